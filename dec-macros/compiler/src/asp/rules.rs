@@ -1,0 +1,155 @@
+//! One core rule in ASP.
+//!
+//! The grounder orders a body as it likes. So wherever order matters (before a call, an optional lookup or a step
+//! that can fault) the bindings so far go into a predicate of their own, and the rule goes on from there.
+
+use dec_program::{Expr, Op, Role};
+
+use super::Writer;
+use super::terms::{Names, at_step, tuple};
+use crate::logic::{Atom, Literal, Rule, Term, Var, extend, terms_of};
+use crate::plan::order::cheapest;
+
+/// The part of a rule that is not yet written out.
+struct Draft<'r> {
+    rule: &'r Rule,
+    position: usize,
+    names: Names,
+    body: Vec<String>,
+    bound: Vec<Var>,
+    has_now: bool,
+    stages: usize,
+}
+
+impl Writer<'_> {
+    pub(super) fn rule(&mut self, position: usize) {
+        let logic = &self.lowered.logic;
+        let rule = &logic.rules[position];
+        let mut draft = Draft { rule, position, names: Names::default(), body: Vec::new(), bound: Vec::new(), has_now: false, stages: 0 };
+        let is_transient = logic.is_transient(rule);
+        if is_transient && !rule.body.iter().filter_map(Literal::positive).any(|atom| logic.tables[atom.table].transient) {
+            draft.body.push("dec'live(t)".to_owned());
+        }
+        let mut rest: Vec<&Literal> = rule.body.iter().collect();
+        let mut is_busy = false;
+        let mut literal = |writer: &mut Self, draft: &mut Draft<'_>, literal: &Literal, strict| {
+            if literal.reads_now() && is_transient && !std::mem::replace(&mut is_busy, true) {
+                writer.clause("dec'busy(t)", &draft.body);
+            }
+            writer.literal(draft, literal, strict);
+        };
+        while let Some(next) = cheapest(&rest, |var| draft.bound.contains(&var), &logic.tables) {
+            literal(self, &mut draft, rest.remove(next), false);
+        }
+        rule.then.iter().for_each(|step| literal(self, &mut draft, step, true));
+        let head = self.head(&mut draft);
+        self.clause(&head, &draft.body);
+    }
+
+    fn clause(&mut self, head: &str, body: &[String]) {
+        self.line(format_args!("{head}{}{}.", if body.is_empty() { "" } else { " :- " }, body.join(", ")));
+    }
+
+    fn atom(&self, atom: &Atom, names: &mut Names) -> String {
+        at_step(&self.lowered.logic.tables[atom.table].predicate, &self.terms(&atom.terms, names))
+    }
+
+    fn next_stage(&self, draft: &mut Draft<'_>) -> String {
+        draft.stages += 1;
+        format!("rule{}'{}'{}", draft.rule.source, draft.position, draft.stages)
+    }
+
+    /// Writes out the body so far, unless it is a single atom already.
+    fn close_stage(&mut self, draft: &mut Draft<'_>) {
+        if draft.body.len() > 1 {
+            let stage = at_step(&self.next_stage(draft), &self.terms(&terms_of(&draft.bound), &mut draft.names));
+            self.clause(&stage, &draft.body);
+            (draft.body, draft.has_now) = (vec![stage], false);
+        }
+    }
+
+    fn need_now(draft: &mut Draft<'_>) {
+        if !std::mem::replace(&mut draft.has_now, true) {
+            draft.body.push("dec'now(Now,t)".to_owned());
+        }
+    }
+
+    fn literal(&mut self, draft: &mut Draft<'_>, literal: &Literal, strict: bool) {
+        let can_fault = strict && (matches!(literal, Literal::Call { .. }) || matches!(literal, Literal::Let(_, Expr::Apply(..))));
+        if can_fault || matches!(literal, Literal::Call { .. } | Literal::Maybe(..)) {
+            self.close_stage(draft);
+        }
+        if literal.reads_now() {
+            Self::need_now(draft);
+        }
+        let (names, source) = (&mut draft.names, draft.rule.source);
+        let mut computed = None;
+        let text = match literal {
+            Literal::Holds(atom) => self.atom(atom, names),
+            Literal::Lacks(atom) => format!("not {}", self.atom(atom, names)),
+            Literal::Maybe(atom, found, key_width) => return self.optional(draft, literal, atom, *found, *key_width),
+            Literal::Range(term, low, high) if term.var().is_none_or(|var| draft.bound.contains(&var)) => {
+                let [term, low, high] = [term, low, high].map(|term| self.term(*term, names));
+                let at_most = self.operators.name(&Op::Compare(dec_program::Comparison::AtMost, dec_program::Scalar::Bool));
+                format!("@{at_most}({low},{term}) = 1, @{at_most}({term},{high}) = 1")
+            }
+            Literal::Range(term, low, high) => format!("{} = @range({source},{},{})", self.term(*term, names), self.term(*low, names), self.term(*high, names)),
+            Literal::Each(terms, list) => format!("{} = @each({},{})", tuple(&self.terms(terms, names)), terms.len(), self.term(*list, names)),
+            Literal::Call { function, arguments, results } => {
+                let name = &self.checked.declarations.functions[*function].0;
+                let call = format!("@call({source},\"{}\",{})", super::terms::comment(name), tuple(&self.terms(arguments, names)));
+                format!("{} = @ok({source},{})", tuple(&self.terms(results, names)), computed.insert(call))
+            }
+            Literal::Let(term, value @ Expr::Apply(..)) => match (*term == Term::TRUE).then(|| self.native_test(value, names)).flatten() {
+                Some(test) => test,
+                None => format!("{} = @ok({source},{})", self.term(*term, names), computed.insert(self.expr(value, names))),
+            },
+            Literal::Let(term, value) => format!("{} = {}", self.term(*term, names), self.expr(value, names)),
+        };
+        if let Some(computed) = computed.filter(|_| can_fault) {
+            let subject = draft.rule.subject.map_or(-1, |table| table as i64);
+            self.clause(&format!("dec'undefined({source},{subject},Why,t)"), &[&draft.body[..], &[format!("Why = @why({computed})")]].concat());
+        }
+        draft.body.push(text);
+        extend(&mut draft.bound, literal.outputs());
+    }
+
+    /// One clause for a key that has a value, and one for a key that has none.
+    fn optional(&mut self, draft: &mut Draft<'_>, literal: &Literal, atom: &Atom, found: Term, key_width: usize) {
+        extend(&mut draft.bound, literal.outputs());
+        let stage = at_step(&self.next_stage(draft), &self.terms(&terms_of(&draft.bound), &mut draft.names));
+        let (names, mut any_value) = (&mut draft.names, atom.clone());
+        any_value.terms[key_width..].fill(Term::Any);
+        let present = vec![self.atom(atom, names), format!("{} = 1", self.term(found, names))];
+        let zeros = self.terms(&[&atom.terms[key_width..], &[found]].concat(), names).into_iter().map(|term| format!("{term} = 0"));
+        let absent = std::iter::once(format!("not {}", self.atom(&any_value, names))).chain(zeros).collect();
+        for case in [present, absent] {
+            self.clause(&stage, &[draft.body.clone(), case].concat());
+        }
+        (draft.body, draft.has_now) = (vec![stage], false);
+    }
+
+    fn head(&mut self, draft: &mut Draft<'_>) -> String {
+        let (logic, rule) = (&self.lowered.logic, draft.rule);
+        let table = &logic.tables[rule.head.table];
+        if rule.effect.is_none() && !matches!(table.role, Role::Fold(_)) {
+            return self.atom(&rule.head, &mut draft.names);
+        }
+        let row = self.terms(&rule.head.terms, &mut draft.names);
+        let (key, value) = (tuple(&row[..table.key_width]), tuple(&row[table.key_width..]));
+        // Atoms are sets, so what must be counted carries its binding.
+        let binding = match logic.counts_bindings(rule) {
+            true => tuple(&[vec![draft.position.to_string()], self.terms(&terms_of(&draft.bound), &mut draft.names)].concat()),
+            false => "()".to_owned(),
+        };
+        let Some((change, delay)) = rule.effect else {
+            return format!("{}'item({key},{value},{binding},t)", table.predicate);
+        };
+        let effect = format!("{},{},{},{key},{value},{binding},t", change.verb.name(), change.strength as usize, rule.source);
+        if delay.constant() == Some(0) {
+            return format!("{}'lands({effect})", table.predicate);
+        }
+        Self::need_now(draft);
+        format!("dec'effect({},@after(Now,{}),{effect})", rule.head.table, self.term(delay, &mut draft.names))
+    }
+}

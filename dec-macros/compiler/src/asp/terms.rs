@@ -1,0 +1,169 @@
+//! Names, terms and expressions in ASP.
+
+use std::collections::{HashMap, HashSet};
+
+use dec_program::{ASP_PLAIN_LIMIT, Comparison, Expr, Num, Op, Scalar, Word, to_float};
+
+use super::Writer;
+use crate::logic::{Term, Var};
+
+/// Words with a meaning in clingo or in the axioms.
+const RESERVED: [&str; 32] = [
+    "not", "nothing", "t", "n", "dec", "happens", "initially", "given", "horizon", "holds", "starts", "stops", "occurs", "fault", "set", "clear",
+    "add", "subtract", "conflict", "range", "undefined", "initiate", "terminate", "keep", "min", "max", "overflow", "division_by_zero",
+    "not_a_number", "unset", "bad_delay", "bad_weights",
+];
+
+/// The name in snake case and ASCII, and unlike any that is taken.
+pub(crate) fn predicate_name(name: &str, taken: &mut HashSet<String>) -> String {
+    let mut snake = String::new();
+    let mut follows_small = false;
+    for letter in name.trim_start_matches('_').chars() {
+        if letter.is_ascii_uppercase() && follows_small {
+            snake.push('_');
+        }
+        follows_small = letter.is_ascii_lowercase() || letter.is_ascii_digit();
+        match letter {
+            _ if letter.is_ascii() => snake.push(letter.to_ascii_lowercase()),
+            _ => snake += &format!("u{:x}", u32::from(letter)),
+        }
+    }
+    if !snake.starts_with(|first: char| first.is_ascii_lowercase()) {
+        snake.insert(0, 'x');
+    }
+    let mut candidates = (1..).map(|attempt| if attempt == 1 { snake.clone() } else { format!("{snake}_{attempt}") });
+    candidates.find(|candidate| !RESERVED.contains(&candidate.as_str()) && taken.insert(candidate.clone())).unwrap_or_default()
+}
+
+/// Text that cannot end the line comment in which it stands.
+pub(super) fn comment(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Every operator gets a name of its own, by which the engine finds it again.
+#[derive(Default)]
+pub(super) struct Operators {
+    pub named: Vec<(String, Op)>,
+    positions: HashMap<Op, usize>,
+    names: HashSet<String>,
+}
+
+impl Operators {
+    pub fn name(&mut self, op: &Op) -> &str {
+        let op = match op {
+            // Values that compare as plain words share one operator.
+            Op::Compare(comparison, Scalar::Num(_) | Scalar::Bool | Scalar::Char | Scalar::Tag(_)) => &Op::Compare(*comparison, Scalar::Bool),
+            _ => op,
+        };
+        if !self.positions.contains_key(op) {
+            let stem = match op {
+                Op::Math(math, num) => format!("{}_{}", math.name(), num.name()),
+                Op::Cast(from, to) => format!("cast_{}_{}", from.name(), to.name()),
+                Op::Compare(comparison, kind) => {
+                    let name = ["equal", "not_equal", "less", "at_most", "greater", "at_least"][*comparison as usize];
+                    if *kind == Scalar::Bool { name.to_owned() } else { format!("{name}_boxed") }
+                }
+                Op::Not => "invert".into(),
+                Op::All => "all".into(),
+                Op::Any => "any".into(),
+                Op::Holds => "is_true".into(),
+                Op::Select => "select".into(),
+                Op::Fail(reason) => format!("fail_{}", reason.name()),
+                Op::List(_) => "list".into(),
+                Op::Length(_) => "length".into(),
+                Op::Fresh(..) => "fresh".into(),
+                Op::Branch(..) => "branch".into(),
+            };
+            let name = if self.names.insert(stem.clone()) { stem } else { format!("{stem}'{}", self.named.len()) };
+            self.positions.insert(op.clone(), self.named.len());
+            self.named.push((name, op.clone()));
+        }
+        &self.named[self.positions[op]].0
+    }
+}
+
+/// `(a,b)`, with the comma that a tuple of one needs.
+pub(super) fn tuple(items: &[String]) -> String {
+    format!("({}{})", items.join(","), if items.len() == 1 { "," } else { "" })
+}
+
+/// `name(a,b,t)`.
+pub(super) fn at_step(name: &str, arguments: &[String]) -> String {
+    format!("{name}({}{}t)", arguments.join(","), if arguments.is_empty() { "" } else { "," })
+}
+
+/// `K1`, `K2` and so on.
+pub(super) fn numbered(stem: &str, count: usize) -> Vec<String> {
+    (1..=count).map(|number| format!("{stem}{number}")).collect()
+}
+
+/// The names of one rule's variables.
+#[derive(Default)]
+pub(super) struct Names {
+    given: Vec<(Var, String)>,
+}
+
+impl Writer<'_> {
+    fn variable(&self, var: Var, names: &mut Names) -> String {
+        if let Some((_, name)) = names.given.iter().find(|(known, _)| *known == var) {
+            return name.clone();
+        }
+        let own: String = self.lowered.logic.variables.name(var).chars().filter(char::is_ascii_alphanumeric).skip_while(char::is_ascii_digit).collect();
+        let mut name = if own.is_empty() { "V".to_owned() } else { own[..1].to_uppercase() + &own[1..] };
+        if ["Now", "Due", "Why", "Result"].contains(&name.as_str()) || names.given.iter().any(|(_, taken)| *taken == name) {
+            name = format!("{name}_{}", names.given.len());
+        }
+        names.given.push((var, name.clone()));
+        name
+    }
+
+    pub(super) fn constant(&self, word: Word, kind: Scalar) -> String {
+        let is_plain = (-ASP_PLAIN_LIMIT..=ASP_PLAIN_LIMIT).contains(&word);
+        match kind {
+            Scalar::Tag(sort) if is_plain => self.variants[sort][word as usize].clone(),
+            Scalar::Num(num) if num.is_float() && word != 0 => format!("@float(\"{:?}\")", to_float(word)),
+            Scalar::Num(num @ (Num::U64 | Num::Usize)) => format!("@unsigned(\"{}\")", num.integer(word)),
+            // A string stands here as its number. The comment on its rule shows the text.
+            Scalar::Text if word != 0 && (word as usize) < self.texts.len() => format!("@text({word})"),
+            _ if is_plain => word.to_string(),
+            _ if i32::try_from(word).is_ok() && word != i32::MIN.into() => format!("@int({word})"),
+            _ => format!("@int(\"{word}\")"),
+        }
+    }
+
+    pub(super) fn term(&self, term: Term, names: &mut Names) -> String {
+        match term {
+            Term::Var(var) => self.variable(var, names),
+            Term::Const(word, kind) => self.constant(word, kind),
+            Term::Any => "_".to_owned(),
+        }
+    }
+
+    pub(super) fn terms(&self, terms: &[Term], names: &mut Names) -> Vec<String> {
+        terms.iter().map(|&term| self.term(term, names)).collect()
+    }
+
+    pub(super) fn expr(&mut self, expr: &Expr, names: &mut Names) -> String {
+        match expr {
+            Expr::Var(var) => self.variable(*var, names),
+            Expr::Const(word, kind) => self.constant(*word, *kind),
+            Expr::Now => "Now".to_owned(),
+            Expr::Apply(op, operands) => {
+                let operands: Vec<String> = operands.iter().map(|operand| self.expr(operand, names)).collect();
+                // The clingo crate cannot take a call with no arguments.
+                format!("@{}({})", self.operators.name(op), if operands.is_empty() { "nothing".to_owned() } else { operands.join(",") })
+            }
+        }
+    }
+
+    /// A test in clingo's own notation, where that is exact: for equality, and for order against a small constant,
+    /// since the number that stands for a large word is itself large and has its sign.
+    pub(super) fn native_test(&mut self, test: &Expr, names: &mut Names) -> Option<String> {
+        let Expr::Apply(Op::Compare(comparison, kind), sides) = test else { return None };
+        let is_small = |side: &Expr| matches!(side, Expr::Const(word, _) if (-ASP_PLAIN_LIMIT..=ASP_PLAIN_LIMIT).contains(word));
+        let is_ordered = sides.iter().any(is_small) && matches!(kind, Scalar::Num(_) | Scalar::Bool | Scalar::Char | Scalar::Tag(_));
+        let is_exact = matches!(comparison, Comparison::Equal | Comparison::NotEqual) || is_ordered;
+        let operator = ["=", "!=", "<", "<=", ">", ">="][*comparison as usize];
+        (is_exact && sides.iter().all(|side| !matches!(side, Expr::Apply(..)))).then(|| format!("{} {operator} {}", self.expr(&sides[0], names), self.expr(&sides[1], names)))
+    }
+}

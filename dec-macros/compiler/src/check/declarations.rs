@@ -1,0 +1,310 @@
+//! Gives each declared name its meaning.
+
+use std::collections::{HashMap, HashSet};
+
+use dec_program::{Definition, Num, Policy, Scalar, SortId, Sorts, TableId, Type, Variant, Word};
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::scope::Checker;
+use super::sorts::Shape;
+use super::{Pools, attributes};
+use crate::diagnostic::{Diagnostic, Diagnostics, Lint};
+use crate::interface::{Function, Interface, Item, ItemKind, Predicate, UNKNOWN_TYPE};
+use crate::parse::ast::{self, DeclarationKind, ExprKind, Name, PredicateKind};
+use crate::tokens::{Span, Tokens};
+
+/// The type of whatever has an error in it.
+pub(super) const UNKNOWN: Type = Type::Sort(0);
+
+pub(super) enum Meaning {
+    Type(Type),
+    Const(Type, Vec<Word>),
+    Function(usize),
+    Predicate(TableId),
+    /// Its declaration has an error, so its uses are passed over in silence.
+    Broken,
+}
+
+/// A fluent, relation or event.
+pub(crate) struct Declared {
+    pub name: Name,
+    pub predicate: Predicate,
+    pub columns: Vec<Scalar>,
+    pub key_width: usize,
+    pub policy: Policy,
+    pub saturate: bool,
+    pub(super) allowed: Vec<Lint>,
+}
+
+#[derive(Default)]
+pub(crate) struct Declarations {
+    pub sorts: Sorts,
+    pub predicates: Vec<Declared>,
+    pub functions: Vec<(String, Function)>,
+    pub(super) shapes: Vec<Shape>,
+    pub(super) meanings: HashMap<String, Meaning>,
+    /// The enums that have a variant of each name, with its position.
+    pub(super) variants: HashMap<String, Vec<(SortId, usize)>>,
+    /// The lints that the whole domain allows.
+    pub(super) allowed: Vec<Lint>,
+    /// Some declarations could not be read, so no name is reported as unknown.
+    pub(super) incomplete: bool,
+    extern_types: usize,
+}
+
+pub(super) fn declare(domain: &ast::Domain, tokens: &Tokens, diagnostics: &mut Diagnostics) -> (Declarations, Vec<Item>) {
+    let mut declarations = Declarations { incomplete: domain.incomplete, ..Declarations::default() };
+    declarations.allowed = domain.header.as_ref().map_or_else(Vec::new, |header| attributes::allowed(&header.attributes));
+    let unknown = Name { text: UNKNOWN_TYPE.to_owned(), span: Span::default() };
+    let _ = declarations.add_sort(&unknown, Definition::Extern(usize::MAX));
+    let (unique, clashes) = unique(&domain.declarations, tokens, diagnostics);
+    // An enum that did not parse may have held any variant.
+    declarations.incomplete |= unique.iter().any(|declaration| {
+        matches!(declaration.kind, DeclarationKind::Broken) && tokens.all[declaration.name.span.first as usize - 1].text == "enum"
+    });
+    let mut kinds: Vec<ItemKind> = unique.iter().map(|_| ItemKind::Broken).collect();
+    declarations.meanings = unique.iter().map(|declaration| (declaration.name.text.clone(), Meaning::Broken)).collect();
+    let (order, others): (Vec<usize>, Vec<usize>) = (dependency_order(&unique, diagnostics), (0..unique.len()).collect());
+    let is_late = |position: &usize| matches!(unique[*position].kind, DeclarationKind::Predicate { .. } | DeclarationKind::ExternFn { .. });
+    // Predicates get their tables first, so that a use of one as a type is named for what it is.
+    let tables = unique.iter().filter_map(|declaration| match declaration.kind {
+        DeclarationKind::Predicate { kind, .. } => Some((declaration, kind)),
+        _ => None,
+    });
+    tables.for_each(|(declaration, kind)| declarations.reserve_table(declaration, kind));
+    for position in order.into_iter().filter(|position| !is_late(position)).chain(others.into_iter().filter(is_late)) {
+        match declarations.add(unique[position], tokens, diagnostics) {
+            Ok(kind) => kinds[position] = kind,
+            Err(error) => diagnostics.push(error),
+        }
+    }
+    clashes.into_iter().for_each(|name| drop(declarations.meanings.insert(name, Meaning::Broken)));
+    let item = |(declaration, kind): (&&ast::Declaration, ItemKind)| Item { name: declaration.name.clone(), attributes: attributes::for_rust(&declaration.attributes), kind };
+    (declarations, unique.iter().zip(kinds).map(item).collect())
+}
+
+fn noun(declaration: &ast::Declaration) -> String {
+    match &declaration.kind {
+        DeclarationKind::Const(..) => "a constant".into(),
+        DeclarationKind::ExternFn { .. } => "a function".into(),
+        DeclarationKind::Predicate { kind, .. } => kind.described(),
+        DeclarationKind::Broken => "a declaration".into(),
+        _ => "a type".into(),
+    }
+}
+
+/// The declarations without those whose name is taken, and the names that were declared twice.
+fn unique<'a>(all: &'a [ast::Declaration], tokens: &Tokens, diagnostics: &mut Diagnostics) -> (Vec<&'a ast::Declaration>, Vec<String>) {
+    let has_handler = |declaration: &&ast::Declaration| matches!(declaration.kind, DeclarationKind::Predicate { kind, .. } if kind.is_reported());
+    let handlers: HashSet<String> = all.iter().filter(has_handler).map(|declaration| format!("{}Handler", declaration.name.text)).collect();
+    let mut first: HashMap<&str, &ast::Declaration> = HashMap::new();
+    let (mut unique, mut clashes) = (Vec::new(), Vec::new());
+    for declaration in all {
+        let Name { text, span } = &declaration.name;
+        let is_generated = ["World", "Domain", "ASP"].contains(&text.as_str()) || text.starts_with("__") || handlers.contains(text);
+        if let Some(earlier) = first.get(text.as_str()) {
+            diagnostics.push(
+                Diagnostic::error(*span, format!("`{text}` is declared twice"))
+                    .detail(format!("it is {} here, and {} at {}", noun(declaration), noun(earlier), tokens.cite(earlier.name.span)))
+                    .help("rename one of them: both become items of the same Rust module"),
+            );
+        } else if is_generated {
+            diagnostics.push(Diagnostic::error(*span, format!("the name `{text}` is taken by an item that `declare!` generates")).help("choose another name"));
+        } else if ["now", "elapsed", "fresh", "count", "sum", "min", "max"].contains(&text.as_str()) || Num::named(text).is_some() || text == "bool" || text == "char" {
+            diagnostics.push(Diagnostic::error(*span, format!("`{text}` already has a meaning in rules")).help("choose another name"));
+        } else {
+            first.insert(text, declaration);
+            unique.push(declaration);
+            continue;
+        }
+        clashes.push(text.clone());
+    }
+    (unique, clashes)
+}
+
+/// Positions of the declarations, each after the types and constants that it uses. Those in a cycle are left out.
+fn dependency_order(declarations: &[&ast::Declaration], diagnostics: &mut Diagnostics) -> Vec<usize> {
+    let positions: HashMap<&str, usize> = declarations.iter().enumerate().map(|(position, declaration)| (declaration.name.text.as_str(), position)).collect();
+    let mut graph = DiGraph::<(), ()>::new();
+    let nodes: Vec<NodeIndex> = declarations.iter().map(|_| graph.add_node(())).collect();
+    for (&node, declaration) in nodes.iter().zip(declarations) {
+        for used in uses(declaration).into_iter().filter_map(|name| positions.get(name)) {
+            graph.add_edge(node, nodes[*used], ());
+        }
+    }
+    let mut order = Vec::new();
+    for mut group in petgraph::algo::kosaraju_scc(&graph) {
+        if group.len() == 1 && !graph.contains_edge(group[0], group[0]) {
+            order.push(group[0].index());
+            continue;
+        }
+        group.sort();
+        let first = declarations[group[0].index()];
+        let mut error = Diagnostic::error(first.name.span, format!("`{}` is defined in terms of itself", first.name.text));
+        if let Some(other) = group.get(1) {
+            error = error.detail(format!("the cycle passes through `{}`", declarations[other.index()].name.text));
+        }
+        let is_type = !matches!(first.kind, DeclarationKind::Const(..));
+        diagnostics.push(if is_type { error.help("link values by an id and a relation, or use an `extern type`") } else { error });
+    }
+    order
+}
+
+fn uses(declaration: &ast::Declaration) -> Vec<&str> {
+    let (mut types, value): (Vec<&ast::TypeName>, _) = match &declaration.kind {
+        DeclarationKind::Const(ty, value) => (vec![ty], Some(value)),
+        DeclarationKind::Range(range) => (Vec::new(), Some(range)),
+        DeclarationKind::Alias(ty) => (vec![ty], None),
+        DeclarationKind::Struct(fields) => (fields.iter().map(|field| &field.ty).collect(), None),
+        DeclarationKind::Enum(variants) => (variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.ty).collect(), None),
+        _ => (Vec::new(), None),
+    };
+    let mut names = Vec::new();
+    value.into_iter().for_each(|value| {
+        value.walk(&mut |part| {
+            match &part.kind {
+                ExprKind::Named(path, _) => names.push(path.prefix.as_ref().unwrap_or(&path.name).text.as_str()),
+                ExprKind::Cast(_, ty) => types.push(ty),
+                _ => {}
+            }
+            true
+        });
+    });
+    while let Some(ty) = types.pop() {
+        names.extend(ty.name.as_ref().filter(|_| ty.arguments.is_empty()).map(|name| name.text.as_str()));
+        types.extend(&ty.arguments);
+    }
+    names
+}
+
+impl Declarations {
+    fn reserve_table(&mut self, declaration: &ast::Declaration, kind: PredicateKind) {
+        let table = self.predicates.len();
+        self.meanings.insert(declaration.name.text.clone(), Meaning::Predicate(table));
+        self.predicates.push(Declared {
+            name: declaration.name.clone(),
+            predicate: Predicate { table, kind, arguments: Vec::new(), value: None, computed: false },
+            columns: Vec::new(),
+            key_width: 0,
+            policy: Policy::Fault,
+            saturate: false,
+            allowed: attributes::allowed(&declaration.attributes),
+        });
+    }
+
+    fn add(&mut self, declaration: &ast::Declaration, tokens: &Tokens, diagnostics: &mut Diagnostics) -> Result<ItemKind, Diagnostic> {
+        let name = &declaration.name;
+        let field_attributes = |fields: &[ast::Field]| fields.iter().map(|field| field.attributes.clone()).collect::<Vec<_>>();
+        if !matches!(declaration.kind, DeclarationKind::Predicate { .. } | DeclarationKind::Broken) {
+            attributes::apply(&declaration.attributes, None, diagnostics);
+        }
+        let (meaning, item) = match &declaration.kind {
+            DeclarationKind::Broken => (Meaning::Broken, ItemKind::Broken),
+            DeclarationKind::Predicate { arguments, value, .. } => return self.add_predicate(declaration, arguments, value.as_ref(), diagnostics),
+            DeclarationKind::Alias(written) => {
+                let ty = self.resolve(written, diagnostics);
+                (Meaning::Type(ty.clone()), ItemKind::Alias(ty))
+            }
+            DeclarationKind::Const(written, value) => {
+                let ty = self.resolve(written, diagnostics);
+                if self.columns(&ty).iter().any(|kind| matches!(kind, Scalar::Text | Scalar::List | Scalar::Extern(_))) && !self.is_unknown(&ty) {
+                    return Err(Diagnostic::error(written.span, "a constant cannot hold a string, a list or an extern value").help("state it as a fact of a relation"));
+                }
+                let words = self.evaluate(tokens, diagnostics, |checker| checker.constant_words(value, &ty));
+                (words.clone().map_or(Meaning::Broken, |words| Meaning::Const(ty.clone(), words)), ItemKind::Const(ty, words))
+            }
+            DeclarationKind::Range(range) => match self.evaluate(tokens, diagnostics, |checker| checker.range_limits(range)) {
+                Some((low, high)) => (Meaning::Type(Type::Sort(self.add_sort(name, Definition::Range(low, high))?)), ItemKind::Alias(Type::Num(Num::I32))),
+                None => (Meaning::Broken, ItemKind::Alias(Type::Num(Num::I32))),
+            },
+            DeclarationKind::ExternType(path) => {
+                let position = self.extern_types;
+                self.extern_types += 1;
+                (Meaning::Type(Type::Sort(self.add_sort(name, Definition::Extern(position))?)), ItemKind::ExternType(position, *path))
+            }
+            DeclarationKind::Struct(fields) if fields.is_empty() => return Err(Diagnostic::error(name.span, "a struct needs at least one field")),
+            DeclarationKind::Struct(fields) => {
+                let sort = self.add_sort(name, Definition::Struct(self.fields(fields, diagnostics)))?;
+                (Meaning::Type(Type::Sort(sort)), ItemKind::Struct(sort, field_attributes(fields)))
+            }
+            DeclarationKind::Enum(variants) => {
+                let (sort, kept) = self.add_enum(name, variants, diagnostics)?;
+                let members = kept.iter().map(|variant| (variant.attributes.clone(), field_attributes(&variant.fields)));
+                (Meaning::Type(Type::Sort(sort)), ItemKind::Enum(sort, members.collect()))
+            }
+            DeclarationKind::ExternFn { arguments, result, path } => {
+                let (arguments, result) = (self.fields(arguments, diagnostics), self.resolve(result, diagnostics));
+                let function = Function { position: self.functions.len(), arguments, result, path: *path };
+                let types: Vec<&Type> = function.arguments.iter().map(|field| &field.ty).chain([&function.result]).collect();
+                self.within_limits(&types, name.span)?;
+                let meaning = if types.iter().any(|ty| self.is_unknown(ty)) { Meaning::Broken } else { Meaning::Function(function.position) };
+                self.functions.push((name.text.clone(), function.clone()));
+                (meaning, ItemKind::Function(function))
+            }
+        };
+        self.meanings.insert(name.text.clone(), meaning);
+        Ok(item)
+    }
+
+    fn evaluate<T, E>(&self, tokens: &Tokens, diagnostics: &mut Diagnostics, check: impl FnOnce(&mut Checker<'_>) -> Result<T, E>) -> Option<T> {
+        let mut pools = Pools::default();
+        let mut checker = Checker::new(self, tokens, &mut pools);
+        let outcome = check(&mut checker).ok();
+        checker.diagnostics.into_iter().for_each(|diagnostic| diagnostics.push(diagnostic));
+        outcome
+    }
+
+    fn add_enum<'a>(&mut self, name: &Name, written: &'a [ast::Variant], diagnostics: &mut Diagnostics) -> Result<(SortId, Vec<&'a ast::Variant>), Diagnostic> {
+        if written.is_empty() {
+            return Err(Diagnostic::error(name.span, "an enum needs at least one variant"));
+        }
+        let mut seen = HashSet::new();
+        let (kept, repeated): (Vec<_>, Vec<_>) = written.iter().partition(|variant| seen.insert(&variant.name.text));
+        for variant in repeated {
+            diagnostics.push(Diagnostic::error(variant.name.span, format!("`{}` has two variants named `{}`", name.text, variant.name.text)));
+        }
+        let variant = |variant: &&ast::Variant| Variant { name: variant.name.text.clone(), fields: self.fields(&variant.fields, diagnostics) };
+        let definition = Definition::Enum(kept.iter().map(variant).collect());
+        let sort = self.add_sort(name, definition).inspect_err(|_| self.incomplete = true)?;
+        for (position, variant) in kept.iter().enumerate() {
+            self.variants.entry(variant.name.text.clone()).or_default().push((sort, position));
+        }
+        Ok((sort, kept))
+    }
+
+    fn add_predicate(&mut self, declaration: &ast::Declaration, arguments: &[ast::Field], written_value: Option<&ast::TypeName>, diagnostics: &mut Diagnostics) -> Result<ItemKind, Diagnostic> {
+        let name = &declaration.name;
+        let (arguments, mut value) = (self.fields(arguments, diagnostics), written_value.map(|ty| self.resolve(ty, diagnostics)));
+        let Some(&Meaning::Predicate(table)) = self.meanings.get(&name.text) else { return Ok(ItemKind::Broken) };
+        let types: Vec<&Type> = arguments.iter().map(|field| &field.ty).chain(&value).collect();
+        let (fits, mut is_broken) = (self.within_limits(&types, name.span), types.iter().any(|ty| self.is_unknown(ty)));
+        if let Some(written) = written_value.filter(|_| self.predicates[table].predicate.kind.is_event()) {
+            diagnostics.push(Diagnostic::error(written.span, "an event has no value").help("make it one of the event's arguments"));
+            (value, is_broken) = (None, true);
+        }
+        if is_broken || fits.is_err() {
+            self.meanings.insert(name.text.clone(), Meaning::Broken);
+        }
+        fits?;
+        let key: Vec<Scalar> = arguments.iter().flat_map(|field| self.columns(&field.ty)).collect();
+        let columns = [key.clone(), value.iter().flat_map(|ty| self.columns(ty)).collect()].concat();
+        let computed_in = value.as_ref().map(|ty| self.number(ty).map_or_else(|| ty.clone(), Type::Num));
+        let declared = &mut self.predicates[table];
+        (declared.key_width, declared.columns) = (key.len(), columns);
+        (declared.predicate.arguments, declared.predicate.value) = (arguments, value);
+        if !is_broken {
+            attributes::apply(&declaration.attributes, Some((declared, computed_in)), diagnostics);
+        }
+        Ok(ItemKind::Predicate(declared.predicate.clone()))
+    }
+
+    pub(super) fn interface(&self, header: Option<&ast::Header>, mut items: Vec<Item>) -> Interface {
+        for item in &mut items {
+            if let ItemKind::Predicate(predicate) = &mut item.kind {
+                predicate.computed = self.predicates[predicate.table].predicate.computed;
+            }
+        }
+        let header = header.map(|header| ast::Header { attributes: attributes::for_rust(&header.attributes), ..header.clone() });
+        Interface { header, sorts: self.sorts.clone(), items }
+    }
+}

@@ -1,0 +1,238 @@
+//! Effects.
+
+use dec_program::{Comparison, Definition, Expr as Code, Math, Num, Op, Policy, Scalar, Type, Undefined, from_float, to_float};
+
+use super::names::AtomSyntax;
+use super::pattern::Mode;
+use super::scope::{Checker, Failure, Outcome, Place};
+use super::typed::{Effect, EffectKind, Pick, SimpleEffect};
+use crate::diagnostic::Diagnostic;
+use crate::logic::{Atom, Literal, Term, compare, select};
+use crate::parse::ast::{self, Action, Arguments, Expr, ExprKind, PredicateKind};
+use crate::tokens::Span;
+
+impl Checker<'_> {
+    /// The effects that passed. The others have had their errors reported.
+    pub(super) fn effects(&mut self, written: &[ast::Effect]) -> Vec<Effect> {
+        let mut effects: Vec<(&ast::Effect, Effect)> = Vec::new();
+        for effect in written {
+            match self.collect(true, |checker| checker.effect(effect)) {
+                Ok((then, kind)) => {
+                    let checked = Effect { then, kind };
+                    if let Some((earlier, _)) = effects.iter().find(|earlier| self.contradicts((earlier.0, &earlier.1), (effect, &checked))) {
+                        self.report_contradiction(earlier.span, effect.span);
+                    }
+                    effects.push((effect, checked));
+                }
+                Err(failure) => self.give_up(failure, effect.expressions(true)),
+            }
+        }
+        effects.into_iter().map(|(_, effect)| effect).collect()
+    }
+
+    fn effect(&mut self, effect: &ast::Effect) -> Outcome<EffectKind> {
+        match &effect.kind {
+            ast::EffectKind::Simple(simple) => self.simple_effect(simple).map(EffectKind::Simple),
+            ast::EffectKind::OneOf(branches) => {
+                let branch = self.draw_branch(branches, effect.span);
+                let branches = branches.iter().map(|(_, effects)| self.effects(effects)).collect();
+                Ok(EffectKind::OneOf(branch?, branches))
+            }
+            ast::EffectKind::Pick(conditions, effects) => {
+                let (binding, outer) = (self.binding(0), self.bindings.len());
+                let (conditions, (chosen, effects)) = self.scoped(|checker| {
+                    checker.claim(conditions.iter().chain(effects.iter().flat_map(|effect| effect.expressions(false))));
+                    checker.solve_all(conditions)?;
+                    Ok((checker.binding(outer), checker.effects(effects)))
+                })?;
+                Ok(EffectKind::Pick(Pick { salt: self.draw_salt(effect.span), binding, conditions, chosen, effects }))
+            }
+        }
+    }
+
+    fn draw_branch(&mut self, branches: &[(Expr, Vec<ast::Effect>)], span: Span) -> Outcome<Term> {
+        if branches.is_empty() {
+            return self.fail(Diagnostic::error(span, "this `one_of` has no branches").help("write `one_of { 0.3 => effects; 0.7 => effects; }`"));
+        }
+        let (mut operands, mut known, mut tolerance) = (vec![Code::Now], 0.0, 0.0);
+        for (written, _) in branches {
+            let (weight, num) = self.weight(written)?;
+            if let Code::Const(word, _) = weight {
+                known += to_float(word);
+                if to_float(word) < 0.0 {
+                    return self.fail(Diagnostic::error(written.span, "a weight cannot be negative"));
+                }
+            }
+            tolerance = f64::max(tolerance, if num == Num::F32 { F32_SLACK } else { 0.0 });
+            operands.push(weight);
+        }
+        if tolerance > 0.0 {
+            // Rounded to `f32`, 0.1 and 0.9 may sum to a little over 1.
+            let scale = Code::Const(from_float(1.0 - tolerance), Scalar::Num(Num::F64));
+            operands[1..].iter_mut().for_each(|weight| *weight = Code::Apply(Op::Math(Math::Mul, Num::F64), vec![weight.clone(), scale.clone()]));
+        }
+        if known * (1.0 - tolerance) > 1.0 + Op::WEIGHT_TOLERANCE {
+            let error = Diagnostic::error(Span::at(span.first as usize), format!("the weights of this `one_of` sum to {}", (known * 1e9).round() / 1e9));
+            return self.fail(error.help("they are probabilities, and may sum to at most 1; with the remainder, nothing happens"));
+        }
+        let binding = self.binding(0);
+        operands.extend(binding.iter().map(|term| term.expr()));
+        let op = Op::Branch(self.draw_salt(span), self.pools.variables.kinds(&binding));
+        Ok(self.term(Code::Apply(op, operands), Scalar::Num(Num::I32)))
+    }
+
+    /// A weight as an `f64`, and the type that it was written in.
+    fn weight(&mut self, written: &Expr) -> Outcome<(Code, Num)> {
+        let kind = Scalar::Num(Num::F64);
+        if let ExprKind::Literal(ast::Literal::Integer(whole, None)) = written.kind {
+            return Ok((Code::Const(from_float(whole as f64), kind), Num::F64));
+        }
+        let value = self.value(written, Some(&Type::Num(Num::F64)))?;
+        // An `f32` is stored as the `f64` of the same value, so it needs no conversion.
+        let num = if value.ty == Type::Num(Num::F32) { Num::F32 } else { Num::F64 };
+        self.require_type(written, &value.ty, &Type::Num(num))?;
+        Ok((value.word(), num))
+    }
+
+    fn simple_effect(&mut self, effect: &ast::SimpleEffect) -> Outcome<SimpleEffect> {
+        let action = effect.action;
+        let atom = self.require_atom(&effect.target, if action == Action::Happens { "event" } else { "fluent" })?;
+        self.check_target(atom, action).or_else(|error| self.fail(error))?;
+        let (table, declared) = (atom.table, self.declared(atom.table));
+        let takes_wildcards = matches!(action, Action::Terminates | Action::Releases);
+        let key = self.written_key(atom, if takes_wildcards { Mode::Closed } else { Mode::Exact });
+        let value = match (&effect.value, &declared.predicate.value) {
+            (Some(written), Some(ty)) => self.effect_value(written, ty, action == Action::Assign, declared.saturate),
+            _ => Ok(Vec::new()),
+        };
+        let delay = self.delay(effect);
+        let (mut key, value, delay) = (key?, value?, delay?);
+        if key.contains(&Term::Any) {
+            self.name_wildcards(&mut key, table);
+            let any_value = self.pools.variables.add_all("", &declared.columns[key.len()..]);
+            self.emit(Literal::Holds(Atom::new(table, [key.clone(), any_value].concat())));
+        }
+        let guard = effect.guard.as_ref().map(|guard| {
+            self.scoped(|checker| {
+                checker.claim([guard]);
+                checker.solve_all(std::slice::from_ref(guard))
+            })
+        });
+        Ok(SimpleEffect { action, table, key, value, delay, guard: guard.transpose()?.map(|(conditions, ())| conditions) })
+    }
+
+    /// The key of an effect or a definition. Constants in it must fit their range types.
+    pub(super) fn written_key<'e>(&mut self, atom: AtomSyntax<'e>, mut mode: Mode<'_, 'e>) -> Outcome<Vec<Term>> {
+        let key = self.key(atom, &mut mode)?;
+        let mut rest = key.as_slice();
+        if let Arguments::Positional(arguments) = atom.arguments {
+            for (argument, field) in arguments.iter().zip(&self.declared(atom.table).predicate.arguments) {
+                let own = rest.split_off(..self.declarations.width(&field.ty)).unwrap_or_default();
+                self.check_range(argument, &field.ty, own)?;
+            }
+        }
+        Ok(key)
+    }
+
+    pub(super) fn effect_value(&mut self, written: &Expr, ty: &Type, is_whole: bool, saturate: bool) -> Outcome<Vec<Term>> {
+        let mut value = self.expect(written, ty)?;
+        if let (true, Some(&Definition::Range(low, high))) = (is_whole && saturate, self.declarations.definition(ty)) {
+            for (math, limit) in [(Math::Max, low), (Math::Min, high)] {
+                value = self.math(math, vec![value, super::expression::number(Num::I32, limit)], written.span)?;
+            }
+        }
+        let terms = self.terms(value);
+        if is_whole {
+            self.check_range(written, ty, &terms)?;
+        }
+        Ok(terms)
+    }
+
+    fn check_target(&self, atom: AtomSyntax<'_>, action: Action) -> Result<(), Diagnostic> {
+        let predicate = &self.declared(atom.table).predicate;
+        let (name, kind) = (&atom.name.text, predicate.kind);
+        let refuse = |problem: String, help: &str| Err(Diagnostic::error(atom.name.span, problem).help(help));
+        let unchangeable = |help| refuse(format!("`{name}` is {}, so no effect can change it", kind.described()), help);
+        let is_number = predicate.value.as_ref().is_some_and(|ty| self.declarations.number(ty).is_some());
+        match (kind, action) {
+            _ if self.place == Place::Initially && kind.is_event() => refuse(format!("`{name}` is an event, and `initially` sets up fluents"), &format!("write `at 0 => happens {name};`")),
+            (_, Action::Happens) if kind.is_event() => Ok(()),
+            _ if kind.is_event() => refuse(format!("`{name}` is an event, not a fluent"), &format!("cause it with `happens {name}`")),
+            (PredicateKind::DerivedFluent, _) => unchangeable("it holds exactly where its definitions do: change what they read, or declare it as a plain `fluent`"),
+            (PredicateKind::InputFluent, _) => unchangeable("only the game writes it; for rules to write it, declare it as a plain `fluent`"),
+            (PredicateKind::Relation, _) => unchangeable("state its facts as rules of their own, or declare it as a `fluent`"),
+            (_, Action::Happens) => refuse(format!("`{name}` is a fluent, not an event"), &format!("make it hold with `initiates {name}`")),
+            _ if atom.value.is_some() => refuse("an effect cannot test a value".into(), "test it in the conditions"),
+            (_, Action::Terminates | Action::Releases | Action::Add | Action::Subtract) if self.place == Place::Initially => {
+                refuse("`initially` can only make a fluent hold or give it a value".into(), "whatever it does not name starts out false or unset")
+            }
+            (PredicateKind::MomentaryFluent, Action::Terminates | Action::Releases) => refuse(format!("`{name}` is momentary, so it ends by itself"), "remove this effect, or declare it as a plain `fluent`"),
+            (_, Action::Releases) if matches!(self.place, Place::Trajectory(_)) => refuse("a trajectory cannot release a fluent".into(), "release it in the law that starts the trajectory"),
+            (_, Action::Initiates) if predicate.value.is_some() => refuse(format!("`{name}` has a value, and this effect gives none"), &format!("write `{name}{} = value`", if predicate.arguments.is_empty() { "" } else { "(..)" })),
+            (_, Action::Assign | Action::Add | Action::Subtract) if predicate.value.is_none() => {
+                refuse(format!("`{name}` has no value: it holds or it does not"), "use `initiates` or `terminates`, or declare it with `-> Type`")
+            }
+            (_, Action::Add | Action::Subtract) if !is_number => refuse(format!("the value of `{name}` is not a number"), "set it with `=`"),
+            _ => Ok(()),
+        }
+    }
+
+    fn delay(&mut self, effect: &ast::SimpleEffect) -> Outcome<Term> {
+        let Some(written) = &effect.delay else {
+            return Ok(Term::time((effect.action != Action::Happens || self.place != Place::Law).into()));
+        };
+        let error = |message: &str| Diagnostic::error(written.span, message);
+        match self.place {
+            Place::Initially => return self.fail(error("`initially` takes no delay").help("for a later instant, write a law: `at 5 => ..`")),
+            Place::Trajectory(_) => return self.fail(error("an effect of `during` takes no delay").help("it lands at each instant of the trajectory")),
+            _ => {}
+        }
+        let delay = self.expect(written, &Type::TIME)?.word();
+        match (self.term(delay, Scalar::TIME), &effect.guard) {
+            (Term::Const(..0, _), _) => self.fail(error("a delay cannot be negative").help("an effect cannot change the past; `after 0` lands at the same instant")),
+            (Term::Const(0, _), Some(_)) => self.fail(error("`after 0` lands at once, so `while` could never cancel it").help("move the condition before `=>`")),
+            (delay @ Term::Const(..), _) => Ok(delay),
+            (delay, _) => {
+                let is_later = compare(Comparison::AtLeast, Scalar::TIME, delay.expr(), Term::time(1).expr());
+                self.emit(Literal::test(select(is_later, Term::TRUE.expr(), Code::Apply(Op::Fail(Undefined::Delay), Vec::new()))));
+                Ok(delay)
+            }
+        }
+    }
+
+    /// Whether two effects of one law conflict each time that it fires.
+    fn contradicts(&self, first: (&ast::Effect, &Effect), second: (&ast::Effect, &Effect)) -> bool {
+        let (ast::EffectKind::Simple(first_text), EffectKind::Simple(a), ast::EffectKind::Simple(second_text), EffectKind::Simple(b)) = (&first.0.kind, &first.1.kind, &second.0.kind, &second.1.kind) else {
+            return false;
+        };
+        if a.table != b.table || a.guard.is_some() || b.guard.is_some() {
+            return false;
+        }
+        let same_text = |a: &Expr, b: &Expr| {
+            let text = self.tokens.text(a.span);
+            text == self.tokens.text(b.span) && !text.contains("fresh()")
+        };
+        let same_key = a.key == b.key || same_text(&first_text.target, &second_text.target);
+        let same_delay = a.delay == b.delay || first_text.delay.as_ref().zip(second_text.delay.as_ref()).is_some_and(|(a, b)| same_text(a, b));
+        let differ = a.value.iter().zip(&b.value).any(|(a, b)| a.constant().zip(b.constant()).is_some_and(|(a, b)| a != b));
+        let policy = self.declared(a.table).policy;
+        let opposed = |a: Action, b: Action| match (a, b) {
+            (Action::Initiates | Action::Assign, Action::Terminates) => matches!(policy, Policy::Fault | Policy::Min | Policy::Max),
+            (Action::Assign, Action::Add | Action::Subtract) => policy == Policy::Fault,
+            (Action::Assign, Action::Assign) => differ && policy == Policy::Fault,
+            _ => false,
+        };
+        same_key && same_delay && (opposed(a.action, b.action) || opposed(b.action, a.action))
+    }
+
+    fn report_contradiction(&mut self, first: Span, second: Span) {
+        let error = Diagnostic::error(second, "this rule contradicts itself each time that it fires")
+            .detail(format!("`{}` and `{}` land on the same instant", self.tokens.text(first), self.tokens.text(second)))
+            .help("remove one, or give one a different delay");
+        self.diagnostics.push(error);
+        self.give_up(Failure::Reported, []);
+    }
+}
+
+/// Weights in `f32` are scaled down by this much, which is more than rounding can add to their sum.
+const F32_SLACK: f64 = 1e-7;

@@ -1,0 +1,389 @@
+//! Expressions: their types, and the code for each of their columns.
+
+use dec_program::{Comparison, Definition, Expr as Code, Field, Math, Num, Op, Scalar, Type, Undefined, Word, from_float};
+
+use super::declarations::Meaning;
+use super::names::{AtomSyntax, no_field};
+use super::pattern::Mode;
+use super::scope::{Checker, Failure, Outcome, Place, Value};
+use crate::diagnostic::Diagnostic;
+use crate::logic::{Atom, Literal, Term, all, compare, not, select};
+use crate::parse::ast::{self, Arguments, Expr, ExprKind, Name, Operator, Path};
+use crate::tokens::Span;
+
+impl Checker<'_> {
+    pub(super) fn expect(&mut self, expr: &Expr, ty: &Type) -> Outcome<Value> {
+        if self.declarations.is_unknown(ty) {
+            return Err(Failure::Reported);
+        }
+        let value = self.value(expr, Some(ty))?;
+        self.require_type(expr, &value.ty, ty)?;
+        Ok(value)
+    }
+
+    pub(super) fn require_type(&mut self, expr: &Expr, found: &Type, wanted: &Type) -> Outcome<()> {
+        let declarations = self.declarations;
+        if declarations.same(found, wanted) {
+            return Ok(());
+        }
+        let (text, name) = (self.tokens.text(expr.span), |ty| declarations.sorts.type_name(ty));
+        let error = Diagnostic::error(expr.span, format!("expected `{}`, but `{text}` is `{}`", name(wanted), name(found)));
+        self.fail(match (declarations.number(wanted), declarations.number(found), &expr.kind) {
+            (Some(num), _, ExprKind::Literal(ast::Literal::Integer(integer, None))) if num.is_float() => error.help(format!("write `{integer}.0`")),
+            (Some(num), Some(_), _) => error.help(format!("numbers convert only by `as`: add `as {}`", num.name())),
+            _ if declarations.variable(expr).is_some() => error.help(format!("`{text}` has its type from where it is first bound; if this is another thing, give it another name")),
+            _ => error,
+        })
+    }
+
+    /// `hint` is the type that its place wants, if that is known. The value may have another.
+    pub(super) fn value(&mut self, expr: &Expr, hint: Option<&Type>) -> Outcome<Value> {
+        self.spend()?;
+        let error = |message: &str| Diagnostic::error(expr.span, message);
+        let value = match &expr.kind {
+            ExprKind::Literal(literal) => self.literal(literal, hint, expr.span)?,
+            ExprKind::Now => Value::single(Type::TIME, if let Place::Trajectory(landing) = self.place { landing.expr() } else { Code::Now }),
+            ExprKind::Named(path, arguments) => self.named(expr, path, arguments, hint)?,
+            ExprKind::Round(items) if items.len() == 1 => self.value(&items[0], hint)?,
+            ExprKind::Round(items) => self.tuple(items, hint, expr.span)?,
+            ExprKind::List(items) => self.list(items, hint, expr.span)?,
+            ExprKind::Not(inner) => Value::single(Type::Bool, not(self.expect(inner, &Type::Bool)?.word())),
+            ExprKind::Negative(inner) => {
+                let operand = self.value(inner, hint)?;
+                self.math(Math::Neg, vec![operand], expr.span)?
+            }
+            ExprKind::Binary(operator, a, b) => self.binary(*operator, a, b, hint, expr.span)?,
+            ExprKind::Cast(inner, ty) => self.cast(inner, ty, expr.span)?,
+            ExprKind::Field(inner, name) => self.value(inner, None).and_then(|value| self.field(value, name))?,
+            ExprKind::Method(receiver, name, arguments) => self.method(receiver, name, arguments, hint)?,
+            ExprKind::Aggregate(..) => self.aggregate(expr, hint).map(|(found, value)| self.require_found(found, value))?,
+            ExprKind::Wildcard => return self.fail(error("`_` matches any value, but here one value is needed").help("use a variable that a condition binds")),
+            ExprKind::Let(..) | ExprKind::In(..) | ExprKind::Range { .. } | ExprKind::Window(..) => return self.fail(error("this is a condition, and a value is needed here")),
+        };
+        self.declarations.within_limits(&[&value.ty], expr.span).or_else(|error| self.fail(error))?;
+        Ok(value)
+    }
+
+    fn literal(&mut self, literal: &ast::Literal, hint: Option<&Type>, span: Span) -> Outcome<Value> {
+        let hinted = hint.and_then(|ty| self.declarations.number(ty));
+        let (num, word) = match literal {
+            ast::Literal::Bool(truth) => return Ok(Value::single(Type::Bool, Code::Const((*truth).into(), Scalar::Bool))),
+            ast::Literal::Char(letter) => return Ok(Value::single(Type::Char, Code::Const(u32::from(*letter).into(), Scalar::Char))),
+            ast::Literal::Text(text) => {
+                let next = self.pools.texts.len() as Word + 1;
+                let handle = if text.is_empty() { 0 } else { *self.pools.texts.entry(text.clone()).or_insert(next) };
+                return Ok(Value::single(Type::Text, Code::Const(handle, Scalar::Text)));
+            }
+            ast::Literal::Integer(integer, suffix) => {
+                let num = suffix.or(hinted.filter(|num| !num.is_float())).unwrap_or(Num::I32);
+                (num, num.word(*integer))
+            }
+            ast::Literal::Float(digits, suffix) => {
+                let num = suffix.or(hinted.filter(|num| num.is_float())).unwrap_or(Num::F64);
+                let float = if num == Num::F32 { digits.parse::<f32>().map(f64::from) } else { digits.parse() };
+                (num, float.ok().filter(|float| float.is_finite()).map(from_float))
+            }
+        };
+        match word {
+            Some(word) => Ok(number(num, word)),
+            None => self.fail(Diagnostic::error(span, format!("this number does not fit in `{}`", num.name()))),
+        }
+    }
+
+    pub(super) fn is_number_constant(&self, path: &Path) -> bool {
+        path.prefix.as_ref().is_some_and(|prefix| self.declarations.named_type(prefix).is_ok_and(|ty| self.declarations.number(&ty).is_some()))
+    }
+
+    /// `i32::MAX`, or the `MIN` of a range type.
+    fn number_constant(&mut self, prefix: &Name, name: &Name) -> Outcome<Value> {
+        let ty = self.declarations.named_type(prefix).or_else(|error| self.fail(error))?;
+        let num = self.declarations.number(&ty).unwrap_or(Num::I32);
+        let float = |value: f64| Some(from_float(if num == Num::F32 { f64::from(value as f32) } else { value }));
+        let largest = if num == Num::F32 { f32::MAX.into() } else { f64::MAX };
+        let (low, high) = match self.declarations.definition(&ty) {
+            Some(&Definition::Range(low, high)) => (Some(low), Some(high)),
+            _ if num.is_float() => (float(-largest), float(largest)),
+            _ => (num.word(num.limits().0), num.word(num.limits().1)),
+        };
+        let word = match name.text.as_str() {
+            "MIN" => low,
+            "MAX" => high,
+            "PI" if num.is_float() => float(std::f64::consts::PI),
+            _ => None,
+        };
+        let error = || Diagnostic::error(name.span, format!("`{}` has no constant `{}`", prefix.text, name.text)).help("numbers have `MIN` and `MAX`, and floats also `PI`");
+        word.map_or_else(|| self.fail(error()), |word| Ok(number(num, word)))
+    }
+
+    fn named(&mut self, expr: &Expr, path: &Path, written: &Arguments, hint: Option<&Type>) -> Outcome<Value> {
+        let (declarations, name) = (self.declarations, &path.name);
+        if let Some(name) = declarations.variable(expr) {
+            return self.lookup(&name.text).map(|binding| Value::of_terms(&binding.ty, &binding.terms)).ok_or_else(|| Failure::Unbound(name.clone()));
+        }
+        if let (Some(prefix), Arguments::None, true) = (&path.prefix, written, self.is_number_constant(path)) {
+            return self.number_constant(prefix, name);
+        }
+        if let Some(constructor) = self.constructor(path, hint)? {
+            let arguments = self.arguments(name, &constructor.fields, written, constructor.has_braces())?;
+            let [before, after] = [constructor.before, constructor.after].map(|terms| Value::of_terms(&constructor.ty, &terms).words);
+            let words = [before, self.field_values(name, &arguments, &constructor.fields)?.into_iter().flat_map(|value| value.words).collect(), after];
+            return Ok(Value { ty: constructor.ty, words: words.concat() });
+        }
+        match (declarations.meanings.get(&name.text), name.text.as_str(), written) {
+            (Some(Meaning::Const(ty, words)), _, Arguments::None) => {
+                Ok(Value { ty: ty.clone(), words: words.iter().zip(declarations.columns(ty)).map(|(word, kind)| Code::Const(*word, kind)).collect() })
+            }
+            (Some(Meaning::Function(function)), ..) => self.call(*function, name, written),
+            (Some(&Meaning::Predicate(table)), ..) => self.fluent_value(AtomSyntax { table, name, arguments: written, value: None }),
+            (None, "fresh", Arguments::Positional(none)) if none.is_empty() => self.fresh(expr.span),
+            (None, "Some", Arguments::Positional(items)) if items.len() == 1 => {
+                let item = self.value(&items[0], None)?;
+                Ok(Value { ty: Type::Option(item.ty.into()), words: [vec![Term::TRUE.expr()], item.words].concat() })
+            }
+            (None, "None", _) => self.fail(match hint {
+                Some(ty) => Diagnostic::error(name.span, format!("expected `{}`, but `None` is an `Option`", declarations.sorts.type_name(ty)))
+                    .help("to test that a fluent has no value write `!Fluent(..)`, and to unset it `terminates Fluent(..)`"),
+                None => Diagnostic::error(name.span, "the type of this `None` is not known here"),
+            }),
+            _ => self.unknown(name, "value", hint),
+        }
+    }
+
+    fn field_values(&mut self, name: &Name, arguments: &[Option<&Expr>], fields: &[Field]) -> Outcome<Vec<Value>> {
+        let value = |(argument, field): (&Option<&Expr>, &Field)| match argument {
+            Some(argument) => self.expect(argument, &field.ty),
+            None => self.fail(Diagnostic::error(name.span, format!("to build a `{}`, give every field", name.text))),
+        };
+        arguments.iter().zip(fields).map(value).collect()
+    }
+
+    fn call(&mut self, function: usize, name: &Name, written: &Arguments) -> Outcome<Value> {
+        let declared = &self.declarations.functions[function].1;
+        let arguments = self.arguments(name, &declared.arguments, written, false)?;
+        let arguments = self.field_values(name, &arguments, &declared.arguments)?.into_iter().flat_map(|value| self.terms(value)).collect();
+        let results = self.temporaries("", &declared.result);
+        let value = Value::of_terms(&declared.result, &results);
+        self.emit(Literal::Call { function, arguments, results });
+        Ok(value)
+    }
+
+    fn fresh(&mut self, span: Span) -> Outcome<Value> {
+        if matches!(self.place, Place::Constant | Place::Definition) {
+            return self.fail(Diagnostic::error(span, "`fresh()` makes an id each time that a law fires, so only a law can use it"));
+        }
+        let binding = self.binding(0);
+        let op = Op::Fresh(self.draw_salt(span), self.pools.variables.kinds(&binding));
+        Ok(Value::single(Type::Num(Num::U64), Code::Apply(op, std::iter::once(Code::Now).chain(binding.iter().map(|term| term.expr())).collect())))
+    }
+
+    fn fluent_value(&mut self, atom: AtomSyntax<'_>) -> Outcome<Value> {
+        let declared = self.declared(atom.table);
+        let Some(ty) = &declared.predicate.value else {
+            let error = Diagnostic::error(atom.name.span, format!("`{}` has no value: it holds or it does not", atom.name.text));
+            return self.fail(error.help(format!("use it as a condition of its own, `{0}` or `!{0}`", declared.name.text)));
+        };
+        if self.strict {
+            return self.optional_fluent(atom, ty).map(|(found, value)| self.require_found(found, value));
+        }
+        let value = self.temporaries("", ty);
+        let holds = |checker: &mut Self, key: &Vec<Term>| checker.emit(Literal::Holds(Atom::new(atom.table, [&key[..], &value].concat())));
+        self.matching(|checker, mode| checker.key(atom, mode), holds)?;
+        Ok(Value::of_terms(ty, &value))
+    }
+
+    /// Whether the fluent has a value, and that value or zeros.
+    pub(super) fn optional_fluent(&mut self, atom: AtomSyntax<'_>, ty: &Type) -> Outcome<(Term, Value)> {
+        let key = self.key(atom, &mut Mode::Exact)?;
+        let (found, value) = (self.pools.variables.add("found", Scalar::Bool), self.temporaries("", ty));
+        self.emit(Literal::Maybe(Atom::new(atom.table, [&key[..], &value].concat()), found, key.len()));
+        Ok((found, Value::of_terms(ty, &value)))
+    }
+
+    fn require_found(&mut self, found: Term, value: Value) -> Value {
+        if found != Term::TRUE {
+            let or_fault = select(found.expr(), Term::TRUE.expr(), Code::Apply(Op::Fail(Undefined::Unset), Vec::new()));
+            self.emit(Literal::test(if self.strict { or_fault } else { found.expr() }));
+        }
+        value
+    }
+
+    fn tuple(&mut self, items: &[Expr], hint: Option<&Type>, span: Span) -> Outcome<Value> {
+        if items.is_empty() {
+            return self.fail(Diagnostic::error(span, "these brackets are empty"));
+        }
+        let hints = if let Some(Type::Tuple(types)) = hint { types.as_slice() } else { &[] };
+        let values = items.iter().enumerate().map(|(position, item)| self.value(item, hints.get(position))).collect::<Outcome<Vec<_>>>()?;
+        Ok(Value { ty: Type::Tuple(values.iter().map(|value| value.ty.clone()).collect()), words: values.into_iter().flat_map(|value| value.words).collect() })
+    }
+
+    fn list(&mut self, items: &[Expr], hint: Option<&Type>, span: Span) -> Outcome<Value> {
+        let hinted = if let Some(Type::List(item)) = hint { Some(&**item) } else { None };
+        let first = items.first().map(|first| self.value(first, hinted)).transpose()?;
+        let Some(ty) = first.as_ref().map(|first| &first.ty).or(hinted).cloned() else {
+            return self.fail(Diagnostic::error(span, "the type of this empty list is not known here"));
+        };
+        let mut words = first.map_or_else(Vec::new, |first| first.words);
+        for item in items.iter().skip(1) {
+            words.extend(self.expect(item, &ty)?.words);
+        }
+        Ok(Value::single(Type::List(ty.clone().into()), Code::Apply(Op::List(self.declarations.columns(&ty).repeat(items.len())), words)))
+    }
+
+    /// Whether its type comes from where it stands, as that of `5` or `None` does.
+    pub(super) fn takes_type_from_place(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Literal(ast::Literal::Integer(_, None) | ast::Literal::Float(_, None)) | ExprKind::Wildcard => true,
+            ExprKind::Negative(inner) => self.takes_type_from_place(inner),
+            ExprKind::Binary(Operator::Math(_), a, b) => self.takes_type_from_place(a) && self.takes_type_from_place(b),
+            ExprKind::Round(items) => items.iter().any(|item| self.takes_type_from_place(item)),
+            ExprKind::List(items) => items.first().is_none_or(|item| self.takes_type_from_place(item)),
+            ExprKind::Named(Path { prefix: None, name }, _) => {
+                self.declarations.variable(expr).is_none() && name.text != "fresh" && !self.declarations.meanings.contains_key(&name.text)
+                    || self.declarations.variants.contains_key(&name.text) && self.declarations.plain_atom(expr).is_none()
+            }
+            _ => false,
+        }
+    }
+
+    /// Two values of one type.
+    pub(super) fn pair(&mut self, a: &Expr, b: &Expr, hint: Option<&Type>) -> Outcome<(Value, Value)> {
+        let swapped = self.takes_type_from_place(a) && !self.takes_type_from_place(b);
+        let (leader, follower) = if swapped { (b, a) } else { (a, b) };
+        let first = self.value(leader, hint)?;
+        let second = self.expect(follower, &first.ty)?;
+        Ok(if swapped { (second, first) } else { (first, second) })
+    }
+
+    fn binary(&mut self, operator: Operator, a: &Expr, b: &Expr, hint: Option<&Type>, span: Span) -> Outcome<Value> {
+        let test = match operator {
+            Operator::Math(math) => return self.pair(a, b, hint).and_then(|(a, b)| self.math(math, vec![a, b], span)),
+            Operator::Compare(comparison) => self.pair(a, b, None).map(|(a, b)| self.comparison(comparison, a, b))?,
+            Operator::And | Operator::Or => {
+                let operands = vec![self.expect(a, &Type::Bool)?.word(), self.expect(b, &Type::Bool)?.word()];
+                Code::Apply(if operator == Operator::And { Op::All } else { Op::Any }, operands)
+            }
+        };
+        Ok(Value::single(Type::Bool, test))
+    }
+
+    /// Values of several columns compare as tuples do.
+    pub(super) fn comparison(&mut self, comparison: Comparison, a: Value, b: Value) -> Code {
+        let kinds = self.declarations.columns(&a.ty);
+        if let [kind] = kinds[..] {
+            return compare(comparison, kind, a.word(), b.word());
+        }
+        let (a, b) = (self.terms(a), self.terms(b));
+        let column = |comparison, position: usize| compare(comparison, kinds[position], a[position].expr(), b[position].expr());
+        let equal_before = |end: usize| (0..end).map(|position| column(Comparison::Equal, position));
+        let strictly = match comparison {
+            Comparison::Equal => return all(equal_before(kinds.len()).collect()),
+            Comparison::NotEqual => return not(all(equal_before(kinds.len()).collect())),
+            Comparison::Less | Comparison::AtMost => Comparison::Less,
+            Comparison::Greater | Comparison::AtLeast => Comparison::Greater,
+        };
+        let last = kinds.len() - 1;
+        (0..last).rfold(column(comparison, last), |rest, position| select(column(Comparison::Equal, position), rest, column(strictly, position)))
+    }
+
+    pub(super) fn math(&mut self, math: Math, operands: Vec<Value>, span: Span) -> Outcome<Value> {
+        let ty = self.declarations.sorts.type_name(&operands[0].ty);
+        let Some(num) = self.declarations.number(&operands[0].ty) else {
+            return self.fail(Diagnostic::error(span, format!("arithmetic needs numbers, and this is `{ty}`")));
+        };
+        if !math.applies_to(num) {
+            let help = if num.is_float() { "it is a method of integers" } else { "it is a method of floats: convert with `as f32` first" };
+            return self.fail(Diagnostic::error(span, format!("`{ty}` has no method `{}`", math.name())).help(help));
+        }
+        self.folded(Op::Math(math, num), num, operands.into_iter().map(Value::word).collect(), span)
+    }
+
+    /// Applies an operator on numbers, at once if its operands are constants.
+    fn folded(&mut self, op: Op, result: Num, operands: Vec<Code>, span: Span) -> Outcome<Value> {
+        let constants: Option<Vec<Word>> = operands.iter().map(|operand| Term::of(operand)?.constant()).collect();
+        let outcome = match (&op, constants.as_deref()) {
+            (Op::Math(math, num), Some([a, rest @ ..])) => math.apply(*num, *a, rest.first().copied().unwrap_or(0)),
+            (Op::Cast(from, to), Some([word])) => dec_program::cast(*from, *to, *word),
+            _ => return Ok(Value::single(Type::Num(result), Code::Apply(op, operands))),
+        };
+        match outcome {
+            Ok(word) => Ok(number(result, word)),
+            Err(reason) => self.fail(Diagnostic::error(span, format!("this never has a value: {reason}"))),
+        }
+    }
+
+    fn cast(&mut self, inner: &Expr, written: &ast::TypeName, span: Span) -> Outcome<Value> {
+        let declarations = self.declarations;
+        let Some(name) = &written.name else { return Err(Failure::Reported) };
+        let target = declarations.named_type(name).or_else(|error| self.fail(error))?;
+        let value = self.value(inner, Some(&target).filter(|_| matches!(inner.kind, ExprKind::Literal(_))))?;
+        let counts_as_integer = matches!(declarations.columns(&value.ty)[..], [Scalar::Bool | Scalar::Char | Scalar::Tag(_)]) && !matches!(declarations.definition(&value.ty), Some(Definition::Struct(_)));
+        match (declarations.number(&value.ty).or(counts_as_integer.then_some(Num::I64)), declarations.number(&target)) {
+            (Some(from), Some(to)) => self.folded(Op::Cast(from, to), to, value.words, span),
+            _ if declarations.is_unknown(&target) => Err(Failure::Reported),
+            _ => self.fail(Diagnostic::error(span, format!("`as` cannot turn `{}` into `{}`", declarations.sorts.type_name(&value.ty), name.text))
+                .help("it makes a number from a number, a `bool`, a `char` or a plain enum")),
+        }
+    }
+
+    fn field(&mut self, value: Value, name: &Name) -> Outcome<Value> {
+        let declarations = self.declarations;
+        let owner = declarations.sorts.type_name(&value.ty);
+        let no_fields = || Diagnostic::error(name.span, format!("`{owner}` has no fields that rules can read"));
+        let fields = match (&value.ty, declarations.definition(&value.ty)) {
+            (Type::Tuple(items), _) => items.iter().map(|ty| Field { name: None, ty: ty.clone() }).collect(),
+            (_, Some(Definition::Struct(fields))) => fields.clone(),
+            (_, Some(Definition::Extern(_))) => return self.fail(no_fields().help("it is an extern type: read it with an `extern fn`, or declare the struct in the domain")),
+            (_, Some(Definition::Enum(_))) => return self.fail(no_fields().help("take an enum apart with a pattern, as in `let Variant(x) = value`")),
+            _ => return self.fail(no_fields()),
+        };
+        let is_named = |(position, field): (usize, &Field)| field.name.clone().unwrap_or_else(|| position.to_string()) == name.text;
+        let Some(position) = fields.iter().enumerate().position(is_named) else {
+            return self.fail(no_field(&owner, name, &fields));
+        };
+        let start = fields[..position].iter().map(|field| declarations.width(&field.ty)).sum();
+        let ty = fields[position].ty.clone();
+        Ok(Value { words: value.words.into_iter().skip(start).take(declarations.width(&ty)).collect(), ty })
+    }
+
+    /// The words of an expression that must be known at compile time.
+    pub(super) fn constant_words(&mut self, expr: &Expr, ty: &Type) -> Outcome<Vec<Word>> {
+        let words = match self.scoped(|checker| checker.expect(expr, ty)) {
+            Ok((conditions, value)) if conditions.is_empty() => value.words.iter().map(|word| Term::of(word)?.constant()).collect(),
+            Err(Failure::Reported) => return Err(Failure::Reported),
+            _ => None,
+        };
+        let error = || Diagnostic::error(expr.span, "this must be a constant").help("write a number, a `const`, or arithmetic on those");
+        let words: Vec<Word> = words.map_or_else(|| self.fail(error()), Ok)?;
+        self.check_range(expr, ty, &words.iter().map(|word| Term::Const(*word, Scalar::Bool)).collect::<Vec<_>>())?;
+        Ok(words)
+    }
+
+    /// Refuses a constant that a range type within `ty` can never hold.
+    pub(super) fn check_range(&mut self, expr: &Expr, ty: &Type, terms: &[Term]) -> Outcome<()> {
+        if !self.declarations.columns(ty).contains(&Scalar::Num(Num::I32)) {
+            return Ok(());
+        }
+        for bound in self.declarations.sorts.bounds([ty]) {
+            let is_used = bound.tags.iter().all(|&(column, tag)| terms[column].constant() == Some(tag));
+            if let Some(word) = terms[bound.column].constant().filter(|word| is_used && !(bound.low..=bound.high).contains(word)) {
+                let ty = self.declarations.sorts.type_name(ty);
+                return self.fail(Diagnostic::error(expr.span, format!("{word} is outside the range {}..={} of `{ty}`", bound.low, bound.high)));
+            }
+        }
+        Ok(())
+    }
+
+    /// The inclusive limits of `type Name = a..=b`.
+    pub(super) fn range_limits(&mut self, range: &Expr) -> Outcome<(Word, Word)> {
+        let ExprKind::Range { low, high, inclusive } = &range.kind else {
+            return self.fail(Diagnostic::error(range.span, "expected a range, such as `0..=7`"));
+        };
+        let ty = Type::Num(Num::I32);
+        let (low, high) = (self.constant_words(low, &ty)?[0], self.constant_words(high, &ty)?[0] - Word::from(!inclusive));
+        if low > high { self.fail(Diagnostic::error(range.span, "this range is empty")) } else { Ok((low, high)) }
+    }
+}
+
+pub(super) fn number(num: Num, word: Word) -> Value {
+    Value::single(Type::Num(num), Code::Const(word, Scalar::Num(num)))
+}

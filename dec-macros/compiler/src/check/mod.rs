@@ -1,0 +1,60 @@
+//! Pass 3: resolves names, checks types and that every variable is bound, and flattens values to columns.
+//!
+//! A rule's conditions are taken in an order in which each finds its variables bound. So every variable has its type
+//! by the time that an expression uses it, and no further inference is needed.
+
+mod attributes;
+mod condition;
+mod declarations;
+mod domain;
+mod effect;
+mod expression;
+mod group;
+mod method;
+mod names;
+mod pattern;
+mod rule;
+mod scope;
+mod sorts;
+pub(crate) mod typed;
+
+pub(crate) use declarations::{Declarations, Declared};
+
+use crate::diagnostic::Diagnostics;
+use crate::interface::Interface;
+use crate::logic::Variables;
+use crate::parse::ast;
+use crate::tokens::{Span, Tokens};
+
+/// The rules that passed, and what they refer to.
+pub(crate) struct Checked {
+    pub declarations: Declarations,
+    pub rules: Vec<typed::Rule>,
+    /// The span of every rule, by its source id.
+    pub spans: Vec<Span>,
+    pub pools: Pools,
+}
+
+/// What checking a rule adds to.
+#[derive(Default)]
+pub(crate) struct Pools {
+    pub variables: Variables,
+    /// String constants, with their handles.
+    pub texts: std::collections::HashMap<String, dec_program::Word>,
+}
+
+pub(crate) fn check(domain: &ast::Domain, tokens: &Tokens, diagnostics: &mut Diagnostics) -> (Checked, Interface) {
+    let (declarations, items) = declarations::declare(domain, tokens, diagnostics);
+    let spans = domain.rules.iter().map(|rule| rule.span).collect();
+    let mut checked = Checked { declarations, rules: Vec::new(), spans, pools: Pools::default() };
+    let salts = attributes::salts(&domain.rules, tokens, diagnostics);
+    for (source, rule) in domain.rules.iter().enumerate() {
+        let mut checker = scope::Checker::new(&checked.declarations, tokens, &mut checked.pools);
+        let typed = checker.rule(rule, source, salts[source]);
+        checker.diagnostics.into_iter().for_each(|diagnostic| diagnostics.push(diagnostic));
+        checked.rules.extend(typed);
+    }
+    domain::check(&mut checked, tokens, diagnostics);
+    let interface = checked.declarations.interface(domain.header.as_ref(), items);
+    (checked, interface)
+}

@@ -1,0 +1,131 @@
+//! Patterns, and the atoms that are made of them.
+
+use dec_program::{Field, Type};
+
+use super::names::AtomSyntax;
+use super::scope::{Checker, Outcome, Value};
+use crate::diagnostic::Diagnostic;
+use crate::logic::{Atom, Literal, Term};
+use crate::parse::ast::{Expr, ExprKind};
+
+/// The parts of a pattern that are expressions, each with the columns that it must equal. They are checked once the
+/// match has bound the pattern's variables.
+pub(super) type Equations<'e> = Vec<(&'e Expr, Type, Vec<Term>)>;
+
+/// What a pattern does with `_` and with variables that have no value yet.
+pub(super) enum Mode<'m, 'e> {
+    /// It binds them.
+    Binding(&'m mut Equations<'e>),
+    /// `_` matches anything, and variables must be bound.
+    Closed,
+    /// Neither may appear.
+    Exact,
+}
+
+impl Checker<'_> {
+    fn pattern<'e>(&mut self, expr: &'e Expr, ty: &Type, mode: &mut Mode<'_, 'e>) -> Outcome<Vec<Term>> {
+        self.spend()?;
+        let expr = expr.bare();
+        let variable = self.declarations.variable(expr);
+        match (&expr.kind, variable, ty) {
+            (ExprKind::Wildcard, ..) if !matches!(mode, Mode::Exact) => return Ok(self.anything(ty, mode)),
+            (_, Some(name), _) if matches!(mode, Mode::Binding(_)) && self.lookup(&name.text).is_none() => return Ok(self.bind(&name.text, ty)),
+            (ExprKind::Round(items), _, Type::Tuple(types)) if items.len() == types.len() => {
+                let columns: Outcome<Vec<_>> = items.iter().zip(types).map(|(item, ty)| self.pattern(item, ty, mode)).collect();
+                return Ok(columns?.concat());
+            }
+            (ExprKind::Named(path, written), None, _) if !matches!(mode, Mode::Exact) && !self.is_number_constant(path) => {
+                if let Some(constructor) = self.constructor(path, Some(ty))? {
+                    self.require_type(expr, &constructor.ty, ty)?;
+                    let arguments = self.arguments(&path.name, &constructor.fields, written, constructor.has_braces())?;
+                    return Ok([constructor.before, self.patterns(&arguments, &constructor.fields, mode)?, constructor.after].concat());
+                }
+            }
+            _ => {}
+        }
+        let is_simple = variable.is_some() || matches!(expr.kind, ExprKind::Literal(_));
+        match mode {
+            Mode::Binding(equations) if !is_simple => {
+                let terms = self.temporaries("", ty);
+                equations.push((expr, ty.clone(), terms.clone()));
+                Ok(terms)
+            }
+            _ => self.expect(expr, ty).map(|value| self.terms(value)),
+        }
+    }
+
+    fn anything(&mut self, ty: &Type, mode: &Mode<'_, '_>) -> Vec<Term> {
+        if matches!(mode, Mode::Binding(_)) { self.bind("", ty) } else { vec![Term::Any; self.declarations.width(ty)] }
+    }
+
+    /// Checks them all even if one has an error, since each is a mistake of its own.
+    fn patterns<'e>(&mut self, arguments: &[Option<&'e Expr>], fields: &[Field], mode: &mut Mode<'_, 'e>) -> Outcome<Vec<Term>> {
+        let column = |(argument, field): (&Option<&'e Expr>, &Field)| match argument {
+            Some(argument) => self.pattern(argument, &field.ty, mode),
+            None => Ok(self.anything(&field.ty, mode)),
+        };
+        let outcomes: Vec<Outcome<Vec<Term>>> = arguments.iter().zip(fields).map(column).collect();
+        Ok(outcomes.into_iter().collect::<Outcome<Vec<_>>>()?.concat())
+    }
+
+    /// Builds a pattern that binds, lets `matched` say what gives it values, and then checks its expressions.
+    pub(super) fn matching<'e, T>(
+        &mut self,
+        build: impl FnOnce(&mut Self, &mut Mode<'_, 'e>) -> Outcome<T>,
+        matched: impl FnOnce(&mut Self, &T),
+    ) -> Outcome<T> {
+        let mut equations = Vec::new();
+        let built = build(self, &mut Mode::Binding(&mut equations))?;
+        matched(self, &built);
+        for (expr, ty, terms) in equations {
+            let value = self.expect(expr, &ty)?;
+            self.equate(&terms, value);
+        }
+        Ok(built)
+    }
+
+    fn equate(&mut self, terms: &[Term], value: Value) {
+        terms.iter().zip(value.words).for_each(|(term, word)| self.emit(Literal::Let(*term, word)));
+    }
+
+    pub(super) fn match_value(&mut self, pattern: &Expr, value: Value) -> Outcome<()> {
+        let ty = value.ty.clone();
+        self.matching(|checker, mode| checker.pattern(pattern, &ty, mode), |checker, terms| checker.equate(terms, value)).map(drop)
+    }
+
+    /// Matches a pattern against the values that `source` gives to its columns.
+    pub(super) fn match_source(&mut self, pattern: &Expr, ty: &Type, source: impl FnOnce(Vec<Term>) -> Literal) -> Outcome<()> {
+        self.matching(|checker, mode| checker.pattern(pattern, ty, mode), |checker, terms| checker.emit(source(terms.clone()))).map(drop)
+    }
+
+    pub(super) fn key<'e>(&mut self, atom: AtomSyntax<'e>, mode: &mut Mode<'_, 'e>) -> Outcome<Vec<Term>> {
+        let fields = &self.declared(atom.table).predicate.arguments;
+        let arguments = self.arguments(atom.name, fields, atom.arguments, false)?;
+        self.patterns(&arguments, fields, mode)
+    }
+
+    /// A fluent with a value but no `==` matches any value, or `true` if its value is a `bool`.
+    pub(super) fn atom<'e>(&mut self, atom: AtomSyntax<'e>, mode: &mut Mode<'_, 'e>) -> Outcome<Atom> {
+        let key = self.key(atom, mode)?;
+        let value = match (&self.declared(atom.table).predicate.value, atom.value) {
+            (None, _) => Vec::new(),
+            (Some(ty), Some(value)) => self.pattern(value, ty, mode)?,
+            (Some(Type::Bool), None) => vec![Term::TRUE],
+            (Some(ty), None) => self.anything(ty, mode),
+        };
+        Ok(Atom::new(atom.table, [key, value].concat()))
+    }
+
+    /// `expr` as an atom, or the error for a place that needs a `what`.
+    pub(super) fn require_atom<'e>(&mut self, expr: &'e Expr, what: &str) -> Outcome<AtomSyntax<'e>> {
+        if let Some(atom) = self.declarations.atom(expr) {
+            return Ok(atom);
+        }
+        let named = if let ExprKind::Binary(_, left, _) = &expr.bare().kind { left } else { expr };
+        match &named.bare().kind {
+            ExprKind::Named(path, _) if path.prefix.is_none() && self.declarations.plain_atom(named).is_none() => self.unknown(&path.name, what, None),
+            _ => self.fail(Diagnostic::error(expr.span, format!("expected {} {what} here", if what.starts_with('e') { "an" } else { "a" }))
+                .help("only `Name(..)` can stand here, or `Name(..) == value` for a fluent with a value")),
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! Whole rules.
+
+use dec_program::{Field, SourceId, Type};
+
+use super::attributes;
+use super::declarations::Meaning;
+use super::names::AtomSyntax;
+use super::pattern::Mode;
+use super::scope::{Checker, Failure, Outcome, Place};
+use super::typed::{self, Tense, Timer, Trajectory};
+use crate::diagnostic::{Diagnostic, Lint};
+use crate::logic::{Atom, Literal, Term};
+use crate::parse::ast::{Arguments, Effect, EffectKind, Expr, ExprKind, PredicateKind, Rule, RuleKind, Trigger};
+
+impl Checker<'_> {
+    pub(super) fn rule(&mut self, rule: &Rule, source: SourceId, salt: u64) -> Option<typed::Rule> {
+        (self.span, self.salt) = (rule.span, salt);
+        self.claim(expressions(rule, false));
+        self.gather_hints(rule);
+        let kind = self.rule_kind(rule).unwrap_or_else(|failure| {
+            self.give_up(failure, []);
+            typed::RuleKind::Initially(Vec::new())
+        });
+        if self.spend().is_err() || self.failed {
+            return None;
+        }
+        self.warn_of_single_uses(rule);
+        Some(typed::Rule { source, span: rule.span, conditions: std::mem::take(&mut self.conditions), kind })
+    }
+
+    fn rule_kind(&mut self, rule: &Rule) -> Outcome<typed::RuleKind> {
+        self.place = match rule.kind {
+            RuleKind::Initially(_) => Place::Initially,
+            RuleKind::Law(..) | RuleKind::During(..) => Place::Law,
+            _ => Place::Definition,
+        };
+        match &rule.kind {
+            RuleKind::Initially(effects) => {
+                self.body(rule, None);
+                Ok(typed::RuleKind::Initially(self.effects(effects)))
+            }
+            RuleKind::Definition { head, value } => {
+                self.body(rule, None);
+                self.definition(head, value.as_ref()).map(typed::RuleKind::Definition)
+            }
+            RuleKind::Law(trigger, effects) => {
+                let timer = self.law_body(rule, trigger);
+                Ok(typed::RuleKind::Law(timer, self.effects(effects)))
+            }
+            RuleKind::During(fluent, effects) => self.trajectory(rule, fluent, effects).map(typed::RuleKind::During),
+            RuleKind::Requires(event) => {
+                let atom = self.opening(event, |checker| checker.required_event(event));
+                self.body(rule, None);
+                atom.map(typed::RuleKind::Requires)
+            }
+            RuleKind::Never => {
+                self.body(rule, None);
+                let mut sorted: Vec<_> = self.bindings.iter().filter(|binding| !binding.name.is_empty()).collect();
+                sorted.sort_by_key(|binding| &binding.name);
+                let named = || sorted.iter();
+                let fields = named().map(|binding| Field { name: Some(binding.name.clone()), ty: binding.ty.clone() });
+                Ok(typed::RuleKind::Never(fields.collect(), named().flat_map(|binding| binding.terms.clone()).collect()))
+            }
+        }
+    }
+
+    fn body<'e>(&mut self, rule: &'e Rule, trigger: Option<(&'e Expr, Option<Tense>)>) {
+        // The trigger is not one of the list, so that `on E if a || b` needs no brackets.
+        let goals = rule.conditions.iter().map(|condition| (condition, None));
+        for (expr, failure) in self.solve(trigger.into_iter().chain(goals), rule.conditions.len() > 1) {
+            self.give_up(failure, [expr]);
+        }
+    }
+
+    /// Checks what a rule opens with. If that fails, its variables raise no further errors.
+    fn opening<T>(&mut self, expr: &Expr, check: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        check(self).map_err(|failure| {
+            self.give_up(failure, [expr]);
+            Failure::Reported
+        })
+    }
+
+    fn law_body(&mut self, rule: &Rule, trigger: &Trigger) -> Option<Timer> {
+        let (mut timer, mut goal) = (None, None);
+        match trigger {
+            Trigger::When => {}
+            Trigger::At(instant) => timer = self.opening(instant, |checker| checker.timer(instant, 0, "time starts at instant 0")).ok().map(Timer::At),
+            Trigger::Every(period) => timer = self.opening(period, |checker| checker.timer(period, 1, "a period is at least 1")).ok().map(Timer::Every),
+            Trigger::On(atom) | Trigger::Starts(atom) | Trigger::Stops(atom) => {
+                let tense = match trigger {
+                    Trigger::Starts(_) => Some(Tense::Starts),
+                    Trigger::Stops(_) => Some(Tense::Stops),
+                    _ => None,
+                };
+                goal = self.opening(atom, |checker| checker.check_trigger(atom, tense)).ok().map(|()| (atom, tense));
+            }
+        }
+        self.body(rule, goal);
+        timer
+    }
+
+    fn timer(&mut self, expr: &Expr, least: i64, problem: &str) -> Outcome<i64> {
+        let value = self.constant_words(expr, &Type::TIME)?[0];
+        if value < least { self.fail(Diagnostic::error(expr.span, problem)) } else { Ok(value) }
+    }
+
+    fn check_trigger(&mut self, expr: &Expr, tense: Option<Tense>) -> Outcome<()> {
+        let atom = self.require_atom(expr, if tense.is_some() { "fluent" } else { "event" })?;
+        let (kind, name) = (self.declared(atom.table).predicate.kind, &atom.name.text);
+        let error = |problem: &str| Diagnostic::error(atom.name.span, format!("`{name}` is {}, {problem}", kind.described()));
+        match (tense, kind.is_event()) {
+            (None, false) if kind != PredicateKind::MomentaryFluent => {
+                self.fail(error("and `on` needs an event").help(format!("write `on starts {name}` to act once, or `when {name}` to act at each instant at which it holds")))
+            }
+            (Some(_), true) => self.fail(error("so it neither starts nor stops").help(format!("write `on {name}`"))),
+            _ => Ok(()),
+        }
+    }
+
+    fn definition(&mut self, head: &Expr, value: Option<&Expr>) -> Outcome<Atom> {
+        let atom = self.require_atom(head, "relation or derived fluent")?;
+        let predicate = &self.declared(atom.table).predicate;
+        let (name, kind) = (&atom.name.text, predicate.kind);
+        let error = |problem: String| Diagnostic::error(atom.name.span, problem);
+        let undefinable = || error(format!("`{name}` is {}, so it cannot have a definition", kind.described()));
+        let value = match (kind, value, &predicate.value) {
+            _ if kind.is_event() => return self.fail(undefinable().help(format!("cause it with a law: `when .. => happens {name};`"))),
+            (PredicateKind::InputFluent, ..) => return self.fail(undefinable().help("only the game writes it; to compute it, declare it as a `derived fluent`")),
+            (PredicateKind::MomentaryFluent, ..) => return self.fail(undefinable().help(format!("initiate it with a law: `when .. => initiates {name};`"))),
+            (_, Some(written), Some(ty)) => self.effect_value(written, ty, true, self.declared(atom.table).saturate)?,
+            (_, None, None) if atom.value.is_none() => Vec::new(),
+            (_, None, _) => return self.fail(error(format!("`{name}` has a value, and this definition gives none")).help(format!("write `{} = value`", self.tokens.text(head.span)))),
+            (_, Some(_), None) => return self.fail(error(format!("`{name}` has no value: it holds or it does not")).help("remove the `= ..`, or declare it with `-> Type`")),
+        };
+        Ok(Atom::new(atom.table, [self.written_key(atom, Mode::Exact)?, value].concat()))
+    }
+
+    fn required_event(&mut self, event: &Expr) -> Outcome<Atom> {
+        let atom = self.require_atom(event, "event")?;
+        let kind = self.declared(atom.table).predicate.kind;
+        if !kind.is_event() {
+            let error = Diagnostic::error(atom.name.span, format!("`{}` is {}, and `requires` is for events", atom.name.text, kind.described()));
+            return self.fail(error.help("to forbid a state, write `never ..;`"));
+        }
+        self.given_atom(atom)
+    }
+
+    /// An atom whose columns the construct itself supplies.
+    fn given_atom(&mut self, atom: AtomSyntax<'_>) -> Outcome<Atom> {
+        let (equations, mut built) = self.collect(false, |checker| checker.matching(|checker, mode| checker.atom(atom, mode), |_, _| {}))?;
+        for equation in equations {
+            match equation {
+                typed::Condition::Plain(Literal::Let(column, dec_program::Expr::Const(word, kind))) => {
+                    built.terms.iter_mut().filter(|term| **term == column).for_each(|term| *term = Term::Const(word, kind));
+                }
+                _ => return self.fail(Diagnostic::error(atom.name.span, format!("the arguments of `{}` must be patterns here", atom.name.text)).help("bind a variable, and test it in the conditions")),
+            }
+        }
+        Ok(built)
+    }
+
+    fn trajectory(&mut self, rule: &Rule, written: &Expr, effects: &[Effect]) -> Outcome<Trajectory> {
+        let (negated, inner) = if let ExprKind::Not(inner) = &written.kind { (true, &**inner) } else { (false, written) };
+        let fluent = self.opening(inner, |checker| {
+            let atom = checker.require_atom(inner, "fluent")?;
+            let kind = checker.declared(atom.table).predicate.kind;
+            if !matches!(kind, PredicateKind::Fluent | PredicateKind::KineticFluent) {
+                let error = Diagnostic::error(atom.name.span, format!("`{}` is {}, and `during` needs a fluent that effects start and stop", atom.name.text, kind.described()));
+                return checker.fail(error.help("to act at each instant at which it holds, use `when`"));
+            }
+            checker.given_atom(atom)
+        });
+        self.body(rule, None);
+        let (elapsed, landing) = (self.bind("elapsed", &Type::TIME)[0], self.temporaries("landing", &Type::TIME)[0]);
+        self.place = Place::Trajectory(landing);
+        let effects = self.effects(effects);
+        Ok(Trajectory { fluent: fluent?, negated, elapsed, landing, effects })
+    }
+
+    fn gather_hints(&mut self, rule: &Rule) {
+        let declarations = self.declarations;
+        let mut hints = Vec::new();
+        let mut hint = |expr: &Expr, ty: &Type| hints.extend(declarations.variable(expr).map(|name| (name.text.clone(), ty.clone())));
+        let mut visit = |part: &Expr| {
+            let fields = match declarations.meaning_of(part) {
+                Some(Meaning::Predicate(table)) => &declarations.predicates[*table].predicate.arguments[..],
+                Some(Meaning::Function(function)) => &declarations.functions[*function].1.arguments,
+                _ => &[],
+            };
+            if let ExprKind::Named(_, Arguments::Positional(arguments)) = &part.kind {
+                arguments.iter().zip(fields).for_each(|(argument, field)| hint(argument, &field.ty));
+            }
+            true
+        };
+        expressions(rule, true).into_iter().for_each(|expr| expr.walk(&mut visit));
+        let mut values: Vec<(&Expr, &Expr)> = Vec::new();
+        if let RuleKind::Definition { head, value: Some(value) } = &rule.kind {
+            values.push((head, value));
+        }
+        let mut pending: Vec<&Effect> = effects(rule).iter().collect();
+        while let Some(effect) = pending.pop() {
+            match &effect.kind {
+                EffectKind::Simple(simple) => {
+                    values.extend(simple.value.as_ref().map(|value| (&simple.target, value)));
+                    simple.delay.iter().for_each(|delay| hint(delay, &Type::TIME));
+                }
+                EffectKind::OneOf(branches) => pending.extend(branches.iter().flat_map(|(_, effects)| effects)),
+                EffectKind::Pick(_, effects) => pending.extend(effects),
+            }
+        }
+        for (target, value) in values {
+            declarations.plain_atom(target).and_then(|atom| declarations.predicates[atom.table].predicate.value.as_ref()).inspect(|ty| hint(value, ty));
+        }
+        self.hints = hints;
+    }
+
+    fn warn_of_single_uses(&mut self, rule: &Rule) {
+        let lint = Lint::SingleUseVariable;
+        if self.declarations.allowed.contains(&lint) || attributes::allowed(&rule.attributes).contains(&lint) {
+            return;
+        }
+        let names: Vec<_> = expressions(rule, true).into_iter().flat_map(|expr| self.variables_in(expr, true)).collect();
+        let is_exempt = |text: &str| text.starts_with('_') || ["elapsed", "bool"].contains(&text);
+        for name in names.iter().filter(|name| !is_exempt(&name.text) && names.iter().filter(|other| other.text == name.text).count() == 1) {
+            let warning = Diagnostic::warning(lint, name.span, format!("the variable `{}` is used only once", name.text));
+            let others = names.iter().map(|other| other.text.as_str()).filter(|_| name.text.len() > 2);
+            self.diagnostics.push(warning.suggest(&name.text, others, &format!("if any value will do, write `_` or `_{}`", name.text)));
+        }
+    }
+}
+
+fn effects(rule: &Rule) -> &[Effect] {
+    match &rule.kind {
+        RuleKind::Initially(effects) | RuleKind::Law(_, effects) | RuleKind::During(_, effects) => effects,
+        _ => &[],
+    }
+}
+
+/// The rule's expressions. Unless `nested`, those in `pick` and `while`, which have scopes of their own, are left out.
+fn expressions(rule: &Rule, nested: bool) -> Vec<&Expr> {
+    let opening = match &rule.kind {
+        RuleKind::Definition { head, value } => std::iter::once(head).chain(value).collect(),
+        RuleKind::Law(Trigger::On(expr) | Trigger::Starts(expr) | Trigger::Stops(expr), _) | RuleKind::Requires(expr) => vec![expr],
+        RuleKind::During(expr, _) => vec![if let ExprKind::Not(inner) = &expr.kind { &**inner } else { expr }],
+        _ => Vec::new(),
+    };
+    opening.into_iter().chain(&rule.conditions).chain(effects(rule).iter().flat_map(|effect| effect.expressions(nested))).collect()
+}

@@ -1,0 +1,181 @@
+//! Rules once they are checked: names resolved, values flattened to columns, and sugar still in place.
+
+use dec_program::{Field, Fold, SourceId, TableId, Word};
+
+use crate::logic::{Atom, Literal, Term, Var, extend, vars_of};
+use crate::parse::ast::Action;
+use crate::tokens::Span;
+
+pub(crate) struct Rule {
+    pub source: SourceId,
+    pub span: Span,
+    pub conditions: Vec<Condition>,
+    pub kind: RuleKind,
+}
+
+pub(crate) enum RuleKind {
+    Initially(Vec<Effect>),
+    Definition(Atom),
+    Law(Option<Timer>, Vec<Effect>),
+    During(Trajectory),
+    Requires(Atom),
+    /// The rule's variables, and their columns.
+    Never(Vec<Field>, Vec<Term>),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Timer {
+    At(Word),
+    Every(Word),
+}
+
+pub(crate) struct Trajectory {
+    pub fluent: Atom,
+    pub negated: bool,
+    /// What the effects mean by `elapsed` and by `now`.
+    pub elapsed: Term,
+    pub landing: Term,
+    pub effects: Vec<Effect>,
+}
+
+/// In a list of conditions, each can run once those before it have.
+#[derive(Clone)]
+pub(crate) enum Condition {
+    Plain(Literal),
+    Tensed(Tense, Atom),
+    Not(Vec<Condition>),
+    /// The variables are those that every branch binds for later conditions.
+    Or(Vec<Vec<Condition>>, Vec<Var>),
+    Fold(Aggregation),
+}
+
+#[derive(Clone)]
+pub(crate) struct Aggregation {
+    pub fold: Fold,
+    pub conditions: Vec<Condition>,
+    pub item: Vec<Term>,
+    /// Whether there was any item.
+    pub found: Term,
+    pub result: Vec<Term>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Tense {
+    Starts,
+    Stops,
+    Within(Word),
+    Throughout(Word),
+}
+
+pub(crate) struct Effect {
+    /// Computes its terms. Here an expression with no value is a fault.
+    pub then: Vec<Condition>,
+    pub kind: EffectKind,
+}
+
+pub(crate) enum EffectKind {
+    Simple(SimpleEffect),
+    /// The term is the position of the branch drawn.
+    OneOf(Term, Vec<Vec<Effect>>),
+    Pick(Pick),
+}
+
+pub(crate) struct SimpleEffect {
+    pub action: Action,
+    pub table: TableId,
+    pub key: Vec<Term>,
+    /// Empty unless the action takes a value.
+    pub value: Vec<Term>,
+    pub delay: Term,
+    pub guard: Option<Vec<Condition>>,
+}
+
+pub(crate) struct Pick {
+    pub salt: u64,
+    /// The binding of the law that fires.
+    pub binding: Vec<Term>,
+    pub conditions: Vec<Condition>,
+    /// The variables that the conditions add to it.
+    pub chosen: Vec<Term>,
+    pub effects: Vec<Effect>,
+}
+
+impl Condition {
+    /// Visits it and every condition within it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Condition)) {
+        visit(self);
+        match self {
+            Condition::Plain(_) | Condition::Tensed(..) => {}
+            Condition::Not(inner) | Condition::Fold(Aggregation { conditions: inner, .. }) => inner.iter().for_each(|condition| condition.walk(visit)),
+            Condition::Or(branches, _) => branches.iter().flatten().for_each(|condition| condition.walk(visit)),
+        }
+    }
+
+    /// The table that this very condition reads at the present instant.
+    pub fn reads(&self) -> Option<TableId> {
+        match self {
+            Condition::Plain(literal) => literal.atom().map(|atom| atom.table),
+            Condition::Tensed(Tense::Starts | Tense::Stops | Tense::Throughout(_), atom) => Some(atom.table),
+            _ => None,
+        }
+    }
+}
+
+/// The tables that the conditions read at the present instant, at any depth.
+pub(crate) fn reads<'a>(conditions: impl IntoIterator<Item = &'a Condition>) -> Vec<TableId> {
+    let mut tables = Vec::new();
+    conditions.into_iter().for_each(|condition| condition.walk(&mut |part| tables.extend(part.reads())));
+    tables
+}
+
+/// The variables that the conditions mention, at any depth.
+pub(crate) fn mentions(conditions: &[Condition]) -> Vec<Var> {
+    let mut vars = Vec::new();
+    let mut visit = |condition: &Condition| match condition {
+        Condition::Plain(literal) => extend(&mut vars, literal.vars()),
+        Condition::Tensed(_, atom) => extend(&mut vars, vars_of(&atom.terms)),
+        Condition::Fold(aggregation) => extend(&mut vars, vars_of(&aggregation.item)),
+        Condition::Not(_) | Condition::Or(..) => {}
+    };
+    conditions.iter().for_each(|condition| condition.walk(&mut visit));
+    vars
+}
+
+impl Effect {
+    /// Visits it and every effect within it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Effect)) {
+        visit(self);
+        match &self.kind {
+            EffectKind::Simple(_) => {}
+            EffectKind::OneOf(_, branches) => branches.iter().flatten().for_each(|effect| effect.walk(visit)),
+            EffectKind::Pick(pick) => pick.effects.iter().for_each(|effect| effect.walk(visit)),
+        }
+    }
+}
+
+impl Rule {
+    /// Every effect, at any depth.
+    pub fn effects(&self) -> Vec<&Effect> {
+        let mut all = Vec::new();
+        if let RuleKind::Initially(effects) | RuleKind::Law(_, effects) | RuleKind::During(Trajectory { effects, .. }) = &self.kind {
+            effects.iter().for_each(|effect| effect.walk(&mut |part| all.push(part)));
+        }
+        all
+    }
+
+    pub fn simple_effects(&self) -> impl Iterator<Item = &SimpleEffect> {
+        self.effects().into_iter().filter_map(|effect| if let EffectKind::Simple(simple) = &effect.kind { Some(simple) } else { None })
+    }
+
+    /// Its conditions, and those with which its effects are computed.
+    pub fn all_conditions(&self) -> Vec<&Condition> {
+        let mut all: Vec<&Condition> = self.conditions.iter().collect();
+        for effect in self.effects() {
+            all.extend(&effect.then);
+            if let EffectKind::Pick(pick) = &effect.kind {
+                all.extend(&pick.conditions);
+            }
+        }
+        all
+    }
+}

@@ -1,0 +1,128 @@
+//! Errors and warnings. Every pass pushes to one list and goes on.
+
+use std::collections::HashSet;
+use std::fmt::Write;
+
+use crate::limits;
+use crate::tokens::Span;
+
+/// An error or a warning.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    /// The user's own tokens.
+    pub span: Span,
+    /// What is wrong, then any lines of detail and help.
+    pub message: String,
+    /// Other places that take part, each with what it does.
+    pub related: Vec<(Span, String)>,
+    /// Set for a warning.
+    pub lint: Option<Lint>,
+}
+
+/// A kind of warning, which `#[allow(..)]` turns off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lint {
+    /// A variable that appears once, which is often a slip of the pen.
+    SingleUseVariable,
+    /// An event that no law causes and that the game cannot send.
+    UncausedEvent,
+    /// A fluent that no rule can make hold.
+    ImpossibleFluent,
+}
+
+impl Lint {
+    /// Every lint.
+    pub const ALL: [Lint; 3] = [Lint::SingleUseVariable, Lint::UncausedEvent, Lint::ImpossibleFluent];
+
+    /// Its name in `#[allow(..)]`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Lint::SingleUseVariable => "single_use_variable",
+            Lint::UncausedEvent => "uncaused_event",
+            Lint::ImpossibleFluent => "impossible_fluent",
+        }
+    }
+}
+
+impl Diagnostic {
+    pub(crate) fn error(span: Span, message: impl Into<String>) -> Self {
+        Diagnostic { span, message: message.into(), related: Vec::new(), lint: None }
+    }
+
+    pub(crate) fn warning(lint: Lint, span: Span, message: impl Into<String>) -> Self {
+        Diagnostic { lint: Some(lint), ..Diagnostic::error(span, message) }
+    }
+
+    pub(crate) fn detail(mut self, line: impl AsRef<str>) -> Self {
+        let _ = write!(self.message, "\n{}", line.as_ref());
+        self
+    }
+
+    pub(crate) fn help(self, advice: impl AsRef<str>) -> Self {
+        self.detail(format!("help: {}", advice.as_ref()))
+    }
+
+    /// Suggests the candidate nearest to `name`, or else gives `otherwise` as help.
+    pub(crate) fn suggest<'a>(self, name: &str, candidates: impl Iterator<Item = &'a str>, otherwise: &str) -> Self {
+        match nearest(name, candidates) {
+            Some(candidate) => self.help(format!("did you mean `{candidate}`?")),
+            None => self.help(otherwise),
+        }
+    }
+}
+
+/// The list that all passes push to.
+#[derive(Default)]
+pub(crate) struct Diagnostics {
+    pub all: Vec<Diagnostic>,
+    seen: HashSet<(Span, String)>,
+    errors: usize,
+}
+
+impl Diagnostics {
+    pub fn push(&mut self, diagnostic: Diagnostic) {
+        if !self.is_full() && self.seen.insert((diagnostic.span, diagnostic.message.clone())) {
+            self.errors += usize::from(diagnostic.lint.is_none());
+            self.all.push(diagnostic);
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.errors >= limits::ERRORS
+    }
+}
+
+/// `1 argument`, `2 arguments`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub(crate) fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST: usize = 64;
+    let letters = |text: &str| text.to_lowercase().chars().take(LONGEST).collect::<Vec<_>>();
+    let wanted = letters(name);
+    let allowed = (wanted.len() + 1) / 3;
+    let scored = candidates.filter(|candidate| *candidate != name).map(|candidate| (distance(&wanted, &letters(candidate)), candidate));
+    scored.filter(|(distance, _)| *distance <= allowed).min().map(|(_, candidate)| candidate)
+}
+
+/// Edit distance, in which swapping two neighbours counts as one edit.
+fn distance(a: &[char], b: &[char]) -> usize {
+    let mut rows = vec![(0..=b.len()).collect::<Vec<_>>()];
+    for i in 0..a.len() {
+        let mut row = vec![i + 1];
+        for j in 0..b.len() {
+            let mut best = (rows[i][j] + usize::from(a[i] != b[j])).min(rows[i][j + 1] + 1).min(row[j] + 1);
+            if i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j] {
+                best = best.min(rows[i - 1][j - 1] + 1);
+            }
+            row.push(best);
+        }
+        rows.push(row);
+    }
+    rows[a.len()][b.len()]
+}

@@ -1,0 +1,78 @@
+//! What the macro needs to generate a domain's Rust items. It exists even when the rules have errors.
+
+use dec_program::{SortId, Sorts, TableId, Type, Word};
+
+pub use crate::parse::ast::{Attribute, Header, Name, PredicateKind};
+use crate::tokens::Span;
+
+/// The name of the sort that stands for every type that could not be resolved.
+pub const UNKNOWN_TYPE: &str = "__Unknown";
+
+/// The declarations of a domain.
+#[derive(Default)]
+pub struct Interface {
+    /// Absent if the domain has no `mod`.
+    pub header: Option<Header>,
+    /// The declared types.
+    pub sorts: Sorts,
+    /// In declaration order.
+    pub items: Vec<Item>,
+}
+
+/// One declaration.
+pub struct Item {
+    /// Its name.
+    pub name: Name,
+    /// Its attributes, without those that only dec reads.
+    pub attributes: Vec<Attribute>,
+    /// What it declares.
+    pub kind: ItemKind,
+}
+
+/// See [`Item`].
+pub enum ItemKind {
+    /// A constant with its words, unless its value has an error.
+    Const(Type, Option<Vec<Word>>),
+    /// A struct, with the attributes of each field.
+    Struct(SortId, Vec<Vec<Attribute>>),
+    /// An enum, with the attributes of each variant and of its fields.
+    Enum(SortId, Vec<(Vec<Attribute>, Vec<Vec<Attribute>>)>),
+    /// Another name for a type. A range is one for `i32`.
+    Alias(Type),
+    /// An extern type, with its position among them and its Rust path.
+    ExternType(usize, Span),
+    /// An extern function.
+    Function(Function),
+    /// A fluent, relation or event.
+    Predicate(Predicate),
+    /// A declaration that did not parse.
+    Broken,
+}
+
+/// An extern function.
+#[derive(Clone)]
+pub struct Function {
+    /// Its position among them.
+    pub position: usize,
+    /// Its arguments.
+    pub arguments: Vec<dec_program::Field>,
+    /// The type of its result.
+    pub result: Type,
+    /// Its Rust path.
+    pub path: Span,
+}
+
+/// A fluent, relation or event.
+#[derive(Clone)]
+pub struct Predicate {
+    /// Its table.
+    pub table: TableId,
+    /// Its kind.
+    pub kind: PredicateKind,
+    /// Its arguments.
+    pub arguments: Vec<dec_program::Field>,
+    /// The type of its value.
+    pub value: Option<Type>,
+    /// Whether it is a relation that rules compute, as against one of fixed facts.
+    pub computed: bool,
+}

@@ -1,0 +1,119 @@
+//! The compiler behind dec's `declare!`. It has no stable interface; games depend on `dec-runtime`.
+//!
+//! Data flows through one folder for each pass:
+//! `tokens`, `parse`, `check`, `lower` (to the core in `logic`), `stratify`, and then both `plan` and `asp`.
+
+mod asp;
+mod check;
+mod diagnostic;
+pub mod interface;
+mod limits;
+mod logic;
+mod lower;
+mod parse;
+mod plan;
+mod stratify;
+mod tokens;
+
+use std::collections::HashMap;
+
+use dec_program::{Program, Source};
+
+pub use diagnostic::{Diagnostic, Lint};
+pub use tokens::{Disk, Files, Location, Span, Tokens};
+
+use check::Checked;
+use diagnostic::Diagnostics;
+use interface::Interface;
+
+/// All that the compiler makes of a domain.
+pub struct Compiled {
+    /// What the spans refer to.
+    pub tokens: Tokens,
+    /// The declarations, as far as they could be read.
+    pub interface: Interface,
+    /// Errors in the order of the text or, if there are none, warnings.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The program and its ASP text, unless there are errors.
+    pub output: Option<(Program, String)>,
+}
+
+/// Compiles the input of `declare!`.
+pub fn compile_tokens(input: proc_macro2::TokenStream, files: &dyn Files) -> Compiled {
+    let mut tokens = Tokens::default();
+    let read = tokens.read_stream(input);
+    compile(tokens, read, files)
+}
+
+/// Compiles the same from text. Faults will cite it as the file `name`.
+pub fn compile_text(name: &str, text: &str, files: &dyn Files) -> Compiled {
+    let mut tokens = Tokens::default();
+    let read = tokens.read_text(name, text);
+    compile(tokens, read, files)
+}
+
+fn compile(mut tokens: Tokens, read: Result<(), Diagnostic>, files: &dyn Files) -> Compiled {
+    if let Err(error) = read {
+        return Compiled { tokens, interface: Interface::default(), diagnostics: vec![error], output: None };
+    }
+    let mut diagnostics = Diagnostics::default();
+    let domain = parse::parse(&mut tokens, files, &mut diagnostics);
+    let (checked, interface) = check::check(&domain, &tokens, &mut diagnostics);
+    let name = interface.header.as_ref().map_or("", |header| &header.name.text);
+    let output = generate(&checked, name, &tokens, &mut diagnostics);
+    let mut diagnostics = diagnostics.all;
+    diagnostics.retain(|diagnostic| diagnostic.lint.is_some() == output.is_some());
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    Compiled { tokens, interface, diagnostics, output }
+}
+
+/// The rules that passed their checks are stratified even if others did not, so that one build shows every mistake.
+fn generate(checked: &Checked, name: &str, tokens: &Tokens, diagnostics: &mut Diagnostics) -> Option<(Program, String)> {
+    let lowered = lower::lower(checked);
+    let mut logic = lowered.logic.clone();
+    let is_stratified = stratify::stratify(&mut logic).is_ok();
+    if !is_stratified {
+        stratify::explain(&lowered.logic, checked, tokens, diagnostics);
+    }
+    if diagnostics.has_errors() {
+        return None;
+    }
+    let Some((tables, plans)) = is_stratified.then(|| plan::plan(logic).ok()).flatten() else {
+        let error = Diagnostic::error(Span::default(), "these rules depend on each other within one instant in a way that has no single answer");
+        diagnostics.push(error.help("delay one of the effects in the cycle, for example with `after 1`"));
+        return None;
+    };
+    let lines: Vec<(String, u32)> = checked.spans.iter().map(|&span| tokens.locate(span)).map(|location| (location.file, location.line)).collect();
+    let (text, operators) = asp::write(&lowered, checked, tokens, name, &lines);
+    let (files, sources) = sources(lines);
+    let mut texts: Vec<(&String, &i64)> = checked.pools.texts.iter().collect();
+    texts.sort_by_key(|(_, handle)| **handle);
+    let declarations = &checked.declarations;
+    let program = Program {
+        sorts: declarations.sorts.clone(),
+        tables,
+        files,
+        sources,
+        texts: texts.into_iter().map(|(text, _)| text.clone()).collect(),
+        facts: lowered.facts,
+        instants: lowered.instants,
+        periods: lowered.periods,
+        functions: declarations.functions.iter().map(|(name, _)| name.clone()).collect(),
+        operators,
+        plans,
+    };
+    Some((program, text))
+}
+
+fn sources(lines: Vec<(String, u32)>) -> (Vec<String>, Vec<Source>) {
+    let (mut files, mut positions) = (Vec::new(), HashMap::new());
+    let source = |(file, line)| {
+        let position = positions.entry(file).or_insert_with_key(|file: &String| {
+            files.push(file.clone());
+            files.len() - 1
+        });
+        Source { file: *position, line }
+    };
+    let sources = lines.into_iter().map(source).collect();
+    (files, sources)
+}

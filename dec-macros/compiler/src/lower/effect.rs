@@ -1,0 +1,152 @@
+//! Effects: one core rule for each.
+
+use dec_program::{Change, Comparison, Expr, Fold, Math, Num, Op, Role, Scalar, Strength, Verb};
+
+use super::Lowerer;
+use super::group::{bound_by, shared};
+use super::tables::PLAIN_STORE;
+use crate::check::typed::{Condition, Effect, EffectKind, Pick, SimpleEffect, mentions};
+use crate::logic::{Atom, Literal, Rule, Term, compare, extend, terms_of, vars_of};
+use crate::parse::ast::Action;
+
+/// What has been established by the time that an effect is reached.
+#[derive(Clone)]
+pub(super) struct Firing {
+    pub body: Vec<Literal>,
+    pub then: Vec<Literal>,
+    pub strength: Strength,
+}
+
+impl Firing {
+    pub fn literals(&self) -> Vec<Literal> {
+        [&self.body[..], &self.then].concat()
+    }
+
+    fn and(&self, literal: Literal) -> Firing {
+        let mut firing = self.clone();
+        firing.then.push(literal);
+        firing
+    }
+}
+
+pub(super) fn time_math(math: Math, a: Expr, b: Expr) -> Expr {
+    Expr::Apply(Op::Math(math, Num::I64), vec![a, b])
+}
+
+impl Lowerer<'_> {
+    pub(super) fn effects(&mut self, outer: &Firing, effects: &[Effect]) {
+        for effect in effects {
+            let mut firing = outer.clone();
+            if !effect.then.is_empty() {
+                firing.then = self.extended(outer.literals(), &effect.then).split_off(outer.body.len());
+            }
+            match &effect.kind {
+                EffectKind::Simple(simple) => self.simple_effect(firing, simple),
+                EffectKind::OneOf(drawn, branches) => {
+                    for (position, effects) in (0..).zip(branches) {
+                        self.effects(&firing.and(Literal::Let(Term::Const(position, Scalar::Num(Num::I32)), drawn.expr())), effects);
+                    }
+                }
+                EffectKind::Pick(pick) => self.pick(&firing, pick),
+            }
+        }
+    }
+
+    fn pick(&mut self, firing: &Firing, pick: &Pick) {
+        let mut outer = vars_of(&pick.binding);
+        extend(&mut outer, shared(mentions(&pick.conditions), &bound_by(&firing.literals())));
+        let fired = self.add_transient("fired", &terms_of(&outer));
+        self.derive(fired.clone(), firing.literals());
+        // The last column keeps the item from being empty.
+        let row = [&pick.binding[..], &pick.chosen, &[Term::TRUE]].concat();
+        let table = self.logic.add_table("pick", self.logic.variables.kinds(&row), pick.binding.len(), Role::Fold(Fold::Pick(pick.salt)));
+        self.logic.tables[table].transient = true;
+        let candidates = self.extended(vec![Literal::Holds(fired)], &pick.conditions);
+        self.derive(Atom::new(table, row.clone()), candidates);
+        self.effects(&firing.and(Literal::Holds(Atom::new(table, row))), &pick.effects);
+    }
+
+    fn simple_effect(&mut self, mut firing: Firing, effect: &SimpleEffect) {
+        let table = &self.logic.tables[effect.table];
+        let verb = match effect.action {
+            Action::Initiates | Action::Happens | Action::Assign => Verb::Set,
+            Action::Terminates | Action::Releases => Verb::Clear,
+            Action::Add => Verb::Add,
+            Action::Subtract => Verb::Subtract,
+        };
+        let mut head = Atom::new(table.inbox, [&effect.key[..], &effect.value].concat());
+        head.terms.extend(table.columns[head.terms.len()..].iter().map(|&kind| Term::Const(0, kind)));
+        if verb != Verb::Clear {
+            let mut rule = self.law(&firing, head.clone(), verb, effect.delay);
+            self.guard_ranges(&mut rule, effect.table, if verb == Verb::Set { &head.terms } else { &effect.key });
+            firing.then = rule.then;
+        }
+        let releases = effect.action == Action::Releases;
+        if releases {
+            firing.strength = Strength::Release;
+        }
+        let released = self.parts[effect.table].released.map(|released| (Atom::new(released, effect.key.clone()), if releases { Verb::Set } else { Verb::Clear }));
+        for (head, verb) in std::iter::once((head, verb)).chain(released) {
+            match &effect.guard {
+                Some(guard) => self.schedule_while(&firing, head, verb, effect.delay, guard),
+                None => self.schedule(&firing, head, verb, effect.delay),
+            }
+        }
+    }
+
+    /// An event caused at once is derived like any other row; every other effect goes through the agenda.
+    fn law(&self, firing: &Firing, head: Atom, verb: Verb, delay: Term) -> Rule {
+        let is_derived = self.logic.tables[head.table].transient && delay.constant() == Some(0);
+        Rule {
+            effect: (!is_derived).then_some((Change { verb, strength: firing.strength }, delay)),
+            then: firing.then.clone(),
+            subject: self.logic.owners[head.table],
+            ..Rule::new(head, firing.body.clone(), self.source)
+        }
+    }
+
+    pub(super) fn schedule(&mut self, firing: &Firing, head: Atom, verb: Verb, delay: Term) {
+        self.push(self.law(firing, head, verb, delay));
+    }
+
+    /// `after k while (guard)`: a hidden fluent stands for the running timer, and a hidden event wakes it one instant
+    /// before the effect is due.
+    pub(super) fn schedule_while(&mut self, firing: &Firing, head: Atom, verb: Verb, delay: Term, guard: &[Condition]) {
+        let one = Term::time(1);
+        let delay_is = |comparison| Literal::test(compare(comparison, Scalar::TIME, delay.expr(), one.expr()));
+        let (mut firing, wait) = match delay.constant() {
+            Some(1) => return self.schedule(firing, head, verb, one),
+            Some(instants) => (firing.clone(), Term::time(instants - 1)),
+            None => {
+                self.schedule(&firing.and(delay_is(Comparison::Equal)), head.clone(), verb, one);
+                let wait = self.logic.variables.add("wait", Scalar::TIME);
+                (firing.and(delay_is(Comparison::Greater)).and(Literal::Let(wait, time_math(Math::Sub, delay.expr(), one.expr()))), wait)
+            }
+        };
+        let bound = bound_by(&firing.literals());
+        // Each binding of `+=` counts, so each needs a timer of its own. Two that end at different times do too.
+        let mut kept = if verb.adds() { bound.clone() } else { vars_of(&[&head.terms[..], &[delay]].concat()) };
+        extend(&mut kept, shared(mentions(guard), &bound));
+        let started = self.logic.variables.add("started", Scalar::TIME);
+        firing.then.push(Literal::Let(started, Expr::Now));
+        let row = [terms_of(&kept), vec![started]].concat();
+        let [timer, due] = [("timer", PLAIN_STORE), ("due", Role::Event)].map(|(label, role)| Atom::new(self.logic.add_table(label, self.logic.variables.kinds(&row), row.len(), role), row.clone()));
+        self.logic.tables[due.table].transient = true;
+        let (strength, subject) = (std::mem::replace(&mut firing.strength, Strength::Law), self.logic.owners[head.table]);
+        for (head, delay) in [(&timer, one), (&due, wait)] {
+            self.push(Rule { subject, ..self.law(&firing, head.clone(), Verb::Set, delay) });
+        }
+
+        // The guard is read at later instants, so it is no part of any cycle that the law is in.
+        let outer = (std::mem::take(&mut self.own_components), std::mem::replace(&mut self.is_law, true));
+        let cancelled = self.logic.add_view("cancelled", &row);
+        let fails = self.extended(vec![Literal::Holds(timer.clone())], &[Condition::Not(guard.to_vec())]);
+        self.derive(cancelled.clone(), fails);
+        (self.own_components, self.is_law) = outer;
+        for end in [&cancelled, &due] {
+            self.schedule(&Firing::on(end.clone()), timer.clone(), Verb::Clear, one);
+        }
+        let expires = vec![Literal::Holds(due), Literal::Holds(timer), Literal::Lacks(cancelled)];
+        self.schedule(&Firing { strength, ..Firing::when(expires) }, head, verb, one);
+    }
+}

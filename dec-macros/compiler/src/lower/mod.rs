@@ -1,0 +1,201 @@
+//! Pass 4: checked rules to the core. Sugar ends here.
+
+mod effect;
+mod group;
+mod past;
+mod range;
+mod requires;
+mod tables;
+mod trajectory;
+
+use std::collections::{HashMap, HashSet};
+
+use dec_program::{Alarm, AlarmKind, Probe, Role, SourceId, Strength, TableId, Word};
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use crate::check::typed::{self, RuleKind, Tense, Timer, reads};
+use crate::check::{Checked, Declarations};
+use crate::logic::{Atom, Literal, Logic, Rule, Term};
+
+/// The core program, and what the engine supplies to it.
+pub(crate) struct Lowered {
+    pub logic: Logic,
+    pub facts: Vec<(TableId, Vec<Word>)>,
+    pub instants: Vec<Word>,
+    pub periods: Vec<Word>,
+}
+
+struct Lowerer<'a> {
+    declarations: &'a Declarations,
+    logic: Logic,
+    parts: Vec<tables::Parts>,
+    /// The recursive component of each declared table.
+    components: Vec<usize>,
+    /// The tables that remember the past of others, and the probes, each made once.
+    pasts: HashMap<(TableId, Tense), TableId>,
+    probes: HashMap<(TableId, Probe), TableId>,
+    /// The rule being lowered.
+    source: SourceId,
+    is_law: bool,
+    /// The components that it writes within the instant, and the tables made for it that depend on them.
+    own_components: Vec<usize>,
+    recursive: HashSet<TableId>,
+}
+
+pub(crate) fn lower(checked: &Checked) -> Lowered {
+    let mut lowerer = Lowerer {
+        declarations: &checked.declarations,
+        logic: Logic { variables: checked.pools.variables.clone(), ..Logic::default() },
+        parts: Vec::new(),
+        components: components(checked),
+        pasts: HashMap::new(),
+        probes: HashMap::new(),
+        source: 0,
+        is_law: false,
+        own_components: Vec::new(),
+        recursive: HashSet::new(),
+    };
+    lowerer.add_declared_tables(&checked.rules);
+    let [genesis, at, every] = [Role::Genesis, Role::At, Role::Every].map(|role| lowerer.logic.special(&role));
+    let (mut facts, mut instants, mut periods) = (Vec::new(), Vec::new(), Vec::new());
+    for rule in &checked.rules {
+        lowerer.begin(rule);
+        let trigger = match rule.kind {
+            RuleKind::Initially(_) => Some(Atom::new(genesis, [])),
+            RuleKind::Law(Some(Timer::At(instant)), _) => Some(Atom::new(at, [Term::time(instant)])).inspect(|_| instants.push(instant)),
+            RuleKind::Law(Some(Timer::Every(period)), _) => Some(Atom::new(every, [Term::time(period)])).inspect(|_| periods.push(period)),
+            _ => None,
+        };
+        match rule.fact().filter(|(table, _)| lowerer.logic.tables[*table].role == Role::Given) {
+            Some(fact) => facts.push(fact),
+            None => lowerer.rule(rule, trigger.map(Literal::Holds).into_iter().collect()),
+        }
+    }
+    lowerer.join_parts();
+    lowerer.classify_tables();
+    for times in [&mut instants, &mut periods] {
+        times.sort_unstable();
+        times.dedup();
+    }
+    Lowered { logic: lowerer.logic, facts, instants, periods }
+}
+
+/// The declared tables that a rule writes within the instant.
+fn immediate_heads(rule: &typed::Rule) -> Vec<TableId> {
+    match &rule.kind {
+        RuleKind::Definition(atom) | RuleKind::Requires(atom) => vec![atom.table],
+        _ => rule.simple_effects().filter(|effect| effect.delay.constant() == Some(0)).map(|effect| effect.table).collect(),
+    }
+}
+
+fn components(checked: &Checked) -> Vec<usize> {
+    let mut graph = DiGraph::<(), ()>::new();
+    let nodes: Vec<NodeIndex> = checked.declarations.predicates.iter().map(|_| graph.add_node(())).collect();
+    for rule in &checked.rules {
+        for head in immediate_heads(rule) {
+            graph.extend_with_edges(reads(rule.all_conditions()).into_iter().map(|read| (nodes[head], nodes[read])));
+        }
+    }
+    let mut components = vec![0; nodes.len()];
+    for (component, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
+        members.into_iter().for_each(|member| components[member.index()] = component);
+    }
+    components
+}
+
+impl Lowerer<'_> {
+    fn begin(&mut self, rule: &typed::Rule) {
+        self.source = rule.source;
+        self.is_law = !matches!(rule.kind, RuleKind::Definition(_) | RuleKind::Never(..));
+        self.own_components = immediate_heads(rule).into_iter().map(|table| self.components[table]).collect();
+        self.recursive.clear();
+    }
+
+    fn rule(&mut self, rule: &typed::Rule, trigger: Vec<Literal>) {
+        match &rule.kind {
+            RuleKind::Initially(effects) | RuleKind::Law(_, effects) => {
+                let body = self.extended(trigger, &rule.conditions);
+                self.effects(&effect::Firing { body, then: Vec::new(), strength: Strength::Law }, effects);
+            }
+            RuleKind::Definition(head) => self.definition(head, &rule.conditions),
+            RuleKind::During(trajectory) => self.trajectory(trajectory, &rule.conditions),
+            RuleKind::Requires(event) => self.requires(event, &rule.conditions),
+            RuleKind::Never(fields, terms) => {
+                let body = self.extended(Vec::new(), &rule.conditions);
+                let head = self.add_alarm(AlarmKind::Never, vec![self.source], terms);
+                self.logic.tables[head.table].arguments = fields.clone();
+                self.derive(head, body);
+            }
+        }
+    }
+
+    fn definition(&mut self, head: &Atom, conditions: &[typed::Condition]) {
+        let (parts, key_width) = (self.parts[head.table], self.logic.tables[head.table].key_width);
+        let mut body = self.extended(Vec::new(), conditions);
+        body.extend(parts.released.map(|released| Literal::Holds(Atom::new(released, &head.terms[..key_width]))));
+        let mut rule = Rule::new(Atom::new(parts.defined, head.terms.clone()), body, self.source);
+        self.guard_ranges(&mut rule, head.table, &head.terms);
+        self.push(rule);
+    }
+
+    fn add_alarm(&mut self, kind: AlarmKind, sources: Vec<SourceId>, terms: &[Term]) -> Atom {
+        let atom = self.logic.add_view("alarm", terms);
+        self.logic.tables[atom.table].role = Role::Alarm(Alarm { kind, sources, early: false });
+        atom
+    }
+
+    /// A view whose rows last one instant.
+    fn add_transient(&mut self, label: &str, terms: &[Term]) -> Atom {
+        let atom = self.logic.add_view(label, terms);
+        self.logic.tables[atom.table].transient = true;
+        atom
+    }
+
+    fn derive(&mut self, head: Atom, body: Vec<Literal>) {
+        self.push(Rule::new(head, body, self.source));
+    }
+
+    fn push(&mut self, rule: Rule) {
+        let Some(rule) = rule.simplified() else { return };
+        if rule.effect.is_none() {
+            // Kept up to date, a view that reads `now` would make every instant a busy one.
+            self.logic.tables[rule.head.table].transient |= self.is_law && rule.literals().any(Literal::reads_now);
+            if rule.literals().any(|literal| self.is_recursive(literal)) {
+                self.recursive.insert(rule.head.table);
+            }
+        }
+        self.logic.rules.push(rule);
+    }
+
+    /// Whether the literal reads what the present rule writes within the instant.
+    fn is_recursive(&self, literal: &Literal) -> bool {
+        literal.atom().is_some_and(|atom| match self.logic.owners[atom.table] {
+            Some(owner) => self.own_components.contains(&self.components[owner]),
+            None => self.recursive.contains(&atom.table),
+        })
+    }
+
+    /// Works out which tables are transient, and which alarms can be checked early.
+    fn classify_tables(&mut self) {
+        let logic = &mut self.logic;
+        let mut transient: Vec<bool> = logic.tables.iter().map(|table| table.transient).collect();
+        logic.spread(&mut transient, |rule| rule.effect.is_none());
+        let mut swayed = transient.clone();
+        for (table, declared) in self.declarations.predicates.iter().enumerate() {
+            swayed[table] |= declared.predicate.kind == crate::interface::PredicateKind::InputFluent;
+        }
+        for rule in logic.rules.iter().filter(|rule| rule.effect.is_some() && rule.is_immediate()) {
+            swayed[rule.head.table] = true;
+            if let Role::Stored { revisable, .. } = &mut logic.tables[rule.head.table].role {
+                *revisable = true;
+            }
+        }
+        logic.spread(&mut swayed, |rule| rule.effect.is_none());
+        for (id, table) in logic.tables.iter_mut().enumerate() {
+            table.transient = transient[id];
+            if let Role::Alarm(alarm) = &mut table.role {
+                alarm.early = !swayed[id];
+            }
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! The tables behind each declaration, and the rules that join them up.
+
+use std::collections::HashSet;
+
+use dec_program::{AlarmKind, Definition, Fold, Policy, Role, Scalar, SourceId, TableId};
+
+use super::Lowerer;
+use crate::asp::predicate_name;
+use crate::check::Declared;
+use crate::check::typed::{self, RuleKind};
+use crate::logic::{Atom, Literal, Term, determines, vars_of};
+use crate::parse::ast::{Action, PredicateKind};
+
+/// The tables that make up one declared table.
+#[derive(Clone, Copy)]
+pub(super) struct Parts {
+    /// Definitions write this one. For a fluent with a value it holds every value that some definition gives.
+    pub defined: TableId,
+    /// The keys that are released, if the fluent has both effects and definitions.
+    pub released: Option<TableId>,
+    /// The events that have passed every `requires` so far.
+    pub admitted: TableId,
+    /// Whether a law other than `during` and `initially` writes it.
+    pub has_laws: bool,
+    /// The rule to name for the rules that join the parts.
+    pub source: SourceId,
+}
+
+pub(super) const PLAIN_STORE: Role = Role::Stored { policy: Policy::Fault, limits: None, saturate: false, momentary: false, revisable: false };
+
+impl Lowerer<'_> {
+    pub(super) fn add_declared_tables(&mut self, rules: &[typed::Rule]) {
+        let mut taken = HashSet::new();
+        for (id, declared) in self.declarations.predicates.iter().enumerate() {
+            let role = self.role(declared);
+            self.logic.add_table("", declared.columns.clone(), declared.key_width, role);
+            let table = &mut self.logic.tables[id];
+            table.name = declared.name.text.clone();
+            table.predicate = predicate_name(&table.name, &mut taken);
+            (table.arguments, table.value) = (declared.predicate.arguments.clone(), declared.predicate.value.clone());
+            (table.reported, table.transient) = (declared.predicate.kind.is_reported(), declared.predicate.kind.is_event());
+            self.logic.owners[id] = Some(id);
+            self.parts.push(Parts { defined: id, released: None, admitted: id, has_laws: false, source: 0 });
+        }
+        let time = || vec![Scalar::TIME];
+        let specials = [("always", Vec::new(), Role::Always), ("genesis", Vec::new(), Role::Genesis), ("now", time(), Role::Clock), ("at", time(), Role::At), ("every", time(), Role::Every)];
+        for (name, columns, role) in specials {
+            let (key_width, transient) = (if role == Role::Clock { 0 } else { columns.len() }, !matches!(role, Role::Always | Role::Clock));
+            let id = self.logic.add_table("", columns, key_width, role);
+            (self.logic.tables[id].predicate, self.logic.tables[id].transient) = (format!("dec'{name}"), transient);
+        }
+        for rule in rules {
+            match &rule.kind {
+                RuleKind::Definition(head) => self.prepare_definition(head.table, rule.source),
+                RuleKind::Requires(event) if self.logic.tables[event.table].inbox == event.table => {
+                    let inbox = self.add_inbox(event.table, "tried", Role::View);
+                    (self.parts[event.table].admitted, self.parts[event.table].source) = (inbox, rule.source);
+                }
+                RuleKind::Law(..) => rule.simple_effects().filter(|effect| effect.action != Action::Releases).for_each(|effect| self.parts[effect.table].has_laws = true),
+                _ => {}
+            }
+        }
+    }
+
+    fn role(&self, declared: &Declared) -> Role {
+        let predicate = &declared.predicate;
+        match predicate.kind {
+            kind if kind.is_event() => Role::Event,
+            kind if kind.is_stored() => {
+                let limits = predicate.value.as_ref().and_then(|ty| match ty {
+                    dec_program::Type::Sort(sort) => match self.declarations.sorts.all[*sort].definition {
+                        Definition::Range(low, high) => Some((low, high)),
+                        _ => None,
+                    },
+                    _ => None,
+                });
+                Role::Stored { policy: declared.policy, limits, saturate: declared.saturate, momentary: kind == PredicateKind::MomentaryFluent, revisable: false }
+            }
+            PredicateKind::DerivedFluent => self.view_role(declared),
+            _ if predicate.computed => self.view_role(declared),
+            _ => Role::Given,
+        }
+    }
+
+    fn view_role(&self, declared: &Declared) -> Role {
+        match (&declared.predicate.value, declared.policy) {
+            (None, _) => Role::View,
+            (_, Policy::Min) => Role::Fold(Fold::Min),
+            (_, Policy::Max) => Role::Fold(Fold::Max),
+            _ => Role::Fold(Fold::Only),
+        }
+    }
+
+    fn prepare_definition(&mut self, table: TableId, source: SourceId) {
+        if matches!(self.logic.tables[table].role, Role::Stored { .. }) {
+            let view = self.view_role(&self.declarations.predicates[table]);
+            let stored = std::mem::replace(&mut self.logic.tables[table].role, view);
+            self.add_inbox(table, "stored", stored);
+            let key_width = self.logic.tables[table].key_width;
+            self.parts[table].released = Some(self.add_part(table, "released", key_width, key_width, PLAIN_STORE));
+            self.parts[table].source = source;
+        }
+        if self.logic.tables[table].role == Role::Fold(Fold::Only) && self.parts[table].defined == table {
+            let width = self.logic.tables[table].columns.len();
+            (self.parts[table].defined, self.parts[table].source) = (self.add_part(table, "defined", width, width, Role::View), source);
+        }
+    }
+
+    /// Adds a table with the first `width` columns of a declared one.
+    pub(super) fn add_part(&mut self, owner: TableId, label: &str, width: usize, key_width: usize, role: Role) -> TableId {
+        let table = &self.logic.tables[owner];
+        let (predicate, transient) = (format!("{}'{label}", table.predicate), table.transient);
+        let part = self.logic.add_table("", table.columns[..width].to_vec(), key_width, role);
+        (self.logic.tables[part].predicate, self.logic.tables[part].transient) = (predicate, transient);
+        self.logic.owners[part] = Some(owner);
+        part
+    }
+
+    fn add_inbox(&mut self, owner: TableId, label: &str, role: Role) -> TableId {
+        let table = self.logic.tables[owner].clone();
+        let inbox = self.add_part(owner, label, table.columns.len(), table.key_width, role);
+        let added = &mut self.logic.tables[inbox];
+        (added.name, added.arguments, added.value) = (table.name, table.arguments, table.value);
+        self.logic.tables[owner].inbox = inbox;
+        inbox
+    }
+
+    /// An atom of the table with a new variable in each column.
+    pub(super) fn any_row(&mut self, table: TableId) -> Atom {
+        Atom::new(table, self.logic.variables.add_all("", &self.logic.tables[table].columns))
+    }
+
+    /// Adds the rules that lead from the parts of each declared table to the table itself.
+    pub(super) fn join_parts(&mut self) {
+        let mut writers = vec![Vec::new(); self.logic.tables.len()];
+        self.logic.rules.iter().enumerate().for_each(|(position, rule)| writers[rule.head.table].push(position));
+        let read: HashSet<TableId> = self.logic.rules.iter().flat_map(|rule| rule.literals()).filter_map(|literal| Some(literal.atom()?.table)).collect();
+        self.is_law = false;
+        for (table, parts) in self.parts.clone().into_iter().enumerate() {
+            let (inbox, row) = (self.logic.tables[table].inbox, self.any_row(table));
+            let of = |table: TableId| Atom::new(table, row.terms.clone());
+            self.source = parts.source;
+            if parts.released.is_some() {
+                self.derive(of(parts.defined), vec![Literal::Holds(of(inbox))]);
+            } else if inbox != table {
+                let width = row.terms.len();
+                let rejected = self.add_part(table, "rejected", width, width, Role::Rejected(table));
+                self.derive(row.clone(), vec![Literal::Holds(of(parts.admitted))]);
+                self.derive(of(rejected), vec![Literal::Holds(of(inbox)), Literal::Lacks(row.clone())]);
+            }
+            match writers[parts.defined][..] {
+                _ if parts.defined == table => {}
+                [only] if parts.released.is_none() && !read.contains(&parts.defined) && self.has_one_value(only, table) => self.logic.rules[only].head.table = table,
+                _ => self.choose_value(row, parts.defined, writers[parts.defined].iter().map(|&rule| self.logic.rules[rule].source).collect()),
+            }
+        }
+    }
+
+    /// Whether the rule can give no key of `table` two values.
+    fn has_one_value(&self, rule: usize, table: TableId) -> bool {
+        let rule = &self.logic.rules[rule];
+        determines(&vars_of(&rule.head.terms[..self.logic.tables[table].key_width]), &rule.body, &self.logic.tables)
+    }
+
+    fn choose_value(&mut self, row: Atom, defined: TableId, sources: Vec<SourceId>) {
+        let key_width = self.logic.tables[row.table].key_width;
+        let is_defined = Literal::Holds(Atom::new(defined, row.terms.clone()));
+        let mut any_value = row.clone();
+        any_value.terms[key_width..].fill(Term::Any);
+        let alarm = self.add_alarm(AlarmKind::TwoValues(row.table), sources, &row.terms[..key_width]);
+        self.derive(alarm, vec![is_defined.clone(), Literal::Lacks(any_value)]);
+        self.derive(row, vec![is_defined]);
+    }
+}

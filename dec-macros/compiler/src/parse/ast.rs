@@ -1,0 +1,328 @@
+//! The syntax tree.
+
+use dec_program::{Comparison, Math, Num};
+
+use crate::tokens::Span;
+
+/// A name as it was written, without any `r#`.
+#[derive(Clone, Debug)]
+pub struct Name {
+    /// Its text.
+    pub text: String,
+    /// Its token.
+    pub span: Span,
+}
+
+/// `#[name ..]`.
+#[derive(Clone, Debug)]
+pub struct Attribute {
+    /// Its first word.
+    pub name: Name,
+    /// All that stands between the square brackets.
+    pub span: Span,
+    /// The items of `name(a, b)`.
+    pub items: Vec<Name>,
+    /// The string of `name = ".."`.
+    pub string: Option<String>,
+}
+
+/// `pub mod name;`.
+#[derive(Clone, Debug)]
+pub struct Header {
+    /// Attributes of the module.
+    pub attributes: Vec<Attribute>,
+    /// `pub` or `pub(..)`.
+    pub visibility: Option<Span>,
+    /// The module's name.
+    pub name: Name,
+}
+
+#[derive(Default)]
+pub(crate) struct Domain {
+    pub header: Option<Header>,
+    pub declarations: Vec<Declaration>,
+    pub rules: Vec<Rule>,
+    /// An include could not be read, so an unknown name may well be declared there.
+    pub incomplete: bool,
+}
+
+pub(crate) struct Declaration {
+    pub attributes: Vec<Attribute>,
+    pub name: Name,
+    pub kind: DeclarationKind,
+}
+
+pub(crate) enum DeclarationKind {
+    Const(TypeName, Expr),
+    Struct(Vec<Field>),
+    Enum(Vec<Variant>),
+    Range(Expr),
+    Alias(TypeName),
+    ExternType(Span),
+    ExternFn { arguments: Vec<Field>, result: TypeName, path: Span },
+    Predicate { kind: PredicateKind, arguments: Vec<Field>, value: Option<TypeName> },
+    /// It did not parse. Its name is kept so that its uses raise no further errors.
+    Broken,
+}
+
+/// The kinds of fluent, relation and event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[expect(missing_docs, reason = "each is named for its keywords")]
+pub enum PredicateKind {
+    Fluent,
+    KineticFluent,
+    MomentaryFluent,
+    DerivedFluent,
+    InputFluent,
+    Relation,
+    InputEvent,
+    Event,
+    OutputEvent,
+}
+
+impl PredicateKind {
+    pub(crate) const NAMED: [(PredicateKind, &'static str); 9] = [
+        (PredicateKind::Fluent, "fluent"),
+        (PredicateKind::KineticFluent, "kinetic fluent"),
+        (PredicateKind::MomentaryFluent, "momentary fluent"),
+        (PredicateKind::DerivedFluent, "derived fluent"),
+        (PredicateKind::InputFluent, "input fluent"),
+        (PredicateKind::Relation, "relation"),
+        (PredicateKind::InputEvent, "input event"),
+        (PredicateKind::Event, "event"),
+        (PredicateKind::OutputEvent, "output event"),
+    ];
+
+    /// The keywords that declare it.
+    pub fn keywords(self) -> &'static str {
+        PredicateKind::NAMED[self as usize].1
+    }
+
+    /// `a fluent`, `an event`.
+    pub(crate) fn described(self) -> String {
+        let keywords = self.keywords();
+        format!("{} {keywords}", if keywords.starts_with(['i', 'e', 'o']) { "an" } else { "a" })
+    }
+
+    /// Whether it is an event of any kind.
+    pub fn is_event(self) -> bool {
+        matches!(self, PredicateKind::InputEvent | PredicateKind::Event | PredicateKind::OutputEvent)
+    }
+
+    /// Whether effects can make it hold.
+    pub fn is_stored(self) -> bool {
+        matches!(self, PredicateKind::Fluent | PredicateKind::KineticFluent | PredicateKind::MomentaryFluent)
+    }
+
+    /// Whether it has a handler.
+    pub fn is_reported(self) -> bool {
+        use PredicateKind::{DerivedFluent, Fluent, MomentaryFluent, OutputEvent};
+        matches!(self, Fluent | MomentaryFluent | DerivedFluent | OutputEvent)
+    }
+}
+
+pub(crate) struct Field {
+    pub attributes: Vec<Attribute>,
+    pub name: Option<Name>,
+    pub ty: TypeName,
+}
+
+pub(crate) struct Variant {
+    pub attributes: Vec<Attribute>,
+    pub name: Name,
+    pub fields: Vec<Field>,
+}
+
+/// `Name<arguments>`, or a tuple if it has no name.
+pub(crate) struct TypeName {
+    pub name: Option<Name>,
+    pub arguments: Vec<TypeName>,
+    pub span: Span,
+}
+
+pub(crate) struct Rule {
+    pub attributes: Vec<Attribute>,
+    pub span: Span,
+    pub conditions: Vec<Expr>,
+    pub kind: RuleKind,
+}
+
+pub(crate) enum RuleKind {
+    Initially(Vec<Effect>),
+    Definition { head: Expr, value: Option<Expr> },
+    Law(Trigger, Vec<Effect>),
+    /// The rule's conditions are those of `from`.
+    During(Expr, Vec<Effect>),
+    Requires(Expr),
+    Never,
+}
+
+pub(crate) enum Trigger {
+    On(Expr),
+    Starts(Expr),
+    Stops(Expr),
+    At(Expr),
+    Every(Expr),
+    When,
+}
+
+pub(crate) struct Effect {
+    pub span: Span,
+    pub kind: EffectKind,
+}
+
+pub(crate) enum EffectKind {
+    Simple(SimpleEffect),
+    OneOf(Vec<(Expr, Vec<Effect>)>),
+    Pick(Vec<Expr>, Vec<Effect>),
+}
+
+pub(crate) struct SimpleEffect {
+    pub action: Action,
+    pub target: Expr,
+    pub value: Option<Expr>,
+    pub delay: Option<Expr>,
+    /// The conditions of `while`.
+    pub guard: Option<Expr>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    Initiates,
+    Terminates,
+    Releases,
+    Happens,
+    Assign,
+    Add,
+    Subtract,
+}
+
+/// An expression, a pattern or a condition: which one depends on where it stands.
+pub(crate) struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+    /// The length of the longest path down from it.
+    pub depth: usize,
+}
+
+pub(crate) enum ExprKind {
+    Literal(Literal),
+    Wildcard,
+    Now,
+    /// A name, perhaps with arguments.
+    Named(Path, Arguments),
+    /// Round brackets: with one item a grouping, with more a tuple or several conditions.
+    Round(Vec<Expr>),
+    List(Vec<Expr>),
+    Not(Box<Expr>),
+    Negative(Box<Expr>),
+    Binary(Operator, Box<Expr>, Box<Expr>),
+    Cast(Box<Expr>, TypeName),
+    Field(Box<Expr>, Name),
+    Method(Box<Expr>, Name, Vec<Expr>),
+    Aggregate(Aggregate, Option<Box<Expr>>, Vec<Expr>),
+    Let(Box<Expr>, Box<Expr>),
+    In(Box<Expr>, Box<Expr>),
+    Range { low: Box<Expr>, high: Box<Expr>, inclusive: bool },
+    Window(Window, Box<Expr>, Box<Expr>),
+}
+
+pub(crate) struct Path {
+    pub prefix: Option<Name>,
+    pub name: Name,
+}
+
+pub(crate) enum Arguments {
+    None,
+    Positional(Vec<Expr>),
+    Named { fields: Vec<(Name, Expr)>, rest: bool },
+}
+
+pub(crate) enum Literal {
+    Integer(i128, Option<Num>),
+    /// Kept as digits, so that an `f32` is rounded once.
+    Float(String, Option<Num>),
+    Bool(bool),
+    Char(char),
+    Text(String),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Math(Math),
+    Compare(Comparison),
+    And,
+    Or,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Aggregate {
+    Count,
+    Sum,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Window {
+    Within,
+    Throughout,
+}
+
+impl ExprKind {
+    pub fn children(&self) -> Vec<&Expr> {
+        match self {
+            ExprKind::Literal(_) | ExprKind::Wildcard | ExprKind::Now | ExprKind::Named(_, Arguments::None) => Vec::new(),
+            ExprKind::Named(_, Arguments::Positional(items)) | ExprKind::Round(items) | ExprKind::List(items) => items.iter().collect(),
+            ExprKind::Named(_, Arguments::Named { fields, .. }) => fields.iter().map(|(_, value)| value).collect(),
+            ExprKind::Not(inner) | ExprKind::Negative(inner) | ExprKind::Cast(inner, _) | ExprKind::Field(inner, _) => vec![inner],
+            ExprKind::Binary(_, a, b)
+            | ExprKind::Let(a, b)
+            | ExprKind::In(a, b)
+            | ExprKind::Range { low: a, high: b, .. }
+            | ExprKind::Window(_, a, b) => vec![a, b],
+            ExprKind::Method(receiver, _, arguments) => std::iter::once(&**receiver).chain(arguments).collect(),
+            ExprKind::Aggregate(_, value, conditions) => value.as_deref().into_iter().chain(conditions).collect(),
+        }
+    }
+}
+
+impl Expr {
+    /// Without the brackets that only group it.
+    pub fn bare(&self) -> &Expr {
+        match &self.kind {
+            ExprKind::Round(items) if items.len() == 1 => items[0].bare(),
+            _ => self,
+        }
+    }
+
+    /// The name, if that is all that it is.
+    pub fn lone_name(&self) -> Option<&Name> {
+        match &self.bare().kind {
+            ExprKind::Named(Path { prefix: None, name }, Arguments::None) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// Visits it and its parts; `visit` says whether to go on into the parts.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr) -> bool) {
+        if visit(self) {
+            self.kind.children().into_iter().for_each(|child| child.walk(visit));
+        }
+    }
+}
+
+impl Effect {
+    /// Its expressions, and those of the effects within it if `nested` is set.
+    pub fn expressions(&self, nested: bool) -> Vec<&Expr> {
+        match &self.kind {
+            EffectKind::Simple(effect) => std::iter::once(&effect.target).chain(&effect.value).chain(&effect.delay).chain(effect.guard.as_ref().filter(|_| nested)).collect(),
+            EffectKind::OneOf(branches) => branches
+                .iter()
+                .flat_map(|(weight, effects)| std::iter::once(weight).chain(effects.iter().flat_map(move |effect| effect.expressions(nested))))
+                .collect(),
+            EffectKind::Pick(conditions, effects) if nested => conditions.iter().chain(effects.iter().flat_map(|effect| effect.expressions(true))).collect(),
+            EffectKind::Pick(..) => Vec::new(),
+        }
+    }
+}

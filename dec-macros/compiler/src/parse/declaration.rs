@@ -1,0 +1,118 @@
+//! Declarations: types, constants, functions, fluents, relations and events.
+
+use super::ast::{Attribute, Declaration, DeclarationKind, Field, PredicateKind, Variant};
+use super::cursor::{Parsed, Parser};
+use crate::diagnostic::Diagnostic;
+use crate::tokens::{Kind, Span};
+
+const KEYWORDS: [&str; 13] =
+    ["const", "struct", "enum", "type", "extern", "fluent", "relation", "event", "kinetic", "momentary", "derived", "input", "output"];
+
+impl Parser<'_> {
+    pub(super) fn at_declaration(&self) -> bool {
+        KEYWORDS.contains(&self.token().text.as_str()) && self.ahead(1).kind == Kind::Word
+    }
+
+    pub(super) fn declaration(&mut self, attributes: Vec<Attribute>) -> Parsed<()> {
+        let start = self.span();
+        let has_two_keywords = self.at("extern") || (KEYWORDS.contains(&self.ahead(1).text.as_str()) && self.ahead(2).kind == Kind::Word);
+        self.position += 1 + usize::from(has_two_keywords);
+        let keywords = self.since(start);
+        let name = self.name("a name")?;
+        let (kind, outcome) = match self.declaration_body(keywords) {
+            Ok(kind) => {
+                let is_braced = self.tokens.all[self.position - 1].text == "}" && !matches!(kind, DeclarationKind::Const(..));
+                (kind, if is_braced { Ok(()) } else { self.expect(";") })
+            }
+            Err(error) => (DeclarationKind::Broken, Err(error)),
+        };
+        self.domain.declarations.push(Declaration { attributes, name, kind });
+        outcome
+    }
+
+    fn declaration_body(&mut self, keywords: Span) -> Parsed<DeclarationKind> {
+        Ok(match self.tokens.text(keywords).as_str() {
+            "const" => {
+                self.expect(":")?;
+                let ty = self.type_name()?;
+                self.expect("=")?;
+                DeclarationKind::Const(ty, self.expression()?)
+            }
+            "struct" => DeclarationKind::Struct(self.fields()?),
+            "enum" => DeclarationKind::Enum(self.bracketed("{", Self::variant)?),
+            "type" => self.type_definition()?,
+            "extern type" => DeclarationKind::ExternType(self.rust_path()?),
+            "extern fn" => {
+                let arguments = self.bracketed("(", Self::field)?;
+                if !self.eat("->") {
+                    return Err(self.expected("`->` and the type of its result").help("rules call a function only for its result"));
+                }
+                DeclarationKind::ExternFn { arguments, result: self.type_name()?, path: self.rust_path()? }
+            }
+            written => {
+                let Some(&(kind, _)) = PredicateKind::NAMED.iter().find(|(_, known)| *known == written) else {
+                    let kinds = PredicateKind::NAMED.map(|(_, known)| format!("`{known}`")).join(", ");
+                    return Err(Diagnostic::error(keywords, format!("`{written}` is not a kind of declaration"))
+                        .help(format!("the kinds are {kinds}")));
+                };
+                let arguments = if self.at("(") { self.bracketed("(", Self::field)? } else { Vec::new() };
+                let value = if self.eat("->") { Some(self.type_name()?) } else { None };
+                DeclarationKind::Predicate { kind, arguments, value }
+            }
+        })
+    }
+
+    fn type_definition(&mut self) -> Parsed<DeclarationKind> {
+        self.expect("=")?;
+        let mut rest = self.tokens.all[self.position..].iter().take_while(|token| token.text != ";" && token.kind != Kind::End);
+        if rest.any(|token| token.text.starts_with("..")) {
+            Ok(DeclarationKind::Range(self.range()?))
+        } else {
+            Ok(DeclarationKind::Alias(self.type_name()?))
+        }
+    }
+
+    /// `= anything` up to the `;`, left for rustc to judge.
+    fn rust_path(&mut self) -> Parsed<Span> {
+        if !self.eat("=") {
+            return Err(self.expected("`=` and a path").help("say where it is, as in `= crate::Name`"));
+        }
+        let start = self.position;
+        while !self.at(";") && self.token().kind != Kind::End && (self.position == start || !self.at_declaration()) {
+            self.position = if let Kind::Open(close) = self.token().kind { close } else { self.position } + 1;
+        }
+        if self.position == start { Err(self.expected("a path")) } else { Ok(self.since(Span::at(start))) }
+    }
+
+    fn variant(&mut self) -> Parsed<Variant> {
+        let variant = Variant { attributes: self.attributes()?, name: self.name("a variant")?, fields: self.fields()? };
+        if self.at("=") {
+            return Err(Diagnostic::error(self.span(), "a variant in a rule has no number of its own")
+                .help("give each variant its number in a relation, such as `relation Cost(Item) -> i32;`"));
+        }
+        Ok(variant)
+    }
+
+    fn fields(&mut self) -> Parsed<Vec<Field>> {
+        let named = self.at("{");
+        if !named && !self.at("(") {
+            return Ok(Vec::new());
+        }
+        self.bracketed(if named { "{" } else { "(" }, |parser| {
+            let field = parser.field()?;
+            match (&field.name, named) {
+                (None, true) => Err(Diagnostic::error(field.ty.span, "a field in braces needs a name, as in `x: i32`")),
+                (Some(name), false) => Err(Diagnostic::error(name.span, "named fields go in braces, not in round brackets")),
+                _ => Ok(field),
+            }
+        })
+    }
+
+    fn field(&mut self) -> Parsed<Field> {
+        let attributes = self.attributes()?;
+        self.visibility();
+        let name = if self.ahead(1).text == ":" { Some(self.name("a name")?) } else { None };
+        self.position += usize::from(name.is_some());
+        Ok(Field { attributes, name, ty: self.type_name()? })
+    }
+}

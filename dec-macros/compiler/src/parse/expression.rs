@@ -1,0 +1,223 @@
+//! Expressions, patterns and conditions, with Rust's precedence.
+
+use dec_program::{Comparison, Math};
+
+use super::ast::{Aggregate, Arguments, Expr, ExprKind, Literal, Name, Operator, Path, TypeName, Window};
+use super::cursor::{Parsed, Parser, too_deep};
+use crate::diagnostic::Diagnostic;
+use crate::limits;
+use crate::tokens::{Kind, Span};
+
+const COMPARISON: u8 = 3;
+const SUM: u8 = 4;
+
+fn operator(text: &str) -> Option<(Operator, u8)> {
+    let compare = |comparison| Some((Operator::Compare(comparison), COMPARISON));
+    match text {
+        "||" => Some((Operator::Or, 1)),
+        "&&" => Some((Operator::And, 2)),
+        "==" => compare(Comparison::Equal),
+        "!=" => compare(Comparison::NotEqual),
+        "<" => compare(Comparison::Less),
+        "<=" => compare(Comparison::AtMost),
+        ">" => compare(Comparison::Greater),
+        ">=" => compare(Comparison::AtLeast),
+        "+" => Some((Operator::Math(Math::Add), SUM)),
+        "-" => Some((Operator::Math(Math::Sub), SUM)),
+        "*" => Some((Operator::Math(Math::Mul), SUM + 1)),
+        "/" => Some((Operator::Math(Math::Div), SUM + 1)),
+        "%" => Some((Operator::Math(Math::Rem), SUM + 1)),
+        _ => None,
+    }
+}
+
+impl Parser<'_> {
+    fn node(&self, start: Span, kind: ExprKind) -> Parsed<Expr> {
+        let depth = 1 + kind.children().iter().map(|child| child.depth).max().unwrap_or(0);
+        if depth > limits::DEPTH {
+            return Err(too_deep(start));
+        }
+        Ok(Expr { kind, span: self.since(start), depth })
+    }
+
+    pub(super) fn conditions(&mut self) -> Parsed<Vec<Expr>> {
+        let mut conditions = vec![self.expression()?];
+        while self.eat(",") && !self.at("}") && !self.at(";") && !self.at("=>") {
+            conditions.push(self.expression()?);
+        }
+        Ok(conditions)
+    }
+
+    pub(super) fn expression(&mut self) -> Parsed<Expr> {
+        self.binary(0)
+    }
+
+    /// An expression whose operators all bind at least as tightly as `weakest`.
+    fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
+        let start = self.span();
+        let mut left = self.cast()?;
+        if weakest <= COMPARISON && self.eat("in") {
+            let source = self.range()?;
+            left = self.node(start, ExprKind::In(left.into(), source.into()))?;
+        }
+        while let Some((operator, strength)) = operator(&self.token().text).filter(|(_, strength)| *strength >= weakest) {
+            if strength == COMPARISON && matches!(left.kind, ExprKind::Binary(Operator::Compare(_), ..)) {
+                return Err(Diagnostic::error(self.span(), "comparisons cannot be chained").help("write two conditions, as in `a < b, b < c`"));
+            }
+            self.position += 1;
+            let right = self.binary(strength + 1)?;
+            left = self.node(start, ExprKind::Binary(operator, left.into(), right.into()))?;
+        }
+        Ok(left)
+    }
+
+    /// `a..b`, `a..=b`, or just `a`.
+    pub(super) fn range(&mut self) -> Parsed<Expr> {
+        let low = self.binary(SUM)?;
+        let inclusive = self.eat("..=");
+        if !inclusive && !self.eat("..") {
+            return Ok(low);
+        }
+        let high = self.binary(SUM)?.into();
+        self.node(low.span, ExprKind::Range { low: low.into(), high, inclusive })
+    }
+
+    fn cast(&mut self) -> Parsed<Expr> {
+        let mut value = self.unary()?;
+        while self.eat("as") {
+            // Not `type_name`, which would take the `<` of `x as i32 < 5`.
+            let name = self.name("a number type")?;
+            let ty = TypeName { span: name.span, name: Some(name), arguments: Vec::new() };
+            value = self.node(value.span, ExprKind::Cast(value.into(), ty))?;
+        }
+        Ok(value)
+    }
+
+    pub(super) fn unary(&mut self) -> Parsed<Expr> {
+        self.nested(|parser| {
+            let start = parser.span();
+            let kind = if parser.eat("!") {
+                ExprKind::Not(parser.unary()?.into())
+            } else if parser.eat("-") {
+                match parser.unary()? {
+                    Expr { kind: ExprKind::Literal(Literal::Integer(integer, num)), .. } => ExprKind::Literal(Literal::Integer(integer.saturating_neg(), num)),
+                    operand => ExprKind::Negative(operand.into()),
+                }
+            } else if parser.eat("let") {
+                let pattern = parser.unary()?;
+                parser.expect("=")?;
+                ExprKind::Let(pattern.into(), parser.binary(COMPARISON)?.into())
+            } else if (parser.at("within") || parser.at("throughout")) && parser.ahead(1).text == "(" {
+                let window = if parser.at("within") { Window::Within } else { Window::Throughout };
+                parser.position += 1;
+                ExprKind::Window(window, parser.primary()?.into(), parser.binary(COMPARISON)?.into())
+            } else {
+                return parser.postfix();
+            };
+            parser.node(start, kind)
+        })
+    }
+
+    fn postfix(&mut self) -> Parsed<Expr> {
+        let start = self.span();
+        let mut value = self.primary()?;
+        while self.eat(".") {
+            if self.token().kind == Kind::Literal {
+                // `pair.0.1` arrives with `0.1` as one token.
+                let (text, span) = (self.token().text.clone(), self.span());
+                self.position += 1;
+                for part in text.split('.') {
+                    value = self.node(start, ExprKind::Field(value.into(), Name { text: part.to_owned(), span }))?;
+                }
+                continue;
+            }
+            let name = self.name("a field or a method")?;
+            let kind = match self.at("(") {
+                true => ExprKind::Method(value.into(), name, self.bracketed("(", Self::expression)?),
+                false => ExprKind::Field(value.into(), name),
+            };
+            value = self.node(start, kind)?;
+        }
+        Ok(value)
+    }
+
+    pub(super) fn primary(&mut self) -> Parsed<Expr> {
+        let start = self.span();
+        let word = |parser: &mut Self, kind| {
+            parser.position += 1;
+            kind
+        };
+        let kind = match self.token().text.as_str() {
+            _ if self.token().kind == Kind::Literal => ExprKind::Literal(self.literal()?),
+            "(" => ExprKind::Round(self.bracketed("(", Self::expression)?),
+            "[" => ExprKind::List(self.bracketed("[", Self::expression)?),
+            "_" => word(self, ExprKind::Wildcard),
+            "now" => word(self, ExprKind::Now),
+            "true" => word(self, ExprKind::Literal(Literal::Bool(true))),
+            "false" => word(self, ExprKind::Literal(Literal::Bool(false))),
+            "count" => self.aggregate(Aggregate::Count)?,
+            "sum" => self.aggregate(Aggregate::Sum)?,
+            "min" => self.aggregate(Aggregate::Min)?,
+            "max" => self.aggregate(Aggregate::Max)?,
+            "not" if self.ahead(1).text.starts_with(char::is_uppercase) => {
+                return Err(self.expected("a condition").help("negation is written `!`"));
+            }
+            _ => self.named()?,
+        };
+        self.node(start, kind)
+    }
+
+    fn aggregate(&mut self, aggregate: Aggregate) -> Parsed<ExprKind> {
+        let name = self.name("an aggregate")?;
+        if !self.eat("{") {
+            let error = Diagnostic::error(name.span, format!("`{}` is reserved for the aggregate `{0} {{ .. }}`", name.text));
+            return Err(match aggregate {
+                Aggregate::Min | Aggregate::Max if self.at("(") => error.help(format!("for two numbers, write `a.{}(b)`", name.text)),
+                _ => error.help("give the variable another name"),
+            });
+        }
+        let mut value = None;
+        if aggregate != Aggregate::Count {
+            value = Some(self.expression()?.into());
+            if !self.eat(":") {
+                return Err(self.expected("`:`").help(format!("write the value and then its conditions: `{} {{ x: Score(_) == x }}`", name.text)));
+            }
+        }
+        let conditions = self.conditions()?;
+        if aggregate == Aggregate::Count && self.at(":") {
+            return Err(self.expected("`}`").help("`count` takes only conditions: `count { Alive(_) }`"));
+        }
+        self.expect("}")?;
+        Ok(ExprKind::Aggregate(aggregate, value, conditions))
+    }
+
+    fn named(&mut self) -> Parsed<ExprKind> {
+        let first = self.name("a value or a condition")?;
+        let path = match self.eat("::") {
+            true => Path { prefix: Some(first), name: self.name("a variant")? },
+            false => Path { prefix: None, name: first },
+        };
+        let arguments = if self.at("(") {
+            Arguments::Positional(self.bracketed("(", Self::expression)?)
+        } else if self.at("{") {
+            let fields = self.bracketed("{", Self::field_value)?;
+            Arguments::Named { rest: fields.iter().any(Option::is_none), fields: fields.into_iter().flatten().collect() }
+        } else {
+            Arguments::None
+        };
+        Ok(ExprKind::Named(path, arguments))
+    }
+
+    /// `name: value` or `name`; nothing for `..`.
+    fn field_value(&mut self) -> Parsed<Option<(Name, Expr)>> {
+        if self.eat("..") {
+            return Ok(None);
+        }
+        let name = self.name("a field")?;
+        let value = match self.eat(":") {
+            true => self.expression()?,
+            false => self.node(name.span, ExprKind::Named(Path { prefix: None, name: name.clone() }, Arguments::None))?,
+        };
+        Ok(Some((name, value)))
+    }
+}

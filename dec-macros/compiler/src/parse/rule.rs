@@ -1,0 +1,175 @@
+//! Rules and their effects.
+
+use super::ast::{Action, Attribute, Effect, EffectKind, Expr, Rule, RuleKind, SimpleEffect, Trigger};
+use super::cursor::{Parsed, Parser};
+use crate::diagnostic::Diagnostic;
+use crate::limits;
+use crate::tokens::Kind;
+
+const ACTIONS: [(&str, Action); 4] =
+    [("initiates", Action::Initiates), ("terminates", Action::Terminates), ("releases", Action::Releases), ("happens", Action::Happens)];
+const OPENINGS: [&str; 13] =
+    ["initially", "on", "at", "every", "when", "during", "never", "fluent", "event", "relation", "derived", "input", "output"];
+
+impl Parser<'_> {
+    pub(super) fn rule(&mut self, attributes: Vec<Attribute>) -> Parsed<()> {
+        let start = self.span();
+        let (kind, conditions) = self.rule_body()?;
+        if !self.eat(";") && self.tokens.all[self.position - 1].text != "}" {
+            return Err(self.unfinished_rule(&kind));
+        }
+        let span = self.since(start);
+        if (span.last - span.first) as usize >= limits::RULE_TOKENS {
+            return Err(Diagnostic::error(start, format!("this rule is longer than the limit of {} tokens", limits::RULE_TOKENS))
+                .help("split it into several rules"));
+        }
+        self.domain.rules.push(Rule { attributes, span, conditions, kind });
+        Ok(())
+    }
+
+    fn rule_body(&mut self) -> Parsed<(RuleKind, Vec<Expr>)> {
+        if self.eat("initially") {
+            Ok((RuleKind::Initially(self.effects(true)?), self.conditions_after("if")?))
+        } else if self.eat("never") {
+            Ok((RuleKind::Never, self.conditions()?))
+        } else if self.eat("during") {
+            let (fluent, conditions) = (self.expression()?, self.conditions_after("from")?);
+            if self.at("if") {
+                return Err(self.expected("`from` or `=>`").help("a trajectory reads its conditions once, with `from`"));
+            }
+            Ok((RuleKind::During(fluent, self.consequence()?), conditions))
+        } else if let Some(trigger) = self.trigger()? {
+            let mut conditions = if matches!(trigger, Trigger::When) { self.conditions()? } else { Vec::new() };
+            if self.at(",") {
+                return Err(self.expected("`if` or `=>`").help("a law has one trigger; further conditions follow `if`"));
+            }
+            conditions.extend(self.conditions_after("if")?);
+            Ok((RuleKind::Law(trigger, self.consequence()?), conditions))
+        } else {
+            self.definition()
+        }
+    }
+
+    fn trigger(&mut self) -> Parsed<Option<Trigger>> {
+        let trigger = if self.eat("on") {
+            if self.eat("starts") {
+                Trigger::Starts
+            } else if self.eat("stops") {
+                Trigger::Stops
+            } else {
+                Trigger::On
+            }
+        } else if self.eat("at") {
+            Trigger::At
+        } else if self.eat("every") {
+            Trigger::Every
+        } else {
+            return Ok(self.eat("when").then_some(Trigger::When));
+        };
+        Ok(Some(trigger(self.expression()?)))
+    }
+
+    fn definition(&mut self) -> Parsed<(RuleKind, Vec<Expr>)> {
+        let (word, next) = (&self.token().text, self.ahead(1));
+        if self.token().kind != Kind::Word || (next.kind == Kind::Word && next.text != "if" && next.text != "requires") {
+            let help = "a rule starts with `on`, `when`, `at`, `every`, `during`, `initially`, `never` or the name of what it defines";
+            return Err(self.expected("a declaration or a rule").suggest(word, OPENINGS.into_iter(), help));
+        }
+        let head = self.primary()?;
+        if self.eat("requires") {
+            return Ok((RuleKind::Requires(head), self.conditions()?));
+        }
+        let value = if self.eat("=") { Some(self.expression()?) } else { None };
+        Ok((RuleKind::Definition { head, value }, self.conditions_after("if")?))
+    }
+
+    fn unfinished_rule(&self, kind: &RuleKind) -> Diagnostic {
+        let error = self.expected("`;`");
+        match (kind, self.token().text.as_str()) {
+            (RuleKind::Definition { .. }, "=>") => error.help("a law starts with its trigger: `on`, `when`, `at` or `every`"),
+            (RuleKind::Definition { .. }, ":") => error.help("the conditions of a definition follow `if`"),
+            (RuleKind::Law(..), "if") => error.help("the conditions of a law go before `=>`"),
+            (_, "=") => error.help("a comparison is written `==`"),
+            (_, "while") => error.help("`while` follows a delay, as in `after 10 while (..)`"),
+            _ => error,
+        }
+    }
+
+    fn conditions_after(&mut self, keyword: &str) -> Parsed<Vec<Expr>> {
+        if self.eat(keyword) { self.conditions() } else { Ok(Vec::new()) }
+    }
+
+    fn consequence(&mut self) -> Parsed<Vec<Effect>> {
+        if self.at("=") {
+            return Err(self.expected("`=>`").help("a comparison is written `==`"));
+        }
+        self.expect("=>")?;
+        self.effects(false)
+    }
+
+    /// After `initially`, a fluent needs no `initiates`.
+    fn effects(&mut self, initial: bool) -> Parsed<Vec<Effect>> {
+        let mut effects = vec![self.effect(initial)?];
+        while self.eat(",") && !self.at("}") && !self.at(";") {
+            effects.push(self.effect(initial)?);
+        }
+        Ok(effects)
+    }
+
+    fn effect(&mut self, initial: bool) -> Parsed<Effect> {
+        let start = self.span();
+        let kind = if self.eat("one_of") {
+            self.expect("{")?;
+            let mut branches = Vec::new();
+            while !self.eat("}") {
+                let weight = self.expression()?;
+                self.expect("=>")?;
+                branches.push((weight, self.effects(initial)?));
+                if !self.eat(";") && !self.at("}") && self.tokens.all[self.position - 1].text != "}" {
+                    return Err(self.expected("`;` or `}`"));
+                }
+            }
+            EffectKind::OneOf(branches)
+        } else if self.eat("pick") {
+            self.expect("{")?;
+            let conditions = self.conditions()?;
+            self.expect("=>")?;
+            let effects = self.effects(initial)?;
+            self.eat(";");
+            self.expect("}")?;
+            EffectKind::Pick(conditions, effects)
+        } else {
+            EffectKind::Simple(self.simple_effect(initial)?)
+        };
+        Ok(Effect { span: self.since(start), kind })
+    }
+
+    fn simple_effect(&mut self, initial: bool) -> Parsed<SimpleEffect> {
+        const FORMS: &str = "an effect is `initiates F`, `terminates F`, `releases F`, `happens E`, `F = value`, `F += n` or `F -= n`";
+        let keyword = ACTIONS.iter().find(|(word, _)| self.eat(word)).map(|(_, action)| *action);
+        let next = self.ahead(1);
+        let is_misspelt = next.kind == Kind::Word && !["if", "after"].contains(&next.text.as_str());
+        if keyword.is_none() && (self.token().kind != Kind::Word || is_misspelt) {
+            return Err(self.expected("an effect").suggest(&self.token().text, ACTIONS.iter().map(|(word, _)| *word), FORMS));
+        }
+        let target = self.primary()?;
+        let operators = [("=", Action::Assign), ("+=", Action::Add), ("-=", Action::Subtract)];
+        let operator = operators.iter().find(|(text, _)| self.at(text)).map(|(_, action)| *action);
+        let (action, value) = match (keyword, operator) {
+            (Some(_), Some(_)) => return Err(self.expected("`;`").help("a value is set with no keyword before it: `F = value`")),
+            (Some(action), None) => (action, None),
+            (None, Some(action)) => {
+                self.position += 1;
+                (action, Some(self.expression()?))
+            }
+            (None, None) if initial => (Action::Initiates, None),
+            (None, None) => {
+                let text = self.tokens.text(target.span);
+                return Err(Diagnostic::error(target.span, format!("this effect does not say what it does to `{text}`")).help(FORMS));
+            }
+        };
+        let delay = if self.eat("after") { Some(self.expression()?) } else { None };
+        let guard = if delay.is_some() && self.eat("while") { Some(self.unary()?) } else { None };
+        Ok(SimpleEffect { action, target, value, delay, guard })
+    }
+}

@@ -1,0 +1,91 @@
+//! Gives every rule a table to start from.
+
+use std::collections::HashMap;
+
+use dec_program::{Comparison, Expr, Op, Role, Scalar};
+
+use crate::logic::{Atom, Literal, Logic, Rule, Term, Var, extend, mentioned, runnable, terms_of, vars_of};
+
+pub(super) fn give_drivers(logic: &mut Logic) {
+    let (always, clock) = (logic.special(&Role::Always), logic.special(&Role::Clock));
+    let mut rules = std::mem::take(&mut logic.rules);
+    let mut standing = Standing::default();
+    for rule in &mut rules {
+        let has_event = rule.body.iter().filter_map(Literal::positive).any(|atom| logic.tables[atom.table].transient);
+        if logic.is_transient(rule) && !has_event {
+            standing.split(logic, rule);
+        }
+    }
+    rules.append(&mut standing.rules);
+    for rule in &mut rules {
+        if !logic.is_transient(rule) && rule.body.iter().any(Literal::reads_now) {
+            let now = logic.variables.add("now", Scalar::TIME);
+            for literal in &mut rule.body {
+                if let Literal::Let(_, value) = literal {
+                    value.rewrite_leaves(&mut |leaf| *leaf = if *leaf == Expr::Now { now.expr() } else { leaf.clone() });
+                }
+            }
+            rule.body.push(Literal::Holds(Atom::new(clock, [now])));
+        }
+        if rule.body.iter().all(|literal| literal.positive().is_none()) {
+            rule.body.insert(0, Literal::Holds(Atom::new(always, [])));
+        }
+    }
+    logic.rules = rules;
+}
+
+/// A law with no event, such as `when`, fires for each binding at each instant. The part of its body that lasts from
+/// one instant to the next becomes a view, so an instant costs only the bindings that there are.
+#[derive(Default)]
+struct Standing {
+    /// The effects of one law share a view.
+    views: HashMap<(Vec<Literal>, Vec<Var>), Atom>,
+    rules: Vec<Rule>,
+}
+
+impl Standing {
+    /// Afterwards the first literal of the rule is the one to sweep, if it has any.
+    fn split(&mut self, logic: &mut Logic, rule: &mut Rule) {
+        let (lasting, mut rest) = lasting_part(logic, std::mem::take(&mut rule.body));
+        // The stratifier reads these tests to tell the cases of a split rule apart.
+        let is_exclusion = |literal: &&Literal| matches!(literal, Literal::Let(Term::TRUE, Expr::Apply(Op::Compare(Comparison::NotEqual, _), sides)) if matches!(sides[..], [Expr::Var(var), Expr::Const(..)] if rule.head.terms.contains(&Term::Var(var))));
+        rest.extend(lasting.iter().filter(is_exclusion).cloned());
+        let driver = match &lasting[..] {
+            [] => Atom::new(logic.special(&Role::Always), []),
+            [Literal::Holds(atom)] if vars_of(&atom.terms).len() == atom.terms.len() => atom.clone(),
+            _ => {
+                let mut kept = mentioned(&lasting);
+                if !logic.counts_bindings(rule) {
+                    let mut needed = rule.needed();
+                    extend(&mut needed, mentioned(&rest));
+                    kept.retain(|var| needed.contains(var));
+                }
+                let view = self.views.entry((lasting, kept)).or_insert_with_key(|(lasting, kept)| {
+                    let view = logic.add_view("standing", &terms_of(kept));
+                    self.rules.push(Rule { merged: rule.merged, ..Rule::new(view.clone(), lasting.clone(), rule.source) });
+                    view
+                });
+                view.clone()
+            }
+        };
+        rule.body = std::iter::once(Literal::Holds(driver)).chain(rest).collect();
+    }
+}
+
+fn lasting_part(logic: &Logic, body: Vec<Literal>) -> (Vec<Literal>, Vec<Literal>) {
+    let is_passing = |literal: &Literal| literal.reads_now() || literal.atom().is_some_and(|atom| logic.tables[atom.table].transient);
+    let (mut rest, mut lasting): (Vec<Literal>, Vec<Literal>) = body.into_iter().partition(is_passing);
+    if !rest.is_empty() {
+        // Calls wait for the conditions that may guard them, and the atoms that their results select wait with them.
+        rest.extend(lasting.extract_if(.., |literal| matches!(literal, Literal::Call { .. })));
+        loop {
+            let late: Vec<Var> = rest.iter().filter(|literal| literal.positive().is_none()).flat_map(Literal::outputs).collect();
+            let feeds = |literal: &Literal| rest.iter().any(|other| other.inputs().iter().any(|var| literal.outputs().contains(var) && !late.contains(var)));
+            let Some(position) = lasting.iter().position(|literal| literal.vars().iter().any(|var| late.contains(var)) && !feeds(literal)) else { break };
+            rest.push(lasting.remove(position));
+        }
+    }
+    let (lasting, unready) = runnable(lasting, &mut Vec::new());
+    rest.extend(unready);
+    (lasting, rest)
+}

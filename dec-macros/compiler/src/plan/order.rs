@@ -1,0 +1,70 @@
+//! Chooses which condition to run next.
+
+use std::cmp::Reverse;
+
+use dec_program::Table;
+
+use crate::logic::{Literal, Term, Var, extend};
+
+/// Cheapest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Cost {
+    Test,
+    Compute,
+    Lookup,
+    /// More variables to search by mean fewer rows, and events are fewer than facts.
+    Search(Reverse<usize>, Reverse<bool>),
+    Generate,
+    /// No variable narrows it, though constants may.
+    Scan(Reverse<bool>, Reverse<usize>),
+    /// An extern function runs after every condition that can be tested without it.
+    Call,
+    /// A search that the result of a call would narrow.
+    AfterCall,
+}
+
+/// The position of the literal to run next, of those whose inputs are bound.
+pub(crate) fn cheapest(literals: &[&Literal], is_bound: impl Fn(Var) -> bool, tables: &[Table]) -> Option<usize> {
+    let awaited = awaited(literals, &is_bound);
+    let cost = |literal: &Literal| {
+        let known = |term: &Term| term.var().is_none_or(&is_bound);
+        let binds = || literal.outputs().into_iter().filter(|var| !is_bound(*var));
+        match literal {
+            Literal::Call { .. } => Cost::Call,
+            Literal::Let(..) | Literal::Range(..) | Literal::Each(..) if binds().next().is_none() => Cost::Test,
+            Literal::Let(..) => Cost::Compute,
+            Literal::Lacks(_) | Literal::Maybe(..) => Cost::Lookup,
+            Literal::Holds(atom) if atom.terms[..tables[atom.table].key_width].iter().all(known) => Cost::Lookup,
+            _ if binds().any(|var| awaited.contains(&var)) => Cost::AfterCall,
+            Literal::Range(..) | Literal::Each(..) => Cost::Generate,
+            Literal::Holds(atom) => {
+                let transient = Reverse(tables[atom.table].transient);
+                match atom.terms.iter().filter(|term| term.var().is_some_and(&is_bound)).count() {
+                    0 => Cost::Scan(transient, Reverse(atom.terms.iter().filter(|term| term.constant().is_some()).count())),
+                    bound => Cost::Search(Reverse(bound), transient),
+                }
+            }
+        }
+    };
+    let ready = literals.iter().enumerate().filter(|(_, literal)| literal.inputs().into_iter().all(&is_bound));
+    ready.min_by_key(|(_, literal)| cost(literal)).map(|(position, _)| position)
+}
+
+/// The variables that calls will bind, directly or through what is computed from their results.
+fn awaited(literals: &[&Literal], is_bound: impl Fn(Var) -> bool) -> Vec<Var> {
+    let mut awaited = Vec::new();
+    if literals.iter().any(|literal| matches!(literal, Literal::Call { .. })) {
+        for _ in 0..literals.len() {
+            let before = awaited.len();
+            for literal in literals {
+                if matches!(literal, Literal::Call { .. }) || literal.inputs().iter().any(|var| awaited.contains(var)) {
+                    extend(&mut awaited, literal.outputs().into_iter().filter(|var| !is_bound(*var)));
+                }
+            }
+            if awaited.len() == before {
+                break;
+            }
+        }
+    }
+    awaited
+}

@@ -1,0 +1,119 @@
+//! `impl Value` for a struct or an enum, whether the game derives it or `declare!` made the type.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{Data, DeriveInput, Ident, Member};
+
+/// How one field is written and read.
+pub(crate) struct FieldCode {
+    pub member: Member,
+    pub width: TokenStream,
+    pub has_boxes: TokenStream,
+    /// A statement that writes the reference named by [`binding`] to `__writer`.
+    pub encode: TokenStream,
+    /// An expression that reads from `__reader`.
+    pub decode: TokenStream,
+}
+
+/// A struct, or one variant of an enum.
+pub(crate) struct Case {
+    pub path: TokenStream,
+    pub fields: Vec<FieldCode>,
+}
+
+/// The name under which a field is at hand when it is written.
+pub(crate) fn binding(position: usize) -> Ident {
+    format_ident!("__field{position}")
+}
+
+pub(crate) fn expand(input: &DeriveInput) -> syn::Result<TokenStream> {
+    let case = |path: TokenStream, fields: &syn::Fields| Case { path, fields: fields.members().zip(fields).enumerate().map(field_code).collect() };
+    let variant = |variant: &syn::Variant| {
+        let name = &variant.ident;
+        case(quote!(Self::#name), &variant.fields)
+    };
+    let body = match &input.data {
+        Data::Struct(data) => value_items(&[case(quote!(Self), &data.fields)], false),
+        Data::Enum(data) if !data.variants.is_empty() => value_items(&data.variants.iter().map(variant).collect::<Vec<_>>(), true),
+        _ => return Err(syn::Error::new(input.ident.span(), "`Value` is for a struct, or an enum with at least one variant")),
+    };
+    let (name, (parameters, arguments, clause)) = (&input.ident, input.generics.split_for_impl());
+    let own = clause.into_iter().flat_map(|clause| &clause.predicates);
+    let bounded = input.generics.type_params().map(|parameter| &parameter.ident);
+    Ok(quote! {
+        #[automatically_derived]
+        impl #parameters ::dec_runtime::Value for #name #arguments where #(#own,)* #(#bounded: ::dec_runtime::Value,)* { #body }
+    })
+}
+
+fn field_code((position, (member, field)): (usize, (Member, &syn::Field))) -> FieldCode {
+    let (ty, value) = (&field.ty, binding(position));
+    let as_value = quote_spanned!(ty.span()=> <#ty as ::dec_runtime::Value>);
+    FieldCode {
+        member,
+        width: quote!(#as_value::WIDTH),
+        has_boxes: quote!(#as_value::HAS_BOXES),
+        encode: quote!(#as_value::encode(#value, __writer);),
+        decode: quote!(#as_value::decode(__reader)),
+    }
+}
+
+impl Case {
+    /// Binds each field for writing.
+    pub fn pattern(&self) -> TokenStream {
+        let (path, members, bindings) = (&self.path, self.fields.iter().map(|field| &field.member), (0..self.fields.len()).map(binding));
+        quote!(#path { #(#members: #bindings),* })
+    }
+
+    pub fn encode(&self) -> TokenStream {
+        self.fields.iter().map(|field| field.encode.clone()).collect()
+    }
+
+    pub fn decode(&self) -> TokenStream {
+        let (path, members, values) = (&self.path, self.fields.iter().map(|field| &field.member), self.fields.iter().map(|field| &field.decode));
+        quote!(#path { #(#members: #values),* })
+    }
+
+    fn width(&self) -> TokenStream {
+        let widths = self.fields.iter().map(|field| &field.width);
+        quote!(0 #(+ #widths)*)
+    }
+}
+
+/// The items of `impl Value`. An enum is its tag and then the fields of every variant, with zeros for the others.
+pub(crate) fn value_items(cases: &[Case], is_enum: bool) -> TokenStream {
+    let fields = || cases.iter().flat_map(|case| &case.fields);
+    // A struct with no fields takes a word too, so that a list of them has a length.
+    let is_tagged = is_enum || fields().next().is_none();
+    let (tag_width, widths, boxes) = (usize::from(is_tagged), fields().map(|field| &field.width), fields().map(|field| &field.has_boxes));
+    let (mut encoders, mut decoders) = (Vec::new(), Vec::new());
+    let mut earlier = Vec::new();
+    for (tag, case) in (0_i64..).zip(cases) {
+        let (pattern, encode, decode, width) = (case.pattern(), case.encode(), case.decode(), case.width());
+        let (before, after) = match case.fields.is_empty() {
+            true => (quote!(0), quote!(Self::WIDTH - #tag_width)),
+            false => (quote!(0 #(+ #earlier)*), quote!(Self::WIDTH - (#tag_width #(+ #earlier)* + #width))),
+        };
+        let write_tag = is_tagged.then(|| quote!(__writer.word(#tag);));
+        let tag = if tag as usize == cases.len() - 1 { quote!(_) } else { quote!(#tag) };
+        encoders.push(quote!(#pattern => { #write_tag __writer.pad(#before); #encode __writer.pad(#after); }));
+        decoders.push(quote!(#tag => { __reader.skip(#before); let __value = #decode; __reader.skip(#after); __value }));
+        earlier.extend((!case.fields.is_empty()).then_some(width));
+    }
+    let read_tag = if is_tagged { quote!(__reader.word()) } else { quote!(0) };
+    quote! {
+        const WIDTH: usize = #tag_width #(+ #widths)*;
+        const HAS_BOXES: bool = false #(|| #boxes)*;
+
+        #[inline]
+        fn encode(&self, __writer: &mut ::dec_runtime::__private::Writer<'_>) {
+            match self { #(#encoders)* }
+        }
+
+        #[inline]
+        fn decode(__reader: &mut ::dec_runtime::__private::Reader<'_>) -> Self {
+            match #read_tag { #(#decoders)* }
+        }
+    }
+}

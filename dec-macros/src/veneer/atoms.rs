@@ -1,0 +1,155 @@
+//! The struct and the handler trait of each fluent, relation and event.
+
+use dec_compiler::interface::{Item, ItemKind, Predicate, PredicateKind};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{format_ident, quote};
+
+use super::types::Abilities;
+use super::{Veneer, ident};
+use crate::derive::binding;
+
+impl Veneer<'_> {
+    pub(super) fn predicate(&self, item: &Item, predicate: &Predicate) -> TokenStream {
+        let (name, visibility, table) = (self.ident(&item.name), &self.visibility, predicate.table);
+        let derives = self.derives(&item.attributes, Abilities::of(predicate.arguments.iter().map(|field| &field.ty), &self.abilities));
+        let attributes = self.attributes(&item.attributes, &format!("The {} `{}`.", predicate.kind.keywords(), item.name.text));
+        let fields = predicate.arguments.iter().map(|field| {
+            let (doc, ty) = (field.name.as_ref().map_or_else(|| "An argument.".to_owned(), |name| format!("`{name}`.")), self.rust_type(&field.ty));
+            quote!(#[doc = #doc] #visibility #ty)
+        });
+        let fields = (!predicate.arguments.is_empty()).then(|| quote!((#(#fields),*)));
+        let case = self.case(quote!(Self), &predicate.arguments, false);
+        let (pattern, encode, decode) = (case.pattern(), case.encode(), case.decode());
+        let (kinds, handler) = (self.kinds(&name, predicate), predicate.kind.is_reported().then(|| self.handler(item, predicate)));
+        quote! {
+            #derives #attributes #visibility struct #name #fields;
+
+            impl ::dec_runtime::kinds::Atom for #name {
+                type Domain = Domain;
+                const TABLE: usize = #table;
+
+                #[inline]
+                fn encode(&self, __writer: &mut ::dec_runtime::__private::Writer<'_>) {
+                    let #pattern = self;
+                    #encode
+                }
+
+                #[inline]
+                fn decode(__reader: &mut ::dec_runtime::__private::Reader<'_>) -> Self {
+                    #decode
+                }
+            }
+
+            #kinds #handler
+        }
+    }
+
+    /// The traits that say what a game may do with it.
+    fn kinds(&self, name: &Ident, predicate: &Predicate) -> TokenStream {
+        let markers: &[&str] = match predicate.kind {
+            PredicateKind::InputEvent => &["Event", "InputEvent"],
+            PredicateKind::Event | PredicateKind::OutputEvent => &["Event"],
+            PredicateKind::InputFluent => &["InputFluent", "Initial"],
+            PredicateKind::DerivedFluent => &[],
+            _ if predicate.computed => &[],
+            _ => &["Initial"],
+        };
+        let markers = markers.iter().map(|marker| format_ident!("{marker}"));
+        let fluent = match &predicate.value {
+            _ if predicate.kind.is_event() || predicate.computed => quote!(),
+            None => quote! {
+                impl ::dec_runtime::kinds::Fluent for #name { type Row = Self; }
+                impl ::dec_runtime::kinds::Plain for #name {}
+            },
+            Some(ty) => {
+                let (value, encode, decode) = (self.rust_type(ty), self.encode(ty, &quote!(__value)), self.decode(ty));
+                quote! {
+                    impl ::dec_runtime::kinds::Fluent for #name { type Row = (Self, #value); }
+                    impl ::dec_runtime::kinds::Valued for #name {
+                        type Value = #value;
+
+                        #[inline]
+                        fn encode_value(__value: &#value, __writer: &mut ::dec_runtime::__private::Writer<'_>) { #encode }
+
+                        #[inline]
+                        fn decode_value(__reader: &mut ::dec_runtime::__private::Reader<'_>) -> #value { #decode }
+                    }
+                }
+            }
+        };
+        quote!(#fluent #(impl ::dec_runtime::kinds::#markers for #name {})*)
+    }
+
+    fn handler_name(&self, item: &Item) -> Ident {
+        Ident::new(&format!("{}Handler", item.name.text), self.ident(&item.name).span())
+    }
+
+    fn handler(&self, item: &Item, predicate: &Predicate) -> TokenStream {
+        let (name, text, visibility) = (self.handler_name(item), &item.name.text, &self.visibility);
+        // A parameter is a pattern, so its name must not be that of a unit struct or a constant in the module.
+        let is_free = |name: &&String| !["at", "old", "new"].contains(&name.as_str()) && self.compiled.interface.items.iter().all(|item| item.name.text != **name);
+        let parameter = |(position, field): (usize, &dec_program::Field)| {
+            let name = field.name.as_ref().filter(is_free).map_or_else(|| format_ident!("_{position}"), |name| ident(name, Span::call_site()));
+            let ty = self.rust_type(&field.ty);
+            quote!(#name: #ty,)
+        };
+        let parameters: TokenStream = predicate.arguments.iter().enumerate().map(parameter).collect();
+        let method = |method: &str, doc: String, values: TokenStream| {
+            let method = format_ident!("{method}");
+            quote!(#[doc = #doc] #[allow(unused_variables)] fn #method(&mut self, #parameters #values at: ::dec_runtime::Time) {})
+        };
+        let starts = || method("starts", format!("`{text}` has started to hold."), quote!());
+        let methods = match (&predicate.value, predicate.kind) {
+            (Some(ty), _) => {
+                let ty = self.rust_type(ty);
+                vec![method("changes", format!("`{text}` has a new value. `None` is unset."), quote!(old: ::core::option::Option<#ty>, new: ::core::option::Option<#ty>,))]
+            }
+            (None, PredicateKind::OutputEvent) => vec![method("happens", format!("`{text}` has happened."), quote!())],
+            (None, PredicateKind::MomentaryFluent) => vec![starts()],
+            (None, _) => vec![starts(), method("stops", format!("`{text}` has stopped holding."), quote!())],
+        };
+        let module = self.compiled.interface.header.as_ref().map_or("", |header| &header.name.text);
+        let doc = format!("What a game does about `{text}`. Each method does nothing by default.");
+        let message = format!("`{{Self}}` does not handle the {} `{text}`", predicate.kind.keywords());
+        let (label, note) = (format!("`{module}::{name}` is not implemented for `{{Self}}`"), format!("add `impl {module}::{name} for {{Self}} {{{{}}}}`; its methods do nothing by default"));
+        quote! {
+            #[doc = #doc]
+            #[diagnostic::on_unimplemented(message = #message, label = #label, note = #note)]
+            #visibility trait #name { #(#methods)* }
+        }
+    }
+
+    pub(super) fn dispatch(&self) -> TokenStream {
+        let reported = self.compiled.interface.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Predicate(predicate) if predicate.kind.is_reported() => Some((self.handler_name(item), self.delivery(item, predicate))),
+            _ => None,
+        });
+        let (handlers, arms): (Vec<_>, Vec<_>) = reported.unzip();
+        quote! {
+            impl<__Game: ?::core::marker::Sized #(+ #handlers)*> ::dec_runtime::kinds::Dispatch<__Game> for Domain {
+                #[inline]
+                fn deliver(__item: ::dec_runtime::__private::Item<'_>, __game: &mut __Game) {
+                    match __item.table() { #(#arms)* _ => {} }
+                }
+            }
+        }
+    }
+
+    /// The arm of `deliver` for one table.
+    fn delivery(&self, item: &Item, predicate: &Predicate) -> TokenStream {
+        let (name, handler, table) = (self.ident(&item.name), self.handler_name(item), predicate.table);
+        let pattern = self.case(quote!(#name), &predicate.arguments, false).pattern();
+        let arguments: Vec<Ident> = (0..predicate.arguments.len()).map(binding).collect();
+        let call = |method: TokenStream| quote!(#handler::#method(__game, #(#arguments,)* __item.at()));
+        let (starts, stops) = (call(quote!(starts)), call(quote!(stops)));
+        let calls = match predicate.kind {
+            _ if predicate.value.is_some() => {
+                return quote!(#table => { let (#pattern, __old, __new) = __item.change(); #handler::changes(__game, #(#arguments,)* __old, __new, __item.at()) });
+            }
+            PredicateKind::OutputEvent => call(quote!(happens)),
+            PredicateKind::MomentaryFluent => starts,
+            _ => quote!(if __item.held().1 { #starts } else { #stops }),
+        };
+        quote!(#table => { let #pattern = ::dec_runtime::kinds::Atom::decode(&mut __item.reader()); #calls })
+    }
+}

@@ -1,0 +1,195 @@
+//! The Rust items of a domain. They only give the engine types: no rule becomes code.
+
+mod atoms;
+mod diagnostics;
+mod sorts;
+mod types;
+
+use dec_compiler::interface::{Attribute, Function, Item, ItemKind, Name, UNKNOWN_TYPE};
+use dec_compiler::Compiled;
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+
+struct Veneer<'a> {
+    compiled: &'a Compiled,
+    /// That of every item: as far as the module itself can be seen, so that a private extern type is no error.
+    visibility: TokenStream,
+    /// For each sort, what it can derive.
+    abilities: Vec<types::Abilities>,
+}
+
+pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
+    let mut messages = diagnostics::messages(compiled);
+    let Some(header) = &compiled.interface.header else {
+        return messages.into_iter().map(|message| quote!(const _: () = { #message; };)).collect();
+    };
+    let declared = header.visibility.map(|span| compiled.tokens.rust(span));
+    let visibility = match declared.as_ref().map(|written| written.to_string().replace(' ', "")).as_deref() {
+        Some("pub") => quote!(pub),
+        Some("pub(crate)") => quote!(pub(crate)),
+        Some("pub(super)") => quote!(pub(in super::super)),
+        Some("pub(self)") | None => quote!(pub(super)),
+        Some(_) => quote!(pub(crate)),
+    };
+    let veneer = Veneer { compiled, visibility, abilities: types::abilities(&compiled.interface.sorts) };
+    // As a type, an error is one that rustc takes for any other, so whatever depends on it raises no more.
+    let (unknown, visibility) = (format_ident!("{UNKNOWN_TYPE}"), &veneer.visibility);
+    let first_error = compiled.output.is_none().then(|| messages.remove(0)).map(|error| quote!(#visibility type #unknown = #error;));
+    let items = compiled.interface.items.iter().map(|item| veneer.item(item));
+    let (name, attributes) = (veneer.ident(&header.name), veneer.attributes(&header.attributes, "Rules that `declare!` has compiled."));
+    let (externs, domain, dispatch) = (veneer.externs(), veneer.domain(), veneer.dispatch());
+    quote! {
+        #attributes
+        #[allow(dead_code, non_camel_case_types, non_snake_case, non_upper_case_globals, clippy::all, clippy::pedantic, clippy::nursery)]
+        #declared mod #name {
+            #first_error
+            #(const _: () = { #messages; };)*
+            #(#items)*
+            #externs
+            #domain
+            #dispatch
+        }
+    }
+}
+
+/// An identifier for a name that the parser has accepted, which may be a keyword.
+fn ident(text: &str, span: Span) -> Ident {
+    let may_be_keyword = text.len() <= 8 && text.bytes().all(|letter| letter.is_ascii_lowercase());
+    if may_be_keyword && (text == "gen" || syn::parse_str::<syn::Ident>(text).is_err()) { Ident::new_raw(text, span) } else { Ident::new(text, span) }
+}
+
+impl Veneer<'_> {
+    fn ident(&self, name: &Name) -> Ident {
+        ident(&name.text, self.compiled.tokens.macro_spans(name.span).0)
+    }
+
+    /// Without `derive`, and with `default_doc` if there is no doc comment.
+    fn attributes(&self, attributes: &[Attribute], default_doc: &str) -> TokenStream {
+        let attribute = |attribute: &Attribute| match (attribute.name.text.as_str(), &attribute.string) {
+            ("derive", _) => quote!(),
+            ("doc", Some(text)) => quote!(#[doc = #text]),
+            ("allow", _) => {
+                let lints = attribute.items.iter().map(|item| self.compiled.tokens.rust(item.span));
+                quote!(#[allow(#(#lints),*)])
+            }
+            _ => {
+                let inner = self.compiled.tokens.rust(attribute.span);
+                quote!(#[#inner])
+            }
+        };
+        let default_doc = attributes.iter().all(|attribute| attribute.name.text != "doc").then(|| quote!(#[doc = #default_doc]));
+        attributes.iter().map(attribute).chain(default_doc).collect()
+    }
+
+    fn item(&self, item: &Item) -> TokenStream {
+        let (name, visibility, unknown) = (self.ident(&item.name), &self.visibility, format_ident!("{UNKNOWN_TYPE}"));
+        let attributes = |default_doc| self.attributes(&item.attributes, default_doc);
+        let (attributes, definition) = match &item.kind {
+            ItemKind::Predicate(predicate) => return self.predicate(item, predicate),
+            ItemKind::Struct(sort, fields) => return self.structure(item, *sort, fields),
+            ItemKind::Enum(sort, variants) => return self.enumeration(item, *sort, variants),
+            ItemKind::Function(_) => return quote!(),
+            ItemKind::Const(ty, words) => {
+                let value = words.as_ref().map_or_else(|| quote!(#unknown::VALUE), |words| self.constant(ty, words));
+                let ty = self.rust_type(ty);
+                (attributes("A constant of the rules."), quote!(const #name: #ty = #value;))
+            }
+            ItemKind::Alias(ty) => {
+                let ty = self.rust_type(ty);
+                (attributes("A type of the rules."), quote!(type #name = #ty;))
+            }
+            ItemKind::ExternType(position, _) => {
+                let outer = format_ident!("__Type{position}");
+                (attributes("A type of the game's."), quote!(type #name = __outer::#outer;))
+            }
+            ItemKind::Broken => {
+                let handler = format_ident!("{}Handler", item.name.text);
+                (quote!(), quote!(type #name = #unknown; #visibility const #name: #unknown = #unknown::VALUE; #visibility trait #handler {}))
+            }
+        };
+        quote!(#attributes #visibility #definition)
+    }
+
+    /// The game's types and functions. Their paths mean what they would beside the `declare!`, where the domain's own
+    /// names are not in scope.
+    fn externs(&self) -> TokenStream {
+        let path = |span| {
+            let written = self.compiled.tokens.rust(span);
+            let mut trees = written.clone().into_iter();
+            match trees.next().map(|first| first.to_string()).as_deref() {
+                Some("self") => quote!(super::super #(#trees)*),
+                Some("super") => quote!(super::super::#written),
+                _ => written,
+            }
+        };
+        let item = |item: &Item| match &item.kind {
+            ItemKind::ExternType(position, span) => {
+                let (name, path) = (format_ident!("__Type{position}"), path(*span));
+                Some(quote!(pub(super) type #name = #path;))
+            }
+            ItemKind::Function(function) => Some(self.function(function, &path(function.path))),
+            _ => None,
+        };
+        let items: Vec<TokenStream> = self.compiled.interface.items.iter().filter_map(item).collect();
+        let module = quote!(mod __outer { #[allow(unused_imports)] use super::super::*; #(#items)* });
+        if items.is_empty() { quote!() } else { module }
+    }
+
+    /// A constant of the declared signature, so that a mismatch is reported at the user's path.
+    fn function(&self, function: &Function, path: &TokenStream) -> TokenStream {
+        let name = format_ident!("__FUNCTION{}", function.position);
+        let signature = format_ident!("__Signature{}", function.position);
+        quote!(pub(super) const #name: super::#signature = #path;)
+    }
+
+    fn bridge(&self, function: &Function) -> (TokenStream, TokenStream) {
+        let (name, signature) = (format_ident!("__FUNCTION{}", function.position), format_ident!("__Signature{}", function.position));
+        let types = function.arguments.iter().map(|field| self.rust_type(&field.ty));
+        let arguments = function.arguments.iter().map(|field| self.decode(&field.ty));
+        let (result, encode) = (self.rust_type(&function.result), self.encode(&function.result, &quote!(&__result)));
+        let bridge = quote! {
+            |__call: &mut ::dec_runtime::__private::Call<'_>| {
+                let __reader = &mut __call.arguments();
+                let _ = &__reader;
+                let __result = __outer::#name(#(#arguments),*);
+                let __writer = &mut __call.result;
+                #encode
+            }
+        };
+        (quote!(type #signature = fn(#(#types),*) -> #result;), bridge)
+    }
+
+    fn domain(&self) -> TokenStream {
+        let (items, visibility) = (&self.compiled.interface.items, &self.visibility);
+        let (program, asp) = self.compiled.output.as_ref().map_or((Vec::new(), ""), |(program, asp)| (program.to_bytes(), asp));
+        let program = Literal::byte_string(&program);
+        let mut types: Vec<(usize, Ident)> = items.iter().filter_map(|item| if let ItemKind::ExternType(position, _) = item.kind { Some((position, self.ident(&item.name))) } else { None }).collect();
+        types.sort_by_key(|(position, _)| *position);
+        let types = types.iter().map(|(_, name)| quote_spanned!(name.span()=> ::dec_runtime::__private::ExternType::of::<#name>()));
+        let functions = items.iter().filter_map(|item| if let ItemKind::Function(function) = &item.kind { Some(self.bridge(function)) } else { None });
+        let (signatures, bridges): (Vec<_>, Vec<_>) = functions.unzip();
+        let included = self.compiled.tokens.included().map(|path| path.to_string_lossy());
+        quote! {
+            /// The type that stands for these rules.
+            #[derive(::core::fmt::Debug)]
+            #visibility enum Domain {}
+
+            /// The state of a game under these rules.
+            #visibility type World = ::dec_runtime::World<Domain>;
+
+            /// These rules as an answer set program. Its first lines say how to run it with clingo.
+            #visibility const ASP: &::core::primitive::str = #asp;
+
+            #(#signatures)*
+            // Makes cargo rebuild the crate when an included file changes.
+            #(const _: &[u8] = ::core::include_bytes!(#included);)*
+
+            impl ::dec_runtime::kinds::Domain for Domain {
+                fn rules() -> &'static ::std::sync::Arc<::dec_runtime::__private::Rules> {
+                    static RULES: ::std::sync::OnceLock<::std::sync::Arc<::dec_runtime::__private::Rules>> = ::std::sync::OnceLock::new();
+                    RULES.get_or_init(|| ::std::sync::Arc::new(::dec_runtime::__private::Rules::load(#program, ASP, ::std::vec![#(#types),*], ::std::vec![#(#bridges),*])))
+                }
+            }
+        }
+    }
+}

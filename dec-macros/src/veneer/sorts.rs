@@ -1,0 +1,91 @@
+//! The structs and enums that a domain declares.
+
+use dec_compiler::interface::{Attribute, Item};
+use dec_program::{Definition, Field, SortId};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+
+use super::types::Abilities;
+use super::{Veneer, ident};
+use crate::derive::{Case, value_items};
+
+impl Veneer<'_> {
+    /// Every standard trait that the parts allow, and whatever else the user asks for.
+    pub(super) fn derives(&self, attributes: &[Attribute], abilities: Abilities) -> TokenStream {
+        let standard = [
+            ("Clone", true, quote!(::core::clone::Clone)),
+            ("Debug", true, quote!(::core::fmt::Debug)),
+            ("PartialEq", true, quote!(::core::cmp::PartialEq)),
+            ("Copy", abilities.copy, quote!(::core::marker::Copy)),
+            ("PartialOrd", abilities.partial_order, quote!(::core::cmp::PartialOrd)),
+            ("Eq", abilities.total_order, quote!(::core::cmp::Eq)),
+            ("Ord", abilities.total_order, quote!(::core::cmp::Ord)),
+            ("Hash", abilities.total_order, quote!(::core::hash::Hash)),
+        ];
+        let given = || standard.iter().filter(|(_, is_given, _)| *is_given);
+        let is_new = |path: &str| path.rsplit("::").next().is_none_or(|last| last != "Value" && given().all(|(name, ..)| *name != last));
+        let asked = attributes.iter().filter(|attribute| attribute.name.text == "derive").flat_map(|attribute| &attribute.items);
+        let (given, asked) = (given().map(|(.., path)| path), asked.filter(|path| is_new(&path.text)).map(|path| self.compiled.tokens.rust(path.span)));
+        quote!(#[derive(#(#given,)* #(#asked),*)])
+    }
+
+    /// `{ a: A }`, `(A)` or nothing.
+    fn fields(&self, fields: &[Field], attributes: &[Vec<Attribute>], visibility: &TokenStream) -> TokenStream {
+        let field = |(field, attributes): (&Field, &Vec<Attribute>)| {
+            let (attributes, ty) = (self.attributes(attributes, "A field."), self.rust_type(&field.ty));
+            let name = field.name.iter().map(|name| ident(name, Span::call_site()));
+            quote!(#attributes #visibility #(#name:)* #ty)
+        };
+        let all = fields.iter().zip(attributes).map(field);
+        match fields.first() {
+            None => quote!(),
+            Some(Field { name: Some(_), .. }) => quote!({ #(#all),* }),
+            Some(_) => quote!((#(#all),*)),
+        }
+    }
+
+    fn sort(&self, item: &Item, sort: SortId, definition: &TokenStream, value: &TokenStream) -> TokenStream {
+        let (derives, attributes) = (self.derives(&item.attributes, self.abilities[sort]), self.attributes(&item.attributes, "A type of the rules."));
+        let (name, visibility) = (self.ident(&item.name), &self.visibility);
+        quote! {
+            #derives #attributes #visibility #definition
+            impl ::dec_runtime::Value for #name { #value }
+        }
+    }
+
+    pub(super) fn structure(&self, item: &Item, sort: SortId, attributes: &[Vec<Attribute>]) -> TokenStream {
+        let Definition::Struct(fields) = &self.sorts().all[sort].definition else { return quote!() };
+        let (name, body) = (self.ident(&item.name), self.fields(fields, attributes, &self.visibility));
+        let end = fields.iter().all(|field| field.name.is_none()).then(|| quote!(;));
+        self.sort(item, sort, &quote!(struct #name #body #end), &value_items(&[self.case(quote!(Self), fields, true)], false))
+    }
+
+    pub(super) fn enumeration(&self, item: &Item, sort: SortId, attributes: &[(Vec<Attribute>, Vec<Vec<Attribute>>)]) -> TokenStream {
+        let Definition::Enum(variants) = &self.sorts().all[sort].definition else { return quote!() };
+        let (name, names) = (self.ident(&item.name), variants.iter().map(|variant| ident(&variant.name, Span::call_site())).collect::<Vec<_>>());
+        let own = attributes.iter().map(|(own, _)| self.attributes(own, "A variant."));
+        let payloads = variants.iter().zip(attributes).map(|(variant, (_, attributes))| self.fields(&variant.fields, attributes, &quote!()));
+        let definition = quote!(enum #name { #(#own #names #payloads),* });
+        if variants.iter().all(|variant| variant.fields.is_empty()) {
+            // A table compiles far faster than a match, and an enum of dialogue lines may have thousands of variants.
+            let value = quote! {
+                const WIDTH: usize = 1;
+                const HAS_BOXES: bool = false;
+
+                #[inline]
+                fn encode(&self, __writer: &mut ::dec_runtime::__private::Writer<'_>) {
+                    __writer.word(*self as i64);
+                }
+
+                #[inline]
+                fn decode(__reader: &mut ::dec_runtime::__private::Reader<'_>) -> Self {
+                    const ALL: &[#name] = &[#(#name::#names),*];
+                    ALL[__reader.word() as usize]
+                }
+            };
+            return self.sort(item, sort, &definition, &value);
+        }
+        let cases: Vec<Case> = variants.iter().zip(&names).map(|(variant, name)| self.case(quote!(Self::#name), &variant.fields, true)).collect();
+        self.sort(item, sort, &definition, &value_items(&cases, true))
+    }
+}

@@ -1,0 +1,223 @@
+//! Expressions over single words.
+
+use std::cmp::Ordering;
+
+use crate::arithmetic::cast;
+use crate::wire::wire;
+use crate::{Math, Num, Scalar, Undefined, Word, from_unsigned, mix, to_float};
+
+/// An expression whose value is one word.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expr {
+    /// A variable; in a plan, a register.
+    Var(u32),
+    /// A constant, with its kind so that it can be printed.
+    Const(Word, Scalar),
+    /// The present instant.
+    Now,
+    /// An operator and its operands.
+    Apply(Op, Vec<Expr>),
+}
+wire!(enum Expr: 0 Var(var), 1 Const(word, kind), 2 Now, 3 Apply(op, operands));
+
+/// `==`, `<` and their kin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[expect(missing_docs, reason = "each is named for its operator")]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+wire!(enum Comparison: 0 Equal, 1 NotEqual, 2 Less, 3 AtMost, 4 Greater, 5 AtLeast);
+
+impl Comparison {
+    /// Whether operands in this order pass.
+    #[inline]
+    pub fn admits(self, order: Ordering) -> bool {
+        // One bit each for less, equal and greater, so that the test has no branch.
+        let admitted: u8 = [0b010, 0b101, 0b001, 0b011, 0b100, 0b110][self as usize];
+        admitted >> (order as i8 + 1) & 1 != 0
+    }
+}
+
+/// An operator. Those that draw take the instant first and the binding last.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// Arithmetic.
+    Math(Math, Num),
+    /// `as`, from the first type to the second.
+    Cast(Num, Num),
+    /// A comparison of two values of this kind.
+    Compare(Comparison, Scalar),
+    /// `!`.
+    Not,
+    /// `&&` over any number of operands, left to right.
+    All,
+    /// `||` over any number of operands, left to right.
+    Any,
+    /// Whether the operand is true; one with no value is not.
+    Holds,
+    /// The second operand if the first is true, otherwise the third. The other one is not evaluated.
+    Select,
+    /// Has no value, for this reason.
+    Fail(Undefined),
+    /// The list of its operands, which have these kinds.
+    List(Vec<Scalar>),
+    /// The length of a list whose items have this many columns.
+    Length(usize),
+    /// A new id, from the salt of its place and a binding of these kinds.
+    Fresh(u64, Vec<Scalar>),
+    /// The branch that a `one_of` takes, or the number of branches for none. The weights follow the instant.
+    Branch(u64, Vec<Scalar>),
+}
+wire!(enum Op: 0 Math(math, num), 1 Cast(from, to), 2 Compare(comparison, kind), 3 Not, 4 All, 5 Any, 6 Holds,
+    7 Select, 8 Fail(reason), 9 List(kinds), 10 Length(width), 11 Fresh(salt, kinds), 12 Branch(salt, kinds));
+
+/// What an expression needs from the world that evaluates it.
+pub trait Context {
+    /// The present instant.
+    fn now(&mut self) -> Word;
+    /// The world's seed.
+    fn seed(&self) -> u64;
+    /// The order of two values, which may be boxed.
+    fn compare(&self, kind: Scalar, a: Word, b: Word) -> Ordering;
+    /// A hash of a value that does not depend on its handle.
+    fn fingerprint(&self, kind: Scalar, word: Word) -> u64;
+    /// Boxes a list.
+    fn list(&mut self, kinds: &[Scalar], words: &[Word]) -> Word;
+    /// The number of words in a box.
+    fn length(&self, handle: Word) -> usize;
+
+    /// The random number of one draw.
+    fn draw(&self, salt: u64, now: Word, kinds: &[Scalar], binding: &[Word]) -> u64 {
+        let start = mix(mix(mix(0, self.seed()), now as u64), salt);
+        kinds.iter().zip(binding).fold(start, |state, (&kind, &word)| mix(state, self.fingerprint(kind, word)))
+    }
+}
+
+impl Expr {
+    /// Its value, given those of the variables.
+    #[inline]
+    pub fn evaluate<C: Context>(&self, vars: &[Word], context: &mut C) -> Result<Word, Undefined> {
+        match self {
+            Expr::Var(var) => Ok(vars[*var as usize]),
+            Expr::Const(word, _) => Ok(*word),
+            Expr::Now => Ok(context.now()),
+            Expr::Apply(op, operands) => evaluate_operator(op, operands, vars, context),
+        }
+    }
+
+    /// Calls `visit` on it and on every part of it.
+    pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
+        visit(self);
+        if let Expr::Apply(_, operands) = self {
+            operands.iter().for_each(|operand| operand.walk(visit));
+        }
+    }
+
+    /// Calls `change` on each variable, constant and `now` in it.
+    pub fn rewrite_leaves(&mut self, change: &mut impl FnMut(&mut Expr)) {
+        match self {
+            Expr::Apply(_, operands) => operands.iter_mut().for_each(|operand| operand.rewrite_leaves(change)),
+            leaf => change(leaf),
+        }
+    }
+}
+
+/// Apart from [`Expr::evaluate`], so that leaves are read inline and only operators cost a call.
+#[inline(never)]
+fn evaluate_operator<C: Context>(op: &Op, operands: &[Expr], vars: &[Word], context: &mut C) -> Result<Word, Undefined> {
+    op.apply(operands.len(), context, |position, context| operands[position].evaluate(vars, context))
+}
+
+impl Op {
+    /// How far the weights of a `one_of` may sum past 1.
+    pub const WEIGHT_TOLERANCE: f64 = 1e-9;
+
+    /// Applies it to `count` operands, asking for each only if it is needed.
+    #[inline(always)]
+    pub fn apply<C: Context>(
+        &self,
+        count: usize,
+        context: &mut C,
+        operand: impl Fn(usize, &mut C) -> Result<Word, Undefined>,
+    ) -> Result<Word, Undefined> {
+        Ok(match self {
+            Op::Math(math, num) => {
+                let a = operand(0, context)?;
+                let b = if count > 1 { operand(1, context)? } else { 0 };
+                math.apply(*num, a, b)?
+            }
+            Op::Cast(from, to) => cast(*from, *to, operand(0, context)?)?,
+            Op::Compare(comparison, kind) => {
+                let (a, b) = (operand(0, context)?, operand(1, context)?);
+                comparison.admits(context.compare(*kind, a, b)).into()
+            }
+            Op::Not => (operand(0, context)? == 0).into(),
+            Op::All | Op::Any => {
+                let decisive = Word::from(matches!(self, Op::Any));
+                for position in 0..count {
+                    if operand(position, context)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                1 - decisive
+            }
+            Op::Holds => operand(0, context).unwrap_or(0),
+            Op::Select => {
+                let chosen = if operand(0, context)? != 0 { 1 } else { 2 };
+                operand(chosen, context)?
+            }
+            Op::Fail(reason) => return Err(*reason),
+            Op::Length(width) => {
+                let handle = operand(0, context)?;
+                from_unsigned((context.length(handle) / width.max(&1)) as u64)
+            }
+            Op::List(_) | Op::Fresh(..) | Op::Branch(..) => self.apply_to_all(count, context, &operand)?,
+        })
+    }
+
+    #[inline(never)]
+    fn apply_to_all<C: Context>(
+        &self,
+        count: usize,
+        context: &mut C,
+        operand: &impl Fn(usize, &mut C) -> Result<Word, Undefined>,
+    ) -> Result<Word, Undefined> {
+        // Bindings are nearly always short, and a steady frame must not allocate.
+        let (mut short, mut long) = ([0; 32], Vec::new());
+        let words = short.get_mut(..count).unwrap_or_else(|| {
+            long.resize(count, 0);
+            &mut long
+        });
+        for (position, word) in words.iter_mut().enumerate() {
+            *word = operand(position, context)?;
+        }
+        match self {
+            Op::Fresh(salt, kinds) => Ok(from_unsigned(context.draw(*salt, words[0], kinds, &words[1..]))),
+            Op::Branch(salt, kinds) => {
+                let (weights, binding) = words[1..].split_at(count - 1 - kinds.len());
+                branch(weights, context.draw(*salt, words[0], kinds, binding))
+            }
+            Op::List(kinds) => Ok(context.list(kinds, words)),
+            _ => Err(Undefined::Unset),
+        }
+    }
+}
+
+fn branch(weights: &[Word], draw: u64) -> Result<Word, Undefined> {
+    let weights = weights.iter().map(|&word| to_float(word));
+    if weights.clone().any(|weight| weight < 0.0) || weights.clone().sum::<f64>() > 1.0 + Op::WEIGHT_TOLERANCE {
+        return Err(Undefined::Weights);
+    }
+    let point = (draw >> 11) as f64 / (1_u64 << 53) as f64;
+    let mut reached = 0.0;
+    let passed = weights.take_while(|weight| {
+        reached += weight;
+        reached <= point
+    });
+    Ok(passed.count() as Word)
+}

@@ -1,0 +1,163 @@
+//! The `@functions` that the ASP text calls.
+//!
+//! A value is a number; see [`Numbering`]. An expression with no value gives a constant that names the reason, which
+//! `@ok` drops and `@why` picks out.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use clingo::{Symbol, SymbolType};
+use dec_program::{Context, Fold, Num, Role, SourceId, Undefined, Word, from_float, from_unsigned};
+
+use super::facts::Numbering;
+use crate::engine::Work;
+use crate::fault::Fault;
+use crate::rules::Call;
+use crate::value::Writer;
+
+/// A call costs about as much time as this many native steps.
+const STEPS_PER_CALL: i64 = 10;
+
+/// A sum in the making.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Partial {
+    Start(Option<Word>),
+    Term { before: usize, word: Word, subtract: bool },
+}
+
+pub(super) struct Functions<'a, 'w> {
+    pub work: &'a mut Work<'w>,
+    pub numbering: Numbering,
+    partials: Vec<Partial>,
+    positions: std::collections::HashMap<Partial, usize>,
+    /// The rule that called last.
+    source: SourceId,
+}
+
+impl<'a, 'w> Functions<'a, 'w> {
+    pub fn new(work: &'a mut Work<'w>, numbering: Numbering) -> Self {
+        Functions { work, numbering, partials: Vec::new(), positions: Default::default(), source: 0 }
+    }
+
+    pub fn word(&self, symbol: Symbol) -> Result<Word, Undefined> {
+        if symbol.symbol_type().ok() == Some(SymbolType::Number) {
+            return Ok(self.numbering.word(symbol.number().unwrap_or(0)));
+        }
+        let name = symbol.name().unwrap_or_default();
+        Err(Undefined::NAMED.iter().find(|(_, known)| *known == name).map_or(Undefined::Unset, |(reason, _)| *reason))
+    }
+
+    pub fn words(&self, tuple: Symbol) -> Option<Vec<Word>> {
+        tuple.arguments().ok()?.into_iter().map(|symbol| self.word(symbol).ok()).collect()
+    }
+
+    fn symbol(&mut self, value: Result<Word, Undefined>) -> Option<Symbol> {
+        match value {
+            Ok(word) => Some(Symbol::create_number(self.numbering.number(word))),
+            Err(reason) => Symbol::create_id(reason.name(), true).ok(),
+        }
+    }
+
+    fn tuple(&mut self, words: &[Word]) -> Option<Symbol> {
+        let symbols: Vec<Symbol> = words.iter().map(|&word| self.symbol(Ok(word))).collect::<Option<_>>()?;
+        Symbol::create_function("", &symbols, true).ok()
+    }
+
+    fn spend(&mut self, calls: i64) -> Option<()> {
+        let trouble = &mut *self.work.trouble;
+        trouble.fuel = trouble.fuel.saturating_sub(calls.saturating_mul(STEPS_PER_CALL));
+        if trouble.fuel < 0 && trouble.fatal.is_none() {
+            trouble.abort(Fault::budget(self.work.store, trouble.budget, self.source));
+        }
+        (trouble.fuel >= 0).then_some(())
+    }
+
+    /// Once the tick is cut short every call gives nothing, which brings grounding to an end.
+    pub fn call(&mut self, name: &str, arguments: &[Symbol]) -> Option<Vec<Symbol>> {
+        let raw = |position: usize| arguments.get(position)?.number().ok();
+        let is_error = |symbol: &Symbol| symbol.symbol_type().ok() == Some(SymbolType::Function) && symbol.name().is_ok_and(|name| !name.is_empty());
+        if let "ok" | "range" | "call" = name {
+            self.source = raw(0)? as SourceId;
+            self.spend(1)?;
+        }
+        let word = |position: usize| self.word(*arguments.get(position)?).ok();
+        let value = match (name, arguments) {
+            ("ok", [_, value]) => return Some(Some(*value).filter(|value| !is_error(value)).into_iter().collect()),
+            ("why", [value]) => return Some(Some(*value).filter(is_error).into_iter().collect()),
+            ("range", _) => {
+                let (low, high) = (word(1)?, word(2)?);
+                self.spend(high.saturating_sub(low).max(0))?;
+                return (low..=high).map(|word| self.symbol(Ok(word))).collect();
+            }
+            ("each", _) => {
+                let items = self.work.store.boxes.contents(word(1)?).to_vec();
+                return items.chunks(raw(0)? as usize).map(|item| self.tuple(item)).collect();
+            }
+            ("call", [_, function, row]) => return self.extern_call(function.string().ok()?, &self.words(*row)?).map(|result| vec![result]),
+            ("start", _) => return Some(self.partial(Partial::Start(word(0)))),
+            ("push", [_, verb, _]) => return Some(self.partial(Partial::Term { before: raw(0)? as usize, word: word(2)?, subtract: verb.name().ok()? == "subtract" })),
+            ("total", [num, limits, ..]) => self.total(Num::named(num.string().ok()?)?, &self.words(*limits)?, raw(2)? != 0, raw(3)? as usize)?,
+            ("pick", [_, _, key, _]) => {
+                let table = &self.work.rules.program.tables[raw(0)? as usize];
+                let Role::Fold(Fold::Pick(salt)) = table.role else { return None };
+                let draw = self.work.store.draw(salt, word(1)?, &table.columns[..table.key_width], &self.words(*key)?);
+                return Some(vec![Symbol::create_number(draw.checked_rem(raw(3)? as u64)? as i32)]);
+            }
+            ("int" | "text", [constant]) if constant.symbol_type().ok()? == SymbolType::Number => raw(0)?.into(),
+            ("int", [digits]) => digits.string().ok()?.parse().ok()?,
+            ("unsigned", [digits]) => from_unsigned(digits.string().ok()?.parse().ok()?),
+            ("float", [digits]) => from_float(digits.string().ok()?.parse().ok()?),
+            ("after", _) => word(0)?.saturating_add(word(1)?),
+            ("divides", _) => (word(1)?.checked_rem(word(0)?)? == 0).into(),
+            _ => return self.operator(name, arguments).map(|result| vec![result]),
+        };
+        Some(vec![self.symbol(Ok(value))?])
+    }
+
+    fn operator(&mut self, name: &str, arguments: &[Symbol]) -> Option<Symbol> {
+        let (_, op) = self.work.rules.program.operators.iter().find(|(known, _)| known == name)?;
+        let is_operand = |symbol: &&Symbol| symbol.symbol_type().ok() != Some(SymbolType::Function) || symbol.name().ok() != Some("nothing");
+        let operands: Vec<Result<Word, Undefined>> = arguments.iter().filter(is_operand).map(|&symbol| self.word(symbol)).collect();
+        let value = op.apply(operands.len(), self.work.store, |position, _| operands[position]);
+        self.symbol(value)
+    }
+
+    fn partial(&mut self, partial: Partial) -> Vec<Symbol> {
+        let position = *self.positions.entry(partial).or_insert_with(|| {
+            self.partials.push(partial);
+            self.partials.len() - 1
+        });
+        vec![Symbol::create_number(position as i32)]
+    }
+
+    fn total(&self, num: Num, limits: &[Word], saturate: bool, mut partial: usize) -> Option<Word> {
+        let limits = if let [low, high] = *limits { (low.into(), high.into()) } else { num.limits() };
+        let mut terms = Vec::new();
+        loop {
+            match *self.partials.get(partial)? {
+                Partial::Start(start) => return dec_program::total(num, start, &mut terms, limits, saturate),
+                Partial::Term { before, word, subtract } => {
+                    terms.push((word, subtract));
+                    partial = before;
+                }
+            }
+        }
+    }
+
+    /// A panic must not unwind into clingo.
+    fn extern_call(&mut self, name: &str, arguments: &[Word]) -> Option<Symbol> {
+        let rules = self.work.rules;
+        let function = rules.program.functions.iter().position(|known| known == name)?;
+        let mut call = Call { arguments, result: Writer::storing(&mut self.work.store.boxes) };
+        let outcome = catch_unwind(AssertUnwindSafe(|| rules.functions[function](&mut call)));
+        let (result, has_nan) = (call.result.words().to_vec(), call.result.has_nan());
+        drop(call);
+        match outcome {
+            Ok(()) if has_nan => self.symbol(Err(Undefined::NotANumber)),
+            Ok(()) => self.tuple(&result),
+            Err(payload) => {
+                self.work.trouble.abort(Fault::panic(self.work.store, function, &*payload, self.source));
+                None
+            }
+        }
+    }
+}

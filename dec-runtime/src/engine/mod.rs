@@ -1,0 +1,232 @@
+//! A world without its types: the clock, and what both evaluators share.
+
+mod agenda;
+mod evaluator;
+mod inputs;
+mod record;
+mod report;
+mod tick;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use dec_program::TableId;
+
+pub(crate) use agenda::{Agenda, Effect, Entry, LANDED, calendar_table, entries, pending_table};
+pub use evaluator::Evaluator;
+pub(crate) use evaluator::Work;
+use evaluator::{Backend, Trouble};
+pub(crate) use inputs::RowBuffer;
+pub use inputs::{Action, Queue};
+pub use record::{Item, Record};
+use report::{Reporter, Undo};
+
+use crate::Time;
+use crate::fault::{Details, Fault, FaultKind};
+use crate::rules::Rules;
+use crate::store::{RowId, Store};
+use crate::value::{Reader, Writer};
+
+/// The steps that one tick may take, unless the game sets another budget.
+pub const DEFAULT_BUDGET: u64 = 10_000_000;
+
+/// The clock stops here, so that the instant after it can still be named.
+const LAST_INSTANT: Time = Time::MAX - 1;
+
+/// How a world behaves.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// Decides every draw.
+    pub seed: u64,
+    /// Whether a tick goes on after a fault.
+    pub lenient: bool,
+    /// The steps that one tick may take.
+    pub budget: u64,
+    /// Which evaluator runs it.
+    pub evaluator: Evaluator,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings { seed: 0, lenient: false, budget: DEFAULT_BUDGET, evaluator: Evaluator::Native }
+    }
+}
+
+/// A tick that failed.
+pub struct Failure {
+    /// Why.
+    pub fault: Fault,
+    /// The ticks before it.
+    pub record: Arc<Record>,
+    /// The inputs that it was given.
+    pub inputs: Queue,
+}
+
+/// A world.
+#[derive(Clone)]
+pub struct Engine {
+    rules: Arc<Rules>,
+    /// Of these, `lenient` and `budget` may be changed between ticks.
+    pub settings: Settings,
+    /// The inputs for the next tick.
+    pub queue: Queue,
+    /// Scratch for inputs that are queued all at once.
+    pub(crate) staging: Queue,
+    store: Store,
+    agenda: Agenda,
+    backend: Backend,
+    trouble: Trouble,
+    undo: Undo,
+    reporter: Reporter,
+    /// The last frame, whose room is used again if the game has let go of it.
+    record: Option<Arc<Record>>,
+    condition: Condition,
+    /// How many instants in a row have done nothing but repeat themselves.
+    quiet: u8,
+    /// The broken `never` rules and other alarms that a lenient world has listed and that still stand.
+    standing_faults: Vec<Box<Details>>,
+}
+
+#[derive(Clone)]
+enum Condition {
+    Sound,
+    /// The initial state, with this level, had a fault. Each tick tries it again.
+    Unborn(Queue),
+    /// An extern function panicked even on the state that was put back, so the views are not to be trusted.
+    Stale,
+}
+
+impl Engine {
+    /// A world with the initial state of the rules and of `level`. If that has a fault, the world is empty, and its
+    /// ticks fail likewise until the settings let it pass.
+    pub fn new(rules: &Arc<Rules>, settings: Settings, level: Queue) -> (Engine, Option<Fault>) {
+        let mut engine = Engine {
+            rules: rules.clone(),
+            settings,
+            queue: Queue::default(),
+            staging: Queue::default(),
+            store: Store::new(rules, settings.seed),
+            agenda: Agenda::default(),
+            backend: Backend::new(settings.evaluator, rules),
+            trouble: Trouble::default(),
+            undo: Undo::default(),
+            reporter: Reporter::default(),
+            record: None,
+            condition: Condition::Unborn(level),
+            quiet: 0,
+            standing_faults: Vec::new(),
+        };
+        let fault = engine.recover(rules).err();
+        (engine, fault)
+    }
+
+    /// The instant that has not yet been processed.
+    pub fn now(&self) -> Time {
+        self.store.now
+    }
+
+    /// Runs `instants` ticks, passing over those at which nothing can change.
+    ///
+    /// # Errors
+    /// At the first tick with a fault, which is undone.
+    pub fn advance(&mut self, instants: Time) -> Result<Arc<Record>, Box<Failure>> {
+        let target = self.now().saturating_add(instants.max(0));
+        self.recording(|engine, record| match instants {
+            ..0 => Err(engine.bad_time(format!("`advance({instants})` would turn the clock back"))),
+            _ => engine.run_until(target, record),
+        })
+    }
+
+    /// What would be settled from now to `until`, inclusive, if the inputs of `narrative` were sent at their instants.
+    ///
+    /// # Errors
+    /// As for [`Engine::advance`].
+    pub fn into_forecast(mut self, narrative: &BTreeMap<Time, Queue>, until: Time) -> Result<Arc<Record>, Box<Failure>> {
+        self.recording(|engine, record| {
+            for (&at, inputs) in narrative.range(..=until) {
+                if at < engine.now() {
+                    return Err(engine.bad_time(format!("the narrative has an input at instant {at}, which is past")));
+                }
+                engine.run_until(at, record)?;
+                engine.queue.append(inputs, &engine.rules);
+            }
+            engine.run_until(until.saturating_add(1), record)?;
+            record.changes.retain(|entry| entry.at <= until);
+            Ok(())
+        })
+    }
+
+    fn bad_time(&self, message: String) -> Fault {
+        Fault::new(&self.store, self.now(), FaultKind::BadInput, (String::new(), message), [])
+    }
+
+    fn recording(&mut self, run: impl FnOnce(&mut Engine, &mut Record) -> Result<(), Fault>) -> Result<Arc<Record>, Box<Failure>> {
+        let reusable = self.record.take().filter(|record| Arc::strong_count(record) == 1 && !record.is_oversized());
+        let mut shared = reusable.unwrap_or_else(|| Arc::new(Record::new(&self.rules)));
+        let record = Arc::make_mut(&mut shared);
+        record.clear();
+        let outcome = run(self, record);
+        self.record = Some(shared.clone());
+        match outcome {
+            Ok(()) => Ok(shared),
+            Err(fault) => Err(Box::new(Failure { fault, record: shared, inputs: std::mem::take(&mut self.queue) })),
+        }
+    }
+
+    fn run_until(&mut self, target: Time, record: &mut Record) -> Result<(), Fault> {
+        let (rules, target) = (self.rules.clone(), target.min(LAST_INSTANT));
+        while self.now() < target {
+            match self.next_busy_instant() {
+                busy if busy > self.now() => self.store.now = busy.min(target),
+                _ => self.tick(&rules, record)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// After two quiet instants the state and the effects that repeat are both at rest, so every further instant is
+    /// the same as the last, until something is due.
+    fn next_busy_instant(&mut self) -> Time {
+        let (now, program) = (self.now(), &self.rules.program);
+        let wake = self.agenda.next_wake(now);
+        let reads_clock = self.rules.tables[self.rules.special.clock].triggers.has_deltas();
+        if self.quiet < 2 || !self.queue.inputs.is_empty() || reads_clock || self.has_standing_fault() {
+            return now;
+        }
+        let at = program.instants.get(program.instants.partition_point(|&instant| instant < now)).copied();
+        let every = program.periods.iter().map(|period| now.saturating_add((-now).rem_euclid(*period)));
+        wake.into_iter().chain(at).chain(every).min().unwrap_or(Time::MAX)
+    }
+
+    /// Reads the value of the key that `write` gives, if the table has it.
+    #[inline]
+    pub fn get<T>(&self, table: TableId, write: impl FnOnce(&mut Writer<'_>), read: impl FnOnce(&mut Reader<'_>) -> T) -> Option<T> {
+        let mut key = Writer::looking(&self.store.boxes);
+        write(&mut key);
+        let table = &self.store.tables[table];
+        let value = table.value(table.get(|column| key.words()[column])?)?;
+        Some(read(&mut Reader::new(value, &self.store.boxes)))
+    }
+
+    fn sorted_rows(&self, id: TableId) -> Vec<RowId> {
+        let table = &self.store.tables[id];
+        let mut rows: Vec<RowId> = table.visible().collect();
+        rows.sort_by(|&a, &b| self.rules.compare(id, 0, table.key(a), table.key(b), &self.store.boxes));
+        rows
+    }
+
+    /// The rows of a table, in the order of their keys.
+    pub fn rows(&self, table: TableId) -> impl ExactSizeIterator<Item = Reader<'_>> {
+        self.sorted_rows(table).into_iter().map(move |row| Reader::new(self.store.tables[table].row(row), &self.store.boxes))
+    }
+
+    /// Every row that the game can read, as a rule would write it.
+    pub fn describe(&self) -> Vec<String> {
+        let is_readable = |&id: &TableId| {
+            let table = &self.rules.program.tables[id];
+            !table.name.is_empty() && (table.reported || self.rules.tables[id].is_state) && id < self.rules.special.always
+        };
+        let rows = |id: TableId| self.sorted_rows(id).into_iter().map(move |row| self.rules.show_row(id, self.store.tables[id].row(row), &self.store.boxes));
+        (0..self.rules.program.tables.len()).filter(is_readable).flat_map(rows).collect()
+    }
+}

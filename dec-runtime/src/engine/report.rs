@@ -1,0 +1,132 @@
+//! Turns the logs of the tables into the entries of a frame and into the means to undo a tick.
+
+use dec_program::{Role, TableId, Word};
+
+use super::Record;
+use crate::store::{RowId, Store};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Moment {
+    /// Instant 0 has settled: everything that holds is new to the game.
+    First,
+    Settled,
+    Landed,
+}
+
+/// Keys with the values that they had, oldest first. Each is its words, then its table, then whether it had a value.
+#[derive(Clone, Default)]
+pub(super) struct Undo {
+    words: Vec<Word>,
+}
+
+impl Undo {
+    pub fn clear(&mut self) {
+        self.words.clear();
+    }
+
+    /// Copies what the logs say has changed, and clears them. Views are left out unless `with_views` is set.
+    pub fn save(&mut self, store: &mut Store, with_views: bool) {
+        for &id in &store.touched {
+            let (table, info) = (&mut store.tables[id], &store.rules.tables[id]);
+            for logged in (0..if info.is_state || with_views { table.log_len() } else { 0 }).map(|position| table.logged(position)) {
+                if logged.value != table.value(logged.row) {
+                    self.words.extend_from_slice(table.key(logged.row));
+                    self.words.extend_from_slice(logged.value.unwrap_or_default());
+                    self.words.extend([id as Word, logged.value.is_some().into()]);
+                }
+            }
+            table.clear_log();
+        }
+    }
+
+    /// Calls `restore` on each key, newest first.
+    pub fn replay(&self, store: &mut Store, mut restore: impl FnMut(&mut Store, TableId, &[Word], Option<&[Word]>)) {
+        let mut rest = self.words.as_slice();
+        while let [earlier @ .., id, had] = rest {
+            let shape = &store.rules.tables[*id as usize].shape;
+            let (key_width, width) = (shape.key_width, if *had != 0 { shape.width } else { shape.key_width });
+            let (older, row) = earlier.split_at(earlier.len() - width);
+            restore(store, *id as usize, &row[..key_width], (*had != 0).then_some(&row[key_width..]));
+            rest = older;
+        }
+    }
+}
+
+/// Scratch for putting changes in order.
+#[derive(Clone, Default)]
+pub(super) struct Reporter {
+    tables: Vec<TableId>,
+    /// A row in the high half, and its position in the log in the low half.
+    rows: Vec<u64>,
+}
+
+const NOT_LOGGED: u32 = u32::MAX;
+
+impl Reporter {
+    /// Adds the net changes since the logs were cleared, and the events, under the present instant.
+    pub fn report(&mut self, store: &mut Store, record: &mut Record, moment: Moment) {
+        let declared = store.rules.program.tables.len();
+        self.tables.clear();
+        match moment {
+            Moment::First => self.tables.extend(0..declared),
+            _ => self.tables.extend(store.touched.iter().filter(|&&id| id < declared)),
+        }
+        self.tables.sort_unstable();
+        for position in 0..self.tables.len() {
+            let id = self.tables[position];
+            let (table, described) = (&store.tables[id], &store.rules.program.tables[id]);
+            store.busy |= match described.role {
+                Role::Stored { .. } | Role::Given => (0..table.log_len()).map(|position| table.logged(position)).any(|logged| logged.value != table.value(logged.row)),
+                Role::Event | Role::Rejected(_) | Role::At | Role::Every => table.len() > 0,
+                _ => false,
+            };
+            match described.role {
+                Role::Event if !described.name.is_empty() => list_events(store, record, id, id, false),
+                Role::Rejected(event) => list_events(store, record, id, event, true),
+                _ => {}
+            }
+            if described.reported {
+                store.busy |= self.list_changes(store, record, id, moment);
+            }
+        }
+    }
+
+    /// Returns whether there were any.
+    fn list_changes(&mut self, store: &Store, record: &mut Record, id: TableId, moment: Moment) -> bool {
+        let table = &store.tables[id];
+        let is_momentary = matches!(store.rules.program.tables[id].role, Role::Stored { momentary: true, .. });
+        let starts_afresh = is_momentary && moment == Moment::Landed;
+        let pair = |row: RowId, position: u32| u64::from(row) << 32 | u64::from(position);
+        self.rows.clear();
+        if moment == Moment::First || table.is_transient {
+            self.rows.extend(table.visible().map(|row| pair(row, NOT_LOGGED)));
+        } else {
+            for position in 0..table.log_len() {
+                let logged = table.logged(position);
+                if logged.value.filter(|_| !starts_afresh) != table.value(logged.row) {
+                    self.rows.push(pair(logged.row, if starts_afresh { NOT_LOGGED } else { position as u32 }));
+                }
+            }
+        }
+        let row = |pair: u64| (pair >> 32) as RowId;
+        if table.is_in_key_order() && store.rules.tables[id].boxed.is_empty() {
+            self.rows.sort_unstable();
+        } else {
+            self.rows.sort_unstable_by(|&a, &b| store.rules.compare(id, 0, table.key(row(a)), table.key(row(b)), &store.boxes));
+        }
+        for &pair in &self.rows {
+            let old = if pair as u32 == NOT_LOGGED { None } else { table.logged(pair as u32 as usize).value };
+            let entry = record.entry(store.now, id, table.key(row(pair)), [old, table.value(row(pair))], &store.boxes);
+            record.changes.push(entry);
+        }
+        !self.rows.is_empty()
+    }
+}
+
+fn list_events(store: &Store, record: &mut Record, rows: TableId, event: TableId, rejected: bool) {
+    let table = &store.tables[rows];
+    for row in table.visible() {
+        let entry = record.entry(store.now, event, table.key(row), [None, Some(&[])], &store.boxes);
+        if rejected { &mut record.rejected } else { &mut record.events }.push(entry);
+    }
+}

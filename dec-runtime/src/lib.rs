@@ -1,0 +1,65 @@
+//! An event-calculus rule engine for games.
+//!
+//! Write the rules in [`declare!`], and run them each frame in a [`World`].
+//!
+//! ```
+//! dec_runtime::declare! {
+//!     mod door;
+//!
+//!     fluent Open;
+//!     input event Push;
+//!
+//!     on Push if !Open => initiates Open, terminates Open after 300;
+//! }
+//!
+//! struct Game {
+//!     sounds: Vec<(&'static str, dec_runtime::Time)>,
+//! }
+//!
+//! impl door::OpenHandler for Game {
+//!     fn starts(&mut self, at: dec_runtime::Time) {
+//!         self.sounds.push(("creak", at));
+//!     }
+//!
+//!     fn stops(&mut self, at: dec_runtime::Time) {
+//!         self.sounds.push(("slam", at));
+//!     }
+//! }
+//!
+//! let (mut world, mut game) = (door::World::new(), Game { sounds: Vec::new() });
+//! world.happens(door::Push);
+//! world.advance(1000)?.dispatch(&mut game);
+//! assert_eq!(game.sounds, [("creak", 1), ("slam", 300)]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The feature `clingo` adds a second [`Evaluator`], which needs cmake and a C++ compiler to build.
+
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "clingo")]
+mod clingo;
+mod engine;
+mod fault;
+mod native;
+mod rules;
+mod store;
+mod value;
+mod world;
+
+pub use dec_macros::{Value, declare};
+pub use engine::Evaluator;
+pub use fault::{Fault, FaultKind, Location};
+pub use value::Value;
+pub use world::{Builder, Change, Changes, Frame, Inputs, Narrative, TickError, World, kinds};
+
+/// An instant, or a number of instants. What one stands for is the game's choice: a frame, a turn, a millisecond.
+pub type Time = i64;
+
+/// What generated code and dec's own tests need. It may change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::engine::{Action, Engine, Failure, Item, Queue, Record, Settings};
+    pub use crate::rules::{Call, ExternFunction, ExternType, Rules};
+    pub use crate::value::{Reader, Writer};
+}

@@ -1,0 +1,301 @@
+//! The effects on the present instant and on the next, gathered by key.
+//!
+//! A row of a stored table finds its cells through its number, so gathering costs no more than finding the row.
+
+use dec_program::{Change, Plan, Probe, Role, Strength, TableId, Verb, Word};
+
+use super::Run;
+use super::resolve::{Outcome, prevailing, resolve};
+use crate::engine::{Agenda, Effect, Entry, LANDED, RowBuffer};
+use crate::fault::Fault;
+use crate::store::RowId;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum When {
+    Now,
+    Next,
+}
+
+/// A row's number has two fields of this width, each the position of a cell plus one.
+const CELL_BITS: usize = 29;
+const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Cell {
+    row: RowId,
+    /// The latest of its effects.
+    last: u32,
+    /// For the present instant, where the value of the instant before is among the words.
+    earlier: u32,
+    /// Whether it has an effect from this tick, so that a conflict in it is a new one.
+    is_fresh: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Link {
+    previous: u32,
+    source: u32,
+    value: u32,
+    change: Change,
+}
+
+/// The cells of one table at one instant.
+#[derive(Clone, Default)]
+struct Sheet {
+    cells: Vec<Cell>,
+    links: Vec<Link>,
+    words: Vec<Word>,
+    value_width: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Cells {
+    sheets: Vec<[Sheet; 2]>,
+    /// The tables that have any.
+    active: [Vec<TableId>; 2],
+}
+
+impl Cells {
+    pub fn new(tables: usize) -> Cells {
+        Cells { sheets: vec![Default::default(); tables], active: Default::default() }
+    }
+
+    pub fn shrink(&mut self) {
+        *self = Cells::new(self.sheets.len());
+    }
+}
+
+impl Sheet {
+    #[inline]
+    fn push(&mut self, cell: usize, change: Change, source: usize, value: impl Iterator<Item = Word>) {
+        let previous = std::mem::replace(&mut self.cells[cell].last, self.links.len() as u32);
+        self.links.push(Link { previous, source: source as u32, value: self.words.len() as u32, change });
+        value.for_each(|word| self.words.push(word));
+    }
+
+    #[inline]
+    fn words_at(&self, start: u32) -> &[Word] {
+        &self.words[start as usize..][..self.value_width]
+    }
+
+    #[inline]
+    fn effects(&self, cell: &Cell) -> impl Iterator<Item = Effect<'_>> + Clone {
+        let links = std::iter::successors(self.links.get(cell.last as usize), |link| self.links.get(link.previous as usize));
+        links.map(|link| Effect { change: link.change, source: link.source as usize, value: self.words_at(link.value) })
+    }
+
+    fn earlier(&self, cell: &Cell) -> Option<&[Word]> {
+        (cell.earlier != NONE).then(|| self.words_at(cell.earlier))
+    }
+
+    fn remember(&mut self, cell: usize, value: &[Word]) {
+        self.cells[cell].earlier = self.words.len() as u32;
+        self.words.extend_from_slice(value);
+    }
+
+    fn clear(&mut self) {
+        self.cells.clear();
+        self.links.clear();
+        self.words.clear();
+    }
+}
+
+impl Run<'_, '_> {
+    /// The position of the row's cell, and whether it is new.
+    #[inline]
+    fn cell(&mut self, when: When, id: TableId, row: RowId) -> (usize, bool) {
+        let (table, shift) = (&mut self.work.store.tables[id], when as usize * CELL_BITS);
+        if let Some(cell) = ((table.number(row) >> shift) as usize & ((1 << CELL_BITS) - 1)).checked_sub(1) {
+            return (cell, false);
+        }
+        let sheet = &mut self.native.cells.sheets[id][when as usize];
+        if sheet.cells.is_empty() {
+            sheet.value_width = table.row(row).len() - table.key_width();
+            self.native.cells.active[when as usize].push(id);
+        }
+        sheet.cells.push(Cell { row, last: NONE, earlier: NONE, is_fresh: false });
+        table.add_to_number(row, (sheet.cells.len() as i64) << shift);
+        (sheet.cells.len() - 1, true)
+    }
+
+    #[inline]
+    fn take_sheet(&mut self, when: When, id: TableId) -> Sheet {
+        std::mem::take(&mut self.native.cells.sheets[id][when as usize])
+    }
+
+    /// Schedules the effect at the plan's head.
+    #[inline]
+    pub(super) fn cause(&mut self, plan: &Plan, change: Change, delay: Word) {
+        let (id, source) = (plan.head.table, self.source(plan));
+        let (registers, table) = (&self.native.registers, self.work.store.touch(id));
+        if delay > 1 || table.is_transient {
+            return self.postpone(plan, change, delay);
+        }
+        let (key_width, row) = (table.key_width(), table.slot(|column| registers[plan.head.row[column] as usize]));
+        let when = if delay == 0 { When::Now } else { When::Next };
+        let (cell, is_new) = self.cell(when, id, row);
+        let sheet = &mut self.native.cells.sheets[id][when as usize];
+        sheet.cells[cell].is_fresh = true;
+        sheet.push(cell, change, source, plan.head.row[key_width..].iter().map(|&register| self.native.registers[register as usize]));
+        if when == When::Now {
+            self.work.store.tables[id].value(row).filter(|_| is_new).inspect(|value| sheet.remember(cell, value));
+            self.native.worklist.revise(plan.stratum, id, row);
+        }
+    }
+
+    #[inline(never)]
+    fn postpone(&mut self, plan: &Plan, change: Change, delay: Word) {
+        let (id, row) = (plan.head.table, plan.head.row.iter().map(|&register| self.register(register)).collect::<RowBuffer>());
+        let (key, value) = row.split_at(self.work.store.tables[id].key_width());
+        let (due, effect) = (self.work.store.now.saturating_add(delay), Effect { change, source: self.source(plan), value });
+        let pending = self.work.agenda.schedule(self.work.store, id, due, key, effect);
+        if !self.work.store.tables[id].is_transient {
+            self.native.scheduled.push((id, pending));
+        }
+    }
+
+    pub(super) fn receive_effect(&mut self, when: When, id: TableId, row: RowId, entry: &Entry<'_>) {
+        let (cell, _) = self.cell(when, id, row);
+        let sheet = &mut self.native.cells.sheets[id][when as usize];
+        match entry.effect() {
+            Some(effect) => (0..entry.count).for_each(|_| sheet.push(cell, effect.change, effect.source, effect.value.iter().copied())),
+            None => sheet.remember(cell, entry.value),
+        }
+    }
+
+    /// What a cell comes to. A key with one effect, which is most keys, needs no weighing.
+    #[inline]
+    fn outcome<'s>(&mut self, when: When, id: TableId, sheet: &'s Sheet, cell: &Cell) -> Outcome<'s> {
+        match sheet.links.get(cell.last as usize) {
+            Some(link) if link.previous == NONE && link.change.verb == Verb::Set => Outcome::Set(sheet.words_at(link.value)),
+            Some(link) if link.previous == NONE && link.change.verb == Verb::Clear => Outcome::Clear,
+            _ => {
+                let old = if when == When::Now { sheet.earlier(cell) } else { self.work.store.tables[id].value(cell.row) };
+                resolve(self.work.store, id, old, sheet.effects(cell), &mut self.native.terms)
+            }
+        }
+    }
+
+    /// Gives the key the value that the effects so far on the present instant come to.
+    pub(super) fn revise(&mut self, id: TableId, row: RowId) {
+        let (position, _) = self.cell(When::Now, id, row);
+        let sheet = self.take_sheet(When::Now, id);
+        let cell = &sheet.cells[position];
+        match self.outcome(When::Now, id, &sheet, cell) {
+            Outcome::Set(value) => self.assign(id, row, Some(value)),
+            Outcome::Total(total) => self.assign(id, row, Some(&[total])),
+            Outcome::Clear => self.assign(id, row, None),
+            Outcome::Keep | Outcome::Conflict | Outcome::Overflow => self.assign(id, row, sheet.earlier(cell)),
+        }
+        self.native.cells.sheets[id][When::Now as usize] = sheet;
+    }
+
+    #[cold]
+    fn report(&mut self, outcome: &Outcome<'_>, id: TableId, sheet: &Sheet, cell: &Cell) {
+        let (store, sources) = (&*self.work.store, prevailing(sheet.effects(cell)).map(|effect| effect.source));
+        let key = (id, store.tables[id].key(cell.row));
+        match outcome {
+            Outcome::Conflict if cell.is_fresh => self.work.trouble.faults.push(Fault::conflict(store, store.now, key, sources)),
+            Outcome::Overflow => self.work.trouble.faults.push(Fault::overflow(store, store.now, key, sources)),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn release(&mut self, when: When, id: TableId, position: usize, row: RowId) {
+        let table = &mut self.work.store.tables[id];
+        table.add_to_number(row, -((position as i64 + 1) << (when as usize * CELL_BITS)));
+        if !table.is_visible(row) {
+            table.discard(row);
+        }
+    }
+
+    /// Ends the present instant: reports the conflicts among its `after 0` effects, and on the agenda.
+    pub(super) fn find_conflicts(&mut self) {
+        while let Some(id) = self.native.cells.active[When::Now as usize].pop() {
+            let mut sheet = self.take_sheet(When::Now, id);
+            for (position, cell) in sheet.cells.iter().enumerate() {
+                if let (true, outcome @ (Outcome::Conflict | Outcome::Overflow)) = (cell.is_fresh, self.outcome(When::Now, id, &sheet, cell)) {
+                    self.report(&outcome, id, &sheet, cell);
+                }
+                self.release(When::Now, id, position, cell.row);
+            }
+            sheet.clear();
+            self.native.cells.sheets[id][When::Now as usize] = sheet;
+        }
+        let store = &*self.work.store;
+        for (id, row) in self.native.scheduled.drain(..) {
+            let rivals = Agenda::rivals(store, id, row);
+            if rivals.clone().nth(1).is_some() && matches!(resolve(store, id, None, rivals.clone(), &mut self.native.terms), Outcome::Conflict) {
+                let entry = Entry::read(store.tables[self.work.rules.tables[id].companion].row(row), store.tables[id].key_width());
+                self.work.trouble.faults.push(Fault::conflict(store, entry.due, (id, entry.key), prevailing(rivals).map(|effect| effect.source)));
+            }
+        }
+    }
+
+    pub(super) fn land_cells(&mut self) {
+        while let Some(id) = self.native.cells.active[When::Next as usize].pop() {
+            let mut sheet = self.take_sheet(When::Next, id);
+            let is_revisable = self.work.store.now > 0 && matches!(self.work.rules.program.tables[id].role, Role::Stored { revisable: true, .. });
+            for (position, cell) in sheet.cells.iter().enumerate() {
+                if is_revisable {
+                    self.keep_for_revision(id, &sheet, cell);
+                }
+                match self.outcome(When::Next, id, &sheet, cell) {
+                    Outcome::Set(value) => self.assign(id, cell.row, Some(value)),
+                    Outcome::Total(total) => self.assign(id, cell.row, Some(&[total])),
+                    Outcome::Clear => self.assign(id, cell.row, None),
+                    outcome => self.report(&outcome, id, &sheet, cell),
+                }
+                self.release(When::Next, id, position, cell.row);
+            }
+            sheet.clear();
+            self.native.cells.sheets[id][When::Next as usize] = sheet;
+        }
+    }
+
+    #[inline]
+    fn keep_for_revision(&mut self, id: TableId, sheet: &Sheet, cell: &Cell) {
+        if self.work.rules.tables[id].has_immediate_effects || sheet.effects(cell).any(|effect| effect.change.strength == Strength::Law) {
+            let table = &self.work.store.tables[id];
+            let (key, earlier) = (RowBuffer::from_slice(table.key(cell.row)), table.value(cell.row).map(RowBuffer::from_slice));
+            earlier.inspect(|earlier| self.work.agenda.remember(self.work.store, id, &key, earlier));
+            for effect in sheet.effects(cell) {
+                self.work.agenda.schedule(self.work.store, id, LANDED, &key, effect);
+            }
+        }
+    }
+
+    pub(super) fn fill_probe(&mut self, probe: TableId) {
+        let Role::Probe(kind, id) = self.work.rules.program.tables[probe].role else { return };
+        let when = if kind == Probe::Next { When::Next } else { When::Now };
+        let sheet = self.take_sheet(when, id);
+        for cell in &sheet.cells {
+            let key = RowBuffer::from_slice(self.work.store.tables[id].key(cell.row));
+            if kind == Probe::Written {
+                for effect in sheet.effects(cell).filter(|effect| effect.change.strength == Strength::Law) {
+                    self.add_probe_row(probe, &key, effect.change.verb.adds(), &[]);
+                }
+                continue;
+            }
+            let value = match self.outcome(when, id, &sheet, cell) {
+                Outcome::Set(value) => Some(RowBuffer::from_slice(value)),
+                Outcome::Total(total) => Some(RowBuffer::from_slice(&[total])),
+                Outcome::Clear => None,
+                Outcome::Keep | Outcome::Conflict | Outcome::Overflow => self.work.store.tables[id].value(cell.row).map(RowBuffer::from_slice),
+            };
+            self.add_probe_row(probe, &key, value.is_some(), value.as_deref().unwrap_or_default());
+        }
+        self.native.cells.sheets[id][when as usize] = sheet;
+    }
+
+    /// The row is the key, the flag, and then the value or zeros.
+    fn add_probe_row(&mut self, probe: TableId, key: &[Word], flag: bool, value: &[Word]) {
+        let row = self.work.store.touch(probe).slot(|column| match column.checked_sub(key.len()) {
+            None => key[column],
+            Some(0) => flag.into(),
+            Some(position) => value.get(position - 1).copied().unwrap_or(0),
+        });
+        self.show_transient(probe, row);
+    }
+}

@@ -1,0 +1,93 @@
+//! Aggregates. A group's row counts its items. Integer sums keep a running total beside it; the other folds keep each
+//! distinct item in a companion table.
+
+use dec_program::{Context, Fold, Num, Plan, TableId, Word};
+
+use super::Run;
+use crate::engine::RowBuffer;
+use crate::store::{RowId, Table};
+
+/// The halves of an `i128`.
+pub(crate) const SUM_WORDS: usize = 2;
+const BY_GROUP: usize = 0;
+
+fn running_total(table: &mut Table, row: RowId) -> i128 {
+    let halves = table.extra(row);
+    i128::from(halves[1]) << 64 | i128::from(halves[0] as u64)
+}
+
+impl Run<'_, '_> {
+    /// Adds the item at the plan's head to its group, or takes it away.
+    pub(super) fn add_item(&mut self, plan: &Plan, group: RowId, fold: Fold) {
+        let (id, sign) = (plan.head.table, self.native.sign);
+        let registers = &self.native.registers;
+        let word = |column: usize| registers[plan.head.row[column] as usize];
+        let table = &mut self.work.store.tables[id];
+        table.add_to_number(group, sign);
+        match fold {
+            Fold::Count => {}
+            Fold::Sum(num) if !num.is_float() => {
+                let total = running_total(table, group) + i128::from(sign) * num.integer(word(table.key_width()));
+                table.extra(group)[..SUM_WORDS].copy_from_slice(&[total as Word, (total >> 64) as Word]);
+            }
+            _ => {
+                let companion = self.work.rules.tables[id].companion;
+                let items = self.work.store.touch(companion);
+                let item = items.slot(word);
+                match (items.add_to_number(item, sign), items.is_visible(item)) {
+                    (0, _) => items.hide(item),
+                    (_, false) => _ = self.work.store.show(companion, item),
+                    _ => {}
+                }
+            }
+        }
+        self.mark_dirty(plan.stratum, id, group);
+    }
+
+    pub(super) fn update_fold(&mut self, id: TableId, group: RowId, fold: Fold) {
+        let value = (self.work.store.tables[id].number(group) > 0).then(|| self.fold(id, group, fold)).flatten();
+        match value {
+            Some(value) if self.work.store.tables[id].is_transient => {
+                self.work.store.tables[id].set_value(group, &value);
+                self.show_transient(id, group);
+            }
+            value => self.assign(id, group, value.as_deref()),
+        }
+    }
+
+    fn fold(&mut self, id: TableId, group: RowId, fold: Fold) -> Option<RowBuffer> {
+        let with_flag = |sum: Option<Word>| Some(RowBuffer::from_slice(&[sum.is_some().into(), sum.unwrap_or(0)]));
+        let table = &mut self.work.store.tables[id];
+        match fold {
+            Fold::Count => return Some(RowBuffer::from_slice(&[Num::I32.word(table.number(group).into())?])),
+            Fold::Sum(num) if !num.is_float() => return with_flag(num.word(running_total(table, group))),
+            Fold::Pick(_) => self.work.store.busy = true,
+            _ => {}
+        }
+        let (rules, store) = (self.work.rules, &*self.work.store);
+        let (key, items) = (store.tables[id].key(group), &store.tables[rules.tables[id].companion]);
+        let item = |row: RowId| &items.row(row)[key.len()..];
+        let order = |a: &RowId, b: &RowId| rules.compare(id, key.len(), item(*a), item(*b), &store.boxes);
+        let mut members = items.list(BY_GROUP, key);
+        let chosen = match fold {
+            Fold::Min => members.min_by(order),
+            Fold::Max => members.max_by(order),
+            Fold::Pick(salt) => {
+                let ranked = &mut self.native.ranked;
+                ranked.clear();
+                ranked.extend(members);
+                let draw = store.draw(salt, store.now, &rules.program.tables[id].columns[..key.len()], key);
+                let rank = (draw % ranked.len() as u64) as usize;
+                Some(*ranked.select_nth_unstable_by(rank, order).1)
+            }
+            Fold::Sum(num) => {
+                let terms = &mut self.native.terms;
+                terms.clear();
+                terms.extend(members.flat_map(|row| std::iter::repeat_n((item(row)[0], false), items.number(row) as usize)));
+                return with_flag(dec_program::total(num, None, terms, num.limits(), false));
+            }
+            Fold::Only | Fold::Count => members.next().filter(|_| members.next().is_none()),
+        };
+        chosen.map(|row| RowBuffer::from_slice(item(row)))
+    }
+}

@@ -1,0 +1,132 @@
+//! The native evaluator.
+//!
+//! Views are kept up to date by counting. Whenever a row comes or goes, the plans that read its table run at once, on
+//! the other tables as they stand, and add to or take from the number of derivations of their heads. Those heads wait
+//! at their stratum, where they are shown or hidden by that number, and set off further plans in turn.
+//! Laws are not kept up to date: they run at their stratum, from the events of the instant.
+
+mod cells;
+mod fold;
+mod interpret;
+mod propagate;
+mod resolve;
+mod triggers;
+
+use dec_program::{REGISTERS, TableId, Word};
+
+pub(crate) use fold::SUM_WORDS;
+pub(crate) use propagate::RECURSION_WORDS;
+pub(crate) use triggers::Triggers;
+
+use crate::engine::{Agenda, Entry, LANDED, Work, entries};
+use crate::rules::Rules;
+use crate::store::RowId;
+use cells::{Cells, When};
+use propagate::Worklist;
+
+/// All of it is scratch: between ticks, the tables hold everything.
+#[derive(Clone)]
+pub(crate) struct Native {
+    /// The variables of the running plan, then the program's constants.
+    registers: Vec<Word>,
+    worklist: Worklist,
+    cells: Cells,
+    /// Whether an instant is settling, so that laws fire.
+    is_settling: bool,
+    /// Counts the rows of recursive views that have been shown.
+    age: Word,
+    /// The row that set off the running plan, and whether derivations come or go.
+    trigger: RowId,
+    sign: i64,
+    /// The pending rows that this tick has added to, to be checked for conflicts.
+    scheduled: Vec<(TableId, RowId)>,
+    taken: Vec<Word>,
+    terms: Vec<(Word, bool)>,
+    ranked: Vec<RowId>,
+    /// Holds the positions of a list's items while a plan goes through them.
+    positions: Vec<usize>,
+}
+
+/// The evaluator at work.
+struct Run<'a, 'w> {
+    native: &'a mut Native,
+    work: &'a mut Work<'w>,
+}
+
+impl Native {
+    pub fn new(rules: &Rules) -> Native {
+        Native {
+            registers: [&[0; REGISTERS as usize][..], &rules.program.plans.constants].concat(),
+            worklist: Worklist::new(rules.program.plans.strata),
+            cells: Cells::new(rules.program.tables.len()),
+            is_settling: false,
+            age: 0,
+            trigger: 0,
+            sign: 1,
+            scheduled: Vec::new(),
+            taken: Vec::new(),
+            terms: Vec::new(),
+            ranked: Vec::new(),
+            positions: Vec::new(),
+        }
+    }
+
+    pub fn shrink(&mut self) {
+        self.worklist.shrink();
+        self.cells.shrink();
+    }
+
+    #[inline]
+    pub fn write(&mut self, work: &mut Work<'_>, table: TableId, key: &[Word], value: Option<&[Word]>) {
+        let rows = work.store.touch(table);
+        let row = if value.is_some() { Some(rows.slot(|column| key[column])) } else { rows.get(|column| key[column]) };
+        if let Some(row) = row {
+            Run { native: self, work }.assign(table, row, value);
+        }
+    }
+
+    #[inline]
+    pub fn raise(&mut self, work: &mut Work<'_>, table: TableId, row: &[Word]) {
+        let row = work.store.touch(table).slot(|column| row[column]);
+        Run { native: self, work }.show_transient(table, row);
+    }
+
+    pub fn settle(&mut self, work: &mut Work<'_>) {
+        let now = work.store.now;
+        let mut run = Run { native: self, work };
+        if now >= 0 {
+            run.receive(LANDED, When::Now);
+            run.receive(now, When::Next);
+            run.begin_sweeps();
+        }
+        run.drain();
+        run.native.is_settling = false;
+        run.find_conflicts();
+    }
+
+    pub fn land(&mut self, work: &mut Work<'_>) {
+        let mut run = Run { native: self, work };
+        run.land_cells();
+        run.drain();
+    }
+
+    pub fn refresh(&mut self, work: &mut Work<'_>) {
+        Run { native: self, work }.drain();
+    }
+}
+
+impl Run<'_, '_> {
+    /// Takes from the agenda what it has for `wake`.
+    fn receive(&mut self, wake: Word, when: When) {
+        let mut taken = std::mem::take(&mut self.native.taken);
+        Agenda::take(self.work.store, wake, &mut taken);
+        for (table, row) in entries(&taken) {
+            let entry = Entry::read(row, self.work.store.tables[table].key_width());
+            let rows = self.work.store.touch(table);
+            let row = rows.slot(|column| entry.key[column]);
+            if rows.is_transient { self.show_transient(table, row) } else { self.receive_effect(when, table, row, &entry) }
+        }
+        taken.clear();
+        self.native.taken = taken;
+    }
+}

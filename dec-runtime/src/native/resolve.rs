@@ -1,0 +1,64 @@
+//! What the effects on one key at one instant come to.
+
+use std::cmp::Ordering;
+
+use dec_program::{Policy, Role, Scalar, Strength, TableId, Verb, Word};
+
+use crate::engine::Effect;
+use crate::store::Store;
+
+pub(super) enum Outcome<'a> {
+    Set(&'a [Word]),
+    Total(Word),
+    Clear,
+    /// These three leave the key as it was.
+    Keep,
+    Conflict,
+    Overflow,
+}
+
+/// The effects that no stronger one overrides.
+pub(super) fn prevailing<'a>(effects: impl Iterator<Item = Effect<'a>> + Clone) -> impl Iterator<Item = Effect<'a>> + Clone {
+    let strongest = |only_writes: bool| effects.clone().filter(|effect| !(only_writes && effect.change.verb.adds())).map(|effect| effect.change.strength).max();
+    let (of_all, of_writes) = (strongest(false).unwrap_or(Strength::Release), strongest(true).unwrap_or(Strength::Release));
+    effects.filter(move |effect| effect.change.strength >= if effect.change.verb.adds() { of_writes } else { of_all })
+}
+
+/// `terms` is scratch.
+pub(super) fn resolve<'a>(store: &Store, id: TableId, old: Option<&[Word]>, effects: impl Iterator<Item = Effect<'a>> + Clone, terms: &mut Vec<(Word, bool)>) -> Outcome<'a> {
+    let table = &store.rules.program.tables[id];
+    let Role::Stored { policy, limits, saturate, .. } = table.role else { return Outcome::Keep };
+    let wanted = if policy == Policy::Max { Ordering::Greater } else { Ordering::Less };
+    let beats = |a: &[Word], b: &[Word]| store.rules.compare(id, table.key_width, a, b, &store.boxes) == wanted;
+    let (mut set, mut differ, mut clears): (Option<&[Word]>, _, _) = (None, false, false);
+    terms.clear();
+    for Effect { change, value, .. } in prevailing(effects) {
+        match (change.verb, set) {
+            (Verb::Clear, _) => clears = true,
+            (Verb::Add | Verb::Subtract, _) => terms.push((value[0], change.verb == Verb::Subtract)),
+            (Verb::Set, None) => set = Some(value),
+            (Verb::Set, Some(other)) => {
+                differ |= other != value;
+                set = Some(if beats(value, other) { value } else { other });
+            }
+        }
+    }
+    let dispute = if policy == Policy::Keep { Outcome::Keep } else { Outcome::Conflict };
+    match (clears, set.is_some(), policy) {
+        (true, false, _) | (true, true, Policy::Terminate) => return Outcome::Clear,
+        (true, true, Policy::Initiate) | (false, ..) => {}
+        (true, true, _) => return dispute,
+    }
+    if (differ || (set.is_some() && !terms.is_empty())) && !matches!(policy, Policy::Min | Policy::Max) {
+        return dispute;
+    }
+    let (false, Some(&Scalar::Num(num))) = (terms.is_empty(), table.columns.last()) else {
+        return set.map_or(Outcome::Keep, Outcome::Set);
+    };
+    let limits = limits.map_or_else(|| num.limits(), |(low, high)| (low.into(), high.into()));
+    match (dec_program::total(num, old.map(|old| old[0]), terms, limits, saturate), set) {
+        (None, _) => Outcome::Overflow,
+        (Some(total), Some(value)) if beats(value, &[total]) => Outcome::Set(value),
+        (Some(total), _) => Outcome::Total(total),
+    }
+}

@@ -1,0 +1,167 @@
+//! Values too long for one word. Equal values share one box, so rows compare and hash by handle.
+
+use std::cmp::Ordering;
+
+use dec_program::{Word, mix};
+use hashbrown::HashTable;
+
+/// No collection runs until this many words have been boxed.
+const LEAST_COLLECTED: usize = 4096;
+
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    start: usize,
+    /// 0 marks a free handle, since the empty box has handle 0 and no extent.
+    length: usize,
+    /// A hash of the contents that does not depend on any handle.
+    fingerprint: u64,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Boxes {
+    words: Vec<Word>,
+    /// For each word, whether it is the handle of another box.
+    is_handle: Vec<bool>,
+    /// By handle, less one.
+    extents: Vec<Extent>,
+    lookup: HashTable<Word>,
+    free: Vec<Word>,
+    /// The number of words at which to collect next.
+    threshold: usize,
+    /// Scratch for a collection.
+    marked: Vec<bool>,
+    pending: Vec<Word>,
+}
+
+impl Boxes {
+    /// The handle of a value that has no box.
+    pub const ABSENT: Word = -1;
+
+    #[inline]
+    fn extent(&self, handle: Word) -> Extent {
+        self.extents.get((handle as usize).wrapping_sub(1)).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn contents(&self, handle: Word) -> &[Word] {
+        let extent = self.extent(handle);
+        &self.words[extent.start..][..extent.length]
+    }
+
+    pub fn fingerprint(&self, handle: Word) -> u64 {
+        self.extent(handle).fingerprint
+    }
+
+    fn hash(&self, words: &[Word], is_handle: &impl Fn(usize) -> bool) -> u64 {
+        let part = |(position, &word): (usize, &Word)| if is_handle(position) { self.fingerprint(word) } else { word as u64 };
+        words.iter().enumerate().map(part).fold(0, mix)
+    }
+
+    /// A zero is the same whether it is a number or the empty box, so that padding need not know which it is.
+    fn matches(&self, handle: Word, words: &[Word], is_handle: &impl Fn(usize) -> bool) -> bool {
+        let start = self.extent(handle).start;
+        self.contents(handle) == words && (0..words.len()).all(|position| self.is_handle[start + position] == (words[position] != 0 && is_handle(position)))
+    }
+
+    pub fn find(&self, words: &[Word], is_handle: impl Fn(usize) -> bool) -> Option<Word> {
+        if words.is_empty() {
+            return Some(0);
+        }
+        self.lookup.find(self.hash(words, &is_handle), |&handle| self.matches(handle, words, &is_handle)).copied()
+    }
+
+    pub fn intern(&mut self, words: &[Word], is_handle: impl Fn(usize) -> bool) -> Word {
+        if let Some(handle) = self.find(words, &is_handle) {
+            return handle;
+        }
+        let extent = Extent { start: self.words.len(), length: words.len(), fingerprint: self.hash(words, &is_handle) };
+        self.words.extend_from_slice(words);
+        self.is_handle.extend((0..words.len()).map(|position| words[position] != 0 && is_handle(position)));
+        let handle = self.free.pop().unwrap_or_else(|| {
+            self.extents.push(extent);
+            self.extents.len() as Word
+        });
+        self.extents[handle as usize - 1] = extent;
+        self.lookup.insert_unique(extent.fingerprint, handle, |&other| self.extents[other as usize - 1].fingerprint);
+        handle
+    }
+
+    /// Copies a box from elsewhere.
+    pub fn import(&mut self, from: &Boxes, handle: Word) -> Word {
+        let start = from.extent(handle).start;
+        let is_handle = |position: usize| from.is_handle[start + position];
+        let contents = from.contents(handle);
+        if !(0..contents.len()).any(is_handle) {
+            return self.intern(contents, is_handle);
+        }
+        let copy = |(position, &word): (usize, &Word)| if is_handle(position) { self.import(from, word) } else { word };
+        let words: smallvec::SmallVec<[Word; 16]> = contents.iter().enumerate().map(copy).collect();
+        self.intern(&words, is_handle)
+    }
+
+    /// The order of two values of one type.
+    pub fn compare(&self, a: Word, b: Word) -> Ordering {
+        if a == b {
+            return Ordering::Equal;
+        }
+        let (left, right) = (self.contents(a), self.contents(b));
+        match left.iter().zip(right).position(|(a, b)| a != b) {
+            Some(at) if self.is_handle[self.extent(a).start + at] || self.is_handle[self.extent(b).start + at] => self.compare(left[at], right[at]),
+            Some(at) => left[at].cmp(&right[at]),
+            None => left.len().cmp(&right.len()),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        if !self.extents.is_empty() {
+            self.words.clear();
+            self.is_handle.clear();
+            self.extents.clear();
+            self.lookup.clear();
+            self.free.clear();
+        }
+    }
+
+    pub fn is_due_for_collection(&self) -> bool {
+        self.words.len() > self.threshold.max(LEAST_COLLECTED)
+    }
+
+    /// Frees every box that `roots` do not reach. The others keep their handles.
+    pub fn collect(&mut self, roots: impl Iterator<Item = Word>) {
+        self.marked.clear();
+        self.marked.resize(self.extents.len() + 1, false);
+        let mut root_count = 0;
+        for root in roots {
+            root_count += 1;
+            self.pending.push(root);
+            while let Some(handle) = self.pending.pop() {
+                if !std::mem::replace(&mut self.marked[handle as usize], true) {
+                    let Extent { start, length, .. } = self.extent(handle);
+                    self.pending.extend((start..start + length).filter(|&position| self.is_handle[position]).map(|position| self.words[position]));
+                }
+            }
+        }
+        self.lookup.retain(|handle| self.marked[*handle as usize]);
+        self.free.clear();
+        for handle in (1..=self.extents.len()).rev() {
+            if self.marked[handle] {
+                self.pending.push(handle as Word);
+            } else {
+                self.extents[handle - 1] = Extent::default();
+                self.free.push(handle as Word);
+            }
+        }
+        self.pending.sort_unstable_by_key(|&handle| self.extents[handle as usize - 1].start);
+        let mut end = 0;
+        for handle in self.pending.drain(..) {
+            let extent = &mut self.extents[handle as usize - 1];
+            self.words.copy_within(extent.start..extent.start + extent.length, end);
+            self.is_handle.copy_within(extent.start..extent.start + extent.length, end);
+            (extent.start, end) = (end, end + extent.length);
+        }
+        self.words.truncate(end);
+        self.is_handle.truncate(end);
+        // The next collection waits until as much has been added as this one had to look at.
+        self.threshold = 2 * end + root_count;
+    }
+}

@@ -1,0 +1,141 @@
+//! The state of a world: its tables, and the boxes that their rows refer to. Both evaluators work on it.
+
+mod boxes;
+mod rows;
+mod table;
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use dec_program::{Context, Scalar, TableId, Word};
+
+pub(crate) use boxes::Boxes;
+pub(crate) use rows::{RowId, hash_words};
+pub(crate) use table::Table;
+
+use crate::Time;
+use crate::rules::Rules;
+
+#[derive(Clone)]
+pub(crate) struct Store {
+    pub rules: Arc<Rules>,
+    pub tables: Vec<Table>,
+    pub boxes: Boxes,
+    pub now: Time,
+    pub seed: u64,
+    /// Whether the present instant has done anything that the next might not simply repeat.
+    pub busy: bool,
+    /// The tables written since the last [`Store::tidy`].
+    pub touched: Vec<TableId>,
+    /// Those of the tables that are listed whole at each instant which may have rows.
+    pub standing: Vec<TableId>,
+}
+
+impl Store {
+    pub fn new(rules: &Arc<Rules>, seed: u64) -> Store {
+        let mut boxes = Boxes::default();
+        for text in &rules.program.texts {
+            boxes.intern(&dec_program::pack_text(text).collect::<Vec<_>>(), |_| false);
+        }
+        let tables = rules.tables.iter().map(|info| Table::new(&info.shape)).collect();
+        Store { rules: rules.clone(), tables, boxes, now: 0, seed, busy: false, touched: Vec::new(), standing: Vec::new() }
+    }
+
+    /// A table that is about to be written.
+    #[inline]
+    pub fn touch(&mut self, id: TableId) -> &mut Table {
+        let table = &mut self.tables[id];
+        if !table.is_touched {
+            table.is_touched = true;
+            self.touched.push(id);
+        }
+        table
+    }
+
+    /// Makes a row visible. Returns whether that made its table stand.
+    #[inline]
+    pub fn show(&mut self, id: TableId, row: RowId) -> bool {
+        let table = self.touch(id);
+        table.show(row);
+        let begins_to_stand = table.may_stand;
+        if begins_to_stand {
+            table.may_stand = false;
+            self.standing.push(id);
+        }
+        begins_to_stand
+    }
+
+    /// Writes a key with no regard to the rules that read it. `None` removes it.
+    pub fn put(&mut self, id: TableId, key: &[Word], value: Option<&[Word]>) {
+        let table = self.touch(id);
+        match (value, table.get(|column| key[column])) {
+            (Some(value), Some(row)) => table.set_value(row, value),
+            (Some(value), None) => {
+                let row = table.slot(|column| key[column]);
+                table.set_value(row, value);
+                self.show(id, row);
+            }
+            (None, Some(row)) => table.hide(row),
+            (None, None) => {}
+        }
+    }
+
+    /// Takes the tables that have become empty off the standing list.
+    pub fn prune_standing(&mut self) {
+        let tables = &mut self.tables;
+        self.standing.retain(|&id| {
+            tables[id].may_stand = tables[id].len() == 0;
+            !tables[id].may_stand
+        });
+    }
+
+    /// Empties the tables whose rows last one instant.
+    pub fn clear_transient(&mut self) {
+        for &id in &self.touched {
+            if self.tables[id].is_transient {
+                self.tables[id].clear();
+            }
+        }
+    }
+
+    /// Frees what is no longer used. Row ids and handles that are held outside the tables do not survive it.
+    pub fn tidy(&mut self) {
+        for id in self.touched.drain(..) {
+            self.tables[id].tidy();
+        }
+        if self.boxes.is_due_for_collection() {
+            let holders = self.rules.tables.iter().zip(&self.tables).filter(|(info, _)| !info.boxed.is_empty());
+            let handles = holders.flat_map(|(info, table)| table.visible().flat_map(move |row| info.boxed.iter().map(move |&column| table.row(row)[column])));
+            self.boxes.collect((1..=self.rules.program.texts.len() as Word).chain(handles));
+        }
+    }
+}
+
+impl Context for Store {
+    #[inline]
+    fn now(&mut self) -> Word {
+        self.busy = true;
+        self.now
+    }
+
+    fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    #[inline]
+    fn compare(&self, kind: Scalar, a: Word, b: Word) -> Ordering {
+        if self.rules.is_boxed(kind) { self.boxes.compare(a, b) } else { a.cmp(&b) }
+    }
+
+    fn fingerprint(&self, kind: Scalar, word: Word) -> u64 {
+        if self.rules.is_boxed(kind) { self.boxes.fingerprint(word) } else { word as u64 }
+    }
+
+    fn list(&mut self, kinds: &[Scalar], words: &[Word]) -> Word {
+        self.boxes.intern(words, |position| self.rules.is_boxed(kinds[position]))
+    }
+
+    fn length(&self, handle: Word) -> usize {
+        self.boxes.contents(handle).len()
+    }
+}

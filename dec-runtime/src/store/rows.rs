@@ -1,0 +1,252 @@
+//! Slots of words, found by key: directly where the keys are dense, and by hashing where they are not.
+
+use dec_program::Word;
+use hashbrown::HashTable;
+
+/// The position of a slot. It stays the same until [`Rows::reorganise`].
+pub(crate) type RowId = u32;
+
+/// The bit of a slot's first word that marks it as taken. The rest of that word is the owner's.
+pub(super) const TAKEN: Word = 1;
+
+/// Keys are indexed directly while that takes at most this many slots for each row, plus a few.
+const SLOTS_PER_ROW: usize = 6;
+const SPARE_SLOTS: usize = 64;
+const MOST_AXES: usize = 4;
+
+#[derive(Clone, Copy, Default)]
+struct Axis {
+    first: Word,
+    length: u64,
+}
+
+#[derive(Clone, Copy)]
+enum Layout {
+    /// One key column: the slot is the key less `first`.
+    Line(Axis),
+    /// Several, or none: the slots are the cells of a grid, in the order of their keys.
+    Grid([Axis; MOST_AXES]),
+    Hashed,
+}
+
+/// Each slot is one word for the owner, the key, and then more words for the owner.
+#[derive(Clone)]
+pub(super) struct Rows {
+    pub words: Vec<Word>,
+    pub stride: usize,
+    pub key_width: usize,
+    layout: Layout,
+    hashed: HashTable<RowId>,
+    free: Vec<RowId>,
+    /// How many more keys to hash before looking whether they are dense.
+    patience: usize,
+}
+
+#[inline]
+pub(crate) fn hash_words(count: usize, word: impl Fn(usize) -> Word) -> u64 {
+    let fold = |state: u64, position| {
+        let product = u128::from(state ^ word(position) as u64) * 0x9E37_79B9_7F4A_7C15;
+        product as u64 ^ (product >> 64) as u64
+    };
+    (0..count).fold(0x243F_6A88_85A3_08D3, fold)
+}
+
+impl Rows {
+    pub fn new(key_width: usize, stride: usize) -> Rows {
+        let mut rows = Rows { words: Vec::new(), stride, key_width, layout: Layout::Hashed, hashed: HashTable::new(), free: Vec::new(), patience: 4 };
+        if key_width == 0 {
+            (rows.layout, rows.words) = (Layout::Grid(Default::default()), vec![0; stride]);
+        }
+        rows
+    }
+
+    /// Whether slots stand in the order of their keys' words, and cost nothing to leave unused.
+    #[inline]
+    pub fn is_dense(&self) -> bool {
+        !matches!(self.layout, Layout::Hashed)
+    }
+
+    #[inline]
+    pub fn slots(&self) -> usize {
+        self.words.len() / self.stride
+    }
+
+    #[inline]
+    pub fn start(&self, row: RowId) -> usize {
+        row as usize * self.stride
+    }
+
+    /// The key's slot. In a dense layout that may be one that is not taken, whose words are zeros.
+    #[inline(always)]
+    pub fn find(&self, key: impl Fn(usize) -> Word) -> Option<RowId> {
+        match &self.layout {
+            Layout::Line(axis) => {
+                let offset = key(0).wrapping_sub(axis.first) as u64;
+                (offset < axis.length).then_some(offset as RowId)
+            }
+            Layout::Grid(axes) => {
+                let mut slot = 0;
+                for (column, axis) in axes.iter().enumerate().take(self.key_width) {
+                    let offset = key(column).wrapping_sub(axis.first) as u64;
+                    if offset >= axis.length {
+                        return None;
+                    }
+                    slot = slot * axis.length + offset;
+                }
+                Some(slot as RowId)
+            }
+            Layout::Hashed if self.hashed.is_empty() => None,
+            Layout::Hashed => self.find_hashed(hash_words(self.key_width, &key), &key),
+        }
+    }
+
+    #[inline]
+    fn find_hashed(&self, hash: u64, key: &impl Fn(usize) -> Word) -> Option<RowId> {
+        let is_key = |&row: &RowId| self.words[self.start(row) + 1..][..self.key_width].iter().enumerate().all(|(column, &word)| word == key(column));
+        self.hashed.find(hash, is_key).copied()
+    }
+
+    /// The key's slot, which is taken if it was not. `live` is the number of rows that the owner has.
+    #[inline(always)]
+    pub fn take(&mut self, key: impl Fn(usize) -> Word, live: usize) -> RowId {
+        let row = match self.layout {
+            Layout::Hashed => return self.take_hashed(&key),
+            _ => match self.find(&key) {
+                Some(row) => row,
+                None => return self.take_beyond(&key, live),
+            },
+        };
+        if self.words[self.start(row)] == 0 {
+            self.occupy(row, &key);
+        }
+        row
+    }
+
+    #[inline]
+    fn occupy(&mut self, row: RowId, key: &impl Fn(usize) -> Word) {
+        let start = self.start(row);
+        let slot = &mut self.words[start..=start + self.key_width];
+        slot[0] = TAKEN;
+        slot[1..].iter_mut().enumerate().for_each(|(column, word)| *word = key(column));
+    }
+
+    #[inline]
+    fn take_hashed(&mut self, key: &impl Fn(usize) -> Word) -> RowId {
+        let hash = hash_words(self.key_width, key);
+        if let Some(row) = self.find_hashed(hash, key) {
+            return row;
+        }
+        let row = self.free.pop().unwrap_or_else(|| {
+            self.words.resize(self.words.len() + self.stride, 0);
+            (self.hashed.len() + self.free.len()) as RowId
+        });
+        self.occupy(row, key);
+        self.enter(hash, row);
+        self.patience = self.patience.saturating_sub(1);
+        row
+    }
+
+    #[inline]
+    fn enter(&mut self, hash: u64, row: RowId) {
+        let (words, stride, key_width) = (&self.words, self.stride, self.key_width);
+        self.hashed.insert_unique(hash, row, |&other| hash_words(key_width, |column| words[other as usize * stride + 1 + column]));
+    }
+
+    fn hash_of(&self, row: RowId) -> u64 {
+        hash_words(self.key_width, |column| self.words[self.start(row) + 1 + column])
+    }
+
+    /// Takes a key outside the dense layout: by lengthening the first axis if that leaves it dense, or else by
+    /// hashing from now on. Either way, rows stay where they are.
+    #[cold]
+    fn take_beyond(&mut self, key: &dyn Fn(usize) -> Word, live: usize) -> RowId {
+        let (slots, key_width) = (self.slots(), self.key_width);
+        let axes = match &mut self.layout {
+            Layout::Line(axis) => std::slice::from_mut(axis),
+            Layout::Grid(axes) => &mut axes[..key_width],
+            Layout::Hashed => &mut [],
+        };
+        let offset = |column: usize| key(column).wrapping_sub(axes[column].first) as u64;
+        let (across, needed) = (slots as u64 / axes[0].length, offset(0).saturating_add(1));
+        let is_in_line = key(0) >= axes[0].first && (1..key_width).all(|column| offset(column) < axes[column].length);
+        if is_in_line && needed.saturating_mul(across) <= 2 * room_for(live) as u64 {
+            axes[0].length = needed.max(axes[0].length + axes[0].length / 4).min(Word::MAX.abs_diff(axes[0].first).saturating_add(1));
+            let length = (axes[0].length * across) as usize * self.stride;
+            self.words.reserve_exact(length - self.words.len());
+            self.words.resize(length, 0);
+        } else {
+            (self.layout, self.patience) = (Layout::Hashed, 0);
+            for row in (0..slots as RowId).rev() {
+                if self.words[self.start(row)] == 0 { self.free.push(row) } else { self.enter(self.hash_of(row), row) }
+            }
+        }
+        self.take(key, live)
+    }
+
+    #[inline]
+    pub fn release(&mut self, row: RowId) {
+        if !self.is_dense() {
+            if let Ok(entry) = self.hashed.find_entry(self.hash_of(row), |&other| other == row) {
+                entry.remove();
+            }
+            self.free.push(row);
+        }
+        let start = self.start(row);
+        self.words[start..start + self.stride].fill(0);
+    }
+
+    /// Releases every slot, at a cost that follows the rows and not the largest that the table has been.
+    pub fn clear(&mut self) {
+        if self.is_dense() {
+            return self.words.fill(0);
+        }
+        if self.hashed.capacity() > 64 * self.slots() + 256 {
+            (0..self.slots() as RowId).for_each(|row| self.release(row));
+        } else {
+            self.hashed.clear();
+        }
+        self.words.clear();
+        self.free.clear();
+    }
+
+    /// Drops the slots that are not `live`, and moves to a dense layout if the keys now allow one. It looks only now
+    /// and then, so that the cost is spread over the keys added. Returns whether rows have moved.
+    pub fn reorganise(&mut self, is_live: impl Fn(Word) -> bool) -> bool {
+        if self.is_dense() || self.patience > 0 {
+            return false;
+        }
+        for row in 0..self.slots() as RowId {
+            if self.words[self.start(row)] != 0 && !is_live(self.words[self.start(row)]) {
+                self.release(row);
+            }
+        }
+        self.patience = self.slots().max(SPARE_SLOTS);
+        let Some((layout, slots)) = self.dense_layout() else { return false };
+        let mut dense = Rows { words: vec![0; slots * self.stride], layout, ..Rows::new(self.key_width, self.stride) };
+        for slot in self.words.chunks_exact(self.stride).filter(|slot| slot[0] != 0) {
+            let start = dense.find(|column| slot[1 + column]).map_or(0, |row| dense.start(row));
+            dense.words[start..start + self.stride].copy_from_slice(slot);
+        }
+        *self = dense;
+        true
+    }
+
+    fn dense_layout(&self) -> Option<(Layout, usize)> {
+        let (mut axes, mut slots) = ([Axis::default(); MOST_AXES], 1_u64);
+        let room = room_for(self.hashed.len()) as u64;
+        for (column, axis) in axes.get_mut(..self.key_width)?.iter_mut().enumerate() {
+            let keys = || self.words.chunks_exact(self.stride).filter(|slot| slot[0] != 0).map(|slot| slot[1 + column]);
+            let (least, greatest) = (keys().min()?, keys().max()?);
+            // Ids tend to start at zero, which for a `u64` is the least word.
+            let is_near = |origin: &Word| least >= *origin && least.abs_diff(*origin) <= greatest.abs_diff(least) / 2 + 1;
+            let first = [0, Word::MIN].into_iter().find(is_near).unwrap_or(least);
+            *axis = Axis { first, length: greatest.abs_diff(first).checked_add(1)? };
+            slots = slots.checked_mul(axis.length).filter(|&slots| slots <= room)?;
+        }
+        Some((if self.key_width == 1 { Layout::Line(axes[0]) } else { Layout::Grid(axes) }, slots as usize))
+    }
+}
+
+fn room_for(rows: usize) -> usize {
+    (SLOTS_PER_ROW * rows + SPARE_SLOTS).min(RowId::MAX as usize / 4)
+}

@@ -1,0 +1,343 @@
+//! A table: rows that are visible or not, indexes over the visible ones, and a log of what changed.
+
+use dec_program::Word;
+
+use super::rows::{RowId, Rows, TAKEN};
+use crate::rules::Shape;
+
+// The first word of a slot holds these flags and, above them, a number that the native evaluator uses.
+const VISIBLE: Word = 2;
+const MARKED: Word = 4;
+const LOGGED: Word = 8;
+const FLAG_BITS: u32 = 4;
+
+/// Rows with the same words in some columns form a doubly linked list, whose links stand in the rows themselves.
+#[derive(Clone)]
+struct Index {
+    columns: Vec<usize>,
+    /// Above the flags, each slot has its first row plus one.
+    heads: Rows,
+    lists: usize,
+    /// Where in a row's slot the links are: the next row plus one in the low half, and the previous in the high.
+    link: usize,
+    reads_value: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Table {
+    rows: Rows,
+    width: usize,
+    len: usize,
+    indexes: Vec<Index>,
+    /// For each row changed since the log was cleared: its id and whether it was visible, then the value that it had.
+    log: Vec<Word>,
+    is_logged: bool,
+    /// Rows that may have fallen out of use.
+    litter: Vec<RowId>,
+    pub is_transient: bool,
+    pub(super) is_touched: bool,
+    /// It belongs on the standing list when it has rows, and is not on it.
+    pub(super) may_stand: bool,
+}
+
+/// A row as it was when the log was last cleared.
+#[derive(Clone, Copy)]
+pub(crate) struct Logged<'a> {
+    pub row: RowId,
+    pub value: Option<&'a [Word]>,
+}
+
+impl Table {
+    pub fn new(shape: &Shape) -> Table {
+        let links = 1 + shape.width + shape.extra_words;
+        let index = |(position, columns): (usize, &Vec<usize>)| Index {
+            heads: Rows::new(columns.len(), 1 + columns.len()),
+            lists: 0,
+            link: links + position,
+            reads_value: columns.iter().any(|&column| column >= shape.key_width),
+            columns: columns.clone(),
+        };
+        Table {
+            rows: Rows::new(shape.key_width, links + shape.indexes.len()),
+            width: shape.width,
+            len: 0,
+            indexes: shape.indexes.iter().enumerate().map(index).collect(),
+            log: Vec::new(),
+            is_logged: shape.is_logged,
+            litter: Vec::new(),
+            is_transient: shape.is_transient,
+            is_touched: false,
+            may_stand: shape.stands,
+        }
+    }
+
+    /// The number of visible rows.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub fn key_width(&self) -> usize {
+        self.rows.key_width
+    }
+
+    /// Whether row ids ascend with the words of their keys.
+    pub fn is_in_key_order(&self) -> bool {
+        self.rows.is_dense()
+    }
+
+    /// The key and then the value.
+    #[inline]
+    pub fn row(&self, row: RowId) -> &[Word] {
+        &self.rows.words[self.rows.start(row) + 1..][..self.width]
+    }
+
+    #[inline]
+    pub fn key(&self, row: RowId) -> &[Word] {
+        &self.row(row)[..self.rows.key_width]
+    }
+
+    /// Nothing if the row is not visible.
+    #[inline]
+    pub fn value(&self, row: RowId) -> Option<&[Word]> {
+        self.is_visible(row).then(|| &self.row(row)[self.rows.key_width..])
+    }
+
+    /// The words that follow the row, for the evaluator's own use.
+    #[inline]
+    pub fn extra(&mut self, row: RowId) -> &mut [Word] {
+        let start = self.rows.start(row) + 1 + self.width;
+        &mut self.rows.words[start..]
+    }
+
+    #[inline]
+    fn flags(&self, row: RowId) -> Word {
+        self.rows.words[self.rows.start(row)]
+    }
+
+    #[inline]
+    fn flags_mut(&mut self, row: RowId) -> &mut Word {
+        let start = self.rows.start(row);
+        &mut self.rows.words[start]
+    }
+
+    #[inline]
+    pub fn is_visible(&self, row: RowId) -> bool {
+        self.flags(row) & VISIBLE != 0
+    }
+
+    /// Sets or clears a mark on the row, and returns whether it was marked.
+    #[inline]
+    pub fn mark(&mut self, row: RowId, marked: bool) -> bool {
+        let flags = self.flags_mut(row);
+        let was = *flags & MARKED != 0;
+        *flags = *flags & !MARKED | if marked { MARKED } else { 0 };
+        was
+    }
+
+    /// The evaluator's number for the row. A row that is not visible is freed once this is 0.
+    #[inline]
+    pub fn number(&self, row: RowId) -> i64 {
+        self.flags(row) >> FLAG_BITS
+    }
+
+    #[inline]
+    pub fn add_to_number(&mut self, row: RowId, amount: i64) -> i64 {
+        let flags = self.flags_mut(row);
+        *flags += amount << FLAG_BITS;
+        *flags >> FLAG_BITS
+    }
+
+    /// The visible row with this key.
+    #[inline(always)]
+    pub fn get(&self, key: impl Fn(usize) -> Word) -> Option<RowId> {
+        self.rows.find(key).filter(|&row| self.is_visible(row))
+    }
+
+    /// The row with this key, visible or not. If it stays hidden, pass it to [`Table::discard`].
+    #[inline(always)]
+    pub fn slot(&mut self, key: impl Fn(usize) -> Word) -> RowId {
+        self.rows.take(key, self.len)
+    }
+
+    /// Has the row freed at the next tidying, unless it is in use by then.
+    #[inline]
+    pub fn discard(&mut self, row: RowId) {
+        if !self.rows.is_dense() && !self.is_transient {
+            self.litter.push(row);
+        }
+    }
+
+    /// The first row of an index's list.
+    #[inline(always)]
+    pub fn first(&self, index: usize, key: impl Fn(usize) -> Word) -> Option<RowId> {
+        let heads = &self.indexes[index].heads;
+        ((heads.words[heads.start(heads.find(key)?)] >> FLAG_BITS) as RowId).checked_sub(1)
+    }
+
+    #[inline]
+    pub fn next(&self, index: usize, row: RowId) -> Option<RowId> {
+        (self.rows.words[self.rows.start(row) + self.indexes[index].link] as RowId).checked_sub(1)
+    }
+
+    pub fn list<'a>(&'a self, index: usize, key: &[Word]) -> impl Iterator<Item = RowId> + Clone + use<'a> {
+        std::iter::successors(self.first(index, |column| key[column]), move |&row| self.next(index, row))
+    }
+
+    /// Every row id is below this.
+    pub fn slots(&self) -> RowId {
+        self.rows.slots() as RowId
+    }
+
+    /// Every visible row, in no useful order.
+    pub fn visible(&self) -> impl Iterator<Item = RowId> + Clone {
+        (0..self.slots()).filter(|&row| self.is_visible(row))
+    }
+
+    #[inline]
+    pub(super) fn show(&mut self, row: RowId) {
+        self.record(row);
+        *self.flags_mut(row) |= VISIBLE;
+        self.len += 1;
+        self.indexes.iter_mut().for_each(|index| index.insert(&mut self.rows, row));
+    }
+
+    /// Like every change, this needs the table to have been touched.
+    #[inline]
+    pub fn hide(&mut self, row: RowId) {
+        self.record(row);
+        *self.flags_mut(row) &= !VISIBLE;
+        self.len -= 1;
+        self.indexes.iter_mut().for_each(|index| index.remove(&mut self.rows, row));
+        self.discard(row);
+    }
+
+    #[inline]
+    pub fn set_value(&mut self, row: RowId, value: &[Word]) {
+        self.record(row);
+        let is_visible = self.is_visible(row);
+        let moves = |index: &&mut Index| is_visible && index.reads_value;
+        self.indexes.iter_mut().filter(moves).for_each(|index| index.remove(&mut self.rows, row));
+        let start = self.rows.start(row) + 1 + self.rows.key_width;
+        self.rows.words[start..].iter_mut().zip(value).for_each(|(word, new)| *word = *new);
+        self.indexes.iter_mut().filter(moves).for_each(|index| index.insert(&mut self.rows, row));
+    }
+
+    #[inline]
+    fn record(&mut self, row: RowId) {
+        let start = self.rows.start(row);
+        let flags = self.rows.words[start];
+        if self.is_logged && flags & LOGGED == 0 {
+            self.rows.words[start] |= LOGGED;
+            self.log.push(Word::from(row) << 1 | Word::from(flags & VISIBLE != 0));
+            for column in self.rows.key_width..self.width {
+                self.log.push(self.rows.words[start + 1 + column]);
+            }
+        }
+    }
+
+    #[inline]
+    fn log_stride(&self) -> usize {
+        1 + self.width - self.rows.key_width
+    }
+
+    #[inline]
+    pub fn log_len(&self) -> usize {
+        self.log.len() / self.log_stride()
+    }
+
+    #[inline]
+    pub fn logged(&self, position: usize) -> Logged<'_> {
+        let entry = &self.log[position * self.log_stride()..][..self.log_stride()];
+        Logged { row: (entry[0] >> 1) as RowId, value: (entry[0] & 1 != 0).then(|| &entry[1..]) }
+    }
+
+    pub fn clear_log(&mut self) {
+        for entry in self.log.iter().step_by(1 + self.width - self.rows.key_width) {
+            let start = self.rows.start((entry >> 1) as RowId);
+            self.rows.words[start] &= !LOGGED;
+        }
+        self.log.clear();
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.rows.clear();
+        self.len = 0;
+        for index in &mut self.indexes {
+            index.heads.clear();
+            index.lists = 0;
+        }
+    }
+
+    /// Gives back the room that building a level took.
+    pub fn shrink(&mut self) {
+        self.log.shrink_to_fit();
+        self.litter.shrink_to_fit();
+        self.rows.words.shrink_to_fit();
+    }
+
+    pub(super) fn tidy(&mut self) {
+        self.is_touched = false;
+        if self.is_transient {
+            return;
+        }
+        for row in self.litter.drain(..) {
+            if self.rows.words[self.rows.start(row)] == TAKEN {
+                self.rows.release(row);
+            }
+        }
+        if self.rows.reorganise(|flags| flags != TAKEN) {
+            let visible: Vec<RowId> = self.visible().collect();
+            for index in &mut self.indexes {
+                (index.heads, index.lists) = (Rows::new(index.columns.len(), 1 + index.columns.len()), 0);
+                visible.iter().rev().for_each(|&row| index.insert(&mut self.rows, row));
+            }
+        }
+        for index in &mut self.indexes {
+            index.heads.reorganise(|_| true);
+        }
+    }
+}
+
+const LOW_HALF: Word = 0xFFFF_FFFF;
+
+impl Index {
+    #[inline]
+    fn insert(&mut self, rows: &mut Rows, row: RowId) {
+        let start = rows.start(row);
+        let list = self.heads.take(|position| rows.words[start + 1 + self.columns[position]], self.lists);
+        let head = self.heads.start(list);
+        let (own, old_first) = (Word::from(row) + 1, self.heads.words[head] >> FLAG_BITS);
+        self.heads.words[head] = own << FLAG_BITS | TAKEN;
+        rows.words[start + self.link] = old_first;
+        if old_first == 0 {
+            self.lists += 1;
+        } else {
+            let link = rows.start(old_first as RowId - 1) + self.link;
+            rows.words[link] |= own << 32;
+        }
+    }
+
+    #[inline]
+    fn remove(&mut self, rows: &mut Rows, row: RowId) {
+        let start = rows.start(row);
+        let links = rows.words[start + self.link];
+        let (next, previous) = (links & LOW_HALF, (links >> 32) & LOW_HALF);
+        if next != 0 {
+            let link = rows.start(next as RowId - 1) + self.link;
+            rows.words[link] = rows.words[link] & LOW_HALF | previous << 32;
+        }
+        if previous != 0 {
+            let link = rows.start(previous as RowId - 1) + self.link;
+            rows.words[link] = rows.words[link] & !LOW_HALF | next;
+        } else if let Some(list) = self.heads.find(|position| rows.words[start + 1 + self.columns[position]]) {
+            let head = self.heads.start(list);
+            self.heads.words[head] = next << FLAG_BITS | TAKEN;
+            if next == 0 {
+                self.lists -= 1;
+                self.heads.release(list);
+            }
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! [`Value`] for Rust's own types.
+
+use dec_program::{Word, from_unsigned, pack_text, to_float, to_unsigned, unpack_text};
+
+use super::{Reader, Value, Writer};
+
+macro_rules! plain {
+    ($width:literal word: $($ty:ty),* => |$value:ident, $writer:ident| $encode:expr, |$reader:ident| $decode:expr) => {$(
+        impl Value for $ty {
+            const WIDTH: usize = $width;
+            const HAS_BOXES: bool = false;
+
+            #[inline]
+            fn encode(&self, $writer: &mut Writer<'_>) {
+                let $value = *self;
+                $encode
+            }
+
+            #[inline]
+            fn decode($reader: &mut Reader<'_>) -> Self {
+                $decode
+            }
+        }
+    )*};
+}
+plain!(1 word: i8, i16, i32, i64, isize, u8, u16, u32 => |value, writer| writer.word(value as Word), |reader| reader.word() as Self);
+plain!(1 word: u64, usize => |value, writer| writer.word(from_unsigned(value as u64)), |reader| to_unsigned(reader.word()) as Self);
+plain!(1 word: f32, f64 => |value, writer| writer.float(value as f64), |reader| to_float(reader.word()) as Self);
+plain!(1 word: bool => |value, writer| writer.word(value.into()), |reader| reader.word() != 0);
+plain!(1 word: char => |value, writer| writer.word(u32::from(value).into()), |reader| char::from_u32(reader.word() as u32).unwrap_or_default());
+plain!(2 word: i128 => |value, writer| ((value >> 64) as i64, value as u64).encode(writer), |reader| i128::from(i64::decode(reader)) << 64 | i128::from(u64::decode(reader)));
+plain!(2 word: u128 => |value, writer| ((value >> 64) as u64, value as u64).encode(writer), |reader| u128::from(u64::decode(reader)) << 64 | u128::from(u64::decode(reader)));
+
+impl Value for String {
+    const WIDTH: usize = 1;
+    const HAS_BOXES: bool = true;
+
+    fn encode(&self, writer: &mut Writer<'_>) {
+        writer.boxed(|writer| pack_text(self).for_each(|word| writer.word(word)));
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Self {
+        unpack_text(reader.unbox())
+    }
+}
+
+impl<T: Value> Value for Vec<T> {
+    const WIDTH: usize = 1;
+    const HAS_BOXES: bool = true;
+
+    fn encode(&self, writer: &mut Writer<'_>) {
+        writer.list(self, T::encode);
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Self {
+        reader.list(T::decode)
+    }
+}
+
+impl<T: Value> Value for Option<T> {
+    const WIDTH: usize = 1 + T::WIDTH;
+    const HAS_BOXES: bool = T::HAS_BOXES;
+
+    #[inline]
+    fn encode(&self, writer: &mut Writer<'_>) {
+        writer.option(self.as_ref(), T::WIDTH, T::encode);
+    }
+
+    #[inline]
+    fn decode(reader: &mut Reader<'_>) -> Self {
+        reader.option(T::WIDTH, T::decode)
+    }
+}
+
+impl<T: Value, const N: usize> Value for [T; N] {
+    const WIDTH: usize = if N == 0 { 1 } else { N * T::WIDTH };
+    const HAS_BOXES: bool = T::HAS_BOXES;
+
+    #[inline]
+    fn encode(&self, writer: &mut Writer<'_>) {
+        writer.pad((N == 0).into());
+        self.iter().for_each(|item| item.encode(writer));
+    }
+
+    #[inline]
+    fn decode(reader: &mut Reader<'_>) -> Self {
+        reader.skip((N == 0).into());
+        std::array::from_fn(|_| T::decode(reader))
+    }
+}
+
+macro_rules! tuples {
+    ($(($($item:ident)+))*) => {$(
+        impl<$($item: Value),+> Value for ($($item,)+) {
+            const WIDTH: usize = 0 $(+ $item::WIDTH)+;
+            const HAS_BOXES: bool = $($item::HAS_BOXES)||+;
+
+            #[inline]
+            #[expect(non_snake_case, reason = "each item is named for its type")]
+            fn encode(&self, writer: &mut Writer<'_>) {
+                let ($($item,)+) = self;
+                $($item.encode(writer);)+
+            }
+
+            #[inline]
+            fn decode(reader: &mut Reader<'_>) -> Self {
+                ($($item::decode(reader),)+)
+            }
+        }
+    )*};
+}
+tuples! {
+    (A) (A B) (A B C) (A B C D) (A B C D E) (A B C D E F) (A B C D E F G) (A B C D E F G H) (A B C D E F G H I)
+    (A B C D E F G H I J) (A B C D E F G H I J K) (A B C D E F G H I J K L)
+}

@@ -1,0 +1,85 @@
+//! Sets up a world.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::World;
+use super::kinds::{Domain, Initial, Plain, Valued};
+use crate::engine::{Engine, Evaluator, Queue, Settings};
+use crate::fault::Fault;
+
+/// A level and settings, from which to build a [`World`].
+///
+/// The level's fluents override those of the `initially` rules, and its facts are there for those rules to read.
+#[must_use]
+pub struct Builder<D> {
+    settings: Settings,
+    level: Queue,
+    domain: PhantomData<fn() -> D>,
+}
+
+impl<D: Domain> Builder<D> {
+    pub(super) fn new() -> Self {
+        Builder { settings: Settings::default(), level: Queue::default(), domain: PhantomData }
+    }
+
+    /// Decides every draw of `one_of`, `pick` and `fresh()`. The default is 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = seed;
+        self
+    }
+
+    /// See [`World::set_lenient`].
+    pub fn lenient(mut self, lenient: bool) -> Self {
+        self.settings.lenient = lenient;
+        self
+    }
+
+    /// Sets how many steps one tick may take before it fails. A step is one row looked at or derived.
+    /// The default is 10,000,000.
+    pub fn budget(mut self, steps: u64) -> Self {
+        self.settings.budget = steps;
+        self
+    }
+
+    /// Chooses what runs the rules.
+    pub fn evaluator(mut self, evaluator: Evaluator) -> Self {
+        self.settings.evaluator = evaluator;
+        self
+    }
+
+    /// Makes a fluent hold at instant 0, or adds a fact to a relation.
+    pub fn initially<F: Initial<Domain = D> + Plain>(mut self, fluent: F) -> Self {
+        self.level.push_row(&fluent);
+        self
+    }
+
+    /// Gives a fluent its value at instant 0, or adds a fact to a relation with values.
+    pub fn initially_set<F: Initial<Domain = D> + Valued>(mut self, fluent: F, value: F::Value) -> Self {
+        self.level.push_row(&(fluent, value));
+        self
+    }
+
+    /// The world at instant 0.
+    ///
+    /// # Errors
+    /// If the initial state has a fault.
+    pub fn build(self) -> Result<World<D>, Fault> {
+        match Engine::new(D::rules(), self.settings, self.level) {
+            (engine, None) => Ok(World { engine, domain: PhantomData }),
+            (_, Some(fault)) => Err(fault),
+        }
+    }
+}
+
+impl<D> Clone for Builder<D> {
+    fn clone(&self) -> Self {
+        Builder { settings: self.settings, level: self.level.clone(), domain: PhantomData }
+    }
+}
+
+impl<D> fmt::Debug for Builder<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Builder").field("settings", &self.settings).field("rows", &self.level.inputs.len()).finish()
+    }
+}

@@ -1,0 +1,182 @@
+//! The typed face of the engine.
+
+mod builder;
+mod frame;
+mod inputs;
+pub mod kinds;
+
+use std::fmt;
+use std::marker::PhantomData;
+
+pub use builder::Builder;
+pub use frame::{Change, Changes, Frame, TickError};
+pub use inputs::{Inputs, Narrative};
+
+use crate::Time;
+use crate::engine::{Action, Engine, Queue, Settings};
+use kinds::{Atom, Domain, Fluent, InputEvent, InputFluent, Plain, Row, Valued};
+
+/// The state of a game under one domain's rules. Each `declare!` names its own, as `World` in its module.
+///
+/// Inputs wait until the next tick, so reading never shows a half-applied instant.
+pub struct World<D> {
+    engine: Engine,
+    domain: PhantomData<fn() -> D>,
+}
+
+impl<D: Domain> World<D> {
+    /// A world at instant 0, in the state that the `initially` rules give.
+    ///
+    /// If that state has a fault, the world is empty and its first tick reports the fault.
+    pub fn new() -> Self {
+        World { engine: Engine::new(D::rules(), Settings::default(), Queue::default()).0, domain: PhantomData }
+    }
+
+    /// Starts a world from a level, or with other settings.
+    pub fn builder() -> Builder<D> {
+        Builder::new()
+    }
+
+    /// The instant that the next tick will process.
+    pub fn now(&self) -> Time {
+        self.engine.now()
+    }
+
+    /// Sends an event, which happens at the next tick. Sending it twice is the same as once.
+    #[inline]
+    pub fn happens<E: InputEvent<Domain = D>>(&mut self, event: E) {
+        self.engine.queue.push(E::TABLE, Action::Happen, |writer| event.encode(writer));
+    }
+
+    /// Makes an input fluent hold, from the next tick on.
+    #[inline]
+    pub fn insert<F: InputFluent<Domain = D> + Plain>(&mut self, fluent: F) {
+        self.engine.queue.push_row(&fluent);
+    }
+
+    /// Gives an input fluent a value, from the next tick on. The last value that a key is given wins.
+    #[inline]
+    pub fn set<F: InputFluent<Domain = D> + Valued>(&mut self, fluent: F, value: F::Value) {
+        self.engine.queue.push_row(&(fluent, value));
+    }
+
+    /// Ends or unsets an input fluent, from the next tick on.
+    #[inline]
+    pub fn remove<F: InputFluent<Domain = D>>(&mut self, fluent: F) {
+        self.engine.queue.push(F::TABLE, Action::Remove, |writer| fluent.encode(writer));
+    }
+
+    /// Makes these rows the whole of an input fluent, from the next tick on. Rules see only the difference.
+    pub fn sync<R: Row<Fluent: InputFluent<Domain = D>>>(&mut self, rows: impl IntoIterator<Item = R>) {
+        // The game's iterator runs first, so that a panic in it cannot leave half a table queued.
+        let mut table = std::mem::take(&mut self.engine.staging);
+        table.push(R::Fluent::TABLE, Action::BeginSync, |_| {});
+        rows.into_iter().for_each(|row| table.push_row(&row));
+        table.push(R::Fluent::TABLE, Action::EndSync, |_| {});
+        self.engine.queue.append(&table, D::rules());
+        table.clear();
+        self.engine.staging = table;
+    }
+
+    /// Sends again the inputs that a failed tick handed back.
+    pub fn resend(&mut self, inputs: &Inputs<D>) {
+        self.engine.queue.append(&inputs.queue, D::rules());
+    }
+
+    /// Processes one instant. It is `advance(1)`.
+    ///
+    /// # Errors
+    /// If the instant has a fault. The world is then as it was, and the error holds the inputs.
+    pub fn tick(&mut self) -> Result<Frame<D>, TickError<D>> {
+        self.advance(1)
+    }
+
+    /// Processes `instants` instants. It equals that many ticks, but costs only the instants at which something can
+    /// change. The inputs sent so far belong to the first.
+    ///
+    /// # Errors
+    /// At the first instant with a fault. The world keeps the ticks before it, and the error holds their frame.
+    pub fn advance(&mut self, instants: Time) -> Result<Frame<D>, TickError<D>> {
+        frame::typed(self.engine.advance(instants))
+    }
+
+    /// Whether the fluent holds now.
+    #[inline]
+    pub fn holds<F: Plain<Domain = D>>(&self, fluent: F) -> bool {
+        self.engine.get(F::TABLE, |writer| fluent.encode(writer), |_| ()).is_some()
+    }
+
+    /// The fluent's value now, unless it is unset.
+    #[inline]
+    pub fn get<F: Valued<Domain = D>>(&self, fluent: F) -> Option<F::Value> {
+        self.engine.get(F::TABLE, |writer| fluent.encode(writer), F::decode_value)
+    }
+
+    /// The rows of a fluent, ordered by their arguments: `Armed(u)` for a plain one, `(Health(u), value)` for one with
+    /// a value.
+    pub fn iter<F: Fluent<Domain = D>>(&self) -> impl ExactSizeIterator<Item = F::Row> {
+        self.engine.rows(F::TABLE).map(|mut reader| F::Row::decode_row(&mut reader))
+    }
+
+    /// What will change from now to the instant `until`, inclusive, if the game sends nothing more.
+    /// It runs on a copy, so the world is not disturbed, and it costs at least that copy.
+    ///
+    /// # Errors
+    /// If one of those ticks would fail.
+    pub fn forecast(&self, until: Time) -> Result<Frame<D>, TickError<D>> {
+        self.forecast_with(&Narrative::new(), until)
+    }
+
+    /// Like [`World::forecast`], if the game sends the inputs of `narrative`.
+    ///
+    /// # Errors
+    /// If one of those ticks would fail, or the narrative starts before now.
+    pub fn forecast_with(&self, narrative: &Narrative<D>, until: Time) -> Result<Frame<D>, TickError<D>> {
+        frame::typed(self.engine.clone().into_forecast(&narrative.inputs, until))
+    }
+
+    /// Everything that a new world would report up to the instant `until`, given a whole narrative.
+    ///
+    /// # Errors
+    /// If one of those ticks would fail.
+    pub fn schedule(narrative: &Narrative<D>, until: Time) -> Result<Frame<D>, TickError<D>> {
+        frame::typed(Self::new().engine.into_forecast(&narrative.inputs, until))
+    }
+
+    /// A lenient world leaves a disputed fluent as it is, lists the fault in the frame and goes on.
+    pub fn set_lenient(&mut self, lenient: bool) {
+        self.engine.settings.lenient = lenient;
+    }
+
+    /// Sets how many steps one tick may take; see [`Builder::budget`].
+    pub fn set_budget(&mut self, steps: u64) {
+        self.engine.settings.budget = steps;
+    }
+}
+
+impl Queue {
+    #[inline]
+    fn push_row<R: Row>(&mut self, row: &R) {
+        self.push(R::Fluent::TABLE, Action::Set, |writer| row.encode_row(writer));
+    }
+}
+
+impl<D: Domain> Default for World<D> {
+    fn default() -> Self {
+        World::new()
+    }
+}
+
+impl<D> Clone for World<D> {
+    fn clone(&self) -> Self {
+        World { engine: self.engine.clone(), domain: PhantomData }
+    }
+}
+
+impl<D> fmt::Debug for World<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rows = self.engine.describe();
+        let rows: Vec<_> = rows.iter().map(|row| fmt::from_fn(move |formatter| formatter.write_str(row))).collect();
+        formatter.debug_struct("World").field("now", &self.engine.now()).field("holds", &rows).finish()
+    }
+}

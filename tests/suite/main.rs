@@ -1,0 +1,6 @@
+//! The tests that run rules. They are one program, so that clingo is linked once.
+
+mod kitchen;
+mod random;
+mod skirmish;
+mod support;
