@@ -78,6 +78,8 @@ pub struct Rules {
     pub(crate) program: Program,
     #[cfg_attr(not(feature = "clingo"), expect(dead_code, reason = "only clingo reads it"))]
     pub(crate) asp: String,
+    #[cfg(feature = "clingo")]
+    pub(crate) encoding: std::sync::OnceLock<crate::clingo::Encoding>,
     types: Vec<ExternType>,
     pub(crate) functions: Vec<ExternFunction>,
     /// The program's tables, then their companions, then the calendar.
@@ -106,7 +108,7 @@ impl Rules {
         let find = |role: Role| program.tables.iter().position(|table| table.role == role).unwrap_or(0);
         let special = Special { always: find(Role::Always), genesis: find(Role::Genesis), clock: find(Role::Clock), at: find(Role::At), every: find(Role::Every), calendar: 0 };
         let asp = if cfg!(feature = "clingo") { asp.to_owned() } else { String::new() };
-        let mut rules = Rules { program, asp, types, functions, tables: Vec::new(), special };
+        let mut rules = Rules { program, asp, #[cfg(feature = "clingo")] encoding: Default::default(), types, functions, tables: Vec::new(), special };
         rules.tables = rules.program.tables.iter().map(|table| rules.describe(table)).collect();
         rules.read_plans();
         rules.add_companions();

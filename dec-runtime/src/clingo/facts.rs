@@ -46,7 +46,7 @@ impl Facts {
     /// Laws fire only at a step that `is_live`.
     pub fn new(store: &Store, is_live: bool) -> Facts {
         let mut numbering = Numbering::default();
-        let text = format!("dec'now({},0).{}\n", numbering.number(store.now), if is_live { " dec'live(0)." } else { "" });
+        let text = format!("dec'now({},0).{}\n", numbering.number(store.now), if is_live { "\ndec'live(0)." } else { "" });
         Facts { text, numbering, effects: 0 }
     }
 

@@ -3,17 +3,18 @@
 
 mod facts;
 mod functions;
+mod relevance;
 mod solve;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::sync::Arc;
 
-use dec_program::{Change, Role, SourceId, Strength, TableId, Word};
+use dec_program::{ASP_NARRATIVE_START, Change, Role, SourceId, Strength, TableId, Word};
 
 use crate::engine::{Agenda, Effect, Entry, LANDED, Work, entries};
 use crate::fault::Fault;
 use crate::rules::Rules;
 use facts::Facts;
+use relevance::Statements;
 use solve::Answer;
 
 /// An effect with its key and instant.
@@ -40,10 +41,26 @@ impl Due {
     }
 }
 
-#[derive(Clone)]
-pub(crate) struct Clingo {
+/// What every solve of a domain needs.
+pub(crate) struct Encoding {
+    statements: Statements,
     /// The tables whose rows are read from an answer set, by predicate.
-    tables: Arc<HashMap<String, TableId>>,
+    tables: HashMap<String, TableId>,
+}
+
+impl Rules {
+    fn encoding(&self) -> &Encoding {
+        self.encoding.get_or_init(|| {
+            let is_read = |table: &dec_program::Table| table.reported || matches!(table.role, Role::Stored { .. } | Role::Event | Role::Rejected(_) | Role::Alarm(_));
+            let tables = self.program.tables.iter().enumerate().filter(|(_, table)| is_read(table)).map(|(id, table)| (table.predicate.clone(), id));
+            let text = self.asp.split_once(ASP_NARRATIVE_START).map_or(self.asp.as_str(), |(text, _)| text);
+            Encoding { statements: Statements::new(text), tables: tables.collect() }
+        })
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Clingo {
     raised: Vec<(TableId, Vec<Word>)>,
     /// The effects on the next instant.
     landing: Vec<Due>,
@@ -52,12 +69,6 @@ pub(crate) struct Clingo {
 }
 
 impl Clingo {
-    pub fn new(rules: &Rules) -> Clingo {
-        let is_read = |table: &dec_program::Table| table.reported || matches!(table.role, Role::Stored { .. } | Role::Event | Role::Rejected(_) | Role::Alarm(_));
-        let tables = rules.program.tables.iter().enumerate().filter(|(_, table)| is_read(table)).map(|(id, table)| (table.predicate.clone(), id));
-        Clingo { tables: Arc::new(tables.collect()), raised: Vec::new(), landing: Vec::new(), is_written: false }
-    }
-
     pub fn shrink(&mut self) {
         self.landing.shrink_to_fit();
     }
@@ -99,7 +110,7 @@ impl Clingo {
         let effects = entries(&taken).filter(|(table, _)| !rules.program.tables[*table].transient);
         self.landing = effects.flat_map(|(table, row)| Due::all_of(table, &Entry::read(row, rules.program.tables[table].key_width), now + 1)).collect();
 
-        let Some(answer) = solve::solve(work, facts, &self.tables) else { return };
+        let Some(answer) = solve::solve(work, facts) else { return };
         work.store.busy |= answer.is_busy;
         for due in answer.effects.iter().cloned() {
             if due.at == now + 1 && !rules.program.tables[due.table].transient {
@@ -108,7 +119,7 @@ impl Clingo {
                 work.agenda.schedule(work.store, due.table, due.at, &due.key, due.effect());
             }
         }
-        self.accept(work, answer, true);
+        Self::accept(work, answer, true);
     }
 
     pub fn land(&mut self, work: &mut Work<'_>) {
@@ -138,15 +149,15 @@ impl Clingo {
         let mut facts = Facts::new(work.store, false);
         facts.state(work.store, |_, _| false);
         landing.iter().for_each(|due| facts.pending(due));
-        if let Some(answer) = solve::solve(work, facts, &self.tables) {
-            self.accept(work, answer, false);
+        if let Some(answer) = solve::solve(work, facts) {
+            Self::accept(work, answer, false);
         }
     }
 
     /// Makes the tables say what the answer set does, and reports its faults.
-    fn accept(&self, work: &mut Work<'_>, mut answer: Answer, is_settled: bool) {
+    fn accept(work: &mut Work<'_>, mut answer: Answer, is_settled: bool) {
         let store = &mut *work.store;
-        for &id in self.tables.values() {
+        for &id in work.rules.encoding().tables.values() {
             let (table, rows) = (&store.tables[id], answer.rows.remove(&id).unwrap_or_default());
             let key_width = table.key_width();
             let keys: HashSet<&[Word]> = rows.iter().map(|row| &row[..key_width]).collect();

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use clingo::defaults::Non;
 use clingo::{ControlCtx, ExternalError, FunctionHandler, Part, ShowType, SolveMode, Symbol};
-use dec_program::{ASP_NARRATIVE_START, Change, SourceId, Strength, TableId, Undefined, Verb, Word};
+use dec_program::{Change, SourceId, Strength, TableId, Undefined, Verb, Word};
 
 use super::Due;
 use super::facts::Facts;
@@ -31,14 +31,14 @@ pub(super) struct Answer {
 }
 
 /// Gives nothing if the tick has been cut short.
-pub(super) fn solve(work: &mut Work<'_>, facts: Facts, tables: &HashMap<String, TableId>) -> Option<Answer> {
+pub(super) fn solve(work: &mut Work<'_>, facts: Facts) -> Option<Answer> {
     if work.trouble.fatal.is_some() {
         return None;
     }
-    let rules = work.rules;
-    let text = rules.asp.split_once(ASP_NARRATIVE_START).map_or(rules.asp.as_str(), |(text, _)| text);
+    let super::Encoding { statements, tables } = work.rules.encoding();
+    let text = statements.relevant_to(&facts.text);
     let functions = RefCell::new(Functions::new(work, facts.numbering));
-    let atoms = atoms(text, &facts.text, &functions);
+    let atoms = atoms(&text, &facts.text, &functions);
     let functions = functions.into_inner();
     let mut answer = Answer::default();
     let read = atoms.and_then(|atoms| atoms.into_iter().try_for_each(|atom| answer.read(atom, &functions, tables).ok_or_else(|| format!("cannot read {atom}").into())));

@@ -76,7 +76,7 @@ impl Backend {
         match evaluator {
             Evaluator::Native => Backend::Native(Box::new(Native::new(rules))),
             #[cfg(feature = "clingo")]
-            Evaluator::Clingo => Backend::Clingo(Box::new(Clingo::new(rules))),
+            Evaluator::Clingo => Backend::Clingo(Box::default()),
         }
     }
 

@@ -260,8 +260,8 @@ impl<'a> Author<'a> {
     }
 
     fn definition(&mut self, head: &Predicate) -> Rule {
-        let mut conditions = self.conditions(0..4);
-        conditions.extend((!conditions.is_empty() && self.chance(30)).then(|| self.binding_atom(head)));
+        let mut conditions = self.conditions(0..3);
+        conditions.extend((!conditions.is_empty() && self.chance(20)).then(|| self.binding_atom(head)));
         Rule { opening: self.assignment(head, "", &["="]), conditions, link: "if", closing: String::new() }
     }
 
@@ -293,14 +293,15 @@ impl<'a> Author<'a> {
                 self.bound.push(("(elapsed as i32)".into(), Type::Int));
                 return rule(opening, "from", conditions, self.effects(false));
             }
-            20..=22 => return rule("when".into(), "", self.conditions(1..4), self.effects(true)),
+            20..=22 => return rule("when".into(), "", self.conditions(1..3), self.effects(true)),
             23..=26 => format!("on {} {}", self.choose(&["starts", "stops"]), self.some(|predicate| !predicate.is_event()).pipe(|fluent| self.binding_atom(fluent))),
             27 => format!("at {}", self.rng.u8(..30)),
             28 => format!("every {}", self.rng.u8(1..15)),
             29..=31 => format!("on {}", self.some(|predicate| predicate.is_event() || predicate.kind == "momentary fluent").pipe(|event| self.binding_atom(event))),
             _ => format!("on {}", self.some(|predicate| predicate.kind == "input event").pipe(|event| self.binding_atom(event))),
         };
-        rule(opening, "if", self.conditions(0..3), self.effects(true))
+        let most = self.choose(&[1, 2, 3]);
+        rule(opening, "if", self.conditions(0..most), self.effects(true))
     }
 }
 

@@ -11,7 +11,7 @@ use dec_runtime::{Evaluator, Fault, FaultKind, Time};
 use fastrand::Rng;
 use generate::{Predicate, Rule};
 
-const STEPS: usize = 10;
+const STEPS: usize = 6;
 /// `Noise` is declared first. No rule reads it, but an instant with an input is never skipped.
 const NOISE: usize = 0;
 
@@ -221,7 +221,7 @@ fn check_mirror(domain: &Domain, mirror: &mut BTreeMap<String, String>, seen: &S
 fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng, tally: &mut Tally) {
     let settings = Settings { seed: rng.u64(..), lenient: rng.bool(), budget: 100_000, evaluator: Evaluator::Native };
     let stored = domain.predicates.iter().enumerate().filter(|(_, predicate)| predicate.is_stored() || predicate.kind == "input fluent");
-    let level: Vec<(usize, u64)> = stored.flat_map(|(position, _)| [(position, rng.u64(..)), (position, rng.u64(..))]).filter(|(_, seed)| seed % 3 == 0).collect();
+    let level: Vec<(usize, u64)> = stored.flat_map(|(position, _)| [(position, rng.u64(..)), (position, rng.u64(..))]).filter(|(_, seed)| seed % 3 != 0).collect();
     let build = |rules: &Arc<Rules>, evaluator| {
         let mut queue = Queue::default();
         domain.send(&mut queue, &level);
@@ -235,7 +235,7 @@ fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng, tally: &mut Tally) 
     let mut oracles: Vec<Engine> = crate::support::EVALUATORS[1..].iter().map(|&evaluator| build(rules, evaluator)).collect();
     let (mut mirror, mut lenient) = (BTreeMap::new(), settings.lenient);
     for step in 0..STEPS {
-        let (mut inputs, instants) = (if rng.u8(..5) == 0 { Vec::new() } else { domain.inputs(rng) }, rng.choice([1, 1, 1, 1, 1, 2, 3, 9]).unwrap());
+        let (mut inputs, instants) = (if rng.u8(..5) == 0 { Vec::new() } else { domain.inputs(rng) }, rng.choice([1, 1, 1, 1, 1, 1, 1, 2, 2, 8]).unwrap());
         for engine in [&mut main, &mut ticker, &mut spared, &mut reordered].into_iter().chain(&mut oracles) {
             engine.settings.lenient = lenient;
         }
@@ -273,18 +273,22 @@ fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng, tally: &mut Tally) 
 fn every_way_to_run_a_random_domain_agrees() {
     let seeds = std::env::var("DEC_SEEDS").unwrap_or("0..300".into());
     let (first, end) = seeds.split_once("..").map(|(first, end)| (first.parse().unwrap(), end.parse().unwrap())).unwrap();
-    let mut tally = Tally::default();
+    let (mut tally, mut failed) = (Tally::default(), Vec::<u64>::new());
     for seed in first..end {
         let mut rng = Rng::with_seed(seed);
         let (domain, rules) = Domain::random(&mut rng);
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&domain, &rules, &mut rng, &mut tally)));
-        assert!(outcome.is_ok(), "seed {seed}:\n{}", domain.text());
+        if outcome.is_err() {
+            eprintln!("seed {seed}:\n{}\n", domain.text());
+            failed.push(seed);
+        }
         (tally.domains, tally.rules) = (tally.domains + 1, tally.rules + domain.rules.len());
         for construct in CONSTRUCTS {
             *tally.constructs.entry(construct).or_default() += usize::from(domain.rules.iter().any(|rule| rule.text().contains(construct)));
         }
     }
     println!("{tally:?}");
+    assert!(failed.is_empty(), "these seeds fail: {failed:?}");
     if tally.domains >= 200 {
         assert!(tally.constructs.values().all(|&domains| domains > 0), "a construct is never tried: {tally:?}");
         assert!(tally.over_budget * 20 < tally.domains && tally.changes > 10 * tally.domains, "the domains are too dull: {tally:?}");

@@ -1,13 +1,12 @@
 Templates, in sections. $F is the table's predicate, $OF that of the table that it looks at, and $ID that table's
 number. $KEY, $VALUE and $OTHER are tuples of variables; "$K,", "$V,", "$0," and "$_," spread columns out.
-$BETTER tests that $OTHER beats $VALUE, and $TYPE describes a sum. A line in [flags] is kept only if they hold.
+$POLICY is its on_conflict, $BETTER tests that $OTHER beats $VALUE, and $TYPE describes a sum. A line in [flags] is kept only if they hold.
 
 === agenda
 % Axioms. An effect is (Table, Due, Verb, Strength, Rule, Key, Value, Binding). Strength is 2 for a law, 1 for a
 % trajectory and 0 for a release. dec'effect is scheduled at this step, and dec'pending at an earlier one.
-dec'agenda(F,D,Verb,S,R,K,V,B,t) :- dec'effect(F,D,Verb,S,R,K,V,B,t).
-dec'agenda(F,D,Verb,S,R,K,V,B,t) :- dec'pending(F,D,Verb,S,R,K,V,B,t).
-dec'all(F,D,Verb,S,R,K,V,t) :- dec'agenda(F,D,Verb,S,R,K,V,_,t).
+dec'all(F,D,Verb,S,R,K,V,t) :- dec'effect(F,D,Verb,S,R,K,V,_,t).
+dec'all(F,D,Verb,S,R,K,V,t) :- dec'pending(F,D,Verb,S,R,K,V,_,t), dec'new(F,D,K,t).
 dec'new(F,D,K,t) :- dec'effect(F,D,_,_,_,K,_,_,t).
 % A conflict is found when the second effect is scheduled, among the effects that no stronger one overrides.
 dec'overridden(F,D,Verb,S,K,t) :- dec'new(F,D,K,t), dec'all(F,D,Verb,S,_,K,_,t), dec'all(F,D,Other,Stronger,_,K,_,t),
@@ -16,10 +15,11 @@ dec'both_add((add;subtract),(add;subtract)).
 dec'top(F,D,Verb,R,K,V,t) :- dec'new(F,D,K,t), dec'all(F,D,Verb,S,R,K,V,t), not dec'overridden(F,D,Verb,S,K,t).
 dec'opposed(F,D,K,t) :- dec'top(F,D,set,_,K,_,t), dec'top(F,D,clear,_,K,_,t).
 dec'differ(F,D,K,t) :- dec'top(F,D,set,_,K,V,t), dec'top(F,D,set,_,K,W,t), V < W.
-dec'differ(F,D,K,t) :- dec'top(F,D,set,_,K,_,t), dec'top(F,D,(add;subtract),_,K,_,t).
-dec'clash(F,D,K,t) :- dec'opposed(F,D,K,t), dec'policy(F,(fault;min;max)).
-dec'clash(F,D,K,t) :- dec'differ(F,D,K,t), dec'policy(F,(fault;initiate)).
-dec'clash(F,D,K,t) :- dec'differ(F,D,K,t), dec'policy(F,terminate), not dec'opposed(F,D,K,t).
+dec'differ(F,D,K,t) :- dec'top(F,D,set,_,K,_,t), dec'top(F,D,Verb,_,K,_,t), dec'both_add(Verb,add).
+dec'clash(F,D,K,t) :- dec'opposed(F,D,K,t), not dec'policy(F,initiate,t), not dec'policy(F,terminate,t), not dec'policy(F,keep,t).
+dec'clash(F,D,K,t) :- dec'differ(F,D,K,t), not dec'policy(F,_,t).
+dec'clash(F,D,K,t) :- dec'differ(F,D,K,t), dec'policy(F,initiate,t).
+dec'clash(F,D,K,t) :- dec'differ(F,D,K,t), dec'policy(F,terminate,t), not dec'opposed(F,D,K,t).
 dec'conflict(F,D,K,R,t) :- dec'clash(F,D,K,t), dec'top(F,D,_,R,K,_,t).
 
 === event
@@ -28,12 +28,10 @@ $F($K,t) :- dec'pending($ID,Now,_,_,_,$KEY,_,_,t), dec'now(Now,t), dec'live(t).
 
 === plain
 [!ahead] % Inertia of $F.
-[fault !ahead] dec'policy($ID,fault).
-[initiate !ahead] dec'policy($ID,initiate).
-[terminate !ahead] dec'policy($ID,terminate).
+[!fault !ahead] dec'policy($ID,$POLICY,t).
 [!ahead] $F'lands(Verb,S,R,K,V,B,t) :- dec'pending($ID,Now,Verb,S,R,K,V,B,t), dec'now(Now,t).
-[!ahead] dec'all($ID,Now,Verb,S,R,K,V,t) :- $F'lands(Verb,S,R,K,V,_,t), dec'now(Now,t).
-[!ahead] dec'new($ID,Now,K,t) :- $F'lands(Verb,S,R,K,V,B,t), dec'now(Now,t), not dec'pending($ID,Now,Verb,S,R,K,V,B,t).
+[immediate] dec'all($ID,Now,Verb,S,R,K,V,t) :- $F'lands(Verb,S,R,K,V,_,t), dec'now(Now,t).
+[immediate] dec'new($ID,Now,K,t) :- $F'lands(Verb,S,R,K,V,B,t), dec'now(Now,t), not dec'pending($ID,Now,Verb,S,R,K,V,B,t).
 $F'stopped(K,S,t) :- $F'lands(clear,S,_,K,_,_,t).
 [weak] $F'stopped(K,S-1,t) :- $F'stopped(K,S,t), S > 0.
 [!momentary] $F($K,t) :- $F'was($KEY,(),t), not $F'stopped($KEY,_,t).
@@ -43,14 +41,10 @@ $F'stopped(K,S,t) :- $F'lands(clear,S,_,K,_,_,t).
 
 === valued
 [!ahead] % Inertia of $F.
-[fault !ahead] dec'policy($ID,fault).
-[initiate !ahead] dec'policy($ID,initiate).
-[terminate !ahead] dec'policy($ID,terminate).
-[min !ahead] dec'policy($ID,min).
-[max !ahead] dec'policy($ID,max).
+[!fault !ahead] dec'policy($ID,$POLICY,t).
 [!ahead] $F'lands(Verb,S,R,K,V,B,t) :- dec'pending($ID,Now,Verb,S,R,K,V,B,t), dec'now(Now,t).
-[!ahead] dec'all($ID,Now,Verb,S,R,K,V,t) :- $F'lands(Verb,S,R,K,V,_,t), dec'now(Now,t).
-[!ahead] dec'new($ID,Now,K,t) :- $F'lands(Verb,S,R,K,V,B,t), dec'now(Now,t), not dec'pending($ID,Now,Verb,S,R,K,V,B,t).
+[immediate] dec'all($ID,Now,Verb,S,R,K,V,t) :- $F'lands(Verb,S,R,K,V,_,t), dec'now(Now,t).
+[immediate] dec'new($ID,Now,K,t) :- $F'lands(Verb,S,R,K,V,B,t), dec'now(Now,t), not dec'pending($ID,Now,Verb,S,R,K,V,B,t).
 [weak] $F'overridden(Verb,S,K,t) :- $F'lands(Verb,S,_,K,_,_,t), $F'lands(Other,Stronger,_,K,_,_,t), S < Stronger, not dec'both_add(Verb,Other).
 [weak] $F'does(Verb,R,K,V,B,t) :- $F'lands(Verb,S,R,K,V,B,t), not $F'overridden(Verb,S,K,t).
 [!weak] $F'does(Verb,R,K,V,B,t) :- $F'lands(Verb,_,R,K,V,B,t).

@@ -18,6 +18,18 @@ struct Effects {
     any: bool,
     adds: bool,
     weak: bool,
+    immediate: bool,
+}
+
+const POLICIES: [&str; 6] = ["fault", "initiate", "terminate", "keep", "min", "max"];
+
+impl Effects {
+    /// The flags of the templates for a stored table.
+    fn flags(self, role: &Role, is_ahead: bool) -> Vec<&'static str> {
+        let &Role::Stored { policy, momentary, .. } = role else { return Vec::new() };
+        let flags = [(true, POLICIES[policy as usize]), (momentary, "momentary"), (self.adds, "adds"), (self.weak, "weak"), (is_ahead, "ahead"), (self.immediate && !is_ahead, "immediate")];
+        flags.into_iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).collect()
+    }
 }
 
 impl Writer<'_> {
@@ -26,18 +38,14 @@ impl Writer<'_> {
         let mut effects = vec![Effects::default(); logic.tables.len()];
         for (rule, (change, _)) in logic.rules.iter().filter_map(|rule| Some((rule, rule.effect?))) {
             let own = &mut effects[rule.head.table];
-            *own = Effects { any: true, adds: own.adds || change.verb.adds(), weak: own.weak || change.strength < Strength::Law };
+            *own = Effects { any: true, adds: own.adds || change.verb.adds(), weak: own.weak || change.strength < Strength::Law, immediate: own.immediate || rule.is_immediate() };
         }
         let folded: HashSet<TableId> = logic.rules.iter().map(|rule| rule.head.table).collect();
         self.line(format_args!("\n{}", section("agenda").trim()));
         for (id, table) in logic.tables.iter().enumerate() {
-            let mut flags = Vec::new();
             let name = match &table.role {
-                Role::Stored { policy, momentary, .. } => {
-                    flags.push(["fault", "initiate", "terminate", "keep", "min", "max"][*policy as usize]);
-                    flags.extend([(*momentary, "momentary"), (effects[id].adds, "adds"), (effects[id].weak, "weak")].iter().filter(|(on, _)| *on).map(|(_, flag)| flag));
-                    if table.is_valued() { "valued" } else { "plain" }
-                }
+                Role::Stored { .. } if table.is_valued() => "valued",
+                Role::Stored { .. } => "plain",
                 Role::Fold(fold) if folded.contains(&id) => match fold {
                     Fold::Count => "count",
                     Fold::Sum(_) => "sum",
@@ -53,7 +61,7 @@ impl Writer<'_> {
                 _ if effects[id].any => "event",
                 _ => continue,
             };
-            self.instantiate(name, id, &table.predicate, &flags);
+            self.instantiate(name, id, &table.predicate, &effects[id].flags(&table.role, false));
         }
         for (name, times) in [("at", &self.lowered.instants), ("every", &self.lowered.periods)] {
             for &time in times {
@@ -67,9 +75,7 @@ impl Writer<'_> {
     /// What will hold at the next instant follows from the same axioms, on the effects that are due then.
     fn next_probe(&mut self, probe: TableId, stored: TableId, effects: Effects) {
         let tables = &self.lowered.logic.tables;
-        let Role::Stored { policy, .. } = tables[stored].role else { return };
-        let mut flags = vec!["ahead", ["fault", "initiate", "terminate", "keep", "min", "max"][policy as usize]];
-        flags.extend([(effects.adds, "adds"), (effects.weak, "weak")].iter().filter(|(on, _)| *on).map(|(_, flag)| flag));
+        let flags = effects.flags(&tables[stored].role, true);
         let ahead = format!("{}'ahead", tables[stored].predicate);
         self.instantiate("next", probe, &tables[probe].predicate, &[]);
         self.instantiate(if tables[stored].is_valued() { "valued" } else { "plain" }, stored, &ahead, &flags);
@@ -95,6 +101,7 @@ impl Writer<'_> {
             ("$F", predicate.to_owned()),
             ("$OF", subject.predicate.clone()),
             ("$ID", subject_id.to_string()),
+            ("$POLICY", if let Role::Stored { policy, .. } = subject.role { POLICIES[policy as usize] } else { "" }.to_owned()),
             ("$KEY", tuple(&key)),
             ("$VALUE", tuple(&value)),
             ("$OTHER", tuple(&other)),

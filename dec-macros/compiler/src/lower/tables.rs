@@ -150,6 +150,7 @@ impl Lowerer<'_> {
             }
             match writers[parts.defined][..] {
                 _ if parts.defined == table => {}
+                [] => self.derive(row.clone(), vec![Literal::Holds(of(parts.defined))]),
                 [only] if parts.released.is_none() && !read.contains(&parts.defined) && self.has_one_value(only, table) => self.logic.rules[only].head.table = table,
                 _ => self.choose_value(row, parts.defined, writers[parts.defined].iter().map(|&rule| self.logic.rules[rule].source).collect()),
             }
