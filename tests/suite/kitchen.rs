@@ -1,12 +1,10 @@
 #[path = "../../examples/kitchen/rules.rs"]
 mod rules;
 
-use std::process::Command;
-
 use dec_runtime::{Evaluator, FaultKind, Narrative, Time};
 use rules::kitchen::{self, Thing, World};
 
-use crate::support::{show, worlds};
+use crate::support::{run_example, show, worlds};
 
 struct Case {
     actions: Vec<(&'static str, Time)>,
@@ -184,24 +182,19 @@ fn the_asp_text_cites_each_rule() {
     assert_eq!(kitchen::ASP.lines().filter(|line| line.starts_with("% Rule ")).count(), 11);
 }
 
-fn run_example(arguments: &[&str]) -> (Option<i32>, String, String) {
-    let output = Command::new(crate::support::example("kitchen")).args(arguments).output().unwrap();
-    (output.status.code(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
-}
-
 #[test]
 fn the_example_draws_the_narrative_that_it_is_given() {
-    let (code, timeline, _) = run_example(&["turn_on_fan@10000", "put_lid@20000"]);
+    let (code, timeline, _) = run_example("kitchen", &["turn_on_fan@10000", "put_lid@20000"]);
     assert_eq!(code, Some(0));
     assert!(timeline.contains("   21.000 s  Fire(Pan) stops\n"), "{timeline}");
     assert!(timeline.contains("\nFire(Pan)      ·····████████████████···············\n"), "{timeline}");
-    assert!(run_example(&[]).1.contains("Fire(Cabinet) starts"));
+    assert!(run_example("kitchen", &[]).1.contains("Fire(Cabinet) starts"));
 }
 
 #[test]
 fn the_example_lists_the_actions_after_a_bad_argument() {
     for bad in ["dance@5", "put_lid", "put_lid@soon", "put_lid@-1", "put_lid@9223372036854775807"] {
-        let (code, _, message) = run_example(&[bad]);
+        let (code, _, message) = run_example("kitchen", &[bad]);
         assert_eq!(code, Some(2));
         assert!(message.contains("put_lid, turn_on_fan, pour_pan, pour_fan, drychem"), "{message}");
     }
@@ -209,7 +202,7 @@ fn the_example_lists_the_actions_after_a_bad_argument() {
 
 #[test]
 fn the_example_explains_a_conflict() {
-    let (code, _, message) = run_example(&["turn_on_fan@10000", "put_lid@11000", "pour_fan@13000"]);
+    let (code, _, message) = run_example("kitchen", &["turn_on_fan@10000", "put_lid@11000", "pour_fan@13000"]);
     assert_eq!(code, Some(1));
     let [first, second] = ["initiates Fire(Fan)", "on Pour(Fan) if !"].map(|rule| format!("examples/kitchen/rules.rs:{}", line_of(rule)));
     let expected = format!("at instant 15000, `Fire(Fan)` is both initiated and terminated (the rules at {first}, {second})");

@@ -1,6 +1,14 @@
 //! The tests that run rules. They are one program, so that clingo is linked once.
 
+mod classics;
+mod examples;
+mod expressions;
+mod faults;
+mod includes;
 mod kitchen;
+mod laws;
+mod names;
 mod random;
+mod recursion;
 mod skirmish;
 mod support;

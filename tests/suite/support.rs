@@ -25,9 +25,11 @@ pub fn tick<D: Domain>(world: &mut World<D>) -> String {
     advance(world, 1)
 }
 
-/// The program of an example, which `cargo test` builds beside the tests.
-pub fn example(name: &str) -> std::path::PathBuf {
-    std::env::current_exe().unwrap().ancestors().nth(2).unwrap().join("examples").join(name)
+/// The exit code, output and errors of an example, which `cargo test` builds beside the tests.
+pub fn run_example(name: &str, arguments: &[&str]) -> (Option<i32>, String, String) {
+    let program = std::env::current_exe().unwrap().ancestors().nth(2).unwrap().join("examples").join(name);
+    let output = std::process::Command::new(program).args(arguments).output().unwrap();
+    (output.status.code(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
 }
 
 /// The atoms that clingo from PyPI shows for a program and a narrative. `tests/run` installs it.

@@ -1,7 +1,8 @@
 //! The compiler behind dec's `declare!`. It has no stable interface; games depend on `dec-runtime`.
 //!
 //! Data flows through one folder for each pass:
-//! `tokens`, `parse`, `check`, `lower` (to the core in `logic`), `stratify`, and then both `plan` and `asp`.
+//! `tokens`, `parse`, `check`, `lower` (to the core in `logic`), `stratify`, and then both `asp` and, by way of
+//! `optimise`, `plan`.
 
 mod asp;
 mod check;
@@ -10,6 +11,7 @@ pub mod interface;
 mod limits;
 mod logic;
 mod lower;
+mod optimise;
 mod parse;
 mod plan;
 mod stratify;
@@ -17,7 +19,7 @@ mod tokens;
 
 use std::collections::HashMap;
 
-use dec_program::{Program, Source};
+use dec_program::{Plans, Program, Source, Table};
 
 pub use diagnostic::{Diagnostic, Lint};
 pub use tokens::{Disk, Files, Location, Span, Tokens};
@@ -78,7 +80,7 @@ fn generate(checked: &Checked, name: &str, tokens: &Tokens, diagnostics: &mut Di
     if diagnostics.has_errors() {
         return None;
     }
-    let Some((tables, plans)) = is_stratified.then(|| plan::plan(logic).ok()).flatten() else {
+    let Some((tables, plans)) = is_stratified.then(|| optimised_plans(logic)).flatten() else {
         let error = Diagnostic::error(Span::default(), "these rules depend on each other within one instant in a way that has no single answer");
         diagnostics.push(error.help("delay one of the effects in the cycle, for example with `after 1`"));
         return None;
@@ -103,6 +105,13 @@ fn generate(checked: &Checked, name: &str, tokens: &Tokens, diagnostics: &mut Di
         plans,
     };
     Some((program, text))
+}
+
+/// A rewrite can hide the constants that keep a trajectory's rules in order, and is then done without.
+fn optimised_plans(logic: logic::Logic) -> Option<(Vec<Table>, Plans)> {
+    let mut optimised = logic.clone();
+    let facts = optimise::optimise(&mut optimised);
+    plan::plan(optimised, facts).or_else(|_| plan::plan(logic, Vec::new())).ok()
 }
 
 fn sources(lines: Vec<(String, u32)>) -> (Vec<String>, Vec<Source>) {

@@ -341,6 +341,8 @@ pub(crate) struct Logic {
     pub tables: Vec<Table>,
     /// For each table, the declared one that it stands for in a message.
     pub owners: Vec<Option<TableId>>,
+    /// The tables of input fluents.
+    pub inputs: Vec<TableId>,
     pub rules: Vec<Rule>,
     pub variables: Variables,
 }
@@ -374,6 +376,11 @@ impl Logic {
     /// The one table with this role.
     pub fn special(&self, role: &Role) -> TableId {
         self.tables.iter().position(|table| table.role == *role).unwrap_or_else(|| unreachable!("lowering adds it"))
+    }
+
+    /// Whether something other than definitions can change the table once the world is built.
+    pub fn can_change(&self, table: TableId) -> bool {
+        self.tables[table].transient || matches!(self.tables[table].role, Role::Stored { .. }) || self.inputs.binary_search(&table).is_ok()
     }
 
     /// Whether the rule runs afresh at each instant, as a law does, and is not kept up to date between them.

@@ -32,9 +32,9 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
         Some(_) => quote!(pub(crate)),
     };
     let veneer = Veneer { compiled, visibility, abilities: types::abilities(&compiled.interface.sorts) };
-    // As a type, an error is one that rustc takes for any other, so whatever depends on it raises no more.
+    // rustc says no more about a type that has an error in it, so this one can stand for whatever is unknown.
     let (unknown, visibility) = (format_ident!("{UNKNOWN_TYPE}"), &veneer.visibility);
-    let first_error = compiled.output.is_none().then(|| messages.remove(0)).map(|error| quote!(#visibility type #unknown = #error;));
+    let first_error = compiled.output.is_none().then(|| messages.remove(0)).map(|error| quote!(#visibility type #unknown = [(); #error];));
     let items = compiled.interface.items.iter().map(|item| veneer.item(item));
     let (name, attributes) = (veneer.ident(&header.name), veneer.attributes(&header.attributes, "Rules that `declare!` has compiled."));
     let (externs, domain, dispatch) = (veneer.externs(), veneer.domain(), veneer.dispatch());
@@ -90,8 +90,8 @@ impl Veneer<'_> {
             ItemKind::Enum(sort, variants) => return self.enumeration(item, *sort, variants),
             ItemKind::Function(_) => return quote!(),
             ItemKind::Const(ty, words) => {
-                let value = words.as_ref().map_or_else(|| quote!(#unknown::VALUE), |words| self.constant(ty, words));
-                let ty = self.rust_type(ty);
+                let value = words.as_ref().map_or_else(|| quote!(::core::unreachable!()), |words| self.constant(ty, words));
+                let ty = if words.is_some() { self.rust_type(ty) } else { quote!(#unknown) };
                 (attributes("A constant of the rules."), quote!(const #name: #ty = #value;))
             }
             ItemKind::Alias(ty) => {
@@ -104,7 +104,7 @@ impl Veneer<'_> {
             }
             ItemKind::Broken => {
                 let handler = format_ident!("{}Handler", item.name.text);
-                (quote!(), quote!(type #name = #unknown; #visibility const #name: #unknown = #unknown::VALUE; #visibility trait #handler {}))
+                (quote!(), quote!(type #name = #unknown; #visibility const #name: #unknown = ::core::unreachable!(); #visibility trait #handler {}))
             }
         };
         quote!(#attributes #visibility #definition)
@@ -191,5 +191,18 @@ impl Veneer<'_> {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn doc_comments_reach_the_items_that_they_stand_on() {
+        let text = "/// Module.\nmod m; /// Enum.\nenum E { /// Variant.\nV { /// Field.\nx: i32 } } /// Fluent.\ninput fluent F(E);";
+        let code = super::expand(&dec_compiler::compile_text("m.dec", text, &dec_compiler::Disk)).to_string();
+        for (doc, item) in [("Enum", "pub (super) enum E"), ("Variant", "V {"), ("Field", "x : i32"), ("Fluent", "pub (super) struct F")] {
+            assert!(code.contains(&format!("# [doc = \" {doc}.\"] {item}")), "{code}");
+        }
+        assert!(code.starts_with("# [doc = \" Module.\"]"));
     }
 }

@@ -79,10 +79,8 @@ impl Facts {
             for row in rows.visible().map(|row| rows.row(row)) {
                 let (key, value) = row.split_at(table.key_width);
                 match table.role {
-                    Role::Given => self.row(table, row),
+                    Role::Given if !table.name.is_empty() => self.row(table, row),
                     Role::Stored { .. } if is_revised(id, key) => {}
-                    // It has no inertia to carry it through the solve.
-                    Role::Stored { momentary: true, .. } => self.row(table, row),
                     Role::Stored { .. } => self.was(table, key, value),
                     _ => {}
                 }

@@ -70,13 +70,30 @@ impl Predicate {
 
 pub fn domain(rng: &mut Rng) -> (Vec<Predicate>, Vec<Rule>) {
     let mut kinds = vec!["input event", "input event", "fluent", "fluent", "derived fluent", "output event"];
-    let more = ["fluent", "fluent", "kinetic fluent", "momentary fluent", "derived fluent", "input fluent", "relation", "event"];
+    let more = ["fluent", "fluent", "kinetic fluent", "momentary fluent", "derived fluent", "input fluent", "relation", "relation", "event"];
     kinds.extend((0..rng.usize(1..5)).map(|_| rng.choice(more).unwrap()));
     let predicates: Vec<Predicate> = kinds.into_iter().enumerate().map(|(position, kind)| Predicate::random(rng, position, kind)).collect();
     let count = rng.usize(6..16);
     let mut author = Author { rng, predicates: &predicates, bound: Vec::new(), names: 0, is_law: false };
-    let rules = (0..count).flat_map(|_| author.rules()).collect();
+    let mut rules: Vec<Rule> = (0..count).flat_map(|_| author.rules()).collect();
+    if author.chance(15) {
+        rules.extend(family(rng.choice(&rules).unwrap(), rng));
+    }
     (predicates, rules)
+}
+
+/// Copies of a rule with other constants, which the compiler merges.
+fn family(rule: &Rule, rng: &mut Rng) -> Vec<Rule> {
+    let mut vary = |text: &str| {
+        let word = |word: &str| match word.trim_end_matches(|letter: char| !letter.is_alphanumeric()) {
+            own @ ("Red" | "Green" | "Blue") => word.replace(own, &Type::Color.constant(rng)),
+            own @ ("1" | "3" | "TWO") if !word.ends_with('.') => word.replace(own, rng.choice(["1", "2", "3"]).unwrap()),
+            _ => word.to_owned(),
+        };
+        text.split_inclusive([' ', '(', ')', ',']).map(word).collect::<String>()
+    };
+    let copy = |_| Rule { opening: vary(&rule.opening), conditions: rule.conditions.iter().map(|condition| vary(condition)).collect(), link: rule.link, closing: vary(&rule.closing) };
+    (0..9).map(copy).collect()
 }
 
 struct Author<'a> {
@@ -260,6 +277,15 @@ impl<'a> Author<'a> {
     }
 
     fn definition(&mut self, head: &Predicate) -> Rule {
+        if head.kind == "relation" && self.chance(50) {
+            // A plain join, which the compiler may work out where it is read.
+            let mut conditions = Vec::new();
+            for _ in 0..2 {
+                let fluent = self.some(Predicate::is_stored);
+                conditions.push(self.binding_atom(fluent));
+            }
+            return Rule { opening: self.assignment(head, "", &["="]), conditions, link: "if", closing: String::new() };
+        }
         let mut conditions = self.conditions(0..3);
         conditions.extend((!conditions.is_empty() && self.chance(20)).then(|| self.binding_atom(head)));
         Rule { opening: self.assignment(head, "", &["="]), conditions, link: "if", closing: String::new() }

@@ -34,10 +34,10 @@ $F($K,t) :- dec'pending($ID,Now,_,_,_,$KEY,_,_,t), dec'now(Now,t), dec'live(t).
 [immediate] dec'new($ID,Now,K,t) :- $F'lands(Verb,S,R,K,V,B,t), dec'now(Now,t), not dec'pending($ID,Now,Verb,S,R,K,V,B,t).
 $F'stopped(K,S,t) :- $F'lands(clear,S,_,K,_,_,t).
 [weak] $F'stopped(K,S-1,t) :- $F'stopped(K,S,t), S > 0.
-[!momentary] $F($K,t) :- $F'was($KEY,(),t), not $F'stopped($KEY,_,t).
+$F($K,t) :- $F'was($KEY,(),t), not $F'stopped($KEY,_,t).
 [!initiate] $F($K,t) :- $F'lands(set,S,_,$KEY,_,_,t), not $F'stopped($KEY,S,t).
 [initiate] $F($K,t) :- $F'lands(set,S,_,$KEY,_,_,t), not $F'stopped($KEY,S+1,t).
-[fault|keep !momentary] $F($K,t) :- $F'lands(set,S,_,$KEY,_,_,t), $F'was($KEY,(),t), not $F'stopped($KEY,S+1,t).
+[fault|keep] $F($K,t) :- $F'lands(set,S,_,$KEY,_,_,t), $F'was($KEY,(),t), not $F'stopped($KEY,S+1,t).
 
 === valued
 [!ahead] % Inertia of $F.
@@ -56,9 +56,8 @@ $F'stopped(K,S,t) :- $F'lands(clear,S,_,K,_,_,t).
 $F'offered(K,V,t) :- $F'does(set,_,K,V,_,t).
 [adds] $F'term(K,(Verb,V,B),t) :- $F'does(Verb,_,K,(V,),B,t), dec'both_add(Verb,add).
 [adds] $F'rank(K,T,N,t) :- $F'term(K,T,t), N = #count{ U : $F'term(K,U,t), U < T }.
-[adds !momentary] $F'terms(K,0,@start(V),t) :- $F'term(K,_,t), $F'was(K,(V,),t).
-[adds !momentary] $F'terms(K,0,@start(unset),t) :- $F'term(K,_,t), not $F'was(K,_,t).
-[adds momentary] $F'terms(K,0,@start(unset),t) :- $F'term(K,_,t).
+[adds] $F'terms(K,0,@start(V),t) :- $F'term(K,_,t), $F'was(K,(V,),t).
+[adds] $F'terms(K,0,@start(unset),t) :- $F'term(K,_,t), not $F'was(K,_,t).
 [adds] $F'terms(K,N+1,@push(L,Verb,V),t) :- $F'terms(K,N,L,t), $F'rank(K,(Verb,V,_),N,t).
 [adds] $F'total(K,(V,),t) :- $F'terms(K,N,L,t), not $F'rank(K,_,N,t), V = @total($TYPE,L).
 [adds] $F'offered(K,V,t) :- $F'total(K,V,t).
@@ -69,8 +68,8 @@ $F'kept(K,t) :- $F'disputed(K,t).
 [adds] $F'kept(K,t) :- $F'overflows(K,t).
 [!min !max] $F($K,$V,t) :- $F'offered($KEY,$VALUE,t), not $F'kept($KEY,t), not $F'cleared($KEY,t).
 [min|max] $F($K,$V,t) :- $F'offered($KEY,$VALUE,t), not $F'kept($KEY,t), not $F'cleared($KEY,t), not $F'beaten($KEY,$VALUE,t).
-[!momentary] $F($K,$V,t) :- $F'was($KEY,$VALUE,t), not $F'lands(_,_,_,$KEY,_,_,t).
-[!momentary] $F($K,$V,t) :- $F'was($KEY,$VALUE,t), $F'kept($KEY,t).
+$F($K,$V,t) :- $F'was($KEY,$VALUE,t), not $F'lands(_,_,_,$KEY,_,_,t).
+$F($K,$V,t) :- $F'was($KEY,$VALUE,t), $F'kept($KEY,t).
 
 === next
 % What the agenda will make of $OF at the next instant.

@@ -26,8 +26,8 @@ const POLICIES: [&str; 6] = ["fault", "initiate", "terminate", "keep", "min", "m
 impl Effects {
     /// The flags of the templates for a stored table.
     fn flags(self, role: &Role, is_ahead: bool) -> Vec<&'static str> {
-        let &Role::Stored { policy, momentary, .. } = role else { return Vec::new() };
-        let flags = [(true, POLICIES[policy as usize]), (momentary, "momentary"), (self.adds, "adds"), (self.weak, "weak"), (is_ahead, "ahead"), (self.immediate && !is_ahead, "immediate")];
+        let &Role::Stored { policy, .. } = role else { return Vec::new() };
+        let flags = [(true, POLICIES[policy as usize]), (self.adds, "adds"), (self.weak, "weak"), (is_ahead, "ahead"), (self.immediate && !is_ahead, "immediate")];
         flags.into_iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).collect()
     }
 }

@@ -38,8 +38,14 @@ impl Writer<'_> {
             }
             writer.literal(draft, literal, strict);
         };
-        while let Some(next) = cheapest(&rest, |var| draft.bound.contains(&var), &logic.tables) {
-            literal(self, &mut draft, rest.remove(next), false);
+        // `now` waits, so that an instant is busy only if some binding gets as far as to read it.
+        let mut late: Vec<&Literal> = rest.extract_if(.., |literal| literal.reads_now()).collect();
+        late.extend(rest.extract_if(.., |literal| !late.is_empty() && matches!(literal, Literal::Call { .. })).collect::<Vec<_>>());
+        for mut more in [Vec::new(), late] {
+            rest.append(&mut more);
+            while let Some(next) = cheapest(&rest, |var| draft.bound.contains(&var), &logic.tables) {
+                literal(self, &mut draft, rest.remove(next), false);
+            }
         }
         rule.then.iter().for_each(|step| literal(self, &mut draft, step, true));
         let head = self.head(&mut draft);

@@ -25,7 +25,7 @@ pub(super) fn for_rust(attributes: &[Attribute]) -> Vec<Attribute> {
         if kept.name.text == "allow" {
             kept.items.retain(|item| Lint::ALL.iter().all(|lint| lint.name() != item.text));
         }
-        let is_ours = ON_FLUENTS.contains(&kept.name.text.as_str()) || (kept.name.text == "allow" && kept.items.is_empty());
+        let is_ours = ON_FLUENTS.contains(&kept.name.text.as_str()) || nearest(&kept.name.text, ON_FLUENTS.into_iter()).is_some() || (kept.name.text == "allow" && kept.items.is_empty());
         (!is_ours && kept.name.text != "cfg").then_some(kept)
     };
     attributes.iter().filter_map(keep).collect()

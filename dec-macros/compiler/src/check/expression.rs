@@ -26,11 +26,11 @@ impl Checker<'_> {
         if declarations.same(found, wanted) {
             return Ok(());
         }
-        let (text, name) = (self.tokens.text(expr.span), |ty| declarations.sorts.type_name(ty));
+        let (text, name) = (self.tokens.text(expr.span), |ty: &Type| if *ty == Type::TIME { "Time".to_owned() } else { declarations.sorts.type_name(ty) });
         let error = Diagnostic::error(expr.span, format!("expected `{}`, but `{text}` is `{}`", name(wanted), name(found)));
         self.fail(match (declarations.number(wanted), declarations.number(found), &expr.kind) {
             (Some(num), _, ExprKind::Literal(ast::Literal::Integer(integer, None))) if num.is_float() => error.help(format!("write `{integer}.0`")),
-            (Some(num), Some(_), _) => error.help(format!("numbers convert only by `as`: add `as {}`", num.name())),
+            (Some(num), Some(_), _) => error.help(format!("numbers convert only by `as`: add `as {}`", name(&Type::Num(num)))),
             _ if declarations.variable(expr).is_some() => error.help(format!("`{text}` has its type from where it is first bound; if this is another thing, give it another name")),
             _ => error,
         })

@@ -175,7 +175,7 @@ impl<'a> Checker<'a> {
                 let (what, help) = match (is_value, is_lowercase) {
                     (true, true) => ("function", format!("declare it with `extern fn {text}(..) -> Type = crate::{text};`")),
                     (true, false) => ("name", "declare it; if it is meant as a variable, start it with a small letter".into()),
-                    (false, _) => (what, format!("declare it, as in `{} {text};`", if what == "event" { "event" } else { "fluent" })),
+                    (false, _) => (what, format!("declare it, as in `{} {text};`", if what == "event" { "input event" } else { "fluent" })),
                 };
                 error(format!("unknown {what} `{text}`")).suggest(text, names.chain(variants), &help)
             }

@@ -180,7 +180,7 @@ impl<'a> Checker<'a> {
             return error.help("`elapsed` exists only in the effects of a `during` rule");
         }
         let bound = self.bindings.iter().map(|binding| binding.name.as_str()).filter(|_| text.len() > 2);
-        let help = format!("name `{text}` in a condition that is not negated, or add `{text} in <type or range>`; `_` stands for any value");
+        let help = format!("name `{text}` in a condition that is not negated (on every side of a `||`), or add `{text} in <type or range>`");
         error.suggest(text, bound.chain(self.declarations.variants.keys().map(String::as_str).filter(|_| text.len() > 2)), &help)
     }
 

@@ -181,9 +181,7 @@ impl Lowerer<'_> {
         let mut transient: Vec<bool> = logic.tables.iter().map(|table| table.transient).collect();
         logic.spread(&mut transient, |rule| rule.effect.is_none());
         let mut swayed = transient.clone();
-        for (table, declared) in self.declarations.predicates.iter().enumerate() {
-            swayed[table] |= declared.predicate.kind == crate::interface::PredicateKind::InputFluent;
-        }
+        logic.inputs.iter().for_each(|&table| swayed[table] = true);
         for rule in logic.rules.iter().filter(|rule| rule.effect.is_some() && rule.is_immediate()) {
             swayed[rule.head.table] = true;
             if let Role::Stored { revisable, .. } = &mut logic.tables[rule.head.table].role {

@@ -40,6 +40,7 @@ impl Lowerer<'_> {
             (table.arguments, table.value) = (declared.predicate.arguments.clone(), declared.predicate.value.clone());
             (table.reported, table.transient) = (declared.predicate.kind.is_reported(), declared.predicate.kind.is_event());
             self.logic.owners[id] = Some(id);
+            self.logic.inputs.extend((declared.predicate.kind == PredicateKind::InputFluent).then_some(id));
             self.parts.push(Parts { defined: id, released: None, admitted: id, has_laws: false, source: 0 });
         }
         let time = || vec![Scalar::TIME];

@@ -59,7 +59,10 @@ impl Parser<'_> {
     }
 
     pub fn expected(&self, what: &str) -> Diagnostic {
+        // A missing `;` belongs to the line before the item that follows it.
+        let starts_item = || self.at_declaration() || ["on", "when", "at", "every", "during", "never", "initially", "#"].contains(&self.token().text.as_str());
         match self.token().kind {
+            _ if what == "`;`" && starts_item() => Diagnostic::error(Span::at(self.position - 1), "expected `;` after this"),
             Kind::End => Diagnostic::error(self.span(), format!("expected {what} after this")),
             _ => Diagnostic::error(self.span(), format!("expected {what}, found `{}`", self.token().text)),
         }

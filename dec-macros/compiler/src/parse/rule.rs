@@ -2,7 +2,7 @@
 
 use super::ast::{Action, Attribute, Effect, EffectKind, Expr, Rule, RuleKind, SimpleEffect, Trigger};
 use super::cursor::{Parsed, Parser};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, nearest};
 use crate::limits;
 use crate::tokens::Kind;
 
@@ -73,7 +73,8 @@ impl Parser<'_> {
         let (word, next) = (&self.token().text, self.ahead(1));
         if self.token().kind != Kind::Word || (next.kind == Kind::Word && next.text != "if" && next.text != "requires") {
             let help = "a rule starts with `on`, `when`, `at`, `every`, `during`, `initially`, `never` or the name of what it defines";
-            return Err(self.expected("a declaration or a rule").suggest(word, OPENINGS.into_iter(), help));
+            let meant = nearest(word, OPENINGS.into_iter()).filter(|meant| meant.as_bytes()[0] == word.as_bytes()[0].to_ascii_lowercase());
+            return Err(self.expected("a declaration or a rule").suggest(word, meant.into_iter(), help));
         }
         let head = self.primary()?;
         if self.eat("requires") {

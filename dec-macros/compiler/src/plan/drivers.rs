@@ -31,7 +31,7 @@ pub(super) fn give_drivers(logic: &mut Logic) {
             rule.body.insert(0, Literal::Holds(Atom::new(always, [])));
         }
     }
-    logic.rules = rules;
+    rules.into_iter().for_each(|rule| super::calls::add_with_staged_calls(logic, rule, always));
 }
 
 /// A law with no event, such as `when`, fires for each binding at each instant. The part of its body that lasts from
@@ -73,17 +73,16 @@ impl Standing {
 }
 
 fn lasting_part(logic: &Logic, body: Vec<Literal>) -> (Vec<Literal>, Vec<Literal>) {
-    let is_passing = |literal: &Literal| literal.reads_now() || literal.atom().is_some_and(|atom| logic.tables[atom.table].transient);
+    // A law calls a function only when it could fire, so never on a state that the next tick may still revise.
+    let is_passing = |literal: &Literal| literal.reads_now() || matches!(literal, Literal::Call { .. }) || literal.atom().is_some_and(|atom| logic.tables[atom.table].transient);
     let (mut rest, mut lasting): (Vec<Literal>, Vec<Literal>) = body.into_iter().partition(is_passing);
-    if !rest.is_empty() {
-        // Calls wait for the conditions that may guard them, and the atoms that their results select wait with them.
-        rest.extend(lasting.extract_if(.., |literal| matches!(literal, Literal::Call { .. })));
-        loop {
-            let late: Vec<Var> = rest.iter().filter(|literal| literal.positive().is_none()).flat_map(Literal::outputs).collect();
-            let feeds = |literal: &Literal| rest.iter().any(|other| other.inputs().iter().any(|var| literal.outputs().contains(var) && !late.contains(var)));
-            let Some(position) = lasting.iter().position(|literal| literal.vars().iter().any(|var| late.contains(var)) && !feeds(literal)) else { break };
-            rest.push(lasting.remove(position));
-        }
+    // An atom that is selected by what those compute waits with them.
+    loop {
+        let late: Vec<Var> = rest.iter().flat_map(Literal::outputs).collect();
+        let needed: Vec<Var> = rest.iter().flat_map(Literal::inputs).filter(|var| !late.contains(var)).collect();
+        let waits = |literal: &Literal| literal.vars().iter().any(|var| late.contains(var)) && !literal.outputs().iter().any(|var| needed.contains(var));
+        let Some(position) = lasting.iter().position(waits) else { break };
+        rest.push(lasting.remove(position));
     }
     let (lasting, unready) = runnable(lasting, &mut Vec::new());
     rest.extend(unready);

@@ -1,5 +1,6 @@
 //! Pass 6, for the native evaluator: gives each rule its plans, and each table its indexes.
 
+mod calls;
 mod drivers;
 pub(crate) mod order;
 mod steps;
@@ -13,7 +14,7 @@ use crate::stratify::{Cyclic, stratify};
 use steps::Builder;
 
 /// `logic` has been stratified once already, so any rule that needs splitting is split.
-pub(crate) fn plan(mut logic: Logic) -> Result<(Vec<Table>, Plans), Cyclic> {
+pub(crate) fn plan(mut logic: Logic, facts: Vec<(TableId, Vec<Word>)>) -> Result<(Vec<Table>, Plans), Cyclic> {
     drivers::give_drivers(&mut logic);
     let strata = stratify(&mut logic)?;
     let mut shared = Shared { indexes: vec![Vec::new(); logic.tables.len()], ..Shared::default() };
@@ -31,7 +32,7 @@ pub(crate) fn plan(mut logic: Logic) -> Result<(Vec<Table>, Plans), Cyclic> {
         shared.index(table, &[]);
     }
     logic.tables.iter_mut().zip(shared.indexes).for_each(|(table, indexes)| table.indexes = indexes);
-    Ok((logic.tables, Plans { all, constants: shared.constants, probes: strata.probes, strata: strata.count, facts: Vec::new() }))
+    Ok((logic.tables, Plans { all, constants: shared.constants, probes: strata.probes, strata: strata.count, facts }))
 }
 
 /// What the plans of a program have in common.

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use dec_program::Table;
+use dec_program::{Role, Table};
 
 use crate::logic::{Literal, Term, Var, extend};
 
@@ -12,15 +12,24 @@ enum Cost {
     Test,
     Compute,
     Lookup,
-    /// More variables to search by mean fewer rows, and events are fewer than facts.
-    Search(Reverse<usize>, Reverse<bool>),
+    /// More variables to search by mean fewer rows.
+    Search(Reverse<usize>, Size),
     Generate,
     /// No variable narrows it, though constants may.
-    Scan(Reverse<bool>, Reverse<usize>),
+    Scan(Size, Reverse<usize>),
     /// An extern function runs after every condition that can be tested without it.
     Call,
     /// A search that the result of a call would narrow.
     AfterCall,
+}
+
+/// A guess at how many rows a table has.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Size {
+    Events,
+    State,
+    /// The constants of merged rules, of which there may be thousands.
+    Constants,
 }
 
 /// The position of the literal to run next, of those whose inputs are bound.
@@ -38,10 +47,14 @@ pub(crate) fn cheapest(literals: &[&Literal], is_bound: impl Fn(Var) -> bool, ta
             _ if binds().any(|var| awaited.contains(&var)) => Cost::AfterCall,
             Literal::Range(..) | Literal::Each(..) => Cost::Generate,
             Literal::Holds(atom) => {
-                let transient = Reverse(tables[atom.table].transient);
+                let size = match &tables[atom.table] {
+                    table if table.transient => Size::Events,
+                    table if table.role == Role::Given && table.name.is_empty() => Size::Constants,
+                    _ => Size::State,
+                };
                 match atom.terms.iter().filter(|term| term.var().is_some_and(&is_bound)).count() {
-                    0 => Cost::Scan(transient, Reverse(atom.terms.iter().filter(|term| term.constant().is_some()).count())),
-                    bound => Cost::Search(Reverse(bound), transient),
+                    0 => Cost::Scan(size, Reverse(atom.terms.iter().filter(|term| term.constant().is_some()).count())),
+                    bound => Cost::Search(Reverse(bound), size),
                 }
             }
         }

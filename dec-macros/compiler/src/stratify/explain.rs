@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use dec_program::{Role, SourceId, Verb};
+use dec_program::{Fold, Role, SourceId, Verb};
 use petgraph::graph::NodeIndex;
 
 use super::graph::{Graph, Need, Node, Reason};
@@ -48,9 +48,10 @@ impl Explainer<'_> {
         let subject = if reason == Reason::Overwrite { &links[0].read } else { &links[0].head };
         let (problem, otherwise) = match reason {
             Reason::Negation => ("depends on its own negation", "read the instant before, with `!within(1) ..`, or make one of these a plain `fluent` that a law sets"),
+            Reason::Aggregate if self.has_policy(subject) => ("needs its own least or greatest value", "define a relation of all the values, with a limit on them, and take its `min` or `max`"),
             Reason::Aggregate => ("depends on an aggregate over itself", "aggregate over something that is complete first, or over the instant before, with `within(1) ..`"),
             Reason::Requires => ("requires something that depends on it", "require what held the instant before, with `within(1) ..`"),
-            Reason::Overwrite => ("is read by a rule that also leads to changing it", ""),
+            Reason::Overwrite => ("decides its own change", ""),
             Reason::Trajectory => ("is changed by a trajectory that depends on it", ""),
         };
         let help = match reason {
@@ -70,6 +71,11 @@ impl Explainer<'_> {
             error = error.detail(format!("and so on, through {} more rules", links.len() - SHOWN));
         }
         Some(error.help(help))
+    }
+
+    fn has_policy(&self, shown: &str) -> bool {
+        let name = shown.split('(').next();
+        self.logic.tables.iter().any(|table| Some(table.name.as_str()) == name && matches!(table.role, Role::Fold(Fold::Min | Fold::Max)))
     }
 
     /// A shortest cycle through the component's most telling edge.
@@ -162,7 +168,7 @@ impl Explainer<'_> {
 impl Link {
     fn sentence(&self) -> String {
         let Link { head, read, .. } = self;
-        let head = self.overwrites.map_or_else(|| head.clone(), |verb| format!("{verb} {head} `after 0`"));
+        let head = self.overwrites.map_or_else(|| head.clone(), |verb| format!("{verb} {head} at once"));
         match self.reason {
             Some(Reason::Negation) => format!("{head} needs !{read}"),
             Some(Reason::Aggregate) => format!("{head} needs all of {read}"),

@@ -172,7 +172,7 @@ impl Tokens {
         let indent = column as usize - 1 - skipped;
         let marked = end_column.saturating_sub(column as usize).min(shown.chars().count().saturating_sub(indent)).max(1);
         let gutter = " ".repeat(line.to_string().len());
-        Some(format!("--> {}:{line}:{column}\n{line} | {shown}\n{gutter} | {}{}", file.name, " ".repeat(indent), "^".repeat(marked)))
+        Some(format!("in {}:{line}:{column}\n{line} | {shown}\n{gutter} | {}{}", file.name, " ".repeat(indent), "^".repeat(marked)))
     }
 
     fn file_of(&self, span: Span) -> Option<usize> {

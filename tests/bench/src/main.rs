@@ -1,0 +1,25 @@
+//! Runs every engine on each workload in one process, checks that they agree, and prints their ratios.
+//!
+//! Arguments choose workloads: `skirmish`, `dialogue`, `build`, `rooms`, `motion`, `idle`. With none, all run.
+
+mod dialogue;
+mod idle;
+mod measure;
+mod motion;
+mod rooms;
+mod skirmish;
+
+use std::process::ExitCode;
+
+const WORKLOADS: [(&str, fn()); 6] =
+    [("skirmish", skirmish::run), ("dialogue", dialogue::run), ("build", dialogue::build), ("rooms", rooms::run), ("motion", motion::run), ("idle", idle::run)];
+
+fn main() -> ExitCode {
+    let chosen: Vec<String> = std::env::args().skip(1).collect();
+    if let Some(unknown) = chosen.iter().find(|name| WORKLOADS.iter().all(|(known, _)| known != name)) {
+        eprintln!("`{unknown}` is not a workload. They are {}.", WORKLOADS.map(|(name, _)| name).join(", "));
+        return ExitCode::FAILURE;
+    }
+    WORKLOADS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|own| own == name)).for_each(|(_, run)| run());
+    ExitCode::SUCCESS
+}

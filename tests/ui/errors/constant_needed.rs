@@ -1,0 +1,8 @@
+dec_runtime::declare! {
+    mod game;
+    input fluent Alarm -> Time;
+    fluent Ringing;
+    at Alarm => initiates Ringing;
+}
+
+fn main() {}

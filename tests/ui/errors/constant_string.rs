@@ -1,0 +1,6 @@
+dec_runtime::declare! {
+    mod game;
+    const GREETING: String = "hello";
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+dec_runtime::declare! {
+    mod game;
+    fluent Burning;
+    during Burning => terminates Burning;
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+dec_runtime::declare! {
+    mod game;
+    fluent World;
+    fluent Fire;
+    struct FireHandler(i32);
+}
+
+fn main() {}

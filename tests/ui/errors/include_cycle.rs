@@ -1,0 +1,6 @@
+dec_runtime::declare! {
+    mod game;
+    include "../files/chicken.dec";
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+dec_runtime::declare! {
+    mod game;
+    include "../files/mistakes.dec";
+}
+
+fn main() {}

@@ -1,0 +1,8 @@
+dec_runtime::declare! {
+    mod game;
+    fluent Open;
+    input event Push;
+    on Push => initiates Open after -1;
+}
+
+fn main() {}

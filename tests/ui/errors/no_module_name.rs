@@ -1,0 +1,5 @@
+dec_runtime::declare! {
+    fluent Open;
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+dec_runtime::declare! {
+    mod game;
+    fluent Open;
+    on Knock => initiates Open;
+}
+
+fn main() {}

@@ -1,0 +1,9 @@
+dec_runtime::declare! {
+    mod game;
+    #[on_conflict(intiate)]
+    fluent Open;
+    #[saturates]
+    fluent Gold -> i32;
+}
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[derive(Clone, Debug, PartialEq, dec_runtime::Value)]
+enum Nothing {}
+
+fn main() {}

@@ -1,0 +1,8 @@
+#![deny(deprecated)]
+
+dec_runtime::declare! {
+    mod game;
+    include "../files/careless.dec";
+}
+
+fn main() {}
