@@ -42,7 +42,11 @@ impl caching::ChosenHandler for Cache {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut world = caching::World::new();
     for (seconds, level, complains) in [(150, 2.1, false), (150, 1.5, false), (120, 0.8, false), (150, 0.8, true)] {
-        println!("{:6.1} s  popularity about {level}{}", (world.now() / caching::SECOND) as f32, if complains { ", and a complaint" } else { "" });
+        println!(
+            "{:6.1} s  popularity about {level}{}",
+            (world.now() / caching::SECOND) as f32,
+            if complains { ", and a complaint" } else { "" }
+        );
         if complains {
             world.happens(caching::Complaint);
         }

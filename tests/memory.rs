@@ -47,8 +47,11 @@ fn churn(world: &mut churn::World, frames: u64) {
 fn steady_frames_do_not_allocate() {
     let _alone = ALONE.lock();
     let size = skirmish::Size { ticks: 3000, ..skirmish::SIZES[1] };
-    let (mut world, mut checksum, inputs) = (size.world(Evaluator::Native), skirmish::Checksum::default(), size.inputs());
-    let mut play = |frames: &[Vec<skirmish::Input>]| measure(|| frames.iter().for_each(|inputs| skirmish::frame(&mut world, inputs, &mut checksum)));
+    let (mut world, mut checksum, inputs) =
+        (size.world(Evaluator::Native), skirmish::Checksum::default(), size.inputs());
+    let mut play = |frames: &[Vec<skirmish::Input>]| {
+        measure(|| frames.iter().for_each(|inputs| skirmish::frame(&mut world, inputs, &mut checksum)))
+    };
     assert!(play(&inputs[..2000]).count_total > 0);
     assert_eq!(play(&inputs[2000..]).count_total, 0);
 }
@@ -90,7 +93,8 @@ fn a_world_on_clingo_does_not_grow_with_the_clock() {
         on Ping => Frames += 1, Last = now, happens Echo(now, Frames) after 3_000_000_000;
     }
     let _alone = ALONE.lock();
-    let resident_pages = || std::fs::read_to_string("/proc/self/statm").unwrap().split(' ').nth(1).unwrap().parse::<i64>().unwrap();
+    let resident_pages =
+        || std::fs::read_to_string("/proc/self/statm").unwrap().split(' ').nth(1).unwrap().parse::<i64>().unwrap();
     let mut world = ticking::World::builder().evaluator(Evaluator::Clingo).build().unwrap();
     let mut play = |rounds: std::ops::Range<i32>| {
         for round in rounds {

@@ -28,15 +28,25 @@ pub(crate) fn binding(position: usize) -> Ident {
 }
 
 pub(crate) fn expand(input: &DeriveInput) -> syn::Result<TokenStream> {
-    let case = |path: TokenStream, fields: &syn::Fields| Case { path, fields: fields.members().zip(fields).enumerate().map(field_code).collect() };
+    let case = |path: TokenStream, fields: &syn::Fields| Case {
+        path,
+        fields: fields.members().zip(fields).enumerate().map(field_code).collect(),
+    };
     let variant = |variant: &syn::Variant| {
         let name = &variant.ident;
         case(quote!(Self::#name), &variant.fields)
     };
     let body = match &input.data {
         Data::Struct(data) => value_items(&[case(quote!(Self), &data.fields)], false),
-        Data::Enum(data) if !data.variants.is_empty() => value_items(&data.variants.iter().map(variant).collect::<Vec<_>>(), true),
-        _ => return Err(syn::Error::new(input.ident.span(), "`Value` is for a struct, or an enum with at least one variant")),
+        Data::Enum(data) if !data.variants.is_empty() => {
+            value_items(&data.variants.iter().map(variant).collect::<Vec<_>>(), true)
+        }
+        _ => {
+            return Err(syn::Error::new(
+                input.ident.span(),
+                "`Value` is for a struct, or an enum with at least one variant",
+            ));
+        }
     };
     let (name, (parameters, arguments, clause)) = (&input.ident, input.generics.split_for_impl());
     let own = clause.into_iter().flat_map(|clause| &clause.predicates);
@@ -62,7 +72,8 @@ fn field_code((position, (member, field)): (usize, (Member, &syn::Field))) -> Fi
 impl Case {
     /// Binds each field for writing.
     pub fn pattern(&self) -> TokenStream {
-        let (path, members, bindings) = (&self.path, self.fields.iter().map(|field| &field.member), (0..self.fields.len()).map(binding));
+        let (path, members, bindings) =
+            (&self.path, self.fields.iter().map(|field| &field.member), (0..self.fields.len()).map(binding));
         quote!(#path { #(#members: #bindings),* })
     }
 
@@ -71,7 +82,8 @@ impl Case {
     }
 
     pub fn decode(&self) -> TokenStream {
-        let (path, members, values) = (&self.path, self.fields.iter().map(|field| &field.member), self.fields.iter().map(|field| &field.decode));
+        let (path, members, values) =
+            (&self.path, self.fields.iter().map(|field| &field.member), self.fields.iter().map(|field| &field.decode));
         quote!(#path { #(#members: #values),* })
     }
 
@@ -86,7 +98,8 @@ pub(crate) fn value_items(cases: &[Case], is_enum: bool) -> TokenStream {
     let fields = || cases.iter().flat_map(|case| &case.fields);
     // A struct with no fields takes a word too, so that a list of them has a length.
     let is_tagged = is_enum || fields().next().is_none();
-    let (tag_width, widths, boxes) = (usize::from(is_tagged), fields().map(|field| &field.width), fields().map(|field| &field.has_boxes));
+    let (tag_width, widths, boxes) =
+        (usize::from(is_tagged), fields().map(|field| &field.width), fields().map(|field| &field.has_boxes));
     let (mut encoders, mut decoders) = (Vec::new(), Vec::new());
     let mut earlier = Vec::new();
     for (tag, case) in (0_i64..).zip(cases) {
@@ -98,7 +111,8 @@ pub(crate) fn value_items(cases: &[Case], is_enum: bool) -> TokenStream {
         let write_tag = is_tagged.then(|| quote!(__writer.word(#tag);));
         let tag = if tag as usize == cases.len() - 1 { quote!(_) } else { quote!(#tag) };
         encoders.push(quote!(#pattern => { #write_tag __writer.pad(#before); #encode __writer.pad(#after); }));
-        decoders.push(quote!(#tag => { __reader.skip(#before); let __value = #decode; __reader.skip(#after); __value }));
+        decoders
+            .push(quote!(#tag => { __reader.skip(#before); let __value = #decode; __reader.skip(#after); __value }));
         earlier.extend((!case.fields.is_empty()).then_some(width));
     }
     let read_tag = if is_tagged { quote!(__reader.word()) } else { quote!(0) };

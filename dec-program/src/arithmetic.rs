@@ -96,12 +96,12 @@ impl Math {
     }
 
     /// The result. An operation with one operand ignores `b`.
-    #[inline]
+    #[inline(always)]
     pub fn apply(self, num: Num, a: Word, b: Word) -> Result<Word, Undefined> {
         if num.is_float() { self.on_floats(num, to_float(a), to_float(b)) } else { self.on_integers(num, a, b) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn on_integers(self, num: Num, left: Word, right: Word) -> Result<Word, Undefined> {
         let (a, b) = (num.integer(left), num.integer(right));
         let (low, high) = num.limits();
@@ -130,7 +130,7 @@ impl Math {
         exact.and_then(|exact| num.word(exact)).ok_or(Undefined::Overflow)
     }
 
-    #[inline]
+    #[inline(always)]
     fn on_floats(self, num: Num, a: f64, b: f64) -> Result<Word, Undefined> {
         let result = match self {
             Math::Div | Math::Rem | Math::DivEuclid | Math::RemEuclid if b == 0.0 => {

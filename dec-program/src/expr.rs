@@ -101,9 +101,9 @@ pub trait Context {
 impl Expr {
     /// Its value, given those of the variables.
     #[inline]
-    pub fn evaluate<C: Context>(&self, vars: &[Word], context: &mut C) -> Result<Word, Undefined> {
+    pub fn evaluate<C: Context>(&self, vars: &impl Fn(u32) -> Word, context: &mut C) -> Result<Word, Undefined> {
         match self {
-            Expr::Var(var) => Ok(vars[*var as usize]),
+            Expr::Var(var) => Ok(vars(*var)),
             Expr::Const(word, _) => Ok(*word),
             Expr::Now => Ok(context.now()),
             Expr::Apply(op, operands) => evaluate_operator(op, operands, vars, context),
@@ -129,7 +129,12 @@ impl Expr {
 
 /// Apart from [`Expr::evaluate`], so that leaves are read inline and only operators cost a call.
 #[inline(never)]
-fn evaluate_operator<C: Context>(op: &Op, operands: &[Expr], vars: &[Word], context: &mut C) -> Result<Word, Undefined> {
+fn evaluate_operator<C: Context>(
+    op: &Op,
+    operands: &[Expr],
+    vars: &impl Fn(u32) -> Word,
+    context: &mut C,
+) -> Result<Word, Undefined> {
     op.apply(operands.len(), context, |position, context| operands[position].evaluate(vars, context))
 }
 

@@ -4,13 +4,13 @@
 //! binding that passes.
 
 use crate::wire::wire;
-use crate::{Change, Comparison, Expr, SourceId, TableId, Word};
+use crate::{Change, Comparison, Expr, Math, Num, SourceId, TableId, Word};
 
 /// A variable if it is below [`REGISTERS`]; otherwise the constant `register - REGISTERS` of [`Plans::constants`].
 pub type Register = u32;
 
 /// The most variables that a plan can have.
-pub const REGISTERS: Register = 4096;
+pub const REGISTERS: Register = 1 << 20;
 
 /// All the plans of a program.
 #[derive(Clone, Debug, Default)]
@@ -56,6 +56,10 @@ pub struct Plan {
     pub start: Matcher,
     /// The rest of the body.
     pub steps: Vec<Step>,
+    /// How many registers it uses.
+    pub registers: usize,
+    /// For each step, how many registers come before it. They are numbered in the order in which they are written.
+    pub bound_before: Vec<usize>,
     /// From this step on, an expression with no value is a fault.
     pub strict_from: usize,
     /// What each binding gives.
@@ -71,7 +75,7 @@ pub struct Plan {
     /// The declared table to name in a fault.
     pub subject: Option<TableId>,
 }
-wire!(struct Plan: trigger, table, start, steps, strict_from, head, stratum, ages, source, source_register, subject);
+wire!(struct Plan: trigger, table, start, steps, registers, bound_before, strict_from, head, stratum, ages, source, source_register, subject);
 
 /// Reads a row: first the loads, then the checks.
 #[derive(Clone, Debug, Default)]
@@ -123,6 +127,8 @@ pub enum Step {
     Maybe(Read, Register),
     /// Compares two registers that are not boxed.
     Compare(Comparison, Register, Register),
+    /// Puts in the first register what the operation makes of the other two.
+    Math(Math, Num, Register, Register, Register),
     /// Puts a value in a register.
     Let(Register, Expr),
     /// Goes on if the value equals the register.
@@ -136,7 +142,7 @@ pub enum Step {
 }
 wire!(enum Step: 0 Present(read), 1 Absent(read), 2 Maybe(read, found), 3 Compare(comparison, a, b),
     4 Let(into, value), 5 Test(expected, value), 6 Call(function, arguments, results), 7 Range(into, low, high),
-    8 Each(into, list));
+    8 Each(into, list), 9 Math(math, num, into, a, b));
 
 /// What a plan gives for each binding.
 #[derive(Clone, Debug)]

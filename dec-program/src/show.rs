@@ -21,7 +21,8 @@ impl Sorts {
         mut words: &[Option<Word>],
         opaque: ShowOpaque<'_>,
     ) -> Vec<String> {
-        let show = |ty| words.split_off(..self.width(ty)).map_or_else(|| "_".to_owned(), |own| self.show(ty, own, opaque));
+        let show =
+            |ty| words.split_off(..self.width(ty)).map_or_else(|| "_".to_owned(), |own| self.show(ty, own, opaque));
         types.into_iter().map(show).collect()
     }
 

@@ -87,7 +87,9 @@ impl Num {
     pub fn word(self, integer: i128) -> Option<Word> {
         let (low, high) = self.limits();
         let wide = matches!(self, Num::U64 | Num::Usize);
-        (low..=high).contains(&integer).then(|| if wide { crate::from_unsigned(integer as u64) } else { integer as Word })
+        (low..=high)
+            .contains(&integer)
+            .then(|| if wide { crate::from_unsigned(integer as u64) } else { integer as Word })
     }
 }
 

@@ -34,6 +34,7 @@
 //! ```
 //!
 //! The feature `clingo` adds a second [`Evaluator`], which needs cmake and a C++ compiler to build.
+//! The feature `profile` lets a world measure the time and rows of each rule.
 
 #![forbid(unsafe_code)]
 
@@ -51,6 +52,8 @@ pub use dec_macros::{Value, declare};
 pub use engine::Evaluator;
 pub use fault::{Fault, FaultKind, Location};
 pub use value::Value;
+#[cfg(feature = "profile")]
+pub use world::profile::RuleCost;
 pub use world::{Builder, Change, Changes, Frame, Inputs, Narrative, TickError, World, kinds};
 
 /// An instant, or a number of instants. What one stands for is the game's choice: a frame, a turn, a millisecond.

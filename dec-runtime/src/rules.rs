@@ -106,9 +106,25 @@ impl Rules {
     pub fn load(bytes: &[u8], asp: &str, types: Vec<ExternType>, functions: Vec<ExternFunction>) -> Rules {
         let program = Program::from_bytes(bytes).expect("the program was compiled by the same version of dec");
         let find = |role: Role| program.tables.iter().position(|table| table.role == role).unwrap_or(0);
-        let special = Special { always: find(Role::Always), genesis: find(Role::Genesis), clock: find(Role::Clock), at: find(Role::At), every: find(Role::Every), calendar: 0 };
+        let special = Special {
+            always: find(Role::Always),
+            genesis: find(Role::Genesis),
+            clock: find(Role::Clock),
+            at: find(Role::At),
+            every: find(Role::Every),
+            calendar: 0,
+        };
         let asp = if cfg!(feature = "clingo") { asp.to_owned() } else { String::new() };
-        let mut rules = Rules { program, asp, #[cfg(feature = "clingo")] encoding: Default::default(), types, functions, tables: Vec::new(), special };
+        let mut rules = Rules {
+            program,
+            asp,
+            #[cfg(feature = "clingo")]
+            encoding: Default::default(),
+            types,
+            functions,
+            tables: Vec::new(),
+            special,
+        };
         rules.tables = rules.program.tables.iter().map(|table| rules.describe(table)).collect();
         rules.read_plans();
         rules.add_companions();
@@ -128,7 +144,14 @@ impl Rules {
             ..Shape::default()
         };
         let bounds = self.program.sorts.bounds(table.types());
-        TableInfo { shape, boxed: self.boxed_columns(&table.columns), bounds, is_state, whole_index: whole_index.unwrap_or(0), ..TableInfo::default() }
+        TableInfo {
+            shape,
+            boxed: self.boxed_columns(&table.columns),
+            bounds,
+            is_state,
+            whole_index: whole_index.unwrap_or(0),
+            ..TableInfo::default()
+        }
     }
 
     fn boxed_columns(&self, columns: &[Scalar]) -> Vec<usize> {
@@ -140,8 +163,11 @@ impl Rules {
         for (position, plan) in plans.all.iter().enumerate() {
             self.tables[plan.table].triggers.add(position, plan, &plans.constants);
             self.tables[plan.table].shape.stands |= plan.trigger == Trigger::Sweep;
-            let is_zero = |register: u32| register.checked_sub(REGISTERS).is_some_and(|constant| plans.constants[constant as usize] == 0);
-            self.tables[plan.head.table].has_immediate_effects |= plan.head.effect.is_some_and(|(_, delay)| is_zero(delay));
+            let is_zero = |register: u32| {
+                register.checked_sub(REGISTERS).is_some_and(|constant| plans.constants[constant as usize] == 0)
+            };
+            self.tables[plan.head.table].has_immediate_effects |=
+                plan.head.effect.is_some_and(|(_, delay)| is_zero(delay));
             self.tables[plan.head.table].is_recursive |= !plan.ages.is_empty();
             self.tables[plan.table].is_recursive |= plan.start.age.is_some();
         }
@@ -166,11 +192,19 @@ impl Rules {
                     if let Fold::Sum(_) = fold {
                         columns.remove(table.key_width);
                     }
-                    let shape = Shape { key_width: columns.len(), width: columns.len(), indexes: vec![(0..table.key_width).collect()], is_transient: table.transient, ..Shape::default() };
+                    let shape = Shape {
+                        key_width: columns.len(),
+                        width: columns.len(),
+                        indexes: vec![(0..table.key_width).collect()],
+                        is_transient: table.transient,
+                        ..Shape::default()
+                    };
                     TableInfo { shape, boxed: self.boxed_columns(&columns), ..TableInfo::default() }
                 }
                 // An effect that the planner found could never fire may still be in the ASP text.
-                _ if has_effects[id] || table.transient || matches!(table.role, Role::Stored { .. }) => crate::engine::pending_table(table, &self.tables[id].boxed),
+                _ if has_effects[id] || table.transient || matches!(table.role, Role::Stored { .. }) => {
+                    crate::engine::pending_table(table, &self.tables[id].boxed)
+                }
                 _ => continue,
             };
             self.tables[id].companion = self.tables.len();
@@ -202,7 +236,10 @@ impl Rules {
     pub(crate) fn show_row(&self, table: TableId, row: &[Word], boxes: &Boxes) -> String {
         let declared = &self.program.tables[table];
         let (key, value) = row.split_at(declared.key_width.min(row.len()));
-        let atom = self.program.sorts.show_atom(&declared.name, &declared.arguments, &known(key), &|ty, word| self.show_opaque(ty, word, boxes));
+        let atom = self
+            .program
+            .sorts
+            .show_atom(&declared.name, &declared.arguments, &known(key), &|ty, word| self.show_opaque(ty, word, boxes));
         match &declared.value {
             Some(ty) if !value.is_empty() => format!("{atom} = {}", self.show_value(ty, value, boxes)),
             _ => atom,
@@ -211,7 +248,9 @@ impl Rules {
 
     /// `a = 1, b = 2`, for the variables of a `never`.
     pub(crate) fn show_binding(&self, table: TableId, row: &[Word], boxes: &Boxes) -> String {
-        self.program.sorts.show_named(&self.program.tables[table].arguments, " = ", &known(row), &|ty, word| self.show_opaque(ty, word, boxes))
+        self.program.sorts.show_named(&self.program.tables[table].arguments, " = ", &known(row), &|ty, word| {
+            self.show_opaque(ty, word, boxes)
+        })
     }
 
     pub(crate) fn show_value(&self, ty: &Type, words: &[Word], boxes: &Boxes) -> String {

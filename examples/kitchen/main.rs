@@ -56,8 +56,13 @@ struct Deed {
 
 fn parse(argument: &str) -> Result<Deed, String> {
     let (name, at) = argument.split_once('@').ok_or_else(|| format!("`{argument}` has no `@` and time"))?;
-    let &(name, action) = ACTIONS.iter().find(|(known, _)| *known == name).ok_or_else(|| format!("`{name}` is not an action"))?;
-    let at = at.parse().ok().filter(|at| (0..=LATEST).contains(at)).ok_or_else(|| format!("`{at}` is not a time from 0 to {LATEST}"))?;
+    let &(name, action) =
+        ACTIONS.iter().find(|(known, _)| *known == name).ok_or_else(|| format!("`{name}` is not an action"))?;
+    let at = at
+        .parse()
+        .ok()
+        .filter(|at| (0..=LATEST).contains(at))
+        .ok_or_else(|| format!("`{at}` is not a time from 0 to {LATEST}"))?;
     Ok(Deed { name, action, at })
 }
 
@@ -77,7 +82,8 @@ fn play(deeds: &[Deed], end: Time, game: &mut Game) -> Result<(), TickError<kitc
 }
 
 fn main() -> ExitCode {
-    let mut arguments: Vec<String> = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned()).collect();
+    let mut arguments: Vec<String> =
+        std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned()).collect();
     if arguments == ["--asp"] {
         print!("{}", kitchen::ASP);
         return ExitCode::SUCCESS;

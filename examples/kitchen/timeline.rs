@@ -22,7 +22,10 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn new(names: &[&str]) -> Timeline {
-        Timeline { lanes: names.iter().map(|&name| Lane { name: name.to_owned(), ..Lane::default() }).collect(), log: String::new() }
+        Timeline {
+            lanes: names.iter().map(|&name| Lane { name: name.to_owned(), ..Lane::default() }).collect(),
+            log: String::new(),
+        }
     }
 
     pub fn start(&mut self, name: &str, at: Time) {
@@ -49,9 +52,15 @@ impl Timeline {
     }
 
     pub fn draw(&self, end: Time) -> String {
-        let step = [500, 1000, 2000, 5000, 10_000, 30_000].into_iter().find(|step| end < step * MOST_COLUMNS).unwrap_or(60_000);
+        let step = [500, 1000, 2000, 5000, 10_000, 30_000]
+            .into_iter()
+            .find(|step| end < step * MOST_COLUMNS)
+            .unwrap_or(60_000);
         let columns: Vec<Time> = (0..=end / step).map(|column| column * step).collect();
-        let labels = columns.iter().step_by(COLUMNS_PER_LABEL).map(|from| format!("{:COLUMNS_PER_LABEL$}", format!("{} s", from / 1000)));
+        let labels = columns
+            .iter()
+            .step_by(COLUMNS_PER_LABEL)
+            .map(|from| format!("{:COLUMNS_PER_LABEL$}", format!("{} s", from / 1000)));
         let mut text = format!("{}\n{:15}{}\n", self.log, "", labels.collect::<String>().trim_end());
         for lane in &self.lanes {
             let cell = |&from: &Time| match from..from + step {

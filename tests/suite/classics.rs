@@ -21,7 +21,8 @@ fn check<D: Domain>(last: Time, narrate: impl Fn(&mut World<D>, Time), published
                 match text.split_once(": ") {
                     Some((key, values)) => {
                         let (old, new) = values.split_once(" -> ").unwrap();
-                        let with = |value| (value != "unset").then(|| format!("{}, {value})", key.trim_end_matches(')')));
+                        let with =
+                            |value| (value != "unset").then(|| format!("{}, {value})", key.trim_end_matches(')')));
                         starts.extend(with(new));
                         stops.extend(with(old));
                     }
@@ -32,10 +33,16 @@ fn check<D: Domain>(last: Time, narrate: impl Fn(&mut World<D>, Time), published
         }
         let row = |(now, mut cells): (usize, [Vec<String>; 3])| {
             cells.iter_mut().for_each(|cell| cell.sort());
-            cells.iter().any(|cell| !cell.is_empty()).then(|| format!("{now} | {}", cells.map(|cell| cell.join(" ").replace(", ", ",")).join(" | ")))
+            cells
+                .iter()
+                .any(|cell| !cell.is_empty())
+                .then(|| format!("{now} | {}", cells.map(|cell| cell.join(" ").replace(", ", ",")).join(" | ")))
         };
         let timeline = rows.into_iter().take(last as usize + 1).enumerate().filter_map(row);
-        assert_eq!(timeline.map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect::<Vec<_>>(), published);
+        assert_eq!(
+            timeline.map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect::<Vec<_>>(),
+            published
+        );
     }
 }
 
@@ -177,7 +184,9 @@ fn bank_account_service_fee() {
         on MonthlyReset(a) => terminates ServiceFeeCharged(a);
     }
     use bank::{Account::*, *};
-    let narrate = |world: &mut World, now| (0..2).filter(|_| now == 0).for_each(|_| world.happens(Transfer(Account1, Account2, 1)));
+    let narrate = |world: &mut World, now| {
+        (0..2).filter(|_| now == 0).for_each(|_| world.happens(Transfer(Account1, Account2, 1)))
+    };
     let published = [
         "0 | Transfer(Account1,Account2,1) | Balance(Account1,3) Balance(Account2,1) |",
         "1 | ChargeServiceFee(Account1) | Balance(Account1,2) Balance(Account2,2) | Balance(Account1,3) Balance(Account2,1)",
@@ -250,7 +259,11 @@ fn shanahan_circuit() {
         when Activated(R), s in Switch, !Closed(s) => happens Deactivate(R);
         when Closed(S2), Activated(R) => happens Open(S2);
     }
-    let narrate = |world: &mut circuit::World, now| { if now == 0 { world.happens(circuit::Close(circuit::Switch::S1)); } };
+    let narrate = |world: &mut circuit::World, now| {
+        if now == 0 {
+            world.happens(circuit::Close(circuit::Switch::S1));
+        }
+    };
     let published = [
         "0 | Close(S1) | Closed(S2) Closed(S3) |",
         "1 | Activate(R) Light(L) | Closed(S1) |",
@@ -280,7 +293,11 @@ fn falling_object() {
         on HitGround(o) => terminates Falling(o), Height(o) = Height(o);
     }
     use falling::{Agent::*, Drop, Object::*, World};
-    let narrate = |world: &mut World, now| { if now == 0 { world.happens(Drop(Nathan, Apple)); } };
+    let narrate = |world: &mut World, now| {
+        if now == 0 {
+            world.happens(Drop(Nathan, Apple));
+        }
+    };
     let published = [
         "0 | Drop(Nathan,Apple) | Height(Apple,3) |",
         "1 | | Falling(Apple) Height(Apple,2) | Height(Apple,3)",
@@ -389,7 +406,11 @@ fn broken_device() {
         Abnormal(d) if d in Device, !PluggedIn(d);
     }
     use device::{Agent::*, Device::*, *};
-    let narrate = |world: &mut World, now| { if now == 0 { world.happens(TurnOn(Nathan, Device1)); } };
+    let narrate = |world: &mut World, now| {
+        if now == 0 {
+            world.happens(TurnOn(Nathan, Device1));
+        }
+    };
     check(1, narrate, &["0 | TurnOn(Nathan,Device1) | BrokenSwitch(Device1) PluggedIn(Device1) |"]);
 }
 

@@ -12,16 +12,26 @@ fn output(name: &str, arguments: &[&str]) -> String {
 fn john_runs_from_the_tiger() {
     let story = output("savannah", &[]);
     let told: Vec<&str> = story.lines().filter(|line| line.starts_with("    John")).map(str::trim).collect();
-    assert_eq!(told, ["John is Still", "John sees Tiger", "John is Running", "John loses sight of Tiger", "John is Walking"]);
+    assert_eq!(
+        told,
+        ["John is Still", "John sees Tiger", "John is Running", "John loses sight of Tiger", "John is Walking"]
+    );
     // The tiger is first within 8.5 at z = 8. John turns at 5, and at 6 is 3 along the line from (2, 8) to (0, 0).
-    assert!(story.lines().any(|line| line.starts_with(" 6 ") && line.ends_with("John (-0.7,  -2.9)  Tiger ( 2.0,   6.0)")), "{story}");
+    assert!(
+        story.lines().any(|line| line.starts_with(" 6 ") && line.ends_with("John (-0.7,  -2.9)  Tiger ( 2.0,   6.0)")),
+        "{story}"
+    );
 }
 
 #[test]
 fn the_sudoku_is_solved_with_both_kinds_of_single() {
     let frames = output("sudoku", &[]);
     let last: Vec<char> = frames.rsplit("singles\n").next().unwrap().chars().filter(char::is_ascii_digit).collect();
-    let houses: [fn(usize, usize) -> usize; 3] = [|row, at| row * 9 + at, |column, at| at * 9 + column, |area, at| (area / 3 * 3 + at / 3) * 9 + area % 3 * 3 + at % 3];
+    let houses: [fn(usize, usize) -> usize; 3] = [
+        |row, at| row * 9 + at,
+        |column, at| at * 9 + column,
+        |area, at| (area / 3 * 3 + at / 3) * 9 + area % 3 * 3 + at % 3,
+    ];
     for (cell, house) in houses.iter().flat_map(|cell| (0..9).map(move |house| (cell, house))) {
         assert!(('1'..='9').all(|digit| (0..9).any(|at| last[cell(house, at)] == digit)), "{frames}");
     }
@@ -40,7 +50,16 @@ fn a_bad_sudoku_gets_its_cause() {
 #[test]
 fn the_caching_policy_follows_its_windows() {
     let log = output("caching", &[]);
-    let policies: Vec<String> = log.lines().filter(|line| line.contains("policy")).map(|line| line.trim().replace(" s  policy", "")).collect();
-    let expected = ["0.0 Random", "100.0 LeastFrequentlyUsed", "150.0 Random", "250.0 LeastRecentlyUsed", "300.0 Random", "420.1 FirstInFirstOut", "520.1 Random"];
+    let policies: Vec<String> =
+        log.lines().filter(|line| line.contains("policy")).map(|line| line.trim().replace(" s  policy", "")).collect();
+    let expected = [
+        "0.0 Random",
+        "100.0 LeastFrequentlyUsed",
+        "150.0 Random",
+        "250.0 LeastRecentlyUsed",
+        "300.0 Random",
+        "420.1 FirstInFirstOut",
+        "520.1 Random",
+    ];
     assert_eq!(policies, expected);
 }

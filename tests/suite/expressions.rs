@@ -40,13 +40,24 @@ declare! {
 #[test]
 fn extern_values_come_back_whole_and_in_order() {
     let node = |label: &str, children| Tree::Node { label: label.to_owned(), children };
-    let sorted = [Tree::Leaf, node("", vec![]), node("a", vec![]), node("a", vec![Tree::Leaf]), node("b", vec![]), Tree::Wide(-1 << 100, [0.0, 1.5], None), Tree::Wide(5, [0.0; 2], Some('é'))];
+    let sorted = [
+        Tree::Leaf,
+        node("", vec![]),
+        node("a", vec![]),
+        node("a", vec![Tree::Leaf]),
+        node("b", vec![]),
+        Tree::Wide(-1 << 100, [0.0, 1.5], None),
+        Tree::Wide(5, [0.0; 2], Some('é')),
+    ];
     for mut world in worlds::<opaque::Domain>() {
         let planted = sorted.iter().rev().chain(&sorted).cloned().collect();
         world.happens(opaque::Plant(Id(u64::MAX), node("root", planted), vec![Marker; 2]));
         world.tick().unwrap();
         assert_eq!(world.iter::<opaque::Child>().map(|(child, _)| child.0).collect::<Vec<_>>(), sorted);
-        assert_eq!(world.get(opaque::Child(Tree::Wide(5, [-0.0; 2], Some('é')))), Some((Id(u64::MAX), Some(vec![Marker; 2]))));
+        assert_eq!(
+            world.get(opaque::Child(Tree::Wide(5, [-0.0; 2], Some('é')))),
+            Some((Id(u64::MAX), Some(vec![Marker; 2])))
+        );
         assert_eq!(world.get(opaque::Child(node("never seen", vec![]))), None);
     }
 }
@@ -101,8 +112,19 @@ fn patterns_take_values_apart_and_build_them() {
     use shapes::*;
     assert_eq!((HOME, START), (Cell { x: 6, y: -1 }, (Some(Item::Potion(2, Color::Blue)), 0.25)));
     for mut world in worlds::<Domain>() {
-        world.sync([Item::Stone, Item::Potion(1, Color::Red), Item::Potion(2, Color::Blue), Item::Map { of: Cell { x: 1, y: 9 } }].map(Has));
-        assert_eq!(tick(&mut world), "+Strong(Blue)@0, Route(Cell { x: 9, y: 1 }): unset -> 5@0, +Known(Some(Red), 2)@0");
+        world.sync(
+            [
+                Item::Stone,
+                Item::Potion(1, Color::Red),
+                Item::Potion(2, Color::Blue),
+                Item::Map { of: Cell { x: 1, y: 9 } },
+            ]
+            .map(Has),
+        );
+        assert_eq!(
+            tick(&mut world),
+            "+Strong(Blue)@0, Route(Cell { x: 9, y: 1 }): unset -> 5@0, +Known(Some(Red), 2)@0"
+        );
     }
 }
 
@@ -128,7 +150,9 @@ fn aggregates_count_distinct_bindings() {
     for mut world in worlds::<Domain>() {
         world.sync([(Weight('a', 3), 5), (Weight('a', 2), 5), (Weight('a', 1), 9)]);
         world.tick().unwrap();
-        let read = |world: &World, owner| [world.get(Items(owner)), world.get(Load(owner)), world.get(Lightest(owner)), world.get(Heaviest(owner))];
+        let read = |world: &World, owner| {
+            [world.get(Items(owner)), world.get(Load(owner)), world.get(Lightest(owner)), world.get(Heaviest(owner))]
+        };
         assert_eq!(read(&world, 'a'), [Some(31), Some(19), Some(2), Some(9)]);
         assert_eq!(read(&world, 'b'), [Some(0), Some(0), None, Some(-1)]);
         world.remove(Weight('a', 2));
@@ -235,7 +259,10 @@ fn values_that_are_in_use_survive_the_freeing_of_others() {
     for now in 0..5000 {
         world.happens(chatter::Say(words(now)));
         let echo = world.tick().unwrap().iter().find_map(|change| change.happens());
-        assert_eq!((echo, world.get(chatter::Last)), ((now >= 700).then(|| chatter::Echo(words(now - 700))), Some(words(now))));
+        assert_eq!(
+            (echo, world.get(chatter::Last)),
+            ((now >= 700).then(|| chatter::Echo(words(now - 700))), Some(words(now)))
+        );
     }
     world.happens(chatter::Say(vec!["constant".into()]));
     world.advance(2).unwrap();

@@ -15,8 +15,13 @@ fn failure<D: Domain>(world: &mut World<D>) -> TickError<D> {
 
 /// The message, with each rule given by the comment at the end of its line.
 fn message<D>(error: &TickError<D>) -> String {
-    let label = |line: u32| include_str!("faults.rs").lines().nth(line as usize - 1).unwrap().rsplit_once("// ").unwrap().1;
-    error.fault().rules().iter().fold(error.to_string(), |text, rule| text.replace(&rule.to_string(), label(rule.line())))
+    let label =
+        |line: u32| include_str!("faults.rs").lines().nth(line as usize - 1).unwrap().rsplit_once("// ").unwrap().1;
+    error
+        .fault()
+        .rules()
+        .iter()
+        .fold(error.to_string(), |text, rule| text.replace(&rule.to_string(), label(rule.line())))
 }
 
 declare! {
@@ -50,18 +55,66 @@ use clashes::{Divisor, Earn, Fill, Pay, Pull, Push, Split, Weigh};
 fn each_fault_names_the_fluent_the_instant_and_the_rules() {
     type Inputs = fn(&mut clashes::World);
     let cases: [(Inputs, FaultKind, &str); 12] = [
-        (|world| (world.happens(Push(4)), world.happens(Pull(4))).0, FaultKind::Conflict, "at instant 4, `Open` is both initiated and terminated (the rules at push, pull)"),
-        (|world| (world.happens(Pay(1)), world.happens(Pay(2))).0, FaultKind::Conflict, "at instant 1, `Gold` gets effects that disagree on its value (the rule at pay)"),
-        (|world| (world.happens(Pay(1)), world.happens(Earn(1))).0, FaultKind::Conflict, "at instant 1, `Gold` gets effects that disagree on its value (the rules at pay, earn)"),
-        (|world| world.happens(Pay(10)), FaultKind::OutOfRange, "at instant 0, `Gold = 10` has a value outside its range type (the rule at pay)"),
-        (|world| world.happens(Earn(-1)), FaultKind::OutOfRange, "at instant 1, `Gold` adds up to a value that `Level` cannot hold (the rule at earn)"),
-        (|world| world.happens(Fill(-1)), FaultKind::OutOfRange, "at instant 0, `Slot(-1)` has a value outside its range type (the rule at fill)"),
-        (|world| world.happens(Split), FaultKind::Undefined, "at instant 0, an effect on `Gold` has no value: a value that it reads is unset (the rule at split)"),
-        (|world| (world.set(Divisor, 0), world.happens(Split)).0, FaultKind::Undefined, "at instant 0, an effect on `Gold` has no value: a number is divided by zero (the rule at split)"),
-        (|world| world.happens(Pull(0)), FaultKind::Undefined, "at instant 0, an effect on `Open` has no value: a computed delay is less than 1 (the rule at pull)"),
-        (|world| world.happens(Weigh(1.5, 0)), FaultKind::Undefined, "at instant 0, an effect on `Open` has no value: the weights of a `one_of` are negative or sum to more than 1 (the rule at weigh)"),
-        (|world| (world.happens(Fill(3)), world.happens(Fill(4))).0, FaultKind::Never, "at instant 1, a `never` is broken, with a = 3, b = 4 (the rule at neighbours)"),
-        (|world| world.happens(Weigh(f64::NAN, 0)), FaultKind::BadInput, "at instant 0, `Weigh(NaN, 0)` was passed in with a NaN"),
+        (
+            |world| (world.happens(Push(4)), world.happens(Pull(4))).0,
+            FaultKind::Conflict,
+            "at instant 4, `Open` is both initiated and terminated (the rules at push, pull)",
+        ),
+        (
+            |world| (world.happens(Pay(1)), world.happens(Pay(2))).0,
+            FaultKind::Conflict,
+            "at instant 1, `Gold` gets effects that disagree on its value (the rule at pay)",
+        ),
+        (
+            |world| (world.happens(Pay(1)), world.happens(Earn(1))).0,
+            FaultKind::Conflict,
+            "at instant 1, `Gold` gets effects that disagree on its value (the rules at pay, earn)",
+        ),
+        (
+            |world| world.happens(Pay(10)),
+            FaultKind::OutOfRange,
+            "at instant 0, `Gold = 10` has a value outside its range type (the rule at pay)",
+        ),
+        (
+            |world| world.happens(Earn(-1)),
+            FaultKind::OutOfRange,
+            "at instant 1, `Gold` adds up to a value that `Level` cannot hold (the rule at earn)",
+        ),
+        (
+            |world| world.happens(Fill(-1)),
+            FaultKind::OutOfRange,
+            "at instant 0, `Slot(-1)` has a value outside its range type (the rule at fill)",
+        ),
+        (
+            |world| world.happens(Split),
+            FaultKind::Undefined,
+            "at instant 0, an effect on `Gold` has no value: a value that it reads is unset (the rule at split)",
+        ),
+        (
+            |world| (world.set(Divisor, 0), world.happens(Split)).0,
+            FaultKind::Undefined,
+            "at instant 0, an effect on `Gold` has no value: a number is divided by zero (the rule at split)",
+        ),
+        (
+            |world| world.happens(Pull(0)),
+            FaultKind::Undefined,
+            "at instant 0, an effect on `Open` has no value: a computed delay is less than 1 (the rule at pull)",
+        ),
+        (
+            |world| world.happens(Weigh(1.5, 0)),
+            FaultKind::Undefined,
+            "at instant 0, an effect on `Open` has no value: the weights of a `one_of` are negative or sum to more than 1 (the rule at weigh)",
+        ),
+        (
+            |world| (world.happens(Fill(3)), world.happens(Fill(4))).0,
+            FaultKind::Never,
+            "at instant 1, a `never` is broken, with a = 3, b = 4 (the rule at neighbours)",
+        ),
+        (
+            |world| world.happens(Weigh(f64::NAN, 0)),
+            FaultKind::BadInput,
+            "at instant 0, `Weigh(NaN, 0)` was passed in with a NaN",
+        ),
     ];
     for mut world in worlds::<clashes::Domain>() {
         for (send, kind, expected) in cases {
@@ -82,7 +135,10 @@ fn a_conflict_is_found_when_the_second_effect_is_scheduled() {
         assert_eq!(failure(&mut world).fault().at(), 10);
         advance(&mut world, 6);
         world.happens(Push(0));
-        assert_eq!(message(&failure(&mut world)), "at instant 10, `Open` is both initiated and terminated (the rules at push now, pull)");
+        assert_eq!(
+            message(&failure(&mut world)),
+            "at instant 10, `Open` is both initiated and terminated (the rules at push now, pull)"
+        );
     }
 }
 
@@ -114,7 +170,12 @@ fn a_lenient_world_leaves_the_disputed_fluent_and_goes_on() {
         let frame = world.advance(1_000_000_000).unwrap();
         assert_eq!(show(&frame), "+Slot(3)@2, +Slot(4)@2");
         let faults: Vec<_> = frame.faults().iter().map(|fault| (fault.at(), fault.kind(), fault.subject())).collect();
-        let expected = [(1, FaultKind::BadInput, "Weigh(0.0, 10)"), (1, FaultKind::OutOfRange, "Slot(99)"), (2, FaultKind::Conflict, "Gold"), (2, FaultKind::Never, "a = 3, b = 4")];
+        let expected = [
+            (1, FaultKind::BadInput, "Weigh(0.0, 10)"),
+            (1, FaultKind::OutOfRange, "Slot(99)"),
+            (2, FaultKind::Conflict, "Gold"),
+            (2, FaultKind::Never, "a = 3, b = 4"),
+        ];
         assert_eq!(faults, expected);
         world.set_lenient(false);
         assert_eq!(failure(&mut world).fault().kind(), FaultKind::Never);
@@ -131,7 +192,10 @@ fn an_advance_keeps_the_ticks_before_its_fault_and_leniency_gets_past_it() {
     }
     for mut world in worlds::<doomed::Domain>() {
         let error = world.advance(100).unwrap_err();
-        assert_eq!((show(error.frame()).as_str(), world.now()), ("Fuel: unset -> 2@0, Fuel: 2 -> 1@1, Fuel: 1 -> 0@11", 20));
+        assert_eq!(
+            (show(error.frame()).as_str(), world.now()),
+            ("Fuel: unset -> 2@0, Fuel: 2 -> 1@1, Fuel: 1 -> 0@11", 20)
+        );
         assert!(error.inputs().is_empty());
         world.set_lenient(true);
         assert_eq!(world.tick().unwrap().faults(), [error.fault().clone()]);
@@ -160,7 +224,10 @@ fn policies_settle_conflicts_by_design() {
     }
     for mut world in worlds::<policies::Domain>() {
         world.tick().unwrap();
-        assert_eq!(format!("{world:?}"), "World { now: 1, holds: [Starts, Kept = 7, Least = 1, Most = 11, Full = 9, Empty = 0, Top = 3] }");
+        assert_eq!(
+            format!("{world:?}"),
+            "World { now: 1, holds: [Starts, Kept = 7, Least = 1, Most = 11, Full = 9, Empty = 0, Top = 3] }"
+        );
     }
 }
 
@@ -232,7 +299,10 @@ fn runaway_rules_and_panics_stop_even_a_lenient_world_and_leave_it_whole() {
     let cases: [(Inputs, String); 3] = [
         (|world| world.happens(runaway::Sow(100)), format!("at instant 2, {over_budget} (the rule at grown)")),
         (|world| world.happens(runaway::Ping(0)), format!("at instant 1, {over_budget} (the rule at ping)")),
-        (|world| world.happens(runaway::Sow(13)), "at instant 2, the extern function `fragile` panicked: unlucky (the rule at checked)".into()),
+        (
+            |world| world.happens(runaway::Sow(13)),
+            "at instant 2, the extern function `fragile` panicked: unlucky (the rule at checked)".into(),
+        ),
     ];
     for mut world in worlds::<runaway::Domain>() {
         world.set_lenient(true);
@@ -244,7 +314,10 @@ fn runaway_rules_and_panics_stop_even_a_lenient_world_and_leave_it_whole() {
             assert_eq!(&message(&failure(&mut world)), expected);
         }
         world.happens(runaway::Sow(2));
-        assert_eq!(advance(&mut world, 10), "+Seed(2)@2, Count: 1 -> 2@2, +Checked(2)@2, Count: 2 -> 3@5, Count: 3 -> 4@6");
+        assert_eq!(
+            advance(&mut world, 10),
+            "+Seed(2)@2, Count: 1 -> 2@2, +Checked(2)@2, Count: 2 -> 3@5, Count: 3 -> 4@6"
+        );
     }
 }
 

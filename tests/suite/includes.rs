@@ -59,9 +59,15 @@ fn first_error(bytes: impl Into<Vec<u8>>) -> String {
 
 #[test]
 fn text_that_cannot_be_read_for_certain_is_refused() {
-    assert_eq!(first_error(*b"fluent Name -> String;\ninitially Name = \"caf\xE9\";"), "cannot read `rules.dec`: line 2 is neither UTF-8 nor UTF-16");
+    assert_eq!(
+        first_error(*b"fluent Name -> String;\ninitially Name = \"caf\xE9\";"),
+        "cannot read `rules.dec`: line 2 is neither UTF-8 nor UTF-16"
+    );
     assert_eq!(first_error(*b"\xFF\xFEf\0l"), "cannot read `rules.dec`: its UTF-16 is damaged or cut short");
-    assert_eq!(first_error("fluent Name -> String; initially Name = “x”;"), "the character '“' has no meaning in a rule");
+    assert_eq!(
+        first_error("fluent Name -> String; initially Name = “x”;"),
+        "the character '“' has no meaning in a rule"
+    );
     let folder = compile_text("game.rs", "mod game; include \".\";", &dec_compiler::Disk);
     assert_eq!(folder.diagnostics[0].message, "cannot read `.`: it is not a file");
 }
@@ -78,7 +84,13 @@ fn what_passes_a_limit_is_refused_without_a_crash() {
         (format!("{chain} struct S500(i32);"), "limit of 100 levels"),
         (format!("{doubling} type T60 = i32;"), "limit of 1024 parts"),
         (format!("relation A(i32); A(x) if x in [{}];", "1, ".repeat(5000)), "limit of 4000 tokens"),
-        (format!("type P = (u8, u8, u8, u8, u8, u8, u8, u8); relation A(P, P, P, P); never {} true;", "A(_, _, _, _), ".repeat(50)), "limit of 1024 values"),
+        (
+            format!(
+                "type P = (u8, u8, u8, u8, u8, u8, u8, u8); relation A(P, P, P, P); never {} true;",
+                "A(_, _, _, _), ".repeat(50)
+            ),
+            "limit of 1024 values",
+        ),
     ];
     for (text, expected) in cases {
         let error = first_error(text);
@@ -91,14 +103,22 @@ fn editing_an_included_file_rebuilds_the_crate() {
     let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("rebuild");
     std::fs::create_dir_all(root.join("src")).unwrap();
     let runtime = Path::new(env!("CARGO_MANIFEST_DIR")).join("dec-runtime");
-    let manifest = format!("[package]\nname = \"game\"\nedition = \"2024\"\n[dependencies]\ndec-runtime = {{ path = {runtime:?} }}\n[workspace]\n");
+    let manifest = format!(
+        "[package]\nname = \"game\"\nedition = \"2024\"\n[dependencies]\ndec-runtime = {{ path = {runtime:?} }}\n[workspace]\n"
+    );
     let main = "dec_runtime::declare! { mod game; include \"rules.dec\"; }\nfn main() { print!(\"{:?}\", game::World::new().tick()); }";
     std::fs::write(root.join("Cargo.toml"), manifest).unwrap();
     std::fs::copy(runtime.with_file_name("Cargo.lock"), root.join("Cargo.lock")).unwrap();
     std::fs::write(root.join("src/main.rs"), main).unwrap();
     for gold in [1, 2] {
         std::fs::write(root.join("src/rules.dec"), format!("fluent Gold -> i32; initially Gold = {gold};")).unwrap();
-        let output = Command::new(env!("CARGO")).args(["run", "--quiet", "--offline"]).current_dir(&root).output().unwrap();
-        assert_eq!(String::from_utf8_lossy(&output.stdout), format!("Ok([Gold: unset -> {gold} @0])"), "{}", String::from_utf8_lossy(&output.stderr));
+        let output =
+            Command::new(env!("CARGO")).args(["run", "--quiet", "--offline"]).current_dir(&root).output().unwrap();
+        assert_eq!(
+            String::from_utf8_lossy(&output.stdout),
+            format!("Ok([Gold: unset -> {gold} @0])"),
+            "{}",
+            String::from_utf8_lossy(&output.stderr)
+        );
     }
 }

@@ -34,7 +34,8 @@ fn cases() -> Vec<Case> {
             schedule: (schedule != "fault").then(|| sorted(schedule.split(' ').map(str::to_owned).collect())),
         }
     };
-    let cases: Vec<Case> = include_str!("data/kitchen.txt").lines().filter(|line| !line.starts_with('#')).map(case).collect();
+    let cases: Vec<Case> =
+        include_str!("data/kitchen.txt").lines().filter(|line| !line.starts_with('#')).map(case).collect();
     assert_eq!(cases.len(), 200);
     cases
 }
@@ -71,7 +72,8 @@ impl kitchen::SplashHandler for Heard {
 /// Plays every narrative, with time moving by `stride`, cut short at each action.
 fn play_all(evaluator: Evaluator, mut stride: impl FnMut() -> Time) {
     for case in cases() {
-        let (mut world, mut heard, mut fault) = (World::builder().evaluator(evaluator).build().unwrap(), Heard::default(), None);
+        let (mut world, mut heard, mut fault) =
+            (World::builder().evaluator(evaluator).build().unwrap(), Heard::default(), None);
         while world.now() < case.end() && fault.is_none() {
             let now = world.now();
             for (name, _) in case.actions.iter().filter(|(_, at)| *at == now) {
@@ -147,7 +149,6 @@ fn a_forecast_shows_the_default_future_and_disturbs_nothing() {
     }
 }
 
-
 #[cfg(feature = "clingo")]
 #[test]
 fn stock_clingo_runs_the_asp_text_on_a_narrative() {
@@ -158,14 +159,26 @@ fn stock_clingo_runs_the_asp_text_on_a_narrative() {
             "drychem" => "spray",
             name => name,
         };
-        let narrative: String = case.actions.iter().map(|(name, at)| format!("happens({},{at}). ", event(name))).collect();
+        let narrative: String =
+            case.actions.iter().map(|(name, at)| format!("happens({},{at}). ", event(name))).collect();
         let atoms = crate::support::stock_clingo(kitchen::ASP, &format!("{narrative} horizon({}).", case.end()));
         let entry = |atom: &String| {
             let (fluent, at) = atom.trim_end_matches(')').split_once('(').unwrap().1.rsplit_once(',').unwrap();
-            let names = [("smoke", "Smoke"), ("splash", "Splash"), ("fire(0)", "Fire(Pan)"), ("fire(1)", "Fire(Fan)"), ("fire(2)", "Fire(Cabinet)")];
-            format!("{}{}@{at}", if atom.starts_with("starts") { '+' } else { '-' }, names.iter().find(|(own, _)| *own == fluent).unwrap().1)
+            let names = [
+                ("smoke", "Smoke"),
+                ("splash", "Splash"),
+                ("fire(0)", "Fire(Pan)"),
+                ("fire(1)", "Fire(Fan)"),
+                ("fire(2)", "Fire(Cabinet)"),
+            ];
+            format!(
+                "{}{}@{at}",
+                if atom.starts_with("starts") { '+' } else { '-' },
+                names.iter().find(|(own, _)| *own == fluent).unwrap().1
+            )
         };
-        let schedule = atoms.iter().all(|atom| !atom.starts_with("fault")).then(|| sorted(atoms.iter().map(entry).collect()));
+        let schedule =
+            atoms.iter().all(|atom| !atom.starts_with("fault")).then(|| sorted(atoms.iter().map(entry).collect()));
         assert_eq!(schedule, case.schedule, "{narrative}");
     }
 }
@@ -204,7 +217,9 @@ fn the_example_lists_the_actions_after_a_bad_argument() {
 fn the_example_explains_a_conflict() {
     let (code, _, message) = run_example("kitchen", &["turn_on_fan@10000", "put_lid@11000", "pour_fan@13000"]);
     assert_eq!(code, Some(1));
-    let [first, second] = ["initiates Fire(Fan)", "on Pour(Fan) if !"].map(|rule| format!("examples/kitchen/rules.rs:{}", line_of(rule)));
-    let expected = format!("at instant 15000, `Fire(Fan)` is both initiated and terminated (the rules at {first}, {second})");
+    let [first, second] =
+        ["initiates Fire(Fan)", "on Pour(Fan) if !"].map(|rule| format!("examples/kitchen/rules.rs:{}", line_of(rule)));
+    let expected =
+        format!("at instant 15000, `Fire(Fan)` is both initiated and terminated (the rules at {first}, {second})");
     assert!(message.replace('\\', "/").contains(&expected), "{message}");
 }

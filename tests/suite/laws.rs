@@ -21,7 +21,10 @@ fn a_frame_is_net_and_ordered_by_instant_declaration_and_arguments() {
     for mut world in worlds::<order::Domain>() {
         world.happens(order::Go);
         let mut ticked = world.clone();
-        assert_eq!(advance(&mut world, 2), r#"Said("b")@0, +Blip@0, +Late(-2)@1, +Late(3)@1, +Late(5)@1, +Late(10)@1, Said("a")@1, -Blip@1"#);
+        assert_eq!(
+            advance(&mut world, 2),
+            r#"Said("b")@0, +Blip@0, +Late(-2)@1, +Late(3)@1, +Late(5)@1, +Late(10)@1, Said("a")@1, -Blip@1"#
+        );
         assert_eq!(tick(&mut ticked), r#"Said("b")@0, +Blip@0, +Late(-2)@1, +Late(3)@1, +Late(10)@1, -Blip@1"#);
         assert_eq!(tick(&mut ticked), r#"+Late(5)@1, Said("a")@1"#);
         assert_eq!(world.iter::<order::Late>().map(|late| late.0).collect::<Vec<_>>(), [-2, 3, 5, 10]);
@@ -284,7 +287,10 @@ fn a_trajectory_that_adds_shares_its_target_with_laws_that_add() {
         at 2 => Health = 7;
     }
     for mut world in worlds::<poison::Domain>() {
-        assert_eq!(advance(&mut world, 4), "Health: unset -> 50@0, Health: 50 -> 49@1, Health: 49 -> 38@2, Health: 38 -> 7@3, Health: 7 -> 6@4");
+        assert_eq!(
+            advance(&mut world, 4),
+            "Health: unset -> 50@0, Health: 50 -> 49@1, Health: 49 -> 38@2, Health: 38 -> 7@3, Health: 7 -> 6@4"
+        );
     }
 }
 
@@ -343,7 +349,8 @@ fn a_level_overrides_initial_rules_and_feeds_them_facts() {
         initially Health(u) = 100 if Unit(u);
     }
     for &evaluator in EVALUATORS {
-        let builder = level::World::builder().evaluator(evaluator).initially(level::Unit(2)).initially_set(level::Health(1), 5);
+        let builder =
+            level::World::builder().evaluator(evaluator).initially(level::Unit(2)).initially_set(level::Health(1), 5);
         let world = builder.build().unwrap();
         assert_eq!(world.iter::<level::Health>().collect::<Vec<_>>(), [(level::Health(1), 5), (level::Health(2), 100)]);
     }
@@ -361,10 +368,14 @@ declare! {
 
 #[test]
 fn draws_follow_their_weights_and_their_seed() {
-    let run = |seed, evaluator, instants| chance::World::builder().seed(seed).evaluator(evaluator).build().unwrap().advance(instants).unwrap();
+    let run = |seed, evaluator, instants| {
+        chance::World::builder().seed(seed).evaluator(evaluator).build().unwrap().advance(instants).unwrap()
+    };
     let frame = run(7, EVALUATORS[0], 10_000);
     let count = |text: &str| frame.iter().filter(|change| change.to_string() == text).count() as f64 / 10_000.0;
-    for (event, probability) in [("Rolled(0)", 0.2), ("Rolled(1)", 0.5), ("Picked(0)", 0.333), ("Picked(2)", 0.0), ("Picked(3)", 0.333)] {
+    for (event, probability) in
+        [("Rolled(0)", 0.2), ("Rolled(1)", 0.5), ("Picked(0)", 0.333), ("Picked(2)", 0.0), ("Picked(3)", 0.333)]
+    {
         assert!((count(event) - probability).abs() < 0.02, "{event}: {}", count(event));
     }
     let ids: std::collections::HashSet<chance::Made> = frame.iter().filter_map(|change| change.happens()).collect();

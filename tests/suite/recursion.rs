@@ -31,7 +31,8 @@ fn beyond(doors: &BTreeSet<(u64, u64)>, mut frontier: Vec<u64>) -> BTreeSet<u64>
 #[test]
 fn reachability_follows_doors_that_open_and_close() {
     // Rooms are numbered densely, then with drift, then sparsely, so that tables change their layout on the way.
-    let numberings: [fn(u64, u64) -> u64; 4] = [|room, _| room, |room, now| room + now / 8, |room, _| u64::MAX - room, |room, now| room << (now / 100 * 9)];
+    let numberings: [fn(u64, u64) -> u64; 4] =
+        [|room, _| room, |room, now| room + now / 8, |room, _| u64::MAX - room, |room, now| room << (now / 100 * 9)];
     for (seed, number) in (0..).zip(numberings) {
         let (mut rng, mut world) = (Rng::with_seed(seed), map::World::new());
         let (mut doors, mut starts) = (BTreeSet::new(), Vec::new());
@@ -41,7 +42,11 @@ fn reachability_follows_doors_that_open_and_close() {
                     true => *rng.choice(&doors).unwrap(),
                     false => (number(rng.u64(..30), now), number(rng.u64(..30), now)),
                 };
-                if doors.remove(&door) { world.remove(map::Door(door.0, door.1)) } else { (doors.insert(door), world.insert(map::Door(door.0, door.1))).1 }
+                if doors.remove(&door) {
+                    world.remove(map::Door(door.0, door.1))
+                } else {
+                    (doors.insert(door), world.insert(map::Door(door.0, door.1))).1
+                }
             }
             if now % 7 == 0 {
                 starts = vec![number(rng.u64(..30), now), number(0, now)];
@@ -49,11 +54,22 @@ fn reachability_follows_doors_that_open_and_close() {
             }
             world.tick().unwrap();
             let reached: BTreeSet<u64> = beyond(&doors, starts.clone()).into_iter().chain(starts.clone()).collect();
-            let paths: BTreeSet<(u64, u64)> = doors.iter().flat_map(|&(from, _)| beyond(&doors, vec![from]).into_iter().map(move |to| (from, to))).collect();
-            let exits = |&room: &u64| (room, doors.iter().filter(|&&(from, to)| from == room && !paths.contains(&(to, from))).count() as i32);
+            let paths: BTreeSet<(u64, u64)> = doors
+                .iter()
+                .flat_map(|&(from, _)| beyond(&doors, vec![from]).into_iter().map(move |to| (from, to)))
+                .collect();
+            let exits = |&room: &u64| {
+                (room, doors.iter().filter(|&&(from, to)| from == room && !paths.contains(&(to, from))).count() as i32)
+            };
             assert!(world.iter::<map::Reached>().map(|row| row.0).eq(reached.iter().copied()), "seed {seed} at {now}");
-            assert!(world.iter::<map::Path>().map(|row| (row.0, row.1)).eq(paths.iter().copied()), "seed {seed} at {now}");
-            assert_eq!(world.iter::<map::Exits>().map(|(row, count)| (row.0, count)).collect::<BTreeMap<_, _>>(), reached.iter().map(exits).collect());
+            assert!(
+                world.iter::<map::Path>().map(|row| (row.0, row.1)).eq(paths.iter().copied()),
+                "seed {seed} at {now}"
+            );
+            assert_eq!(
+                world.iter::<map::Exits>().map(|(row, count)| (row.0, count)).collect::<BTreeMap<_, _>>(),
+                reached.iter().map(exits).collect()
+            );
         }
     }
 }

@@ -39,11 +39,17 @@ pub fn stock_clingo(program: &str, narrative: &str) -> Vec<String> {
     use std::process::{Command, Stdio};
 
     let mut command = Command::new("python3");
-    command.args(["-m", "clingo", "--enable-python", "--verbose=0", "--warn=none"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .args(["-m", "clingo", "--enable-python", "--verbose=0", "--warn=none"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     let mut clingo = command.spawn().unwrap();
     write!(clingo.stdin.take().unwrap(), "{narrative}\n{program}").unwrap();
     let output = clingo.wait_with_output().unwrap();
     let text = String::from_utf8(output.stdout).unwrap();
-    let atoms = text.strip_suffix("\nSATISFIABLE\n").unwrap_or_else(|| panic!("{text}{}", String::from_utf8_lossy(&output.stderr)));
+    let atoms = text
+        .strip_suffix("\nSATISFIABLE\n")
+        .unwrap_or_else(|| panic!("{text}{}", String::from_utf8_lossy(&output.stderr)));
     atoms.split_whitespace().map(str::to_owned).collect()
 }

@@ -1,5 +1,12 @@
 //! Every kind of generated item, in edition 2021 and under the strictest lints.
-#![deny(warnings, missing_docs, missing_debug_implementations, unreachable_pub, unused_qualifications, clippy::pedantic)]
+#![deny(
+    warnings,
+    missing_docs,
+    missing_debug_implementations,
+    unreachable_pub,
+    unused_qualifications,
+    clippy::pedantic
+)]
 
 /// A type of the game's.
 #[derive(Clone, Debug, PartialEq, dec_runtime::Value)]
@@ -42,6 +49,9 @@ fn the_domain_runs() {
     let (mut world, ann) = (village::World::new(), Npc::Named("Ann".into(), 1));
     world.happens(village::Meet(ann.clone()));
     world.set(village::Sky, village::Weather::default());
-    assert_eq!(format!("{:?}", world.tick().unwrap()), r#"[Hello(Named("Ann", 1), 3) @0, Purse(Named("Ann", 1)): unset -> 3 @1, +Rung @1]"#);
+    assert_eq!(
+        format!("{:?}", world.tick().unwrap()),
+        r#"[Hello(Named("Ann", 1), 3) @0, Purse(Named("Ann", 1)): unset -> 3 @1, +Rung @1]"#
+    );
     assert_eq!(world.get(village::Purse(ann)), Some(village::PRICE));
 }

@@ -93,7 +93,12 @@ impl Size {
     }
 
     pub fn recruit(&self, unit: u32) -> Recruit {
-        Recruit { team: unit / self.zones() % 2, zone: unit % self.zones(), health: 10 + 10 * (unit % 10) as i32, armed: unit.is_multiple_of(3) }
+        Recruit {
+            team: unit / self.zones() % 2,
+            zone: unit % self.zones(),
+            health: 10 + 10 * (unit % 10) as i32,
+            armed: unit.is_multiple_of(3),
+        }
     }
 
     /// The inputs of each tick. No unit gets two in one tick.
@@ -164,7 +169,9 @@ impl Checksum {
     pub fn add(&mut self, at: Time, kind: Kind, unit: u32, value: i64) {
         if at > 0 {
             self.changes += 1;
-            self.sum = self.sum.wrapping_add(finalize((at as u64) << 48 ^ (kind as u64) << 44 ^ u64::from(unit) << 22 ^ (value as u64 & 0x3F_FFFF)));
+            self.sum = self.sum.wrapping_add(finalize(
+                (at as u64) << 48 ^ (kind as u64) << 44 ^ u64::from(unit) << 22 ^ (value as u64 & 0x3F_FFFF),
+            ));
         }
     }
 }

@@ -106,7 +106,9 @@ pub(crate) fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>)
     let letters = |text: &str| text.to_lowercase().chars().take(LONGEST).collect::<Vec<_>>();
     let wanted = letters(name);
     let allowed = (wanted.len() + 1) / 3;
-    let scored = candidates.filter(|candidate| *candidate != name).map(|candidate| (distance(&wanted, &letters(candidate)), candidate));
+    let scored = candidates
+        .filter(|candidate| *candidate != name)
+        .map(|candidate| (distance(&wanted, &letters(candidate)), candidate));
     scored.filter(|(distance, _)| *distance <= allowed).min().map(|(_, candidate)| candidate)
 }
 

@@ -70,7 +70,12 @@ fn compile(mut tokens: Tokens, read: Result<(), Diagnostic>, files: &dyn Files) 
 }
 
 /// The rules that passed their checks are stratified even if others did not, so that one build shows every mistake.
-fn generate(checked: &Checked, name: &str, tokens: &Tokens, diagnostics: &mut Diagnostics) -> Option<(Program, String)> {
+fn generate(
+    checked: &Checked,
+    name: &str,
+    tokens: &Tokens,
+    diagnostics: &mut Diagnostics,
+) -> Option<(Program, String)> {
     let lowered = lower::lower(checked);
     let mut logic = lowered.logic.clone();
     let is_stratified = stratify::stratify(&mut logic).is_ok();
@@ -81,11 +86,15 @@ fn generate(checked: &Checked, name: &str, tokens: &Tokens, diagnostics: &mut Di
         return None;
     }
     let Some((tables, plans)) = is_stratified.then(|| optimised_plans(logic)).flatten() else {
-        let error = Diagnostic::error(Span::default(), "these rules depend on each other within one instant in a way that has no single answer");
+        let error = Diagnostic::error(
+            Span::default(),
+            "these rules depend on each other within one instant in a way that has no single answer",
+        );
         diagnostics.push(error.help("delay one of the effects in the cycle, for example with `after 1`"));
         return None;
     };
-    let lines: Vec<(String, u32)> = checked.spans.iter().map(|&span| tokens.locate(span)).map(|location| (location.file, location.line)).collect();
+    let lines: Vec<(String, u32)> =
+        checked.spans.iter().map(|&span| tokens.locate(span)).map(|location| (location.file, location.line)).collect();
     let (text, operators) = asp::write(&lowered, checked, tokens, name, &lines);
     let (files, sources) = sources(lines);
     let mut texts: Vec<(&String, &i64)> = checked.pools.texts.iter().collect();

@@ -143,7 +143,11 @@ pub(crate) enum Literal {
     /// Looks up a key, whose width comes last. The term says whether it was found; if not, the values are zeros.
     Maybe(Atom, Term, usize),
     Let(Term, Expr),
-    Call { function: usize, arguments: Vec<Term>, results: Vec<Term> },
+    Call {
+        function: usize,
+        arguments: Vec<Term>,
+        results: Vec<Term>,
+    },
     /// The first term takes each word from the second to the third.
     Range(Term, Term, Term),
     /// The terms take each item of the list.
@@ -214,7 +218,9 @@ impl Literal {
         let one = std::slice::from_mut;
         match self {
             Literal::Holds(atom) | Literal::Lacks(atom) => each(&mut atom.terms),
-            Literal::Maybe(Atom { terms, .. }, term, _) | Literal::Each(terms, term) => [terms, one(term)].into_iter().for_each(each),
+            Literal::Maybe(Atom { terms, .. }, term, _) | Literal::Each(terms, term) => {
+                [terms, one(term)].into_iter().for_each(each)
+            }
             Literal::Call { arguments, results, .. } => [arguments, results].into_iter().for_each(|terms| each(terms)),
             Literal::Range(term, low, high) => [term, low, high].map(one).into_iter().for_each(each),
             Literal::Let(term, value) => {
@@ -315,8 +321,11 @@ impl Rule {
 
     /// Replaces variables that the body equates with a term. Gives nothing if the body can never hold.
     pub fn simplified(mut self) -> Option<Rule> {
-        let equation = |literal: &Literal| if let Literal::Let(a, b) = literal { Some((*a, Term::of(b)?)) } else { None };
-        while let Some((position, sides)) = self.body.iter().enumerate().find_map(|(position, literal)| Some((position, equation(literal)?))) {
+        let equation =
+            |literal: &Literal| if let Literal::Let(a, b) = literal { Some((*a, Term::of(b)?)) } else { None };
+        while let Some((position, sides)) =
+            self.body.iter().enumerate().find_map(|(position, literal)| Some((position, equation(literal)?)))
+        {
             self.body.remove(position);
             match sides {
                 // The later variable is the one with the user's name.
@@ -380,7 +389,9 @@ impl Logic {
 
     /// Whether something other than definitions can change the table once the world is built.
     pub fn can_change(&self, table: TableId) -> bool {
-        self.tables[table].transient || matches!(self.tables[table].role, Role::Stored { .. }) || self.inputs.binary_search(&table).is_ok()
+        self.tables[table].transient
+            || matches!(self.tables[table].role, Role::Stored { .. })
+            || self.inputs.binary_search(&table).is_ok()
     }
 
     /// Whether the rule runs afresh at each instant, as a law does, and is not kept up to date between them.
@@ -390,7 +401,8 @@ impl Logic {
 
     /// Whether the number of bindings matters, and not only whether there is one.
     pub fn counts_bindings(&self, rule: &Rule) -> bool {
-        rule.effect.is_some_and(|(change, _)| change.verb.adds()) || matches!(self.tables[rule.head.table].role, Role::Fold(Fold::Count | Fold::Sum(_)))
+        rule.effect.is_some_and(|(change, _)| change.verb.adds())
+            || matches!(self.tables[rule.head.table].role, Role::Fold(Fold::Count | Fold::Sum(_)))
     }
 
     /// Marks every table whose rules read a marked one, directly or not. Only rules that pass `follows` count.

@@ -11,16 +11,24 @@ use crate::derive::binding;
 impl Veneer<'_> {
     pub(super) fn predicate(&self, item: &Item, predicate: &Predicate) -> TokenStream {
         let (name, visibility, table) = (self.ident(&item.name), &self.visibility, predicate.table);
-        let derives = self.derives(&item.attributes, Abilities::of(predicate.arguments.iter().map(|field| &field.ty), &self.abilities));
-        let attributes = self.attributes(&item.attributes, &format!("The {} `{}`.", predicate.kind.keywords(), item.name.text));
+        let derives = self.derives(
+            &item.attributes,
+            Abilities::of(predicate.arguments.iter().map(|field| &field.ty), &self.abilities),
+        );
+        let attributes =
+            self.attributes(&item.attributes, &format!("The {} `{}`.", predicate.kind.keywords(), item.name.text));
         let fields = predicate.arguments.iter().map(|field| {
-            let (doc, ty) = (field.name.as_ref().map_or_else(|| "An argument.".to_owned(), |name| format!("`{name}`.")), self.rust_type(&field.ty));
+            let (doc, ty) = (
+                field.name.as_ref().map_or_else(|| "An argument.".to_owned(), |name| format!("`{name}`.")),
+                self.rust_type(&field.ty),
+            );
             quote!(#[doc = #doc] #visibility #ty)
         });
         let fields = (!predicate.arguments.is_empty()).then(|| quote!((#(#fields),*)));
         let case = self.case(quote!(Self), &predicate.arguments, false);
         let (pattern, encode, decode) = (case.pattern(), case.encode(), case.decode());
-        let (kinds, handler) = (self.kinds(&name, predicate), predicate.kind.is_reported().then(|| self.handler(item, predicate)));
+        let (kinds, handler) =
+            (self.kinds(&name, predicate), predicate.kind.is_reported().then(|| self.handler(item, predicate)));
         quote! {
             #derives #attributes #visibility struct #name #fields;
 
@@ -87,9 +95,16 @@ impl Veneer<'_> {
     fn handler(&self, item: &Item, predicate: &Predicate) -> TokenStream {
         let (name, text, visibility) = (self.handler_name(item), &item.name.text, &self.visibility);
         // A parameter is a pattern, so its name must not be that of a unit struct or a constant in the module.
-        let is_free = |name: &&String| !["at", "old", "new"].contains(&name.as_str()) && self.compiled.interface.items.iter().all(|item| item.name.text != **name);
+        let is_free = |name: &&String| {
+            !["at", "old", "new"].contains(&name.as_str())
+                && self.compiled.interface.items.iter().all(|item| item.name.text != **name)
+        };
         let parameter = |(position, field): (usize, &dec_program::Field)| {
-            let name = field.name.as_ref().filter(is_free).map_or_else(|| format_ident!("_{position}"), |name| ident(name, Span::call_site()));
+            let name = field
+                .name
+                .as_ref()
+                .filter(is_free)
+                .map_or_else(|| format_ident!("_{position}"), |name| ident(name, Span::call_site()));
             let ty = self.rust_type(&field.ty);
             quote!(#name: #ty,)
         };
@@ -102,7 +117,11 @@ impl Veneer<'_> {
         let methods = match (&predicate.value, predicate.kind) {
             (Some(ty), _) => {
                 let ty = self.rust_type(ty);
-                vec![method("changes", format!("`{text}` has a new value. `None` is unset."), quote!(old: ::core::option::Option<#ty>, new: ::core::option::Option<#ty>,))]
+                vec![method(
+                    "changes",
+                    format!("`{text}` has a new value. `None` is unset."),
+                    quote!(old: ::core::option::Option<#ty>, new: ::core::option::Option<#ty>,),
+                )]
             }
             (None, PredicateKind::OutputEvent) => vec![method("happens", format!("`{text}` has happened."), quote!())],
             (None, PredicateKind::MomentaryFluent) => vec![starts()],
@@ -111,7 +130,10 @@ impl Veneer<'_> {
         let module = self.compiled.interface.header.as_ref().map_or("", |header| &header.name.text);
         let doc = format!("What a game does about `{text}`. Each method does nothing by default.");
         let message = format!("`{{Self}}` does not handle the {} `{text}`", predicate.kind.keywords());
-        let (label, note) = (format!("`{module}::{name}` is not implemented for `{{Self}}`"), format!("add `impl {module}::{name} for {{Self}} {{{{}}}}`; its methods do nothing by default"));
+        let (label, note) = (
+            format!("`{module}::{name}` is not implemented for `{{Self}}`"),
+            format!("add `impl {module}::{name} for {{Self}} {{{{}}}}`; its methods do nothing by default"),
+        );
         quote! {
             #[doc = #doc]
             #[diagnostic::on_unimplemented(message = #message, label = #label, note = #note)]
@@ -121,7 +143,9 @@ impl Veneer<'_> {
 
     pub(super) fn dispatch(&self) -> TokenStream {
         let reported = self.compiled.interface.items.iter().filter_map(|item| match &item.kind {
-            ItemKind::Predicate(predicate) if predicate.kind.is_reported() => Some((self.handler_name(item), self.delivery(item, predicate))),
+            ItemKind::Predicate(predicate) if predicate.kind.is_reported() => {
+                Some((self.handler_name(item), self.delivery(item, predicate)))
+            }
             _ => None,
         });
         let (handlers, arms): (Vec<_>, Vec<_>) = reported.unzip();

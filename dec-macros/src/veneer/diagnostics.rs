@@ -14,7 +14,9 @@ pub(super) fn messages(compiled: &Compiled) -> Vec<TokenStream> {
             None => messages.push(error(compiled, diagnostic.span, &text)),
         }
         // A stable macro cannot attach a second place to an error, so each gets one of its own.
-        messages.extend(diagnostic.related.iter().map(|(span, note)| error(compiled, *span, &with_excerpt(compiled, *span, note))));
+        messages.extend(
+            diagnostic.related.iter().map(|(span, note)| error(compiled, *span, &with_excerpt(compiled, *span, note))),
+        );
     }
     messages
 }
@@ -41,7 +43,8 @@ fn error(compiled: &Compiled, span: Span, text: &str) -> TokenStream {
 /// A stable macro can warn only by using something deprecated.
 fn warning(compiled: &Compiled, span: Span, lint: &str, text: &str) -> TokenStream {
     let note = format!("{text}\nnote: `#[allow({lint})]` turns this off");
-    let (declared, used) = (Ident::new(lint, proc_macro2::Span::call_site()), Ident::new(lint, compiled.tokens.macro_spans(span).0));
+    let (declared, used) =
+        (Ident::new(lint, proc_macro2::Span::call_site()), Ident::new(lint, compiled.tokens.macro_spans(span).0));
     quote!({
         #[deprecated(note = #note)]
         const #declared: () = ();

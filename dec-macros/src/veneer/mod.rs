@@ -5,8 +5,8 @@ mod diagnostics;
 mod sorts;
 mod types;
 
-use dec_compiler::interface::{Attribute, Function, Item, ItemKind, Name, UNKNOWN_TYPE};
 use dec_compiler::Compiled;
+use dec_compiler::interface::{Attribute, Function, Item, ItemKind, Name, UNKNOWN_TYPE};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
@@ -34,9 +34,14 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
     let veneer = Veneer { compiled, visibility, abilities: types::abilities(&compiled.interface.sorts) };
     // rustc says no more about a type that has an error in it, so this one can stand for whatever is unknown.
     let (unknown, visibility) = (format_ident!("{UNKNOWN_TYPE}"), &veneer.visibility);
-    let first_error = compiled.output.is_none().then(|| messages.remove(0)).map(|error| quote!(#visibility type #unknown = [(); #error];));
+    let first_error = compiled
+        .output
+        .is_none()
+        .then(|| messages.remove(0))
+        .map(|error| quote!(#visibility type #unknown = [(); #error];));
     let items = compiled.interface.items.iter().map(|item| veneer.item(item));
-    let (name, attributes) = (veneer.ident(&header.name), veneer.attributes(&header.attributes, "Rules that `declare!` has compiled."));
+    let (name, attributes) =
+        (veneer.ident(&header.name), veneer.attributes(&header.attributes, "Rules that `declare!` has compiled."));
     let (externs, domain, dispatch) = (veneer.externs(), veneer.domain(), veneer.dispatch());
     quote! {
         #attributes
@@ -55,7 +60,11 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
 /// An identifier for a name that the parser has accepted, which may be a keyword.
 fn ident(text: &str, span: Span) -> Ident {
     let may_be_keyword = text.len() <= 8 && text.bytes().all(|letter| letter.is_ascii_lowercase());
-    if may_be_keyword && (text == "gen" || syn::parse_str::<syn::Ident>(text).is_err()) { Ident::new_raw(text, span) } else { Ident::new(text, span) }
+    if may_be_keyword && (text == "gen" || syn::parse_str::<syn::Ident>(text).is_err()) {
+        Ident::new_raw(text, span)
+    } else {
+        Ident::new(text, span)
+    }
 }
 
 impl Veneer<'_> {
@@ -77,7 +86,8 @@ impl Veneer<'_> {
                 quote!(#[#inner])
             }
         };
-        let default_doc = attributes.iter().all(|attribute| attribute.name.text != "doc").then(|| quote!(#[doc = #default_doc]));
+        let default_doc =
+            attributes.iter().all(|attribute| attribute.name.text != "doc").then(|| quote!(#[doc = #default_doc]));
         attributes.iter().map(attribute).chain(default_doc).collect()
     }
 
@@ -90,7 +100,8 @@ impl Veneer<'_> {
             ItemKind::Enum(sort, variants) => return self.enumeration(item, *sort, variants),
             ItemKind::Function(_) => return quote!(),
             ItemKind::Const(ty, words) => {
-                let value = words.as_ref().map_or_else(|| quote!(::core::unreachable!()), |words| self.constant(ty, words));
+                let value =
+                    words.as_ref().map_or_else(|| quote!(::core::unreachable!()), |words| self.constant(ty, words));
                 let ty = if words.is_some() { self.rust_type(ty) } else { quote!(#unknown) };
                 (attributes("A constant of the rules."), quote!(const #name: #ty = #value;))
             }
@@ -104,7 +115,10 @@ impl Veneer<'_> {
             }
             ItemKind::Broken => {
                 let handler = format_ident!("{}Handler", item.name.text);
-                (quote!(), quote!(type #name = #unknown; #visibility const #name: #unknown = ::core::unreachable!(); #visibility trait #handler {}))
+                (
+                    quote!(),
+                    quote!(type #name = #unknown; #visibility const #name: #unknown = ::core::unreachable!(); #visibility trait #handler {}),
+                )
             }
         };
         quote!(#attributes #visibility #definition)
@@ -143,7 +157,8 @@ impl Veneer<'_> {
     }
 
     fn bridge(&self, function: &Function) -> (TokenStream, TokenStream) {
-        let (name, signature) = (format_ident!("__FUNCTION{}", function.position), format_ident!("__Signature{}", function.position));
+        let (name, signature) =
+            (format_ident!("__FUNCTION{}", function.position), format_ident!("__Signature{}", function.position));
         let types = function.arguments.iter().map(|field| self.rust_type(&field.ty));
         let arguments = function.arguments.iter().map(|field| self.decode(&field.ty));
         let (result, encode) = (self.rust_type(&function.result), self.encode(&function.result, &quote!(&__result)));
@@ -161,12 +176,26 @@ impl Veneer<'_> {
 
     fn domain(&self) -> TokenStream {
         let (items, visibility) = (&self.compiled.interface.items, &self.visibility);
-        let (program, asp) = self.compiled.output.as_ref().map_or((Vec::new(), ""), |(program, asp)| (program.to_bytes(), asp));
+        let (program, asp) =
+            self.compiled.output.as_ref().map_or((Vec::new(), ""), |(program, asp)| (program.to_bytes(), asp));
         let program = Literal::byte_string(&program);
-        let mut types: Vec<(usize, Ident)> = items.iter().filter_map(|item| if let ItemKind::ExternType(position, _) = item.kind { Some((position, self.ident(&item.name))) } else { None }).collect();
+        let mut types: Vec<(usize, Ident)> = items
+            .iter()
+            .filter_map(|item| {
+                if let ItemKind::ExternType(position, _) = item.kind {
+                    Some((position, self.ident(&item.name)))
+                } else {
+                    None
+                }
+            })
+            .collect();
         types.sort_by_key(|(position, _)| *position);
-        let types = types.iter().map(|(_, name)| quote_spanned!(name.span()=> ::dec_runtime::__private::ExternType::of::<#name>()));
-        let functions = items.iter().filter_map(|item| if let ItemKind::Function(function) = &item.kind { Some(self.bridge(function)) } else { None });
+        let types = types
+            .iter()
+            .map(|(_, name)| quote_spanned!(name.span()=> ::dec_runtime::__private::ExternType::of::<#name>()));
+        let functions = items.iter().filter_map(|item| {
+            if let ItemKind::Function(function) = &item.kind { Some(self.bridge(function)) } else { None }
+        });
         let (signatures, bridges): (Vec<_>, Vec<_>) = functions.unzip();
         let included = self.compiled.tokens.included().map(|path| path.to_string_lossy());
         quote! {
@@ -200,7 +229,12 @@ mod tests {
     fn doc_comments_reach_the_items_that_they_stand_on() {
         let text = "/// Module.\nmod m; /// Enum.\nenum E { /// Variant.\nV { /// Field.\nx: i32 } } /// Fluent.\ninput fluent F(E);";
         let code = super::expand(&dec_compiler::compile_text("m.dec", text, &dec_compiler::Disk)).to_string();
-        for (doc, item) in [("Enum", "pub (super) enum E"), ("Variant", "V {"), ("Field", "x : i32"), ("Fluent", "pub (super) struct F")] {
+        for (doc, item) in [
+            ("Enum", "pub (super) enum E"),
+            ("Variant", "V {"),
+            ("Field", "x : i32"),
+            ("Fluent", "pub (super) struct F"),
+        ] {
             assert!(code.contains(&format!("# [doc = \" {doc}.\"] {item}")), "{code}");
         }
         assert!(code.starts_with("# [doc = \" Module.\"]"));

@@ -23,9 +23,17 @@ impl Veneer<'_> {
             ("Hash", abilities.total_order, quote!(::core::hash::Hash)),
         ];
         let given = || standard.iter().filter(|(_, is_given, _)| *is_given);
-        let is_new = |path: &str| path.rsplit("::").next().is_none_or(|last| last != "Value" && given().all(|(name, ..)| *name != last));
-        let asked = attributes.iter().filter(|attribute| attribute.name.text == "derive").flat_map(|attribute| &attribute.items);
-        let (given, asked) = (given().map(|(.., path)| path), asked.filter(|path| is_new(&path.text)).map(|path| self.compiled.tokens.rust(path.span)));
+        let is_new = |path: &str| {
+            path.rsplit("::").next().is_none_or(|last| last != "Value" && given().all(|(name, ..)| *name != last))
+        };
+        let asked = attributes
+            .iter()
+            .filter(|attribute| attribute.name.text == "derive")
+            .flat_map(|attribute| &attribute.items);
+        let (given, asked) = (
+            given().map(|(.., path)| path),
+            asked.filter(|path| is_new(&path.text)).map(|path| self.compiled.tokens.rust(path.span)),
+        );
         quote!(#[derive(#(#given,)* #(#asked),*)])
     }
 
@@ -45,7 +53,10 @@ impl Veneer<'_> {
     }
 
     fn sort(&self, item: &Item, sort: SortId, definition: &TokenStream, value: &TokenStream) -> TokenStream {
-        let (derives, attributes) = (self.derives(&item.attributes, self.abilities[sort]), self.attributes(&item.attributes, "A type of the rules."));
+        let (derives, attributes) = (
+            self.derives(&item.attributes, self.abilities[sort]),
+            self.attributes(&item.attributes, "A type of the rules."),
+        );
         let (name, visibility) = (self.ident(&item.name), &self.visibility);
         quote! {
             #derives #attributes #visibility #definition
@@ -57,14 +68,30 @@ impl Veneer<'_> {
         let Definition::Struct(fields) = &self.sorts().all[sort].definition else { return quote!() };
         let (name, body) = (self.ident(&item.name), self.fields(fields, attributes, &self.visibility));
         let end = fields.iter().all(|field| field.name.is_none()).then(|| quote!(;));
-        self.sort(item, sort, &quote!(struct #name #body #end), &value_items(&[self.case(quote!(Self), fields, true)], false))
+        self.sort(
+            item,
+            sort,
+            &quote!(struct #name #body #end),
+            &value_items(&[self.case(quote!(Self), fields, true)], false),
+        )
     }
 
-    pub(super) fn enumeration(&self, item: &Item, sort: SortId, attributes: &[(Vec<Attribute>, Vec<Vec<Attribute>>)]) -> TokenStream {
+    pub(super) fn enumeration(
+        &self,
+        item: &Item,
+        sort: SortId,
+        attributes: &[(Vec<Attribute>, Vec<Vec<Attribute>>)],
+    ) -> TokenStream {
         let Definition::Enum(variants) = &self.sorts().all[sort].definition else { return quote!() };
-        let (name, names) = (self.ident(&item.name), variants.iter().map(|variant| ident(&variant.name, Span::call_site())).collect::<Vec<_>>());
+        let (name, names) = (
+            self.ident(&item.name),
+            variants.iter().map(|variant| ident(&variant.name, Span::call_site())).collect::<Vec<_>>(),
+        );
         let own = attributes.iter().map(|(own, _)| self.attributes(own, "A variant."));
-        let payloads = variants.iter().zip(attributes).map(|(variant, (_, attributes))| self.fields(&variant.fields, attributes, &quote!()));
+        let payloads = variants
+            .iter()
+            .zip(attributes)
+            .map(|(variant, (_, attributes))| self.fields(&variant.fields, attributes, &quote!()));
         let definition = quote!(enum #name { #(#own #names #payloads),* });
         if variants.iter().all(|variant| variant.fields.is_empty()) {
             // A table compiles far faster than a match, and an enum of dialogue lines may have thousands of variants.
@@ -85,7 +112,11 @@ impl Veneer<'_> {
             };
             return self.sort(item, sort, &definition, &value);
         }
-        let cases: Vec<Case> = variants.iter().zip(&names).map(|(variant, name)| self.case(quote!(Self::#name), &variant.fields, true)).collect();
+        let cases: Vec<Case> = variants
+            .iter()
+            .zip(&names)
+            .map(|(variant, name)| self.case(quote!(Self::#name), &variant.fields, true))
+            .collect();
         self.sort(item, sort, &definition, &value_items(&cases, true))
     }
 }

@@ -29,7 +29,11 @@ impl Abilities {
             Type::List(item) => Abilities { copy: false, ..Abilities::of([&**item], sorts) },
             Type::Sort(sort) => sorts[*sort],
         };
-        let both = |a: Abilities, b: Abilities| Abilities { copy: a.copy && b.copy, partial_order: a.partial_order && b.partial_order, total_order: a.total_order && b.total_order };
+        let both = |a: Abilities, b: Abilities| Abilities {
+            copy: a.copy && b.copy,
+            partial_order: a.partial_order && b.partial_order,
+            total_order: a.total_order && b.total_order,
+        };
         types.into_iter().map(own).fold(Abilities::ALL, both)
     }
 }
@@ -40,7 +44,9 @@ pub(super) fn abilities(sorts: &Sorts) -> Vec<Abilities> {
         all.push(match &sort.definition {
             Definition::Range(..) => Abilities::ALL,
             Definition::Struct(fields) => Abilities::of(fields.iter().map(|field| &field.ty), &all),
-            Definition::Enum(variants) => Abilities::of(variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.ty), &all),
+            Definition::Enum(variants) => {
+                Abilities::of(variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.ty), &all)
+            }
             Definition::Extern(_) => Abilities { copy: false, partial_order: false, total_order: false },
         });
     }
@@ -69,7 +75,10 @@ impl Veneer<'_> {
                 quote!((#(#items),*))
             }
             Type::Option(item) | Type::List(item) => {
-                let (outer, item) = (if let Type::List(_) = ty { quote!(::std::vec::Vec) } else { quote!(::core::option::Option) }, self.rust_type(item));
+                let (outer, item) = (
+                    if let Type::List(_) = ty { quote!(::std::vec::Vec) } else { quote!(::core::option::Option) },
+                    self.rust_type(item),
+                );
                 quote!(#outer<#item>)
             }
         }
@@ -122,8 +131,16 @@ impl Veneer<'_> {
     pub(super) fn case(&self, path: TokenStream, fields: &[Field], by_name: bool) -> Case {
         let code = |(position, field): (usize, &Field)| {
             let (width, value) = (self.sorts().width(&field.ty), binding(position));
-            let has_boxes = self.sorts().columns([&field.ty]).iter().any(|kind| matches!(kind, dec_program::Scalar::Text | dec_program::Scalar::List | dec_program::Scalar::Extern(_)));
-            FieldCode { member: member(position, field, by_name), width: quote!(#width), has_boxes: quote!(#has_boxes), encode: self.encode(&field.ty, &quote!(#value)), decode: self.decode(&field.ty) }
+            let has_boxes = self.sorts().columns([&field.ty]).iter().any(|kind| {
+                matches!(kind, dec_program::Scalar::Text | dec_program::Scalar::List | dec_program::Scalar::Extern(_))
+            });
+            FieldCode {
+                member: member(position, field, by_name),
+                width: quote!(#width),
+                has_boxes: quote!(#has_boxes),
+                encode: self.encode(&field.ty, &quote!(#value)),
+                decode: self.decode(&field.ty),
+            }
         };
         Case { path, fields: fields.iter().enumerate().map(code).collect() }
     }
@@ -134,33 +151,38 @@ impl Veneer<'_> {
             types.map(|ty| self.constant(ty, words.split_off(..self.sorts().width(ty)).unwrap_or_default())).collect()
         };
         let built = |path: TokenStream, fields: &[Field], words: &[Word]| {
-            let (members, values) = (fields.iter().enumerate().map(|(position, field)| member(position, field, true)), each(&mut fields.iter().map(|field| &field.ty), words));
+            let (members, values) = (
+                fields.iter().enumerate().map(|(position, field)| member(position, field, true)),
+                each(&mut fields.iter().map(|field| &field.ty), words),
+            );
             quote!(#path { #(#members: #values),* })
         };
         let (name, word) = (self.rust_type(ty), words[0]);
-        let literal = match (ty, if let Type::Sort(sort) = ty { Some(&self.sorts().all[*sort].definition) } else { None }) {
-            (Type::Num(Num::F32), _) => Literal::f32_suffixed(to_float(word) as f32),
-            (Type::Num(Num::F64), _) => Literal::f64_suffixed(to_float(word)),
-            (Type::Num(num), _) => Literal::i128_unsuffixed(num.integer(word)),
-            (Type::Char, _) => Literal::character(char::from_u32(word as u32).unwrap_or_default()),
-            (Type::Bool, _) => return if word == 0 { quote!(false) } else { quote!(true) },
-            (Type::Option(_), _) if word == 0 => return quote!(::core::option::Option::None),
-            (Type::Option(item), _) => {
-                let item = self.constant(item, &words[1..]);
-                return quote!(::core::option::Option::Some(#item));
-            }
-            (Type::Tuple(items), _) => {
-                let items = each(&mut items.iter(), words);
-                return quote!((#(#items),*));
-            }
-            (_, Some(Definition::Struct(fields))) => return built(name, fields, words),
-            (_, Some(Definition::Enum(variants))) => {
-                let (variant, start) = (&variants[word as usize], self.sorts().payload_start(variants, word as usize));
-                let variant_name = ident(&variant.name, Span::call_site());
-                return built(quote!(#name::#variant_name), &variant.fields, &words[start..]);
-            }
-            _ => Literal::i64_unsuffixed(word),
-        };
+        let literal =
+            match (ty, if let Type::Sort(sort) = ty { Some(&self.sorts().all[*sort].definition) } else { None }) {
+                (Type::Num(Num::F32), _) => Literal::f32_suffixed(to_float(word) as f32),
+                (Type::Num(Num::F64), _) => Literal::f64_suffixed(to_float(word)),
+                (Type::Num(num), _) => Literal::i128_unsuffixed(num.integer(word)),
+                (Type::Char, _) => Literal::character(char::from_u32(word as u32).unwrap_or_default()),
+                (Type::Bool, _) => return if word == 0 { quote!(false) } else { quote!(true) },
+                (Type::Option(_), _) if word == 0 => return quote!(::core::option::Option::None),
+                (Type::Option(item), _) => {
+                    let item = self.constant(item, &words[1..]);
+                    return quote!(::core::option::Option::Some(#item));
+                }
+                (Type::Tuple(items), _) => {
+                    let items = each(&mut items.iter(), words);
+                    return quote!((#(#items),*));
+                }
+                (_, Some(Definition::Struct(fields))) => return built(name, fields, words),
+                (_, Some(Definition::Enum(variants))) => {
+                    let (variant, start) =
+                        (&variants[word as usize], self.sorts().payload_start(variants, word as usize));
+                    let variant_name = ident(&variant.name, Span::call_site());
+                    return built(quote!(#name::#variant_name), &variant.fields, &words[start..]);
+                }
+                _ => Literal::i64_unsuffixed(word),
+            };
         quote!(#literal)
     }
 }

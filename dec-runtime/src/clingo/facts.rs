@@ -46,7 +46,8 @@ impl Facts {
     /// Laws fire only at a step that `is_live`.
     pub fn new(store: &Store, is_live: bool) -> Facts {
         let mut numbering = Numbering::default();
-        let text = format!("dec'now({},0).{}\n", numbering.number(store.now), if is_live { "\ndec'live(0)." } else { "" });
+        let text =
+            format!("dec'now({},0).{}\n", numbering.number(store.now), if is_live { "\ndec'live(0)." } else { "" });
         Facts { text, numbering, effects: 0 }
     }
 
@@ -70,7 +71,11 @@ impl Facts {
         let (at, key, value) = (self.numbering.number(due.at), self.spread(&due.key), self.spread(&due.value));
         let (verb, strength) = (due.change.verb.name(), due.change.strength as usize);
         let binding = if due.change.verb.adds() { self.effects } else { 0 };
-        let _ = writeln!(self.text, "dec'pending({},{at},{verb},{strength},{},({key}),({value}),{binding},0).", due.table, due.source);
+        let _ = writeln!(
+            self.text,
+            "dec'pending({},{at},{verb},{strength},{},({key}),({value}),{binding},0).",
+            due.table, due.source
+        );
     }
 
     /// The given and stored rows, without the keys that `is_revised`.

@@ -74,7 +74,9 @@ impl<'a, 'w> Functions<'a, 'w> {
     /// Once the tick is cut short every call gives nothing, which brings grounding to an end.
     pub fn call(&mut self, name: &str, arguments: &[Symbol]) -> Option<Vec<Symbol>> {
         let raw = |position: usize| arguments.get(position)?.number().ok();
-        let is_error = |symbol: &Symbol| symbol.symbol_type().ok() == Some(SymbolType::Function) && symbol.name().is_ok_and(|name| !name.is_empty());
+        let is_error = |symbol: &Symbol| {
+            symbol.symbol_type().ok() == Some(SymbolType::Function) && symbol.name().is_ok_and(|name| !name.is_empty())
+        };
         if let "ok" | "range" | "call" = name {
             self.source = raw(0)? as SourceId;
             self.spend(1)?;
@@ -92,10 +94,20 @@ impl<'a, 'w> Functions<'a, 'w> {
                 let items = self.work.store.boxes.contents(word(1)?).to_vec();
                 return items.chunks(raw(0)? as usize).map(|item| self.tuple(item)).collect();
             }
-            ("call", [_, function, row]) => return self.extern_call(function.string().ok()?, &self.words(*row)?).map(|result| vec![result]),
+            ("call", [_, function, row]) => {
+                return self.extern_call(function.string().ok()?, &self.words(*row)?).map(|result| vec![result]);
+            }
             ("start", _) => return Some(self.partial(Partial::Start(word(0)))),
-            ("push", [_, verb, _]) => return Some(self.partial(Partial::Term { before: raw(0)? as usize, word: word(2)?, subtract: verb.name().ok()? == "subtract" })),
-            ("total", [num, limits, ..]) => self.total(Num::named(num.string().ok()?)?, &self.words(*limits)?, raw(2)? != 0, raw(3)? as usize)?,
+            ("push", [_, verb, _]) => {
+                return Some(self.partial(Partial::Term {
+                    before: raw(0)? as usize,
+                    word: word(2)?,
+                    subtract: verb.name().ok()? == "subtract",
+                }));
+            }
+            ("total", [num, limits, ..]) => {
+                self.total(Num::named(num.string().ok()?)?, &self.words(*limits)?, raw(2)? != 0, raw(3)? as usize)?
+            }
             ("pick", [_, _, key, _]) => {
                 let table = &self.work.rules.program.tables[raw(0)? as usize];
                 let Role::Fold(Fold::Pick(salt)) = table.role else { return None };
@@ -115,8 +127,11 @@ impl<'a, 'w> Functions<'a, 'w> {
 
     fn operator(&mut self, name: &str, arguments: &[Symbol]) -> Option<Symbol> {
         let (_, op) = self.work.rules.program.operators.iter().find(|(known, _)| known == name)?;
-        let is_operand = |symbol: &&Symbol| symbol.symbol_type().ok() != Some(SymbolType::Function) || symbol.name().ok() != Some("nothing");
-        let operands: Vec<Result<Word, Undefined>> = arguments.iter().filter(is_operand).map(|&symbol| self.word(symbol)).collect();
+        let is_operand = |symbol: &&Symbol| {
+            symbol.symbol_type().ok() != Some(SymbolType::Function) || symbol.name().ok() != Some("nothing")
+        };
+        let operands: Vec<Result<Word, Undefined>> =
+            arguments.iter().filter(is_operand).map(|&symbol| self.word(symbol)).collect();
         let value = op.apply(operands.len(), self.work.store, |position, _| operands[position]);
         self.symbol(value)
     }

@@ -34,7 +34,9 @@ fn positive_atoms(body: &str) -> impl Iterator<Item = &str> {
         depth += i32::from(matches!(letter, '(' | '{')) - i32::from(matches!(letter, ')' | '}'));
         letter == ',' && depth == 0
     });
-    literals.map(str::trim).filter(|literal| literal.starts_with(|first: char| first.is_ascii_lowercase()) && !literal.contains(' '))
+    literals
+        .map(str::trim)
+        .filter(|literal| literal.starts_with(|first: char| first.is_ascii_lowercase()) && !literal.contains(' '))
 }
 
 impl Statements {
@@ -44,7 +46,10 @@ impl Statements {
         for text in code.split_inclusive(".\n").map(str::trim_start) {
             let (head, body) = text.trim_end().trim_end_matches('.').split_once(" :- ").unwrap_or((text, ""));
             let gives = keys(head).map(|key| statements.predicate(key)).collect();
-            let needs: Vec<usize> = positive_atoms(body).filter_map(|atom| keys(atom).next()).map(|key| statements.predicate(key)).collect();
+            let needs: Vec<usize> = positive_atoms(body)
+                .filter_map(|atom| keys(atom).next())
+                .map(|key| statements.predicate(key))
+                .collect();
             needs.iter().for_each(|&predicate| statements.readers[predicate].push(statements.all.len()));
             statements.all.push(Statement { text: text.to_owned(), gives, needs: needs.len() });
         }
@@ -62,8 +67,10 @@ impl Statements {
     pub fn relevant_to(&self, facts: &str) -> String {
         let mut missing: Vec<usize> = self.all.iter().map(|statement| statement.needs).collect();
         let given = facts.lines().flat_map(keys).filter_map(|key| self.predicates.get(key));
-        let unconditional = self.all.iter().filter(|statement| statement.needs == 0).flat_map(|statement| &statement.gives);
-        let (mut pending, mut is_reached): (Vec<usize>, _) = (given.chain(unconditional).copied().collect(), vec![false; self.readers.len()]);
+        let unconditional =
+            self.all.iter().filter(|statement| statement.needs == 0).flat_map(|statement| &statement.gives);
+        let (mut pending, mut is_reached): (Vec<usize>, _) =
+            (given.chain(unconditional).copied().collect(), vec![false; self.readers.len()]);
         while let Some(predicate) = pending.pop() {
             if !std::mem::replace(&mut is_reached[predicate], true) {
                 for &reader in &self.readers[predicate] {
@@ -72,6 +79,11 @@ impl Statements {
                 }
             }
         }
-        self.all.iter().zip(missing).filter(|(_, missing)| *missing == 0).map(|(statement, _)| statement.text.as_str()).collect()
+        self.all
+            .iter()
+            .zip(missing)
+            .filter(|(_, missing)| *missing == 0)
+            .map(|(statement, _)| statement.text.as_str())
+            .collect()
     }
 }

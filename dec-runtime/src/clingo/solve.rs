@@ -41,10 +41,20 @@ pub(super) fn solve(work: &mut Work<'_>, facts: Facts) -> Option<Answer> {
     let atoms = atoms(&text, &facts.text, &functions);
     let functions = functions.into_inner();
     let mut answer = Answer::default();
-    let read = atoms.and_then(|atoms| atoms.into_iter().try_for_each(|atom| answer.read(atom, &functions, tables).ok_or_else(|| format!("cannot read {atom}").into())));
+    let read = atoms.and_then(|atoms| {
+        atoms.into_iter().try_for_each(|atom| {
+            answer.read(atom, &functions, tables).ok_or_else(|| format!("cannot read {atom}").into())
+        })
+    });
     if let Err(error) = read {
         let store = &*functions.work.store;
-        functions.work.trouble.abort(Fault::new(store, store.now, FaultKind::Solver, (String::new(), format!("clingo failed: {error}")), []));
+        functions.work.trouble.abort(Fault::new(
+            store,
+            store.now,
+            FaultKind::Solver,
+            (String::new(), format!("clingo failed: {error}")),
+            [],
+        ));
     }
     functions.work.trouble.fatal.is_none().then_some(answer)
 }
@@ -55,7 +65,12 @@ struct Hooks<'f, 'a, 'w> {
 }
 
 impl FunctionHandler for Hooks<'_, '_, '_> {
-    fn on_external_function(&mut self, _: &clingo::ast::Location, name: &str, arguments: &[Symbol]) -> Result<Vec<Symbol>, ExternalError> {
+    fn on_external_function(
+        &mut self,
+        _: &clingo::ast::Location,
+        name: &str,
+        arguments: &[Symbol],
+    ) -> Result<Vec<Symbol>, ExternalError> {
         Ok(self.functions.borrow_mut().call(name, arguments).unwrap_or_default())
     }
 }
@@ -85,7 +100,8 @@ impl ControlCtx for Hooks<'_, '_, '_> {
 
 fn atoms(text: &str, facts: &str, functions: &RefCell<Functions<'_, '_>>) -> Result<Vec<Symbol>, Box<dyn Error>> {
     // Not `control_with_context`, which hands clingo a pointer to the context and then moves it.
-    let mut control = clingo::control(vec!["--warn=none".to_owned(), "--models=2".to_owned()])?.register_control_context(Hooks { functions, nothing: Non });
+    let mut control = clingo::control(vec!["--warn=none".to_owned(), "--models=2".to_owned()])?
+        .register_control_context(Hooks { functions, nothing: Non });
     control.add("base", &[], text)?;
     control.add("facts", &[], facts)?;
     let turn = GROUNDING.lock().unwrap_or_else(PoisonError::into_inner);
@@ -115,16 +131,32 @@ impl Answer {
         let word = |at: usize| functions.word(*arguments.get(at)?).ok();
         let words = |at: usize| functions.words(*arguments.get(at)?);
         match (name, table) {
-            (_, Some(&table)) => self.rows.entry(table).or_default().push((0..arguments.len() - 1).map(word).collect::<Option<_>>()?),
+            (_, Some(&table)) => {
+                self.rows.entry(table).or_default().push((0..arguments.len() - 1).map(word).collect::<Option<_>>()?)
+            }
             ("dec'effect", _) => {
                 let verb = arguments[2].name().ok()?;
-                let change = Change { verb: Verb::NAMED.iter().find(|(_, name)| *name == verb)?.0, strength: *Strength::ALL.get(position(3)?)? };
-                self.effects.push(Due { table: position(0)?, at: word(1)?, change, source: position(4)?, key: words(5)?, value: words(6)? });
+                let change = Change {
+                    verb: Verb::NAMED.iter().find(|(_, name)| *name == verb)?.0,
+                    strength: *Strength::ALL.get(position(3)?)?,
+                };
+                self.effects.push(Due {
+                    table: position(0)?,
+                    at: word(1)?,
+                    change,
+                    source: position(4)?,
+                    key: words(5)?,
+                    value: words(6)?,
+                });
             }
-            ("dec'conflict", _) => self.conflicts.entry((position(0)?, word(1)?, words(2)?)).or_default().push(position(3)?),
+            ("dec'conflict", _) => {
+                self.conflicts.entry((position(0)?, word(1)?, words(2)?)).or_default().push(position(3)?)
+            }
             ("dec'new", _) => _ = self.fresh.insert((position(0)?, word(1)?, words(2)?)),
             ("dec'overflow", _) => self.overflows.entry((position(0)?, words(1)?)).or_default().push(position(2)?),
-            ("dec'undefined", _) => self.undefined.push((position(0)?, position(1), functions.word(arguments[2]).err()?)),
+            ("dec'undefined", _) => {
+                self.undefined.push((position(0)?, position(1), functions.word(arguments[2]).err()?))
+            }
             ("dec'busy", _) => self.is_busy = true,
             _ => {}
         }

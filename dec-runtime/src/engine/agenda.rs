@@ -30,7 +30,11 @@ pub(crate) fn pending_table(of: &dec_program::Table, boxed: &[usize]) -> TableIn
 }
 
 pub(crate) fn calendar_table() -> TableInfo {
-    TableInfo { shape: Shape { key_width: 2, width: 2, indexes: vec![vec![0]], is_logged: true, ..Shape::default() }, is_state: true, ..TableInfo::default() }
+    TableInfo {
+        shape: Shape { key_width: 2, width: 2, indexes: vec![vec![0]], is_logged: true, ..Shape::default() },
+        is_state: true,
+        ..TableInfo::default()
+    }
 }
 
 /// An effect on some key.
@@ -53,13 +57,23 @@ pub(crate) struct Entry<'a> {
 impl<'a> Entry<'a> {
     pub fn read(row: &'a [Word], key_width: usize) -> Entry<'a> {
         let last = row.len() - 1;
-        Entry { due: row[0], key: &row[1..=key_width], kind: row[key_width + 1], value: &row[key_width + 2..last], count: row[last] }
+        Entry {
+            due: row[0],
+            key: &row[1..=key_width],
+            kind: row[key_width + 1],
+            value: &row[key_width + 2..last],
+            count: row[last],
+        }
     }
 
     /// Nothing if the entry is the value that the key had before.
     pub fn effect(&self) -> Option<Effect<'a>> {
         let kind = usize::try_from(self.kind).ok()?;
-        Some(Effect { change: Change { verb: Verb::NAMED[kind & 3].0, strength: Strength::ALL[kind >> 2 & 3] }, source: kind >> 4, value: self.value })
+        Some(Effect {
+            change: Change { verb: Verb::NAMED[kind & 3].0, strength: Strength::ALL[kind >> 2 & 3] },
+            source: kind >> 4,
+            value: self.value,
+        })
     }
 }
 
@@ -71,10 +85,24 @@ pub(crate) struct Agenda {
 
 impl Agenda {
     /// Returns the row of the pending table.
-    pub fn schedule(&mut self, store: &mut Store, table: TableId, due: Time, key: &[Word], effect: Effect<'_>) -> RowId {
+    pub fn schedule(
+        &mut self,
+        store: &mut Store,
+        table: TableId,
+        due: Time,
+        key: &[Word],
+        effect: Effect<'_>,
+    ) -> RowId {
         let Change { verb, strength } = effect.change;
         store.busy |= due != LANDED;
-        self.add(store, table, due, key, ((effect.source << 4 | (strength as usize) << 2 | verb as usize) as Word, effect.value), verb.adds())
+        self.add(
+            store,
+            table,
+            due,
+            key,
+            ((effect.source << 4 | (strength as usize) << 2 | verb as usize) as Word, effect.value),
+            verb.adds(),
+        )
     }
 
     /// Keeps the value that a key had before effects landed on it.
@@ -82,7 +110,15 @@ impl Agenda {
         self.add(store, table, LANDED, key, (EARLIER_VALUE, value), false);
     }
 
-    fn add(&mut self, store: &mut Store, table: TableId, due: Time, key: &[Word], (kind, value): (Word, &[Word]), counts: bool) -> RowId {
+    fn add(
+        &mut self,
+        store: &mut Store,
+        table: TableId,
+        due: Time,
+        key: &[Word],
+        (kind, value): (Word, &[Word]),
+        counts: bool,
+    ) -> RowId {
         let (info, calendar) = (&store.rules.tables[table], store.rules.special.calendar);
         // A fluent's effects land at the end of the tick before their instant.
         let (pending, wake) = (info.companion, if info.shape.is_transient || due == LANDED { due } else { due - 1 });
@@ -115,7 +151,8 @@ impl Agenda {
             store.touch(calendar).hide(listing);
             store.busy |= wake != LANDED;
             let info = &store.rules.tables[table as usize];
-            let (pending, due) = (info.companion, if info.shape.is_transient || wake == LANDED { wake } else { wake + 1 });
+            let (pending, due) =
+                (info.companion, if info.shape.is_transient || wake == LANDED { wake } else { wake + 1 });
             let rows = store.touch(pending);
             while let Some(row) = rows.first(BY_DUE, |_| due) {
                 taken.extend([table, rows.row(row).len() as Word]);
@@ -127,8 +164,11 @@ impl Agenda {
 
     /// The effects on the same key and instant as a pending row.
     pub fn rivals(store: &Store, table: TableId, row: RowId) -> impl Iterator<Item = Effect<'_>> + Clone {
-        let (pending, key_width) = (&store.tables[store.rules.tables[table].companion], store.tables[table].key_width());
-        pending.list(BY_DUE_AND_KEY, &pending.row(row)[..=key_width]).filter_map(move |rival| Entry::read(pending.row(rival), key_width).effect())
+        let (pending, key_width) =
+            (&store.tables[store.rules.tables[table].companion], store.tables[table].key_width());
+        pending
+            .list(BY_DUE_AND_KEY, &pending.row(row)[..=key_width])
+            .filter_map(move |rival| Entry::read(pending.row(rival), key_width).effect())
     }
 
     /// The first instant from `now` on whose tick has something to handle.

@@ -86,14 +86,19 @@ impl Backend {
     }
 
     /// Gives back the room that building a level took.
-    pub fn shrink(&mut self) {
-        either!(self, evaluator => evaluator.shrink());
+    pub fn shrink(&mut self, rules: &Rules) {
+        either!(self, evaluator => evaluator.shrink(rules));
     }
 
     /// Sets a key of a state table, or removes it.
     #[inline]
     pub fn write(&mut self, work: &mut Work<'_>, table: TableId, key: &[Word], value: Option<&[Word]>) {
         either!(self, evaluator => evaluator.write(work, table, key, value));
+    }
+
+    /// Makes the writes so far visible in the tables.
+    pub fn flush(&mut self, work: &mut Work<'_>) {
+        either!(self, evaluator => evaluator.flush(work));
     }
 
     /// Makes an event arrive at the instant that is about to settle.

@@ -125,6 +125,15 @@ impl Engine {
         self.store.now
     }
 
+    #[cfg(feature = "profile")]
+    pub(crate) fn profile(&mut self) -> Option<&mut crate::native::profile::Profile> {
+        match &mut self.backend {
+            Backend::Native(native) => Some(&mut native.profile),
+            #[cfg(feature = "clingo")]
+            Backend::Clingo(_) => None,
+        }
+    }
+
     /// Runs `instants` ticks, passing over those at which nothing can change.
     ///
     /// # Errors
@@ -141,7 +150,11 @@ impl Engine {
     ///
     /// # Errors
     /// As for [`Engine::advance`].
-    pub fn into_forecast(mut self, narrative: &BTreeMap<Time, Queue>, until: Time) -> Result<Arc<Record>, Box<Failure>> {
+    pub fn into_forecast(
+        mut self,
+        narrative: &BTreeMap<Time, Queue>,
+        until: Time,
+    ) -> Result<Arc<Record>, Box<Failure>> {
         self.recording(|engine, record| {
             for (&at, inputs) in narrative.range(..=until) {
                 if at < engine.now() {
@@ -160,7 +173,10 @@ impl Engine {
         Fault::new(&self.store, self.now(), FaultKind::BadInput, (String::new(), message), [])
     }
 
-    fn recording(&mut self, run: impl FnOnce(&mut Engine, &mut Record) -> Result<(), Fault>) -> Result<Arc<Record>, Box<Failure>> {
+    fn recording(
+        &mut self,
+        run: impl FnOnce(&mut Engine, &mut Record) -> Result<(), Fault>,
+    ) -> Result<Arc<Record>, Box<Failure>> {
         let reusable = self.record.take().filter(|record| Arc::strong_count(record) == 1 && !record.is_oversized());
         let mut shared = reusable.unwrap_or_else(|| Arc::new(Record::new(&self.rules)));
         let record = Arc::make_mut(&mut shared);
@@ -200,7 +216,12 @@ impl Engine {
 
     /// Reads the value of the key that `write` gives, if the table has it.
     #[inline]
-    pub fn get<T>(&self, table: TableId, write: impl FnOnce(&mut Writer<'_>), read: impl FnOnce(&mut Reader<'_>) -> T) -> Option<T> {
+    pub fn get<T>(
+        &self,
+        table: TableId,
+        write: impl FnOnce(&mut Writer<'_>),
+        read: impl FnOnce(&mut Reader<'_>) -> T,
+    ) -> Option<T> {
         let mut key = Writer::looking(&self.store.boxes);
         write(&mut key);
         let table = &self.store.tables[table];
@@ -217,16 +238,24 @@ impl Engine {
 
     /// The rows of a table, in the order of their keys.
     pub fn rows(&self, table: TableId) -> impl ExactSizeIterator<Item = Reader<'_>> {
-        self.sorted_rows(table).into_iter().map(move |row| Reader::new(self.store.tables[table].row(row), &self.store.boxes))
+        self.sorted_rows(table)
+            .into_iter()
+            .map(move |row| Reader::new(self.store.tables[table].row(row), &self.store.boxes))
     }
 
     /// Every row that the game can read, as a rule would write it.
     pub fn describe(&self) -> Vec<String> {
         let is_readable = |&id: &TableId| {
             let table = &self.rules.program.tables[id];
-            !table.name.is_empty() && (table.reported || self.rules.tables[id].is_state) && id < self.rules.special.always
+            !table.name.is_empty()
+                && (table.reported || self.rules.tables[id].is_state)
+                && id < self.rules.special.always
         };
-        let rows = |id: TableId| self.sorted_rows(id).into_iter().map(move |row| self.rules.show_row(id, self.store.tables[id].row(row), &self.store.boxes));
+        let rows = |id: TableId| {
+            self.sorted_rows(id)
+                .into_iter()
+                .map(move |row| self.rules.show_row(id, self.store.tables[id].row(row), &self.store.boxes))
+        };
         (0..self.rules.program.tables.len()).filter(is_readable).flat_map(rows).collect()
     }
 }

@@ -52,7 +52,15 @@ pub struct Item<'a> {
 
 impl Record {
     pub(crate) fn new(rules: &Arc<Rules>) -> Record {
-        Record { rules: rules.clone(), changes: Vec::new(), events: Vec::new(), rejected: Vec::new(), faults: Vec::new(), words: Vec::new(), boxes: Boxes::default() }
+        Record {
+            rules: rules.clone(),
+            changes: Vec::new(),
+            events: Vec::new(),
+            rejected: Vec::new(),
+            faults: Vec::new(),
+            words: Vec::new(),
+            boxes: Boxes::default(),
+        }
     }
 
     pub(super) fn clear(&mut self) {
@@ -79,13 +87,21 @@ impl Record {
 
     /// Copies the words of an entry, whose boxes are in `boxes`.
     #[inline]
-    pub(super) fn entry(&mut self, at: Time, table: TableId, key: &[Word], values: [Option<&[Word]>; 2], boxes: &Boxes) -> Entry {
+    pub(super) fn entry(
+        &mut self,
+        at: Time,
+        table: TableId,
+        key: &[Word],
+        values: [Option<&[Word]>; 2],
+        boxes: &Boxes,
+    ) -> Entry {
         let start = self.words.len();
         key.iter().for_each(|&word| self.words.push(word));
         values.iter().flatten().for_each(|value| value.iter().for_each(|&word| self.words.push(word)));
         let info = &self.rules.tables[table];
         for &column in &info.boxed {
-            let (copies, value_width) = (if column < key.len() { 1 } else { values.iter().flatten().count() }, info.shape.width - key.len());
+            let (copies, value_width) =
+                (if column < key.len() { 1 } else { values.iter().flatten().count() }, info.shape.width - key.len());
             for position in (0..copies).map(|copy| start + column + copy * value_width) {
                 self.words[position] = self.boxes.import(boxes, self.words[position]);
             }
@@ -97,7 +113,8 @@ impl Record {
     /// which ends at `from`, and that which starts there.
     pub(super) fn merge_revisions(&mut self, from: usize, at: Time) {
         let (earlier, later) = self.changes.split_at(from);
-        let (start, end) = (earlier.partition_point(|entry| entry.at < at), from + later.partition_point(|entry| entry.at == at));
+        let (start, end) =
+            (earlier.partition_point(|entry| entry.at < at), from + later.partition_point(|entry| entry.at == at));
         if start == from || end == from {
             return;
         }
@@ -126,7 +143,8 @@ impl Record {
     }
 
     fn order(&self, a: &Entry, b: &Entry) -> std::cmp::Ordering {
-        let keys = || self.rules.compare(a.table as TableId, 0, self.item(*a).parts().0, self.item(*b).parts().0, &self.boxes);
+        let keys =
+            || self.rules.compare(a.table as TableId, 0, self.item(*a).parts().0, self.item(*b).parts().0, &self.boxes);
         (a.at, a.table).cmp(&(b.at, b.table)).then_with(keys)
     }
 
@@ -209,7 +227,8 @@ impl fmt::Display for Item<'_> {
             (None, _, Some(_)) => write!(formatter, "+{atom}"),
             (None, ..) => write!(formatter, "-{atom}"),
             (Some(ty), old, new) => {
-                let [old, new] = [old, new].map(|value| value.map_or_else(|| "unset".to_owned(), |value| rules.show_value(ty, value, boxes)));
+                let [old, new] = [old, new]
+                    .map(|value| value.map_or_else(|| "unset".to_owned(), |value| rules.show_value(ty, value, boxes)));
                 write!(formatter, "{atom}: {old} -> {new}")
             }
         }

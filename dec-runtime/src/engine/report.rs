@@ -28,8 +28,10 @@ impl Undo {
     pub fn save(&mut self, store: &mut Store, with_views: bool) {
         for &id in &store.touched {
             let (table, info) = (&mut store.tables[id], &store.rules.tables[id]);
-            for logged in (0..if info.is_state || with_views { table.log_len() } else { 0 }).map(|position| table.logged(position)) {
-                if logged.value != table.value(logged.row) {
+            for logged in (0..if info.is_state || with_views { table.log_len() } else { 0 })
+                .map(|position| table.logged(position))
+            {
+                if table.has_changed(logged) {
                     self.words.extend_from_slice(table.key(logged.row));
                     self.words.extend_from_slice(logged.value.unwrap_or_default());
                     self.words.extend([id as Word, logged.value.is_some().into()]);
@@ -76,7 +78,9 @@ impl Reporter {
             let id = self.tables[position];
             let (table, described) = (&store.tables[id], &store.rules.program.tables[id]);
             store.busy |= match described.role {
-                Role::Stored { .. } | Role::Given => (0..table.log_len()).map(|position| table.logged(position)).any(|logged| logged.value != table.value(logged.row)),
+                Role::Stored { .. } | Role::Given => {
+                    (0..table.log_len()).map(|position| table.logged(position)).any(|logged| table.has_changed(logged))
+                }
                 Role::Event | Role::Rejected(_) | Role::At | Role::Every => table.len() > 0,
                 _ => false,
             };
@@ -103,7 +107,7 @@ impl Reporter {
         } else {
             for position in 0..table.log_len() {
                 let logged = table.logged(position);
-                if logged.value.filter(|_| !starts_afresh) != table.value(logged.row) {
+                if if starts_afresh { table.is_visible(logged.row) } else { table.has_changed(logged) } {
                     self.rows.push(pair(logged.row, if starts_afresh { NOT_LOGGED } else { position as u32 }));
                 }
             }
@@ -111,8 +115,12 @@ impl Reporter {
         let row = |pair: u64| (pair >> 32) as RowId;
         if table.is_in_key_order() && store.rules.tables[id].boxed.is_empty() {
             self.rows.sort_unstable();
+        } else if table.key_width() == 1 && store.rules.tables[id].boxed.is_empty() {
+            self.rows.sort_unstable_by_key(|&pair| table.key(row(pair))[0]);
         } else {
-            self.rows.sort_unstable_by(|&a, &b| store.rules.compare(id, 0, table.key(row(a)), table.key(row(b)), &store.boxes));
+            self.rows.sort_unstable_by(|&a, &b| {
+                store.rules.compare(id, 0, table.key(row(a)), table.key(row(b)), &store.boxes)
+            });
         }
         for &pair in &self.rows {
             let old = if pair as u32 == NOT_LOGGED { None } else { table.logged(pair as u32 as usize).value };

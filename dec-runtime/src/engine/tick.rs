@@ -9,11 +9,14 @@ use super::report::Moment;
 use super::{Action, Agenda, Condition, Engine, Queue, Record, RowBuffer, Work};
 use crate::fault::Fault;
 use crate::rules::Rules;
-use crate::store::Store;
+use crate::store::{Flag, Store};
 
 impl Engine {
     fn parts<'a>(&'a mut self, rules: &'a Rules) -> (&'a mut Backend, Work<'a>) {
-        (&mut self.backend, Work { rules, store: &mut self.store, agenda: &mut self.agenda, trouble: &mut self.trouble })
+        (
+            &mut self.backend,
+            Work { rules, store: &mut self.store, agenda: &mut self.agenda, trouble: &mut self.trouble },
+        )
     }
 
     pub(super) fn tick(&mut self, rules: &Arc<Rules>, record: &mut Record) -> Result<(), Fault> {
@@ -28,17 +31,20 @@ impl Engine {
         self.queue = queue;
         self.settle(rules);
         let mut alarms = self.alarms(|_, _| true);
-        self.report(record, if now == 0 { Moment::First } else { Moment::Settled });
+        self.reporter.report(&mut self.store, record, if now == 0 { Moment::First } else { Moment::Settled });
+        self.undo.save(&mut self.store, !self.backend.maintains_views());
         self.land(rules);
         alarms.extend(self.alarms(|_, alarm| alarm.early));
-        self.report(record, Moment::Landed);
 
         if let Some(fault) = self.verdict(&alarms) {
+            self.undo.save(&mut self.store, !self.backend.maintains_views());
             record.truncate(mark);
             self.roll_back(rules, now);
             self.trouble.faults = birth_faults;
             return Err(fault);
         }
+        self.reporter.report(&mut self.store, record, Moment::Landed);
+        self.store.clear_logs();
         record.merge_revisions(mark.changes, now);
         self.trouble.faults.extend(birth_faults);
         self.list_faults(alarms, record);
@@ -61,9 +67,7 @@ impl Engine {
             if input.has_nan || (is_whole && !info.bounds.iter().all(|bound| bound.admits(row))) {
                 work.trouble.faults.push(Fault::bad_input(work.store, (input.table, row), input.has_nan));
                 // A lenient world leaves the key as it is.
-                if let (true, Some(kept)) = (is_syncing, work.store.tables[inbox].get(|column| row[column])) {
-                    work.store.tables[inbox].mark(kept, true);
-                }
+                keep(&mut work, inbox, row, is_syncing);
                 continue;
             }
             match input.action {
@@ -72,9 +76,7 @@ impl Engine {
                 Action::Set => {
                     let (key, value) = row.split_at(info.shape.key_width);
                     backend.write(&mut work, inbox, key, Some(value));
-                    if let (true, Some(kept)) = (is_syncing, work.store.tables[inbox].get(|column| key[column])) {
-                        work.store.tables[inbox].mark(kept, true);
-                    }
+                    keep(&mut work, inbox, key, is_syncing);
                 }
                 Action::BeginSync => is_syncing = true,
                 Action::EndSync => {
@@ -110,16 +112,12 @@ impl Engine {
                 while let Some(row) = work.store.tables[id].first(rules.tables[id].whole_index, |_| 0) {
                     let key = RowBuffer::from_slice(work.store.tables[id].key(row));
                     backend.write(&mut work, id, &key, None);
+                    backend.flush(&mut work);
                 }
             }
             position += 1;
         }
         backend.land(&mut work);
-    }
-
-    fn report(&mut self, record: &mut Record, moment: Moment) {
-        self.reporter.report(&mut self.store, record, moment);
-        self.undo.save(&mut self.store, !self.backend.maintains_views());
     }
 
     /// The faults that rows of alarm tables stand for.
@@ -131,7 +129,11 @@ impl Engine {
                 && counts(&self.rules.program.tables[id], alarm)
             {
                 let table = &store.tables[id];
-                faults.extend(table.list(self.rules.tables[id].whole_index, &[]).map(|row| Fault::alarm(store, id, alarm, table.row(row))));
+                faults.extend(
+                    table
+                        .list(self.rules.tables[id].whole_index, &[])
+                        .map(|row| Fault::alarm(store, id, alarm, table.row(row))),
+                );
             }
         }
         faults
@@ -190,8 +192,7 @@ impl Engine {
     }
 
     fn forget_changes(&mut self) {
-        self.undo.save(&mut self.store, false);
-        self.undo = Default::default();
+        self.store.clear_logs();
         if self.trouble.fatal.is_none() {
             self.store.tidy();
         }
@@ -246,7 +247,7 @@ impl Engine {
         }
         self.forget_changes();
         self.store.tables.iter_mut().for_each(crate::store::Table::shrink);
-        self.backend.shrink();
+        self.backend.shrink(rules);
         Ok(())
     }
 
@@ -272,10 +273,23 @@ fn set_clock(backend: &mut Backend, work: &mut Work<'_>) {
     }
 }
 
+/// Marks a key as one that the present `sync`, if any, keeps.
+fn keep(work: &mut Work<'_>, id: TableId, key: &[Word], is_syncing: bool) {
+    let table = &mut work.store.tables[id];
+    if let Some(row) = is_syncing
+        .then(|| table.find(|column| key[column]))
+        .flatten()
+        .filter(|&row| table.is_visible(row) || table.has(row, Flag::Waiting))
+    {
+        table.flag(row, Flag::Marked, true);
+    }
+}
+
 fn remove_unmarked(backend: &mut Backend, work: &mut Work<'_>, id: TableId) {
+    backend.flush(work);
     for row in 0..work.store.tables[id].slots() {
         let table = &mut work.store.tables[id];
-        if table.is_visible(row) && !table.mark(row, false) {
+        if !table.flag(row, Flag::Marked, false) && table.is_visible(row) {
             let key = RowBuffer::from_slice(table.key(row));
             backend.write(work, id, &key, None);
         }

@@ -2,13 +2,14 @@
 //!
 //! A row of a stored table finds its cells through its number, so gathering costs no more than finding the row.
 
-use dec_program::{Change, Plan, Probe, Role, Strength, TableId, Verb, Word};
+use dec_program::{Change, Plan, Probe, Register, Role, Strength, TableId, Verb, Word};
 
-use super::Run;
+use super::lanes::{LANES, Lanes};
 use super::resolve::{Outcome, prevailing, resolve};
+use super::{Native, Run};
 use crate::engine::{Agenda, Effect, Entry, LANDED, RowBuffer};
 use crate::fault::Fault;
-use crate::store::RowId;
+use crate::store::{RowId, Table};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum When {
@@ -60,12 +61,30 @@ impl Cells {
         Cells { sheets: vec![Default::default(); tables], active: Default::default() }
     }
 
-    pub fn shrink(&mut self) {
-        *self = Cells::new(self.sheets.len());
+    /// A sheet that is about to get a cell.
+    fn open(&mut self, when: When, id: TableId, table: &Table) -> &mut Sheet {
+        let sheet = &mut self.sheets[id][when as usize];
+        if sheet.cells.is_empty() {
+            sheet.value_width = table.extra_column() - table.key_width();
+            self.active[when as usize].push(id);
+        }
+        sheet
     }
 }
 
 impl Sheet {
+    /// The position of the row's cell, and whether it is new.
+    #[inline]
+    fn cell(&mut self, when: When, table: &mut Table, row: RowId) -> (usize, bool) {
+        let shift = when as usize * CELL_BITS;
+        if let Some(cell) = ((table.number(row) >> shift) as usize & ((1 << CELL_BITS) - 1)).checked_sub(1) {
+            return (cell, false);
+        }
+        self.cells.push(Cell { row, last: NONE, earlier: NONE, is_fresh: false });
+        table.add_to_number(row, (self.cells.len() as i64) << shift);
+        (self.cells.len() - 1, true)
+    }
+
     #[inline]
     fn push(&mut self, cell: usize, change: Change, source: usize, value: impl Iterator<Item = Word>) {
         let previous = std::mem::replace(&mut self.cells[cell].last, self.links.len() as u32);
@@ -80,7 +99,8 @@ impl Sheet {
 
     #[inline]
     fn effects(&self, cell: &Cell) -> impl Iterator<Item = Effect<'_>> + Clone {
-        let links = std::iter::successors(self.links.get(cell.last as usize), |link| self.links.get(link.previous as usize));
+        let links =
+            std::iter::successors(self.links.get(cell.last as usize), |link| self.links.get(link.previous as usize));
         links.map(|link| Effect { change: link.change, source: link.source as usize, value: self.words_at(link.value) })
     }
 
@@ -101,64 +121,70 @@ impl Sheet {
 }
 
 impl Run<'_, '_> {
-    /// The position of the row's cell, and whether it is new.
-    #[inline]
-    fn cell(&mut self, when: When, id: TableId, row: RowId) -> (usize, bool) {
-        let (table, shift) = (&mut self.work.store.tables[id], when as usize * CELL_BITS);
-        if let Some(cell) = ((table.number(row) >> shift) as usize & ((1 << CELL_BITS) - 1)).checked_sub(1) {
-            return (cell, false);
-        }
-        let sheet = &mut self.native.cells.sheets[id][when as usize];
-        if sheet.cells.is_empty() {
-            sheet.value_width = table.row(row).len() - table.key_width();
-            self.native.cells.active[when as usize].push(id);
-        }
-        sheet.cells.push(Cell { row, last: NONE, earlier: NONE, is_fresh: false });
-        table.add_to_number(row, (sheet.cells.len() as i64) << shift);
-        (sheet.cells.len() - 1, true)
-    }
-
     #[inline]
     fn take_sheet(&mut self, when: When, id: TableId) -> Sheet {
         std::mem::take(&mut self.native.cells.sheets[id][when as usize])
     }
 
-    /// Schedules the effect at the plan's head.
-    #[inline]
-    pub(super) fn cause(&mut self, plan: &Plan, change: Change, delay: Word) {
-        let (id, source) = (plan.head.table, self.source(plan));
-        let (registers, table) = (&self.native.registers, self.work.store.touch(id));
-        if delay > 1 || table.is_transient {
-            return self.postpone(plan, change, delay);
-        }
-        let (key_width, row) = (table.key_width(), table.slot(|column| registers[plan.head.row[column] as usize]));
-        let when = if delay == 0 { When::Now } else { When::Next };
-        let (cell, is_new) = self.cell(when, id, row);
-        let sheet = &mut self.native.cells.sheets[id][when as usize];
-        sheet.cells[cell].is_fresh = true;
-        sheet.push(cell, change, source, plan.head.row[key_width..].iter().map(|&register| self.native.registers[register as usize]));
-        if when == When::Now {
-            self.work.store.tables[id].value(row).filter(|_| is_new).inspect(|value| sheet.remember(cell, value));
-            self.native.worklist.revise(plan.stratum, id, row);
+    /// Schedules the effect at the plan's head, where no lane's delay is more than 1.
+    pub(super) fn cause(&mut self, plan: &Plan, lanes: &Lanes, rows: &[RowId; LANES], change: Change, delay: Register) {
+        let (id, source) = (plan.head.table, lanes.column(plan.source_register));
+        // Only a constant delay can be 0, so all lanes agree.
+        let when = if lanes.iter().take(1).any(|lane| self.native.registers.read(lanes, delay, lane) == 0) {
+            When::Now
+        } else {
+            When::Next
+        };
+        let (table, Native { cells, registers, worklist, .. }) = (&mut self.work.store.tables[id], &mut *self.native);
+        let (value, sheet) = (&plan.head.row[table.key_width()..], cells.open(when, id, table));
+        for lane in lanes.iter() {
+            let (cell, is_new) = sheet.cell(when, table, rows[lane]);
+            sheet.cells[cell].is_fresh = true;
+            sheet.push(
+                cell,
+                change,
+                registers.get(source, lane) as usize,
+                value.iter().map(|&register| registers.read(lanes, register, lane)),
+            );
+            if when == When::Now {
+                table.value(rows[lane]).filter(|_| is_new).inspect(|value| sheet.remember(cell, value));
+                worklist.revise(plan.stratum, id, rows[lane]);
+            }
         }
     }
 
-    #[inline(never)]
-    fn postpone(&mut self, plan: &Plan, change: Change, delay: Word) {
-        let (id, row) = (plan.head.table, plan.head.row.iter().map(|&register| self.register(register)).collect::<RowBuffer>());
-        let (key, value) = row.split_at(self.work.store.tables[id].key_width());
-        let (due, effect) = (self.work.store.now.saturating_add(delay), Effect { change, source: self.source(plan), value });
-        let pending = self.work.agenda.schedule(self.work.store, id, due, key, effect);
-        if !self.work.store.tables[id].is_transient {
-            self.native.scheduled.push((id, pending));
+    /// Likewise for events and for later instants, which go on the agenda.
+    pub(super) fn cause_each(&mut self, plan: &Plan, lanes: &Lanes, change: Change, delay: Register) {
+        let (id, mut near, mut rows) = (plan.head.table, *lanes, [0; LANES]);
+        near.retain(|lane| {
+            let read = |register| self.native.registers.read(lanes, register, lane);
+            let (row, table): (RowBuffer, _) =
+                (plan.head.row.iter().copied().map(read).collect(), self.work.store.touch(id));
+            let ((key, value), is_event) = (row.split_at(table.key_width()), table.is_transient);
+            if read(delay) == 1 && !is_event {
+                rows[lane] = table.slot(|column| key[column]);
+                return true;
+            }
+            let (due, effect) = (
+                self.work.store.now.saturating_add(read(delay)),
+                Effect { change, source: read(plan.source_register) as usize, value },
+            );
+            let pending = self.work.agenda.schedule(self.work.store, id, due, key, effect);
+            self.native.scheduled.extend((!is_event).then_some((id, pending)));
+            false
+        });
+        if near.len() > 0 {
+            self.cause(plan, &near, &rows, change, delay);
         }
     }
 
     pub(super) fn receive_effect(&mut self, when: When, id: TableId, row: RowId, entry: &Entry<'_>) {
-        let (cell, _) = self.cell(when, id, row);
-        let sheet = &mut self.native.cells.sheets[id][when as usize];
+        let table = &mut self.work.store.tables[id];
+        let sheet = self.native.cells.open(when, id, table);
+        let (cell, _) = sheet.cell(when, table, row);
         match entry.effect() {
-            Some(effect) => (0..entry.count).for_each(|_| sheet.push(cell, effect.change, effect.source, effect.value.iter().copied())),
+            Some(effect) => (0..entry.count)
+                .for_each(|_| sheet.push(cell, effect.change, effect.source, effect.value.iter().copied())),
             None => sheet.remember(cell, entry.value),
         }
     }
@@ -167,10 +193,13 @@ impl Run<'_, '_> {
     #[inline]
     fn outcome<'s>(&mut self, when: When, id: TableId, sheet: &'s Sheet, cell: &Cell) -> Outcome<'s> {
         match sheet.links.get(cell.last as usize) {
-            Some(link) if link.previous == NONE && link.change.verb == Verb::Set => Outcome::Set(sheet.words_at(link.value)),
+            Some(link) if link.previous == NONE && link.change.verb == Verb::Set => {
+                Outcome::Set(sheet.words_at(link.value))
+            }
             Some(link) if link.previous == NONE && link.change.verb == Verb::Clear => Outcome::Clear,
             _ => {
-                let old = if when == When::Now { sheet.earlier(cell) } else { self.work.store.tables[id].value(cell.row) };
+                let old =
+                    if when == When::Now { sheet.earlier(cell) } else { self.work.store.tables[id].value(cell.row) };
                 resolve(self.work.store, id, old, sheet.effects(cell), &mut self.native.terms)
             }
         }
@@ -178,8 +207,8 @@ impl Run<'_, '_> {
 
     /// Gives the key the value that the effects so far on the present instant come to.
     pub(super) fn revise(&mut self, id: TableId, row: RowId) {
-        let (position, _) = self.cell(When::Now, id, row);
-        let sheet = self.take_sheet(When::Now, id);
+        let mut sheet = self.take_sheet(When::Now, id);
+        let (position, _) = sheet.cell(When::Now, &mut self.work.store.tables[id], row);
         let cell = &sheet.cells[position];
         match self.outcome(When::Now, id, &sheet, cell) {
             Outcome::Set(value) => self.assign(id, row, Some(value)),
@@ -195,7 +224,9 @@ impl Run<'_, '_> {
         let (store, sources) = (&*self.work.store, prevailing(sheet.effects(cell)).map(|effect| effect.source));
         let key = (id, store.tables[id].key(cell.row));
         match outcome {
-            Outcome::Conflict if cell.is_fresh => self.work.trouble.faults.push(Fault::conflict(store, store.now, key, sources)),
+            Outcome::Conflict if cell.is_fresh => {
+                self.work.trouble.faults.push(Fault::conflict(store, store.now, key, sources))
+            }
             Outcome::Overflow => self.work.trouble.faults.push(Fault::overflow(store, store.now, key, sources)),
             _ => {}
         }
@@ -215,7 +246,9 @@ impl Run<'_, '_> {
         while let Some(id) = self.native.cells.active[When::Now as usize].pop() {
             let mut sheet = self.take_sheet(When::Now, id);
             for (position, cell) in sheet.cells.iter().enumerate() {
-                if let (true, outcome @ (Outcome::Conflict | Outcome::Overflow)) = (cell.is_fresh, self.outcome(When::Now, id, &sheet, cell)) {
+                if let (true, outcome @ (Outcome::Conflict | Outcome::Overflow)) =
+                    (cell.is_fresh, self.outcome(When::Now, id, &sheet, cell))
+                {
                     self.report(&outcome, id, &sheet, cell);
                 }
                 self.release(When::Now, id, position, cell.row);
@@ -226,9 +259,19 @@ impl Run<'_, '_> {
         let store = &*self.work.store;
         for (id, row) in self.native.scheduled.drain(..) {
             let rivals = Agenda::rivals(store, id, row);
-            if rivals.clone().nth(1).is_some() && matches!(resolve(store, id, None, rivals.clone(), &mut self.native.terms), Outcome::Conflict) {
-                let entry = Entry::read(store.tables[self.work.rules.tables[id].companion].row(row), store.tables[id].key_width());
-                self.work.trouble.faults.push(Fault::conflict(store, entry.due, (id, entry.key), prevailing(rivals).map(|effect| effect.source)));
+            if rivals.clone().nth(1).is_some()
+                && matches!(resolve(store, id, None, rivals.clone(), &mut self.native.terms), Outcome::Conflict)
+            {
+                let entry = Entry::read(
+                    store.tables[self.work.rules.tables[id].companion].row(row),
+                    store.tables[id].key_width(),
+                );
+                self.work.trouble.faults.push(Fault::conflict(
+                    store,
+                    entry.due,
+                    (id, entry.key),
+                    prevailing(rivals).map(|effect| effect.source),
+                ));
             }
         }
     }
@@ -236,7 +279,8 @@ impl Run<'_, '_> {
     pub(super) fn land_cells(&mut self) {
         while let Some(id) = self.native.cells.active[When::Next as usize].pop() {
             let mut sheet = self.take_sheet(When::Next, id);
-            let is_revisable = self.work.store.now > 0 && matches!(self.work.rules.program.tables[id].role, Role::Stored { revisable: true, .. });
+            let is_revisable = self.work.store.now > 0
+                && matches!(self.work.rules.program.tables[id].role, Role::Stored { revisable: true, .. });
             for (position, cell) in sheet.cells.iter().enumerate() {
                 if is_revisable {
                     self.keep_for_revision(id, &sheet, cell);
@@ -256,9 +300,12 @@ impl Run<'_, '_> {
 
     #[inline]
     fn keep_for_revision(&mut self, id: TableId, sheet: &Sheet, cell: &Cell) {
-        if self.work.rules.tables[id].has_immediate_effects || sheet.effects(cell).any(|effect| effect.change.strength == Strength::Law) {
+        if self.work.rules.tables[id].has_immediate_effects
+            || sheet.effects(cell).any(|effect| effect.change.strength == Strength::Law)
+        {
             let table = &self.work.store.tables[id];
-            let (key, earlier) = (RowBuffer::from_slice(table.key(cell.row)), table.value(cell.row).map(RowBuffer::from_slice));
+            let (key, earlier) =
+                (RowBuffer::from_slice(table.key(cell.row)), table.value(cell.row).map(RowBuffer::from_slice));
             earlier.inspect(|earlier| self.work.agenda.remember(self.work.store, id, &key, earlier));
             for effect in sheet.effects(cell) {
                 self.work.agenda.schedule(self.work.store, id, LANDED, &key, effect);
@@ -282,7 +329,9 @@ impl Run<'_, '_> {
                 Outcome::Set(value) => Some(RowBuffer::from_slice(value)),
                 Outcome::Total(total) => Some(RowBuffer::from_slice(&[total])),
                 Outcome::Clear => None,
-                Outcome::Keep | Outcome::Conflict | Outcome::Overflow => self.work.store.tables[id].value(cell.row).map(RowBuffer::from_slice),
+                Outcome::Keep | Outcome::Conflict | Outcome::Overflow => {
+                    self.work.store.tables[id].value(cell.row).map(RowBuffer::from_slice)
+                }
             };
             self.add_probe_row(probe, &key, value.is_some(), value.as_deref().unwrap_or_default());
         }

@@ -4,6 +4,7 @@
 use dec_program::{Context, Fold, Num, Plan, TableId, Word};
 
 use super::Run;
+use super::lanes::Lanes;
 use crate::engine::RowBuffer;
 use crate::store::{RowId, Table};
 
@@ -18,10 +19,10 @@ fn running_total(table: &mut Table, row: RowId) -> i128 {
 
 impl Run<'_, '_> {
     /// Adds the item at the plan's head to its group, or takes it away.
-    pub(super) fn add_item(&mut self, plan: &Plan, group: RowId, fold: Fold) {
+    pub(super) fn add_item(&mut self, plan: &Plan, (lanes, lane): (&Lanes, usize), group: RowId, fold: Fold) {
         let (id, sign) = (plan.head.table, self.native.sign);
         let registers = &self.native.registers;
-        let word = |column: usize| registers[plan.head.row[column] as usize];
+        let word = |column: usize| registers.read(lanes, plan.head.row[column], lane);
         let table = &mut self.work.store.tables[id];
         table.add_to_number(group, sign);
         match fold {
@@ -83,7 +84,9 @@ impl Run<'_, '_> {
             Fold::Sum(num) => {
                 let terms = &mut self.native.terms;
                 terms.clear();
-                terms.extend(members.flat_map(|row| std::iter::repeat_n((item(row)[0], false), items.number(row) as usize)));
+                terms.extend(
+                    members.flat_map(|row| std::iter::repeat_n((item(row)[0], false), items.number(row) as usize)),
+                );
                 return with_flag(dec_program::total(num, None, terms, num.limits(), false));
             }
             Fold::Only | Fold::Count => members.next().filter(|_| members.next().is_none()),

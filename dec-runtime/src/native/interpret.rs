@@ -1,160 +1,346 @@
-//! Runs one plan from one row.
+//! Runs one plan from some rows.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use dec_program::{Access, Matcher, Plan, Read, Register, Role, SourceId, Step, TableId, Undefined, Word};
+use dec_program::{Access, Expr, Math, Num, Plan, Read, Register, Role, Step, Undefined, Word};
 
 use super::Run;
-use super::propagate::AGE;
+use super::lanes::{LANES, Lanes, Registers};
 use crate::engine::RowBuffer;
 use crate::fault::Fault;
 use crate::rules::Call;
-use crate::store::RowId;
+use crate::store::{RowId, Table};
 use crate::value::Writer;
 
+const NO_ROW: RowId = RowId::MAX;
+
+/// The bindings that a loop has made and not yet passed on.
+struct Offspring {
+    parents: [u8; LANES],
+    rows: [RowId; LANES],
+    count: usize,
+    frame: usize,
+}
+
+impl Offspring {
+    /// Returns the new lane.
+    #[inline(always)]
+    fn add(&mut self, parent: usize) -> usize {
+        self.parents[self.count % LANES] = parent as u8;
+        self.count += 1;
+        (self.count - 1) % LANES
+    }
+}
+
+/// Finds each lane's row by its key, or the first row of its list.
+#[inline]
+fn find(registers: &Registers, lanes: &Lanes, table: &Table, read: &Read, rows: &mut [RowId; LANES]) {
+    #[inline(always)]
+    fn each(
+        lanes: &Lanes,
+        table: &Table,
+        access: Access,
+        rows: &mut [RowId; LANES],
+        key: impl Fn(usize, usize) -> Word,
+    ) {
+        match access {
+            Access::Key => {
+                lanes.iter().for_each(|lane| rows[lane] = table.get(|column| key(lane, column)).unwrap_or(NO_ROW))
+            }
+            Access::Index(index) => lanes
+                .iter()
+                .for_each(|lane| rows[lane] = table.first(index, |column| key(lane, column)).unwrap_or(NO_ROW)),
+        }
+    }
+    match (&read.key[..], table.line().filter(|_| read.access == Access::Key)) {
+        _ if table.len() == 0 => rows.fill(NO_ROW),
+        (&[only], Some(line)) => {
+            let key = lanes.column(only);
+            lanes.iter().for_each(|lane| rows[lane] = line.get_or(registers.get(key, lane), NO_ROW));
+        }
+        (&[only], None) => {
+            let key = lanes.column(only);
+            each(lanes, table, read.access, rows, |lane, _| registers.get(key, lane));
+        }
+        (key, _) => each(lanes, table, read.access, rows, |lane, column| registers.read(lanes, key[column], lane)),
+    }
+}
+
 impl Run<'_, '_> {
+    pub(super) fn run(&mut self, plan: &Plan, rows: &[RowId]) {
+        #[cfg(feature = "profile")]
+        let start = self.native.profile.start(self.work.trouble.fuel);
+        let mut found = [0; LANES];
+        for rows in rows.chunks(LANES) {
+            found[..rows.len()].copy_from_slice(rows);
+            self.native.trigger = rows[0];
+            let mut lanes = Lanes::new(self.native.registers.frame(None, plan.registers), rows.len());
+            self.native.registers.take_rows(&mut lanes, &self.work.store.tables[plan.table], &found, &plan.start);
+            self.steps(plan, 0, &mut lanes);
+        }
+        #[cfg(feature = "profile")]
+        self.native.profile.stop(start, plan.source, self.work.trouble.fuel);
+    }
+
+    /// Counts steps against the budget. Returns whether to go on.
     #[inline]
-    pub(super) fn run(&mut self, plan: &Plan, row: RowId) {
-        self.native.trigger = row;
-        if self.matches(plan.table, row, &plan.start) {
-            self.steps(plan, 0);
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn register(&self, register: Register) -> Word {
-        self.native.registers[register as usize]
-    }
-
-    #[inline(always)]
-    fn set(&mut self, register: Register, word: Word) {
-        self.native.registers[register as usize] = word;
-    }
-
-    pub(super) fn source(&self, plan: &Plan) -> SourceId {
-        self.register(plan.source_register) as SourceId
-    }
-
-    #[inline(always)]
-    fn matches(&mut self, table: TableId, row: RowId, matcher: &Matcher) -> bool {
-        let (table, registers) = (&mut self.work.store.tables[table], &mut self.native.registers);
-        if let Some(register) = matcher.age {
-            registers[register as usize] = table.extra(row)[AGE];
-        }
-        let words = table.row(row);
-        for &(column, register) in &matcher.loads {
-            registers[register as usize] = words[column as usize];
-        }
-        matcher.checks.iter().all(|&(column, register)| words[column as usize] == registers[register as usize])
-    }
-
-    #[inline(always)]
-    fn accepts(&mut self, read: &Read, row: RowId) -> bool {
-        !(read.skip_trigger && row == self.native.trigger) && self.matches(read.table, row, &read.matcher)
-    }
-
-    #[inline(always)]
-    fn look_up(&mut self, read: &Read) -> bool {
-        self.work.store.tables[read.table].get(|column| self.register(read.key[column])).is_some_and(|row| self.accepts(read, row))
-    }
-
-    #[inline(always)]
-    fn first(&self, read: &Read, index: usize) -> Option<RowId> {
-        self.work.store.tables[read.table].first(index, |column| self.register(read.key[column]))
-    }
-
-    /// Counts one step against the budget. Returns whether to go on.
-    #[inline(always)]
-    fn spend(&mut self, plan: &Plan) -> bool {
-        self.work.trouble.fuel -= 1;
-        self.work.trouble.fuel >= 0 || self.run_out(plan)
-    }
-
-    #[cold]
-    fn run_out(&mut self, plan: &Plan) -> bool {
-        if self.work.trouble.fatal.is_none() {
+    fn spend(&mut self, plan: &Plan, steps: usize) -> bool {
+        self.work.trouble.fuel -= steps as i64;
+        if self.work.trouble.fuel < 0 && self.work.trouble.fatal.is_none() {
             self.work.trouble.abort(Fault::budget(self.work.store, self.work.trouble.budget, plan.source));
         }
-        false
+        self.work.trouble.fuel >= 0
     }
 
     /// Steps that give at most one binding run in this loop; those that give several call it again for the rest.
-    fn steps(&mut self, plan: &Plan, from: usize) {
+    fn steps(&mut self, plan: &Plan, from: usize, lanes: &mut Lanes) {
         for (position, step) in plan.steps.iter().enumerate().skip(from) {
-            let passes = match step {
-                Step::Present(read) => match read.access {
-                    Access::Key => self.look_up(read),
-                    Access::Index(index) => {
-                        let mut next = self.first(read, index);
-                        while let Some(row) = next.filter(|_| self.spend(plan)) {
-                            if self.accepts(read, row) {
-                                self.steps(plan, position + 1);
-                            }
-                            next = self.work.store.tables[read.table].next(index, row);
-                        }
-                        return;
-                    }
-                },
-                Step::Absent(read) => match read.access {
-                    Access::Key => !self.look_up(read),
-                    Access::Index(index) => {
-                        let mut next = self.first(read, index);
-                        while let Some(row) = next.filter(|&row| !self.accepts(read, row)) {
-                            next = self.work.store.tables[read.table].next(index, row);
-                        }
-                        next.is_none()
-                    }
-                },
-                Step::Maybe(read, found) => {
-                    let is_found = self.look_up(read);
-                    self.set(*found, is_found.into());
-                    read.matcher.loads.iter().filter(|_| !is_found).for_each(|&(_, register)| self.set(register, 0));
-                    true
-                }
-                Step::Compare(comparison, a, b) => comparison.admits(self.register(*a).cmp(&self.register(*b))),
-                Step::Let(into, value) => match value.evaluate(&self.native.registers, self.work.store) {
-                    Ok(word) => {
-                        self.set(*into, word);
-                        true
-                    }
-                    Err(reason) => self.undefined(plan, position, reason),
-                },
-                Step::Test(expected, value) => match value.evaluate(&self.native.registers, self.work.store) {
-                    Ok(word) => word == self.register(*expected),
-                    Err(reason) => self.undefined(plan, position, reason),
-                },
-                Step::Call(function, arguments, results) => self.call(plan, position, *function, arguments, results),
-                Step::Range(into, low, high) => return self.range(plan, position, *into, self.register(*low)..=self.register(*high)),
-                Step::Each(into, list) => return self.each(plan, position, into, self.register(*list)),
-            };
-            if !passes {
+            if lanes.len() == 0 {
                 return;
             }
+            match step {
+                Step::Present(read) => match read.access {
+                    Access::Key => self.keep_present(lanes, read),
+                    Access::Index(index) => return self.scan(plan, position, lanes, read, index),
+                },
+                Step::Absent(read) => self.keep_absent(lanes, read),
+                Step::Maybe(read, found) => {
+                    for register in read.matcher.loads.iter().map(|(_, register)| register).chain([found]) {
+                        lanes.iter().for_each(|lane| self.native.registers.set(lanes.column(*register), lane, 0));
+                    }
+                    let mut present = *lanes;
+                    self.keep_present(&mut present, read);
+                    present.iter().for_each(|lane| self.native.registers.set(lanes.column(*found), lane, 1));
+                }
+                Step::Compare(comparison, a, b) => {
+                    let (registers, a, b) = (&self.native.registers, lanes.column(*a), lanes.column(*b));
+                    lanes.retain(|lane| comparison.admits(registers.get(a, lane).cmp(&registers.get(b, lane))));
+                }
+                &Step::Math(math, num, into, a, b) => {
+                    // The commonest operations get loops of their own, in which the choice of operation is made once.
+                    macro_rules! specialise {
+                        ($($math:ident $num:ident),*) => {
+                            match (math, num) {
+                                $((Math::$math, Num::$num) => self.compute(plan, position, lanes, [into, a, b], |a, b| Math::$math.apply(Num::$num, a, b)),)*
+                                _ => self.compute(plan, position, lanes, [into, a, b], |a, b| math.apply(num, a, b)),
+                            }
+                        };
+                    }
+                    specialise!(Add I32, Sub I32, Add I64, Sub I64, Add F32, Sub F32, Mul F32);
+                }
+                Step::Let(into, value) => self.evaluate(plan, position, lanes, value, *into, false),
+                Step::Test(expected, value) => self.evaluate(plan, position, lanes, value, *expected, true),
+                Step::Call(function, arguments, results) => {
+                    let all = *lanes;
+                    lanes.retain(|lane| self.call(plan, position, (&all, lane), *function, arguments, results));
+                }
+                Step::Range(into, low, high) => return self.range(plan, position, lanes, [*into, *low, *high]),
+                Step::Each(into, list) => return self.each(plan, position, lanes, into, *list),
+            }
         }
-        if self.spend(plan) {
-            self.reach_head(plan);
+        if lanes.len() > 0 && self.spend(plan, lanes.len()) {
+            self.reach_head(plan, lanes);
         }
     }
 
-    #[inline(always)]
-    fn reach_head(&mut self, plan: &Plan) {
-        let head = &plan.head;
-        if let Some((change, delay)) = head.effect {
-            return self.cause(plan, change, self.register(delay));
+    #[inline]
+    fn keep_present(&mut self, lanes: &mut Lanes, read: &Read) {
+        let (table, mut rows) = (&self.work.store.tables[read.table], [NO_ROW; LANES]);
+        find(&self.native.registers, lanes, table, read, &mut rows);
+        let skipped = if read.skip_trigger { self.native.trigger } else { NO_ROW };
+        lanes.retain(|lane| (rows[lane] != NO_ROW) & (rows[lane] != skipped));
+        if lanes.len() > 0 {
+            self.native.registers.take_rows(lanes, table, &rows, &read.matcher);
         }
-        let (registers, table) = (&self.native.registers, self.work.store.touch(head.table));
-        let row = table.slot(|column| registers[head.row[column] as usize]);
-        match self.work.rules.program.tables[head.table].role {
-            Role::Fold(fold) => self.add_item(plan, row, fold),
-            _ if table.is_transient => self.show_transient(head.table, row),
-            _ => self.count_derivation(plan, row),
+    }
+
+    /// A negation has no variables of its own, so its matcher only checks.
+    fn keep_absent(&mut self, lanes: &mut Lanes, read: &Read) {
+        let (table, registers, mut rows, all) =
+            (&self.work.store.tables[read.table], &self.native.registers, [NO_ROW; LANES], *lanes);
+        if table.len() == 0 {
+            return;
+        }
+        find(registers, lanes, table, read, &mut rows);
+        let skipped = if read.skip_trigger { self.native.trigger } else { NO_ROW };
+        let next = |&row: &RowId| if let Access::Index(index) = read.access { table.next(index, row) } else { None };
+        lanes.retain(|lane| {
+            let matches = |row: RowId| {
+                read.matcher
+                    .checks
+                    .iter()
+                    .all(|&(column, register)| table.row(row)[column as usize] == registers.read(&all, register, lane))
+            };
+            !std::iter::successors(Some(rows[lane]).filter(|&row| row != NO_ROW), next)
+                .any(|row| row != skipped && matches(row))
+        });
+    }
+
+    fn offspring(&mut self, plan: &Plan, lanes: &Lanes) -> Offspring {
+        Offspring {
+            parents: [0; LANES],
+            rows: [0; LANES],
+            count: 0,
+            frame: self.native.registers.frame(Some(lanes), plan.registers),
+        }
+    }
+
+    /// Runs the rest of the plan on what a loop has made. Returns whether to go on.
+    fn pass_on(&mut self, plan: &Plan, position: usize, outer: &Lanes, offspring: &mut Offspring) -> bool {
+        let count = std::mem::take(&mut offspring.count);
+        if count > 0 && self.spend(plan, count) {
+            let mut lanes = Lanes::new(offspring.frame, count);
+            self.native.registers.inherit(outer, &lanes, &offspring.parents[..count], plan.bound_before[position]);
+            if let Step::Present(read) = &plan.steps[position] {
+                let skipped = if read.skip_trigger { self.native.trigger } else { NO_ROW };
+                lanes.retain(|lane| offspring.rows[lane] != skipped);
+                self.native.registers.take_rows(
+                    &mut lanes,
+                    &self.work.store.tables[read.table],
+                    &offspring.rows,
+                    &read.matcher,
+                );
+            }
+            self.steps(plan, position + 1, &mut lanes);
+        }
+        self.work.trouble.fuel >= 0
+    }
+
+    /// Follows the lists of all lanes in step, so that their links are fetched together.
+    fn scan(&mut self, plan: &Plan, position: usize, lanes: &mut Lanes, read: &Read, index: usize) {
+        let (mut cursors, mut offspring) = ([NO_ROW; LANES], self.offspring(plan, lanes));
+        find(&self.native.registers, lanes, &self.work.store.tables[read.table], read, &mut cursors);
+        lanes.retain(|lane| cursors[lane] != NO_ROW);
+        while lanes.len() > 0 {
+            let (links, stride) = self.work.store.tables[read.table].links(index);
+            while lanes.len() > 0 && offspring.count + lanes.len() <= LANES {
+                lanes.retain(|lane| {
+                    offspring.rows[offspring.add(lane)] = cursors[lane];
+                    cursors[lane] = (links[cursors[lane] as usize * stride] as RowId).wrapping_sub(1);
+                    cursors[lane] != NO_ROW
+                });
+            }
+            if !self.pass_on(plan, position, lanes, &mut offspring) {
+                return;
+            }
+        }
+    }
+
+    fn range(&mut self, plan: &Plan, position: usize, lanes: &Lanes, [into, low, high]: [Register; 3]) {
+        let mut offspring = self.offspring(plan, lanes);
+        let into = Lanes::new(offspring.frame, 0).column(into);
+        for lane in lanes.iter() {
+            for word in self.native.registers.read(lanes, low, lane)..=self.native.registers.read(lanes, high, lane) {
+                self.native.registers.set(into, offspring.add(lane), word);
+                if offspring.count == LANES && !self.pass_on(plan, position, lanes, &mut offspring) {
+                    return;
+                }
+            }
+        }
+        self.pass_on(plan, position, lanes, &mut offspring);
+    }
+
+    /// An item that a list has twice is still one binding.
+    fn each(&mut self, plan: &Plan, position: usize, lanes: &Lanes, into: &[Register], list: Register) {
+        let (mut offspring, width, start) = (self.offspring(plan, lanes), into.len(), self.native.positions.len());
+        let inner = Lanes::new(offspring.frame, 0);
+        for lane in lanes.iter() {
+            let list = self.native.registers.read(lanes, list, lane);
+            let words = self.work.store.boxes.contents(list);
+            self.native.positions.extend((0..words.len()).step_by(width));
+            self.native.positions[start..].sort_unstable_by_key(|&item| &words[item..item + width]);
+            for index in start..self.native.positions.len() {
+                let item =
+                    |index: usize| &self.work.store.boxes.contents(list)[self.native.positions[index]..][..width];
+                if index == start || item(index) != item(index - 1) {
+                    let (item, child) = (item(index), offspring.add(lane));
+                    into.iter()
+                        .zip(item)
+                        .for_each(|(&register, &word)| self.native.registers.set(inner.column(register), child, word));
+                }
+                if offspring.count == LANES && !self.pass_on(plan, position, lanes, &mut offspring) {
+                    return;
+                }
+            }
+            self.native.positions.truncate(start);
+        }
+        self.pass_on(plan, position, lanes, &mut offspring);
+    }
+
+    #[inline(always)]
+    fn compute(
+        &mut self,
+        plan: &Plan,
+        position: usize,
+        lanes: &mut Lanes,
+        registers: [Register; 3],
+        apply: impl Fn(Word, Word) -> Result<Word, Undefined>,
+    ) {
+        let (all, [into, a, b]) = (*lanes, registers.map(|register| lanes.column(register)));
+        lanes.retain(|lane| match apply(self.native.registers.get(a, lane), self.native.registers.get(b, lane)) {
+            Ok(word) => {
+                self.native.registers.set(into, lane, word);
+                true
+            }
+            Err(reason) => self.undefined(plan, position, (&all, lane), reason),
+        });
+    }
+
+    /// Puts the value in the register or, as a test, compares it with the register.
+    fn evaluate(
+        &mut self,
+        plan: &Plan,
+        position: usize,
+        lanes: &mut Lanes,
+        value: &Expr,
+        register: Register,
+        is_test: bool,
+    ) {
+        let (all, column) = (*lanes, lanes.column(register));
+        lanes.retain(|lane| {
+            match value.evaluate(&|register| self.native.registers.read(&all, register, lane), self.work.store) {
+                Ok(word) if is_test => word == self.native.registers.get(column, lane),
+                Ok(word) => {
+                    self.native.registers.set(column, lane, word);
+                    true
+                }
+                Err(reason) => self.undefined(plan, position, (&all, lane), reason),
+            }
+        });
+    }
+
+    fn reach_head(&mut self, plan: &Plan, lanes: &Lanes) {
+        let head = &plan.head;
+        let is_far = |delay: Register| lanes.iter().any(|lane| self.native.registers.read(lanes, delay, lane) > 1);
+        if let Some((change, delay)) =
+            head.effect.filter(|&(_, delay)| self.work.store.tables[head.table].is_transient || is_far(delay))
+        {
+            return self.cause_each(plan, lanes, change, delay);
+        }
+        let (registers, table, mut rows) = (&self.native.registers, self.work.store.touch(head.table), [0; LANES]);
+        if table.key_width() == 1 {
+            let key = lanes.column(head.row[0]);
+            lanes.iter().for_each(|lane| rows[lane] = table.slot(|_| registers.get(key, lane)));
+        } else {
+            lanes
+                .iter()
+                .for_each(|lane| rows[lane] = table.slot(|column| registers.read(lanes, head.row[column], lane)));
+        }
+        match (head.effect, &self.work.rules.program.tables[head.table].role) {
+            (Some((change, delay)), _) => self.cause(plan, lanes, &rows, change, delay),
+            (None, &Role::Fold(fold)) => {
+                lanes.iter().for_each(|lane| self.add_item(plan, (lanes, lane), rows[lane], fold))
+            }
+            _ if table.is_transient => lanes.iter().for_each(|lane| self.show_transient(head.table, rows[lane])),
+            _ => self.count_derivations(plan, lanes, &rows),
         }
     }
 
     #[cold]
-    fn undefined(&mut self, plan: &Plan, position: usize, reason: Undefined) -> bool {
+    fn undefined(&mut self, plan: &Plan, position: usize, (lanes, lane): (&Lanes, usize), reason: Undefined) -> bool {
         if position >= plan.strict_from {
-            let fault = Fault::undefined(self.work.store, self.source(plan), plan.subject, reason);
+            let source = self.native.registers.read(lanes, plan.source_register, lane) as usize;
+            let fault = Fault::undefined(self.work.store, source, plan.subject, reason);
             if self.work.trouble.faults.last() != Some(&fault) {
                 self.work.trouble.faults.push(fault);
             }
@@ -162,52 +348,30 @@ impl Run<'_, '_> {
         false
     }
 
-    #[inline(never)]
-    fn range(&mut self, plan: &Plan, position: usize, into: Register, words: std::ops::RangeInclusive<Word>) {
-        for word in words {
-            if !self.spend(plan) {
-                return;
-            }
-            self.set(into, word);
-            self.steps(plan, position + 1);
-        }
-    }
-
-    /// An item that a list has twice is still one binding.
-    #[inline(never)]
-    fn each(&mut self, plan: &Plan, position: usize, into: &[Register], list: Word) {
-        let (width, words, start) = (into.len(), self.work.store.boxes.contents(list), self.native.positions.len());
-        self.native.positions.extend((0..words.len()).step_by(width));
-        self.native.positions[start..].sort_unstable_by_key(|&item| &words[item..item + width]);
-        for index in start..self.native.positions.len() {
-            let words = self.work.store.boxes.contents(list);
-            let item = |index: usize| &words[self.native.positions[index]..][..width];
-            if index > start && item(index) == item(index - 1) {
-                continue;
-            }
-            let item = item(index);
-            into.iter().zip(item).for_each(|(&register, &word)| self.native.registers[register as usize] = word);
-            if !self.spend(plan) {
-                break;
-            }
-            self.steps(plan, position + 1);
-        }
-        self.native.positions.truncate(start);
-    }
-
-    #[inline(never)]
-    fn call(&mut self, plan: &Plan, position: usize, function: usize, arguments: &[Register], results: &[Register]) -> bool {
-        if !self.spend(plan) {
+    fn call(
+        &mut self,
+        plan: &Plan,
+        position: usize,
+        (lanes, lane): (&Lanes, usize),
+        function: usize,
+        arguments: &[Register],
+        results: &[Register],
+    ) -> bool {
+        if !self.spend(plan, 1) {
             return false;
         }
-        let arguments: RowBuffer = arguments.iter().map(|&register| self.register(register)).collect();
+        let arguments: RowBuffer =
+            arguments.iter().map(|&register| self.native.registers.read(lanes, register, lane)).collect();
         let mut call = Call { arguments: &arguments, result: Writer::storing(&mut self.work.store.boxes) };
         let outcome = catch_unwind(AssertUnwindSafe(|| self.work.rules.functions[function](&mut call)));
-        results.iter().zip(call.result.words()).for_each(|(&register, &word)| self.native.registers[register as usize] = word);
+        results
+            .iter()
+            .zip(call.result.words())
+            .for_each(|(&register, &word)| self.native.registers.set(lanes.column(register), lane, word));
         let has_nan = call.result.has_nan();
         drop(call);
         match outcome {
-            Ok(()) => !has_nan || self.undefined(plan, position, Undefined::NotANumber),
+            Ok(()) => !has_nan || self.undefined(plan, position, (lanes, lane), Undefined::NotANumber),
             Err(payload) => {
                 self.work.trouble.abort(Fault::panic(self.work.store, function, &*payload, plan.source));
                 false

@@ -5,14 +5,18 @@
 //! at their stratum, where they are shown or hidden by that number, and set off further plans in turn.
 //! Laws are not kept up to date: they run at their stratum, from the events of the instant.
 
+mod batch;
 mod cells;
 mod fold;
 mod interpret;
+mod lanes;
+#[cfg(feature = "profile")]
+pub(crate) mod profile;
 mod propagate;
 mod resolve;
 mod triggers;
 
-use dec_program::{REGISTERS, TableId, Word};
+use dec_program::{TableId, Word};
 
 pub(crate) use fold::SUM_WORDS;
 pub(crate) use propagate::RECURSION_WORDS;
@@ -21,21 +25,25 @@ pub(crate) use triggers::Triggers;
 use crate::engine::{Agenda, Entry, LANDED, Work, entries};
 use crate::rules::Rules;
 use crate::store::RowId;
+use batch::Batches;
 use cells::{Cells, When};
+use lanes::Registers;
 use propagate::Worklist;
 
 /// All of it is scratch: between ticks, the tables hold everything.
 #[derive(Clone)]
 pub(crate) struct Native {
-    /// The variables of the running plan, then the program's constants.
-    registers: Vec<Word>,
+    registers: Registers,
+    batches: Batches,
+    #[cfg(feature = "profile")]
+    pub profile: profile::Profile,
     worklist: Worklist,
     cells: Cells,
     /// Whether an instant is settling, so that laws fire.
     is_settling: bool,
     /// Counts the rows of recursive views that have been shown.
     age: Word,
-    /// The row that set off the running plan, and whether derivations come or go.
+    /// The row that set off the running plan, if it runs on one at a time, and whether derivations come or go.
     trigger: RowId,
     sign: i64,
     /// The pending rows that this tick has added to, to be checked for conflicts.
@@ -56,8 +64,11 @@ struct Run<'a, 'w> {
 impl Native {
     pub fn new(rules: &Rules) -> Native {
         Native {
-            registers: [&[0; REGISTERS as usize][..], &rules.program.plans.constants].concat(),
-            worklist: Worklist::new(rules.program.plans.strata),
+            registers: Registers::new(&rules.program.plans.constants),
+            batches: Batches::new(rules.tables.len()),
+            #[cfg(feature = "profile")]
+            profile: Default::default(),
+            worklist: Worklist::new(&rules.program.plans),
             cells: Cells::new(rules.program.tables.len()),
             is_settling: false,
             age: 0,
@@ -71,15 +82,19 @@ impl Native {
         }
     }
 
-    pub fn shrink(&mut self) {
-        self.worklist.shrink();
-        self.cells.shrink();
+    /// Drops the scratch space.
+    pub fn shrink(&mut self, rules: &Rules) {
+        *self = Native { age: self.age, ..Native::new(rules) };
+    }
+
+    pub fn flush(&mut self, work: &mut Work<'_>) {
+        Run { native: self, work }.flush();
     }
 
     #[inline]
     pub fn write(&mut self, work: &mut Work<'_>, table: TableId, key: &[Word], value: Option<&[Word]>) {
         let rows = work.store.touch(table);
-        let row = if value.is_some() { Some(rows.slot(|column| key[column])) } else { rows.get(|column| key[column]) };
+        let row = if value.is_some() { Some(rows.slot(|column| key[column])) } else { rows.find(|column| key[column]) };
         if let Some(row) = row {
             Run { native: self, work }.assign(table, row, value);
         }
@@ -94,6 +109,7 @@ impl Native {
     pub fn settle(&mut self, work: &mut Work<'_>) {
         let now = work.store.now;
         let mut run = Run { native: self, work };
+        run.flush();
         if now >= 0 {
             run.receive(LANDED, When::Now);
             run.receive(now, When::Next);
@@ -106,6 +122,7 @@ impl Native {
 
     pub fn land(&mut self, work: &mut Work<'_>) {
         let mut run = Run { native: self, work };
+        run.flush();
         run.land_cells();
         run.drain();
     }
@@ -124,7 +141,11 @@ impl Run<'_, '_> {
             let entry = Entry::read(row, self.work.store.tables[table].key_width());
             let rows = self.work.store.touch(table);
             let row = rows.slot(|column| entry.key[column]);
-            if rows.is_transient { self.show_transient(table, row) } else { self.receive_effect(when, table, row, &entry) }
+            if rows.is_transient {
+                self.show_transient(table, row)
+            } else {
+                self.receive_effect(when, table, row, &entry)
+            }
         }
         taken.clear();
         self.native.taken = taken;

@@ -4,11 +4,12 @@
 //! its *grounded* derivations: those made only of older rows. A row that has none left is hidden. If other derivations
 //! remain once nothing more is to be hidden, it is shown again as the youngest row, which grounds them all.
 
-use dec_program::{Plan, Role, TableId, Trigger, Word};
+use dec_program::{Plan, Plans, Role, TableId, Trigger};
 
 use super::Run;
+use super::lanes::{LANES, Lanes};
 use super::triggers::PlanId;
-use crate::store::RowId;
+use crate::store::{Flag, RowId};
 
 /// A recursive row's grounded derivations, and its age.
 pub(crate) const RECURSION_WORDS: usize = 2;
@@ -19,8 +20,8 @@ pub(super) const AGE: usize = 1;
 struct Stratum {
     /// Rows whose derivations have changed. A row is marked while it is on some such list.
     dirty: Vec<(u32, RowId)>,
-    /// Laws to run, each with its row.
-    firings: Vec<(PlanId, RowId)>,
+    /// Laws that have rows to run on.
+    laws: Vec<PlanId>,
     /// Keys with new `after 0` effects.
     revised: Vec<(u32, RowId)>,
     probes: Vec<TableId>,
@@ -33,15 +34,29 @@ pub(super) struct Worklist {
     busy: Vec<u64>,
     /// Hidden rows that have derivations, waiting until nothing more is to be hidden.
     candidates: Vec<(u32, RowId)>,
+    /// For each law, the rows that have set it off.
+    firings: Vec<Vec<RowId>>,
+    running: Vec<RowId>,
 }
 
 impl Worklist {
-    pub fn new(strata: usize) -> Worklist {
-        Worklist { strata: vec![Stratum::default(); strata], busy: vec![0; strata.div_ceil(64)], candidates: Vec::new() }
+    pub fn new(plans: &Plans) -> Worklist {
+        let (strata, busy) = (vec![Stratum::default(); plans.strata], vec![0; plans.strata.div_ceil(64)]);
+        Worklist {
+            strata,
+            busy,
+            candidates: Vec::new(),
+            firings: vec![Vec::new(); plans.all.len()],
+            running: Vec::new(),
+        }
     }
 
-    pub fn shrink(&mut self) {
-        *self = Worklist::new(self.strata.len());
+    #[inline]
+    fn fire(&mut self, plans: &Plans, plan: PlanId, row: RowId) {
+        if self.firings[plan as usize].is_empty() {
+            self.at(plans.all[plan as usize].stratum).laws.push(plan);
+        }
+        self.firings[plan as usize].push(row);
     }
 
     #[inline]
@@ -63,45 +78,6 @@ impl Worklist {
 }
 
 impl Run<'_, '_> {
-    /// Gives a row of a lasting table this value, or hides it.
-    #[inline]
-    pub(super) fn assign(&mut self, table: TableId, row: RowId, value: Option<&[Word]>) {
-        match (self.work.store.tables[table].value(row), value) {
-            (None, None) => self.work.store.touch(table).discard(row),
-            (Some(_), None) => self.hide(table, row),
-            (None, Some(value)) => {
-                if !value.is_empty() {
-                    self.work.store.touch(table).set_value(row, value);
-                }
-                self.show(table, row);
-            }
-            (Some(old), Some(value)) if old.iter().eq(value) => {}
-            (Some(_), Some(value)) => {
-                self.run_deltas(table, row, -1, true);
-                self.work.store.touch(table).set_value(row, value);
-                self.run_deltas(table, row, 1, true);
-            }
-        }
-    }
-
-    #[inline]
-    fn show(&mut self, table: TableId, row: RowId) {
-        let begins_to_stand = self.work.store.show(table, row);
-        self.run_deltas(table, row, 1, false);
-        if self.native.is_settling {
-            self.fire(table, row);
-            if begins_to_stand {
-                self.sweep(table);
-            }
-        }
-    }
-
-    #[inline]
-    fn hide(&mut self, table: TableId, row: RowId) {
-        self.run_deltas(table, row, -1, false);
-        self.work.store.touch(table).hide(row);
-    }
-
     #[inline]
     pub(super) fn show_transient(&mut self, table: TableId, row: RowId) {
         if !self.work.store.tables[table].is_visible(row) {
@@ -110,40 +86,21 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Runs while the row is visible, whether it has just come or is about to go.
     #[inline]
-    fn run_deltas(&mut self, table: TableId, row: RowId, sign: i64, only_value_changes: bool) {
-        let rules = self.work.rules;
-        let dispatch = &rules.tables[table].triggers.deltas;
-        let run_all = |run: &mut Self, plans: &[PlanId]| {
-            for plan in plans.iter().map(|&plan| &rules.program.plans.all[plan as usize]) {
-                if let Trigger::Delta { negated, key_only } = plan.trigger
-                    && !(key_only && only_value_changes)
-                {
-                    run.native.sign = if negated { -sign } else { sign };
-                    run.run(plan, row);
-                }
-            }
-        };
-        run_all(self, &dispatch.always);
-        for group in 0..dispatch.groups() {
-            run_all(self, dispatch.matching(group, self.work.store.tables[table].row(row)));
-        }
-    }
-
-    #[inline]
-    fn fire(&mut self, table: TableId, row: RowId) {
+    pub(super) fn fire(&mut self, table: TableId, row: RowId) {
         let (rules, words) = (self.work.rules, self.work.store.tables[table].row(row));
         let dispatch = &rules.tables[table].triggers.fires;
-        let mut enqueue = |plans: &[PlanId]| plans.iter().for_each(|&plan| self.native.worklist.at(rules.program.plans.all[plan as usize].stratum).firings.push((plan, row)));
+        let mut enqueue = |plans: &[PlanId]| {
+            plans.iter().for_each(|&plan| self.native.worklist.fire(&rules.program.plans, plan, row))
+        };
         enqueue(&dispatch.always);
         (0..dispatch.groups()).for_each(|group| enqueue(dispatch.matching(group, words)));
     }
 
-    fn sweep(&mut self, table: TableId) {
+    pub(super) fn sweep(&mut self, table: TableId) {
         let rules = self.work.rules;
         for &plan in &rules.tables[table].triggers.sweeps {
-            self.native.worklist.at(rules.program.plans.all[plan as usize].stratum).firings.push((plan, 0));
+            self.native.worklist.fire(&rules.program.plans, plan, 0);
         }
     }
 
@@ -157,33 +114,45 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Adds or takes one derivation of the plan's head.
-    #[inline]
-    pub(super) fn count_derivation(&mut self, plan: &Plan, row: RowId) {
+    /// Adds or takes one derivation of each lane's row.
+    pub(super) fn count_derivations(&mut self, plan: &Plan, lanes: &Lanes, rows: &[RowId; LANES]) {
         let (id, sign) = (plan.head.table, self.native.sign);
-        let table = &mut self.work.store.tables[id];
-        let (total, is_visible) = (table.add_to_number(row, sign), table.is_visible(row));
-        let mut support = total;
-        if is_visible && self.work.rules.tables[id].is_recursive {
-            let youngest = plan.ages.iter().map(|&register| self.native.registers[register as usize]).max().unwrap_or(0);
-            let extra = table.extra(row);
-            extra[GROUNDED] += if youngest < extra[AGE] { sign } else { 0 };
-            support = extra[GROUNDED];
-        }
-        if is_visible == (support == 0) {
-            self.mark_dirty(plan.stratum, id, row);
+        let (table, is_recursive) = (&mut self.work.store.tables[id], self.work.rules.tables[id].is_recursive);
+        let mut dirty = *lanes;
+        dirty.retain(|lane| {
+            let row = rows[lane];
+            let (mut support, is_visible) = (table.add_to_number(row, sign), table.is_visible(row));
+            if is_recursive && is_visible {
+                let youngest = plan
+                    .ages
+                    .iter()
+                    .map(|&register| self.native.registers.read(lanes, register, lane))
+                    .max()
+                    .unwrap_or(0);
+                let extra = table.extra(row);
+                extra[GROUNDED] += if youngest < extra[AGE] { sign } else { 0 };
+                support = extra[GROUNDED];
+            }
+            let is_dirty = (is_visible == (support == 0)) | table.has(row, Flag::Waiting);
+            let is_marked = table.has(row, Flag::Marked);
+            table.flag(row, Flag::Marked, is_dirty | is_marked);
+            is_dirty & !is_marked
+        });
+        if dirty.len() > 0 {
+            self.native.worklist.at(plan.stratum).dirty.extend(dirty.iter().map(|lane| (id as u32, rows[lane])));
         }
     }
 
     #[inline]
     pub(super) fn mark_dirty(&mut self, stratum: usize, table: TableId, row: RowId) {
-        if !self.work.store.tables[table].mark(row, true) {
+        if !self.work.store.tables[table].flag(row, Flag::Marked, true) {
             self.native.worklist.at(stratum).dirty.push((table as u32, row));
         }
     }
 
     /// Works through the strata, lowest first, until none has anything left.
     pub(super) fn drain(&mut self) {
+        self.flush();
         while let Some(stratum) = self.native.worklist.take_lowest() {
             if self.work.trouble.fuel < 0 {
                 return;
@@ -199,6 +168,7 @@ impl Run<'_, '_> {
                 position += 1;
             }
             self.native.worklist.strata[stratum].revised.clear();
+            self.flush();
         }
     }
 
@@ -212,8 +182,10 @@ impl Run<'_, '_> {
             } else if let Some(&(table, row)) = self.native.worklist.candidates.get(shown) {
                 shown += 1;
                 self.restore(table as TableId, row);
-            } else {
+            } else if self.native.batches.is_empty() {
                 break;
+            } else {
+                self.flush();
             }
         }
         self.native.worklist.strata[stratum].dirty.clear();
@@ -222,20 +194,23 @@ impl Run<'_, '_> {
 
     #[inline]
     fn check(&mut self, id: TableId, row: RowId) {
+        if self.work.store.tables[id].has(row, Flag::Waiting) {
+            self.flush();
+        }
         let (rules, table) = (self.work.rules, &mut self.work.store.tables[id]);
-        table.mark(row, false);
+        table.flag(row, Flag::Marked, false);
         if let Role::Fold(fold) = rules.program.tables[id].role {
             return self.update_fold(id, row, fold);
         }
         let is_recursive = rules.tables[id].is_recursive;
         match (table.is_visible(row), table.number(row) > 0) {
             (false, false) => table.discard(row),
-            (true, false) => self.hide(id, row),
-            (false, true) if !is_recursive => self.show(id, row),
+            (true, false) => self.assign(id, row, None),
+            (false, true) if !is_recursive => self.assign(id, row, Some(&[])),
             (true, true) if !is_recursive || table.extra(row)[GROUNDED] > 0 => {}
             (is_visible, true) => {
                 if is_visible {
-                    self.hide(id, row);
+                    self.assign(id, row, None);
                 }
                 self.native.worklist.candidates.push((id as u32, row));
             }
@@ -250,28 +225,26 @@ impl Run<'_, '_> {
         } else if !table.is_visible(row) {
             self.native.age += 1;
             table.extra(row)[..RECURSION_WORDS].copy_from_slice(&[derivations, self.native.age]);
-            self.show(id, row);
+            self.assign(id, row, Some(&[]));
         }
     }
 
     fn run_laws(&mut self, stratum: usize) {
-        let rules = self.work.rules;
-        let mut position = 0;
-        while let Some(&(plan, row)) = self.native.worklist.strata[stratum].firings.get(position).filter(|_| self.work.trouble.fuel >= 0) {
-            position += 1;
-            let plan = &rules.program.plans.all[plan as usize];
-            self.native.sign = 1;
-            if plan.trigger == Trigger::Sweep {
-                let index = rules.tables[plan.table].whole_index;
-                let mut next = self.work.store.tables[plan.table].first(index, |_| 0);
-                while let Some(row) = next.filter(|_| self.work.trouble.fuel >= 0) {
-                    self.run(plan, row);
-                    next = self.work.store.tables[plan.table].next(index, row);
-                }
-            } else if self.work.store.tables[plan.table].is_visible(row) {
-                self.run(plan, row);
+        let (rules, mut rows) = (self.work.rules, std::mem::take(&mut self.native.worklist.running));
+        while let Some(id) = self.native.worklist.strata[stratum].laws.pop().filter(|_| self.work.trouble.fuel >= 0) {
+            let (plan, firings) =
+                (&rules.program.plans.all[id as usize], &mut self.native.worklist.firings[id as usize]);
+            let table = &self.work.store.tables[plan.table];
+            rows.clear();
+            match plan.trigger {
+                Trigger::Sweep => rows.extend(table.list(rules.tables[plan.table].whole_index, &[])),
+                _ if table.is_transient => rows.extend_from_slice(firings),
+                _ => rows.extend(firings.iter().filter(|&&row| table.is_visible(row))),
             }
+            firings.clear();
+            self.native.sign = 1;
+            self.run(plan, &rows);
         }
-        self.native.worklist.strata[stratum].firings.clear();
+        self.native.worklist.running = rows;
     }
 }

@@ -18,14 +18,29 @@ pub(super) enum Outcome<'a> {
 }
 
 /// The effects that no stronger one overrides.
-pub(super) fn prevailing<'a>(effects: impl Iterator<Item = Effect<'a>> + Clone) -> impl Iterator<Item = Effect<'a>> + Clone {
-    let strongest = |only_writes: bool| effects.clone().filter(|effect| !(only_writes && effect.change.verb.adds())).map(|effect| effect.change.strength).max();
-    let (of_all, of_writes) = (strongest(false).unwrap_or(Strength::Release), strongest(true).unwrap_or(Strength::Release));
+pub(super) fn prevailing<'a>(
+    effects: impl Iterator<Item = Effect<'a>> + Clone,
+) -> impl Iterator<Item = Effect<'a>> + Clone {
+    let strongest = |only_writes: bool| {
+        effects
+            .clone()
+            .filter(|effect| !(only_writes && effect.change.verb.adds()))
+            .map(|effect| effect.change.strength)
+            .max()
+    };
+    let (of_all, of_writes) =
+        (strongest(false).unwrap_or(Strength::Release), strongest(true).unwrap_or(Strength::Release));
     effects.filter(move |effect| effect.change.strength >= if effect.change.verb.adds() { of_writes } else { of_all })
 }
 
 /// `terms` is scratch.
-pub(super) fn resolve<'a>(store: &Store, id: TableId, old: Option<&[Word]>, effects: impl Iterator<Item = Effect<'a>> + Clone, terms: &mut Vec<(Word, bool)>) -> Outcome<'a> {
+pub(super) fn resolve<'a>(
+    store: &Store,
+    id: TableId,
+    old: Option<&[Word]>,
+    effects: impl Iterator<Item = Effect<'a>> + Clone,
+    terms: &mut Vec<(Word, bool)>,
+) -> Outcome<'a> {
     let table = &store.rules.program.tables[id];
     let Role::Stored { policy, limits, saturate, .. } = table.role else { return Outcome::Keep };
     let wanted = if policy == Policy::Max { Ordering::Greater } else { Ordering::Less };

@@ -1,7 +1,7 @@
 //! Finds the plans that a row sets off. Plans that ask for constants are found by hashing, so their number does not
 //! matter.
 
-use dec_program::{Plan, REGISTERS, Trigger, Word};
+use dec_program::{Plan, REGISTERS, Step, Trigger, Word};
 use hashbrown::HashTable;
 
 use crate::store::hash_words;
@@ -31,16 +31,27 @@ pub(crate) struct Triggers {
     pub(super) deltas: Dispatch,
     pub(super) fires: Dispatch,
     pub(super) sweeps: Vec<PlanId>,
+    /// Whether a new value matters to any view.
+    pub(super) reads_values: bool,
+    /// Whether a plan reads the table that set it off, so that its rows must change one at a time.
+    pub(super) needs_single_rows: bool,
 }
 
 impl Triggers {
     pub fn add(&mut self, id: usize, plan: &Plan, constants: &[Word]) {
         let dispatch = match plan.trigger {
-            Trigger::Delta { .. } => &mut self.deltas,
+            Trigger::Delta { key_only, .. } => {
+                let is_twin = |step: &Step| matches!(step, Step::Present(read) | Step::Absent(read) | Step::Maybe(read, _) if read.table == plan.table);
+                self.reads_values |= !key_only;
+                self.needs_single_rows |= plan.steps.iter().any(is_twin);
+                &mut self.deltas
+            }
             Trigger::Fire => &mut self.fires,
             Trigger::Sweep => return self.sweeps.push(id as PlanId),
         };
-        let constant = |&(column, register): &(u32, u32)| Some((column as usize, constants[register.checked_sub(REGISTERS)? as usize]));
+        let constant = |&(column, register): &(u32, u32)| {
+            Some((column as usize, constants[register.checked_sub(REGISTERS)? as usize]))
+        };
         let (columns, words): (Vec<usize>, Vec<Word>) = plan.start.checks.iter().filter_map(constant).unzip();
         if columns.is_empty() {
             return dispatch.always.push(id as PlanId);
@@ -51,7 +62,13 @@ impl Triggers {
         });
         let (group, hash) = (&mut dispatch.groups[position], hash_words(words.len(), |position| words[position]));
         group.count += 1;
-        group.plans.entry(hash, |(own, _)| *own == hash, |(own, _)| *own).or_insert((hash, Vec::new())).into_mut().1.push(id as PlanId);
+        group
+            .plans
+            .entry(hash, |(own, _)| *own == hash, |(own, _)| *own)
+            .or_insert((hash, Vec::new()))
+            .into_mut()
+            .1
+            .push(id as PlanId);
     }
 
     pub fn finish(&mut self) {

@@ -53,14 +53,17 @@ impl Boxes {
     }
 
     fn hash(&self, words: &[Word], is_handle: &impl Fn(usize) -> bool) -> u64 {
-        let part = |(position, &word): (usize, &Word)| if is_handle(position) { self.fingerprint(word) } else { word as u64 };
+        let part =
+            |(position, &word): (usize, &Word)| if is_handle(position) { self.fingerprint(word) } else { word as u64 };
         words.iter().enumerate().map(part).fold(0, mix)
     }
 
     /// A zero is the same whether it is a number or the empty box, so that padding need not know which it is.
     fn matches(&self, handle: Word, words: &[Word], is_handle: &impl Fn(usize) -> bool) -> bool {
         let start = self.extent(handle).start;
-        self.contents(handle) == words && (0..words.len()).all(|position| self.is_handle[start + position] == (words[position] != 0 && is_handle(position)))
+        self.contents(handle) == words
+            && (0..words.len())
+                .all(|position| self.is_handle[start + position] == (words[position] != 0 && is_handle(position)))
     }
 
     pub fn find(&self, words: &[Word], is_handle: impl Fn(usize) -> bool) -> Option<Word> {
@@ -106,7 +109,9 @@ impl Boxes {
         }
         let (left, right) = (self.contents(a), self.contents(b));
         match left.iter().zip(right).position(|(a, b)| a != b) {
-            Some(at) if self.is_handle[self.extent(a).start + at] || self.is_handle[self.extent(b).start + at] => self.compare(left[at], right[at]),
+            Some(at) if self.is_handle[self.extent(a).start + at] || self.is_handle[self.extent(b).start + at] => {
+                self.compare(left[at], right[at])
+            }
             Some(at) => left[at].cmp(&right[at]),
             None => left.len().cmp(&right.len()),
         }
@@ -137,7 +142,11 @@ impl Boxes {
             while let Some(handle) = self.pending.pop() {
                 if !std::mem::replace(&mut self.marked[handle as usize], true) {
                     let Extent { start, length, .. } = self.extent(handle);
-                    self.pending.extend((start..start + length).filter(|&position| self.is_handle[position]).map(|position| self.words[position]));
+                    self.pending.extend(
+                        (start..start + length)
+                            .filter(|&position| self.is_handle[position])
+                            .map(|position| self.words[position]),
+                    );
                 }
             }
         }

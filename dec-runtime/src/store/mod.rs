@@ -11,7 +11,7 @@ use dec_program::{Context, Scalar, TableId, Word};
 
 pub(crate) use boxes::Boxes;
 pub(crate) use rows::{RowId, hash_words};
-pub(crate) use table::Table;
+pub(crate) use table::{Flag, Table, same};
 
 use crate::Time;
 use crate::rules::Rules;
@@ -38,7 +38,16 @@ impl Store {
             boxes.intern(&dec_program::pack_text(text).collect::<Vec<_>>(), |_| false);
         }
         let tables = rules.tables.iter().map(|info| Table::new(&info.shape)).collect();
-        Store { rules: rules.clone(), tables, boxes, now: 0, seed, busy: false, touched: Vec::new(), standing: Vec::new() }
+        Store {
+            rules: rules.clone(),
+            tables,
+            boxes,
+            now: 0,
+            seed,
+            busy: false,
+            touched: Vec::new(),
+            standing: Vec::new(),
+        }
     }
 
     /// A table that is about to be written.
@@ -89,6 +98,10 @@ impl Store {
         });
     }
 
+    pub fn clear_logs(&mut self) {
+        self.touched.iter().for_each(|&id| self.tables[id].clear_log());
+    }
+
     /// Empties the tables whose rows last one instant.
     pub fn clear_transient(&mut self) {
         for &id in &self.touched {
@@ -105,7 +118,9 @@ impl Store {
         }
         if self.boxes.is_due_for_collection() {
             let holders = self.rules.tables.iter().zip(&self.tables).filter(|(info, _)| !info.boxed.is_empty());
-            let handles = holders.flat_map(|(info, table)| table.visible().flat_map(move |row| info.boxed.iter().map(move |&column| table.row(row)[column])));
+            let handles = holders.flat_map(|(info, table)| {
+                table.visible().flat_map(move |row| info.boxed.iter().map(move |&column| table.row(row)[column]))
+            });
             self.boxes.collect((1..=self.rules.program.texts.len() as Word).chain(handles));
         }
     }

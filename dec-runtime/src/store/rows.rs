@@ -40,6 +40,8 @@ pub(super) struct Rows {
     free: Vec<RowId>,
     /// How many more keys to hash before looking whether they are dense.
     patience: usize,
+    /// How many hashed rows there must be before they are put in order again.
+    sorted_at: usize,
 }
 
 #[inline]
@@ -53,7 +55,16 @@ pub(crate) fn hash_words(count: usize, word: impl Fn(usize) -> Word) -> u64 {
 
 impl Rows {
     pub fn new(key_width: usize, stride: usize) -> Rows {
-        let mut rows = Rows { words: Vec::new(), stride, key_width, layout: Layout::Hashed, hashed: HashTable::new(), free: Vec::new(), patience: 4 };
+        let mut rows = Rows {
+            words: Vec::new(),
+            stride,
+            key_width,
+            layout: Layout::Hashed,
+            hashed: HashTable::new(),
+            free: Vec::new(),
+            patience: 4,
+            sorted_at: 256,
+        };
         if key_width == 0 {
             (rows.layout, rows.words) = (Layout::Grid(Default::default()), vec![0; stride]);
         }
@@ -64,6 +75,12 @@ impl Rows {
     #[inline]
     pub fn is_dense(&self) -> bool {
         !matches!(self.layout, Layout::Hashed)
+    }
+
+    /// The first key and the number of slots, if one column gives the slot.
+    #[inline]
+    pub fn line(&self) -> Option<(Word, u64)> {
+        if let Layout::Line(axis) = self.layout { Some((axis.first, axis.length)) } else { None }
     }
 
     #[inline]
@@ -102,7 +119,12 @@ impl Rows {
 
     #[inline]
     fn find_hashed(&self, hash: u64, key: &impl Fn(usize) -> Word) -> Option<RowId> {
-        let is_key = |&row: &RowId| self.words[self.start(row) + 1..][..self.key_width].iter().enumerate().all(|(column, &word)| word == key(column));
+        let is_key = |&row: &RowId| {
+            self.words[self.start(row) + 1..][..self.key_width]
+                .iter()
+                .enumerate()
+                .all(|(column, &word)| word == key(column))
+        };
         self.hashed.find(hash, is_key).copied()
     }
 
@@ -137,7 +159,7 @@ impl Rows {
             return row;
         }
         let row = self.free.pop().unwrap_or_else(|| {
-            self.words.resize(self.words.len() + self.stride, 0);
+            (0..self.stride).for_each(|_| self.words.push(0));
             (self.hashed.len() + self.free.len()) as RowId
         });
         self.occupy(row, key);
@@ -149,7 +171,9 @@ impl Rows {
     #[inline]
     fn enter(&mut self, hash: u64, row: RowId) {
         let (words, stride, key_width) = (&self.words, self.stride, self.key_width);
-        self.hashed.insert_unique(hash, row, |&other| hash_words(key_width, |column| words[other as usize * stride + 1 + column]));
+        self.hashed.insert_unique(hash, row, |&other| {
+            hash_words(key_width, |column| words[other as usize * stride + 1 + column])
+        });
     }
 
     fn hash_of(&self, row: RowId) -> u64 {
@@ -170,7 +194,9 @@ impl Rows {
         let (across, needed) = (slots as u64 / axes[0].length, offset(0).saturating_add(1));
         let is_in_line = key(0) >= axes[0].first && (1..key_width).all(|column| offset(column) < axes[column].length);
         if is_in_line && needed.saturating_mul(across) <= 2 * room_for(live) as u64 {
-            axes[0].length = needed.max(axes[0].length + axes[0].length / 4).min(Word::MAX.abs_diff(axes[0].first).saturating_add(1));
+            axes[0].length = needed
+                .max(axes[0].length + axes[0].length / 4)
+                .min(Word::MAX.abs_diff(axes[0].first).saturating_add(1));
             let length = (axes[0].length * across) as usize * self.stride;
             self.words.reserve_exact(length - self.words.len());
             self.words.resize(length, 0);
@@ -221,13 +247,27 @@ impl Rows {
             }
         }
         self.patience = self.slots().max(SPARE_SLOTS);
-        let Some((layout, slots)) = self.dense_layout() else { return false };
+        let Some((layout, slots)) = self.dense_layout() else { return self.sort() };
         let mut dense = Rows { words: vec![0; slots * self.stride], layout, ..Rows::new(self.key_width, self.stride) };
         for slot in self.words.chunks_exact(self.stride).filter(|slot| slot[0] != 0) {
             let start = dense.find(|column| slot[1 + column]).map_or(0, |row| dense.start(row));
             dense.words[start..start + self.stride].copy_from_slice(slot);
         }
         *self = dense;
+        true
+    }
+
+    /// Hashed rows in the order of their keys are visited in the order of memory, and reported without sorting.
+    fn sort(&mut self) -> bool {
+        if self.hashed.len() < self.sorted_at {
+            return false;
+        }
+        let mut slots: Vec<&[Word]> = self.words.chunks_exact(self.stride).filter(|slot| slot[0] != 0).collect();
+        slots.sort_unstable_by_key(|slot| &slot[1..=self.key_width]);
+        (self.sorted_at, self.words) = (2 * slots.len(), slots.concat());
+        self.hashed.clear();
+        self.free.clear();
+        (0..self.slots() as RowId).for_each(|row| self.enter(self.hash_of(row), row));
         true
     }
 
@@ -238,7 +278,8 @@ impl Rows {
             let keys = || self.words.chunks_exact(self.stride).filter(|slot| slot[0] != 0).map(|slot| slot[1 + column]);
             let (least, greatest) = (keys().min()?, keys().max()?);
             // Ids tend to start at zero, which for a `u64` is the least word.
-            let is_near = |origin: &Word| least >= *origin && least.abs_diff(*origin) <= greatest.abs_diff(least) / 2 + 1;
+            let is_near =
+                |origin: &Word| least >= *origin && least.abs_diff(*origin) <= greatest.abs_diff(least) / 2 + 1;
             let first = [0, Word::MIN].into_iter().find(is_near).unwrap_or(least);
             *axis = Axis { first, length: greatest.abs_diff(first).checked_add(1)? };
             slots = slots.checked_mul(axis.length).filter(|&slots| slots <= room)?;

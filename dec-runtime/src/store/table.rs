@@ -7,9 +7,42 @@ use crate::rules::Shape;
 
 // The first word of a slot holds these flags and, above them, a number that the native evaluator uses.
 const VISIBLE: Word = 2;
-const MARKED: Word = 4;
-const LOGGED: Word = 8;
-const FLAG_BITS: u32 = 4;
+const LOGGED: Word = 4;
+const FLAG_BITS: u32 = 5;
+
+/// The flags that others may set on a row.
+#[derive(Clone, Copy)]
+pub(crate) enum Flag {
+    /// It is on a list: of dirty rows, or of those that a `sync` keeps.
+    Marked = 8,
+    /// A change to it has been decided and not yet made.
+    Waiting = 16,
+}
+
+/// A table whose one key column gives the row directly.
+#[derive(Clone, Copy)]
+pub(crate) struct Line<'a> {
+    words: &'a [Word],
+    stride: usize,
+    first: Word,
+    length: u64,
+}
+
+impl Line<'_> {
+    /// The visible row with this key. It has no branch that depends on the row, so many can be fetched at once.
+    #[inline(always)]
+    pub fn get_or(&self, key: Word, otherwise: RowId) -> RowId {
+        let offset = key.wrapping_sub(self.first) as u64;
+        let flags = if offset < self.length { self.words[offset as usize * self.stride] } else { 0 };
+        std::hint::select_unpredictable(flags & VISIBLE != 0, offset as RowId, otherwise)
+    }
+}
+
+/// `==` for short rows, which is quicker than a call to compare memory.
+#[inline(always)]
+pub(crate) fn same(a: &[Word], b: &[Word]) -> bool {
+    a.iter().zip(b).all(|(a, b)| a == b)
+}
 
 /// Rows with the same words in some columns form a doubly linked list, whose links stand in the rows themselves.
 #[derive(Clone)]
@@ -31,6 +64,7 @@ pub(crate) struct Table {
     indexes: Vec<Index>,
     /// For each row changed since the log was cleared: its id and whether it was visible, then the value that it had.
     log: Vec<Word>,
+    logged: usize,
     is_logged: bool,
     /// Rows that may have fallen out of use.
     litter: Vec<RowId>,
@@ -63,6 +97,7 @@ impl Table {
             len: 0,
             indexes: shape.indexes.iter().enumerate().map(index).collect(),
             log: Vec::new(),
+            logged: 0,
             is_logged: shape.is_logged,
             litter: Vec::new(),
             is_transient: shape.is_transient,
@@ -127,13 +162,46 @@ impl Table {
         self.flags(row) & VISIBLE != 0
     }
 
-    /// Sets or clears a mark on the row, and returns whether it was marked.
     #[inline]
-    pub fn mark(&mut self, row: RowId, marked: bool) -> bool {
+    pub fn has(&self, row: RowId, flag: Flag) -> bool {
+        self.flags(row) & flag as Word != 0
+    }
+
+    /// Sets or clears a flag, and returns whether it was set.
+    #[inline]
+    pub fn flag(&mut self, row: RowId, flag: Flag, is_set: bool) -> bool {
         let flags = self.flags_mut(row);
-        let was = *flags & MARKED != 0;
-        *flags = *flags & !MARKED | if marked { MARKED } else { 0 };
+        let was = *flags & flag as Word != 0;
+        *flags = *flags & !(flag as Word) | if is_set { flag as Word } else { 0 };
         was
+    }
+
+    #[inline]
+    pub fn line(&self) -> Option<Line<'_>> {
+        self.rows.line().map(|(first, length)| Line {
+            words: &self.rows.words,
+            stride: self.rows.stride,
+            first,
+            length,
+        })
+    }
+
+    /// The words from the first column of row 0 on, and the distance from one row to the next.
+    #[inline]
+    pub fn words(&self) -> (&[Word], usize) {
+        (&self.rows.words[1..], self.rows.stride)
+    }
+
+    /// Likewise from an index's link, whose low half is the next row plus one.
+    #[inline]
+    pub fn links(&self, index: usize) -> (&[Word], usize) {
+        (&self.rows.words[self.indexes[index].link..], self.rows.stride)
+    }
+
+    /// The position of [`Table::extra`] among the columns.
+    #[inline]
+    pub fn extra_column(&self) -> usize {
+        self.width
     }
 
     /// The evaluator's number for the row. A row that is not visible is freed once this is 0.
@@ -153,6 +221,12 @@ impl Table {
     #[inline(always)]
     pub fn get(&self, key: impl Fn(usize) -> Word) -> Option<RowId> {
         self.rows.find(key).filter(|&row| self.is_visible(row))
+    }
+
+    /// The row with this key, visible or not, if it has a slot.
+    #[inline]
+    pub fn find(&self, key: impl Fn(usize) -> Word) -> Option<RowId> {
+        self.rows.find(key)
     }
 
     /// The row with this key, visible or not. If it stays hidden, pass it to [`Table::discard`].
@@ -230,6 +304,7 @@ impl Table {
         let flags = self.rows.words[start];
         if self.is_logged && flags & LOGGED == 0 {
             self.rows.words[start] |= LOGGED;
+            self.logged += 1;
             self.log.push(Word::from(row) << 1 | Word::from(flags & VISIBLE != 0));
             for column in self.rows.key_width..self.width {
                 self.log.push(self.rows.words[start + 1 + column]);
@@ -244,7 +319,7 @@ impl Table {
 
     #[inline]
     pub fn log_len(&self) -> usize {
-        self.log.len() / self.log_stride()
+        self.logged
     }
 
     #[inline]
@@ -253,12 +328,22 @@ impl Table {
         Logged { row: (entry[0] >> 1) as RowId, value: (entry[0] & 1 != 0).then(|| &entry[1..]) }
     }
 
+    /// Whether the row differs from what the log says that it was.
+    #[inline]
+    pub fn has_changed(&self, logged: Logged<'_>) -> bool {
+        match (logged.value, self.value(logged.row)) {
+            (Some(old), Some(new)) => !same(old, new),
+            (old, new) => old.is_some() != new.is_some(),
+        }
+    }
+
     pub fn clear_log(&mut self) {
         for entry in self.log.iter().step_by(1 + self.width - self.rows.key_width) {
             let start = self.rows.start((entry >> 1) as RowId);
             self.rows.words[start] &= !LOGGED;
         }
         self.log.clear();
+        self.logged = 0;
     }
 
     pub(super) fn clear(&mut self) {

@@ -17,7 +17,10 @@ pub use codec::{Reader, Writer};
 /// #[derive(Clone, Debug, PartialEq, dec_runtime::Value)]
 /// struct Npc(u32);
 /// ```
-#[diagnostic::on_unimplemented(message = "rules cannot hold a `{Self}`", note = "add `#[derive(dec_runtime::Value)]` to it, or wrap it in a type that has that")]
+#[diagnostic::on_unimplemented(
+    message = "rules cannot hold a `{Self}`",
+    note = "add `#[derive(dec_runtime::Value)]` to it, or wrap it in a type that has that"
+)]
 pub trait Value: Clone + Debug + PartialEq + 'static {
     /// How many words it takes. Never 0.
     #[doc(hidden)]

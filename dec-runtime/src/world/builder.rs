@@ -80,6 +80,10 @@ impl<D> Clone for Builder<D> {
 
 impl<D> fmt::Debug for Builder<D> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Builder").field("settings", &self.settings).field("rows", &self.level.inputs.len()).finish()
+        formatter
+            .debug_struct("Builder")
+            .field("settings", &self.settings)
+            .field("rows", &self.level.inputs.len())
+            .finish()
     }
 }

@@ -218,5 +218,7 @@ impl<D> std::error::Error for TickError<D> {}
 
 pub(super) fn typed<D>(outcome: Result<Arc<Record>, Box<Failure>>) -> Result<Frame<D>, TickError<D>> {
     let frame = |record| Frame { record, domain: PhantomData };
-    outcome.map(frame).map_err(|failure| TickError { parts: Box::new((failure.fault, frame(failure.record), Inputs { queue: failure.inputs, domain: PhantomData })) })
+    outcome.map(frame).map_err(|failure| TickError {
+        parts: Box::new((failure.fault, frame(failure.record), Inputs { queue: failure.inputs, domain: PhantomData })),
+    })
 }

@@ -113,6 +113,9 @@ impl<D> Clone for Narrative<D> {
 
 impl<D: Domain> fmt::Debug for Narrative<D> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_map().entries(self.inputs.iter().map(|(at, queue)| (at, fmt::from_fn(|formatter| list::<D>(queue, formatter))))).finish()
+        formatter
+            .debug_map()
+            .entries(self.inputs.iter().map(|(at, queue)| (at, fmt::from_fn(|formatter| list::<D>(queue, formatter)))))
+            .finish()
     }
 }

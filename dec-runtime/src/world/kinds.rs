@@ -50,7 +50,10 @@ pub trait Fluent: Atom {
 pub trait Plain: Fluent {}
 
 /// A fluent with a value.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a fluent with a value", note = "a fluent with no `->` goes with `holds`, `insert` and `initially`")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a fluent with a value",
+    note = "a fluent with no `->` goes with `holds`, `insert` and `initially`"
+)]
 pub trait Valued: Fluent {
     /// The type of its value.
     type Value;
@@ -68,7 +71,10 @@ pub trait Valued: Fluent {
 pub trait InputFluent: Fluent {}
 
 /// What a level can start with: a fluent that is not derived, or a relation of fixed facts.
-#[diagnostic::on_unimplemented(message = "a level cannot start with `{Self}`", note = "events happen during ticks, and what rules define follows from the rest")]
+#[diagnostic::on_unimplemented(
+    message = "a level cannot start with `{Self}`",
+    note = "events happen during ticks, and what rules define follows from the rest"
+)]
 pub trait Initial: Fluent {}
 
 /// An event of any kind.

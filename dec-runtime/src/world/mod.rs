@@ -4,6 +4,8 @@ mod builder;
 mod frame;
 mod inputs;
 pub mod kinds;
+#[cfg(feature = "profile")]
+pub(crate) mod profile;
 
 use std::fmt;
 use std::marker::PhantomData;

@@ -48,7 +48,9 @@ const SHAPES: [&str; 20] = [
 
 /// Every size starts with the same laws, and only those are asked about.
 fn domain(laws: usize) -> String {
-    let law = |line: usize| SHAPES[line % SHAPES.len()].replace('#', &(line / SHAPES.len()).to_string()).replace('$', &line.to_string());
+    let law = |line: usize| {
+        SHAPES[line % SHAPES.len()].replace('#', &(line / SHAPES.len()).to_string()).replace('$', &line.to_string())
+    };
     format!("{DECLARATIONS}\n{}", (0..laws).map(law).collect::<Vec<_>>().join("\n"))
 }
 
@@ -60,10 +62,13 @@ fn play(laws: usize) -> Run<Vec<String>> {
     let mut engine = Engine::new(&rules, Settings::default(), Queue::default()).0;
     let (mut next, mut watch, mut changes) = (random_numbers(), Stopwatch::default(), Vec::new());
     for _ in 0..2000 {
-        let events: Vec<[u64; 3]> = (0..50).map(|_| [next() % 4, next() % 200, next() % (SIZES[0] / SHAPES.len()) as u64]).collect();
+        let events: Vec<[u64; 3]> =
+            (0..50).map(|_| [next() % 4, next() % 200, next() % (SIZES[0] / SHAPES.len()) as u64]).collect();
         let frame = watch.frame(|| {
             for &[event, npc, subject] in &events {
-                engine.queue.push(event as usize, Action::Happen, |writer| [npc, subject][..if event == 3 { 1 } else { 2 }].iter().for_each(|&word| writer.word(word as i64)));
+                engine.queue.push(event as usize, Action::Happen, |writer| {
+                    [npc, subject][..if event == 3 { 1 } else { 2 }].iter().for_each(|&word| writer.word(word as i64))
+                });
             }
             engine.advance(1).unwrap_or_else(|failure| panic!("{}", failure.fault))
         });
@@ -74,22 +79,40 @@ fn play(laws: usize) -> Run<Vec<String>> {
 }
 
 pub fn run() {
-    compare("dialogue: 50 events a frame", &[("100 laws", &|| play(SIZES[0])), ("1,000 laws", &|| play(SIZES[1])), ("10,000 laws", &|| play(SIZES[2]))]);
+    compare(
+        "dialogue: 50 events a frame",
+        &[("100 laws", &|| play(SIZES[0])), ("1,000 laws", &|| play(SIZES[1])), ("10,000 laws", &|| play(SIZES[2]))],
+    );
 }
 
 /// Times cargo on a crate with the laws in a `declare!`, once its dependencies are built.
 pub fn build() {
     let here = Path::new(env!("CARGO_MANIFEST_DIR"));
     let (root, runtime) = (here.join("target/dialogue"), here.join("../../dec-runtime"));
-    let write = |name: &str, text: String| std::fs::write(root.join(name), text).expect("the target folder can be written");
+    let write =
+        |name: &str, text: String| std::fs::write(root.join(name), text).expect("the target folder can be written");
     std::fs::create_dir_all(root.join("src")).expect("the target folder can be written");
-    write("Cargo.toml", format!("[package]\nname = \"game\"\nedition = \"2024\"\n[dependencies]\ndec-runtime = {{ path = {runtime:?} }}\n[workspace]\n"));
+    write(
+        "Cargo.toml",
+        format!(
+            "[package]\nname = \"game\"\nedition = \"2024\"\n[dependencies]\ndec-runtime = {{ path = {runtime:?} }}\n[workspace]\n"
+        ),
+    );
     println!("\nbuilding dialogue\n{:32}{:>12}{:>12}", "", "dev s", "release s");
     for laws in [SHAPES.len()].into_iter().chain(SIZES) {
-        write("src/main.rs", format!("dec_runtime::declare! {{\n{}\n}}\nfn main() {{ dialogue::World::new().tick().unwrap(); }}", domain(laws)));
+        write(
+            "src/main.rs",
+            format!(
+                "dec_runtime::declare! {{\n{}\n}}\nfn main() {{ dialogue::World::new().tick().unwrap(); }}",
+                domain(laws)
+            ),
+        );
         let [dev, release] = ["dev", "release"].map(|profile| {
             let start = Instant::now();
-            let status = Command::new(env!("CARGO")).args(["build", "--quiet", "--profile", profile]).current_dir(&root).status();
+            let status = Command::new(env!("CARGO"))
+                .args(["build", "--quiet", "--profile", profile])
+                .current_dir(&root)
+                .status();
             assert!(status.is_ok_and(|status| status.success()), "the dialogue crate should build");
             start.elapsed().as_secs_f64()
         });

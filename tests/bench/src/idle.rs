@@ -25,5 +25,8 @@ fn play(idle: Option<Time>) -> Run<usize> {
 }
 
 pub fn run() {
-    compare("idle time", &[("a tick with one event", &|| play(None)), ("10^9 idle instants", &|| play(Some(1_000_000_000)))]);
+    compare(
+        "idle time",
+        &[("a tick with one event", &|| play(None)), ("10^9 idle instants", &|| play(Some(1_000_000_000)))],
+    );
 }

@@ -11,8 +11,14 @@ mod skirmish;
 
 use std::process::ExitCode;
 
-const WORKLOADS: [(&str, fn()); 6] =
-    [("skirmish", skirmish::run), ("dialogue", dialogue::run), ("build", dialogue::build), ("rooms", rooms::run), ("motion", motion::run), ("idle", idle::run)];
+const WORKLOADS: [(&str, fn()); 6] = [
+    ("skirmish", skirmish::run),
+    ("dialogue", dialogue::run),
+    ("build", dialogue::build),
+    ("rooms", rooms::run),
+    ("motion", motion::run),
+    ("idle", idle::run),
+];
 
 fn main() -> ExitCode {
     let chosen: Vec<String> = std::env::args().skip(1).collect();
@@ -20,6 +26,9 @@ fn main() -> ExitCode {
         eprintln!("`{unknown}` is not a workload. They are {}.", WORKLOADS.map(|(name, _)| name).join(", "));
         return ExitCode::FAILURE;
     }
-    WORKLOADS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|own| own == name)).for_each(|(_, run)| run());
+    WORKLOADS
+        .iter()
+        .filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|own| own == name))
+        .for_each(|(_, run)| run());
     ExitCode::SUCCESS
 }

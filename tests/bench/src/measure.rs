@@ -64,7 +64,13 @@ pub fn compare<T: PartialEq + Debug>(title: &str, engines: &[Engine<'_, T>]) -> 
     println!("\n{title}\n{:32}{:>12}{:>12}{:>12}{:>12}", "", "median µs", "mean µs", "p99 µs", "ratio");
     for (run, (name, _)) in best.iter().zip(engines) {
         assert_eq!(run.answer, best[0].answer, "{name} disagrees");
-        println!("{name:32}{:12.2}{:12.2}{:12.2}{:12.2}", run.median(), run.mean(), run.p99(), run.median() / best[0].median());
+        println!(
+            "{name:32}{:12.2}{:12.2}{:12.2}{:12.2}",
+            run.median(),
+            run.mean(),
+            run.p99(),
+            run.median() / best[0].median()
+        );
     }
     best.swap_remove(0)
 }

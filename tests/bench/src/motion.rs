@@ -22,7 +22,8 @@ dec_runtime::declare! {
 /// Each body's id, position and velocity.
 fn bodies() -> Vec<(u64, Vector, Vector)> {
     let mut next = random_numbers();
-    let vector = |bits: u64| Vector { x: (bits % 1000) as f32 / 8.0 + 0.5, y: (bits / 1000 % 1000) as f32 / 8.0 - 60.0 };
+    let vector =
+        |bits: u64| Vector { x: (bits % 1000) as f32 / 8.0 + 0.5, y: (bits / 1000 % 1000) as f32 / 8.0 - 60.0 };
     (0..10_000).map(|_| (next(), vector(next()), vector(next()))).collect()
 }
 
@@ -32,13 +33,17 @@ struct Checksum(u64);
 impl bodies::PositionHandler for Checksum {
     fn changes(&mut self, body: u64, _: Option<Vector>, new: Option<Vector>, at: Time) {
         if let (Some(new), 1..) = (new, at) {
-            self.0 = self.0.wrapping_add((body ^ u64::from(new.x.to_bits()) << 32 ^ u64::from(new.y.to_bits())).wrapping_mul(at as u64));
+            self.0 = self.0.wrapping_add(
+                (body ^ u64::from(new.x.to_bits()) << 32 ^ u64::from(new.y.to_bits())).wrapping_mul(at as u64),
+            );
         }
     }
 }
 
 fn dec() -> Run<Checksum> {
-    let add = |level: dec_runtime::Builder<_>, (id, position, velocity)| level.initially_set(bodies::Position(id), position).initially_set(bodies::Velocity(id), velocity);
+    let add = |level: dec_runtime::Builder<_>, (id, position, velocity)| {
+        level.initially_set(bodies::Position(id), position).initially_set(bodies::Velocity(id), velocity)
+    };
     let mut world = bodies().into_iter().fold(bodies::World::builder(), add).build().expect("the level has no fault");
     let (mut checksum, mut watch) = (Checksum::default(), Stopwatch::default());
     (0..FRAMES).for_each(|_| watch.frame(|| world.tick().expect("motion has no faults").dispatch(&mut checksum)));
@@ -52,9 +57,14 @@ fn moved(id: u64, position: &mut Vector, velocity: Vector, at: Time, checksum: &
 
 /// Both components in one entry, so that the loop hashes nothing.
 fn one_map() -> Run<Checksum> {
-    let mut all: HashMap<u64, (Vector, Vector)> = bodies().into_iter().map(|(id, position, velocity)| (id, (position, velocity))).collect();
+    let mut all: HashMap<u64, (Vector, Vector)> =
+        bodies().into_iter().map(|(id, position, velocity)| (id, (position, velocity))).collect();
     let (mut checksum, mut watch) = (Checksum::default(), Stopwatch::default());
-    (1..=FRAMES).for_each(|at| watch.frame(|| all.iter_mut().for_each(|(&id, (position, velocity))| moved(id, position, *velocity, at, &mut checksum))));
+    (1..=FRAMES).for_each(|at| {
+        watch.frame(|| {
+            all.iter_mut().for_each(|(&id, (position, velocity))| moved(id, position, *velocity, at, &mut checksum))
+        })
+    });
     watch.finish(checksum)
 }
 
@@ -63,10 +73,17 @@ fn two_maps() -> Run<Checksum> {
     let pairs = bodies().into_iter().map(|(id, position, velocity)| ((id, position), (id, velocity)));
     let (mut positions, velocities): (rustc_hash::FxHashMap<_, _>, rustc_hash::FxHashMap<_, _>) = pairs.unzip();
     let (mut checksum, mut watch) = (Checksum::default(), Stopwatch::default());
-    (1..=FRAMES).for_each(|at| watch.frame(|| positions.iter_mut().for_each(|(&id, position)| moved(id, position, velocities[&id], at, &mut checksum))));
+    (1..=FRAMES).for_each(|at| {
+        watch.frame(|| {
+            positions.iter_mut().for_each(|(&id, position)| moved(id, position, velocities[&id], at, &mut checksum))
+        })
+    });
     watch.finish(checksum)
 }
 
 pub fn run() {
-    compare("motion: 10,000 bodies", &[("dec", &dec), ("by hand, one hash map", &one_map), ("by hand, two hash maps", &two_maps)]);
+    compare(
+        "motion: 10,000 bodies",
+        &[("dec", &dec), ("by hand, one hash map", &one_map), ("by hand, two hash maps", &two_maps)],
+    );
 }

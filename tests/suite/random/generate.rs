@@ -37,7 +37,12 @@ impl Predicate {
         let mut attributes = vec![""; 4];
         if predicate.is_stored() {
             attributes.extend(["#[on_conflict(initiate)]", "#[on_conflict(terminate)]", "#[on_conflict(keep)]"]);
-            attributes.extend(matches!(value, Some(Type::Small | Type::Byte | Type::Int)).then_some(["#[saturate]"; 3]).into_iter().flatten());
+            attributes.extend(
+                matches!(value, Some(Type::Small | Type::Byte | Type::Int))
+                    .then_some(["#[saturate]"; 3])
+                    .into_iter()
+                    .flatten(),
+            );
         }
         if value.is_some() && kind != "input fluent" {
             attributes.extend(["#[on_conflict(min)]", "#[on_conflict(max)]"]);
@@ -48,7 +53,12 @@ impl Predicate {
 
     pub fn declaration(&self) -> String {
         let value = self.value.map_or_else(String::new, |ty| format!(" -> {}", ty.name()));
-        format!("{} {} {}{value};", self.attribute, self.kind, self.with(self.arguments.iter().map(|ty| ty.name().to_owned()).collect()))
+        format!(
+            "{} {} {}{value};",
+            self.attribute,
+            self.kind,
+            self.with(self.arguments.iter().map(|ty| ty.name().to_owned()).collect())
+        )
     }
 
     fn with(&self, arguments: Vec<String>) -> String {
@@ -70,12 +80,24 @@ impl Predicate {
 
 pub fn domain(rng: &mut Rng) -> (Vec<Predicate>, Vec<Rule>) {
     let mut kinds = vec!["input event", "input event", "fluent", "fluent", "derived fluent", "output event"];
-    let more = ["fluent", "fluent", "kinetic fluent", "momentary fluent", "derived fluent", "input fluent", "relation", "relation", "event"];
+    let more = [
+        "fluent",
+        "fluent",
+        "kinetic fluent",
+        "momentary fluent",
+        "derived fluent",
+        "input fluent",
+        "relation",
+        "relation",
+        "event",
+    ];
     kinds.extend((0..rng.usize(1..5)).map(|_| rng.choice(more).unwrap()));
-    let predicates: Vec<Predicate> = kinds.into_iter().enumerate().map(|(position, kind)| Predicate::random(rng, position, kind)).collect();
-    let count = rng.usize(6..16);
+    let predicates: Vec<Predicate> =
+        kinds.into_iter().enumerate().map(|(position, kind)| Predicate::random(rng, position, kind)).collect();
+    let count = rng.usize(5..13);
     let mut author = Author { rng, predicates: &predicates, bound: Vec::new(), names: 0, is_law: false };
     let mut rules: Vec<Rule> = (0..count).flat_map(|_| author.rules()).collect();
+    rules.extend(predicates.iter().filter_map(|predicate| author.stirring(predicate)));
     if author.chance(15) {
         rules.extend(family(rng.choice(&rules).unwrap(), rng));
     }
@@ -87,12 +109,19 @@ fn family(rule: &Rule, rng: &mut Rng) -> Vec<Rule> {
     let mut vary = |text: &str| {
         let word = |word: &str| match word.trim_end_matches(|letter: char| !letter.is_alphanumeric()) {
             own @ ("Red" | "Green" | "Blue") => word.replace(own, &Type::Color.constant(rng)),
-            own @ ("1" | "3" | "TWO") if !word.ends_with('.') => word.replace(own, rng.choice(["1", "2", "3"]).unwrap()),
+            own @ ("1" | "3" | "TWO") if !word.ends_with('.') => {
+                word.replace(own, rng.choice(["1", "2", "3"]).unwrap())
+            }
             _ => word.to_owned(),
         };
         text.split_inclusive([' ', '(', ')', ',']).map(word).collect::<String>()
     };
-    let copy = |_| Rule { opening: vary(&rule.opening), conditions: rule.conditions.iter().map(|condition| vary(condition)).collect(), link: rule.link, closing: vary(&rule.closing) };
+    let copy = |_| Rule {
+        opening: vary(&rule.opening),
+        conditions: rule.conditions.iter().map(|condition| vary(condition)).collect(),
+        link: rule.link,
+        closing: vary(&rule.closing),
+    };
     (0..9).map(copy).collect()
 }
 
@@ -123,7 +152,8 @@ impl<'a> Author<'a> {
 
     fn variable(&mut self, ty: Type) -> Option<String> {
         let fits = |own: Type| own == ty || (own, ty) == (Type::Small, Type::Int);
-        self.rng.choice(self.bound.iter().filter(|(_, own)| fits(*own)).map(|(name, _)| name.clone()).collect::<Vec<_>>())
+        self.rng
+            .choice(self.bound.iter().filter(|(_, own)| fits(*own)).map(|(name, _)| name.clone()).collect::<Vec<_>>())
     }
 
     fn bind(&mut self, ty: Type) -> String {
@@ -163,7 +193,13 @@ impl<'a> Author<'a> {
     }
 
     fn closed_atom(&mut self, predicate: &Predicate, wildcards: u8) -> String {
-        predicate.with(predicate.arguments.iter().map(|&ty| if self.chance(wildcards) { "_".into() } else { self.simple(ty) }).collect())
+        predicate.with(
+            predicate
+                .arguments
+                .iter()
+                .map(|&ty| if self.chance(wildcards) { "_".into() } else { self.simple(ty) })
+                .collect(),
+        )
     }
 
     fn expression(&mut self, ty: Type, depth: u8) -> String {
@@ -175,14 +211,31 @@ impl<'a> Author<'a> {
                 Some(fluent) => format!("{}.unwrap_or({})", self.closed_atom(fluent, 0), self.simple(ty)),
                 None => self.simple(ty),
             },
-            (2, _) if ty != Type::Maybe => format!("{}.unwrap_or({})", self.aggregate(ty, &["min", "max"], depth), self.simple(ty)),
+            (2, _) if ty != Type::Maybe => {
+                format!("{}.unwrap_or({})", self.aggregate(ty, &["min", "max"], depth), self.simple(ty))
+            }
             (3, _) if ty.is_number() => self.aggregate(ty, &["sum", "sum", "min"], depth),
             (4, _) if is_int => format!("count {{ {} }}", self.scoped(|author| author.group(depth))),
-            (5..=7, _) if ty.is_number() => format!("({} {} {})", self.expression(ty, depth), self.choose(&["+", "+", "-", "*", "/", "%"]), self.simple(ty)),
-            (8, _) if ty.is_number() => format!("({}).{}({})", self.expression(ty, depth), self.choose(&["min", "max", "rem_euclid"]), self.simple(ty)),
+            (5..=7, _) if ty.is_number() => format!(
+                "({} {} {})",
+                self.expression(ty, depth),
+                self.choose(&["+", "+", "-", "*", "/", "%"]),
+                self.simple(ty)
+            ),
+            (8, _) if ty.is_number() => format!(
+                "({}).{}({})",
+                self.expression(ty, depth),
+                self.choose(&["min", "max", "rem_euclid"]),
+                self.simple(ty)
+            ),
             (9, Type::Float) => format!("root({})", self.simple(ty)),
-            (10, Type::Float) => format!("({} as f32).{}()", self.simple(Type::Int), self.choose(&["sqrt", "cos", "abs"])),
-            (9, _) if is_int => format!("({} as i32)", self.choose(&[Type::Time, Type::Float, Type::Color, Type::Byte]).pipe(|from| self.simple(from))),
+            (10, Type::Float) => {
+                format!("({} as f32).{}()", self.simple(Type::Int), self.choose(&["sqrt", "cos", "abs"]))
+            }
+            (9, _) if is_int => format!(
+                "({} as i32)",
+                self.choose(&[Type::Time, Type::Float, Type::Color, Type::Byte]).pipe(|from| self.simple(from))
+            ),
             (10, _) if is_int => format!("{}.y", self.simple(Type::Point)),
             (11, Type::Int) => "(now % 3) as i32".into(),
             (9..=11, Type::Time) => "now".into(),
@@ -191,7 +244,12 @@ impl<'a> Author<'a> {
             (5..=8, Type::List) => format!("around({})", self.simple(Type::Int)),
             (5..=8, Type::Item) => format!("Coin({})", self.expression(Type::Small, depth)),
             (5..=8, Type::Point) => format!("Point {{ y: {}, x: 1 }}", self.expression(Type::Int, depth)),
-            (5..=8, Type::Bool) => format!("({} < {} || is_even({}))", self.simple(Type::Int), self.simple(Type::Int), self.simple(Type::Int)),
+            (5..=8, Type::Bool) => format!(
+                "({} < {} || is_even({}))",
+                self.simple(Type::Int),
+                self.simple(Type::Int),
+                self.simple(Type::Int)
+            ),
             _ => self.simple(ty),
         }
     }
@@ -217,21 +275,40 @@ impl<'a> Author<'a> {
         match (self.rng.u8(..20), depth.checked_sub(1)) {
             (0..=2, _) => format!("!{}", self.closed_atom(any, 30)),
             (3, Some(depth)) => format!("!({})", self.scoped(|author| author.group(depth))),
-            (4, Some(depth)) => format!("(({}) || ({}))", self.scoped(|author| author.group(depth)), self.scoped(|author| author.condition(depth))),
+            (4, Some(depth)) => format!(
+                "(({}) || ({}))",
+                self.scoped(|author| author.group(depth)),
+                self.scoped(|author| author.condition(depth))
+            ),
             (5, Some(depth)) => {
                 let (first, second) = (self.expression(ty, depth), self.expression(ty, depth));
                 format!("({0} == {first} || {second} == {0})", self.bind(ty))
             }
-            (6..=8, _) => format!("{} {} {}", self.simple(ty), self.choose(&["<", "<=", ">", ">=", "!=", "!=", "=="]), self.expression(ty, depth)),
-            (9 | 10, _) => Type::random(self.rng).pipe(|ty| self.expression(ty, depth).pipe(|value| format!("let {} = {value}", self.bind(ty)))),
-            (11, _) => self.choose(&[Type::Color, Type::Small, Type::Item, Type::Bool]).pipe(|ty| format!("{} in {}", self.bind(ty), ty.name())),
+            (6..=8, _) => format!(
+                "{} {} {}",
+                self.simple(ty),
+                self.choose(&["<", "<=", ">", ">=", "!=", "!=", "=="]),
+                self.expression(ty, depth)
+            ),
+            (9 | 10, _) => Type::random(self.rng)
+                .pipe(|ty| self.expression(ty, depth).pipe(|value| format!("let {} = {value}", self.bind(ty)))),
+            (11, _) => self
+                .choose(&[Type::Color, Type::Small, Type::Item, Type::Bool])
+                .pipe(|ty| format!("{} in {}", self.bind(ty), ty.name())),
             (12, _) => match self.chance(50) {
                 true => format!("0..={}", self.simple(Type::Small)),
                 false => self.expression(Type::List, 1),
             }
             .pipe(|source| format!("{} in {source}", self.bind(Type::Int))),
-            (13, _) => format!("{}({}) {}", self.choose(&["within", "throughout"]), self.rng.u8(1..4), self.binding_atom(any)),
-            (14, _) => format!("!{}({}) {}", self.choose(&["within", "throughout"]), self.rng.u8(1..4), self.closed_atom(any, 30)),
+            (13, _) => {
+                format!("{}({}) {}", self.choose(&["within", "throughout"]), self.rng.u8(1..4), self.binding_atom(any))
+            }
+            (14, _) => format!(
+                "!{}({}) {}",
+                self.choose(&["within", "throughout"]),
+                self.rng.u8(1..4),
+                self.closed_atom(any, 30)
+            ),
             (15, _) => self.binding_atom(any),
             _ => self.binding_atom(lasting),
         }
@@ -244,7 +321,11 @@ impl<'a> Author<'a> {
     fn assignment(&mut self, fluent: &Predicate, keyword: &str, operators: &[&str]) -> String {
         let atom = self.closed_atom(fluent, 0);
         match fluent.value {
-            Some(ty) => format!("{atom} {} {}", if ty.is_number() { self.choose(operators) } else { "=" }, self.expression(ty, 1)),
+            Some(ty) => format!(
+                "{atom} {} {}",
+                if ty.is_number() { self.choose(operators) } else { "=" },
+                self.expression(ty, 1)
+            ),
             None => format!("{keyword} {atom}"),
         }
     }
@@ -252,8 +333,17 @@ impl<'a> Author<'a> {
     fn effect(&mut self, has_delay: bool, depth: u8) -> String {
         let (stored, inertial) = (self.some(Predicate::is_stored), self.some(Predicate::is_inertial));
         let effect = match self.rng.u8(..20) {
-            0 if depth > 0 => return format!("one_of {{ 0.3 => {}; 0.5 => {}; }}", self.effect(has_delay, 0), self.effect(has_delay, 0)),
-            1 if depth > 0 => return self.scoped(|author| format!("pick {{ {} => {} }}", author.group(1), author.effect(has_delay, 0))),
+            0 if depth > 0 => {
+                return format!(
+                    "one_of {{ 0.3 => {}; 0.5 => {}; }}",
+                    self.effect(has_delay, 0),
+                    self.effect(has_delay, 0)
+                );
+            }
+            1 if depth > 0 => {
+                return self
+                    .scoped(|author| format!("pick {{ {} => {} }}", author.group(1), author.effect(has_delay, 0)));
+            }
             2..=5 => format!("terminates {}", self.closed_atom(inertial, 25)),
             6..=10 => format!("happens {}", self.some(Predicate::is_event).pipe(|event| self.closed_atom(event, 0))),
             _ => self.assignment(stored, "initiates", &["=", "=", "+=", "-="]),
@@ -291,22 +381,70 @@ impl<'a> Author<'a> {
         Rule { opening: self.assignment(head, "", &["="]), conditions, link: "if", closing: String::new() }
     }
 
+    /// A rule simple enough to apply often, so that the others have changes to work on.
+    fn stirring(&mut self, predicate: &Predicate) -> Option<Rule> {
+        self.bound.clear();
+        let is_derived = predicate.kind == "derived fluent";
+        let source = self.some(|other| if is_derived { other.is_stored() } else { other.kind == "input event" });
+        let atom = source.with(source.arguments.iter().map(|&ty| self.bind(ty)).collect());
+        let (opening, conditions, closing) = match (is_derived, predicate.value) {
+            (true, _) => (self.assignment(predicate, "", &["="]), vec![atom], String::new()),
+            (_, None) if predicate.is_inertial() => {
+                let own = self.closed_atom(predicate, 0);
+                (format!("on {atom}"), vec![format!("!{own}")], format!("=> initiates {own}, terminates {own} after 2"))
+            }
+            _ if predicate.is_stored() => (
+                format!("on {atom}"),
+                Vec::new(),
+                format!("=> {}", self.assignment(predicate, "initiates", &["=", "+="])),
+            ),
+            _ => return None,
+        };
+        self.chance(60).then_some(Rule { opening, conditions, link: "if", closing })
+    }
+
     fn rules(&mut self) -> Vec<Rule> {
         let kind = self.rng.u8(..40);
         (self.bound, self.is_law) = (Vec::new(), kind >= 15);
         let rule = |opening, link, conditions, closing| vec![Rule { opening, conditions, link, closing }];
         let (event, inertial) = (self.some(Predicate::is_event), self.some(Predicate::is_inertial));
         let opening = match kind {
-            0..=8 => return vec![self.some(|predicate| ["derived fluent", "relation"].contains(&predicate.kind)).pipe(|head| self.definition(head))],
-            9 => return rule("never".into(), "", [vec![self.binding_atom(inertial)], self.conditions(1..3)].concat(), String::new()),
+            0..=8 => {
+                return vec![
+                    self.some(|predicate| ["derived fluent", "relation"].contains(&predicate.kind))
+                        .pipe(|head| self.definition(head)),
+                ];
+            }
+            9 => {
+                return rule(
+                    "never".into(),
+                    "",
+                    [vec![self.binding_atom(inertial)], self.conditions(1..3)].concat(),
+                    String::new(),
+                );
+            }
             10 | 11 => return rule(self.binding_atom(event), "requires", self.conditions(1..3), String::new()),
             12..=14 => {
-                let conditions = vec![format!("{} in Color", self.bind(Type::Color)), format!("{} in 0..2", self.bind(Type::Small))];
-                return rule(format!("initially {}", self.assignment(inertial, "", &["="])), "if", conditions, String::new());
+                let conditions =
+                    vec![format!("{} in Color", self.bind(Type::Color)), format!("{} in 0..2", self.bind(Type::Small))];
+                return rule(
+                    format!("initially {}", self.assignment(inertial, "", &["="])),
+                    "if",
+                    conditions,
+                    String::new(),
+                );
             }
             15 | 16 => {
-                let opening = format!("on {}", self.some(|predicate| predicate.kind == "input event").pipe(|event| self.binding_atom(event)));
-                let mut rules = rule(opening, "if", Vec::new(), format!("=> releases {}{}", self.closed_atom(inertial, 20), self.delay()));
+                let opening = format!(
+                    "on {}",
+                    self.some(|predicate| predicate.kind == "input event").pipe(|event| self.binding_atom(event))
+                );
+                let mut rules = rule(
+                    opening,
+                    "if",
+                    Vec::new(),
+                    format!("=> releases {}{}", self.closed_atom(inertial, 20), self.delay()),
+                );
                 (self.bound, self.is_law) = (Vec::new(), false);
                 rules.extend(self.chance(80).then(|| self.definition(inertial)));
                 return rules;
@@ -320,11 +458,22 @@ impl<'a> Author<'a> {
                 return rule(opening, "from", conditions, self.effects(false));
             }
             20..=22 => return rule("when".into(), "", self.conditions(1..3), self.effects(true)),
-            23..=26 => format!("on {} {}", self.choose(&["starts", "stops"]), self.some(|predicate| !predicate.is_event()).pipe(|fluent| self.binding_atom(fluent))),
+            23..=26 => format!(
+                "on {} {}",
+                self.choose(&["starts", "stops"]),
+                self.some(|predicate| !predicate.is_event()).pipe(|fluent| self.binding_atom(fluent))
+            ),
             27 => format!("at {}", self.rng.u8(..30)),
             28 => format!("every {}", self.rng.u8(1..15)),
-            29..=31 => format!("on {}", self.some(|predicate| predicate.is_event() || predicate.kind == "momentary fluent").pipe(|event| self.binding_atom(event))),
-            _ => format!("on {}", self.some(|predicate| predicate.kind == "input event").pipe(|event| self.binding_atom(event))),
+            29..=31 => format!(
+                "on {}",
+                self.some(|predicate| predicate.is_event() || predicate.kind == "momentary fluent")
+                    .pipe(|event| self.binding_atom(event))
+            ),
+            _ => format!(
+                "on {}",
+                self.some(|predicate| predicate.kind == "input event").pipe(|event| self.binding_atom(event))
+            ),
         };
         let most = self.choose(&[1, 2, 3]);
         rule(opening, "if", self.conditions(0..most), self.effects(true))

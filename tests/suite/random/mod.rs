@@ -33,9 +33,42 @@ const EXPECTED: [&str; 13] = [
 ];
 
 const CONSTRUCTS: [&str; 36] = [
-    "initially", "on starts", "on stops", "at ", "every ", "when ", "during P", "during !", " from ", "requires", "never", "!(", "||", "let ",
-    " in Item", "..=", "around(", "within(", "throughout(", "count {", "sum {", "min {", "max {", "unwrap_or", "now", "fresh()", "+=", "-=",
-    "releases", "after 0", " while ", "one_of", "pick", "Coin(", "shout(", "badge(",
+    "initially",
+    "on starts",
+    "on stops",
+    "at ",
+    "every ",
+    "when ",
+    "during P",
+    "during !",
+    " from ",
+    "requires",
+    "never",
+    "!(",
+    "||",
+    "let ",
+    " in Item",
+    "..=",
+    "around(",
+    "within(",
+    "throughout(",
+    "count {",
+    "sum {",
+    "min {",
+    "max {",
+    "unwrap_or",
+    "now",
+    "fresh()",
+    "+=",
+    "-=",
+    "releases",
+    "after 0",
+    " while ",
+    "one_of",
+    "pick",
+    "Coin(",
+    "shout(",
+    "badge(",
 ];
 
 struct Domain {
@@ -45,7 +78,11 @@ struct Domain {
 
 impl Domain {
     fn header(&self) -> String {
-        format!("{}\n{}\n", values::PRELUDE, self.predicates.iter().map(Predicate::declaration).collect::<Vec<_>>().join("\n"))
+        format!(
+            "{}\n{}\n",
+            values::PRELUDE,
+            self.predicates.iter().map(Predicate::declaration).collect::<Vec<_>>().join("\n")
+        )
     }
 
     fn text(&self) -> String {
@@ -70,7 +107,11 @@ impl Domain {
             match domain.compile() {
                 Ok(rules) => return (domain, rules),
                 Err((rule, error)) => {
-                    assert!(rule < domain.rules.len() && EXPECTED.iter().any(|expected| error.contains(expected)), "{error}\nin rule {rule} of\n{}", domain.text());
+                    assert!(
+                        rule < domain.rules.len() && EXPECTED.iter().any(|expected| error.contains(expected)),
+                        "{error}\nin rule {rule} of\n{}",
+                        domain.text()
+                    );
                     domain.rules.remove(rule);
                 }
             }
@@ -81,7 +122,9 @@ impl Domain {
     fn shuffled(&self, rng: &mut Rng) -> Domain {
         let mut rules = self.rules.clone();
         rng.shuffle(&mut rules);
-        for rule in rules.iter_mut().filter(|rule| !["one_of", "pick", "fresh"].iter().any(|draw| rule.text().contains(draw))) {
+        for rule in
+            rules.iter_mut().filter(|rule| !["one_of", "pick", "fresh"].iter().any(|draw| rule.text().contains(draw)))
+        {
             rng.shuffle(&mut rule.conditions);
         }
         Domain { predicates: self.predicates.clone(), rules }
@@ -91,7 +134,10 @@ impl Domain {
     fn inputs(&self, rng: &mut Rng) -> Vec<(usize, u64)> {
         let mut inputs = Vec::new();
         for (position, predicate) in self.predicates.iter().enumerate() {
-            let most = [("input event", 3), ("input fluent", 2)].iter().find(|(kind, _)| *kind == predicate.kind).map_or(1, |(_, most)| *most);
+            let most = [("input event", 3), ("input fluent", 2)]
+                .iter()
+                .find(|(kind, _)| *kind == predicate.kind)
+                .map_or(1, |(_, most)| *most);
             inputs.extend((0..rng.u8(..most)).map(|_| (position, rng.u64(..))));
         }
         inputs
@@ -141,7 +187,9 @@ impl Seen {
             let old = self.changes.remove(&entry).map_or(old, |(earlier, _)| earlier);
             self.changes.extend((old != new).then_some((entry, (old, new))));
         }
-        self.events.extend(record.events().filter(|item| item.table() != NOISE).map(|item| format!("{:03} {item}", item.at())));
+        self.events.extend(
+            record.events().filter(|item| item.table() != NOISE).map(|item| format!("{:03} {item}", item.at())),
+        );
         self.events.extend(record.rejected().map(|item| format!("{:03} rejected {item}", item.at())));
         self.events.sort();
         self.faults.extend_from_slice(record.faults());
@@ -168,7 +216,12 @@ impl Seen {
 
     /// Without the lines of rules, which shuffling changes.
     fn anonymous(&self) -> (Seen, Vec<(Time, FaultKind, String)>) {
-        let mut faults: Vec<_> = self.faults.iter().chain(&self.failure).map(|fault| (fault.at(), fault.kind(), fault.subject().to_owned())).collect();
+        let mut faults: Vec<_> = self
+            .faults
+            .iter()
+            .chain(&self.failure)
+            .map(|fault| (fault.at(), fault.kind(), fault.subject().to_owned()))
+            .collect();
         faults.sort();
         (Seen { faults: Vec::new(), failure: None, ..self.clone() }, faults)
     }
@@ -207,10 +260,18 @@ struct Tally {
 fn check_mirror(domain: &Domain, mirror: &mut BTreeMap<String, String>, seen: &Seen) {
     let is_mirrored = |table: usize| ["fluent", "derived fluent"].contains(&domain.predicates[table - 1].kind);
     for ((.., key), (old, new)) in seen.changes.iter().filter(|((_, table, _), _)| is_mirrored(*table)) {
-        assert_eq!(mirror.insert(key.clone(), new.clone()).as_deref().unwrap_or("unset"), old, "the old value of {key}");
+        assert_eq!(
+            mirror.insert(key.clone(), new.clone()).as_deref().unwrap_or("unset"),
+            old,
+            "the old value of {key}"
+        );
     }
-    let table_of = |row: &str| row[1..].split(|letter: char| !letter.is_ascii_digit()).next().unwrap().parse::<usize>().unwrap() + 1;
-    let row = |(key, value): (&String, &String)| if domain.predicates[table_of(key) - 1].value.is_some() { format!("{key} = {value}") } else { key.clone() };
+    let table_of = |row: &str| {
+        row[1..].split(|letter: char| !letter.is_ascii_digit()).next().unwrap().parse::<usize>().unwrap() + 1
+    };
+    let row = |(key, value): (&String, &String)| {
+        if domain.predicates[table_of(key) - 1].value.is_some() { format!("{key} = {value}") } else { key.clone() }
+    };
     let mut believed: Vec<String> = mirror.iter().filter(|(_, value)| *value != "unset").map(row).collect();
     let mut actual: Vec<String> = seen.state.iter().filter(|row| is_mirrored(table_of(row))).cloned().collect();
     believed.sort();
@@ -220,22 +281,35 @@ fn check_mirror(domain: &Domain, mirror: &mut BTreeMap<String, String>, seen: &S
 
 fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng, tally: &mut Tally) {
     let settings = Settings { seed: rng.u64(..), lenient: rng.bool(), budget: 100_000, evaluator: Evaluator::Native };
-    let stored = domain.predicates.iter().enumerate().filter(|(_, predicate)| predicate.is_stored() || predicate.kind == "input fluent");
-    let level: Vec<(usize, u64)> = stored.flat_map(|(position, _)| [(position, rng.u64(..)), (position, rng.u64(..))]).filter(|(_, seed)| seed % 3 != 0).collect();
+    let stored = domain
+        .predicates
+        .iter()
+        .enumerate()
+        .filter(|(_, predicate)| predicate.is_stored() || predicate.kind == "input fluent");
+    let level: Vec<(usize, u64)> = stored
+        .flat_map(|(position, _)| [(position, rng.u64(..)), (position, rng.u64(..))])
+        .filter(|(_, seed)| seed % 3 != 0)
+        .collect();
     let build = |rules: &Arc<Rules>, evaluator| {
         let mut queue = Queue::default();
         domain.send(&mut queue, &level);
         Engine::new(rules, Settings { evaluator, ..settings }, queue).0
     };
     let shuffled = domain.shuffled(rng);
-    let shuffled_rules = shuffled.compile().unwrap_or_else(|(_, error)| panic!("{error}\nafter shuffling to\n{}", shuffled.text()));
+    let shuffled_rules =
+        shuffled.compile().unwrap_or_else(|(_, error)| panic!("{error}\nafter shuffling to\n{}", shuffled.text()));
     let mut main = build(rules, Evaluator::Native);
     // `spared` never runs a tick that fails.
-    let [mut ticker, mut spared, mut reordered] = [rules, rules, &shuffled_rules].map(|rules| build(rules, Evaluator::Native));
-    let mut oracles: Vec<Engine> = crate::support::EVALUATORS[1..].iter().map(|&evaluator| build(rules, evaluator)).collect();
+    let [mut ticker, mut spared, mut reordered] =
+        [rules, rules, &shuffled_rules].map(|rules| build(rules, Evaluator::Native));
+    let mut oracles: Vec<Engine> =
+        crate::support::EVALUATORS[1..].iter().map(|&evaluator| build(rules, evaluator)).collect();
     let (mut mirror, mut lenient) = (BTreeMap::new(), settings.lenient);
     for step in 0..STEPS {
-        let (mut inputs, instants) = (if rng.u8(..5) == 0 { Vec::new() } else { domain.inputs(rng) }, rng.choice([1, 1, 1, 1, 1, 1, 1, 2, 2, 8]).unwrap());
+        let (mut inputs, instants) = (
+            if rng.u8(..5) == 0 { Vec::new() } else { domain.inputs(rng) },
+            rng.choice([1, 1, 1, 1, 1, 1, 1, 2, 2, 8]).unwrap(),
+        );
         for engine in [&mut main, &mut ticker, &mut spared, &mut reordered].into_iter().chain(&mut oracles) {
             engine.settings.lenient = lenient;
         }
@@ -248,7 +322,10 @@ fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng, tally: &mut Tally) 
         let mut others = vec![("tick by tick", run(&mut ticker, &inputs, Seen::ticking, instants))];
         others.extend(oracles.iter_mut().map(|oracle| ("clingo", run(oracle, &inputs, Seen::advancing, instants))));
         if seen.now > before {
-            others.push(("without failed ticks", Seen { failure: seen.failure.clone(), ..run(&mut spared, &inputs, Seen::advancing, seen.now - before) }));
+            others.push((
+                "without failed ticks",
+                Seen { failure: seen.failure.clone(), ..run(&mut spared, &inputs, Seen::advancing, seen.now - before) },
+            ));
         }
         rng.shuffle(&mut inputs);
         let reordered = run(&mut reordered, &inputs, Seen::advancing, instants);
@@ -272,25 +349,31 @@ fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng, tally: &mut Tally) 
 #[test]
 fn every_way_to_run_a_random_domain_agrees() {
     let seeds = std::env::var("DEC_SEEDS").unwrap_or("0..300".into());
-    let (first, end) = seeds.split_once("..").map(|(first, end)| (first.parse().unwrap(), end.parse().unwrap())).unwrap();
+    let (first, end) =
+        seeds.split_once("..").map(|(first, end)| (first.parse().unwrap(), end.parse().unwrap())).unwrap();
     let (mut tally, mut failed) = (Tally::default(), Vec::<u64>::new());
     for seed in first..end {
         let mut rng = Rng::with_seed(seed);
         let (domain, rules) = Domain::random(&mut rng);
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&domain, &rules, &mut rng, &mut tally)));
+        let outcome =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&domain, &rules, &mut rng, &mut tally)));
         if outcome.is_err() {
             eprintln!("seed {seed}:\n{}\n", domain.text());
             failed.push(seed);
         }
         (tally.domains, tally.rules) = (tally.domains + 1, tally.rules + domain.rules.len());
         for construct in CONSTRUCTS {
-            *tally.constructs.entry(construct).or_default() += usize::from(domain.rules.iter().any(|rule| rule.text().contains(construct)));
+            *tally.constructs.entry(construct).or_default() +=
+                usize::from(domain.rules.iter().any(|rule| rule.text().contains(construct)));
         }
     }
     println!("{tally:?}");
     assert!(failed.is_empty(), "these seeds fail: {failed:?}");
     if tally.domains >= 200 {
         assert!(tally.constructs.values().all(|&domains| domains > 0), "a construct is never tried: {tally:?}");
-        assert!(tally.over_budget * 20 < tally.domains && tally.changes > 10 * tally.domains, "the domains are too dull: {tally:?}");
+        assert!(
+            tally.over_budget * 20 < tally.domains && tally.changes > 10 * tally.domains,
+            "the domains are too dull: {tally:?}"
+        );
     }
 }

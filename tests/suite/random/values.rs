@@ -67,7 +67,22 @@ impl Type {
     }
 
     pub fn name(self) -> &'static str {
-        ["Color", "Small", "i32", "u8", "Time", "u64", "f32", "bool", "Item", "Point", "Option<Color>", "String", "Vec<i32>", "Badge"][self as usize]
+        [
+            "Color",
+            "Small",
+            "i32",
+            "u8",
+            "Time",
+            "u64",
+            "f32",
+            "bool",
+            "Item",
+            "Point",
+            "Option<Color>",
+            "String",
+            "Vec<i32>",
+            "Badge",
+        ][self as usize]
     }
 
     pub fn is_number(self) -> bool {

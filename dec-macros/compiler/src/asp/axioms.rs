@@ -27,7 +27,13 @@ impl Effects {
     /// The flags of the templates for a stored table.
     fn flags(self, role: &Role, is_ahead: bool) -> Vec<&'static str> {
         let &Role::Stored { policy, .. } = role else { return Vec::new() };
-        let flags = [(true, POLICIES[policy as usize]), (self.adds, "adds"), (self.weak, "weak"), (is_ahead, "ahead"), (self.immediate && !is_ahead, "immediate")];
+        let flags = [
+            (true, POLICIES[policy as usize]),
+            (self.adds, "adds"),
+            (self.weak, "weak"),
+            (is_ahead, "ahead"),
+            (self.immediate && !is_ahead, "immediate"),
+        ];
         flags.into_iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).collect()
     }
 }
@@ -38,7 +44,12 @@ impl Writer<'_> {
         let mut effects = vec![Effects::default(); logic.tables.len()];
         for (rule, (change, _)) in logic.rules.iter().filter_map(|rule| Some((rule, rule.effect?))) {
             let own = &mut effects[rule.head.table];
-            *own = Effects { any: true, adds: own.adds || change.verb.adds(), weak: own.weak || change.strength < Strength::Law, immediate: own.immediate || rule.is_immediate() };
+            *own = Effects {
+                any: true,
+                adds: own.adds || change.verb.adds(),
+                weak: own.weak || change.strength < Strength::Law,
+                immediate: own.immediate || rule.is_immediate(),
+            };
         }
         let folded: HashSet<TableId> = logic.rules.iter().map(|rule| rule.head.table).collect();
         self.line(format_args!("\n{}", section("agenda").trim()));
@@ -88,20 +99,31 @@ impl Writer<'_> {
         let subject_id = if let Role::Probe(_, stored) = tables[id].role { stored } else { id };
         let (subject, mut text) = (&tables[subject_id], String::from("\n"));
         for line in section(name).lines().filter(|line| !line.is_empty()) {
-            let (conditions, line) = line.strip_prefix('[').and_then(|line| line.split_once("] ")).unwrap_or(("", line));
-            let is_met = |condition: &str| condition.split('|').any(|flag| flags.contains(&flag.trim_start_matches('!')) != flag.starts_with('!'));
+            let (conditions, line) =
+                line.strip_prefix('[').and_then(|line| line.split_once("] ")).unwrap_or(("", line));
+            let is_met = |condition: &str| {
+                condition.split('|').any(|flag| flags.contains(&flag.trim_start_matches('!')) != flag.starts_with('!'))
+            };
             if conditions.split_whitespace().all(is_met) {
                 text.extend([line, "\n"]);
             }
         }
-        let item_width = if matches!(subject.role, Role::Fold(Fold::Count | Fold::Sum(_))) { 1 } else { subject.columns.len() - subject.key_width };
-        let (key, value, other) = (numbered("K", subject.key_width), numbered("V", item_width), numbered("W", item_width));
+        let item_width = if matches!(subject.role, Role::Fold(Fold::Count | Fold::Sum(_))) {
+            1
+        } else {
+            subject.columns.len() - subject.key_width
+        };
+        let (key, value, other) =
+            (numbered("K", subject.key_width), numbered("V", item_width), numbered("W", item_width));
         let spread = |items: &[String]| items.iter().map(|item| format!("{item},")).collect::<String>();
         let mut replacements = vec![
             ("$F", predicate.to_owned()),
             ("$OF", subject.predicate.clone()),
             ("$ID", subject_id.to_string()),
-            ("$POLICY", if let Role::Stored { policy, .. } = subject.role { POLICIES[policy as usize] } else { "" }.to_owned()),
+            (
+                "$POLICY",
+                if let Role::Stored { policy, .. } = subject.role { POLICIES[policy as usize] } else { "" }.to_owned(),
+            ),
             ("$KEY", tuple(&key)),
             ("$VALUE", tuple(&value)),
             ("$OTHER", tuple(&other)),
@@ -126,7 +148,10 @@ impl Writer<'_> {
         let mut test = String::new();
         for (column, &kind) in table.columns[table.key_width..].iter().enumerate().rev() {
             let (a, b) = (&other[column], &value[column]);
-            let better = format!("@{}({a},{b})", self.operators.name(&Op::Compare(if is_max { Comparison::Greater } else { Comparison::Less }, kind)));
+            let better = format!(
+                "@{}({a},{b})",
+                self.operators.name(&Op::Compare(if is_max { Comparison::Greater } else { Comparison::Less }, kind))
+            );
             test = if test.is_empty() {
                 better
             } else {
@@ -140,8 +165,10 @@ impl Writer<'_> {
     /// What `@total` must know of a sum: its type, its limits if it has its own, and whether it stops at them.
     fn total_type(&self, table: &Table) -> String {
         let Some(&kind @ dec_program::Scalar::Num(num)) = table.columns.last() else { return String::new() };
-        let (limits, saturate) = if let Role::Stored { limits, saturate, .. } = table.role { (limits, saturate) } else { (None, false) };
-        let limits: Vec<String> = limits.into_iter().flat_map(|(low, high)| [low, high]).map(|limit| self.constant(limit, kind)).collect();
+        let (limits, saturate) =
+            if let Role::Stored { limits, saturate, .. } = table.role { (limits, saturate) } else { (None, false) };
+        let limits: Vec<String> =
+            limits.into_iter().flat_map(|(low, high)| [low, high]).map(|limit| self.constant(limit, kind)).collect();
         format!("\"{}\",{},{}", num.name(), tuple(&limits), u8::from(saturate))
     }
 
@@ -150,25 +177,45 @@ impl Writer<'_> {
         self.line(format_args!("\n{}", section("carry").trim()));
         for (table, row) in &self.lowered.facts {
             let table = &logic.tables[*table];
-            let row: Vec<String> = row.iter().zip(&table.columns).map(|(&word, &kind)| self.constant(word, kind)).collect();
+            let row: Vec<String> =
+                row.iter().zip(&table.columns).map(|(&word, &kind)| self.constant(word, kind)).collect();
             self.line(format_args!("{}.", at_step(&table.predicate, &row)));
         }
         let mut reports = String::new();
         for (id, table) in logic.tables.iter().enumerate() {
             let row = numbered("C", table.columns.len());
-            let term = if row.is_empty() { table.predicate.clone() } else { format!("{}({})", table.predicate, row.join(",")) };
+            let term = if row.is_empty() {
+                table.predicate.clone()
+            } else {
+                format!("{}({})", table.predicate, row.join(","))
+            };
             let (atom, inbox) = (at_step(&table.predicate, &row), &logic.tables[table.inbox]);
-            let was = |table: &Table| format!("{}'was({},{},t)", table.predicate, tuple(&row[..table.key_width]), tuple(&row[table.key_width..]));
+            let was = |table: &Table| {
+                format!(
+                    "{}'was({},{},t)",
+                    table.predicate,
+                    tuple(&row[..table.key_width]),
+                    tuple(&row[table.key_width..])
+                )
+            };
             if let Role::Stored { momentary: false, .. } = table.role {
                 self.line(format_args!("{} :- {}-1).", was(table), atom.trim_end_matches(')')));
             }
             match self.checked.declarations.predicates.get(id).map(|declared| declared.predicate.kind) {
-                Some(PredicateKind::InputEvent) => self.line(format_args!("{} :- happens({term},Now), dec'now(Now,t).", at_step(&inbox.predicate, &row))),
-                Some(PredicateKind::InputFluent) => self.line(format_args!("{atom} :- given({term},From,To), dec'now(Now,t), From <= Now, Now < To.")),
-                Some(PredicateKind::Relation) if table.role == Role::Given => self.line(format_args!("{atom} :- initially({term}).")),
+                Some(PredicateKind::InputEvent) => self
+                    .line(format_args!("{} :- happens({term},Now), dec'now(Now,t).", at_step(&inbox.predicate, &row))),
+                Some(PredicateKind::InputFluent) => {
+                    self.line(format_args!("{atom} :- given({term},From,To), dec'now(Now,t), From <= Now, Now < To."))
+                }
+                Some(PredicateKind::Relation) if table.role == Role::Given => {
+                    self.line(format_args!("{atom} :- initially({term})."))
+                }
                 Some(kind) if kind.is_stored() => {
                     let (key, value) = (tuple(&row[..table.key_width]), tuple(&row[table.key_width..]));
-                    self.line(format_args!("dec'initial({},{key},{value},t) :- initially({term}), dec'now(0,t).", table.inbox));
+                    self.line(format_args!(
+                        "dec'initial({},{key},{value},t) :- initially({term}), dec'now(0,t).",
+                        table.inbox
+                    ));
                 }
                 _ => {}
             }
@@ -178,16 +225,28 @@ impl Writer<'_> {
             }
             let is_momentary = matches!(table.role, Role::Stored { momentary: true, .. });
             match &table.role {
-                Role::Alarm(alarm) => reports += &format!("dec'fault(rule({}),t) :- {atom}, dec'live(t).\n", alarm.sources[0]),
+                Role::Alarm(alarm) => {
+                    reports += &format!("dec'fault(rule({}),t) :- {atom}, dec'live(t).\n", alarm.sources[0])
+                }
                 Role::Event if table.reported => reports += &format!("dec'occurs({term},t) :- {atom}.\n"),
                 Role::Event => reports += &format!("dec'busy(t) :- {atom}.\n"),
-                _ if table.reported => reports += &format!("dec'{}({term},t) :- {atom}, dec'live(t).\n", if is_momentary { "flashes" } else { "holds" }),
+                _ if table.reported => {
+                    reports += &format!(
+                        "dec'{}({term},t) :- {atom}, dec'live(t).\n",
+                        if is_momentary { "flashes" } else { "holds" }
+                    )
+                }
                 _ => {}
             }
         }
-        let reads_clock = logic.rules.iter().any(|rule| !logic.is_transient(rule) && rule.literals().any(crate::logic::Literal::reads_now));
+        let reads_clock = logic
+            .rules
+            .iter()
+            .any(|rule| !logic.is_transient(rule) && rule.literals().any(crate::logic::Literal::reads_now));
         let timers = [("at", &self.lowered.instants), ("every", &self.lowered.periods)];
-        let timers = timers.iter().flat_map(|(name, times)| times.iter().map(move |time| format!("dec'timer({name},\"{time}\").\n")));
+        let timers = timers
+            .iter()
+            .flat_map(|(name, times)| times.iter().map(move |time| format!("dec'timer({name},\"{time}\").\n")));
         let timers: String = timers.chain(reads_clock.then(|| "dec'timer(every,\"1\").\n".to_owned())).collect();
         self.line(format_args!("\n{}\n{reports}\n#program base.\n{timers}", section("report").trim()));
     }

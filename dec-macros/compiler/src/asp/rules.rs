@@ -25,9 +25,19 @@ impl Writer<'_> {
     pub(super) fn rule(&mut self, position: usize) {
         let logic = &self.lowered.logic;
         let rule = &logic.rules[position];
-        let mut draft = Draft { rule, position, names: Names::default(), body: Vec::new(), bound: Vec::new(), has_now: false, stages: 0 };
+        let mut draft = Draft {
+            rule,
+            position,
+            names: Names::default(),
+            body: Vec::new(),
+            bound: Vec::new(),
+            has_now: false,
+            stages: 0,
+        };
         let is_transient = logic.is_transient(rule);
-        if is_transient && !rule.body.iter().filter_map(Literal::positive).any(|atom| logic.tables[atom.table].transient) {
+        if is_transient
+            && !rule.body.iter().filter_map(Literal::positive).any(|atom| logic.tables[atom.table].transient)
+        {
             draft.body.push("dec'live(t)".to_owned());
         }
         let mut rest: Vec<&Literal> = rule.body.iter().collect();
@@ -40,7 +50,10 @@ impl Writer<'_> {
         };
         // `now` waits, so that an instant is busy only if some binding gets as far as to read it.
         let mut late: Vec<&Literal> = rest.extract_if(.., |literal| literal.reads_now()).collect();
-        late.extend(rest.extract_if(.., |literal| !late.is_empty() && matches!(literal, Literal::Call { .. })).collect::<Vec<_>>());
+        late.extend(
+            rest.extract_if(.., |literal| !late.is_empty() && matches!(literal, Literal::Call { .. }))
+                .collect::<Vec<_>>(),
+        );
         for mut more in [Vec::new(), late] {
             rest.append(&mut more);
             while let Some(next) = cheapest(&rest, |var| draft.bound.contains(&var), &logic.tables) {
@@ -81,7 +94,8 @@ impl Writer<'_> {
     }
 
     fn literal(&mut self, draft: &mut Draft<'_>, literal: &Literal, strict: bool) {
-        let can_fault = strict && (matches!(literal, Literal::Call { .. }) || matches!(literal, Literal::Let(_, Expr::Apply(..))));
+        let can_fault =
+            strict && (matches!(literal, Literal::Call { .. }) || matches!(literal, Literal::Let(_, Expr::Apply(..))));
         if can_fault || matches!(literal, Literal::Call { .. } | Literal::Maybe(..)) {
             self.close_stage(draft);
         }
@@ -96,25 +110,45 @@ impl Writer<'_> {
             Literal::Maybe(atom, found, key_width) => return self.optional(draft, literal, atom, *found, *key_width),
             Literal::Range(term, low, high) if term.var().is_none_or(|var| draft.bound.contains(&var)) => {
                 let [term, low, high] = [term, low, high].map(|term| self.term(*term, names));
-                let at_most = self.operators.name(&Op::Compare(dec_program::Comparison::AtMost, dec_program::Scalar::Bool));
+                let at_most =
+                    self.operators.name(&Op::Compare(dec_program::Comparison::AtMost, dec_program::Scalar::Bool));
                 format!("@{at_most}({low},{term}) = 1, @{at_most}({term},{high}) = 1")
             }
-            Literal::Range(term, low, high) => format!("{} = @range({source},{},{})", self.term(*term, names), self.term(*low, names), self.term(*high, names)),
-            Literal::Each(terms, list) => format!("{} = @each({},{})", tuple(&self.terms(terms, names)), terms.len(), self.term(*list, names)),
+            Literal::Range(term, low, high) => format!(
+                "{} = @range({source},{},{})",
+                self.term(*term, names),
+                self.term(*low, names),
+                self.term(*high, names)
+            ),
+            Literal::Each(terms, list) => {
+                format!("{} = @each({},{})", tuple(&self.terms(terms, names)), terms.len(), self.term(*list, names))
+            }
             Literal::Call { function, arguments, results } => {
                 let name = &self.checked.declarations.functions[*function].0;
-                let call = format!("@call({source},\"{}\",{})", super::terms::comment(name), tuple(&self.terms(arguments, names)));
+                let call = format!(
+                    "@call({source},\"{}\",{})",
+                    super::terms::comment(name),
+                    tuple(&self.terms(arguments, names))
+                );
                 format!("{} = @ok({source},{})", tuple(&self.terms(results, names)), computed.insert(call))
             }
-            Literal::Let(term, value @ Expr::Apply(..)) => match (*term == Term::TRUE).then(|| self.native_test(value, names)).flatten() {
+            Literal::Let(term, value @ Expr::Apply(..)) => match (*term == Term::TRUE)
+                .then(|| self.native_test(value, names))
+                .flatten()
+            {
                 Some(test) => test,
-                None => format!("{} = @ok({source},{})", self.term(*term, names), computed.insert(self.expr(value, names))),
+                None => {
+                    format!("{} = @ok({source},{})", self.term(*term, names), computed.insert(self.expr(value, names)))
+                }
             },
             Literal::Let(term, value) => format!("{} = {}", self.term(*term, names), self.expr(value, names)),
         };
         if let Some(computed) = computed.filter(|_| can_fault) {
             let subject = draft.rule.subject.map_or(-1, |table| table as i64);
-            self.clause(&format!("dec'undefined({source},{subject},Why,t)"), &[&draft.body[..], &[format!("Why = @why({computed})")]].concat());
+            self.clause(
+                &format!("dec'undefined({source},{subject},Why,t)"),
+                &[&draft.body[..], &[format!("Why = @why({computed})")]].concat(),
+            );
         }
         draft.body.push(text);
         extend(&mut draft.bound, literal.outputs());
@@ -127,7 +161,10 @@ impl Writer<'_> {
         let (names, mut any_value) = (&mut draft.names, atom.clone());
         any_value.terms[key_width..].fill(Term::Any);
         let present = vec![self.atom(atom, names), format!("{} = 1", self.term(found, names))];
-        let zeros = self.terms(&[&atom.terms[key_width..], &[found]].concat(), names).into_iter().map(|term| format!("{term} = 0"));
+        let zeros = self
+            .terms(&[&atom.terms[key_width..], &[found]].concat(), names)
+            .into_iter()
+            .map(|term| format!("{term} = 0"));
         let absent = std::iter::once(format!("not {}", self.atom(&any_value, names))).chain(zeros).collect();
         for case in [present, absent] {
             self.clause(&stage, &[draft.body.clone(), case].concat());
@@ -145,13 +182,16 @@ impl Writer<'_> {
         let (key, value) = (tuple(&row[..table.key_width]), tuple(&row[table.key_width..]));
         // Atoms are sets, so what must be counted carries its binding.
         let binding = match logic.counts_bindings(rule) {
-            true => tuple(&[vec![draft.position.to_string()], self.terms(&terms_of(&draft.bound), &mut draft.names)].concat()),
+            true => tuple(
+                &[vec![draft.position.to_string()], self.terms(&terms_of(&draft.bound), &mut draft.names)].concat(),
+            ),
             false => "()".to_owned(),
         };
         let Some((change, delay)) = rule.effect else {
             return format!("{}'item({key},{value},{binding},t)", table.predicate);
         };
-        let effect = format!("{},{},{},{key},{value},{binding},t", change.verb.name(), change.strength as usize, rule.source);
+        let effect =
+            format!("{},{},{},{key},{value},{binding},t", change.verb.name(), change.strength as usize, rule.source);
         if delay.constant() == Some(0) {
             return format!("{}'lands({effect})", table.predicate);
         }

@@ -9,9 +9,38 @@ use crate::logic::{Term, Var};
 
 /// Words with a meaning in clingo or in the axioms.
 const RESERVED: [&str; 32] = [
-    "not", "nothing", "t", "n", "dec", "happens", "initially", "given", "horizon", "holds", "starts", "stops", "occurs", "fault", "set", "clear",
-    "add", "subtract", "conflict", "range", "undefined", "initiate", "terminate", "keep", "min", "max", "overflow", "division_by_zero",
-    "not_a_number", "unset", "bad_delay", "bad_weights",
+    "not",
+    "nothing",
+    "t",
+    "n",
+    "dec",
+    "happens",
+    "initially",
+    "given",
+    "horizon",
+    "holds",
+    "starts",
+    "stops",
+    "occurs",
+    "fault",
+    "set",
+    "clear",
+    "add",
+    "subtract",
+    "conflict",
+    "range",
+    "undefined",
+    "initiate",
+    "terminate",
+    "keep",
+    "min",
+    "max",
+    "overflow",
+    "division_by_zero",
+    "not_a_number",
+    "unset",
+    "bad_delay",
+    "bad_weights",
 ];
 
 /// The name in snake case and ASCII, and unlike any that is taken.
@@ -32,7 +61,9 @@ pub(crate) fn predicate_name(name: &str, taken: &mut HashSet<String>) -> String 
         snake.insert(0, 'x');
     }
     let mut candidates = (1..).map(|attempt| if attempt == 1 { snake.clone() } else { format!("{snake}_{attempt}") });
-    candidates.find(|candidate| !RESERVED.contains(&candidate.as_str()) && taken.insert(candidate.clone())).unwrap_or_default()
+    candidates
+        .find(|candidate| !RESERVED.contains(&candidate.as_str()) && taken.insert(candidate.clone()))
+        .unwrap_or_default()
 }
 
 /// Text that cannot end the line comment in which it stands.
@@ -52,7 +83,9 @@ impl Operators {
     pub fn name(&mut self, op: &Op) -> &str {
         let op = match op {
             // Values that compare as plain words share one operator.
-            Op::Compare(comparison, Scalar::Num(_) | Scalar::Bool | Scalar::Char | Scalar::Tag(_)) => &Op::Compare(*comparison, Scalar::Bool),
+            Op::Compare(comparison, Scalar::Num(_) | Scalar::Bool | Scalar::Char | Scalar::Tag(_)) => {
+                &Op::Compare(*comparison, Scalar::Bool)
+            }
             _ => op,
         };
         if !self.positions.contains_key(op) {
@@ -108,9 +141,19 @@ impl Writer<'_> {
         if let Some((_, name)) = names.given.iter().find(|(known, _)| *known == var) {
             return name.clone();
         }
-        let own: String = self.lowered.logic.variables.name(var).chars().filter(char::is_ascii_alphanumeric).skip_while(char::is_ascii_digit).collect();
+        let own: String = self
+            .lowered
+            .logic
+            .variables
+            .name(var)
+            .chars()
+            .filter(char::is_ascii_alphanumeric)
+            .skip_while(char::is_ascii_digit)
+            .collect();
         let mut name = if own.is_empty() { "V".to_owned() } else { own[..1].to_uppercase() + &own[1..] };
-        if ["Now", "Due", "Why", "Result"].contains(&name.as_str()) || names.given.iter().any(|(_, taken)| *taken == name) {
+        if ["Now", "Due", "Why", "Result"].contains(&name.as_str())
+            || names.given.iter().any(|(_, taken)| *taken == name)
+        {
             name = format!("{name}_{}", names.given.len());
         }
         names.given.push((var, name.clone()));
@@ -151,7 +194,11 @@ impl Writer<'_> {
             Expr::Apply(op, operands) => {
                 let operands: Vec<String> = operands.iter().map(|operand| self.expr(operand, names)).collect();
                 // The clingo crate cannot take a call with no arguments.
-                format!("@{}({})", self.operators.name(op), if operands.is_empty() { "nothing".to_owned() } else { operands.join(",") })
+                format!(
+                    "@{}({})",
+                    self.operators.name(op),
+                    if operands.is_empty() { "nothing".to_owned() } else { operands.join(",") }
+                )
             }
         }
     }
@@ -160,10 +207,13 @@ impl Writer<'_> {
     /// since the number that stands for a large word is itself large and has its sign.
     pub(super) fn native_test(&mut self, test: &Expr, names: &mut Names) -> Option<String> {
         let Expr::Apply(Op::Compare(comparison, kind), sides) = test else { return None };
-        let is_small = |side: &Expr| matches!(side, Expr::Const(word, _) if (-ASP_PLAIN_LIMIT..=ASP_PLAIN_LIMIT).contains(word));
-        let is_ordered = sides.iter().any(is_small) && matches!(kind, Scalar::Num(_) | Scalar::Bool | Scalar::Char | Scalar::Tag(_));
+        let is_small =
+            |side: &Expr| matches!(side, Expr::Const(word, _) if (-ASP_PLAIN_LIMIT..=ASP_PLAIN_LIMIT).contains(word));
+        let is_ordered =
+            sides.iter().any(is_small) && matches!(kind, Scalar::Num(_) | Scalar::Bool | Scalar::Char | Scalar::Tag(_));
         let is_exact = matches!(comparison, Comparison::Equal | Comparison::NotEqual) || is_ordered;
         let operator = ["=", "!=", "<", "<=", ">", ">="][*comparison as usize];
-        (is_exact && sides.iter().all(|side| !matches!(side, Expr::Apply(..)))).then(|| format!("{} {operator} {}", self.expr(&sides[0], names), self.expr(&sides[1], names)))
+        (is_exact && sides.iter().all(|side| !matches!(side, Expr::Apply(..))))
+            .then(|| format!("{} {operator} {}", self.expr(&sides[0], names), self.expr(&sides[1], names)))
     }
 }

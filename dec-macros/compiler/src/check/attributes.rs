@@ -9,12 +9,18 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Lint, nearest};
 use crate::parse::ast::{Attribute, PredicateKind, Rule};
 use crate::tokens::Tokens;
 
-const POLICIES: [(&str, Policy); 5] =
-    [("initiate", Policy::Initiate), ("terminate", Policy::Terminate), ("keep", Policy::Keep), ("min", Policy::Min), ("max", Policy::Max)];
+const POLICIES: [(&str, Policy); 5] = [
+    ("initiate", Policy::Initiate),
+    ("terminate", Policy::Terminate),
+    ("keep", Policy::Keep),
+    ("min", Policy::Min),
+    ("max", Policy::Max),
+];
 const ON_FLUENTS: [&str; 2] = ["on_conflict", "saturate"];
 
 pub(super) fn allowed(attributes: &[Attribute]) -> Vec<Lint> {
-    let items = || attributes.iter().filter(|attribute| attribute.name.text == "allow").flat_map(|attribute| &attribute.items);
+    let items =
+        || attributes.iter().filter(|attribute| attribute.name.text == "allow").flat_map(|attribute| &attribute.items);
     Lint::ALL.into_iter().filter(|lint| items().any(|item| item.text == lint.name())).collect()
 }
 
@@ -25,14 +31,20 @@ pub(super) fn for_rust(attributes: &[Attribute]) -> Vec<Attribute> {
         if kept.name.text == "allow" {
             kept.items.retain(|item| Lint::ALL.iter().all(|lint| lint.name() != item.text));
         }
-        let is_ours = ON_FLUENTS.contains(&kept.name.text.as_str()) || nearest(&kept.name.text, ON_FLUENTS.into_iter()).is_some() || (kept.name.text == "allow" && kept.items.is_empty());
+        let is_ours = ON_FLUENTS.contains(&kept.name.text.as_str())
+            || nearest(&kept.name.text, ON_FLUENTS.into_iter()).is_some()
+            || (kept.name.text == "allow" && kept.items.is_empty());
         (!is_ours && kept.name.text != "cfg").then_some(kept)
     };
     attributes.iter().filter_map(keep).collect()
 }
 
 /// Reads the attributes of a declaration into `fluent`, if it is one.
-pub(super) fn apply(attributes: &[Attribute], mut fluent: Option<(&mut Declared, Option<Type>)>, diagnostics: &mut Diagnostics) {
+pub(super) fn apply(
+    attributes: &[Attribute],
+    mut fluent: Option<(&mut Declared, Option<Type>)>,
+    diagnostics: &mut Diagnostics,
+) {
     for attribute in attributes {
         let name = attribute.name.text.as_str();
         let error = |message: String| Diagnostic::error(attribute.span, message);
@@ -40,13 +52,22 @@ pub(super) fn apply(attributes: &[Attribute], mut fluent: Option<(&mut Declared,
             ("on_conflict", Some((declared, _))) => policy(attribute, declared).map(|policy| declared.policy = policy),
             ("saturate", Some((declared, value))) => {
                 declared.saturate = true;
-                let can_saturate = matches!(value, Some(Type::Num(num)) if !num.is_float()) && declared.predicate.kind.is_stored();
-                if can_saturate { Ok(()) } else { Err(error("`saturate` is for a stored fluent whose value is an integer or a range".into())) }
+                let can_saturate =
+                    matches!(value, Some(Type::Num(num)) if !num.is_float()) && declared.predicate.kind.is_stored();
+                if can_saturate {
+                    Ok(())
+                } else {
+                    Err(error("`saturate` is for a stored fluent whose value is an integer or a range".into()))
+                }
             }
             ("on_conflict" | "saturate", None) => Err(error(format!("`{name}` belongs on a fluent"))),
-            ("cfg", _) => Err(error("`cfg` cannot leave out a part of a domain".into()).help("put it on the whole `declare!`")),
+            ("cfg", _) => {
+                Err(error("`cfg` cannot leave out a part of a domain".into()).help("put it on the whole `declare!`"))
+            }
             _ => match nearest(name, ON_FLUENTS.into_iter()) {
-                Some(meant) => Err(error(format!("unknown attribute `{name}`")).help(format!("did you mean `{meant}`?"))),
+                Some(meant) => {
+                    Err(error(format!("unknown attribute `{name}`")).help(format!("did you mean `{meant}`?")))
+                }
                 None => Ok(()),
             },
         };
@@ -57,15 +78,21 @@ pub(super) fn apply(attributes: &[Attribute], mut fluent: Option<(&mut Declared,
 fn policy(attribute: &Attribute, declared: &Declared) -> Result<Policy, Diagnostic> {
     const CHOICES: &str = "the policies are `initiate`, `terminate`, `keep`, `min` and `max`";
     let [item] = attribute.items.as_slice() else {
-        return Err(Diagnostic::error(attribute.span, "`on_conflict` takes one policy, as in `on_conflict(keep)`").help(CHOICES));
+        return Err(Diagnostic::error(attribute.span, "`on_conflict` takes one policy, as in `on_conflict(keep)`")
+            .help(CHOICES));
     };
     let error = |message: String| Diagnostic::error(item.span, message);
     let Some(&(name, policy)) = POLICIES.iter().find(|(name, _)| *name == item.text) else {
-        return Err(error(format!("unknown policy `{}`", item.text)).suggest(&item.text, POLICIES.iter().map(|(name, _)| *name), CHOICES));
+        return Err(error(format!("unknown policy `{}`", item.text)).suggest(
+            &item.text,
+            POLICIES.iter().map(|(name, _)| *name),
+            CHOICES,
+        ));
     };
     let (kind, compares) = (declared.predicate.kind, matches!(policy, Policy::Min | Policy::Max));
     if compares && declared.predicate.value.is_none() {
-        Err(error(format!("`{name}` compares values, and `{}` has none", declared.name.text)).help("use `initiate`, `terminate` or `keep`"))
+        Err(error(format!("`{name}` compares values, and `{}` has none", declared.name.text))
+            .help("use `initiate`, `terminate` or `keep`"))
     } else if kind.is_stored() || (compares && matches!(kind, PredicateKind::DerivedFluent | PredicateKind::Relation)) {
         Ok(policy)
     } else {
@@ -87,11 +114,19 @@ pub(super) fn salts(rules: &[Rule], tokens: &Tokens, diagnostics: &mut Diagnosti
                 ("name", Some(name)) => {
                     salt = hash_text(name);
                     if let Some(earlier) = names.insert(name.clone(), attribute.span) {
-                        diagnostics.push(error(format!("two rules are named {name:?}")).detail(format!("the other is at {}", tokens.cite(earlier))));
+                        diagnostics.push(
+                            error(format!("two rules are named {name:?}"))
+                                .detail(format!("the other is at {}", tokens.cite(earlier))),
+                        );
                     }
                 }
-                ("name", None) => diagnostics.push(error("a rule's name is a string, as in `#[name = \"ambush\"]`".into())),
-                (other, _) => diagnostics.push(error(format!("a rule cannot have the attribute `{other}`")).help("a rule takes `name`, `allow` and doc comments")),
+                ("name", None) => {
+                    diagnostics.push(error("a rule's name is a string, as in `#[name = \"ambush\"]`".into()))
+                }
+                (other, _) => diagnostics.push(
+                    error(format!("a rule cannot have the attribute `{other}`"))
+                        .help("a rule takes `name`, `allow` and doc comments"),
+                ),
             }
         }
         // A rule that is written twice draws twice.
@@ -105,6 +140,10 @@ pub(super) fn salts(rules: &[Rule], tokens: &Tokens, diagnostics: &mut Diagnosti
 fn check_lints(attribute: &Attribute, diagnostics: &mut Diagnostics) {
     for item in attribute.items.iter().filter(|item| Lint::ALL.iter().all(|lint| lint.name() != item.text)) {
         let error = Diagnostic::error(item.span, format!("unknown warning `{}`", item.text));
-        diagnostics.push(error.suggest(&item.text, Lint::ALL.iter().map(|lint| lint.name()), "a rule can allow `single_use_variable`"));
+        diagnostics.push(error.suggest(
+            &item.text,
+            Lint::ALL.iter().map(|lint| lint.name()),
+            "a rule can allow `single_use_variable`",
+        ));
     }
 }

@@ -28,7 +28,11 @@ pub(super) type Goal<'e> = (&'e Expr, Option<Tense>);
 
 impl Checker<'_> {
     /// Checks the conditions of the present scope. Those that no order can satisfy are returned with their failure.
-    pub(super) fn solve<'e>(&mut self, goals: impl IntoIterator<Item = Goal<'e>>, is_list: bool) -> Vec<(&'e Expr, Failure)> {
+    pub(super) fn solve<'e>(
+        &mut self,
+        goals: impl IntoIterator<Item = Goal<'e>>,
+        is_list: bool,
+    ) -> Vec<(&'e Expr, Failure)> {
         let mut waiting = Vec::new();
         for (expr, tense) in goals {
             match tense {
@@ -37,7 +41,13 @@ impl Checker<'_> {
             }
         }
         if let Some((extra, _)) = waiting.get(limits::CONDITIONS) {
-            self.diagnostics.push(Diagnostic::error(extra.span, format!("this passes the limit of {} conditions in one list", limits::CONDITIONS)).help("move some of them into a relation"));
+            self.diagnostics.push(
+                Diagnostic::error(
+                    extra.span,
+                    format!("this passes the limit of {} conditions in one list", limits::CONDITIONS),
+                )
+                .help("move some of them into a relation"),
+            );
             return waiting.into_iter().map(|(expr, _)| (expr, Failure::Reported)).collect();
         }
         waiting.sort_by_cached_key(|(expr, _)| self.rank(expr));
@@ -70,12 +80,19 @@ impl Checker<'_> {
 
     fn flatten<'e>(&mut self, expr: &'e Expr, among_others: bool, goals: &mut Vec<Goal<'e>>) {
         match &expr.kind {
-            ExprKind::Round(items) if !items.is_empty() => items.iter().for_each(|item| self.flatten(item, items.len() > 1, goals)),
-            ExprKind::Binary(Operator::And, a, b) => [a, b].into_iter().for_each(|side| self.flatten(side, false, goals)),
+            ExprKind::Round(items) if !items.is_empty() => {
+                items.iter().for_each(|item| self.flatten(item, items.len() > 1, goals))
+            }
+            ExprKind::Binary(Operator::And, a, b) => {
+                [a, b].into_iter().for_each(|side| self.flatten(side, false, goals))
+            }
             _ => {
                 if among_others && is_disjunction(expr) {
                     self.failed = true;
-                    self.diagnostics.push(Diagnostic::error(expr.span, "`,` and `||` mix only with brackets").help("write `a, (b || c)` or `(a, b) || c`"));
+                    self.diagnostics.push(
+                        Diagnostic::error(expr.span, "`,` and `||` mix only with brackets")
+                            .help("write `a, (b || c)` or `(a, b) || c`"),
+                    );
                 }
                 goals.push((expr, None));
             }
@@ -111,7 +128,9 @@ impl Checker<'_> {
             ExprKind::Not(inner) => self.negation(expr, inner),
             ExprKind::Binary(Operator::Or, ..) => self.disjunction(expr),
             ExprKind::Binary(Operator::Compare(Comparison::Equal), a, b) => self.equation(a, b),
-            ExprKind::Let(pattern, value) => self.value(value, self.hint(pattern).as_ref()).and_then(|value| self.match_value(pattern, value)),
+            ExprKind::Let(pattern, value) => {
+                self.value(value, self.hint(pattern).as_ref()).and_then(|value| self.match_value(pattern, value))
+            }
             ExprKind::In(pattern, source) => self.membership(pattern, source),
             ExprKind::Window(window, length, atom) => {
                 let (tense, atom) = (self.tense(*window, length)?, self.require_atom(atom, "fluent or event")?);
@@ -142,7 +161,10 @@ impl Checker<'_> {
             return Ok(value.word());
         }
         let ty = self.declarations.sorts.type_name(&value.ty);
-        self.fail(Diagnostic::error(expr.span, format!("a condition is true or false, but this is `{ty}`")).help("compare it with something"))
+        self.fail(
+            Diagnostic::error(expr.span, format!("a condition is true or false, but this is `{ty}`"))
+                .help("compare it with something"),
+        )
     }
 
     fn tense(&mut self, window: Window, length: &Expr) -> Outcome<Tense> {
@@ -178,7 +200,8 @@ impl Checker<'_> {
 
     /// Gives each `_` a variable of its own.
     pub(super) fn name_wildcards(&mut self, terms: &mut [Term], table: usize) {
-        for (term, kind) in terms.iter_mut().zip(&self.declared(table).columns).filter(|(term, _)| **term == Term::Any) {
+        for (term, kind) in terms.iter_mut().zip(&self.declared(table).columns).filter(|(term, _)| **term == Term::Any)
+        {
             *term = self.pools.variables.add("", *kind);
         }
     }
@@ -196,14 +219,22 @@ impl Checker<'_> {
     /// Either side may be a pattern that the other binds.
     fn equation(&mut self, a: &Expr, b: &Expr) -> Outcome<()> {
         let (a, b) = if self.takes_type_from_place(a) && !self.takes_type_from_place(b) { (b, a) } else { (a, b) };
-        let mut direction = |value: &Expr, pattern: &Expr| self.attempt(|checker| checker.value(value, checker.hint(pattern).as_ref()).and_then(|value| checker.match_value(pattern, value)));
+        let mut direction = |value: &Expr, pattern: &Expr| {
+            self.attempt(|checker| {
+                checker
+                    .value(value, checker.hint(pattern).as_ref())
+                    .and_then(|value| checker.match_value(pattern, value))
+            })
+        };
         let has_wildcard = contains_wildcard(a);
         let (a, b) = if has_wildcard { (b, a) } else { (a, b) };
         match direction(a, b) {
-            Err(Failure::Unbound(name)) if !has_wildcard && !contains_wildcard(b) => direction(b, a).map_err(|failure| match failure {
-                Failure::Unbound(_) => Failure::Unbound(name),
-                Failure::Reported => failure,
-            }),
+            Err(Failure::Unbound(name)) if !has_wildcard && !contains_wildcard(b) => {
+                direction(b, a).map_err(|failure| match failure {
+                    Failure::Unbound(_) => Failure::Unbound(name),
+                    Failure::Reported => failure,
+                })
+            }
             outcome => outcome,
         }
     }
@@ -212,19 +243,30 @@ impl Checker<'_> {
         let hint = self.hint(pattern);
         if let ExprKind::Range { low, high, inclusive } = &source.kind {
             let hint = match hint {
-                None if self.takes_type_from_place(low) && self.takes_type_from_place(high) && !contains_wildcard(pattern) => self.type_if_bound(pattern)?,
+                None if self.takes_type_from_place(low)
+                    && self.takes_type_from_place(high)
+                    && !contains_wildcard(pattern) =>
+                {
+                    self.type_if_bound(pattern)?
+                }
                 hint => hint,
             };
             let (low, high) = self.pair(low, high, hint.as_ref())?;
             return self.in_range(pattern, low, high, *inclusive, source);
         }
         let declarations = self.declarations;
-        let named = source.lone_name().filter(|name| declarations.variable(source.bare()).is_none() || name.text == "bool" || Num::named(&name.text).is_some());
-        let sort = named.and_then(|name| declarations.named_type(name).ok()).filter(|_| !matches!(declarations.meaning_of(source), Some(Meaning::Predicate(_))));
+        let named = source.lone_name().filter(|name| {
+            declarations.variable(source.bare()).is_none() || name.text == "bool" || Num::named(&name.text).is_some()
+        });
+        let sort = named
+            .and_then(|name| declarations.named_type(name).ok())
+            .filter(|_| !matches!(declarations.meaning_of(source), Some(Meaning::Predicate(_))));
         let list = match sort {
             Some(ty) if declarations.is_unknown(&ty) => return Err(Failure::Reported),
             Some(ty) => match (declarations.definition(&ty), &declarations.columns(&ty)[..]) {
-                (Some(&Definition::Range(low, high)), _) => return self.in_range(pattern, number(Num::I32, low), number(Num::I32, high), true, source),
+                (Some(&Definition::Range(low, high)), _) => {
+                    return self.in_range(pattern, number(Num::I32, low), number(Num::I32, high), true, source);
+                }
                 (Some(Definition::Enum(variants)), &[tag]) => {
                     let (first, last) = (Term::Const(0, tag), Term::Const(variants.len() as Word - 1, tag));
                     return self.match_source(pattern, &ty, |terms| Literal::Range(terms[0], first, last));
@@ -235,7 +277,10 @@ impl Checker<'_> {
         };
         let Type::List(item) = list.ty.clone() else {
             let ty = declarations.sorts.type_name(&list.ty);
-            return self.fail(Diagnostic::error(source.span, format!("`in` needs a type, a range or a list, but this is `{ty}`")));
+            return self.fail(Diagnostic::error(
+                source.span,
+                format!("`in` needs a type, a range or a list, but this is `{ty}`"),
+            ));
         };
         let list = self.term(list.word(), Scalar::List);
         self.match_source(pattern, &item, |terms| Literal::Each(terms, list))
@@ -252,9 +297,13 @@ impl Checker<'_> {
     fn in_range(&mut self, pattern: &Expr, low: Value, high: Value, inclusive: bool, source: &Expr) -> Outcome<()> {
         let ty = low.ty.clone();
         let Some(num) = self.declarations.number(&ty) else {
-            return self.fail(Diagnostic::error(source.span, format!("a range runs between numbers, but these are `{}`", self.declarations.sorts.type_name(&ty))));
+            return self.fail(Diagnostic::error(
+                source.span,
+                format!("a range runs between numbers, but these are `{}`", self.declarations.sorts.type_name(&ty)),
+            ));
         };
-        let is_new = contains_wildcard(pattern) || self.declarations.variable(pattern.bare()).is_some_and(|name| self.lookup(&name.text).is_none());
+        let is_new = contains_wildcard(pattern)
+            || self.declarations.variable(pattern.bare()).is_some_and(|name| self.lookup(&name.text).is_none());
         if is_new && !num.is_float() {
             let one = Code::Const(num.word(1).unwrap_or(1), Scalar::Num(num));
             let last = match (inclusive, high.word()) {
@@ -267,7 +316,9 @@ impl Checker<'_> {
         }
         let value = self.expect(pattern, &ty)?;
         let value = self.terms(value);
-        for (comparison, limit) in [(Comparison::AtLeast, low), (if inclusive { Comparison::AtMost } else { Comparison::Less }, high)] {
+        for (comparison, limit) in
+            [(Comparison::AtLeast, low), (if inclusive { Comparison::AtMost } else { Comparison::Less }, high)]
+        {
             let test = self.comparison(comparison, Value::of_terms(&ty, &value), limit);
             self.emit(Literal::test(test));
         }
@@ -277,26 +328,39 @@ impl Checker<'_> {
     /// The list of all the values of a type.
     fn every_value(&mut self, ty: &Type, source: &Expr) -> Outcome<Value> {
         let Some(rows) = self.enumerate(ty) else {
-            let error = Diagnostic::error(source.span, format!("`{}` has too many values to list", self.declarations.sorts.type_name(ty)));
-            return self.fail(error.help(format!("`in` lists up to {}; take the values from a range, or from a fluent or relation that has them", limits::ENUMERATION)));
+            let error = Diagnostic::error(
+                source.span,
+                format!("`{}` has too many values to list", self.declarations.sorts.type_name(ty)),
+            );
+            return self.fail(error.help(format!(
+                "`in` lists up to {}; take the values from a range, or from a fluent or relation that has them",
+                limits::ENUMERATION
+            )));
         };
         let words: Vec<Term> = rows.concat();
-        let list = Code::Apply(Op::List(self.pools.variables.kinds(&words)), words.into_iter().map(Term::expr).collect());
+        let list =
+            Code::Apply(Op::List(self.pools.variables.kinds(&words)), words.into_iter().map(Term::expr).collect());
         Ok(Value::single(Type::List(ty.clone().into()), list))
     }
 
     fn enumerate(&self, ty: &Type) -> Option<Vec<Vec<Term>>> {
         let declarations = self.declarations;
-        let plain = |fields: Vec<dec_program::Field>| vec![Constructor { ty: ty.clone(), fields, before: Vec::new(), after: Vec::new() }];
+        let plain = |fields: Vec<dec_program::Field>| {
+            vec![Constructor { ty: ty.clone(), fields, before: Vec::new(), after: Vec::new() }]
+        };
         let constructors = match (ty, declarations.definition(ty)) {
             (Type::Bool, _) => return Some(vec![vec![Term::FALSE], vec![Term::TRUE]]),
             (_, Some(&Definition::Range(low, high))) if high - low < limits::ENUMERATION as Word => {
                 return Some((low..=high).map(|word| vec![Term::Const(word, Scalar::Num(Num::I32))]).collect());
             }
             (Type::Option(item), _) => vec![declarations.option(item, false), declarations.option(item, true)],
-            (Type::Tuple(items), _) => plain(items.iter().map(|ty| dec_program::Field { name: None, ty: ty.clone() }).collect()),
+            (Type::Tuple(items), _) => {
+                plain(items.iter().map(|ty| dec_program::Field { name: None, ty: ty.clone() }).collect())
+            }
             (_, Some(Definition::Struct(fields))) => plain(fields.clone()),
-            (Type::Sort(sort), Some(Definition::Enum(variants))) => (0..variants.len()).map(|position| declarations.variant(*sort, position)).collect(),
+            (Type::Sort(sort), Some(Definition::Enum(variants))) => {
+                (0..variants.len()).map(|position| declarations.variant(*sort, position)).collect()
+            }
             _ => return None,
         };
         let mut all = Vec::new();

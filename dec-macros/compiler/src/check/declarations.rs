@@ -52,20 +52,29 @@ pub(crate) struct Declarations {
     extern_types: usize,
 }
 
-pub(super) fn declare(domain: &ast::Domain, tokens: &Tokens, diagnostics: &mut Diagnostics) -> (Declarations, Vec<Item>) {
+pub(super) fn declare(
+    domain: &ast::Domain,
+    tokens: &Tokens,
+    diagnostics: &mut Diagnostics,
+) -> (Declarations, Vec<Item>) {
     let mut declarations = Declarations { incomplete: domain.incomplete, ..Declarations::default() };
-    declarations.allowed = domain.header.as_ref().map_or_else(Vec::new, |header| attributes::allowed(&header.attributes));
+    declarations.allowed =
+        domain.header.as_ref().map_or_else(Vec::new, |header| attributes::allowed(&header.attributes));
     let unknown = Name { text: UNKNOWN_TYPE.to_owned(), span: Span::default() };
     let _ = declarations.add_sort(&unknown, Definition::Extern(usize::MAX));
     let (unique, clashes) = unique(&domain.declarations, tokens, diagnostics);
     // An enum that did not parse may have held any variant.
     declarations.incomplete |= unique.iter().any(|declaration| {
-        matches!(declaration.kind, DeclarationKind::Broken) && tokens.all[declaration.name.span.first as usize - 1].text == "enum"
+        matches!(declaration.kind, DeclarationKind::Broken)
+            && tokens.all[declaration.name.span.first as usize - 1].text == "enum"
     });
     let mut kinds: Vec<ItemKind> = unique.iter().map(|_| ItemKind::Broken).collect();
     declarations.meanings = unique.iter().map(|declaration| (declaration.name.text.clone(), Meaning::Broken)).collect();
-    let (order, others): (Vec<usize>, Vec<usize>) = (dependency_order(&unique, diagnostics), (0..unique.len()).collect());
-    let is_late = |position: &usize| matches!(unique[*position].kind, DeclarationKind::Predicate { .. } | DeclarationKind::ExternFn { .. });
+    let (order, others): (Vec<usize>, Vec<usize>) =
+        (dependency_order(&unique, diagnostics), (0..unique.len()).collect());
+    let is_late = |position: &usize| {
+        matches!(unique[*position].kind, DeclarationKind::Predicate { .. } | DeclarationKind::ExternFn { .. })
+    };
     // Predicates get their tables first, so that a use of one as a type is named for what it is.
     let tables = unique.iter().filter_map(|declaration| match declaration.kind {
         DeclarationKind::Predicate { kind, .. } => Some((declaration, kind)),
@@ -79,7 +88,11 @@ pub(super) fn declare(domain: &ast::Domain, tokens: &Tokens, diagnostics: &mut D
         }
     }
     clashes.into_iter().for_each(|name| drop(declarations.meanings.insert(name, Meaning::Broken)));
-    let item = |(declaration, kind): (&&ast::Declaration, ItemKind)| Item { name: declaration.name.clone(), attributes: attributes::for_rust(&declaration.attributes), kind };
+    let item = |(declaration, kind): (&&ast::Declaration, ItemKind)| Item {
+        name: declaration.name.clone(),
+        attributes: attributes::for_rust(&declaration.attributes),
+        kind,
+    };
     (declarations, unique.iter().zip(kinds).map(item).collect())
 }
 
@@ -94,24 +107,45 @@ fn noun(declaration: &ast::Declaration) -> String {
 }
 
 /// The declarations without those whose name is taken, and the names that were declared twice.
-fn unique<'a>(all: &'a [ast::Declaration], tokens: &Tokens, diagnostics: &mut Diagnostics) -> (Vec<&'a ast::Declaration>, Vec<String>) {
+fn unique<'a>(
+    all: &'a [ast::Declaration],
+    tokens: &Tokens,
+    diagnostics: &mut Diagnostics,
+) -> (Vec<&'a ast::Declaration>, Vec<String>) {
     let has_handler = |declaration: &&ast::Declaration| matches!(declaration.kind, DeclarationKind::Predicate { kind, .. } if kind.is_reported());
-    let handlers: HashSet<String> = all.iter().filter(has_handler).map(|declaration| format!("{}Handler", declaration.name.text)).collect();
+    let handlers: HashSet<String> =
+        all.iter().filter(has_handler).map(|declaration| format!("{}Handler", declaration.name.text)).collect();
     let mut first: HashMap<&str, &ast::Declaration> = HashMap::new();
     let (mut unique, mut clashes) = (Vec::new(), Vec::new());
     for declaration in all {
         let Name { text, span } = &declaration.name;
-        let is_generated = ["World", "Domain", "ASP"].contains(&text.as_str()) || text.starts_with("__") || handlers.contains(text);
+        let is_generated =
+            ["World", "Domain", "ASP"].contains(&text.as_str()) || text.starts_with("__") || handlers.contains(text);
         if let Some(earlier) = first.get(text.as_str()) {
             diagnostics.push(
                 Diagnostic::error(*span, format!("`{text}` is declared twice"))
-                    .detail(format!("it is {} here, and {} at {}", noun(declaration), noun(earlier), tokens.cite(earlier.name.span)))
+                    .detail(format!(
+                        "it is {} here, and {} at {}",
+                        noun(declaration),
+                        noun(earlier),
+                        tokens.cite(earlier.name.span)
+                    ))
                     .help("rename one of them: both become items of the same Rust module"),
             );
         } else if is_generated {
-            diagnostics.push(Diagnostic::error(*span, format!("the name `{text}` is taken by an item that `declare!` generates")).help("choose another name"));
-        } else if ["now", "elapsed", "fresh", "count", "sum", "min", "max"].contains(&text.as_str()) || Num::named(text).is_some() || text == "bool" || text == "char" {
-            diagnostics.push(Diagnostic::error(*span, format!("`{text}` already has a meaning in rules")).help("choose another name"));
+            diagnostics.push(
+                Diagnostic::error(*span, format!("the name `{text}` is taken by an item that `declare!` generates"))
+                    .help("choose another name"),
+            );
+        } else if ["now", "elapsed", "fresh", "count", "sum", "min", "max"].contains(&text.as_str())
+            || Num::named(text).is_some()
+            || text == "bool"
+            || text == "char"
+        {
+            diagnostics.push(
+                Diagnostic::error(*span, format!("`{text}` already has a meaning in rules"))
+                    .help("choose another name"),
+            );
         } else {
             first.insert(text, declaration);
             unique.push(declaration);
@@ -124,7 +158,11 @@ fn unique<'a>(all: &'a [ast::Declaration], tokens: &Tokens, diagnostics: &mut Di
 
 /// Positions of the declarations, each after the types and constants that it uses. Those in a cycle are left out.
 fn dependency_order(declarations: &[&ast::Declaration], diagnostics: &mut Diagnostics) -> Vec<usize> {
-    let positions: HashMap<&str, usize> = declarations.iter().enumerate().map(|(position, declaration)| (declaration.name.text.as_str(), position)).collect();
+    let positions: HashMap<&str, usize> = declarations
+        .iter()
+        .enumerate()
+        .map(|(position, declaration)| (declaration.name.text.as_str(), position))
+        .collect();
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: Vec<NodeIndex> = declarations.iter().map(|_| graph.add_node(())).collect();
     for (&node, declaration) in nodes.iter().zip(declarations) {
@@ -140,12 +178,17 @@ fn dependency_order(declarations: &[&ast::Declaration], diagnostics: &mut Diagno
         }
         group.sort();
         let first = declarations[group[0].index()];
-        let mut error = Diagnostic::error(first.name.span, format!("`{}` is defined in terms of itself", first.name.text));
+        let mut error =
+            Diagnostic::error(first.name.span, format!("`{}` is defined in terms of itself", first.name.text));
         if let Some(other) = group.get(1) {
             error = error.detail(format!("the cycle passes through `{}`", declarations[other.index()].name.text));
         }
         let is_type = !matches!(first.kind, DeclarationKind::Const(..));
-        diagnostics.push(if is_type { error.help("link values by an id and a relation, or use an `extern type`") } else { error });
+        diagnostics.push(if is_type {
+            error.help("link values by an id and a relation, or use an `extern type`")
+        } else {
+            error
+        });
     }
     order
 }
@@ -156,7 +199,9 @@ fn uses(declaration: &ast::Declaration) -> Vec<&str> {
         DeclarationKind::Range(range) => (Vec::new(), Some(range)),
         DeclarationKind::Alias(ty) => (vec![ty], None),
         DeclarationKind::Struct(fields) => (fields.iter().map(|field| &field.ty).collect(), None),
-        DeclarationKind::Enum(variants) => (variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.ty).collect(), None),
+        DeclarationKind::Enum(variants) => {
+            (variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.ty).collect(), None)
+        }
         _ => (Vec::new(), None),
     };
     let mut names = Vec::new();
@@ -192,52 +237,85 @@ impl Declarations {
         });
     }
 
-    fn add(&mut self, declaration: &ast::Declaration, tokens: &Tokens, diagnostics: &mut Diagnostics) -> Result<ItemKind, Diagnostic> {
+    fn add(
+        &mut self,
+        declaration: &ast::Declaration,
+        tokens: &Tokens,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<ItemKind, Diagnostic> {
         let name = &declaration.name;
-        let field_attributes = |fields: &[ast::Field]| fields.iter().map(|field| field.attributes.clone()).collect::<Vec<_>>();
+        let field_attributes =
+            |fields: &[ast::Field]| fields.iter().map(|field| field.attributes.clone()).collect::<Vec<_>>();
         if !matches!(declaration.kind, DeclarationKind::Predicate { .. } | DeclarationKind::Broken) {
             attributes::apply(&declaration.attributes, None, diagnostics);
         }
         let (meaning, item) = match &declaration.kind {
             DeclarationKind::Broken => (Meaning::Broken, ItemKind::Broken),
-            DeclarationKind::Predicate { arguments, value, .. } => return self.add_predicate(declaration, arguments, value.as_ref(), diagnostics),
+            DeclarationKind::Predicate { arguments, value, .. } => {
+                return self.add_predicate(declaration, arguments, value.as_ref(), diagnostics);
+            }
             DeclarationKind::Alias(written) => {
                 let ty = self.resolve(written, diagnostics);
                 (Meaning::Type(ty.clone()), ItemKind::Alias(ty))
             }
             DeclarationKind::Const(written, value) => {
                 let ty = self.resolve(written, diagnostics);
-                if self.columns(&ty).iter().any(|kind| matches!(kind, Scalar::Text | Scalar::List | Scalar::Extern(_))) && !self.is_unknown(&ty) {
-                    return Err(Diagnostic::error(written.span, "a constant cannot hold a string, a list or an extern value").help("state it as a fact of a relation"));
+                if self.columns(&ty).iter().any(|kind| matches!(kind, Scalar::Text | Scalar::List | Scalar::Extern(_)))
+                    && !self.is_unknown(&ty)
+                {
+                    return Err(Diagnostic::error(
+                        written.span,
+                        "a constant cannot hold a string, a list or an extern value",
+                    )
+                    .help("state it as a fact of a relation"));
                 }
                 let words = self.evaluate(tokens, diagnostics, |checker| checker.constant_words(value, &ty));
-                (words.clone().map_or(Meaning::Broken, |words| Meaning::Const(ty.clone(), words)), ItemKind::Const(ty, words))
+                (
+                    words.clone().map_or(Meaning::Broken, |words| Meaning::Const(ty.clone(), words)),
+                    ItemKind::Const(ty, words),
+                )
             }
-            DeclarationKind::Range(range) => match self.evaluate(tokens, diagnostics, |checker| checker.range_limits(range)) {
-                Some((low, high)) => (Meaning::Type(Type::Sort(self.add_sort(name, Definition::Range(low, high))?)), ItemKind::Alias(Type::Num(Num::I32))),
-                None => (Meaning::Broken, ItemKind::Alias(Type::Num(Num::I32))),
-            },
+            DeclarationKind::Range(range) => {
+                match self.evaluate(tokens, diagnostics, |checker| checker.range_limits(range)) {
+                    Some((low, high)) => (
+                        Meaning::Type(Type::Sort(self.add_sort(name, Definition::Range(low, high))?)),
+                        ItemKind::Alias(Type::Num(Num::I32)),
+                    ),
+                    None => (Meaning::Broken, ItemKind::Alias(Type::Num(Num::I32))),
+                }
+            }
             DeclarationKind::ExternType(path) => {
                 let position = self.extern_types;
                 self.extern_types += 1;
-                (Meaning::Type(Type::Sort(self.add_sort(name, Definition::Extern(position))?)), ItemKind::ExternType(position, *path))
+                (
+                    Meaning::Type(Type::Sort(self.add_sort(name, Definition::Extern(position))?)),
+                    ItemKind::ExternType(position, *path),
+                )
             }
-            DeclarationKind::Struct(fields) if fields.is_empty() => return Err(Diagnostic::error(name.span, "a struct needs at least one field")),
+            DeclarationKind::Struct(fields) if fields.is_empty() => {
+                return Err(Diagnostic::error(name.span, "a struct needs at least one field"));
+            }
             DeclarationKind::Struct(fields) => {
                 let sort = self.add_sort(name, Definition::Struct(self.fields(fields, diagnostics)))?;
                 (Meaning::Type(Type::Sort(sort)), ItemKind::Struct(sort, field_attributes(fields)))
             }
             DeclarationKind::Enum(variants) => {
                 let (sort, kept) = self.add_enum(name, variants, diagnostics)?;
-                let members = kept.iter().map(|variant| (variant.attributes.clone(), field_attributes(&variant.fields)));
+                let members =
+                    kept.iter().map(|variant| (variant.attributes.clone(), field_attributes(&variant.fields)));
                 (Meaning::Type(Type::Sort(sort)), ItemKind::Enum(sort, members.collect()))
             }
             DeclarationKind::ExternFn { arguments, result, path } => {
                 let (arguments, result) = (self.fields(arguments, diagnostics), self.resolve(result, diagnostics));
                 let function = Function { position: self.functions.len(), arguments, result, path: *path };
-                let types: Vec<&Type> = function.arguments.iter().map(|field| &field.ty).chain([&function.result]).collect();
+                let types: Vec<&Type> =
+                    function.arguments.iter().map(|field| &field.ty).chain([&function.result]).collect();
                 self.within_limits(&types, name.span)?;
-                let meaning = if types.iter().any(|ty| self.is_unknown(ty)) { Meaning::Broken } else { Meaning::Function(function.position) };
+                let meaning = if types.iter().any(|ty| self.is_unknown(ty)) {
+                    Meaning::Broken
+                } else {
+                    Meaning::Function(function.position)
+                };
                 self.functions.push((name.text.clone(), function.clone()));
                 (meaning, ItemKind::Function(function))
             }
@@ -246,7 +324,12 @@ impl Declarations {
         Ok(item)
     }
 
-    fn evaluate<T, E>(&self, tokens: &Tokens, diagnostics: &mut Diagnostics, check: impl FnOnce(&mut Checker<'_>) -> Result<T, E>) -> Option<T> {
+    fn evaluate<T, E>(
+        &self,
+        tokens: &Tokens,
+        diagnostics: &mut Diagnostics,
+        check: impl FnOnce(&mut Checker<'_>) -> Result<T, E>,
+    ) -> Option<T> {
         let mut pools = Pools::default();
         let mut checker = Checker::new(self, tokens, &mut pools);
         let outcome = check(&mut checker).ok();
@@ -254,16 +337,27 @@ impl Declarations {
         outcome
     }
 
-    fn add_enum<'a>(&mut self, name: &Name, written: &'a [ast::Variant], diagnostics: &mut Diagnostics) -> Result<(SortId, Vec<&'a ast::Variant>), Diagnostic> {
+    fn add_enum<'a>(
+        &mut self,
+        name: &Name,
+        written: &'a [ast::Variant],
+        diagnostics: &mut Diagnostics,
+    ) -> Result<(SortId, Vec<&'a ast::Variant>), Diagnostic> {
         if written.is_empty() {
             return Err(Diagnostic::error(name.span, "an enum needs at least one variant"));
         }
         let mut seen = HashSet::new();
         let (kept, repeated): (Vec<_>, Vec<_>) = written.iter().partition(|variant| seen.insert(&variant.name.text));
         for variant in repeated {
-            diagnostics.push(Diagnostic::error(variant.name.span, format!("`{}` has two variants named `{}`", name.text, variant.name.text)));
+            diagnostics.push(Diagnostic::error(
+                variant.name.span,
+                format!("`{}` has two variants named `{}`", name.text, variant.name.text),
+            ));
         }
-        let variant = |variant: &&ast::Variant| Variant { name: variant.name.text.clone(), fields: self.fields(&variant.fields, diagnostics) };
+        let variant = |variant: &&ast::Variant| Variant {
+            name: variant.name.text.clone(),
+            fields: self.fields(&variant.fields, diagnostics),
+        };
         let definition = Definition::Enum(kept.iter().map(variant).collect());
         let sort = self.add_sort(name, definition).inspect_err(|_| self.incomplete = true)?;
         for (position, variant) in kept.iter().enumerate() {
@@ -272,14 +366,23 @@ impl Declarations {
         Ok((sort, kept))
     }
 
-    fn add_predicate(&mut self, declaration: &ast::Declaration, arguments: &[ast::Field], written_value: Option<&ast::TypeName>, diagnostics: &mut Diagnostics) -> Result<ItemKind, Diagnostic> {
+    fn add_predicate(
+        &mut self,
+        declaration: &ast::Declaration,
+        arguments: &[ast::Field],
+        written_value: Option<&ast::TypeName>,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<ItemKind, Diagnostic> {
         let name = &declaration.name;
-        let (arguments, mut value) = (self.fields(arguments, diagnostics), written_value.map(|ty| self.resolve(ty, diagnostics)));
+        let (arguments, mut value) =
+            (self.fields(arguments, diagnostics), written_value.map(|ty| self.resolve(ty, diagnostics)));
         let Some(&Meaning::Predicate(table)) = self.meanings.get(&name.text) else { return Ok(ItemKind::Broken) };
         let types: Vec<&Type> = arguments.iter().map(|field| &field.ty).chain(&value).collect();
         let (fits, mut is_broken) = (self.within_limits(&types, name.span), types.iter().any(|ty| self.is_unknown(ty)));
         if let Some(written) = written_value.filter(|_| self.predicates[table].predicate.kind.is_event()) {
-            diagnostics.push(Diagnostic::error(written.span, "an event has no value").help("make it one of the event's arguments"));
+            diagnostics.push(
+                Diagnostic::error(written.span, "an event has no value").help("make it one of the event's arguments"),
+            );
             (value, is_broken) = (None, true);
         }
         if is_broken || fits.is_err() {
@@ -304,7 +407,8 @@ impl Declarations {
                 predicate.computed = self.predicates[predicate.table].predicate.computed;
             }
         }
-        let header = header.map(|header| ast::Header { attributes: attributes::for_rust(&header.attributes), ..header.clone() });
+        let header =
+            header.map(|header| ast::Header { attributes: attributes::for_rust(&header.attributes), ..header.clone() });
         Interface { header, sorts: self.sorts.clone(), items }
     }
 }

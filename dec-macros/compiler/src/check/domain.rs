@@ -23,7 +23,8 @@ pub(super) fn check(checked: &mut Checked, tokens: &Tokens, diagnostics: &mut Di
     for declared in checked.declarations.predicates.iter_mut().filter(|declared| declared.policy != Policy::Fault) {
         declared.predicate.computed = declared.predicate.kind == PredicateKind::Relation;
     }
-    let mut domain = Domain { predicates: &checked.declarations.predicates, rules: &checked.rules, tokens, diagnostics };
+    let mut domain =
+        Domain { predicates: &checked.declarations.predicates, rules: &checked.rules, tokens, diagnostics };
     domain.check_events_in_definitions();
     domain.check_initial_conditions();
     domain.check_facts();
@@ -37,7 +38,12 @@ impl Rule {
     /// The row of a definition that has only constants.
     pub(crate) fn fact(&self) -> Option<(TableId, Vec<Word>)> {
         let RuleKind::Definition(Atom { table, terms }) = &self.kind else { return None };
-        terms.iter().map(|term| term.constant()).collect::<Option<_>>().filter(|_| self.conditions.is_empty()).map(|row| (*table, row))
+        terms
+            .iter()
+            .map(|term| term.constant())
+            .collect::<Option<_>>()
+            .filter(|_| self.conditions.is_empty())
+            .map(|row| (*table, row))
     }
 
     fn defines(&self) -> Option<TableId> {
@@ -47,7 +53,10 @@ impl Rule {
     /// Whether it reads `now` or the past.
     fn reads_time(&self) -> bool {
         let mut found = false;
-        let mut visit = |part: &Condition| found |= matches!(part, Condition::Tensed(..)) || matches!(part, Condition::Plain(literal) if literal.reads_now());
+        let mut visit = |part: &Condition| {
+            found |= matches!(part, Condition::Tensed(..))
+                || matches!(part, Condition::Plain(literal) if literal.reads_now())
+        };
         self.conditions.iter().for_each(|condition| condition.walk(&mut visit));
         found
     }
@@ -77,7 +86,8 @@ impl Domain<'_> {
                 reads(&rule.conditions).into_iter().for_each(|table| readers[table].push(head));
             }
         }
-        let mut reached: Vec<Option<TableId>> = (0..readers.len()).map(|table| is_source(table).then_some(table)).collect();
+        let mut reached: Vec<Option<TableId>> =
+            (0..readers.len()).map(|table| is_source(table).then_some(table)).collect();
         let mut pending: Vec<TableId> = reached.iter().flatten().copied().collect();
         while let Some(table) = pending.pop() {
             for &reader in &readers[table] {
@@ -93,8 +103,14 @@ impl Domain<'_> {
     fn check_events_in_definitions(&mut self) {
         let events = self.reach(|table| self.kind(table).is_event());
         for rule in self.rules {
-            let Some(head) = rule.defines().filter(|&head| self.kind(head) != PredicateKind::Relation) else { continue };
-            let Some((read, event)) = reads(&rule.conditions).into_iter().find_map(|table| Some((table, events[table]?))) else { continue };
+            let Some(head) = rule.defines().filter(|&head| self.kind(head) != PredicateKind::Relation) else {
+                continue;
+            };
+            let Some((read, event)) =
+                reads(&rule.conditions).into_iter().find_map(|table| Some((table, events[table]?)))
+            else {
+                continue;
+            };
             let through = if read == event { String::new() } else { format!(" through `{}`", self.name(read)) };
             let error = Diagnostic::error(rule.span, format!("the definition of `{}` reads the event `{}`{through}", self.name(head), self.name(event)))
                 .detail("a fluent is state, which the game can read between ticks; an event lasts only while its instant settles")
@@ -104,20 +120,28 @@ impl Domain<'_> {
     }
 
     fn check_initial_conditions(&mut self) {
-        let timed: HashSet<TableId> = self.rules.iter().filter(|rule| rule.reads_time()).filter_map(Rule::defines).collect();
+        let timed: HashSet<TableId> =
+            self.rules.iter().filter(|rule| rule.reads_time()).filter_map(Rule::defines).collect();
         let changing = self.reach(|table| self.kind(table) != PredicateKind::Relation || timed.contains(&table));
         for rule in self.rules.iter().filter(|rule| matches!(rule.kind, RuleKind::Initially(_))) {
             let mut read = reads(rule.all_conditions());
-            let mut visit = |part: &Condition| read.extend(if let Condition::Tensed(Tense::Within(_), atom) = part { Some(atom.table) } else { None });
+            let mut visit = |part: &Condition| {
+                read.extend(if let Condition::Tensed(Tense::Within(_), atom) = part { Some(atom.table) } else { None })
+            };
             rule.all_conditions().into_iter().for_each(|condition| condition.walk(&mut visit));
-            let reads_now = self.tokens.all[rule.span.first as usize..rule.span.last as usize].iter().any(|token| token.text == "now");
+            let reads_now = self.tokens.all[rule.span.first as usize..rule.span.last as usize]
+                .iter()
+                .any(|token| token.text == "now");
             let what = match read.into_iter().find_map(|table| changing[table]) {
                 Some(table) => self.name(table),
                 None if reads_now => "now",
                 None => continue,
             };
-            let error = Diagnostic::error(rule.span, format!("`initially` cannot depend on `{what}`, which changes with time"));
-            self.diagnostics.push(error.help("read only types, ranges and fixed relations, or write a law: `at 0 if .. => .. after 0`"));
+            let error =
+                Diagnostic::error(rule.span, format!("`initially` cannot depend on `{what}`, which changes with time"));
+            self.diagnostics.push(
+                error.help("read only types, ranges and fixed relations, or write a law: `at 0 if .. => .. after 0`"),
+            );
         }
     }
 
@@ -127,15 +151,22 @@ impl Domain<'_> {
             let value = row.split_off(self.predicates[table].key_width);
             let (earlier, earlier_value) = values.entry((table, row)).or_insert((rule.span, value.clone()));
             if *earlier_value != value && self.predicates[table].policy == Policy::Fault {
-                let error = Diagnostic::error(rule.span, format!("this fact gives `{}` a second value", self.name(table)))
-                    .detail(format!("the first is at {}", self.tokens.cite(*earlier)));
-                self.diagnostics.push(error.help("a key has at most one value; for several, make the value an argument"));
+                let error =
+                    Diagnostic::error(rule.span, format!("this fact gives `{}` a second value", self.name(table)))
+                        .detail(format!("the first is at {}", self.tokens.cite(*earlier)));
+                self.diagnostics
+                    .push(error.help("a key has at most one value; for several, make the value an argument"));
             }
         }
     }
 
     fn targets(&self, wanted: impl Fn(Action) -> bool) -> HashSet<TableId> {
-        self.rules.iter().flat_map(Rule::simple_effects).filter(|effect| wanted(effect.action)).map(|effect| effect.table).collect()
+        self.rules
+            .iter()
+            .flat_map(Rule::simple_effects)
+            .filter(|effect| wanted(effect.action))
+            .map(|effect| effect.table)
+            .collect()
     }
 
     fn check_releases(&mut self) {
@@ -147,12 +178,28 @@ impl Domain<'_> {
                     let name = self.name(head.table);
                     let help = match rule.conditions.is_empty() {
                         true => format!("to start with it, write `initially {}`", self.tokens.text(rule.span)),
-                        false => format!("declare it as `derived fluent {name}`, or add a law that `releases` it to this definition"),
+                        false => format!(
+                            "declare it as `derived fluent {name}`, or add a law that `releases` it to this definition"
+                        ),
                     };
-                    Diagnostic::error(rule.span, format!("`{name}` keeps its value until an effect changes it, so a definition would never apply")).help(help)
+                    Diagnostic::error(
+                        rule.span,
+                        format!(
+                            "`{name}` keeps its value until an effect changes it, so a definition would never apply"
+                        ),
+                    )
+                    .help(help)
                 }
-                RuleKind::During(trajectory) if released.contains(&trajectory.fluent.table) && defined.contains(&trajectory.fluent.table) => {
-                    let error = Diagnostic::error(rule.span, format!("`{}` has definitions, and `during` needs a fluent that only effects start and stop", self.name(trajectory.fluent.table)));
+                RuleKind::During(trajectory)
+                    if released.contains(&trajectory.fluent.table) && defined.contains(&trajectory.fluent.table) =>
+                {
+                    let error = Diagnostic::error(
+                        rule.span,
+                        format!(
+                            "`{}` has definitions, and `during` needs a fluent that only effects start and stop",
+                            self.name(trajectory.fluent.table)
+                        ),
+                    );
                     error.help("to act at each instant at which it holds, use `when`")
                 }
                 _ => continue,
@@ -186,7 +233,9 @@ impl Domain<'_> {
 
     /// Whether each table can have a row, as far as definitions decide it.
     fn derivable(&self) -> Vec<bool> {
-        let is_defined = |declared: &Declared| declared.predicate.kind == PredicateKind::DerivedFluent || declared.predicate.computed;
+        let is_defined = |declared: &Declared| {
+            declared.predicate.kind == PredicateKind::DerivedFluent || declared.predicate.computed
+        };
         let mut derivable: Vec<bool> = self.predicates.iter().map(|declared| !is_defined(declared)).collect();
         // Each definition waits for one table at a time, so a long chain is followed once.
         let mut waiting: Vec<Vec<&Rule>> = vec![Vec::new(); derivable.len()];

@@ -1,6 +1,8 @@
 //! Effects.
 
-use dec_program::{Comparison, Definition, Expr as Code, Math, Num, Op, Policy, Scalar, Type, Undefined, from_float, to_float};
+use dec_program::{
+    Comparison, Definition, Expr as Code, Math, Num, Op, Policy, Scalar, Type, Undefined, from_float, to_float,
+};
 
 use super::names::AtomSyntax;
 use super::pattern::Mode;
@@ -19,7 +21,9 @@ impl Checker<'_> {
             match self.collect(true, |checker| checker.effect(effect)) {
                 Ok((then, kind)) => {
                     let checked = Effect { then, kind };
-                    if let Some((earlier, _)) = effects.iter().find(|earlier| self.contradicts((earlier.0, &earlier.1), (effect, &checked))) {
+                    if let Some((earlier, _)) =
+                        effects.iter().find(|earlier| self.contradicts((earlier.0, &earlier.1), (effect, &checked)))
+                    {
                         self.report_contradiction(earlier.span, effect.span);
                     }
                     effects.push((effect, checked));
@@ -52,7 +56,10 @@ impl Checker<'_> {
 
     fn draw_branch(&mut self, branches: &[(Expr, Vec<ast::Effect>)], span: Span) -> Outcome<Term> {
         if branches.is_empty() {
-            return self.fail(Diagnostic::error(span, "this `one_of` has no branches").help("write `one_of { 0.3 => effects; 0.7 => effects; }`"));
+            return self.fail(
+                Diagnostic::error(span, "this `one_of` has no branches")
+                    .help("write `one_of { 0.3 => effects; 0.7 => effects; }`"),
+            );
         }
         let (mut operands, mut known, mut tolerance) = (vec![Code::Now], 0.0, 0.0);
         for (written, _) in branches {
@@ -69,11 +76,18 @@ impl Checker<'_> {
         if tolerance > 0.0 {
             // Rounded to `f32`, 0.1 and 0.9 may sum to a little over 1.
             let scale = Code::Const(from_float(1.0 - tolerance), Scalar::Num(Num::F64));
-            operands[1..].iter_mut().for_each(|weight| *weight = Code::Apply(Op::Math(Math::Mul, Num::F64), vec![weight.clone(), scale.clone()]));
+            operands[1..].iter_mut().for_each(|weight| {
+                *weight = Code::Apply(Op::Math(Math::Mul, Num::F64), vec![weight.clone(), scale.clone()])
+            });
         }
         if known * (1.0 - tolerance) > 1.0 + Op::WEIGHT_TOLERANCE {
-            let error = Diagnostic::error(Span::at(span.first as usize), format!("the weights of this `one_of` sum to {}", (known * 1e9).round() / 1e9));
-            return self.fail(error.help("they are probabilities, and may sum to at most 1; with the remainder, nothing happens"));
+            let error = Diagnostic::error(
+                Span::at(span.first as usize),
+                format!("the weights of this `one_of` sum to {}", (known * 1e9).round() / 1e9),
+            );
+            return self.fail(
+                error.help("they are probabilities, and may sum to at most 1; with the remainder, nothing happens"),
+            );
         }
         let binding = self.binding(0);
         operands.extend(binding.iter().map(|term| term.expr()));
@@ -118,7 +132,14 @@ impl Checker<'_> {
                 checker.solve_all(std::slice::from_ref(guard))
             })
         });
-        Ok(SimpleEffect { action, table, key, value, delay, guard: guard.transpose()?.map(|(conditions, ())| conditions) })
+        Ok(SimpleEffect {
+            action,
+            table,
+            key,
+            value,
+            delay,
+            guard: guard.transpose()?.map(|(conditions, ())| conditions),
+        })
     }
 
     /// The key of an effect or a definition. Constants in it must fit their range types.
@@ -134,7 +155,13 @@ impl Checker<'_> {
         Ok(key)
     }
 
-    pub(super) fn effect_value(&mut self, written: &Expr, ty: &Type, is_whole: bool, saturate: bool) -> Outcome<Vec<Term>> {
+    pub(super) fn effect_value(
+        &mut self,
+        written: &Expr,
+        ty: &Type,
+        is_whole: bool,
+        saturate: bool,
+    ) -> Outcome<Vec<Term>> {
         let mut value = self.expect(written, ty)?;
         if let (true, Some(&Definition::Range(low, high))) = (is_whole && saturate, self.declarations.definition(ty)) {
             for (math, limit) in [(Math::Max, low), (Math::Min, high)] {
@@ -155,24 +182,54 @@ impl Checker<'_> {
         let unchangeable = |help| refuse(format!("`{name}` is {}, so no effect can change it", kind.described()), help);
         let is_number = predicate.value.as_ref().is_some_and(|ty| self.declarations.number(ty).is_some());
         match (kind, action) {
-            _ if self.place == Place::Initially && kind.is_event() => refuse(format!("`{name}` is an event, and `initially` sets up fluents"), &format!("write `at 0 => happens {name};`")),
+            _ if self.place == Place::Initially && kind.is_event() => refuse(
+                format!("`{name}` is an event, and `initially` sets up fluents"),
+                &format!("write `at 0 => happens {name};`"),
+            ),
             (_, Action::Happens) if kind.is_event() => Ok(()),
-            _ if kind.is_event() => refuse(format!("`{name}` is an event, not a fluent"), &format!("cause it with `happens {name}`")),
-            (PredicateKind::DerivedFluent, _) => unchangeable("it holds exactly where its definitions do: change what they read, or declare it as a plain `fluent`"),
-            (PredicateKind::InputFluent, _) => unchangeable("only the game writes it; for rules to write it, declare it as a plain `fluent`"),
-            (PredicateKind::Relation, _) => unchangeable("state its facts as rules of their own, or declare it as a `fluent`"),
-            (_, Action::Happens) => refuse(format!("`{name}` is a fluent, not an event"), &format!("make it hold with `initiates {name}`")),
+            _ if kind.is_event() => {
+                refuse(format!("`{name}` is an event, not a fluent"), &format!("cause it with `happens {name}`"))
+            }
+            (PredicateKind::DerivedFluent, _) => unchangeable(
+                "it holds exactly where its definitions do: change what they read, or declare it as a plain `fluent`",
+            ),
+            (PredicateKind::InputFluent, _) => {
+                unchangeable("only the game writes it; for rules to write it, declare it as a plain `fluent`")
+            }
+            (PredicateKind::Relation, _) => {
+                unchangeable("state its facts as rules of their own, or declare it as a `fluent`")
+            }
+            (_, Action::Happens) => {
+                refuse(format!("`{name}` is a fluent, not an event"), &format!("make it hold with `initiates {name}`"))
+            }
             _ if atom.value.is_some() => refuse("an effect cannot test a value".into(), "test it in the conditions"),
-            (_, Action::Terminates | Action::Releases | Action::Add | Action::Subtract) if self.place == Place::Initially => {
-                refuse("`initially` can only make a fluent hold or give it a value".into(), "whatever it does not name starts out false or unset")
+            (_, Action::Terminates | Action::Releases | Action::Add | Action::Subtract)
+                if self.place == Place::Initially =>
+            {
+                refuse(
+                    "`initially` can only make a fluent hold or give it a value".into(),
+                    "whatever it does not name starts out false or unset",
+                )
             }
-            (PredicateKind::MomentaryFluent, Action::Terminates | Action::Releases) => refuse(format!("`{name}` is momentary, so it ends by itself"), "remove this effect, or declare it as a plain `fluent`"),
-            (_, Action::Releases) if matches!(self.place, Place::Trajectory(_)) => refuse("a trajectory cannot release a fluent".into(), "release it in the law that starts the trajectory"),
-            (_, Action::Initiates) if predicate.value.is_some() => refuse(format!("`{name}` has a value, and this effect gives none"), &format!("write `{name}{} = value`", if predicate.arguments.is_empty() { "" } else { "(..)" })),
-            (_, Action::Assign | Action::Add | Action::Subtract) if predicate.value.is_none() => {
-                refuse(format!("`{name}` has no value: it holds or it does not"), "use `initiates` or `terminates`, or declare it with `-> Type`")
+            (PredicateKind::MomentaryFluent, Action::Terminates | Action::Releases) => refuse(
+                format!("`{name}` is momentary, so it ends by itself"),
+                "remove this effect, or declare it as a plain `fluent`",
+            ),
+            (_, Action::Releases) if matches!(self.place, Place::Trajectory(_)) => refuse(
+                "a trajectory cannot release a fluent".into(),
+                "release it in the law that starts the trajectory",
+            ),
+            (_, Action::Initiates) if predicate.value.is_some() => refuse(
+                format!("`{name}` has a value, and this effect gives none"),
+                &format!("write `{name}{} = value`", if predicate.arguments.is_empty() { "" } else { "(..)" }),
+            ),
+            (_, Action::Assign | Action::Add | Action::Subtract) if predicate.value.is_none() => refuse(
+                format!("`{name}` has no value: it holds or it does not"),
+                "use `initiates` or `terminates`, or declare it with `-> Type`",
+            ),
+            (_, Action::Add | Action::Subtract) if !is_number => {
+                refuse(format!("the value of `{name}` is not a number"), "set it with `=`")
             }
-            (_, Action::Add | Action::Subtract) if !is_number => refuse(format!("the value of `{name}` is not a number"), "set it with `=`"),
             _ => Ok(()),
         }
     }
@@ -183,18 +240,35 @@ impl Checker<'_> {
         };
         let error = |message: &str| Diagnostic::error(written.span, message);
         match self.place {
-            Place::Initially => return self.fail(error("`initially` takes no delay").help("for a later instant, write a law: `at 5 => ..`")),
-            Place::Trajectory(_) => return self.fail(error("an effect of `during` takes no delay").help("it lands at each instant of the trajectory")),
+            Place::Initially => {
+                return self
+                    .fail(error("`initially` takes no delay").help("for a later instant, write a law: `at 5 => ..`"));
+            }
+            Place::Trajectory(_) => {
+                return self.fail(
+                    error("an effect of `during` takes no delay").help("it lands at each instant of the trajectory"),
+                );
+            }
             _ => {}
         }
         let delay = self.expect(written, &Type::TIME)?.word();
         match (self.term(delay, Scalar::TIME), &effect.guard) {
-            (Term::Const(..0, _), _) => self.fail(error("a delay cannot be negative").help("an effect cannot change the past; `after 0` lands at the same instant")),
-            (Term::Const(0, _), Some(_)) => self.fail(error("`after 0` lands at once, so `while` could never cancel it").help("move the condition before `=>`")),
+            (Term::Const(..0, _), _) => self.fail(
+                error("a delay cannot be negative")
+                    .help("an effect cannot change the past; `after 0` lands at the same instant"),
+            ),
+            (Term::Const(0, _), Some(_)) => self.fail(
+                error("`after 0` lands at once, so `while` could never cancel it")
+                    .help("move the condition before `=>`"),
+            ),
             (delay @ Term::Const(..), _) => Ok(delay),
             (delay, _) => {
                 let is_later = compare(Comparison::AtLeast, Scalar::TIME, delay.expr(), Term::time(1).expr());
-                self.emit(Literal::test(select(is_later, Term::TRUE.expr(), Code::Apply(Op::Fail(Undefined::Delay), Vec::new()))));
+                self.emit(Literal::test(select(
+                    is_later,
+                    Term::TRUE.expr(),
+                    Code::Apply(Op::Fail(Undefined::Delay), Vec::new()),
+                )));
                 Ok(delay)
             }
         }
@@ -202,7 +276,13 @@ impl Checker<'_> {
 
     /// Whether two effects of one law conflict each time that it fires.
     fn contradicts(&self, first: (&ast::Effect, &Effect), second: (&ast::Effect, &Effect)) -> bool {
-        let (ast::EffectKind::Simple(first_text), EffectKind::Simple(a), ast::EffectKind::Simple(second_text), EffectKind::Simple(b)) = (&first.0.kind, &first.1.kind, &second.0.kind, &second.1.kind) else {
+        let (
+            ast::EffectKind::Simple(first_text),
+            EffectKind::Simple(a),
+            ast::EffectKind::Simple(second_text),
+            EffectKind::Simple(b),
+        ) = (&first.0.kind, &first.1.kind, &second.0.kind, &second.1.kind)
+        else {
             return false;
         };
         if a.table != b.table || a.guard.is_some() || b.guard.is_some() {
@@ -213,11 +293,15 @@ impl Checker<'_> {
             text == self.tokens.text(b.span) && !text.contains("fresh()")
         };
         let same_key = a.key == b.key || same_text(&first_text.target, &second_text.target);
-        let same_delay = a.delay == b.delay || first_text.delay.as_ref().zip(second_text.delay.as_ref()).is_some_and(|(a, b)| same_text(a, b));
-        let differ = a.value.iter().zip(&b.value).any(|(a, b)| a.constant().zip(b.constant()).is_some_and(|(a, b)| a != b));
+        let same_delay = a.delay == b.delay
+            || first_text.delay.as_ref().zip(second_text.delay.as_ref()).is_some_and(|(a, b)| same_text(a, b));
+        let differ =
+            a.value.iter().zip(&b.value).any(|(a, b)| a.constant().zip(b.constant()).is_some_and(|(a, b)| a != b));
         let policy = self.declared(a.table).policy;
         let opposed = |a: Action, b: Action| match (a, b) {
-            (Action::Initiates | Action::Assign, Action::Terminates) => matches!(policy, Policy::Fault | Policy::Min | Policy::Max),
+            (Action::Initiates | Action::Assign, Action::Terminates) => {
+                matches!(policy, Policy::Fault | Policy::Min | Policy::Max)
+            }
             (Action::Assign, Action::Add | Action::Subtract) => policy == Policy::Fault,
             (Action::Assign, Action::Assign) => differ && policy == Policy::Fault,
             _ => false,
@@ -227,7 +311,11 @@ impl Checker<'_> {
 
     fn report_contradiction(&mut self, first: Span, second: Span) {
         let error = Diagnostic::error(second, "this rule contradicts itself each time that it fires")
-            .detail(format!("`{}` and `{}` land on the same instant", self.tokens.text(first), self.tokens.text(second)))
+            .detail(format!(
+                "`{}` and `{}` land on the same instant",
+                self.tokens.text(first),
+                self.tokens.text(second)
+            ))
             .help("remove one, or give one a different delay");
         self.diagnostics.push(error);
         self.give_up(Failure::Reported, []);

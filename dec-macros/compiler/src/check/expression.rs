@@ -1,6 +1,8 @@
 //! Expressions: their types, and the code for each of their columns.
 
-use dec_program::{Comparison, Definition, Expr as Code, Field, Math, Num, Op, Scalar, Type, Undefined, Word, from_float};
+use dec_program::{
+    Comparison, Definition, Expr as Code, Field, Math, Num, Op, Scalar, Type, Undefined, Word, from_float,
+};
 
 use super::declarations::Meaning;
 use super::names::{AtomSyntax, no_field};
@@ -26,12 +28,21 @@ impl Checker<'_> {
         if declarations.same(found, wanted) {
             return Ok(());
         }
-        let (text, name) = (self.tokens.text(expr.span), |ty: &Type| if *ty == Type::TIME { "Time".to_owned() } else { declarations.sorts.type_name(ty) });
-        let error = Diagnostic::error(expr.span, format!("expected `{}`, but `{text}` is `{}`", name(wanted), name(found)));
+        let (text, name) = (self.tokens.text(expr.span), |ty: &Type| {
+            if *ty == Type::TIME { "Time".to_owned() } else { declarations.sorts.type_name(ty) }
+        });
+        let error =
+            Diagnostic::error(expr.span, format!("expected `{}`, but `{text}` is `{}`", name(wanted), name(found)));
         self.fail(match (declarations.number(wanted), declarations.number(found), &expr.kind) {
-            (Some(num), _, ExprKind::Literal(ast::Literal::Integer(integer, None))) if num.is_float() => error.help(format!("write `{integer}.0`")),
-            (Some(num), Some(_), _) => error.help(format!("numbers convert only by `as`: add `as {}`", name(&Type::Num(num)))),
-            _ if declarations.variable(expr).is_some() => error.help(format!("`{text}` has its type from where it is first bound; if this is another thing, give it another name")),
+            (Some(num), _, ExprKind::Literal(ast::Literal::Integer(integer, None))) if num.is_float() => {
+                error.help(format!("write `{integer}.0`"))
+            }
+            (Some(num), Some(_), _) => {
+                error.help(format!("numbers convert only by `as`: add `as {}`", name(&Type::Num(num))))
+            }
+            _ if declarations.variable(expr).is_some() => error.help(format!(
+                "`{text}` has its type from where it is first bound; if this is another thing, give it another name"
+            )),
             _ => error,
         })
     }
@@ -42,7 +53,10 @@ impl Checker<'_> {
         let error = |message: &str| Diagnostic::error(expr.span, message);
         let value = match &expr.kind {
             ExprKind::Literal(literal) => self.literal(literal, hint, expr.span)?,
-            ExprKind::Now => Value::single(Type::TIME, if let Place::Trajectory(landing) = self.place { landing.expr() } else { Code::Now }),
+            ExprKind::Now => Value::single(
+                Type::TIME,
+                if let Place::Trajectory(landing) = self.place { landing.expr() } else { Code::Now },
+            ),
             ExprKind::Named(path, arguments) => self.named(expr, path, arguments, hint)?,
             ExprKind::Round(items) if items.len() == 1 => self.value(&items[0], hint)?,
             ExprKind::Round(items) => self.tuple(items, hint, expr.span)?,
@@ -56,9 +70,18 @@ impl Checker<'_> {
             ExprKind::Cast(inner, ty) => self.cast(inner, ty, expr.span)?,
             ExprKind::Field(inner, name) => self.value(inner, None).and_then(|value| self.field(value, name))?,
             ExprKind::Method(receiver, name, arguments) => self.method(receiver, name, arguments, hint)?,
-            ExprKind::Aggregate(..) => self.aggregate(expr, hint).map(|(found, value)| self.require_found(found, value))?,
-            ExprKind::Wildcard => return self.fail(error("`_` matches any value, but here one value is needed").help("use a variable that a condition binds")),
-            ExprKind::Let(..) | ExprKind::In(..) | ExprKind::Range { .. } | ExprKind::Window(..) => return self.fail(error("this is a condition, and a value is needed here")),
+            ExprKind::Aggregate(..) => {
+                self.aggregate(expr, hint).map(|(found, value)| self.require_found(found, value))?
+            }
+            ExprKind::Wildcard => {
+                return self.fail(
+                    error("`_` matches any value, but here one value is needed")
+                        .help("use a variable that a condition binds"),
+                );
+            }
+            ExprKind::Let(..) | ExprKind::In(..) | ExprKind::Range { .. } | ExprKind::Window(..) => {
+                return self.fail(error("this is a condition, and a value is needed here"));
+            }
         };
         self.declarations.within_limits(&[&value.ty], expr.span).or_else(|error| self.fail(error))?;
         Ok(value)
@@ -67,8 +90,12 @@ impl Checker<'_> {
     fn literal(&mut self, literal: &ast::Literal, hint: Option<&Type>, span: Span) -> Outcome<Value> {
         let hinted = hint.and_then(|ty| self.declarations.number(ty));
         let (num, word) = match literal {
-            ast::Literal::Bool(truth) => return Ok(Value::single(Type::Bool, Code::Const((*truth).into(), Scalar::Bool))),
-            ast::Literal::Char(letter) => return Ok(Value::single(Type::Char, Code::Const(u32::from(*letter).into(), Scalar::Char))),
+            ast::Literal::Bool(truth) => {
+                return Ok(Value::single(Type::Bool, Code::Const((*truth).into(), Scalar::Bool)));
+            }
+            ast::Literal::Char(letter) => {
+                return Ok(Value::single(Type::Char, Code::Const(u32::from(*letter).into(), Scalar::Char)));
+            }
             ast::Literal::Text(text) => {
                 let next = self.pools.texts.len() as Word + 1;
                 let handle = if text.is_empty() { 0 } else { *self.pools.texts.entry(text.clone()).or_insert(next) };
@@ -91,7 +118,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn is_number_constant(&self, path: &Path) -> bool {
-        path.prefix.as_ref().is_some_and(|prefix| self.declarations.named_type(prefix).is_ok_and(|ty| self.declarations.number(&ty).is_some()))
+        path.prefix.as_ref().is_some_and(|prefix| {
+            self.declarations.named_type(prefix).is_ok_and(|ty| self.declarations.number(&ty).is_some())
+        })
     }
 
     /// `i32::MAX`, or the `MIN` of a range type.
@@ -111,38 +140,64 @@ impl Checker<'_> {
             "PI" if num.is_float() => float(std::f64::consts::PI),
             _ => None,
         };
-        let error = || Diagnostic::error(name.span, format!("`{}` has no constant `{}`", prefix.text, name.text)).help("numbers have `MIN` and `MAX`, and floats also `PI`");
+        let error = || {
+            Diagnostic::error(name.span, format!("`{}` has no constant `{}`", prefix.text, name.text))
+                .help("numbers have `MIN` and `MAX`, and floats also `PI`")
+        };
         word.map_or_else(|| self.fail(error()), |word| Ok(number(num, word)))
     }
 
     fn named(&mut self, expr: &Expr, path: &Path, written: &Arguments, hint: Option<&Type>) -> Outcome<Value> {
         let (declarations, name) = (self.declarations, &path.name);
         if let Some(name) = declarations.variable(expr) {
-            return self.lookup(&name.text).map(|binding| Value::of_terms(&binding.ty, &binding.terms)).ok_or_else(|| Failure::Unbound(name.clone()));
+            return self
+                .lookup(&name.text)
+                .map(|binding| Value::of_terms(&binding.ty, &binding.terms))
+                .ok_or_else(|| Failure::Unbound(name.clone()));
         }
         if let (Some(prefix), Arguments::None, true) = (&path.prefix, written, self.is_number_constant(path)) {
             return self.number_constant(prefix, name);
         }
         if let Some(constructor) = self.constructor(path, hint)? {
             let arguments = self.arguments(name, &constructor.fields, written, constructor.has_braces())?;
-            let [before, after] = [constructor.before, constructor.after].map(|terms| Value::of_terms(&constructor.ty, &terms).words);
-            let words = [before, self.field_values(name, &arguments, &constructor.fields)?.into_iter().flat_map(|value| value.words).collect(), after];
+            let [before, after] =
+                [constructor.before, constructor.after].map(|terms| Value::of_terms(&constructor.ty, &terms).words);
+            let words = [
+                before,
+                self.field_values(name, &arguments, &constructor.fields)?
+                    .into_iter()
+                    .flat_map(|value| value.words)
+                    .collect(),
+                after,
+            ];
             return Ok(Value { ty: constructor.ty, words: words.concat() });
         }
         match (declarations.meanings.get(&name.text), name.text.as_str(), written) {
-            (Some(Meaning::Const(ty, words)), _, Arguments::None) => {
-                Ok(Value { ty: ty.clone(), words: words.iter().zip(declarations.columns(ty)).map(|(word, kind)| Code::Const(*word, kind)).collect() })
-            }
+            (Some(Meaning::Const(ty, words)), _, Arguments::None) => Ok(Value {
+                ty: ty.clone(),
+                words: words
+                    .iter()
+                    .zip(declarations.columns(ty))
+                    .map(|(word, kind)| Code::Const(*word, kind))
+                    .collect(),
+            }),
             (Some(Meaning::Function(function)), ..) => self.call(*function, name, written),
-            (Some(&Meaning::Predicate(table)), ..) => self.fluent_value(AtomSyntax { table, name, arguments: written, value: None }),
+            (Some(&Meaning::Predicate(table)), ..) => {
+                self.fluent_value(AtomSyntax { table, name, arguments: written, value: None })
+            }
             (None, "fresh", Arguments::Positional(none)) if none.is_empty() => self.fresh(expr.span),
             (None, "Some", Arguments::Positional(items)) if items.len() == 1 => {
                 let item = self.value(&items[0], None)?;
                 Ok(Value { ty: Type::Option(item.ty.into()), words: [vec![Term::TRUE.expr()], item.words].concat() })
             }
             (None, "None", _) => self.fail(match hint {
-                Some(ty) => Diagnostic::error(name.span, format!("expected `{}`, but `None` is an `Option`", declarations.sorts.type_name(ty)))
-                    .help("to test that a fluent has no value write `!Fluent(..)`, and to unset it `terminates Fluent(..)`"),
+                Some(ty) => Diagnostic::error(
+                    name.span,
+                    format!("expected `{}`, but `None` is an `Option`", declarations.sorts.type_name(ty)),
+                )
+                .help(
+                    "to test that a fluent has no value write `!Fluent(..)`, and to unset it `terminates Fluent(..)`",
+                ),
                 None => Diagnostic::error(name.span, "the type of this `None` is not known here"),
             }),
             _ => self.unknown(name, "value", hint),
@@ -160,7 +215,11 @@ impl Checker<'_> {
     fn call(&mut self, function: usize, name: &Name, written: &Arguments) -> Outcome<Value> {
         let declared = &self.declarations.functions[function].1;
         let arguments = self.arguments(name, &declared.arguments, written, false)?;
-        let arguments = self.field_values(name, &arguments, &declared.arguments)?.into_iter().flat_map(|value| self.terms(value)).collect();
+        let arguments = self
+            .field_values(name, &arguments, &declared.arguments)?
+            .into_iter()
+            .flat_map(|value| self.terms(value))
+            .collect();
         let results = self.temporaries("", &declared.result);
         let value = Value::of_terms(&declared.result, &results);
         self.emit(Literal::Call { function, arguments, results });
@@ -169,24 +228,36 @@ impl Checker<'_> {
 
     fn fresh(&mut self, span: Span) -> Outcome<Value> {
         if matches!(self.place, Place::Constant | Place::Definition) {
-            return self.fail(Diagnostic::error(span, "`fresh()` makes an id each time that a law fires, so only a law can use it"));
+            return self.fail(Diagnostic::error(
+                span,
+                "`fresh()` makes an id each time that a law fires, so only a law can use it",
+            ));
         }
         let binding = self.binding(0);
         let op = Op::Fresh(self.draw_salt(span), self.pools.variables.kinds(&binding));
-        Ok(Value::single(Type::Num(Num::U64), Code::Apply(op, std::iter::once(Code::Now).chain(binding.iter().map(|term| term.expr())).collect())))
+        Ok(Value::single(
+            Type::Num(Num::U64),
+            Code::Apply(op, std::iter::once(Code::Now).chain(binding.iter().map(|term| term.expr())).collect()),
+        ))
     }
 
     fn fluent_value(&mut self, atom: AtomSyntax<'_>) -> Outcome<Value> {
         let declared = self.declared(atom.table);
         let Some(ty) = &declared.predicate.value else {
-            let error = Diagnostic::error(atom.name.span, format!("`{}` has no value: it holds or it does not", atom.name.text));
-            return self.fail(error.help(format!("use it as a condition of its own, `{0}` or `!{0}`", declared.name.text)));
+            let error = Diagnostic::error(
+                atom.name.span,
+                format!("`{}` has no value: it holds or it does not", atom.name.text),
+            );
+            return self
+                .fail(error.help(format!("use it as a condition of its own, `{0}` or `!{0}`", declared.name.text)));
         };
         if self.strict {
             return self.optional_fluent(atom, ty).map(|(found, value)| self.require_found(found, value));
         }
         let value = self.temporaries("", ty);
-        let holds = |checker: &mut Self, key: &Vec<Term>| checker.emit(Literal::Holds(Atom::new(atom.table, [&key[..], &value].concat())));
+        let holds = |checker: &mut Self, key: &Vec<Term>| {
+            checker.emit(Literal::Holds(Atom::new(atom.table, [&key[..], &value].concat())))
+        };
         self.matching(|checker, mode| checker.key(atom, mode), holds)?;
         Ok(Value::of_terms(ty, &value))
     }
@@ -212,8 +283,15 @@ impl Checker<'_> {
             return self.fail(Diagnostic::error(span, "these brackets are empty"));
         }
         let hints = if let Some(Type::Tuple(types)) = hint { types.as_slice() } else { &[] };
-        let values = items.iter().enumerate().map(|(position, item)| self.value(item, hints.get(position))).collect::<Outcome<Vec<_>>>()?;
-        Ok(Value { ty: Type::Tuple(values.iter().map(|value| value.ty.clone()).collect()), words: values.into_iter().flat_map(|value| value.words).collect() })
+        let values = items
+            .iter()
+            .enumerate()
+            .map(|(position, item)| self.value(item, hints.get(position)))
+            .collect::<Outcome<Vec<_>>>()?;
+        Ok(Value {
+            ty: Type::Tuple(values.iter().map(|value| value.ty.clone()).collect()),
+            words: values.into_iter().flat_map(|value| value.words).collect(),
+        })
     }
 
     fn list(&mut self, items: &[Expr], hint: Option<&Type>, span: Span) -> Outcome<Value> {
@@ -226,20 +304,28 @@ impl Checker<'_> {
         for item in items.iter().skip(1) {
             words.extend(self.expect(item, &ty)?.words);
         }
-        Ok(Value::single(Type::List(ty.clone().into()), Code::Apply(Op::List(self.declarations.columns(&ty).repeat(items.len())), words)))
+        Ok(Value::single(
+            Type::List(ty.clone().into()),
+            Code::Apply(Op::List(self.declarations.columns(&ty).repeat(items.len())), words),
+        ))
     }
 
     /// Whether its type comes from where it stands, as that of `5` or `None` does.
     pub(super) fn takes_type_from_place(&self, expr: &Expr) -> bool {
         match &expr.kind {
-            ExprKind::Literal(ast::Literal::Integer(_, None) | ast::Literal::Float(_, None)) | ExprKind::Wildcard => true,
+            ExprKind::Literal(ast::Literal::Integer(_, None) | ast::Literal::Float(_, None)) | ExprKind::Wildcard => {
+                true
+            }
             ExprKind::Negative(inner) => self.takes_type_from_place(inner),
             ExprKind::Binary(Operator::Math(_), a, b) => self.takes_type_from_place(a) && self.takes_type_from_place(b),
             ExprKind::Round(items) => items.iter().any(|item| self.takes_type_from_place(item)),
             ExprKind::List(items) => items.first().is_none_or(|item| self.takes_type_from_place(item)),
             ExprKind::Named(Path { prefix: None, name }, _) => {
-                self.declarations.variable(expr).is_none() && name.text != "fresh" && !self.declarations.meanings.contains_key(&name.text)
-                    || self.declarations.variants.contains_key(&name.text) && self.declarations.plain_atom(expr).is_none()
+                self.declarations.variable(expr).is_none()
+                    && name.text != "fresh"
+                    && !self.declarations.meanings.contains_key(&name.text)
+                    || self.declarations.variants.contains_key(&name.text)
+                        && self.declarations.plain_atom(expr).is_none()
             }
             _ => false,
         }
@@ -273,7 +359,8 @@ impl Checker<'_> {
             return compare(comparison, kind, a.word(), b.word());
         }
         let (a, b) = (self.terms(a), self.terms(b));
-        let column = |comparison, position: usize| compare(comparison, kinds[position], a[position].expr(), b[position].expr());
+        let column =
+            |comparison, position: usize| compare(comparison, kinds[position], a[position].expr(), b[position].expr());
         let equal_before = |end: usize| (0..end).map(|position| column(Comparison::Equal, position));
         let strictly = match comparison {
             Comparison::Equal => return all(equal_before(kinds.len()).collect()),
@@ -282,7 +369,9 @@ impl Checker<'_> {
             Comparison::Greater | Comparison::AtLeast => Comparison::Greater,
         };
         let last = kinds.len() - 1;
-        (0..last).rfold(column(comparison, last), |rest, position| select(column(Comparison::Equal, position), rest, column(strictly, position)))
+        (0..last).rfold(column(comparison, last), |rest, position| {
+            select(column(Comparison::Equal, position), rest, column(strictly, position))
+        })
     }
 
     pub(super) fn math(&mut self, math: Math, operands: Vec<Value>, span: Span) -> Outcome<Value> {
@@ -291,7 +380,11 @@ impl Checker<'_> {
             return self.fail(Diagnostic::error(span, format!("arithmetic needs numbers, and this is `{ty}`")));
         };
         if !math.applies_to(num) {
-            let help = if num.is_float() { "it is a method of integers" } else { "it is a method of floats: convert with `as f32` first" };
+            let help = if num.is_float() {
+                "it is a method of integers"
+            } else {
+                "it is a method of floats: convert with `as f32` first"
+            };
             return self.fail(Diagnostic::error(span, format!("`{ty}` has no method `{}`", math.name())).help(help));
         }
         self.folded(Op::Math(math, num), num, operands.into_iter().map(Value::word).collect(), span)
@@ -316,12 +409,19 @@ impl Checker<'_> {
         let Some(name) = &written.name else { return Err(Failure::Reported) };
         let target = declarations.named_type(name).or_else(|error| self.fail(error))?;
         let value = self.value(inner, Some(&target).filter(|_| matches!(inner.kind, ExprKind::Literal(_))))?;
-        let counts_as_integer = matches!(declarations.columns(&value.ty)[..], [Scalar::Bool | Scalar::Char | Scalar::Tag(_)]) && !matches!(declarations.definition(&value.ty), Some(Definition::Struct(_)));
+        let counts_as_integer =
+            matches!(declarations.columns(&value.ty)[..], [Scalar::Bool | Scalar::Char | Scalar::Tag(_)])
+                && !matches!(declarations.definition(&value.ty), Some(Definition::Struct(_)));
         match (declarations.number(&value.ty).or(counts_as_integer.then_some(Num::I64)), declarations.number(&target)) {
             (Some(from), Some(to)) => self.folded(Op::Cast(from, to), to, value.words, span),
             _ if declarations.is_unknown(&target) => Err(Failure::Reported),
-            _ => self.fail(Diagnostic::error(span, format!("`as` cannot turn `{}` into `{}`", declarations.sorts.type_name(&value.ty), name.text))
-                .help("it makes a number from a number, a `bool`, a `char` or a plain enum")),
+            _ => self.fail(
+                Diagnostic::error(
+                    span,
+                    format!("`as` cannot turn `{}` into `{}`", declarations.sorts.type_name(&value.ty), name.text),
+                )
+                .help("it makes a number from a number, a `bool`, a `char` or a plain enum"),
+            ),
         }
     }
 
@@ -332,11 +432,21 @@ impl Checker<'_> {
         let fields = match (&value.ty, declarations.definition(&value.ty)) {
             (Type::Tuple(items), _) => items.iter().map(|ty| Field { name: None, ty: ty.clone() }).collect(),
             (_, Some(Definition::Struct(fields))) => fields.clone(),
-            (_, Some(Definition::Extern(_))) => return self.fail(no_fields().help("it is an extern type: read it with an `extern fn`, or declare the struct in the domain")),
-            (_, Some(Definition::Enum(_))) => return self.fail(no_fields().help("take an enum apart with a pattern, as in `let Variant(x) = value`")),
+            (_, Some(Definition::Extern(_))) => {
+                return self
+                    .fail(no_fields().help(
+                        "it is an extern type: read it with an `extern fn`, or declare the struct in the domain",
+                    ));
+            }
+            (_, Some(Definition::Enum(_))) => {
+                return self
+                    .fail(no_fields().help("take an enum apart with a pattern, as in `let Variant(x) = value`"));
+            }
             _ => return self.fail(no_fields()),
         };
-        let is_named = |(position, field): (usize, &Field)| field.name.clone().unwrap_or_else(|| position.to_string()) == name.text;
+        let is_named = |(position, field): (usize, &Field)| {
+            field.name.clone().unwrap_or_else(|| position.to_string()) == name.text
+        };
         let Some(position) = fields.iter().enumerate().position(is_named) else {
             return self.fail(no_field(&owner, name, &fields));
         };
@@ -348,11 +458,16 @@ impl Checker<'_> {
     /// The words of an expression that must be known at compile time.
     pub(super) fn constant_words(&mut self, expr: &Expr, ty: &Type) -> Outcome<Vec<Word>> {
         let words = match self.scoped(|checker| checker.expect(expr, ty)) {
-            Ok((conditions, value)) if conditions.is_empty() => value.words.iter().map(|word| Term::of(word)?.constant()).collect(),
+            Ok((conditions, value)) if conditions.is_empty() => {
+                value.words.iter().map(|word| Term::of(word)?.constant()).collect()
+            }
             Err(Failure::Reported) => return Err(Failure::Reported),
             _ => None,
         };
-        let error = || Diagnostic::error(expr.span, "this must be a constant").help("write a number, a `const`, or arithmetic on those");
+        let error = || {
+            Diagnostic::error(expr.span, "this must be a constant")
+                .help("write a number, a `const`, or arithmetic on those")
+        };
         let words: Vec<Word> = words.map_or_else(|| self.fail(error()), Ok)?;
         self.check_range(expr, ty, &words.iter().map(|word| Term::Const(*word, Scalar::Bool)).collect::<Vec<_>>())?;
         Ok(words)
@@ -365,9 +480,14 @@ impl Checker<'_> {
         }
         for bound in self.declarations.sorts.bounds([ty]) {
             let is_used = bound.tags.iter().all(|&(column, tag)| terms[column].constant() == Some(tag));
-            if let Some(word) = terms[bound.column].constant().filter(|word| is_used && !(bound.low..=bound.high).contains(word)) {
+            if let Some(word) =
+                terms[bound.column].constant().filter(|word| is_used && !(bound.low..=bound.high).contains(word))
+            {
                 let ty = self.declarations.sorts.type_name(ty);
-                return self.fail(Diagnostic::error(expr.span, format!("{word} is outside the range {}..={} of `{ty}`", bound.low, bound.high)));
+                return self.fail(Diagnostic::error(
+                    expr.span,
+                    format!("{word} is outside the range {}..={} of `{ty}`", bound.low, bound.high),
+                ));
             }
         }
         Ok(())
@@ -379,7 +499,8 @@ impl Checker<'_> {
             return self.fail(Diagnostic::error(range.span, "expected a range, such as `0..=7`"));
         };
         let ty = Type::Num(Num::I32);
-        let (low, high) = (self.constant_words(low, &ty)?[0], self.constant_words(high, &ty)?[0] - Word::from(!inclusive));
+        let (low, high) =
+            (self.constant_words(low, &ty)?[0], self.constant_words(high, &ty)?[0] - Word::from(!inclusive));
         if low > high { self.fail(Diagnostic::error(range.span, "this range is empty")) } else { Ok((low, high)) }
     }
 }

@@ -30,14 +30,26 @@ impl Checker<'_> {
                 continue;
             }
             let own = |bindings: &[Binding]| bindings.iter().find(|binding| binding.name == name.text).cloned();
-            let each: Vec<Binding> = branches.iter().map(|(_, bindings)| own(bindings)).collect::<Option<_>>().ok_or_else(|| Failure::Unbound(name.clone()))?;
+            let each: Vec<Binding> = branches
+                .iter()
+                .map(|(_, bindings)| own(bindings))
+                .collect::<Option<_>>()
+                .ok_or_else(|| Failure::Unbound(name.clone()))?;
             let terms = self.bind(&name.text, &each[0].ty);
             for (binding, (conditions, _)) in each.iter().zip(&mut branches) {
                 if !self.declarations.same(&binding.ty, &each[0].ty) {
                     let [first, other] = [&each[0].ty, &binding.ty].map(|ty| self.declarations.sorts.type_name(ty));
-                    return self.fail(Diagnostic::error(name.span, format!("`{}` is `{first}` on one side of `||` and `{other}` on another", name.text)));
+                    return self.fail(Diagnostic::error(
+                        name.span,
+                        format!("`{}` is `{first}` on one side of `||` and `{other}` on another", name.text),
+                    ));
                 }
-                conditions.extend(terms.iter().zip(&binding.terms).map(|(term, own)| Condition::Plain(Literal::Let(*term, own.expr()))));
+                conditions.extend(
+                    terms
+                        .iter()
+                        .zip(&binding.terms)
+                        .map(|(term, own)| Condition::Plain(Literal::Let(*term, own.expr()))),
+                );
             }
             exported.extend(vars_of(&terms));
         }
@@ -63,7 +75,10 @@ impl Checker<'_> {
             (Aggregate::Sum, Some(num)) => Fold::Sum(num),
             (Aggregate::Sum, None) => {
                 let span = written.as_ref().map_or(whole.span, |written| written.span);
-                return self.fail(Diagnostic::error(span, format!("`sum` adds numbers, but this is `{}`", self.declarations.sorts.type_name(&ty))));
+                return self.fail(Diagnostic::error(
+                    span,
+                    format!("`sum` adds numbers, but this is `{}`", self.declarations.sorts.type_name(&ty)),
+                ));
             }
         };
         let (found, mut result) = (self.pools.variables.add("found", Scalar::Bool), self.temporaries("", &ty));

@@ -15,7 +15,13 @@ fn math_methods() -> &'static [(Math, &'static str, usize)] {
 }
 
 impl Checker<'_> {
-    pub(super) fn method(&mut self, receiver: &Expr, name: &Name, arguments: &[Expr], hint: Option<&Type>) -> Outcome<Value> {
+    pub(super) fn method(
+        &mut self,
+        receiver: &Expr,
+        name: &Name,
+        arguments: &[Expr],
+        hint: Option<&Type>,
+    ) -> Outcome<Value> {
         let text = name.text.as_str();
         let math = math_methods().iter().find(|(_, known, _)| *known == text);
         let wanted = match (text, math) {
@@ -25,18 +31,31 @@ impl Checker<'_> {
             ("clamp", _) => 2,
             _ => {
                 let known = math_methods().iter().map(|(_, name, _)| *name).chain(OTHER_METHODS);
-                let help = if text == "contains" { "write `item in list`" } else { "call other Rust code through an `extern fn`" };
-                return self.fail(Diagnostic::error(name.span, format!("rules have no method `{text}`")).suggest(text, known, help));
+                let help = if text == "contains" {
+                    "write `item in list`"
+                } else {
+                    "call other Rust code through an `extern fn`"
+                };
+                return self.fail(
+                    Diagnostic::error(name.span, format!("rules have no method `{text}`")).suggest(text, known, help),
+                );
             }
         };
         if arguments.len() != wanted {
-            return self.fail(Diagnostic::error(name.span, format!("`{text}` takes {}, but has {} here", counted(wanted, "argument"), arguments.len())));
+            return self.fail(Diagnostic::error(
+                name.span,
+                format!("`{text}` takes {}, but has {} here", counted(wanted, "argument"), arguments.len()),
+            ));
         }
         match (text, math.map(|(math, ..)| *math)) {
             ("unwrap_or", _) => {
                 let (found, value) = self.optional(receiver, name, hint)?;
                 let fallback = self.expect(&arguments[0], &value.ty)?;
-                let words = value.words.into_iter().zip(fallback.words).map(|(word, fallback)| select(found.expr(), word, fallback));
+                let words = value
+                    .words
+                    .into_iter()
+                    .zip(fallback.words)
+                    .map(|(word, fallback)| select(found.expr(), word, fallback));
                 Ok(Value { words: words.collect(), ty: value.ty })
             }
             ("is_some", _) => Ok(Value::single(Type::Bool, self.optional(receiver, name, None)?.0.expr())),
@@ -62,7 +81,9 @@ impl Checker<'_> {
     /// Whether the receiver has a value, and that value.
     fn optional(&mut self, receiver: &Expr, method: &Name, hint: Option<&Type>) -> Outcome<(Term, Value)> {
         let atom = self.declarations.plain_atom(receiver);
-        if let Some((atom, ty)) = atom.and_then(|atom| Some((atom, self.declared(atom.table).predicate.value.as_ref()?))) {
+        if let Some((atom, ty)) =
+            atom.and_then(|atom| Some((atom, self.declared(atom.table).predicate.value.as_ref()?)))
+        {
             let (found, value) = self.optional_fluent(atom, ty)?;
             // A fluent whose value is an `Option` is absent if it is unset or `None`.
             let Type::Option(_) = ty else { return Ok((found, value)) };
@@ -77,7 +98,10 @@ impl Checker<'_> {
     fn unwrap_option(&mut self, mut value: Value, method: &Name) -> Outcome<(Term, Value)> {
         let Type::Option(item) = value.ty else {
             let ty = self.declarations.sorts.type_name(&value.ty);
-            return self.fail(Diagnostic::error(method.span, format!("`{ty}` has no method `{}`", method.text)).help("it is for a fluent, a `min`, a `max` or an `Option`"));
+            return self.fail(
+                Diagnostic::error(method.span, format!("`{ty}` has no method `{}`", method.text))
+                    .help("it is for a fluent, a `min`, a `max` or an `Option`"),
+            );
         };
         let found = self.term(value.words.remove(0), Scalar::Bool);
         Ok((found, Value { ty: *item, words: value.words }))
@@ -91,8 +115,14 @@ impl Checker<'_> {
                 let kind = self.declarations.columns(&value.ty)[0];
                 Ok(Value::single(Type::Bool, compare(Comparison::Equal, kind, value.word(), Code::Const(0, kind))))
             }
-            (Type::List(item), _) => Ok(Value::single(Type::Num(Num::Usize), Code::Apply(Op::Length(self.declarations.width(item)), value.words))),
-            (ty, _) => self.fail(Diagnostic::error(method.span, format!("`{}` has no method `{}`", self.declarations.sorts.type_name(ty), method.text))),
+            (Type::List(item), _) => Ok(Value::single(
+                Type::Num(Num::Usize),
+                Code::Apply(Op::Length(self.declarations.width(item)), value.words),
+            )),
+            (ty, _) => self.fail(Diagnostic::error(
+                method.span,
+                format!("`{}` has no method `{}`", self.declarations.sorts.type_name(ty), method.text),
+            )),
         }
     }
 
@@ -104,7 +134,9 @@ impl Checker<'_> {
         }
         let num = self.declarations.number(&base.ty).unwrap_or(Num::F64);
         if !num.is_float() {
-            return self.fail(Diagnostic::error(method.span, "`powi` is a method of floats").help("for an integer, use `pow`"));
+            return self.fail(
+                Diagnostic::error(method.span, "`powi` is a method of floats").help("for an integer, use `pow`"),
+            );
         }
         let exponent = Code::Apply(Op::Cast(Num::I32, num), self.expect(exponent, &Type::Num(Num::I32))?.words);
         self.math(Math::Powf, vec![base, Value::single(Type::Num(num), exponent)], method.span)

@@ -54,7 +54,8 @@ impl Declarations {
     /// A name is a variable if it is not declared and does not start with a capital.
     pub(super) fn variable<'a>(&self, expr: &'a Expr) -> Option<&'a Name> {
         let ExprKind::Named(Path { prefix: None, name }, Arguments::None) = &expr.kind else { return None };
-        let is_declared = matches!(self.meanings.get(&name.text), Some(Meaning::Const(..) | Meaning::Predicate(_))) || self.variants.contains_key(&name.text);
+        let is_declared = matches!(self.meanings.get(&name.text), Some(Meaning::Const(..) | Meaning::Predicate(_)))
+            || self.variants.contains_key(&name.text);
         (!name.text.starts_with(char::is_uppercase) && !is_declared).then_some(name)
     }
 
@@ -62,7 +63,9 @@ impl Declarations {
     pub(super) fn plain_atom<'a>(&self, expr: &'a Expr) -> Option<AtomSyntax<'a>> {
         let expr = expr.bare();
         match (self.meaning_of(expr), &expr.kind) {
-            (Some(Meaning::Predicate(table)), ExprKind::Named(path, arguments)) => Some(AtomSyntax { table: *table, name: &path.name, arguments, value: None }),
+            (Some(Meaning::Predicate(table)), ExprKind::Named(path, arguments)) => {
+                Some(AtomSyntax { table: *table, name: &path.name, arguments, value: None })
+            }
             _ => None,
         }
     }
@@ -72,7 +75,11 @@ impl Declarations {
         let ExprKind::Binary(Operator::Compare(dec_program::Comparison::Equal), a, b) = &expr.bare().kind else {
             return self.plain_atom(expr);
         };
-        let valued = |fluent, value| self.plain_atom(fluent).filter(|atom| self.is_valued(atom.table)).map(|atom| AtomSyntax { value: Some(value), ..atom });
+        let valued = |fluent, value| {
+            self.plain_atom(fluent)
+                .filter(|atom| self.is_valued(atom.table))
+                .map(|atom| AtomSyntax { value: Some(value), ..atom })
+        };
         valued(a, b).or_else(|| valued(b, a))
     }
 
@@ -82,24 +89,49 @@ impl Declarations {
 
     /// `Name(Type, name: Type)`, as it was declared.
     pub(super) fn signature(&self, name: &str, fields: &[Field]) -> String {
-        let show = |field: &Field| format!("{}{}", field.name.as_ref().map_or_else(String::new, |name| format!("{name}: ")), self.sorts.type_name(&field.ty));
-        if fields.is_empty() { name.to_owned() } else { format!("{name}({})", fields.iter().map(show).collect::<Vec<_>>().join(", ")) }
+        let show = |field: &Field| {
+            format!(
+                "{}{}",
+                field.name.as_ref().map_or_else(String::new, |name| format!("{name}: ")),
+                self.sorts.type_name(&field.ty)
+            )
+        };
+        if fields.is_empty() {
+            name.to_owned()
+        } else {
+            format!("{name}({})", fields.iter().map(show).collect::<Vec<_>>().join(", "))
+        }
     }
 
     pub(super) fn variant(&self, sort: usize, position: usize) -> Constructor {
         let shape = &self.shapes[sort];
-        let Definition::Enum(variants) = &self.sorts.all[sort].definition else { unreachable!("only enums have variants") };
-        let (start, end) = (shape.payloads[position], shape.payloads.get(position + 1).copied().unwrap_or(shape.columns.len()));
+        let Definition::Enum(variants) = &self.sorts.all[sort].definition else {
+            unreachable!("only enums have variants")
+        };
+        let (start, end) =
+            (shape.payloads[position], shape.payloads.get(position + 1).copied().unwrap_or(shape.columns.len()));
         let before = [vec![Term::Const(position as Word, Scalar::Tag(sort))], zeros(&shape.columns[1..start])].concat();
         let variant = &variants[position];
-        Constructor { ty: Type::Sort(sort), fields: variant.fields.clone(), before, after: zeros(&shape.columns[end..]) }
+        Constructor {
+            ty: Type::Sort(sort),
+            fields: variant.fields.clone(),
+            before,
+            after: zeros(&shape.columns[end..]),
+        }
     }
 
     pub(super) fn option(&self, item: &Type, is_some: bool) -> Constructor {
         let ty = Type::Option(item.clone().into());
         match is_some {
-            true => Constructor { ty, fields: vec![Field { name: None, ty: item.clone() }], before: vec![Term::TRUE], after: Vec::new() },
-            false => Constructor { ty, fields: Vec::new(), before: vec![Term::FALSE], after: zeros(&self.columns(item)) },
+            true => Constructor {
+                ty,
+                fields: vec![Field { name: None, ty: item.clone() }],
+                before: vec![Term::TRUE],
+                after: Vec::new(),
+            },
+            false => {
+                Constructor { ty, fields: Vec::new(), before: vec![Term::FALSE], after: zeros(&self.columns(item)) }
+            }
         }
     }
 }
@@ -119,31 +151,57 @@ impl<'a> Checker<'a> {
             (Some(prefix), ..) => self.prefixed_variant(prefix, name, of_type)?,
             (None, Some(Meaning::Predicate(_)), Some((sort, _))) => {
                 let sort = &declarations.sorts.all[sort].name;
-                let error = Diagnostic::error(name.span, format!("`{}` is both {} and a variant of `{sort}`", name.text, meaning.map_or_else(String::new, |meaning| declarations.describe(meaning))));
+                let error = Diagnostic::error(
+                    name.span,
+                    format!(
+                        "`{}` is both {} and a variant of `{sort}`",
+                        name.text,
+                        meaning.map_or_else(String::new, |meaning| declarations.describe(meaning))
+                    ),
+                );
                 return self.fail(error.help(format!("for the variant, write `{sort}::{}`", name.text)));
             }
             (None, _, Some(variant)) => variant,
-            (None, Some(Meaning::Type(ty)), _) if candidates.is_empty() || matches!(declarations.definition(ty), Some(Definition::Struct(_))) => {
+            (None, Some(Meaning::Type(ty)), _)
+                if candidates.is_empty() || matches!(declarations.definition(ty), Some(Definition::Struct(_))) =>
+            {
                 let Some(Definition::Struct(fields)) = declarations.definition(ty) else { return Ok(None) };
-                let constructor = Constructor { ty: ty.clone(), fields: fields.clone(), before: Vec::new(), after: Vec::new() };
+                let constructor =
+                    Constructor { ty: ty.clone(), fields: fields.clone(), before: Vec::new(), after: Vec::new() };
                 return if declarations.is_unknown(ty) { Err(Failure::Reported) } else { Ok(Some(constructor)) };
             }
-            (None, Some(Meaning::Const(..) | Meaning::Function(_) | Meaning::Predicate(_) | Meaning::Broken), _) => return Ok(None),
+            (None, Some(Meaning::Const(..) | Meaning::Function(_) | Meaning::Predicate(_) | Meaning::Broken), _) => {
+                return Ok(None);
+            }
             _ => match (wanted, name.text.as_str(), candidates) {
-                (Some(Type::Option(item)), "Some" | "None", _) => return Ok(Some(declarations.option(item, name.text == "Some"))),
+                (Some(Type::Option(item)), "Some" | "None", _) => {
+                    return Ok(Some(declarations.option(item, name.text == "Some")));
+                }
                 (.., []) => return Ok(None),
                 (.., [only]) => *only,
                 (.., [(first, _), (second, _), ..]) => {
                     let [first, second] = [first, second].map(|sort| &declarations.sorts.all[*sort].name);
-                    let error = Diagnostic::error(name.span, format!("both `{first}` and `{second}` have a variant `{}`", name.text));
+                    let error = Diagnostic::error(
+                        name.span,
+                        format!("both `{first}` and `{second}` have a variant `{}`", name.text),
+                    );
                     return self.fail(error.help(format!("say which, as in `{first}::{}`", name.text)));
                 }
             },
         };
-        if declarations.is_unknown(&Type::Sort(sort)) { Err(Failure::Reported) } else { Ok(Some(declarations.variant(sort, position))) }
+        if declarations.is_unknown(&Type::Sort(sort)) {
+            Err(Failure::Reported)
+        } else {
+            Ok(Some(declarations.variant(sort, position)))
+        }
     }
 
-    fn prefixed_variant(&mut self, prefix: &Name, name: &Name, of_type: impl Fn(&Type) -> Option<(usize, usize)>) -> Outcome<(usize, usize)> {
+    fn prefixed_variant(
+        &mut self,
+        prefix: &Name,
+        name: &Name,
+        of_type: impl Fn(&Type) -> Option<(usize, usize)>,
+    ) -> Outcome<(usize, usize)> {
         let ty = self.declarations.named_type(prefix).or_else(|error| self.fail(error))?;
         match (of_type(&ty), self.declarations.definition(&ty)) {
             (Some(variant), _) => Ok(variant),
@@ -153,7 +211,10 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(prefix.span, format!("rules cannot see inside the extern type `{}`", prefix.text))
                     .help("declare the enum in the domain, or test the value with an `extern fn`"),
             ),
-            _ => self.fail(Diagnostic::error(prefix.span.to(name.span), format!("`{}` has no item `{}`", prefix.text, name.text))),
+            _ => self.fail(Diagnostic::error(
+                prefix.span.to(name.span),
+                format!("`{}` has no item `{}`", prefix.text, name.text),
+            )),
         }
     }
 
@@ -164,18 +225,34 @@ impl<'a> Checker<'a> {
         let article = if what.starts_with('e') { "an" } else { "a" };
         self.fail(match (declarations.meanings.get(text), wanted.map(|ty| (ty, declarations.definition(ty)))) {
             (Some(Meaning::Broken), _) => return Err(Failure::Reported),
-            (Some(meaning), _) => error(format!("`{text}` is {}, not {article} {what}", declarations.describe(meaning))),
+            (Some(meaning), _) => {
+                error(format!("`{text}` is {}, not {article} {what}", declarations.describe(meaning)))
+            }
             (None, _) if declarations.incomplete => return Err(Failure::Reported),
-            (None, _) if declarations.variants.contains_key(text) => error(format!("`{text}` is a variant, not {article} {what}")),
-            (None, Some((ty, Some(Definition::Enum(variants))))) if text.starts_with(char::is_uppercase) => no_variant(&declarations.sorts.type_name(ty), name, variants),
+            (None, _) if declarations.variants.contains_key(text) => {
+                error(format!("`{text}` is a variant, not {article} {what}"))
+            }
+            (None, Some((ty, Some(Definition::Enum(variants))))) if text.starts_with(char::is_uppercase) => {
+                no_variant(&declarations.sorts.type_name(ty), name, variants)
+            }
             (None, _) => {
                 let (is_value, is_lowercase) = (what == "value", !text.starts_with(char::is_uppercase));
                 let names = declarations.names(|meaning| is_value || matches!(meaning, Meaning::Predicate(_)));
                 let variants = declarations.variants.keys().map(String::as_str).filter(|_| is_value);
                 let (what, help) = match (is_value, is_lowercase) {
-                    (true, true) => ("function", format!("declare it with `extern fn {text}(..) -> Type = crate::{text};`")),
-                    (true, false) => ("name", "declare it; if it is meant as a variable, start it with a small letter".into()),
-                    (false, _) => (what, format!("declare it, as in `{} {text};`", if what == "event" { "input event" } else { "fluent" })),
+                    (true, true) => {
+                        ("function", format!("declare it with `extern fn {text}(..) -> Type = crate::{text};`"))
+                    }
+                    (true, false) => {
+                        ("name", "declare it; if it is meant as a variable, start it with a small letter".into())
+                    }
+                    (false, _) => (
+                        what,
+                        format!(
+                            "declare it, as in `{} {text};`",
+                            if what == "event" { "input event" } else { "fluent" }
+                        ),
+                    ),
                 };
                 error(format!("unknown {what} `{text}`")).suggest(text, names.chain(variants), &help)
             }
@@ -183,33 +260,52 @@ impl<'a> Checker<'a> {
     }
 
     /// The arguments written for `fields`, in the order of the fields. With `..`, those left out are absent.
-    pub(super) fn arguments<'e>(&mut self, name: &Name, fields: &[Field], written: &'e Arguments, in_braces: bool) -> Outcome<Vec<Option<&'e Expr>>> {
+    pub(super) fn arguments<'e>(
+        &mut self,
+        name: &Name,
+        fields: &[Field],
+        written: &'e Arguments,
+        in_braces: bool,
+    ) -> Outcome<Vec<Option<&'e Expr>>> {
         let declarations = self.declarations;
         let field_names = || fields.iter().filter_map(|field| field.name.as_deref());
         let error = |message: String| Diagnostic::error(name.span, message);
         let declared = || format!("it is declared as `{}`", declarations.signature(&name.text, fields));
         match written {
-            Arguments::Named { .. } if !in_braces => self.fail(error(format!("`{}` takes its arguments in round brackets", name.text)).help(declared())),
+            Arguments::Named { .. } if !in_braces => {
+                self.fail(error(format!("`{}` takes its arguments in round brackets", name.text)).help(declared()))
+            }
             Arguments::Named { fields: given, rest } => {
                 for (position, (field, _)) in given.iter().enumerate() {
                     if !field_names().any(|known| known == field.text) {
                         return self.fail(no_field(&name.text, field, fields));
                     } else if given[..position].iter().any(|(earlier, _)| earlier.text == field.text) {
-                        return self.fail(Diagnostic::error(field.span, format!("the field `{}` is given twice", field.text)));
+                        return self
+                            .fail(Diagnostic::error(field.span, format!("the field `{}` is given twice", field.text)));
                     }
                 }
                 let found = |known: &str| given.iter().find(|(field, _)| field.text == known).map(|(_, value)| value);
                 match field_names().find(|known| found(known).is_none() && !rest) {
-                    Some(missing) => self.fail(error(format!("`{}` lacks its field `{missing}`", name.text)).help("give it; a pattern can also end in `..`")),
+                    Some(missing) => self.fail(
+                        error(format!("`{}` lacks its field `{missing}`", name.text))
+                            .help("give it; a pattern can also end in `..`"),
+                    ),
                     None => Ok(field_names().map(found).collect()),
                 }
             }
-            _ if in_braces => self.fail(error(format!("`{}` has named fields", name.text)).help(format!("write `{} {{ {} }}`", name.text, field_names().collect::<Vec<_>>().join(", ")))),
+            _ if in_braces => self.fail(error(format!("`{}` has named fields", name.text)).help(format!(
+                "write `{} {{ {} }}`",
+                name.text,
+                field_names().collect::<Vec<_>>().join(", ")
+            ))),
             Arguments::None if fields.is_empty() => Ok(Vec::new()),
             Arguments::Positional(given) if given.len() == fields.len() => Ok(given.iter().map(Some).collect()),
             _ => {
                 let given = if let Arguments::Positional(given) = written { given.len() } else { 0 };
-                self.fail(error(format!("`{}` takes {}, but has {given} here", name.text, counted(fields.len(), "argument"))).help(declared()))
+                self.fail(
+                    error(format!("`{}` takes {}, but has {given} here", name.text, counted(fields.len(), "argument")))
+                        .help(declared()),
+                )
             }
         }
     }
@@ -223,17 +319,32 @@ impl Constructor {
 
 fn no_variant(sort: &str, name: &Name, variants: &[dec_program::Variant]) -> Diagnostic {
     let names = || variants.iter().map(|variant| variant.name.as_str());
-    Diagnostic::error(name.span, format!("`{sort}` has no variant `{}`", name.text)).suggest(&name.text, names(), &format!("its variants are {}", listed(names())))
+    Diagnostic::error(name.span, format!("`{sort}` has no variant `{}`", name.text)).suggest(
+        &name.text,
+        names(),
+        &format!("its variants are {}", listed(names())),
+    )
 }
 
 pub(super) fn no_field(owner: &str, name: &Name, fields: &[Field]) -> Diagnostic {
-    let known: Vec<String> = fields.iter().enumerate().map(|(position, field)| field.name.clone().unwrap_or_else(|| position.to_string())).collect();
+    let known: Vec<String> = fields
+        .iter()
+        .enumerate()
+        .map(|(position, field)| field.name.clone().unwrap_or_else(|| position.to_string()))
+        .collect();
     let names = || known.iter().map(String::as_str);
-    Diagnostic::error(name.span, format!("`{owner}` has no field `{}`", name.text)).suggest(&name.text, names(), &format!("its fields are {}", listed(names())))
+    Diagnostic::error(name.span, format!("`{owner}` has no field `{}`", name.text)).suggest(
+        &name.text,
+        names(),
+        &format!("its fields are {}", listed(names())),
+    )
 }
 
 fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
     const SHOWN: usize = 8;
-    let shown = names.take(SHOWN + 1).enumerate().map(|(position, name)| if position < SHOWN { format!("`{name}`") } else { "..".into() });
+    let shown = names
+        .take(SHOWN + 1)
+        .enumerate()
+        .map(|(position, name)| if position < SHOWN { format!("`{name}`") } else { "..".into() });
     shown.collect::<Vec<_>>().join(", ")
 }

@@ -29,16 +29,27 @@ impl Checker<'_> {
         let variable = self.declarations.variable(expr);
         match (&expr.kind, variable, ty) {
             (ExprKind::Wildcard, ..) if !matches!(mode, Mode::Exact) => return Ok(self.anything(ty, mode)),
-            (_, Some(name), _) if matches!(mode, Mode::Binding(_)) && self.lookup(&name.text).is_none() => return Ok(self.bind(&name.text, ty)),
+            (_, Some(name), _) if matches!(mode, Mode::Binding(_)) && self.lookup(&name.text).is_none() => {
+                return Ok(self.bind(&name.text, ty));
+            }
             (ExprKind::Round(items), _, Type::Tuple(types)) if items.len() == types.len() => {
-                let columns: Outcome<Vec<_>> = items.iter().zip(types).map(|(item, ty)| self.pattern(item, ty, mode)).collect();
+                let columns: Outcome<Vec<_>> =
+                    items.iter().zip(types).map(|(item, ty)| self.pattern(item, ty, mode)).collect();
                 return Ok(columns?.concat());
             }
-            (ExprKind::Named(path, written), None, _) if !matches!(mode, Mode::Exact) && !self.is_number_constant(path) => {
+            (ExprKind::Named(path, written), None, _)
+                if !matches!(mode, Mode::Exact) && !self.is_number_constant(path) =>
+            {
                 if let Some(constructor) = self.constructor(path, Some(ty))? {
                     self.require_type(expr, &constructor.ty, ty)?;
-                    let arguments = self.arguments(&path.name, &constructor.fields, written, constructor.has_braces())?;
-                    return Ok([constructor.before, self.patterns(&arguments, &constructor.fields, mode)?, constructor.after].concat());
+                    let arguments =
+                        self.arguments(&path.name, &constructor.fields, written, constructor.has_braces())?;
+                    return Ok([
+                        constructor.before,
+                        self.patterns(&arguments, &constructor.fields, mode)?,
+                        constructor.after,
+                    ]
+                    .concat());
                 }
             }
             _ => {}
@@ -59,7 +70,12 @@ impl Checker<'_> {
     }
 
     /// Checks them all even if one has an error, since each is a mistake of its own.
-    fn patterns<'e>(&mut self, arguments: &[Option<&'e Expr>], fields: &[Field], mode: &mut Mode<'_, 'e>) -> Outcome<Vec<Term>> {
+    fn patterns<'e>(
+        &mut self,
+        arguments: &[Option<&'e Expr>],
+        fields: &[Field],
+        mode: &mut Mode<'_, 'e>,
+    ) -> Outcome<Vec<Term>> {
         let column = |(argument, field): (&Option<&'e Expr>, &Field)| match argument {
             Some(argument) => self.pattern(argument, &field.ty, mode),
             None => Ok(self.anything(&field.ty, mode)),
@@ -90,12 +106,25 @@ impl Checker<'_> {
 
     pub(super) fn match_value(&mut self, pattern: &Expr, value: Value) -> Outcome<()> {
         let ty = value.ty.clone();
-        self.matching(|checker, mode| checker.pattern(pattern, &ty, mode), |checker, terms| checker.equate(terms, value)).map(drop)
+        self.matching(
+            |checker, mode| checker.pattern(pattern, &ty, mode),
+            |checker, terms| checker.equate(terms, value),
+        )
+        .map(drop)
     }
 
     /// Matches a pattern against the values that `source` gives to its columns.
-    pub(super) fn match_source(&mut self, pattern: &Expr, ty: &Type, source: impl FnOnce(Vec<Term>) -> Literal) -> Outcome<()> {
-        self.matching(|checker, mode| checker.pattern(pattern, ty, mode), |checker, terms| checker.emit(source(terms.clone()))).map(drop)
+    pub(super) fn match_source(
+        &mut self,
+        pattern: &Expr,
+        ty: &Type,
+        source: impl FnOnce(Vec<Term>) -> Literal,
+    ) -> Outcome<()> {
+        self.matching(
+            |checker, mode| checker.pattern(pattern, ty, mode),
+            |checker, terms| checker.emit(source(terms.clone())),
+        )
+        .map(drop)
     }
 
     pub(super) fn key<'e>(&mut self, atom: AtomSyntax<'e>, mode: &mut Mode<'_, 'e>) -> Outcome<Vec<Term>> {
@@ -123,9 +152,16 @@ impl Checker<'_> {
         }
         let named = if let ExprKind::Binary(_, left, _) = &expr.bare().kind { left } else { expr };
         match &named.bare().kind {
-            ExprKind::Named(path, _) if path.prefix.is_none() && self.declarations.plain_atom(named).is_none() => self.unknown(&path.name, what, None),
-            _ => self.fail(Diagnostic::error(expr.span, format!("expected {} {what} here", if what.starts_with('e') { "an" } else { "a" }))
-                .help("only `Name(..)` can stand here, or `Name(..) == value` for a fluent with a value")),
+            ExprKind::Named(path, _) if path.prefix.is_none() && self.declarations.plain_atom(named).is_none() => {
+                self.unknown(&path.name, what, None)
+            }
+            _ => self.fail(
+                Diagnostic::error(
+                    expr.span,
+                    format!("expected {} {what} here", if what.starts_with('e') { "an" } else { "a" }),
+                )
+                .help("only `Name(..)` can stand here, or `Name(..) == value` for a fluent with a value"),
+            ),
         }
     }
 }

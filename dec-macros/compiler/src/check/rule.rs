@@ -59,7 +59,10 @@ impl Checker<'_> {
                 sorted.sort_by_key(|binding| &binding.name);
                 let named = || sorted.iter();
                 let fields = named().map(|binding| Field { name: Some(binding.name.clone()), ty: binding.ty.clone() });
-                Ok(typed::RuleKind::Never(fields.collect(), named().flat_map(|binding| binding.terms.clone()).collect()))
+                Ok(typed::RuleKind::Never(
+                    fields.collect(),
+                    named().flat_map(|binding| binding.terms.clone()).collect(),
+                ))
             }
         }
     }
@@ -84,8 +87,18 @@ impl Checker<'_> {
         let (mut timer, mut goal) = (None, None);
         match trigger {
             Trigger::When => {}
-            Trigger::At(instant) => timer = self.opening(instant, |checker| checker.timer(instant, 0, "time starts at instant 0")).ok().map(Timer::At),
-            Trigger::Every(period) => timer = self.opening(period, |checker| checker.timer(period, 1, "a period is at least 1")).ok().map(Timer::Every),
+            Trigger::At(instant) => {
+                timer = self
+                    .opening(instant, |checker| checker.timer(instant, 0, "time starts at instant 0"))
+                    .ok()
+                    .map(Timer::At)
+            }
+            Trigger::Every(period) => {
+                timer = self
+                    .opening(period, |checker| checker.timer(period, 1, "a period is at least 1"))
+                    .ok()
+                    .map(Timer::Every)
+            }
             Trigger::On(atom) | Trigger::Starts(atom) | Trigger::Stops(atom) => {
                 let tense = match trigger {
                     Trigger::Starts(_) => Some(Tense::Starts),
@@ -107,10 +120,13 @@ impl Checker<'_> {
     fn check_trigger(&mut self, expr: &Expr, tense: Option<Tense>) -> Outcome<()> {
         let atom = self.require_atom(expr, if tense.is_some() { "fluent" } else { "event" })?;
         let (kind, name) = (self.declared(atom.table).predicate.kind, &atom.name.text);
-        let error = |problem: &str| Diagnostic::error(atom.name.span, format!("`{name}` is {}, {problem}", kind.described()));
+        let error =
+            |problem: &str| Diagnostic::error(atom.name.span, format!("`{name}` is {}, {problem}", kind.described()));
         match (tense, kind.is_event()) {
             (None, false) if kind != PredicateKind::MomentaryFluent => {
-                self.fail(error("and `on` needs an event").help(format!("write `on starts {name}` to act once, or `when {name}` to act at each instant at which it holds")))
+                self.fail(error("and `on` needs an event").help(format!(
+                    "write `on starts {name}` to act once, or `when {name}` to act at each instant at which it holds"
+                )))
             }
             (Some(_), true) => self.fail(error("so it neither starts nor stops").help(format!("write `on {name}`"))),
             _ => Ok(()),
@@ -124,13 +140,32 @@ impl Checker<'_> {
         let error = |problem: String| Diagnostic::error(atom.name.span, problem);
         let undefinable = || error(format!("`{name}` is {}, so it cannot have a definition", kind.described()));
         let value = match (kind, value, &predicate.value) {
-            _ if kind.is_event() => return self.fail(undefinable().help(format!("cause it with a law: `when .. => happens {name};`"))),
-            (PredicateKind::InputFluent, ..) => return self.fail(undefinable().help("only the game writes it; to compute it, declare it as a `derived fluent`")),
-            (PredicateKind::MomentaryFluent, ..) => return self.fail(undefinable().help(format!("initiate it with a law: `when .. => initiates {name};`"))),
+            _ if kind.is_event() => {
+                return self.fail(undefinable().help(format!("cause it with a law: `when .. => happens {name};`")));
+            }
+            (PredicateKind::InputFluent, ..) => {
+                return self.fail(
+                    undefinable().help("only the game writes it; to compute it, declare it as a `derived fluent`"),
+                );
+            }
+            (PredicateKind::MomentaryFluent, ..) => {
+                return self
+                    .fail(undefinable().help(format!("initiate it with a law: `when .. => initiates {name};`")));
+            }
             (_, Some(written), Some(ty)) => self.effect_value(written, ty, true, self.declared(atom.table).saturate)?,
             (_, None, None) if atom.value.is_none() => Vec::new(),
-            (_, None, _) => return self.fail(error(format!("`{name}` has a value, and this definition gives none")).help(format!("write `{} = value`", self.tokens.text(head.span)))),
-            (_, Some(_), None) => return self.fail(error(format!("`{name}` has no value: it holds or it does not")).help("remove the `= ..`, or declare it with `-> Type`")),
+            (_, None, _) => {
+                return self.fail(
+                    error(format!("`{name}` has a value, and this definition gives none"))
+                        .help(format!("write `{} = value`", self.tokens.text(head.span))),
+                );
+            }
+            (_, Some(_), None) => {
+                return self.fail(
+                    error(format!("`{name}` has no value: it holds or it does not"))
+                        .help("remove the `= ..`, or declare it with `-> Type`"),
+                );
+            }
         };
         Ok(Atom::new(atom.table, [self.written_key(atom, Mode::Exact)?, value].concat()))
     }
@@ -139,7 +174,10 @@ impl Checker<'_> {
         let atom = self.require_atom(event, "event")?;
         let kind = self.declared(atom.table).predicate.kind;
         if !kind.is_event() {
-            let error = Diagnostic::error(atom.name.span, format!("`{}` is {}, and `requires` is for events", atom.name.text, kind.described()));
+            let error = Diagnostic::error(
+                atom.name.span,
+                format!("`{}` is {}, and `requires` is for events", atom.name.text, kind.described()),
+            );
             return self.fail(error.help("to forbid a state, write `never ..;`"));
         }
         self.given_atom(atom)
@@ -147,25 +185,46 @@ impl Checker<'_> {
 
     /// An atom whose columns the construct itself supplies.
     fn given_atom(&mut self, atom: AtomSyntax<'_>) -> Outcome<Atom> {
-        let (equations, mut built) = self.collect(false, |checker| checker.matching(|checker, mode| checker.atom(atom, mode), |_, _| {}))?;
+        let (equations, mut built) =
+            self.collect(false, |checker| checker.matching(|checker, mode| checker.atom(atom, mode), |_, _| {}))?;
         for equation in equations {
             match equation {
                 typed::Condition::Plain(Literal::Let(column, dec_program::Expr::Const(word, kind))) => {
-                    built.terms.iter_mut().filter(|term| **term == column).for_each(|term| *term = Term::Const(word, kind));
+                    built
+                        .terms
+                        .iter_mut()
+                        .filter(|term| **term == column)
+                        .for_each(|term| *term = Term::Const(word, kind));
                 }
-                _ => return self.fail(Diagnostic::error(atom.name.span, format!("the arguments of `{}` must be patterns here", atom.name.text)).help("bind a variable, and test it in the conditions")),
+                _ => {
+                    return self.fail(
+                        Diagnostic::error(
+                            atom.name.span,
+                            format!("the arguments of `{}` must be patterns here", atom.name.text),
+                        )
+                        .help("bind a variable, and test it in the conditions"),
+                    );
+                }
             }
         }
         Ok(built)
     }
 
     fn trajectory(&mut self, rule: &Rule, written: &Expr, effects: &[Effect]) -> Outcome<Trajectory> {
-        let (negated, inner) = if let ExprKind::Not(inner) = &written.kind { (true, &**inner) } else { (false, written) };
+        let (negated, inner) =
+            if let ExprKind::Not(inner) = &written.kind { (true, &**inner) } else { (false, written) };
         let fluent = self.opening(inner, |checker| {
             let atom = checker.require_atom(inner, "fluent")?;
             let kind = checker.declared(atom.table).predicate.kind;
             if !matches!(kind, PredicateKind::Fluent | PredicateKind::KineticFluent) {
-                let error = Diagnostic::error(atom.name.span, format!("`{}` is {}, and `during` needs a fluent that effects start and stop", atom.name.text, kind.described()));
+                let error = Diagnostic::error(
+                    atom.name.span,
+                    format!(
+                        "`{}` is {}, and `during` needs a fluent that effects start and stop",
+                        atom.name.text,
+                        kind.described()
+                    ),
+                );
                 return checker.fail(error.help("to act at each instant at which it holds, use `when`"));
             }
             checker.given_atom(atom)
@@ -180,7 +239,9 @@ impl Checker<'_> {
     fn gather_hints(&mut self, rule: &Rule) {
         let declarations = self.declarations;
         let mut hints = Vec::new();
-        let mut hint = |expr: &Expr, ty: &Type| hints.extend(declarations.variable(expr).map(|name| (name.text.clone(), ty.clone())));
+        let mut hint = |expr: &Expr, ty: &Type| {
+            hints.extend(declarations.variable(expr).map(|name| (name.text.clone(), ty.clone())))
+        };
         let mut visit = |part: &Expr| {
             let fields = match declarations.meaning_of(part) {
                 Some(Meaning::Predicate(table)) => &declarations.predicates[*table].predicate.arguments[..],
@@ -209,7 +270,10 @@ impl Checker<'_> {
             }
         }
         for (target, value) in values {
-            declarations.plain_atom(target).and_then(|atom| declarations.predicates[atom.table].predicate.value.as_ref()).inspect(|ty| hint(value, ty));
+            declarations
+                .plain_atom(target)
+                .and_then(|atom| declarations.predicates[atom.table].predicate.value.as_ref())
+                .inspect(|ty| hint(value, ty));
         }
         self.hints = hints;
     }
@@ -219,12 +283,21 @@ impl Checker<'_> {
         if self.declarations.allowed.contains(&lint) || attributes::allowed(&rule.attributes).contains(&lint) {
             return;
         }
-        let names: Vec<_> = expressions(rule, true).into_iter().flat_map(|expr| self.variables_in(expr, true)).collect();
+        let names: Vec<_> =
+            expressions(rule, true).into_iter().flat_map(|expr| self.variables_in(expr, true)).collect();
         let is_exempt = |text: &str| text.starts_with('_') || ["elapsed", "bool"].contains(&text);
-        for name in names.iter().filter(|name| !is_exempt(&name.text) && names.iter().filter(|other| other.text == name.text).count() == 1) {
-            let warning = Diagnostic::warning(lint, name.span, format!("the variable `{}` is used only once", name.text));
+        for name in names
+            .iter()
+            .filter(|name| !is_exempt(&name.text) && names.iter().filter(|other| other.text == name.text).count() == 1)
+        {
+            let warning =
+                Diagnostic::warning(lint, name.span, format!("the variable `{}` is used only once", name.text));
             let others = names.iter().map(|other| other.text.as_str()).filter(|_| name.text.len() > 2);
-            self.diagnostics.push(warning.suggest(&name.text, others, &format!("if any value will do, write `_` or `_{}`", name.text)));
+            self.diagnostics.push(warning.suggest(
+                &name.text,
+                others,
+                &format!("if any value will do, write `_` or `_{}`", name.text),
+            ));
         }
     }
 }
@@ -240,9 +313,14 @@ fn effects(rule: &Rule) -> &[Effect] {
 fn expressions(rule: &Rule, nested: bool) -> Vec<&Expr> {
     let opening = match &rule.kind {
         RuleKind::Definition { head, value } => std::iter::once(head).chain(value).collect(),
-        RuleKind::Law(Trigger::On(expr) | Trigger::Starts(expr) | Trigger::Stops(expr), _) | RuleKind::Requires(expr) => vec![expr],
+        RuleKind::Law(Trigger::On(expr) | Trigger::Starts(expr) | Trigger::Stops(expr), _)
+        | RuleKind::Requires(expr) => vec![expr],
         RuleKind::During(expr, _) => vec![if let ExprKind::Not(inner) = &expr.kind { &**inner } else { expr }],
         _ => Vec::new(),
     };
-    opening.into_iter().chain(&rule.conditions).chain(effects(rule).iter().flat_map(|effect| effect.expressions(nested))).collect()
+    opening
+        .into_iter()
+        .chain(&rule.conditions)
+        .chain(effects(rule).iter().flat_map(|effect| effect.expressions(nested)))
+        .collect()
 }

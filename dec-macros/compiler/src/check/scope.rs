@@ -119,15 +119,23 @@ impl<'a> Checker<'a> {
             _ if self.checks > 2 * limits::CHECKS => Err(Failure::Reported),
             (_, is_too_wide) => {
                 self.checks = 2 * limits::CHECKS;
-                let problem = if is_too_wide { format!("needs more than the limit of {} values", limits::VARIABLES) } else { "is too intricate to check".into() };
-                self.fail(Diagnostic::error(self.span, format!("this rule {problem}")).help("move some of its conditions into a relation"))
+                let problem = if is_too_wide {
+                    format!("needs more than the limit of {} values", limits::VARIABLES)
+                } else {
+                    "is too intricate to check".into()
+                };
+                self.fail(
+                    Diagnostic::error(self.span, format!("this rule {problem}"))
+                        .help("move some of its conditions into a relation"),
+                )
             }
         }
     }
 
     /// Runs `check`, and undoes all that it did if it must wait for a variable.
     pub fn attempt<T>(&mut self, check: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
-        let (bindings, conditions, variables, claims) = (self.bindings.len(), self.conditions.len(), self.pools.variables.len(), self.claims.len());
+        let (bindings, conditions, variables, claims) =
+            (self.bindings.len(), self.conditions.len(), self.pools.variables.len(), self.claims.len());
         let (diagnostics, failed, spoilt) = (self.diagnostics.len(), self.failed, self.spoilt.len());
         let outcome = check(self);
         if matches!(outcome, Err(Failure::Unbound(_))) && self.checks < 2 * limits::CHECKS {
@@ -143,7 +151,11 @@ impl<'a> Checker<'a> {
     }
 
     /// Runs `check`, and gives the conditions that it made without adding them to the present ones.
-    pub fn collect<T>(&mut self, strict: bool, check: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<(Vec<Condition>, T)> {
+    pub fn collect<T>(
+        &mut self,
+        strict: bool,
+        check: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<(Vec<Condition>, T)> {
         let outer = (std::mem::take(&mut self.conditions), std::mem::replace(&mut self.strict, strict));
         let outcome = check(self);
         self.strict = outer.1;
@@ -180,8 +192,14 @@ impl<'a> Checker<'a> {
             return error.help("`elapsed` exists only in the effects of a `during` rule");
         }
         let bound = self.bindings.iter().map(|binding| binding.name.as_str()).filter(|_| text.len() > 2);
-        let help = format!("name `{text}` in a condition that is not negated (on every side of a `||`), or add `{text} in <type or range>`");
-        error.suggest(text, bound.chain(self.declarations.variants.keys().map(String::as_str).filter(|_| text.len() > 2)), &help)
+        let help = format!(
+            "name `{text}` in a condition that is not negated (on every side of a `||`), or add `{text} in <type or range>`"
+        );
+        error.suggest(
+            text,
+            bound.chain(self.declarations.variants.keys().map(String::as_str).filter(|_| text.len() > 2)),
+            &help,
+        )
     }
 
     pub fn lookup(&self, name: &str) -> Option<&Binding> {
@@ -234,12 +252,17 @@ impl<'a> Checker<'a> {
 
     /// Whether the variable also belongs to a scope round `span`.
     pub fn is_shared(&self, name: &str, span: Span) -> bool {
-        self.claims.iter().any(|claim| claim.text == name && (claim.span.first < span.first || claim.span.first > span.last))
+        self.claims
+            .iter()
+            .any(|claim| claim.text == name && (claim.span.first < span.first || claim.span.first > span.last))
     }
 
     /// A group waits until the variables that it shares with its surroundings are bound.
     pub fn await_shared(&self, group: &Expr) -> Outcome<()> {
-        let waiting = self.variables_in(group, true).into_iter().find(|name| self.lookup(&name.text).is_none() && self.is_shared(&name.text, group.span));
+        let waiting = self
+            .variables_in(group, true)
+            .into_iter()
+            .find(|name| self.lookup(&name.text).is_none() && self.is_shared(&name.text, group.span));
         waiting.map_or(Ok(()), |name| Err(Failure::Unbound(name.clone())))
     }
 
@@ -253,7 +276,10 @@ impl<'a> Checker<'a> {
     /// The salt of the draw at `span`, from the rule's own and the number of draws written before it.
     pub fn draw_salt(&self, span: Span) -> u64 {
         let earlier = &self.tokens.all[self.span.first as usize..span.first as usize];
-        mix(self.salt, earlier.iter().filter(|token| ["one_of", "pick", "fresh"].contains(&token.text.as_str())).count() as u64)
+        mix(
+            self.salt,
+            earlier.iter().filter(|token| ["one_of", "pick", "fresh"].contains(&token.text.as_str())).count() as u64,
+        )
     }
 }
 

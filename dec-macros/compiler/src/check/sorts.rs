@@ -25,14 +25,18 @@ const BUILT_IN: [&str; 6] = ["bool", "char", "String", "Time", "Option", "Vec"];
 impl Declarations {
     /// After an error it gives the unknown type.
     pub(super) fn resolve(&self, written: &ast::TypeName, diagnostics: &mut Diagnostics) -> Type {
-        let mut arguments: Vec<Type> = written.arguments.iter().map(|argument| self.resolve(argument, diagnostics)).collect();
+        let mut arguments: Vec<Type> =
+            written.arguments.iter().map(|argument| self.resolve(argument, diagnostics)).collect();
         let resolved = match &written.name {
-            None if arguments.len() < 2 || arguments.len() > 12 => Err(Diagnostic::error(written.span, "a tuple has from 2 to 12 items")),
+            None if arguments.len() < 2 || arguments.len() > 12 => {
+                Err(Diagnostic::error(written.span, "a tuple has from 2 to 12 items"))
+            }
             None => Ok(Type::Tuple(arguments)),
             Some(name) => match (name.text.as_str(), arguments.pop()) {
                 ("Option", Some(item)) => Ok(Type::Option(item.into())),
                 ("Vec", Some(item)) => Ok(Type::List(item.into())),
-                (_, Some(_)) => Err(Diagnostic::error(name.span, format!("`{}` takes no type argument", name.text)).help("only `Option` and `Vec` do")),
+                (_, Some(_)) => Err(Diagnostic::error(name.span, format!("`{}` takes no type argument", name.text))
+                    .help("only `Option` and `Vec` do")),
                 (_, None) => self.named_type(name),
             },
         };
@@ -54,13 +58,19 @@ impl Declarations {
             (_, "String", _) => Type::Text,
             (_, "Time", _) => Type::TIME,
             (Some(other), ..) => return Err(error(format!("`{text}` is {}, not a type", self.describe(other)))),
-            (_, "Option" | "Vec", _) => return Err(error(format!("`{text}` needs the type of its contents, as in `{text}<i32>`"))),
-            (_, "i128" | "u128", _) => return Err(error(format!("rules cannot compute with `{text}`")).help("use a 64-bit type, or pass it through as an `extern type`")),
+            (_, "Option" | "Vec", _) => {
+                return Err(error(format!("`{text}` needs the type of its contents, as in `{text}<i32>`")));
+            }
+            (_, "i128" | "u128", _) => {
+                return Err(error(format!("rules cannot compute with `{text}`"))
+                    .help("use a 64-bit type, or pass it through as an `extern type`"));
+            }
             _ if self.incomplete => UNKNOWN,
             _ => {
                 let declared = self.names(|meaning| matches!(meaning, Meaning::Type(_)));
                 let candidates = declared.chain(BUILT_IN).chain(Num::NAMED.map(|(_, name)| name));
-                let help = format!("declare it here, or bring in the game's own with `extern type {text} = crate::{text};`");
+                let help =
+                    format!("declare it here, or bring in the game's own with `extern type {text} = crate::{text};`");
                 return Err(error(format!("unknown type `{text}`")).suggest(text, candidates, &help));
             }
         })
@@ -72,7 +82,8 @@ impl Declarations {
             let mut name = field.name.as_ref().map(|name| name.text.clone());
             if let (Some(written), Some(text)) = (&field.name, &mut name) {
                 while !seen.insert(text.clone()) {
-                    diagnostics.push(Diagnostic::error(written.span, format!("`{}` is the name of two fields", written.text)));
+                    diagnostics
+                        .push(Diagnostic::error(written.span, format!("`{}` is the name of two fields", written.text)));
                     *text = format!("{text}_{}", seen.len());
                 }
             }
@@ -82,7 +93,10 @@ impl Declarations {
     }
 
     pub(super) fn within_limits(&self, types: &[&Type], span: Span) -> Result<(), Diagnostic> {
-        let error = |what: &str, limit: usize| Err(Diagnostic::error(span, format!("this type has more than the limit of {limit} {what}")).help("make a part of it an `extern type`"));
+        let error = |what: &str, limit: usize| {
+            Err(Diagnostic::error(span, format!("this type has more than the limit of {limit} {what}"))
+                .help("make a part of it an `extern type`"))
+        };
         if types.iter().map(|ty| self.width(ty)).sum::<usize>() > limits::WIDTH {
             error("numbers and tags", limits::WIDTH)
         } else if types.iter().any(|ty| self.depth(ty) > limits::DEPTH) {

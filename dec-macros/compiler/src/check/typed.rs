@@ -106,7 +106,9 @@ impl Condition {
         visit(self);
         match self {
             Condition::Plain(_) | Condition::Tensed(..) => {}
-            Condition::Not(inner) | Condition::Fold(Aggregation { conditions: inner, .. }) => inner.iter().for_each(|condition| condition.walk(visit)),
+            Condition::Not(inner) | Condition::Fold(Aggregation { conditions: inner, .. }) => {
+                inner.iter().for_each(|condition| condition.walk(visit))
+            }
             Condition::Or(branches, _) => branches.iter().flatten().for_each(|condition| condition.walk(visit)),
         }
     }
@@ -157,14 +159,18 @@ impl Rule {
     /// Every effect, at any depth.
     pub fn effects(&self) -> Vec<&Effect> {
         let mut all = Vec::new();
-        if let RuleKind::Initially(effects) | RuleKind::Law(_, effects) | RuleKind::During(Trajectory { effects, .. }) = &self.kind {
+        if let RuleKind::Initially(effects) | RuleKind::Law(_, effects) | RuleKind::During(Trajectory { effects, .. }) =
+            &self.kind
+        {
             effects.iter().for_each(|effect| effect.walk(&mut |part| all.push(part)));
         }
         all
     }
 
     pub fn simple_effects(&self) -> impl Iterator<Item = &SimpleEffect> {
-        self.effects().into_iter().filter_map(|effect| if let EffectKind::Simple(simple) = &effect.kind { Some(simple) } else { None })
+        self.effects()
+            .into_iter()
+            .filter_map(|effect| if let EffectKind::Simple(simple) = &effect.kind { Some(simple) } else { None })
     }
 
     /// Its conditions, and those with which its effects are computed.

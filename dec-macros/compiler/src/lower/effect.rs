@@ -44,7 +44,10 @@ impl Lowerer<'_> {
                 EffectKind::Simple(simple) => self.simple_effect(firing, simple),
                 EffectKind::OneOf(drawn, branches) => {
                     for (position, effects) in (0..).zip(branches) {
-                        self.effects(&firing.and(Literal::Let(Term::Const(position, Scalar::Num(Num::I32)), drawn.expr())), effects);
+                        self.effects(
+                            &firing.and(Literal::Let(Term::Const(position, Scalar::Num(Num::I32)), drawn.expr())),
+                            effects,
+                        );
                     }
                 }
                 EffectKind::Pick(pick) => self.pick(&firing, pick),
@@ -59,7 +62,12 @@ impl Lowerer<'_> {
         self.derive(fired.clone(), firing.literals());
         // The last column keeps the item from being empty.
         let row = [&pick.binding[..], &pick.chosen, &[Term::TRUE]].concat();
-        let table = self.logic.add_table("pick", self.logic.variables.kinds(&row), pick.binding.len(), Role::Fold(Fold::Pick(pick.salt)));
+        let table = self.logic.add_table(
+            "pick",
+            self.logic.variables.kinds(&row),
+            pick.binding.len(),
+            Role::Fold(Fold::Pick(pick.salt)),
+        );
         self.logic.tables[table].transient = true;
         let candidates = self.extended(vec![Literal::Holds(fired)], &pick.conditions);
         self.derive(Atom::new(table, row.clone()), candidates);
@@ -85,7 +93,9 @@ impl Lowerer<'_> {
         if releases {
             firing.strength = Strength::Release;
         }
-        let released = self.parts[effect.table].released.map(|released| (Atom::new(released, effect.key.clone()), if releases { Verb::Set } else { Verb::Clear }));
+        let released = self.parts[effect.table]
+            .released
+            .map(|released| (Atom::new(released, effect.key.clone()), if releases { Verb::Set } else { Verb::Clear }));
         for (head, verb) in std::iter::once((head, verb)).chain(released) {
             match &effect.guard {
                 Some(guard) => self.schedule_while(&firing, head, verb, effect.delay, guard),
@@ -120,7 +130,12 @@ impl Lowerer<'_> {
             None => {
                 self.schedule(&firing.and(delay_is(Comparison::Equal)), head.clone(), verb, one);
                 let wait = self.logic.variables.add("wait", Scalar::TIME);
-                (firing.and(delay_is(Comparison::Greater)).and(Literal::Let(wait, time_math(Math::Sub, delay.expr(), one.expr()))), wait)
+                (
+                    firing
+                        .and(delay_is(Comparison::Greater))
+                        .and(Literal::Let(wait, time_math(Math::Sub, delay.expr(), one.expr()))),
+                    wait,
+                )
             }
         };
         let bound = bound_by(&firing.literals());
@@ -130,9 +145,12 @@ impl Lowerer<'_> {
         let started = self.logic.variables.add("started", Scalar::TIME);
         firing.then.push(Literal::Let(started, Expr::Now));
         let row = [terms_of(&kept), vec![started]].concat();
-        let [timer, due] = [("timer", PLAIN_STORE), ("due", Role::Event)].map(|(label, role)| Atom::new(self.logic.add_table(label, self.logic.variables.kinds(&row), row.len(), role), row.clone()));
+        let [timer, due] = [("timer", PLAIN_STORE), ("due", Role::Event)].map(|(label, role)| {
+            Atom::new(self.logic.add_table(label, self.logic.variables.kinds(&row), row.len(), role), row.clone())
+        });
         self.logic.tables[due.table].transient = true;
-        let (strength, subject) = (std::mem::replace(&mut firing.strength, Strength::Law), self.logic.owners[head.table]);
+        let (strength, subject) =
+            (std::mem::replace(&mut firing.strength, Strength::Law), self.logic.owners[head.table]);
         for (head, delay) in [(&timer, one), (&due, wait)] {
             self.push(Rule { subject, ..self.law(&firing, head.clone(), Verb::Set, delay) });
         }

@@ -41,8 +41,16 @@ impl Lowerer<'_> {
         }
         if let [Condition::Plain(Literal::Holds(atom))] = &inner[..] {
             let is_own = |term: &Term| term.var().is_some_and(|var| !bound.contains(&var));
-            if atom.terms.iter().filter(|term| is_own(term)).all(|own| atom.terms.iter().filter(|term| *term == own).count() == 1) {
-                return Literal::Lacks(Atom::new(atom.table, atom.terms.iter().map(|term| if is_own(term) { Term::Any } else { *term }).collect::<Vec<_>>()));
+            if atom
+                .terms
+                .iter()
+                .filter(|term| is_own(term))
+                .all(|own| atom.terms.iter().filter(|term| *term == own).count() == 1)
+            {
+                return Literal::Lacks(Atom::new(
+                    atom.table,
+                    atom.terms.iter().map(|term| if is_own(term) { Term::Any } else { *term }).collect::<Vec<_>>(),
+                ));
             }
         }
         let shared = shared(mentions(&inner), &bound);
@@ -80,17 +88,22 @@ impl Lowerer<'_> {
     /// The conditions as one expression, if they only test bound variables.
     fn as_test(&self, conditions: &[Condition], bound: &[Var]) -> Option<Expr> {
         let test = |condition: &Condition| match condition {
-            Condition::Plain(literal @ Literal::Let(term, value)) if literal.vars().iter().all(|var| bound.contains(var)) => Some(match *term {
-                Term::TRUE => value.clone(),
-                term => compare(Comparison::Equal, self.logic.variables.kind(term), term.expr(), value.clone()),
-            }),
+            Condition::Plain(literal @ Literal::Let(term, value))
+                if literal.vars().iter().all(|var| bound.contains(var)) =>
+            {
+                Some(match *term {
+                    Term::TRUE => value.clone(),
+                    term => compare(Comparison::Equal, self.logic.variables.kind(term), term.expr(), value.clone()),
+                })
+            }
             _ => None,
         };
         Some(Expr::Apply(Op::Holds, vec![all(conditions.iter().map(test).collect::<Option<_>>()?)]))
     }
 
     fn define_group(&mut self, head: Atom, outer: &[Literal], inner: &[Condition], shared: &[Var]) {
-        let start = if self.stands_alone(inner, shared) { Vec::new() } else { vec![self.context(outer, inner, shared)] };
+        let start =
+            if self.stands_alone(inner, shared) { Vec::new() } else { vec![self.context(outer, inner, shared)] };
         let body = self.extended(start, inner);
         self.derive(head, body);
     }
@@ -99,11 +112,14 @@ impl Lowerer<'_> {
     /// group is worked out just for the bindings that its rule reaches.
     fn stands_alone(&self, inner: &[Condition], shared: &[Var]) -> bool {
         let plain = |condition: &Condition| match condition {
-            Condition::Plain(literal) if !matches!(literal, Literal::Call { .. }) && !literal.reads_now() => Some(literal.clone()),
+            Condition::Plain(literal) if !matches!(literal, Literal::Call { .. }) && !literal.reads_now() => {
+                Some(literal.clone())
+            }
             _ => None,
         };
         let Some(literals) = inner.iter().map(plain).collect::<Option<Vec<_>>>() else { return false };
-        let mut starts = literals.iter().filter_map(Literal::positive).map(|atom| vars_of(&atom.terms)).chain([Vec::new()]);
+        let mut starts =
+            literals.iter().filter_map(Literal::positive).map(|atom| vars_of(&atom.terms)).chain([Vec::new()]);
         can_run(inner, Vec::new(), shared) && starts.any(|known| determines(&known, &literals, &self.logic.tables))
     }
 
@@ -113,7 +129,8 @@ impl Lowerer<'_> {
         let (mut body, mut given) = (outer.to_vec(), shared.to_vec());
         if outer.iter().any(|literal| self.is_recursive(literal)) {
             // A call is left out too, because the recursive conditions may be what guards it.
-            let settled = outer.iter().filter(|literal| !self.is_recursive(literal) && !matches!(literal, Literal::Call { .. }));
+            let settled =
+                outer.iter().filter(|literal| !self.is_recursive(literal) && !matches!(literal, Literal::Call { .. }));
             let mut bound = Vec::new();
             let (settled, _) = runnable(settled.cloned().collect(), &mut bound);
             bound.retain(|var| shared.contains(var));
@@ -147,7 +164,9 @@ fn can_run(conditions: &[Condition], mut bound: Vec<Var>, shared: &[Var]) -> boo
             Condition::Tensed(_, atom) => (Vec::new(), vars_of(&atom.terms)),
             Condition::Not(_) => (outer(), Vec::new()),
             Condition::Or(_, exported) => (outer(), exported.clone()),
-            Condition::Fold(aggregation) => (outer(), vars_of(&[&aggregation.result[..], &[aggregation.found]].concat())),
+            Condition::Fold(aggregation) => {
+                (outer(), vars_of(&[&aggregation.result[..], &[aggregation.found]].concat()))
+            }
         };
         if !inputs.iter().all(|var| bound.contains(var)) {
             return false;

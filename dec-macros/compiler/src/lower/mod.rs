@@ -62,8 +62,12 @@ pub(crate) fn lower(checked: &Checked) -> Lowered {
         lowerer.begin(rule);
         let trigger = match rule.kind {
             RuleKind::Initially(_) => Some(Atom::new(genesis, [])),
-            RuleKind::Law(Some(Timer::At(instant)), _) => Some(Atom::new(at, [Term::time(instant)])).inspect(|_| instants.push(instant)),
-            RuleKind::Law(Some(Timer::Every(period)), _) => Some(Atom::new(every, [Term::time(period)])).inspect(|_| periods.push(period)),
+            RuleKind::Law(Some(Timer::At(instant)), _) => {
+                Some(Atom::new(at, [Term::time(instant)])).inspect(|_| instants.push(instant))
+            }
+            RuleKind::Law(Some(Timer::Every(period)), _) => {
+                Some(Atom::new(every, [Term::time(period)])).inspect(|_| periods.push(period))
+            }
             _ => None,
         };
         match rule.fact().filter(|(table, _)| lowerer.logic.tables[*table].role == Role::Given) {
@@ -84,7 +88,11 @@ pub(crate) fn lower(checked: &Checked) -> Lowered {
 fn immediate_heads(rule: &typed::Rule) -> Vec<TableId> {
     match &rule.kind {
         RuleKind::Definition(atom) | RuleKind::Requires(atom) => vec![atom.table],
-        _ => rule.simple_effects().filter(|effect| effect.delay.constant() == Some(0)).map(|effect| effect.table).collect(),
+        _ => rule
+            .simple_effects()
+            .filter(|effect| effect.delay.constant() == Some(0))
+            .map(|effect| effect.table)
+            .collect(),
     }
 }
 

@@ -38,7 +38,9 @@ impl Lowerer<'_> {
     fn add_edges(&mut self, table: TableId) {
         let row = self.any_row(table);
         let held = self.add_memory("held", &row);
-        for (tense, label, verb, present, absent) in [(Tense::Starts, "starts", Verb::Set, &row, &held), (Tense::Stops, "stops", Verb::Clear, &held, &row)] {
+        for (tense, label, verb, present, absent) in
+            [(Tense::Starts, "starts", Verb::Set, &row, &held), (Tense::Stops, "stops", Verb::Clear, &held, &row)]
+        {
             let width = row.terms.len();
             let edge = Atom::new(self.add_part(table, label, width, width, dec_program::Role::View), row.terms.clone());
             self.logic.tables[edge.table].transient = true;
@@ -52,9 +54,13 @@ impl Lowerer<'_> {
     /// window, and is called off if the other comes first.
     fn add_window(&mut self, table: TableId, tense: Tense, instants: i64) {
         let row = self.any_row(table);
-        let window = self.add_memory(&format!("{}{instants}", if let Tense::Within(_) = tense { "within" } else { "throughout" }), &row);
+        let window = self.add_memory(
+            &format!("{}{instants}", if let Tense::Within(_) = tense { "within" } else { "throughout" }),
+            &row,
+        );
         self.pasts.insert((table, tense), window.table);
-        let (starts, stops) = (Firing::on(self.tensed(Tense::Starts, &row)), Firing::on(self.tensed(Tense::Stops, &row)));
+        let (starts, stops) =
+            (Firing::on(self.tensed(Tense::Starts, &row)), Firing::on(self.tensed(Tense::Stops, &row)));
         let ((prompt, prompt_verb), (patient, patient_verb), guard) = match tense {
             Tense::Within(_) => ((starts, Verb::Set), (stops, Verb::Clear), Literal::Lacks(row)),
             _ => ((stops, Verb::Clear), (starts, Verb::Set), Literal::Holds(row)),

@@ -9,13 +9,18 @@ impl Lowerer<'_> {
     /// Makes `rule` pass only rows that fit, and raises an alarm for the others. `row` has the first columns of `table`.
     pub(super) fn guard_ranges(&mut self, rule: &mut Rule, table: TableId, row: &[Term]) {
         let bounds = self.bounds(table);
-        let doubtful = bounds.iter().filter(|bound| bound.column < row.len() && !self.is_known_to_fit(rule, bound, row));
+        let doubtful =
+            bounds.iter().filter(|bound| bound.column < row.len() && !self.is_known_to_fit(rule, bound, row));
         let tests: Vec<Expr> = doubtful.map(|bound| self.fits(bound, row)).collect();
         if tests.is_empty() {
             return;
         }
         let fits = all(tests);
-        let mut alarm = Rule { head: self.add_alarm(AlarmKind::OutOfRange(table), vec![self.source], row), effect: None, ..rule.clone() };
+        let mut alarm = Rule {
+            head: self.add_alarm(AlarmKind::OutOfRange(table), vec![self.source], row),
+            effect: None,
+            ..rule.clone()
+        };
         let is_law = self.is_law;
         self.logic.tables[alarm.head.table].transient = is_law;
         for (rule, test) in [(&mut alarm, not(fits.clone())), (rule, fits)] {
@@ -26,19 +31,30 @@ impl Lowerer<'_> {
 
     fn bounds(&self, table: TableId) -> Vec<Bound> {
         let table = &self.logic.tables[table];
-        if table.columns.contains(&Scalar::Num(Num::I32)) { self.declarations.sorts.bounds(table.types()) } else { Vec::new() }
+        if table.columns.contains(&Scalar::Num(Num::I32)) {
+            self.declarations.sorts.bounds(table.types())
+        } else {
+            Vec::new()
+        }
     }
 
     fn is_known_to_fit(&self, rule: &Rule, bound: &Bound, row: &[Term]) -> bool {
         let (term, range) = (row[bound.column], bound.low..=bound.high);
-        let is_unused = bound.tags.iter().any(|&(column, tag)| row[column].constant().is_some_and(|actual| actual != tag));
+        let is_unused =
+            bound.tags.iter().any(|&(column, tag)| row[column].constant().is_some_and(|actual| actual != tag));
         let vouches = |literal: &Literal| match literal {
-            Literal::Range(own, Term::Const(low, _), Term::Const(high, _)) => *own == term && range.contains(low) && range.contains(high),
+            Literal::Range(own, Term::Const(low, _), Term::Const(high, _)) => {
+                *own == term && range.contains(low) && range.contains(high)
+            }
             Literal::Holds(atom) if atom.terms.contains(&term) => self.bounds(atom.table).iter().any(|known| {
                 let is_in_use = |&(column, tag): &(usize, i64)| {
-                    atom.terms[column].constant() == Some(tag) || bound.tags.iter().any(|&(own, own_tag)| (row[own], own_tag) == (atom.terms[column], tag))
+                    atom.terms[column].constant() == Some(tag)
+                        || bound.tags.iter().any(|&(own, own_tag)| (row[own], own_tag) == (atom.terms[column], tag))
                 };
-                atom.terms[known.column] == term && range.contains(&known.low) && range.contains(&known.high) && known.tags.iter().all(is_in_use)
+                atom.terms[known.column] == term
+                    && range.contains(&known.low)
+                    && range.contains(&known.high)
+                    && known.tags.iter().all(is_in_use)
             }),
             _ => false,
         };
@@ -50,7 +66,10 @@ impl Lowerer<'_> {
             let kind = self.logic.variables.kind(row[column]);
             compare(comparison, kind, row[column].expr(), Expr::Const(word, kind))
         };
-        let within = all(vec![test(Comparison::AtLeast, bound.column, bound.low), test(Comparison::AtMost, bound.column, bound.high)]);
+        let within = all(vec![
+            test(Comparison::AtLeast, bound.column, bound.low),
+            test(Comparison::AtMost, bound.column, bound.high),
+        ]);
         let unused = bound.tags.iter().map(|&(column, tag)| test(Comparison::NotEqual, column, tag));
         if bound.tags.is_empty() { within } else { Expr::Apply(Op::Any, unused.chain([within]).collect()) }
     }

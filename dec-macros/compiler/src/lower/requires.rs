@@ -19,11 +19,16 @@ impl Lowerer<'_> {
         let matches_at = |(column, term): (usize, &Term)| {
             let first = event.terms.iter().position(|other| other == term).unwrap_or(column);
             let wanted = if term.constant().is_some() { *term } else { any.terms[first] };
-            (wanted != any.terms[column]).then(|| compare(Comparison::Equal, self.logic.variables.kind(wanted), any.terms[column].expr(), wanted.expr()))
+            (wanted != any.terms[column]).then(|| {
+                compare(Comparison::Equal, self.logic.variables.kind(wanted), any.terms[column].expr(), wanted.expr())
+            })
         };
         let matches: Vec<_> = event.terms.iter().enumerate().filter_map(matches_at).collect();
         if !matches.is_empty() {
-            self.derive(Atom::new(after, any.terms.clone()), vec![Literal::Holds(any), Literal::test(not(all(matches)))]);
+            self.derive(
+                Atom::new(after, any.terms.clone()),
+                vec![Literal::Holds(any), Literal::test(not(all(matches)))],
+            );
         }
     }
 }

@@ -26,7 +26,8 @@ pub(super) struct Parts {
     pub source: SourceId,
 }
 
-pub(super) const PLAIN_STORE: Role = Role::Stored { policy: Policy::Fault, limits: None, saturate: false, momentary: false, revisable: false };
+pub(super) const PLAIN_STORE: Role =
+    Role::Stored { policy: Policy::Fault, limits: None, saturate: false, momentary: false, revisable: false };
 
 impl Lowerer<'_> {
     pub(super) fn add_declared_tables(&mut self, rules: &[typed::Rule]) {
@@ -38,15 +39,23 @@ impl Lowerer<'_> {
             table.name = declared.name.text.clone();
             table.predicate = predicate_name(&table.name, &mut taken);
             (table.arguments, table.value) = (declared.predicate.arguments.clone(), declared.predicate.value.clone());
-            (table.reported, table.transient) = (declared.predicate.kind.is_reported(), declared.predicate.kind.is_event());
+            (table.reported, table.transient) =
+                (declared.predicate.kind.is_reported(), declared.predicate.kind.is_event());
             self.logic.owners[id] = Some(id);
             self.logic.inputs.extend((declared.predicate.kind == PredicateKind::InputFluent).then_some(id));
             self.parts.push(Parts { defined: id, released: None, admitted: id, has_laws: false, source: 0 });
         }
         let time = || vec![Scalar::TIME];
-        let specials = [("always", Vec::new(), Role::Always), ("genesis", Vec::new(), Role::Genesis), ("now", time(), Role::Clock), ("at", time(), Role::At), ("every", time(), Role::Every)];
+        let specials = [
+            ("always", Vec::new(), Role::Always),
+            ("genesis", Vec::new(), Role::Genesis),
+            ("now", time(), Role::Clock),
+            ("at", time(), Role::At),
+            ("every", time(), Role::Every),
+        ];
         for (name, columns, role) in specials {
-            let (key_width, transient) = (if role == Role::Clock { 0 } else { columns.len() }, !matches!(role, Role::Always | Role::Clock));
+            let (key_width, transient) =
+                (if role == Role::Clock { 0 } else { columns.len() }, !matches!(role, Role::Always | Role::Clock));
             let id = self.logic.add_table("", columns, key_width, role);
             (self.logic.tables[id].predicate, self.logic.tables[id].transient) = (format!("dec'{name}"), transient);
         }
@@ -57,7 +66,10 @@ impl Lowerer<'_> {
                     let inbox = self.add_inbox(event.table, "tried", Role::View);
                     (self.parts[event.table].admitted, self.parts[event.table].source) = (inbox, rule.source);
                 }
-                RuleKind::Law(..) => rule.simple_effects().filter(|effect| effect.action != Action::Releases).for_each(|effect| self.parts[effect.table].has_laws = true),
+                RuleKind::Law(..) => rule
+                    .simple_effects()
+                    .filter(|effect| effect.action != Action::Releases)
+                    .for_each(|effect| self.parts[effect.table].has_laws = true),
                 _ => {}
             }
         }
@@ -75,7 +87,13 @@ impl Lowerer<'_> {
                     },
                     _ => None,
                 });
-                Role::Stored { policy: declared.policy, limits, saturate: declared.saturate, momentary: kind == PredicateKind::MomentaryFluent, revisable: false }
+                Role::Stored {
+                    policy: declared.policy,
+                    limits,
+                    saturate: declared.saturate,
+                    momentary: kind == PredicateKind::MomentaryFluent,
+                    revisable: false,
+                }
             }
             PredicateKind::DerivedFluent => self.view_role(declared),
             _ if predicate.computed => self.view_role(declared),
@@ -103,12 +121,20 @@ impl Lowerer<'_> {
         }
         if self.logic.tables[table].role == Role::Fold(Fold::Only) && self.parts[table].defined == table {
             let width = self.logic.tables[table].columns.len();
-            (self.parts[table].defined, self.parts[table].source) = (self.add_part(table, "defined", width, width, Role::View), source);
+            (self.parts[table].defined, self.parts[table].source) =
+                (self.add_part(table, "defined", width, width, Role::View), source);
         }
     }
 
     /// Adds a table with the first `width` columns of a declared one.
-    pub(super) fn add_part(&mut self, owner: TableId, label: &str, width: usize, key_width: usize, role: Role) -> TableId {
+    pub(super) fn add_part(
+        &mut self,
+        owner: TableId,
+        label: &str,
+        width: usize,
+        key_width: usize,
+        role: Role,
+    ) -> TableId {
         let table = &self.logic.tables[owner];
         let (predicate, transient) = (format!("{}'{label}", table.predicate), table.transient);
         let part = self.logic.add_table("", table.columns[..width].to_vec(), key_width, role);
@@ -135,7 +161,13 @@ impl Lowerer<'_> {
     pub(super) fn join_parts(&mut self) {
         let mut writers = vec![Vec::new(); self.logic.tables.len()];
         self.logic.rules.iter().enumerate().for_each(|(position, rule)| writers[rule.head.table].push(position));
-        let read: HashSet<TableId> = self.logic.rules.iter().flat_map(|rule| rule.literals()).filter_map(|literal| Some(literal.atom()?.table)).collect();
+        let read: HashSet<TableId> = self
+            .logic
+            .rules
+            .iter()
+            .flat_map(|rule| rule.literals())
+            .filter_map(|literal| Some(literal.atom()?.table))
+            .collect();
         self.is_law = false;
         for (table, parts) in self.parts.clone().into_iter().enumerate() {
             let (inbox, row) = (self.logic.tables[table].inbox, self.any_row(table));
@@ -152,8 +184,18 @@ impl Lowerer<'_> {
             match writers[parts.defined][..] {
                 _ if parts.defined == table => {}
                 [] => self.derive(row.clone(), vec![Literal::Holds(of(parts.defined))]),
-                [only] if parts.released.is_none() && !read.contains(&parts.defined) && self.has_one_value(only, table) => self.logic.rules[only].head.table = table,
-                _ => self.choose_value(row, parts.defined, writers[parts.defined].iter().map(|&rule| self.logic.rules[rule].source).collect()),
+                [only]
+                    if parts.released.is_none()
+                        && !read.contains(&parts.defined)
+                        && self.has_one_value(only, table) =>
+                {
+                    self.logic.rules[only].head.table = table
+                }
+                _ => self.choose_value(
+                    row,
+                    parts.defined,
+                    writers[parts.defined].iter().map(|&rule| self.logic.rules[rule].source).collect(),
+                ),
             }
         }
     }

@@ -28,7 +28,12 @@ impl Lowerer<'_> {
         let run = Atom::new(self.logic.add_table("run", self.logic.variables.kinds(&row), row.len(), PLAIN_STORE), row);
         let starts_now = vec![Literal::Holds(new), Literal::Let(start, Expr::Now)];
         self.schedule(&Firing::when(starts_now.clone()), run.clone(), Verb::Set, one);
-        self.schedule(&Firing::when(vec![Literal::Holds(ends.clone()), Literal::Holds(run.clone())]), run.clone(), Verb::Clear, one);
+        self.schedule(
+            &Firing::when(vec![Literal::Holds(ends.clone()), Literal::Holds(run.clone())]),
+            run.clone(),
+            Verb::Clear,
+            one,
+        );
 
         let (mut entering, mut leaving) = self.next_edges(fluent, &subject);
         let (mut active, mut inactive) = (Literal::Holds(fluent.clone()), Literal::Lacks(fluent.clone()));
@@ -47,10 +52,16 @@ impl Lowerer<'_> {
         self.derive(ends.clone(), vec![Literal::Holds(restarts.clone())]);
         self.derive(ends.clone(), vec![Literal::Holds(run.clone()), inactive]);
 
-        let clock = [Literal::Let(*landing, time_math(Math::Add, Expr::Now, one.expr())), Literal::Let(*elapsed, time_math(Math::Sub, landing.expr(), start.expr()))];
+        let clock = [
+            Literal::Let(*landing, time_math(Math::Add, Expr::Now, one.expr())),
+            Literal::Let(*elapsed, time_math(Math::Sub, landing.expr(), start.expr())),
+        ];
         self.restart_on_writes(&restarts, &[&[Literal::Holds(run.clone())], &clock[..]].concat(), effects);
         for running in [starts_now, vec![Literal::Holds(run), Literal::Lacks(ends)]] {
-            self.effects(&Firing { body: [&running[..], &clock].concat(), then: Vec::new(), strength: Strength::Trajectory }, effects);
+            self.effects(
+                &Firing { body: [&running[..], &clock].concat(), then: Vec::new(), strength: Strength::Trajectory },
+                effects,
+            );
         }
     }
 
@@ -60,11 +71,23 @@ impl Lowerer<'_> {
         let (key, value) = fluent.terms.split_at(self.logic.tables[fluent.table].key_width);
         let [entering, leaving] = ["entering", "leaving"].map(|label| self.add_transient(label, subject));
         let same = [&[Term::TRUE], value].concat();
-        self.derive(entering.clone(), vec![Literal::Holds(Atom::new(next, [key, &same].concat())), Literal::Lacks(fluent.clone())]);
+        self.derive(
+            entering.clone(),
+            vec![Literal::Holds(Atom::new(next, [key, &same].concat())), Literal::Lacks(fluent.clone())],
+        );
         let kinds = self.logic.variables.kinds(&same);
         let coming = self.logic.variables.add_all("next", &kinds);
-        let unchanged = all((0..kinds.len()).map(|column| compare(Comparison::Equal, kinds[column], coming[column].expr(), same[column].expr())).collect());
-        self.derive(leaving.clone(), vec![Literal::Holds(Atom::new(next, [key, &coming].concat())), Literal::Holds(fluent.clone()), Literal::test(not(unchanged))]);
+        let unchanged = all((0..kinds.len())
+            .map(|column| compare(Comparison::Equal, kinds[column], coming[column].expr(), same[column].expr()))
+            .collect());
+        self.derive(
+            leaving.clone(),
+            vec![
+                Literal::Holds(Atom::new(next, [key, &coming].concat())),
+                Literal::Holds(fluent.clone()),
+                Literal::test(not(unchanged)),
+            ],
+        );
         (entering, leaving)
     }
 
@@ -76,11 +99,20 @@ impl Lowerer<'_> {
                     let bound = bound_by(running);
                     let needs_more = vars_of(&simple.key).iter().any(|var| !bound.contains(var));
                     let mut body = self.extended(running.to_vec(), if needs_more { &effect.then } else { &[] });
-                    let adds = if matches!(simple.action, Action::Add | Action::Subtract) { Term::FALSE } else { self.logic.variables.add("adds", Scalar::Bool) };
-                    body.push(Literal::Holds(Atom::new(self.probe(Probe::Written, simple.table), [&simple.key[..], &[adds]].concat())));
+                    let adds = if matches!(simple.action, Action::Add | Action::Subtract) {
+                        Term::FALSE
+                    } else {
+                        self.logic.variables.add("adds", Scalar::Bool)
+                    };
+                    body.push(Literal::Holds(Atom::new(
+                        self.probe(Probe::Written, simple.table),
+                        [&simple.key[..], &[adds]].concat(),
+                    )));
                     self.derive(restarts.clone(), body);
                 }
-                EffectKind::OneOf(_, branches) => branches.iter().for_each(|effects| self.restart_on_writes(restarts, running, effects)),
+                EffectKind::OneOf(_, branches) => {
+                    branches.iter().for_each(|effects| self.restart_on_writes(restarts, running, effects))
+                }
                 EffectKind::Simple(_) | EffectKind::Pick(_) => {}
             }
         }
@@ -114,7 +146,9 @@ fn used_by(effects: &[Effect], begun: &[Literal]) -> Vec<Var> {
     let mut visit = |effect: &Effect| {
         extend(&mut used, mentions(&effect.then));
         match &effect.kind {
-            EffectKind::Simple(simple) if matches!(simple.action, Action::Add | Action::Subtract) => extend(&mut used, bound_by(begun)),
+            EffectKind::Simple(simple) if matches!(simple.action, Action::Add | Action::Subtract) => {
+                extend(&mut used, bound_by(begun))
+            }
             EffectKind::Simple(simple) => extend(&mut used, vars_of(&[&simple.key[..], &simple.value].concat())),
             EffectKind::Pick(pick) => extend(&mut used, vars_of(&pick.binding)),
             EffectKind::OneOf(..) => {}

@@ -45,8 +45,12 @@ pub(super) fn inline_relations(logic: &mut Logic, cycles: &Cycles) {
 
 fn is_worth_inlining(logic: &Logic, definition: &Rule, readers: &[usize], cycles: &Cycles) -> bool {
     let (id, table): (TableId, _) = (definition.head.table, &logic.tables[definition.head.table]);
-    let is_helper = table.role == Role::View && !table.name.is_empty() && !table.reported && !table.transient && table.inbox == id;
-    let is_plain_join = definition.body.iter().all(|literal| literal.atom().is_some() || (matches!(literal, Literal::Let(..)) && !literal.reads_now()));
+    let is_helper =
+        table.role == Role::View && !table.name.is_empty() && !table.reported && !table.transient && table.inbox == id;
+    let is_plain_join = definition
+        .body
+        .iter()
+        .all(|literal| literal.atom().is_some() || (matches!(literal, Literal::Let(..)) && !literal.reads_now()));
     let can_take_it = |reader: &Rule| {
         let reads = |literal: &&Literal| literal.atom().is_some_and(|atom| atom.table == id);
         let occurrences = reader.body.iter().filter(reads).count();
@@ -67,7 +71,9 @@ fn is_worth_inlining(logic: &Logic, definition: &Rule, readers: &[usize], cycles
 /// The reader with the definition's body in place of the first atom that reads it. Nothing if they cannot match.
 fn substitute(logic: &mut Logic, reader: usize, definition: &Rule) -> Option<Rule> {
     let mut rule = logic.rules[reader].clone();
-    let Some(position) = rule.body.iter().position(|literal| literal.positive().is_some_and(|atom| atom.table == definition.head.table)) else {
+    let Some(position) =
+        rule.body.iter().position(|literal| literal.positive().is_some_and(|atom| atom.table == definition.head.table))
+    else {
         return Some(rule);
     };
     let (mut copy, mut renamed) = (definition.clone(), HashMap::new());
@@ -76,7 +82,10 @@ fn substitute(logic: &mut Logic, reader: usize, definition: &Rule) -> Option<Rul
         _ => term,
     });
     let arguments = rule.body[position].positive()?.terms.clone();
-    let equations = arguments.into_iter().zip(copy.head.terms).map(|(argument, parameter)| Literal::Let(argument, parameter.expr()));
+    let equations = arguments
+        .into_iter()
+        .zip(copy.head.terms)
+        .map(|(argument, parameter)| Literal::Let(argument, parameter.expr()));
     rule.body.splice(position..=position, copy.body.into_iter().chain(equations));
     rule.simplified()
 }

@@ -66,12 +66,15 @@ fn merge(logic: &mut Logic, group: &[(Rule, Vec<Term>)], facts: &mut Vec<(TableI
         if column(position).all(|constant| constant == own[position]) {
             return own[position];
         }
-        columns.iter().find(|(earlier, _)| column(*earlier).eq(column(position))).map(|(_, var)| *var).unwrap_or_else(|| {
-            columns.push((position, logic.variables.add("", logic.variables.kind(own[position]))));
-            columns[columns.len() - 1].1
-        })
+        columns.iter().find(|(earlier, _)| column(*earlier).eq(column(position))).map(|(_, var)| *var).unwrap_or_else(
+            || {
+                columns.push((position, logic.variables.add("", logic.variables.kind(own[position]))));
+                columns[columns.len() - 1].1
+            },
+        )
     };
-    let (mut rule, mut replacements) = (first.clone(), (0..own.len()).map(&mut replace).collect::<Vec<_>>().into_iter());
+    let (mut rule, mut replacements) =
+        (first.clone(), (0..own.len()).map(&mut replace).collect::<Vec<_>>().into_iter());
     rule.rewrite(&mut |term| if term.constant().is_some() { replacements.next().unwrap_or(term) } else { term });
 
     // One law may have several alike effects, so the position in the group is the key.
@@ -79,7 +82,13 @@ fn merge(logic: &mut Logic, group: &[(Rule, Vec<Term>)], facts: &mut Vec<(TableI
     let terms: Vec<Term> = [member, source].into_iter().chain(columns.iter().map(|(_, var)| *var)).collect();
     let table = logic.add_table("constants", logic.variables.kinds(&terms), 1, Role::Given);
     for (member, (rule, constants)) in (0..).zip(group) {
-        facts.push((table, [member, rule.source as Word].into_iter().chain(columns.iter().filter_map(|(position, _)| constants[*position].constant())).collect()));
+        facts.push((
+            table,
+            [member, rule.source as Word]
+                .into_iter()
+                .chain(columns.iter().filter_map(|(position, _)| constants[*position].constant()))
+                .collect(),
+        ));
     }
     rule.body.push(Literal::Holds(Atom::new(table, terms)));
     logic.rules.push(Rule { merged: source.var(), ..rule });

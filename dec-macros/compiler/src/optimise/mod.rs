@@ -30,7 +30,9 @@ impl Cycles {
         let mut graph = DiGraph::<(), ()>::new();
         let nodes: Vec<NodeIndex> = logic.tables.iter().map(|_| graph.add_node(())).collect();
         for rule in logic.rules.iter().filter(|rule| rule.is_immediate()) {
-            graph.extend_with_edges(rule.literals().filter_map(Literal::atom).map(|atom| (nodes[rule.head.table], nodes[atom.table])));
+            graph.extend_with_edges(
+                rule.literals().filter_map(Literal::atom).map(|atom| (nodes[rule.head.table], nodes[atom.table])),
+            );
         }
         let mut components = vec![0; nodes.len()];
         for (component, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {

@@ -18,7 +18,8 @@ pub(super) fn push_down_projections(logic: &mut Logic, cycles: &Cycles) {
         }
         while let Some((var, kept)) = projection(logic, &logic.rules[position]) {
             let (rule, kept) = (&mut logic.rules[position], terms_of(&kept));
-            let (part, source): (Vec<Literal>, _) = (rule.body.extract_if(.., |literal| literal.vars().contains(&var)).collect(), rule.source);
+            let (part, source): (Vec<Literal>, _) =
+                (rule.body.extract_if(.., |literal| literal.vars().contains(&var)).collect(), rule.source);
             let table = *views.entry(canonical(&part, &kept)).or_insert_with(|| {
                 let view = logic.add_view("some", &kept);
                 logic.rules.push(Rule::new(view.clone(), part, source));
@@ -37,7 +38,8 @@ fn projection(logic: &Logic, rule: &Rule) -> Option<(Var, Vec<Var>)> {
         _ => literal.atom().is_some_and(|atom| !logic.tables[atom.table].transient),
     };
     mentioned(&rule.body).into_iter().filter(|var| !needed.contains(var)).find_map(|var| {
-        let (part, rest): (Vec<&Literal>, Vec<&Literal>) = rule.body.iter().partition(|literal| literal.vars().contains(&var));
+        let (part, rest): (Vec<&Literal>, Vec<&Literal>) =
+            rule.body.iter().partition(|literal| literal.vars().contains(&var));
         if !part.iter().all(|literal| lasts(literal)) || rest.iter().all(|literal| literal.positive().is_none()) {
             return None;
         }
@@ -48,7 +50,10 @@ fn projection(logic: &Logic, rule: &Rule) -> Option<(Var, Vec<Var>)> {
         }
         extend(&mut outside, needed.iter().copied());
         let kept: Vec<Var> = mentioned(&part).into_iter().filter(|var| outside.contains(var)).collect();
-        let is_linear = part.iter().filter_map(Literal::positive).any(|atom| determines(&vars_of(&atom.terms), &part, &logic.tables));
+        let is_linear = part
+            .iter()
+            .filter_map(Literal::positive)
+            .any(|atom| determines(&vars_of(&atom.terms), &part, &logic.tables));
         let shrinks = !determines(&kept, &part, &logic.tables);
         (is_linear && shrinks && runnable(part, &mut Vec::new()).1.is_empty()).then_some((var, kept))
     })
@@ -57,7 +62,9 @@ fn projection(logic: &Logic, rule: &Rule) -> Option<(Var, Vec<Var>)> {
 /// The view with its variables numbered in order of appearance.
 fn canonical(part: &[Literal], kept: &[Term]) -> (Vec<Literal>, Vec<Term>) {
     let vars = mentioned(part);
-    let mut number = |term: Term| vars.iter().position(|&var| term == Term::Var(var)).map_or(term, |position| Term::Var(position as Var));
+    let mut number = |term: Term| {
+        vars.iter().position(|&var| term == Term::Var(var)).map_or(term, |position| Term::Var(position as Var))
+    };
     let mut part = part.to_vec();
     part.iter_mut().for_each(|literal| literal.rewrite(&mut number));
     (part, kept.iter().map(|&term| number(term)).collect())

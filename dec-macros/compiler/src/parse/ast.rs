@@ -59,8 +59,16 @@ pub(crate) enum DeclarationKind {
     Range(Expr),
     Alias(TypeName),
     ExternType(Span),
-    ExternFn { arguments: Vec<Field>, result: TypeName, path: Span },
-    Predicate { kind: PredicateKind, arguments: Vec<Field>, value: Option<TypeName> },
+    ExternFn {
+        arguments: Vec<Field>,
+        result: TypeName,
+        path: Span,
+    },
+    Predicate {
+        kind: PredicateKind,
+        arguments: Vec<Field>,
+        value: Option<TypeName>,
+    },
     /// It did not parse. Its name is kept so that its uses raise no further errors.
     Broken,
 }
@@ -149,7 +157,10 @@ pub(crate) struct Rule {
 
 pub(crate) enum RuleKind {
     Initially(Vec<Effect>),
-    Definition { head: Expr, value: Option<Expr> },
+    Definition {
+        head: Expr,
+        value: Option<Expr>,
+    },
     Law(Trigger, Vec<Effect>),
     /// The rule's conditions are those of `from`.
     During(Expr, Vec<Effect>),
@@ -223,7 +234,11 @@ pub(crate) enum ExprKind {
     Aggregate(Aggregate, Option<Box<Expr>>, Vec<Expr>),
     Let(Box<Expr>, Box<Expr>),
     In(Box<Expr>, Box<Expr>),
-    Range { low: Box<Expr>, high: Box<Expr>, inclusive: bool },
+    Range {
+        low: Box<Expr>,
+        high: Box<Expr>,
+        inclusive: bool,
+    },
     Window(Window, Box<Expr>, Box<Expr>),
 }
 
@@ -272,10 +287,16 @@ pub(crate) enum Window {
 impl ExprKind {
     pub fn children(&self) -> Vec<&Expr> {
         match self {
-            ExprKind::Literal(_) | ExprKind::Wildcard | ExprKind::Now | ExprKind::Named(_, Arguments::None) => Vec::new(),
-            ExprKind::Named(_, Arguments::Positional(items)) | ExprKind::Round(items) | ExprKind::List(items) => items.iter().collect(),
+            ExprKind::Literal(_) | ExprKind::Wildcard | ExprKind::Now | ExprKind::Named(_, Arguments::None) => {
+                Vec::new()
+            }
+            ExprKind::Named(_, Arguments::Positional(items)) | ExprKind::Round(items) | ExprKind::List(items) => {
+                items.iter().collect()
+            }
             ExprKind::Named(_, Arguments::Named { fields, .. }) => fields.iter().map(|(_, value)| value).collect(),
-            ExprKind::Not(inner) | ExprKind::Negative(inner) | ExprKind::Cast(inner, _) | ExprKind::Field(inner, _) => vec![inner],
+            ExprKind::Not(inner) | ExprKind::Negative(inner) | ExprKind::Cast(inner, _) | ExprKind::Field(inner, _) => {
+                vec![inner]
+            }
             ExprKind::Binary(_, a, b)
             | ExprKind::Let(a, b)
             | ExprKind::In(a, b)
@@ -316,12 +337,20 @@ impl Effect {
     /// Its expressions, and those of the effects within it if `nested` is set.
     pub fn expressions(&self, nested: bool) -> Vec<&Expr> {
         match &self.kind {
-            EffectKind::Simple(effect) => std::iter::once(&effect.target).chain(&effect.value).chain(&effect.delay).chain(effect.guard.as_ref().filter(|_| nested)).collect(),
+            EffectKind::Simple(effect) => std::iter::once(&effect.target)
+                .chain(&effect.value)
+                .chain(&effect.delay)
+                .chain(effect.guard.as_ref().filter(|_| nested))
+                .collect(),
             EffectKind::OneOf(branches) => branches
                 .iter()
-                .flat_map(|(weight, effects)| std::iter::once(weight).chain(effects.iter().flat_map(move |effect| effect.expressions(nested))))
+                .flat_map(|(weight, effects)| {
+                    std::iter::once(weight).chain(effects.iter().flat_map(move |effect| effect.expressions(nested)))
+                })
                 .collect(),
-            EffectKind::Pick(conditions, effects) if nested => conditions.iter().chain(effects.iter().flat_map(|effect| effect.expressions(true))).collect(),
+            EffectKind::Pick(conditions, effects) if nested => {
+                conditions.iter().chain(effects.iter().flat_map(|effect| effect.expressions(true))).collect()
+            }
             EffectKind::Pick(..) => Vec::new(),
         }
     }

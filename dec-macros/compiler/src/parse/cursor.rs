@@ -19,10 +19,10 @@ pub(super) struct Parser<'a> {
 }
 
 const RUST_KEYWORDS: [&str; 52] = [
-    "_", "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "do", "dyn", "else",
-    "enum", "extern", "false", "final", "fn", "for", "if", "impl", "in", "let", "loop", "macro", "match", "mod", "move",
-    "mut", "override", "priv", "pub", "ref", "return", "self", "Self", "static", "struct", "super", "trait", "true", "try",
-    "type", "typeof", "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
+    "_", "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "do", "dyn",
+    "else", "enum", "extern", "false", "final", "fn", "for", "if", "impl", "in", "let", "loop", "macro", "match",
+    "mod", "move", "mut", "override", "priv", "pub", "ref", "return", "self", "Self", "static", "struct", "super",
+    "trait", "true", "try", "type", "typeof", "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
 ];
 
 impl Parser<'_> {
@@ -60,9 +60,15 @@ impl Parser<'_> {
 
     pub fn expected(&self, what: &str) -> Diagnostic {
         // A missing `;` belongs to the line before the item that follows it.
-        let starts_item = || self.at_declaration() || ["on", "when", "at", "every", "during", "never", "initially", "#"].contains(&self.token().text.as_str());
+        let starts_item = || {
+            self.at_declaration()
+                || ["on", "when", "at", "every", "during", "never", "initially", "#"]
+                    .contains(&self.token().text.as_str())
+        };
         match self.token().kind {
-            _ if what == "`;`" && starts_item() => Diagnostic::error(Span::at(self.position - 1), "expected `;` after this"),
+            _ if what == "`;`" && starts_item() => {
+                Diagnostic::error(Span::at(self.position - 1), "expected `;` after this")
+            }
             Kind::End => Diagnostic::error(self.span(), format!("expected {what} after this")),
             _ => Diagnostic::error(self.span(), format!("expected {what}, found `{}`", self.token().text)),
         }
@@ -71,7 +77,8 @@ impl Parser<'_> {
     pub fn name(&mut self, what: &str) -> Parsed<Name> {
         let token = self.token();
         let text = token.text.strip_prefix("r#").unwrap_or(&token.text);
-        let is_keyword = RUST_KEYWORDS.contains(&token.text.as_str()) || ["_", "crate", "$crate", "self", "Self", "super"].contains(&text);
+        let is_keyword = RUST_KEYWORDS.contains(&token.text.as_str())
+            || ["_", "crate", "$crate", "self", "Self", "super"].contains(&text);
         if token.kind != Kind::Word || is_keyword {
             return Err(self.expected(what));
         }
@@ -129,7 +136,13 @@ impl Parser<'_> {
             let name = self.name("the name of an attribute")?;
             let span = name.span.to(Span::at(close - 1));
             let string = match self.eat("=") && self.token().kind == Kind::Literal {
-                true => if let Literal::Text(text) = self.literal()? { Some(text) } else { None },
+                true => {
+                    if let Literal::Text(text) = self.literal()? {
+                        Some(text)
+                    } else {
+                        None
+                    }
+                }
                 false => None,
             };
             let items = if self.at("(") { self.bracketed("(", Self::attribute_item)? } else { Vec::new() };
@@ -161,7 +174,9 @@ impl Parser<'_> {
                 });
             }
             if parser.at("&") {
-                return Err(parser.expected("a type").help("rules own their values: write `String`, `Vec<T>` or the type itself"));
+                return Err(parser
+                    .expected("a type")
+                    .help("rules own their values: write `String`, `Vec<T>` or the type itself"));
             }
             if parser.ahead(1).text == "::" {
                 return Err(Diagnostic::error(start, "a type in a rule is a single name")

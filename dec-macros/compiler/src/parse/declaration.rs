@@ -5,8 +5,21 @@ use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::tokens::{Kind, Span};
 
-const KEYWORDS: [&str; 13] =
-    ["const", "struct", "enum", "type", "extern", "fluent", "relation", "event", "kinetic", "momentary", "derived", "input", "output"];
+const KEYWORDS: [&str; 13] = [
+    "const",
+    "struct",
+    "enum",
+    "type",
+    "extern",
+    "fluent",
+    "relation",
+    "event",
+    "kinetic",
+    "momentary",
+    "derived",
+    "input",
+    "output",
+];
 
 impl Parser<'_> {
     pub(super) fn at_declaration(&self) -> bool {
@@ -15,13 +28,15 @@ impl Parser<'_> {
 
     pub(super) fn declaration(&mut self, attributes: Vec<Attribute>) -> Parsed<()> {
         let start = self.span();
-        let has_two_keywords = self.at("extern") || (KEYWORDS.contains(&self.ahead(1).text.as_str()) && self.ahead(2).kind == Kind::Word);
+        let has_two_keywords =
+            self.at("extern") || (KEYWORDS.contains(&self.ahead(1).text.as_str()) && self.ahead(2).kind == Kind::Word);
         self.position += 1 + usize::from(has_two_keywords);
         let keywords = self.since(start);
         let name = self.name("a name")?;
         let (kind, outcome) = match self.declaration_body(keywords) {
             Ok(kind) => {
-                let is_braced = self.tokens.all[self.position - 1].text == "}" && !matches!(kind, DeclarationKind::Const(..));
+                let is_braced =
+                    self.tokens.all[self.position - 1].text == "}" && !matches!(kind, DeclarationKind::Const(..));
                 (kind, if is_braced { Ok(()) } else { self.expect(";") })
             }
             Err(error) => (DeclarationKind::Broken, Err(error)),
@@ -45,7 +60,9 @@ impl Parser<'_> {
             "extern fn" => {
                 let arguments = self.bracketed("(", Self::field)?;
                 if !self.eat("->") {
-                    return Err(self.expected("`->` and the type of its result").help("rules call a function only for its result"));
+                    return Err(self
+                        .expected("`->` and the type of its result")
+                        .help("rules call a function only for its result"));
                 }
                 DeclarationKind::ExternFn { arguments, result: self.type_name()?, path: self.rust_path()? }
             }
@@ -64,7 +81,8 @@ impl Parser<'_> {
 
     fn type_definition(&mut self) -> Parsed<DeclarationKind> {
         self.expect("=")?;
-        let mut rest = self.tokens.all[self.position..].iter().take_while(|token| token.text != ";" && token.kind != Kind::End);
+        let mut rest =
+            self.tokens.all[self.position..].iter().take_while(|token| token.text != ";" && token.kind != Kind::End);
         if rest.any(|token| token.text.starts_with("..")) {
             Ok(DeclarationKind::Range(self.range()?))
         } else {
@@ -102,7 +120,9 @@ impl Parser<'_> {
             let field = parser.field()?;
             match (&field.name, named) {
                 (None, true) => Err(Diagnostic::error(field.ty.span, "a field in braces needs a name, as in `x: i32`")),
-                (Some(name), false) => Err(Diagnostic::error(name.span, "named fields go in braces, not in round brackets")),
+                (Some(name), false) => {
+                    Err(Diagnostic::error(name.span, "named fields go in braces, not in round brackets"))
+                }
                 _ => Ok(field),
             }
         })

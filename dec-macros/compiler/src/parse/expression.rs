@@ -60,9 +60,11 @@ impl Parser<'_> {
             let source = self.range()?;
             left = self.node(start, ExprKind::In(left.into(), source.into()))?;
         }
-        while let Some((operator, strength)) = operator(&self.token().text).filter(|(_, strength)| *strength >= weakest) {
+        while let Some((operator, strength)) = operator(&self.token().text).filter(|(_, strength)| *strength >= weakest)
+        {
             if strength == COMPARISON && matches!(left.kind, ExprKind::Binary(Operator::Compare(_), ..)) {
-                return Err(Diagnostic::error(self.span(), "comparisons cannot be chained").help("write two conditions, as in `a < b, b < c`"));
+                return Err(Diagnostic::error(self.span(), "comparisons cannot be chained")
+                    .help("write two conditions, as in `a < b, b < c`"));
             }
             self.position += 1;
             let right = self.binary(strength + 1)?;
@@ -100,7 +102,9 @@ impl Parser<'_> {
                 ExprKind::Not(parser.unary()?.into())
             } else if parser.eat("-") {
                 match parser.unary()? {
-                    Expr { kind: ExprKind::Literal(Literal::Integer(integer, num)), .. } => ExprKind::Literal(Literal::Integer(integer.saturating_neg(), num)),
+                    Expr { kind: ExprKind::Literal(Literal::Integer(integer, num)), .. } => {
+                        ExprKind::Literal(Literal::Integer(integer.saturating_neg(), num))
+                    }
                     operand => ExprKind::Negative(operand.into()),
                 }
             } else if parser.eat("let") {
@@ -170,9 +174,12 @@ impl Parser<'_> {
     fn aggregate(&mut self, aggregate: Aggregate) -> Parsed<ExprKind> {
         let name = self.name("an aggregate")?;
         if !self.eat("{") {
-            let error = Diagnostic::error(name.span, format!("`{}` is reserved for the aggregate `{0} {{ .. }}`", name.text));
+            let error =
+                Diagnostic::error(name.span, format!("`{}` is reserved for the aggregate `{0} {{ .. }}`", name.text));
             return Err(match aggregate {
-                Aggregate::Min | Aggregate::Max if self.at("(") => error.help(format!("for two numbers, write `a.{}(b)`", name.text)),
+                Aggregate::Min | Aggregate::Max if self.at("(") => {
+                    error.help(format!("for two numbers, write `a.{}(b)`", name.text))
+                }
                 _ => error.help("give the variable another name"),
             });
         }
@@ -180,7 +187,9 @@ impl Parser<'_> {
         if aggregate != Aggregate::Count {
             value = Some(self.expression()?.into());
             if !self.eat(":") {
-                return Err(self.expected("`:`").help(format!("write the value and then its conditions: `{} {{ x: Score(_) == x }}`", name.text)));
+                return Err(self
+                    .expected("`:`")
+                    .help(format!("write the value and then its conditions: `{} {{ x: Score(_) == x }}`", name.text)));
             }
         }
         let conditions = self.conditions()?;
@@ -201,7 +210,10 @@ impl Parser<'_> {
             Arguments::Positional(self.bracketed("(", Self::expression)?)
         } else if self.at("{") {
             let fields = self.bracketed("{", Self::field_value)?;
-            Arguments::Named { rest: fields.iter().any(Option::is_none), fields: fields.into_iter().flatten().collect() }
+            Arguments::Named {
+                rest: fields.iter().any(Option::is_none),
+                fields: fields.into_iter().flatten().collect(),
+            }
         } else {
             Arguments::None
         };
@@ -216,7 +228,9 @@ impl Parser<'_> {
         let name = self.name("a field")?;
         let value = match self.eat(":") {
             true => self.expression()?,
-            false => self.node(name.span, ExprKind::Named(Path { prefix: None, name: name.clone() }, Arguments::None))?,
+            false => {
+                self.node(name.span, ExprKind::Named(Path { prefix: None, name: name.clone() }, Arguments::None))?
+            }
         };
         Ok(Some((name, value)))
     }

@@ -17,7 +17,9 @@ pub(crate) fn parse(tokens: &mut Tokens, files: &dyn Files, diagnostics: &mut Di
     parser.items();
     if parser.domain.header.is_none() && !parser.diagnostics.has_errors() {
         let error = Diagnostic::error(Span::at(0), "the domain has no name");
-        parser.diagnostics.push(error.help("start with `pub mod my_rules;`, the module that will hold the generated types"));
+        parser
+            .diagnostics
+            .push(error.help("start with `pub mod my_rules;`, the module that will hold the generated types"));
     }
     parser.domain
 }
@@ -73,7 +75,9 @@ impl Parser<'_> {
                 .help("for a second domain, write a second `declare!`"));
         }
         if self.at("{") {
-            return Err(self.expected("`;`").help("the declarations and rules follow the `;`, with no braces round them"));
+            return Err(self
+                .expected("`;`")
+                .help("the declarations and rules follow the `;`, with no braces round them"));
         }
         self.expect(";")
     }

@@ -6,10 +6,27 @@ use crate::diagnostic::{Diagnostic, nearest};
 use crate::limits;
 use crate::tokens::Kind;
 
-const ACTIONS: [(&str, Action); 4] =
-    [("initiates", Action::Initiates), ("terminates", Action::Terminates), ("releases", Action::Releases), ("happens", Action::Happens)];
-const OPENINGS: [&str; 13] =
-    ["initially", "on", "at", "every", "when", "during", "never", "fluent", "event", "relation", "derived", "input", "output"];
+const ACTIONS: [(&str, Action); 4] = [
+    ("initiates", Action::Initiates),
+    ("terminates", Action::Terminates),
+    ("releases", Action::Releases),
+    ("happens", Action::Happens),
+];
+const OPENINGS: [&str; 13] = [
+    "initially",
+    "on",
+    "at",
+    "every",
+    "when",
+    "during",
+    "never",
+    "fluent",
+    "event",
+    "relation",
+    "derived",
+    "input",
+    "output",
+];
 
 impl Parser<'_> {
     pub(super) fn rule(&mut self, attributes: Vec<Attribute>) -> Parsed<()> {
@@ -20,8 +37,11 @@ impl Parser<'_> {
         }
         let span = self.since(start);
         if (span.last - span.first) as usize >= limits::RULE_TOKENS {
-            return Err(Diagnostic::error(start, format!("this rule is longer than the limit of {} tokens", limits::RULE_TOKENS))
-                .help("split it into several rules"));
+            return Err(Diagnostic::error(
+                start,
+                format!("this rule is longer than the limit of {} tokens", limits::RULE_TOKENS),
+            )
+            .help("split it into several rules"));
         }
         self.domain.rules.push(Rule { attributes, span, conditions, kind });
         Ok(())
@@ -35,13 +55,17 @@ impl Parser<'_> {
         } else if self.eat("during") {
             let (fluent, conditions) = (self.expression()?, self.conditions_after("from")?);
             if self.at("if") {
-                return Err(self.expected("`from` or `=>`").help("a trajectory reads its conditions once, with `from`"));
+                return Err(self
+                    .expected("`from` or `=>`")
+                    .help("a trajectory reads its conditions once, with `from`"));
             }
             Ok((RuleKind::During(fluent, self.consequence()?), conditions))
         } else if let Some(trigger) = self.trigger()? {
             let mut conditions = if matches!(trigger, Trigger::When) { self.conditions()? } else { Vec::new() };
             if self.at(",") {
-                return Err(self.expected("`if` or `=>`").help("a law has one trigger; further conditions follow `if`"));
+                return Err(self
+                    .expected("`if` or `=>`")
+                    .help("a law has one trigger; further conditions follow `if`"));
             }
             conditions.extend(self.conditions_after("if")?);
             Ok((RuleKind::Law(trigger, self.consequence()?), conditions))
@@ -71,9 +95,11 @@ impl Parser<'_> {
 
     fn definition(&mut self) -> Parsed<(RuleKind, Vec<Expr>)> {
         let (word, next) = (&self.token().text, self.ahead(1));
-        if self.token().kind != Kind::Word || (next.kind == Kind::Word && next.text != "if" && next.text != "requires") {
+        if self.token().kind != Kind::Word || (next.kind == Kind::Word && next.text != "if" && next.text != "requires")
+        {
             let help = "a rule starts with `on`, `when`, `at`, `every`, `during`, `initially`, `never` or the name of what it defines";
-            let meant = nearest(word, OPENINGS.into_iter()).filter(|meant| meant.as_bytes()[0] == word.as_bytes()[0].to_ascii_lowercase());
+            let meant = nearest(word, OPENINGS.into_iter())
+                .filter(|meant| meant.as_bytes()[0] == word.as_bytes()[0].to_ascii_lowercase());
             return Err(self.expected("a declaration or a rule").suggest(word, meant.into_iter(), help));
         }
         let head = self.primary()?;
@@ -87,7 +113,9 @@ impl Parser<'_> {
     fn unfinished_rule(&self, kind: &RuleKind) -> Diagnostic {
         let error = self.expected("`;`");
         match (kind, self.token().text.as_str()) {
-            (RuleKind::Definition { .. }, "=>") => error.help("a law starts with its trigger: `on`, `when`, `at` or `every`"),
+            (RuleKind::Definition { .. }, "=>") => {
+                error.help("a law starts with its trigger: `on`, `when`, `at` or `every`")
+            }
             (RuleKind::Definition { .. }, ":") => error.help("the conditions of a definition follow `if`"),
             (RuleKind::Law(..), "if") => error.help("the conditions of a law go before `=>`"),
             (_, "=") => error.help("a comparison is written `==`"),
@@ -146,18 +174,25 @@ impl Parser<'_> {
     }
 
     fn simple_effect(&mut self, initial: bool) -> Parsed<SimpleEffect> {
-        const FORMS: &str = "an effect is `initiates F`, `terminates F`, `releases F`, `happens E`, `F = value`, `F += n` or `F -= n`";
+        const FORMS: &str =
+            "an effect is `initiates F`, `terminates F`, `releases F`, `happens E`, `F = value`, `F += n` or `F -= n`";
         let keyword = ACTIONS.iter().find(|(word, _)| self.eat(word)).map(|(_, action)| *action);
         let next = self.ahead(1);
         let is_misspelt = next.kind == Kind::Word && !["if", "after"].contains(&next.text.as_str());
         if keyword.is_none() && (self.token().kind != Kind::Word || is_misspelt) {
-            return Err(self.expected("an effect").suggest(&self.token().text, ACTIONS.iter().map(|(word, _)| *word), FORMS));
+            return Err(self.expected("an effect").suggest(
+                &self.token().text,
+                ACTIONS.iter().map(|(word, _)| *word),
+                FORMS,
+            ));
         }
         let target = self.primary()?;
         let operators = [("=", Action::Assign), ("+=", Action::Add), ("-=", Action::Subtract)];
         let operator = operators.iter().find(|(text, _)| self.at(text)).map(|(_, action)| *action);
         let (action, value) = match (keyword, operator) {
-            (Some(_), Some(_)) => return Err(self.expected("`;`").help("a value is set with no keyword before it: `F = value`")),
+            (Some(_), Some(_)) => {
+                return Err(self.expected("`;`").help("a value is set with no keyword before it: `F = value`"));
+            }
             (Some(action), None) => (action, None),
             (None, Some(action)) => {
                 self.position += 1;
@@ -166,7 +201,11 @@ impl Parser<'_> {
             (None, None) if initial => (Action::Initiates, None),
             (None, None) => {
                 let text = self.tokens.text(target.span);
-                return Err(Diagnostic::error(target.span, format!("this effect does not say what it does to `{text}`")).help(FORMS));
+                return Err(Diagnostic::error(
+                    target.span,
+                    format!("this effect does not say what it does to `{text}`"),
+                )
+                .help(FORMS));
             }
         };
         let delay = if self.eat("after") { Some(self.expression()?) } else { None };

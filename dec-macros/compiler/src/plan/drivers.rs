@@ -22,7 +22,8 @@ pub(super) fn give_drivers(logic: &mut Logic) {
             let now = logic.variables.add("now", Scalar::TIME);
             for literal in &mut rule.body {
                 if let Literal::Let(_, value) = literal {
-                    value.rewrite_leaves(&mut |leaf| *leaf = if *leaf == Expr::Now { now.expr() } else { leaf.clone() });
+                    value
+                        .rewrite_leaves(&mut |leaf| *leaf = if *leaf == Expr::Now { now.expr() } else { leaf.clone() });
                 }
             }
             rule.body.push(Literal::Holds(Atom::new(clock, [now])));
@@ -60,9 +61,29 @@ impl Standing {
                     extend(&mut needed, mentioned(&rest));
                     kept.retain(|var| needed.contains(var));
                 }
+                // A value that the key gives is looked up when the law fires, so that the view need not follow it.
+                for literal in &lasting {
+                    let Some((key, value)) =
+                        literal.positive().map(|atom| atom.terms.split_at(logic.tables[atom.table].key_width))
+                    else {
+                        continue;
+                    };
+                    let in_keys = |var: &Var| {
+                        lasting
+                            .iter()
+                            .filter_map(Literal::positive)
+                            .any(|atom| atom.terms[..logic.tables[atom.table].key_width].contains(&Term::Var(*var)))
+                    };
+                    let values: Vec<Var> =
+                        vars_of(value).into_iter().filter(|var| kept.contains(var) && !in_keys(var)).collect();
+                    if !values.is_empty() && vars_of(key).iter().all(|var| kept.contains(var)) {
+                        kept.retain(|var| !values.contains(var));
+                        rest.push(literal.clone());
+                    }
+                }
                 let view = self.views.entry((lasting, kept)).or_insert_with_key(|(lasting, kept)| {
                     let view = logic.add_view("standing", &terms_of(kept));
-                    self.rules.push(Rule { merged: rule.merged, ..Rule::new(view.clone(), lasting.clone(), rule.source) });
+                    self.rules.push(Rule::new(view.clone(), lasting.clone(), rule.source));
                     view
                 });
                 view.clone()
@@ -74,13 +95,20 @@ impl Standing {
 
 fn lasting_part(logic: &Logic, body: Vec<Literal>) -> (Vec<Literal>, Vec<Literal>) {
     // A law calls a function only when it could fire, so never on a state that the next tick may still revise.
-    let is_passing = |literal: &Literal| literal.reads_now() || matches!(literal, Literal::Call { .. }) || literal.atom().is_some_and(|atom| logic.tables[atom.table].transient);
+    let is_passing = |literal: &Literal| {
+        literal.reads_now()
+            || matches!(literal, Literal::Call { .. })
+            || literal.atom().is_some_and(|atom| logic.tables[atom.table].transient)
+    };
     let (mut rest, mut lasting): (Vec<Literal>, Vec<Literal>) = body.into_iter().partition(is_passing);
     // An atom that is selected by what those compute waits with them.
     loop {
         let late: Vec<Var> = rest.iter().flat_map(Literal::outputs).collect();
         let needed: Vec<Var> = rest.iter().flat_map(Literal::inputs).filter(|var| !late.contains(var)).collect();
-        let waits = |literal: &Literal| literal.vars().iter().any(|var| late.contains(var)) && !literal.outputs().iter().any(|var| needed.contains(var));
+        let waits = |literal: &Literal| {
+            literal.vars().iter().any(|var| late.contains(var))
+                && !literal.outputs().iter().any(|var| needed.contains(var))
+        };
         let Some(position) = lasting.iter().position(waits) else { break };
         rest.push(lasting.remove(position));
     }

@@ -22,12 +22,17 @@ pub(crate) fn plan(mut logic: Logic, facts: Vec<(TableId, Vec<Word>)>) -> Result
     for (position, rule) in logic.rules.iter().enumerate() {
         let recursive = &strata.recursive[position];
         for (start, trigger) in triggers(&logic, rule, recursive) {
-            all.push(Builder::new(&logic, &mut shared, rule, recursive).build(start, trigger, strata.of_rule[position]));
+            all.push(Builder::new(&logic, &mut shared, rule, recursive).build(
+                start,
+                trigger,
+                strata.of_rule[position],
+            ));
         }
     }
     // These tables are listed whole at every instant.
     let swept = all.iter().filter(|plan| plan.trigger == Trigger::Sweep).map(|plan| plan.table);
-    let is_listed = |&table: &TableId| matches!(logic.tables[table].role, Role::Stored { momentary: true, .. } | Role::Alarm(_));
+    let is_listed =
+        |&table: &TableId| matches!(logic.tables[table].role, Role::Stored { momentary: true, .. } | Role::Alarm(_));
     for table in swept.chain((0..logic.tables.len()).filter(is_listed)) {
         shared.index(table, &[]);
     }
@@ -56,11 +61,14 @@ impl Shared {
 
 /// The literals from which the rule must be run, each with its trigger.
 fn triggers(logic: &Logic, rule: &Rule, recursive: &[usize]) -> Vec<(usize, Trigger)> {
-    let atoms = || rule.body.iter().enumerate().filter_map(|(position, literal)| Some((position, literal, literal.atom()?)));
+    let atoms =
+        || rule.body.iter().enumerate().filter_map(|(position, literal)| Some((position, literal, literal.atom()?)));
     if logic.is_transient(rule) {
         let positive = || atoms().filter(|(_, literal, _)| literal.positive().is_some());
         let event = positive().find(|(.., atom)| logic.tables[atom.table].transient).map(|(position, ..)| position);
-        let again = positive().map(|(position, ..)| position).filter(|position| recursive.contains(position) && Some(*position) != event);
+        let again = positive()
+            .map(|(position, ..)| position)
+            .filter(|position| recursive.contains(position) && Some(*position) != event);
         let driver = event.map_or((0, Trigger::Sweep), |position| (position, Trigger::Fire));
         return std::iter::once(driver).chain(again.map(|position| (position, Trigger::Fire))).collect();
     }
@@ -68,12 +76,17 @@ fn triggers(logic: &Logic, rule: &Rule, recursive: &[usize]) -> Vec<(usize, Trig
     for (position, literal, atom) in atoms() {
         let elsewhere = mentioned(rule.body[..position].iter().chain(&rule.body[position + 1..]));
         let is_unused = |term: &Term| match *term {
-            Term::Var(var) => !elsewhere.contains(&var) && !rule.needed().contains(&var) && atom.terms.iter().filter(|other| *other == term).count() == 1,
+            Term::Var(var) => {
+                !elsewhere.contains(&var)
+                    && !rule.needed().contains(&var)
+                    && atom.terms.iter().filter(|other| *other == term).count() == 1
+            }
             term => term == Term::Any,
         };
         let table = &logic.tables[atom.table];
         let is_only_reader = atoms().filter(|(.., other)| other.table == atom.table).count() == 1;
-        let key_only = is_only_reader && table.role != Role::Clock && atom.terms[table.key_width..].iter().all(is_unused);
+        let key_only =
+            is_only_reader && table.role != Role::Clock && atom.terms[table.key_width..].iter().all(is_unused);
         let signs: &[bool] = match literal {
             Literal::Holds(_) => &[false],
             Literal::Lacks(_) => &[true],

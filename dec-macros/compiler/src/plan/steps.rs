@@ -1,6 +1,8 @@
 //! Turns one rule into the steps of one plan.
 
-use dec_program::{Access, Comparison, Expr, Head, Matcher, Op, Plan, REGISTERS, Read, Register, Role, Scalar, Step, Trigger, Word};
+use dec_program::{
+    Access, Comparison, Expr, Head, Matcher, Op, Plan, REGISTERS, Read, Register, Role, Scalar, Step, Trigger, Word,
+};
 
 use super::Shared;
 use super::order::cheapest;
@@ -17,6 +19,7 @@ pub(super) struct Builder<'a> {
     /// Every mention of a variable in the rule, so that one mentioned only once need not be loaded.
     mentions: Vec<Var>,
     steps: Vec<Step>,
+    bound_before: Vec<usize>,
     ages: Vec<Register>,
 }
 
@@ -30,25 +33,57 @@ impl<'a> Builder<'a> {
             }
             mentions.extend(if let Literal::Maybe(_, found, _) = literal { found.var() } else { None });
         }
-        Builder { logic, shared, rule, recursive, registers: Vec::new(), mentions, steps: Vec::new(), ages: Vec::new() }
+        Builder {
+            logic,
+            shared,
+            rule,
+            recursive,
+            registers: Vec::new(),
+            mentions,
+            steps: Vec::new(),
+            bound_before: Vec::new(),
+            ages: Vec::new(),
+        }
     }
 
     pub fn build(mut self, first: usize, trigger: Trigger, stratum: usize) -> Plan {
         let rule = self.rule;
         let (table, start) = self.start(first, matches!(trigger, Trigger::Delta { negated: true, .. }));
-        let (mut positions, mut rest): (Vec<usize>, Vec<&Literal>) = rule.body.iter().enumerate().filter(|(position, _)| *position != first).unzip();
+        let (mut positions, mut rest): (Vec<usize>, Vec<&Literal>) =
+            rule.body.iter().enumerate().filter(|(position, _)| *position != first).unzip();
         while let Some(next) = cheapest(&rest, |var| self.is_bound(var), &self.logic.tables) {
             let (position, literal) = (positions.remove(next), rest.remove(next));
-            let is_twin = matches!(trigger, Trigger::Delta { .. }) && position > first && literal.atom().is_some_and(|atom| atom.table == table);
+            let is_twin = matches!(trigger, Trigger::Delta { .. })
+                && position > first
+                && literal.atom().is_some_and(|atom| atom.table == table);
             self.literal(literal, position, is_twin);
         }
         assert!(rest.is_empty(), "the checker has bound every variable");
         let strict_from = self.steps.len();
         rule.then.iter().for_each(|literal| self.literal(literal, usize::MAX, false));
-        let head = Head { table: rule.head.table, row: self.operands(&rule.head.terms), effect: rule.effect.map(|(change, delay)| (change, self.operand(delay))) };
+        let head = Head {
+            table: rule.head.table,
+            row: self.operands(&rule.head.terms),
+            effect: rule.effect.map(|(change, delay)| (change, self.operand(delay))),
+        };
         let merged = rule.merged.filter(|&var| self.is_bound(var));
         let source_register = self.operand(merged.map_or(Term::time(rule.source as Word), Term::Var));
-        Plan { trigger, table, start, steps: self.steps, strict_from, head, stratum, ages: self.ages, source: rule.source, source_register, subject: rule.subject }
+        self.bound_before.resize(self.steps.len(), self.registers.len());
+        Plan {
+            trigger,
+            table,
+            start,
+            steps: self.steps,
+            registers: self.registers.len(),
+            bound_before: self.bound_before,
+            strict_from,
+            head,
+            stratum,
+            ages: self.ages,
+            source: rule.source,
+            source_register,
+            subject: rule.subject,
+        }
     }
 
     /// Reads the row that triggers the plan.
@@ -85,7 +120,11 @@ impl<'a> Builder<'a> {
 
     fn operand(&mut self, term: Term) -> Register {
         if let Term::Var(var) = term {
-            return self.registers.iter().position(|held| *held == Some(var)).unwrap_or_else(|| unreachable!("it is bound")) as Register;
+            return self
+                .registers
+                .iter()
+                .position(|held| *held == Some(var))
+                .unwrap_or_else(|| unreachable!("it is bound")) as Register;
         }
         let (word, constants) = (term.constant().unwrap_or(0), &mut self.shared.constants);
         *self.shared.registers.entry(word).or_insert_with(|| {
@@ -106,7 +145,9 @@ impl<'a> Builder<'a> {
                 term if self.is_known(term) => matcher.checks.push((column as u32, self.operand(term))),
                 term => {
                     let register = self.register(term.var());
-                    if position == usize::MAX || self.mentions.iter().filter(|var| Some(**var) == term.var()).count() > 1 {
+                    if position == usize::MAX
+                        || self.mentions.iter().filter(|var| Some(**var) == term.var()).count() > 1
+                    {
                         matcher.loads.push((column as u32, register));
                     }
                 }
@@ -134,7 +175,7 @@ impl<'a> Builder<'a> {
     }
 
     fn literal(&mut self, literal: &Literal, position: usize, skip_trigger: bool) {
-        let mut equal = Vec::new();
+        let (mut equal, bound) = (Vec::new(), self.registers.len());
         let step = match literal {
             Literal::Let(term, value) => return self.assign(*term, value),
             Literal::Holds(atom) => Step::Present(self.read(atom, position, skip_trigger)),
@@ -142,22 +183,33 @@ impl<'a> Builder<'a> {
             Literal::Maybe(atom, found, key_width) => {
                 let key = self.operands(&atom.terms[..*key_width]);
                 let loads = (*key_width as u32..).zip(self.results(&atom.terms[*key_width..], &mut equal)).collect();
-                let read = Read { table: atom.table, access: Access::Key, key, matcher: Matcher { loads, ..Matcher::default() }, skip_trigger };
+                let read = Read {
+                    table: atom.table,
+                    access: Access::Key,
+                    key,
+                    matcher: Matcher { loads, ..Matcher::default() },
+                    skip_trigger,
+                };
                 Step::Maybe(read, self.results(&[*found], &mut equal)[0])
             }
-            Literal::Call { function, arguments, results } => Step::Call(*function, self.operands(arguments), self.results(results, &mut equal)),
+            Literal::Call { function, arguments, results } => {
+                Step::Call(*function, self.operands(arguments), self.results(results, &mut equal))
+            }
             Literal::Range(term, low, high) if self.is_known(*term) => {
                 let [term, low, high] = [term, low, high].map(|term| self.operand(*term));
                 self.steps.push(Step::Compare(Comparison::AtLeast, term, low));
                 Step::Compare(Comparison::AtMost, term, high)
             }
-            Literal::Range(term, low, high) => Step::Range(self.register(term.var()), self.operand(*low), self.operand(*high)),
+            Literal::Range(term, low, high) => {
+                Step::Range(self.register(term.var()), self.operand(*low), self.operand(*high))
+            }
             Literal::Each(terms, list) => {
                 let list = self.operand(*list);
                 Step::Each(self.results(terms, &mut equal), list)
             }
         };
         self.steps.push(step);
+        self.bound_before.resize(self.steps.len(), bound);
         self.steps.append(&mut equal);
     }
 
@@ -177,7 +229,9 @@ impl<'a> Builder<'a> {
     fn assign(&mut self, term: Term, value: &Expr) {
         let step = match (term, value) {
             (Term::TRUE, Expr::Apply(Op::All, tests)) => return tests.iter().for_each(|test| self.assign(term, test)),
-            (Term::TRUE, Expr::Apply(Op::Compare(comparison, kind), sides)) if compares_as_words(*comparison, *kind) => {
+            (Term::TRUE, Expr::Apply(Op::Compare(comparison, kind), sides))
+                if compares_as_words(*comparison, *kind) =>
+            {
                 let [a, b] = [0, 1].map(|side| self.computed(&sides[side]));
                 Step::Compare(*comparison, a, b)
             }
@@ -186,8 +240,8 @@ impl<'a> Builder<'a> {
                 None => Step::Test(self.operand(term), self.in_registers(value)),
             },
             _ => {
-                let value = self.in_registers(value);
-                Step::Let(self.register(term.var()), value)
+                self.compute(term.var(), value);
+                return;
             }
         };
         self.steps.push(step);
@@ -195,12 +249,27 @@ impl<'a> Builder<'a> {
 
     /// A register with the expression's value.
     fn computed(&mut self, value: &Expr) -> Register {
-        if let Some(term) = Term::of(value) {
-            return self.operand(term);
+        match Term::of(value) {
+            Some(term) => self.operand(term),
+            None => self.compute(None, value),
         }
-        let (value, register) = (self.in_registers(value), self.register(None));
-        self.steps.push(Step::Let(register, value));
-        register
+    }
+
+    /// Computes the value into a new register. Arithmetic takes a step for each operator.
+    fn compute(&mut self, var: Option<Var>, value: &Expr) -> Register {
+        let step = match value {
+            Expr::Apply(Op::Math(math, num), operands) => {
+                let a = self.computed(&operands[0]);
+                let b = operands.get(1).map_or(a, |operand| self.computed(operand));
+                Step::Math(*math, *num, self.register(var), a, b)
+            }
+            _ => {
+                let value = self.in_registers(value);
+                Step::Let(self.register(var), value)
+            }
+        };
+        self.steps.push(step);
+        self.registers.len() as Register - 1
     }
 
     fn in_registers(&mut self, value: &Expr) -> Expr {
@@ -215,5 +284,6 @@ impl<'a> Builder<'a> {
 }
 
 fn compares_as_words(comparison: Comparison, kind: Scalar) -> bool {
-    matches!(comparison, Comparison::Equal | Comparison::NotEqual) || !matches!(kind, Scalar::Text | Scalar::List | Scalar::Extern(_))
+    matches!(comparison, Comparison::Equal | Comparison::NotEqual)
+        || !matches!(kind, Scalar::Text | Scalar::List | Scalar::Extern(_))
 }

@@ -26,7 +26,8 @@ struct Link {
 pub(crate) fn explain(logic: &Logic, checked: &Checked, tokens: &Tokens, diagnostics: &mut Diagnostics) {
     let graph = Graph::new(logic);
     let explainer = Explainer { logic, checked, tokens, graph: &graph };
-    let mut errors: Vec<Diagnostic> = graph.vicious_components().iter().filter_map(|members| explainer.error(members)).collect();
+    let mut errors: Vec<Diagnostic> =
+        graph.vicious_components().iter().filter_map(|members| explainer.error(members)).collect();
     errors.sort_by_key(|error| error.span);
     errors.into_iter().for_each(|error| diagnostics.push(error));
 }
@@ -47,10 +48,21 @@ impl Explainer<'_> {
         let (reason, has_law) = (links[0].reason?, links.iter().any(|link| link.is_law));
         let subject = if reason == Reason::Overwrite { &links[0].read } else { &links[0].head };
         let (problem, otherwise) = match reason {
-            Reason::Negation => ("depends on its own negation", "read the instant before, with `!within(1) ..`, or make one of these a plain `fluent` that a law sets"),
-            Reason::Aggregate if self.has_policy(subject) => ("needs its own least or greatest value", "define a relation of all the values, with a limit on them, and take its `min` or `max`"),
-            Reason::Aggregate => ("depends on an aggregate over itself", "aggregate over something that is complete first, or over the instant before, with `within(1) ..`"),
-            Reason::Requires => ("requires something that depends on it", "require what held the instant before, with `within(1) ..`"),
+            Reason::Negation => (
+                "depends on its own negation",
+                "read the instant before, with `!within(1) ..`, or make one of these a plain `fluent` that a law sets",
+            ),
+            Reason::Aggregate if self.has_policy(subject) => (
+                "needs its own least or greatest value",
+                "define a relation of all the values, with a limit on them, and take its `min` or `max`",
+            ),
+            Reason::Aggregate => (
+                "depends on an aggregate over itself",
+                "aggregate over something that is complete first, or over the instant before, with `within(1) ..`",
+            ),
+            Reason::Requires => {
+                ("requires something that depends on it", "require what held the instant before, with `within(1) ..`")
+            }
             Reason::Overwrite => ("decides its own change", ""),
             Reason::Trajectory => ("is changed by a trajectory that depends on it", ""),
         };
@@ -59,7 +71,8 @@ impl Explainer<'_> {
             _ if has_law => "delay one of these effects, for example with `after 1`",
             _ => otherwise,
         };
-        let mut error = Diagnostic::error(self.checked.spans[links[0].source], format!("`{subject}` {problem} within one instant"));
+        let mut error =
+            Diagnostic::error(self.checked.spans[links[0].source], format!("`{subject}` {problem} within one instant"));
         for link in links.iter().take(SHOWN) {
             let (span, sentence) = (self.checked.spans[link.source], link.sentence());
             error = error.detail(format!("{sentence} ({})", self.tokens.cite(span)));
@@ -75,12 +88,17 @@ impl Explainer<'_> {
 
     fn has_policy(&self, shown: &str) -> bool {
         let name = shown.split('(').next();
-        self.logic.tables.iter().any(|table| Some(table.name.as_str()) == name && matches!(table.role, Role::Fold(Fold::Min | Fold::Max)))
+        self.logic
+            .tables
+            .iter()
+            .any(|table| Some(table.name.as_str()) == name && matches!(table.role, Role::Fold(Fold::Min | Fold::Max)))
     }
 
     /// A shortest cycle through the component's most telling edge.
     fn cycle(&self, members: &[NodeIndex]) -> Option<Vec<(NodeIndex, Need)>> {
-        let edges = members.iter().flat_map(|&node| self.graph.cyclic_needs(node).map(move |(needed, need)| (node, needed, need)));
+        let edges = members
+            .iter()
+            .flat_map(|&node| self.graph.cyclic_needs(node).map(move |(needed, need)| (node, needed, need)));
         let (start, second, need) = edges.max_by_key(|(node, _, need)| (need.reason, std::cmp::Reverse(*node)))?;
         let mut reached_by = HashMap::from([(second, (start, need))]);
         let mut frontier = VecDeque::from([second]);
@@ -93,7 +111,8 @@ impl Explainer<'_> {
                 });
             }
         }
-        let backwards = std::iter::successors(Some(reached_by[&start]), |(node, _)| (*node != start).then(|| reached_by[node]));
+        let backwards =
+            std::iter::successors(Some(reached_by[&start]), |(node, _)| (*node != start).then(|| reached_by[node]));
         let mut cycle: Vec<_> = backwards.collect();
         cycle.reverse();
         Some(cycle)
@@ -101,8 +120,10 @@ impl Explainer<'_> {
 
     /// Joins the steps that the compiler's own tables put between two declared ones.
     fn links(&self, cycle: &[(NodeIndex, Need)]) -> Vec<Link> {
-        let rule = |position: usize| self.graph.rule(cycle[position % cycle.len()].0).map(|rule| &self.logic.rules[rule]);
-        let is_declared = |position: &usize| rule(*position).is_some_and(|rule| self.logic.owners[rule.head.table].is_some());
+        let rule =
+            |position: usize| self.graph.rule(cycle[position % cycle.len()].0).map(|rule| &self.logic.rules[rule]);
+        let is_declared =
+            |position: &usize| rule(*position).is_some_and(|rule| self.logic.owners[rule.head.table].is_some());
         let starts: Vec<usize> = (0..cycle.len()).filter(is_declared).collect();
         let mut links: Vec<Link> = Vec::new();
         let mut carried = None;
@@ -112,8 +133,13 @@ impl Explainer<'_> {
             let (Some(own), Some(next)) = (rule(start), rule(end)) else { continue };
             // Above all it is a trajectory that makes such a cycle, whatever negations the compiler has added.
             let looks_ahead = steps().any(|(_, (node, _))| matches!(self.graph.node(node), Node::Probe(_)));
-            let reason = if looks_ahead { Some(Reason::Trajectory) } else { steps().filter_map(|(_, (_, need))| need.reason).max() };
-            let last_read = steps().last().and_then(|(position, (_, need))| rule(position)?.literals().nth(need.literal)?.atom());
+            let reason = if looks_ahead {
+                Some(Reason::Trajectory)
+            } else {
+                steps().filter_map(|(_, (_, need))| need.reason).max()
+            };
+            let last_read =
+                steps().last().and_then(|(position, (_, need))| rule(position)?.literals().nth(need.literal)?.atom());
             let link = Link {
                 source: own.source,
                 head: self.show(&own.head),
@@ -138,8 +164,15 @@ impl Explainer<'_> {
     fn is_bridge(&self, rule: &Rule) -> bool {
         let owner = self.logic.owners[rule.head.table];
         let is_part = |atom: &Atom| atom.table != rule.head.table && self.logic.owners[atom.table] == owner;
-        let is_edge = matches!(self.logic.tables[rule.head.table].predicate.rsplit('\'').next(), Some("starts" | "stops"));
-        is_edge || (rule.subject.is_none() && !rule.requires && rule.literals().filter_map(|literal| literal.atom()).all(|atom| is_part(atom) && atom.terms == rule.head.terms))
+        let is_edge =
+            matches!(self.logic.tables[rule.head.table].predicate.rsplit('\'').next(), Some("starts" | "stops"));
+        is_edge
+            || (rule.subject.is_none()
+                && !rule.requires
+                && rule
+                    .literals()
+                    .filter_map(|literal| literal.atom())
+                    .all(|atom| is_part(atom) && atom.terms == rule.head.terms))
     }
 
     fn bridge_reason(&self, rule: &Rule, reason: Option<Reason>) -> Option<Reason> {
@@ -160,7 +193,14 @@ impl Explainer<'_> {
         if words.iter().all(Option::is_none) {
             return owner.name.clone();
         }
-        let text = |_: &dec_program::Type, handle| self.checked.pools.texts.iter().find(|(_, own)| **own == handle).map_or_else(|| "_".to_owned(), |(text, _)| format!("{text:?}"));
+        let text = |_: &dec_program::Type, handle| {
+            self.checked
+                .pools
+                .texts
+                .iter()
+                .find(|(_, own)| **own == handle)
+                .map_or_else(|| "_".to_owned(), |(text, _)| format!("{text:?}"))
+        };
         self.checked.declarations.sorts.show_atom(&owner.name, &owner.arguments, &words, &text)
     }
 }

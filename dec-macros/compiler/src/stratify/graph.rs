@@ -57,8 +57,17 @@ impl Writers {
     fn candidates(&self, key: &[Term]) -> Vec<usize> {
         let list = |rules: Option<&'_ Vec<usize>>| rules.map_or(0, Vec::len);
         let constants = key.iter().enumerate().filter_map(|(column, term)| Some((column, term.constant()?)));
-        match constants.min_by_key(|constant| list(self.by_constant.get(constant)) + list(self.by_variable.get(&constant.0))) {
-            Some(constant) => self.by_constant.get(&constant).into_iter().chain(self.by_variable.get(&constant.0)).flatten().copied().collect(),
+        match constants
+            .min_by_key(|constant| list(self.by_constant.get(constant)) + list(self.by_variable.get(&constant.0)))
+        {
+            Some(constant) => self
+                .by_constant
+                .get(&constant)
+                .into_iter()
+                .chain(self.by_variable.get(&constant.0))
+                .flatten()
+                .copied()
+                .collect(),
             None => self.all.clone(),
         }
     }
@@ -78,7 +87,9 @@ impl Graph {
     fn build(logic: &Logic, is_on_cycle: impl Fn(usize, TableId) -> bool) -> Graph {
         let mut graph = DiGraph::new();
         let rules: Vec<NodeIndex> = (0..logic.rules.len()).map(|rule| graph.add_node(Node::Rule(rule))).collect();
-        let node = |(id, table): (TableId, &dec_program::Table)| if let Role::Probe(..) = table.role { Node::Probe(id) } else { Node::Table };
+        let node = |(id, table): (TableId, &dec_program::Table)| {
+            if let Role::Probe(..) = table.role { Node::Probe(id) } else { Node::Table }
+        };
         let tables: Vec<NodeIndex> = logic.tables.iter().enumerate().map(|table| graph.add_node(node(table))).collect();
         let mut probes: HashMap<TableId, Vec<(Probe, NodeIndex)>> = HashMap::new();
         for (table, &node) in logic.tables.iter().zip(&tables) {
@@ -89,7 +100,12 @@ impl Graph {
         let mut writers: HashMap<TableId, Writers> = HashMap::new();
         for (position, rule) in logic.rules.iter().enumerate() {
             let table = rule.head.table;
-            for &(_, node) in probes.get(&table).into_iter().flatten().filter(|(probe, _)| *probe == Probe::Next || rule.is_immediate()) {
+            for &(_, node) in probes
+                .get(&table)
+                .into_iter()
+                .flatten()
+                .filter(|(probe, _)| *probe == Probe::Next || rule.is_immediate())
+            {
                 graph.add_edge(node, rules[position], Need { literal: 0, reason: Some(Reason::Trajectory) });
             }
             if rule.is_immediate() {
@@ -114,8 +130,14 @@ impl Graph {
                 };
                 for writer in writers.candidates(&atom.terms[..key_width]) {
                     if can_match(rule, atom, &logic.rules[writer], key_width) {
-                        let overwrites = logic.rules[writer].effect.is_some_and(|(change, _)| change.verb != Verb::Set || logic.tables[atom.table].is_valued());
-                        graph.add_edge(rules[reader], rules[writer], Need { literal: position, reason: own.or(overwrites.then_some(Reason::Overwrite)) });
+                        let overwrites = logic.rules[writer].effect.is_some_and(|(change, _)| {
+                            change.verb != Verb::Set || logic.tables[atom.table].is_valued()
+                        });
+                        graph.add_edge(
+                            rules[reader],
+                            rules[writer],
+                            Need { literal: position, reason: own.or(overwrites.then_some(Reason::Overwrite)) },
+                        );
                     }
                 }
             }
@@ -151,7 +173,9 @@ impl Graph {
 
     /// The components in which some rule must see the whole of what it helps to make.
     pub fn vicious_components(&self) -> Vec<Vec<NodeIndex>> {
-        let is_vicious = |members: &&Vec<NodeIndex>| members.iter().any(|&node| self.cyclic_needs(node).any(|(_, need)| need.reason.is_some()));
+        let is_vicious = |members: &&Vec<NodeIndex>| {
+            members.iter().any(|&node| self.cyclic_needs(node).any(|(_, need)| need.reason.is_some()))
+        };
         self.components.iter().filter(is_vicious).cloned().collect()
     }
 }
@@ -185,10 +209,12 @@ pub(super) fn excludes(rule: &Rule, term: Term, word: Word) -> bool {
 
 /// Only keys count: a new value takes away whichever value was there.
 fn can_match(reader: &Rule, atom: &Atom, writer: &Rule, key_width: usize) -> bool {
-    atom.terms[..key_width].iter().zip(&writer.head.terms).all(|(&read, &written)| match (read.constant(), written.constant()) {
-        (Some(a), Some(b)) => a == b,
-        (Some(word), None) => !excludes(writer, written, word),
-        (None, Some(word)) => !excludes(reader, read, word),
-        (None, None) => true,
+    atom.terms[..key_width].iter().zip(&writer.head.terms).all(|(&read, &written)| {
+        match (read.constant(), written.constant()) {
+            (Some(a), Some(b)) => a == b,
+            (Some(word), None) => !excludes(writer, written, word),
+            (None, Some(word)) => !excludes(reader, read, word),
+            (None, None) => true,
+        }
     })
 }

@@ -46,10 +46,23 @@ pub(crate) fn stratify(logic: &mut Logic) -> Result<Strata, Cyclic> {
 /// A component's stratum is the length of the longest path to it, which keeps the strata few.
 fn strata(graph: &Graph, logic: &Logic) -> Strata {
     let mut levels = vec![0; graph.components.len()];
-    let mut strata = Strata { of_rule: vec![0; logic.rules.len()], recursive: vec![Vec::new(); logic.rules.len()], probes: Vec::new(), count: 1 };
+    let mut strata = Strata {
+        of_rule: vec![0; logic.rules.len()],
+        recursive: vec![Vec::new(); logic.rules.len()],
+        probes: Vec::new(),
+        count: 1,
+    };
     for (component, members) in graph.components.iter().enumerate() {
-        let outside = members.iter().flat_map(|&node| graph.needs(node)).filter(|&(needed, _)| graph.component(needed) != component);
-        let level = outside.map(|(needed, _)| levels[graph.component(needed)] + usize::from(!matches!(graph.node(needed), Node::Table))).max().unwrap_or(0);
+        let outside = members
+            .iter()
+            .flat_map(|&node| graph.needs(node))
+            .filter(|&(needed, _)| graph.component(needed) != component);
+        let level = outside
+            .map(|(needed, _)| {
+                levels[graph.component(needed)] + usize::from(!matches!(graph.node(needed), Node::Table))
+            })
+            .max()
+            .unwrap_or(0);
         levels[component] = level;
         strata.count = strata.count.max(level + 1);
         for &member in members {

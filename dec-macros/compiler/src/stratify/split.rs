@@ -16,7 +16,11 @@ pub(super) fn split_by_constants(logic: &mut Logic, rules: &[usize]) -> bool {
     // A case helps when a constant is asked of a rule's head.
     let mut asked: HashMap<(TableId, usize), Vec<Term>> = HashMap::new();
     for atom in rules.iter().flat_map(|&rule| logic.rules[rule].literals()).filter_map(Literal::atom) {
-        for (column, term) in atom.terms[..logic.tables[atom.table].key_width].iter().enumerate().filter(|(_, term)| term.constant().is_some()) {
+        for (column, term) in atom.terms[..logic.tables[atom.table].key_width]
+            .iter()
+            .enumerate()
+            .filter(|(_, term)| term.constant().is_some())
+        {
             let constants = asked.entry((atom.table, column)).or_default();
             if !constants.contains(term) && constants.len() < MOST_CASES {
                 constants.push(*term);
@@ -31,7 +35,8 @@ pub(super) fn split_by_constants(logic: &mut Logic, rules: &[usize]) -> bool {
             let mut case = whole.clone();
             case.substitute(var, constant);
             logic.rules.push(case);
-            let differs = compare(Comparison::NotEqual, logic.variables.kind(constant), Term::Var(var).expr(), constant.expr());
+            let differs =
+                compare(Comparison::NotEqual, logic.variables.kind(constant), Term::Var(var).expr(), constant.expr());
             logic.rules[position].body.push(Literal::test(differs));
         }
     }

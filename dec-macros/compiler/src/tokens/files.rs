@@ -103,7 +103,9 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> 
 /// A legacy code page cannot be told from its bytes, so letters beyond ASCII are accepted only in `//` comments.
 fn from_legacy(bytes: &[u8]) -> Result<String, String> {
     let text = String::from_utf8_lossy(bytes).into_owned();
-    let code = |line: &str| line.split_once("//").filter(|(code, _)| !code.contains('"')).map_or(line.len(), |(code, _)| code.len());
+    let code = |line: &str| {
+        line.split_once("//").filter(|(code, _)| !code.contains('"')).map_or(line.len(), |(code, _)| code.len())
+    };
     match text.lines().position(|line| line[..code(line)].contains(char::REPLACEMENT_CHARACTER)) {
         Some(line) => Err(format!("line {} is neither UTF-8 nor UTF-16", line + 1)),
         None => Ok(text),

@@ -22,7 +22,9 @@ impl Tokens {
             let length = match piece(rest, first) {
                 Ok(Piece::Skipped(length)) => length,
                 Ok(Piece::Doc(length)) => self.push_doc(&rest[3..length], origin).map(|()| length)?,
-                Ok(Piece::Token(kind, length)) => self.push(kind, rest[..length].to_owned(), origin).map(|()| length)?,
+                Ok(Piece::Token(kind, length)) => {
+                    self.push(kind, rest[..length].to_owned(), origin).map(|()| length)?
+                }
                 Err(problem) => {
                     self.push(Kind::Punct, first.to_string(), origin)?;
                     return Err(Diagnostic::error(Span::at(self.all.len() - 1), problem));
@@ -33,13 +35,24 @@ impl Tokens {
             }
             rest = &rest[length..];
         }
-        let last = self.all.last().map(|token| token.origin).filter(|origin| matches!(origin, Origin::File { file: own, .. } if *own == file));
+        let last = self
+            .all
+            .last()
+            .map(|token| token.origin)
+            .filter(|origin| matches!(origin, Origin::File { file: own, .. } if *own == file));
         self.push(Kind::End, String::new(), last.unwrap_or(Origin::File { file, line: 1, column: 1 }))
     }
 
     fn push_doc(&mut self, doc: &str, origin: Origin) -> Result<(), Diagnostic> {
         let quoted = format!("{doc:?}");
-        let parts = [(Kind::Punct, "#"), (Kind::Open(0), "["), (Kind::Word, "doc"), (Kind::Punct, "="), (Kind::Literal, &quoted), (Kind::Close, "]")];
+        let parts = [
+            (Kind::Punct, "#"),
+            (Kind::Open(0), "["),
+            (Kind::Word, "doc"),
+            (Kind::Punct, "="),
+            (Kind::Literal, &quoted),
+            (Kind::Close, "]"),
+        ];
         parts.into_iter().try_for_each(|(kind, text)| self.push(kind, text.to_owned(), origin))
     }
 }
@@ -51,7 +64,9 @@ fn piece(rest: &str, first: char) -> Result<Piece, String> {
         _ if first.is_whitespace() => Ok(Piece::Skipped(first.len_utf8())),
         '/' if rest.starts_with("///") && !rest.starts_with("////") => Ok(Piece::Doc(line_length())),
         '/' if rest.starts_with("//") => Ok(Piece::Skipped(line_length())),
-        '/' if rest.starts_with("/*") => block_comment(rest).map(Piece::Skipped).ok_or("this comment is never closed".into()),
+        '/' if rest.starts_with("/*") => {
+            block_comment(rest).map(Piece::Skipped).ok_or("this comment is never closed".into())
+        }
         '(' | '[' | '{' => token(Kind::Open(0), 1),
         ')' | ']' | '}' => token(Kind::Close, 1),
         '"' | '\'' => token(Kind::Literal, quoted(rest, first).ok_or("this quote is never closed")?),
@@ -59,11 +74,14 @@ fn piece(rest: &str, first: char) -> Result<Piece, String> {
         'r' if rest[1..].trim_start_matches('#').starts_with('"') => {
             token(Kind::Literal, raw_string(rest).ok_or("this quote is never closed")?)
         }
-        'r' if rest[1..].strip_prefix('#').is_some_and(|name| name.starts_with(starts_word)) => token(Kind::Word, 2 + word(&rest[2..])),
-        _ if starts_word(first) => token(Kind::Word, word(rest)),
-        _ if first.is_ascii_punctuation() && !"\\`".contains(first) => {
-            token(Kind::Punct, OPERATORS.iter().find(|operator| rest.starts_with(**operator)).map_or(1, |operator| operator.len()))
+        'r' if rest[1..].strip_prefix('#').is_some_and(|name| name.starts_with(starts_word)) => {
+            token(Kind::Word, 2 + word(&rest[2..]))
         }
+        _ if starts_word(first) => token(Kind::Word, word(rest)),
+        _ if first.is_ascii_punctuation() && !"\\`".contains(first) => token(
+            Kind::Punct,
+            OPERATORS.iter().find(|operator| rest.starts_with(**operator)).map_or(1, |operator| operator.len()),
+        ),
         _ => Err(format!("the character {first:?} has no meaning in a rule")),
     }
 }
@@ -84,7 +102,8 @@ fn number(text: &str) -> usize {
     {
         length += 1 + word(after);
     }
-    let has_exponent = !text.starts_with("0x") && text[..length].ends_with(['e', 'E']) && !text[..length].ends_with("size");
+    let has_exponent =
+        !text.starts_with("0x") && text[..length].ends_with(['e', 'E']) && !text[..length].ends_with("size");
     if has_exponent && text[length..].starts_with(['+', '-']) {
         length += 1 + word(&text[length + 1..]);
     }

@@ -85,7 +85,8 @@ pub struct Tokens {
 }
 
 /// Longest first, so that `..=` is not read as `..`.
-const OPERATORS: [&str; 15] = ["..=", "..", "::", "=>", "->", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "||", "&&"];
+const OPERATORS: [&str; 15] =
+    ["..=", "..", "::", "=>", "->", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "||", "&&"];
 
 impl Tokens {
     fn push(&mut self, kind: Kind, text: String, origin: Origin) -> Result<(), Diagnostic> {
@@ -108,7 +109,10 @@ impl Tokens {
             },
             Kind::End => {
                 if let Some(open) = self.open.pop() {
-                    return Err(Diagnostic::error(Span::at(open), format!("this `{}` is never closed", self.all[open].text)));
+                    return Err(Diagnostic::error(
+                        Span::at(open),
+                        format!("this `{}` is never closed", self.all[open].text),
+                    ));
                 }
             }
             Kind::Word | Kind::Literal | Kind::Punct => {}
@@ -125,7 +129,9 @@ impl Tokens {
         let tokens = &self.all[Tokens::range(span)];
         let mut text = String::new();
         for (position, token) in tokens.iter().enumerate() {
-            if position > 0 && is_spaced(position.checked_sub(2).map(|before| &tokens[before]), &tokens[position - 1], token) {
+            if position > 0
+                && is_spaced(position.checked_sub(2).map(|before| &tokens[before]), &tokens[position - 1], token)
+            {
                 text.push(' ');
             }
             text.push_str(&token.text);
@@ -168,11 +174,21 @@ impl Tokens {
         let skipped = (column as usize - 1).saturating_sub(SHOWN / 2);
         let shown: String = source.chars().skip(skipped).take(SHOWN).collect();
         let end = self.locate(Span::at(span.last as usize));
-        let end_column = if end.line == line { end.column as usize + self.all[span.last as usize].text.chars().count() } else { usize::MAX };
+        let end_column = if end.line == line {
+            end.column as usize + self.all[span.last as usize].text.chars().count()
+        } else {
+            usize::MAX
+        };
         let indent = column as usize - 1 - skipped;
-        let marked = end_column.saturating_sub(column as usize).min(shown.chars().count().saturating_sub(indent)).max(1);
+        let marked =
+            end_column.saturating_sub(column as usize).min(shown.chars().count().saturating_sub(indent)).max(1);
         let gutter = " ".repeat(line.to_string().len());
-        Some(format!("in {}:{line}:{column}\n{line} | {shown}\n{gutter} | {}{}", file.name, " ".repeat(indent), "^".repeat(marked)))
+        Some(format!(
+            "in {}:{line}:{column}\n{line} | {shown}\n{gutter} | {}{}",
+            file.name,
+            " ".repeat(indent),
+            "^".repeat(marked)
+        ))
     }
 
     fn file_of(&self, span: Span) -> Option<usize> {
@@ -209,13 +225,15 @@ pub(crate) fn closer(opener: &str) -> &'static str {
 }
 
 fn is_spaced(earlier: Option<&Token>, before: &Token, token: &Token) -> bool {
-    const KEYWORDS: [&str; 12] = ["if", "in", "let", "when", "while", "never", "requires", "from", "after", "at", "every", "during"];
+    const KEYWORDS: [&str; 12] =
+        ["if", "in", "let", "when", "while", "never", "requires", "from", "after", "at", "every", "during"];
     let ends_value = |token: &Token| match token.kind {
         Kind::Word => !KEYWORDS.contains(&token.text.as_str()),
         kind => matches!(kind, Kind::Literal | Kind::Close),
     };
     match (before.text.as_str(), token.text.as_str()) {
-        (_, "," | ";" | ")" | "]" | "." | ":" | "::" | ".." | "..=") | ("(" | "[" | "." | "!" | "::" | ".." | "..=" | "#", _) => false,
+        (_, "," | ";" | ")" | "]" | "." | ":" | "::" | ".." | "..=")
+        | ("(" | "[" | "." | "!" | "::" | ".." | "..=" | "#", _) => false,
         ("-", _) => earlier.is_some_and(ends_value),
         (_, "(") => !(before.kind == Kind::Word && ends_value(before)),
         _ => true,

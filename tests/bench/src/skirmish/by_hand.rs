@@ -35,7 +35,13 @@ impl Army {
     pub fn new(size: &Size) -> Army {
         let unit = |unit| {
             let recruit = size.recruit(unit);
-            Unit { zone: recruit.zone, health: recruit.health, team: recruit.team as u8, alive: true, armed: recruit.armed }
+            Unit {
+                zone: recruit.zone,
+                health: recruit.health,
+                team: recruit.team as u8,
+                alive: true,
+                armed: recruit.armed,
+            }
         };
         let count = size.units as usize;
         Army {
@@ -82,7 +88,9 @@ impl Army {
             let new = self.units[id as usize];
             self.is_changed[id as usize] = false;
             let fields = |unit: Unit| [i64::from(unit.alive), unit.armed.into(), unit.zone.into(), unit.health.into()];
-            for ((kind, old), new) in [Kind::Alive, Kind::Armed, Kind::Zone, Kind::Health].into_iter().zip(fields(old)).zip(fields(new)) {
+            for ((kind, old), new) in
+                [Kind::Alive, Kind::Armed, Kind::Zone, Kind::Health].into_iter().zip(fields(old)).zip(fields(new))
+            {
                 if old != new {
                     self.checksum.add(self.now, kind, id, new);
                 }
@@ -96,7 +104,11 @@ impl Army {
     /// Notes whether a unit is threatened and fleeing at the present instant.
     pub fn set_fears(&mut self, id: u32, fears: [bool; 2]) {
         let old = std::mem::replace(&mut self.fears[id as usize], fears);
-        for (position, kind) in [Kind::Threatened, Kind::Fleeing].into_iter().enumerate().filter(|(position, _)| old[*position] != fears[*position]) {
+        for (position, kind) in [Kind::Threatened, Kind::Fleeing]
+            .into_iter()
+            .enumerate()
+            .filter(|(position, _)| old[*position] != fears[*position])
+        {
             self.checksum.add(self.now, kind, id, fears[position].into());
         }
     }
@@ -109,7 +121,10 @@ impl Army {
     }
 
     pub fn attackers<'a>(&'a self, inputs: &'a [Input]) -> impl Iterator<Item = Unit> + 'a {
-        inputs.iter().filter_map(|input| if let Input::Attack(id) = input { Some(self.units[*id as usize]) } else { None }).filter(|unit| unit.alive && unit.armed)
+        inputs
+            .iter()
+            .filter_map(|input| if let Input::Attack(id) = input { Some(self.units[*id as usize]) } else { None })
+            .filter(|unit| unit.alive && unit.armed)
     }
 }
 
@@ -127,7 +142,11 @@ pub fn incremental(size: &Size, inputs: &Inputs) -> Run<Checksum> {
         watch.frame(|| {
             victims.clear();
             for attacker in army.attackers(inputs) {
-                victims.extend(members[attacker.zone as usize].iter().filter(|&&id| army.units[id as usize].alive && army.units[id as usize].team != attacker.team));
+                victims.extend(
+                    members[attacker.zone as usize]
+                        .iter()
+                        .filter(|&&id| army.units[id as usize].alive && army.units[id as usize].team != attacker.team),
+                );
             }
             army.step(inputs, &victims);
             for &(id, old) in &army.changed {
@@ -138,7 +157,9 @@ pub fn incremental(size: &Size, inputs: &Inputs) -> Run<Checksum> {
                     members[new.zone as usize].push(id);
                 }
                 let weapon = |unit: Unit| (unit.alive && unit.armed).then_some(unit.zone as usize);
-                for (zone, change) in [(weapon(old), -1), (weapon(new), 1)].into_iter().filter(|_| weapon(old) != weapon(new)) {
+                for (zone, change) in
+                    [(weapon(old), -1), (weapon(new), 1)].into_iter().filter(|_| weapon(old) != weapon(new))
+                {
                     let Some(zone) = zone else { continue };
                     let count = &mut armed[zone][usize::from(new.team)];
                     let before = std::mem::replace(count, count.wrapping_add_signed(change));
@@ -163,7 +184,9 @@ pub fn every_unit(size: &Size, inputs: &Inputs) -> Run<Checksum> {
     let (mut counts, mut victims) = (vec![[0_u32; 2]; size.zones() as usize], Vec::new());
     let assess_all = |army: &mut Army, armed: &mut [[u32; 2]]| {
         armed.fill([0; 2]);
-        army.units.iter().for_each(|unit| armed[unit.zone as usize][usize::from(unit.team)] += u32::from(unit.alive && unit.armed));
+        army.units
+            .iter()
+            .for_each(|unit| armed[unit.zone as usize][usize::from(unit.team)] += u32::from(unit.alive && unit.armed));
         (0..size.units).for_each(|id| army.assess(id, armed));
     };
     assess_all(&mut army, &mut counts);
@@ -173,7 +196,8 @@ pub fn every_unit(size: &Size, inputs: &Inputs) -> Run<Checksum> {
             army.attackers(inputs).for_each(|attacker| counts[attacker.zone as usize][usize::from(attacker.team)] += 1);
             victims.clear();
             for (id, unit) in (0..).zip(&army.units).filter(|(_, unit)| unit.alive) {
-                victims.extend(std::iter::repeat_n(id, counts[unit.zone as usize][1 - usize::from(unit.team)] as usize));
+                victims
+                    .extend(std::iter::repeat_n(id, counts[unit.zone as usize][1 - usize::from(unit.team)] as usize));
             }
             army.step(inputs, &victims);
             assess_all(&mut army, &mut counts);

@@ -40,8 +40,16 @@ pub fn run() {
             let few = &inputs[..3];
             let clingo = dec(size, few, Evaluator::Clingo);
             assert_eq!(clingo.answer, dec(size, few, Evaluator::Native).answer);
-            println!("{:32}{:12.0}{:36.0}", "dec on clingo (3 frames)", clingo.median(), clingo.median() / native.median());
+            println!(
+                "{:32}{:12.0}{:36.0}",
+                "dec on clingo (3 frames)",
+                clingo.median(),
+                clingo.median() / native.median()
+            );
         }
     }
-    println!("\nskirmish: at 100 events a frame, 100,000 units cost {:.2} times what 10,000 do", medians[1] / medians[0]);
+    println!(
+        "\nskirmish: at 100 events a frame, 100,000 units cost {:.2} times what 10,000 do",
+        medians[1] / medians[0]
+    );
 }

@@ -31,20 +31,25 @@ fn with_a_last_run(inputs: &Inputs) -> impl Iterator<Item = Option<&[Input]>> {
 }
 
 pub fn ascent(size: &Size, inputs: &Inputs) -> Run<Checksum> {
-    let (mut army, mut watch, mut fears) = (Army::new(size), Stopwatch::default(), vec![[false; 2]; size.units as usize]);
+    let (mut army, mut watch, mut fears) =
+        (Army::new(size), Stopwatch::default(), vec![[false; 2]; size.units as usize]);
     for inputs in with_a_last_run(inputs) {
         watch.frame(|| {
             let living = (0..).zip(&army.units).filter(|(_, unit)| unit.alive);
             let mut joins = Joins {
                 unit: living.map(|(id, unit)| (id, unit.zone, unit.team, unit.armed, unit.health)).collect(),
-                attack: (0..).zip(army.attackers(inputs.unwrap_or_default())).map(|(position, unit)| (position, unit.zone, 1 - unit.team)).collect(),
+                attack: (0..)
+                    .zip(army.attackers(inputs.unwrap_or_default()))
+                    .map(|(position, unit)| (position, unit.zone, 1 - unit.team))
+                    .collect(),
                 ..Joins::default()
             };
             joins.run();
             fears.fill([false; 2]);
             joins.threatened.iter().for_each(|&(id, is_weak)| fears[id as usize] = [true, is_weak]);
             (0..).zip(&fears).for_each(|(id, &fears)| army.set_fears(id, fears));
-            inputs.inspect(|inputs| army.step(inputs, &joins.hit.iter().map(|&(_, victim)| victim).collect::<Vec<_>>()));
+            inputs
+                .inspect(|inputs| army.step(inputs, &joins.hit.iter().map(|&(_, victim)| victim).collect::<Vec<_>>()));
         });
     }
     watch.finish(army.checksum)
@@ -59,15 +64,22 @@ pub fn differential(size: &Size, inputs: &Inputs) -> Run<Checksum> {
             let (unit_input, units) = scope.new_collection::<((u32, u8), (u32, bool, bool)), isize>();
             let (attack_input, attacks) = scope.new_collection::<(u32, u8), isize>();
             let (fears, victims) = (fears.clone(), victims.clone());
-            let danger = units.clone().flat_map(|((zone, team), (_, armed, _))| armed.then_some((zone, 1 - team))).distinct_total();
+            let danger = units
+                .clone()
+                .flat_map(|((zone, team), (_, armed, _))| armed.then_some((zone, 1 - team)))
+                .distinct_total();
             let placed = units.map(|(place, (id, _, is_weak))| (place, (id, is_weak))).arrange_by_key();
             let threatened = placed.clone().join_core(danger.arrange_by_self(), |_, &unit, ()| Some(unit));
-            threatened.consolidate().inspect(move |&(unit, _, change)| fears.borrow_mut().push((change, unit))).probe_with(&probe);
+            threatened
+                .consolidate()
+                .inspect(move |&(unit, _, change)| fears.borrow_mut().push((change, unit)))
+                .probe_with(&probe);
             let hits = placed.join_core(attacks.arrange_by_self(), |_, &(id, _), ()| Some(id));
             hits.inspect(move |&(id, _, change)| victims.borrow_mut().push((id, change))).probe_with(&probe);
             (unit_input, attack_input)
         });
-        let row = |id: u32, unit: Unit| unit.alive.then_some(((unit.zone, unit.team), (id, unit.armed, unit.health < 50)));
+        let row =
+            |id: u32, unit: Unit| unit.alive.then_some(((unit.zone, unit.team), (id, unit.armed, unit.health < 50)));
         let (mut army, mut watch) = (Army::new(&size), Stopwatch::default());
         (0..).zip(&army.units).filter_map(|(id, &unit)| row(id, unit)).for_each(|row| units.insert(row));
         let (mut hits, mut is_hit, mut struck) = (vec![0; size.units as usize], Vec::new(), Vec::new());
@@ -86,7 +98,9 @@ pub fn differential(size: &Size, inputs: &Inputs) -> Run<Checksum> {
                 let mut fears = fears.borrow_mut();
                 fears.sort_unstable_by_key(|&(change, (id, _))| (id, -change));
                 fears.dedup_by_key(|(_, (id, _))| *id);
-                fears.drain(..).for_each(|(change, (id, is_weak))| army.set_fears(id, [change > 0, change > 0 && is_weak]));
+                fears
+                    .drain(..)
+                    .for_each(|(change, (id, is_weak))| army.set_fears(id, [change > 0, change > 0 && is_weak]));
                 for (id, change) in victims.borrow_mut().drain(..) {
                     hits[id as usize] += change;
                     is_hit.push(id);
@@ -95,8 +109,19 @@ pub fn differential(size: &Size, inputs: &Inputs) -> Run<Checksum> {
                 is_hit.dedup();
                 is_hit.retain(|&id| hits[id as usize] > 0);
                 let Some(inputs) = inputs else { return };
-                army.step(inputs, &is_hit.iter().flat_map(|&id| std::iter::repeat_n(id, hits[id as usize] as usize)).collect::<Vec<_>>());
-                for (old, new) in army.changed.iter().map(|&(id, old)| (row(id, old), row(id, army.units[id as usize]))).filter(|(old, new)| old != new) {
+                army.step(
+                    inputs,
+                    &is_hit
+                        .iter()
+                        .flat_map(|&id| std::iter::repeat_n(id, hits[id as usize] as usize))
+                        .collect::<Vec<_>>(),
+                );
+                for (old, new) in army
+                    .changed
+                    .iter()
+                    .map(|&(id, old)| (row(id, old), row(id, army.units[id as usize])))
+                    .filter(|(old, new)| old != new)
+                {
                     old.into_iter().for_each(|row| units.remove(row));
                     new.into_iter().for_each(|row| units.insert(row));
                 }

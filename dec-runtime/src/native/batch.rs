@@ -1,0 +1,128 @@
+//! Applies changes to lasting tables, many rows of one table at a time.
+
+use dec_program::{TableId, Trigger, Word};
+
+use super::Run;
+use crate::store::{Flag, RowId, same};
+
+/// The changes that wait for one table. Their rows are flagged meanwhile.
+#[derive(Clone, Default)]
+struct Batch {
+    /// The rows that get new values, which follow each other in `values`.
+    changing: Vec<RowId>,
+    going: Vec<RowId>,
+    coming: Vec<RowId>,
+    values: Vec<Word>,
+    is_listed: bool,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Batches {
+    tables: Vec<Batch>,
+    listed: Vec<TableId>,
+}
+
+impl Batches {
+    pub fn new(tables: usize) -> Batches {
+        Batches { tables: vec![Batch::default(); tables], listed: Vec::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.listed.is_empty()
+    }
+}
+
+impl Run<'_, '_> {
+    /// Gives a row this value, or hides it, by the next [`Run::flush`] at the latest. The table has been touched.
+    #[inline]
+    pub(super) fn assign(&mut self, id: TableId, row: RowId, value: Option<&[Word]>) {
+        if self.work.store.tables[id].has(row, Flag::Waiting) {
+            self.flush();
+        }
+        let (table, batch) = (&mut self.work.store.tables[id], &mut self.native.batches.tables[id]);
+        let info = &self.work.rules.tables[id];
+        match (table.value(row), value) {
+            (None, None) => return table.discard(row),
+            (Some(old), Some(value)) if same(old, value) => return,
+            (Some(_), Some(value)) if !info.triggers.reads_values => return table.set_value(row, value),
+            (Some(_), Some(value)) => {
+                batch.changing.push(row);
+                value.iter().for_each(|&word| batch.values.push(word));
+            }
+            (Some(_), None) => batch.going.push(row),
+            (None, Some(value)) => {
+                if !value.is_empty() {
+                    table.set_value(row, value);
+                }
+                batch.coming.push(row);
+            }
+        }
+        table.flag(row, Flag::Waiting, true);
+        if info.triggers.needs_single_rows || info.is_recursive {
+            self.apply(id);
+        } else if !std::mem::replace(&mut batch.is_listed, true) {
+            self.native.batches.listed.push(id);
+        }
+    }
+
+    pub(super) fn flush(&mut self) {
+        while let Some(id) = self.native.batches.listed.pop() {
+            self.apply(id);
+        }
+    }
+
+    /// Plans run while a row is visible, whether it is about to go or has just come.
+    fn apply(&mut self, id: TableId) {
+        let mut batch = std::mem::take(&mut self.native.batches.tables[id]);
+        let table = self.work.store.touch(id);
+        batch
+            .changing
+            .iter()
+            .chain(&batch.going)
+            .chain(&batch.coming)
+            .for_each(|&row| _ = table.flag(row, Flag::Waiting, false));
+        self.run_deltas(id, &batch.going, -1, false);
+        self.run_deltas(id, &batch.changing, -1, true);
+        let table = &mut self.work.store.tables[id];
+        batch.going.iter().for_each(|&row| table.hide(row));
+        let width = batch.values.len().checked_div(batch.changing.len()).unwrap_or(1);
+        batch
+            .changing
+            .iter()
+            .zip(batch.values.chunks_exact(width))
+            .for_each(|(&row, value)| table.set_value(row, value));
+        let begins_to_stand = batch.coming.iter().fold(false, |began, &row| self.work.store.show(id, row) | began);
+        self.run_deltas(id, &batch.changing, 1, true);
+        self.run_deltas(id, &batch.coming, 1, false);
+        if self.native.is_settling {
+            batch.coming.iter().for_each(|&row| self.fire(id, row));
+            if begins_to_stand {
+                self.sweep(id);
+            }
+        }
+        [&mut batch.changing, &mut batch.going, &mut batch.coming].into_iter().for_each(Vec::clear);
+        batch.values.clear();
+        self.native.batches.tables[id] = Batch { is_listed: false, ..batch };
+    }
+
+    fn run_deltas(&mut self, table: TableId, rows: &[RowId], sign: i64, only_values_change: bool) {
+        let rules = self.work.rules;
+        let dispatch = &rules.tables[table].triggers.deltas;
+        let run_all = |run: &mut Self, plans: &[u32], rows: &[RowId]| {
+            for plan in plans.iter().map(|&plan| &rules.program.plans.all[plan as usize]) {
+                if let Trigger::Delta { negated, key_only } = plan.trigger
+                    && !(key_only && only_values_change)
+                {
+                    run.native.sign = if negated { -sign } else { sign };
+                    run.run(plan, rows);
+                }
+            }
+        };
+        if !rows.is_empty() {
+            run_all(self, &dispatch.always, rows);
+            for (group, &row) in (0..dispatch.groups()).flat_map(|group| rows.iter().map(move |row| (group, row))) {
+                run_all(self, dispatch.matching(group, self.work.store.tables[table].row(row)), &[row]);
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Where a world's time goes.
+
+use std::fmt;
+use std::time::Duration;
+
+use super::World;
+use super::kinds::Domain;
+use crate::Location;
+
+/// What one rule has cost. It prints as one line of a table.
+///
+/// Rules that differ only in their constants run as one, and are listed under the first of them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RuleCost {
+    /// The rule.
+    pub rule: Location,
+    /// The time that its conditions and effects took.
+    pub time: Duration,
+    /// The rows that it went through or gave.
+    pub rows: u64,
+}
+
+impl fmt::Display for RuleCost {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:10.3} ms {:12} rows  {}", self.time.as_secs_f64() * 1e3, self.rows, self.rule)
+    }
+}
+
+impl<D: Domain> World<D> {
+    /// Starts to measure each rule, from zero. Only the native evaluator does so.
+    pub fn start_profile(&mut self) {
+        if let Some(profile) = self.engine.profile() {
+            profile.totals = vec![(Duration::ZERO, 0); D::rules().program.sources.len()];
+        }
+    }
+
+    /// Stops measuring, and gives the rules that ran, the slowest first.
+    pub fn finish_profile(&mut self) -> Vec<RuleCost> {
+        let totals = self.engine.profile().map(|profile| std::mem::take(&mut profile.totals)).unwrap_or_default();
+        let cost =
+            |(source, (time, rows))| Some(RuleCost { rule: Location::of(&D::rules().program, source)?, time, rows });
+        let mut costs: Vec<RuleCost> = totals
+            .into_iter()
+            .enumerate()
+            .filter(|(_, (time, rows))| !time.is_zero() || *rows > 0)
+            .filter_map(cost)
+            .collect();
+        costs.sort_by_key(|cost| std::cmp::Reverse(cost.time));
+        costs
+    }
+}
