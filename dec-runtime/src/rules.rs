@@ -49,6 +49,7 @@ pub(crate) struct Shape {
     pub extra_words: usize,
     pub is_logged: bool,
     pub is_transient: bool,
+    pub is_keyed_by_time: bool,
     /// Whether it is listed whole at each instant at which it has rows.
     pub stands: bool,
 }

@@ -268,3 +268,13 @@ fn values_that_are_in_use_survive_the_freeing_of_others() {
     world.advance(2).unwrap();
     assert_eq!(world.get(chatter::Last), None);
 }
+
+#[test]
+fn an_item_that_a_list_has_twice_is_one_binding() {
+    declare! {
+        mod repeats;
+        output event Summed(i32, i32);
+        at 0 => happens Summed(count { _ in [7, 1, 7] }, sum { n: n in [7, 1, 7] });
+    }
+    worlds::<repeats::Domain>().for_each(|mut world| assert_eq!(tick(&mut world), "Summed(2, 8)@0"));
+}

@@ -15,7 +15,8 @@ use super::functions::Functions;
 use crate::engine::Work;
 use crate::fault::{Fault, FaultKind};
 
-/// clingo 5.6 keeps the handler of `@functions` in one global while it grounds, so worlds must take turns.
+/// clingo 5.6 writes to globals when it makes a control, and keeps the handler of `@functions` in one while it grounds.
+/// So worlds must take turns.
 static GROUNDING: Mutex<()> = Mutex::new(());
 
 #[derive(Default)]
@@ -99,12 +100,12 @@ impl ControlCtx for Hooks<'_, '_, '_> {
 }
 
 fn atoms(text: &str, facts: &str, functions: &RefCell<Functions<'_, '_>>) -> Result<Vec<Symbol>, Box<dyn Error>> {
+    let turn = GROUNDING.lock().unwrap_or_else(PoisonError::into_inner);
     // Not `control_with_context`, which hands clingo a pointer to the context and then moves it.
     let mut control = clingo::control(vec!["--warn=none".to_owned(), "--models=2".to_owned()])?
         .register_control_context(Hooks { functions, nothing: Non });
     control.add("base", &[], text)?;
     control.add("facts", &[], facts)?;
-    let turn = GROUNDING.lock().unwrap_or_else(PoisonError::into_inner);
     control.ground(&[Part::new("facts", Vec::new())?])?;
     control.ground(&[Part::new("instant", vec![Symbol::create_number(0)])?])?;
     drop(turn);

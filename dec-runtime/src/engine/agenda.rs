@@ -24,14 +24,22 @@ pub(crate) fn pending_table(of: &dec_program::Table, boxed: &[usize]) -> TableIn
     let key_width = of.columns.len() + 2;
     let mut indexes = vec![vec![0]];
     indexes.extend((!of.transient).then(|| (0..=of.key_width).collect()));
-    let shape = Shape { key_width, width: key_width + 1, indexes, is_logged: true, ..Shape::default() };
+    let shape =
+        Shape { key_width, width: key_width + 1, indexes, is_logged: true, is_keyed_by_time: true, ..Shape::default() };
     let boxed = boxed.iter().map(|&column| column + 1 + usize::from(column >= of.key_width)).collect();
     TableInfo { shape, boxed, is_state: true, ..TableInfo::default() }
 }
 
 pub(crate) fn calendar_table() -> TableInfo {
     TableInfo {
-        shape: Shape { key_width: 2, width: 2, indexes: vec![vec![0]], is_logged: true, ..Shape::default() },
+        shape: Shape {
+            key_width: 2,
+            width: 2,
+            indexes: vec![vec![0]],
+            is_logged: true,
+            is_keyed_by_time: true,
+            ..Shape::default()
+        },
         is_state: true,
         ..TableInfo::default()
     }

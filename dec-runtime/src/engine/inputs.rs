@@ -4,7 +4,7 @@ use dec_program::{TableId, Word};
 use smallvec::SmallVec;
 
 use crate::rules::Rules;
-use crate::store::Boxes;
+use crate::store::{Boxes, with_width};
 use crate::value::Writer;
 
 /// What an input does.
@@ -48,7 +48,7 @@ impl Queue {
         let mut writer = Writer::storing(&mut self.boxes);
         write(&mut writer);
         let start = self.words.len() as u32;
-        writer.words().iter().for_each(|&word| self.words.push(word));
+        with_width!(writer.words().len(), |width| self.words.extend_from_slice(&writer.words()[..width]));
         self.inputs.push(Input { table, action, has_nan: writer.has_nan(), start, end: self.words.len() as u32 });
     }
 

@@ -84,14 +84,14 @@ pub struct Engine {
     /// How many instants in a row have done nothing but repeat themselves.
     quiet: u8,
     /// The broken `never` rules and other alarms that a lenient world has listed and that still stand.
-    standing_faults: Vec<Box<Details>>,
+    standing_faults: Vec<Details>,
 }
 
 #[derive(Clone)]
 enum Condition {
     Sound,
     /// The initial state, with this level, had a fault. Each tick tries it again.
-    Unborn(Queue),
+    Unborn(Box<Queue>),
     /// An extern function panicked even on the state that was put back, so the views are not to be trusted.
     Stale,
 }
@@ -112,7 +112,7 @@ impl Engine {
             undo: Undo::default(),
             reporter: Reporter::default(),
             record: None,
-            condition: Condition::Unborn(level),
+            condition: Condition::Unborn(level.into()),
             quiet: 0,
             standing_faults: Vec::new(),
         };

@@ -8,7 +8,7 @@ use dec_program::{Role, TableId, Word};
 use crate::Time;
 use crate::fault::Fault;
 use crate::rules::Rules;
-use crate::store::Boxes;
+use crate::store::{Boxes, Store, with_width};
 use crate::value::Reader;
 
 /// A change of one key, or an event. Its words are the key, the old value if any, and the new value if any.
@@ -85,28 +85,48 @@ impl Record {
         self.rejected.truncate(mark.rejected);
     }
 
-    /// Copies the words of an entry, whose boxes are in `boxes`.
+    /// Adds changes of one table at the present instant: each a row, its old value, and whether it is visible.
     #[inline]
-    pub(super) fn entry(
+    pub(super) fn add_changes<'a>(
         &mut self,
-        at: Time,
+        store: &Store,
         table: TableId,
-        key: &[Word],
-        values: [Option<&[Word]>; 2],
-        boxes: &Boxes,
-    ) -> Entry {
-        let start = self.words.len();
-        key.iter().for_each(|&word| self.words.push(word));
-        values.iter().flatten().for_each(|value| value.iter().for_each(|&word| self.words.push(word)));
-        let info = &self.rules.tables[table];
-        for &column in &info.boxed {
-            let (copies, value_width) =
-                (if column < key.len() { 1 } else { values.iter().flatten().count() }, info.shape.width - key.len());
-            for position in (0..copies).map(|copy| start + column + copy * value_width) {
-                self.words[position] = self.boxes.import(boxes, self.words[position]);
+        changes: impl Iterator<Item = (&'a [Word], Option<&'a [Word]>, bool)>,
+    ) {
+        let (shape, first) = (&store.rules.tables[table].shape, self.changes.len());
+        let (words, entries) = (&mut self.words, &mut self.changes);
+        with_width!(shape.key_width, |key_width| with_width!(shape.width - key_width, |width| for (row, old, has) in
+            changes
+        {
+            entries.push(Entry { at: store.now, table: table as u32, had: old.is_some(), has, start: words.len() });
+            words.extend_from_slice(&row[..key_width]);
+            if let Some(old) = old {
+                words.extend_from_slice(&old[..width]);
             }
-        }
-        Entry { at, table: table as u32, had: values[0].is_some(), has: values[1].is_some(), start }
+            if has {
+                words.extend_from_slice(&row[key_width..key_width + width]);
+            }
+        }));
+        import_boxes(&self.changes[first..], &mut self.words, &mut self.boxes, store);
+    }
+
+    /// Adds the rows of a transient table as events, or as the rejected ones of another table.
+    pub(super) fn add_events(&mut self, store: &Store, table: TableId, rejected_of: Option<TableId>) {
+        let (entries, (slots, stride)) = (
+            if rejected_of.is_some() { &mut self.rejected } else { &mut self.events },
+            store.tables[table].slot_words(),
+        );
+        let (first, base) = (entries.len(), self.words.len() + 1);
+        let entry = |row: usize| Entry {
+            at: store.now,
+            table: rejected_of.unwrap_or(table) as u32,
+            had: false,
+            has: true,
+            start: base + row * stride,
+        };
+        entries.extend((0..store.tables[table].len()).map(entry));
+        self.words.extend_from_slice(slots);
+        import_boxes(&entries[first..], &mut self.words, &mut self.boxes, store);
     }
 
     /// A tick may revise the instant on which the one before landed its effects. This nets out the two reports: that
@@ -178,6 +198,18 @@ impl Record {
     /// The faults that a lenient world went past.
     pub fn faults(&self) -> &[Fault] {
         &self.faults
+    }
+}
+
+/// Gives entries of one table boxes of the record's own, in place of the store's.
+fn import_boxes(entries: &[Entry], words: &mut [Word], boxes: &mut Boxes, store: &Store) {
+    let Some(info) = entries.first().map(|entry| &store.rules.tables[entry.table as usize]) else { return };
+    for (&column, entry) in info.boxed.iter().flat_map(|column| entries.iter().map(move |entry| (column, entry))) {
+        let copies = if column < info.shape.key_width { 1 } else { usize::from(entry.had) + usize::from(entry.has) };
+        for position in (0..copies).map(|copy| entry.start + column + copy * (info.shape.width - info.shape.key_width))
+        {
+            words[position] = boxes.import(&store.boxes, words[position]);
+        }
     }
 }
 

@@ -28,14 +28,13 @@ impl Undo {
     pub fn save(&mut self, store: &mut Store, with_views: bool) {
         for &id in &store.touched {
             let (table, info) = (&mut store.tables[id], &store.rules.tables[id]);
-            for logged in (0..if info.is_state || with_views { table.log_len() } else { 0 })
-                .map(|position| table.logged(position))
-            {
-                if table.has_changed(logged) {
-                    self.words.extend_from_slice(table.key(logged.row));
-                    self.words.extend_from_slice(logged.value.unwrap_or_default());
-                    self.words.extend([id as Word, logged.value.is_some().into()]);
-                }
+            if info.is_state || with_views {
+                table.changes(|row, position| {
+                    let old = table.logged(position).value;
+                    self.words.extend_from_slice(table.key(row));
+                    self.words.extend_from_slice(old.unwrap_or_default());
+                    self.words.extend([id as Word, old.is_some().into()]);
+                });
             }
             table.clear_log();
         }
@@ -77,16 +76,16 @@ impl Reporter {
         for position in 0..self.tables.len() {
             let id = self.tables[position];
             let (table, described) = (&store.tables[id], &store.rules.program.tables[id]);
-            store.busy |= match described.role {
-                Role::Stored { .. } | Role::Given => {
-                    (0..table.log_len()).map(|position| table.logged(position)).any(|logged| table.has_changed(logged))
-                }
-                Role::Event | Role::Rejected(_) | Role::At | Role::Every => table.len() > 0,
-                _ => false,
-            };
             match described.role {
-                Role::Event if !described.name.is_empty() => list_events(store, record, id, id, false),
-                Role::Rejected(event) => list_events(store, record, id, event, true),
+                Role::Stored { .. } | Role::Given if !store.busy && !described.reported => {
+                    table.changes(|_, _| store.busy = true)
+                }
+                Role::Event | Role::Rejected(_) | Role::At | Role::Every => store.busy |= table.len() > 0,
+                _ => {}
+            }
+            match described.role {
+                Role::Event if !described.name.is_empty() => record.add_events(store, id, None),
+                Role::Rejected(event) => record.add_events(store, id, Some(event)),
                 _ => {}
             }
             if described.reported {
@@ -104,13 +103,11 @@ impl Reporter {
         self.rows.clear();
         if moment == Moment::First || table.is_transient {
             self.rows.extend(table.visible().map(|row| pair(row, NOT_LOGGED)));
+        } else if starts_afresh {
+            let rows = (0..table.log_len()).map(|position| table.logged(position).row);
+            self.rows.extend(rows.filter(|&row| table.is_visible(row)).map(|row| pair(row, NOT_LOGGED)));
         } else {
-            for position in 0..table.log_len() {
-                let logged = table.logged(position);
-                if if starts_afresh { table.is_visible(logged.row) } else { table.has_changed(logged) } {
-                    self.rows.push(pair(logged.row, if starts_afresh { NOT_LOGGED } else { position as u32 }));
-                }
-            }
+            table.changes(|row, position| self.rows.push(pair(row, position as u32)));
         }
         let row = |pair: u64| (pair >> 32) as RowId;
         if table.is_in_key_order() && store.rules.tables[id].boxed.is_empty() {
@@ -122,19 +119,13 @@ impl Reporter {
                 store.rules.compare(id, 0, table.key(row(a)), table.key(row(b)), &store.boxes)
             });
         }
-        for &pair in &self.rows {
-            let old = if pair as u32 == NOT_LOGGED { None } else { table.logged(pair as u32 as usize).value };
-            let entry = record.entry(store.now, id, table.key(row(pair)), [old, table.value(row(pair))], &store.boxes);
-            record.changes.push(entry);
-        }
-        !self.rows.is_empty()
-    }
-}
-
-fn list_events(store: &Store, record: &mut Record, rows: TableId, event: TableId, rejected: bool) {
-    let table = &store.tables[rows];
-    for row in table.visible() {
-        let entry = record.entry(store.now, event, table.key(row), [None, Some(&[])], &store.boxes);
-        if rejected { &mut record.rejected } else { &mut record.events }.push(entry);
+        let old = |pair: u64| if pair as u32 == NOT_LOGGED { None } else { table.logged(pair as u32 as usize).value };
+        record.add_changes(
+            store,
+            id,
+            self.rows.iter().map(|&pair| (table.row(row(pair)), old(pair), table.is_visible(row(pair)))),
+        );
+        // A momentary fluent that has ended is no news, but the instant differed from the one before.
+        !self.rows.is_empty() || (is_momentary && table.log_len() > 0)
     }
 }

@@ -152,7 +152,7 @@ impl Engine {
         }
         alarms.sort_by(|a, b| (&a.details, a.at()).cmp(&(&b.details, b.at())));
         alarms.dedup_by(|later, earlier| later.details == earlier.details);
-        let standing = alarms.iter().map(|alarm| alarm.details.clone()).collect();
+        let standing = alarms.iter().map(|alarm| (*alarm.details).clone()).collect();
         alarms.retain(|alarm| self.standing_faults.binary_search(&alarm.details).is_err());
         self.standing_faults = standing;
         alarms.append(&mut self.trouble.faults);

@@ -3,7 +3,7 @@
 use dec_program::{TableId, Trigger, Word};
 
 use super::Run;
-use crate::store::{Flag, RowId, same};
+use crate::store::{Flag, RowId, same, with_width};
 
 /// The changes that wait for one table. Their rows are flagged meanwhile.
 #[derive(Clone, Default)]
@@ -34,7 +34,7 @@ impl Batches {
 
 impl Run<'_, '_> {
     /// Gives a row this value, or hides it, by the next [`Run::flush`] at the latest. The table has been touched.
-    #[inline]
+    #[inline(always)]
     pub(super) fn assign(&mut self, id: TableId, row: RowId, value: Option<&[Word]>) {
         if self.work.store.tables[id].has(row, Flag::Waiting) {
             self.flush();
@@ -47,7 +47,7 @@ impl Run<'_, '_> {
             (Some(_), Some(value)) if !info.triggers.reads_values => return table.set_value(row, value),
             (Some(_), Some(value)) => {
                 batch.changing.push(row);
-                value.iter().for_each(|&word| batch.values.push(word));
+                with_width!(value.len(), |width| batch.values.extend_from_slice(&value[..width]));
             }
             (Some(_), None) => batch.going.push(row),
             (None, Some(value)) => {

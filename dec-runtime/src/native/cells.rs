@@ -89,7 +89,7 @@ impl Sheet {
     fn push(&mut self, cell: usize, change: Change, source: usize, value: impl Iterator<Item = Word>) {
         let previous = std::mem::replace(&mut self.cells[cell].last, self.links.len() as u32);
         self.links.push(Link { previous, source: source as u32, value: self.words.len() as u32, change });
-        value.for_each(|word| self.words.push(word));
+        self.words.extend(value);
     }
 
     #[inline]
@@ -190,7 +190,7 @@ impl Run<'_, '_> {
     }
 
     /// What a cell comes to. A key with one effect, which is most keys, needs no weighing.
-    #[inline]
+    #[inline(always)]
     fn outcome<'s>(&mut self, when: When, id: TableId, sheet: &'s Sheet, cell: &Cell) -> Outcome<'s> {
         match sheet.links.get(cell.last as usize) {
             Some(link) if link.previous == NONE && link.change.verb == Verb::Set => {
@@ -210,12 +210,8 @@ impl Run<'_, '_> {
         let mut sheet = self.take_sheet(When::Now, id);
         let (position, _) = sheet.cell(When::Now, &mut self.work.store.tables[id], row);
         let cell = &sheet.cells[position];
-        match self.outcome(When::Now, id, &sheet, cell) {
-            Outcome::Set(value) => self.assign(id, row, Some(value)),
-            Outcome::Total(total) => self.assign(id, row, Some(&[total])),
-            Outcome::Clear => self.assign(id, row, None),
-            Outcome::Keep | Outcome::Conflict | Outcome::Overflow => self.assign(id, row, sheet.earlier(cell)),
-        }
+        let outcome = self.outcome(When::Now, id, &sheet, cell);
+        self.assign(id, row, outcome.value(&mut [0]).unwrap_or(sheet.earlier(cell)));
         self.native.cells.sheets[id][When::Now as usize] = sheet;
     }
 
@@ -285,11 +281,10 @@ impl Run<'_, '_> {
                 if is_revisable {
                     self.keep_for_revision(id, &sheet, cell);
                 }
-                match self.outcome(When::Next, id, &sheet, cell) {
-                    Outcome::Set(value) => self.assign(id, cell.row, Some(value)),
-                    Outcome::Total(total) => self.assign(id, cell.row, Some(&[total])),
-                    Outcome::Clear => self.assign(id, cell.row, None),
-                    outcome => self.report(&outcome, id, &sheet, cell),
+                let (outcome, total) = (self.outcome(When::Next, id, &sheet, cell), &mut [0]);
+                match outcome.value(total) {
+                    Some(value) => self.assign(id, cell.row, value),
+                    None => self.report(&outcome, id, &sheet, cell),
                 }
                 self.release(When::Next, id, position, cell.row);
             }
@@ -325,14 +320,11 @@ impl Run<'_, '_> {
                 }
                 continue;
             }
-            let value = match self.outcome(when, id, &sheet, cell) {
-                Outcome::Set(value) => Some(RowBuffer::from_slice(value)),
-                Outcome::Total(total) => Some(RowBuffer::from_slice(&[total])),
-                Outcome::Clear => None,
-                Outcome::Keep | Outcome::Conflict | Outcome::Overflow => {
-                    self.work.store.tables[id].value(cell.row).map(RowBuffer::from_slice)
-                }
-            };
+            let outcome = self.outcome(when, id, &sheet, cell);
+            let value = outcome
+                .value(&mut [0])
+                .unwrap_or(self.work.store.tables[id].value(cell.row))
+                .map(RowBuffer::from_slice);
             self.add_probe_row(probe, &key, value.is_some(), value.as_deref().unwrap_or_default());
         }
         self.native.cells.sheets[id][when as usize] = sheet;

@@ -52,17 +52,13 @@ fn find(registers: &Registers, lanes: &Lanes, table: &Table, read: &Read, rows: 
                 .for_each(|lane| rows[lane] = table.first(index, |column| key(lane, column)).unwrap_or(NO_ROW)),
         }
     }
-    match (&read.key[..], table.line().filter(|_| read.access == Access::Key)) {
+    match read.key[..] {
         _ if table.len() == 0 => rows.fill(NO_ROW),
-        (&[only], Some(line)) => {
-            let key = lanes.column(only);
-            lanes.iter().for_each(|lane| rows[lane] = line.get_or(registers.get(key, lane), NO_ROW));
-        }
-        (&[only], None) => {
+        [only] => {
             let key = lanes.column(only);
             each(lanes, table, read.access, rows, |lane, _| registers.get(key, lane));
         }
-        (key, _) => each(lanes, table, read.access, rows, |lane, column| registers.read(lanes, key[column], lane)),
+        _ => each(lanes, table, read.access, rows, |lane, column| registers.read(lanes, read.key[column], lane)),
     }
 }
 
@@ -145,6 +141,12 @@ impl Run<'_, '_> {
 
     #[inline]
     fn keep_present(&mut self, lanes: &mut Lanes, read: &Read) {
+        if self.work.store.tables[read.table]
+            .line()
+            .is_some_and(|line| self.native.registers.keep_on_line(lanes, line, read))
+        {
+            return;
+        }
         let (table, mut rows) = (&self.work.store.tables[read.table], [NO_ROW; LANES]);
         find(&self.native.registers, lanes, table, read, &mut rows);
         let skipped = if read.skip_trigger { self.native.trigger } else { NO_ROW };

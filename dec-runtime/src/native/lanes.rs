@@ -3,10 +3,10 @@
 //! A step runs over every binding before the next step starts. That spreads the cost of interpreting it, and lets the
 //! processor wait for the memory of many rows together.
 
-use dec_program::{Matcher, REGISTERS, Register, Word};
+use dec_program::{Matcher, REGISTERS, Read, Register, Word};
 
 use super::propagate::AGE;
-use crate::store::{RowId, Table};
+use crate::store::{Line, RowId, Table};
 
 /// How many bindings a plan works on at a time.
 pub(super) const LANES: usize = 64;
@@ -117,6 +117,36 @@ impl Registers {
         {
             to.iter_mut().zip(parents).for_each(|(word, &parent)| *word = from[usize::from(parent) % LANES]);
         }
+    }
+
+    /// The commonest step, in one pass: looks up a dense key, and loads at most one column. Returns whether `read` is
+    /// such a step.
+    #[inline]
+    pub fn keep_on_line(&mut self, lanes: &mut Lanes, line: Line<'_>, read: &Read) -> bool {
+        if read.skip_trigger
+            || read.key[0] >= REGISTERS
+            || read.matcher.age.is_some()
+            || !read.matcher.checks.is_empty()
+        {
+            return false;
+        }
+        let (columns, key) = (self.words[lanes.frame..].as_chunks_mut::<LANES>().0, read.key[0] as usize);
+        match read.matcher.loads[..] {
+            [] => {
+                let keys = &columns[key];
+                lanes.retain(|lane| line.probe(keys[lane], 0).0);
+            }
+            [(column, into)] => {
+                let Ok([keys, values]) = columns.get_disjoint_mut([key, into as usize]) else { return false };
+                lanes.retain(|lane| {
+                    let is_visible;
+                    (is_visible, values[lane]) = line.probe(keys[lane], column as usize);
+                    is_visible
+                });
+            }
+            _ => return false,
+        }
+        true
     }
 
     /// Reads each lane's row, and drops the lanes whose row does not match.

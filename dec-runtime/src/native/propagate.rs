@@ -86,7 +86,7 @@ impl Run<'_, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn fire(&mut self, table: TableId, row: RowId) {
         let (rules, words) = (self.work.rules, self.work.store.tables[table].row(row));
         let dispatch = &rules.tables[table].triggers.fires;

@@ -17,23 +17,35 @@ pub(super) enum Outcome<'a> {
     Overflow,
 }
 
+impl Outcome<'_> {
+    /// What the key becomes, unless it stays as it was. A total is put in `room`.
+    #[inline(always)]
+    pub fn value<'r>(&'r self, room: &'r mut [Word; 1]) -> Option<Option<&'r [Word]>> {
+        match *self {
+            Outcome::Set(value) => Some(Some(value)),
+            Outcome::Total(total) => {
+                *room = [total];
+                Some(Some(room))
+            }
+            Outcome::Clear => Some(None),
+            Outcome::Keep | Outcome::Conflict | Outcome::Overflow => None,
+        }
+    }
+}
+
 /// The effects that no stronger one overrides.
 pub(super) fn prevailing<'a>(
     effects: impl Iterator<Item = Effect<'a>> + Clone,
 ) -> impl Iterator<Item = Effect<'a>> + Clone {
-    let strongest = |only_writes: bool| {
-        effects
-            .clone()
-            .filter(|effect| !(only_writes && effect.change.verb.adds()))
-            .map(|effect| effect.change.strength)
-            .max()
-    };
     let (of_all, of_writes) =
-        (strongest(false).unwrap_or(Strength::Release), strongest(true).unwrap_or(Strength::Release));
+        effects.clone().fold((Strength::Release, Strength::Release), |(of_all, of_writes), Effect { change, .. }| {
+            (of_all.max(change.strength), if change.verb.adds() { of_writes } else { of_writes.max(change.strength) })
+        });
     effects.filter(move |effect| effect.change.strength >= if effect.change.verb.adds() { of_writes } else { of_all })
 }
 
 /// `terms` is scratch.
+#[inline(never)]
 pub(super) fn resolve<'a>(
     store: &Store,
     id: TableId,

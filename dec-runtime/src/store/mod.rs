@@ -1,6 +1,7 @@
 //! The state of a world: its tables, and the boxes that their rows refer to. Both evaluators work on it.
 
 mod boxes;
+mod index;
 mod rows;
 mod table;
 
@@ -11,7 +12,7 @@ use dec_program::{Context, Scalar, TableId, Word};
 
 pub(crate) use boxes::Boxes;
 pub(crate) use rows::{RowId, hash_words};
-pub(crate) use table::{Flag, Table, same};
+pub(crate) use table::{Flag, Line, Table, same, with_width};
 
 use crate::Time;
 use crate::rules::Rules;
@@ -62,7 +63,7 @@ impl Store {
     }
 
     /// Makes a row visible. Returns whether that made its table stand.
-    #[inline]
+    #[inline(always)]
     pub fn show(&mut self, id: TableId, row: RowId) -> bool {
         let table = self.touch(id);
         table.show(row);

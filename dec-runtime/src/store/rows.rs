@@ -3,6 +3,8 @@
 use dec_program::Word;
 use hashbrown::HashTable;
 
+use super::with_width;
+
 /// The position of a slot. It stays the same until [`Rows::reorganise`].
 pub(crate) type RowId = u32;
 
@@ -40,6 +42,9 @@ pub(super) struct Rows {
     free: Vec<RowId>,
     /// How many more keys to hash before looking whether they are dense.
     patience: usize,
+    /// How many rows there must be before a dense layout is tried. Each one that is given up raises it, or keys that
+    /// drift would move in and out of one for ever.
+    dense_from: usize,
     /// How many hashed rows there must be before they are put in order again.
     sorted_at: usize,
 }
@@ -63,12 +68,19 @@ impl Rows {
             hashed: HashTable::new(),
             free: Vec::new(),
             patience: 4,
+            dense_from: 0,
             sorted_at: 256,
         };
         if key_width == 0 {
             (rows.layout, rows.words) = (Layout::Grid(Default::default()), vec![0; stride]);
         }
         rows
+    }
+
+    /// For keys that are known to drift.
+    pub fn never_dense(mut self, is_drifting: bool) -> Rows {
+        self.dense_from = if is_drifting { usize::MAX } else { 0 };
+        self
     }
 
     /// Whether slots stand in the order of their keys' words, and cost nothing to leave unused.
@@ -113,18 +125,15 @@ impl Rows {
                 Some(slot as RowId)
             }
             Layout::Hashed if self.hashed.is_empty() => None,
-            Layout::Hashed => self.find_hashed(hash_words(self.key_width, &key), &key),
+            Layout::Hashed => {
+                with_width!(self.key_width, |width| self.find_hashed(width, hash_words(width, &key), &key))
+            }
         }
     }
 
-    #[inline]
-    fn find_hashed(&self, hash: u64, key: &impl Fn(usize) -> Word) -> Option<RowId> {
-        let is_key = |&row: &RowId| {
-            self.words[self.start(row) + 1..][..self.key_width]
-                .iter()
-                .enumerate()
-                .all(|(column, &word)| word == key(column))
-        };
+    #[inline(always)]
+    fn find_hashed(&self, width: usize, hash: u64, key: &impl Fn(usize) -> Word) -> Option<RowId> {
+        let is_key = |&row: &RowId| (0..width).all(|column| self.words[self.start(row) + 1 + column] == key(column));
         self.hashed.find(hash, is_key).copied()
     }
 
@@ -132,7 +141,7 @@ impl Rows {
     #[inline(always)]
     pub fn take(&mut self, key: impl Fn(usize) -> Word, live: usize) -> RowId {
         let row = match self.layout {
-            Layout::Hashed => return self.take_hashed(&key),
+            Layout::Hashed => return with_width!(self.key_width, |width| self.take_hashed(width, &key)),
             _ => match self.find(&key) {
                 Some(row) => row,
                 None => return self.take_beyond(&key, live),
@@ -152,17 +161,24 @@ impl Rows {
         slot[1..].iter_mut().enumerate().for_each(|(column, word)| *word = key(column));
     }
 
-    #[inline]
-    fn take_hashed(&mut self, key: &impl Fn(usize) -> Word) -> RowId {
-        let hash = hash_words(self.key_width, key);
-        if let Some(row) = self.find_hashed(hash, key) {
+    #[inline(always)]
+    fn take_hashed(&mut self, width: usize, key: &impl Fn(usize) -> Word) -> RowId {
+        let hash = hash_words(width, key);
+        if let Some(row) = self.find_hashed(width, hash, key) {
             return row;
         }
-        let row = self.free.pop().unwrap_or_else(|| {
-            (0..self.stride).for_each(|_| self.words.push(0));
-            (self.hashed.len() + self.free.len()) as RowId
-        });
-        self.occupy(row, key);
+        let row = match self.free.pop() {
+            Some(row) => {
+                self.occupy(row, key);
+                row
+            }
+            None => {
+                self.words.push(TAKEN);
+                self.words.extend((0..width).map(key));
+                (1 + width..self.stride).for_each(|_| self.words.push(0));
+                self.hashed.len() as RowId
+            }
+        };
         self.enter(hash, row);
         self.patience = self.patience.saturating_sub(1);
         row
@@ -171,9 +187,12 @@ impl Rows {
     #[inline]
     fn enter(&mut self, hash: u64, row: RowId) {
         let (words, stride, key_width) = (&self.words, self.stride, self.key_width);
-        self.hashed.insert_unique(hash, row, |&other| {
-            hash_words(key_width, |column| words[other as usize * stride + 1 + column])
-        });
+        let rehash = |&other: &RowId| hash_words(key_width, |column| words[other as usize * stride + 1 + column]);
+        // Under half full, hashbrown clears out deleted entries in place, so keys can come and go without allocating.
+        if self.hashed.len() * 16 >= self.hashed.num_buckets() * 7 {
+            self.hashed.reserve(self.hashed.len() + 1, rehash);
+        }
+        self.hashed.insert_unique(hash, row, rehash);
     }
 
     fn hash_of(&self, row: RowId) -> u64 {
@@ -201,7 +220,7 @@ impl Rows {
             self.words.reserve_exact(length - self.words.len());
             self.words.resize(length, 0);
         } else {
-            (self.layout, self.patience) = (Layout::Hashed, 0);
+            (self.layout, self.patience, self.dense_from) = (Layout::Hashed, 0, live.max(self.dense_from) * 5 / 4 + 4);
             for row in (0..slots as RowId).rev() {
                 if self.words[self.start(row)] == 0 { self.free.push(row) } else { self.enter(self.hash_of(row), row) }
             }
@@ -247,8 +266,16 @@ impl Rows {
             }
         }
         self.patience = self.slots().max(SPARE_SLOTS);
+        if self.hashed.len() < self.dense_from {
+            return self.sort();
+        }
         let Some((layout, slots)) = self.dense_layout() else { return self.sort() };
-        let mut dense = Rows { words: vec![0; slots * self.stride], layout, ..Rows::new(self.key_width, self.stride) };
+        let mut dense = Rows {
+            words: vec![0; slots * self.stride],
+            layout,
+            dense_from: self.dense_from,
+            ..Rows::new(self.key_width, self.stride)
+        };
         for slot in self.words.chunks_exact(self.stride).filter(|slot| slot[0] != 0) {
             let start = dense.find(|column| slot[1 + column]).map_or(0, |row| dense.start(row));
             dense.words[start..start + self.stride].copy_from_slice(slot);

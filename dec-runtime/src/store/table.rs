@@ -2,13 +2,14 @@
 
 use dec_program::Word;
 
+use super::index::Index;
 use super::rows::{RowId, Rows, TAKEN};
 use crate::rules::Shape;
 
 // The first word of a slot holds these flags and, above them, a number that the native evaluator uses.
 const VISIBLE: Word = 2;
 const LOGGED: Word = 4;
-const FLAG_BITS: u32 = 5;
+pub(super) const FLAG_BITS: u32 = 5;
 
 /// The flags that others may set on a row.
 #[derive(Clone, Copy)]
@@ -29,31 +30,43 @@ pub(crate) struct Line<'a> {
 }
 
 impl Line<'_> {
-    /// The visible row with this key. It has no branch that depends on the row, so many can be fetched at once.
+    /// Whether the key is visible, and the word in one column. It has no branch that depends on the row, so
+    /// many rows can be fetched at once.
     #[inline(always)]
-    pub fn get_or(&self, key: Word, otherwise: RowId) -> RowId {
+    pub fn probe(&self, key: Word, column: usize) -> (bool, Word) {
         let offset = key.wrapping_sub(self.first) as u64;
-        let flags = if offset < self.length { self.words[offset as usize * self.stride] } else { 0 };
-        std::hint::select_unpredictable(flags & VISIBLE != 0, offset as RowId, otherwise)
+        let row = if offset < self.length { offset as usize } else { 0 };
+        let start = row * self.stride;
+        ((self.words[start] & VISIBLE != 0) & (offset < self.length), self.words[start + 1 + column])
     }
 }
+
+/// Runs `work` with the width as a constant where it is small, so that its loops over words unroll.
+macro_rules! with_width {
+    ($value:expr, |$width:ident| $work:expr) => {
+        match $value {
+            0 => {
+                let $width = 0;
+                $work
+            }
+            1 => {
+                let $width = 1;
+                $work
+            }
+            2 => {
+                let $width = 2;
+                $work
+            }
+            $width => $work,
+        }
+    };
+}
+pub(crate) use with_width;
 
 /// `==` for short rows, which is quicker than a call to compare memory.
 #[inline(always)]
 pub(crate) fn same(a: &[Word], b: &[Word]) -> bool {
     a.iter().zip(b).all(|(a, b)| a == b)
-}
-
-/// Rows with the same words in some columns form a doubly linked list, whose links stand in the rows themselves.
-#[derive(Clone)]
-struct Index {
-    columns: Vec<usize>,
-    /// Above the flags, each slot has its first row plus one.
-    heads: Rows,
-    lists: usize,
-    /// Where in a row's slot the links are: the next row plus one in the low half, and the previous in the high.
-    link: usize,
-    reads_value: bool,
 }
 
 #[derive(Clone)]
@@ -64,8 +77,8 @@ pub(crate) struct Table {
     indexes: Vec<Index>,
     /// For each row changed since the log was cleared: its id and whether it was visible, then the value that it had.
     log: Vec<Word>,
-    logged: usize,
     is_logged: bool,
+    has_value_index: bool,
     /// Rows that may have fallen out of use.
     litter: Vec<RowId>,
     pub is_transient: bool,
@@ -85,20 +98,20 @@ impl Table {
     pub fn new(shape: &Shape) -> Table {
         let links = 1 + shape.width + shape.extra_words;
         let index = |(position, columns): (usize, &Vec<usize>)| Index {
-            heads: Rows::new(columns.len(), 1 + columns.len()),
+            heads: Rows::new(columns.len(), 1 + columns.len()).never_dense(shape.is_keyed_by_time),
             lists: 0,
             link: links + position,
             reads_value: columns.iter().any(|&column| column >= shape.key_width),
             columns: columns.clone(),
         };
         Table {
-            rows: Rows::new(shape.key_width, links + shape.indexes.len()),
+            rows: Rows::new(shape.key_width, links + shape.indexes.len()).never_dense(shape.is_keyed_by_time),
             width: shape.width,
             len: 0,
             indexes: shape.indexes.iter().enumerate().map(index).collect(),
             log: Vec::new(),
-            logged: 0,
             is_logged: shape.is_logged,
+            has_value_index: shape.indexes.iter().flatten().any(|&column| column >= shape.key_width),
             litter: Vec::new(),
             is_transient: shape.is_transient,
             is_touched: false,
@@ -269,7 +282,7 @@ impl Table {
         (0..self.slots()).filter(|&row| self.is_visible(row))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn show(&mut self, row: RowId) {
         self.record(row);
         *self.flags_mut(row) |= VISIBLE;
@@ -287,28 +300,40 @@ impl Table {
         self.discard(row);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_value(&mut self, row: RowId, value: &[Word]) {
         self.record(row);
-        let is_visible = self.is_visible(row);
-        let moves = |index: &&mut Index| is_visible && index.reads_value;
-        self.indexes.iter_mut().filter(moves).for_each(|index| index.remove(&mut self.rows, row));
+        let moves = self.has_value_index && self.is_visible(row);
+        if moves {
+            self.indexes
+                .iter_mut()
+                .filter(|index| index.reads_value)
+                .for_each(|index| index.remove(&mut self.rows, row));
+        }
         let start = self.rows.start(row) + 1 + self.rows.key_width;
-        self.rows.words[start..].iter_mut().zip(value).for_each(|(word, new)| *word = *new);
-        self.indexes.iter_mut().filter(moves).for_each(|index| index.insert(&mut self.rows, row));
+        with_width!(value.len(), |width| self.rows.words[start..start + width].copy_from_slice(&value[..width]));
+        if moves {
+            self.indexes
+                .iter_mut()
+                .filter(|index| index.reads_value)
+                .for_each(|index| index.insert(&mut self.rows, row));
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, row: RowId) {
+        if !self.is_logged {
+            return;
+        }
         let start = self.rows.start(row);
         let flags = self.rows.words[start];
-        if self.is_logged && flags & LOGGED == 0 {
-            self.rows.words[start] |= LOGGED;
-            self.logged += 1;
+        if flags & LOGGED == 0 {
+            self.rows.words[start] = flags | LOGGED;
             self.log.push(Word::from(row) << 1 | Word::from(flags & VISIBLE != 0));
-            for column in self.rows.key_width..self.width {
-                self.log.push(self.rows.words[start + 1 + column]);
-            }
+            let value = start + 1 + self.rows.key_width;
+            with_width!(self.width - self.rows.key_width, |width| self
+                .log
+                .extend_from_slice(&self.rows.words[value..value + width]));
         }
     }
 
@@ -317,9 +342,8 @@ impl Table {
         1 + self.width - self.rows.key_width
     }
 
-    #[inline]
     pub fn log_len(&self) -> usize {
-        self.logged
+        self.log.len() / self.log_stride()
     }
 
     #[inline]
@@ -328,13 +352,25 @@ impl Table {
         Logged { row: (entry[0] >> 1) as RowId, value: (entry[0] & 1 != 0).then(|| &entry[1..]) }
     }
 
-    /// Whether the row differs from what the log says that it was.
+    /// Calls `visit` on each row that differs from what the log says that it was, with its position in the log.
     #[inline]
-    pub fn has_changed(&self, logged: Logged<'_>) -> bool {
-        match (logged.value, self.value(logged.row)) {
-            (Some(old), Some(new)) => !same(old, new),
-            (old, new) => old.is_some() != new.is_some(),
-        }
+    pub fn changes(&self, mut visit: impl FnMut(RowId, usize)) {
+        let (words, stride, value) = (self.rows.words.as_slice(), self.rows.stride, 1 + self.rows.key_width);
+        with_width!(self.width - self.rows.key_width, |width| for (position, entry) in
+            self.log.chunks_exact(1 + width).enumerate()
+        {
+            let (start, had) = ((entry[0] >> 1) as usize * stride, entry[0] & 1 != 0);
+            if had != (words[start] & VISIBLE != 0)
+                || (had && !same(&entry[1..], &words[start + value..start + value + width]))
+            {
+                visit((entry[0] >> 1) as RowId, position);
+            }
+        });
+    }
+
+    /// All the slots of a transient table, in each of which the row starts at word 1, and the distance between them.
+    pub fn slot_words(&self) -> (&[Word], usize) {
+        (&self.rows.words, self.rows.stride)
     }
 
     pub fn clear_log(&mut self) {
@@ -343,7 +379,6 @@ impl Table {
             self.rows.words[start] &= !LOGGED;
         }
         self.log.clear();
-        self.logged = 0;
     }
 
     pub(super) fn clear(&mut self) {
@@ -375,54 +410,13 @@ impl Table {
         if self.rows.reorganise(|flags| flags != TAKEN) {
             let visible: Vec<RowId> = self.visible().collect();
             for index in &mut self.indexes {
-                (index.heads, index.lists) = (Rows::new(index.columns.len(), 1 + index.columns.len()), 0);
+                index.heads.clear();
+                index.lists = 0;
                 visible.iter().rev().for_each(|&row| index.insert(&mut self.rows, row));
             }
         }
         for index in &mut self.indexes {
             index.heads.reorganise(|_| true);
-        }
-    }
-}
-
-const LOW_HALF: Word = 0xFFFF_FFFF;
-
-impl Index {
-    #[inline]
-    fn insert(&mut self, rows: &mut Rows, row: RowId) {
-        let start = rows.start(row);
-        let list = self.heads.take(|position| rows.words[start + 1 + self.columns[position]], self.lists);
-        let head = self.heads.start(list);
-        let (own, old_first) = (Word::from(row) + 1, self.heads.words[head] >> FLAG_BITS);
-        self.heads.words[head] = own << FLAG_BITS | TAKEN;
-        rows.words[start + self.link] = old_first;
-        if old_first == 0 {
-            self.lists += 1;
-        } else {
-            let link = rows.start(old_first as RowId - 1) + self.link;
-            rows.words[link] |= own << 32;
-        }
-    }
-
-    #[inline]
-    fn remove(&mut self, rows: &mut Rows, row: RowId) {
-        let start = rows.start(row);
-        let links = rows.words[start + self.link];
-        let (next, previous) = (links & LOW_HALF, (links >> 32) & LOW_HALF);
-        if next != 0 {
-            let link = rows.start(next as RowId - 1) + self.link;
-            rows.words[link] = rows.words[link] & LOW_HALF | previous << 32;
-        }
-        if previous != 0 {
-            let link = rows.start(previous as RowId - 1) + self.link;
-            rows.words[link] = rows.words[link] & !LOW_HALF | next;
-        } else if let Some(list) = self.heads.find(|position| rows.words[start + 1 + self.columns[position]]) {
-            let head = self.heads.start(list);
-            self.heads.words[head] = next << FLAG_BITS | TAKEN;
-            if next == 0 {
-                self.lists -= 1;
-                self.heads.release(list);
-            }
         }
     }
 }

@@ -263,7 +263,10 @@ impl<'a> Author<'a> {
 
     fn group(&mut self, depth: u8) -> String {
         let first = self.some(|_| true);
-        let mut conditions = vec![self.binding_atom(first)];
+        let mut conditions = vec![match self.chance(10) {
+            true => self.simple(Type::Int).pipe(|centre| format!("{} in around({centre})", self.bind(Type::Int))),
+            false => self.binding_atom(first),
+        }];
         conditions.extend(self.chance(50).then(|| self.condition(depth)));
         conditions.join(", ")
     }

@@ -2,8 +2,8 @@
 
 use dec_program::{Comparison, Definition, Expr as Code, Math, Num, Op, Scalar, Type, Word};
 
+use super::constant::number;
 use super::declarations::Meaning;
-use super::expression::number;
 use super::names::{AtomSyntax, Constructor};
 use super::pattern::Mode;
 use super::scope::{Checker, Failure, Outcome, Value, is_disjunction, is_group};

@@ -165,7 +165,7 @@ impl Checker<'_> {
         let mut value = self.expect(written, ty)?;
         if let (true, Some(&Definition::Range(low, high))) = (is_whole && saturate, self.declarations.definition(ty)) {
             for (math, limit) in [(Math::Max, low), (Math::Min, high)] {
-                value = self.math(math, vec![value, super::expression::number(Num::I32, limit)], written.span)?;
+                value = self.math(math, vec![value, super::constant::number(Num::I32, limit)], written.span)?;
             }
         }
         let terms = self.terms(value);

@@ -5,6 +5,7 @@
 
 mod attributes;
 mod condition;
+mod constant;
 mod declarations;
 mod domain;
 mod effect;

@@ -183,7 +183,7 @@ pub(crate) struct Effect {
 }
 
 pub(crate) enum EffectKind {
-    Simple(SimpleEffect),
+    Simple(Box<SimpleEffect>),
     OneOf(Vec<(Expr, Vec<Effect>)>),
     Pick(Vec<Expr>, Vec<Effect>),
 }

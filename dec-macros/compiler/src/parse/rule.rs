@@ -168,7 +168,7 @@ impl Parser<'_> {
             self.expect("}")?;
             EffectKind::Pick(conditions, effects)
         } else {
-            EffectKind::Simple(self.simple_effect(initial)?)
+            EffectKind::Simple(self.simple_effect(initial)?.into())
         };
         Ok(Effect { span: self.since(start), kind })
     }

@@ -138,8 +138,9 @@ impl Explainer<'_> {
             } else {
                 steps().filter_map(|(_, (_, need))| need.reason).max()
             };
-            let last_read =
-                steps().last().and_then(|(position, (_, need))| rule(position)?.literals().nth(need.literal)?.atom());
+            let last_read = steps()
+                .next_back()
+                .and_then(|(position, (_, need))| rule(position)?.literals().nth(need.literal)?.atom());
             let link = Link {
                 source: own.source,
                 head: self.show(&own.head),
