@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::arithmetic::cast;
 use crate::wire::wire;
-use crate::{Math, Num, Scalar, Undefined, Word, from_unsigned, mix, to_float};
+use crate::{Math, Num, Scalar, Type, Undefined, Word, from_unsigned, mix, to_float};
 
 /// An expression whose value is one word.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -68,13 +68,15 @@ pub enum Op {
     List(Vec<Scalar>),
     /// The length of a list whose items have this many columns.
     Length(usize),
+    /// Whether the items of a list keep to the range types within this type.
+    Admits(Type),
     /// A new id, from the salt of its place and a binding of these kinds.
     Fresh(u64, Vec<Scalar>),
     /// The branch that a `one_of` takes, or the number of branches for none. The weights follow the instant.
     Branch(u64, Vec<Scalar>),
 }
 wire!(enum Op: 0 Math(math, num), 1 Cast(from, to), 2 Compare(comparison, kind), 3 Not, 4 All, 5 Any, 6 Holds,
-    7 Select, 8 Fail(reason), 9 List(kinds), 10 Length(width), 11 Fresh(salt, kinds), 12 Branch(salt, kinds));
+    7 Select, 8 Fail(reason), 9 List(kinds), 10 Length(width), 11 Fresh(salt, kinds), 12 Branch(salt, kinds), 13 Admits(item));
 
 /// What an expression needs from the world that evaluates it.
 pub trait Context {
@@ -90,6 +92,9 @@ pub trait Context {
     fn list(&mut self, kinds: &[Scalar], words: &[Word]) -> Word;
     /// The number of words in a box.
     fn length(&self, handle: Word) -> usize;
+
+    /// Whether the items of a list keep to their range types.
+    fn admits(&self, item: &Type, list: Word) -> bool;
 
     /// The random number of one draw.
     fn draw(&self, salt: u64, now: Word, kinds: &[Scalar], binding: &[Word]) -> u64 {
@@ -177,6 +182,10 @@ impl Op {
                 operand(chosen, context)?
             }
             Op::Fail(reason) => return Err(*reason),
+            Op::Admits(item) => {
+                let list = operand(0, context)?;
+                context.admits(item, list).into()
+            }
             Op::Length(width) => {
                 let handle = operand(0, context)?;
                 from_unsigned((context.length(handle) / width.max(&1)) as u64)

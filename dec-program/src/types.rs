@@ -228,6 +228,21 @@ impl Sorts {
         self.layout(types).bounds
     }
 
+    /// The columns that hold lists whose items have limits, each with the type of those items.
+    pub fn bounded_lists<'a>(&self, types: impl IntoIterator<Item = &'a Type>) -> Vec<(usize, Type)> {
+        let has_limits = |item: &Type| !self.bounds([item]).is_empty() || !self.bounded_lists([item]).is_empty();
+        self.layout(types).lists.into_iter().filter(|(_, item)| has_limits(item)).collect()
+    }
+
+    /// Whether every item of a list keeps to its limits. `contents` opens a box.
+    pub fn admit<'a>(&self, item: &Type, list: Word, contents: &impl Fn(Word) -> &'a [Word]) -> bool {
+        let Layout { columns, bounds, lists, .. } = self.layout([item]);
+        contents(list).chunks(columns.len()).all(|row| {
+            bounds.iter().all(|bound| bound.admits(row))
+                && lists.iter().all(|(column, item)| self.admit(item, row[*column], contents))
+        })
+    }
+
     /// How many columns a type takes.
     pub fn width(&self, ty: &Type) -> usize {
         match ty {
@@ -263,6 +278,7 @@ impl Sorts {
 struct Layout {
     columns: Vec<Scalar>,
     bounds: Vec<Bound>,
+    lists: Vec<(usize, Type)>,
     tags: Vec<(usize, Word)>,
 }
 
@@ -274,7 +290,10 @@ impl Layout {
             Type::Bool => self.columns.push(Scalar::Bool),
             Type::Char => self.columns.push(Scalar::Char),
             Type::Text => self.columns.push(Scalar::Text),
-            Type::List(_) => self.columns.push(Scalar::List),
+            Type::List(item) => {
+                self.columns.push(Scalar::List);
+                self.lists.push((column, (**item).clone()));
+            }
             Type::Tuple(items) => items.iter().for_each(|item| self.add(sorts, item)),
             Type::Option(item) => {
                 self.columns.push(Scalar::Bool);

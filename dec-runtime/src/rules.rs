@@ -61,6 +61,7 @@ pub(crate) struct TableInfo {
     pub boxed: Vec<usize>,
     /// The limits that the game's writes must keep to.
     pub bounds: Vec<Bound>,
+    pub bounded_lists: Vec<(usize, Type)>,
     /// Whether its rows are the world's state, and do not follow from other tables.
     pub is_state: bool,
     /// Whether some law has an `after 0` effect on it.
@@ -149,6 +150,7 @@ impl Rules {
             shape,
             boxed: self.boxed_columns(&table.columns),
             bounds,
+            bounded_lists: self.program.sorts.bounded_lists(table.types()),
             is_state,
             whole_index: whole_index.unwrap_or(0),
             ..TableInfo::default()

@@ -278,3 +278,49 @@ fn an_item_that_a_list_has_twice_is_one_binding() {
     }
     worlds::<repeats::Domain>().for_each(|mut world| assert_eq!(tick(&mut world), "Summed(2, 8)@0"));
 }
+
+#[test]
+fn a_variable_that_every_side_of_an_or_binds_is_counted() {
+    declare! {
+        mod either;
+        relation A(u8);
+        relation B(u8);
+        fluent Total -> i32;
+        output event Counted(i32, i32);
+        A(1);
+        A(2);
+        B(2);
+        B(3);
+        at 0 => happens Counted(count { A(x) || B(x) }, count { A(x), x + 1 in 0..3 });
+        at 0 if A(x) || B(x) => Total += 1;
+    }
+    worlds::<either::Domain>()
+        .for_each(|mut world| assert_eq!(tick(&mut world), "Counted(3, 1)@0, Total: unset -> 3@1"));
+}
+
+#[test]
+fn range_types_hold_in_lists_casts_and_calls() {
+    declare! {
+        mod ranges;
+        type Level = 0..=10;
+        struct Gear { levels: Vec<Option<Level>> }
+        extern fn takes(Level) -> i32 = std::convert::identity;
+        extern fn gives(i32) -> Level = std::convert::identity;
+        input event Try(i32);
+        input event Store(i32);
+        input fluent Kit -> Vec<Gear>;
+        fluent Stored -> Vec<Gear>;
+        output event Passed(i32);
+        on Try(n) if (n as Level >= 0 || takes(n) >= 0 || gives(n) >= 0) => happens Passed(n);
+        on Store(n) => Stored = [Gear { levels: [Some(1), Some(n)] }];
+    }
+    for mut world in worlds::<ranges::Domain>() {
+        [10, 11].into_iter().for_each(|n| world.happens(ranges::Try(n)));
+        world.happens(ranges::Store(10));
+        assert_eq!(tick(&mut world), "Passed(10)@0, Stored: unset -> [Gear { levels: [Some(1), Some(10)] }]@1");
+        world.happens(ranges::Store(11));
+        assert_eq!(world.tick().unwrap_err().fault().kind(), dec_runtime::FaultKind::OutOfRange);
+        world.set(ranges::Kit, vec![ranges::Gear { levels: vec![None, Some(-1)] }]);
+        assert_eq!(world.tick().unwrap_err().fault().kind(), dec_runtime::FaultKind::BadInput);
+    }
+}

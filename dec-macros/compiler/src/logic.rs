@@ -1,6 +1,6 @@
 //! The core that every construct lowers to: a logic program over one instant, whose heads may be effects.
 
-use dec_program::{Change, Comparison, Expr, Fold, Op, Role, Scalar, SourceId, Table, TableId, Word};
+use dec_program::{Bound, Change, Comparison, Expr, Fold, Op, Role, Scalar, SourceId, Table, TableId, Type, Word};
 
 /// A position in [`Variables`]. Rules that come from one source rule share variables.
 pub(crate) type Var = u32;
@@ -121,6 +121,31 @@ pub(crate) fn all(mut tests: Vec<Expr>) -> Expr {
 
 pub(crate) fn not(test: Expr) -> Expr {
     Expr::Apply(Op::Not, vec![test])
+}
+
+/// The tests that `row` keeps to these bounds, and that those of these lists which it has keep to theirs.
+pub(crate) fn range_tests<'a>(
+    bounds: impl Iterator<Item = &'a Bound>,
+    lists: Vec<(usize, Type)>,
+    row: &[Term],
+    variables: &Variables,
+) -> Vec<Expr> {
+    let test = |comparison, column: usize, word| {
+        let kind = variables.kind(row[column]);
+        compare(comparison, kind, row[column].expr(), Expr::Const(word, kind))
+    };
+    let fits = |bound: &Bound| {
+        let within = all(vec![
+            test(Comparison::AtLeast, bound.column, bound.low),
+            test(Comparison::AtMost, bound.column, bound.high),
+        ]);
+        let unused = bound.tags.iter().map(|&(column, tag)| test(Comparison::NotEqual, column, tag));
+        if bound.tags.is_empty() { within } else { Expr::Apply(Op::Any, unused.chain([within]).collect()) }
+    };
+    let lists = lists
+        .into_iter()
+        .filter_map(|(column, item)| Some(Expr::Apply(Op::Admits(item), vec![row.get(column)?.expr()])));
+    bounds.map(fits).chain(lists).collect()
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -8,7 +8,7 @@ use dec_program::{Role, TableId, Word};
 use crate::Time;
 use crate::fault::Fault;
 use crate::rules::Rules;
-use crate::store::{Boxes, Store, with_width};
+use crate::store::{Boxes, RowId, Store, with_width};
 use crate::value::Reader;
 
 /// A change of one key, or an event. Its words are the key, the old value if any, and the new value if any.
@@ -85,27 +85,32 @@ impl Record {
         self.rejected.truncate(mark.rejected);
     }
 
-    /// Adds changes of one table at the present instant: each a row, its old value, and whether it is visible.
+    /// Adds changes of one table at the present instant: each a row, with its position in the log if it has a past.
     #[inline]
-    pub(super) fn add_changes<'a>(
+    pub(super) fn add_changes(
         &mut self,
         store: &Store,
         table: TableId,
-        changes: impl Iterator<Item = (&'a [Word], Option<&'a [Word]>, bool)>,
+        rows: impl Iterator<Item = (RowId, Option<usize>)>,
     ) {
-        let (shape, first) = (&store.rules.tables[table].shape, self.changes.len());
+        let (shape, first, at) = (&store.rules.tables[table].shape, self.changes.len(), store.now);
         let (words, entries) = (&mut self.words, &mut self.changes);
-        with_width!(shape.key_width, |key_width| with_width!(shape.width - key_width, |width| for (row, old, has) in
-            changes
-        {
-            entries.push(Entry { at: store.now, table: table as u32, had: old.is_some(), has, start: words.len() });
-            words.extend_from_slice(&row[..key_width]);
-            if let Some(old) = old {
-                words.extend_from_slice(&old[..width]);
-            }
-            if has {
-                words.extend_from_slice(&row[key_width..key_width + width]);
-            }
+        with_width!(shape.key_width, |key_width| with_width!(shape.width - key_width, |width| {
+            store.tables[table].describe(
+                width,
+                rows,
+                #[inline(always)]
+                |row, old, has| {
+                    entries.push(Entry { at, table: table as u32, had: old.is_some(), has, start: words.len() });
+                    words.extend_from_slice(&row[..key_width]);
+                    if let Some(old) = old {
+                        words.extend_from_slice(&old[..width]);
+                    }
+                    if has {
+                        words.extend_from_slice(&row[key_width..key_width + width]);
+                    }
+                },
+            );
         }));
         import_boxes(&self.changes[first..], &mut self.words, &mut self.boxes, store);
     }

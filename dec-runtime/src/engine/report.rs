@@ -119,12 +119,8 @@ impl Reporter {
                 store.rules.compare(id, 0, table.key(row(a)), table.key(row(b)), &store.boxes)
             });
         }
-        let old = |pair: u64| if pair as u32 == NOT_LOGGED { None } else { table.logged(pair as u32 as usize).value };
-        record.add_changes(
-            store,
-            id,
-            self.rows.iter().map(|&pair| (table.row(row(pair)), old(pair), table.is_visible(row(pair)))),
-        );
+        let position = |pair: u64| (pair as u32 != NOT_LOGGED).then_some(pair as u32 as usize);
+        record.add_changes(store, id, self.rows.iter().map(|&pair| (row(pair), position(pair))));
         // A momentary fluent that has ended is no news, but the instant differed from the one before.
         !self.rows.is_empty() || (is_momentary && table.log_len() > 0)
     }

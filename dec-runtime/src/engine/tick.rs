@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dec_program::{Alarm, Role, TableId, Word};
+use dec_program::{Alarm, Context, Role, TableId, Word};
 
 use super::evaluator::Backend;
 use super::report::Moment;
@@ -64,7 +64,11 @@ impl Engine {
             let imported = (!info.boxed.is_empty()).then(|| queue.import_row(input, rules, &mut work.store.boxes));
             let row = imported.as_deref().unwrap_or_else(|| queue.row(input));
             let is_whole = matches!(input.action, Action::Happen | Action::Set);
-            if input.has_nan || (is_whole && !info.bounds.iter().all(|bound| bound.admits(row))) {
+            let fits = || {
+                info.bounds.iter().all(|bound| bound.admits(row))
+                    && info.bounded_lists.iter().all(|(column, item)| work.store.admits(item, row[*column]))
+            };
+            if input.has_nan || (is_whole && !fits()) {
                 work.trouble.faults.push(Fault::bad_input(work.store, (input.table, row), input.has_nan));
                 // A lenient world leaves the key as it is.
                 keep(&mut work, inbox, row, is_syncing);

@@ -3,7 +3,7 @@
 use dec_program::{TableId, Trigger, Word};
 
 use super::Run;
-use crate::store::{Flag, RowId, same, with_width};
+use crate::store::{Flag, RowId, Table, same, with_width};
 
 /// The changes that wait for one table. Their rows are flagged meanwhile.
 #[derive(Clone, Default)]
@@ -27,42 +27,79 @@ impl Batches {
         Batches { tables: vec![Batch::default(); tables], listed: Vec::new() }
     }
 
+    fn list(&mut self, id: TableId) {
+        if !std::mem::replace(&mut self.tables[id].is_listed, true) {
+            self.listed.push(id);
+        }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.listed.is_empty()
     }
 }
 
-impl Run<'_, '_> {
-    /// Gives a row this value, or hides it, by the next [`Run::flush`] at the latest. The table has been touched.
+impl Batch {
+    /// Notes the change, or makes it if no view can tell. Returns whether it has to wait.
     #[inline(always)]
-    pub(super) fn assign(&mut self, id: TableId, row: RowId, value: Option<&[Word]>) {
-        if self.work.store.tables[id].has(row, Flag::Waiting) {
-            self.flush();
-        }
-        let (table, batch) = (&mut self.work.store.tables[id], &mut self.native.batches.tables[id]);
-        let info = &self.work.rules.tables[id];
+    fn add(&mut self, table: &mut Table, reads_values: bool, row: RowId, value: Option<&[Word]>) -> bool {
         match (table.value(row), value) {
-            (None, None) => return table.discard(row),
-            (Some(old), Some(value)) if same(old, value) => return,
-            (Some(_), Some(value)) if !info.triggers.reads_values => return table.set_value(row, value),
-            (Some(_), Some(value)) => {
-                batch.changing.push(row);
-                with_width!(value.len(), |width| batch.values.extend_from_slice(&value[..width]));
+            (Some(old), Some(value)) if same(old, value) => return false,
+            (None, None) => {
+                table.discard(row);
+                return false;
             }
-            (Some(_), None) => batch.going.push(row),
+            (Some(_), Some(value)) if !reads_values => {
+                table.set_value(row, value);
+                return false;
+            }
+            (Some(_), Some(value)) => {
+                self.changing.push(row);
+                with_width!(value.len(), |width| self.values.extend_from_slice(&value[..width]));
+            }
+            (Some(_), None) => self.going.push(row),
             (None, Some(value)) => {
                 if !value.is_empty() {
                     table.set_value(row, value);
                 }
-                batch.coming.push(row);
+                self.coming.push(row);
             }
         }
         table.flag(row, Flag::Waiting, true);
-        if info.triggers.needs_single_rows || info.is_recursive {
-            self.apply(id);
-        } else if !std::mem::replace(&mut batch.is_listed, true) {
-            self.native.batches.listed.push(id);
+        true
+    }
+}
+
+impl Run<'_, '_> {
+    /// Gives a row this value, or hides it, by the next [`Run::flush`] at the latest. The table has been touched.
+    #[inline]
+    pub(super) fn assign(&mut self, id: TableId, row: RowId, value: Option<&[Word]>) {
+        if self.work.store.tables[id].has(row, Flag::Waiting) {
+            self.flush();
         }
+        let (table, info) = (&mut self.work.store.tables[id], &self.work.rules.tables[id]);
+        if self.native.batches.tables[id].add(table, info.triggers.reads_values, row, value) {
+            if self.takes_batches(id) { self.native.batches.list(id) } else { self.apply(id) }
+        }
+    }
+
+    pub(super) fn takes_batches(&self, id: TableId) -> bool {
+        let info = &self.work.rules.tables[id];
+        !info.triggers.needs_single_rows && !info.is_recursive
+    }
+
+    /// [`Run::assign`] for as many rows as `next` gives, of a table that takes batches. None of them is waiting.
+    #[inline(always)]
+    pub(super) fn assign_all<'v>(
+        &mut self,
+        id: TableId,
+        mut next: impl FnMut(&mut Table) -> Option<(RowId, Option<&'v [Word]>)>,
+    ) {
+        let (table, batch) = (&mut self.work.store.tables[id], &mut self.native.batches.tables[id]);
+        let reads_values = self.work.rules.tables[id].triggers.reads_values;
+        while let Some((row, value)) = next(table) {
+            batch.add(table, reads_values, row, value);
+        }
+        self.native.batches.list(id);
     }
 
     pub(super) fn flush(&mut self) {

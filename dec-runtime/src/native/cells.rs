@@ -74,7 +74,7 @@ impl Cells {
 
 impl Sheet {
     /// The position of the row's cell, and whether it is new.
-    #[inline]
+    #[inline(always)]
     fn cell(&mut self, when: When, table: &mut Table, row: RowId) -> (usize, bool) {
         let shift = when as usize * CELL_BITS;
         if let Some(cell) = ((table.number(row) >> shift) as usize & ((1 << CELL_BITS) - 1)).checked_sub(1) {
@@ -85,11 +85,11 @@ impl Sheet {
         (self.cells.len() - 1, true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, cell: usize, change: Change, source: usize, value: impl Iterator<Item = Word>) {
         let previous = std::mem::replace(&mut self.cells[cell].last, self.links.len() as u32);
         self.links.push(Link { previous, source: source as u32, value: self.words.len() as u32, change });
-        self.words.extend(value);
+        value.for_each(|word| self.words.push(word));
     }
 
     #[inline]
@@ -102,6 +102,14 @@ impl Sheet {
         let links =
             std::iter::successors(self.links.get(cell.last as usize), |link| self.links.get(link.previous as usize));
         links.map(|link| Effect { change: link.change, source: link.source as usize, value: self.words_at(link.value) })
+    }
+
+    /// The new value, if the cell's one effect sets or clears it. That is most cells, and they need no weighing.
+    #[inline(always)]
+    fn lone_write(&self, cell: &Cell) -> Option<Option<&[Word]>> {
+        let link =
+            self.links.get(cell.last as usize).filter(|link| link.previous == NONE && !link.change.verb.adds())?;
+        Some((link.change.verb == Verb::Set).then(|| self.words_at(link.value)))
     }
 
     fn earlier(&self, cell: &Cell) -> Option<&[Word]> {
@@ -189,20 +197,14 @@ impl Run<'_, '_> {
         }
     }
 
-    /// What a cell comes to. A key with one effect, which is most keys, needs no weighing.
-    #[inline(always)]
+    /// What a cell comes to.
+    #[inline]
     fn outcome<'s>(&mut self, when: When, id: TableId, sheet: &'s Sheet, cell: &Cell) -> Outcome<'s> {
-        match sheet.links.get(cell.last as usize) {
-            Some(link) if link.previous == NONE && link.change.verb == Verb::Set => {
-                Outcome::Set(sheet.words_at(link.value))
-            }
-            Some(link) if link.previous == NONE && link.change.verb == Verb::Clear => Outcome::Clear,
-            _ => {
-                let old =
-                    if when == When::Now { sheet.earlier(cell) } else { self.work.store.tables[id].value(cell.row) };
-                resolve(self.work.store, id, old, sheet.effects(cell), &mut self.native.terms)
-            }
+        if let Some(value) = sheet.lone_write(cell) {
+            return value.map_or(Outcome::Clear, Outcome::Set);
         }
+        let old = if when == When::Now { sheet.earlier(cell) } else { self.work.store.tables[id].value(cell.row) };
+        resolve(self.work.store, id, old, sheet.effects(cell), &mut self.native.terms)
     }
 
     /// Gives the key the value that the effects so far on the present instant come to.
@@ -277,7 +279,21 @@ impl Run<'_, '_> {
             let mut sheet = self.take_sheet(When::Next, id);
             let is_revisable = self.work.store.now > 0
                 && matches!(self.work.rules.program.tables[id].role, Role::Stored { revisable: true, .. });
-            for (position, cell) in sheet.cells.iter().enumerate() {
+            let mut cells = sheet.cells.iter().enumerate().peekable();
+            loop {
+                if !is_revisable && self.takes_batches(id) {
+                    self.assign_all(
+                        id,
+                        #[inline(always)]
+                        |table| {
+                            let value = sheet.lone_write(cells.peek()?.1)?;
+                            let (position, cell) = cells.next()?;
+                            table.add_to_number(cell.row, -((position as i64 + 1) << CELL_BITS));
+                            Some((cell.row, value))
+                        },
+                    );
+                }
+                let Some((position, cell)) = cells.next() else { break };
                 if is_revisable {
                     self.keep_for_revision(id, &sheet, cell);
                 }

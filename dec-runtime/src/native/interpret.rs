@@ -101,12 +101,16 @@ impl Run<'_, '_> {
                 },
                 Step::Absent(read) => self.keep_absent(lanes, read),
                 Step::Maybe(read, found) => {
-                    for register in read.matcher.loads.iter().map(|(_, register)| register).chain([found]) {
-                        lanes.iter().for_each(|lane| self.native.registers.set(lanes.column(*register), lane, 0));
-                    }
-                    let mut present = *lanes;
+                    let (mut present, found) = (*lanes, lanes.column(*found));
                     self.keep_present(&mut present, read);
-                    present.iter().for_each(|lane| self.native.registers.set(lanes.column(*found), lane, 1));
+                    let registers = &mut self.native.registers;
+                    lanes.iter().for_each(|lane| registers.set(found, lane, 0));
+                    present.iter().for_each(|lane| registers.set(found, lane, 1));
+                    for column in read.matcher.loads.iter().map(|&(_, register)| lanes.column(register)) {
+                        lanes.iter().for_each(|lane| {
+                            registers.set(column, lane, registers.get(column, lane) * registers.get(found, lane))
+                        });
+                    }
                 }
                 Step::Compare(comparison, a, b) => {
                     let (registers, a, b) = (&self.native.registers, lanes.column(*a), lanes.column(*b));
@@ -320,13 +324,21 @@ impl Run<'_, '_> {
             return self.cause_each(plan, lanes, change, delay);
         }
         let (registers, table, mut rows) = (&self.native.registers, self.work.store.touch(head.table), [0; LANES]);
-        if table.key_width() == 1 {
-            let key = lanes.column(head.row[0]);
-            lanes.iter().for_each(|lane| rows[lane] = table.slot(|_| registers.get(key, lane)));
-        } else {
-            lanes
+        match head.row[..table.key_width()] {
+            [only] => {
+                let key = lanes.column(only);
+                lanes.iter().for_each(|lane| rows[lane] = table.slot(|_| registers.get(key, lane)));
+            }
+            [first, second] => {
+                let key = [lanes.column(first), lanes.column(second)];
+                for lane in lanes.iter() {
+                    let key = key.map(|column| registers.get(column, lane));
+                    rows[lane] = table.slot(|column| key[column % 2]);
+                }
+            }
+            _ => lanes
                 .iter()
-                .for_each(|lane| rows[lane] = table.slot(|column| registers.read(lanes, head.row[column], lane)));
+                .for_each(|lane| rows[lane] = table.slot(|column| registers.read(lanes, head.row[column], lane))),
         }
         match (head.effect, &self.work.rules.program.tables[head.table].role) {
             (Some((change, delay)), _) => self.cause(plan, lanes, &rows, change, delay),

@@ -13,6 +13,8 @@ use crate::store::{Flag, RowId};
 
 /// A recursive row's grounded derivations, and its age.
 pub(crate) const RECURSION_WORDS: usize = 2;
+/// The steps that it costs to start a plan, which is most of the work where each row leads to just one more.
+const LONE_RUN: i64 = 10;
 const GROUNDED: usize = 0;
 pub(super) const AGE: usize = 1;
 
@@ -119,25 +121,21 @@ impl Run<'_, '_> {
         let (id, sign) = (plan.head.table, self.native.sign);
         let (table, is_recursive) = (&mut self.work.store.tables[id], self.work.rules.tables[id].is_recursive);
         let mut dirty = *lanes;
-        dirty.retain(|lane| {
-            let row = rows[lane];
-            let (mut support, is_visible) = (table.add_to_number(row, sign), table.is_visible(row));
-            if is_recursive && is_visible {
-                let youngest = plan
-                    .ages
-                    .iter()
-                    .map(|&register| self.native.registers.read(lanes, register, lane))
-                    .max()
-                    .unwrap_or(0);
+        if !is_recursive {
+            dirty.retain(|lane| table.count(rows[lane], sign));
+        } else {
+            dirty.retain(|lane| {
+                let (row, is_dirty) = (rows[lane], table.count(rows[lane], sign));
+                if !table.is_visible(row) {
+                    return is_dirty;
+                }
+                let youngest =
+                    plan.ages.iter().map(|&register| self.native.registers.read(lanes, register, lane)).max();
                 let extra = table.extra(row);
-                extra[GROUNDED] += if youngest < extra[AGE] { sign } else { 0 };
-                support = extra[GROUNDED];
-            }
-            let is_dirty = (is_visible == (support == 0)) | table.has(row, Flag::Waiting);
-            let is_marked = table.has(row, Flag::Marked);
-            table.flag(row, Flag::Marked, is_dirty | is_marked);
-            is_dirty & !is_marked
-        });
+                extra[GROUNDED] += if youngest.unwrap_or(0) < extra[AGE] { sign } else { 0 };
+                is_dirty || (extra[GROUNDED] == 0 && !table.flag(row, Flag::Marked, true))
+            });
+        }
         if dirty.len() > 0 {
             self.native.worklist.at(plan.stratum).dirty.extend(dirty.iter().map(|lane| (id as u32, rows[lane])));
         }
@@ -224,6 +222,7 @@ impl Run<'_, '_> {
             table.discard(row);
         } else if !table.is_visible(row) {
             self.native.age += 1;
+            self.work.trouble.fuel -= LONE_RUN.min(self.work.trouble.fuel.max(0));
             table.extra(row)[..RECURSION_WORDS].copy_from_slice(&[derivations, self.native.age]);
             self.assign(id, row, Some(&[]));
         }
@@ -243,6 +242,7 @@ impl Run<'_, '_> {
             }
             firings.clear();
             self.native.sign = 1;
+            self.work.trouble.fuel -= LONE_RUN.min(self.work.trouble.fuel.max(0));
             self.run(plan, &rows);
         }
         self.native.worklist.running = rows;

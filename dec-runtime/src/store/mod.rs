@@ -8,7 +8,7 @@ mod table;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use dec_program::{Context, Scalar, TableId, Word};
+use dec_program::{Context, Scalar, TableId, Type, Word};
 
 pub(crate) use boxes::Boxes;
 pub(crate) use rows::{RowId, hash_words};
@@ -149,6 +149,10 @@ impl Context for Store {
 
     fn list(&mut self, kinds: &[Scalar], words: &[Word]) -> Word {
         self.boxes.intern(words, |position| self.rules.is_boxed(kinds[position]))
+    }
+
+    fn admits(&self, item: &Type, list: Word) -> bool {
+        self.rules.program.sorts.admit(item, list, &|handle| self.boxes.contents(handle))
     }
 
     fn length(&self, handle: Word) -> usize {

@@ -67,7 +67,7 @@ impl Rows {
             layout: Layout::Hashed,
             hashed: HashTable::new(),
             free: Vec::new(),
-            patience: 4,
+            patience: 2,
             dense_from: 0,
             sorted_at: 256,
         };
@@ -112,6 +112,11 @@ impl Rows {
             Layout::Line(axis) => {
                 let offset = key(0).wrapping_sub(axis.first) as u64;
                 (offset < axis.length).then_some(offset as RowId)
+            }
+            Layout::Grid([outer, inner, ..]) if self.key_width == 2 => {
+                let offsets = (key(0).wrapping_sub(outer.first) as u64, key(1).wrapping_sub(inner.first) as u64);
+                (offsets.0 < outer.length && offsets.1 < inner.length)
+                    .then(|| (offsets.0 * inner.length + offsets.1) as RowId)
             }
             Layout::Grid(axes) => {
                 let mut slot = 0;

@@ -230,6 +230,18 @@ impl Table {
         *flags >> FLAG_BITS
     }
 
+    /// Adds to a row's count of derivations. If its visibility may no longer match that, and it was not marked, this
+    /// marks it and returns true.
+    #[inline(always)]
+    pub fn count(&mut self, row: RowId, amount: i64) -> bool {
+        let flags = self.flags_mut(row);
+        let counted = *flags + (amount << FLAG_BITS);
+        let is_dirty =
+            ((counted & VISIBLE != 0) == (counted >> FLAG_BITS == 0)) | (counted & Flag::Waiting as Word != 0);
+        *flags = counted | (Word::from(is_dirty) * Flag::Marked as Word);
+        is_dirty & (counted & Flag::Marked as Word == 0)
+    }
+
     /// The visible row with this key.
     #[inline(always)]
     pub fn get(&self, key: impl Fn(usize) -> Word) -> Option<RowId> {
@@ -366,6 +378,23 @@ impl Table {
                 visit((entry[0] >> 1) as RowId, position);
             }
         });
+    }
+
+    /// Calls `visit` with each row's words, its old value, and whether it is visible. A row is given with its position
+    /// in the log, or with none if it counts as new.
+    #[inline(always)]
+    pub fn describe(
+        &self,
+        width: usize,
+        rows: impl Iterator<Item = (RowId, Option<usize>)>,
+        mut visit: impl FnMut(&[Word], Option<&[Word]>, bool),
+    ) {
+        let (words, stride, log) = (self.rows.words.as_slice(), self.rows.stride, self.log.as_slice());
+        for (row, position) in rows {
+            let slot = &words[row as usize * stride..];
+            let entry = position.map(|position| &log[position * (1 + width)..][..=width]);
+            visit(&slot[1..], entry.filter(|entry| entry[0] & 1 != 0).map(|entry| &entry[1..]), slot[0] & VISIBLE != 0);
+        }
     }
 
     /// All the slots of a transient table, in each of which the row starts at word 1, and the distance between them.

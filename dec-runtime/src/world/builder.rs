@@ -35,7 +35,7 @@ impl<D: Domain> Builder<D> {
         self
     }
 
-    /// Sets how many steps one tick may take before it fails. A step is one row looked at or derived.
+    /// Sets how many steps one tick may take before it fails. A step is about one row looked at or derived.
     /// The default is 10,000,000.
     pub fn budget(mut self, steps: u64) -> Self {
         self.settings.budget = steps;

@@ -38,6 +38,12 @@ impl<T> Run<T> {
         self.frames[self.frames.len() / 2]
     }
 
+    /// One line of a table, with a bar that grows by one for each doubling of the median.
+    pub fn print(&self, name: &str, first: &Run<T>) {
+        let (median, bar) = (self.median(), "█".repeat(self.median().log2().max(0.0) as usize + 1));
+        println!("{name:24}{median:11.1}{:11.1}{:11.1}{:9.2}  {bar}", self.mean(), self.p99(), median / first.median());
+    }
+
     fn mean(&self) -> f64 {
         self.frames.iter().sum::<f64>() / self.frames.len() as f64
     }
@@ -61,16 +67,10 @@ pub fn compare<T: PartialEq + Debug>(title: &str, engines: &[Engine<'_, T>]) -> 
             }
         }
     }
-    println!("\n{title}\n{:32}{:>12}{:>12}{:>12}{:>12}", "", "median µs", "mean µs", "p99 µs", "ratio");
+    println!("\n{title}\n{:24}{:>11}{:>11}{:>11}{:>9}", "", "median µs", "mean µs", "p99 µs", "ratio");
     for (run, (name, _)) in best.iter().zip(engines) {
         assert_eq!(run.answer, best[0].answer, "{name} disagrees");
-        println!(
-            "{name:32}{:12.2}{:12.2}{:12.2}{:12.2}",
-            run.median(),
-            run.mean(),
-            run.p99(),
-            run.median() / best[0].median()
-        );
+        run.print(name, &best[0]);
     }
     best.swap_remove(0)
 }

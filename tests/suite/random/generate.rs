@@ -386,8 +386,8 @@ impl<'a> Author<'a> {
 
     /// A rule simple enough to apply often, so that the others have changes to work on.
     fn stirring(&mut self, predicate: &Predicate) -> Option<Rule> {
-        self.bound.clear();
         let is_derived = predicate.kind == "derived fluent";
+        (self.bound, self.is_law) = (Vec::new(), !is_derived);
         let source = self.some(|other| if is_derived { other.is_stored() } else { other.kind == "input event" });
         let atom = source.with(source.arguments.iter().map(|&ty| self.bind(ty)).collect());
         let (opening, conditions, closing) = match (is_derived, predicate.value) {

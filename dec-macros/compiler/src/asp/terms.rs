@@ -103,6 +103,7 @@ impl Operators {
                 Op::Select => "select".into(),
                 Op::Fail(reason) => format!("fail_{}", reason.name()),
                 Op::List(_) => "list".into(),
+                Op::Admits(_) => "admits".into(),
                 Op::Length(_) => "length".into(),
                 Op::Fresh(..) => "fresh".into(),
                 Op::Branch(..) => "branch".into(),

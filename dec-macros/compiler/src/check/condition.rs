@@ -129,6 +129,17 @@ impl Checker<'_> {
             ExprKind::Binary(Operator::Or, ..) => self.disjunction(expr),
             ExprKind::Binary(Operator::Compare(Comparison::Equal), a, b) => self.equation(a, b),
             ExprKind::Let(pattern, value) => {
+                let read = self.variables_in(value, true);
+                if let Some(name) = self
+                    .variables_in(pattern, true)
+                    .into_iter()
+                    .find(|name| read.iter().any(|other| other.text == name.text))
+                {
+                    let error = Diagnostic::error(name.span, format!("`let` cannot give `{}` a new value", name.text));
+                    return self.fail(
+                        error.help("a variable has one value throughout its rule: give the new one another name"),
+                    );
+                }
                 self.value(value, self.hint(pattern).as_ref()).and_then(|value| self.match_value(pattern, value))
             }
             ExprKind::In(pattern, source) => self.membership(pattern, source),

@@ -102,6 +102,10 @@ impl Checker<'_> {
             return Ok((Code::Const(from_float(whole as f64), kind), Num::F64));
         }
         let value = self.value(written, Some(&Type::Num(Num::F64)))?;
+        if self.declarations.number(&value.ty).is_some_and(|num| !num.is_float()) {
+            let error = Diagnostic::error(written.span, "a weight is a float, and this is an integer");
+            return self.fail(error.help("divide floats, as in `1.0 / 3.0` or `luck as f64 / 100.0`"));
+        }
         // An `f32` is stored as the `f64` of the same value, so it needs no conversion.
         let num = if value.ty == Type::Num(Num::F32) { Num::F32 } else { Num::F64 };
         self.require_type(written, &value.ty, &Type::Num(num))?;

@@ -8,7 +8,7 @@ use super::names::{AtomSyntax, no_field};
 use super::pattern::Mode;
 use super::scope::{Checker, Failure, Outcome, Place, Value};
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Atom, Literal, Term, all, compare, not, select};
+use crate::logic::{Atom, Literal, Term, all, compare, not, range_tests, select};
 use crate::parse::ast::{self, Arguments, Expr, ExprKind, Name, Operator, Path};
 use crate::tokens::Span;
 
@@ -154,15 +154,30 @@ impl Checker<'_> {
     fn call(&mut self, function: usize, name: &Name, written: &Arguments) -> Outcome<Value> {
         let declared = &self.declarations.functions[function].1;
         let arguments = self.arguments(name, &declared.arguments, written, false)?;
-        let arguments = self
+        let arguments: Vec<Term> = self
             .field_values(name, &arguments, &declared.arguments)?
             .into_iter()
             .flat_map(|value| self.terms(value))
             .collect();
+        declared.arguments.iter().fold(arguments.as_slice(), |rest, field| self.keep_in_range(&field.ty, rest));
         let results = self.temporaries("", &declared.result);
-        let value = Value::of_terms(&declared.result, &results);
-        self.emit(Literal::Call { function, arguments, results });
-        Ok(value)
+        self.emit(Literal::Call { function, arguments, results: results.clone() });
+        self.keep_in_range(&declared.result, &results);
+        Ok(Value::of_terms(&declared.result, &results))
+    }
+
+    /// Makes it an overflow if the value at the front of `terms` is outside its range types. Returns the other terms.
+    fn keep_in_range<'t>(&mut self, ty: &Type, terms: &'t [Term]) -> &'t [Term] {
+        let (sorts, (own, rest)) = (&self.declarations.sorts, terms.split_at(self.declarations.width(ty)));
+        let tests = range_tests(sorts.bounds([ty]).iter(), sorts.bounded_lists([ty]), own, &self.pools.variables);
+        if !tests.is_empty() {
+            self.emit(Literal::test(select(
+                all(tests),
+                Term::TRUE.expr(),
+                Code::Apply(Op::Fail(Undefined::Overflow), Vec::new()),
+            )));
+        }
+        rest
     }
 
     fn fresh(&mut self, span: Span) -> Outcome<Value> {
@@ -352,6 +367,14 @@ impl Checker<'_> {
             matches!(declarations.columns(&value.ty)[..], [Scalar::Bool | Scalar::Char | Scalar::Tag(_)])
                 && !matches!(declarations.definition(&value.ty), Some(Definition::Struct(_)));
         match (declarations.number(&value.ty).or(counts_as_integer.then_some(Num::I64)), declarations.number(&target)) {
+            (Some(from), Some(to)) if declarations.definition(&target).is_some() => {
+                let terms = self.folded(Op::Cast(from, to), to, value.words, span).map(|value| self.terms(value))?;
+                self.check_range(inner, &target, &terms)?;
+                if terms[0].constant().is_none() {
+                    self.keep_in_range(&target, &terms);
+                }
+                Ok(Value::of_terms(&target, &terms))
+            }
             (Some(from), Some(to)) => self.folded(Op::Cast(from, to), to, value.words, span),
             _ if declarations.is_unknown(&target) => Err(Failure::Reported),
             _ => self.fail(

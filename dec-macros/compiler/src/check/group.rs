@@ -9,7 +9,7 @@ use crate::logic::{Literal, Term, select, vars_of};
 use crate::parse::ast::{Aggregate, Expr, ExprKind, Operator};
 
 impl Checker<'_> {
-    /// A variable that the rest of the rule shares must be bound already, or by every branch.
+    /// A variable that every branch binds is part of the rule's binding. Any other is its branch's own.
     pub(super) fn disjunction(&mut self, whole: &Expr) -> Outcome<()> {
         let mut written = vec![whole];
         while let ExprKind::Binary(Operator::Or, a, b) = &written[0].kind {
@@ -26,15 +26,13 @@ impl Checker<'_> {
         }
         let mut exported = Vec::new();
         for name in self.variables_in(whole, false) {
-            if self.lookup(&name.text).is_some() || !self.is_shared(&name.text, whole.span) {
-                continue;
-            }
             let own = |bindings: &[Binding]| bindings.iter().find(|binding| binding.name == name.text).cloned();
-            let each: Vec<Binding> = branches
-                .iter()
-                .map(|(_, bindings)| own(bindings))
-                .collect::<Option<_>>()
-                .ok_or_else(|| Failure::Unbound(name.clone()))?;
+            let each: Vec<Binding> = match branches.iter().map(|(_, bindings)| own(bindings)).collect() {
+                _ if self.lookup(&name.text).is_some() => continue,
+                Some(each) => each,
+                None if self.is_shared(&name.text, whole.span) => return Err(Failure::Unbound(name.clone())),
+                None => continue,
+            };
             let terms = self.bind(&name.text, &each[0].ty);
             for (binding, (conditions, _)) in each.iter().zip(&mut branches) {
                 if !self.declarations.same(&binding.ty, &each[0].ty) {

@@ -1,9 +1,9 @@
 //! Keeps the rows that rules write within their range types.
 
-use dec_program::{AlarmKind, Bound, Comparison, Expr, Num, Op, Scalar, TableId};
+use dec_program::{AlarmKind, Bound, Num, Scalar, TableId};
 
 use super::Lowerer;
-use crate::logic::{Literal, Rule, Term, all, compare, not};
+use crate::logic::{Literal, Rule, Term, all, not, range_tests};
 
 impl Lowerer<'_> {
     /// Makes `rule` pass only rows that fit, and raises an alarm for the others. `row` has the first columns of `table`.
@@ -11,7 +11,13 @@ impl Lowerer<'_> {
         let bounds = self.bounds(table);
         let doubtful =
             bounds.iter().filter(|bound| bound.column < row.len() && !self.is_known_to_fit(rule, bound, row));
-        let tests: Vec<Expr> = doubtful.map(|bound| self.fits(bound, row)).collect();
+        let described = &self.logic.tables[table];
+        let lists = if described.columns.contains(&Scalar::List) {
+            self.declarations.sorts.bounded_lists(described.types())
+        } else {
+            Vec::new()
+        };
+        let tests = range_tests(doubtful, lists, row, &self.logic.variables);
         if tests.is_empty() {
             return;
         }
@@ -59,18 +65,5 @@ impl Lowerer<'_> {
             _ => false,
         };
         is_unused || term.constant().is_some_and(|word| range.contains(&word)) || rule.literals().any(vouches)
-    }
-
-    fn fits(&self, bound: &Bound, row: &[Term]) -> Expr {
-        let test = |comparison, column: usize, word| {
-            let kind = self.logic.variables.kind(row[column]);
-            compare(comparison, kind, row[column].expr(), Expr::Const(word, kind))
-        };
-        let within = all(vec![
-            test(Comparison::AtLeast, bound.column, bound.low),
-            test(Comparison::AtMost, bound.column, bound.high),
-        ]);
-        let unused = bound.tags.iter().map(|&(column, tag)| test(Comparison::NotEqual, column, tag));
-        if bound.tags.is_empty() { within } else { Expr::Apply(Op::Any, unused.chain([within]).collect()) }
     }
 }

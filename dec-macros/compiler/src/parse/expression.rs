@@ -55,13 +55,12 @@ impl Parser<'_> {
     /// An expression whose operators all bind at least as tightly as `weakest`.
     fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
         let start = self.span();
-        let mut left = self.cast()?;
-        if weakest <= COMPARISON && self.eat("in") {
-            let source = self.range()?;
-            left = self.node(start, ExprKind::In(left.into(), source.into()))?;
-        }
+        let mut left = self.membership(weakest)?;
         while let Some((operator, strength)) = operator(&self.token().text).filter(|(_, strength)| *strength >= weakest)
         {
+            if self.at_shift() {
+                break;
+            }
             if strength == COMPARISON && matches!(left.kind, ExprKind::Binary(Operator::Compare(_), ..)) {
                 return Err(Diagnostic::error(self.span(), "comparisons cannot be chained")
                     .help("write two conditions, as in `a < b, b < c`"));
@@ -70,7 +69,29 @@ impl Parser<'_> {
             let right = self.binary(strength + 1)?;
             left = self.node(start, ExprKind::Binary(operator, left.into(), right.into()))?;
         }
+        if self.at_shift() || ["&", "|", "^", "["].contains(&self.token().text.as_str()) {
+            let missing = if self.at("[") { "indexing" } else { "bit operators" };
+            let error = Diagnostic::error(self.span(), format!("rules have no {missing}"));
+            return Err(error.help("use an `extern fn`; between conditions, write `,` or `||`"));
+        }
         Ok(left)
+    }
+
+    fn at_shift(&self) -> bool {
+        (self.at("<") || self.at(">")) && self.ahead(1).text == self.token().text
+    }
+
+    /// A value, or `value in source`, which binds as a comparison does.
+    fn membership(&mut self, weakest: u8) -> Parsed<Expr> {
+        if weakest > COMPARISON {
+            return self.cast();
+        }
+        let value = self.binary(SUM)?;
+        if !self.eat("in") {
+            return Ok(value);
+        }
+        let source = self.range()?;
+        self.node(value.span, ExprKind::In(value.into(), source.into()))
     }
 
     /// `a..b`, `a..=b`, or just `a`.
@@ -163,6 +184,12 @@ impl Parser<'_> {
             "sum" => self.aggregate(Aggregate::Sum)?,
             "min" => self.aggregate(Aggregate::Min)?,
             "max" => self.aggregate(Aggregate::Max)?,
+            "if" | "match"
+                if self.position > 0
+                    && ["=", "==", "(", ","].contains(&self.tokens.all[self.position - 1].text.as_str()) =>
+            {
+                return Err(self.expected("a value").help("write one rule for each case, or use an `extern fn`"));
+            }
             "not" if self.ahead(1).text.starts_with(char::is_uppercase) => {
                 return Err(self.expected("a condition").help("negation is written `!`"));
             }

@@ -40,12 +40,7 @@ pub fn run() {
             let few = &inputs[..3];
             let clingo = dec(size, few, Evaluator::Clingo);
             assert_eq!(clingo.answer, dec(size, few, Evaluator::Native).answer);
-            println!(
-                "{:32}{:12.0}{:36.0}",
-                "dec on clingo (3 frames)",
-                clingo.median(),
-                clingo.median() / native.median()
-            );
+            clingo.print("dec on clingo", &native);
         }
     }
     println!(

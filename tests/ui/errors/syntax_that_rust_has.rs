@@ -1,0 +1,10 @@
+dec_runtime::declare! {
+    mod game;
+    fluent N -> i32;
+    at 0 => N = 1 << 4;
+    at 1 => N = 5 & 3;
+    at 2 => N = [1, 2][0];
+    at 3 => N = if true { 1 } else { 2 };
+}
+
+fn main() {}
