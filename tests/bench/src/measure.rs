@@ -41,7 +41,12 @@ impl<T> Run<T> {
     /// One line of a table, with a bar that grows by one for each doubling of the median.
     pub fn print(&self, name: &str, first: &Run<T>) {
         let (median, bar) = (self.median(), "█".repeat(self.median().log2().max(0.0) as usize + 1));
-        println!("{name:24}{median:11.1}{:11.1}{:11.1}{:9.2}  {bar}", self.mean(), self.p99(), median / first.median());
+        println!(
+            "{name:24}{median:11.1}{:11.1}{:11.1} {:8.2}  {bar}",
+            self.mean(),
+            self.p99(),
+            median / first.median()
+        );
     }
 
     fn mean(&self) -> f64 {
