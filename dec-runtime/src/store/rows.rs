@@ -274,7 +274,11 @@ impl Rows {
         if self.hashed.len() < self.dense_from {
             return self.sort();
         }
-        let Some((layout, slots)) = self.dense_layout() else { return self.sort() };
+        let Some((layout, slots)) = self.dense_layout() else {
+            // Once keys have been seen scattered, a few that happen to lie close together prove nothing.
+            self.dense_from = self.dense_from.max(SPARE_SLOTS / 4);
+            return self.sort();
+        };
         let mut dense = Rows {
             words: vec![0; slots * self.stride],
             layout,
