@@ -7,13 +7,15 @@ mod expr;
 mod hash;
 mod plan;
 mod schema;
+pub mod search;
 mod show;
 mod types;
+mod values;
 mod wire;
 mod word;
 
 pub use arithmetic::{Math, Undefined, cast, total};
-pub use expr::{Comparison, Context, Expr, Op};
+pub use expr::{Comparison, Context, Expr, Odds, Op};
 pub use hash::{hash_text, mix};
 pub use plan::{Access, Head, Matcher, Plan, Plans, REGISTERS, Read, Register, Step, Trigger};
 pub use schema::{

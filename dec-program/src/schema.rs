@@ -33,8 +33,11 @@ pub struct Program {
     pub operators: Vec<(String, Op)>,
     /// How the native evaluator runs the rules.
     pub plans: Plans,
+    /// The searches, if the feature that runs them is on.
+    pub searches: Vec<crate::search::Search>,
 }
-wire!(struct Program: sorts, tables, files, sources, texts, facts, instants, periods, functions, operators, plans);
+wire!(struct Program: sorts, tables, files, sources, texts, facts, instants, periods, functions, operators, plans,
+    searches);
 
 impl Program {
     /// The bytes that the macro embeds.

@@ -33,7 +33,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The feature `clingo` adds a second [`Evaluator`], which needs cmake and a C++ compiler to build.
+//! The feature `clingo` adds search and a second [`Evaluator`]. It needs cmake and a C++ compiler to build.
 //! The feature `profile` lets a world measure the time and rows of each rule.
 
 #![forbid(unsafe_code)]
@@ -44,6 +44,8 @@ mod engine;
 mod fault;
 mod native;
 mod rules;
+#[cfg(feature = "clingo")]
+mod search;
 mod store;
 mod value;
 mod world;
@@ -51,7 +53,11 @@ mod world;
 pub use dec_macros::{Value, declare};
 pub use engine::Evaluator;
 pub use fault::{Fault, FaultKind, Location};
+#[cfg(feature = "clingo")]
+pub use search::{Counterexample, Flaw};
 pub use value::Value;
+#[cfg(feature = "clingo")]
+pub use world::search::{AnyEvents, Brain, Limits, Outcome, SearchError, Solution, Solutions, State};
 #[cfg(feature = "profile")]
 pub use world::profile::RuleCost;
 pub use world::{Builder, Change, Changes, Frame, Inputs, Narrative, TickError, World, kinds};
@@ -65,4 +71,5 @@ pub mod __private {
     pub use crate::engine::{Action, Engine, Failure, Item, Queue, Record, Settings};
     pub use crate::rules::{Call, ExternFunction, ExternType, Rules};
     pub use crate::value::{Reader, Writer};
+pub use crate::world::Question;
 }

@@ -73,6 +73,8 @@ pub(crate) struct TableInfo {
     /// The table with its part of the agenda, or with the items of its fold.
     pub companion: TableId,
     pub triggers: Triggers,
+/// The declared table whose inbox it is, or else itself.
+pub declared: TableId,
 }
 
 /// A domain that is ready to run.
@@ -128,7 +130,10 @@ impl Rules {
             special,
         };
         rules.tables = rules.program.tables.iter().map(|table| rules.describe(table)).collect();
-        rules.read_plans();
+        for (id, table) in rules.program.tables.iter().enumerate().rev() {
+rules.tables[table.inbox].declared = id;
+}
+rules.read_plans();
         rules.add_companions();
         rules
     }
@@ -217,7 +222,13 @@ impl Rules {
         self.tables.push(crate::engine::calendar_table());
     }
 
-    #[inline]
+    /// The table with its part of the agenda, if it has one.
+#[cfg(feature = "clingo")]
+pub(crate) fn pending(&self, table: TableId) -> Option<TableId> {
+Some(self.tables[table].companion).filter(|&companion| self.tables[companion].shape.is_keyed_by_time)
+}
+
+#[inline]
     pub(crate) fn is_boxed(&self, kind: Scalar) -> bool {
         match kind {
             Scalar::Text | Scalar::List => true,

@@ -16,8 +16,6 @@ pub const CONDITIONS: usize = 100;
 pub const WIDTH: usize = 256;
 /// Variables in a rule, counting each column and each intermediate value.
 pub const VARIABLES: usize = 1024;
-/// Values that `x in Sort` lists, for a struct or an enum with payloads.
-pub const ENUMERATION: usize = 65_536;
 /// Expressions checked for one rule. A condition is tried again while it waits for a variable.
 pub const CHECKS: usize = 100_000;
 /// Errors reported in one build.

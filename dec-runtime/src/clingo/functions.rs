@@ -111,9 +111,10 @@ impl<'a, 'w> Functions<'a, 'w> {
             ("pick", [_, _, key, _]) => {
                 let table = &self.work.rules.program.tables[raw(0)? as usize];
                 let Role::Fold(Fold::Pick(salt)) = table.role else { return None };
-                let draw = self.work.store.draw(salt, word(1)?, &table.columns[..table.key_width], &self.words(*key)?);
-                return Some(vec![Symbol::create_number(draw.checked_rem(raw(3)? as u64)? as i32)]);
-            }
+                let (now, key) = (word(1)?, self.words(*key)?);
+let rank = self.work.store.pick(salt, now, (&table.columns[..table.key_width], &key), raw(3)? as usize);
+return Some(vec![Symbol::create_number(rank as i32)]);
+}
             ("int" | "text", [constant]) if constant.symbol_type().ok()? == SymbolType::Number => raw(0)?.into(),
             ("int", [digits]) => digits.string().ok()?.parse().ok()?,
             ("unsigned", [digits]) => from_unsigned(digits.string().ok()?.parse().ok()?),

@@ -16,6 +16,7 @@ use crate::rules::Rules;
 use facts::Facts;
 use relevance::Statements;
 use solve::Answer;
+pub(crate) use solve::GLOBALS;
 
 /// An effect with its key and instant.
 #[derive(Clone)]

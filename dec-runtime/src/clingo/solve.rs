@@ -17,7 +17,7 @@ use crate::fault::{Fault, FaultKind};
 
 /// clingo 5.6 writes to globals when it makes a control, and keeps the handler of `@functions` in one while it grounds.
 /// So worlds must take turns.
-static GROUNDING: Mutex<()> = Mutex::new(());
+pub(crate) static GLOBALS: Mutex<()> = Mutex::new(());
 
 #[derive(Default)]
 pub(super) struct Answer {
@@ -100,7 +100,7 @@ impl ControlCtx for Hooks<'_, '_, '_> {
 }
 
 fn atoms(text: &str, facts: &str, functions: &RefCell<Functions<'_, '_>>) -> Result<Vec<Symbol>, Box<dyn Error>> {
-    let turn = GROUNDING.lock().unwrap_or_else(PoisonError::into_inner);
+    let turn = GLOBALS.lock().unwrap_or_else(PoisonError::into_inner);
     // Not `control_with_context`, which hands clingo a pointer to the context and then moves it.
     let mut control = clingo::control(vec!["--warn=none".to_owned(), "--models=2".to_owned()])?
         .register_control_context(Hooks { functions, nothing: Non });

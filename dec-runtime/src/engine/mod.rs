@@ -4,6 +4,8 @@ mod agenda;
 mod evaluator;
 mod inputs;
 mod record;
+#[cfg(feature = "clingo")]
+mod rehearsal;
 mod report;
 mod tick;
 
@@ -31,7 +33,7 @@ use crate::value::{Reader, Writer};
 pub const DEFAULT_BUDGET: u64 = 10_000_000;
 
 /// The clock stops here, so that the instant after it can still be named.
-const LAST_INSTANT: Time = Time::MAX - 1;
+pub(crate) const LAST_INSTANT: Time = Time::MAX - 1;
 
 /// How a world behaves.
 #[derive(Clone, Copy, Debug)]
@@ -72,8 +74,8 @@ pub struct Engine {
     pub queue: Queue,
     /// Scratch for inputs that are queued all at once.
     pub(crate) staging: Queue,
-    store: Store,
-    agenda: Agenda,
+    pub(crate) store: Store,
+agenda: Agenda,
     backend: Backend,
     trouble: Trouble,
     undo: Undo,
@@ -85,6 +87,9 @@ pub struct Engine {
     quiet: u8,
     /// The broken `never` rules and other alarms that a lenient world has listed and that still stand.
     standing_faults: Vec<Details>,
+/// The groundings of earlier searches, which copies of the world share.
+#[cfg(feature = "clingo")]
+pub(crate) groundings: Arc<crate::search::Cache>,
 }
 
 #[derive(Clone)]
@@ -115,6 +120,8 @@ impl Engine {
             condition: Condition::Unborn(level.into()),
             quiet: 0,
             standing_faults: Vec::new(),
+#[cfg(feature = "clingo")]
+groundings: Arc::default(),
         };
         let fault = engine.recover(rules).err();
         (engine, fault)
@@ -156,20 +163,26 @@ impl Engine {
         until: Time,
     ) -> Result<Arc<Record>, Box<Failure>> {
         self.recording(|engine, record| {
-            for (&at, inputs) in narrative.range(..=until) {
-                if at < engine.now() {
-                    return Err(engine.bad_time(format!("the narrative has an input at instant {at}, which is past")));
-                }
-                engine.run_until(at, record)?;
-                engine.queue.append(inputs, &engine.rules);
-            }
-            engine.run_until(until.saturating_add(1), record)?;
+            engine.narrate(narrative, until, record)?;
+engine.run_until(until.saturating_add(1), record)?;
             record.changes.retain(|entry| entry.at <= until);
             Ok(())
         })
     }
 
-    fn bad_time(&self, message: String) -> Fault {
+    /// Runs up to the last input of the narrative that is not after `until`, and sends it.
+fn narrate(&mut self, narrative: &BTreeMap<Time, Queue>, until: Time, record: &mut Record) -> Result<(), Fault> {
+for (&at, inputs) in narrative.range(..=until) {
+if at < self.now() {
+return Err(self.bad_time(format!("the narrative has an input at instant {at}, which is past")));
+}
+self.run_until(at, record)?;
+self.queue.append(inputs, &self.rules);
+}
+Ok(())
+}
+
+fn bad_time(&self, message: String) -> Fault {
         Fault::new(&self.store, self.now(), FaultKind::BadInput, (String::new(), message), [])
     }
 
@@ -194,7 +207,7 @@ impl Engine {
         while self.now() < target {
             match self.next_busy_instant() {
                 busy if busy > self.now() => self.store.now = busy.min(target),
-                _ => self.tick(&rules, record)?,
+                _ => self.tick(&rules, record, &mut |_| {})?,
             }
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dec_program::{Alarm, Context, Role, TableId, Word};
+use dec_program::{Alarm, Role, TableId, Word};
 
 use super::evaluator::Backend;
 use super::report::Moment;
@@ -12,25 +12,23 @@ use crate::rules::Rules;
 use crate::store::{Flag, Store};
 
 impl Engine {
-    fn parts<'a>(&'a mut self, rules: &'a Rules) -> (&'a mut Backend, Work<'a>) {
+    pub(super) fn parts<'a>(&'a mut self, rules: &'a Rules) -> (&'a mut Backend, Work<'a>) {
         (
             &mut self.backend,
             Work { rules, store: &mut self.store, agenda: &mut self.agenda, trouble: &mut self.trouble },
         )
     }
 
-    pub(super) fn tick(&mut self, rules: &Arc<Rules>, record: &mut Record) -> Result<(), Fault> {
+    /// `watch` sees the instant once it has settled.
+pub(super) fn tick(&mut self, rules: &Arc<Rules>, record: &mut Record, watch: &mut dyn FnMut(&mut Store)) -> Result<(), Fault> {
         self.recover(rules)?;
         let (now, mark) = (self.now(), record.mark());
         let birth_faults = std::mem::take(&mut self.trouble.faults);
-        self.trouble.reset(self.settings.budget);
-        self.store.busy = !self.queue.inputs.is_empty();
-
-        let queue = std::mem::take(&mut self.queue);
-        self.take_inputs(rules, &queue, |_| true);
-        self.queue = queue;
-        self.settle(rules);
-        let mut alarms = self.alarms(|_, _| true);
+        self.settle_instant(rules);
+if self.trouble.fatal.is_none() {
+watch(&mut self.store);
+}
+let mut alarms = self.alarms(|_, _| true);
         self.reporter.report(&mut self.store, record, if now == 0 { Moment::First } else { Moment::Settled });
         self.undo.save(&mut self.store, !self.backend.maintains_views());
         self.land(rules);
@@ -55,8 +53,19 @@ impl Engine {
         Ok(())
     }
 
-    /// Phase 1: applies the game's writes, and raises its events.
-    fn take_inputs(&mut self, rules: &Rules, queue: &Queue, is_wanted: impl Fn(TableId) -> bool) {
+    /// Phases 1 to 3.
+pub(super) fn settle_instant(&mut self, rules: &Rules) {
+self.trouble.reset(self.settings.budget);
+self.store.busy = !self.queue.inputs.is_empty();
+let queue = std::mem::take(&mut self.queue);
+self.take_inputs(rules, &queue, |_| true);
+self.queue = queue;
+self.settle(rules);
+self.store.forced.clear();
+}
+
+/// Phase 1: applies the game's writes, and raises its events.
+    pub(super) fn take_inputs(&mut self, rules: &Rules, queue: &Queue, is_wanted: impl Fn(TableId) -> bool) {
         let (backend, mut work) = self.parts(rules);
         let mut is_syncing = false;
         for input in queue.inputs.iter().filter(|input| is_wanted(input.table)) {
@@ -64,12 +73,8 @@ impl Engine {
             let imported = (!info.boxed.is_empty()).then(|| queue.import_row(input, rules, &mut work.store.boxes));
             let row = imported.as_deref().unwrap_or_else(|| queue.row(input));
             let is_whole = matches!(input.action, Action::Happen | Action::Set);
-            let fits = || {
-                info.bounds.iter().all(|bound| bound.admits(row))
-                    && info.bounded_lists.iter().all(|(column, item)| work.store.admits(item, row[*column]))
-            };
-            if input.has_nan || (is_whole && !fits()) {
-                work.trouble.faults.push(Fault::bad_input(work.store, (input.table, row), input.has_nan));
+            if input.has_nan || (is_whole && !work.store.admits_row(input.table, row)) {
+work.trouble.faults.push(Fault::bad_input(work.store, (input.table, row), input.has_nan));
                 // A lenient world leaves the key as it is.
                 keep(&mut work, inbox, row, is_syncing);
                 continue;
@@ -82,7 +87,8 @@ impl Engine {
                     backend.write(&mut work, inbox, key, Some(value));
                     keep(&mut work, inbox, key, is_syncing);
                 }
-                Action::BeginSync => is_syncing = true,
+                Action::Force => work.store.forced.push((row[0] as u64, row[1] as usize)),
+Action::BeginSync => is_syncing = true,
                 Action::EndSync => {
                     is_syncing = false;
                     remove_unmarked(backend, &mut work, inbox);

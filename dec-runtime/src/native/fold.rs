@@ -56,13 +56,21 @@ impl Run<'_, '_> {
         }
     }
 
-    fn fold(&mut self, id: TableId, group: RowId, fold: Fold) -> Option<RowBuffer> {
+    fn draw_rank(&mut self, id: TableId, group: RowId, salt: u64) -> usize {
+let (rules, store) = (self.work.rules, &mut *self.work.store);
+let key = RowBuffer::from_slice(store.tables[id].key(group));
+let count = store.tables[rules.tables[id].companion].list(BY_GROUP, &key).count();
+store.busy = true;
+store.pick(salt, store.now, (&rules.program.tables[id].columns[..key.len()], &key), count)
+}
+
+fn fold(&mut self, id: TableId, group: RowId, fold: Fold) -> Option<RowBuffer> {
         let with_flag = |sum: Option<Word>| Some(RowBuffer::from_slice(&[sum.is_some().into(), sum.unwrap_or(0)]));
-        let table = &mut self.work.store.tables[id];
-        match fold {
-            Fold::Count => return Some(RowBuffer::from_slice(&[Num::I32.word(table.number(group).into())?])),
+        let (table, mut rank) = (&mut self.work.store.tables[id], 0);
+match fold {
+Fold::Count => return Some(RowBuffer::from_slice(&[Num::I32.word(table.number(group).into())?])),
             Fold::Sum(num) if !num.is_float() => return with_flag(num.word(running_total(table, group))),
-            Fold::Pick(_) => self.work.store.busy = true,
+            Fold::Pick(salt) => rank = self.draw_rank(id, group, salt),
             _ => {}
         }
         let (rules, store) = (self.work.rules, &*self.work.store);
@@ -73,12 +81,10 @@ impl Run<'_, '_> {
         let chosen = match fold {
             Fold::Min => members.min_by(order),
             Fold::Max => members.max_by(order),
-            Fold::Pick(salt) => {
-                let ranked = &mut self.native.ranked;
+            Fold::Pick(_) => {
+let ranked = &mut self.native.ranked;
                 ranked.clear();
                 ranked.extend(members);
-                let draw = store.draw(salt, store.now, &rules.program.tables[id].columns[..key.len()], key);
-                let rank = (draw % ranked.len() as u64) as usize;
                 Some(*ranked.select_nth_unstable_by(rank, order).1)
             }
             Fold::Sum(num) => {

@@ -8,7 +8,7 @@ mod table;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use dec_program::{Context, Scalar, TableId, Type, Word};
+use dec_program::{Context, Odds, Scalar, TableId, Type, Word};
 
 pub(crate) use boxes::Boxes;
 pub(crate) use rows::{RowId, hash_words};
@@ -24,7 +24,9 @@ pub(crate) struct Store {
     pub boxes: Boxes,
     pub now: Time,
     pub seed: u64,
-    /// Whether the present instant has done anything that the next might not simply repeat.
+/// The draws of the present tick whose outcomes are given, by key.
+pub forced: Vec<(u64, usize)>,
+/// Whether the present instant has done anything that the next might not simply repeat.
     pub busy: bool,
     /// The tables written since the last [`Store::tidy`].
     pub touched: Vec<TableId>,
@@ -45,7 +47,7 @@ impl Store {
             boxes,
             now: 0,
             seed,
-            busy: false,
+            forced: Vec::new(), busy: false,
             touched: Vec::new(),
             standing: Vec::new(),
         }
@@ -90,7 +92,14 @@ impl Store {
         }
     }
 
-    /// Takes the tables that have become empty off the standing list.
+    /// Whether a whole row keeps to the range types of its table.
+#[inline]
+pub fn admits_row(&self, id: TableId, row: &[Word]) -> bool {
+let info = &self.rules.tables[id];
+info.bounds.iter().all(|bound| bound.admits(row)) && info.bounded_lists.iter().all(|(column, item)| self.admits(item, row[*column]))
+}
+
+/// Takes the tables that have become empty off the standing list.
     pub fn prune_standing(&mut self) {
         let tables = &mut self.tables;
         self.standing.retain(|&id| {
@@ -143,7 +152,13 @@ impl Context for Store {
         if self.rules.is_boxed(kind) { self.boxes.compare(a, b) } else { a.cmp(&b) }
     }
 
-    fn fingerprint(&self, kind: Scalar, word: Word) -> u64 {
+    fn forced(&mut self, salt: u64, kinds: &[Scalar], binding: &[Word], _: Odds<'_>) -> Option<usize> {
+self.forced.first()?;
+let key = self.draw_key(salt, kinds, binding);
+self.forced.iter().find(|(own, _)| *own == key).map(|(_, outcome)| *outcome)
+}
+
+fn fingerprint(&self, kind: Scalar, word: Word) -> u64 {
         if self.rules.is_boxed(kind) { self.boxes.fingerprint(word) } else { word as u64 }
     }
 

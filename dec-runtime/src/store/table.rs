@@ -294,8 +294,9 @@ impl Table {
         (0..self.slots()).filter(|&row| self.is_visible(row))
     }
 
-    #[inline(always)]
-    pub(super) fn show(&mut self, row: RowId) {
+    /// A table of a store goes through [`super::Store::show`].
+#[inline(always)]
+    pub fn show(&mut self, row: RowId) {
         self.record(row);
         *self.flags_mut(row) |= VISIBLE;
         self.len += 1;
@@ -410,7 +411,7 @@ impl Table {
         self.log.clear();
     }
 
-    pub(super) fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.rows.clear();
         self.len = 0;
         for index in &mut self.indexes {

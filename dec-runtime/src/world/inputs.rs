@@ -48,7 +48,7 @@ fn list<D: Domain>(queue: &Queue, formatter: &mut fmt::Formatter<'_>) -> fmt::Re
             Action::Happen | Action::Set => list.entry(&format_args!("{}", row())),
             Action::Remove => list.entry(&format_args!("remove {}", row())),
             Action::BeginSync => list.entry(&format_args!("sync {}", D::rules().program.tables[input.table].name)),
-            Action::EndSync => &mut list,
+            Action::EndSync | Action::Force => &mut list,
         };
     }
     list.finish()
@@ -65,7 +65,7 @@ impl<D: Domain> fmt::Debug for Inputs<D> {
 #[must_use]
 pub struct Narrative<D> {
     pub(super) inputs: BTreeMap<Time, Queue>,
-    domain: PhantomData<fn() -> D>,
+pub(super) domain: PhantomData<fn() -> D>,
 }
 
 impl<D: Domain> Narrative<D> {

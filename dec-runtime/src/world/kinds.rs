@@ -85,6 +85,13 @@ pub trait Event: Atom {}
 #[diagnostic::on_unimplemented(message = "the game cannot send `{Self}`", note = "declare it as an `input event`")]
 pub trait InputEvent: Event {}
 
+/// A `search` of the domain `D`, with its arguments.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a search of these rules", note = "declare one with `search Name(..) {{ .. }}`")]
+pub trait Search<D> {
+#[doc(hidden)]
+fn question(&self) -> super::Question;
+}
+
 /// One row of a fluent: `Armed(u)`, or `(Health(u), 100)`.
 pub trait Row: Sized {
     /// The fluent that it belongs to.

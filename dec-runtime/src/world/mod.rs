@@ -6,6 +6,9 @@ mod inputs;
 pub mod kinds;
 #[cfg(feature = "profile")]
 pub(crate) mod profile;
+mod question;
+#[cfg(feature = "clingo")]
+pub(crate) mod search;
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -13,6 +16,7 @@ use std::marker::PhantomData;
 pub use builder::Builder;
 pub use frame::{Change, Changes, Frame, TickError};
 pub use inputs::{Inputs, Narrative};
+pub use question::Question;
 
 use crate::Time;
 use crate::engine::{Action, Engine, Queue, Settings};

@@ -1,10 +1,10 @@
 //! Conditions, and the order in which to take them.
 
-use dec_program::{Comparison, Definition, Expr as Code, Math, Num, Op, Scalar, Type, Word};
+use dec_program::{Comparison, Definition, Expr as Code, Math, Num, Op, Scalar, Sorts, Type, Word};
 
 use super::constant::number;
 use super::declarations::Meaning;
-use super::names::{AtomSyntax, Constructor};
+use super::names::AtomSyntax;
 use super::pattern::Mode;
 use super::scope::{Checker, Failure, Outcome, Value, is_disjunction, is_group};
 use super::typed::{Condition, Tense};
@@ -338,57 +338,23 @@ impl Checker<'_> {
 
     /// The list of all the values of a type.
     fn every_value(&mut self, ty: &Type, source: &Expr) -> Outcome<Value> {
-        let Some(rows) = self.enumerate(ty) else {
+        let Some(rows) = self.declarations.sorts.values([ty]) else {
             let error = Diagnostic::error(
                 source.span,
                 format!("`{}` has too many values to list", self.declarations.sorts.type_name(ty)),
             );
             return self.fail(error.help(format!(
                 "`in` lists up to {}; take the values from a range, or from a fluent or relation that has them",
-                limits::ENUMERATION
+                Sorts::MOST_VALUES
             )));
         };
-        let words: Vec<Term> = rows.concat();
-        let list =
-            Code::Apply(Op::List(self.pools.variables.kinds(&words)), words.into_iter().map(Term::expr).collect());
-        Ok(Value::single(Type::List(ty.clone().into()), list))
+        let kinds = self.declarations.columns(ty).repeat(rows.len());
+let words = rows.concat().into_iter().zip(&kinds).map(|(word, &kind)| Code::Const(word, kind)).collect();
+let list = Code::Apply(Op::List(kinds), words);
+Ok(Value::single(Type::List(ty.clone().into()), list))
     }
 
-    fn enumerate(&self, ty: &Type) -> Option<Vec<Vec<Term>>> {
-        let declarations = self.declarations;
-        let plain = |fields: Vec<dec_program::Field>| {
-            vec![Constructor { ty: ty.clone(), fields, before: Vec::new(), after: Vec::new() }]
-        };
-        let constructors = match (ty, declarations.definition(ty)) {
-            (Type::Bool, _) => return Some(vec![vec![Term::FALSE], vec![Term::TRUE]]),
-            (_, Some(&Definition::Range(low, high))) if high - low < limits::ENUMERATION as Word => {
-                return Some((low..=high).map(|word| vec![Term::Const(word, Scalar::Num(Num::I32))]).collect());
-            }
-            (Type::Option(item), _) => vec![declarations.option(item, false), declarations.option(item, true)],
-            (Type::Tuple(items), _) => {
-                plain(items.iter().map(|ty| dec_program::Field { name: None, ty: ty.clone() }).collect())
-            }
-            (_, Some(Definition::Struct(fields))) => plain(fields.clone()),
-            (Type::Sort(sort), Some(Definition::Enum(variants))) => {
-                (0..variants.len()).map(|position| declarations.variant(*sort, position)).collect()
-            }
-            _ => return None,
-        };
-        let mut all = Vec::new();
-        for constructor in constructors {
-            let mut rows = vec![constructor.before];
-            for field in &constructor.fields {
-                let values = self.enumerate(&field.ty)?;
-                if (all.len() + rows.len() * values.len()) * declarations.width(ty).div_ceil(4) > limits::ENUMERATION {
-                    return None;
-                }
-                rows = rows.iter().flat_map(|row| values.iter().map(move |value| [&row[..], value].concat())).collect();
-            }
-            all.extend(rows.into_iter().map(|row| [row, constructor.after.clone()].concat()));
-        }
-        Some(all)
     }
-}
 
 /// Whether it is a pattern with a `_`.
 fn contains_wildcard(expr: &Expr) -> bool {

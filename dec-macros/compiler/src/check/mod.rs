@@ -16,6 +16,7 @@ mod names;
 mod pattern;
 mod rule;
 mod scope;
+mod search;
 mod sorts;
 pub(crate) mod typed;
 

@@ -1,5 +1,6 @@
 //! Whole rules.
 
+use dec_program::search::Statement;
 use dec_program::{Field, SourceId, Type};
 
 use super::attributes;
@@ -10,14 +11,18 @@ use super::scope::{Checker, Failure, Outcome, Place};
 use super::typed::{self, Tense, Timer, Trajectory};
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Atom, Literal, Term};
-use crate::parse::ast::{Arguments, Effect, EffectKind, Expr, ExprKind, PredicateKind, Rule, RuleKind, Trigger};
+use crate::parse::ast::{Arguments, Effect, EffectKind, Expr, ExprKind, Offer, PredicateKind, Rule, RuleKind, Trigger};
 
 impl Checker<'_> {
     pub(super) fn rule(&mut self, rule: &Rule, source: SourceId, salt: u64) -> Option<typed::Rule> {
         (self.span, self.salt) = (rule.span, salt);
         self.claim(expressions(rule, false));
         self.gather_hints(rule);
-        let kind = self.rule_kind(rule).unwrap_or_else(|failure| {
+        let search = rule.search.as_ref().map(|name| self.enter_search(name));
+if search == Some(None) {
+return None;
+}
+let kind = self.rule_kind(rule).unwrap_or_else(|failure| {
             self.give_up(failure, []);
             typed::RuleKind::Initially(Vec::new())
         });
@@ -25,7 +30,7 @@ impl Checker<'_> {
             return None;
         }
         self.warn_of_single_uses(rule);
-        Some(typed::Rule { source, span: rule.span, conditions: std::mem::take(&mut self.conditions), kind })
+        Some(typed::Rule { source, span: rule.span, conditions: std::mem::take(&mut self.conditions), kind, search: search.flatten() })
     }
 
     fn rule_kind(&mut self, rule: &Rule) -> Outcome<typed::RuleKind> {
@@ -53,7 +58,12 @@ impl Checker<'_> {
                 self.body(rule, None);
                 atom.map(typed::RuleKind::Requires)
             }
-            RuleKind::Never => {
+            RuleKind::Choose(choose) => self.choose(rule, choose),
+RuleKind::Cost(cost) => self.cost(rule, cost),
+RuleKind::Goal => Ok(self.claim_of_search(rule, Statement::Goal)),
+RuleKind::Invariant => Ok(self.claim_of_search(rule, Statement::Invariant)),
+RuleKind::Never if rule.search.is_some() => Ok(self.claim_of_search(rule, Statement::Never)),
+RuleKind::Never => {
                 self.body(rule, None);
                 let mut sorted: Vec<_> = self.bindings.iter().filter(|binding| !binding.name.is_empty()).collect();
                 sorted.sort_by_key(|binding| &binding.name);
@@ -67,7 +77,7 @@ impl Checker<'_> {
         }
     }
 
-    fn body<'e>(&mut self, rule: &'e Rule, trigger: Option<(&'e Expr, Option<Tense>)>) {
+    pub(super) fn body<'e>(&mut self, rule: &'e Rule, trigger: Option<(&'e Expr, Option<Tense>)>) {
         // The trigger is not one of the list, so that `on E if a || b` needs no brackets.
         let goals = rule.conditions.iter().map(|condition| (condition, None));
         for (expr, failure) in self.solve(trigger.into_iter().chain(goals), rule.conditions.len() > 1) {
@@ -139,28 +149,38 @@ impl Checker<'_> {
         let (name, kind) = (&atom.name.text, predicate.kind);
         let error = |problem: String| Diagnostic::error(atom.name.span, problem);
         let undefinable = || error(format!("`{name}` is {}, so it cannot have a definition", kind.described()));
-        let value = match (kind, value, &predicate.value) {
+        match kind {
             _ if kind.is_event() => {
                 return self.fail(undefinable().help(format!("cause it with a law: `when .. => happens {name};`")));
             }
-            (PredicateKind::InputFluent, ..) => {
+            PredicateKind::InputFluent => {
                 return self.fail(
                     undefinable().help("only the game writes it; to compute it, declare it as a `derived fluent`"),
                 );
             }
-            (PredicateKind::MomentaryFluent, ..) => {
+            PredicateKind::MomentaryFluent => {
                 return self
                     .fail(undefinable().help(format!("initiate it with a law: `when .. => initiates {name};`")));
             }
-            (_, Some(written), Some(ty)) => self.effect_value(written, ty, true, self.declared(atom.table).saturate)?,
-            (_, None, None) if atom.value.is_none() => Vec::new(),
-            (_, None, _) => {
+            _ => {}
+}
+self.whole_row(head, atom, value, "definition")
+}
+
+/// The row that a definition or an offer gives.
+pub(super) fn whole_row(&mut self, head: &Expr, atom: AtomSyntax<'_>, value: Option<&Expr>, what: &str) -> Outcome<Atom> {
+let (name, declared) = (&atom.name.text, self.declared(atom.table));
+let error = |problem: String| Diagnostic::error(atom.name.span, problem);
+let value = match (value, &declared.predicate.value) {
+(Some(written), Some(ty)) => self.effect_value(written, ty, true, declared.saturate)?,
+(None, None) if atom.value.is_none() => Vec::new(),
+(None, _) => {
                 return self.fail(
-                    error(format!("`{name}` has a value, and this definition gives none"))
+                    error(format!("`{name}` has a value, and this {what} gives none"))
                         .help(format!("write `{} = value`", self.tokens.text(head.span))),
                 );
             }
-            (_, Some(_), None) => {
+            (Some(_), None) => {
                 return self.fail(
                     error(format!("`{name}` has no value: it holds or it does not"))
                         .help("remove the `= ..`, or declare it with `-> Type`"),
@@ -258,7 +278,10 @@ impl Checker<'_> {
         if let RuleKind::Definition { head, value: Some(value) } = &rule.kind {
             values.push((head, value));
         }
-        let mut pending: Vec<&Effect> = effects(rule).iter().collect();
+        if let RuleKind::Choose(choose) = &rule.kind {
+values.extend(choose.offers.iter().filter_map(|offer| Some((&offer.target, offer.value.as_ref()?))));
+}
+let mut pending: Vec<&Effect> = effects(rule).iter().collect();
         while let Some(effect) = pending.pop() {
             match &effect.kind {
                 EffectKind::Simple(simple) => {
@@ -285,7 +308,8 @@ impl Checker<'_> {
         }
         let names: Vec<_> =
             expressions(rule, true).into_iter().flat_map(|expr| self.variables_in(expr, true)).collect();
-        let is_exempt = |text: &str| text.starts_with('_') || ["elapsed", "bool"].contains(&text);
+        let parameters: Vec<String> = self.bindings[..self.parameters].iter().map(|binding| binding.name.clone()).collect();
+let is_exempt = |text: &str| text.starts_with('_') || ["elapsed", "bool"].contains(&text) || parameters.iter().any(|name| name == text);
         for name in names
             .iter()
             .filter(|name| !is_exempt(&name.text) && names.iter().filter(|other| other.text == name.text).count() == 1)
@@ -309,13 +333,19 @@ fn effects(rule: &Rule) -> &[Effect] {
     }
 }
 
-/// The rule's expressions. Unless `nested`, those in `pick` and `while`, which have scopes of their own, are left out.
+/// The rule's expressions. Unless `nested`, those in `pick`, `while` and offers, which have scopes of their own,
+/// are left out.
 fn expressions(rule: &Rule, nested: bool) -> Vec<&Expr> {
     let opening = match &rule.kind {
         RuleKind::Definition { head, value } => std::iter::once(head).chain(value).collect(),
         RuleKind::Law(Trigger::On(expr) | Trigger::Starts(expr) | Trigger::Stops(expr), _)
         | RuleKind::Requires(expr) => vec![expr],
-        RuleKind::During(expr, _) => vec![if let ExprKind::Not(inner) = &expr.kind { &**inner } else { expr }],
+        RuleKind::Cost(cost) => vec![&cost.value],
+RuleKind::Choose(choose) => {
+let offers = choose.offers.iter().filter(|_| nested).flat_map(Offer::expressions);
+choose.least.iter().chain(choose.most.as_ref().map(|(most, _)| most)).chain(offers).collect()
+}
+RuleKind::During(expr, _) => vec![if let ExprKind::Not(inner) = &expr.kind { &**inner } else { expr }],
         _ => Vec::new(),
     };
     opening

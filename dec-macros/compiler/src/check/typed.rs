@@ -1,5 +1,6 @@
 //! Rules once they are checked: names resolved, values flattened to columns, and sugar still in place.
 
+use dec_program::search::Statement;
 use dec_program::{Field, Fold, SourceId, TableId, Word};
 
 use crate::logic::{Atom, Literal, Term, Var, extend, vars_of};
@@ -11,6 +12,8 @@ pub(crate) struct Rule {
     pub span: Span,
     pub conditions: Vec<Condition>,
     pub kind: RuleKind,
+    /// The table of the search in which it stands.
+    pub search: Option<TableId>,
 }
 
 pub(crate) enum RuleKind {
@@ -21,6 +24,8 @@ pub(crate) enum RuleKind {
     Requires(Atom),
     /// The rule's variables, and their columns.
     Never(Vec<Field>, Vec<Term>),
+    /// A statement of a search, with its row. Only `choose` has offers, each a row and its conditions.
+    Statement(Statement, Vec<Term>, Vec<(Atom, Vec<Condition>)>),
 }
 
 #[derive(Clone, Copy)]

@@ -5,13 +5,16 @@ mod group;
 mod past;
 mod range;
 mod requires;
+mod search;
 mod tables;
 mod trajectory;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use dec_program::{Alarm, AlarmKind, Probe, Role, SourceId, Strength, TableId, Word};
 use petgraph::graph::{DiGraph, NodeIndex};
+
+pub(crate) use search::Statements;
 
 use crate::check::typed::{self, RuleKind, Tense, Timer, reads};
 use crate::check::{Checked, Declarations};
@@ -23,6 +26,8 @@ pub(crate) struct Lowered {
     pub facts: Vec<(TableId, Vec<Word>)>,
     pub instants: Vec<Word>,
     pub periods: Vec<Word>,
+/// By the table of their arguments.
+pub searches: BTreeMap<TableId, Statements>,
 }
 
 struct Lowerer<'a> {
@@ -40,6 +45,9 @@ struct Lowerer<'a> {
     /// The components that it writes within the instant, and the tables made for it that depend on them.
     own_components: Vec<usize>,
     recursive: HashSet<TableId>,
+/// The search that it belongs to, which takes its rules in place of the world.
+search: Option<TableId>,
+searches: BTreeMap<TableId, Statements>,
 }
 
 pub(crate) fn lower(checked: &Checked) -> Lowered {
@@ -53,7 +61,7 @@ pub(crate) fn lower(checked: &Checked) -> Lowered {
         source: 0,
         is_law: false,
         own_components: Vec::new(),
-        recursive: HashSet::new(),
+        recursive: HashSet::new(), search: None, searches: search::declared(&checked.declarations),
     };
     lowerer.add_declared_tables(&checked.rules);
     let [genesis, at, every] = [Role::Genesis, Role::At, Role::Every].map(|role| lowerer.logic.special(&role));
@@ -75,13 +83,14 @@ pub(crate) fn lower(checked: &Checked) -> Lowered {
             None => lowerer.rule(rule, trigger.map(Literal::Holds).into_iter().collect()),
         }
     }
-    lowerer.join_parts();
+    lowerer.search = None;
+lowerer.join_parts();
     lowerer.classify_tables();
     for times in [&mut instants, &mut periods] {
         times.sort_unstable();
         times.dedup();
     }
-    Lowered { logic: lowerer.logic, facts, instants, periods }
+    Lowered { logic: lowerer.logic, facts, instants, periods, searches: lowerer.searches }
 }
 
 /// The declared tables that a rule writes within the instant.
@@ -113,8 +122,8 @@ fn components(checked: &Checked) -> Vec<usize> {
 
 impl Lowerer<'_> {
     fn begin(&mut self, rule: &typed::Rule) {
-        self.source = rule.source;
-        self.is_law = !matches!(rule.kind, RuleKind::Definition(_) | RuleKind::Never(..));
+        (self.source, self.search) = (rule.source, rule.search);
+        self.is_law = !matches!(rule.kind, RuleKind::Definition(_) | RuleKind::Never(..) | RuleKind::Statement(..));
         self.own_components = immediate_heads(rule).into_iter().map(|table| self.components[table]).collect();
         self.recursive.clear();
     }
@@ -128,7 +137,8 @@ impl Lowerer<'_> {
             RuleKind::Definition(head) => self.definition(head, &rule.conditions),
             RuleKind::During(trajectory) => self.trajectory(trajectory, &rule.conditions),
             RuleKind::Requires(event) => self.requires(event, &rule.conditions),
-            RuleKind::Never(fields, terms) => {
+            RuleKind::Statement(statement, row, offers) => self.statement(*statement, row, &rule.conditions, offers),
+RuleKind::Never(fields, terms) => {
                 let body = self.extended(Vec::new(), &rule.conditions);
                 let head = self.add_alarm(AlarmKind::Never, vec![self.source], terms);
                 self.logic.tables[head.table].arguments = fields.clone();
@@ -172,7 +182,10 @@ impl Lowerer<'_> {
                 self.recursive.insert(rule.head.table);
             }
         }
-        self.logic.rules.push(rule);
+        match self.statements() {
+Some(statements) => statements.rules.push(rule),
+None => self.logic.rules.push(rule),
+}
     }
 
     /// Whether the literal reads what the present rule writes within the instant.

@@ -27,12 +27,15 @@ impl Lowerer<'_> {
 
     pub(super) fn tensed(&mut self, tense: Tense, atom: &Atom) -> Atom {
         if !self.pasts.contains_key(&(atom.table, tense)) {
-            match tense {
-                Tense::Starts | Tense::Stops => self.add_edges(atom.table),
-                Tense::Within(instants) | Tense::Throughout(instants) => self.add_window(atom.table, tense, instants),
-            }
-        }
-        Atom::new(self.pasts[&(atom.table, tense)], atom.terms.clone())
+            // The world itself keeps the past, even if only a search asks about it.
+let outer = (self.search.take(), std::mem::replace(&mut self.is_law, true));
+match tense {
+Tense::Starts | Tense::Stops => self.add_edges(atom.table),
+Tense::Within(instants) | Tense::Throughout(instants) => self.add_window(atom.table, tense, instants),
+}
+(self.search, self.is_law) = outer;
+}
+Atom::new(self.pasts[&(atom.table, tense)], atom.terms.clone())
     }
 
     fn add_edges(&mut self, table: TableId) {
@@ -73,8 +76,9 @@ impl Lowerer<'_> {
     fn add_memory(&mut self, label: &str, row: &Atom) -> Atom {
         let table = &self.logic.tables[row.table];
         let (predicate, columns) = (format!("{}'{label}", table.predicate), table.columns.clone());
-        let memory = self.logic.add_table("", columns, row.terms.len(), PLAIN_STORE);
-        self.logic.tables[memory].predicate = predicate;
+        let arguments = table.types().map(|ty| dec_program::Field { name: None, ty: ty.clone() }).collect();
+let memory = self.logic.add_table("", columns, row.terms.len(), PLAIN_STORE);
+(self.logic.tables[memory].predicate, self.logic.tables[memory].arguments) = (predicate, arguments);
         Atom::new(memory, row.terms.clone())
     }
 }

@@ -12,7 +12,7 @@ use crate::logic::{Literal, Logic, Rule, Term, determines, vars_of};
 const MOST_READERS: usize = 8;
 const LONGEST_BODY: usize = 24;
 
-pub(super) fn inline_relations(logic: &mut Logic, cycles: &Cycles) {
+pub(super) fn inline_relations(logic: &mut Logic, cycles: &Cycles, kept: &[TableId]) {
     let mut writers: Vec<Vec<usize>> = vec![Vec::new(); logic.tables.len()];
     let mut readers = writers.clone();
     let mut changes: Vec<bool> = (0..logic.tables.len()).map(|table| logic.can_change(table)).collect();
@@ -26,7 +26,7 @@ pub(super) fn inline_relations(logic: &mut Logic, cycles: &Cycles) {
         readers[table].retain(|&reader| !is_gone[reader]);
         let [writer] = writers[table][..] else { continue };
         // A relation that never changes costs nothing to keep.
-        if !changes[table] || !is_worth_inlining(logic, &logic.rules[writer], &readers[table], cycles) {
+        if !changes[table] || kept.contains(&table) || !is_worth_inlining(logic, &logic.rules[writer], &readers[table], cycles) {
             continue;
         }
         let definition = logic.rules[writer].clone();

@@ -10,10 +10,10 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::logic::{Literal, Logic, Rule};
 
-/// Returns the facts that the rewritten rules read.
-pub(crate) fn optimise(logic: &mut Logic) -> Vec<(TableId, Vec<Word>)> {
+/// Returns the facts that the rewritten rules read. The tables in `kept` keep their rows.
+pub(crate) fn optimise(logic: &mut Logic, kept: &[TableId]) -> Vec<(TableId, Vec<Word>)> {
     let cycles = Cycles::new(logic);
-    inline::inline_relations(logic, &cycles);
+    inline::inline_relations(logic, &cycles, kept);
     let facts = merge::merge_alike_rules(logic, &cycles);
     project::push_down_projections(logic, &cycles);
     facts

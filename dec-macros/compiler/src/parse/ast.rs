@@ -73,7 +73,7 @@ pub(crate) enum DeclarationKind {
     Broken,
 }
 
-/// The kinds of fluent, relation and event.
+/// The kinds of fluent, relation and event. A search counts too, as the table of its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "each is named for its keywords")]
 pub enum PredicateKind {
@@ -86,10 +86,11 @@ pub enum PredicateKind {
     InputEvent,
     Event,
     OutputEvent,
+    Search,
 }
 
 impl PredicateKind {
-    pub(crate) const NAMED: [(PredicateKind, &'static str); 9] = [
+    pub(crate) const NAMED: [(PredicateKind, &'static str); 10] = [
         (PredicateKind::Fluent, "fluent"),
         (PredicateKind::KineticFluent, "kinetic fluent"),
         (PredicateKind::MomentaryFluent, "momentary fluent"),
@@ -99,6 +100,7 @@ impl PredicateKind {
         (PredicateKind::InputEvent, "input event"),
         (PredicateKind::Event, "event"),
         (PredicateKind::OutputEvent, "output event"),
+(PredicateKind::Search, "search"),
     ];
 
     /// The keywords that declare it.
@@ -153,6 +155,8 @@ pub(crate) struct Rule {
     pub span: Span,
     pub conditions: Vec<Expr>,
     pub kind: RuleKind,
+    /// The search in which it stands.
+    pub search: Option<Name>,
 }
 
 pub(crate) enum RuleKind {
@@ -166,6 +170,39 @@ pub(crate) enum RuleKind {
     During(Expr, Vec<Effect>),
     Requires(Expr),
     Never,
+    Choose(Choose),
+    Goal,
+    Invariant,
+    Cost(Cost),
+}
+
+pub(crate) struct Choose {
+    pub initially: bool,
+    pub least: Option<Expr>,
+    /// With whether it is inclusive.
+    pub most: Option<(Expr, bool)>,
+    /// Whether `least` is also the most.
+    pub exact: bool,
+    pub offers: Vec<Offer>,
+}
+
+pub(crate) struct Offer {
+    pub target: Expr,
+    pub value: Option<Expr>,
+    pub conditions: Vec<Expr>,
+}
+
+impl Offer {
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        std::iter::once(&self.target).chain(&self.value).chain(&self.conditions)
+    }
+}
+
+pub(crate) struct Cost {
+    pub maximize: bool,
+    pub finally: bool,
+    pub value: Expr,
+    pub priority: Option<Expr>,
 }
 
 pub(crate) enum Trigger {

@@ -15,6 +15,8 @@ pub(super) struct Parser<'a> {
     pub diagnostics: &'a mut Diagnostics,
     pub position: usize,
     pub depth: usize,
+    /// The position of a `{` that opens a block, and so not the fields of the name before it.
+    pub block: usize,
     pub domain: Domain,
 }
 

@@ -5,7 +5,8 @@ use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::tokens::{Kind, Span};
 
-const KEYWORDS: [&str; 13] = [
+const KEYWORDS: [&str; 14] = [
+"search",
     "const",
     "struct",
     "enum",
@@ -128,7 +129,7 @@ impl Parser<'_> {
         })
     }
 
-    fn field(&mut self) -> Parsed<Field> {
+    pub(super) fn field(&mut self) -> Parsed<Field> {
         let attributes = self.attributes()?;
         self.visibility();
         let name = if self.ahead(1).text == ":" { Some(self.name("a name")?) } else { None };

@@ -94,14 +94,19 @@ impl Parser<'_> {
         self.node(value.span, ExprKind::In(value.into(), source.into()))
     }
 
-    /// `a..b`, `a..=b`, or just `a`.
+    /// One end of a range.
+pub(super) fn limit(&mut self) -> Parsed<Expr> {
+self.binary(SUM)
+}
+
+/// `a..b`, `a..=b`, or just `a`.
     pub(super) fn range(&mut self) -> Parsed<Expr> {
-        let low = self.binary(SUM)?;
+        let low = self.limit()?;
         let inclusive = self.eat("..=");
         if !inclusive && !self.eat("..") {
             return Ok(low);
         }
-        let high = self.binary(SUM)?.into();
+        let high = self.limit()?.into();
         self.node(low.span, ExprKind::Range { low: low.into(), high, inclusive })
     }
 
@@ -235,8 +240,8 @@ impl Parser<'_> {
         };
         let arguments = if self.at("(") {
             Arguments::Positional(self.bracketed("(", Self::expression)?)
-        } else if self.at("{") {
-            let fields = self.bracketed("{", Self::field_value)?;
+        } else if self.at("{") && self.position != self.block {
+let fields = self.bracketed("{", Self::field_value)?;
             Arguments::Named {
                 rest: fields.iter().any(Option::is_none),
                 fields: fields.into_iter().flatten().collect(),

@@ -5,6 +5,7 @@ mod cursor;
 mod declaration;
 mod expression;
 mod rule;
+mod search;
 
 use ast::{Attribute, Domain, Header, Literal};
 use cursor::{Parsed, Parser};
@@ -13,7 +14,7 @@ use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::tokens::{Files, Kind, Span, Tokens};
 
 pub(crate) fn parse(tokens: &mut Tokens, files: &dyn Files, diagnostics: &mut Diagnostics) -> Domain {
-    let mut parser = Parser { tokens, files, diagnostics, position: 0, depth: 0, domain: Domain::default() };
+    let mut parser = Parser { tokens, files, diagnostics, position: 0, depth: 0, block: 0, domain: Domain::default() };
     parser.items();
     if parser.domain.header.is_none() && !parser.diagnostics.has_errors() {
         let error = Diagnostic::error(Span::at(0), "the domain has no name");
@@ -43,12 +44,14 @@ impl Parser<'_> {
             self.header(attributes, visibility, is_first)
         } else if self.at("include") && self.ahead(1).kind == Kind::Literal {
             self.include()
-        } else if self.at_declaration() {
+        } else if self.at("search") && self.at_declaration() {
+self.search(attributes)
+} else if self.at_declaration() {
             self.declaration(attributes)
         } else if self.eat(";") {
             Ok(())
         } else {
-            self.rule(attributes)
+            self.rule(attributes, None)
         }
     }
 

@@ -1,6 +1,6 @@
 //! Rules and their effects.
 
-use super::ast::{Action, Attribute, Effect, EffectKind, Expr, Rule, RuleKind, SimpleEffect, Trigger};
+use super::ast::{Action, Attribute, Effect, EffectKind, Expr, Name, Rule, RuleKind, SimpleEffect, Trigger};
 use super::cursor::{Parsed, Parser};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::limits;
@@ -29,9 +29,9 @@ const OPENINGS: [&str; 13] = [
 ];
 
 impl Parser<'_> {
-    pub(super) fn rule(&mut self, attributes: Vec<Attribute>) -> Parsed<()> {
+    pub(super) fn rule(&mut self, attributes: Vec<Attribute>, search: Option<&Name>) -> Parsed<()> {
         let start = self.span();
-        let (kind, conditions) = self.rule_body()?;
+        let (kind, conditions) = if search.is_some() { self.statement()? } else { self.rule_body()? };
         if !self.eat(";") && self.tokens.all[self.position - 1].text != "}" {
             return Err(self.unfinished_rule(&kind));
         }
@@ -43,7 +43,7 @@ impl Parser<'_> {
             )
             .help("split it into several rules"));
         }
-        self.domain.rules.push(Rule { attributes, span, conditions, kind });
+        self.domain.rules.push(Rule { attributes, span, conditions, kind, search: search.cloned() });
         Ok(())
     }
 
@@ -95,6 +95,9 @@ impl Parser<'_> {
 
     fn definition(&mut self) -> Parsed<(RuleKind, Vec<Expr>)> {
         let (word, next) = (&self.token().text, self.ahead(1));
+if super::search::STATEMENTS.contains(&word.as_str()) && next.text != "(" && next.text != ";" && next.text != "if" {
+return Err(Diagnostic::error(self.span(), format!("`{word}` stands only in a search")).help("put it in `search Name { .. }`"));
+}
         if self.token().kind != Kind::Word || (next.kind == Kind::Word && next.text != "if" && next.text != "requires")
         {
             let help = "a rule starts with `on`, `when`, `at`, `every`, `during`, `initially`, `never` or the name of what it defines";
@@ -124,7 +127,7 @@ impl Parser<'_> {
         }
     }
 
-    fn conditions_after(&mut self, keyword: &str) -> Parsed<Vec<Expr>> {
+    pub(super) fn conditions_after(&mut self, keyword: &str) -> Parsed<Vec<Expr>> {
         if self.eat(keyword) { self.conditions() } else { Ok(Vec::new()) }
     }
 

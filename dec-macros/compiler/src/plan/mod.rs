@@ -17,7 +17,7 @@ use steps::Builder;
 pub(crate) fn plan(mut logic: Logic, facts: Vec<(TableId, Vec<Word>)>) -> Result<(Vec<Table>, Plans), Cyclic> {
     drivers::give_drivers(&mut logic);
     let strata = stratify(&mut logic)?;
-    let mut shared = Shared { indexes: vec![Vec::new(); logic.tables.len()], ..Shared::default() };
+    let mut shared = Shared { indexes: logic.tables.iter().map(|table| table.indexes.clone()).collect(), ..Shared::default() };
     let mut all = Vec::new();
     for (position, rule) in logic.rules.iter().enumerate() {
         let recursive = &strata.recursive[position];

@@ -1,0 +1,36 @@
+//! A proof by `invariant` tries every state, so the state must be finite and all in the fluents.
+
+use dec_program::{Role, SourceId};
+
+use super::reach::Reach;
+use crate::check::Checked;
+use crate::diagnostic::Diagnostic;
+use crate::logic::{Logic, Rule};
+use crate::tokens::Tokens;
+
+pub(super) fn obstacle(
+    logic: &Logic,
+    reach: &Reach,
+    invariant: SourceId,
+    checked: &Checked,
+    tokens: &Tokens,
+) -> Option<Diagnostic> {
+    let error = |problem: String| Diagnostic::error(checked.spans[invariant], format!("this invariant cannot be proved, because {problem}"));
+    let waits = |rule: &&Rule| {
+        let is_event = logic.tables[rule.head.table].transient;
+        rule.effect.is_some_and(|(_, delay)| is_event || delay.constant().is_none_or(|instants| instants > 1))
+    };
+    if let Some(source) = reach.timed.or_else(|| reach.rules.iter().find(waits).map(|rule| rule.source)) {
+        let error = error(format!("the rule at {} depends on time", tokens.cite(checked.spans[source])));
+        return Some(error.help(
+            "induction goes one instant at a time: it cannot follow `now`, `at`, `every`, `during`, a window, \
+             a delayed event or a delay over 1",
+        ));
+    }
+    let (id, table) = logic.tables.iter().enumerate().find(|&(id, table)| {
+        reach.open[id] && matches!(table.role, Role::Stored { .. } | Role::Given) && checked.declarations.sorts.values(table.types()).is_none()
+    })?;
+    let name = logic.owners[id].map_or(&table.predicate, |owner| &logic.tables[owner].name);
+    let error = error(format!("`{name}` has too many states to try"));
+    Some(error.help("give its arguments and value enums or range types, such as `type Amount = 0..=7;`"))
+}

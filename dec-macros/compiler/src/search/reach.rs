@@ -1,0 +1,100 @@
+//! What a search has to ground: the tables that its choices can sway and that its answer can depend on.
+
+use std::collections::HashSet;
+
+use dec_program::search::Statement;
+use dec_program::{Expr, Fold, Op, Policy, Role, SourceId, TableId};
+
+use crate::logic::{Literal, Logic, Rule};
+use crate::lower::Statements;
+
+pub(super) struct Reach {
+    /// By table: whether the answer can depend on it.
+    pub cone: Vec<bool>,
+    /// By table: whether a choice can sway it too.
+    pub open: Vec<bool>,
+    /// The rules that write the open tables at each instant.
+    pub rules: Vec<Rule>,
+    /// A rule in the cone that depends on the clock.
+    pub timed: Option<SourceId>,
+}
+
+pub(super) fn is_branch(literal: &Literal) -> bool {
+    matches!(literal, Literal::Let(_, Expr::Apply(Op::Branch(..), _)))
+}
+
+fn reads(rule: &Rule) -> impl Iterator<Item = TableId> {
+    rule.literals().filter_map(Literal::atom).map(|atom| atom.table)
+}
+
+impl Reach {
+    pub fn new(logic: &Logic, statements: &Statements, any_of: &[TableId]) -> Reach {
+        let (tables, genesis) = (&logic.tables, logic.special(&Role::Genesis));
+        let initial: HashSet<SourceId> =
+            logic.rules.iter().filter(|rule| reads(rule).any(|table| table == genesis)).map(|rule| rule.source).collect();
+        let (opening, own) = super::split(statements);
+        let rules: Vec<&Rule> = logic.rules.iter().filter(|rule| !initial.contains(&rule.source)).chain(&own).collect();
+
+        let (mut readers, mut needs) = (vec![Vec::new(); tables.len()], vec![Vec::new(); tables.len()]);
+        let probes = tables.iter().enumerate().filter_map(|(id, table)| match table.role {
+            Role::Probe(_, stored) => Some((stored, id)),
+            _ => None,
+        });
+        for (read, head) in rules.iter().flat_map(|rule| reads(rule).map(|read| (read, rule.head.table))).chain(probes) {
+            readers[read].push(head);
+            needs[head].push(read);
+        }
+
+        let is_drawn = |rule: &&&Rule| rule.literals().any(is_branch) || matches!(tables[rule.head.table].role, Role::Fold(Fold::Pick(_)));
+        let is_offer = |rule: &&Rule| reads(rule).any(|table| statements.offers.contains_key(&table));
+        let chosen: Vec<TableId> = (own.iter().chain(opening.iter().filter(is_offer)).map(|rule| rule.head.table))
+            .chain(any_of.iter().map(|&event| tables[event].inbox))
+            .chain(rules.iter().filter(is_drawn).map(|rule| rule.head.table))
+            .collect();
+        // Induction starts from any state at all, so nothing that changes can be taken from the world.
+        let is_proof = statements.tables.iter().any(|(_, statement, _)| *statement == Statement::Invariant);
+        let stored = (0..tables.len()).filter(|&id| is_proof && matches!(tables[id].role, Role::Stored { .. }));
+        let swayed = closure(chosen.iter().copied().chain(stored), &readers);
+
+        // A fault prunes, so whatever a choice can bring to one matters.
+        let is_check = |&id: &TableId| match tables[id].role {
+            Role::Alarm(_) => true,
+            Role::Rejected(event) => chosen.contains(&tables[event].inbox),
+            _ => false,
+        };
+        let checks = (0..tables.len()).filter(is_check).chain(may_fault(logic, &rules)).filter(|&id| swayed[id]);
+        let cone = closure(checks.chain(chosen.iter().copied()).chain(opening.iter().flat_map(reads)), &needs);
+
+        let mut open: Vec<bool> = cone.iter().zip(swayed).map(|(&matters, swayed)| matters && swayed).collect();
+        statements.tables.iter().for_each(|&(table, ..)| open[table] = true);
+        let is_timed = |rule: &&Rule| {
+            rule.literals().any(|literal| literal.reads_now() && !is_branch(literal))
+                || reads(rule).any(|table| matches!(tables[table].role, Role::At | Role::Every))
+        };
+        let timed = rules.iter().copied().filter(|rule| cone[rule.head.table]).chain(&opening).find(is_timed);
+        let timed = timed.map(|rule| rule.source);
+        Reach { rules: rules.into_iter().filter(|rule| open[rule.head.table]).cloned().collect(), cone, open, timed }
+    }
+}
+
+/// The tables whose effects can conflict or lack a value.
+fn may_fault(logic: &Logic, rules: &[&Rule]) -> Vec<TableId> {
+    let mut verbs = vec![None; logic.tables.len()];
+    let can_fault = |rule: &&&Rule| {
+        let table = &logic.tables[rule.head.table];
+        let is_opposed = rule.effect.is_some_and(|(change, _)| *verbs[rule.head.table].get_or_insert(change.verb) != change.verb);
+        rule.then.iter().any(|step| matches!(step, Literal::Call { .. } | Literal::Let(_, Expr::Apply(..))))
+            || matches!(table.role, Role::Stored { policy, .. } if table.is_valued() || (is_opposed && policy == Policy::Fault))
+    };
+    rules.iter().filter(can_fault).map(|rule| rule.head.table).collect()
+}
+
+fn closure(start: impl Iterator<Item = TableId>, edges: &[Vec<TableId>]) -> Vec<bool> {
+    let (mut reached, mut pending): (_, Vec<TableId>) = (vec![false; edges.len()], start.collect());
+    while let Some(table) = pending.pop() {
+        if !std::mem::replace(&mut reached[table], true) {
+            pending.extend(&edges[table]);
+        }
+    }
+    reached
+}

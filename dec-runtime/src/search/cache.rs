@@ -1,0 +1,104 @@
+//! Keeps groundings for as long as they cover the facts.
+//!
+//! A grounding depends on its *surroundings*: the search, its arguments and limits, and the state that it reads from
+//! the world. While those stay the same it can be used again. The rows that it starts from may differ too: once they
+//! have, the next grounding leaves open every row that it has seen change, and the solver is told which hold.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use dec_program::search::Search;
+use dec_program::{Word, mix};
+
+use super::circuit::{Lit, TRUE};
+use super::ground::{Fact, Grounder, stored_rows};
+use crate::engine::{Engine, LANDED, Queue};
+use crate::rules::Rules;
+use crate::store::Boxes;
+
+/// At most this many groundings are kept, and at most this much of them by the measure of the size limit.
+const MOST_GROUNDINGS: usize = 8;
+const MOST_SIZE: usize = 4_000_000;
+
+pub(super) struct Grounding {
+    pub surroundings: u128,
+    pub grounder: Grounder,
+    /// The condition of each row that it starts from.
+    pub rows: BTreeMap<Fact, Lit>,
+    /// The size of the last grounding for one state alone.
+    pub plain_size: usize,
+    /// Whether leaving rows open has proved too costly.
+    pub stays_plain: bool,
+}
+
+/// The most recently used is last.
+#[derive(Default)]
+pub(crate) struct Cache(Mutex<Vec<Grounding>>);
+
+impl Cache {
+    fn lock(&self) -> MutexGuard<'_, Vec<Grounding>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn take(&self, surroundings: u128) -> Option<Grounding> {
+        let mut all = self.lock();
+        all.iter().position(|grounding| grounding.surroundings == surroundings).map(|position| all.remove(position))
+    }
+
+    pub(super) fn put(&self, grounding: Grounding) {
+        let mut all = self.lock();
+        all.push(grounding);
+        while all.len() > MOST_GROUNDINGS || all.iter().map(|grounding| grounding.grounder.open.size()).sum::<usize>() > MOST_SIZE {
+            all.remove(0);
+        }
+    }
+}
+
+fn import((id, mut row): Fact, rules: &Rules, from: &Boxes, to: &mut Boxes) -> Fact {
+    rules.tables[id].boxed.iter().for_each(|&column| row[column] = to.import(from, row[column]));
+    (id, row)
+}
+
+impl Grounding {
+    /// What to forbid so that it starts from the rows of `world`, if it covers them.
+    pub fn fit(&mut self, world: &Engine, search: &Search) -> Option<Vec<Lit>> {
+        let (store, boxes) = (&world.store, &mut self.grounder.background.store.boxes);
+        let mut forbidden = self.rows.clone();
+        for row in stored_rows(store, search) {
+            *forbidden.get_mut(&import(row, &store.rules, &store.boxes, boxes))? *= -1;
+        }
+        forbidden.values().all(|&lit| lit != TRUE).then(|| forbidden.into_values().collect())
+    }
+
+    /// Adds its rows to those of `world`. Only the rows that both are certain of stay so.
+    pub fn widen(&self, world: &mut Engine, rows: &mut BTreeMap<Fact, bool>) {
+        let (store, boxes) = (&mut world.store, &self.grounder.background.store.boxes);
+        let own: BTreeMap<Fact, Lit> = self.rows.iter().map(|(row, &lit)| (import(row.clone(), &store.rules, boxes, &mut store.boxes), lit)).collect();
+        rows.iter_mut().for_each(|(row, is_certain)| *is_certain = own.get(row) == Some(&TRUE));
+        own.into_keys().for_each(|row| _ = rows.entry(row).or_insert(false));
+    }
+}
+
+/// A hash of all that a grounding depends on, but for the rows that it starts from.
+pub(super) fn surroundings(world: &Engine, search: &Search, arguments: &Queue, settings: &[Word]) -> u128 {
+    let (store, rules) = (&world.store, &*world.store.rules);
+    // Rows come in no order, so their hashes are added up.
+    let hash = |id: usize, words: &mut dyn Iterator<Item = Word>| {
+        let (low, high) = words.fold((mix(1, id as u64), mix(2, id as u64)), |(low, high), word| (mix(low, word as u64), mix(high, !word as u64)));
+        u128::from(high) << 64 | u128::from(low)
+    };
+    let row = |id: usize, row: &[Word], boxes: &Boxes| {
+        let info = &rules.tables[id];
+        let word = |(column, &word): (usize, &Word)| match column {
+            0 if info.shape.is_keyed_by_time && word != LANDED => word - store.now,
+            _ if info.boxed.contains(&column) => boxes.fingerprint(word) as Word,
+            _ => word,
+        };
+        hash(id, &mut row.iter().enumerate().map(word))
+    };
+    let is_fixed_state = |id: &usize| rules.tables[*id].is_state && search.open.binary_search_by_key(id, |(open, _)| *open).is_err();
+    let tables = search.cone.iter().copied().filter(is_fixed_state).chain(search.cone.iter().filter_map(|&id| rules.pending(id)));
+    let rows = tables.flat_map(|id| store.tables[id].visible().map(move |at| row(id, store.tables[id].row(at), &store.boxes)));
+    let inputs = [&world.queue, arguments].into_iter().flat_map(|queue| queue.inputs.iter().map(move |input| row(input.table, queue.row(input), &queue.boxes)));
+    rows.chain(inputs).fold(hash(usize::MAX, &mut settings.iter().copied()), u128::wrapping_add)
+}

@@ -1,0 +1,211 @@
+//! Finds every binding of a clause that some choices allow, each with its condition.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
+use dec_program::{Expr, Op, Word};
+
+use super::{Run, Words};
+use crate::rules::Call;
+use crate::search::circuit::{FALSE, Lit, TRUE};
+use crate::search::halt::Halting;
+use crate::store::{RowId, Table};
+use crate::value::Writer;
+
+/// A place in a clause.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'c> {
+    clause: &'c Clause,
+    /// The clause's position in its layer.
+    id: usize,
+    test: usize,
+}
+
+impl Run<'_> {
+    /// Adds to `conclusions`. After its row, an effect has its delay, and an offer the row of its `choose`.
+    pub(super) fn run_clause(&mut self, id: usize, clause: &Clause) -> Halting<()> {
+        self.source = Some(clause.source);
+        self.variables.resize(clause.variables, 0);
+        self.path.clear();
+        self.visit(Place { clause, id, test: 0 })
+    }
+
+    fn word(&self, slot: Slot) -> Word {
+        match slot {
+            Slot::Free(var) | Slot::Bound(var) => self.variables[var as usize],
+            Slot::Fixed(word) => word,
+            Slot::Any => 0,
+        }
+    }
+
+    fn words(&self, slots: &[Slot]) -> Words {
+        slots.iter().map(|&slot| self.word(slot)).collect()
+    }
+
+    /// Goes on to the next test, if the words match and the condition can hold.
+    pub(super) fn pass(&mut self, place: Place<'_>, slots: &[Slot], words: &[Word], lit: Lit) -> Halting<()> {
+        self.spend()?;
+        if !matches(&mut self.variables, slots, words) || !self.can_hold(lit) {
+            return Ok(());
+        }
+        let depth = self.path.len();
+        self.path.extend((lit != TRUE).then_some(lit));
+        self.visit(Place { test: place.test + 1, ..place })?;
+        self.path.truncate(depth);
+        Ok(())
+    }
+
+    fn can_hold(&self, lit: Lit) -> bool {
+        lit != FALSE && self.path.iter().all(|&other| !self.open.circuit.excludes(lit, other))
+    }
+
+    /// The condition under which the clause gets this far.
+    pub(super) fn reached(&mut self) -> Lit {
+        self.open.circuit.all(self.path.iter().copied())
+    }
+
+    fn fault(&mut self) {
+        let reached = self.reached();
+        self.instant.faults.push(reached);
+    }
+
+    /// An expression has no value.
+    pub(super) fn undefined(&mut self, place: Place<'_>) -> Halting<()> {
+        if place.test >= place.clause.strict_from {
+            self.fault();
+        }
+        Ok(())
+    }
+
+    fn visit(&mut self, place: Place<'_>) -> Halting<()> {
+        let Some(test) = place.clause.tests.get(place.test) else {
+            let mut row = self.words(&place.clause.row);
+            match &place.clause.conclusion {
+                Conclusion::Holds => {}
+                Conclusion::Effect(_, delay) => row.push(self.word(*delay)),
+                Conclusion::Offer(_, group) => row.extend(self.words(group)),
+            }
+            let reached = self.reached();
+            self.conclusions.extend((reached != FALSE).then_some((place.id, row, reached)));
+            return Ok(());
+        };
+        match test {
+            Test::Holds(lookup) => self.each_row(lookup, &mut |run, lit, _| run.pass(place, &[], &[], lit)),
+            Test::Lacks(lookup) => {
+                let mut found = Vec::new();
+                self.each_row(lookup, &mut |_, lit, _| Ok(found.push(lit)))?;
+                let found = self.open.circuit.any(found);
+                self.pass(place, &[], &[], -found)
+            }
+            Test::Maybe(lookup, outcome) => {
+                let (mut found, key_width) = (Vec::new(), lookup.row.len() + 1 - outcome.len());
+                self.each_row(lookup, &mut |run, lit, row| {
+                    let words = super::joined(&[1], &run.read(lookup).row(row)[key_width..]);
+                    found.push(lit);
+                    run.pass(place, outcome, &words, lit)
+                })?;
+                let found = self.open.circuit.any(found);
+                self.pass(place, outcome, &Words::from_elem(0, outcome.len()), -found)
+            }
+            Test::Let(slot, value, reads_now) => self.compute(place, *slot, value, *reads_now),
+            Test::Call(function, arguments, results) => self.call(place, *function, arguments, results),
+            &Test::Range(slot, low, high) => {
+                let (mut low, mut high) = (self.word(low), self.word(high));
+                if let Slot::Bound(_) | Slot::Fixed(_) = slot {
+                    (low, high) = (low.max(self.word(slot)), high.min(self.word(slot)));
+                }
+                (low..=high).try_for_each(|word| self.pass(place, &[slot], &[word], TRUE))
+            }
+            Test::Each(slots, list) => {
+                let mut items: Vec<Words> = self.store.boxes.contents(self.word(*list)).chunks(slots.len()).map(Words::from).collect();
+                items.sort_unstable();
+                items.dedup();
+                items.iter().try_for_each(|item| self.pass(place, slots, item, TRUE))
+            }
+        }
+    }
+
+    fn read(&self, lookup: &Lookup) -> &Table {
+        table_of(lookup, &self.open.tables, &self.store.tables)
+    }
+
+    /// Binds the lookup's variables to each matching row in turn. No table changes while a layer's clauses run.
+    fn each_row(&mut self, lookup: &Lookup, visit: &mut dyn FnMut(&mut Self, Lit, RowId) -> Halting<()>) -> Halting<()> {
+        let (table, key) = (self.read(lookup), |column: usize| self.word(lookup.key[column]));
+        let is_scan = lookup.key.is_empty();
+        let scan = |table: &Table, from: RowId| (from..table.slots()).find(|&row| table.is_visible(row));
+        let mut next = match lookup.index {
+            _ if table.len() == 0 => None,
+            Some(index) => table.first(index, key),
+            None if is_scan => scan(table, 0),
+            None => table.get(key),
+        };
+        while let Some(row) = next {
+            self.spend()?;
+            let table = table_of(lookup, &self.open.tables, &self.store.tables);
+            next = lookup.index.map_or_else(|| is_scan.then(|| scan(table, row + 1)).flatten(), |index| table.next(index, row));
+            let lit = if lookup.is_open { table.number(row) as Lit } else { TRUE };
+            if matches(&mut self.variables, &lookup.row, table.row(row)) && self.can_hold(lit) {
+                visit(self, lit, row)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn compute(&mut self, place: Place<'_>, slot: Slot, value: &Expr, reads_now: bool) -> Halting<()> {
+        if reads_now {
+            let reached = self.reached();
+            self.open.stirs.push(reached);
+        }
+        // Whether the instant is busy now depends on a condition.
+        let (was_busy, variables) = (self.store.busy, &self.variables);
+        let mut evaluate = |value: &Expr| value.evaluate(&|var| variables[var as usize], self.store);
+        let outcome = evaluate(value);
+        let draw = match value {
+            Expr::Apply(Op::Branch(salt, kinds), operands) if !self.open.schedule.world_draws => {
+                Some((*salt, kinds, operands[1..].iter().map(evaluate).flatten().collect::<Words>()))
+            }
+            _ => None,
+        };
+        self.store.busy = was_busy;
+        match (outcome, draw) {
+            (Err(_), _) => self.undefined(place),
+            (Ok(word), None) => self.pass(place, &[slot], &[word], TRUE),
+            (Ok(_), Some((salt, kinds, operands))) => {
+                let branches = self.draw_branch(salt, kinds, &operands);
+                (0..).zip(branches).try_for_each(|(branch, lit)| self.pass(place, &[slot], &[branch], lit))
+            }
+        }
+    }
+
+    /// The function sees every binding that the grounder cannot rule out. A panic counts only if the binding holds.
+    fn call(&mut self, place: Place<'_>, function: usize, arguments: &[Slot], results: &[Slot]) -> Halting<()> {
+        self.check_limits()?;
+        let arguments = self.words(arguments);
+        let mut call = Call { arguments: &arguments, result: Writer::storing(&mut self.store.boxes) };
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.rules.functions[function](&mut call)));
+        let (words, has_nan) = (Words::from(call.result.words()), call.result.has_nan());
+        drop(call);
+        match outcome {
+            Ok(()) if has_nan => self.undefined(place),
+            Ok(()) => self.pass(place, results, &words, TRUE),
+            Err(_) => Ok(self.fault()),
+        }
+    }
+}
+
+fn table_of<'t>(lookup: &Lookup, open: &'t [Option<Table>], world: &'t [Table]) -> &'t Table {
+    open[lookup.table].as_ref().filter(|_| lookup.is_open).unwrap_or(&world[lookup.table])
+}
+
+fn matches(variables: &mut [Word], slots: &[Slot], words: &[Word]) -> bool {
+    slots.iter().zip(words).all(|(&slot, &word)| match slot {
+        Slot::Free(var) => {
+            variables[var as usize] = word;
+            true
+        }
+        Slot::Bound(var) => variables[var as usize] == word,
+        Slot::Fixed(fixed) => fixed == word,
+        Slot::Any => true,
+    })
+}

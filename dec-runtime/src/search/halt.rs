@@ -1,0 +1,52 @@
+//! What stops a search early.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use dec_program::SourceId;
+
+use crate::fault::Fault;
+
+pub(crate) enum Halt {
+    /// The time is up, or the search was cancelled.
+    Stopped,
+    /// With the rule that was being grounded, if any.
+    TooLarge(Option<SourceId>),
+    Fault(Fault),
+    Unusable(String),
+    Solver(String),
+}
+
+impl From<Fault> for Halt {
+    fn from(fault: Fault) -> Halt {
+        Halt::Fault(fault)
+    }
+}
+
+impl From<clingo::ClingoError> for Halt {
+    fn from(error: clingo::ClingoError) -> Halt {
+        Halt::Solver(error.to_string())
+    }
+}
+
+pub(crate) type Halting<T> = Result<T, Halt>;
+
+/// The limits of one search.
+#[derive(Clone)]
+pub(crate) struct Allowance {
+    pub deadline: Option<Instant>,
+    pub cancelled: Arc<AtomicBool>,
+    pub size: usize,
+}
+
+impl Allowance {
+    pub fn check_time(&self) -> Halting<()> {
+        let is_over = self.cancelled.load(Ordering::Relaxed) || self.left() == Some(Duration::ZERO);
+        if is_over { Err(Halt::Stopped) } else { Ok(()) }
+    }
+
+    pub fn left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+}

@@ -1,0 +1,18 @@
+//! Search. `ground` turns the ticks of a world into a `circuit` over the choices, `solver` asks clingo about it, and
+//! each answer is replayed on the native evaluator before the game gets it.
+
+mod aspif;
+mod cache;
+mod circuit;
+mod ground;
+mod halt;
+mod history;
+mod proof;
+mod session;
+mod solver;
+
+pub(crate) use cache::Cache;
+pub(crate) use halt::Halt;
+pub(crate) use history::History;
+pub use proof::{Counterexample, Flaw};
+pub(crate) use session::{Histories, Session, Verdict};

@@ -1,0 +1,275 @@
+//! Search against brute force: every narrative of a few steps, played on the native evaluator.
+
+use std::cell::Cell;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use dec_runtime::__private::{Reader, Rules, Writer};
+use dec_runtime::kinds::{Atom, Event, InputEvent, Search};
+use dec_runtime::{FaultKind, Frame, Limits, Outcome, SearchError, Solution, Time};
+use fastrand::Rng;
+
+use super::{Domain, generate, seeds, values};
+
+thread_local!(static RULES: Cell<Option<&'static Arc<Rules>>> = const { Cell::new(None) });
+
+/// Stands for whichever domain this thread is testing.
+enum Current {}
+
+impl dec_runtime::kinds::Domain for Current {
+    fn rules() -> &'static Arc<Rules> {
+        RULES.get().unwrap()
+    }
+}
+
+type World = dec_runtime::World<Current>;
+
+/// The declaration with this position, which has no arguments.
+#[derive(Clone, Debug)]
+struct Bare<const TABLE: usize>;
+
+impl<const TABLE: usize> Atom for Bare<TABLE> {
+    type Domain = Current;
+    const TABLE: usize = TABLE;
+    fn encode(&self, _: &mut Writer<'_>) {}
+    fn decode(_: &mut Reader<'_>) -> Self {
+        Bare
+    }
+}
+
+impl<const TABLE: usize> Event for Bare<TABLE> {}
+impl<const TABLE: usize> InputEvent for Bare<TABLE> {}
+
+const PLAN: Bare<4> = Bare;
+
+impl Search<Current> for Bare<4> {
+    fn question(&self) -> dec_runtime::__private::Question {
+        dec_runtime::__private::Question::of(self)
+    }
+}
+
+/// One bit for each of the three buttons.
+type Buttons = u8;
+
+fn press(world: &mut World, buttons: Buttons) {
+    (buttons & 1 != 0).then(|| world.happens(Bare::<1>));
+    (buttons & 2 != 0).then(|| world.happens(Bare::<2>));
+    (buttons & 4 != 0).then(|| world.happens(Bare::<3>));
+}
+
+struct Problem {
+    text: String,
+    bounds: std::ops::RangeInclusive<u32>,
+    grain: Time,
+    most: u32,
+}
+
+/// Laws report the goal, the `never` and the cost, so that brute force needs nothing of search.
+fn problem(rng: &mut Rng) -> Problem {
+    loop {
+        let (mut domain, _) = Domain::random(rng);
+// Only rules that do not read the clock let a later search use the same grounding.
+let timed = ["now", "at ", "every", "during", "while", "within", "throughout", "fresh"];
+let is_timeless = rng.u8(..3) == 0;
+domain.rules.retain(|rule| !is_timeless || !timed.iter().any(|word| rule.text().contains(word)));
+        let ([a, b, c], [goal, never, cost, requires]) = generate::search_parts(rng, &domain.predicates);
+        let [never, requires] = [(never, "false"), (requires, "true")].map(|(conditions, neutral)| if rng.u8(..4) == 0 { conditions } else { neutral.into() });
+        let bounds = rng.choice([0..=1, 0..=1, 1..=1, 0..=2, 1..=3]).unwrap();
+        let own = format!(
+            "input event A; input event B; input event C;
+            search Plan {{ choose {bounds:?} {{ A; B; C }}; goal {goal}; never {never};
+                minimize count {{ {cost} }} priority 1; minimize count {{ A }}; maximize finally count {{ {cost} }}; }}
+            event Reached; event Forbidden; event Paid(i32);
+            on A => happens {a}; on B => happens {b}; on C => happens {c}; C requires {requires};
+            when {goal} => happens Reached; when {never} => happens Forbidden;
+            when let paid = count {{ {cost} }}, paid > 0 => happens Paid(paid);"
+        );
+        let text = domain.text().replacen(values::PRELUDE, &format!("{}\n{own}", values::PRELUDE), 1);
+        if compile(&text).is_some() {
+            let (grain, most) = rng.choice([(1, 3), (1, 3), (1, 2), (2, 2), (40, 2)]).unwrap();
+            return Problem { text, bounds, grain, most };
+        }
+    }
+}
+
+fn compile(text: &str) -> Option<&'static Arc<Rules>> {
+    let (program, asp) = dec_compiler::compile_text("random.dec", text, &dec_compiler::Disk).output?;
+    Some(Box::leak(Box::new(Arc::new(Rules::load(&program.to_bytes(), &asp, values::extern_types(), values::extern_functions())))))
+}
+
+fn has(frame: &Frame<Current>, event: &str) -> bool {
+    frame.events().any(|change| change.name() == event)
+}
+
+fn paid(frame: &Frame<Current>) -> i64 {
+    frame.events().filter_map(|change| change.to_string().strip_prefix("Paid(")?.trim_end_matches(')').parse::<i64>().ok()).sum()
+}
+
+/// What brute force finds.
+#[derive(Default)]
+struct Truth {
+    /// Each history that meets the goal, as its length, cost and buttons.
+    plans: BTreeSet<(usize, [i64; 2], Vec<Buttons>)>,
+    /// The length of the shortest history with a fault, if a `never` of the search cannot have hidden it.
+    fault: Option<usize>,
+    is_pruned: bool,
+    is_over_budget: bool,
+}
+
+impl Truth {
+    fn explore(&mut self, world: &World, problem: &Problem, path: &mut Vec<Buttons>, [first, second]: [i64; 2]) {
+        let mut ending = world.clone();
+        let strict = ending.tick();
+        let is_faulty = strict.as_ref().is_err_and(|error| error.fault().at() <= world.now());
+        let frame = strict.or_else(|error| {
+            ending.resend(error.inputs());
+            ending.set_lenient(true);
+            ending.tick()
+        });
+        self.is_over_budget |= frame.is_err();
+        let Ok(frame) = frame else { return };
+        self.is_pruned |= has(&frame, "Forbidden");
+        if is_faulty {
+            self.note_fault(path.len());
+        } else if has(&frame, "Reached") && !has(&frame, "Forbidden") {
+            self.plans.insert((path.len(), [first + paid(&frame), second - paid(&frame)], path.clone()));
+        }
+        let allowed = |buttons: &Buttons| problem.bounds.contains(&buttons.count_ones()) && path.len() < problem.most as usize;
+        for buttons in (0..8).filter(allowed).collect::<Vec<_>>() {
+            let mut next = world.clone();
+            press(&mut next, buttons);
+            let outcome = next.advance(problem.grain);
+            let frame = outcome.as_ref().unwrap_or_else(|error| error.frame());
+            let is_pruned = has(frame, "Forbidden") || frame.rejected().any(|change| change.name() == "C");
+            self.is_pruned |= is_pruned || (outcome.is_err() && !problem.text.contains("C requires true"));
+            match &outcome {
+                Err(error) if error.fault().kind() == FaultKind::Budget => self.is_over_budget = true,
+                Err(_) => self.note_fault(path.len() + 1),
+                Ok(_) if is_pruned => {}
+                Ok(frame) => {
+                    path.push(buttons);
+                    self.explore(&next, problem, path, [first + paid(frame), second + i64::from(buttons & 1)]);
+                    path.pop();
+                }
+            }
+        }
+    }
+
+    fn note_fault(&mut self, steps: usize) {
+        self.fault = Some(self.fault.map_or(steps, |known| known.min(steps)));
+    }
+
+    fn best(&self) -> BTreeSet<(usize, [i64; 2], Vec<Buttons>)> {
+        let first = self.plans.first();
+        self.plans.iter().filter(|plan| first.is_some_and(|first| (first.0, first.1) == (plan.0, plan.1))).cloned().collect()
+    }
+}
+
+fn described(solution: &Solution<Current>, start: Time, grain: Time) -> (usize, [i64; 2], Vec<Buttons>) {
+    let mut path = vec![0; solution.steps() as usize];
+    let presses = solution.events::<Bare<1>>().map(|(at, _)| (at, 1));
+    let presses = presses.chain(solution.events::<Bare<2>>().map(|(at, _)| (at, 2))).chain(solution.events::<Bare<3>>().map(|(at, _)| (at, 4)));
+    presses.for_each(|(at, bit)| path[((at - start) / grain) as usize] |= bit);
+    (path.len(), solution.cost().try_into().unwrap(), path)
+}
+
+#[derive(Debug, Default)]
+struct Tally {
+    searches: usize,
+    with_steps: usize,
+    without_plan: usize,
+    with_fault: usize,
+    cached: usize,
+    too_large: usize,
+}
+
+fn compare(world: &World, searched: &World, problem: &Problem, tally: &mut Tally) -> Result<(), SearchError> {
+    let mut truth = Truth::default();
+    truth.explore(world, problem, &mut Vec::new(), [0, 0]);
+    if truth.is_over_budget {
+        return Ok(());
+    }
+    let limits = Limits::steps(0..=problem.most).every(problem.grain).size(300_000);
+    let (best, describe) = (truth.best(), |solution: &Solution<Current>| described(solution, world.now(), problem.grain));
+    match searched.solve(PLAN, limits.world_draws()) {
+        Ok(Outcome::Best(solution)) => {
+            assert!(best.contains(&describe(&solution)), "{solution:?} is not among {best:?}");
+            assert!(searched.check(&solution)?, "{solution:?} does not check");
+            let all: Vec<_> = searched.solutions(PLAN, limits.world_draws())?.map(|solution| describe(&solution.unwrap())).collect();
+            assert_eq!((all.len(), all.into_iter().collect()), (best.len(), best.clone()));
+            tally.with_steps += usize::from(solution.steps() > 0);
+        }
+        Ok(Outcome::NoPlan) | Err(SearchError::Fault(_)) => {
+            assert!(best.is_empty(), "no plan, but {best:?}");
+            tally.without_plan += 1;
+        }
+        other => panic!("{:?}", other?),
+    }
+    // With every draw open the plan can only get shorter, and it must reach the goal once its draws are forced.
+    match searched.solve(PLAN, limits) {
+        Ok(Outcome::Best(solution)) => {
+            assert!(best.first().is_none_or(|plan| solution.steps() as usize <= plan.0));
+            let mut replayed = world.clone();
+            while replayed.now() < solution.end() {
+                replayed.replay(&solution);
+                assert!(!has(&replayed.tick().unwrap(), "Forbidden"));
+            }
+            replayed.replay(&solution);
+            replayed.set_lenient(true);
+            assert!(has(&replayed.tick().unwrap(), "Reached"), "{solution:?}");
+            tally.cached += usize::from(solution.was_cached());
+        }
+        Ok(Outcome::NoPlan) | Err(SearchError::Fault(_)) => assert!(best.is_empty(), "no plan with open draws, but {best:?}"),
+        other => panic!("{:?}", other?),
+    }
+    if !truth.is_pruned && problem.text.contains("never false;") {
+        let found = searched.find_fault(PLAN, limits.world_draws())?;
+        assert_eq!(found.as_ref().map(|(_, solution)| solution.steps() as usize), truth.fault, "{found:?}");
+        tally.with_fault += usize::from(found.is_some());
+    }
+    tally.searches += 1;
+    Ok(())
+}
+
+fn check(problem: &Problem, rng: &mut Rng, tally: &mut Tally) {
+    // The laws that report would keep every instant busy, so the world that is searched goes without them.
+    let (start, end) = (problem.text.find("C requires").unwrap(), problem.text.find("happens Paid(paid);").unwrap());
+    let start = start + problem.text[start..].find("\n").unwrap();
+    let quiet = format!("{}{}", &problem.text[..start], &problem.text[end + "happens Paid(paid);".len()..]);
+    let seed = rng.u64(..);
+    let [searched, world] = [&quiet, &problem.text].map(|text| {
+        RULES.set(compile(text));
+        World::builder().seed(seed).budget(100_000).build()
+    });
+    let (Ok(mut world), Ok(mut searched)) = (world, searched) else { return };
+    for _ in 0..3 {
+        match compare(&world, &searched, problem, tally) {
+            Err(SearchError::TooLarge { .. }) => return tally.too_large += 1,
+            outcome => outcome.unwrap(),
+        }
+        let (buttons, instants) = (rng.u8(..8), rng.choice([1, 1, 2, 5]).unwrap());
+        for world in [&mut world, &mut searched] {
+            press(world, buttons);
+            if world.advance(instants).is_err() {
+                return;
+            }
+        }
+    }
+}
+
+#[test]
+fn search_agrees_with_brute_force() {
+    let (mut tally, mut failed) = (Tally::default(), Vec::new());
+    for seed in seeds("0..400") {
+        let rng = &mut Rng::with_seed(seed);
+        let problem = problem(rng);
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&problem, rng, &mut tally))).is_err() {
+            eprintln!("seed {seed}, {} steps of {}:\n{}\n", problem.most, problem.grain, problem.text);
+            failed.push(seed);
+        }
+    }
+    println!("{tally:?}");
+    assert!(failed.is_empty(), "these seeds fail: {failed:?}");
+    let counts = [tally.with_steps, tally.without_plan, tally.with_fault, tally.cached];
+    assert!(tally.searches < 500 || counts.iter().all(|&count| count * 50 > tally.searches), "the problems are too dull: {tally:?}");
+}
