@@ -81,25 +81,25 @@ wire!(enum Op: 0 Math(math, num), 1 Cast(from, to), 2 Compare(comparison, kind),
 /// The chances of the outcomes of a draw.
 #[derive(Clone, Copy)]
 pub enum Odds<'a> {
-/// So many, all equally likely.
-Even(usize),
-/// The weights of a `one_of`, whose remainder is one more outcome.
-Weights(&'a [Word]),
+    /// So many, all equally likely.
+    Even(usize),
+    /// The weights of a `one_of`, whose remainder is one more outcome.
+    Weights(&'a [Word]),
 }
 
 impl Odds<'_> {
-/// The probability of each outcome. A remainder within the tolerance is no outcome, and neither is an excess.
-pub fn chances(self) -> Vec<f64> {
-match self {
-Odds::Even(count) => vec![1.0 / count as f64; count],
-Odds::Weights(words) => {
-let weights = words.iter().map(|&word| to_float(word));
-let total: f64 = weights.clone().sum();
-let rest = if 1.0 - total > Op::WEIGHT_TOLERANCE { 1.0 - total } else { 0.0 };
-weights.chain([rest]).map(|weight| weight / (total + rest)).collect()
-}
-}
-}
+    /// The probability of each outcome. A remainder within the tolerance is no outcome, and neither is an excess.
+    pub fn chances(self) -> Vec<f64> {
+        match self {
+            Odds::Even(count) => vec![1.0 / count as f64; count],
+            Odds::Weights(words) => {
+                let weights = words.iter().map(|&word| to_float(word));
+                let total: f64 = weights.clone().sum();
+                let rest = if 1.0 - total > Op::WEIGHT_TOLERANCE { 1.0 - total } else { 0.0 };
+                weights.chain([rest]).map(|weight| weight / (total + rest)).collect()
+            }
+        }
+    }
 }
 
 /// What an expression needs from the world that evaluates it.
@@ -121,22 +121,22 @@ pub trait Context {
     fn admits(&self, item: &Type, list: Word) -> bool;
 
     /// The outcome of a draw, if it is not left to the seed.
-fn forced(&mut self, _salt: u64, _kinds: &[Scalar], _binding: &[Word], _odds: Odds<'_>) -> Option<usize> {
-None
-}
+    fn forced(&mut self, _salt: u64, _kinds: &[Scalar], _binding: &[Word], _odds: Odds<'_>) -> Option<usize> {
+        None
+    }
 
-/// Tells a draw from the others of its instant.
-fn draw_key(&self, salt: u64, kinds: &[Scalar], binding: &[Word]) -> u64 {
-kinds.iter().zip(binding).fold(salt, |state, (&kind, &word)| mix(state, self.fingerprint(kind, word)))
-}
+    /// Tells a draw from the others of its instant.
+    fn draw_key(&self, salt: u64, kinds: &[Scalar], binding: &[Word]) -> u64 {
+        kinds.iter().zip(binding).fold(salt, |state, (&kind, &word)| mix(state, self.fingerprint(kind, word)))
+    }
 
-/// The position of the item that a `pick` takes, of `count`.
-fn pick(&mut self, salt: u64, now: Word, (kinds, binding): (&[Scalar], &[Word]), count: usize) -> usize {
-let forced = self.forced(salt, kinds, binding, Odds::Even(count));
-(forced.map_or_else(|| self.draw(salt, now, kinds, binding), |rank| rank as u64) % count.max(1) as u64) as usize
-}
+    /// The position of the item that a `pick` takes, of `count`.
+    fn pick(&mut self, salt: u64, now: Word, (kinds, binding): (&[Scalar], &[Word]), count: usize) -> usize {
+        let forced = self.forced(salt, kinds, binding, Odds::Even(count));
+        (forced.map_or_else(|| self.draw(salt, now, kinds, binding), |rank| rank as u64) % count.max(1) as u64) as usize
+    }
 
-/// The random number of one draw.
+    /// The random number of one draw.
     fn draw(&self, salt: u64, now: Word, kinds: &[Scalar], binding: &[Word]) -> u64 {
         let start = mix(mix(mix(0, self.seed()), now as u64), salt);
         kinds.iter().zip(binding).fold(start, |state, (&kind, &word)| mix(state, self.fingerprint(kind, word)))
@@ -255,7 +255,7 @@ impl Op {
             Op::Branch(salt, kinds) => {
                 let (weights, binding) = words[1..].split_at(count - 1 - kinds.len());
                 let drawn = branch(weights, context.draw(*salt, words[0], kinds, binding))?;
-Ok(context.forced(*salt, kinds, binding, Odds::Weights(weights)).map_or(drawn, |branch| branch as Word))
+                Ok(context.forced(*salt, kinds, binding, Odds::Weights(weights)).map_or(drawn, |branch| branch as Word))
             }
             Op::List(kinds) => Ok(context.list(kinds, words)),
             _ => Err(Undefined::Unset),

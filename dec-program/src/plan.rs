@@ -25,8 +25,10 @@ pub struct Plans {
     pub strata: usize,
     /// Facts that the plans look up, such as the constants of rules that share one plan.
     pub facts: Vec<(TableId, Vec<Word>)>,
+    /// The views that never change once the level is built, each with whether anything reads it after that.
+    pub fixed: Vec<(TableId, bool)>,
 }
-wire!(struct Plans: all, constants, probes, strata, facts);
+wire!(struct Plans: all, constants, probes, strata, facts, fixed);
 
 /// When a plan runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

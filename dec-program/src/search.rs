@@ -28,6 +28,17 @@ pub struct Search {
 }
 wire!(struct Search: parameters, any_of, open, cone, reads_time, opening, layers, statements);
 
+impl Search {
+    /// Each table that a condition reads.
+    pub fn tables_read(&self) -> impl Iterator<Item = TableId> {
+        let clauses = self.opening.iter().chain(&self.layers).flat_map(|layer| &layer.clauses);
+        clauses.flat_map(|clause| &clause.tests).filter_map(|test| match test {
+            Test::Holds(lookup) | Test::Lacks(lookup) | Test::Maybe(lookup, _) => Some(lookup.table),
+            _ => None,
+        })
+    }
+}
+
 /// What the rows of a table mean to a search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Statement {
@@ -81,10 +92,12 @@ pub struct Clause {
     pub row: Vec<Slot>,
     /// What it does with the row.
     pub conclusion: Conclusion,
+    /// Whether it is part of a `choose`, and so idle at an instant with no choices.
+    pub serves_choice: bool,
     /// The rule to name in an error.
     pub source: usize,
 }
-wire!(struct Clause: tests, strict_from, variables, head, row, conclusion, source);
+wire!(struct Clause: tests, strict_from, variables, head, row, conclusion, serves_choice, source);
 
 /// See [`Clause`].
 #[derive(Clone, Debug)]

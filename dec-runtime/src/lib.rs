@@ -56,10 +56,10 @@ pub use fault::{Fault, FaultKind, Location};
 #[cfg(feature = "clingo")]
 pub use search::{Counterexample, Flaw};
 pub use value::Value;
-#[cfg(feature = "clingo")]
-pub use world::search::{AnyEvents, Brain, Limits, Outcome, SearchError, Solution, Solutions, State};
 #[cfg(feature = "profile")]
 pub use world::profile::RuleCost;
+#[cfg(feature = "clingo")]
+pub use world::search::{AnyEvents, Brain, Limits, Outcome, SearchError, Solution, Solutions, State};
 pub use world::{Builder, Change, Changes, Frame, Inputs, Narrative, TickError, World, kinds};
 
 /// An instant, or a number of instants. What one stands for is the game's choice: a frame, a turn, a millisecond.
@@ -71,5 +71,5 @@ pub mod __private {
     pub use crate::engine::{Action, Engine, Failure, Item, Queue, Record, Settings};
     pub use crate::rules::{Call, ExternFunction, ExternType, Rules};
     pub use crate::value::{Reader, Writer};
-pub use crate::world::Question;
+    pub use crate::world::Question;
 }

@@ -73,8 +73,8 @@ pub(crate) struct TableInfo {
     /// The table with its part of the agenda, or with the items of its fold.
     pub companion: TableId,
     pub triggers: Triggers,
-/// The declared table whose inbox it is, or else itself.
-pub declared: TableId,
+    /// The declared table whose inbox it is, or else itself.
+    pub declared: TableId,
 }
 
 /// A domain that is ready to run.
@@ -131,9 +131,9 @@ impl Rules {
         };
         rules.tables = rules.program.tables.iter().map(|table| rules.describe(table)).collect();
         for (id, table) in rules.program.tables.iter().enumerate().rev() {
-rules.tables[table.inbox].declared = id;
-}
-rules.read_plans();
+            rules.tables[table.inbox].declared = id;
+        }
+        rules.read_plans();
         rules.add_companions();
         rules
     }
@@ -223,12 +223,12 @@ rules.read_plans();
     }
 
     /// The table with its part of the agenda, if it has one.
-#[cfg(feature = "clingo")]
-pub(crate) fn pending(&self, table: TableId) -> Option<TableId> {
-Some(self.tables[table].companion).filter(|&companion| self.tables[companion].shape.is_keyed_by_time)
-}
+    #[cfg(feature = "clingo")]
+    pub(crate) fn pending(&self, table: TableId) -> Option<TableId> {
+        Some(self.tables[table].companion).filter(|&companion| self.tables[companion].shape.is_keyed_by_time)
+    }
 
-#[inline]
+    #[inline]
     pub(crate) fn is_boxed(&self, kind: Scalar) -> bool {
         match kind {
             Scalar::Text | Scalar::List => true,

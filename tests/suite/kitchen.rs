@@ -1,5 +1,5 @@
 #[path = "../../examples/kitchen/rules.rs"]
-mod rules;
+pub mod rules;
 
 use dec_runtime::{Evaluator, FaultKind, Narrative, Time};
 use rules::kitchen::{self, Thing, World};

@@ -423,3 +423,18 @@ fn a_momentary_value_of_the_level_can_be_revised_at_instant_zero() {
         assert_eq!(advance(&mut world, 2), "Damage: unset -> 6@0, Damage: unset -> 1@1");
     }
 }
+
+#[test]
+fn a_sum_of_many_terms_may_read_another_key_of_its_own_fluent_at_once() {
+    dec_runtime::declare! {
+        mod d;
+        fluent Purse(i32) -> i32;
+        initially Purse(0) = 2, Purse(1) = 100;
+        at 1 if _ in 1..=12 => Purse(1) -= Purse(0).unwrap_or(1) after 0;
+        at 1 => Purse(0) += 1 after 0;
+    }
+    for mut world in worlds::<d::Domain>() {
+        world.advance(2).unwrap();
+        assert_eq!(world.get(d::Purse(1)), Some(64));
+    }
+}

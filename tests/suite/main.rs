@@ -10,5 +10,7 @@ mod laws;
 mod names;
 mod random;
 mod recursion;
+#[cfg(feature = "clingo")]
+mod search;
 mod skirmish;
 mod support;

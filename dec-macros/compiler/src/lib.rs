@@ -83,13 +83,14 @@ fn generate(
     let is_stratified = stratify::stratify(&mut logic).is_ok();
     if !is_stratified {
         stratify::explain(&lowered.logic, checked, tokens, diagnostics);
-} else {
-search::check(&lowered, checked, tokens, diagnostics);
-}
-if diagnostics.has_errors() {
+    } else {
+        search::check(&lowered, checked, tokens, diagnostics);
+    }
+    if diagnostics.has_errors() {
         return None;
     }
-    let Some((tables, plans, searches)) = is_stratified.then(|| optimised_plans(logic, &lowered, checked)).flatten() else {
+    let Some((tables, plans, searches)) = is_stratified.then(|| optimised_plans(logic, &lowered, checked)).flatten()
+    else {
         let error = Diagnostic::error(
             Span::default(),
             "these rules depend on each other within one instant in a way that has no single answer",
@@ -114,19 +115,26 @@ if diagnostics.has_errors() {
         instants: lowered.instants,
         periods: lowered.periods,
         functions: declarations.functions.iter().map(|(name, _)| name.clone()).collect(),
-        operators, plans, searches, };
+        operators,
+        plans,
+        searches,
+    };
     Some((program, text))
 }
 
 /// A rewrite can hide the constants that keep a trajectory's rules in order, and is then done without.
-fn optimised_plans(logic: logic::Logic, lowered: &lower::Lowered, checked: &Checked) -> Option<(Vec<Table>, Plans, Vec<Search>)> {
-let plan = |mut logic: logic::Logic, facts| {
-let searches = search::plan(&mut logic, lowered, checked).ok()?;
-plan::plan(logic, facts).ok().map(|(tables, plans)| (tables, plans, searches))
-};
-let mut optimised = logic.clone();
-let facts = optimise::optimise(&mut optimised, &search::tables_read(lowered));
-plan(optimised, facts).or_else(|| plan(logic, Vec::new()))
+fn optimised_plans(
+    logic: logic::Logic,
+    lowered: &lower::Lowered,
+    checked: &Checked,
+) -> Option<(Vec<Table>, Plans, Vec<Search>)> {
+    let plan = |mut logic: logic::Logic, facts| {
+        let searches = search::plan(&mut logic, lowered, checked).ok()?;
+        plan::plan(logic, facts, &searches).ok().map(|(tables, plans)| (tables, plans, searches))
+    };
+    let mut optimised = logic.clone();
+    let facts = optimise::optimise(&mut optimised, &search::tables_read(lowered));
+    plan(optimised, facts).or_else(|| plan(logic, Vec::new()))
 }
 
 fn sources(lines: Vec<(String, u32)>) -> (Vec<String>, Vec<Source>) {

@@ -55,13 +55,13 @@ impl Veneer<'_> {
     /// The traits that say what a game may do with it.
     fn kinds(&self, name: &Ident, predicate: &Predicate) -> TokenStream {
         if predicate.kind == PredicateKind::Search {
-return quote! {
-impl ::dec_runtime::kinds::Search<Domain> for #name {
-fn question(&self) -> ::dec_runtime::__private::Question { ::dec_runtime::__private::Question::of(self) }
-}
-};
-}
-let markers: &[&str] = match predicate.kind {
+            return quote! {
+            impl ::dec_runtime::kinds::Search<Domain> for #name {
+            fn question(&self) -> ::dec_runtime::__private::Question { ::dec_runtime::__private::Question::of(self) }
+            }
+            };
+        }
+        let markers: &[&str] = match predicate.kind {
             PredicateKind::InputEvent => &["Event", "InputEvent"],
             PredicateKind::Event | PredicateKind::OutputEvent => &["Event"],
             PredicateKind::InputFluent => &["InputFluent", "Initial"],

@@ -17,12 +17,11 @@ use crate::value::Writer;
 /// A call costs about as much time as this many native steps.
 const STEPS_PER_CALL: i64 = 10;
 
-/// A sum in the making.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Partial {
-    Start(Option<Word>),
-    Term { before: usize, word: Word, subtract: bool },
-}
+/// A sum in the making: its start, and its terms in order.
+///
+/// Where a fluent's sum reads another key of that fluent, the grounder tries the terms in every order. Sorting them
+/// makes those orders one.
+type Partial = (Option<Word>, Vec<(Word, bool)>);
 
 pub(super) struct Functions<'a, 'w> {
     pub work: &'a mut Work<'w>,
@@ -79,6 +78,8 @@ impl<'a, 'w> Functions<'a, 'w> {
         };
         if let "ok" | "range" | "call" = name {
             self.source = raw(0)? as SourceId;
+        }
+        if let "ok" | "range" | "call" | "push" = name {
             self.spend(1)?;
         }
         let word = |position: usize| self.word(*arguments.get(position)?).ok();
@@ -97,13 +98,12 @@ impl<'a, 'w> Functions<'a, 'w> {
             ("call", [_, function, row]) => {
                 return self.extern_call(function.string().ok()?, &self.words(*row)?).map(|result| vec![result]);
             }
-            ("start", _) => return Some(self.partial(Partial::Start(word(0)))),
+            ("start", _) => return Some(self.partial((word(0), Vec::new()))),
             ("push", [_, verb, _]) => {
-                return Some(self.partial(Partial::Term {
-                    before: raw(0)? as usize,
-                    word: word(2)?,
-                    subtract: verb.name().ok()? == "subtract",
-                }));
+                let (mut partial, term) =
+                    (self.partials.get(raw(0)? as usize)?.clone(), (word(2)?, verb.name().ok()? == "subtract"));
+                partial.1.insert(partial.1.partition_point(|earlier| *earlier < term), term);
+                return Some(self.partial(partial));
             }
             ("total", [num, limits, ..]) => {
                 self.total(Num::named(num.string().ok()?)?, &self.words(*limits)?, raw(2)? != 0, raw(3)? as usize)?
@@ -112,9 +112,9 @@ impl<'a, 'w> Functions<'a, 'w> {
                 let table = &self.work.rules.program.tables[raw(0)? as usize];
                 let Role::Fold(Fold::Pick(salt)) = table.role else { return None };
                 let (now, key) = (word(1)?, self.words(*key)?);
-let rank = self.work.store.pick(salt, now, (&table.columns[..table.key_width], &key), raw(3)? as usize);
-return Some(vec![Symbol::create_number(rank as i32)]);
-}
+                let rank = self.work.store.pick(salt, now, (&table.columns[..table.key_width], &key), raw(3)? as usize);
+                return Some(vec![Symbol::create_number(rank as i32)]);
+            }
             ("int" | "text", [constant]) if constant.symbol_type().ok()? == SymbolType::Number => raw(0)?.into(),
             ("int", [digits]) => digits.string().ok()?.parse().ok()?,
             ("unsigned", [digits]) => from_unsigned(digits.string().ok()?.parse().ok()?),
@@ -138,25 +138,17 @@ return Some(vec![Symbol::create_number(rank as i32)]);
     }
 
     fn partial(&mut self, partial: Partial) -> Vec<Symbol> {
-        let position = *self.positions.entry(partial).or_insert_with(|| {
-            self.partials.push(partial);
+        let position = *self.positions.entry(partial).or_insert_with_key(|partial| {
+            self.partials.push(partial.clone());
             self.partials.len() - 1
         });
         vec![Symbol::create_number(position as i32)]
     }
 
-    fn total(&self, num: Num, limits: &[Word], saturate: bool, mut partial: usize) -> Option<Word> {
+    fn total(&self, num: Num, limits: &[Word], saturate: bool, partial: usize) -> Option<Word> {
         let limits = if let [low, high] = *limits { (low.into(), high.into()) } else { num.limits() };
-        let mut terms = Vec::new();
-        loop {
-            match *self.partials.get(partial)? {
-                Partial::Start(start) => return dec_program::total(num, start, &mut terms, limits, saturate),
-                Partial::Term { before, word, subtract } => {
-                    terms.push((word, subtract));
-                    partial = before;
-                }
-            }
-        }
+        let (start, mut terms) = self.partials.get(partial)?.clone();
+        dec_program::total(num, start, &mut terms, limits, saturate)
     }
 
     /// A panic must not unwind into clingo.

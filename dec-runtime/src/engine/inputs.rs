@@ -20,8 +20,8 @@ pub enum Action {
     BeginSync,
     /// See `BeginSync`.
     EndSync,
-/// The draw with the key in the first word has the outcome in the second.
-Force,
+    /// The draw with the key in the first word has the outcome in the second.
+    Force,
 }
 
 #[derive(Clone, Copy)]
@@ -69,16 +69,23 @@ impl Queue {
     }
 
     /// Adds an input whose handles refer to `boxes`.
-#[cfg(feature = "clingo")]
-pub(crate) fn push_words(&mut self, (table, action): (TableId, Action), row: &[Word], rules: &Rules, boxes: &Boxes) {
-let start = self.words.len() as u32;
-let is_boxed = |column: usize| rules.tables[table].boxed.contains(&column);
-let import = |(column, &word): (usize, &Word)| if is_boxed(column) { self.boxes.import(boxes, word) } else { word };
-self.words.extend(row.iter().enumerate().map(import));
-self.inputs.push(Input { table, action, has_nan: false, start, end: self.words.len() as u32 });
-}
+    #[cfg(feature = "clingo")]
+    pub(crate) fn push_words(
+        &mut self,
+        (table, action): (TableId, Action),
+        row: &[Word],
+        rules: &Rules,
+        boxes: &Boxes,
+    ) {
+        let start = self.words.len() as u32;
+        let is_boxed = |column: usize| rules.tables[table].boxed.contains(&column);
+        let import =
+            |(column, &word): (usize, &Word)| if is_boxed(column) { self.boxes.import(boxes, word) } else { word };
+        self.words.extend(row.iter().enumerate().map(import));
+        self.inputs.push(Input { table, action, has_nan: false, start, end: self.words.len() as u32 });
+    }
 
-pub(crate) fn append(&mut self, other: &Queue, rules: &Rules) {
+    pub(crate) fn append(&mut self, other: &Queue, rules: &Rules) {
         for input in &other.inputs {
             let start = self.words.len() as u32;
             self.words.extend(other.import_row(input, rules, &mut self.boxes));

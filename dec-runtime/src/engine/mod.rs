@@ -75,7 +75,7 @@ pub struct Engine {
     /// Scratch for inputs that are queued all at once.
     pub(crate) staging: Queue,
     pub(crate) store: Store,
-agenda: Agenda,
+    agenda: Agenda,
     backend: Backend,
     trouble: Trouble,
     undo: Undo,
@@ -87,9 +87,9 @@ agenda: Agenda,
     quiet: u8,
     /// The broken `never` rules and other alarms that a lenient world has listed and that still stand.
     standing_faults: Vec<Details>,
-/// The groundings of earlier searches, which copies of the world share.
-#[cfg(feature = "clingo")]
-pub(crate) groundings: Arc<crate::search::Cache>,
+    /// The groundings of earlier searches, which copies of the world share.
+    #[cfg(feature = "clingo")]
+    pub(crate) groundings: Arc<crate::search::Cache>,
 }
 
 #[derive(Clone)]
@@ -120,8 +120,8 @@ impl Engine {
             condition: Condition::Unborn(level.into()),
             quiet: 0,
             standing_faults: Vec::new(),
-#[cfg(feature = "clingo")]
-groundings: Arc::default(),
+            #[cfg(feature = "clingo")]
+            groundings: Arc::default(),
         };
         let fault = engine.recover(rules).err();
         (engine, fault)
@@ -164,25 +164,25 @@ groundings: Arc::default(),
     ) -> Result<Arc<Record>, Box<Failure>> {
         self.recording(|engine, record| {
             engine.narrate(narrative, until, record)?;
-engine.run_until(until.saturating_add(1), record)?;
+            engine.run_until(until.saturating_add(1), record)?;
             record.changes.retain(|entry| entry.at <= until);
             Ok(())
         })
     }
 
     /// Runs up to the last input of the narrative that is not after `until`, and sends it.
-fn narrate(&mut self, narrative: &BTreeMap<Time, Queue>, until: Time, record: &mut Record) -> Result<(), Fault> {
-for (&at, inputs) in narrative.range(..=until) {
-if at < self.now() {
-return Err(self.bad_time(format!("the narrative has an input at instant {at}, which is past")));
-}
-self.run_until(at, record)?;
-self.queue.append(inputs, &self.rules);
-}
-Ok(())
-}
+    fn narrate(&mut self, narrative: &BTreeMap<Time, Queue>, until: Time, record: &mut Record) -> Result<(), Fault> {
+        for (&at, inputs) in narrative.range(..=until) {
+            if at < self.now() {
+                return Err(self.bad_time(format!("the narrative has an input at instant {at}, which is past")));
+            }
+            self.run_until(at, record)?;
+            self.queue.append(inputs, &self.rules);
+        }
+        Ok(())
+    }
 
-fn bad_time(&self, message: String) -> Fault {
+    fn bad_time(&self, message: String) -> Fault {
         Fault::new(&self.store, self.now(), FaultKind::BadInput, (String::new(), message), [])
     }
 

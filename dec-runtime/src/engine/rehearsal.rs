@@ -37,10 +37,12 @@ impl Engine {
         for input in &writes.inputs {
             let id = rules.program.tables[input.table].inbox;
             let Some(pending) = rules.pending(id) else { continue };
-            let (row, key_width) = (writes.import_row(input, &rules, &mut self.store.boxes), rules.tables[id].shape.key_width);
+            let (row, key_width) =
+                (writes.import_row(input, &rules, &mut self.store.boxes), rules.tables[id].shape.key_width);
             let pending = self.store.touch(pending);
             let has_landed = |entry: Entry<'_>| entry.due == LANDED && entry.key == &row[..key_width];
-            let landed: Vec<_> = pending.visible().filter(|&row| has_landed(Entry::read(pending.row(row), key_width))).collect();
+            let landed: Vec<_> =
+                pending.visible().filter(|&row| has_landed(Entry::read(pending.row(row), key_width))).collect();
             landed.into_iter().for_each(|row| pending.hide(row));
         }
         self.take_inputs(&rules, writes, |_| true);
@@ -53,7 +55,9 @@ impl Engine {
     /// One tick, whose frame is dropped. `watch` sees the instant once it has settled.
     pub(crate) fn tick_watched(&mut self, mut watch: impl FnMut(&mut Store)) -> Result<(), Fault> {
         let rules = self.rules.clone();
-        self.recording(|engine, record| engine.tick(&rules, record, &mut watch)).map(drop).map_err(|failure| failure.fault)
+        self.recording(|engine, record| engine.tick(&rules, record, &mut watch))
+            .map(drop)
+            .map_err(|failure| failure.fault)
     }
 
     /// Moves the clock over idle instants, but not past `until`.
@@ -78,7 +82,10 @@ impl Engine {
     /// The world stopped halfway through the tick of `at`, where it can only be read.
     pub(crate) fn into_settled(mut self, narrative: &BTreeMap<Time, Queue>, at: Time) -> Option<Engine> {
         let rules = self.rules.clone();
-        self.recording(|engine, record| engine.narrate(narrative, at, record).and_then(|()| engine.run_until(at, record))).ok()?;
+        self.recording(|engine, record| {
+            engine.narrate(narrative, at, record).and_then(|()| engine.run_until(at, record))
+        })
+        .ok()?;
         self.settle_instant(&rules);
         Some(self)
     }

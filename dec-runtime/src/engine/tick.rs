@@ -20,15 +20,20 @@ impl Engine {
     }
 
     /// `watch` sees the instant once it has settled.
-pub(super) fn tick(&mut self, rules: &Arc<Rules>, record: &mut Record, watch: &mut dyn FnMut(&mut Store)) -> Result<(), Fault> {
+    pub(super) fn tick(
+        &mut self,
+        rules: &Arc<Rules>,
+        record: &mut Record,
+        watch: &mut dyn FnMut(&mut Store),
+    ) -> Result<(), Fault> {
         self.recover(rules)?;
         let (now, mark) = (self.now(), record.mark());
         let birth_faults = std::mem::take(&mut self.trouble.faults);
         self.settle_instant(rules);
-if self.trouble.fatal.is_none() {
-watch(&mut self.store);
-}
-let mut alarms = self.alarms(|_, _| true);
+        if self.trouble.fatal.is_none() {
+            watch(&mut self.store);
+        }
+        let mut alarms = self.alarms(|_, _| true);
         self.reporter.report(&mut self.store, record, if now == 0 { Moment::First } else { Moment::Settled });
         self.undo.save(&mut self.store, !self.backend.maintains_views());
         self.land(rules);
@@ -54,17 +59,17 @@ let mut alarms = self.alarms(|_, _| true);
     }
 
     /// Phases 1 to 3.
-pub(super) fn settle_instant(&mut self, rules: &Rules) {
-self.trouble.reset(self.settings.budget);
-self.store.busy = !self.queue.inputs.is_empty();
-let queue = std::mem::take(&mut self.queue);
-self.take_inputs(rules, &queue, |_| true);
-self.queue = queue;
-self.settle(rules);
-self.store.forced.clear();
-}
+    pub(super) fn settle_instant(&mut self, rules: &Rules) {
+        self.trouble.reset(self.settings.budget);
+        self.store.busy = !self.queue.inputs.is_empty();
+        let queue = std::mem::take(&mut self.queue);
+        self.take_inputs(rules, &queue, |_| true);
+        self.queue = queue;
+        self.settle(rules);
+        self.store.forced.clear();
+    }
 
-/// Phase 1: applies the game's writes, and raises its events.
+    /// Phase 1: applies the game's writes, and raises its events.
     pub(super) fn take_inputs(&mut self, rules: &Rules, queue: &Queue, is_wanted: impl Fn(TableId) -> bool) {
         let (backend, mut work) = self.parts(rules);
         let mut is_syncing = false;
@@ -74,7 +79,7 @@ self.store.forced.clear();
             let row = imported.as_deref().unwrap_or_else(|| queue.row(input));
             let is_whole = matches!(input.action, Action::Happen | Action::Set);
             if input.has_nan || (is_whole && !work.store.admits_row(input.table, row)) {
-work.trouble.faults.push(Fault::bad_input(work.store, (input.table, row), input.has_nan));
+                work.trouble.faults.push(Fault::bad_input(work.store, (input.table, row), input.has_nan));
                 // A lenient world leaves the key as it is.
                 keep(&mut work, inbox, row, is_syncing);
                 continue;
@@ -88,7 +93,7 @@ work.trouble.faults.push(Fault::bad_input(work.store, (input.table, row), input.
                     keep(&mut work, inbox, key, is_syncing);
                 }
                 Action::Force => work.store.forced.push((row[0] as u64, row[1] as usize)),
-Action::BeginSync => is_syncing = true,
+                Action::BeginSync => is_syncing = true,
                 Action::EndSync => {
                     is_syncing = false;
                     remove_unmarked(backend, &mut work, inbox);
@@ -256,6 +261,7 @@ Action::BeginSync => is_syncing = true,
             return Err(fault);
         }
         self.forget_changes();
+        self.store.drop_scaffolding();
         self.store.tables.iter_mut().for_each(crate::store::Table::shrink);
         self.backend.shrink(rules);
         Ok(())
@@ -272,6 +278,7 @@ Action::BeginSync => is_syncing = true,
         }
         backend.refresh(&mut work);
         self.forget_changes();
+        self.store.drop_scaffolding();
         self.trouble.fatal.take().map_or(Ok(()), Err)
     }
 }

@@ -57,18 +57,18 @@ impl Run<'_, '_> {
     }
 
     fn draw_rank(&mut self, id: TableId, group: RowId, salt: u64) -> usize {
-let (rules, store) = (self.work.rules, &mut *self.work.store);
-let key = RowBuffer::from_slice(store.tables[id].key(group));
-let count = store.tables[rules.tables[id].companion].list(BY_GROUP, &key).count();
-store.busy = true;
-store.pick(salt, store.now, (&rules.program.tables[id].columns[..key.len()], &key), count)
-}
+        let (rules, store) = (self.work.rules, &mut *self.work.store);
+        let key = RowBuffer::from_slice(store.tables[id].key(group));
+        let count = store.tables[rules.tables[id].companion].list(BY_GROUP, &key).count();
+        store.busy = true;
+        store.pick(salt, store.now, (&rules.program.tables[id].columns[..key.len()], &key), count)
+    }
 
-fn fold(&mut self, id: TableId, group: RowId, fold: Fold) -> Option<RowBuffer> {
+    fn fold(&mut self, id: TableId, group: RowId, fold: Fold) -> Option<RowBuffer> {
         let with_flag = |sum: Option<Word>| Some(RowBuffer::from_slice(&[sum.is_some().into(), sum.unwrap_or(0)]));
         let (table, mut rank) = (&mut self.work.store.tables[id], 0);
-match fold {
-Fold::Count => return Some(RowBuffer::from_slice(&[Num::I32.word(table.number(group).into())?])),
+        match fold {
+            Fold::Count => return Some(RowBuffer::from_slice(&[Num::I32.word(table.number(group).into())?])),
             Fold::Sum(num) if !num.is_float() => return with_flag(num.word(running_total(table, group))),
             Fold::Pick(salt) => rank = self.draw_rank(id, group, salt),
             _ => {}
@@ -82,7 +82,7 @@ Fold::Count => return Some(RowBuffer::from_slice(&[Num::I32.word(table.number(gr
             Fold::Min => members.min_by(order),
             Fold::Max => members.max_by(order),
             Fold::Pick(_) => {
-let ranked = &mut self.native.ranked;
+                let ranked = &mut self.native.ranked;
                 ranked.clear();
                 ranked.extend(members);
                 Some(*ranked.select_nth_unstable_by(rank, order).1)

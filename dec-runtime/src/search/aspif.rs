@@ -31,7 +31,7 @@ struct Writer<'a> {
     /// By gate; 0 if it is not needed so far.
     atoms: Vec<Lit>,
     needed: Vec<Lit>,
-guards: BTreeSet<Lit>,
+    guards: BTreeSet<Lit>,
 }
 
 /// The bytes of text that one unit of the size limit allows.
@@ -39,14 +39,22 @@ const BYTES_PER_UNIT: usize = 16;
 
 /// Gives nothing if the query involves no gate.
 pub(super) fn write(circuit: &Circuit, query: &Query, size: usize) -> Halting<Option<String>> {
-    let mut writer = Writer { circuit, text: String::from("asp 1 0 0\n"), atoms: vec![0; circuit.gates()], needed: Vec::new(), guards: BTreeSet::new() };
+    let mut writer = Writer {
+        circuit,
+        text: String::from("asp 1 0 0\n"),
+        atoms: vec![0; circuit.gates()],
+        needed: Vec::new(),
+        guards: BTreeSet::new(),
+    };
     query.wanted.iter().filter(|lit| lit.abs() != TRUE).for_each(|&lit| _ = writer.atom(lit));
     query.forbidden.iter().for_each(|&lit| writer.forbid(lit));
-    let costs: Vec<(&(Word, Lit), &i128)> = query.costs.iter().filter(|&(&(_, lit), &weight)| lit.abs() != TRUE && weight != 0).collect();
+    let costs: Vec<(&(Word, Lit), &i128)> =
+        query.costs.iter().filter(|&(&(_, lit), &weight)| lit.abs() != TRUE && weight != 0).collect();
     for level in costs.chunk_by(|a, b| a.0.0 == b.0.0) {
         // clingo adds up the weights of conditions that it finds to be equal, in 32 bits.
         if level.iter().map(|(_, weight)| weight.abs()).sum::<i128>() > i32::MAX.into() {
-            let message = "the costs of one priority add up to more than the 32 bits that clingo has for them: scale them down";
+            let message =
+                "the costs of one priority add up to more than the 32 bits that clingo has for them: scale them down";
             return Err(Halt::Unusable(message.into()));
         }
         writer.numbers(&[2, level[0].0.0 as Lit, level.len() as Lit]);
@@ -96,7 +104,8 @@ impl Writer<'_> {
 
     /// `head :- body.`, where a lone conjunction is spelt out so that it may need no atom.
     fn rule(&mut self, head: Option<Lit>, body: &[Lit]) {
-        if let &[only] = body && only > 0
+        if let &[only] = body
+            && only > 0
             && let (Kind::All, inputs) = self.circuit.gate(only)
         {
             return self.plain_rule(head, inputs);
@@ -131,14 +140,15 @@ impl Writer<'_> {
                 self.numbers(&[1, 1, 1, head, 0, 0]);
                 self.end_line();
                 // A first score and a first sign for the solver's own heuristic.
-                let hints = noise.map(|noise| [(3, (noise >> 50) as Lit + 1), (1, if noise & 1 == 0 { 1 } else { -1 })]);
+                let hints =
+                    noise.map(|noise| [(3, (noise >> 50) as Lit + 1), (1, if noise & 1 == 0 { 1 } else { -1 })]);
                 for (modifier, value) in hints.into_iter().flatten() {
                     self.numbers(&[7, modifier, head, value, 0, 0]);
                     self.end_line();
                 }
                 if let Some(&guard) = self.circuit.guards.get(&gate).filter(|&&guard| self.guards.insert(guard)) {
-self.forbid(guard);
-}
+                    self.forbid(guard);
+                }
             }
             (Kind::All, inputs) => self.plain_rule(Some(head), inputs),
             (Kind::Any, inputs) => inputs.iter().for_each(|&input| self.rule(Some(head), &[input])),

@@ -48,7 +48,9 @@ impl Cache {
     pub(super) fn put(&self, grounding: Grounding) {
         let mut all = self.lock();
         all.push(grounding);
-        while all.len() > MOST_GROUNDINGS || all.iter().map(|grounding| grounding.grounder.open.size()).sum::<usize>() > MOST_SIZE {
+        while all.len() > MOST_GROUNDINGS
+            || all.iter().map(|grounding| grounding.grounder.open.size()).sum::<usize>() > MOST_SIZE
+        {
             all.remove(0);
         }
     }
@@ -73,7 +75,11 @@ impl Grounding {
     /// Adds its rows to those of `world`. Only the rows that both are certain of stay so.
     pub fn widen(&self, world: &mut Engine, rows: &mut BTreeMap<Fact, bool>) {
         let (store, boxes) = (&mut world.store, &self.grounder.background.store.boxes);
-        let own: BTreeMap<Fact, Lit> = self.rows.iter().map(|(row, &lit)| (import(row.clone(), &store.rules, boxes, &mut store.boxes), lit)).collect();
+        let own: BTreeMap<Fact, Lit> = self
+            .rows
+            .iter()
+            .map(|(row, &lit)| (import(row.clone(), &store.rules, boxes, &mut store.boxes), lit))
+            .collect();
         rows.iter_mut().for_each(|(row, is_certain)| *is_certain = own.get(row) == Some(&TRUE));
         own.into_keys().for_each(|row| _ = rows.entry(row).or_insert(false));
     }
@@ -84,7 +90,9 @@ pub(super) fn surroundings(world: &Engine, search: &Search, arguments: &Queue, s
     let (store, rules) = (&world.store, &*world.store.rules);
     // Rows come in no order, so their hashes are added up.
     let hash = |id: usize, words: &mut dyn Iterator<Item = Word>| {
-        let (low, high) = words.fold((mix(1, id as u64), mix(2, id as u64)), |(low, high), word| (mix(low, word as u64), mix(high, !word as u64)));
+        let (low, high) = words.fold((mix(1, id as u64), mix(2, id as u64)), |(low, high), word| {
+            (mix(low, word as u64), mix(high, !word as u64))
+        });
         u128::from(high) << 64 | u128::from(low)
     };
     let row = |id: usize, row: &[Word], boxes: &Boxes| {
@@ -96,9 +104,18 @@ pub(super) fn surroundings(world: &Engine, search: &Search, arguments: &Queue, s
         };
         hash(id, &mut row.iter().enumerate().map(word))
     };
-    let is_fixed_state = |id: &usize| rules.tables[*id].is_state && search.open.binary_search_by_key(id, |(open, _)| *open).is_err();
-    let tables = search.cone.iter().copied().filter(is_fixed_state).chain(search.cone.iter().filter_map(|&id| rules.pending(id)));
-    let rows = tables.flat_map(|id| store.tables[id].visible().map(move |at| row(id, store.tables[id].row(at), &store.boxes)));
-    let inputs = [&world.queue, arguments].into_iter().flat_map(|queue| queue.inputs.iter().map(move |input| row(input.table, queue.row(input), &queue.boxes)));
+    let is_fixed_state =
+        |id: &usize| rules.tables[*id].is_state && search.open.binary_search_by_key(id, |(open, _)| *open).is_err();
+    let tables = search
+        .cone
+        .iter()
+        .copied()
+        .filter(is_fixed_state)
+        .chain(search.cone.iter().filter_map(|&id| rules.pending(id)));
+    let rows =
+        tables.flat_map(|id| store.tables[id].visible().map(move |at| row(id, store.tables[id].row(at), &store.boxes)));
+    let inputs = [&world.queue, arguments]
+        .into_iter()
+        .flat_map(|queue| queue.inputs.iter().map(move |input| row(input.table, queue.row(input), &queue.boxes)));
     rows.chain(inputs).fold(hash(usize::MAX, &mut settings.iter().copied()), u128::wrapping_add)
 }

@@ -54,7 +54,14 @@ const FEW: usize = 8;
 impl Circuit {
     pub fn new() -> Circuit {
         let empty = Gate { kind: Kind::All, start: 0, end: 0, tag: Tag::default() };
-        Circuit { gates: vec![empty; 2], inputs: Vec::new(), shared: HashTable::new(), guards: BTreeMap::new(), groups: 0, scratch: Vec::new() }
+        Circuit {
+            gates: vec![empty; 2],
+            inputs: Vec::new(),
+            shared: HashTable::new(),
+            guards: BTreeMap::new(),
+            groups: 0,
+            scratch: Vec::new(),
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -140,7 +147,8 @@ impl Circuit {
         if kind == Kind::All && !is_decided && (2..=FEW).contains(&inputs.len()) {
             let mut all = [TRUE; FEW];
             all[..inputs.len()].copy_from_slice(&inputs);
-            let is_ruled_out = |lit: Lit| self.tag(lit).group != 0 && all.iter().any(|&other| other > 0 && self.excludes(lit, other));
+            let is_ruled_out =
+                |lit: Lit| self.tag(lit).group != 0 && all.iter().any(|&other| other > 0 && self.excludes(lit, other));
             is_decided = inputs.iter().any(|&lit| is_ruled_out(lit));
             inputs.retain(|&lit| !is_ruled_out(-lit));
         }
@@ -180,7 +188,8 @@ impl Circuit {
             1 => self.any(open.iter().copied()),
             more if more == open.len() as i64 => self.all(open.iter().copied()),
             more => {
-                let gate = self.add(Kind::AtLeast(more as u32), if first.is_none() { &open } else { &[] }, Tag::default());
+                let gate =
+                    self.add(Kind::AtLeast(more as u32), if first.is_none() { &open } else { &[] }, Tag::default());
                 let inputs = *first.get_or_insert(self.gates[gate as usize]);
                 self.gates[gate as usize] = Gate { kind: Kind::AtLeast(more as u32), ..inputs };
                 gate
@@ -190,23 +199,24 @@ impl Circuit {
     }
 
     /// The condition that enforces a limit. Tags take that limit for granted, so it pays them no heed.
-pub fn more_than(&mut self, lits: &[Lit], most: i64) -> Lit {
-let open: Vec<Lit> = lits.iter().copied().filter(|lit| lit.abs() != TRUE).collect();
-match most.saturating_sub(lits.iter().filter(|&&lit| lit == TRUE).count() as i64) {
-..0 => TRUE,
-more if more >= open.len() as i64 => FALSE,
-more => self.add(Kind::AtLeast(more as u32 + 1), &open, Tag::default()),
-}
-}
+    pub fn more_than(&mut self, lits: &[Lit], most: i64) -> Lit {
+        let open: Vec<Lit> = lits.iter().copied().filter(|lit| lit.abs() != TRUE).collect();
+        match most.saturating_sub(lits.iter().filter(|&&lit| lit == TRUE).count() as i64) {
+            ..0 => TRUE,
+            more if more >= open.len() as i64 => FALSE,
+            more => self.add(Kind::AtLeast(more as u32 + 1), &open, Tag::default()),
+        }
+    }
 
-pub fn several(&mut self, lits: &[Lit]) -> Lit {
+    pub fn several(&mut self, lits: &[Lit]) -> Lit {
         if lits.len() < 2 { FALSE } else { self.at_least(lits, [2])[0] }
     }
 
     /// Each possible number of `lits` that hold, with its condition.
     pub fn count(&mut self, lits: &[Lit]) -> Vec<(usize, Lit)> {
         let reached = self.at_least(lits, 0..=lits.len() as i64 + 1);
-        let mut counts: Vec<(usize, Lit)> = reached.windows(2).map(|pair| self.all([pair[0], -pair[1]])).enumerate().collect();
+        let mut counts: Vec<(usize, Lit)> =
+            reached.windows(2).map(|pair| self.all([pair[0], -pair[1]])).enumerate().collect();
         counts.retain(|&(_, lit)| lit != FALSE);
         counts
     }
@@ -218,7 +228,9 @@ pub fn several(&mut self, lits: &[Lit]) -> Lit {
             let (tag, next) = (self.tag(lit), sets.len());
             let position = match tag.group {
                 0 => next,
-                group => *positions.entry((group, *seen.entry(tag).and_modify(|times| *times += 1).or_insert(0))).or_insert(next),
+                group => *positions
+                    .entry((group, *seen.entry(tag).and_modify(|times| *times += 1).or_insert(0)))
+                    .or_insert(next),
             };
             sets.resize_with(next.max(position + 1), Vec::new);
             sets[position].push((item, lit));

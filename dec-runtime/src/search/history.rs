@@ -37,7 +37,9 @@ impl History {
 pub(super) fn inputs(grounder: &Grounder, model: &Model, last: usize, shift: Time) -> BTreeMap<Time, Queue> {
     let (store, mut inputs) = (&grounder.background.store, BTreeMap::<Time, Queue>::new());
     for instant in &grounder.open.instants[..=last] {
-        let mut push = |input, row: &[Word]| inputs.entry(instant.at + shift).or_default().push_words(input, row, &store.rules, &store.boxes);
+        let mut push = |input, row: &[Word]| {
+            inputs.entry(instant.at + shift).or_default().push_words(input, row, &store.rules, &store.boxes)
+        };
         for ((inbox, row), _) in instant.choices.iter().filter(|(_, gate)| model.holds(*gate)) {
             push((store.rules.tables[*inbox].declared, Action::Happen), row);
         }

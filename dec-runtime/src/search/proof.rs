@@ -41,7 +41,9 @@ impl fmt::Display for Counterexample {
         match self.flaw {
             Flaw::Start => write!(formatter, "the invariant does not hold at the start, in [{before}]"),
             Flaw::Goal => write!(formatter, "both the invariant and the goal hold in [{before}]"),
-            Flaw::Step => write!(formatter, "the invariant holds in [{before}], but after [{events}] it fails in [{after}]"),
+            Flaw::Step => {
+                write!(formatter, "the invariant holds in [{before}], but after [{events}] it fails in [{after}]")
+            }
         }
     }
 }
@@ -51,7 +53,8 @@ impl Session {
     pub(super) fn refute_invariant(&self) -> Halting<Option<Counterexample>> {
         // Every instant may have choices. With a coarser grain it may also have none.
         let now = self.world.now();
-        let schedule = Schedule { first: now, grain: 1, last: now + 2, world_draws: false, keeps_state: true, script: None };
+        let schedule =
+            Schedule { first: now, grain: 1, last: now + 2, world_draws: false, keeps_state: true, script: None };
         let must_choose = self.limits.grain == 1 && self.limits.lead == 0;
         // Induction leaves out the events that the game has already sent, so the world's own first step is tried too.
         for start in [Start::Rows(self.rows()), Start::Anything] {
@@ -62,14 +65,21 @@ impl Session {
             let settles = [&first.broken[..], &first.faults].concat();
             let unmet = if must_choose { &first.unmet[..] } else { &[] };
             let ends: Vec<Lit> = lits_of(&first.choices).chain([-first.invariant, -first.goal]).collect();
-            let steps = [unmet, &first.later_faults, &second.broken, &second.faults, &[-first.invariant, second.invariant]].concat();
-            let attempts = [is_world.then_some((Flaw::Start, vec![first.invariant])), Some((Flaw::Goal, ends)), Some((Flaw::Step, steps))];
+            let steps =
+                [unmet, &first.later_faults, &second.broken, &second.faults, &[-first.invariant, second.invariant]]
+                    .concat();
+            let attempts = [
+                is_world.then_some((Flaw::Start, vec![first.invariant])),
+                Some((Flaw::Goal, ends)),
+                Some((Flaw::Step, steps)),
+            ];
             for (flaw, forbidden) in attempts.into_iter().flatten() {
                 let after = if flaw == Flaw::Step { &second.state[..] } else { &[] };
                 let wanted = [&first.state, &first.choices, after].into_iter().flat_map(lits_of).collect();
                 let query = Query { forbidden: [settles.clone(), forbidden].concat(), wanted, ..Query::default() };
                 if let Some((model, _)) = solver::best(&grounder.open.circuit, &query, &self.allowance)? {
-                    let [before, events, after] = [&first.state, &first.choices, after].map(|rows| show(&grounder, rows, &model));
+                    let [before, events, after] =
+                        [&first.state, &first.choices, after].map(|rows| show(&grounder, rows, &model));
                     return Ok(Some(Counterexample { flaw, before, events, after }));
                 }
             }
@@ -80,5 +90,8 @@ impl Session {
 
 fn show(grounder: &Grounder, rows: &[(Fact, Lit)], model: &solver::Model) -> Vec<String> {
     let store = &grounder.background.store;
-    rows.iter().filter(|(_, lit)| model.holds(*lit)).map(|((id, row), _)| store.rules.show_row(*id, row, &store.boxes)).collect()
+    rows.iter()
+        .filter(|(_, lit)| model.holds(*lit))
+        .map(|((id, row), _)| store.rules.show_row(*id, row, &store.boxes))
+        .collect()
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use dec_program::search::{Search, Statement};
 use dec_program::Word;
+use dec_program::search::{Search, Statement};
 
 use super::aspif::Query;
 use super::cache::{self, Cache, Grounding};
@@ -56,18 +56,23 @@ impl Session {
     /// `world` is a copy, which the session keeps.
     pub fn new(world: Engine, question: Question, limits: Limits, cancelled: Arc<AtomicBool>) -> Halting<Session> {
         let allowance = Allowance { deadline: deadline(&limits), cancelled, size: limits.size };
-        let span = Time::from(limits.most).checked_mul(limits.grain).and_then(|span| span.checked_add(limits.lead)?.checked_add(world.now()));
+        let span = Time::from(limits.most)
+            .checked_mul(limits.grain)
+            .and_then(|span| span.checked_add(limits.lead)?.checked_add(world.now()));
         let problem = match span {
             _ if limits.least > limits.most => Some("the range of steps is empty"),
             _ if limits.grain < 1 => Some("steps must be at least 1 instant apart"),
             _ if limits.lead < 0 => Some("the first step cannot be in the past"),
-            _ => span.is_none_or(|end| end >= LAST_INSTANT - 2).then_some("the last step would be after the end of time"),
+            _ => {
+                span.is_none_or(|end| end >= LAST_INSTANT - 2).then_some("the last step would be after the end of time")
+            }
         };
         problem.map_or(Ok(()), |problem| Err(Halt::Unusable(problem.into())))?;
         let cache = world.groundings.clone();
         let searches = &world.store.rules.program.searches;
         let position = searches.iter().position(|search| search.parameters == question.parameters);
-        let position = position.ok_or_else(|| Halt::Unusable("these rules were compiled without their searches".into()))?;
+        let position =
+            position.ok_or_else(|| Halt::Unusable("these rules were compiled without their searches".into()))?;
         let mut world = world.into_snapshot()?;
         for input in &question.arguments.inputs {
             let row = question.arguments.import_row(input, &world.store.rules.clone(), &mut world.store.boxes);
@@ -90,7 +95,12 @@ impl Session {
         stored_rows(&self.world.store, self.search()).map(|row| (row, true)).collect()
     }
 
-    pub(super) fn grounder(&self, background: Engine, schedule: Schedule, start: Start) -> (Grounder, BTreeMap<Fact, Lit>) {
+    pub(super) fn grounder(
+        &self,
+        background: Engine,
+        schedule: Schedule,
+        start: Start,
+    ) -> (Grounder, BTreeMap<Fact, Lit>) {
         Grounder::new(background, self.position, &self.question.arguments, schedule, start)
     }
 
@@ -104,7 +114,8 @@ impl Session {
     fn with_grounding<T>(&self, work: impl Fn(&mut Fitted) -> Halting<T>) -> Halting<(T, Fitted)> {
         let Limits { grain, lead, most, world_draws, .. } = self.limits;
         let now = if self.search().reads_time || world_draws { self.world.now() } else { -1 };
-        let settings = [self.position as Word, grain, lead, most.into(), world_draws.into(), now, self.world.store.seed as Word];
+        let settings =
+            [self.position as Word, grain, lead, most.into(), world_draws.into(), now, self.world.store.seed as Word];
         let surroundings = cache::surroundings(&self.world, self.search(), &self.question.arguments, &settings);
         let mut earlier = self.cache.take(surroundings);
         // A seed must give the same answer whatever was searched before, so it takes no grounding with open rows.
@@ -121,17 +132,28 @@ impl Session {
                     let earlier = earlier.filter(|_| !stays_plain && !is_repeatable);
                     earlier.iter().for_each(|earlier| earlier.widen(&mut background, &mut rows));
                     let (grounder, rows) = self.grounder(background, self.schedule(), Start::Rows(rows));
-                    Grounding { surroundings, grounder, rows, plain_size: earlier.map_or(0, |earlier| earlier.plain_size), stays_plain }
+                    Grounding {
+                        surroundings,
+                        grounder,
+                        rows,
+                        plain_size: earlier.map_or(0, |earlier| earlier.plain_size),
+                        stays_plain,
+                    }
                 }
             };
             let is_plain = grounding.rows.values().all(|&lit| lit == TRUE);
-            let size = if is_plain { self.allowance.size } else { self.allowance.size.min(MOST_GROWTH * grounding.plain_size + SMALL) };
+            let size = if is_plain {
+                self.allowance.size
+            } else {
+                self.allowance.size.min(MOST_GROWTH * grounding.plain_size + SMALL)
+            };
             let start = start.or_else(|| grounding.fit(&self.world, self.search())).unwrap_or_default();
             let mut fitted = Fitted { grounding, start, size, was_regrounded };
             match work(&mut fitted) {
                 Err(Halt::TooLarge(_)) if !is_plain => stays_plain = true,
                 outcome => {
-                    fitted.grounding.plain_size = if is_plain { fitted.grounding.grounder.open.size() } else { fitted.grounding.plain_size };
+                    fitted.grounding.plain_size =
+                        if is_plain { fitted.grounding.grounder.open.size() } else { fitted.grounding.plain_size };
                     return Ok((outcome?, fitted));
                 }
             }
@@ -150,7 +172,9 @@ impl Session {
         for (position, instant) in grounder.open.instants[..=last].iter().enumerate() {
             query.forbidden.extend(&instant.broken);
             query.wanted.extend(lits_of(&instant.choices));
-            query.watched.extend(instant.draws.iter().flat_map(|draw| &draw.outcomes).flat_map(|&(present, drawn)| [present, drawn]));
+            query.watched.extend(
+                instant.draws.iter().flat_map(|draw| &draw.outcomes).flat_map(|&(present, drawn)| [present, drawn]),
+            );
             match position < last {
                 true => query.forbidden.extend(&instant.unmet),
                 false => query.forbidden.extend(lits_of(&instant.choices)),
@@ -185,12 +209,20 @@ impl Session {
     }
 
     /// Also gives the first fault of the replay.
-    fn replay(&self, fitted: &Fitted, (steps, last): (u32, usize), query: &Query, model: &Model) -> Halting<(History, Option<Fault>)> {
+    fn replay(
+        &self,
+        fitted: &Fitted,
+        (steps, last): (u32, usize),
+        query: &Query,
+        model: &Model,
+    ) -> Halting<(History, Option<Fault>)> {
         let grounder = &fitted.grounding.grounder;
         let shift = self.schedule().first - grounder.instant_of(0);
-        let (start, inputs) = (history::guessed(&self.world, grounder, model)?, history::inputs(grounder, model, last, shift));
+        let (start, inputs) =
+            (history::guessed(&self.world, grounder, model)?, history::inputs(grounder, model, last, shift));
         let (record, fault) = (*start).clone().rehearse(&inputs, grounder.instant_of(steps) + shift);
-        let cost = query.cost(model).into_iter().map(|cost| cost.clamp(i64::MIN.into(), i64::MAX.into()) as i64).collect();
+        let cost =
+            query.cost(model).into_iter().map(|cost| cost.clamp(i64::MIN.into(), i64::MAX.into()) as i64).collect();
         let (question, limits, was_regrounded) = (self.question.clone(), self.limits, fitted.was_regrounded);
         Ok((History { question, limits, start, inputs, steps, cost, was_regrounded, record }, fault))
     }
@@ -202,7 +234,11 @@ impl Session {
     }
 
     /// Gives `ask` each length in turn until it has an answer.
-    fn shortest<T>(&self, lengths: std::ops::RangeInclusive<u32>, ask: impl Fn(&mut Fitted, u32) -> Halting<Option<T>>) -> Halting<(Option<T>, Fitted)> {
+    fn shortest<T>(
+        &self,
+        lengths: std::ops::RangeInclusive<u32>,
+        ask: impl Fn(&mut Fitted, u32) -> Halting<Option<T>>,
+    ) -> Halting<(Option<T>, Fitted)> {
         self.with_grounding(|fitted| lengths.clone().find_map(|steps| ask(fitted, steps).transpose()).transpose())
     }
 
@@ -213,7 +249,11 @@ impl Session {
         };
         let (found, fitted) = self.shortest(self.lengths(), |fitted, steps| {
             let (last, query) = self.plan_query(fitted, steps)?;
-            let Some((model, is_best)) = solver::best(&fitted.grounding.grounder.open.circuit, &query, &self.allowance)? else { return Ok(None) };
+            let Some((model, is_best)) =
+                solver::best(&fitted.grounding.grounder.open.circuit, &query, &self.allowance)?
+            else {
+                return Ok(None);
+            };
             Ok(Some(Verdict::Found(self.sound_replay(fitted, (steps, last), &query, &model)?.into(), is_best)))
         })?;
         self.cache.put(fitted.grounding);
@@ -240,11 +280,14 @@ impl Session {
             query.costs.extend(query.wanted.iter().map(|&choice| ((0, choice), 1)));
             let open = &mut fitted.grounding.grounder.open;
             let faults = open.instants[..=last].iter().flat_map(|instant| &instant.faults);
-            let any = open.circuit.any(faults.chain(open.instants[..last].iter().flat_map(|instant| &instant.later_faults)).copied());
+            let any = open
+                .circuit
+                .any(faults.chain(open.instants[..last].iter().flat_map(|instant| &instant.later_faults)).copied());
             // A history with no fault that choices cause may still meet one that they cannot prevent.
             for wanted in [any, TRUE] {
                 query.forbidden.push(-wanted);
-                if let Some((model, _)) = solver::best(&fitted.grounding.grounder.open.circuit, &query, &self.allowance)?
+                if let Some((model, _)) =
+                    solver::best(&fitted.grounding.grounder.open.circuit, &query, &self.allowance)?
                     && let (history, Some(fault)) = self.replay(fitted, (steps, last), &query, &model)?
                 {
                     return Ok(Some((fault, history)));
@@ -261,7 +304,8 @@ impl Session {
     pub fn check(&self, history: &History) -> Halting<bool> {
         let (now, mut background) = (self.world.now(), (*self.world).clone());
         let done = (0..=history.steps).take_while(|&step| history.instant(step) < now).count() as u32;
-        let (first, steps) = if done > history.steps { (now, 0) } else { (history.instant(done), history.steps - done) };
+        let (first, steps) =
+            if done > history.steps { (now, 0) } else { (history.instant(done), history.steps - done) };
         let (rules, mut script) = (&self.world.store.rules, Vec::new());
         for (&at, queue) in history.inputs.range(now..) {
             for input in queue.inputs.iter().filter(|input| input.action == Action::Happen) {
@@ -277,9 +321,13 @@ impl Session {
         let (position, mut query) = self.plan_query(&mut fitted, steps)?;
         query.costs.clear();
         let grounder = &fitted.grounding.grounder;
-        let offered = grounder.open.instants.iter().flat_map(|instant| lits_of(&instant.choices)).filter(|&gate| gate == TRUE);
-        let model = solver::best(&grounder.open.circuit, &query, &self.allowance)?.filter(|_| offered.count() == events);
-        let is_sound = |(model, _): (Model, bool)| (*self.world).clone().rehearse(&history::inputs(grounder, &model, position, 0), last).1.is_none();
+        let offered =
+            grounder.open.instants.iter().flat_map(|instant| lits_of(&instant.choices)).filter(|&gate| gate == TRUE);
+        let model =
+            solver::best(&grounder.open.circuit, &query, &self.allowance)?.filter(|_| offered.count() == events);
+        let is_sound = |(model, _): (Model, bool)| {
+            (*self.world).clone().rehearse(&history::inputs(grounder, &model, position, 0), last).1.is_none()
+        };
         Ok(model.is_some_and(is_sound))
     }
 }

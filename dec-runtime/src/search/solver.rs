@@ -79,7 +79,8 @@ impl Clasp {
             allowance.check_time()?;
         }
         let Some(model) = handle.model()? else { return Ok(None) };
-        let mut gates = model.symbols(ShowType::SHOWN)?.iter().map(|symbol| symbol.number()).collect::<Result<Vec<_>, _>>()?;
+        let mut gates =
+            model.symbols(ShowType::SHOWN)?.iter().map(|symbol| symbol.number()).collect::<Result<Vec<_>, _>>()?;
         gates.sort_unstable();
         let found = (Model(gates), model.optimality_proven()?);
         handle.resume()?;
@@ -109,7 +110,9 @@ impl Query {
     /// By priority, the greatest first.
     pub fn cost(&self, model: &Model) -> Vec<i128> {
         let costs: Vec<_> = self.costs.iter().rev().collect();
-        let total = |level: &[(&(i64, Lit), &i128)]| level.iter().filter(|((_, lit), _)| model.holds(*lit)).map(|(_, weight)| **weight).sum();
+        let total = |level: &[(&(i64, Lit), &i128)]| {
+            level.iter().filter(|((_, lit), _)| model.holds(*lit)).map(|(_, weight)| **weight).sum()
+        };
         costs.chunk_by(|a, b| a.0.0 == b.0.0).map(total).collect()
     }
 

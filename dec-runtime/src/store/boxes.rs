@@ -128,12 +128,12 @@ impl Boxes {
     }
 
     /// Puts an end to collection.
-#[cfg(feature = "clingo")]
-pub fn keep_all(&mut self) {
-self.threshold = usize::MAX;
-}
+    #[cfg(feature = "clingo")]
+    pub fn keep_all(&mut self) {
+        self.threshold = usize::MAX;
+    }
 
-pub fn is_due_for_collection(&self) -> bool {
+    pub fn is_due_for_collection(&self) -> bool {
         self.words.len() > self.threshold.max(LEAST_COLLECTED)
     }
 

@@ -24,9 +24,9 @@ pub(crate) struct Store {
     pub boxes: Boxes,
     pub now: Time,
     pub seed: u64,
-/// The draws of the present tick whose outcomes are given, by key.
-pub forced: Vec<(u64, usize)>,
-/// Whether the present instant has done anything that the next might not simply repeat.
+    /// The draws of the present tick whose outcomes are given, by key.
+    pub forced: Vec<(u64, usize)>,
+    /// Whether the present instant has done anything that the next might not simply repeat.
     pub busy: bool,
     /// The tables written since the last [`Store::tidy`].
     pub touched: Vec<TableId>,
@@ -47,7 +47,8 @@ impl Store {
             boxes,
             now: 0,
             seed,
-            forced: Vec::new(), busy: false,
+            forced: Vec::new(),
+            busy: false,
             touched: Vec::new(),
             standing: Vec::new(),
         }
@@ -93,13 +94,14 @@ impl Store {
     }
 
     /// Whether a whole row keeps to the range types of its table.
-#[inline]
-pub fn admits_row(&self, id: TableId, row: &[Word]) -> bool {
-let info = &self.rules.tables[id];
-info.bounds.iter().all(|bound| bound.admits(row)) && info.bounded_lists.iter().all(|(column, item)| self.admits(item, row[*column]))
-}
+    #[inline]
+    pub fn admits_row(&self, id: TableId, row: &[Word]) -> bool {
+        let info = &self.rules.tables[id];
+        info.bounds.iter().all(|bound| bound.admits(row))
+            && info.bounded_lists.iter().all(|(column, item)| self.admits(item, row[*column]))
+    }
 
-/// Takes the tables that have become empty off the standing list.
+    /// Takes the tables that have become empty off the standing list.
     pub fn prune_standing(&mut self) {
         let tables = &mut self.tables;
         self.standing.retain(|&id| {
@@ -117,6 +119,16 @@ info.bounds.iter().all(|bound| bound.admits(row)) && info.bounded_lists.iter().a
         for &id in &self.touched {
             if self.tables[id].is_transient {
                 self.tables[id].clear();
+            }
+        }
+    }
+
+    /// Empties the tables that served only to work out views which never change, so that no copy pays for them.
+    pub fn drop_scaffolding(&mut self) {
+        for &(id, is_read) in &self.rules.program.plans.fixed {
+            let items = Some(self.rules.tables[id].companion).filter(|&companion| companion != 0);
+            for id in items.into_iter().chain((!is_read).then_some(id)) {
+                self.tables[id] = Table::new(&self.rules.tables[id].shape);
             }
         }
     }
@@ -153,12 +165,12 @@ impl Context for Store {
     }
 
     fn forced(&mut self, salt: u64, kinds: &[Scalar], binding: &[Word], _: Odds<'_>) -> Option<usize> {
-self.forced.first()?;
-let key = self.draw_key(salt, kinds, binding);
-self.forced.iter().find(|(own, _)| *own == key).map(|(_, outcome)| *outcome)
-}
+        self.forced.first()?;
+        let key = self.draw_key(salt, kinds, binding);
+        self.forced.iter().find(|(own, _)| *own == key).map(|(_, outcome)| *outcome)
+    }
 
-fn fingerprint(&self, kind: Scalar, word: Word) -> u64 {
+    fn fingerprint(&self, kind: Scalar, word: Word) -> u64 {
         if self.rules.is_boxed(kind) { self.boxes.fingerprint(word) } else { word as u64 }
     }
 

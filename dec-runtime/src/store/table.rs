@@ -295,7 +295,7 @@ impl Table {
     }
 
     /// A table of a store goes through [`super::Store::show`].
-#[inline(always)]
+    #[inline(always)]
     pub fn show(&mut self, row: RowId) {
         self.record(row);
         *self.flags_mut(row) |= VISIBLE;

@@ -15,7 +15,7 @@ use crate::fault::Fault;
 /// It does not borrow the world. Dropping it before the next tick lets that tick reuse its memory.
 pub struct Frame<D> {
     pub(super) record: Arc<Record>,
-pub(super) domain: PhantomData<fn() -> D>,
+    pub(super) domain: PhantomData<fn() -> D>,
 }
 
 impl<D: Domain> Frame<D> {

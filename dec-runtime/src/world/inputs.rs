@@ -65,7 +65,7 @@ impl<D: Domain> fmt::Debug for Inputs<D> {
 #[must_use]
 pub struct Narrative<D> {
     pub(super) inputs: BTreeMap<Time, Queue>,
-pub(super) domain: PhantomData<fn() -> D>,
+    pub(super) domain: PhantomData<fn() -> D>,
 }
 
 impl<D: Domain> Narrative<D> {

@@ -86,10 +86,13 @@ pub trait Event: Atom {}
 pub trait InputEvent: Event {}
 
 /// A `search` of the domain `D`, with its arguments.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a search of these rules", note = "declare one with `search Name(..) {{ .. }}`")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a search of these rules",
+    note = "declare one with `search Name(..) {{ .. }}`"
+)]
 pub trait Search<D> {
-#[doc(hidden)]
-fn question(&self) -> super::Question;
+    #[doc(hidden)]
+    fn question(&self) -> super::Question;
 }
 
 /// One row of a fluent: `Armed(u)`, or `(Health(u), 100)`.

@@ -1,29 +1,37 @@
 //! Runs every engine on each workload in one process, checks that they agree, and prints their ratios.
 //!
-//! Arguments choose workloads: `skirmish`, `dialogue`, `build`, `rooms`, `motion`, `idle`. With none, all run.
+//! Arguments choose workloads by name. With none, all run.
 
 mod dialogue;
 mod idle;
 mod measure;
 mod motion;
 mod rooms;
+#[cfg(feature = "clingo")]
+mod search;
 mod skirmish;
 
 use std::process::ExitCode;
 
-const WORKLOADS: [(&str, fn()); 6] = [
+const WORKLOADS: &[(&str, fn())] = &[
     ("skirmish", skirmish::run),
     ("dialogue", dialogue::run),
     ("build", dialogue::build),
     ("rooms", rooms::run),
     ("motion", motion::run),
     ("idle", idle::run),
+#[cfg(feature = "clingo")]
+("pacman", search::pacman),
+#[cfg(feature = "clingo")]
+("arcade", search::arcade),
+#[cfg(feature = "clingo")]
+("blocks", search::blocks),
 ];
 
 fn main() -> ExitCode {
     let chosen: Vec<String> = std::env::args().skip(1).collect();
     if let Some(unknown) = chosen.iter().find(|name| WORKLOADS.iter().all(|(known, _)| known != name)) {
-        eprintln!("`{unknown}` is not a workload. They are {}.", WORKLOADS.map(|(name, _)| name).join(", "));
+        eprintln!("`{unknown}` is not a workload. They are {}.", WORKLOADS.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", "));
         return ExitCode::FAILURE;
     }
     WORKLOADS

@@ -107,13 +107,13 @@ pub fn domain(rng: &mut Rng) -> (Vec<Predicate>, Vec<Rule>) {
 /// Parts of a search over these predicates: events with constant arguments, and lists of conditions.
 #[cfg(feature = "clingo")]
 pub fn search_parts(rng: &mut Rng, predicates: &[Predicate]) -> ([String; 3], [String; 4]) {
-let mut author = Author { rng, predicates, bound: Vec::new(), names: 0, is_law: false };
-let events = [0, 1, 2].map(|position| author.closed_atom(&predicates[position % 2], 0));
-let mut conditions = || {
-let fluent = author.some(|predicate| predicate.is_stored() || predicate.kind == "derived fluent");
-author.scoped(|author| [vec![author.binding_atom(fluent)], author.conditions(0..2)].concat().join(", "))
-};
-(events, std::array::from_fn(|_| conditions()))
+    let mut author = Author { rng, predicates, bound: Vec::new(), names: 0, is_law: false };
+    let events = [0, 1, 2].map(|position| author.closed_atom(&predicates[position % 2], 0));
+    let mut conditions = || {
+        let fluent = author.some(|predicate| predicate.is_stored() || predicate.kind == "derived fluent");
+        author.scoped(|author| [vec![author.binding_atom(fluent)], author.conditions(0..2)].concat().join(", "))
+    };
+    (events, std::array::from_fn(|_| conditions()))
 }
 
 /// Copies of a rule with other constants, which the compiler merges.

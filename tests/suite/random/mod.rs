@@ -349,19 +349,18 @@ fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng, tally: &mut Tally) 
 }
 
 fn seeds(default: &str) -> std::ops::Range<u64> {
-let seeds = std::env::var("DEC_SEEDS").unwrap_or(default.into());
-seeds.split_once("..").map(|(first, end)| first.parse().unwrap()..end.parse().unwrap()).unwrap()
+    let seeds = std::env::var("DEC_SEEDS").unwrap_or(default.into());
+    seeds.split_once("..").map(|(first, end)| first.parse().unwrap()..end.parse().unwrap()).unwrap()
 }
 
 #[test]
 fn every_way_to_run_a_random_domain_agrees() {
-    
     let (mut tally, mut failed) = (Tally::default(), Vec::<u64>::new());
     for seed in seeds("0..300") {
         let mut rng = Rng::with_seed(seed);
         let (domain, rules) = Domain::random(&mut rng);
-// Shown with `--nocapture`, for a domain that never gets as far as to fail.
-(seeds("0..300").count() == 1).then(|| println!("{}", domain.text()));
+        // Shown with `--nocapture`, for a domain that never gets as far as to fail.
+        (seeds("0..300").count() == 1).then(|| println!("{}", domain.text()));
         let outcome =
             std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&domain, &rules, &mut rng, &mut tally)));
         if outcome.is_err() {

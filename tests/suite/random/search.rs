@@ -68,12 +68,13 @@ struct Problem {
 fn problem(rng: &mut Rng) -> Problem {
     loop {
         let (mut domain, _) = Domain::random(rng);
-// Only rules that do not read the clock let a later search use the same grounding.
-let timed = ["now", "at ", "every", "during", "while", "within", "throughout", "fresh"];
-let is_timeless = rng.u8(..3) == 0;
-domain.rules.retain(|rule| !is_timeless || !timed.iter().any(|word| rule.text().contains(word)));
+        // Only rules that do not read the clock let a later search use the same grounding.
+        let timed = ["now", "at ", "every", "during", "while", "within", "throughout", "fresh"];
+        let is_timeless = rng.u8(..3) == 0;
+        domain.rules.retain(|rule| !is_timeless || !timed.iter().any(|word| rule.text().contains(word)));
         let ([a, b, c], [goal, never, cost, requires]) = generate::search_parts(rng, &domain.predicates);
-        let [never, requires] = [(never, "false"), (requires, "true")].map(|(conditions, neutral)| if rng.u8(..4) == 0 { conditions } else { neutral.into() });
+        let [never, requires] = [(never, "false"), (requires, "true")]
+            .map(|(conditions, neutral)| if rng.u8(..4) == 0 { conditions } else { neutral.into() });
         let bounds = rng.choice([0..=1, 0..=1, 1..=1, 0..=2, 1..=3]).unwrap();
         let own = format!(
             "input event A; input event B; input event C;
@@ -94,7 +95,12 @@ domain.rules.retain(|rule| !is_timeless || !timed.iter().any(|word| rule.text().
 
 fn compile(text: &str) -> Option<&'static Arc<Rules>> {
     let (program, asp) = dec_compiler::compile_text("random.dec", text, &dec_compiler::Disk).output?;
-    Some(Box::leak(Box::new(Arc::new(Rules::load(&program.to_bytes(), &asp, values::extern_types(), values::extern_functions())))))
+    Some(Box::leak(Box::new(Arc::new(Rules::load(
+        &program.to_bytes(),
+        &asp,
+        values::extern_types(),
+        values::extern_functions(),
+    )))))
 }
 
 fn has(frame: &Frame<Current>, event: &str) -> bool {
@@ -102,7 +108,10 @@ fn has(frame: &Frame<Current>, event: &str) -> bool {
 }
 
 fn paid(frame: &Frame<Current>) -> i64 {
-    frame.events().filter_map(|change| change.to_string().strip_prefix("Paid(")?.trim_end_matches(')').parse::<i64>().ok()).sum()
+    frame
+        .events()
+        .filter_map(|change| change.to_string().strip_prefix("Paid(")?.trim_end_matches(')').parse::<i64>().ok())
+        .sum()
 }
 
 /// What brute force finds.
@@ -134,7 +143,8 @@ impl Truth {
         } else if has(&frame, "Reached") && !has(&frame, "Forbidden") {
             self.plans.insert((path.len(), [first + paid(&frame), second - paid(&frame)], path.clone()));
         }
-        let allowed = |buttons: &Buttons| problem.bounds.contains(&buttons.count_ones()) && path.len() < problem.most as usize;
+        let allowed =
+            |buttons: &Buttons| problem.bounds.contains(&buttons.count_ones()) && path.len() < problem.most as usize;
         for buttons in (0..8).filter(allowed).collect::<Vec<_>>() {
             let mut next = world.clone();
             press(&mut next, buttons);
@@ -161,14 +171,20 @@ impl Truth {
 
     fn best(&self) -> BTreeSet<(usize, [i64; 2], Vec<Buttons>)> {
         let first = self.plans.first();
-        self.plans.iter().filter(|plan| first.is_some_and(|first| (first.0, first.1) == (plan.0, plan.1))).cloned().collect()
+        self.plans
+            .iter()
+            .filter(|plan| first.is_some_and(|first| (first.0, first.1) == (plan.0, plan.1)))
+            .cloned()
+            .collect()
     }
 }
 
 fn described(solution: &Solution<Current>, start: Time, grain: Time) -> (usize, [i64; 2], Vec<Buttons>) {
     let mut path = vec![0; solution.steps() as usize];
     let presses = solution.events::<Bare<1>>().map(|(at, _)| (at, 1));
-    let presses = presses.chain(solution.events::<Bare<2>>().map(|(at, _)| (at, 2))).chain(solution.events::<Bare<3>>().map(|(at, _)| (at, 4)));
+    let presses = presses
+        .chain(solution.events::<Bare<2>>().map(|(at, _)| (at, 2)))
+        .chain(solution.events::<Bare<3>>().map(|(at, _)| (at, 4)));
     presses.for_each(|(at, bit)| path[((at - start) / grain) as usize] |= bit);
     (path.len(), solution.cost().try_into().unwrap(), path)
 }
@@ -190,12 +206,14 @@ fn compare(world: &World, searched: &World, problem: &Problem, tally: &mut Tally
         return Ok(());
     }
     let limits = Limits::steps(0..=problem.most).every(problem.grain).size(300_000);
-    let (best, describe) = (truth.best(), |solution: &Solution<Current>| described(solution, world.now(), problem.grain));
+    let (best, describe) =
+        (truth.best(), |solution: &Solution<Current>| described(solution, world.now(), problem.grain));
     match searched.solve(PLAN, limits.world_draws()) {
         Ok(Outcome::Best(solution)) => {
             assert!(best.contains(&describe(&solution)), "{solution:?} is not among {best:?}");
             assert!(searched.check(&solution)?, "{solution:?} does not check");
-            let all: Vec<_> = searched.solutions(PLAN, limits.world_draws())?.map(|solution| describe(&solution.unwrap())).collect();
+            let all: Vec<_> =
+                searched.solutions(PLAN, limits.world_draws())?.map(|solution| describe(&solution.unwrap())).collect();
             assert_eq!((all.len(), all.into_iter().collect()), (best.len(), best.clone()));
             tally.with_steps += usize::from(solution.steps() > 0);
         }
@@ -219,7 +237,9 @@ fn compare(world: &World, searched: &World, problem: &Problem, tally: &mut Tally
             assert!(has(&replayed.tick().unwrap(), "Reached"), "{solution:?}");
             tally.cached += usize::from(solution.was_cached());
         }
-        Ok(Outcome::NoPlan) | Err(SearchError::Fault(_)) => assert!(best.is_empty(), "no plan with open draws, but {best:?}"),
+        Ok(Outcome::NoPlan) | Err(SearchError::Fault(_)) => {
+            assert!(best.is_empty(), "no plan with open draws, but {best:?}")
+        }
         other => panic!("{:?}", other?),
     }
     if !truth.is_pruned && problem.text.contains("never false;") {
@@ -271,5 +291,8 @@ fn search_agrees_with_brute_force() {
     println!("{tally:?}");
     assert!(failed.is_empty(), "these seeds fail: {failed:?}");
     let counts = [tally.with_steps, tally.without_plan, tally.with_fault, tally.cached];
-    assert!(tally.searches < 500 || counts.iter().all(|&count| count * 50 > tally.searches), "the problems are too dull: {tally:?}");
+    assert!(
+        tally.searches < 500 || counts.iter().all(|&count| count * 50 > tally.searches),
+        "the problems are too dull: {tally:?}"
+    );
 }

@@ -349,12 +349,11 @@ impl Checker<'_> {
             )));
         };
         let kinds = self.declarations.columns(ty).repeat(rows.len());
-let words = rows.concat().into_iter().zip(&kinds).map(|(word, &kind)| Code::Const(word, kind)).collect();
-let list = Code::Apply(Op::List(kinds), words);
-Ok(Value::single(Type::List(ty.clone().into()), list))
+        let words = rows.concat().into_iter().zip(&kinds).map(|(word, &kind)| Code::Const(word, kind)).collect();
+        let list = Code::Apply(Op::List(kinds), words);
+        Ok(Value::single(Type::List(ty.clone().into()), list))
     }
-
-    }
+}
 
 /// Whether it is a pattern with a `_`.
 fn contains_wildcard(expr: &Expr) -> bool {

@@ -129,7 +129,7 @@ impl Checker<'_> {
 
     pub(super) fn key<'e>(&mut self, atom: AtomSyntax<'e>, mode: &mut Mode<'_, 'e>) -> Outcome<Vec<Term>> {
         self.refuse_search(atom)?;
-let fields = &self.declared(atom.table).predicate.arguments;
+        let fields = &self.declared(atom.table).predicate.arguments;
         let arguments = self.arguments(atom.name, fields, atom.arguments, false)?;
         self.patterns(&arguments, fields, mode)
     }
@@ -149,7 +149,7 @@ let fields = &self.declared(atom.table).predicate.arguments;
     /// `expr` as an atom, or the error for a place that needs a `what`.
     pub(super) fn require_atom<'e>(&mut self, expr: &'e Expr, what: &str) -> Outcome<AtomSyntax<'e>> {
         if let Some(atom) = self.declarations.atom(expr) {
-return self.refuse_search(atom).map(|()| atom);
+            return self.refuse_search(atom).map(|()| atom);
         }
         let named = if let ExprKind::Binary(_, left, _) = &expr.bare().kind { left } else { expr };
         match &named.bare().kind {

@@ -19,10 +19,10 @@ impl Checker<'_> {
         self.claim(expressions(rule, false));
         self.gather_hints(rule);
         let search = rule.search.as_ref().map(|name| self.enter_search(name));
-if search == Some(None) {
-return None;
-}
-let kind = self.rule_kind(rule).unwrap_or_else(|failure| {
+        if search == Some(None) {
+            return None;
+        }
+        let kind = self.rule_kind(rule).unwrap_or_else(|failure| {
             self.give_up(failure, []);
             typed::RuleKind::Initially(Vec::new())
         });
@@ -30,7 +30,13 @@ let kind = self.rule_kind(rule).unwrap_or_else(|failure| {
             return None;
         }
         self.warn_of_single_uses(rule);
-        Some(typed::Rule { source, span: rule.span, conditions: std::mem::take(&mut self.conditions), kind, search: search.flatten() })
+        Some(typed::Rule {
+            source,
+            span: rule.span,
+            conditions: std::mem::take(&mut self.conditions),
+            kind,
+            search: search.flatten(),
+        })
     }
 
     fn rule_kind(&mut self, rule: &Rule) -> Outcome<typed::RuleKind> {
@@ -59,11 +65,11 @@ let kind = self.rule_kind(rule).unwrap_or_else(|failure| {
                 atom.map(typed::RuleKind::Requires)
             }
             RuleKind::Choose(choose) => self.choose(rule, choose),
-RuleKind::Cost(cost) => self.cost(rule, cost),
-RuleKind::Goal => Ok(self.claim_of_search(rule, Statement::Goal)),
-RuleKind::Invariant => Ok(self.claim_of_search(rule, Statement::Invariant)),
-RuleKind::Never if rule.search.is_some() => Ok(self.claim_of_search(rule, Statement::Never)),
-RuleKind::Never => {
+            RuleKind::Cost(cost) => self.cost(rule, cost),
+            RuleKind::Goal => Ok(self.claim_of_search(rule, Statement::Goal)),
+            RuleKind::Invariant => Ok(self.claim_of_search(rule, Statement::Invariant)),
+            RuleKind::Never if rule.search.is_some() => Ok(self.claim_of_search(rule, Statement::Never)),
+            RuleKind::Never => {
                 self.body(rule, None);
                 let mut sorted: Vec<_> = self.bindings.iter().filter(|binding| !binding.name.is_empty()).collect();
                 sorted.sort_by_key(|binding| &binding.name);
@@ -163,18 +169,24 @@ RuleKind::Never => {
                     .fail(undefinable().help(format!("initiate it with a law: `when .. => initiates {name};`")));
             }
             _ => {}
-}
-self.whole_row(head, atom, value, "definition")
-}
+        }
+        self.whole_row(head, atom, value, "definition")
+    }
 
-/// The row that a definition or an offer gives.
-pub(super) fn whole_row(&mut self, head: &Expr, atom: AtomSyntax<'_>, value: Option<&Expr>, what: &str) -> Outcome<Atom> {
-let (name, declared) = (&atom.name.text, self.declared(atom.table));
-let error = |problem: String| Diagnostic::error(atom.name.span, problem);
-let value = match (value, &declared.predicate.value) {
-(Some(written), Some(ty)) => self.effect_value(written, ty, true, declared.saturate)?,
-(None, None) if atom.value.is_none() => Vec::new(),
-(None, _) => {
+    /// The row that a definition or an offer gives.
+    pub(super) fn whole_row(
+        &mut self,
+        head: &Expr,
+        atom: AtomSyntax<'_>,
+        value: Option<&Expr>,
+        what: &str,
+    ) -> Outcome<Atom> {
+        let (name, declared) = (&atom.name.text, self.declared(atom.table));
+        let error = |problem: String| Diagnostic::error(atom.name.span, problem);
+        let value = match (value, &declared.predicate.value) {
+            (Some(written), Some(ty)) => self.effect_value(written, ty, true, declared.saturate)?,
+            (None, None) if atom.value.is_none() => Vec::new(),
+            (None, _) => {
                 return self.fail(
                     error(format!("`{name}` has a value, and this {what} gives none"))
                         .help(format!("write `{} = value`", self.tokens.text(head.span))),
@@ -279,9 +291,9 @@ let value = match (value, &declared.predicate.value) {
             values.push((head, value));
         }
         if let RuleKind::Choose(choose) = &rule.kind {
-values.extend(choose.offers.iter().filter_map(|offer| Some((&offer.target, offer.value.as_ref()?))));
-}
-let mut pending: Vec<&Effect> = effects(rule).iter().collect();
+            values.extend(choose.offers.iter().filter_map(|offer| Some((&offer.target, offer.value.as_ref()?))));
+        }
+        let mut pending: Vec<&Effect> = effects(rule).iter().collect();
         while let Some(effect) = pending.pop() {
             match &effect.kind {
                 EffectKind::Simple(simple) => {
@@ -308,8 +320,11 @@ let mut pending: Vec<&Effect> = effects(rule).iter().collect();
         }
         let names: Vec<_> =
             expressions(rule, true).into_iter().flat_map(|expr| self.variables_in(expr, true)).collect();
-        let parameters: Vec<String> = self.bindings[..self.parameters].iter().map(|binding| binding.name.clone()).collect();
-let is_exempt = |text: &str| text.starts_with('_') || ["elapsed", "bool"].contains(&text) || parameters.iter().any(|name| name == text);
+        let parameters: Vec<String> =
+            self.bindings[..self.parameters].iter().map(|binding| binding.name.clone()).collect();
+        let is_exempt = |text: &str| {
+            text.starts_with('_') || ["elapsed", "bool"].contains(&text) || parameters.iter().any(|name| name == text)
+        };
         for name in names
             .iter()
             .filter(|name| !is_exempt(&name.text) && names.iter().filter(|other| other.text == name.text).count() == 1)
@@ -341,11 +356,11 @@ fn expressions(rule: &Rule, nested: bool) -> Vec<&Expr> {
         RuleKind::Law(Trigger::On(expr) | Trigger::Starts(expr) | Trigger::Stops(expr), _)
         | RuleKind::Requires(expr) => vec![expr],
         RuleKind::Cost(cost) => vec![&cost.value],
-RuleKind::Choose(choose) => {
-let offers = choose.offers.iter().filter(|_| nested).flat_map(Offer::expressions);
-choose.least.iter().chain(choose.most.as_ref().map(|(most, _)| most)).chain(offers).collect()
-}
-RuleKind::During(expr, _) => vec![if let ExprKind::Not(inner) = &expr.kind { &**inner } else { expr }],
+        RuleKind::Choose(choose) => {
+            let offers = choose.offers.iter().filter(|_| nested).flat_map(Offer::expressions);
+            choose.least.iter().chain(choose.most.as_ref().map(|(most, _)| most)).chain(offers).collect()
+        }
+        RuleKind::During(expr, _) => vec![if let ExprKind::Not(inner) = &expr.kind { &**inner } else { expr }],
         _ => Vec::new(),
     };
     opening

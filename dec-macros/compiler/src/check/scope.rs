@@ -69,8 +69,8 @@ pub(super) struct Checker<'a> {
     /// In an effect, where a fluent with no value is a fault and binds nothing.
     pub strict: bool,
     pub bindings: Vec<Binding>,
-/// How many of those are the arguments of a search.
-pub parameters: usize,
+    /// How many of those are the arguments of a search.
+    pub parameters: usize,
     pub conditions: Vec<Condition>,
     /// Each mention of a variable that belongs to a scope now open, and not to a group within it.
     pub claims: Vec<Name>,
@@ -95,7 +95,8 @@ impl<'a> Checker<'a> {
             diagnostics: Vec::new(),
             place: Place::Constant,
             strict: false,
-            bindings: Vec::new(), parameters: 0,
+            bindings: Vec::new(),
+            parameters: 0,
             conditions: Vec::new(),
             claims: Vec::new(),
             hints: Vec::new(),

@@ -30,7 +30,8 @@ impl Checker<'_> {
         if self.declared(atom.table).predicate.kind != PredicateKind::Search {
             return Ok(());
         }
-        let error = Diagnostic::error(atom.name.span, format!("`{}` is a search, which rules cannot use", atom.name.text));
+        let error =
+            Diagnostic::error(atom.name.span, format!("`{}` is a search, which rules cannot use", atom.name.text));
         self.fail(error.help("the world never guesses: the game calls `solve`, and sends the events that it gets"))
     }
 
@@ -47,7 +48,9 @@ impl Checker<'_> {
         let least = choose.least.as_ref().map(&mut bound).transpose()?;
         let most = match &choose.most {
             Some((most, true)) => bound(most)?,
-            Some((most, false)) => Code::Apply(Op::Math(Math::Sub, Num::I64), vec![bound(most)?, Code::Const(1, WHOLE)]),
+            Some((most, false)) => {
+                Code::Apply(Op::Math(Math::Sub, Num::I64), vec![bound(most)?, Code::Const(1, WHOLE)])
+            }
             None => least.clone().filter(|_| choose.exact).unwrap_or(Code::Const(Word::MAX, WHOLE)),
         };
         if let (Some(written), Some(Code::Const(least, _)), Code::Const(most, _)) = (&choose.least, &least, &most)
@@ -73,7 +76,9 @@ impl Checker<'_> {
         let help = match (initially, kind) {
             (false, PredicateKind::InputEvent) => None,
             (true, _) if can_be_guessed => None,
-            (false, _) if can_be_guessed => Some("`choose` picks input events; to guess a fluent, write `choose initially`"),
+            (false, _) if can_be_guessed => {
+                Some("`choose` picks input events; to guess a fluent, write `choose initially`")
+            }
             (false, _) => Some("`choose` picks what the game can send: declare it as an `input event`"),
             (true, _) => Some("`choose initially` guesses a `fluent` or an `input fluent`"),
         };
@@ -111,7 +116,8 @@ impl Checker<'_> {
     /// Any integer, as an `i64`.
     fn integer(&mut self, written: &Expr, what: &str) -> Outcome<Code> {
         let value = self.value(written, None)?;
-        match (self.declarations.number(&value.ty).filter(|num| !num.is_float()), value.ty.clone(), value.words.first()) {
+        match (self.declarations.number(&value.ty).filter(|num| !num.is_float()), value.ty.clone(), value.words.first())
+        {
             (Some(Num::I32), _, Some(&Code::Const(word, _))) => Ok(Code::Const(word, WHOLE)),
             (Some(num), ..) => Ok(Code::Apply(Op::Cast(num, Num::I64), vec![value.word()])),
             (None, ty, _) => {

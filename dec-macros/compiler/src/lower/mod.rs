@@ -26,8 +26,8 @@ pub(crate) struct Lowered {
     pub facts: Vec<(TableId, Vec<Word>)>,
     pub instants: Vec<Word>,
     pub periods: Vec<Word>,
-/// By the table of their arguments.
-pub searches: BTreeMap<TableId, Statements>,
+    /// By the table of their arguments.
+    pub searches: BTreeMap<TableId, Statements>,
 }
 
 struct Lowerer<'a> {
@@ -45,9 +45,9 @@ struct Lowerer<'a> {
     /// The components that it writes within the instant, and the tables made for it that depend on them.
     own_components: Vec<usize>,
     recursive: HashSet<TableId>,
-/// The search that it belongs to, which takes its rules in place of the world.
-search: Option<TableId>,
-searches: BTreeMap<TableId, Statements>,
+    /// The search that it belongs to, which takes its rules in place of the world.
+    search: Option<TableId>,
+    searches: BTreeMap<TableId, Statements>,
 }
 
 pub(crate) fn lower(checked: &Checked) -> Lowered {
@@ -61,7 +61,9 @@ pub(crate) fn lower(checked: &Checked) -> Lowered {
         source: 0,
         is_law: false,
         own_components: Vec::new(),
-        recursive: HashSet::new(), search: None, searches: search::declared(&checked.declarations),
+        recursive: HashSet::new(),
+        search: None,
+        searches: search::declared(&checked.declarations),
     };
     lowerer.add_declared_tables(&checked.rules);
     let [genesis, at, every] = [Role::Genesis, Role::At, Role::Every].map(|role| lowerer.logic.special(&role));
@@ -84,7 +86,7 @@ pub(crate) fn lower(checked: &Checked) -> Lowered {
         }
     }
     lowerer.search = None;
-lowerer.join_parts();
+    lowerer.join_parts();
     lowerer.classify_tables();
     for times in [&mut instants, &mut periods] {
         times.sort_unstable();
@@ -138,7 +140,7 @@ impl Lowerer<'_> {
             RuleKind::During(trajectory) => self.trajectory(trajectory, &rule.conditions),
             RuleKind::Requires(event) => self.requires(event, &rule.conditions),
             RuleKind::Statement(statement, row, offers) => self.statement(*statement, row, &rule.conditions, offers),
-RuleKind::Never(fields, terms) => {
+            RuleKind::Never(fields, terms) => {
                 let body = self.extended(Vec::new(), &rule.conditions);
                 let head = self.add_alarm(AlarmKind::Never, vec![self.source], terms);
                 self.logic.tables[head.table].arguments = fields.clone();
@@ -183,9 +185,9 @@ RuleKind::Never(fields, terms) => {
             }
         }
         match self.statements() {
-Some(statements) => statements.rules.push(rule),
-None => self.logic.rules.push(rule),
-}
+            Some(statements) => statements.rules.push(rule),
+            None => self.logic.rules.push(rule),
+        }
     }
 
     /// Whether the literal reads what the present rule writes within the instant.

@@ -28,14 +28,14 @@ impl Lowerer<'_> {
     pub(super) fn tensed(&mut self, tense: Tense, atom: &Atom) -> Atom {
         if !self.pasts.contains_key(&(atom.table, tense)) {
             // The world itself keeps the past, even if only a search asks about it.
-let outer = (self.search.take(), std::mem::replace(&mut self.is_law, true));
-match tense {
-Tense::Starts | Tense::Stops => self.add_edges(atom.table),
-Tense::Within(instants) | Tense::Throughout(instants) => self.add_window(atom.table, tense, instants),
-}
-(self.search, self.is_law) = outer;
-}
-Atom::new(self.pasts[&(atom.table, tense)], atom.terms.clone())
+            let outer = (self.search.take(), std::mem::replace(&mut self.is_law, true));
+            match tense {
+                Tense::Starts | Tense::Stops => self.add_edges(atom.table),
+                Tense::Within(instants) | Tense::Throughout(instants) => self.add_window(atom.table, tense, instants),
+            }
+            (self.search, self.is_law) = outer;
+        }
+        Atom::new(self.pasts[&(atom.table, tense)], atom.terms.clone())
     }
 
     fn add_edges(&mut self, table: TableId) {
@@ -77,8 +77,8 @@ Atom::new(self.pasts[&(atom.table, tense)], atom.terms.clone())
         let table = &self.logic.tables[row.table];
         let (predicate, columns) = (format!("{}'{label}", table.predicate), table.columns.clone());
         let arguments = table.types().map(|ty| dec_program::Field { name: None, ty: ty.clone() }).collect();
-let memory = self.logic.add_table("", columns, row.terms.len(), PLAIN_STORE);
-(self.logic.tables[memory].predicate, self.logic.tables[memory].arguments) = (predicate, arguments);
+        let memory = self.logic.add_table("", columns, row.terms.len(), PLAIN_STORE);
+        (self.logic.tables[memory].predicate, self.logic.tables[memory].arguments) = (predicate, arguments);
         Atom::new(memory, row.terms.clone())
     }
 }

@@ -37,7 +37,8 @@ impl Lowerer<'_> {
         conditions: &[Condition],
         offers: &[(Atom, Vec<Condition>)],
     ) {
-        let (head, body, source) = (self.logic.add_view("statement", row), self.extended(Vec::new(), conditions), self.source);
+        let (head, body, source) =
+            (self.logic.add_view("statement", row), self.extended(Vec::new(), conditions), self.source);
         self.derive(head.clone(), body);
         self.statements().into_iter().for_each(|search| search.tables.push((head.table, statement, source)));
         for (target, conditions) in offers {

@@ -117,8 +117,8 @@ impl Lowerer<'_> {
             self.add_inbox(table, "stored", stored);
             let key_width = self.logic.tables[table].key_width;
             let released = self.add_part(table, "released", key_width, key_width, PLAIN_STORE);
-self.logic.tables[released].arguments = self.logic.tables[table].arguments.clone();
-self.parts[table].released = Some(released);
+            self.logic.tables[released].arguments = self.logic.tables[table].arguments.clone();
+            self.parts[table].released = Some(released);
             self.parts[table].source = source;
         }
         if self.logic.tables[table].role == Role::Fold(Fold::Only) && self.parts[table].defined == table {

@@ -26,7 +26,10 @@ pub(super) fn inline_relations(logic: &mut Logic, cycles: &Cycles, kept: &[Table
         readers[table].retain(|&reader| !is_gone[reader]);
         let [writer] = writers[table][..] else { continue };
         // A relation that never changes costs nothing to keep.
-        if !changes[table] || kept.contains(&table) || !is_worth_inlining(logic, &logic.rules[writer], &readers[table], cycles) {
+        if !changes[table]
+            || kept.contains(&table)
+            || !is_worth_inlining(logic, &logic.rules[writer], &readers[table], cycles)
+        {
             continue;
         }
         let definition = logic.rules[writer].clone();

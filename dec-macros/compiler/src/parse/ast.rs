@@ -100,7 +100,7 @@ impl PredicateKind {
         (PredicateKind::InputEvent, "input event"),
         (PredicateKind::Event, "event"),
         (PredicateKind::OutputEvent, "output event"),
-(PredicateKind::Search, "search"),
+        (PredicateKind::Search, "search"),
     ];
 
     /// The keywords that declare it.

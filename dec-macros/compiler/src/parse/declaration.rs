@@ -6,7 +6,7 @@ use crate::diagnostic::Diagnostic;
 use crate::tokens::{Kind, Span};
 
 const KEYWORDS: [&str; 14] = [
-"search",
+    "search",
     "const",
     "struct",
     "enum",

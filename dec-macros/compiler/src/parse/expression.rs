@@ -95,11 +95,11 @@ impl Parser<'_> {
     }
 
     /// One end of a range.
-pub(super) fn limit(&mut self) -> Parsed<Expr> {
-self.binary(SUM)
-}
+    pub(super) fn limit(&mut self) -> Parsed<Expr> {
+        self.binary(SUM)
+    }
 
-/// `a..b`, `a..=b`, or just `a`.
+    /// `a..b`, `a..=b`, or just `a`.
     pub(super) fn range(&mut self) -> Parsed<Expr> {
         let low = self.limit()?;
         let inclusive = self.eat("..=");
@@ -241,7 +241,7 @@ self.binary(SUM)
         let arguments = if self.at("(") {
             Arguments::Positional(self.bracketed("(", Self::expression)?)
         } else if self.at("{") && self.position != self.block {
-let fields = self.bracketed("{", Self::field_value)?;
+            let fields = self.bracketed("{", Self::field_value)?;
             Arguments::Named {
                 rest: fields.iter().any(Option::is_none),
                 fields: fields.into_iter().flatten().collect(),

@@ -45,8 +45,8 @@ impl Parser<'_> {
         } else if self.at("include") && self.ahead(1).kind == Kind::Literal {
             self.include()
         } else if self.at("search") && self.at_declaration() {
-self.search(attributes)
-} else if self.at_declaration() {
+            self.search(attributes)
+        } else if self.at_declaration() {
             self.declaration(attributes)
         } else if self.eat(";") {
             Ok(())

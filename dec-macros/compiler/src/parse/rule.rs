@@ -95,9 +95,14 @@ impl Parser<'_> {
 
     fn definition(&mut self) -> Parsed<(RuleKind, Vec<Expr>)> {
         let (word, next) = (&self.token().text, self.ahead(1));
-if super::search::STATEMENTS.contains(&word.as_str()) && next.text != "(" && next.text != ";" && next.text != "if" {
-return Err(Diagnostic::error(self.span(), format!("`{word}` stands only in a search")).help("put it in `search Name { .. }`"));
-}
+        if super::search::STATEMENTS.contains(&word.as_str())
+            && next.text != "("
+            && next.text != ";"
+            && next.text != "if"
+        {
+            return Err(Diagnostic::error(self.span(), format!("`{word}` stands only in a search"))
+                .help("put it in `search Name { .. }`"));
+        }
         if self.token().kind != Kind::Word || (next.kind == Kind::Word && next.text != "if" && next.text != "requires")
         {
             let help = "a rule starts with `on`, `when`, `at`, `every`, `during`, `initially`, `never` or the name of what it defines";

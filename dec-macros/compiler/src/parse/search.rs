@@ -76,8 +76,9 @@ impl Parser<'_> {
     fn choose(&mut self) -> Parsed<Choose> {
         let initially = self.eat("initially");
         let start = self.position;
-        let follows_aggregate =
-            |parser: &Self| ["count", "sum", "min", "max"].contains(&parser.tokens.all[parser.position - 1].text.as_str());
+        let follows_aggregate = |parser: &Self| {
+            ["count", "sum", "min", "max"].contains(&parser.tokens.all[parser.position - 1].text.as_str())
+        };
         while !self.at("{") || follows_aggregate(self) {
             if self.at(";") || matches!(self.token().kind, Kind::Close | Kind::End) {
                 self.position = start;

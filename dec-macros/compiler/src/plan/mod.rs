@@ -7,6 +7,7 @@ mod steps;
 
 use std::collections::HashMap;
 
+use dec_program::search::Search;
 use dec_program::{Plans, Register, Role, Table, TableId, Trigger, Word};
 
 use crate::logic::{Literal, Logic, Rule, Term, mentioned};
@@ -14,10 +15,15 @@ use crate::stratify::{Cyclic, stratify};
 use steps::Builder;
 
 /// `logic` has been stratified once already, so any rule that needs splitting is split.
-pub(crate) fn plan(mut logic: Logic, facts: Vec<(TableId, Vec<Word>)>) -> Result<(Vec<Table>, Plans), Cyclic> {
+pub(crate) fn plan(
+    mut logic: Logic,
+    facts: Vec<(TableId, Vec<Word>)>,
+    searches: &[Search],
+) -> Result<(Vec<Table>, Plans), Cyclic> {
     drivers::give_drivers(&mut logic);
     let strata = stratify(&mut logic)?;
-    let mut shared = Shared { indexes: logic.tables.iter().map(|table| table.indexes.clone()).collect(), ..Shared::default() };
+    let mut shared =
+        Shared { indexes: logic.tables.iter().map(|table| table.indexes.clone()).collect(), ..Shared::default() };
     let mut all = Vec::new();
     for (position, rule) in logic.rules.iter().enumerate() {
         let recursive = &strata.recursive[position];
@@ -37,7 +43,24 @@ pub(crate) fn plan(mut logic: Logic, facts: Vec<(TableId, Vec<Word>)>) -> Result
         shared.index(table, &[]);
     }
     logic.tables.iter_mut().zip(shared.indexes).for_each(|(table, indexes)| table.indexes = indexes);
-    Ok((logic.tables, Plans { all, constants: shared.constants, probes: strata.probes, strata: strata.count, facts }))
+    let fixed = fixed_views(&logic, searches);
+    Ok((
+        logic.tables,
+        Plans { all, constants: shared.constants, probes: strata.probes, strata: strata.count, facts, fixed },
+    ))
+}
+
+fn fixed_views(logic: &Logic, searches: &[Search]) -> Vec<(TableId, bool)> {
+    let mut changes: Vec<bool> =
+        logic.tables.iter().enumerate().map(|(id, table)| logic.can_change(id) || table.role == Role::Clock).collect();
+    logic.spread(&mut changes, |_| true);
+    let mut is_read: Vec<bool> = logic.tables.iter().map(|table| table.reported).collect();
+    let later = logic.rules.iter().filter(|rule| changes[rule.head.table]).flat_map(Rule::literals);
+    let read =
+        later.filter_map(|literal| Some(literal.atom()?.table)).chain(searches.iter().flat_map(Search::tables_read));
+    read.for_each(|table| is_read[table] = true);
+    let is_fixed = |&id: &TableId| !changes[id] && matches!(logic.tables[id].role, Role::View | Role::Fold(_));
+    (0..logic.tables.len()).filter(is_fixed).map(|id| (id, is_read[id])).collect()
 }
 
 /// What the plans of a program have in common.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
+use dec_program::search::{Clause, Conclusion, Lookup, Slot, Statement, Test};
 use dec_program::{Expr, Role, TableId};
 
 use super::reach::is_branch;
@@ -51,30 +51,63 @@ impl Planner<'_> {
         let mut rest: Vec<&Literal> = rule.body.iter().collect();
         let table_of = |literal: &Literal| literal.positive().map(|atom| atom.table);
         // Of conditions that look equally cheap the first is taken, and what is fixed tends to be large.
-        rest.sort_by_key(|literal| table_of(literal).map(|table| (!is_open(table), !logic.can_change(table), logic.tables[table].key_width)));
+        rest.sort_by_key(|literal| {
+            table_of(literal).map(|table| (!is_open(table), !logic.can_change(table), logic.tables[table].key_width))
+        });
         while !rest.is_empty() {
             let is_ready = |literal: &Literal| literal.inputs().iter().all(|var| scope.0.contains(var));
             // A draw waits for all else, since each that is reached is a choice of its own.
-            let (draws, others): (Vec<usize>, Vec<usize>) = (0..rest.len()).partition(|&position| is_branch(rest[position]));
+            let (draws, others): (Vec<usize>, Vec<usize>) =
+                (0..rest.len()).partition(|&position| is_branch(rest[position]));
             let candidates: Vec<&Literal> = others.iter().map(|&position| rest[position]).collect();
-            let next = (rest.iter().position(|literal| table_of(literal).is_some_and(|table| Some(table) == self.parameters)))
-                .or_else(|| cheapest(&candidates, |var| scope.0.contains(&var), &logic.tables).map(|position| others[position]))
-                .or_else(|| draws.into_iter().find(|&position| is_ready(rest[position])));
+            let next = (rest
+                .iter()
+                .position(|literal| table_of(literal).is_some_and(|table| Some(table) == self.parameters)))
+            .or_else(|| {
+                cheapest(&candidates, |var| scope.0.contains(&var), &logic.tables).map(|position| others[position])
+            })
+            .or_else(|| draws.into_iter().find(|&position| is_ready(rest[position])));
             tests.push(self.test(logic, rest.remove(next.unwrap_or(0)), &mut scope, is_open));
         }
         let strict_from = tests.len();
         tests.extend(rule.then.iter().map(|literal| self.test(logic, literal, &mut scope, is_open)));
-        let offer = rule.body.iter().filter_map(Literal::positive).find_map(|atom| Some((atom, *self.statements.offers.get(&atom.table)?)));
+        let offer = rule
+            .body
+            .iter()
+            .filter_map(Literal::positive)
+            .find_map(|atom| Some((atom, *self.statements.offers.get(&atom.table)?)));
         let conclusion = match (rule.effect, offer) {
             (Some((change, delay)), _) => Conclusion::Effect(change, scope.slot(delay)),
-            (_, Some((atom, choose))) => Conclusion::Offer(choose, scope.slots(&atom.terms[..logic.tables[choose].columns.len()])),
+            (_, Some((atom, choose))) => {
+                Conclusion::Offer(choose, scope.slots(&atom.terms[..logic.tables[choose].columns.len()]))
+            }
             _ => Conclusion::Holds,
         };
         let row = scope.slots(&rule.head.terms);
-        Clause { tests, strict_from, variables: scope.0.len(), head: rule.head.table, row, conclusion, source: rule.source }
+        let is_own_choice = |&(_, statement, source): &(_, _, _)| {
+            matches!(statement, Statement::Choose { .. }) && source == rule.source
+        };
+        let serves_choice = self.statements.rules.iter().any(|own| own.head.table == rule.head.table)
+            && self.statements.tables.iter().any(is_own_choice);
+        Clause {
+            tests,
+            strict_from,
+            variables: scope.0.len(),
+            head: rule.head.table,
+            row,
+            conclusion,
+            serves_choice,
+            source: rule.source,
+        }
     }
 
-    fn test(&mut self, logic: &mut Logic, literal: &Literal, scope: &mut Scope, is_open: &dyn Fn(TableId) -> bool) -> Test {
+    fn test(
+        &mut self,
+        logic: &mut Logic,
+        literal: &Literal,
+        scope: &mut Scope,
+        is_open: &dyn Fn(TableId) -> bool,
+    ) -> Test {
         match literal {
             Literal::Holds(atom) => Test::Holds(self.lookup(logic, atom, scope, is_open(atom.table))),
             Literal::Lacks(atom) => Test::Lacks(self.lookup(logic, atom, scope, is_open(atom.table))),
@@ -93,7 +126,9 @@ impl Planner<'_> {
                 });
                 Test::Let(scope.slot(*term), value, literal.reads_now())
             }
-            Literal::Call { function, arguments, results } => Test::Call(*function, scope.slots(arguments), scope.slots(results)),
+            Literal::Call { function, arguments, results } => {
+                Test::Call(*function, scope.slots(arguments), scope.slots(results))
+            }
             Literal::Range(term, low, high) => Test::Range(scope.slot(*term), scope.slot(*low), scope.slot(*high)),
             Literal::Each(terms, list) => Test::Each(scope.slots(terms), scope.slot(*list)),
         }

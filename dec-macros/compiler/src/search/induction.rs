@@ -15,7 +15,9 @@ pub(super) fn obstacle(
     checked: &Checked,
     tokens: &Tokens,
 ) -> Option<Diagnostic> {
-    let error = |problem: String| Diagnostic::error(checked.spans[invariant], format!("this invariant cannot be proved, because {problem}"));
+    let error = |problem: String| {
+        Diagnostic::error(checked.spans[invariant], format!("this invariant cannot be proved, because {problem}"))
+    };
     let waits = |rule: &&Rule| {
         let is_event = logic.tables[rule.head.table].transient;
         rule.effect.is_some_and(|(_, delay)| is_event || delay.constant().is_none_or(|instants| instants > 1))
@@ -28,7 +30,9 @@ pub(super) fn obstacle(
         ));
     }
     let (id, table) = logic.tables.iter().enumerate().find(|&(id, table)| {
-        reach.open[id] && matches!(table.role, Role::Stored { .. } | Role::Given) && checked.declarations.sorts.values(table.types()).is_none()
+        reach.open[id]
+            && matches!(table.role, Role::Stored { .. } | Role::Given)
+            && checked.declarations.sorts.values(table.types()).is_none()
     })?;
     let name = logic.owners[id].map_or(&table.predicate, |owner| &logic.tables[owner].name);
     let error = error(format!("`{name}` has too many states to try"));

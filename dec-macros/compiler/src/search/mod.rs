@@ -30,7 +30,9 @@ pub(crate) fn check(lowered: &Lowered, checked: &Checked, tokens: &Tokens, diagn
         if stratify::stratify(&mut whole.clone()).is_err() {
             stratify::explain(&whole, checked, tokens, diagnostics);
         }
-        if let Some(&(.., source)) = statements.tables.iter().find(|(_, statement, _)| *statement == Statement::Invariant) {
+        if let Some(&(.., source)) =
+            statements.tables.iter().find(|(_, statement, _)| *statement == Statement::Invariant)
+        {
             let reach = Reach::new(&lowered.logic, statements, &[]);
             let error = induction::obstacle(&lowered.logic, &reach, source, checked, tokens);
             error.into_iter().for_each(|error| diagnostics.push(error));
@@ -76,12 +78,16 @@ fn plan_one(
 ) -> Result<Search, Cyclic> {
     let reach = Reach::new(logic, statements, &any_of);
     let (opening, _) = split(statements);
-    let is_guess = |rule: &Rule| rule.body.iter().filter_map(Literal::atom).any(|atom| statements.offers.contains_key(&atom.table));
+    let is_guess = |rule: &Rule| {
+        rule.body.iter().filter_map(Literal::atom).any(|atom| statements.offers.contains_key(&atom.table))
+    };
     let (guesses, opening): (Vec<Rule>, Vec<Rule>) = opening.into_iter().partition(is_guess);
     let is_given = |table: TableId| Some(table) == parameters;
     let helpers: Vec<TableId> = opening.iter().map(|rule| rule.head.table).collect();
-    let open = (0..logic.tables.len()).filter(|&table| reach.open[table] || is_given(table) || helpers.contains(&table));
-    let mut planner = clause::Planner { indexes: open.map(|table| (table, Vec::new())).collect(), statements, parameters };
+    let open =
+        (0..logic.tables.len()).filter(|&table| reach.open[table] || is_given(table) || helpers.contains(&table));
+    let mut planner =
+        clause::Planner { indexes: open.map(|table| (table, Vec::new())).collect(), statements, parameters };
 
     // A guess reads the world as it stands, so only its own helpers are open to it.
     let is_helper = |table: TableId| is_given(table) || helpers.contains(&table);
@@ -102,7 +108,12 @@ fn plan_one(
 }
 
 impl clause::Planner<'_> {
-    fn layers(&mut self, logic: &mut Logic, rules: Vec<Rule>, is_open: &dyn Fn(TableId) -> bool) -> Result<Vec<Layer>, Cyclic> {
+    fn layers(
+        &mut self,
+        logic: &mut Logic,
+        rules: Vec<Rule>,
+        is_open: &dyn Fn(TableId) -> bool,
+    ) -> Result<Vec<Layer>, Cyclic> {
         let world = std::mem::replace(&mut logic.rules, rules);
         let strata = stratify::stratify(logic);
         let (rules, strata) = (std::mem::replace(&mut logic.rules, world), strata?);

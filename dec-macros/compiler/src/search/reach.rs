@@ -30,8 +30,12 @@ fn reads(rule: &Rule) -> impl Iterator<Item = TableId> {
 impl Reach {
     pub fn new(logic: &Logic, statements: &Statements, any_of: &[TableId]) -> Reach {
         let (tables, genesis) = (&logic.tables, logic.special(&Role::Genesis));
-        let initial: HashSet<SourceId> =
-            logic.rules.iter().filter(|rule| reads(rule).any(|table| table == genesis)).map(|rule| rule.source).collect();
+        let initial: HashSet<SourceId> = logic
+            .rules
+            .iter()
+            .filter(|rule| reads(rule).any(|table| table == genesis))
+            .map(|rule| rule.source)
+            .collect();
         let (opening, own) = super::split(statements);
         let rules: Vec<&Rule> = logic.rules.iter().filter(|rule| !initial.contains(&rule.source)).chain(&own).collect();
 
@@ -40,12 +44,15 @@ impl Reach {
             Role::Probe(_, stored) => Some((stored, id)),
             _ => None,
         });
-        for (read, head) in rules.iter().flat_map(|rule| reads(rule).map(|read| (read, rule.head.table))).chain(probes) {
+        for (read, head) in rules.iter().flat_map(|rule| reads(rule).map(|read| (read, rule.head.table))).chain(probes)
+        {
             readers[read].push(head);
             needs[head].push(read);
         }
 
-        let is_drawn = |rule: &&&Rule| rule.literals().any(is_branch) || matches!(tables[rule.head.table].role, Role::Fold(Fold::Pick(_)));
+        let is_drawn = |rule: &&&Rule| {
+            rule.literals().any(is_branch) || matches!(tables[rule.head.table].role, Role::Fold(Fold::Pick(_)))
+        };
         let is_offer = |rule: &&Rule| reads(rule).any(|table| statements.offers.contains_key(&table));
         let chosen: Vec<TableId> = (own.iter().chain(opening.iter().filter(is_offer)).map(|rule| rule.head.table))
             .chain(any_of.iter().map(|&event| tables[event].inbox))
@@ -82,7 +89,8 @@ fn may_fault(logic: &Logic, rules: &[&Rule]) -> Vec<TableId> {
     let mut verbs = vec![None; logic.tables.len()];
     let can_fault = |rule: &&&Rule| {
         let table = &logic.tables[rule.head.table];
-        let is_opposed = rule.effect.is_some_and(|(change, _)| *verbs[rule.head.table].get_or_insert(change.verb) != change.verb);
+        let is_opposed =
+            rule.effect.is_some_and(|(change, _)| *verbs[rule.head.table].get_or_insert(change.verb) != change.verb);
         rule.then.iter().any(|step| matches!(step, Literal::Call { .. } | Literal::Let(_, Expr::Apply(..))))
             || matches!(table.role, Role::Stored { policy, .. } if table.is_valued() || (is_opposed && policy == Policy::Fault))
     };

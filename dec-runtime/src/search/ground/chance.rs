@@ -22,7 +22,15 @@ impl Run<'_> {
         let pending = self.draws.entry((key, weights.into())).or_insert_with(|| {
             let odds = Odds::Weights(weights).chances();
             let is_certain = odds.iter().filter(|&&chance| chance > 0.0).count() == 1;
-            let gate = |&chance: &f64| if chance <= 0.0 { FALSE } else if is_certain { TRUE } else { circuit.free() };
+            let gate = |&chance: &f64| {
+                if chance <= 0.0 {
+                    FALSE
+                } else if is_certain {
+                    TRUE
+                } else {
+                    circuit.free()
+                }
+            };
             let outcomes: Vec<(Lit, Lit)> = odds.iter().map(gate).map(|lit| (TRUE, lit)).collect();
             circuit.make_exclusive(lits_of(&outcomes));
             Pending { outcomes, reached: Vec::new() }
@@ -33,11 +41,13 @@ impl Run<'_> {
 
     /// Each item under the condition that it is the one drawn. The items are distinct and in order.
     pub(super) fn pick(&mut self, (id, binding): &Fact, salt: u64, mut items: Values) -> Halting<Values> {
-        let (kinds, present) = (&self.rules.program.tables[*id].columns[..binding.len()], lits_of(&items).collect::<Vec<_>>());
+        let (kinds, present) =
+            (&self.rules.program.tables[*id].columns[..binding.len()], lits_of(&items).collect::<Vec<_>>());
         let reached = self.open.circuit.any(lits_of(&items));
         self.open.stirs.push(reached);
         if self.open.schedule.world_draws {
-            let (draw, counts) = (self.store.draw(salt, self.store.now, kinds, binding), self.open.circuit.count(&present));
+            let (draw, counts) =
+                (self.store.draw(salt, self.store.now, kinds, binding), self.open.circuit.count(&present));
             for (position, (_, lit)) in items.iter_mut().enumerate() {
                 let (ranks, mut ways) = (self.open.circuit.count(&present[..position]), Vec::new());
                 for &(count, has_count) in counts.iter().filter(|&&(count, _)| count > 0) {
@@ -50,7 +60,8 @@ impl Run<'_> {
         } else if items.len() > 1 {
             items.iter_mut().for_each(|(_, lit)| *lit = self.open.circuit.free());
             self.open.circuit.make_exclusive(lits_of(&items));
-            let pending = Pending { outcomes: present.into_iter().zip(lits_of(&items)).collect(), reached: vec![reached] };
+            let pending =
+                Pending { outcomes: present.into_iter().zip(lits_of(&items)).collect(), reached: vec![reached] };
             self.draws.insert((self.store.draw_key(salt, kinds, binding), Words::new()), pending);
         }
         Ok(items)
@@ -65,7 +76,8 @@ impl Run<'_> {
                 continue;
             }
             let (reached, drawn) = (circuit.any(reached), circuit.any(gates.iter().copied()));
-            let mut wrong = vec![circuit.more_than(&gates, 1), circuit.all([reached, -drawn]), circuit.all([drawn, -reached])];
+            let mut wrong =
+                vec![circuit.more_than(&gates, 1), circuit.all([reached, -drawn]), circuit.all([drawn, -reached])];
             wrong.extend(outcomes.iter().map(|&(present, lit)| circuit.all([lit, -present])));
             let wrong = circuit.any(wrong);
             circuit.guards.extend(gates.iter().map(|&gate| (gate, wrong)));

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use dec_program::search::Statement;
 use dec_program::Role;
+use dec_program::search::Statement;
 
 use super::{Fact, Run, Words, joined};
 use crate::search::circuit::{FALSE, Lit, TRUE, Tag, lits_of};
@@ -21,8 +21,8 @@ pub(super) struct Offers {
 impl Run<'_> {
     /// The condition under which the thing is chosen by this offer.
     pub(super) fn offer(&mut self, thing: Fact, choose: Fact, offered: Lit) -> Lit {
-        if !self.may_choose || !self.store.admits_row(self.rules.tables[thing.0].declared, &thing.1) {
-return FALSE;
+        if !self.store.admits_row(self.rules.tables[thing.0].declared, &thing.1) {
+            return FALSE;
         }
         let (gate, circuit) = (self.gate_for(thing.clone(), offered), &mut self.open.circuit);
         let takes_one = choose.1.last() == Some(&1);
@@ -69,8 +69,9 @@ return FALSE;
     /// Notes the ways to choose wrongly, and gives each thing with its gate.
     pub(super) fn close_offers(&mut self, initially: bool) -> Vec<(Fact, Lit)> {
         let Offers { things, mut groups } = std::mem::take(&mut self.offers);
-        let statements = self.search.statements.iter().filter(|(_, statement)| *statement == Statement::Choose { initially });
-        for &(table, _) in statements.filter(|_| self.may_choose).collect::<Vec<_>>() {
+        let statements =
+            self.search.statements.iter().filter(|(_, statement)| *statement == Statement::Choose { initially });
+        for &(table, _) in statements {
             for (row, applies) in self.rows(table) {
                 let (least, most, circuit) = (row[row.len() - 2], row[row.len() - 1], &mut self.open.circuit);
                 let members = circuit.merge(groups.remove(&(table, row)).unwrap_or_default().1);

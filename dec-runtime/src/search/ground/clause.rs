@@ -24,6 +24,9 @@ pub(super) struct Place<'c> {
 impl Run<'_> {
     /// Adds to `conclusions`. After its row, an effect has its delay, and an offer the row of its `choose`.
     pub(super) fn run_clause(&mut self, id: usize, clause: &Clause) -> Halting<()> {
+        if clause.serves_choice && !self.may_choose {
+            return Ok(());
+        }
         self.source = Some(clause.source);
         self.variables.resize(clause.variables, 0);
         self.path.clear();
@@ -117,7 +120,8 @@ impl Run<'_> {
                 (low..=high).try_for_each(|word| self.pass(place, &[slot], &[word], TRUE))
             }
             Test::Each(slots, list) => {
-                let mut items: Vec<Words> = self.store.boxes.contents(self.word(*list)).chunks(slots.len()).map(Words::from).collect();
+                let mut items: Vec<Words> =
+                    self.store.boxes.contents(self.word(*list)).chunks(slots.len()).map(Words::from).collect();
                 items.sort_unstable();
                 items.dedup();
                 items.iter().try_for_each(|item| self.pass(place, slots, item, TRUE))
@@ -130,7 +134,11 @@ impl Run<'_> {
     }
 
     /// Binds the lookup's variables to each matching row in turn. No table changes while a layer's clauses run.
-    fn each_row(&mut self, lookup: &Lookup, visit: &mut dyn FnMut(&mut Self, Lit, RowId) -> Halting<()>) -> Halting<()> {
+    fn each_row(
+        &mut self,
+        lookup: &Lookup,
+        visit: &mut dyn FnMut(&mut Self, Lit, RowId) -> Halting<()>,
+    ) -> Halting<()> {
         let (table, key) = (self.read(lookup), |column: usize| self.word(lookup.key[column]));
         let is_scan = lookup.key.is_empty();
         let scan = |table: &Table, from: RowId| (from..table.slots()).find(|&row| table.is_visible(row));
@@ -143,7 +151,9 @@ impl Run<'_> {
         while let Some(row) = next {
             self.spend()?;
             let table = table_of(lookup, &self.open.tables, &self.store.tables);
-            next = lookup.index.map_or_else(|| is_scan.then(|| scan(table, row + 1)).flatten(), |index| table.next(index, row));
+            next = lookup
+                .index
+                .map_or_else(|| is_scan.then(|| scan(table, row + 1)).flatten(), |index| table.next(index, row));
             let lit = if lookup.is_open { table.number(row) as Lit } else { TRUE };
             if matches(&mut self.variables, &lookup.row, table.row(row)) && self.can_hold(lit) {
                 visit(self, lit, row)?;

@@ -16,7 +16,14 @@ struct Weighed {
 
 impl Run<'_> {
     /// Returns the key if the effect lands at once.
-    pub(super) fn schedule(&mut self, key: Fact, change: Change, value: &[Word], delay: Word, lit: Lit) -> Option<Fact> {
+    pub(super) fn schedule(
+        &mut self,
+        key: Fact,
+        change: Change,
+        value: &[Word],
+        delay: Word,
+        lit: Lit,
+    ) -> Option<Fact> {
         let effect = Effect { change, value: value.into(), lit, is_fresh: true };
         if delay > 0 {
             self.open.kept += usize::from(delay > 1);
@@ -27,7 +34,8 @@ impl Run<'_> {
         if self.open.starts_settled {
             return None;
         }
-        let earlier = || Landed { earlier: self.open.state.get(&key).cloned().unwrap_or_default(), ..Landed::default() };
+        let earlier =
+            || Landed { earlier: self.open.state.get(&key).cloned().unwrap_or_default(), ..Landed::default() };
         self.open.landed.entry(key.clone()).or_insert_with(earlier).effects.push(effect);
         Some(key)
     }
@@ -47,7 +55,9 @@ impl Run<'_> {
 
     pub(super) fn store_values(&mut self, key: &Fact, values: Values) {
         let before = self.open.state.remove(key).unwrap_or_default();
-        let lit_of = |values: &Values, value: &Words| values.binary_search_by(|(own, _)| own.cmp(value)).map_or(FALSE, |at| values[at].1);
+        let lit_of = |values: &Values, value: &Words| {
+            values.binary_search_by(|(own, _)| own.cmp(value)).map_or(FALSE, |at| values[at].1)
+        };
         let changes = before.iter().chain(&values).map(|(value, _)| (lit_of(&before, value), lit_of(&values, value)));
         self.open.changes.extend(changes.filter(|(before, after)| before != after));
         if !values.is_empty() {
@@ -84,7 +94,8 @@ impl Run<'_> {
     fn weigh(&mut self, id: TableId, effects: &[Effect]) -> Weighed {
         let policy = self.policy(id);
         let overridden = Strength::ALL.map(|strength| {
-            [false, true].map(|adds| self.any_effect(effects, |other| other.strength > strength && !(adds && other.verb.adds())))
+            [false, true]
+                .map(|adds| self.any_effect(effects, |other| other.strength > strength && !(adds && other.verb.adds())))
         });
         let circuit = &mut self.open.circuit;
         let (mut sets, mut clears, mut terms) = (Vec::new(), Vec::new(), Vec::new());
@@ -97,9 +108,11 @@ impl Run<'_> {
             }
         }
         let sets = circuit.merge(sets);
-        let (clears, any_set, any_term) = (circuit.any(clears), circuit.any(lits_of(&sets)), circuit.any(lits_of(&terms)));
+        let (clears, any_set, any_term) =
+            (circuit.any(clears), circuit.any(lits_of(&sets)), circuit.any(lits_of(&terms)));
         let cleared = if policy == Policy::Terminate { clears } else { circuit.all([clears, -any_set]) };
-        let opposed = if matches!(policy, Policy::Initiate | Policy::Terminate) { FALSE } else { circuit.all([clears, any_set]) };
+        let opposed =
+            if matches!(policy, Policy::Initiate | Policy::Terminate) { FALSE } else { circuit.all([clears, any_set]) };
         let mut disputed = opposed;
         if !matches!(policy, Policy::Min | Policy::Max) {
             let ways = [circuit.several(&lits_of(&sets).collect::<Vec<_>>()), circuit.all([any_set, any_term])];
@@ -119,7 +132,9 @@ impl Run<'_> {
         }
         let Weighed { sets: mut offered, terms, cleared, disputed } = self.weigh(id, effects);
         let mut overflow = FALSE;
-        if let (false, Some(&Scalar::Num(num)), &Role::Stored { limits, saturate, .. }) = (terms.is_empty(), table.columns.last(), &table.role) {
+        if let (false, Some(&Scalar::Num(num)), &Role::Stored { limits, saturate, .. }) =
+            (terms.is_empty(), table.columns.last(), &table.role)
+        {
             let limits = limits.map_or_else(|| num.limits(), |(low, high)| (low.into(), high.into()));
             let any_term = self.open.circuit.any(lits_of(&terms));
             for (total, lit) in self.totals(num, earlier, terms, limits, saturate)? {
@@ -146,16 +161,22 @@ impl Run<'_> {
 
     /// No `initiates` stands under a negation here, since it may be part of a recursion.
     fn resolve_plain(&mut self, policy: Policy, held: Lit, effects: &[Effect]) -> Lit {
-        let clears = |run: &mut Self, counts: &dyn Fn(Strength) -> bool| run.any_effect(effects, |change| change.verb == Verb::Clear && counts(change.strength));
+        let clears = |run: &mut Self, counts: &dyn Fn(Strength) -> bool| {
+            run.any_effect(effects, |change| change.verb == Verb::Clear && counts(change.strength))
+        };
         let cleared = clears(self, &|_| true);
         let mut ways = vec![self.open.circuit.all([held, -cleared])];
         for strength in Strength::ALL {
             let set = self.any_effect(effects, |change| change == Change { verb: Verb::Set, strength });
             if set != FALSE {
-                let (overridden, opposed) = (clears(self, &|other| other > strength), clears(self, &|other| other == strength));
+                let (overridden, opposed) =
+                    (clears(self, &|other| other > strength), clears(self, &|other| other == strength));
                 let circuit = &mut self.open.circuit;
                 ways.push(circuit.all([set, -overridden, if policy == Policy::Initiate { set } else { -opposed }]));
-                ways.extend((opposed != FALSE && matches!(policy, Policy::Fault | Policy::Keep)).then(|| circuit.all([set, -overridden, held])));
+                ways.extend(
+                    (opposed != FALSE && matches!(policy, Policy::Fault | Policy::Keep))
+                        .then(|| circuit.all([set, -overridden, held])),
+                );
             }
         }
         self.open.circuit.any(ways)
@@ -168,18 +189,25 @@ impl Run<'_> {
             let cells = self.open.landed.range(first..end).map(|(key, landed)| (key.1.clone(), landed.effects.clone()));
             for (key, effects) in cells.collect::<Vec<_>>() {
                 for adds in [false, true] {
-                    let lit = self.any_effect(&effects, |change| change.strength == Strength::Law && change.verb.adds() == adds);
+                    let lit = self
+                        .any_effect(&effects, |change| change.strength == Strength::Law && change.verb.adds() == adds);
                     self.set_condition(probe, &joined(&key, &[adds.into()]), lit);
                 }
             }
             return Ok(());
         }
-        let cells = self.open.agenda.range((next, first)..(next, end)).map(|((_, key), effects)| (key.clone(), effects.clone()));
+        let cells = self
+            .open
+            .agenda
+            .range((next, first)..(next, end))
+            .map(|((_, key), effects)| (key.clone(), effects.clone()));
         for (key, effects) in cells.collect::<Vec<_>>() {
             let (values, _) = self.resolve(id, &self.open.state.get(&key).cloned().unwrap_or_default(), &effects)?;
             let (any, is_set) = (self.any_effect(&effects, |_| true), self.open.circuit.any(lits_of(&values)));
             let zeros = Words::from_elem(0, self.rules.program.tables[probe].columns.len() - key.1.len());
-            for (outcome, lit) in values.iter().map(|(value, lit)| (joined(&[1], value), *lit)).chain([(zeros, -is_set)]) {
+            for (outcome, lit) in
+                values.iter().map(|(value, lit)| (joined(&[1], value), *lit)).chain([(zeros, -is_set)])
+            {
                 let lit = self.open.circuit.all([any, lit]);
                 self.set_condition(probe, &joined(&key.1, &outcome), lit);
             }

@@ -18,13 +18,21 @@ impl Run<'_> {
         let values = match fold {
             Fold::Count => {
                 let counts = self.open.circuit.count(&lits_of(&items).collect::<Vec<_>>());
-                counts.into_iter().filter(|&(count, _)| count > 0).map(|(count, lit)| (one(count as Word), lit)).collect()
+                counts
+                    .into_iter()
+                    .filter(|&(count, _)| count > 0)
+                    .map(|(count, lit)| (one(count as Word), lit))
+                    .collect()
             }
             Fold::Sum(num) => {
                 let any = self.open.circuit.any(lits_of(&items));
                 let terms = items.iter().map(|(item, lit)| ((item[0], false), *lit)).collect();
                 let totals = self.totals(num, &Vec::new(), terms, num.limits(), false)?.into_iter();
-                totals.map(|(total, lit)| (joined(&[total.is_some().into()], &[total.unwrap_or(0)]), self.open.circuit.all([lit, any]))).collect()
+                totals
+                    .map(|(total, lit)| {
+                        (joined(&[total.is_some().into()], &[total.unwrap_or(0)]), self.open.circuit.all([lit, any]))
+                    })
+                    .collect()
             }
             Fold::Min | Fold::Max => self.best(*id, items, fold == Fold::Max),
             Fold::Only => {
@@ -90,7 +98,9 @@ impl Run<'_> {
             stage.retain(|&(amount, _)| amount != 0);
             stage.push((0, -self.open.circuit.any(lits_of(&stage))));
             let mut next = Vec::new();
-            for (&(sum, so_far), &(amount, lit)) in sums.iter().flat_map(|sum| stage.iter().map(move |term| (sum, term))) {
+            for (&(sum, so_far), &(amount, lit)) in
+                sums.iter().flat_map(|sum| stage.iter().map(move |term| (sum, term)))
+            {
                 self.spend()?;
                 let lit = self.open.circuit.all([so_far, lit]);
                 next.extend((lit != FALSE).then(|| (sum.and_then(|sum| add(num, sum, amount)), lit)));
@@ -106,5 +116,9 @@ impl Run<'_> {
 }
 
 fn add(num: Num, sum: i128, amount: i128) -> Partial {
-    if num.is_float() { Math::Add.apply(num, sum as Word, amount as Word).ok().map(i128::from) } else { Some(sum + amount) }
+    if num.is_float() {
+        Math::Add.apply(num, sum as Word, amount as Word).ok().map(i128::from)
+    } else {
+        Some(sum + amount)
+    }
 }

@@ -40,7 +40,9 @@ impl Run<'_> {
             if before == TRUE {
                 continue;
             }
-            let (placeholder, _) = *promised.entry((clause.head, row.clone())).or_insert_with(|| (self.open.circuit.placeholder(), before));
+            let (placeholder, _) = *promised
+                .entry((clause.head, row.clone()))
+                .or_insert_with(|| (self.open.circuit.placeholder(), before));
             let now = if lit == TRUE && matches!(clause.conclusion, Conclusion::Holds) { TRUE } else { placeholder };
             is_new |= now != before;
             self.set_condition(clause.head, &row, now);
@@ -56,7 +58,9 @@ impl Run<'_> {
             let (table, (row, rest)) = (&self.rules.program.tables[clause.head], words.split_at(clause.row.len()));
             let (key, value): (&[Word], _) = row.split_at(table.key_width);
             match clause.conclusion {
-                Conclusion::Effect(change, _) => revised.extend(self.schedule((clause.head, key.into()), change, value, rest[0], lit)),
+                Conclusion::Effect(change, _) => {
+                    revised.extend(self.schedule((clause.head, key.into()), change, value, rest[0], lit))
+                }
                 Conclusion::Offer(choose, _) => {
                     let chosen = self.offer((clause.head, row.into()), (choose, rest.into()), lit);
                     rows.extend((chosen != FALSE && table.transient).then(|| ((clause.head, row.into()), chosen)));

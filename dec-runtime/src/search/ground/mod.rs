@@ -205,7 +205,11 @@ impl Run<'_> {
 
     fn rows(&self, id: TableId) -> Vec<(Words, Lit)> {
         let Some(table) = &self.open.tables[id] else { return Vec::new() };
-        table.visible().map(|row| (table.row(row).into(), table.number(row) as Lit)).filter(|&(_, lit)| lit != FALSE).collect()
+        table
+            .visible()
+            .map(|row| (table.row(row).into(), table.number(row) as Lit))
+            .filter(|&(_, lit)| lit != FALSE)
+            .collect()
     }
 }
 

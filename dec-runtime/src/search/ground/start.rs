@@ -41,7 +41,8 @@ impl Grounder {
         let mut tables = vec![None; rules.program.tables.len()];
         for (id, indexes) in &search.open {
             let width = rules.program.tables[*id].columns.len();
-            let shape = Shape { key_width: width, width, indexes: indexes.clone(), is_transient: true, ..Shape::default() };
+            let shape =
+                Shape { key_width: width, width, indexes: indexes.clone(), is_transient: true, ..Shape::default() };
             tables[*id] = Some(Table::new(&shape));
         }
         let mut import = |input| arguments.import_row(input, &rules, &mut background.store.boxes);
@@ -68,7 +69,8 @@ impl Grounder {
             Start::Rows(rows) => rows,
             Start::Anything => {
                 background.queue.clear();
-                let states = search.open.iter().filter(|&&(id, _)| rules.tables[id].is_state && Some(id) != search.parameters);
+                let states =
+                    search.open.iter().filter(|&&(id, _)| rules.tables[id].is_state && Some(id) != search.parameters);
                 let rows = |&(id, _): &(usize, _)| {
                     let rows = rules.program.sorts.values(rules.program.tables[id].types()).unwrap_or_default();
                     rows.into_iter().map(move |row| ((id, row.into()), false))
@@ -86,7 +88,10 @@ impl Grounder {
 
 impl Open {
     fn take_state(&mut self, rows: BTreeMap<Fact, bool>) -> BTreeMap<Fact, Lit> {
-        let rows: BTreeMap<Fact, Lit> = rows.into_iter().map(|(row, is_certain)| (row, if is_certain { TRUE } else { self.circuit.free() })).collect();
+        let rows: BTreeMap<Fact, Lit> = rows
+            .into_iter()
+            .map(|(row, is_certain)| (row, if is_certain { TRUE } else { self.circuit.free() }))
+            .collect();
         for ((id, row), &lit) in &rows {
             let (key, value) = row.split_at(self.rules.program.tables[*id].key_width);
             self.state.entry((*id, key.into())).or_default().push((value.into(), lit));
@@ -109,7 +114,12 @@ impl Open {
             let Some(pending) = rules.pending(id).map(|pending| &store.tables[pending]) else { continue };
             for entry in pending.visible().map(|row| Entry::read(pending.row(row), table.key_width)) {
                 let key = (id, Words::from(entry.key));
-                let effect = entry.effect().map(|effect| Effect { change: effect.change, value: effect.value.into(), lit: TRUE, is_fresh: false });
+                let effect = entry.effect().map(|effect| Effect {
+                    change: effect.change,
+                    value: effect.value.into(),
+                    lit: TRUE,
+                    is_fresh: false,
+                });
                 let effects = match entry.due {
                     LANDED => {
                         let landed = self.landed.entry(key).or_default();

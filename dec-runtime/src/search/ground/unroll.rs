@@ -47,7 +47,8 @@ impl Grounder {
         self.restless = if until > now { self.restless + 1 } else { 0 };
         // A `when` law makes new gates at every instant, even once it can change nothing. Only the solver can tell.
         let is_worth_asking = until - now >= WORTH_ASKING && (self.quiet > 0 || self.restless.is_power_of_two());
-        let is_quiet = (stirs.is_empty() && changes.is_empty()) || (is_worth_asking && !self.can_stir(stirs, &changes, allowance)?);
+        let is_quiet = (stirs.is_empty() && changes.is_empty())
+            || (is_worth_asking && !self.can_stir(stirs, &changes, allowance)?);
         self.quiet = if is_quiet { self.quiet.saturating_add(1) } else { 0 };
         if let (2.., Some(last)) = (self.quiet, self.open.instants.last_mut()) {
             self.background.skip_idle(until);
@@ -155,7 +156,11 @@ impl Run<'_> {
             match table.role {
                 Role::Alarm(_) => self.instant.faults.extend(lits_of(&self.rows(id))),
                 Role::Event | Role::Rejected(_) => self.open.stirs.extend(lits_of(&self.rows(id))),
-                Role::Stored { .. } | Role::Given if self.open.schedule.keeps_state && Some(id) != self.search.parameters && !table.name.is_empty() => {
+                Role::Stored { .. } | Role::Given
+                    if self.open.schedule.keeps_state
+                        && Some(id) != self.search.parameters
+                        && !table.name.is_empty() =>
+                {
                     self.instant.state.extend(self.rows(id).into_iter().map(|(row, lit)| ((id, row), lit)))
                 }
                 _ => {}
@@ -167,12 +172,21 @@ impl Run<'_> {
                 Statement::Never => self.instant.broken.extend(lits_of(&self.rows(id))),
                 Statement::Goal | Statement::Invariant => {
                     let holds = self.any_row(id);
-                    let all = if statement == Statement::Goal { &mut self.instant.goal } else { &mut self.instant.invariant };
+                    let all =
+                        if statement == Statement::Goal { &mut self.instant.goal } else { &mut self.instant.invariant };
                     *all = self.open.circuit.all([*all, holds]);
                 }
                 Statement::Cost { priority, maximize, finally } => {
-                    let cost = |(row, lit): (super::Words, Lit)| Cost { priority, finally, lit, weight: i128::from(row[0]) * if maximize { -1 } else { 1 } };
-                    self.instant.costs.extend(self.rows(id).into_iter().map(cost));
+                    let mut rows = self.rows(id);
+                    rows.sort_by_key(|(row, _)| row[0]);
+                    // Items of one weight that exclude each other count as one, which makes the best far easier to prove.
+                    for alike in rows.chunk_by(|a, b| a.0[0] == b.0[0]) {
+                        let weight = i128::from(alike[0].0[0]) * if maximize { -1 } else { 1 };
+                        for set in self.open.circuit.exclusive_sets(lits_of(alike).map(|lit| ((), lit))) {
+                            let lit = self.open.circuit.any(lits_of(&set));
+                            self.instant.costs.push(Cost { priority, weight, finally, lit });
+                        }
+                    }
                 }
             }
         }
@@ -198,7 +212,10 @@ impl Run<'_> {
         for (_, values) in self.open.state.extract_if(.., |(id, _), _| is_momentary(*id)) {
             self.open.stirs.extend(lits_of(&values));
         }
-        let due = self.open.agenda.extract_if(..(next + 1, (0, Default::default())), |(_, (id, _)), _| !tables[*id].transient);
+        let due = self
+            .open
+            .agenda
+            .extract_if(..(next + 1, (0, Default::default())), |(_, (id, _)), _| !tables[*id].transient);
         for ((_, key), effects) in due.collect::<Vec<_>>() {
             let earlier = self.open.state.get(&key).cloned().unwrap_or_default();
             let (values, overflow) = self.resolve(key.0, &earlier, &effects)?;

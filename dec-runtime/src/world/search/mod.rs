@@ -51,7 +51,11 @@ impl<D: Domain> World<D> {
     /// As for [`World::solve`], and if the time runs out.
     pub fn solutions(&self, search: impl Search<D>, limits: Limits) -> Result<Solutions<D>, SearchError> {
         let histories = self.session(search.question(), limits).and_then(Session::histories);
-        Ok(Solutions { histories: histories.map_err(|halt| SearchError::of::<D>(halt, &limits))?, limits, domain: PhantomData })
+        Ok(Solutions {
+            histories: histories.map_err(|halt| SearchError::of::<D>(halt, &limits))?,
+            limits,
+            domain: PhantomData,
+        })
     }
 
     /// The shortest history that ends in a fault, with the fewest events, or nothing if none within the limits does.
@@ -60,9 +64,15 @@ impl<D: Domain> World<D> {
     ///
     /// # Errors
     /// If the problem is larger than the limit or the time runs out, so that nothing is known.
-    pub fn find_fault(&self, search: impl Search<D>, limits: Limits) -> Result<Option<(Fault, Solution<D>)>, SearchError> {
+    pub fn find_fault(
+        &self,
+        search: impl Search<D>,
+        limits: Limits,
+    ) -> Result<Option<(Fault, Solution<D>)>, SearchError> {
         let found = self.session(search.question(), limits).and_then(|session| session.find_fault());
-        Ok(found.map_err(|halt| SearchError::of::<D>(halt, &limits))?.map(|(fault, history)| (fault, Solution::new(history))))
+        Ok(found
+            .map_err(|halt| SearchError::of::<D>(halt, &limits))?
+            .map(|(fault, history)| (fault, Solution::new(history))))
     }
 
     /// Whether the rest of a plan, from now on, still works in this world. Call it before [`World::follow`].
@@ -85,6 +95,11 @@ impl<D: Domain> World<D> {
 
     /// Like [`World::follow`], and makes the next tick's draws come out as the plan assumed.
     pub fn replay(&mut self, solution: &Solution<D>) {
-        solution.history.inputs.get(&self.now()).into_iter().for_each(|inputs| self.engine.queue.append(inputs, D::rules()));
+        solution
+            .history
+            .inputs
+            .get(&self.now())
+            .into_iter()
+            .for_each(|inputs| self.engine.queue.append(inputs, D::rules()));
     }
 }

@@ -82,7 +82,10 @@ impl SearchError {
     pub(super) fn of<D: Domain>(halt: Halt, limits: &Limits) -> SearchError {
         match halt {
             Halt::Stopped => SearchError::OutOfTime,
-            Halt::TooLarge(source) => SearchError::TooLarge { limit: limits.size, rule: source.and_then(|source| Location::of(&D::rules().program, source)) },
+            Halt::TooLarge(source) => SearchError::TooLarge {
+                limit: limits.size,
+                rule: source.and_then(|source| Location::of(&D::rules().program, source)),
+            },
             Halt::Fault(fault) => SearchError::Fault(fault),
             Halt::Unusable(reason) => SearchError::Unusable(reason),
             Halt::Solver(reason) => SearchError::Solver(reason),
@@ -95,7 +98,10 @@ impl fmt::Display for SearchError {
         match self {
             SearchError::TooLarge { limit, rule } => {
                 let place = rule.as_ref().map_or_else(String::new, |rule| format!(" in the rule at {rule}"));
-                write!(formatter, "the search grew past its size limit of {limit}{place}: offer fewer choices, take fewer steps, or raise `Limits::size`")
+                write!(
+                    formatter,
+                    "the search grew past its size limit of {limit}{place}: offer fewer choices, take fewer steps, or raise `Limits::size`"
+                )
             }
             SearchError::OutOfTime => formatter.write_str("the search ran out of time"),
             SearchError::Fault(fault) => write!(formatter, "whatever the search chooses, {fault}"),

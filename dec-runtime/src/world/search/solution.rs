@@ -111,7 +111,12 @@ impl<D: Domain> State<D> {
 
 impl<D> fmt::Debug for State<D> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_list().entries(self.world.engine.describe().iter().map(|row| fmt::from_fn(move |formatter| formatter.write_str(row)))).finish()
+        formatter
+            .debug_list()
+            .entries(
+                self.world.engine.describe().iter().map(|row| fmt::from_fn(move |formatter| formatter.write_str(row))),
+            )
+            .finish()
     }
 }
 
