@@ -158,6 +158,8 @@ pub enum Test {
     Range(Slot, Slot, Slot),
     /// Matches each distinct item of a list.
     Each(Vec<Slot>, Slot),
+    /// Runs so many of the next tests, and goes on once for each distinct value that they give these slots.
+    Merge(usize, Vec<Slot>),
 }
 wire!(enum Test: 0 Holds(lookup), 1 Lacks(lookup), 2 Maybe(lookup, outcome), 3 Let(slot, value, reads_now),
-    4 Call(function, arguments, results), 5 Range(slot, low, high), 6 Each(slots, list));
+    4 Call(function, arguments, results), 5 Range(slot, low, high), 6 Each(slots, list), 7 Merge(tests, kept));

@@ -55,7 +55,3 @@ fn the_domain_runs() {
     );
     assert_eq!(world.get(village::Purse(ann)), Some(village::PRICE));
 }
-
-#[cfg(doctest)]
-#[doc = include_str!("../../README.md")]
-struct Readme;

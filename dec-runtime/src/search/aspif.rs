@@ -25,6 +25,12 @@ pub(super) struct Query {
     pub seed: Option<u64>,
 }
 
+pub(super) struct Ground {
+    pub text: String,
+    /// The gates to read from a model, ascending, each with its atom.
+    pub read: Vec<(Lit, usize)>,
+}
+
 struct Writer<'a> {
     circuit: &'a Circuit,
     text: String,
@@ -38,7 +44,7 @@ struct Writer<'a> {
 const BYTES_PER_UNIT: usize = 16;
 
 /// Gives nothing if the query involves no gate.
-pub(super) fn write(circuit: &Circuit, query: &Query, size: usize) -> Halting<Option<String>> {
+pub(super) fn write(circuit: &Circuit, query: &Query, size: usize) -> Halting<Option<Ground>> {
     let mut writer = Writer {
         circuit,
         text: String::from("asp 1 0 0\n"),
@@ -73,14 +79,12 @@ pub(super) fn write(circuit: &Circuit, query: &Query, size: usize) -> Halting<Op
         }
     }
     let read = query.wanted.iter().chain(&query.watched).chain(costs.iter().map(|((_, lit), _)| lit));
-    for gate in read.map(|lit| lit.abs()) {
-        let atom = std::mem::take(&mut writer.atoms[gate as usize]);
-        if atom != 0 {
-            writer.numbers(&[4, gate.ilog10() as Lit + 1, gate, 1, atom]);
-            writer.end_line();
-        }
-    }
-    Ok((written > 0).then(|| writer.text + "0\n"))
+    let mut read: Vec<(Lit, usize)> = read
+        .map(|lit| (lit.abs(), writer.atoms[lit.unsigned_abs() as usize] as usize))
+        .filter(|&(_, atom)| atom != 0)
+        .collect();
+    read.sort_unstable();
+    Ok((written > 0).then(|| Ground { text: writer.text + "0\n", read }))
 }
 
 impl Writer<'_> {

@@ -36,6 +36,8 @@ struct Gate {
     start: u32,
     end: u32,
     tag: Tag,
+    /// Whether it is known to hold, though its inputs do not show that.
+    is_certain: bool,
 }
 
 pub(super) struct Circuit {
@@ -44,6 +46,8 @@ pub(super) struct Circuit {
     shared: HashTable<Lit>,
     /// What must not hold if the solver is given a certain free gate.
     pub guards: BTreeMap<Lit, Lit>,
+    /// For each gate that says that exactly so many of some conditions hold: that at least so many do, and one more.
+    exact: BTreeMap<Lit, (Lit, Lit)>,
     groups: u32,
     scratch: Vec<Lit>,
 }
@@ -53,12 +57,13 @@ const FEW: usize = 8;
 
 impl Circuit {
     pub fn new() -> Circuit {
-        let empty = Gate { kind: Kind::All, start: 0, end: 0, tag: Tag::default() };
+        let empty = Gate { kind: Kind::All, start: 0, end: 0, tag: Tag::default(), is_certain: false };
         Circuit {
             gates: vec![empty; 2],
             inputs: Vec::new(),
             shared: HashTable::new(),
             guards: BTreeMap::new(),
+            exact: BTreeMap::new(),
             groups: 0,
             scratch: Vec::new(),
         }
@@ -81,7 +86,7 @@ impl Circuit {
     fn add(&mut self, kind: Kind, inputs: &[Lit], tag: Tag) -> Lit {
         let start = self.inputs.len() as u32;
         self.inputs.extend_from_slice(inputs);
-        self.gates.push(Gate { kind, start, end: self.inputs.len() as u32, tag });
+        self.gates.push(Gate { kind, start, end: self.inputs.len() as u32, tag, is_certain: false });
         self.gates.len() as Lit - 1
     }
 
@@ -121,6 +126,12 @@ impl Circuit {
         (0..).zip(lits).for_each(|(member, lit)| self.set_tag(lit, Tag { group, member }));
     }
 
+    /// Notes that at least one of these holds.
+    pub fn make_exhaustive(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        let any = self.any(lits);
+        self.gates[any.unsigned_abs() as usize].is_certain |= any > 0;
+    }
+
     /// Whether the two are known never to hold together.
     pub fn excludes(&self, a: Lit, b: Lit) -> bool {
         let (own, other) = (self.tag(a), self.tag(b));
@@ -133,6 +144,15 @@ impl Circuit {
 
     pub fn any(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
         self.combine(Kind::Any, lits)
+    }
+
+    /// The conditions that together make up this one, two levels deep.
+    pub fn conjuncts(&self, lit: Lit) -> Vec<Lit> {
+        let parts = |lit: Lit| match self.gate(lit.abs()) {
+            (Kind::All, inputs) if lit > 0 => inputs.to_vec(),
+            _ => vec![lit],
+        };
+        parts(lit).into_iter().flat_map(parts).collect()
     }
 
     /// No gate is rewritten into the negation of its dual, which would let a recursion support itself.
@@ -165,7 +185,7 @@ impl Circuit {
     fn share(&mut self, kind: Kind, inputs: &[Lit]) -> Lit {
         let hash = |inputs: &[Lit]| hash_words(inputs.len(), |position| inputs[position].into());
         if let Some(&gate) = self.shared.find(hash(inputs), |&gate| self.gate(gate) == (kind, inputs)) {
-            return gate;
+            return if self.gates[gate as usize].is_certain { TRUE } else { gate };
         }
         let tags = inputs.iter().map(|&lit| self.tag(lit));
         let newest = tags.clone().max().filter(|newest| kind == Kind::All || tags.clone().all(|tag| tag == *newest));
@@ -218,6 +238,7 @@ impl Circuit {
         let mut counts: Vec<(usize, Lit)> =
             reached.windows(2).map(|pair| self.all([pair[0], -pair[1]])).enumerate().collect();
         counts.retain(|&(_, lit)| lit != FALSE);
+        self.exact.extend(counts.iter().map(|&(count, lit)| (lit, (reached[count], reached[count + 1]))));
         counts
     }
 
@@ -250,7 +271,16 @@ impl Circuit {
     pub fn merge<T: Ord + Clone>(&mut self, mut items: Vec<(T, Lit)>) -> Vec<(T, Lit)> {
         items.retain(|(_, lit)| *lit != FALSE);
         items.sort_by(|a, b| a.0.cmp(&b.0));
-        items.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0.clone(), self.any(lits_of(same)))).collect()
+        items.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0.clone(), self.any_run(same))).collect()
+    }
+
+    /// Like [`Circuit::any`], and counts that follow each other become one range, as `count { .. } > 1` was written.
+    fn any_run<T>(&mut self, items: &[(T, Lit)]) -> Lit {
+        let ranges: Vec<(Lit, Lit)> = lits_of(items).map_while(|lit| self.exact.get(&lit).copied()).collect();
+        if ranges.len() < items.len().max(2) || ranges.windows(2).any(|pair| pair[0].1 != pair[1].0) {
+            return self.any(lits_of(items));
+        }
+        self.all([ranges[0].0, -ranges[ranges.len() - 1].1])
     }
 }
 

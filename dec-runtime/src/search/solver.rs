@@ -9,12 +9,12 @@
 //! - No Rust callback is registered, so no panic can unwind into clingo.
 //! - Atoms and weights have 32 bits. Sums of costs have 64.
 
-use std::sync::PoisonError;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use clingo::{Control, ShowType, SolveHandle, SolveMode, SolveResult};
+use clingo::{Control, SolveHandle, SolveMode, SolveResult, SolverLiteral};
 
-use super::aspif::{self, Query};
+use super::aspif::{self, Ground, Query};
 use super::circuit::{Circuit, Lit, TRUE};
 use super::halt::{Allowance, Halt, Halting};
 
@@ -30,26 +30,46 @@ impl Model {
 
 /// How often a running solve looks whether it has been cancelled.
 const POLL: Duration = Duration::from_millis(2);
-/// Improving on each solution in turn is quickest for easy problems. Those that take more conflicts than this go on to
-/// the core-guided strategy, which is far better at proving that a plan is the best.
-const EASY_CONFLICTS: &str = "100";
+/// Improving on each solution in turn is quickest for easy problems, so that comes first, for this many conflicts divided
+/// by the bytes of the program. The core-guided strategy, which follows, is far better at proving that a plan is the best.
+const EASY_EFFORT: usize = 100_000_000;
+const CORE_GUIDED: &str = "usc,oll,stratify";
 
 /// A control, which is inside its handle while it solves.
 #[derive(Default)]
 struct Clasp {
     control: Option<Control>,
     handle: Option<SolveHandle>,
+    read: Vec<(Lit, SolverLiteral)>,
+}
+
+fn new_control(options: Vec<String>) -> Halting<Control> {
+    let _turn = crate::clingo::GLOBALS.lock().unwrap_or_else(PoisonError::into_inner);
+    Ok(clingo::control(options)?)
+}
+
+/// A literal is just its atom's number, but only a backend gives one out, and a control whose backend has been used
+/// refuses aspif. So a spare control makes them, numbered from 1 as in the text.
+fn literals(read: &[(Lit, usize)]) -> Halting<Vec<(Lit, SolverLiteral)>> {
+    static MADE: Mutex<Vec<SolverLiteral>> = Mutex::new(Vec::new());
+    let (mut made, needed) =
+        (MADE.lock().unwrap_or_else(PoisonError::into_inner), read.iter().map(|&(_, atom)| atom).max().unwrap_or(0));
+    if made.len() < needed {
+        let mut control = new_control(Vec::new())?;
+        let mut backend = control.backend()?;
+        *made = (0..2 * needed).map(|_| backend.add_atom(None).map(SolverLiteral::from)).collect::<Result<_, _>>()?;
+    }
+    Ok(read.iter().map(|&(gate, atom)| (gate, made[atom - 1])).collect())
 }
 
 impl Clasp {
-    fn new(text: &str, query: &Query) -> Halting<Clasp> {
+    fn new(Ground { text, read }: &Ground, query: &Query) -> Halting<Clasp> {
         let mut options = vec!["--warn=none".to_owned()];
         options.extend(query.seed.map(|_| "--heuristic=Domain".to_owned()));
-        let turn = crate::clingo::GLOBALS.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut control = clingo::control(options)?;
-        drop(turn);
+        let mut control = new_control(options)?;
+        let read = literals(read)?;
         control.add("base", &[], text)?;
-        Ok(Clasp { control: Some(control), handle: None })
+        Ok(Clasp { control: Some(control), handle: None, read })
     }
 
     fn stop(&mut self) -> Halting<()> {
@@ -79,9 +99,10 @@ impl Clasp {
             allowance.check_time()?;
         }
         let Some(model) = handle.model()? else { return Ok(None) };
-        let mut gates =
-            model.symbols(ShowType::SHOWN)?.iter().map(|symbol| symbol.number()).collect::<Result<Vec<_>, _>>()?;
-        gates.sort_unstable();
+        let mut gates = Vec::new();
+        for &(gate, literal) in &self.read {
+            gates.extend(model.is_true(literal)?.then_some(gate));
+        }
         let found = (Model(gates), model.optimality_proven()?);
         handle.resume()?;
         Ok(Some(found))
@@ -127,27 +148,33 @@ pub(super) fn best(circuit: &Circuit, query: &Query, allowance: &Allowance) -> H
     if query.forbidden.contains(&TRUE) {
         return Ok(None);
     }
-    let Some(text) = aspif::write(circuit, query, allowance.size)? else { return Ok(Some((Model::default(), true))) };
-    let mut clasp = Clasp::new(&text, query)?;
+    let Some(ground) = aspif::write(circuit, query, allowance.size)? else { return Ok(Some((Model::default(), true))) };
+    let mut clasp = Clasp::new(&ground, query)?;
     if !query.has_costs() {
         clasp.start(&[])?;
         return Ok(clasp.next(allowance)?.map(|(model, _)| (model, true)));
     }
     let mut best = None;
-    match optimise(&mut clasp, &mut best, query, allowance) {
+    match optimise(&mut clasp, (EASY_EFFORT / ground.text.len()).clamp(100, 5000), &mut best, query, allowance) {
         Err(Halt::Stopped) if best.is_some() => Ok(best.map(|model| (model, false))),
         outcome => outcome.map(|()| best.map(|model| (model, true))),
     }
 }
 
-fn optimise(clasp: &mut Clasp, best: &mut Option<Model>, query: &Query, allowance: &Allowance) -> Halting<()> {
-    clasp.start(&[("solve.solve_limit", EASY_CONFLICTS)])?;
+fn optimise(
+    clasp: &mut Clasp,
+    conflicts: usize,
+    best: &mut Option<Model>,
+    query: &Query,
+    allowance: &Allowance,
+) -> Halting<()> {
+    clasp.start(&[("solve.solve_limit", &conflicts.to_string())])?;
     if clasp.improve(best, query, allowance)? {
         return Ok(());
     }
     // The core-guided strategy has little to show until it ends, so it leaves half of the time to the other.
     let half = Allowance { deadline: allowance.left().map(|left| Instant::now() + left / 2), ..allowance.clone() };
-    clasp.start(&[("solve.solve_limit", "umax"), ("solver.opt_strategy", "usc")])?;
+    clasp.start(&[("solve.solve_limit", "umax"), ("solver.opt_strategy", CORE_GUIDED)])?;
     match clasp.improve(best, query, &half) {
         Err(Halt::Stopped) => allowance.check_time()?,
         outcome => return outcome.map(drop),
@@ -169,11 +196,15 @@ impl Models {
         let mut models = Models { clasp: Clasp::default(), has_costs: query.has_costs(), trivial: None };
         if !query.forbidden.contains(&TRUE) {
             match aspif::write(circuit, query, allowance.size)? {
-                Some(text) => models.clasp = Clasp::new(&text, query)?,
+                Some(ground) => models.clasp = Clasp::new(&ground, query)?,
                 None => models.trivial = Some(Model::default()),
             }
         }
-        models.clasp.start(&[("solve.models", "0"), ("solve.opt_mode", "optN"), ("solver.opt_strategy", "usc")])?;
+        models.clasp.start(&[
+            ("solve.models", "0"),
+            ("solve.opt_mode", "optN"),
+            ("solver.opt_strategy", CORE_GUIDED),
+        ])?;
         Ok(models)
     }
 

@@ -26,6 +26,8 @@ const WORKLOADS: &[(&str, fn())] = &[
 ("arcade", search::arcade),
 #[cfg(feature = "clingo")]
 ("blocks", search::blocks),
+#[cfg(feature = "clingo")]
+("memory", search::memory),
 ];
 
 fn main() -> ExitCode {

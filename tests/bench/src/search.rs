@@ -107,13 +107,13 @@ fn resident_kilobytes() -> Option<u64> {
 }
 
 pub fn arcade() {
-    let frogger = |turns: usize, at_turn: &mut dyn FnMut(usize)| {
+    let frogger = || {
         let (mut game, mut watch) = (frogger::Game::new(), Stopwatch::default());
-        for turn in 1..=turns {
+        for _ in 0..300 {
             let plan = watch.frame(|| game.world.solve(frogger::decision().0, frogger::decision().1));
             plan.expect("the search is within its limits").solution().inspect(|plan| game.world.follow(plan));
             game.turn().expect("the game has no fault");
-            at_turn(turn);
+            
         }
         watch.finish(game.world.get(frogger::rules::Saved))
     };
@@ -125,14 +125,27 @@ pub fn arcade() {
         }
         watch.finish(game.world.get(tetris::rules::Lines))
     };
-    let frogs = compare("Frogger: 300 decisions", &[("dec", &|| frogger(300, &mut |_| {}))]);
+    let frogs = compare("Frogger: 300 decisions", &[("dec", &frogger)]);
     let pieces = compare("Tetris: 200 decisions", &[("dec", &tetris)]);
     let [frogs, pieces] = [frogs.median(), pieces.median()].map(|median| median / FRAME_MICROSECONDS);
     println!("\nof a 60 Hz frame, the median decision takes {frogs:.2} in Frogger and {pieces:.2} in Tetris");
 
-    let mut resident = Vec::new();
-    frogger(10_000, &mut |turn| resident.extend((turn % 2000 == 0).then(resident_kilobytes).flatten()));
-    println!("resident kB after each 2,000 of 10,000 Frogger decisions: {resident:?}");
+    }
+
+/// clingo's memory is not Rust's, so this asks the system.
+pub fn memory() {
+let mut game = pacman::Game::new(1).expect("the level has no fault");
+let start = game.world.clone();
+let mut resident = Vec::new();
+for turn in 1..=10_000 {
+game.world.follow(&decide(&game.world, pacman::decision()));
+game.turn().expect("the game has no fault");
+if game.world.iter::<Pellet>().len() == 0 {
+game.world = start.clone();
+}
+resident.extend((turn % 2000 == 0).then(resident_kilobytes).flatten());
+}
+println!("\nresident kB after each 2,000 of 10,000 Pac-Man decisions: {resident:?}");
 }
 
 pub fn blocks() {
@@ -146,9 +159,7 @@ pub fn blocks() {
     let wanted = blocks::supports(blocks::LARGE_C[1]).filter_map(|(block, under)| Some(format!("wanted({block},{}).", under?)));
     let program: String = start.chain(wanted).chain([BLOCKS_ASP.to_owned()]).collect();
     let dec = || once(&|| decide(&blocks::world(blocks::LARGE_C), (blocks::rules::Stack, Limits::steps(8..=8))).cost().to_vec());
-    let [cores, bounds] = ["usc", "bb"].map(|strategy| {
-        let program = &program;
-        move || once(&|| by_clingo(program, strategy))
-    });
-    compare("large.c: the fewest moves in 8 steps", &[("dec", &dec), ("clingo, core-guided", &cores), ("clingo, default", &bounds)]);
+    // The core-guided strategy is the one that suits this problem.
+let cores = || once(&|| by_clingo(&program, "usc"));
+compare("large.c: the fewest moves in 8 steps", &[("dec", &dec), ("clingo, core-guided", &cores)]);
 }

@@ -1,6 +1,7 @@
 //! Random domains under random narratives. `DEC_SEEDS=0..20000` chooses which.
 
 mod generate;
+mod predicate;
 #[cfg(feature = "clingo")]
 mod search;
 mod values;
@@ -11,7 +12,8 @@ use std::sync::Arc;
 use dec_runtime::__private::{Action, Engine, Failure, Item, Queue, Record, Rules, Settings};
 use dec_runtime::{Evaluator, Fault, FaultKind, Time};
 use fastrand::Rng;
-use generate::{Predicate, Rule};
+use generate::Rule;
+use predicate::Predicate;
 
 const STEPS: usize = 6;
 /// `Noise` is declared first. No rule reads it, but an instant with an input is never skipped.

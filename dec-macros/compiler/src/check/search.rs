@@ -43,7 +43,9 @@ impl Checker<'_> {
 
     pub(super) fn choose(&mut self, rule: &Rule, choose: &Choose) -> Outcome<RuleKind> {
         self.body(rule, None);
-        let mut row = self.binding(0);
+        // A `_` makes no choice of its own.
+        let named = self.bindings.iter().filter(|binding| !binding.name.is_empty());
+        let mut row: Vec<Term> = named.flat_map(|binding| binding.terms.clone()).collect();
         let mut bound = |written: &Expr| self.integer(written, "a number of choices");
         let least = choose.least.as_ref().map(&mut bound).transpose()?;
         let most = match &choose.most {

@@ -6,7 +6,7 @@ use dec_program::search::{Clause, Conclusion, Lookup, Slot, Statement, Test};
 use dec_program::{Expr, Role, TableId};
 
 use super::reach::is_branch;
-use crate::logic::{Atom, Literal, Logic, Rule, Term, Var};
+use crate::logic::{Atom, Literal, Logic, Rule, Term, Var, extend, mentioned};
 use crate::lower::Statements;
 use crate::plan::order::cheapest;
 
@@ -54,6 +54,7 @@ impl Planner<'_> {
         rest.sort_by_key(|literal| {
             table_of(literal).map(|table| (!is_open(table), !logic.can_change(table), logic.tables[table].key_width))
         });
+        let mut order = Vec::new();
         while !rest.is_empty() {
             let is_ready = |literal: &Literal| literal.inputs().iter().all(|var| scope.0.contains(var));
             // A draw waits for all else, since each that is reached is a choice of its own.
@@ -67,15 +68,19 @@ impl Planner<'_> {
                 cheapest(&candidates, |var| scope.0.contains(&var), &logic.tables).map(|position| others[position])
             })
             .or_else(|| draws.into_iter().find(|&position| is_ready(rest[position])));
-            tests.push(self.test(logic, rest.remove(next.unwrap_or(0)), &mut scope, is_open));
+            order.push((rest.remove(next.unwrap_or(0)), scope.0.len()));
+            tests.push(self.test(logic, order[order.len() - 1].0, &mut scope, is_open));
         }
-        let strict_from = tests.len();
-        tests.extend(rule.then.iter().map(|literal| self.test(logic, literal, &mut scope, is_open)));
         let offer = rule
             .body
             .iter()
             .filter_map(Literal::positive)
             .find_map(|atom| Some((atom, *self.statements.offers.get(&atom.table)?)));
+        if !logic.counts_bindings(rule) && offer.is_none() {
+            add_merges(&mut tests, &order, rule, &scope, is_open);
+        }
+        let strict_from = tests.len();
+        tests.extend(rule.then.iter().map(|literal| self.test(logic, literal, &mut scope, is_open)));
         let conclusion = match (rule.effect, offer) {
             (Some((change, delay)), _) => Conclusion::Effect(change, scope.slot(delay)),
             (_, Some((atom, choose))) => {
@@ -153,5 +158,36 @@ impl Planner<'_> {
         });
         let key = known.iter().map(|&column| scope.slot(atom.terms[column])).collect();
         Lookup { table: atom.table, is_open, key, index, row: scope.slots(&atom.terms) }
+    }
+}
+
+/// Where a read of an open table binds a variable that is not needed afterwards, its rows are merged before the clause
+/// goes on. `order` has each condition, with the number of variables bound before it.
+fn add_merges(
+    tests: &mut Vec<Test>,
+    order: &[(&Literal, usize)],
+    rule: &Rule,
+    scope: &Scope,
+    is_open: &dyn Fn(TableId) -> bool,
+) {
+    for (start, &(first, bound)) in order.iter().enumerate().rev() {
+        let is_filter = |(literal, _): &&(&Literal, usize)| {
+            matches!(literal, Literal::Let(..) | Literal::Range(..)) && !is_branch(literal)
+        };
+        let end = start + 1 + order[start + 1..].iter().take_while(is_filter).count();
+        let mut needed = rule.needed();
+        extend(&mut needed, mentioned(order[end..].iter().map(|(literal, _)| *literal)));
+        let kept = |end: usize| {
+            (bound..order.get(end).map_or(scope.0.len(), |(_, bound)| *bound))
+                .filter(|&position| needed.contains(&scope.0[position]))
+        };
+        let drops_any =
+            kept(start + 1).count() < order.get(start + 1).map_or(scope.0.len(), |(_, bound)| *bound) - bound;
+        if drops_any && first.atom().is_some_and(|atom| is_open(atom.table)) {
+            tests.insert(
+                start,
+                Test::Merge(end - start, kept(end).map(|position| Slot::Free(position as u32)).collect()),
+            );
+        }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use dec_program::Role;
 use dec_program::search::Statement;
+use dec_program::{Role, TableId};
 
 use super::{Fact, Run, Words, joined};
 use crate::search::circuit::{FALSE, Lit, TRUE, Tag, lits_of};
@@ -90,6 +90,28 @@ impl Run<'_> {
         }
         self.open.kept += things.len();
         things.into_iter().map(|(thing, (gate, _))| (thing, gate)).collect()
+    }
+
+    /// A chosen event that is rejected prunes. So where only a choice can cause an event, its requirements become
+    /// constraints, and the event is simply the choice.
+    pub(super) fn insist_on(&mut self, id: TableId, row: &Words, passes: Lit) -> Lit {
+        let inbox = self.rules.program.tables[id].inbox;
+        if inbox == id {
+            return passes;
+        }
+        match self.offers.things.get(&(inbox, row.clone())) {
+            Some(&(gate, _))
+                if self.rules.program.tables[id].role == Role::Event
+                    && gate == self.condition(inbox, row)
+                    && passes != FALSE =>
+            {
+                for requirement in self.open.circuit.conjuncts(passes) {
+                    self.instant.broken.push(self.open.circuit.all([gate, -requirement]));
+                }
+                gate
+            }
+            _ => passes,
+        }
     }
 
     fn rejections(&self, (inbox, row): &Fact) -> Option<Lit> {

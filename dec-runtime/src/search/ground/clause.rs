@@ -19,6 +19,8 @@ pub(super) struct Place<'c> {
     /// The clause's position in its layer.
     id: usize,
     test: usize,
+    /// Within a merge: the position of its test, and the length of the path before it.
+    merge: Option<(usize, usize)>,
 }
 
 impl Run<'_> {
@@ -30,7 +32,7 @@ impl Run<'_> {
         self.source = Some(clause.source);
         self.variables.resize(clause.variables, 0);
         self.path.clear();
-        self.visit(Place { clause, id, test: 0 })
+        self.visit(Place { clause, id, test: 0, merge: None })
     }
 
     fn word(&self, slot: Slot) -> Word {
@@ -81,6 +83,14 @@ impl Run<'_> {
     }
 
     fn visit(&mut self, place: Place<'_>) -> Halting<()> {
+        if let Some((start, depth)) = place.merge
+            && let Test::Merge(tests, kept) = &place.clause.tests[start]
+            && place.test > start + tests
+        {
+            let row = (self.words(kept), self.open.circuit.all(self.path[depth..].iter().copied()));
+            self.merging.push(row);
+            return Ok(());
+        }
         let Some(test) = place.clause.tests.get(place.test) else {
             let mut row = self.words(&place.clause.row);
             match &place.clause.conclusion {
@@ -96,7 +106,10 @@ impl Run<'_> {
             Test::Holds(lookup) => self.each_row(lookup, &mut |run, lit, _| run.pass(place, &[], &[], lit)),
             Test::Lacks(lookup) => {
                 let mut found = Vec::new();
-                self.each_row(lookup, &mut |_, lit, _| Ok(found.push(lit)))?;
+                self.each_row(lookup, &mut |_, lit, _| {
+                    found.push(lit);
+                    Ok(())
+                })?;
                 let found = self.open.circuit.any(found);
                 self.pass(place, &[], &[], -found)
             }
@@ -109,6 +122,14 @@ impl Run<'_> {
                 })?;
                 let found = self.open.circuit.any(found);
                 self.pass(place, outcome, &Words::from_elem(0, outcome.len()), -found)
+            }
+            Test::Merge(tests, kept) => {
+                self.visit(Place { test: place.test + 1, merge: Some((place.test, self.path.len())), ..place })?;
+                let (rows, last) = (
+                    self.open.circuit.merge(std::mem::take(&mut self.merging)),
+                    Place { test: place.test + tests, ..place },
+                );
+                rows.iter().try_for_each(|(words, lit)| self.pass(last, kept, words, *lit))
             }
             Test::Let(slot, value, reads_now) => self.compute(place, *slot, value, *reads_now),
             Test::Call(function, arguments, results) => self.call(place, *function, arguments, results),
@@ -173,7 +194,7 @@ impl Run<'_> {
         let outcome = evaluate(value);
         let draw = match value {
             Expr::Apply(Op::Branch(salt, kinds), operands) if !self.open.schedule.world_draws => {
-                Some((*salt, kinds, operands[1..].iter().map(evaluate).flatten().collect::<Words>()))
+                Some((*salt, kinds, operands[1..].iter().flat_map(evaluate).collect::<Words>()))
             }
             _ => None,
         };
@@ -199,7 +220,10 @@ impl Run<'_> {
         match outcome {
             Ok(()) if has_nan => self.undefined(place),
             Ok(()) => self.pass(place, results, &words, TRUE),
-            Err(_) => Ok(self.fault()),
+            Err(_) => {
+                self.fault();
+                Ok(())
+            }
         }
     }
 }

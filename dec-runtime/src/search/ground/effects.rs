@@ -3,7 +3,7 @@
 use dec_program::{Change, Policy, Probe, Role, Scalar, Strength, TableId, Verb, Word};
 
 use super::{Effect, Fact, Landed, Run, Values, Words, joined};
-use crate::search::circuit::{FALSE, Lit, lits_of};
+use crate::search::circuit::{FALSE, Lit, TRUE, lits_of};
 use crate::search::halt::Halting;
 
 /// The effects that no stronger one overrides.
@@ -155,6 +155,9 @@ impl Run<'_> {
         let values = circuit.merge(offered);
         if values.len() > 1 {
             circuit.make_exclusive(lits_of(&values));
+            if cleared == FALSE && circuit.any(lits_of(earlier)) == TRUE {
+                circuit.make_exhaustive(lits_of(&values));
+            }
         }
         Ok((values, overflow))
     }

@@ -74,6 +74,7 @@ impl Run<'_> {
         }
         for ((table, row), lit) in self.open.circuit.merge(rows) {
             let lit = self.open.circuit.any([lit, self.condition(table, &row)]);
+            let lit = if layer.is_recursive { lit } else { self.insist_on(table, &row, lit) };
             self.set_condition(table, &row, lit);
         }
         groups.iter().try_for_each(|group| self.fold(group))?;

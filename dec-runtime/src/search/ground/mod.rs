@@ -148,6 +148,7 @@ struct Run<'a> {
     source: Option<SourceId>,
     variables: Vec<Word>,
     path: Vec<Lit>,
+    merging: Values,
     /// What the clauses of the present layer have concluded: a clause's position, its row and its condition.
     conclusions: Vec<(usize, Words, Lit)>,
     items: BTreeMap<Fact, Vec<(Words, Lit)>>,
@@ -175,7 +176,7 @@ impl Run<'_> {
     }
 
     fn check_limits(&self) -> Halting<()> {
-        let size = self.open.size() + ROW_SIZE * self.conclusions.len();
+        let size = self.open.size() + ROW_SIZE * (self.conclusions.len() + self.merging.len());
         if size.max(self.open.work / WORK_PER_UNIT) > self.allowance.size {
             return Err(Halt::TooLarge(self.source));
         }

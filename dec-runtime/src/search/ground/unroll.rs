@@ -83,6 +83,7 @@ impl Grounder {
                 source: None,
                 variables: Vec::new(),
                 path: Vec::new(),
+                merging: Vec::new(),
                 conclusions: Vec::new(),
                 items: BTreeMap::new(),
                 offers: Default::default(),

@@ -1,0 +1,9 @@
+//! Each page of the manual that has Rust in it, as a doctest.
+#![cfg(doctest)]
+
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
+#[cfg(feature = "clingo")]
+#[doc = include_str!("../../docs/search.md")]
+struct Search;
