@@ -33,11 +33,13 @@ pub struct Program {
     pub operators: Vec<(String, Op)>,
     /// How the native evaluator runs the rules.
     pub plans: Plans,
+    /// What belief needs to know.
+    pub mind: Mind,
     /// The searches, if the feature that runs them is on.
     pub searches: Vec<crate::search::Search>,
 }
 wire!(struct Program: sorts, tables, files, sources, texts, facts, instants, periods, functions, operators, plans,
-    searches);
+    mind, searches);
 
 impl Program {
     /// The bytes that the macro embeds.
@@ -52,6 +54,32 @@ impl Program {
         Program::take(&mut bytes)
     }
 }
+
+/// The domain as an agent's model.
+#[derive(Clone, Debug, Default)]
+pub struct Mind {
+    /// The input fluents.
+    pub inputs: Vec<TableId>,
+    /// The events that are part of the agent's history.
+    pub observed: Vec<TableId>,
+    /// One for each `believes`.
+    pub queries: Vec<Query>,
+    /// Whether any rule reads `now`, other than to draw.
+    pub reads_now: bool,
+}
+wire!(struct Mind: inputs, observed, queries, reads_now);
+
+/// One `believes`.
+#[derive(Clone, Debug)]
+pub struct Query {
+    /// The view with a row for each binding under which its conditions hold.
+    pub truth: TableId,
+    /// The table in which the engine gives each of those rows its probability.
+    pub belief: TableId,
+    /// The constants that the probability is compared with, if that is all that rules do with it.
+    pub thresholds: Option<Vec<Word>>,
+}
+wire!(struct Query: truth, belief, thresholds);
 
 /// Where a rule stands.
 #[derive(Clone, Debug)]

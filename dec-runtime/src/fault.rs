@@ -34,6 +34,10 @@ pub enum FaultKind {
     Budget,
     /// An extern function panicked. Even a lenient world stops for this.
     Panic,
+    /// A belief has more possible states than its limit. Even a lenient world stops for this.
+    TooManyStates,
+    /// An agent observed what it held to be impossible.
+    Surprise,
     /// clingo failed.
     Solver,
     /// An effect needs a value that does not exist: it is unset, overflows, divides by zero or is NaN.
@@ -97,6 +101,15 @@ impl Fault {
     /// The rules that take part.
     pub fn rules(&self) -> &[Location] {
         &self.details.rules
+    }
+
+    /// The same fault at another instant.
+    pub(crate) fn shifted(self, instants: Time) -> Fault {
+        Fault { at: self.at.saturating_add(instants), ..self }
+    }
+
+    pub(crate) fn plain(at: Time, kind: FaultKind, message: String) -> Fault {
+        Fault { at, kind, details: Box::new(Details { subject: String::new(), rules: Vec::new(), message }) }
     }
 
     pub(crate) fn new(

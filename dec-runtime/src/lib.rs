@@ -38,6 +38,7 @@
 
 #![forbid(unsafe_code)]
 
+mod belief;
 #[cfg(feature = "clingo")]
 mod clingo;
 mod engine;
@@ -59,8 +60,11 @@ pub use value::Value;
 #[cfg(feature = "profile")]
 pub use world::profile::RuleCost;
 #[cfg(feature = "clingo")]
-pub use world::search::{AnyEvents, Brain, Limits, Outcome, SearchError, Solution, Solutions, State};
-pub use world::{Builder, Change, Changes, Frame, Inputs, Narrative, TickError, World, kinds};
+pub use world::search::{AnyEvents, Brain, Limits, Outcome, SearchError, Solution, Solutions};
+pub use world::{
+    Analysis, Belief, Builder, Change, Changes, Estimate, Frame, History, Inputs, Narrative, State, TickError, World,
+    kinds,
+};
 
 /// An instant, or a number of instants. What one stands for is the game's choice: a frame, a turn, a millisecond.
 pub type Time = i64;

@@ -228,6 +228,16 @@ impl Rules {
         Some(self.tables[table].companion).filter(|&companion| self.tables[companion].shape.is_keyed_by_time)
     }
 
+    /// The first instant from `now` on at which the clock itself can make something happen.
+    pub(crate) fn next_timer(&self, now: Word) -> Word {
+        if self.tables[self.special.clock].triggers.has_deltas() {
+            return now;
+        }
+        let at = self.program.instants.get(self.program.instants.partition_point(|&instant| instant < now)).copied();
+        let every = self.program.periods.iter().map(|period| now.saturating_add((-now).rem_euclid(*period)));
+        every.chain(at).min().unwrap_or(Word::MAX)
+    }
+
     #[inline]
     pub(crate) fn is_boxed(&self, kind: Scalar) -> bool {
         match kind {

@@ -43,7 +43,7 @@ dec_runtime::declare! {
     search Cross {
         choose 1 { Hop(dx, dy) if dx in -1..=1, dy in -1..=1, dx * dy == 0 };
         never Lost;
-        maximize count { Frog.y == GOAL } priority 2;
+        maximize Saved priority 2;
         maximize Frog.y priority 1;
         minimize finally (Frog.x - START.x).abs();
     }

@@ -4,6 +4,9 @@
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
+#[doc = include_str!("../../docs/belief.md")]
+struct Belief;
+
 #[cfg(feature = "clingo")]
 #[doc = include_str!("../../docs/search.md")]
 struct Search;

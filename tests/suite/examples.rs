@@ -63,3 +63,32 @@ fn the_caching_policy_follows_its_windows() {
     ];
     assert_eq!(policies, expected);
 }
+
+#[test]
+fn the_detective_gets_the_published_figures() {
+    let table = output("detective", &[]);
+    let rows: Vec<String> =
+        table.lines().skip(1).map(|row| row.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    let expected = [
+        "Dust @1, Match(false) @1 0.9984 0.0003",
+        "Dust @1, Match(true) @1, Parade @3, Identified(false) @3 0.0010 0.619 0.0908",
+        "Dust @1, Match(true) @1, Parade @3, Identified(true) @3, Charge @4 0.0006 0.381 0.8359",
+    ];
+    assert_eq!(rows, expected);
+}
+
+#[test]
+fn a_guard_suspects_a_room_more_after_a_noise_and_less_after_silence() {
+    let pictures = output("stealth", &[]);
+    let (mut rises, mut falls) = (0, 0);
+    for (room, guard) in [("porch", 0), ("hall", 0), ("library", 0), ("gallery", 1), ("study", 1), ("vault", 1)] {
+        let cell = |row: &str| row.chars().skip(15 + 27 * guard).take(5).collect::<String>();
+        let cells: Vec<String> = pictures.lines().filter(|row| row.starts_with(room)).map(cell).collect();
+        let percent = |cell: &str| cell.trim_start_matches(['♪', ' ']).parse::<u32>().unwrap();
+        for three in cells.windows(3).filter(|three| three[1].starts_with('♪') && !three[0].starts_with('♪')) {
+            assert!(percent(&three[1]) > percent(&three[0]), "{three:?}");
+            (rises, falls) = (rises + 1, falls + u32::from(percent(&three[2]) < percent(&three[1])));
+        }
+    }
+    assert!(rises > 5 && falls * 2 > rises && pictures.contains("██████"), "{pictures}");
+}

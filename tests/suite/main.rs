@@ -1,5 +1,6 @@
 //! The tests that run rules. They are one program, so that clingo is linked once.
 
+mod belief;
 mod classics;
 mod examples;
 mod expressions;

@@ -75,4 +75,6 @@ pub struct Predicate {
     pub value: Option<Type>,
     /// Whether it is a relation that rules compute, as against one of fixed facts.
     pub computed: bool,
+    /// Whether it is an output event that the agent does not know of.
+    pub unobserved: bool,
 }

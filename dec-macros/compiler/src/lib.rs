@@ -11,6 +11,7 @@ pub mod interface;
 mod limits;
 mod logic;
 mod lower;
+mod mind;
 mod optimise;
 mod parse;
 mod plan;
@@ -79,6 +80,7 @@ fn generate(
     diagnostics: &mut Diagnostics,
 ) -> Option<(Program, String)> {
     let lowered = lower::lower(checked);
+    mind::check(&lowered.logic, checked, diagnostics);
     let mut logic = lowered.logic.clone();
     let is_stratified = stratify::stratify(&mut logic).is_ok();
     if !is_stratified {
@@ -111,6 +113,7 @@ fn generate(
         files,
         sources,
         texts: texts.into_iter().map(|(text, _)| text.clone()).collect(),
+        mind: mind::describe(&lowered.logic, checked),
         facts: lowered.facts,
         instants: lowered.instants,
         periods: lowered.periods,

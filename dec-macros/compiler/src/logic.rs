@@ -229,6 +229,21 @@ impl Literal {
         vars
     }
 
+    /// Whether it reads `now` other than to draw.
+    pub fn reads_clock(&self) -> bool {
+        match self {
+            Literal::Let(_, Expr::Apply(Op::Branch(..), operands)) => {
+                operands[1..].iter().any(|weight| Literal::test(weight.clone()).reads_now())
+            }
+            _ => self.reads_now(),
+        }
+    }
+
+    /// Whether it draws the branch of a `one_of`.
+    pub fn is_branch(&self) -> bool {
+        matches!(self, Literal::Let(_, Expr::Apply(Op::Branch(..), _)))
+    }
+
     pub fn reads_now(&self) -> bool {
         let mut found = false;
         if let Literal::Let(_, value) = self {
@@ -377,6 +392,8 @@ pub(crate) struct Logic {
     pub owners: Vec<Option<TableId>>,
     /// The tables of input fluents.
     pub inputs: Vec<TableId>,
+    /// For each `believes`: the view of its conditions, the table of probabilities, and its rule.
+    pub queries: Vec<(TableId, TableId, SourceId)>,
     pub rules: Vec<Rule>,
     pub variables: Variables,
 }

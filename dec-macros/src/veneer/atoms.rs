@@ -63,7 +63,8 @@ impl Veneer<'_> {
         }
         let markers: &[&str] = match predicate.kind {
             PredicateKind::InputEvent => &["Event", "InputEvent"],
-            PredicateKind::Event | PredicateKind::OutputEvent => &["Event"],
+            PredicateKind::OutputEvent | PredicateKind::SensedEvent if !predicate.unobserved => &["Event", "Observed"],
+            kind if kind.is_event() => &["Event"],
             PredicateKind::InputFluent => &["InputFluent", "Initial"],
             PredicateKind::DerivedFluent => &[],
             _ if predicate.computed => &[],
@@ -130,7 +131,9 @@ impl Veneer<'_> {
                     quote!(old: ::core::option::Option<#ty>, new: ::core::option::Option<#ty>,),
                 )]
             }
-            (None, PredicateKind::OutputEvent) => vec![method("happens", format!("`{text}` has happened."), quote!())],
+            (None, PredicateKind::OutputEvent | PredicateKind::SensedEvent) => {
+                vec![method("happens", format!("`{text}` has happened."), quote!())]
+            }
             (None, PredicateKind::MomentaryFluent) => vec![starts()],
             (None, _) => vec![starts(), method("stops", format!("`{text}` has stopped holding."), quote!())],
         };
@@ -177,7 +180,7 @@ impl Veneer<'_> {
             _ if predicate.value.is_some() => {
                 return quote!(#table => { let (#pattern, __old, __new) = __item.change(); #handler::changes(__game, #(#arguments,)* __old, __new, __item.at()) });
             }
-            PredicateKind::OutputEvent => call(quote!(happens)),
+            PredicateKind::OutputEvent | PredicateKind::SensedEvent => call(quote!(happens)),
             PredicateKind::MomentaryFluent => starts,
             _ => quote!(if __item.held().1 { #starts } else { #stops }),
         };

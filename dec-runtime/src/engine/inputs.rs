@@ -3,9 +3,10 @@
 use dec_program::{TableId, Word};
 use smallvec::SmallVec;
 
+use crate::kinds::Atom;
 use crate::rules::Rules;
 use crate::store::{Boxes, with_width};
-use crate::value::Writer;
+use crate::value::{Reader, Writer};
 
 /// What an input does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,7 +70,6 @@ impl Queue {
     }
 
     /// Adds an input whose handles refer to `boxes`.
-    #[cfg(feature = "clingo")]
     pub(crate) fn push_words(
         &mut self,
         (table, action): (TableId, Action),
@@ -91,6 +91,12 @@ impl Queue {
             self.words.extend(other.import_row(input, rules, &mut self.boxes));
             self.inputs.push(Input { start, end: self.words.len() as u32, ..*input });
         }
+    }
+
+    /// The rows of one event.
+    pub(crate) fn events<E: Atom>(&self) -> impl Iterator<Item = E> {
+        let own = self.inputs.iter().filter(|input| input.table == E::TABLE);
+        own.map(|input| E::decode(&mut Reader::new(self.row(input), &self.boxes)))
     }
 
     pub(crate) fn clear(&mut self) {

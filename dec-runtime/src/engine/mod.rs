@@ -2,6 +2,7 @@
 
 mod agenda;
 mod evaluator;
+mod hypothesis;
 mod inputs;
 mod record;
 #[cfg(feature = "clingo")]
@@ -11,8 +12,6 @@ mod tick;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-
-use dec_program::TableId;
 
 pub(crate) use agenda::{Agenda, Effect, Entry, LANDED, calendar_table, entries, pending_table};
 pub use evaluator::Evaluator;
@@ -24,10 +23,10 @@ pub use record::{Item, Record};
 use report::{Reporter, Undo};
 
 use crate::Time;
+use crate::belief::Filter;
 use crate::fault::{Details, Fault, FaultKind};
 use crate::rules::Rules;
-use crate::store::{RowId, Store};
-use crate::value::{Reader, Writer};
+use crate::store::Store;
 
 /// The steps that one tick may take, unless the game sets another budget.
 pub const DEFAULT_BUDGET: u64 = 10_000_000;
@@ -46,11 +45,22 @@ pub struct Settings {
     pub budget: u64,
     /// Which evaluator runs it.
     pub evaluator: Evaluator,
+    /// The most states that a belief may have.
+    pub most_states: usize,
+    /// Whether a belief goes on with samples past that.
+    pub particles: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { seed: 0, lenient: false, budget: DEFAULT_BUDGET, evaluator: Evaluator::Native }
+        Settings {
+            seed: 0,
+            lenient: false,
+            budget: DEFAULT_BUDGET,
+            evaluator: Evaluator::Native,
+            most_states: 10_000,
+            particles: false,
+        }
     }
 }
 
@@ -87,6 +97,9 @@ pub struct Engine {
     quiet: u8,
     /// The broken `never` rules and other alarms that a lenient world has listed and that still stand.
     standing_faults: Vec<Details>,
+    /// Whether it is to keep the belief of its own history, and that belief.
+    has_mind: bool,
+    pub(crate) belief: Option<Box<Filter>>,
     /// The groundings of earlier searches, which copies of the world share.
     #[cfg(feature = "clingo")]
     pub(crate) groundings: Arc<crate::search::Cache>,
@@ -105,7 +118,16 @@ impl Engine {
     /// A world with the initial state of the rules and of `level`. If that has a fault, the world is empty, and its
     /// ticks fail likewise until the settings let it pass.
     pub fn new(rules: &Arc<Rules>, settings: Settings, level: Queue) -> (Engine, Option<Fault>) {
-        let mut engine = Engine {
+        let mut engine =
+            Engine { has_mind: !rules.program.mind.queries.is_empty(), ..Engine::unborn(rules, settings, level) };
+        let fault = engine.recover(rules).err();
+        (engine, fault)
+    }
+
+    fn unborn(rules: &Arc<Rules>, settings: Settings, level: Queue) -> Engine {
+        Engine {
+            has_mind: false,
+            belief: None,
             rules: rules.clone(),
             settings,
             queue: Queue::default(),
@@ -122,9 +144,7 @@ impl Engine {
             standing_faults: Vec::new(),
             #[cfg(feature = "clingo")]
             groundings: Arc::default(),
-        };
-        let fault = engine.recover(rules).err();
-        (engine, fault)
+        }
     }
 
     /// The instant that has not yet been processed.
@@ -183,7 +203,7 @@ impl Engine {
     }
 
     fn bad_time(&self, message: String) -> Fault {
-        Fault::new(&self.store, self.now(), FaultKind::BadInput, (String::new(), message), [])
+        Fault::plain(self.now(), FaultKind::BadInput, message)
     }
 
     fn recording(
@@ -206,7 +226,7 @@ impl Engine {
         let (rules, target) = (self.rules.clone(), target.min(LAST_INSTANT));
         while self.now() < target {
             match self.next_busy_instant() {
-                busy if busy > self.now() => self.store.now = busy.min(target),
+                busy if busy > self.now() => self.skip_to(busy.min(target))?,
                 _ => self.tick(&rules, record, &mut |_| {})?,
             }
         }
@@ -216,59 +236,23 @@ impl Engine {
     /// After two quiet instants the state and the effects that repeat are both at rest, so every further instant is
     /// the same as the last, until something is due.
     fn next_busy_instant(&mut self) -> Time {
-        let (now, program) = (self.now(), &self.rules.program);
+        let now = self.now();
         let wake = self.agenda.next_wake(now);
-        let reads_clock = self.rules.tables[self.rules.special.clock].triggers.has_deltas();
-        if self.quiet < 2 || !self.queue.inputs.is_empty() || reads_clock || self.has_standing_fault() {
+        if self.quiet < 2 || !self.queue.inputs.is_empty() || self.has_standing_fault() {
             return now;
         }
-        let at = program.instants.get(program.instants.partition_point(|&instant| instant < now)).copied();
-        let every = program.periods.iter().map(|period| now.saturating_add((-now).rem_euclid(*period)));
-        wake.into_iter().chain(at).chain(every).min().unwrap_or(Time::MAX)
+        let believed = self.belief.as_ref().map(|belief| belief.next_busy_instant());
+        wake.into_iter().chain(believed).fold(self.rules.next_timer(now), Time::min)
     }
 
-    /// Reads the value of the key that `write` gives, if the table has it.
-    #[inline]
-    pub fn get<T>(
-        &self,
-        table: TableId,
-        write: impl FnOnce(&mut Writer<'_>),
-        read: impl FnOnce(&mut Reader<'_>) -> T,
-    ) -> Option<T> {
-        let mut key = Writer::looking(&self.store.boxes);
-        write(&mut key);
-        let table = &self.store.tables[table];
-        let value = table.value(table.get(|column| key.words()[column])?)?;
-        Some(read(&mut Reader::new(value, &self.store.boxes)))
-    }
-
-    fn sorted_rows(&self, id: TableId) -> Vec<RowId> {
-        let table = &self.store.tables[id];
-        let mut rows: Vec<RowId> = table.visible().collect();
-        rows.sort_by(|&a, &b| self.rules.compare(id, 0, table.key(a), table.key(b), &self.store.boxes));
-        rows
-    }
-
-    /// The rows of a table, in the order of their keys.
-    pub fn rows(&self, table: TableId) -> impl ExactSizeIterator<Item = Reader<'_>> {
-        self.sorted_rows(table)
-            .into_iter()
-            .map(move |row| Reader::new(self.store.tables[table].row(row), &self.store.boxes))
+    fn skip_to(&mut self, instant: Time) -> Result<(), Fault> {
+        self.belief.iter_mut().try_for_each(|belief| belief.skip_to(instant))?;
+        self.store.now = instant;
+        Ok(())
     }
 
     /// Every row that the game can read, as a rule would write it.
     pub fn describe(&self) -> Vec<String> {
-        let is_readable = |&id: &TableId| {
-            let table = &self.rules.program.tables[id];
-            !table.name.is_empty()
-                && (table.reported || self.rules.tables[id].is_state)
-                && id < self.rules.special.always
-        };
-        let rows = |id: TableId| {
-            self.sorted_rows(id)
-                .into_iter()
-                .map(move |row| self.rules.show_row(id, self.store.tables[id].row(row), &self.store.boxes))
-        };
-        (0..self.rules.program.tables.len()).filter(is_readable).flat_map(rows).collect()
+        self.store.describe()
     }
 }

@@ -8,7 +8,6 @@ use dec_program::Role;
 use super::{Condition, Engine, Entry, Evaluator, LANDED, Queue, Record};
 use crate::Time;
 use crate::fault::Fault;
-use crate::store::Store;
 
 impl Engine {
     /// Makes a copy fit to search from: native, strict, and with the game's writes taken in.
@@ -22,6 +21,9 @@ impl Engine {
             self.recover(&rules)?;
         }
         self.settings.lenient = false;
+        // A search holds each belief at its present value.
+        let beliefs = self.belief.take().map(|belief| belief.beliefs(&self.queue)).transpose()?.unwrap_or_default();
+        self.take_inputs(&rules, &beliefs.rows, |_| true);
         let is_write = |table: usize| rules.program.tables[table].role == Role::Given;
         let mut writes = self.queue.clone();
         writes.inputs.retain(|input| is_write(input.table));
@@ -52,14 +54,6 @@ impl Engine {
         self.trouble.fatal.take().or_else(|| self.trouble.faults.drain(..).min()).map_or(Ok(()), Err)
     }
 
-    /// One tick, whose frame is dropped. `watch` sees the instant once it has settled.
-    pub(crate) fn tick_watched(&mut self, mut watch: impl FnMut(&mut Store)) -> Result<(), Fault> {
-        let rules = self.rules.clone();
-        self.recording(|engine, record| engine.tick(&rules, record, &mut watch))
-            .map(drop)
-            .map_err(|failure| failure.fault)
-    }
-
     /// Moves the clock over idle instants, but not past `until`.
     pub(crate) fn skip_idle(&mut self, until: Time) {
         self.store.now = self.next_busy_instant().min(until).max(self.now());
@@ -86,7 +80,7 @@ impl Engine {
             engine.narrate(narrative, at, record).and_then(|()| engine.run_until(at, record))
         })
         .ok()?;
-        self.settle_instant(&rules);
+        self.settle_instant(&rules, None);
         Some(self)
     }
 }

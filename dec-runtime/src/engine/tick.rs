@@ -7,6 +7,7 @@ use dec_program::{Alarm, Role, TableId, Word};
 use super::evaluator::Backend;
 use super::report::Moment;
 use super::{Action, Agenda, Condition, Engine, Queue, Record, RowBuffer, Work};
+use crate::belief::Filter;
 use crate::fault::Fault;
 use crate::rules::Rules;
 use crate::store::{Flag, Store};
@@ -27,9 +28,11 @@ impl Engine {
         watch: &mut dyn FnMut(&mut Store),
     ) -> Result<(), Fault> {
         self.recover(rules)?;
+        let beliefs = self.belief.as_ref().map(|belief| belief.beliefs(&self.queue)).transpose()?;
         let (now, mark) = (self.now(), record.mark());
         let birth_faults = std::mem::take(&mut self.trouble.faults);
-        self.settle_instant(rules);
+        self.settle_instant(rules, beliefs.as_ref().map(|beliefs| &beliefs.rows));
+        let seen = beliefs.as_ref().map(|_| self.store.digest(rules.program.mind.observed.iter().copied()));
         if self.trouble.fatal.is_none() {
             watch(&mut self.store);
         }
@@ -39,7 +42,11 @@ impl Engine {
         self.land(rules);
         alarms.extend(self.alarms(|_, alarm| alarm.early));
 
-        if let Some(fault) = self.verdict(&alarms) {
+        let failure = self.verdict(&alarms).or_else(|| {
+            let (belief, lenient) = (self.belief.as_mut()?, self.settings.lenient);
+            belief.update(&self.queue, &beliefs?, seen?, lenient).err()
+        });
+        if let Some(fault) = failure {
             self.undo.save(&mut self.store, !self.backend.maintains_views());
             record.truncate(mark);
             self.roll_back(rules, now);
@@ -59,14 +66,15 @@ impl Engine {
     }
 
     /// Phases 1 to 3.
-    pub(super) fn settle_instant(&mut self, rules: &Rules) {
+    pub(super) fn settle_instant(&mut self, rules: &Rules, beliefs: Option<&Queue>) {
         self.trouble.reset(self.settings.budget);
         self.store.busy = !self.queue.inputs.is_empty();
+        beliefs.into_iter().for_each(|beliefs| self.take_inputs(rules, beliefs, |_| true));
         let queue = std::mem::take(&mut self.queue);
         self.take_inputs(rules, &queue, |_| true);
         self.queue = queue;
         self.settle(rules);
-        self.store.forced.clear();
+        self.store.dice.forced.clear();
     }
 
     /// Phase 1: applies the game's writes, and raises its events.
@@ -92,7 +100,7 @@ impl Engine {
                     backend.write(&mut work, inbox, key, Some(value));
                     keep(&mut work, inbox, key, is_syncing);
                 }
-                Action::Force => work.store.forced.push((row[0] as u64, row[1] as usize)),
+                Action::Force => work.store.dice.forced.push((row[0] as u64, row[1] as usize)),
                 Action::BeginSync => is_syncing = true,
                 Action::EndSync => {
                     is_syncing = false;
@@ -206,7 +214,7 @@ impl Engine {
         self.quiet = 0;
     }
 
-    fn forget_changes(&mut self) {
+    pub(super) fn forget_changes(&mut self) {
         self.store.clear_logs();
         if self.trouble.fatal.is_none() {
             self.store.tidy();
@@ -218,7 +226,10 @@ impl Engine {
         let condition = std::mem::replace(&mut self.condition, Condition::Sound);
         let outcome = match &condition {
             Condition::Sound => return Ok(()),
-            Condition::Unborn(level) => self.genesis(rules, level),
+            Condition::Unborn(level) => {
+                let prior = self.has_mind.then(|| Filter::new(rules, self.settings, level)).transpose();
+                prior.and_then(|prior| self.genesis(rules, level).map(|()| self.belief = prior.map(Box::new)))
+            }
             Condition::Stale => self.rebuild(rules),
         };
         outcome.inspect_err(|_| self.condition = condition)
@@ -257,7 +268,7 @@ impl Engine {
         if let Some(fault) = self.verdict(&alarms) {
             self.trouble.faults.clear();
             self.agenda = Agenda::default();
-            self.start_afresh(rules);
+            self.store.dice = self.start_afresh(rules).dice;
             return Err(fault);
         }
         self.forget_changes();
@@ -283,7 +294,7 @@ impl Engine {
     }
 }
 
-fn set_clock(backend: &mut Backend, work: &mut Work<'_>) {
+pub(super) fn set_clock(backend: &mut Backend, work: &mut Work<'_>) {
     let (clock, now) = (work.rules.special.clock, work.store.now);
     if work.rules.tables[clock].triggers.has_deltas() {
         backend.write(work, clock, &[], Some(&[now]));
@@ -291,7 +302,7 @@ fn set_clock(backend: &mut Backend, work: &mut Work<'_>) {
 }
 
 /// Marks a key as one that the present `sync`, if any, keeps.
-fn keep(work: &mut Work<'_>, id: TableId, key: &[Word], is_syncing: bool) {
+pub(super) fn keep(work: &mut Work<'_>, id: TableId, key: &[Word], is_syncing: bool) {
     let table = &mut work.store.tables[id];
     if let Some(row) = is_syncing
         .then(|| table.find(|column| key[column]))
@@ -302,7 +313,7 @@ fn keep(work: &mut Work<'_>, id: TableId, key: &[Word], is_syncing: bool) {
     }
 }
 
-fn remove_unmarked(backend: &mut Backend, work: &mut Work<'_>, id: TableId) {
+pub(super) fn remove_unmarked(backend: &mut Backend, work: &mut Work<'_>, id: TableId) {
     backend.flush(work);
     for row in 0..work.store.tables[id].slots() {
         let table = &mut work.store.tables[id];

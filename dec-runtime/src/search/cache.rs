@@ -7,21 +7,21 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use dec_program::Word;
 use dec_program::search::Search;
-use dec_program::{Word, mix};
 
 use super::circuit::{Lit, TRUE};
 use super::ground::{Fact, Grounder, stored_rows};
-use crate::engine::{Engine, LANDED, Queue};
+use crate::engine::{Engine, Queue};
 use crate::rules::Rules;
-use crate::store::Boxes;
+use crate::store::{Boxes, Digest, digest};
 
 /// At most this many groundings are kept, and at most this much of them by the measure of the size limit.
 const MOST_GROUNDINGS: usize = 8;
 const MOST_SIZE: usize = 4_000_000;
 
 pub(super) struct Grounding {
-    pub surroundings: u128,
+    pub surroundings: Digest,
     pub grounder: Grounder,
     /// The condition of each row that it starts from.
     pub rows: BTreeMap<Fact, Lit>,
@@ -40,7 +40,7 @@ impl Cache {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn take(&self, surroundings: u128) -> Option<Grounding> {
+    pub(super) fn take(&self, surroundings: Digest) -> Option<Grounding> {
         let mut all = self.lock();
         all.iter().position(|grounding| grounding.surroundings == surroundings).map(|position| all.remove(position))
     }
@@ -86,24 +86,8 @@ impl Grounding {
 }
 
 /// A hash of all that a grounding depends on, but for the rows that it starts from.
-pub(super) fn surroundings(world: &Engine, search: &Search, arguments: &Queue, settings: &[Word]) -> u128 {
-    let (store, rules) = (&world.store, &*world.store.rules);
-    // Rows come in no order, so their hashes are added up.
-    let hash = |id: usize, words: &mut dyn Iterator<Item = Word>| {
-        let (low, high) = words.fold((mix(1, id as u64), mix(2, id as u64)), |(low, high), word| {
-            (mix(low, word as u64), mix(high, !word as u64))
-        });
-        u128::from(high) << 64 | u128::from(low)
-    };
-    let row = |id: usize, row: &[Word], boxes: &Boxes| {
-        let info = &rules.tables[id];
-        let word = |(column, &word): (usize, &Word)| match column {
-            0 if info.shape.is_keyed_by_time && word != LANDED => word - store.now,
-            _ if info.boxed.contains(&column) => boxes.fingerprint(word) as Word,
-            _ => word,
-        };
-        hash(id, &mut row.iter().enumerate().map(word))
-    };
+pub(super) fn surroundings(world: &Engine, search: &Search, arguments: &Queue, settings: &[Word]) -> Digest {
+    let rules = &*world.store.rules;
     let is_fixed_state =
         |id: &usize| rules.tables[*id].is_state && search.open.binary_search_by_key(id, |(open, _)| *open).is_err();
     let tables = search
@@ -112,10 +96,6 @@ pub(super) fn surroundings(world: &Engine, search: &Search, arguments: &Queue, s
         .copied()
         .filter(is_fixed_state)
         .chain(search.cone.iter().filter_map(|&id| rules.pending(id)));
-    let rows =
-        tables.flat_map(|id| store.tables[id].visible().map(move |at| row(id, store.tables[id].row(at), &store.boxes)));
-    let inputs = [&world.queue, arguments]
-        .into_iter()
-        .flat_map(|queue| queue.inputs.iter().map(move |input| row(input.table, queue.row(input), &queue.boxes)));
-    rows.chain(inputs).fold(hash(usize::MAX, &mut settings.iter().copied()), u128::wrapping_add)
+    let parts = [world.store.digest(tables), world.queue.digest(rules), arguments.digest(rules).rotate_left(1)];
+    parts.into_iter().fold(digest(usize::MAX, settings.iter().copied()), Digest::wrapping_add)
 }

@@ -1,7 +1,10 @@
 //! The state of a world: its tables, and the boxes that their rows refer to. Both evaluators work on it.
 
 mod boxes;
+mod dice;
+mod digest;
 mod index;
+mod read;
 mod rows;
 mod table;
 
@@ -11,6 +14,8 @@ use std::sync::Arc;
 use dec_program::{Context, Odds, Scalar, TableId, Type, Word};
 
 pub(crate) use boxes::Boxes;
+pub(crate) use dice::{Dice, fraction};
+pub(crate) use digest::{Digest, digest};
 pub(crate) use rows::{RowId, hash_words};
 pub(crate) use table::{Flag, Line, Table, same, with_width};
 
@@ -24,8 +29,7 @@ pub(crate) struct Store {
     pub boxes: Boxes,
     pub now: Time,
     pub seed: u64,
-    /// The draws of the present tick whose outcomes are given, by key.
-    pub forced: Vec<(u64, usize)>,
+    pub dice: Dice,
     /// Whether the present instant has done anything that the next might not simply repeat.
     pub busy: bool,
     /// The tables written since the last [`Store::tidy`].
@@ -47,7 +51,7 @@ impl Store {
             boxes,
             now: 0,
             seed,
-            forced: Vec::new(),
+            dice: Dice::default(),
             busy: false,
             touched: Vec::new(),
             standing: Vec::new(),
@@ -164,10 +168,10 @@ impl Context for Store {
         if self.rules.is_boxed(kind) { self.boxes.compare(a, b) } else { a.cmp(&b) }
     }
 
-    fn forced(&mut self, salt: u64, kinds: &[Scalar], binding: &[Word], _: Odds<'_>) -> Option<usize> {
-        self.forced.first()?;
-        let key = self.draw_key(salt, kinds, binding);
-        self.forced.iter().find(|(own, _)| *own == key).map(|(_, outcome)| *outcome)
+    #[inline]
+    fn forced(&mut self, salt: u64, kinds: &[Scalar], binding: &[Word], odds: Odds<'_>) -> Option<usize> {
+        let key = (!self.dice.is_idle()).then(|| self.draw_key(salt, kinds, binding))?;
+        self.dice.outcome(key, odds)
     }
 
     fn fingerprint(&self, kind: Scalar, word: Word) -> u64 {

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::World;
 use super::kinds::{Domain, Initial, Plain, Valued};
+use super::{Belief, World};
+use crate::belief::Filter;
 use crate::engine::{Engine, Evaluator, Queue, Settings};
 use crate::fault::Fault;
 
@@ -42,6 +43,20 @@ impl<D: Domain> Builder<D> {
         self
     }
 
+    /// Sets how many distinct states a belief may have. Up to there it is exact, and past it a tick fails.
+    /// The default is 10,000.
+    pub fn belief_states(mut self, states: usize) -> Self {
+        self.settings.most_states = states;
+        self
+    }
+
+    /// Lets a belief that passes [`Builder::belief_states`] go on with that many samples, drawn by the seed.
+    /// [`Belief::estimate`] then gives its error.
+    pub fn particles(mut self, particles: bool) -> Self {
+        self.settings.particles = particles;
+        self
+    }
+
     /// Chooses what runs the rules.
     pub fn evaluator(mut self, evaluator: Evaluator) -> Self {
         self.settings.evaluator = evaluator;
@@ -58,6 +73,14 @@ impl<D: Domain> Builder<D> {
     pub fn initially_set<F: Initial<Domain = D> + Valued>(mut self, fluent: F, value: F::Value) -> Self {
         self.level.push_row(&(fluent, value));
         self
+    }
+
+    /// What an agent believes at instant 0, apart from any world.
+    ///
+    /// # Errors
+    /// If every initial state has a fault, or there are too many.
+    pub fn belief(self) -> Result<Belief<D>, Fault> {
+        Ok(Belief::new(Filter::new(D::rules(), self.settings, &self.level)?, self.settings.lenient))
     }
 
     /// The world at instant 0.

@@ -7,7 +7,6 @@ use std::marker::PhantomData;
 use super::kinds::{Domain, InputEvent, InputFluent, Plain, Valued};
 use crate::Time;
 use crate::engine::{Action, Queue};
-use crate::value::Reader;
 
 /// The events and writes that a failed tick was given. See [`World::resend`](crate::World::resend).
 pub struct Inputs<D> {
@@ -23,8 +22,7 @@ impl<D: Domain> Inputs<D> {
 
     /// The events of one type, in the order in which they were sent.
     pub fn events<E: InputEvent<Domain = D>>(&self) -> impl Iterator<Item = E> {
-        let own = self.queue.inputs.iter().filter(|input| input.table == E::TABLE);
-        own.map(|input| E::decode(&mut Reader::new(self.queue.row(input), &self.queue.boxes)))
+        self.queue.events()
     }
 
     /// Drops the events of one type for which `keep` is false.

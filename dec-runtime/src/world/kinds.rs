@@ -85,6 +85,13 @@ pub trait Event: Atom {}
 #[diagnostic::on_unimplemented(message = "the game cannot send `{Self}`", note = "declare it as an `input event`")]
 pub trait InputEvent: Event {}
 
+/// An event that is part of the agent's history: a sensed event, or an output event that is not `#[unobserved]`.
+#[diagnostic::on_unimplemented(
+    message = "an agent cannot observe `{Self}`",
+    note = "declare it as a `sensed event`, or send it with `happens` if it is an input event"
+)]
+pub trait Observed: Event {}
+
 /// A `search` of the domain `D`, with its arguments.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a search of these rules",

@@ -1,5 +1,7 @@
 //! The typed face of the engine.
 
+mod analysis;
+mod belief;
 mod builder;
 mod frame;
 mod inputs;
@@ -9,14 +11,18 @@ pub(crate) mod profile;
 mod question;
 #[cfg(feature = "clingo")]
 pub(crate) mod search;
+mod state;
 
 use std::fmt;
 use std::marker::PhantomData;
 
+pub use analysis::{Analysis, History};
+pub use belief::{Belief, Estimate};
 pub use builder::Builder;
 pub use frame::{Change, Changes, Frame, TickError};
 pub use inputs::{Inputs, Narrative};
 pub use question::Question;
+pub use state::State;
 
 use crate::Time;
 use crate::engine::{Action, Engine, Queue, Settings};
@@ -74,14 +80,7 @@ impl<D: Domain> World<D> {
 
     /// Makes these rows the whole of an input fluent, from the next tick on. Rules see only the difference.
     pub fn sync<R: Row<Fluent: InputFluent<Domain = D>>>(&mut self, rows: impl IntoIterator<Item = R>) {
-        // The game's iterator runs first, so that a panic in it cannot leave half a table queued.
-        let mut table = std::mem::take(&mut self.engine.staging);
-        table.push(R::Fluent::TABLE, Action::BeginSync, |_| {});
-        rows.into_iter().for_each(|row| table.push_row(&row));
-        table.push(R::Fluent::TABLE, Action::EndSync, |_| {});
-        self.engine.queue.append(&table, D::rules());
-        table.clear();
-        self.engine.staging = table;
+        self.engine.queue.push_table(rows, &mut self.engine.staging);
     }
 
     /// Sends again the inputs that a failed tick handed back.
@@ -109,19 +108,19 @@ impl<D: Domain> World<D> {
     /// Whether the fluent holds now.
     #[inline]
     pub fn holds<F: Plain<Domain = D>>(&self, fluent: F) -> bool {
-        self.engine.get(F::TABLE, |writer| fluent.encode(writer), |_| ()).is_some()
+        self.engine.store.get(F::TABLE, |writer| fluent.encode(writer), |_| ()).is_some()
     }
 
     /// The fluent's value now, unless it is unset.
     #[inline]
     pub fn get<F: Valued<Domain = D>>(&self, fluent: F) -> Option<F::Value> {
-        self.engine.get(F::TABLE, |writer| fluent.encode(writer), F::decode_value)
+        self.engine.store.get(F::TABLE, |writer| fluent.encode(writer), F::decode_value)
     }
 
     /// The rows of a fluent, ordered by their arguments: `Armed(u)` for a plain one, `(Health(u), value)` for one with
     /// a value.
     pub fn iter<F: Fluent<Domain = D>>(&self) -> impl ExactSizeIterator<Item = F::Row> {
-        self.engine.rows(F::TABLE).map(|mut reader| F::Row::decode_row(&mut reader))
+        self.engine.store.rows(F::TABLE).map(|mut reader| F::Row::decode_row(&mut reader))
     }
 
     /// What will change from now to the instant `until`, inclusive, if the game sends nothing more.
@@ -149,6 +148,11 @@ impl<D: Domain> World<D> {
         frame::typed(Self::new().engine.into_forecast(&narrative.inputs, until))
     }
 
+    /// What the agent believes now, given this world's own history. A world keeps that only if its rules use `believes`.
+    pub fn belief(&self) -> Option<Belief<D>> {
+        self.engine.belief.as_deref().map(|filter| Belief::new(filter.clone(), self.engine.settings.lenient))
+    }
+
     /// A lenient world leaves a disputed fluent as it is, lists the fault in the frame and goes on.
     pub fn set_lenient(&mut self, lenient: bool) {
         self.engine.settings.lenient = lenient;
@@ -161,6 +165,15 @@ impl<D: Domain> World<D> {
 }
 
 impl Queue {
+    /// The game's iterator runs first, into `staging`, so that a panic in it cannot leave half a table queued.
+    fn push_table<R: Row>(&mut self, rows: impl IntoIterator<Item = R>, staging: &mut Queue) {
+        staging.clear();
+        staging.push(R::Fluent::TABLE, Action::BeginSync, |_| {});
+        rows.into_iter().for_each(|row| staging.push_row(&row));
+        staging.push(R::Fluent::TABLE, Action::EndSync, |_| {});
+        self.append(staging, <R::Fluent as Atom>::Domain::rules());
+    }
+
     #[inline]
     fn push_row<R: Row>(&mut self, row: &R) {
         self.push(R::Fluent::TABLE, Action::Set, |writer| row.encode_row(writer));

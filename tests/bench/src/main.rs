@@ -2,6 +2,7 @@
 //!
 //! Arguments choose workloads by name. With none, all run.
 
+mod belief;
 mod dialogue;
 mod idle;
 mod measure;
@@ -20,20 +21,24 @@ const WORKLOADS: &[(&str, fn())] = &[
     ("rooms", rooms::run),
     ("motion", motion::run),
     ("idle", idle::run),
-#[cfg(feature = "clingo")]
-("pacman", search::pacman),
-#[cfg(feature = "clingo")]
-("arcade", search::arcade),
-#[cfg(feature = "clingo")]
-("blocks", search::blocks),
-#[cfg(feature = "clingo")]
-("memory", search::memory),
+    ("belief", belief::run),
+    #[cfg(feature = "clingo")]
+    ("pacman", search::pacman),
+    #[cfg(feature = "clingo")]
+    ("arcade", search::arcade),
+    #[cfg(feature = "clingo")]
+    ("blocks", search::blocks),
+    #[cfg(feature = "clingo")]
+    ("memory", search::memory),
 ];
 
 fn main() -> ExitCode {
     let chosen: Vec<String> = std::env::args().skip(1).collect();
     if let Some(unknown) = chosen.iter().find(|name| WORKLOADS.iter().all(|(known, _)| known != name)) {
-        eprintln!("`{unknown}` is not a workload. They are {}.", WORKLOADS.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", "));
+        eprintln!(
+            "`{unknown}` is not a workload. They are {}.",
+            WORKLOADS.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ")
+        );
         return ExitCode::FAILURE;
     }
     WORKLOADS

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 /// Engines take turns this many times, and each keeps its best run, so that a noisy moment counts against none.
 const ROUNDS: usize = 3;
+pub const FRAME_MICROSECONDS: f64 = 1e6 / 60.0;
 
 /// The frames of one run in microseconds, ascending, and what the run computed.
 pub struct Run<T> {

@@ -17,12 +17,11 @@ use dec_runtime::kinds::{Domain, Search};
 use dec_runtime::{Limits, Solution, World};
 use pacman::rules::{Ghost, Pacman, Pellet};
 
-use crate::measure::{Run, Stopwatch, compare};
+use crate::measure::{FRAME_MICROSECONDS, Run, Stopwatch, compare};
 
 const DECISIONS: usize = 459;
 /// Starting afresh is slow, so it is timed on one decision in so many.
 const SAMPLED: usize = 60;
-const FRAME_MICROSECONDS: f64 = 1e6 / 60.0;
 
 const PACMAN_ASP: &str = "
     next(A,A+O) :- open(A), O = (-28;28;-1;1), open(A+O).
@@ -68,8 +67,12 @@ fn decide<D: Domain>(world: &World<D>, (search, limits): (impl Search<D>, Limits
 }
 
 /// Plays a game, and keeps what `measure` says of the sampled decisions.
-fn pacman_game(measure: impl Fn(&pacman::rules::World, &mut Stopwatch) -> Vec<i64>, times_all: bool) -> Run<Vec<Vec<i64>>> {
-    let (mut game, mut watch, mut costs) = (pacman::Game::new(1).expect("the level has no fault"), Stopwatch::default(), Vec::new());
+fn pacman_game(
+    measure: impl Fn(&pacman::rules::World, &mut Stopwatch) -> Vec<i64>,
+    times_all: bool,
+) -> Run<Vec<Vec<i64>>> {
+    let (mut game, mut watch, mut costs) =
+        (pacman::Game::new(1).expect("the level has no fault"), Stopwatch::default(), Vec::new());
     for turn in 0..DECISIONS {
         let cost = (times_all || turn % SAMPLED == 0).then(|| measure(&game.world, &mut watch));
         costs.extend(cost.filter(|_| turn % SAMPLED == 0));
@@ -113,7 +116,6 @@ pub fn arcade() {
             let plan = watch.frame(|| game.world.solve(frogger::decision().0, frogger::decision().1));
             plan.expect("the search is within its limits").solution().inspect(|plan| game.world.follow(plan));
             game.turn().expect("the game has no fault");
-            
         }
         watch.finish(game.world.get(frogger::rules::Saved))
     };
@@ -129,23 +131,22 @@ pub fn arcade() {
     let pieces = compare("Tetris: 200 decisions", &[("dec", &tetris)]);
     let [frogs, pieces] = [frogs.median(), pieces.median()].map(|median| median / FRAME_MICROSECONDS);
     println!("\nof a 60 Hz frame, the median decision takes {frogs:.2} in Frogger and {pieces:.2} in Tetris");
-
-    }
+}
 
 /// clingo's memory is not Rust's, so this asks the system.
 pub fn memory() {
-let mut game = pacman::Game::new(1).expect("the level has no fault");
-let start = game.world.clone();
-let mut resident = Vec::new();
-for turn in 1..=10_000 {
-game.world.follow(&decide(&game.world, pacman::decision()));
-game.turn().expect("the game has no fault");
-if game.world.iter::<Pellet>().len() == 0 {
-game.world = start.clone();
-}
-resident.extend((turn % 2000 == 0).then(resident_kilobytes).flatten());
-}
-println!("\nresident kB after each 2,000 of 10,000 Pac-Man decisions: {resident:?}");
+    let mut game = pacman::Game::new(1).expect("the level has no fault");
+    let start = game.world.clone();
+    let mut resident = Vec::new();
+    for turn in 1..=10_000 {
+        game.world.follow(&decide(&game.world, pacman::decision()));
+        game.turn().expect("the game has no fault");
+        if game.world.iter::<Pellet>().len() == 0 {
+            game.world = start.clone();
+        }
+        resident.extend((turn % 2000 == 0).then(resident_kilobytes).flatten());
+    }
+    println!("\nresident kB after each 2,000 of 10,000 Pac-Man decisions: {resident:?}");
 }
 
 pub fn blocks() {
@@ -156,10 +157,13 @@ pub fn blocks() {
     };
     let below = |below: Option<char>| below.map_or("table".to_owned(), String::from);
     let start = blocks::supports(blocks::LARGE_C[0]).map(|(block, under)| format!("on({block},{},0).", below(under)));
-    let wanted = blocks::supports(blocks::LARGE_C[1]).filter_map(|(block, under)| Some(format!("wanted({block},{}).", under?)));
+    let wanted =
+        blocks::supports(blocks::LARGE_C[1]).filter_map(|(block, under)| Some(format!("wanted({block},{}).", under?)));
     let program: String = start.chain(wanted).chain([BLOCKS_ASP.to_owned()]).collect();
-    let dec = || once(&|| decide(&blocks::world(blocks::LARGE_C), (blocks::rules::Stack, Limits::steps(8..=8))).cost().to_vec());
+    let dec = || {
+        once(&|| decide(&blocks::world(blocks::LARGE_C), (blocks::rules::Stack, Limits::steps(8..=8))).cost().to_vec())
+    };
     // The core-guided strategy is the one that suits this problem.
-let cores = || once(&|| by_clingo(&program, "usc"));
-compare("large.c: the fewest moves in 8 steps", &[("dec", &dec), ("clingo, core-guided", &cores)]);
+    let cores = || once(&|| by_clingo(&program, "usc"));
+    compare("large.c: the fewest moves in 8 steps", &[("dec", &dec), ("clingo, core-guided", &cores)]);
 }

@@ -1,5 +1,7 @@
 //! Random domains under random narratives. `DEC_SEEDS=0..20000` chooses which.
 
+mod belief;
+mod current;
 mod generate;
 mod predicate;
 #[cfg(feature = "clingo")]
@@ -284,7 +286,7 @@ fn check_mirror(domain: &Domain, mirror: &mut BTreeMap<String, String>, seen: &S
 }
 
 fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng, tally: &mut Tally) {
-    let settings = Settings { seed: rng.u64(..), lenient: rng.bool(), budget: 100_000, evaluator: Evaluator::Native };
+    let settings = Settings { seed: rng.u64(..), lenient: rng.bool(), budget: 100_000, ..Settings::default() };
     let stored = domain
         .predicates
         .iter()

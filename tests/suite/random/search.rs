@@ -1,44 +1,13 @@
 //! Search against brute force: every narrative of a few steps, played on the native evaluator.
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
-use dec_runtime::__private::{Reader, Rules, Writer};
-use dec_runtime::kinds::{Atom, Event, InputEvent, Search};
+use dec_runtime::kinds::Search;
 use dec_runtime::{FaultKind, Frame, Limits, Outcome, SearchError, Solution, Time};
 use fastrand::Rng;
 
+use super::current::{Bare, Current, RULES, World, compile};
 use super::{Domain, generate, seeds, values};
-
-thread_local!(static RULES: Cell<Option<&'static Arc<Rules>>> = const { Cell::new(None) });
-
-/// Stands for whichever domain this thread is testing.
-enum Current {}
-
-impl dec_runtime::kinds::Domain for Current {
-    fn rules() -> &'static Arc<Rules> {
-        RULES.get().unwrap()
-    }
-}
-
-type World = dec_runtime::World<Current>;
-
-/// The declaration with this position, which has no arguments.
-#[derive(Clone, Debug)]
-struct Bare<const TABLE: usize>;
-
-impl<const TABLE: usize> Atom for Bare<TABLE> {
-    type Domain = Current;
-    const TABLE: usize = TABLE;
-    fn encode(&self, _: &mut Writer<'_>) {}
-    fn decode(_: &mut Reader<'_>) -> Self {
-        Bare
-    }
-}
-
-impl<const TABLE: usize> Event for Bare<TABLE> {}
-impl<const TABLE: usize> InputEvent for Bare<TABLE> {}
 
 const PLAN: Bare<4> = Bare;
 
@@ -91,16 +60,6 @@ fn problem(rng: &mut Rng) -> Problem {
             return Problem { text, bounds, grain, most };
         }
     }
-}
-
-fn compile(text: &str) -> Option<&'static Arc<Rules>> {
-    let (program, asp) = dec_compiler::compile_text("random.dec", text, &dec_compiler::Disk).output?;
-    Some(Box::leak(Box::new(Arc::new(Rules::load(
-        &program.to_bytes(),
-        &asp,
-        values::extern_types(),
-        values::extern_functions(),
-    )))))
 }
 
 fn has(frame: &Frame<Current>, event: &str) -> bool {

@@ -1,4 +1,4 @@
-//! The attributes that dec reads itself: `on_conflict`, `saturate`, `name` and `allow`.
+//! The attributes that dec reads itself: `on_conflict`, `saturate`, `unobserved`, `name` and `allow`.
 
 use std::collections::HashMap;
 
@@ -16,7 +16,7 @@ const POLICIES: [(&str, Policy); 5] = [
     ("min", Policy::Min),
     ("max", Policy::Max),
 ];
-const ON_FLUENTS: [&str; 2] = ["on_conflict", "saturate"];
+const ON_FLUENTS: [&str; 3] = ["on_conflict", "saturate", "unobserved"];
 
 pub(super) fn allowed(attributes: &[Attribute]) -> Vec<Lint> {
     let items =
@@ -60,6 +60,13 @@ pub(super) fn apply(
                     Err(error("`saturate` is for a stored fluent whose value is an integer or a range".into()))
                 }
             }
+            ("unobserved", Some((declared, _))) if declared.predicate.kind == PredicateKind::OutputEvent => {
+                declared.predicate.unobserved = true;
+                Ok(())
+            }
+            ("unobserved", _) => Err(error("`unobserved` belongs on an output event".into()).help(
+                "the agent always knows its inputs and sensed events, and never sees a fluent or a plain `event`",
+            )),
             ("on_conflict" | "saturate", None) => Err(error(format!("`{name}` belongs on a fluent"))),
             ("cfg", _) => {
                 Err(error("`cfg` cannot leave out a part of a domain".into()).help("put it on the whole `declare!`"))

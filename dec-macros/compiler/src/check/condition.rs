@@ -337,7 +337,7 @@ impl Checker<'_> {
     }
 
     /// The list of all the values of a type.
-    fn every_value(&mut self, ty: &Type, source: &Expr) -> Outcome<Value> {
+    pub(super) fn every_value(&mut self, ty: &Type, source: &Expr) -> Outcome<Value> {
         let Some(rows) = self.declarations.sorts.values([ty]) else {
             let error = Diagnostic::error(
                 source.span,

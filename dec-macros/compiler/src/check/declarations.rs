@@ -33,6 +33,7 @@ pub(crate) struct Declared {
     pub key_width: usize,
     pub policy: Policy,
     pub saturate: bool,
+
     pub(super) allowed: Vec<Lint>,
 }
 
@@ -137,7 +138,7 @@ fn unique<'a>(
                 Diagnostic::error(*span, format!("the name `{text}` is taken by an item that `declare!` generates"))
                     .help("choose another name"),
             );
-        } else if ["now", "elapsed", "fresh", "count", "sum", "min", "max"].contains(&text.as_str())
+        } else if ["now", "elapsed", "fresh", "count", "sum", "min", "max", "believes"].contains(&text.as_str())
             || Num::named(text).is_some()
             || text == "bool"
             || text == "char"
@@ -228,7 +229,14 @@ impl Declarations {
         self.meanings.insert(declaration.name.text.clone(), Meaning::Predicate(table));
         self.predicates.push(Declared {
             name: declaration.name.clone(),
-            predicate: Predicate { table, kind, arguments: Vec::new(), value: None, computed: false },
+            predicate: Predicate {
+                table,
+                kind,
+                arguments: Vec::new(),
+                value: None,
+                computed: false,
+                unobserved: false,
+            },
             columns: Vec::new(),
             key_width: 0,
             policy: Policy::Fault,

@@ -214,7 +214,7 @@ impl Domain<'_> {
         for (table, declared) in self.predicates.iter().enumerate() {
             let name = &declared.name.text;
             let (lint, message, help) = match declared.predicate.kind {
-                PredicateKind::Event | PredicateKind::OutputEvent if !written.contains(&table) => {
+                PredicateKind::Event | PredicateKind::OutputEvent | PredicateKind::SensedEvent if !written.contains(&table) => {
                     (Lint::UncausedEvent, format!("nothing causes the event `{name}`"), format!("add a law with `happens {name}`, or declare it as an `input event` for the game to send"))
                 }
                 PredicateKind::DerivedFluent if !derivable[table] => {

@@ -37,6 +37,7 @@ impl Checker<'_> {
     fn effect(&mut self, effect: &ast::Effect) -> Outcome<EffectKind> {
         match &effect.kind {
             ast::EffectKind::Simple(simple) => self.simple_effect(simple).map(EffectKind::Simple),
+            ast::EffectKind::Senses(senses) => self.senses(senses, effect.span),
             ast::EffectKind::OneOf(branches) => {
                 let branch = self.draw_branch(branches, effect.span);
                 let branches = branches.iter().map(|(_, effects)| self.effects(effects)).collect();
@@ -89,14 +90,19 @@ impl Checker<'_> {
                 error.help("they are probabilities, and may sum to at most 1; with the remainder, nothing happens"),
             );
         }
+        Ok(self.branch(operands, span))
+    }
+
+    /// The branch that is drawn, given the instant and the weights.
+    pub(super) fn branch(&mut self, mut operands: Vec<Code>, span: Span) -> Term {
         let binding = self.binding(0);
         operands.extend(binding.iter().map(|term| term.expr()));
         let op = Op::Branch(self.draw_salt(span), self.pools.variables.kinds(&binding));
-        Ok(self.term(Code::Apply(op, operands), Scalar::Num(Num::I32)))
+        self.term(Code::Apply(op, operands), Scalar::Num(Num::I32))
     }
 
     /// A weight as an `f64`, and the type that it was written in.
-    fn weight(&mut self, written: &Expr) -> Outcome<(Code, Num)> {
+    pub(super) fn weight(&mut self, written: &Expr) -> Outcome<(Code, Num)> {
         let kind = Scalar::Num(Num::F64);
         if let ExprKind::Literal(ast::Literal::Integer(whole, None)) = written.kind {
             return Ok((Code::Const(from_float(whole as f64), kind), Num::F64));

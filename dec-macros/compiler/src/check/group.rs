@@ -59,6 +59,9 @@ impl Checker<'_> {
     pub(super) fn aggregate(&mut self, whole: &Expr, hint: Option<&Type>) -> Outcome<(Term, Value)> {
         let ExprKind::Aggregate(aggregate, written, conditions) = &whole.kind else { return Err(Failure::Reported) };
         self.await_shared(whole)?;
+        if *aggregate == Aggregate::Believes {
+            return Ok((Term::TRUE, self.believes(whole, conditions)?));
+        }
         let (conditions, (ty, item)) = self.scoped(|checker| {
             checker.claim(conditions.iter().chain(written.as_deref()));
             checker.solve_all(conditions)?;
@@ -67,7 +70,7 @@ impl Checker<'_> {
             Ok((value.ty.clone(), checker.terms(value)))
         })?;
         let fold = match (aggregate, self.declarations.number(&ty)) {
-            (Aggregate::Count, _) => Fold::Count,
+            (Aggregate::Count | Aggregate::Believes, _) => Fold::Count,
             (Aggregate::Min, _) => Fold::Min,
             (Aggregate::Max, _) => Fold::Max,
             (Aggregate::Sum, Some(num)) => Fold::Sum(num),
@@ -91,7 +94,7 @@ impl Checker<'_> {
             Fold::Count => (Term::TRUE, Value::of_terms(&ty, &result)),
             _ => (found, Value::of_terms(&ty, &result)),
         };
-        self.conditions.push(Condition::Fold(Aggregation { fold, conditions, item, found, result }));
+        self.conditions.push(Condition::Fold(Aggregation { fold, conditions, item, found, result, believed: None }));
         Ok(outcome)
     }
 }

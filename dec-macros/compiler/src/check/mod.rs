@@ -4,6 +4,7 @@
 //! by the time that an expression uses it, and no further inference is needed.
 
 mod attributes;
+mod belief;
 mod condition;
 mod constant;
 mod declarations;

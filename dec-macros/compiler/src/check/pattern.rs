@@ -70,7 +70,7 @@ impl Checker<'_> {
     }
 
     /// Checks them all even if one has an error, since each is a mistake of its own.
-    fn patterns<'e>(
+    pub(super) fn patterns<'e>(
         &mut self,
         arguments: &[Option<&'e Expr>],
         fields: &[Field],

@@ -302,6 +302,7 @@ impl Checker<'_> {
                 }
                 EffectKind::OneOf(branches) => pending.extend(branches.iter().flat_map(|(_, effects)| effects)),
                 EffectKind::Pick(_, effects) => pending.extend(effects),
+                EffectKind::Senses(_) => {}
             }
         }
         for (target, value) in values {

@@ -281,7 +281,8 @@ impl<'a> Checker<'a> {
         let earlier = &self.tokens.all[self.span.first as usize..span.first as usize];
         mix(
             self.salt,
-            earlier.iter().filter(|token| ["one_of", "pick", "fresh"].contains(&token.text.as_str())).count() as u64,
+            earlier.iter().filter(|token| ["one_of", "pick", "fresh", "senses"].contains(&token.text.as_str())).count()
+                as u64,
         )
     }
 }

@@ -62,6 +62,8 @@ pub(crate) struct Aggregation {
     /// Whether there was any item.
     pub found: Term,
     pub result: Vec<Term>,
+    /// For `believes`, which folds nothing: the variables of its conditions that stand for those in `item`.
+    pub believed: Option<Vec<Term>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,6 +1,6 @@
 //! Negated groups, disjunctions and aggregates. Each becomes a table over the variables that it shares with its rule.
 
-use dec_program::{Comparison, Expr, Op, Role};
+use dec_program::{Comparison, Expr, Op, Role, TableId};
 
 use super::Lowerer;
 use crate::check::typed::{Aggregation, Condition, mentions};
@@ -74,7 +74,11 @@ impl Lowerer<'_> {
     }
 
     fn aggregation(&mut self, outer: &[Literal], aggregation: &Aggregation) -> Literal {
-        let Aggregation { fold, conditions, item, found, result } = aggregation;
+        let Aggregation { fold, conditions, item, found, result, believed } = aggregation;
+        if let Some(believed) = believed {
+            let row = [&item[..], result].concat();
+            return Literal::Maybe(Atom::new(self.belief(believed, conditions, &row), row), *found, item.len());
+        }
         let mut mentioned = mentions(conditions);
         extend(&mut mentioned, vars_of(item));
         let shared = shared(mentioned, &bound_by(outer));
@@ -83,6 +87,19 @@ impl Lowerer<'_> {
         let table = self.logic.add_table("aggregate", self.logic.variables.kinds(&row), group.len(), Role::Fold(*fold));
         self.define_group(Atom::new(table, [&group[..], item].concat()), outer, &inner, &shared);
         Literal::Maybe(Atom::new(table, row), *found, group.len())
+    }
+
+    /// The table of probabilities. To the rules it is one more input fluent.
+    fn belief(&mut self, key: &[Term], conditions: &[Condition], row: &[Term]) -> TableId {
+        let outer = (self.search.take(), std::mem::take(&mut self.is_law), std::mem::take(&mut self.own_components));
+        let (truth, body) = (self.logic.add_view("believed", key), self.extended(Vec::new(), conditions));
+        self.derive(truth.clone(), body);
+        (self.search, self.is_law, self.own_components) = outer;
+        let belief = self.logic.add_table("belief", self.logic.variables.kinds(row), key.len(), Role::Given);
+        self.logic.tables[belief].name = "believes".into();
+        self.logic.inputs.push(belief);
+        self.logic.queries.push((truth.table, belief, self.source));
+        belief
     }
 
     /// The conditions as one expression, if they only test bound variables.

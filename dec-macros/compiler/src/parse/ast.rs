@@ -86,11 +86,12 @@ pub enum PredicateKind {
     InputEvent,
     Event,
     OutputEvent,
+    SensedEvent,
     Search,
 }
 
 impl PredicateKind {
-    pub(crate) const NAMED: [(PredicateKind, &'static str); 10] = [
+    pub(crate) const NAMED: [(PredicateKind, &'static str); 11] = [
         (PredicateKind::Fluent, "fluent"),
         (PredicateKind::KineticFluent, "kinetic fluent"),
         (PredicateKind::MomentaryFluent, "momentary fluent"),
@@ -100,6 +101,7 @@ impl PredicateKind {
         (PredicateKind::InputEvent, "input event"),
         (PredicateKind::Event, "event"),
         (PredicateKind::OutputEvent, "output event"),
+        (PredicateKind::SensedEvent, "sensed event"),
         (PredicateKind::Search, "search"),
     ];
 
@@ -116,7 +118,10 @@ impl PredicateKind {
 
     /// Whether it is an event of any kind.
     pub fn is_event(self) -> bool {
-        matches!(self, PredicateKind::InputEvent | PredicateKind::Event | PredicateKind::OutputEvent)
+        matches!(
+            self,
+            PredicateKind::InputEvent | PredicateKind::Event | PredicateKind::OutputEvent | PredicateKind::SensedEvent
+        )
     }
 
     /// Whether effects can make it hold.
@@ -126,8 +131,8 @@ impl PredicateKind {
 
     /// Whether it has a handler.
     pub fn is_reported(self) -> bool {
-        use PredicateKind::{DerivedFluent, Fluent, MomentaryFluent, OutputEvent};
-        matches!(self, Fluent | MomentaryFluent | DerivedFluent | OutputEvent)
+        use PredicateKind::{DerivedFluent, Fluent, MomentaryFluent, OutputEvent, SensedEvent};
+        matches!(self, Fluent | MomentaryFluent | DerivedFluent | OutputEvent | SensedEvent)
     }
 }
 
@@ -223,6 +228,14 @@ pub(crate) enum EffectKind {
     Simple(Box<SimpleEffect>),
     OneOf(Vec<(Expr, Vec<Effect>)>),
     Pick(Vec<Expr>, Vec<Effect>),
+    Senses(Box<Senses>),
+}
+
+pub(crate) struct Senses {
+    pub subject: Expr,
+    /// Without its last argument, which is the value sensed.
+    pub event: Expr,
+    pub accuracies: Option<Expr>,
 }
 
 pub(crate) struct SimpleEffect {
@@ -313,6 +326,7 @@ pub(crate) enum Aggregate {
     Sum,
     Min,
     Max,
+    Believes,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -389,6 +403,9 @@ impl Effect {
                 conditions.iter().chain(effects.iter().flat_map(|effect| effect.expressions(true))).collect()
             }
             EffectKind::Pick(..) => Vec::new(),
+            EffectKind::Senses(senses) => {
+                [&senses.subject, &senses.event].into_iter().chain(&senses.accuracies).collect()
+            }
         }
     }
 }

@@ -5,7 +5,8 @@ use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::tokens::{Kind, Span};
 
-const KEYWORDS: [&str; 14] = [
+const KEYWORDS: [&str; 15] = [
+    "sensed",
     "search",
     "const",
     "struct",

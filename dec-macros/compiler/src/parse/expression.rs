@@ -185,6 +185,11 @@ impl Parser<'_> {
             "now" => word(self, ExprKind::Now),
             "true" => word(self, ExprKind::Literal(Literal::Bool(true))),
             "false" => word(self, ExprKind::Literal(Literal::Bool(false))),
+            "believes" if self.ahead(1).text == "(" => {
+                self.position += 2;
+                let conditions = self.conditions()?;
+                self.expect(")").map(|()| ExprKind::Aggregate(Aggregate::Believes, None, conditions))?
+            }
             "count" => self.aggregate(Aggregate::Count)?,
             "sum" => self.aggregate(Aggregate::Sum)?,
             "min" => self.aggregate(Aggregate::Min)?,

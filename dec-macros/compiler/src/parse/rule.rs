@@ -1,6 +1,6 @@
 //! Rules and their effects.
 
-use super::ast::{Action, Attribute, Effect, EffectKind, Expr, Name, Rule, RuleKind, SimpleEffect, Trigger};
+use super::ast::{Action, Attribute, Effect, EffectKind, Expr, Name, Rule, RuleKind, Senses, SimpleEffect, Trigger};
 use super::cursor::{Parsed, Parser};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::limits;
@@ -167,6 +167,17 @@ impl Parser<'_> {
                 }
             }
             EffectKind::OneOf(branches)
+        } else if self.at("senses") && self.ahead(1).text != "=" {
+            self.position += 1;
+            let subject = self.unary()?;
+            if !self.eat("as") {
+                return Err(self
+                    .expected("`as` and a sensed event")
+                    .help("write `senses Prints as Match with [[0.9, 0.1], [0.2, 0.8]]`"));
+            }
+            let event = self.primary()?;
+            let accuracies = if self.eat("with") { Some(self.primary()?) } else { None };
+            EffectKind::Senses(Senses { subject, event, accuracies }.into())
         } else if self.eat("pick") {
             self.expect("{")?;
             let conditions = self.conditions()?;

@@ -58,7 +58,7 @@ fn fixed_views(logic: &Logic, searches: &[Search]) -> Vec<(TableId, bool)> {
     let later = logic.rules.iter().filter(|rule| changes[rule.head.table]).flat_map(Rule::literals);
     let read =
         later.filter_map(|literal| Some(literal.atom()?.table)).chain(searches.iter().flat_map(Search::tables_read));
-    read.for_each(|table| is_read[table] = true);
+    read.chain(logic.queries.iter().map(|&(truth, ..)| truth)).for_each(|table| is_read[table] = true);
     let is_fixed = |&id: &TableId| !changes[id] && matches!(logic.tables[id].role, Role::View | Role::Fold(_));
     (0..logic.tables.len()).filter(is_fixed).map(|id| (id, is_read[id])).collect()
 }

@@ -29,6 +29,9 @@ pub(super) fn obstacle(
              a delayed event or a delay over 1",
         ));
     }
+    if let Some(&(.., source)) = logic.queries.iter().find(|&&(_, belief, _)| reach.cone[belief]) {
+        return Some(error(format!("the rule at {} depends on belief", tokens.cite(checked.spans[source]))));
+    }
     let (id, table) = logic.tables.iter().enumerate().find(|&(id, table)| {
         reach.open[id]
             && matches!(table.role, Role::Stored { .. } | Role::Given)

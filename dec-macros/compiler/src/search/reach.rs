@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use dec_program::search::Statement;
-use dec_program::{Expr, Fold, Op, Policy, Role, SourceId, TableId};
+use dec_program::{Expr, Fold, Policy, Role, SourceId, TableId};
 
 use crate::logic::{Literal, Logic, Rule};
 use crate::lower::Statements;
@@ -17,10 +17,6 @@ pub(super) struct Reach {
     pub rules: Vec<Rule>,
     /// A rule in the cone that depends on the clock.
     pub timed: Option<SourceId>,
-}
-
-pub(super) fn is_branch(literal: &Literal) -> bool {
-    matches!(literal, Literal::Let(_, Expr::Apply(Op::Branch(..), _)))
 }
 
 fn reads(rule: &Rule) -> impl Iterator<Item = TableId> {
@@ -51,7 +47,7 @@ impl Reach {
         }
 
         let is_drawn = |rule: &&&Rule| {
-            rule.literals().any(is_branch) || matches!(tables[rule.head.table].role, Role::Fold(Fold::Pick(_)))
+            rule.literals().any(Literal::is_branch) || matches!(tables[rule.head.table].role, Role::Fold(Fold::Pick(_)))
         };
         let is_offer = |rule: &&Rule| reads(rule).any(|table| statements.offers.contains_key(&table));
         let chosen: Vec<TableId> = (own.iter().chain(opening.iter().filter(is_offer)).map(|rule| rule.head.table))
@@ -75,7 +71,7 @@ impl Reach {
         let mut open: Vec<bool> = cone.iter().zip(swayed).map(|(&matters, swayed)| matters && swayed).collect();
         statements.tables.iter().for_each(|&(table, ..)| open[table] = true);
         let is_timed = |rule: &&Rule| {
-            rule.literals().any(|literal| literal.reads_now() && !is_branch(literal))
+            rule.literals().any(|literal| literal.reads_clock())
                 || reads(rule).any(|table| matches!(tables[table].role, Role::At | Role::Every))
         };
         let timed = rules.iter().copied().filter(|rule| cone[rule.head.table]).chain(&opening).find(is_timed);

@@ -11,7 +11,7 @@ use std::sync::Arc;
 pub use brain::Brain;
 pub use limits::Limits;
 pub use outcome::{Outcome, SearchError};
-pub use solution::{Solution, Solutions, State};
+pub use solution::{Solution, Solutions};
 
 use super::kinds::{Domain, Search};
 use super::{Question, World};

@@ -1,14 +1,15 @@
 //! A history that a search found.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::{Limits, SearchError};
-use crate::kinds::{Domain, Fluent, InputEvent, Plain, Valued};
+use crate::kinds::{Domain, InputEvent};
 use crate::search::{Histories, History};
-use crate::value::Reader;
-use crate::{Frame, Narrative, Time, World};
+
+use crate::{Frame, Narrative, State, Time, World};
 
 /// The events that a search chose, the draws that it assumed, and what follows from them.
 ///
@@ -40,10 +41,7 @@ impl<D: Domain> Solution<D> {
 
     /// The chosen events of one type, with their instants, in order.
     pub fn events<E: InputEvent<Domain = D>>(&self) -> impl Iterator<Item = (Time, E)> {
-        self.history.inputs.iter().flat_map(|(&at, queue)| {
-            let own = queue.inputs.iter().filter(|input| input.table == E::TABLE);
-            own.map(move |input| (at, E::decode(&mut Reader::new(queue.row(input), &queue.boxes))))
-        })
+        self.history.inputs.iter().flat_map(|(&at, queue)| queue.events().map(move |event| (at, event)))
     }
 
     /// Every chosen event, with the assumed draws forced. [`World::forecast_with`] can play it.
@@ -56,16 +54,17 @@ impl<D: Domain> Solution<D> {
         Frame { record: self.history.record.clone(), domain: PhantomData }
     }
 
-    /// The world from which it starts, with whatever `choose initially` guessed. It is native and strict.
+    /// The world from which it starts, with whatever `choose initially` guessed. It is native and strict, and its
+    /// beliefs stay as they were.
     pub fn world(&self) -> World<D> {
         World { engine: (*self.history.start).clone(), domain: PhantomData }
     }
 
     /// The settled state at a step, from 0 to [`Solution::steps`]. Each call plays the history up to there.
-    pub fn state(&self, step: u32) -> Option<State<D>> {
+    pub fn state(&self, step: u32) -> Option<State<'static, D>> {
         let at = (step <= self.steps()).then(|| self.history.instant(step))?;
         let engine = self.world().engine.into_settled(&self.history.inputs, at)?;
-        Some(State { world: World { engine, domain: PhantomData } })
+        Some(State::new(Cow::Owned(engine.store)))
     }
 
     /// Whether the search could use the ground program of an earlier one.
@@ -84,39 +83,6 @@ impl<D: Domain> fmt::Debug for Solution<D> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Solution");
         fields.field("steps", &self.steps()).field("cost", &self.cost()).field("events", &self.narrative()).finish()
-    }
-}
-
-/// What holds at one step of a [`Solution`].
-pub struct State<D> {
-    world: World<D>,
-}
-
-impl<D: Domain> State<D> {
-    /// See [`World::holds`].
-    pub fn holds<F: Plain<Domain = D>>(&self, fluent: F) -> bool {
-        self.world.holds(fluent)
-    }
-
-    /// See [`World::get`].
-    pub fn get<F: Valued<Domain = D>>(&self, fluent: F) -> Option<F::Value> {
-        self.world.get(fluent)
-    }
-
-    /// See [`World::iter`].
-    pub fn iter<F: Fluent<Domain = D>>(&self) -> impl ExactSizeIterator<Item = F::Row> {
-        self.world.iter::<F>()
-    }
-}
-
-impl<D> fmt::Debug for State<D> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_list()
-            .entries(
-                self.world.engine.describe().iter().map(|row| fmt::from_fn(move |formatter| formatter.write_str(row))),
-            )
-            .finish()
     }
 }
 

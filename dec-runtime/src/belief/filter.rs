@@ -1,0 +1,223 @@
+//! The belief of one history, carried forward an instant at a time.
+
+use std::sync::Arc;
+
+use dec_program::mix;
+
+use super::model::{Draws, Model, Outcomes, Tick};
+use super::population::{Beliefs, Hypothesis, Population, normalise, resample};
+use super::weight::Weight;
+use crate::Time;
+use crate::engine::{Queue, Settings};
+use crate::fault::{Fault, FaultKind};
+use crate::rules::Rules;
+use crate::store::{Digest, Store, fraction};
+
+/// Particles are kept in this many populations that never mix. How far those disagree shows the error.
+const ISLANDS: usize = 8;
+/// With particles, a tick with more outcomes than this is sampled, this many times for each particle.
+const MOST_LISTED: usize = 256;
+const SAMPLES_PER_PARTICLE: f64 = 2.0;
+/// How many outcomes one instant may have for each state that is allowed.
+const OUTCOMES_PER_STATE: usize = 100;
+
+#[derive(Clone)]
+pub(crate) struct Filter {
+    pub(super) model: Arc<Model>,
+    pub now: Time,
+    /// One while the belief is exact.
+    pub(super) populations: Vec<Population>,
+    /// How many instants in a row have changed nothing in any state.
+    pub(super) quiet: u8,
+}
+
+pub(super) fn too_many(now: Time, settings: &Settings) -> Fault {
+    let advice = if settings.particles { "" } else { ", or allow `particles`" };
+    let message = format!(
+        "a belief has passed its limit of {} states: model less, raise `belief_states`{advice}",
+        settings.most_states
+    );
+    Fault::plain(now, FaultKind::TooManyStates, message)
+}
+
+pub(super) fn most_outcomes(settings: &Settings) -> usize {
+    settings.most_states.saturating_mul(OUTCOMES_PER_STATE)
+}
+
+fn particles_per_island(settings: &Settings) -> usize {
+    settings.most_states.div_ceil(ISLANDS).max(2)
+}
+
+impl Filter {
+    pub fn new(rules: &Arc<Rules>, settings: Settings, level: &Queue) -> Result<Filter, Fault> {
+        let population = |outcomes: Outcomes| -> Population {
+            outcomes
+                .transitions
+                .into_iter()
+                .map(|way| Hypothesis { node: way.node, marks: 0, weight: way.chance })
+                .collect()
+        };
+        let most =
+            if settings.particles { MOST_LISTED.max(settings.most_states) } else { most_outcomes(&settings) / 10 };
+        let mut priors = Vec::from_iter(Model::new(rules, settings, level, Draws::All(most))?);
+        if priors.is_empty() && settings.particles {
+            for island in 0..ISLANDS as u64 {
+                priors.extend(Model::new(
+                    rules,
+                    settings,
+                    level,
+                    Draws::Sampled(particles_per_island(&settings), mix(settings.seed, island)),
+                )?);
+            }
+        }
+        let (mut models, populations): (Vec<_>, Vec<_>) =
+            priors.into_iter().map(|(model, prior)| (model, population(prior))).unzip();
+        let model = Arc::new(models.pop().ok_or_else(|| too_many(0, &settings))?);
+        let mut filter = Filter { model, now: 0, populations: Vec::new(), quiet: 0 };
+        filter.populations = filter.bounded(populations)?;
+        Ok(filter)
+    }
+
+    /// Normalised, and within the limit.
+    fn bounded(&self, mut populations: Vec<Population>) -> Result<Vec<Population>, Fault> {
+        let settings = &self.model.settings;
+        let was_sampled = populations.len() > 1;
+        populations.retain_mut(|population| normalise(population).is_some());
+        if !was_sampled && populations.iter().all(|population| population.len() <= settings.most_states) {
+            return Ok(populations);
+        } else if !settings.particles {
+            return Err(too_many(self.now, settings));
+        }
+        // An island that has died out starts again as a copy of another.
+        let mut islands: Vec<Population> = populations.iter().cycle().take(ISLANDS).cloned().collect();
+        for (island, population) in
+            (0..).zip(&mut islands).filter(|(_, population)| population.len() > particles_per_island(settings))
+        {
+            resample(
+                population,
+                particles_per_island(settings),
+                fraction(mix(mix(!settings.seed, self.now as u64), island)),
+            );
+        }
+        Ok(islands)
+    }
+
+    pub(super) fn hypotheses(&self) -> impl Iterator<Item = &Hypothesis> {
+        self.populations.iter().flatten()
+    }
+
+    pub fn states(&self) -> usize {
+        self.hypotheses().count()
+    }
+
+    /// The value of every `believes` for the tick that takes these inputs.
+    pub fn beliefs(&self, inputs: &Queue) -> Result<Beliefs, Fault> {
+        let rules = &self.model.rules;
+        if rules.program.mind.queries.is_empty()
+            || inputs.inputs.iter().all(|input| !rules.program.mind.inputs.contains(&input.table))
+        {
+            return Ok(Beliefs::of(rules, self.hypotheses().map(|hypothesis| (&*hypothesis.node, hypothesis.weight))));
+        }
+        let informed = self
+            .hypotheses()
+            .map(|hypothesis| Ok((self.model.adjust(&hypothesis.node, self.now, inputs, 0)?, hypothesis.weight)));
+        Ok(Beliefs::of(
+            rules,
+            informed.collect::<Result<Vec<_>, Fault>>()?.iter().map(|(node, weight)| (&**node, *weight)),
+        ))
+    }
+
+    /// Goes on to the next instant with the states in which the agent observes what it did. On an error nothing changes.
+    pub fn update(&mut self, inputs: &Queue, beliefs: &Beliefs, seen: Digest, lenient: bool) -> Result<(), Fault> {
+        let (model, settings) = (&*self.model, &self.model.settings);
+        let tick = Tick { now: self.now, inputs, beliefs: &beliefs.rows, lenient, mark: None };
+        let (context, most) = (
+            model.context(&tick, beliefs.digest),
+            if settings.particles { MOST_LISTED } else { most_outcomes(settings) / 10 },
+        );
+        let (mut next, mut fault, mut is_busy, mut any_survives, mut runs) = (Vec::new(), None, false, false, 0);
+        let mut is_wide = false;
+        for (island, population) in (0..).zip(&self.populations) {
+            let mut survivors = Population::with_capacity(4 * population.len());
+            for Hypothesis { node, weight, .. } in population {
+                // If one state has too many outcomes to list, the others are not worth trying.
+                let listed = if is_wide { None } else { model.remembered(node, &tick, context, most, &mut runs)? };
+                is_wide = listed.is_none();
+                let outcomes = match listed {
+                    Some(outcomes) if settings.particles || runs <= most_outcomes(settings) => outcomes,
+                    // Each island takes samples of its own, so the exact belief is split first.
+                    None if settings.particles && self.populations.len() == 1 => {
+                        return self.split(|split| split.update(inputs, beliefs, seen, lenient));
+                    }
+                    None if settings.particles => {
+                        let samples = (weight.get() * particles_per_island(settings) as f64 * SAMPLES_PER_PARTICLE)
+                            .ceil()
+                            .max(1.0);
+                        let seed = [self.now as u64, island, node.digest as u64].into_iter().fold(settings.seed, mix);
+                        Arc::new(
+                            model.outcomes(node, &tick, Draws::Sampled(samples as usize, seed))?.unwrap_or_default(),
+                        )
+                    }
+                    _ => return Err(too_many(self.now, settings)),
+                };
+                let agreeing = outcomes.transitions.iter().filter(|way| way.seen.digest == seen);
+                survivors.extend(agreeing.map(|way| Hypothesis {
+                    node: way.node.clone(),
+                    marks: 0,
+                    weight: *weight * way.chance,
+                }));
+                (is_busy, any_survives) = (is_busy | outcomes.is_busy, any_survives | !outcomes.transitions.is_empty());
+                fault = fault.or_else(|| outcomes.fault.clone());
+            }
+            next.push(survivors);
+        }
+        let next = self.bounded(next)?;
+        if next.is_empty() {
+            let message = "what the agent observed has probability 0 in its belief".to_owned();
+            return Err(fault.filter(|_| !any_survives).map_or_else(
+                || Fault::plain(self.now, FaultKind::Surprise, message),
+                |fault| fault.shifted(self.now),
+            ));
+        }
+        (self.populations, self.now, self.quiet) =
+            (next, self.now + 1, if is_busy { 0 } else { self.quiet.saturating_add(1) });
+        Ok(())
+    }
+
+    fn split(&mut self, update: impl FnOnce(&mut Filter) -> Result<(), Fault>) -> Result<(), Fault> {
+        let mut split = Filter { populations: vec![self.populations[0].clone(); ISLANDS], ..self.clone() };
+        update(&mut split).map(|()| *self = split)
+    }
+
+    /// As for a world, if it is given no input.
+    pub fn next_busy_instant(&self) -> Time {
+        let wakes = self.hypotheses().filter_map(|hypothesis| Some(self.now.saturating_add(hypothesis.node.wake?)));
+        if self.quiet < 2 { self.now } else { wakes.fold(self.model.rules.next_timer(self.now), Time::min) }
+    }
+
+    pub fn skip_to(&mut self, instant: Time) -> Result<(), Fault> {
+        let mut populations = self.populations.clone();
+        for hypothesis in populations.iter_mut().flatten().filter(|hypothesis| hypothesis.node.wake.is_some()) {
+            hypothesis.node = self.model.adjust(&hypothesis.node, self.now, &Queue::default(), instant - self.now)?;
+        }
+        populations.iter_mut().for_each(|population| population.sort_by_key(|hypothesis| hypothesis.node.digest));
+        (self.populations, self.now) = (populations, instant);
+        Ok(())
+    }
+
+    /// Shows each state to `look`, with the position of its population and its weight there. Gives how many those are.
+    pub fn inspect(&self, mut look: impl FnMut(&Store, usize, f64)) -> Result<usize, Fault> {
+        let weights = self
+            .populations
+            .iter()
+            .enumerate()
+            .flat_map(|(island, population)| population.iter().map(move |hypothesis| (island, hypothesis.weight)));
+        let (mut weights, beliefs) = (weights, self.beliefs(&Queue::default())?);
+        let nodes = self.hypotheses().map(|hypothesis| &*hypothesis.node);
+        self.model.inspect(nodes, self.now, &beliefs.rows, |store| {
+            let (island, weight) = weights.next().unwrap_or((0, Weight::ONE));
+            look(store, island, weight.get());
+        })?;
+        Ok(self.populations.len())
+    }
+}

@@ -1,0 +1,332 @@
+//! What one tick can make of one state. The native evaluator runs the tick once for each way in which its draws can
+//! fall, and the result is kept for every belief that shares the model.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use dec_program::{Role, TableId};
+
+use super::weight::Weight;
+use crate::Time;
+use crate::engine::{Action, Engine, Evaluator, LANDED, Queue, RowBuffer, Settings};
+use crate::fault::{Fault, FaultKind};
+use crate::rules::Rules;
+use crate::store::{Dice, Digest, Store, digest};
+
+/// One state, with the instants of its agenda counted from its own.
+pub(super) struct Node {
+    pub digest: Digest,
+    rows: Queue,
+    /// The rows for which the conditions of each `believes` hold, under the table of that belief.
+    pub truths: Queue,
+    /// How long it is until something on its agenda is due.
+    pub wake: Option<Time>,
+}
+
+/// What the agent observes at one instant.
+#[derive(Default)]
+pub(crate) struct Seen {
+    pub digest: Digest,
+    pub events: Queue,
+}
+
+#[derive(Clone)]
+pub(super) struct Transition {
+    pub seen: Arc<Seen>,
+    pub node: Arc<Node>,
+    /// One bit for each condition of an analysis that held.
+    pub marks: u64,
+    pub chance: Weight,
+}
+
+#[derive(Default)]
+pub(super) struct Outcomes {
+    pub transitions: Vec<Transition>,
+    /// The first fault of any outcome, at an instant counted from that of the tick. Such an outcome has no transition.
+    pub fault: Option<Fault>,
+    pub is_busy: bool,
+}
+
+/// What a tick is given, besides a state.
+pub(super) struct Tick<'a> {
+    pub now: Time,
+    pub inputs: &'a Queue,
+    pub beliefs: &'a Queue,
+    pub lenient: bool,
+    pub mark: Option<&'a dyn Fn(&Store) -> u64>,
+}
+
+/// How to go through the draws.
+#[derive(Clone, Copy)]
+pub(super) enum Draws {
+    /// Every way, unless there are more than this.
+    All(usize),
+    /// So many samples, from this seed.
+    Sampled(usize, u64),
+}
+
+/// What is remembered is dropped once it has this many rows and transitions.
+const MOST_REMEMBERED: usize = 1_000_000;
+
+#[derive(Default)]
+pub(super) struct Memory {
+    /// Nothing for a tick with too many outcomes to list.
+    outcomes: BTreeMap<Digest, Option<Arc<Outcomes>>>,
+    nodes: BTreeMap<Digest, Arc<Node>>,
+    size: usize,
+}
+
+pub(super) struct Model {
+    pub rules: Arc<Rules>,
+    pub settings: Settings,
+    /// The tables in which states differ.
+    tables: Vec<TableId>,
+    template: Engine,
+    spares: Mutex<Vec<Engine>>,
+    memory: Mutex<Memory>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Calls `run` once for each way to draw. It returns the dice, and what came of them.
+fn each_way<T>(
+    draws: Draws,
+    mut run: impl FnMut(Dice) -> Result<(Dice, T), Fault>,
+) -> Result<Option<Vec<(T, Weight)>>, Fault> {
+    let dice = |forced, sample| Dice { forced, made: Some(Vec::new()), sample };
+    let most = match draws {
+        Draws::All(most) => most,
+        Draws::Sampled(count, seed) => {
+            let sample = |number| {
+                Ok((run(dice(Vec::new(), Some(dec_program::mix(seed, number))))?.1, Weight::new(1.0 / count as f64)))
+            };
+            return (0..count as u64).map(sample).collect::<Result<_, _>>().map(Some);
+        }
+    };
+    let (mut pending, mut ways) = (vec![Vec::new()], Vec::new());
+    while let Some(mut forced) = pending.pop() {
+        let (dice, outcome) = run(dice(forced.clone(), None))?;
+        let (mut made, given) = (dice.made.unwrap_or_default(), forced.len());
+        for draw in &made {
+            if forced[..given].iter().all(|(key, _)| *key != draw.key) {
+                let others = (draw.outcome + 1..draw.chances.len()).filter(|&other| draw.chances[other] > 0.0);
+                if ways.len() + pending.len() + others.clone().count() >= most {
+                    return Ok(None);
+                }
+                pending.extend(others.map(|other| [&forced[..], &[(draw.key, other)]].concat()));
+                forced.push((draw.key, draw.outcome));
+            }
+        }
+        // The order in which rows are met must not reach even the last digit.
+        made.sort_unstable_by_key(|draw| draw.key);
+        ways.push((
+            outcome,
+            made.iter().fold(Weight::ONE, |chance, draw| chance * Weight::new(draw.chances[draw.outcome])),
+        ));
+    }
+    Ok(Some(ways))
+}
+
+/// Only these stop a belief. Any other fault shows that the world is not in that state.
+fn unless_fatal(fault: Fault) -> Result<Fault, Fault> {
+    if matches!(fault.kind(), FaultKind::Budget | FaultKind::Panic) { Err(fault) } else { Ok(fault) }
+}
+
+impl Model {
+    /// The model, and the states at instant 0 unless there are too many to list.
+    pub fn new(
+        rules: &Arc<Rules>,
+        settings: Settings,
+        level: &Queue,
+        draws: Draws,
+    ) -> Result<Option<(Model, Outcomes)>, Fault> {
+        let is_stored =
+            |id: usize| rules.program.tables.get(id).is_some_and(|table| matches!(table.role, Role::Stored { .. }));
+        let differs = |&id: &TableId| {
+            is_stored(id) || rules.tables[id].shape.is_keyed_by_time || rules.program.mind.inputs.contains(&id)
+        };
+        let (tables, settings): (Vec<_>, _) =
+            ((0..rules.tables.len()).filter(differs).collect(), Settings { evaluator: Evaluator::Native, ..settings });
+        let (mut template, memory) = (None, Mutex::default());
+        let ways = each_way(draws, |dice| {
+            let (mut engine, fault) = Engine::hypothetical(rules, settings, level, dice);
+            let dice = std::mem::take(&mut engine.store.dice);
+            let outcome = fault
+                .map(unless_fatal)
+                .transpose()?
+                .map_or_else(|| Ok((Arc::default(), capture(&engine.store, &tables, &memory), 0)), Err);
+            template = template.take().or(outcome.is_ok().then_some(engine));
+            Ok((dice, outcome))
+        })?;
+        let Some(outcomes) = ways.map(|ways| gather(ways, true)) else { return Ok(None) };
+        match (template, &outcomes.fault) {
+            (Some(template), _) => Ok(Some((
+                Model { rules: rules.clone(), settings, tables, template, spares: Mutex::default(), memory },
+                outcomes,
+            ))),
+            (None, fault) => fault.clone().map_or(Ok(None), Err),
+        }
+    }
+
+    /// Lends a spare world. One that has failed or panicked is not used again.
+    fn with_spare<T>(&self, work: impl FnOnce(&mut Engine) -> Result<T, Fault>) -> Result<T, Fault> {
+        let spare = lock(&self.spares).pop();
+        let mut engine = spare.unwrap_or_else(|| self.template.clone());
+        work(&mut engine).inspect(|_| lock(&self.spares).push(engine))
+    }
+
+    /// Shows each state to `look`.
+    pub fn inspect<'n>(
+        &self,
+        nodes: impl Iterator<Item = &'n Node>,
+        now: Time,
+        beliefs: &Queue,
+        mut look: impl FnMut(&Store),
+    ) -> Result<(), Fault> {
+        self.with_spare(|engine| {
+            { nodes }.try_for_each(|node| {
+                engine.assume(&self.tables, &node.rows, now, &[beliefs]).map(|()| look(&engine.store))
+            })
+        })
+    }
+
+    /// The state once it has taken in the writes among `inputs`, and `idle` instants have passed.
+    pub fn adjust(&self, node: &Node, now: Time, inputs: &Queue, idle: Time) -> Result<Arc<Node>, Fault> {
+        self.with_spare(|engine| {
+            engine.assume(&self.tables, &node.rows, now, &[inputs])?;
+            engine.store.now += idle;
+            Ok(capture(&engine.store, &self.tables, &self.memory))
+        })
+    }
+
+    /// All that a tick's outcomes depend on besides the state. `beliefs` stands for what rules can tell of them.
+    pub fn context(&self, tick: &Tick<'_>, beliefs: Digest) -> Digest {
+        let (program, now) = (&self.rules.program, tick.now);
+        let instant = if program.mind.reads_now || program.instants.binary_search(&now).is_ok() { now } else { -1 };
+        let periods = program.periods.iter().copied().filter(|period| now % period == 0);
+        let clock = digest(usize::MAX, [instant, tick.lenient.into()].into_iter().chain(periods));
+        clock.wrapping_add(beliefs).wrapping_add(tick.inputs.digest(&self.rules))
+    }
+
+    /// Like [`Model::outcomes`] over every way to draw, and remembered. Adds to `runs` the ticks that it may have run.
+    pub fn remembered(
+        &self,
+        node: &Node,
+        tick: &Tick<'_>,
+        context: Digest,
+        most: usize,
+        runs: &mut usize,
+    ) -> Result<Option<Arc<Outcomes>>, Fault> {
+        let key = node.digest.wrapping_add(context);
+        if let Some(known) = lock(&self.memory).outcomes.get(&key) {
+            *runs += known.as_ref().map_or(0, |outcomes| outcomes.transitions.len());
+            return Ok(known.clone());
+        }
+        let outcomes = self.outcomes(node, tick, Draws::All(most))?.map(Arc::new);
+        let (mut memory, size) =
+            (lock(&self.memory), outcomes.as_ref().map_or(0, |outcomes| outcomes.transitions.len()));
+        *runs += size;
+        memory.grow(1 + size);
+        memory.outcomes.insert(key, outcomes.clone());
+        Ok(outcomes)
+    }
+
+    /// Nothing if there are too many.
+    pub fn outcomes(&self, node: &Node, tick: &Tick<'_>, draws: Draws) -> Result<Option<Outcomes>, Fault> {
+        let (observed, mut is_busy) = (&self.rules.program.mind.observed, false);
+        let mut sights: Vec<Arc<Seen>> = Vec::new();
+        let mut run = |engine: &mut Engine, dice: Dice| {
+            engine.assume(&self.tables, &node.rows, tick.now, &[tick.beliefs])?;
+            engine.queue.append(tick.inputs, &self.rules);
+            engine.queue.inputs.retain(|input| input.action != Action::Force);
+            (engine.store.dice, engine.settings.lenient) = (dice, tick.lenient);
+            let mut settled = (Arc::default(), 0);
+            let outcome = engine.tick_watched(|store| {
+                let digest = store.digest(observed.iter().copied());
+                let position = sights.iter().position(|seen| seen.digest == digest).unwrap_or_else(|| {
+                    sights.push(Arc::new(Seen { digest, events: copy(store, observed.iter().map(|&id| (id, id))) }));
+                    sights.len() - 1
+                });
+                settled = (sights[position].clone(), tick.mark.map_or(0, |mark| mark(store)));
+            });
+            is_busy |= engine.store.busy;
+            let outcome = match outcome {
+                Ok(()) => Ok((settled.0, capture(&engine.store, &self.tables, &self.memory), settled.1)),
+                Err(fault) => Err(unless_fatal(fault)?.shifted(-tick.now)),
+            };
+            Ok((std::mem::take(&mut engine.store.dice), outcome))
+        };
+        let ways = self.with_spare(|engine| each_way(draws, |dice| run(engine, dice)))?;
+        Ok(ways.map(|ways| gather(ways, is_busy)))
+    }
+}
+
+impl Memory {
+    fn grow(&mut self, size: usize) {
+        if self.size > MOST_REMEMBERED {
+            *self = Memory::default();
+        }
+        self.size += size;
+    }
+}
+
+type Way = Result<(Arc<Seen>, Arc<Node>, u64), Fault>;
+
+/// Merges the ways that come to the same, in an order that depends only on what they come to.
+fn gather(ways: Vec<(Way, Weight)>, is_busy: bool) -> Outcomes {
+    let mut outcomes = Outcomes { is_busy, ..Outcomes::default() };
+    for (way, chance) in ways {
+        match way {
+            Ok((seen, node, marks)) => outcomes.transitions.push(Transition { seen, node, marks, chance }),
+            Err(fault) => outcomes.fault = outcomes.fault.take().into_iter().chain([fault]).min(),
+        }
+    }
+    let key = |way: &Transition| (way.seen.digest, way.node.digest, way.marks);
+    outcomes.transitions.sort_by(|a, b| key(a).cmp(&key(b)).then(a.chance.get().total_cmp(&b.chance.get())));
+    outcomes.transitions.dedup_by(|later, earlier| {
+        let is_same = key(later) == key(earlier);
+        earlier.chance = if is_same { earlier.chance + later.chance } else { earlier.chance };
+        is_same
+    });
+    outcomes
+}
+
+/// The rows of each first table in the order of their keys, filed under the second.
+fn copy(store: &Store, tables: impl Iterator<Item = (TableId, TableId)>) -> Queue {
+    let mut rows = Queue::default();
+    for (id, filed) in tables.filter(|&(id, _)| store.tables[id].len() > 0) {
+        for mut row in store.sorted_rows(id).into_iter().map(|row| RowBuffer::from_slice(store.tables[id].row(row))) {
+            if store.rules.tables[id].shape.is_keyed_by_time && row[0] != LANDED {
+                row[0] -= store.now;
+            }
+            rows.push_words((filed, Action::Set), &row, &store.rules, &store.boxes);
+        }
+    }
+    rows
+}
+
+fn capture(store: &Store, tables: &[TableId], memory: &Mutex<Memory>) -> Arc<Node> {
+    let queries = &store.rules.program.mind.queries;
+    // What is believed may depend on the clock, and so differ between equal states.
+    let digest = store.digest(tables.iter().copied().chain(queries.iter().map(|query| query.truth)));
+    if let Some(known) = lock(memory).nodes.get(&digest) {
+        return known.clone();
+    }
+    let calendar = &store.tables[store.rules.special.calendar];
+    let wake = calendar
+        .visible()
+        .map(|row| calendar.row(row)[0])
+        .filter(|&wake| wake != LANDED)
+        .min()
+        .map(|wake| wake - store.now);
+    let (rows, truths) = (
+        copy(store, tables.iter().map(|&id| (id, id))),
+        copy(store, queries.iter().map(|query| (query.truth, query.belief))),
+    );
+    let (node, mut memory) = (Arc::new(Node { digest, rows, truths, wake }), lock(memory));
+    memory.grow(8 + node.rows.inputs.len());
+    memory.nodes.insert(digest, node.clone());
+    node
+}

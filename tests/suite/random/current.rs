@@ -1,0 +1,48 @@
+//! A typed world for rules that are compiled while the test runs.
+
+use std::cell::Cell;
+use std::sync::Arc;
+
+use dec_runtime::__private::{Reader, Rules, Writer};
+use dec_runtime::kinds::{Atom, Event, InputEvent};
+
+use super::values;
+
+thread_local!(pub static RULES: Cell<Option<&'static Arc<Rules>>> = const { Cell::new(None) });
+
+/// Stands for whichever domain this thread is testing.
+pub enum Current {}
+
+impl dec_runtime::kinds::Domain for Current {
+    fn rules() -> &'static Arc<Rules> {
+        RULES.get().unwrap()
+    }
+}
+
+pub type World = dec_runtime::World<Current>;
+
+/// The declaration with this position, which has no arguments.
+#[derive(Clone, Debug)]
+pub struct Bare<const TABLE: usize>;
+
+impl<const TABLE: usize> Atom for Bare<TABLE> {
+    type Domain = Current;
+    const TABLE: usize = TABLE;
+    fn encode(&self, _: &mut Writer<'_>) {}
+    fn decode(_: &mut Reader<'_>) -> Self {
+        Bare
+    }
+}
+
+impl<const TABLE: usize> Event for Bare<TABLE> {}
+impl<const TABLE: usize> InputEvent for Bare<TABLE> {}
+
+pub fn compile(text: &str) -> Option<&'static Arc<Rules>> {
+    let (program, asp) = dec_compiler::compile_text("random.dec", text, &dec_compiler::Disk).output?;
+    Some(Box::leak(Box::new(Arc::new(Rules::load(
+        &program.to_bytes(),
+        &asp,
+        values::extern_types(),
+        values::extern_functions(),
+    )))))
+}
