@@ -5,6 +5,7 @@
 mod arithmetic;
 mod expr;
 mod hash;
+mod leaves;
 mod plan;
 mod schema;
 pub mod search;
@@ -17,10 +18,11 @@ mod word;
 pub use arithmetic::{Math, Undefined, cast, total};
 pub use expr::{Comparison, Context, Expr, Odds, Op};
 pub use hash::{hash_text, mix};
+pub use leaves::Leaf;
 pub use plan::{Access, Head, Matcher, Plan, Plans, REGISTERS, Read, Register, Step, Trigger};
 pub use schema::{
-    Alarm, AlarmKind, Change, Fold, Mind, Policy, Probe, Program, Query, Role, Source, SourceId, Strength, Table,
-    TableId, Verb,
+    Alarm, AlarmKind, Change, Fold, Mind, PRESENCE, Policy, Probe, Program, Query, Role, Source, SourceId, Strength,
+    Table, TableId, Verb,
 };
 pub use types::{Bound, Definition, Field, Num, Scalar, Sort, SortId, Sorts, Type, Variant};
 pub use word::{Word, from_float, from_unsigned, pack_text, to_float, to_unsigned, unpack_text};

@@ -33,13 +33,17 @@ pub struct Program {
     pub operators: Vec<(String, Op)>,
     /// How the native evaluator runs the rules.
     pub plans: Plans,
+    /// For each extern type, a table that is never filled. Its rows stand for the values that the game forgets.
+    pub entities: Vec<TableId>,
+    /// The rules before any rewriting, for explanations. A condition starts at each [`crate::search::Test::Label`].
+    pub reasons: Vec<crate::search::Clause>,
     /// What belief needs to know.
     pub mind: Mind,
     /// The searches, if the feature that runs them is on.
     pub searches: Vec<crate::search::Search>,
 }
 wire!(struct Program: sorts, tables, files, sources, texts, facts, instants, periods, functions, operators, plans,
-    mind, searches);
+    entities, reasons, mind, searches);
 
 impl Program {
     /// The bytes that the macro embeds.
@@ -88,8 +92,12 @@ pub struct Source {
     pub file: usize,
     /// Counted from 1.
     pub line: u32,
+    /// What draws and saves know it by.
+    pub name: u64,
+    /// The last stratum in which a part of it runs.
+    pub stratum: usize,
 }
-wire!(struct Source: file, line);
+wire!(struct Source: file, line, name, stratum);
 
 /// A set of rows. Its first `key_width` columns are the key, and no two rows share one.
 #[derive(Clone, Debug)]
@@ -117,8 +125,15 @@ pub struct Table {
     pub transient: bool,
     /// The columns of each index that the plans use.
     pub indexes: Vec<Vec<usize>>,
+    /// What a save knows it by, if the compiler added it and it has state. A declared table goes by its name.
+    pub identity: String,
+    /// Its columns, if `arguments` and `value` do not describe them.
+    pub leaves: Vec<crate::Leaf>,
+    /// The table whose past it keeps.
+    pub remembers: Option<TableId>,
 }
-wire!(struct Table: name, predicate, arguments, value, columns, key_width, role, inbox, reported, transient, indexes);
+wire!(struct Table: name, predicate, arguments, value, columns, key_width, role, inbox, reported, transient, indexes,
+    identity, leaves, remembers);
 
 impl Table {
     /// The declared types of its arguments and value.
@@ -308,3 +323,6 @@ pub struct Change {
     pub strength: Strength,
 }
 wire!(struct Change: verb, strength);
+
+/// Labels the hidden state that says only that its rule has run in this world, so that nothing is lost with it.
+pub const PRESENCE: &str = "present";

@@ -160,6 +160,9 @@ pub enum Test {
     Each(Vec<Slot>, Slot),
     /// Runs so many of the next tests, and goes on once for each distinct value that they give these slots.
     Merge(usize, Vec<Slot>),
+    /// Always passes. It has the text of the condition that the next tests stand for.
+    Label(String),
 }
 wire!(enum Test: 0 Holds(lookup), 1 Lacks(lookup), 2 Maybe(lookup, outcome), 3 Let(slot, value, reads_now),
-    4 Call(function, arguments, results), 5 Range(slot, low, high), 6 Each(slots, list), 7 Merge(tests, kept));
+    4 Call(function, arguments, results), 5 Range(slot, low, high), 6 Each(slots, list), 7 Merge(tests, kept),
+    8 Label(text));

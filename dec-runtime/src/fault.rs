@@ -19,9 +19,9 @@ pub struct Fault {
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Details {
-    subject: String,
-    rules: Vec<Location>,
-    message: String,
+    pub subject: String,
+    pub rules: Vec<Location>,
+    pub message: String,
 }
 
 /// The kinds of [`Fault`].
@@ -53,8 +53,8 @@ pub enum FaultKind {
 /// Where a rule stands.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Location {
-    file: String,
-    line: u32,
+    pub(crate) file: String,
+    pub(crate) line: u32,
 }
 
 impl Location {

@@ -35,16 +35,25 @@
 //!
 //! The feature `clingo` adds search and a second [`Evaluator`]. It needs cmake and a C++ compiler to build.
 //! The feature `profile` lets a world measure the time and rows of each rule.
+//! `serde` adds saves, `reload` swaps in edited rules while a game runs, and `bevy` adds a plugin.
 
 #![forbid(unsafe_code)]
 
 mod belief;
+#[cfg(feature = "bevy")]
+pub mod bevy;
 #[cfg(feature = "clingo")]
 mod clingo;
 mod engine;
+mod explain;
 mod fault;
 mod native;
+#[cfg(feature = "reload")]
+mod reload;
+mod roster;
 mod rules;
+#[cfg(any(feature = "serde", feature = "reload"))]
+mod save;
 #[cfg(feature = "clingo")]
 mod search;
 mod store;
@@ -52,11 +61,18 @@ mod value;
 mod world;
 
 pub use dec_macros::{Value, declare};
-pub use engine::Evaluator;
+pub use engine::{Checkpoint, Evaluator};
+pub use explain::{Explanation, Obstacle, Origin};
 pub use fault::{Fault, FaultKind, Location};
+#[cfg(feature = "reload")]
+pub use reload::ReloadError;
+#[cfg(feature = "serde")]
+pub use save::LoadError;
 #[cfg(feature = "clingo")]
 pub use search::{Counterexample, Flaw};
 pub use value::Value;
+#[cfg(feature = "serde")]
+pub use world::Save;
 #[cfg(feature = "profile")]
 pub use world::profile::RuleCost;
 #[cfg(feature = "clingo")]
@@ -73,6 +89,9 @@ pub type Time = i64;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::engine::{Action, Engine, Failure, Item, Queue, Record, Settings};
+    #[cfg(feature = "reload")]
+    pub use crate::reload::Origin;
+    pub use crate::roster::{Delivered, Enrol, Measured, Roster, Sent, Switched};
     pub use crate::rules::{Call, ExternFunction, ExternType, Rules};
     pub use crate::value::{Reader, Writer};
     pub use crate::world::Question;

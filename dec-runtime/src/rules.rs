@@ -9,7 +9,11 @@ use crate::store::Boxes;
 use crate::value::{Reader, Value, Writer, needs_box};
 
 /// What the engine must know of an extern type.
+#[derive(Clone)]
 pub struct ExternType {
+    pub(crate) id: std::any::TypeId,
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub(crate) width: usize,
     is_boxed: bool,
     show: fn(&mut Reader<'_>) -> String,
 }
@@ -17,7 +21,13 @@ pub struct ExternType {
 impl ExternType {
     /// The description of `T`.
     pub fn of<T: Value>() -> ExternType {
-        ExternType { is_boxed: needs_box::<T>(), show: |reader| format!("{:?}", reader.opaque::<T>()) }
+        ExternType {
+            id: std::any::TypeId::of::<T>(),
+            #[cfg(any(feature = "serde", feature = "reload"))]
+            width: T::WIDTH,
+            is_boxed: needs_box::<T>(),
+            show: |reader| format!("{:?}", reader.opaque::<T>()),
+        }
     }
 }
 
@@ -84,7 +94,10 @@ pub struct Rules {
     pub(crate) asp: String,
     #[cfg(feature = "clingo")]
     pub(crate) encoding: std::sync::OnceLock<crate::clingo::Encoding>,
-    types: Vec<ExternType>,
+    #[cfg(feature = "reload")]
+    /// Set if it has includes.
+    pub origin: Option<crate::reload::Origin>,
+    pub(crate) types: Vec<ExternType>,
     pub(crate) functions: Vec<ExternFunction>,
     /// The program's tables, then their companions, then the calendar.
     pub(crate) tables: Vec<TableInfo>,
@@ -109,6 +122,10 @@ impl Rules {
     /// If the bytes are not from the same version of the compiler.
     pub fn load(bytes: &[u8], asp: &str, types: Vec<ExternType>, functions: Vec<ExternFunction>) -> Rules {
         let program = Program::from_bytes(bytes).expect("the program was compiled by the same version of dec");
+        Rules::new(program, asp, types, functions)
+    }
+
+    pub(crate) fn new(program: Program, asp: &str, types: Vec<ExternType>, functions: Vec<ExternFunction>) -> Rules {
         let find = |role: Role| program.tables.iter().position(|table| table.role == role).unwrap_or(0);
         let special = Special {
             always: find(Role::Always),
@@ -124,6 +141,8 @@ impl Rules {
             asp,
             #[cfg(feature = "clingo")]
             encoding: Default::default(),
+            #[cfg(feature = "reload")]
+            origin: None,
             types,
             functions,
             tables: Vec::new(),
@@ -222,8 +241,13 @@ impl Rules {
         self.tables.push(crate::engine::calendar_table());
     }
 
+    /// Whether handlers hear both when its rows come and when they go.
+    pub(crate) fn is_mirrored(&self, id: TableId) -> bool {
+        let table = &self.program.tables[id];
+        table.reported && !table.transient && !matches!(table.role, Role::Stored { momentary: true, .. })
+    }
+
     /// The table with its part of the agenda, if it has one.
-    #[cfg(feature = "clingo")]
     pub(crate) fn pending(&self, table: TableId) -> Option<TableId> {
         Some(self.tables[table].companion).filter(|&companion| self.tables[companion].shape.is_keyed_by_time)
     }
@@ -258,14 +282,22 @@ impl Rules {
 
     /// `Name(arguments)`, with ` = value` if `row` has one.
     pub(crate) fn show_row(&self, table: TableId, row: &[Word], boxes: &Boxes) -> String {
+        self.show_pattern(table, &known(row), boxes)
+    }
+
+    /// Likewise, with `_` for what is not known.
+    pub(crate) fn show_pattern(&self, table: TableId, row: &[Option<Word>], boxes: &Boxes) -> String {
         let declared = &self.program.tables[table];
         let (key, value) = row.split_at(declared.key_width.min(row.len()));
         let atom = self
             .program
             .sorts
-            .show_atom(&declared.name, &declared.arguments, &known(key), &|ty, word| self.show_opaque(ty, word, boxes));
+            .show_atom(&declared.name, &declared.arguments, key, &|ty, word| self.show_opaque(ty, word, boxes));
         match &declared.value {
-            Some(ty) if !value.is_empty() => format!("{atom} = {}", self.show_value(ty, value, boxes)),
+            Some(ty) if value.iter().any(Option::is_some) => format!(
+                "{atom} = {}",
+                self.program.sorts.show(ty, value, &|ty, word| self.show_opaque(ty, word, boxes))
+            ),
             _ => atom,
         }
     }

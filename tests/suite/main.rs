@@ -13,5 +13,6 @@ mod random;
 mod recursion;
 #[cfg(feature = "clingo")]
 mod search;
+mod shipping;
 mod skirmish;
 mod support;

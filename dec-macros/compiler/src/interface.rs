@@ -78,3 +78,28 @@ pub struct Predicate {
     /// Whether it is an output event that the agent does not know of.
     pub unobserved: bool,
 }
+
+impl Interface {
+    /// Each declaration with a hash of all that the game's code relies on. The value of a constant is not part of that.
+    pub fn shapes(&self) -> impl Iterator<Item = (&Name, u64)> {
+        let types = |fields: &[dec_program::Field]| fields.iter().map(|field| field.ty.clone()).collect::<Vec<_>>();
+        self.items.iter().filter_map(move |item| {
+            let shape = match &item.kind {
+                ItemKind::Struct(sort, _) | ItemKind::Enum(sort, _) => {
+                    format!("{sort} {:?}", self.sorts.all[*sort].definition)
+                }
+                ItemKind::Alias(ty) => format!("{ty:?}"),
+                ItemKind::ExternType(position, _) => position.to_string(),
+                ItemKind::Function(function) => {
+                    format!("{:?}", (function.position, types(&function.arguments), &function.result))
+                }
+                ItemKind::Predicate(own) => format!(
+                    "{:?}",
+                    (own.table, own.kind, types(&own.arguments), &own.value, own.computed, own.unobserved)
+                ),
+                ItemKind::Const(..) | ItemKind::Broken => return None,
+            };
+            Some((&item.name, dec_program::hash_text(&shape)))
+        })
+    }
+}

@@ -15,9 +15,11 @@ mod mind;
 mod optimise;
 mod parse;
 mod plan;
+mod reasons;
 mod search;
 mod stratify;
 mod tokens;
+mod variables;
 
 use std::collections::HashMap;
 
@@ -52,8 +54,13 @@ pub fn compile_tokens(input: proc_macro2::TokenStream, files: &dyn Files) -> Com
 
 /// Compiles the same from text. Faults will cite it as the file `name`.
 pub fn compile_text(name: &str, text: &str, files: &dyn Files) -> Compiled {
+    compile_text_at(name, name.as_ref(), text, files)
+}
+
+/// Likewise, for text whose includes are relative to `path`.
+pub fn compile_text_at(name: &str, path: &std::path::Path, text: &str, files: &dyn Files) -> Compiled {
     let mut tokens = Tokens::default();
-    let read = tokens.read_text(name, text);
+    let read = tokens.read_text(name, path, text);
     compile(tokens, read, files)
 }
 
@@ -82,7 +89,16 @@ fn generate(
     let lowered = lower::lower(checked);
     mind::check(&lowered.logic, checked, diagnostics);
     let mut logic = lowered.logic.clone();
-    let is_stratified = stratify::stratify(&mut logic).is_ok();
+    let mut strata = vec![0; checked.spans.len()];
+    let of = stratify::stratify(&mut logic);
+    let note = |of: stratify::Strata| {
+        logic
+            .rules
+            .iter()
+            .zip(of.of_rule)
+            .for_each(|(rule, stratum)| strata[rule.source] = strata[rule.source].max(stratum))
+    };
+    let is_stratified = of.map(note).is_ok();
     if !is_stratified {
         stratify::explain(&lowered.logic, checked, tokens, diagnostics);
     } else {
@@ -103,7 +119,7 @@ fn generate(
     let lines: Vec<(String, u32)> =
         checked.spans.iter().map(|&span| tokens.locate(span)).map(|location| (location.file, location.line)).collect();
     let (text, operators) = asp::write(&lowered, checked, tokens, name, &lines);
-    let (files, sources) = sources(lines);
+    let (files, sources) = sources(lines, &checked.names, &strata);
     let mut texts: Vec<(&String, &i64)> = checked.pools.texts.iter().collect();
     texts.sort_by_key(|(_, handle)| **handle);
     let declarations = &checked.declarations;
@@ -114,6 +130,8 @@ fn generate(
         sources,
         texts: texts.into_iter().map(|(text, _)| text.clone()).collect(),
         mind: mind::describe(&lowered.logic, checked),
+        reasons: lowered.reasons.iter().map(|rule| reasons::clause(rule, checked, tokens)).collect(),
+        entities: lowered.entities,
         facts: lowered.facts,
         instants: lowered.instants,
         periods: lowered.periods,
@@ -140,15 +158,15 @@ fn optimised_plans(
     plan(optimised, facts).or_else(|| plan(logic, Vec::new()))
 }
 
-fn sources(lines: Vec<(String, u32)>) -> (Vec<String>, Vec<Source>) {
+fn sources(lines: Vec<(String, u32)>, names: &[u64], strata: &[usize]) -> (Vec<String>, Vec<Source>) {
     let (mut files, mut positions) = (Vec::new(), HashMap::new());
-    let source = |(file, line)| {
+    let source = |(id, (file, line)): (usize, _)| {
         let position = positions.entry(file).or_insert_with_key(|file: &String| {
             files.push(file.clone());
             files.len() - 1
         });
-        Source { file: *position, line }
+        Source { file: *position, line, name: names[id], stratum: strata[id] }
     };
-    let sources = lines.into_iter().map(source).collect();
+    let sources = lines.into_iter().enumerate().map(source).collect();
     (files, sources)
 }

@@ -2,49 +2,7 @@
 
 use dec_program::{Bound, Change, Comparison, Expr, Fold, Op, Role, Scalar, SourceId, Table, TableId, Type, Word};
 
-/// A position in [`Variables`]. Rules that come from one source rule share variables.
-pub(crate) type Var = u32;
-
-#[derive(Clone, Default)]
-pub(crate) struct Variables {
-    /// The user's name, or an empty one, and the kind of column.
-    all: Vec<(String, Scalar)>,
-}
-
-impl Variables {
-    pub fn add(&mut self, name: &str, kind: Scalar) -> Term {
-        self.all.push((name.to_owned(), kind));
-        Term::Var(self.all.len() as Var - 1)
-    }
-
-    pub fn add_all(&mut self, name: &str, kinds: &[Scalar]) -> Vec<Term> {
-        kinds.iter().map(|&kind| self.add(name, kind)).collect()
-    }
-
-    pub fn name(&self, var: Var) -> &str {
-        &self.all[var as usize].0
-    }
-
-    pub fn kind(&self, term: Term) -> Scalar {
-        match term {
-            Term::Var(var) => self.all[var as usize].1,
-            Term::Const(_, kind) => kind,
-            Term::Any => Scalar::Bool,
-        }
-    }
-
-    pub fn kinds(&self, terms: &[Term]) -> Vec<Scalar> {
-        terms.iter().map(|&term| self.kind(term)).collect()
-    }
-
-    pub fn len(&self) -> usize {
-        self.all.len()
-    }
-
-    pub fn truncate(&mut self, length: usize) {
-        self.all.truncate(length);
-    }
-}
+pub(crate) use crate::variables::{Var, Variables};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Term {
@@ -182,6 +140,20 @@ pub(crate) enum Literal {
 impl Literal {
     pub fn test(expr: Expr) -> Literal {
         Literal::Let(Term::TRUE, expr)
+    }
+
+    /// Marks where the condition with this number starts. It always holds, and simplifying a rule removes it.
+    pub fn label(number: usize) -> Literal {
+        Literal::Let(Term::Const(number as Word, Scalar::List), Expr::Const(number as Word, Scalar::List))
+    }
+
+    pub fn as_label(&self) -> Option<usize> {
+        match *self {
+            Literal::Let(Term::Const(number, Scalar::List), Expr::Const(same, Scalar::List)) if number == same => {
+                Some(number as usize)
+            }
+            _ => None,
+        }
     }
 
     pub fn atom(&self) -> Option<&Atom> {
@@ -414,6 +386,9 @@ impl Logic {
             reported: false,
             transient: false,
             indexes: Vec::new(),
+            identity: String::new(),
+            leaves: Vec::new(),
+            remembers: None,
         });
         self.owners.push(None);
         id

@@ -169,6 +169,28 @@ impl Veneer<'_> {
         }
     }
 
+    /// Lets a game engine's plugin set itself up for each type that passes between it and the rules.
+    pub(super) fn roster(&self) -> TokenStream {
+        let bound = |item: &Item| {
+            let ItemKind::Predicate(predicate) = &item.kind else { return None };
+            let role = match predicate.kind {
+                PredicateKind::InputEvent => quote!(Sent),
+                kind if !kind.is_reported() => return None,
+                kind if kind.is_event() => quote!(Delivered),
+                _ if predicate.value.is_some() => quote!(Measured),
+                _ => quote!(Switched),
+            };
+            let name = self.ident(&item.name);
+            Some(quote!(::dec_runtime::__private::Enrol<#name, ::dec_runtime::__private::#role>))
+        };
+        let bounds: Vec<TokenStream> = self.compiled.interface.items.iter().filter_map(bound).collect();
+        quote! {
+                    impl<__Host: ::core::marker::Sized #(+ #bounds)*> ::dec_runtime::__private::Roster<__Host> for Domain {
+                        fn enrol_all(__host: &mut __Host) { #(<__Host as #bounds>::enrol(__host);)* }
+                    }
+        }
+    }
+
     /// The arm of `deliver` for one table.
     fn delivery(&self, item: &Item, predicate: &Predicate) -> TokenStream {
         let (name, handler, table) = (self.ident(&item.name), self.handler_name(item), predicate.table);

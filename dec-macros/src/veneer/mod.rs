@@ -42,7 +42,7 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
     let items = compiled.interface.items.iter().map(|item| veneer.item(item));
     let (name, attributes) =
         (veneer.ident(&header.name), veneer.attributes(&header.attributes, "Rules that `declare!` has compiled."));
-    let (externs, domain, dispatch) = (veneer.externs(), veneer.domain(), veneer.dispatch());
+    let (externs, domain, dispatch, roster) = (veneer.externs(), veneer.domain(), veneer.dispatch(), veneer.roster());
     quote! {
         #attributes
         #[allow(dead_code, non_camel_case_types, non_snake_case, non_upper_case_globals, clippy::all, clippy::pedantic, clippy::nursery)]
@@ -53,6 +53,7 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
             #externs
             #domain
             #dispatch
+            #roster
         }
     }
 }
@@ -174,6 +175,20 @@ impl Veneer<'_> {
         (quote!(type #signature = fn(#(#types),*) -> #result;), bridge)
     }
 
+    /// What a running game needs to compile the domain again.
+    fn origin(&self) -> Option<TokenStream> {
+        let tokens = &self.compiled.tokens;
+        tokens.included().next().filter(|_| cfg!(feature = "reload"))?;
+        let ((text, path), name) = (tokens.own_text(), tokens.locate(dec_compiler::Span::default()).file);
+        let (path, shapes) = (
+            path.to_string_lossy(),
+            self.compiled.interface.shapes().map(|(Name { text, .. }, shape)| quote!((#text, #shape))),
+        );
+        Some(
+            quote!(.with_origin(::dec_runtime::__private::Origin { name: #name, path: #path, text: #text, shapes: &[#(#shapes),*] })),
+        )
+    }
+
     fn domain(&self) -> TokenStream {
         let (items, visibility) = (&self.compiled.interface.items, &self.visibility);
         let (program, asp) =
@@ -197,6 +212,7 @@ impl Veneer<'_> {
             if let ItemKind::Function(function) = &item.kind { Some(self.bridge(function)) } else { None }
         });
         let (signatures, bridges): (Vec<_>, Vec<_>) = functions.unzip();
+        let origin = self.origin();
         let included = self.compiled.tokens.included().map(|path| path.to_string_lossy());
         quote! {
             /// The type that stands for these rules.
@@ -216,7 +232,7 @@ impl Veneer<'_> {
             impl ::dec_runtime::kinds::Domain for Domain {
                 fn rules() -> &'static ::std::sync::Arc<::dec_runtime::__private::Rules> {
                     static RULES: ::std::sync::OnceLock<::std::sync::Arc<::dec_runtime::__private::Rules>> = ::std::sync::OnceLock::new();
-                    RULES.get_or_init(|| ::std::sync::Arc::new(::dec_runtime::__private::Rules::load(#program, ASP, ::std::vec![#(#types),*], ::std::vec![#(#bridges),*])))
+                    RULES.get_or_init(|| ::std::sync::Arc::new(::dec_runtime::__private::Rules::load(#program, ASP, ::std::vec![#(#types),*], ::std::vec![#(#bridges),*])#origin))
                 }
             }
         }

@@ -8,7 +8,7 @@ use super::model::{Draws, Model, Outcomes, Tick};
 use super::population::{Beliefs, Hypothesis, Population, normalise, resample};
 use super::weight::Weight;
 use crate::Time;
-use crate::engine::{Queue, Settings};
+use crate::engine::{Action, Queue, Settings};
 use crate::fault::{Fault, FaultKind};
 use crate::rules::Rules;
 use crate::store::{Digest, Store, fraction};
@@ -106,6 +106,41 @@ impl Filter {
         self.populations.iter().flatten()
     }
 
+    pub fn digest(&self) -> Digest {
+        let words = |hypothesis: &Hypothesis| [hypothesis.node.digest as i64, hypothesis.weight.get().to_bits() as i64];
+        crate::store::digest(0, self.hypotheses().flat_map(words))
+    }
+
+    /// The rows and weight of each state, by population.
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub fn contents(&self) -> impl Iterator<Item = impl Iterator<Item = (&Queue, Weight)>> {
+        self.populations
+            .iter()
+            .map(|population| population.iter().map(|hypothesis| (&hypothesis.node.rows, hypothesis.weight)))
+    }
+
+    /// A world with the level and settings of this belief, that keeps it.
+    #[cfg(feature = "serde")]
+    pub fn holder(&self) -> crate::engine::Engine {
+        let mut engine = self.model.template.clone();
+        engine.belief = Some(self.clone().into());
+        engine
+    }
+
+    /// The inverse of [`Filter::contents`].
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub fn restore(&mut self, now: Time, contents: Vec<Vec<(Queue, Weight)>>) -> Result<(), Fault> {
+        let hypothesis = |(rows, weight)| {
+            Ok(Hypothesis { node: self.model.adjust(&rows, now, &Queue::default(), 0)?, marks: 0, weight })
+        };
+        let populations = contents
+            .into_iter()
+            .map(|states| states.into_iter().map(hypothesis).collect())
+            .collect::<Result<_, Fault>>()?;
+        (self.populations, self.now) = (populations, now);
+        Ok(())
+    }
+
     pub fn states(&self) -> usize {
         self.hypotheses().count()
     }
@@ -114,13 +149,13 @@ impl Filter {
     pub fn beliefs(&self, inputs: &Queue) -> Result<Beliefs, Fault> {
         let rules = &self.model.rules;
         if rules.program.mind.queries.is_empty()
-            || inputs.inputs.iter().all(|input| !rules.program.mind.inputs.contains(&input.table))
+            || inputs.inputs.iter().all(|input| matches!(input.action, Action::Happen | Action::Force))
         {
             return Ok(Beliefs::of(rules, self.hypotheses().map(|hypothesis| (&*hypothesis.node, hypothesis.weight))));
         }
         let informed = self
             .hypotheses()
-            .map(|hypothesis| Ok((self.model.adjust(&hypothesis.node, self.now, inputs, 0)?, hypothesis.weight)));
+            .map(|hypothesis| Ok((self.model.adjust(&hypothesis.node.rows, self.now, inputs, 0)?, hypothesis.weight)));
         Ok(Beliefs::of(
             rules,
             informed.collect::<Result<Vec<_>, Fault>>()?.iter().map(|(node, weight)| (&**node, *weight)),
@@ -198,7 +233,8 @@ impl Filter {
     pub fn skip_to(&mut self, instant: Time) -> Result<(), Fault> {
         let mut populations = self.populations.clone();
         for hypothesis in populations.iter_mut().flatten().filter(|hypothesis| hypothesis.node.wake.is_some()) {
-            hypothesis.node = self.model.adjust(&hypothesis.node, self.now, &Queue::default(), instant - self.now)?;
+            hypothesis.node =
+                self.model.adjust(&hypothesis.node.rows, self.now, &Queue::default(), instant - self.now)?;
         }
         populations.iter_mut().for_each(|population| population.sort_by_key(|hypothesis| hypothesis.node.digest));
         (self.populations, self.now) = (populations, instant);

@@ -9,3 +9,5 @@ mod weight;
 
 pub(crate) use analysis::{Branch, analyse};
 pub(crate) use filter::Filter;
+#[cfg(any(feature = "serde", feature = "reload"))]
+pub(crate) use weight::Weight;

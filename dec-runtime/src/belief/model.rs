@@ -8,7 +8,7 @@ use dec_program::{Role, TableId};
 
 use super::weight::Weight;
 use crate::Time;
-use crate::engine::{Action, Engine, Evaluator, LANDED, Queue, RowBuffer, Settings};
+use crate::engine::{Action, Engine, Evaluator, LANDED, Queue, Settings};
 use crate::fault::{Fault, FaultKind};
 use crate::rules::Rules;
 use crate::store::{Dice, Digest, Store, digest};
@@ -16,7 +16,7 @@ use crate::store::{Dice, Digest, Store, digest};
 /// One state, with the instants of its agenda counted from its own.
 pub(super) struct Node {
     pub digest: Digest,
-    rows: Queue,
+    pub rows: Queue,
     /// The rows for which the conditions of each `believes` hold, under the table of that belief.
     pub truths: Queue,
     /// How long it is until something on its agenda is due.
@@ -81,7 +81,7 @@ pub(super) struct Model {
     pub settings: Settings,
     /// The tables in which states differ.
     tables: Vec<TableId>,
-    template: Engine,
+    pub template: Engine,
     spares: Mutex<Vec<Engine>>,
     memory: Mutex<Memory>,
 }
@@ -145,7 +145,10 @@ impl Model {
         let is_stored =
             |id: usize| rules.program.tables.get(id).is_some_and(|table| matches!(table.role, Role::Stored { .. }));
         let differs = |&id: &TableId| {
-            is_stored(id) || rules.tables[id].shape.is_keyed_by_time || rules.program.mind.inputs.contains(&id)
+            is_stored(id)
+                || rules.tables[id].shape.is_keyed_by_time
+                || rules.program.mind.inputs.contains(&id)
+                || rules.has_entities(id)
         };
         let (tables, settings): (Vec<_>, _) =
             ((0..rules.tables.len()).filter(differs).collect(), Settings { evaluator: Evaluator::Native, ..settings });
@@ -193,9 +196,9 @@ impl Model {
     }
 
     /// The state once it has taken in the writes among `inputs`, and `idle` instants have passed.
-    pub fn adjust(&self, node: &Node, now: Time, inputs: &Queue, idle: Time) -> Result<Arc<Node>, Fault> {
+    pub fn adjust(&self, rows: &Queue, now: Time, inputs: &Queue, idle: Time) -> Result<Arc<Node>, Fault> {
         self.with_spare(|engine| {
-            engine.assume(&self.tables, &node.rows, now, &[inputs])?;
+            engine.assume(&self.tables, rows, now, &[inputs])?;
             engine.store.now += idle;
             Ok(capture(&engine.store, &self.tables, &self.memory))
         })
@@ -246,7 +249,7 @@ impl Model {
             let outcome = engine.tick_watched(|store| {
                 let digest = store.digest(observed.iter().copied());
                 let position = sights.iter().position(|seen| seen.digest == digest).unwrap_or_else(|| {
-                    sights.push(Arc::new(Seen { digest, events: copy(store, observed.iter().map(|&id| (id, id))) }));
+                    sights.push(Arc::new(Seen { digest, events: store.copy(observed.iter().map(|&id| (id, id))) }));
                     sights.len() - 1
                 });
                 settled = (sights[position].clone(), tick.mark.map_or(0, |mark| mark(store)));
@@ -293,20 +296,6 @@ fn gather(ways: Vec<(Way, Weight)>, is_busy: bool) -> Outcomes {
     outcomes
 }
 
-/// The rows of each first table in the order of their keys, filed under the second.
-fn copy(store: &Store, tables: impl Iterator<Item = (TableId, TableId)>) -> Queue {
-    let mut rows = Queue::default();
-    for (id, filed) in tables.filter(|&(id, _)| store.tables[id].len() > 0) {
-        for mut row in store.sorted_rows(id).into_iter().map(|row| RowBuffer::from_slice(store.tables[id].row(row))) {
-            if store.rules.tables[id].shape.is_keyed_by_time && row[0] != LANDED {
-                row[0] -= store.now;
-            }
-            rows.push_words((filed, Action::Set), &row, &store.rules, &store.boxes);
-        }
-    }
-    rows
-}
-
 fn capture(store: &Store, tables: &[TableId], memory: &Mutex<Memory>) -> Arc<Node> {
     let queries = &store.rules.program.mind.queries;
     // What is believed may depend on the clock, and so differ between equal states.
@@ -322,8 +311,8 @@ fn capture(store: &Store, tables: &[TableId], memory: &Mutex<Memory>) -> Arc<Nod
         .min()
         .map(|wake| wake - store.now);
     let (rows, truths) = (
-        copy(store, tables.iter().map(|&id| (id, id))),
-        copy(store, queries.iter().map(|query| (query.truth, query.belief))),
+        store.copy(tables.iter().map(|&id| (id, id))),
+        store.copy(queries.iter().map(|query| (query.truth, query.belief))),
     );
     let (node, mut memory) = (Arc::new(Node { digest, rows, truths, wake }), lock(memory));
     memory.grow(8 + node.rows.inputs.len());

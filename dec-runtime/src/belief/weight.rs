@@ -19,6 +19,18 @@ impl Weight {
         Weight { scale: 0, digits: chance }.tidy()
     }
 
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub fn to_words(self) -> [i64; 2] {
+        [self.scale, self.digits.to_bits() as i64]
+    }
+
+    /// Nothing unless it is a probability above 0.
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub fn from_words([scale, digits]: [i64; 2]) -> Option<Weight> {
+        let weight = Weight { scale, digits: f64::from_bits(digits as u64) };
+        ((-1 << 48..2).contains(&scale) && (1.0 / STEP..=STEP).contains(&weight.digits)).then_some(weight)
+    }
+
     fn tidy(mut self) -> Weight {
         while self.digits > 0.0 && self.digits < 1.0 / STEP {
             self = Weight { scale: self.scale - 1, digits: self.digits * STEP };

@@ -45,6 +45,18 @@ pub(crate) fn calendar_table() -> TableInfo {
     }
 }
 
+/// The word of a pending row that says what kind of effect it is, if it is one.
+pub(crate) fn kind_of(effect: Option<(Change, SourceId)>) -> Word {
+    effect.map_or(EARLIER_VALUE, |(change, source)| {
+        (source << 4 | (change.strength as usize) << 2 | change.verb as usize) as Word
+    })
+}
+
+/// The instant whose tick handles what is due. A fluent's effects land at the end of the tick before theirs.
+pub(crate) fn wake_of(due: Time, is_event: bool) -> Time {
+    if is_event || due == LANDED { due } else { due - 1 }
+}
+
 /// An effect on some key.
 #[derive(Clone, Copy)]
 pub(crate) struct Effect<'a> {
@@ -101,15 +113,14 @@ impl Agenda {
         key: &[Word],
         effect: Effect<'_>,
     ) -> RowId {
-        let Change { verb, strength } = effect.change;
         store.busy |= due != LANDED;
         self.add(
             store,
             table,
             due,
             key,
-            ((effect.source << 4 | (strength as usize) << 2 | verb as usize) as Word, effect.value),
-            verb.adds(),
+            (kind_of(Some((effect.change, effect.source))), effect.value),
+            effect.change.verb.adds(),
         )
     }
 
@@ -128,8 +139,8 @@ impl Agenda {
         counts: bool,
     ) -> RowId {
         let (info, calendar) = (&store.rules.tables[table], store.rules.special.calendar);
-        // A fluent's effects land at the end of the tick before their instant.
-        let (pending, wake) = (info.companion, if info.shape.is_transient || due == LANDED { due } else { due - 1 });
+
+        let (pending, wake) = (info.companion, wake_of(due, info.shape.is_transient));
         let rows = store.touch(pending);
         let is_first = rows.first(BY_DUE, |_| due).is_none();
         let row = rows.slot(|column| match column {
@@ -145,7 +156,7 @@ impl Agenda {
         }
         if is_first {
             store.put(calendar, &[wake, table as Word], Some(&[]));
-            self.wakes.extend((wake != LANDED).then_some(Reverse(wake)));
+            self.expect(wake);
         }
         row
     }
@@ -177,6 +188,11 @@ impl Agenda {
         pending
             .list(BY_DUE_AND_KEY, &pending.row(row)[..=key_width])
             .filter_map(move |rival| Entry::read(pending.row(rival), key_width).effect())
+    }
+
+    /// Notes an instant that has been put into the calendar from outside.
+    pub fn expect(&mut self, wake: Time) {
+        self.wakes.extend((wake != LANDED).then_some(Reverse(wake)));
     }
 
     /// The first instant from `now` on whose tick has something to handle.

@@ -45,6 +45,9 @@ impl Engine {
             if shape.is_keyed_by_time && row[0] != LANDED {
                 row[0] = row[0].saturating_add(now);
             }
+            if input.table == rules.special.calendar {
+                work.agenda.expect(row[0]);
+            }
             let (key, value) = row.split_at(shape.key_width);
             backend.write(&mut work, input.table, key, Some(value));
             keep(&mut work, input.table, key, true);
@@ -67,7 +70,7 @@ impl Engine {
     /// One tick, whose frame is dropped. `watch` sees the instant once it has settled.
     pub(crate) fn tick_watched(&mut self, mut watch: impl FnMut(&mut Store)) -> Result<(), Fault> {
         let rules = self.rules.clone();
-        self.recording(|engine, record| engine.tick(&rules, record, &mut watch))
+        self.with_record(|engine, record| engine.tick(&rules, record, &mut watch))
             .map(drop)
             .map_err(|failure| failure.fault)
     }

@@ -23,6 +23,8 @@ pub enum Action {
     EndSync,
     /// The draw with the key in the first word has the outcome in the second.
     Force,
+    /// Every row with this value of an extern type is removed, before any other input is taken in.
+    Forget,
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +40,8 @@ pub(crate) struct Input {
 #[derive(Clone, Default)]
 pub struct Queue {
     pub(crate) inputs: Vec<Input>,
+    /// Whether any of them may be a `Forget`.
+    pub(crate) forgets: bool,
     words: Vec<Word>,
     pub(crate) boxes: Boxes,
 }
@@ -48,6 +52,7 @@ impl Queue {
     /// Adds an input whose row `write` gives.
     #[inline]
     pub fn push(&mut self, table: TableId, action: Action, write: impl FnOnce(&mut Writer<'_>)) {
+        self.forgets |= action == Action::Forget;
         let mut writer = Writer::storing(&mut self.boxes);
         write(&mut writer);
         let start = self.words.len() as u32;
@@ -78,6 +83,7 @@ impl Queue {
         boxes: &Boxes,
     ) {
         let start = self.words.len() as u32;
+        self.forgets |= action == Action::Forget;
         let is_boxed = |column: usize| rules.tables[table].boxed.contains(&column);
         let import =
             |(column, &word): (usize, &Word)| if is_boxed(column) { self.boxes.import(boxes, word) } else { word };
@@ -86,6 +92,7 @@ impl Queue {
     }
 
     pub(crate) fn append(&mut self, other: &Queue, rules: &Rules) {
+        self.forgets |= other.forgets;
         for input in &other.inputs {
             let start = self.words.len() as u32;
             self.words.extend(other.import_row(input, rules, &mut self.boxes));
@@ -102,6 +109,7 @@ impl Queue {
     pub(crate) fn clear(&mut self) {
         self.inputs.clear();
         self.words.clear();
+        self.forgets = false;
         self.boxes.clear();
     }
 }

@@ -2,8 +2,10 @@
 
 mod agenda;
 mod evaluator;
+mod forget;
 mod hypothesis;
 mod inputs;
+mod journal;
 mod record;
 #[cfg(feature = "clingo")]
 mod rehearsal;
@@ -14,11 +16,17 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(crate) use agenda::{Agenda, Effect, Entry, LANDED, calendar_table, entries, pending_table};
+#[cfg(any(feature = "serde", feature = "reload"))]
+pub(crate) use agenda::{kind_of, wake_of};
 pub use evaluator::Evaluator;
 pub(crate) use evaluator::Work;
 use evaluator::{Backend, Trouble};
-pub(crate) use inputs::RowBuffer;
+#[cfg(feature = "bevy")]
+pub(crate) use forget::Mentions;
 pub use inputs::{Action, Queue};
+pub(crate) use inputs::{Input, RowBuffer};
+pub use journal::Checkpoint;
+use journal::Journal;
 pub use record::{Item, Record};
 use report::{Reporter, Undo};
 
@@ -87,7 +95,7 @@ pub struct Engine {
     pub(crate) store: Store,
     agenda: Agenda,
     backend: Backend,
-    trouble: Trouble,
+    pub(crate) trouble: Trouble,
     undo: Undo,
     reporter: Reporter,
     /// The last frame, whose room is used again if the game has let go of it.
@@ -96,7 +104,13 @@ pub struct Engine {
     /// How many instants in a row have done nothing but repeat themselves.
     quiet: u8,
     /// The broken `never` rules and other alarms that a lenient world has listed and that still stand.
-    standing_faults: Vec<Details>,
+    pub(crate) standing_faults: Vec<Details>,
+    /// The way back to each checkpoint, and to each recorded tick.
+    pub(crate) checkpoints: Journal,
+    pub(crate) recording: Journal,
+    /// The files that were last read, each with a hash of its bytes.
+    #[cfg(feature = "reload")]
+    pub(crate) watched: Vec<(std::path::PathBuf, Option<u64>)>,
     /// Whether it is to keep the belief of its own history, and that belief.
     has_mind: bool,
     pub(crate) belief: Option<Box<Filter>>,
@@ -142,9 +156,18 @@ impl Engine {
             condition: Condition::Unborn(level.into()),
             quiet: 0,
             standing_faults: Vec::new(),
+            checkpoints: Journal::default(),
+            recording: Journal::default(),
+            #[cfg(feature = "reload")]
+            watched: Vec::new(),
             #[cfg(feature = "clingo")]
             groundings: Arc::default(),
         }
+    }
+
+    #[cfg(feature = "serde")]
+    pub(crate) fn is_sound(&self) -> bool {
+        matches!(self.condition, Condition::Sound)
     }
 
     /// The instant that has not yet been processed.
@@ -167,7 +190,7 @@ impl Engine {
     /// At the first tick with a fault, which is undone.
     pub fn advance(&mut self, instants: Time) -> Result<Arc<Record>, Box<Failure>> {
         let target = self.now().saturating_add(instants.max(0));
-        self.recording(|engine, record| match instants {
+        self.with_record(|engine, record| match instants {
             ..0 => Err(engine.bad_time(format!("`advance({instants})` would turn the clock back"))),
             _ => engine.run_until(target, record),
         })
@@ -182,7 +205,8 @@ impl Engine {
         narrative: &BTreeMap<Time, Queue>,
         until: Time,
     ) -> Result<Arc<Record>, Box<Failure>> {
-        self.recording(|engine, record| {
+        (self.checkpoints, self.recording) = Default::default();
+        self.with_record(|engine, record| {
             engine.narrate(narrative, until, record)?;
             engine.run_until(until.saturating_add(1), record)?;
             record.changes.retain(|entry| entry.at <= until);
@@ -191,7 +215,12 @@ impl Engine {
     }
 
     /// Runs up to the last input of the narrative that is not after `until`, and sends it.
-    fn narrate(&mut self, narrative: &BTreeMap<Time, Queue>, until: Time, record: &mut Record) -> Result<(), Fault> {
+    pub(crate) fn narrate(
+        &mut self,
+        narrative: &BTreeMap<Time, Queue>,
+        until: Time,
+        record: &mut Record,
+    ) -> Result<(), Fault> {
         for (&at, inputs) in narrative.range(..=until) {
             if at < self.now() {
                 return Err(self.bad_time(format!("the narrative has an input at instant {at}, which is past")));
@@ -206,7 +235,7 @@ impl Engine {
         Fault::plain(self.now(), FaultKind::BadInput, message)
     }
 
-    fn recording(
+    pub(crate) fn with_record(
         &mut self,
         run: impl FnOnce(&mut Engine, &mut Record) -> Result<(), Fault>,
     ) -> Result<Arc<Record>, Box<Failure>> {
@@ -222,7 +251,7 @@ impl Engine {
         }
     }
 
-    fn run_until(&mut self, target: Time, record: &mut Record) -> Result<(), Fault> {
+    pub(crate) fn run_until(&mut self, target: Time, record: &mut Record) -> Result<(), Fault> {
         let (rules, target) = (self.rules.clone(), target.min(LAST_INSTANT));
         while self.now() < target {
             match self.next_busy_instant() {

@@ -1,5 +1,6 @@
 //! The contents of a frame, without their types.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -113,6 +114,39 @@ impl Record {
             );
         }));
         import_boxes(&self.changes[first..], &mut self.words, &mut self.boxes, store);
+    }
+
+    /// Adds what would turn the reported fluents of one store into those of another, or into nothing.
+    pub(crate) fn add_difference(&mut self, at: Time, old: &Store, new: Option<&Store>) {
+        let rules = self.rules.clone();
+        for (id, table) in rules.program.tables.iter().enumerate().filter(|&(id, _)| rules.is_mirrored(id)) {
+            let mut keys: BTreeMap<Vec<Word>, [Option<Vec<Word>>; 2]> = BTreeMap::new();
+            for (side, store) in
+                [Some(old), new].into_iter().enumerate().filter_map(|(side, store)| Some((side, store?)))
+            {
+                for mut row in store.tables[id].visible().map(|row| store.tables[id].row(row).to_vec()) {
+                    rules.tables[id]
+                        .boxed
+                        .iter()
+                        .for_each(|&column| row[column] = self.boxes.import(&store.boxes, row[column]));
+                    let value = row.split_off(table.key_width);
+                    keys.entry(row).or_default()[side] = Some(value);
+                }
+            }
+            let mut entries = Vec::new();
+            for (key, [old, new]) in keys.into_iter().filter(|(_, [old, new])| old != new) {
+                entries.push(Entry {
+                    at,
+                    table: id as u32,
+                    had: old.is_some(),
+                    has: new.is_some(),
+                    start: self.words.len(),
+                });
+                self.words.extend([Some(key), old, new].into_iter().flatten().flatten());
+            }
+            entries.sort_by(|a, b| self.order(a, b));
+            self.changes.append(&mut entries);
+        }
     }
 
     /// Adds the rows of a transient table as events, or as the rejected ones of another table.
@@ -241,6 +275,11 @@ impl<'a> Item<'a> {
     #[inline]
     pub fn reader(&self) -> Reader<'a> {
         Reader::new(&self.record.words[self.entry.start..], &self.record.boxes)
+    }
+
+    /// Its key, and its new value if it has one.
+    pub(crate) fn key_and_value(&self) -> (&'a [Word], Option<&'a [Word]>, &'a Boxes) {
+        (self.parts().0, self.parts().2, &self.record.boxes)
     }
 
     pub(crate) fn name(&self) -> &'a str {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use dec_program::Role;
 
-use super::{Condition, Engine, Entry, Evaluator, LANDED, Queue, Record};
+use super::{Engine, Entry, LANDED, Queue, Record};
 use crate::Time;
 use crate::fault::Fault;
 
@@ -14,20 +14,17 @@ impl Engine {
     pub(crate) fn into_snapshot(mut self) -> Result<Engine, Fault> {
         let rules = self.rules.clone();
         // A cache that held a world that held the cache would never be freed.
-        (self.record, self.groundings) = (None, Arc::default());
-        self.recover(&rules)?;
-        if std::mem::replace(&mut self.settings.evaluator, Evaluator::Native) != Evaluator::Native {
-            self.condition = Condition::Stale;
-            self.recover(&rules)?;
-        }
+        (self.groundings, self.checkpoints, self.recording) = Default::default();
+        self.make_native()?;
         self.settings.lenient = false;
         // A search holds each belief at its present value.
         let beliefs = self.belief.take().map(|belief| belief.beliefs(&self.queue)).transpose()?.unwrap_or_default();
         self.take_inputs(&rules, &beliefs.rows, |_| true);
-        let is_write = |table: usize| rules.program.tables[table].role == Role::Given;
+        let is_write = |table: usize| matches!(rules.program.tables[table].role, Role::Given | Role::Inlined);
         let mut writes = self.queue.clone();
         writes.inputs.retain(|input| is_write(input.table));
         self.queue.inputs.retain(|input| !is_write(input.table));
+        self.queue.forgets = false;
         self.overwrite(&writes)?;
         Ok(self)
     }
@@ -61,7 +58,7 @@ impl Engine {
 
     /// The frame up to `last`, and the first fault if there is one. At `last` itself, only its own faults count.
     pub(crate) fn rehearse(mut self, narrative: &BTreeMap<Time, Queue>, last: Time) -> (Arc<Record>, Option<Fault>) {
-        let outcome = self.recording(|engine, record| {
+        let outcome = self.with_record(|engine, record| {
             engine.narrate(narrative, last, record)?;
             engine.run_until(last, record)?;
             engine.settings.lenient = true;
@@ -76,7 +73,7 @@ impl Engine {
     /// The world stopped halfway through the tick of `at`, where it can only be read.
     pub(crate) fn into_settled(mut self, narrative: &BTreeMap<Time, Queue>, at: Time) -> Option<Engine> {
         let rules = self.rules.clone();
-        self.recording(|engine, record| {
+        self.with_record(|engine, record| {
             engine.narrate(narrative, at, record).and_then(|()| engine.run_until(at, record))
         })
         .ok()?;

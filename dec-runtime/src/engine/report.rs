@@ -3,7 +3,8 @@
 use dec_program::{Role, TableId, Word};
 
 use super::Record;
-use crate::store::{RowId, Store};
+use crate::rules::Rules;
+use crate::store::{Boxes, RowId, Store};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Moment {
@@ -37,6 +38,24 @@ impl Undo {
                 });
             }
             table.clear_log();
+        }
+    }
+
+    /// Adds the keys of another, and copies their boxes.
+    pub fn append(&mut self, other: &Undo, rules: &Rules, (from, to): (&Boxes, &mut Boxes)) {
+        let start = self.words.len();
+        self.words.extend_from_slice(&other.words);
+        let mut rest = if from.is_empty() { &mut [] } else { &mut self.words[start..] };
+        while let [earlier @ .., id, had] = rest {
+            let info = &rules.tables[*id as usize];
+            let (older, row) =
+                earlier.split_at_mut(earlier.len() - if *had != 0 { info.shape.width } else { info.shape.key_width });
+            for &column in
+                info.boxed.iter().filter(|&&column| column < row.len()).collect::<smallvec::SmallVec<[_; 8]>>()
+            {
+                row[column] = to.import(from, row[column]);
+            }
+            rest = older;
         }
     }
 

@@ -29,7 +29,7 @@ impl Engine {
     ) -> Result<(), Fault> {
         self.recover(rules)?;
         let beliefs = self.belief.as_ref().map(|belief| belief.beliefs(&self.queue)).transpose()?;
-        let (now, mark) = (self.now(), record.mark());
+        let (now, mark, start) = (self.now(), record.mark(), self.recording.is_on().then(|| self.bookmark()));
         let birth_faults = std::mem::take(&mut self.trouble.faults);
         self.settle_instant(rules, beliefs.as_ref().map(|beliefs| &beliefs.rows));
         let seen = beliefs.as_ref().map(|_| self.store.digest(rules.program.mind.observed.iter().copied()));
@@ -54,7 +54,7 @@ impl Engine {
             return Err(fault);
         }
         self.reporter.report(&mut self.store, record, Moment::Landed);
-        self.store.clear_logs();
+        self.note_changes(start);
         record.merge_revisions(mark.changes, now);
         self.trouble.faults.extend(birth_faults);
         self.list_faults(alarms, record);
@@ -80,6 +80,9 @@ impl Engine {
     /// Phase 1: applies the game's writes, and raises its events.
     pub(super) fn take_inputs(&mut self, rules: &Rules, queue: &Queue, is_wanted: impl Fn(TableId) -> bool) {
         let (backend, mut work) = self.parts(rules);
+        if queue.forgets {
+            super::forget::forget(backend, &mut work, queue);
+        }
         let mut is_syncing = false;
         for input in queue.inputs.iter().filter(|input| is_wanted(input.table)) {
             let (info, inbox) = (&rules.tables[input.table], rules.program.tables[input.table].inbox);
@@ -101,6 +104,7 @@ impl Engine {
                     keep(&mut work, inbox, key, is_syncing);
                 }
                 Action::Force => work.store.dice.forced.push((row[0] as u64, row[1] as usize)),
+                Action::Forget => {}
                 Action::BeginSync => is_syncing = true,
                 Action::EndSync => {
                     is_syncing = false;
@@ -222,7 +226,7 @@ impl Engine {
     }
 
     /// Makes the world sound, if it is not.
-    pub(super) fn recover(&mut self, rules: &Arc<Rules>) -> Result<(), Fault> {
+    pub(crate) fn recover(&mut self, rules: &Arc<Rules>) -> Result<(), Fault> {
         let condition = std::mem::replace(&mut self.condition, Condition::Sound);
         let outcome = match &condition {
             Condition::Sound => return Ok(()),
@@ -230,7 +234,7 @@ impl Engine {
                 let prior = self.has_mind.then(|| Filter::new(rules, self.settings, level)).transpose();
                 prior.and_then(|prior| self.genesis(rules, level).map(|()| self.belief = prior.map(Box::new)))
             }
-            Condition::Stale => self.rebuild(rules),
+            Condition::Stale => self.rebuild(rules).map(|()| self.store.drop_scaffolding()),
         };
         outcome.inspect_err(|_| self.condition = condition)
     }
@@ -279,7 +283,7 @@ impl Engine {
     }
 
     /// Works out the views anew from the state.
-    fn rebuild(&mut self, rules: &Arc<Rules>) -> Result<(), Fault> {
+    pub(super) fn rebuild(&mut self, rules: &Arc<Rules>) -> Result<(), Fault> {
         let old = self.start_afresh(rules);
         (self.store.now, self.store.boxes) = (old.now, old.boxes.clone());
         self.trouble.reset(u64::MAX);
@@ -289,7 +293,6 @@ impl Engine {
         }
         backend.refresh(&mut work);
         self.forget_changes();
-        self.store.drop_scaffolding();
         self.trouble.fatal.take().map_or(Ok(()), Err)
     }
 }

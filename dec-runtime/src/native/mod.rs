@@ -19,7 +19,7 @@ mod triggers;
 use dec_program::{TableId, Word};
 
 pub(crate) use fold::SUM_WORDS;
-pub(crate) use propagate::RECURSION_WORDS;
+pub(crate) use propagate::{RECURSION_WORDS, age};
 pub(crate) use triggers::Triggers;
 
 use crate::engine::{Agenda, Entry, LANDED, Work, entries};

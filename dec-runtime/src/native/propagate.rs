@@ -4,12 +4,12 @@
 //! its *grounded* derivations: those made only of older rows. A row that has none left is hidden. If other derivations
 //! remain once nothing more is to be hidden, it is shown again as the youngest row, which grounds them all.
 
-use dec_program::{Plan, Plans, Role, TableId, Trigger};
+use dec_program::{Plan, Plans, Role, TableId, Trigger, Word};
 
 use super::Run;
 use super::lanes::{LANES, Lanes};
 use super::triggers::PlanId;
-use crate::store::{Flag, RowId};
+use crate::store::{Flag, RowId, Store};
 
 /// A recursive row's grounded derivations, and its age.
 pub(crate) const RECURSION_WORDS: usize = 2;
@@ -247,4 +247,11 @@ impl Run<'_, '_> {
         }
         self.native.worklist.running = rows;
     }
+}
+
+/// The age of a row of a recursion, and 0 for any other.
+pub(crate) fn age(store: &Store, id: TableId, row: &[Option<Word>]) -> Word {
+    let table = &store.tables[id];
+    let found = store.rules.tables[id].is_recursive.then(|| table.get(|column| row[column].unwrap_or(0))).flatten();
+    found.map_or(0, |row| table.words().0[row as usize * table.words().1 + table.extra_column() + AGE])
 }

@@ -4,15 +4,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use dec_program::SourceId;
-
-use crate::fault::Fault;
+use crate::fault::{Fault, Location};
 
 pub(crate) enum Halt {
     /// The time is up, or the search was cancelled.
     Stopped,
     /// With the rule that was being grounded, if any.
-    TooLarge(Option<SourceId>),
+    TooLarge(Option<Location>),
     Fault(Fault),
     Unusable(String),
     Solver(String),

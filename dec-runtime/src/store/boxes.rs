@@ -37,6 +37,13 @@ impl Boxes {
     /// The handle of a value that has no box.
     pub const ABSENT: Word = -1;
 
+    /// With the string constants of a program, under the handles that it gives them.
+    pub fn of_texts(texts: &[String]) -> Boxes {
+        let mut boxes = Boxes::default();
+        texts.iter().for_each(|text| _ = boxes.intern(&dec_program::pack_text(text).collect::<Vec<_>>(), |_| false));
+        boxes
+    }
+
     #[inline]
     fn extent(&self, handle: Word) -> Extent {
         self.extents.get((handle as usize).wrapping_sub(1)).copied().unwrap_or_default()
@@ -117,6 +124,16 @@ impl Boxes {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.extents.is_empty()
+    }
+
+    /// Whether a word of a box is the handle of another.
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub fn is_handle(&self, handle: Word, position: usize) -> bool {
+        self.is_handle[self.extent(handle).start + position]
+    }
+
     pub fn clear(&mut self) {
         if !self.extents.is_empty() {
             self.words.clear();
@@ -128,7 +145,6 @@ impl Boxes {
     }
 
     /// Puts an end to collection.
-    #[cfg(feature = "clingo")]
     pub fn keep_all(&mut self) {
         self.threshold = usize::MAX;
     }

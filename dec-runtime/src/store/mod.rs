@@ -40,10 +40,7 @@ pub(crate) struct Store {
 
 impl Store {
     pub fn new(rules: &Arc<Rules>, seed: u64) -> Store {
-        let mut boxes = Boxes::default();
-        for text in &rules.program.texts {
-            boxes.intern(&dec_program::pack_text(text).collect::<Vec<_>>(), |_| false);
-        }
+        let boxes = Boxes::of_texts(&rules.program.texts);
         let tables = rules.tables.iter().map(|info| Table::new(&info.shape)).collect();
         Store {
             rules: rules.clone(),

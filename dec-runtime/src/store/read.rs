@@ -3,6 +3,7 @@
 use dec_program::TableId;
 
 use super::{RowId, Store};
+use crate::engine::{Action, LANDED, Queue, RowBuffer};
 use crate::value::{Reader, Writer};
 
 impl Store {
@@ -25,6 +26,20 @@ impl Store {
         let table = &self.tables[id];
         let mut rows: Vec<RowId> = table.visible().collect();
         rows.sort_by(|&a, &b| self.rules.compare(id, 0, table.key(a), table.key(b), &self.boxes));
+        rows
+    }
+
+    /// The rows of each first table in the order of their keys, filed under the second. Instants of the agenda count from now.
+    pub fn copy(&self, tables: impl Iterator<Item = (TableId, TableId)>) -> Queue {
+        let mut rows = Queue::default();
+        for (id, filed) in tables.filter(|&(id, _)| self.tables[id].len() > 0) {
+            for mut row in self.sorted_rows(id).into_iter().map(|row| RowBuffer::from_slice(self.tables[id].row(row))) {
+                if self.rules.tables[id].shape.is_keyed_by_time && row[0] != LANDED {
+                    row[0] -= self.now;
+                }
+                rows.push_words((filed, Action::Set), &row, &self.rules, &self.boxes);
+            }
+        }
         rows
     }
 

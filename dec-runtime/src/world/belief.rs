@@ -19,8 +19,8 @@ use crate::store::Digest;
 pub struct Belief<D> {
     pub(super) filter: Filter,
     pub(super) inputs: Queue,
-    observed: Queue,
-    lenient: bool,
+    pub(super) observed: Queue,
+    pub(super) lenient: bool,
     domain: PhantomData<fn() -> D>,
 }
 

@@ -25,6 +25,17 @@ impl<D: Domain> Inputs<D> {
         self.queue.events()
     }
 
+    /// Keeps only the writes that can be taken in.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn drop_events(&mut self) {
+        let (rules, queue) = (D::rules(), self.queue.clone());
+        let fits = |input: &crate::engine::Input| {
+            input.action != Action::Set
+                || rules.tables[input.table].bounds.iter().all(|bound| bound.admits(queue.row(input)))
+        };
+        self.queue.inputs.retain(|input| input.action != Action::Happen && !input.has_nan && fits(input));
+    }
+
     /// Drops the events of one type for which `keep` is false.
     pub fn retain_events<E: InputEvent<Domain = D>>(&mut self, mut keep: impl FnMut(&E) -> bool) {
         let mut kept = self.events().map(|event| keep(&event)).collect::<Vec<_>>().into_iter();
@@ -44,6 +55,7 @@ fn list<D: Domain>(queue: &Queue, formatter: &mut fmt::Formatter<'_>) -> fmt::Re
         let row = || D::rules().show_row(input.table, queue.row(input), &queue.boxes);
         match input.action {
             Action::Happen | Action::Set => list.entry(&format_args!("{}", row())),
+            Action::Forget => list.entry(&format_args!("forget {}", row())),
             Action::Remove => list.entry(&format_args!("remove {}", row())),
             Action::BeginSync => list.entry(&format_args!("sync {}", D::rules().program.tables[input.table].name)),
             Action::EndSync | Action::Force => &mut list,

@@ -9,9 +9,15 @@ pub mod kinds;
 #[cfg(feature = "profile")]
 pub(crate) mod profile;
 mod question;
+#[cfg(feature = "reload")]
+mod reload;
+mod rollback;
+#[cfg(feature = "serde")]
+mod save;
 #[cfg(feature = "clingo")]
 pub(crate) mod search;
 mod state;
+mod why;
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -22,6 +28,8 @@ pub use builder::Builder;
 pub use frame::{Change, Changes, Frame, TickError};
 pub use inputs::{Inputs, Narrative};
 pub use question::Question;
+#[cfg(feature = "serde")]
+pub use save::Save;
 pub use state::State;
 
 use crate::Time;
@@ -32,7 +40,7 @@ use kinds::{Atom, Domain, Fluent, InputEvent, InputFluent, Plain, Row, Valued};
 ///
 /// Inputs wait until the next tick, so reading never shows a half-applied instant.
 pub struct World<D> {
-    engine: Engine,
+    pub(crate) engine: Engine,
     domain: PhantomData<fn() -> D>,
 }
 
@@ -175,7 +183,7 @@ impl Queue {
     }
 
     #[inline]
-    fn push_row<R: Row>(&mut self, row: &R) {
+    pub(crate) fn push_row<R: Row>(&mut self, row: &R) {
         self.push(R::Fluent::TABLE, Action::Set, |writer| row.encode_row(writer));
     }
 }

@@ -16,6 +16,7 @@ use std::process::ExitCode;
 
 const WORKLOADS: &[(&str, fn())] = &[
     ("skirmish", skirmish::run),
+    ("rollback", skirmish::rollback::run),
     ("dialogue", dialogue::run),
     ("build", dialogue::build),
     ("rooms", rooms::run),

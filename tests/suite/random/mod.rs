@@ -4,6 +4,7 @@ mod belief;
 mod current;
 mod generate;
 mod predicate;
+mod rewinding;
 #[cfg(feature = "clingo")]
 mod search;
 mod values;
@@ -134,6 +135,15 @@ impl Domain {
             rng.shuffle(&mut rule.conditions);
         }
         Domain { predicates: self.predicates.clone(), rules }
+    }
+
+    fn level(&self, rng: &mut Rng) -> Vec<(usize, u64)> {
+        let predicates = self.predicates.iter().enumerate();
+        let stored = predicates.filter(|(_, predicate)| predicate.is_stored() || predicate.kind == "input fluent");
+        stored
+            .flat_map(|(position, _)| [(position, rng.u64(..)), (position, rng.u64(..))])
+            .filter(|(_, seed)| seed % 3 != 0)
+            .collect()
     }
 
     /// Each input as a seed for its arguments. An input fluent gets at most one, since the last write wins.
@@ -287,15 +297,7 @@ fn check_mirror(domain: &Domain, mirror: &mut BTreeMap<String, String>, seen: &S
 
 fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng, tally: &mut Tally) {
     let settings = Settings { seed: rng.u64(..), lenient: rng.bool(), budget: 100_000, ..Settings::default() };
-    let stored = domain
-        .predicates
-        .iter()
-        .enumerate()
-        .filter(|(_, predicate)| predicate.is_stored() || predicate.kind == "input fluent");
-    let level: Vec<(usize, u64)> = stored
-        .flat_map(|(position, _)| [(position, rng.u64(..)), (position, rng.u64(..))])
-        .filter(|(_, seed)| seed % 3 != 0)
-        .collect();
+    let level = domain.level(rng);
     let build = |rules: &Arc<Rules>, evaluator| {
         let mut queue = Queue::default();
         domain.send(&mut queue, &level);

@@ -33,7 +33,7 @@ impl Checker<'_> {
         goals: impl IntoIterator<Item = Goal<'e>>,
         is_list: bool,
     ) -> Vec<(&'e Expr, Failure)> {
-        let mut waiting = Vec::new();
+        let (mut waiting, has_labels) = (Vec::new(), std::mem::take(&mut self.labels_conditions));
         for (expr, tense) in goals {
             match tense {
                 Some(_) => waiting.push((expr, tense)),
@@ -53,7 +53,14 @@ impl Checker<'_> {
         waiting.sort_by_cached_key(|(expr, _)| self.rank(expr));
         let mut stuck = Vec::new();
         while let Some(&goal) = waiting.get(stuck.len()) {
-            match self.attempt(|checker| checker.condition(goal)) {
+            let label = |checker: &mut Self| {
+                checker.pools.labels.push((goal.0.span, goal.1));
+                checker.emit(Literal::label(checker.pools.labels.len()));
+            };
+            match self.attempt(|checker| {
+                has_labels.then(|| label(checker));
+                checker.condition(goal)
+            }) {
                 Err(failure @ Failure::Unbound(_)) => stuck.push((goal.0, failure)),
                 outcome => {
                     outcome.unwrap_or_else(|failure| self.give_up(failure, [goal.0]));
@@ -211,10 +218,16 @@ impl Checker<'_> {
 
     /// Gives each `_` a variable of its own.
     pub(super) fn name_wildcards(&mut self, terms: &mut [Term], table: usize) {
+        let (first, predicate) = (self.pools.variables.len(), &self.declared(table).predicate);
         for (term, kind) in terms.iter_mut().zip(&self.declared(table).columns).filter(|(term, _)| **term == Term::Any)
         {
             *term = self.pools.variables.add("", *kind);
         }
+        self.pools.variables.describe(
+            terms,
+            first,
+            self.declarations.sorts.row_leaves(&predicate.arguments, predicate.value.as_ref()),
+        );
     }
 
     /// The type that the rule suggests for a pattern.

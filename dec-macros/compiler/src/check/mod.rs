@@ -35,6 +35,8 @@ pub(crate) struct Checked {
     pub rules: Vec<typed::Rule>,
     /// The span of every rule, by its source id.
     pub spans: Vec<Span>,
+    /// What each rule is known by.
+    pub names: Vec<u64>,
     pub pools: Pools,
 }
 
@@ -42,6 +44,8 @@ pub(crate) struct Checked {
 #[derive(Default)]
 pub(crate) struct Pools {
     pub variables: Variables,
+    /// The condition that each label stands for, counted from 1.
+    pub labels: Vec<(Span, Option<typed::Tense>)>,
     /// String constants, with their handles.
     pub texts: std::collections::HashMap<String, dec_program::Word>,
 }
@@ -49,11 +53,11 @@ pub(crate) struct Pools {
 pub(crate) fn check(domain: &ast::Domain, tokens: &Tokens, diagnostics: &mut Diagnostics) -> (Checked, Interface) {
     let (declarations, items) = declarations::declare(domain, tokens, diagnostics);
     let spans = domain.rules.iter().map(|rule| rule.span).collect();
-    let mut checked = Checked { declarations, rules: Vec::new(), spans, pools: Pools::default() };
-    let salts = attributes::salts(&domain.rules, tokens, diagnostics);
+    let names = attributes::salts(&domain.rules, tokens, diagnostics);
+    let mut checked = Checked { declarations, rules: Vec::new(), spans, names, pools: Pools::default() };
     for (source, rule) in domain.rules.iter().enumerate() {
         let mut checker = scope::Checker::new(&checked.declarations, tokens, &mut checked.pools);
-        let typed = checker.rule(rule, source, salts[source]);
+        let typed = checker.rule(rule, source, checked.names[source]);
         checker.diagnostics.into_iter().for_each(|diagnostic| diagnostics.push(diagnostic));
         checked.rules.extend(typed);
     }

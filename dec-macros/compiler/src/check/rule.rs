@@ -85,6 +85,7 @@ impl Checker<'_> {
 
     pub(super) fn body<'e>(&mut self, rule: &'e Rule, trigger: Option<(&'e Expr, Option<Tense>)>) {
         // The trigger is not one of the list, so that `on E if a || b` needs no brackets.
+        self.labels_conditions = rule.search.is_none();
         let goals = rule.conditions.iter().map(|condition| (condition, None));
         for (expr, failure) in self.solve(trigger.into_iter().chain(goals), rule.conditions.len() > 1) {
             self.give_up(failure, [expr]);

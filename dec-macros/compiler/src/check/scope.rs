@@ -79,6 +79,8 @@ pub(super) struct Checker<'a> {
     /// Variables of conditions that had errors. No more is said of them.
     pub spoilt: Vec<String>,
     pub failed: bool,
+    /// Whether the conditions being checked are the rule's own, which explanations quote.
+    pub labels_conditions: bool,
     pub salt: u64,
     pub span: Span,
     checks: usize,
@@ -102,6 +104,7 @@ impl<'a> Checker<'a> {
             hints: Vec::new(),
             spoilt: Vec::new(),
             failed: false,
+            labels_conditions: false,
             salt: 0,
             span: Span::default(),
             checks: 0,
@@ -217,7 +220,15 @@ impl<'a> Checker<'a> {
     }
 
     pub fn temporaries(&mut self, name: &str, ty: &Type) -> Vec<Term> {
-        self.pools.variables.add_all(name, &self.declarations.columns(ty))
+        let terms = self.pools.variables.add_all(name, &self.declarations.columns(ty));
+        self.describe(&terms, 0, ty);
+        terms
+    }
+
+    fn describe(&mut self, terms: &[Term], first: usize, ty: &Type) {
+        if terms.len() > 1 || matches!(ty, Type::List(_)) {
+            self.pools.variables.describe(terms, first, self.declarations.sorts.leaves("", ty));
+        }
     }
 
     pub fn emit(&mut self, literal: Literal) {
@@ -234,8 +245,10 @@ impl<'a> Checker<'a> {
     }
 
     pub fn terms(&mut self, value: Value) -> Vec<Term> {
-        let kinds = self.declarations.columns(&value.ty);
-        value.words.into_iter().zip(kinds).map(|(word, kind)| self.term(word, kind)).collect()
+        let (kinds, first) = (self.declarations.columns(&value.ty), self.pools.variables.len());
+        let terms: Vec<Term> = value.words.into_iter().zip(kinds).map(|(word, kind)| self.term(word, kind)).collect();
+        self.describe(&terms, first, &value.ty);
+        terms
     }
 
     /// The variables that `expr` mentions. Unless `deep`, those within negated groups and aggregates are left out.

@@ -95,7 +95,7 @@ impl Lowerer<'_> {
         let (truth, body) = (self.logic.add_view("believed", key), self.extended(Vec::new(), conditions));
         self.derive(truth.clone(), body);
         (self.search, self.is_law, self.own_components) = outer;
-        let belief = self.logic.add_table("belief", self.logic.variables.kinds(row), key.len(), Role::Given);
+        let belief = self.add_state("belief", row, key.len(), Role::Given).table;
         self.logic.tables[belief].name = "believes".into();
         self.logic.inputs.push(belief);
         self.logic.queries.push((truth.table, belief, self.source));

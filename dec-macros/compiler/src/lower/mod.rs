@@ -26,6 +26,9 @@ pub(crate) struct Lowered {
     pub facts: Vec<(TableId, Vec<Word>)>,
     pub instants: Vec<Word>,
     pub periods: Vec<Word>,
+    /// The rules of the world before they were simplified.
+    pub reasons: Vec<Rule>,
+    pub entities: Vec<TableId>,
     /// By the table of their arguments.
     pub searches: BTreeMap<TableId, Statements>,
 }
@@ -45,6 +48,11 @@ struct Lowerer<'a> {
     /// The components that it writes within the instant, and the tables made for it that depend on them.
     own_components: Vec<usize>,
     recursive: HashSet<TableId>,
+    reasons: Vec<Rule>,
+    /// What the tables that keep its state are known by, and how many there have been.
+    scope: (String, Vec<String>),
+    names: &'a [u64],
+
     /// The search that it belongs to, which takes its rules in place of the world.
     search: Option<TableId>,
     searches: BTreeMap<TableId, Statements>,
@@ -62,10 +70,13 @@ pub(crate) fn lower(checked: &Checked) -> Lowered {
         is_law: false,
         own_components: Vec::new(),
         recursive: HashSet::new(),
+        reasons: Vec::new(),
+        scope: Default::default(),
+        names: &checked.names,
         search: None,
         searches: search::declared(&checked.declarations),
     };
-    lowerer.add_declared_tables(&checked.rules);
+    let entities = lowerer.add_declared_tables(&checked.rules);
     let [genesis, at, every] = [Role::Genesis, Role::At, Role::Every].map(|role| lowerer.logic.special(&role));
     let (mut facts, mut instants, mut periods) = (Vec::new(), Vec::new(), Vec::new());
     for rule in &checked.rules {
@@ -87,12 +98,21 @@ pub(crate) fn lower(checked: &Checked) -> Lowered {
     }
     lowerer.search = None;
     lowerer.join_parts();
+
     lowerer.classify_tables();
     for times in [&mut instants, &mut periods] {
         times.sort_unstable();
         times.dedup();
     }
-    Lowered { logic: lowerer.logic, facts, instants, periods, searches: lowerer.searches }
+    Lowered {
+        logic: lowerer.logic,
+        facts,
+        instants,
+        periods,
+        reasons: lowerer.reasons,
+        entities,
+        searches: lowerer.searches,
+    }
 }
 
 /// The declared tables that a rule writes within the instant.
@@ -128,6 +148,7 @@ impl Lowerer<'_> {
         self.is_law = !matches!(rule.kind, RuleKind::Definition(_) | RuleKind::Never(..) | RuleKind::Statement(..));
         self.own_components = immediate_heads(rule).into_iter().map(|table| self.components[table]).collect();
         self.recursive.clear();
+        self.scope = (format!("rule {:x}", self.names[rule.source]), Vec::new());
     }
 
     fn rule(&mut self, rule: &typed::Rule, trigger: Vec<Literal>) {
@@ -164,6 +185,18 @@ impl Lowerer<'_> {
         atom
     }
 
+    /// Adds a table that has state of the present rule's or window's own.
+    fn add_state(&mut self, label: &str, row: &[Term], key_width: usize, role: Role) -> Atom {
+        let id = self.logic.add_table(label, self.logic.variables.kinds(row), key_width, role);
+        let table = &mut self.logic.tables[id];
+        table.leaves = self.logic.variables.leaves(row, &self.declarations.sorts);
+        // Saves go by this name, so it must not depend on what other state the rule has.
+        table.identity =
+            format!("{}/{label} {}", self.scope.0, self.scope.1.iter().filter(|own| *own == label).count());
+        self.scope.1.push(label.to_owned());
+        Atom::new(id, row)
+    }
+
     /// A view whose rows last one instant.
     fn add_transient(&mut self, label: &str, terms: &[Term]) -> Atom {
         let atom = self.logic.add_view(label, terms);
@@ -176,6 +209,7 @@ impl Lowerer<'_> {
     }
 
     fn push(&mut self, rule: Rule) {
+        self.reasons.extend(self.search.is_none().then(|| rule.clone()));
         let Some(rule) = rule.simplified() else { return };
         if rule.effect.is_none() {
             // Kept up to date, a view that reads `now` would make every instant a busy one.

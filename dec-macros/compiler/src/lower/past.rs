@@ -69,7 +69,9 @@ impl Lowerer<'_> {
             _ => ((stops, Verb::Clear), (starts, Verb::Set), Literal::Holds(row)),
         };
         self.schedule(&prompt, window.clone(), prompt_verb, Term::time(1));
+        let outer = std::mem::replace(&mut self.scope, (self.logic.tables[window.table].identity.clone(), Vec::new()));
         self.schedule_while(&patient, window, patient_verb, Term::time(instants), &[Condition::Plain(guard)]);
+        self.scope = outer;
     }
 
     /// A stored set with the columns of `row`.
@@ -77,8 +79,10 @@ impl Lowerer<'_> {
         let table = &self.logic.tables[row.table];
         let (predicate, columns) = (format!("{}'{label}", table.predicate), table.columns.clone());
         let arguments = table.types().map(|ty| dec_program::Field { name: None, ty: ty.clone() }).collect();
+        let identity = format!("{}/{label}", table.name);
         let memory = self.logic.add_table("", columns, row.terms.len(), PLAIN_STORE);
         (self.logic.tables[memory].predicate, self.logic.tables[memory].arguments) = (predicate, arguments);
+        (self.logic.tables[memory].identity, self.logic.tables[memory].remembers) = (identity, Some(row.table));
         Atom::new(memory, row.terms.clone())
     }
 }

@@ -30,7 +30,7 @@ pub(super) const PLAIN_STORE: Role =
     Role::Stored { policy: Policy::Fault, limits: None, saturate: false, momentary: false, revisable: false };
 
 impl Lowerer<'_> {
-    pub(super) fn add_declared_tables(&mut self, rules: &[typed::Rule]) {
+    pub(super) fn add_declared_tables(&mut self, rules: &[typed::Rule]) -> Vec<TableId> {
         let mut taken = HashSet::new();
         for (id, declared) in self.declarations.predicates.iter().enumerate() {
             let role = self.role(declared);
@@ -59,6 +59,8 @@ impl Lowerer<'_> {
             let id = self.logic.add_table("", columns, key_width, role);
             (self.logic.tables[id].predicate, self.logic.tables[id].transient) = (format!("dec'{name}"), transient);
         }
+        // No rule has added a table so far, so these keep their numbers when the rules are reloaded.
+        let entities = self.add_entity_tables();
         for rule in rules {
             match &rule.kind {
                 RuleKind::Definition(head) => self.prepare_definition(head.table, rule.source),
@@ -73,6 +75,7 @@ impl Lowerer<'_> {
                 _ => {}
             }
         }
+        entities
     }
 
     fn role(&self, declared: &Declared) -> Role {
@@ -118,6 +121,7 @@ impl Lowerer<'_> {
             let key_width = self.logic.tables[table].key_width;
             let released = self.add_part(table, "released", key_width, key_width, PLAIN_STORE);
             self.logic.tables[released].arguments = self.logic.tables[table].arguments.clone();
+            self.logic.tables[released].identity = format!("{}/released", self.logic.tables[table].name);
             self.parts[table].released = Some(released);
             self.parts[table].source = source;
         }
@@ -156,7 +160,29 @@ impl Lowerer<'_> {
 
     /// An atom of the table with a new variable in each column.
     pub(super) fn any_row(&mut self, table: TableId) -> Atom {
-        Atom::new(table, self.logic.variables.add_all("", &self.logic.tables[table].columns))
+        let (terms, leaves) = (
+            self.logic.variables.add_all("", &self.logic.tables[table].columns),
+            self.declarations.sorts.table_leaves(&self.logic.tables[table]),
+        );
+        if leaves.len() == terms.len() {
+            self.logic.variables.describe(&terms, 0, leaves);
+        }
+        Atom::new(table, terms)
+    }
+
+    fn add_entity_tables(&mut self) -> Vec<TableId> {
+        let mut tables = Vec::new();
+        for (sort, described) in self.declarations.sorts.all.iter().enumerate().skip(1) {
+            if let Definition::Extern(position) = described.definition {
+                let id = self.logic.add_table("entity", vec![Scalar::Extern(position)], 1, Role::Inlined);
+                let table = &mut self.logic.tables[id];
+                (table.name, table.identity) = (described.name.clone(), format!("extern {}", described.name));
+                table.arguments.push(dec_program::Field { name: None, ty: dec_program::Type::Sort(sort) });
+                tables.resize(tables.len().max(position + 1), id);
+                tables[position] = id;
+            }
+        }
+        tables
     }
 
     /// Adds the rules that lead from the parts of each declared table to the table itself.
@@ -191,6 +217,10 @@ impl Lowerer<'_> {
                         && !read.contains(&parts.defined)
                         && self.has_one_value(only, table) =>
                 {
+                    self.reasons
+                        .iter_mut()
+                        .filter(|rule| rule.head.table == parts.defined)
+                        .for_each(|rule| rule.head.table = table);
                     self.logic.rules[only].head.table = table
                 }
                 _ => self.choose_value(

@@ -25,7 +25,7 @@ impl Lowerer<'_> {
 
         let (start, one) = (self.logic.variables.add("start", Scalar::TIME), Term::time(1));
         let row = [&new.terms[..], &[start]].concat();
-        let run = Atom::new(self.logic.add_table("run", self.logic.variables.kinds(&row), row.len(), PLAIN_STORE), row);
+        let run = self.add_state("run", &row, row.len(), PLAIN_STORE);
         let starts_now = vec![Literal::Holds(new), Literal::Let(start, Expr::Now)];
         self.schedule(&Firing::when(starts_now.clone()), run.clone(), Verb::Set, one);
         self.schedule(
@@ -46,7 +46,21 @@ impl Lowerer<'_> {
         any_run.terms[subject.len()..].fill(Term::Any);
         let stays = Literal::Lacks(leaving.clone());
         self.derive(begins.clone(), vec![Literal::Holds(entering)]);
-        self.derive(begins.clone(), vec![Literal::Holds(became_active), Literal::Lacks(any_run), stays.clone()]);
+        self.derive(
+            begins.clone(),
+            vec![Literal::Holds(became_active), Literal::Lacks(any_run.clone()), stays.clone()],
+        );
+        if !*negated {
+            // A rule that a reload or a later build brings into a world takes up the fluents that already hold.
+            let (arrives, present) =
+                (self.add_transient("arrives", &[]), self.add_state(dec_program::PRESENCE, &[], 0, PLAIN_STORE));
+            self.derive(arrives.clone(), vec![Literal::Lacks(present.clone())]);
+            self.schedule(&Firing::on(arrives.clone()), present, Verb::Set, one);
+            self.derive(
+                begins.clone(),
+                vec![Literal::Holds(arrives), active.clone(), Literal::Lacks(any_run), stays.clone()],
+            );
+        }
         self.derive(begins, vec![Literal::Holds(restarts.clone()), active, stays]);
         self.derive(ends.clone(), vec![Literal::Holds(leaving)]);
         self.derive(ends.clone(), vec![Literal::Holds(restarts.clone())]);

@@ -8,7 +8,7 @@ mod steps;
 use std::collections::HashMap;
 
 use dec_program::search::Search;
-use dec_program::{Plans, Register, Role, Table, TableId, Trigger, Word};
+use dec_program::{Plans, Register, Role, Scalar, Table, TableId, Trigger, Word};
 
 use crate::logic::{Literal, Logic, Rule, Term, mentioned};
 use crate::stratify::{Cyclic, stratify};
@@ -51,8 +51,15 @@ pub(crate) fn plan(
 }
 
 fn fixed_views(logic: &Logic, searches: &[Search]) -> Vec<(TableId, bool)> {
-    let mut changes: Vec<bool> =
-        logic.tables.iter().enumerate().map(|(id, table)| logic.can_change(id) || table.role == Role::Clock).collect();
+    // The game can forget an entity even in the level.
+    let has_entities =
+        |table: &Table| table.role == Role::Given && table.columns.iter().any(|kind| matches!(kind, Scalar::Extern(_)));
+    let mut changes: Vec<bool> = logic
+        .tables
+        .iter()
+        .enumerate()
+        .map(|(id, table)| logic.can_change(id) || table.role == Role::Clock || has_entities(table))
+        .collect();
     logic.spread(&mut changes, |_| true);
     let mut is_read: Vec<bool> = logic.tables.iter().map(|table| table.reported).collect();
     let later = logic.rules.iter().filter(|rule| changes[rule.head.table]).flat_map(Rule::literals);

@@ -35,8 +35,8 @@ impl Files for Disk {
 
 impl Tokens {
     /// Reads text that stands for a whole macro input.
-    pub(crate) fn read_text(&mut self, name: &str, text: &str) -> Result<(), Diagnostic> {
-        self.files.push(File { name: name.to_owned(), path: name.into(), text: text.to_owned(), included_at: None });
+    pub(crate) fn read_text(&mut self, name: &str, path: &Path, text: &str) -> Result<(), Diagnostic> {
+        self.files.push(File { name: name.to_owned(), path: path.into(), text: text.to_owned(), included_at: None });
         self.read_file(0)
     }
 
@@ -69,7 +69,7 @@ impl Tokens {
         self.read_file(self.files.len() - 1).map(|()| Some(first))
     }
 
-    fn directory_of(&self, at: Span) -> PathBuf {
+    pub(super) fn directory_of(&self, at: Span) -> PathBuf {
         let file = match self.all[at.first as usize].origin {
             Origin::File { file, .. } => Some(self.files[file].path.clone()),
             Origin::Macro(span) => span.local_file(),

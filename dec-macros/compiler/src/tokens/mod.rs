@@ -210,6 +210,33 @@ impl Tokens {
         }
     }
 
+    /// For a span in a file: the file's name and text, and the bytes that the span covers.
+    pub fn source(&self, span: Span) -> Option<(&str, &str, Range<usize>)> {
+        let file = &self.files[self.file_of(span)?];
+        let offset = |token: u32| {
+            let Location { line, column, .. } = self.locate(Span::at(token as usize));
+            let start: usize = file.text.split_inclusive('\n').take(line as usize - 1).map(str::len).sum();
+            file.text[start..]
+                .char_indices()
+                .nth(column as usize - 1)
+                .map_or(file.text.len(), |(offset, _)| start + offset)
+        };
+        let (start, end) = (offset(span.first), offset(span.last) + self.all[span.last as usize].text.len());
+        Some((&file.name, &file.text, start..file.text.floor_char_boundary(end).max(start)))
+    }
+
+    /// The macro's input as text with each token on its own line, and a path from which its includes are found.
+    pub fn own_text(&self) -> (String, PathBuf) {
+        let (mut text, mut line) = (String::new(), 1);
+        for (position, token) in self.all.iter().enumerate().take_while(|(_, token)| token.kind != Kind::End) {
+            let own = self.locate(Span::at(position)).line as usize;
+            text += &("\n".repeat(own.saturating_sub(line)) + " " + &token.text.replace("$crate", "crate"));
+            line = line.max(own) + token.text.matches('\n').count();
+        }
+        let directory = self.directory_of(Span::default());
+        (text, std::path::absolute(&directory).unwrap_or(directory).join("declare!"))
+    }
+
     /// The included files, so that a build can watch them.
     pub fn included(&self) -> impl Iterator<Item = &PathBuf> {
         self.files.iter().filter(|file| file.included_at.is_some()).map(|file| &file.path)

@@ -131,6 +131,7 @@ impl Run<'_> {
                 );
                 rows.iter().try_for_each(|(words, lit)| self.pass(last, kept, words, *lit))
             }
+            Test::Label(_) => self.pass(place, &[], &[], TRUE),
             Test::Let(slot, value, reads_now) => self.compute(place, *slot, value, *reads_now),
             Test::Call(function, arguments, results) => self.call(place, *function, arguments, results),
             &Test::Range(slot, low, high) => {

@@ -178,7 +178,9 @@ impl Run<'_> {
     fn check_limits(&self) -> Halting<()> {
         let size = self.open.size() + ROW_SIZE * (self.conclusions.len() + self.merging.len());
         if size.max(self.open.work / WORK_PER_UNIT) > self.allowance.size {
-            return Err(Halt::TooLarge(self.source));
+            return Err(Halt::TooLarge(
+                self.source.and_then(|source| crate::Location::of(&self.rules.program, source)),
+            ));
         }
         self.allowance.check_time()
     }

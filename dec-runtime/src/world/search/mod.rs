@@ -52,7 +52,7 @@ impl<D: Domain> World<D> {
     pub fn solutions(&self, search: impl Search<D>, limits: Limits) -> Result<Solutions<D>, SearchError> {
         let histories = self.session(search.question(), limits).and_then(Session::histories);
         Ok(Solutions {
-            histories: histories.map_err(|halt| SearchError::of::<D>(halt, &limits))?,
+            histories: histories.map_err(|halt| SearchError::of(halt, &limits))?,
             limits,
             domain: PhantomData,
         })
@@ -71,7 +71,7 @@ impl<D: Domain> World<D> {
     ) -> Result<Option<(Fault, Solution<D>)>, SearchError> {
         let found = self.session(search.question(), limits).and_then(|session| session.find_fault());
         Ok(found
-            .map_err(|halt| SearchError::of::<D>(halt, &limits))?
+            .map_err(|halt| SearchError::of(halt, &limits))?
             .map(|(fault, history)| (fault, Solution::new(history))))
     }
 
@@ -82,7 +82,7 @@ impl<D: Domain> World<D> {
     pub fn check(&self, solution: &Solution<D>) -> Result<bool, SearchError> {
         let history = &solution.history;
         let session = self.session(history.question.clone(), history.limits);
-        session.and_then(|session| session.check(history)).map_err(|halt| SearchError::of::<D>(halt, &history.limits))
+        session.and_then(|session| session.check(history)).map_err(|halt| SearchError::of(halt, &history.limits))
     }
 
     /// Sends the events that the plan has for the present instant.

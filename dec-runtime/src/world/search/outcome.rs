@@ -33,7 +33,7 @@ impl<D: Domain> Outcome<D> {
             Ok(Verdict::Impossible) => Outcome::Impossible,
             Ok(Verdict::InvariantFails(counterexample)) => Outcome::InvariantFails(counterexample),
             Err(Halt::Stopped) => Outcome::OutOfTime,
-            Err(halt) => return Err(SearchError::of::<D>(halt, limits)),
+            Err(halt) => return Err(SearchError::of(halt, limits)),
         })
     }
 
@@ -79,13 +79,10 @@ pub enum SearchError {
 }
 
 impl SearchError {
-    pub(super) fn of<D: Domain>(halt: Halt, limits: &Limits) -> SearchError {
+    pub(super) fn of(halt: Halt, limits: &Limits) -> SearchError {
         match halt {
             Halt::Stopped => SearchError::OutOfTime,
-            Halt::TooLarge(source) => SearchError::TooLarge {
-                limit: limits.size,
-                rule: source.and_then(|source| Location::of(&D::rules().program, source)),
-            },
+            Halt::TooLarge(rule) => SearchError::TooLarge { limit: limits.size, rule },
             Halt::Fault(fault) => SearchError::Fault(fault),
             Halt::Unusable(reason) => SearchError::Unusable(reason),
             Halt::Solver(reason) => SearchError::Solver(reason),

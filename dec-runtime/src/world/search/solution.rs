@@ -99,7 +99,7 @@ impl<D: Domain> Iterator for Solutions<D> {
     fn next(&mut self) -> Option<Self::Item> {
         let next = self.histories.as_mut()?.next().transpose();
         self.histories.take_if(|_| !matches!(next, Some(Ok(_))));
-        Some(next?.map(Solution::new).map_err(|halt| SearchError::of::<D>(halt, &self.limits)))
+        Some(next?.map(Solution::new).map_err(|halt| SearchError::of(halt, &self.limits)))
     }
 }
 

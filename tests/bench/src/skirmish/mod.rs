@@ -2,6 +2,7 @@
 
 mod by_hand;
 mod peers;
+pub mod rollback;
 #[path = "../../../workloads/skirmish.rs"]
 pub mod workload;
 

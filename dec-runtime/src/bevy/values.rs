@@ -1,0 +1,38 @@
+//! Bevy's types as values.
+
+use bevy_ecs::entity::Entity;
+use glam::{IVec2, IVec3, Quat, UVec2, UVec3, Vec2, Vec3, Vec4};
+
+use crate::value::{Reader, Value, Writer};
+
+impl Value for Entity {
+    const WIDTH: usize = 1;
+    const HAS_BOXES: bool = false;
+
+    fn encode(&self, writer: &mut Writer<'_>) {
+        self.to_bits().encode(writer);
+    }
+
+    fn decode(reader: &mut Reader<'_>) -> Self {
+        Entity::try_from_bits(u64::decode(reader)).unwrap_or(Entity::PLACEHOLDER)
+    }
+}
+
+macro_rules! vectors {
+    ($($vector:ident $width:literal),*) => {$(
+        impl Value for $vector {
+            const WIDTH: usize = $width;
+            const HAS_BOXES: bool = false;
+
+            fn encode(&self, writer: &mut Writer<'_>) {
+                self.to_array().encode(writer);
+            }
+
+            fn decode(reader: &mut Reader<'_>) -> Self {
+                $vector::from_array(Value::decode(reader))
+            }
+        }
+    )*};
+}
+
+vectors!(Vec2 2, Vec3 3, Vec4 4, Quat 4, IVec2 2, IVec3 3, UVec2 2, UVec3 3);

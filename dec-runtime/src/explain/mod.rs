@@ -1,0 +1,15 @@
+//! Explanations. Nothing is noted while rules run: a copy of the world goes back through its recorded ticks, and
+//! `query` tries the rules as they were written on each.
+
+mod graph;
+mod obstacles;
+mod page;
+mod query;
+mod trace;
+
+pub(crate) use graph::rule_graph;
+pub use obstacles::Obstacle;
+pub(crate) use obstacles::obstacles;
+pub(crate) use page::page;
+pub(crate) use trace::explain;
+pub use trace::{Explanation, Origin};

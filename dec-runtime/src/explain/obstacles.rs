@@ -1,0 +1,132 @@
+//! Why a fact is not so: for each rule that could give it, the condition that stops it.
+
+use std::fmt;
+
+use dec_program::search::{Clause, Conclusion, Test};
+use dec_program::{Role, TableId, Verb, Word};
+
+use super::query::{Query, rows};
+use crate::Time;
+use crate::engine::{Engine, Queue};
+use crate::fault::Location;
+use crate::rules::Rules;
+use crate::store::Store;
+
+/// What kept one rule from giving a fact.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// The rule.
+    pub rule: Location,
+    /// The instant at which it was tried.
+    pub at: Time,
+    /// The condition that failed, as it was written, for the binding that got furthest. Nothing if none did: the rule
+    /// fired, and its effect has yet to land, was called off, or gave way to another.
+    pub condition: Option<String>,
+    /// The facts that the conditions before it had matched.
+    pub given: Vec<String>,
+}
+
+impl fmt::Display for Obstacle {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.condition {
+            Some(condition) => write!(formatter, "{}: at {}, `{condition}` fails", self.rule, self.at)?,
+            None => write!(formatter, "{}: at {}, it fires", self.rule, self.at)?,
+        }
+        if self.given.is_empty() { Ok(()) } else { write!(formatter, ", given {}", self.given.join(", ")) }
+    }
+}
+
+struct Inquiry<'a> {
+    rules: &'a Rules,
+    visited: Vec<TableId>,
+    found: Vec<Obstacle>,
+}
+
+impl Inquiry<'_> {
+    fn ask(&mut self, store: &mut Store, id: TableId, pattern: &[Option<Word>]) {
+        if self.visited.contains(&id) {
+            return;
+        }
+        self.visited.push(id);
+        let (rules, genesis) =
+            (self.rules, self.rules.program.tables.iter().position(|table| table.role == Role::Genesis));
+        let is_initial = |clause: &Clause| matches!(clause.tests.first(), Some(Test::Holds(lookup)) if Some(lookup.table) == genesis);
+        let gives = |clause: &&Clause| {
+            clause.head == id
+                && !is_initial(clause)
+                && !matches!(clause.conclusion, Conclusion::Effect(change, _) if change.verb == Verb::Clear)
+        };
+        for clause in rules.program.reasons.iter().filter(gives) {
+            let Some(Query { mut found, furthest, .. }) = Query::run(rules, store, clause, pattern) else { continue };
+            let (test, binding) = match (found.pop(), furthest) {
+                (Some(binding), _) => (None, binding),
+                (None, Some((_, test, binding))) => (Some(test), binding),
+                (None, None) => continue,
+            };
+            let label = |test: usize| {
+                clause.tests[..test]
+                    .iter()
+                    .rev()
+                    .find_map(|test| if let Test::Label(text) = test { Some(text.clone()) } else { None })
+            };
+            let condition = match test.map(|test| (test, &clause.tests[test], label(test))) {
+                Some((test, ..)) if test >= clause.strict_from => {
+                    Some("the draw, key or value of its effect".to_owned())
+                }
+                Some((_, Test::Holds(lookup), None))
+                    if matches!(rules.program.tables[lookup.table].role, Role::At | Role::Every) =>
+                {
+                    let word = if rules.program.tables[lookup.table].role == Role::At { "at" } else { "every" };
+                    Some(format!("{word} {}", binding.word(lookup.row[0]).unwrap_or(0)))
+                }
+                // The rule was lowered to several, and an earlier one has the conditions.
+                Some((_, Test::Holds(lookup), None)) => {
+                    self.ask(store, lookup.table, &binding.pattern(&lookup.row));
+                    continue;
+                }
+                Some((.., None)) => continue,
+                failed => failed.and_then(|(.., label)| label),
+            };
+            let named = binding
+                .premises
+                .iter()
+                .filter(|premise| premise.holds && !rules.program.tables[premise.table].name.is_empty());
+            let given = named.map(|premise| rules.show_pattern(premise.table, &premise.row, &store.boxes)).collect();
+            let obstacle = Location::of(&rules.program, clause.source).map(|rule| Obstacle {
+                rule,
+                at: store.now,
+                condition,
+                given,
+            });
+            self.found
+                .extend(obstacle.filter(|obstacle| !self.found.contains(obstacle)).into_iter().collect::<Vec<_>>());
+        }
+    }
+}
+
+/// Laws are tried at the last recorded instant, where events can be seen, and definitions now. `world` is a copy.
+pub(crate) fn obstacles(mut world: Engine, fact: &Queue) -> Vec<Obstacle> {
+    let rules = world.store.rules.clone();
+    let (mut inquiry, input) = (Inquiry { rules: &rules, visited: Vec::new(), found: Vec::new() }, &fact.inputs[0]);
+    let pattern =
+        |store: &mut Store| fact.import_row(input, &rules, &mut store.boxes).into_iter().map(Some).collect::<Vec<_>>();
+    if world.make_whole().is_err() {
+        return Vec::new();
+    }
+    let mut ask = |store: &mut Store| {
+        let key = pattern(store);
+        if !rules.program.tables[input.table].transient || rows(&rules, store, input.table, &key).is_empty() {
+            inquiry.ask(store, input.table, &key);
+        }
+    };
+    let (table, key) = (&rules.program.tables[input.table], pattern(&mut world.store));
+    let has_laws = table.transient || matches!(rules.program.tables[table.inbox].role, Role::Stored { .. });
+    if rows(&rules, &mut world.store, input.table, &key).is_empty()
+        && !(has_laws && world.revisit(|store, _| ask(store)))
+    {
+        ask(&mut world.store);
+    }
+    inquiry.found.sort_by(|a, b| a.rule.cmp(&b.rule));
+    inquiry.found
+}

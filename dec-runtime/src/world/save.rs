@@ -1,0 +1,221 @@
+//! Saves, and how to bring an old one up to date.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use serde::de::Error as _;
+use serde::ser::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::kinds::{Atom, Domain, Initial, Row};
+use super::{Belief, World};
+use crate::engine::{Engine, Evaluator, Queue};
+use crate::fault::Fault;
+use crate::rules::Rules;
+use crate::save::{Contents, Envelope, LoadError, Place, Reading, Writing};
+use crate::value::Reader;
+
+/// A saved world that is not yet tied to any rules. It reads and writes the same data as a [`World`] does.
+///
+/// Load this in place of a world when a fluent has been removed, renamed or retyped, and mend it first.
+#[derive(Clone, PartialEq)]
+pub struct Save {
+    contents: Contents,
+    drops_changed_rules: bool,
+}
+
+impl Save {
+    /// Whether it has a fluent, relation or event of this name.
+    pub fn contains(&self, name: &str) -> bool {
+        self.contents.tables.iter().any(|table| table.name == name)
+    }
+
+    /// The rows of a fluent or relation. `F` may be from a small domain that declares it as it used to be.
+    ///
+    /// # Errors
+    /// If the save has it with other types.
+    pub fn rows<F: Initial>(&self) -> Result<Vec<F::Row>, LoadError> {
+        let rules = F::Domain::rules();
+        let mut reading =
+            Reading::new(rules, &self.contents, true, |name| name == rules.program.tables[F::TABLE].name)?;
+        let rows = reading.rows(&self.contents.rows, |place, _| *place == Place::Holds)?;
+        Ok(rows.inputs.iter().map(|input| F::Row::decode_row(&mut Reader::new(rows.row(input), &rows.boxes))).collect())
+    }
+
+    /// Makes these rows all that it has of a fluent or relation, in every state of its belief too.
+    pub fn replace<R: Row<Fluent: Initial>>(&mut self, rows: impl IntoIterator<Item = R>) {
+        let (rules, mut queue) = (<R::Fluent as Atom>::Domain::rules(), Queue::default());
+        rows.into_iter().for_each(|row| queue.push_row(&row));
+        self.remove(&rules.program.tables[R::Fluent::TABLE].name);
+        let mut writing = Writing::new(rules, &mut self.contents.tables);
+        writing.position(R::Fluent::TABLE);
+        let rows = writing.state(&queue);
+        self.each_state(|state| state.extend(rows.iter().cloned()));
+    }
+
+    /// Drops a fluent, relation or event, with its past, its pending effects and its inputs.
+    pub fn remove(&mut self, name: &str) {
+        let is_kept: Vec<bool> = self.contents.tables.iter().map(|table| owner(&table.name) != name).collect();
+        self.contents.tables.retain(|table| owner(&table.name) != name);
+        let positions: Vec<u32> = is_kept
+            .iter()
+            .scan(0, |next, &is_kept| Some(std::mem::replace(next, *next + u32::from(is_kept))))
+            .collect();
+        self.each_state(|rows| {
+            rows.retain(|row| is_kept.get(row.table as usize) != Some(&false));
+            rows.iter_mut().for_each(|row| row.table = positions.get(row.table as usize).copied().unwrap_or(row.table));
+        });
+    }
+
+    /// Gives a fluent, relation or event another name, in place of any that has it. Does nothing if there is none.
+    pub fn rename(&mut self, old: &str, new: &str) {
+        if old != new && self.contains(old) {
+            self.remove(new);
+            let tables = self.contents.tables.iter_mut().filter(|table| owner(&table.name) == old);
+            tables.for_each(|table| table.name.replace_range(..old.len(), new));
+        }
+    }
+
+    /// Lets it load though a rule with a running trajectory, or a running `after .. while`, has been changed or removed.
+    /// Those are then dropped.
+    pub fn drop_changed_rules(&mut self) {
+        self.drops_changed_rules = true;
+    }
+
+    fn open(&self, rules: &Arc<Rules>, evaluator: Evaluator, is_belief: bool) -> Result<Engine, LoadError> {
+        if self.contents.is_belief != is_belief {
+            return Err(LoadError::of_kind(self.contents.is_belief));
+        }
+        Reading::new(rules, &self.contents, self.drops_changed_rules, |_| true)?.into_engine(rules, evaluator)
+    }
+
+    fn each_state(&mut self, change: impl FnMut(&mut Vec<crate::save::Row>)) {
+        let believed = self.contents.belief.iter_mut().flatten().map(|(_, rows)| rows);
+        believed.chain([&mut self.contents.rows]).for_each(change);
+    }
+}
+
+fn owner(name: &str) -> &str {
+    name.split('/').next().unwrap_or(name)
+}
+
+impl<D: Domain> World<D> {
+    /// All of the world but its checkpoints and its recording. Serializing the world itself writes the same.
+    ///
+    /// # Errors
+    /// If its initial state has a fault, so that it has no state yet.
+    pub fn save(&self) -> Result<Save, Fault> {
+        self.engine.save()
+    }
+
+    /// The saved world under today's rules, on the native evaluator. Its frames go on from where the saved one's
+    /// stopped, so a game that mirrors the world reads it first.
+    ///
+    /// # Errors
+    /// If the save has something that the rules no longer have, or have with another type.
+    pub fn load(save: &Save) -> Result<Self, LoadError> {
+        Ok(World { engine: Engine::load(D::rules(), save, Evaluator::Native)?, domain: PhantomData })
+    }
+}
+
+impl<D: Domain> Belief<D> {
+    /// All of the belief, with what it has been told since its last tick. Serializing it writes the same.
+    pub fn save(&self) -> Save {
+        let mut holder = self.filter.holder();
+        (holder.queue, holder.settings.lenient) = (self.inputs.clone(), self.lenient);
+        holder.queue.append(&self.observed, D::rules());
+        let mut contents = Contents { is_belief: true, now: self.now(), ..Contents::of(&holder) };
+        contents.rows.retain(|row| {
+            matches!(row.place, Place::Sent(_)) || contents.tables[row.table as usize].kind == "relation"
+        });
+        Save { contents, drops_changed_rules: false }
+    }
+
+    /// The saved belief under today's rules.
+    ///
+    /// # Errors
+    /// As for [`World::load`].
+    pub fn load(save: &Save) -> Result<Self, LoadError> {
+        let holder = save.open(D::rules(), Evaluator::Native, true)?;
+        let mut belief = Belief::new(*holder.belief.ok_or_else(|| LoadError::of_kind(false))?, holder.settings.lenient);
+        (belief.inputs, belief.observed) = (holder.queue.clone(), holder.queue);
+        let is_observed = |table: usize| D::rules().program.mind.observed.contains(&table);
+        belief.inputs.inputs.retain(|input| !is_observed(input.table));
+        belief.observed.inputs.retain(|input| is_observed(input.table));
+        Ok(belief)
+    }
+}
+
+impl<D: Domain> Serialize for Belief<D> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.save().serialize(serializer)
+    }
+}
+
+impl<'de, D: Domain> Deserialize<'de> for Belief<D> {
+    fn deserialize<S: Deserializer<'de>>(deserializer: S) -> Result<Self, S::Error> {
+        Belief::load(&Save::deserialize(deserializer)?).map_err(S::Error::custom)
+    }
+}
+
+impl Engine {
+    /// See [`World::save`].
+    ///
+    /// # Errors
+    /// Likewise.
+    pub fn save(&self) -> Result<Save, Fault> {
+        let contents = if self.is_sound() {
+            Contents::of(self)
+        } else {
+            let mut engine = self.clone();
+            engine.recover(&self.store.rules).map(|()| Contents::of(&engine))?
+        };
+        Ok(Save { contents, drops_changed_rules: false })
+    }
+
+    /// See [`World::load`].
+    ///
+    /// # Errors
+    /// Likewise.
+    pub fn load(rules: &Arc<Rules>, save: &Save, evaluator: Evaluator) -> Result<Engine, LoadError> {
+        save.open(rules, evaluator, false)
+    }
+}
+
+impl Serialize for Save {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Envelope::seal(&self.contents).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Save {
+    fn deserialize<S: Deserializer<'de>>(deserializer: S) -> Result<Self, S::Error> {
+        let contents = Envelope::deserialize(deserializer)?
+            .open()
+            .ok_or_else(|| S::Error::custom("the save is damaged: its checksum does not match"))?;
+        Ok(Save { contents, drops_changed_rules: false })
+    }
+}
+
+impl<D: Domain> Serialize for World<D> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.save().map_err(S::Error::custom)?.serialize(serializer)
+    }
+}
+
+impl<'de, D: Domain> Deserialize<'de> for World<D> {
+    fn deserialize<S: Deserializer<'de>>(deserializer: S) -> Result<Self, S::Error> {
+        World::load(&Save::deserialize(deserializer)?).map_err(S::Error::custom)
+    }
+}
+
+impl fmt::Debug for Save {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Save")
+            .field("now", &self.contents.now)
+            .field("rows", &self.contents.rows.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,106 @@
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use dec_runtime::__private::{Action, Engine, Origin, Queue, Record, Rules, Settings};
+use dec_runtime::kinds::{Atom, Domain};
+
+use crate::support::{EVALUATORS, advance};
+
+dec_runtime::declare! {
+    mod trip;
+    fluent Moving;
+    kinetic fluent Distance -> i32;
+    input event Go;
+    output event Arrive;
+    initially Distance = 0;
+    include "../data/trip.dec";
+}
+
+const RULES: &str = include_str!("../data/trip.dec");
+
+/// `trip` at instant 4 of a journey, as if its source stood in a scratch folder, and the file that it includes there.
+fn travelling(folder: &str, evaluator: dec_runtime::Evaluator) -> (Engine, PathBuf) {
+    let root = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(folder);
+    ["code", "data"].into_iter().for_each(|part| std::fs::create_dir_all(root.join(part)).unwrap());
+    std::fs::write(root.join("data/trip.dec"), RULES).unwrap();
+    let path = root.join("code/game.rs").to_str().unwrap().to_owned().leak();
+    let origin = Origin { path, ..trip::Domain::rules().origin.unwrap() };
+    let compiled = dec_compiler::compile_text_at(origin.name, origin.path.as_ref(), origin.text, &dec_compiler::Disk);
+    let (program, asp) = compiled.output.unwrap();
+    let rules = Arc::new(Rules::load(&program.to_bytes(), &asp, Vec::new(), Vec::new()).with_origin(origin));
+    let mut engine = Engine::new(&rules, Settings { evaluator, ..Settings::default() }, Queue::default()).0;
+    engine.queue.push(trip::Go::TABLE, Action::Happen, |_| {});
+    assert_eq!(run(&mut engine, 4), "+Moving@1");
+    assert_eq!(engine.reload().unwrap().map(|record| show(&record)), Some(String::new()));
+    (engine, root.join("data/trip.dec"))
+}
+
+fn show(record: &Record) -> String {
+    record.changes().map(|item| format!("{item}@{}", item.at())).collect::<Vec<_>>().join(", ")
+}
+
+fn run(engine: &mut Engine, instants: i64) -> String {
+    show(&engine.advance(instants).ok().unwrap())
+}
+
+#[test]
+fn unedited_rules_reload_to_the_same_game() {
+    let mut world = trip::World::new();
+    world.happens(trip::Go);
+    world.advance(4).unwrap();
+    let mut untouched = world.clone();
+    assert!(world.reload().unwrap().is_some_and(|frame| frame.is_empty()));
+    assert!(world.reload().unwrap().is_none());
+    assert_eq!(advance(&mut world, 200), advance(&mut untouched, 200));
+}
+
+#[test]
+fn edited_rules_take_over_the_state() {
+    for &evaluator in EVALUATORS {
+        let (mut engine, file) = travelling("edited", evaluator);
+        std::fs::write(&file, RULES.replace("> 100", "> 3").replace("after 10", "after 2")).unwrap();
+        assert_eq!(show(&engine.reload().unwrap().unwrap()), "+Far@4");
+        // A changed constant applies to the run as it began.
+        std::fs::write(&file, RULES.replace("i32 = 1", "i32 = 2")).unwrap();
+        assert_eq!(show(&engine.reload().unwrap().unwrap()), "-Far@4");
+        assert_eq!(
+            (run(&mut engine, 1), engine.describe()),
+            (String::new(), vec!["Moving".into(), "Distance = 10".into()])
+        );
+        // A changed trajectory begins anew, from where the old one had got to. The effect on the agenda still lands.
+        std::fs::write(&file, RULES.replace("SPEED * elapsed", "20 * elapsed")).unwrap();
+        engine.reload().unwrap();
+        assert_eq!(run(&mut engine, 6), "Arrive@10, +Far@10");
+        assert!(engine.describe().contains(&"Distance = 130".to_owned()));
+    }
+}
+
+#[test]
+fn a_mistake_is_shown_once_and_the_old_rules_keep_running() {
+    let (mut engine, file) = travelling("mistaken", EVALUATORS[0]);
+    let mut error = |text: String| {
+        std::fs::write(&file, text).unwrap();
+        let error = engine.reload().err().unwrap().to_string();
+        assert!(engine.reload().unwrap().is_none());
+        error
+    };
+    let typo = error(RULES.replace("initiates Moving", "initiates Movng"));
+    for part in [
+        "`Movng`",
+        "trip.dec:4:20",
+        "4 | on Go => initiates Movng, happens Arrive after 10;",
+        "^^^^^",
+        "help: did you mean `Moving`?",
+    ] {
+        assert!(typo.contains(part), "{part} is not in\n{typo}");
+    }
+    assert!(error(format!("{RULES}fluent Lost;")).starts_with("error: the declaration of `Lost` is new"));
+    assert!(error(RULES.replace("derived fluent Far;", "relation Far;")).contains("`Far` has changed or moved"));
+    assert!(error(String::new()).contains("`Far` is gone"));
+    assert!(error(RULES.replace("10;", "10; \"")).contains("trip.dec:4:"));
+    std::fs::remove_file(&file).unwrap();
+    assert!(engine.reload().err().unwrap().to_string().contains("trip.dec"));
+    assert_eq!(run(&mut engine, 100), "Arrive@10, +Far@101");
+    std::fs::write(&file, RULES).unwrap();
+    assert!(engine.reload().unwrap().is_some());
+}
