@@ -90,7 +90,7 @@ pub type Time = i64;
 pub mod __private {
     pub use crate::engine::{Action, Engine, Failure, Item, Queue, Record, Settings};
     #[cfg(feature = "reload")]
-    pub use crate::reload::Origin;
+    pub use crate::reload::Invocation;
     pub use crate::roster::{Delivered, Enrol, Measured, Roster, Sent, Switched};
     pub use crate::rules::{Call, ExternFunction, ExternType, Rules};
     pub use crate::value::{Reader, Writer};

@@ -15,7 +15,7 @@ use crate::save::{Contents, Reading};
 
 /// The input of a `declare!` that has includes.
 #[derive(Clone, Copy)]
-pub struct Origin {
+pub struct Invocation {
     /// Its file, as faults cite it.
     pub name: &'static str,
     /// Where its includes are found.
@@ -29,8 +29,8 @@ pub struct Origin {
 impl Rules {
     /// Lets these rules be reloaded.
     #[must_use]
-    pub fn with_origin(self, origin: Origin) -> Rules {
-        Rules { origin: Some(origin), ..self }
+    pub fn with_invocation(self, invocation: Invocation) -> Rules {
+        Rules { invocation: Some(invocation), ..self }
     }
 }
 
@@ -84,9 +84,9 @@ fn render(compiled: &Compiled, errors: impl IntoIterator<Item = (Option<Span>, S
     ReloadError(errors.into_iter().map(render).collect::<Vec<_>>().join("\n\n"))
 }
 
-fn compile(old: &Rules, origin: Origin, files: &Watcher) -> Result<Rules, ReloadError> {
+fn compile(old: &Rules, invocation: Invocation, files: &Watcher) -> Result<Rules, ReloadError> {
     const ADVICE: &str = "help: the game's code was built against the declarations, so build it again; rules and constants can change as it runs";
-    let mut compiled = dec_compiler::compile_text_at(origin.name, origin.path.as_ref(), origin.text, files);
+    let mut compiled = dec_compiler::compile_text_at(invocation.name, invocation.path.as_ref(), invocation.text, files);
     let Some((program, asp)) = compiled.output.take() else {
         return Err(render(
             &compiled,
@@ -94,23 +94,23 @@ fn compile(old: &Rules, origin: Origin, files: &Watcher) -> Result<Rules, Reload
         ));
     };
     let shapes: Vec<_> = compiled.interface.shapes().collect();
-    let is_known = |name: &str| origin.shapes.iter().any(|(own, _)| *own == name);
+    let is_known = |name: &str| invocation.shapes.iter().any(|(own, _)| *own == name);
     let added = shapes
         .iter()
         .find(|(name, _)| !is_known(&name.text))
         .map(|(name, _)| (Some(name.span), format!("`{}` is new", name.text)));
-    let removed = origin
+    let removed = invocation
         .shapes
         .iter()
         .find(|(own, _)| shapes.iter().all(|(name, _)| name.text != *own))
         .map(|(own, _)| (None, format!("`{own}` is gone")));
     let changed = shapes
         .iter()
-        .find(|(name, shape)| !origin.shapes.iter().any(|(own, known)| *own == name.text && known == shape));
+        .find(|(name, shape)| !invocation.shapes.iter().any(|(own, known)| *own == name.text && known == shape));
     let changed = changed.map(|(name, _)| (Some(name.span), format!("`{}` has changed or moved", name.text)));
     match added.or(removed).or(changed) {
         Some((span, problem)) => Err(render(&compiled, [(span, format!("the declaration of {problem}\n{ADVICE}"))])),
-        None => Ok(Rules::new(program, &asp, old.types.clone(), old.functions.clone()).with_origin(origin)),
+        None => Ok(Rules::new(program, &asp, old.types.clone(), old.functions.clone()).with_invocation(invocation)),
     }
 }
 
@@ -121,14 +121,14 @@ impl Engine {
     /// See [`World::reload`](crate::World::reload).
     pub fn reload(&mut self) -> Result<Option<Record>, ReloadError> {
         let old = self.store.rules.clone();
-        let origin = old
-            .origin
+        let invocation = old
+            .invocation
             .ok_or_else(|| ReloadError("these rules `include` no file, so there is nothing to reload".into()))?;
         if !self.watched.is_empty() && self.watched.iter().all(|(path, known)| stamp(&Disk.read(path)) == *known) {
             return Ok(None);
         }
         let files = Watcher::default();
-        let rules = compile(&old, origin, &files).map(Arc::new);
+        let rules = compile(&old, invocation, &files).map(Arc::new);
         self.watched = files.0.into_inner();
         let (rules, failed) = (rules?, |error: &dyn fmt::Display| {
             ReloadError(format!("error: the new rules cannot take over the world: {error}"))

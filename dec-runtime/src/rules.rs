@@ -96,7 +96,7 @@ pub struct Rules {
     pub(crate) encoding: std::sync::OnceLock<crate::clingo::Encoding>,
     #[cfg(feature = "reload")]
     /// Set if it has includes.
-    pub origin: Option<crate::reload::Origin>,
+    pub invocation: Option<crate::reload::Invocation>,
     pub(crate) types: Vec<ExternType>,
     pub(crate) functions: Vec<ExternFunction>,
     /// The program's tables, then their companions, then the calendar.
@@ -142,7 +142,7 @@ impl Rules {
             #[cfg(feature = "clingo")]
             encoding: Default::default(),
             #[cfg(feature = "reload")]
-            origin: None,
+            invocation: None,
             types,
             functions,
             tables: Vec::new(),

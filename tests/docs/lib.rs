@@ -4,9 +4,20 @@
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
+#[doc = include_str!("../../docs/tutorial.md")]
+struct Tutorial;
+
 #[doc = include_str!("../../docs/belief.md")]
 struct Belief;
 
 #[cfg(feature = "clingo")]
 #[doc = include_str!("../../docs/search.md")]
 struct Search;
+
+#[cfg(feature = "shipping")]
+#[doc = include_str!("../../docs/shipping.md")]
+struct Shipping;
+
+#[cfg(feature = "shipping")]
+#[doc = include_str!("../../docs/performance.md")]
+struct Performance;

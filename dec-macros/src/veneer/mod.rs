@@ -176,7 +176,7 @@ impl Veneer<'_> {
     }
 
     /// What a running game needs to compile the domain again.
-    fn origin(&self) -> Option<TokenStream> {
+    fn invocation(&self) -> Option<TokenStream> {
         let tokens = &self.compiled.tokens;
         tokens.included().next().filter(|_| cfg!(feature = "reload"))?;
         let ((text, path), name) = (tokens.own_text(), tokens.locate(dec_compiler::Span::default()).file);
@@ -185,7 +185,7 @@ impl Veneer<'_> {
             self.compiled.interface.shapes().map(|(Name { text, .. }, shape)| quote!((#text, #shape))),
         );
         Some(
-            quote!(.with_origin(::dec_runtime::__private::Origin { name: #name, path: #path, text: #text, shapes: &[#(#shapes),*] })),
+            quote!(.with_invocation(::dec_runtime::__private::Invocation { name: #name, path: #path, text: #text, shapes: &[#(#shapes),*] })),
         )
     }
 
@@ -212,7 +212,7 @@ impl Veneer<'_> {
             if let ItemKind::Function(function) = &item.kind { Some(self.bridge(function)) } else { None }
         });
         let (signatures, bridges): (Vec<_>, Vec<_>) = functions.unzip();
-        let origin = self.origin();
+        let invocation = self.invocation();
         let included = self.compiled.tokens.included().map(|path| path.to_string_lossy());
         quote! {
             /// The type that stands for these rules.
@@ -232,7 +232,7 @@ impl Veneer<'_> {
             impl ::dec_runtime::kinds::Domain for Domain {
                 fn rules() -> &'static ::std::sync::Arc<::dec_runtime::__private::Rules> {
                     static RULES: ::std::sync::OnceLock<::std::sync::Arc<::dec_runtime::__private::Rules>> = ::std::sync::OnceLock::new();
-                    RULES.get_or_init(|| ::std::sync::Arc::new(::dec_runtime::__private::Rules::load(#program, ASP, ::std::vec![#(#types),*], ::std::vec![#(#bridges),*])#origin))
+                    RULES.get_or_init(|| ::std::sync::Arc::new(::dec_runtime::__private::Rules::load(#program, ASP, ::std::vec![#(#types),*], ::std::vec![#(#bridges),*])#invocation))
                 }
             }
         }

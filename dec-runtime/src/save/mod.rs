@@ -8,6 +8,7 @@ mod write;
 pub(crate) use format::Contents;
 #[cfg(feature = "serde")]
 pub(crate) use format::{Envelope, Place, Row};
+#[cfg(feature = "serde")]
 pub use read::LoadError;
 pub(crate) use read::Reading;
 #[cfg(feature = "serde")]

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use dec_runtime::__private::{Action, Engine, Origin, Queue, Record, Rules, Settings};
+use dec_runtime::__private::{Action, Engine, Invocation, Queue, Record, Rules, Settings};
 use dec_runtime::kinds::{Atom, Domain};
 
 use crate::support::{EVALUATORS, advance};
@@ -24,10 +24,11 @@ fn travelling(folder: &str, evaluator: dec_runtime::Evaluator) -> (Engine, PathB
     ["code", "data"].into_iter().for_each(|part| std::fs::create_dir_all(root.join(part)).unwrap());
     std::fs::write(root.join("data/trip.dec"), RULES).unwrap();
     let path = root.join("code/game.rs").to_str().unwrap().to_owned().leak();
-    let origin = Origin { path, ..trip::Domain::rules().origin.unwrap() };
-    let compiled = dec_compiler::compile_text_at(origin.name, origin.path.as_ref(), origin.text, &dec_compiler::Disk);
+    let invocation = Invocation { path, ..trip::Domain::rules().invocation.unwrap() };
+    let compiled =
+        dec_compiler::compile_text_at(invocation.name, invocation.path.as_ref(), invocation.text, &dec_compiler::Disk);
     let (program, asp) = compiled.output.unwrap();
-    let rules = Arc::new(Rules::load(&program.to_bytes(), &asp, Vec::new(), Vec::new()).with_origin(origin));
+    let rules = Arc::new(Rules::load(&program.to_bytes(), &asp, Vec::new(), Vec::new()).with_invocation(invocation));
     let mut engine = Engine::new(&rules, Settings { evaluator, ..Settings::default() }, Queue::default()).0;
     engine.queue.push(trip::Go::TABLE, Action::Happen, |_| {});
     assert_eq!(run(&mut engine, 4), "+Moving@1");
