@@ -132,7 +132,8 @@ impl Reporter {
         if table.is_in_key_order() && store.rules.tables[id].boxed.is_empty() {
             self.rows.sort_unstable();
         } else if table.key_width() == 1 && store.rules.tables[id].boxed.is_empty() {
-            self.rows.sort_unstable_by_key(|&pair| table.key(row(pair))[0]);
+            let (words, stride) = table.words();
+            self.rows.sort_unstable_by_key(|&pair| words[row(pair) as usize * stride]);
         } else {
             self.rows.sort_unstable_by(|&a, &b| {
                 store.rules.compare(id, 0, table.key(row(a)), table.key(row(b)), &store.boxes)

@@ -42,6 +42,9 @@ impl Batch {
     /// Notes the change, or makes it if no view can tell. Returns whether it has to wait.
     #[inline(always)]
     fn add(&mut self, table: &mut Table, reads_values: bool, row: RowId, value: Option<&[Word]>) -> bool {
+        if value.is_some_and(|value| !reads_values && table.overwrite(row, value)) {
+            return false;
+        }
         match (table.value(row), value) {
             (Some(old), Some(value)) if same(old, value) => return false,
             (None, None) => {
@@ -69,6 +72,20 @@ impl Batch {
     }
 }
 
+/// See [`Run::writes`].
+pub(super) struct Writes<'a> {
+    pub table: &'a mut Table,
+    batch: &'a mut Batch,
+    reads_values: bool,
+}
+
+impl Writes<'_> {
+    #[inline(always)]
+    pub fn add(&mut self, row: RowId, value: Option<&[Word]>) {
+        self.batch.add(self.table, self.reads_values, row, value);
+    }
+}
+
 impl Run<'_, '_> {
     /// Gives a row this value, or hides it, by the next [`Run::flush`] at the latest. The table has been touched.
     #[inline]
@@ -87,19 +104,12 @@ impl Run<'_, '_> {
         !info.triggers.needs_single_rows && !info.is_recursive
     }
 
-    /// [`Run::assign`] for as many rows as `next` gives, of a table that takes batches. None of them is waiting.
+    /// A quicker [`Run::assign`] for many rows of a table that takes batches. None of them is waiting.
     #[inline(always)]
-    pub(super) fn assign_all<'v>(
-        &mut self,
-        id: TableId,
-        mut next: impl FnMut(&mut Table) -> Option<(RowId, Option<&'v [Word]>)>,
-    ) {
-        let (table, batch) = (&mut self.work.store.tables[id], &mut self.native.batches.tables[id]);
-        let reads_values = self.work.rules.tables[id].triggers.reads_values;
-        while let Some((row, value)) = next(table) {
-            batch.add(table, reads_values, row, value);
-        }
+    pub(super) fn writes(&mut self, id: TableId) -> Writes<'_> {
         self.native.batches.list(id);
+        let reads_values = self.work.rules.tables[id].triggers.reads_values;
+        Writes { table: &mut self.work.store.tables[id], batch: &mut self.native.batches.tables[id], reads_values }
     }
 
     pub(super) fn flush(&mut self) {

@@ -5,11 +5,11 @@
 use dec_program::{Change, Plan, Probe, Register, Role, Strength, TableId, Verb, Word};
 
 use super::lanes::{LANES, Lanes};
-use super::resolve::{Outcome, prevailing, resolve};
+use super::resolve::{Outcome, integer_limits, plain_sum, prevailing, resolve};
 use super::{Native, Run};
 use crate::engine::{Agenda, Effect, Entry, LANDED, RowBuffer};
 use crate::fault::Fault;
-use crate::store::{RowId, Table};
+use crate::store::{RowId, Table, with_width};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum When {
@@ -72,19 +72,18 @@ impl Cells {
     }
 }
 
-impl Sheet {
-    /// The position of the row's cell, and whether it is new.
-    #[inline(always)]
-    fn cell(&mut self, when: When, table: &mut Table, row: RowId) -> (usize, bool) {
-        let shift = when as usize * CELL_BITS;
-        if let Some(cell) = ((table.number(row) >> shift) as usize & ((1 << CELL_BITS) - 1)).checked_sub(1) {
-            return (cell, false);
-        }
-        self.cells.push(Cell { row, last: NONE, earlier: NONE, is_fresh: false });
-        table.add_to_number(row, (self.cells.len() as i64) << shift);
-        (self.cells.len() - 1, true)
-    }
+/// The position of the row's cell, which is added if it has none.
+#[inline(always)]
+fn cell_of(cells: &mut Vec<Cell>, when: When, table: &mut Table, row: RowId) -> usize {
+    let shift = when as usize * CELL_BITS;
+    ((table.number(row) >> shift) as usize & ((1 << CELL_BITS) - 1)).checked_sub(1).unwrap_or_else(|| {
+        table.add_to_number(row, (cells.len() as i64 + 1) << shift);
+        cells.push(Cell { row, last: NONE, earlier: NONE, is_fresh: false });
+        cells.len() - 1
+    })
+}
 
+impl Sheet {
     #[inline(always)]
     fn push(&mut self, cell: usize, change: Change, source: usize, value: impl Iterator<Item = Word>) {
         let previous = std::mem::replace(&mut self.cells[cell].last, self.links.len() as u32);
@@ -106,10 +105,10 @@ impl Sheet {
 
     /// The new value, if the cell's one effect sets or clears it. That is most cells, and they need no weighing.
     #[inline(always)]
-    fn lone_write(&self, cell: &Cell) -> Option<Option<&[Word]>> {
+    fn lone_write(&self, cell: &Cell, width: usize) -> Option<Option<&[Word]>> {
         let link =
             self.links.get(cell.last as usize).filter(|link| link.previous == NONE && !link.change.verb.adds())?;
-        Some((link.change.verb == Verb::Set).then(|| self.words_at(link.value)))
+        Some((link.change.verb == Verb::Set).then(|| &self.words[link.value as usize..][..width]))
     }
 
     fn earlier(&self, cell: &Cell) -> Option<&[Word]> {
@@ -136,7 +135,7 @@ impl Run<'_, '_> {
 
     /// Schedules the effect at the plan's head, where no lane's delay is more than 1.
     pub(super) fn cause(&mut self, plan: &Plan, lanes: &Lanes, rows: &[RowId; LANES], change: Change, delay: Register) {
-        let (id, source) = (plan.head.table, lanes.column(plan.source_register));
+        let id = plan.head.table;
         // Only a constant delay can be 0, so all lanes agree.
         let when = if lanes.iter().take(1).any(|lane| self.native.registers.read(lanes, delay, lane) == 0) {
             When::Now
@@ -145,19 +144,26 @@ impl Run<'_, '_> {
         };
         let (table, Native { cells, registers, worklist, .. }) = (&mut self.work.store.tables[id], &mut *self.native);
         let (value, sheet) = (&plan.head.row[table.key_width()..], cells.open(when, id, table));
-        for lane in lanes.iter() {
-            let (cell, is_new) = sheet.cell(when, table, rows[lane]);
-            sheet.cells[cell].is_fresh = true;
-            sheet.push(
-                cell,
-                change,
-                registers.get(source, lane) as usize,
-                value.iter().map(|&register| registers.read(lanes, register, lane)),
-            );
-            if when == When::Now {
-                table.value(rows[lane]).filter(|_| is_new).inspect(|value| sheet.remember(cell, value));
-                worklist.revise(plan.stratum, id, rows[lane]);
+        let (first_link, first_word, width) = (sheet.links.len(), sheet.words.len(), value.len());
+        sheet.words.resize(first_word + lanes.len() * width, 0);
+        for (column, &register) in value.iter().enumerate() {
+            let (operand, values) =
+                (registers.operand(lanes, register), sheet.words[first_word..].chunks_exact_mut(width));
+            values.zip(lanes.iter()).for_each(|(value, lane)| value[column] = operand.get(lane));
+        }
+        let (source, known) = (registers.operand(lanes, plan.source_register), sheet.cells.len());
+        let Sheet { cells, links, .. } = sheet;
+        links.extend(lanes.iter().enumerate().map(|(position, lane)| {
+            let (cell, link) = (cell_of(cells, when, table, rows[lane]), (first_link + position) as u32);
+            cells[cell].is_fresh = true;
+            let previous = std::mem::replace(&mut cells[cell].last, link);
+            Link { previous, source: source.get(lane) as u32, value: (first_word + position * width) as u32, change }
+        }));
+        if when == When::Now {
+            for cell in known..sheet.cells.len() {
+                table.value(sheet.cells[cell].row).inspect(|value| sheet.remember(cell, value));
             }
+            lanes.iter().for_each(|lane| worklist.revise(plan.stratum, id, rows[lane]));
         }
     }
 
@@ -189,7 +195,7 @@ impl Run<'_, '_> {
     pub(super) fn receive_effect(&mut self, when: When, id: TableId, row: RowId, entry: &Entry<'_>) {
         let table = &mut self.work.store.tables[id];
         let sheet = self.native.cells.open(when, id, table);
-        let (cell, _) = sheet.cell(when, table, row);
+        let cell = cell_of(&mut sheet.cells, when, table, row);
         match entry.effect() {
             Some(effect) => (0..entry.count)
                 .for_each(|_| sheet.push(cell, effect.change, effect.source, effect.value.iter().copied())),
@@ -200,7 +206,7 @@ impl Run<'_, '_> {
     /// What a cell comes to.
     #[inline]
     fn outcome<'s>(&mut self, when: When, id: TableId, sheet: &'s Sheet, cell: &Cell) -> Outcome<'s> {
-        if let Some(value) = sheet.lone_write(cell) {
+        if let Some(value) = sheet.lone_write(cell, sheet.value_width) {
             return value.map_or(Outcome::Clear, Outcome::Set);
         }
         let old = if when == When::Now { sheet.earlier(cell) } else { self.work.store.tables[id].value(cell.row) };
@@ -210,7 +216,7 @@ impl Run<'_, '_> {
     /// Gives the key the value that the effects so far on the present instant come to.
     pub(super) fn revise(&mut self, id: TableId, row: RowId) {
         let mut sheet = self.take_sheet(When::Now, id);
-        let (position, _) = sheet.cell(When::Now, &mut self.work.store.tables[id], row);
+        let position = cell_of(&mut sheet.cells, When::Now, &mut self.work.store.tables[id], row);
         let cell = &sheet.cells[position];
         let outcome = self.outcome(When::Now, id, &sheet, cell);
         self.assign(id, row, outcome.value(&mut [0]).unwrap_or(sheet.earlier(cell)));
@@ -279,21 +285,13 @@ impl Run<'_, '_> {
             let mut sheet = self.take_sheet(When::Next, id);
             let is_revisable = self.work.store.now > 0
                 && matches!(self.work.rules.program.tables[id].role, Role::Stored { revisable: true, .. });
-            let mut cells = sheet.cells.iter().enumerate().peekable();
+            let mut next = 0;
             loop {
                 if !is_revisable && self.takes_batches(id) {
-                    self.assign_all(
-                        id,
-                        #[inline(always)]
-                        |table| {
-                            let value = sheet.lone_write(cells.peek()?.1)?;
-                            let (position, cell) = cells.next()?;
-                            table.add_to_number(cell.row, -((position as i64 + 1) << CELL_BITS));
-                            Some((cell.row, value))
-                        },
-                    );
+                    next = with_width!(sheet.value_width, |width| self.land_simple_cells(id, &sheet, next, width));
                 }
-                let Some((position, cell)) = cells.next() else { break };
+                let (position, Some(cell)) = (next, sheet.cells.get(next)) else { break };
+                next += 1;
                 if is_revisable {
                     self.keep_for_revision(id, &sheet, cell);
                 }
@@ -307,6 +305,30 @@ impl Run<'_, '_> {
             sheet.clear();
             self.native.cells.sheets[id][When::Next as usize] = sheet;
         }
+    }
+
+    /// Lands the cells from `first` on that need no weighing, and gives the position of the next that does.
+    #[inline(always)]
+    fn land_simple_cells(&mut self, id: TableId, sheet: &Sheet, first: usize, width: usize) -> usize {
+        let limits = integer_limits(&self.work.rules.program.tables[id]);
+        let mut writes = self.writes(id);
+        for (position, cell) in sheet.cells.iter().enumerate().skip(first) {
+            let total;
+            let value = match (sheet.lone_write(cell, width), limits.filter(|_| width == 1)) {
+                (Some(value), _) => value,
+                (None, None) => return position,
+                (None, Some(limits)) => {
+                    let Some(sum) = plain_sum(writes.table.value(cell.row), sheet.effects(cell), limits) else {
+                        return position;
+                    };
+                    total = [sum];
+                    Some(&total[..width])
+                }
+            };
+            writes.table.add_to_number(cell.row, -((position as i64 + 1) << CELL_BITS));
+            writes.add(cell.row, value);
+        }
+        sheet.cells.len()
     }
 
     #[inline]

@@ -1,8 +1,9 @@
 //! Runs one plan from some rows.
 
+use std::cmp::Ordering;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use dec_program::{Access, Expr, Math, Num, Plan, Read, Register, Role, Step, Undefined, Word};
+use dec_program::{Access, Expr, Math, Num, Plan, REGISTERS, Read, Register, Role, Step, Undefined, Word};
 
 use super::Run;
 use super::lanes::{LANES, Lanes, Registers};
@@ -35,30 +36,23 @@ impl Offspring {
 /// Finds each lane's row by its key, or the first row of its list.
 #[inline]
 fn find(registers: &Registers, lanes: &Lanes, table: &Table, read: &Read, rows: &mut [RowId; LANES]) {
-    #[inline(always)]
-    fn each(
-        lanes: &Lanes,
-        table: &Table,
-        access: Access,
-        rows: &mut [RowId; LANES],
-        key: impl Fn(usize, usize) -> Word,
-    ) {
-        match access {
-            Access::Key => {
-                lanes.iter().for_each(|lane| rows[lane] = table.get(|column| key(lane, column)).unwrap_or(NO_ROW))
-            }
-            Access::Index(index) => lanes
-                .iter()
-                .for_each(|lane| rows[lane] = table.first(index, |column| key(lane, column)).unwrap_or(NO_ROW)),
-        }
-    }
-    match read.key[..] {
+    let any = |lane: usize| move |column: usize| registers.read(lanes, read.key[column], lane);
+    match (&read.key[..], read.access) {
         _ if table.len() == 0 => rows.fill(NO_ROW),
-        [only] => {
-            let key = lanes.column(only);
-            each(lanes, table, read.access, rows, |lane, _| registers.get(key, lane));
+        (&[only], access) => {
+            let key = registers.operand(lanes, only);
+            let (keys, found) = (lanes.iter().map(|lane| (lane, key.get(lane))), |lane, row: Option<RowId>| {
+                rows[lane] = row.unwrap_or(NO_ROW)
+            });
+            match access {
+                Access::Key => table.get_each(keys, found),
+                Access::Index(index) => table.first_of_each(index, keys, found),
+            }
         }
-        _ => each(lanes, table, read.access, rows, |lane, column| registers.read(lanes, read.key[column], lane)),
+        (_, Access::Key) => lanes.iter().for_each(|lane| rows[lane] = table.get(any(lane)).unwrap_or(NO_ROW)),
+        (_, Access::Index(index)) => {
+            lanes.iter().for_each(|lane| rows[lane] = table.first(index, any(lane)).unwrap_or(NO_ROW))
+        }
     }
 }
 
@@ -113,8 +107,10 @@ impl Run<'_, '_> {
                     }
                 }
                 Step::Compare(comparison, a, b) => {
-                    let (registers, a, b) = (&self.native.registers, lanes.column(*a), lanes.column(*b));
-                    lanes.retain(|lane| comparison.admits(registers.get(a, lane).cmp(&registers.get(b, lane))));
+                    let [a, b] = [*a, *b].map(|register| self.native.registers.operand(lanes, register));
+                    let admitted =
+                        [Ordering::Less, Ordering::Equal, Ordering::Greater].map(|order| comparison.admits(order));
+                    lanes.retain(|lane| admitted[(a.get(lane).cmp(&b.get(lane)) as i8 + 1) as usize]);
                 }
                 &Step::Math(math, num, into, a, b) => {
                     // The commonest operations get loops of their own, in which the choice of operation is made once.
@@ -282,6 +278,9 @@ impl Run<'_, '_> {
         registers: [Register; 3],
         apply: impl Fn(Word, Word) -> Result<Word, Undefined>,
     ) {
+        if self.native.registers.combine(lanes, registers, |a, b| apply(a, b).ok()) {
+            return;
+        }
         let (all, [into, a, b]) = (*lanes, registers.map(|register| lanes.column(register)));
         lanes.retain(|lane| match apply(self.native.registers.get(a, lane), self.native.registers.get(b, lane)) {
             Ok(word) => {
@@ -317,7 +316,12 @@ impl Run<'_, '_> {
 
     fn reach_head(&mut self, plan: &Plan, lanes: &Lanes) {
         let head = &plan.head;
-        let is_far = |delay: Register| lanes.iter().any(|lane| self.native.registers.read(lanes, delay, lane) > 1);
+        let is_far = |register: Register| {
+            // A constant is the same in every lane.
+            let (delay, distinct) =
+                (self.native.registers.operand(lanes, register), if register < REGISTERS { LANES } else { 1 });
+            lanes.iter().take(distinct).any(|lane| delay.get(lane) > 1)
+        };
         if let Some((change, delay)) =
             head.effect.filter(|&(_, delay)| self.work.store.tables[head.table].is_transient || is_far(delay))
         {
@@ -326,15 +330,12 @@ impl Run<'_, '_> {
         let (registers, table, mut rows) = (&self.native.registers, self.work.store.touch(head.table), [0; LANES]);
         match head.row[..table.key_width()] {
             [only] => {
-                let key = lanes.column(only);
-                lanes.iter().for_each(|lane| rows[lane] = table.slot(|_| registers.get(key, lane)));
+                let key = registers.operand(lanes, only);
+                table.slot_of_each(lanes.iter().map(|lane| (lane, [key.get(lane)])), &mut rows);
             }
             [first, second] => {
-                let key = [lanes.column(first), lanes.column(second)];
-                for lane in lanes.iter() {
-                    let key = key.map(|column| registers.get(column, lane));
-                    rows[lane] = table.slot(|column| key[column % 2]);
-                }
+                let keys = [first, second].map(|register| registers.operand(lanes, register));
+                table.slot_of_each(lanes.iter().map(|lane| (lane, keys.map(|key| key.get(lane)))), &mut rows);
             }
             _ => lanes
                 .iter()

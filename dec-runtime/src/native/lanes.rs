@@ -25,6 +25,25 @@ pub(super) struct Column {
     mask: usize,
 }
 
+/// A register's words, which a loop can read without checking bounds.
+#[derive(Clone, Copy)]
+pub(super) struct Operand<'a> {
+    words: &'a [Word; LANES],
+    mask: usize,
+}
+
+impl<'a> Operand<'a> {
+    #[inline(always)]
+    fn new(words: &'a [Word], column: Column) -> Self {
+        Operand { words: words[column.start..].first_chunk().unwrap_or(&[0; LANES]), mask: column.mask }
+    }
+
+    #[inline(always)]
+    pub fn get(self, lane: usize) -> Word {
+        self.words[(lane & self.mask) % LANES]
+    }
+}
+
 /// The bindings that are still in play.
 #[derive(Clone, Copy)]
 pub(super) struct Lanes {
@@ -54,8 +73,8 @@ impl Lanes {
     }
 
     #[inline]
-    pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
-        self.live[..self.count].iter().map(|&lane| usize::from(lane) % LANES)
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = usize> + Clone + '_ {
+        self.live[..self.count.min(LANES)].iter().map(|&lane| usize::from(lane) % LANES)
     }
 
     #[inline(always)]
@@ -80,7 +99,8 @@ impl Lanes {
 
 impl Registers {
     pub fn new(constants: &[Word]) -> Registers {
-        Registers { words: constants.to_vec(), constants: constants.len() }
+        // The padding lets the last constant be read as a whole column.
+        Registers { words: [constants, &[0; LANES]].concat(), constants: constants.len() + LANES }
     }
 
     /// Makes room for a frame after `outer`, or for the first, and gives its start.
@@ -106,6 +126,25 @@ impl Registers {
     #[inline(always)]
     pub fn read(&self, lanes: &Lanes, register: Register, lane: usize) -> Word {
         self.get(lanes.column(register), lane)
+    }
+
+    #[inline(always)]
+    pub fn operand(&self, lanes: &Lanes, register: Register) -> Operand<'_> {
+        Operand::new(&self.words, lanes.column(register))
+    }
+
+    /// Fills a register from two earlier ones. Returns whether every lane got a value.
+    #[inline(always)]
+    pub fn combine(
+        &mut self,
+        lanes: &Lanes,
+        [into, a, b]: [Register; 3],
+        apply: impl Fn(Word, Word) -> Option<Word>,
+    ) -> bool {
+        let (earlier, later) = self.words.split_at_mut(lanes.column(into).start);
+        let (into, [a, b]) =
+            (&mut later[..LANES], [a, b].map(|register| Operand::new(earlier, lanes.column(register))));
+        lanes.iter().all(|lane| apply(a.get(lane), b.get(lane)).map(|word| into[lane] = word).is_some())
     }
 
     /// Gives each lane of `inner` the first `registers` registers of its parent in `outer`.
@@ -134,13 +173,13 @@ impl Registers {
         match read.matcher.loads[..] {
             [] => {
                 let keys = &columns[key];
-                lanes.retain(|lane| line.probe(keys[lane], 0).0);
+                lanes.retain(|lane| line.holds(keys[lane]));
             }
             [(column, into)] => {
                 let Ok([keys, values]) = columns.get_disjoint_mut([key, into as usize]) else { return false };
                 lanes.retain(|lane| {
                     let is_visible;
-                    (is_visible, values[lane]) = line.probe(keys[lane], column as usize);
+                    (is_visible, values[lane]) = line.get(keys[lane], column);
                     is_visible
                 });
             }

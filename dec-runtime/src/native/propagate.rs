@@ -53,7 +53,7 @@ impl Worklist {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn fire(&mut self, plans: &Plans, plan: PlanId, row: RowId) {
         if self.firings[plan as usize].is_empty() {
             self.at(plans.all[plan as usize].stratum).laws.push(plan);
@@ -90,13 +90,16 @@ impl Run<'_, '_> {
 
     #[inline(always)]
     pub(super) fn fire(&mut self, table: TableId, row: RowId) {
-        let (rules, words) = (self.work.rules, self.work.store.tables[table].row(row));
+        let rules = self.work.rules;
         let dispatch = &rules.tables[table].triggers.fires;
-        let mut enqueue = |plans: &[PlanId]| {
-            plans.iter().for_each(|&plan| self.native.worklist.fire(&rules.program.plans, plan, row))
-        };
-        enqueue(&dispatch.always);
-        (0..dispatch.groups()).for_each(|group| enqueue(dispatch.matching(group, words)));
+        for &plan in &dispatch.always {
+            self.native.worklist.fire(&rules.program.plans, plan, row);
+        }
+        for group in 0..dispatch.groups() {
+            for &plan in dispatch.matching(group, self.work.store.tables[table].row(row)) {
+                self.native.worklist.fire(&rules.program.plans, plan, row);
+            }
+        }
     }
 
     pub(super) fn sweep(&mut self, table: TableId) {
@@ -175,8 +178,13 @@ impl Run<'_, '_> {
         let (mut checked, mut shown) = (0, 0);
         while self.work.trouble.fuel >= 0 {
             if let Some(&(table, row)) = self.native.worklist.strata[stratum].dirty.get(checked) {
-                checked += 1;
-                self.check(table as TableId, row);
+                match self.check_plain_rows(stratum, checked, table as TableId) {
+                    0 => {
+                        checked += 1;
+                        self.check(table as TableId, row);
+                    }
+                    count => checked += count,
+                }
             } else if let Some(&(table, row)) = self.native.worklist.candidates.get(shown) {
                 shown += 1;
                 self.restore(table as TableId, row);
@@ -188,6 +196,27 @@ impl Run<'_, '_> {
         }
         self.native.worklist.strata[stratum].dirty.clear();
         self.native.worklist.candidates.clear();
+    }
+
+    /// A quicker [`Run::check`] for the dirty rows from `first` on, while they are of this table and only their counts
+    /// matter. Returns how many those were.
+    #[inline]
+    fn check_plain_rows(&mut self, stratum: usize, first: usize, id: TableId) -> usize {
+        if !self.takes_batches(id) || matches!(self.work.rules.program.tables[id].role, Role::Fold(_)) {
+            return 0;
+        }
+        let (dirty, mut count) = (std::mem::take(&mut self.native.worklist.strata[stratum].dirty), 0);
+        let mut writes = self.writes(id);
+        for &(table, row) in &dirty[first..] {
+            if table as TableId != id || writes.table.has(row, Flag::Waiting) {
+                break;
+            }
+            writes.table.flag(row, Flag::Marked, false);
+            writes.add(row, (writes.table.number(row) > 0).then_some(&[]));
+            count += 1;
+        }
+        self.native.worklist.strata[stratum].dirty = dirty;
+        count
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use dec_program::{Policy, Role, Scalar, Strength, TableId, Verb, Word};
+use dec_program::{Num, Policy, Role, Scalar, Strength, TableId, Verb, Word};
 
 use crate::engine::Effect;
 use crate::store::Store;
@@ -42,6 +42,31 @@ pub(super) fn prevailing<'a>(
             (of_all.max(change.strength), if change.verb.adds() { of_writes } else { of_writes.max(change.strength) })
         });
     effects.filter(move |effect| effect.change.strength >= if effect.change.verb.adds() { of_writes } else { of_all })
+}
+
+/// The least and greatest value of a stored table, if that is an integer whose word is the number itself.
+pub(super) fn integer_limits(table: &dec_program::Table) -> Option<(Word, Word)> {
+    let (Role::Stored { limits, .. }, &Scalar::Num(num)) = (&table.role, table.columns[table.key_width..].last()?)
+    else {
+        return None;
+    };
+    let (low, high) = (!num.is_float() && num != Num::U64).then(|| num.limits())?;
+    Some(limits.unwrap_or((low as Word, high as Word)))
+}
+
+/// What [`resolve`] would give, more quickly, if the effects only add and their total is within the limits.
+#[inline(always)]
+pub(super) fn plain_sum<'a>(
+    old: Option<&[Word]>,
+    mut effects: impl Iterator<Item = Effect<'a>>,
+    (low, high): (Word, Word),
+) -> Option<Word> {
+    let add = |sum: Word, effect: Effect<'_>| match effect.change.verb {
+        Verb::Add => sum.checked_add(effect.value[0]),
+        Verb::Subtract => sum.checked_sub(effect.value[0]),
+        Verb::Set | Verb::Clear => None,
+    };
+    effects.try_fold(old.map_or(0, |old| old[0]), add).filter(|sum| (low..=high).contains(sum))
 }
 
 /// `terms` is scratch.

@@ -2,6 +2,7 @@
 
 use dec_program::Word;
 use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
 
 use super::with_width;
 
@@ -136,6 +137,73 @@ impl Rows {
         }
     }
 
+    /// Gives `found` each key's position, its slot and that slot's first word, which is 0 if it has none.
+    #[inline(always)]
+    pub fn find_each(&self, keys: impl Iterator<Item = (usize, Word)>, mut found: impl FnMut(usize, RowId, Word)) {
+        let (words, stride) = (self.words.as_slice(), self.stride);
+        if let Layout::Line(Axis { first, length }) = self.layout {
+            return keys.for_each(|(position, key)| {
+                let offset = key.wrapping_sub(first) as u64;
+                found(position, offset as RowId, if offset < length { words[offset as usize * stride] } else { 0 });
+            });
+        }
+        let mut guess = 0;
+        for (position, key) in keys {
+            let row = if self.has_key(guess, [key]) { Some(guess) } else { self.find(|_| key) };
+            found(position, row.unwrap_or(0), row.map_or(0, |row| words[row as usize * stride]));
+            guess = row.map_or(guess, |row| row + 1);
+        }
+    }
+
+    /// Hashed rows are kept roughly in the order of their keys, so a pass over one table often finds each row of another
+    /// right after the last.
+    #[inline(always)]
+    fn has_key<const WIDTH: usize>(&self, row: RowId, key: [Word; WIDTH]) -> bool {
+        self.words.get(self.start(row)..=self.start(row) + WIDTH).is_some_and(|slot| slot[1..] == key && slot[0] != 0)
+    }
+
+    /// [`Rows::take`] for many keys, each with its position among `rows`.
+    #[inline(always)]
+    pub fn take_each<const WIDTH: usize>(
+        &mut self,
+        mut keys: impl Iterator<Item = (usize, [Word; WIDTH])>,
+        live: usize,
+        rows: &mut [RowId],
+    ) {
+        loop {
+            let (words, stride) = (self.words.as_mut_slice(), self.stride);
+            let axes: [Axis; WIDTH] = match self.layout {
+                Layout::Line(axis) => [axis; WIDTH],
+                Layout::Grid(axes) => std::array::from_fn(|column| axes[column]),
+                Layout::Hashed => break,
+            };
+            let beyond = keys.find(
+                #[inline(always)]
+                |&(position, key)| {
+                    let step = |row: u64, (axis, word): (&Axis, Word)| {
+                        let offset = word.wrapping_sub(axis.first) as u64;
+                        (offset < axis.length).then(|| row * axis.length + offset)
+                    };
+                    let Some(row) = axes.iter().zip(key).try_fold(0, step) else { return true };
+                    // Writing the key again is cheaper than a branch on whether the slot is taken.
+                    let slot = &mut words[row as usize * stride..][..=WIDTH];
+                    slot[0] |= TAKEN;
+                    slot[1..].copy_from_slice(&key);
+                    rows[position] = row as RowId;
+                    false
+                },
+            );
+            let Some((position, key)) = beyond else { return };
+            rows[position] = self.take_beyond(&|column| key[column], live);
+        }
+        let mut guess = 0;
+        for (position, key) in keys {
+            rows[position] =
+                if self.has_key(guess, key) { guess } else { self.take_hashed(WIDTH, &|column| key[column]) };
+            guess = rows[position] + 1;
+        }
+    }
+
     #[inline(always)]
     fn find_hashed(&self, width: usize, hash: u64, key: &impl Fn(usize) -> Word) -> Option<RowId> {
         let is_key = |&row: &RowId| (0..width).all(|column| self.words[self.start(row) + 1 + column] == key(column));
@@ -168,40 +236,45 @@ impl Rows {
 
     #[inline(always)]
     fn take_hashed(&mut self, width: usize, key: &impl Fn(usize) -> Word) -> RowId {
-        let hash = hash_words(width, key);
-        if let Some(row) = self.find_hashed(width, hash, key) {
-            return row;
+        self.make_room();
+        let (stride, Rows { words, hashed, free, .. }) = (self.stride, &mut *self);
+        let word = |row: RowId, column: usize| words[row as usize * stride + 1 + column];
+        let next = hashed.len() as RowId;
+        let is_key = |&row: &RowId| (0..width).all(|column| word(row, column) == key(column));
+        let vacancy =
+            match hashed.entry(hash_words(width, key), is_key, |&row| hash_words(width, |column| word(row, column))) {
+                Entry::Occupied(entry) => return *entry.get(),
+                Entry::Vacant(vacancy) => vacancy,
+            };
+        let row = *vacancy.insert(free.pop().unwrap_or(next)).get();
+        if row as usize * stride < words.len() {
+            self.occupy(row, key);
+        } else {
+            words.push(TAKEN);
+            words.extend((0..width).map(key));
+            for _ in 1 + width..stride {
+                words.push(0);
+            }
         }
-        let row = match self.free.pop() {
-            Some(row) => {
-                self.occupy(row, key);
-                row
-            }
-            None => {
-                self.words.push(TAKEN);
-                self.words.extend((0..width).map(key));
-                (1 + width..self.stride).for_each(|_| self.words.push(0));
-                self.hashed.len() as RowId
-            }
-        };
-        self.enter(hash, row);
         self.patience = self.patience.saturating_sub(1);
         row
     }
 
-    #[inline]
-    fn enter(&mut self, hash: u64, row: RowId) {
-        let (words, stride, key_width) = (&self.words, self.stride, self.key_width);
-        let rehash = |&other: &RowId| hash_words(key_width, |column| words[other as usize * stride + 1 + column]);
-        // Under half full, hashbrown clears out deleted entries in place, so keys can come and go without allocating.
+    /// Under half full, hashbrown clears out deleted entries in place, so keys can come and go without allocating.
+    #[inline(always)]
+    fn make_room(&mut self) {
         if self.hashed.len() * 16 >= self.hashed.num_buckets() * 7 {
-            self.hashed.reserve(self.hashed.len() + 1, rehash);
+            self.hashed.reserve(self.hashed.len() + 1, hasher(&self.words, self.stride, self.key_width));
         }
-        self.hashed.insert_unique(hash, row, rehash);
+    }
+
+    fn enter(&mut self, hash: u64, row: RowId) {
+        self.make_room();
+        self.hashed.insert_unique(hash, row, hasher(&self.words, self.stride, self.key_width));
     }
 
     fn hash_of(&self, row: RowId) -> u64 {
-        hash_words(self.key_width, |column| self.words[self.start(row) + 1 + column])
+        hasher(&self.words, self.stride, self.key_width)(&row)
     }
 
     /// Takes a key outside the dense layout: by lengthening the first axis if that leaves it dense, or else by
@@ -326,4 +399,8 @@ impl Rows {
 
 fn room_for(rows: usize) -> usize {
     (SLOTS_PER_ROW * rows + SPARE_SLOTS).min(RowId::MAX as usize / 4)
+}
+
+fn hasher(words: &[Word], stride: usize, key_width: usize) -> impl Fn(&RowId) -> u64 {
+    move |&row| hash_words(key_width, |column| words[row as usize * stride + 1 + column])
 }

@@ -1,5 +1,7 @@
 //! A table: rows that are visible or not, indexes over the visible ones, and a log of what changed.
 
+mod log;
+
 use dec_program::Word;
 
 use super::index::Index;
@@ -30,14 +32,27 @@ pub(crate) struct Line<'a> {
 }
 
 impl Line<'_> {
-    /// Whether the key is visible, and the word in one column. It has no branch that depends on the row, so
+    /// Whether the key is visible, and the word at one place in its slot. It has no branch that depends on the row, so
     /// many rows can be fetched at once.
     #[inline(always)]
-    pub fn probe(&self, key: Word, column: usize) -> (bool, Word) {
-        let offset = key.wrapping_sub(self.first) as u64;
-        let row = if offset < self.length { offset as usize } else { 0 };
-        let start = row * self.stride;
-        ((self.words[start] & VISIBLE != 0) & (offset < self.length), self.words[start + 1 + column])
+    fn probe(&self, key: Word, place: usize) -> (bool, Word) {
+        // A key beyond the line is held to its end, so that this cannot overflow.
+        let start = (key.wrapping_sub(self.first) as u64).min(self.length) as usize * self.stride;
+        match self.words.get(start..start + place + 1) {
+            Some(slot @ [flags, ..]) => (flags & VISIBLE != 0, slot[place]),
+            _ => (false, 0),
+        }
+    }
+
+    #[inline(always)]
+    pub fn holds(&self, key: Word) -> bool {
+        self.probe(key, 0).0
+    }
+
+    /// Whether the key is visible, and the word in one column.
+    #[inline(always)]
+    pub fn get(&self, key: Word, column: u32) -> (bool, Word) {
+        self.probe(key, 1 + column as usize)
     }
 }
 
@@ -85,13 +100,6 @@ pub(crate) struct Table {
     pub(super) is_touched: bool,
     /// It belongs on the standing list when it has rows, and is not on it.
     pub(super) may_stand: bool,
-}
-
-/// A row as it was when the log was last cleared.
-#[derive(Clone, Copy)]
-pub(crate) struct Logged<'a> {
-    pub row: RowId,
-    pub value: Option<&'a [Word]>,
 }
 
 impl Table {
@@ -202,7 +210,7 @@ impl Table {
     /// The words from the first column of row 0 on, and the distance from one row to the next.
     #[inline]
     pub fn words(&self) -> (&[Word], usize) {
-        (&self.rows.words[1..], self.rows.stride)
+        (self.rows.words.get(1..).unwrap_or_default(), self.rows.stride)
     }
 
     /// Likewise from an index's link, whose low half is the next row plus one.
@@ -258,6 +266,35 @@ impl Table {
     #[inline(always)]
     pub fn slot(&mut self, key: impl Fn(usize) -> Word) -> RowId {
         self.rows.take(key, self.len)
+    }
+
+    /// [`Table::get`] for many keys of one column, each with its position.
+    #[inline(always)]
+    pub fn get_each(&self, keys: impl Iterator<Item = (usize, Word)>, mut found: impl FnMut(usize, Option<RowId>)) {
+        self.rows.find_each(keys, |position, row, flags| found(position, (flags & VISIBLE != 0).then_some(row)));
+    }
+
+    /// [`Table::first`] likewise.
+    #[inline(always)]
+    pub fn first_of_each(
+        &self,
+        index: usize,
+        keys: impl Iterator<Item = (usize, Word)>,
+        mut found: impl FnMut(usize, Option<RowId>),
+    ) {
+        self.indexes[index]
+            .heads
+            .find_each(keys, |position, _, head| found(position, ((head >> FLAG_BITS) as RowId).checked_sub(1)));
+    }
+
+    /// [`Table::slot`] for many keys, each with its position among `rows`.
+    #[inline(always)]
+    pub fn slot_of_each<const WIDTH: usize>(
+        &mut self,
+        keys: impl Iterator<Item = (usize, [Word; WIDTH])>,
+        rows: &mut [RowId],
+    ) {
+        self.rows.take_each(keys, self.len, rows);
     }
 
     /// Has the row freed at the next tidying, unless it is in use by then.
@@ -333,82 +370,28 @@ impl Table {
         }
     }
 
+    /// A quicker [`Table::set_value`] for a visible row that no index must follow. Returns whether it is one.
     #[inline(always)]
-    fn record(&mut self, row: RowId) {
-        if !self.is_logged {
-            return;
+    pub fn overwrite(&mut self, row: RowId, value: &[Word]) -> bool {
+        let (start, key_width) = (self.rows.start(row), self.rows.key_width);
+        let (head, old) = self.rows.words[start..][..1 + key_width + value.len()].split_at_mut(1 + key_width);
+        if head[0] & VISIBLE == 0 || self.has_value_index {
+            return false;
         }
-        let start = self.rows.start(row);
-        let flags = self.rows.words[start];
-        if flags & LOGGED == 0 {
-            self.rows.words[start] = flags | LOGGED;
-            self.log.push(Word::from(row) << 1 | Word::from(flags & VISIBLE != 0));
-            let value = start + 1 + self.rows.key_width;
-            with_width!(self.width - self.rows.key_width, |width| self
-                .log
-                .extend_from_slice(&self.rows.words[value..value + width]));
-        }
-    }
-
-    #[inline]
-    fn log_stride(&self) -> usize {
-        1 + self.width - self.rows.key_width
-    }
-
-    pub fn log_len(&self) -> usize {
-        self.log.len() / self.log_stride()
-    }
-
-    #[inline]
-    pub fn logged(&self, position: usize) -> Logged<'_> {
-        let entry = &self.log[position * self.log_stride()..][..self.log_stride()];
-        Logged { row: (entry[0] >> 1) as RowId, value: (entry[0] & 1 != 0).then(|| &entry[1..]) }
-    }
-
-    /// Calls `visit` on each row that differs from what the log says that it was, with its position in the log.
-    #[inline]
-    pub fn changes(&self, mut visit: impl FnMut(RowId, usize)) {
-        let (words, stride, value) = (self.rows.words.as_slice(), self.rows.stride, 1 + self.rows.key_width);
-        with_width!(self.width - self.rows.key_width, |width| for (position, entry) in
-            self.log.chunks_exact(1 + width).enumerate()
-        {
-            let (start, had) = ((entry[0] >> 1) as usize * stride, entry[0] & 1 != 0);
-            if had != (words[start] & VISIBLE != 0)
-                || (had && !same(&entry[1..], &words[start + value..start + value + width]))
-            {
-                visit((entry[0] >> 1) as RowId, position);
+        if !same(old, value) {
+            if self.is_logged && head[0] & LOGGED == 0 {
+                head[0] |= LOGGED;
+                self.log.push(Word::from(row) << 1 | 1);
+                self.log.extend_from_slice(old);
             }
-        });
-    }
-
-    /// Calls `visit` with each row's words, its old value, and whether it is visible. A row is given with its position
-    /// in the log, or with none if it counts as new.
-    #[inline(always)]
-    pub fn describe(
-        &self,
-        width: usize,
-        rows: impl Iterator<Item = (RowId, Option<usize>)>,
-        mut visit: impl FnMut(&[Word], Option<&[Word]>, bool),
-    ) {
-        let (words, stride, log) = (self.rows.words.as_slice(), self.rows.stride, self.log.as_slice());
-        for (row, position) in rows {
-            let slot = &words[row as usize * stride..];
-            let entry = position.map(|position| &log[position * (1 + width)..][..=width]);
-            visit(&slot[1..], entry.filter(|entry| entry[0] & 1 != 0).map(|entry| &entry[1..]), slot[0] & VISIBLE != 0);
+            old.copy_from_slice(value);
         }
+        true
     }
 
     /// All the slots of a transient table, in each of which the row starts at word 1, and the distance between them.
     pub fn slot_words(&self) -> (&[Word], usize) {
         (&self.rows.words, self.rows.stride)
-    }
-
-    pub fn clear_log(&mut self) {
-        for entry in self.log.iter().step_by(1 + self.width - self.rows.key_width) {
-            let start = self.rows.start((entry >> 1) as RowId);
-            self.rows.words[start] &= !LOGGED;
-        }
-        self.log.clear();
     }
 
     pub fn clear(&mut self) {
