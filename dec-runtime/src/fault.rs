@@ -238,7 +238,9 @@ impl fmt::Display for Fault {
             let lead = if self.rules().len() == 1 { " (the rule at " } else { " (the rules at " };
             write!(formatter, "{}{rule}", if position == 0 { lead } else { ", " })?;
         }
-        formatter.write_str(if self.rules().is_empty() { "" } else { ")" })
+        formatter.write_str(if self.rules().is_empty() { "" } else { ")" })?;
+        let help = "; `#[on_conflict(..)]` on its declaration can settle that";
+        formatter.write_str(if self.kind == FaultKind::Conflict { help } else { "" })
     }
 }
 

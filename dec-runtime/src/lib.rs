@@ -62,7 +62,7 @@ mod world;
 
 pub use dec_macros::{Value, declare};
 pub use engine::{Checkpoint, Evaluator};
-pub use explain::{Explanation, Obstacle, Origin};
+pub use explain::{Explanation, Obstacle, Obstacles, Origin};
 pub use fault::{Fault, FaultKind, Location};
 #[cfg(feature = "reload")]
 pub use reload::ReloadError;

@@ -58,17 +58,17 @@ fn each_fault_names_the_fluent_the_instant_and_the_rules() {
         (
             |world| (world.happens(Push(4)), world.happens(Pull(4))).0,
             FaultKind::Conflict,
-            "at instant 4, `Open` is both initiated and terminated (the rules at push, pull)",
+            "at instant 4, `Open` is both initiated and terminated (the rules at push, pull); `#[on_conflict(..)]` on its declaration can settle that",
         ),
         (
             |world| (world.happens(Pay(1)), world.happens(Pay(2))).0,
             FaultKind::Conflict,
-            "at instant 1, `Gold` gets effects that disagree on its value (the rule at pay)",
+            "at instant 1, `Gold` gets effects that disagree on its value (the rule at pay); `#[on_conflict(..)]` on its declaration can settle that",
         ),
         (
             |world| (world.happens(Pay(1)), world.happens(Earn(1))).0,
             FaultKind::Conflict,
-            "at instant 1, `Gold` gets effects that disagree on its value (the rules at pay, earn)",
+            "at instant 1, `Gold` gets effects that disagree on its value (the rules at pay, earn); `#[on_conflict(..)]` on its declaration can settle that",
         ),
         (
             |world| world.happens(Pay(10)),
@@ -137,7 +137,7 @@ fn a_conflict_is_found_when_the_second_effect_is_scheduled() {
         world.happens(Push(0));
         assert_eq!(
             message(&failure(&mut world)),
-            "at instant 10, `Open` is both initiated and terminated (the rules at push now, pull)"
+            "at instant 10, `Open` is both initiated and terminated (the rules at push now, pull); `#[on_conflict(..)]` on its declaration can settle that"
         );
     }
 }

@@ -128,7 +128,7 @@ fn narratives_in_one_call() {
             "pour_fan" => narrative.happens(kitchen::Pour(Thing::Fan), at),
             _ => narrative.happens(kitchen::Spray, at),
         });
-        let schedule = World::schedule(&narrative, Time::MAX).ok();
+        let schedule = World::simulate(&narrative, Time::MAX).ok();
         assert_eq!(schedule.map(|frame| sorted(show(&frame).split(", ").map(str::to_owned).collect())), case.schedule);
     }
 }

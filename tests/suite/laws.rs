@@ -53,7 +53,7 @@ fn the_next_tick_can_revise_an_instant_and_laws_see_only_the_revision() {
         assert_eq!(advance(&mut world, 5), "-Hurt@1");
     }
     let narrative = Narrative::new().happens(revise::Strike, 0).insert(revise::Shielded, 1).remove(revise::Shielded, 7);
-    assert_eq!(show(&revise::World::schedule(&narrative, 100).unwrap()), "+Hit@1, +Hurt@7, Scream@7");
+    assert_eq!(show(&revise::World::simulate(&narrative, 100).unwrap()), "+Hit@1, +Hurt@7, Scream@7");
 }
 
 #[test]

@@ -8,8 +8,8 @@ mod query;
 mod trace;
 
 pub(crate) use graph::rule_graph;
-pub use obstacles::Obstacle;
 pub(crate) use obstacles::obstacles;
+pub use obstacles::{Obstacle, Obstacles};
 pub(crate) use page::page;
 pub(crate) use trace::explain;
 pub use trace::{Explanation, Origin};

@@ -1,6 +1,7 @@
 //! Why a fact is not so: for each rule that could give it, the condition that stops it.
 
 use std::fmt;
+use std::ops::Deref;
 
 use dec_program::search::{Clause, Conclusion, Test};
 use dec_program::{Role, TableId, Verb, Word};
@@ -23,8 +24,37 @@ pub struct Obstacle {
     /// The condition that failed, as it was written, for the binding that got furthest. Nothing if none did: the rule
     /// fired, and its effect has yet to land, was called off, or gave way to another.
     pub condition: Option<String>,
-    /// The facts that the conditions before it had matched.
+    /// The facts that the conditions before it had matched, and the value, or lack of one, that it found.
     pub given: Vec<String>,
+    /// If the condition is a derived fluent or a computed relation, what stops that in turn.
+    pub causes: Obstacles,
+}
+
+/// What kept each rule from giving a fact. It dereferences to a slice, and prints as a tree.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Obstacles(Vec<Obstacle>);
+
+impl Deref for Obstacles {
+    type Target = [Obstacle];
+
+    fn deref(&self) -> &[Obstacle] {
+        &self.0
+    }
+}
+
+impl<'a> IntoIterator for &'a Obstacles {
+    type Item = &'a Obstacle;
+    type IntoIter = std::slice::Iter<'a, Obstacle>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl fmt::Display for Obstacles {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.iter().map(Obstacle::to_string).collect::<Vec<_>>().join("\n"))
+    }
 }
 
 impl fmt::Display for Obstacle {
@@ -33,17 +63,45 @@ impl fmt::Display for Obstacle {
             Some(condition) => write!(formatter, "{}: at {}, `{condition}` fails", self.rule, self.at)?,
             None => write!(formatter, "{}: at {}, it fires", self.rule, self.at)?,
         }
-        if self.given.is_empty() { Ok(()) } else { write!(formatter, ", given {}", self.given.join(", ")) }
+        if !self.given.is_empty() {
+            write!(formatter, ", given {}", self.given.join(", "))?;
+        }
+        self.causes.to_string().lines().try_for_each(|line| write!(formatter, "\n  {line}"))
     }
 }
+
+/// A question follows definitions this deep, and asks about this many of them in all.
+const DEEPEST: usize = 8;
+const MOST_DEFINITIONS: usize = 64;
 
 struct Inquiry<'a> {
     rules: &'a Rules,
     visited: Vec<TableId>,
     found: Vec<Obstacle>,
+    /// The definitions that are being followed, outermost first, and how many have been.
+    path: Vec<TableId>,
+    followed: usize,
 }
 
 impl Inquiry<'_> {
+    /// What stops a declared view from having a row.
+    fn follow(&mut self, store: &mut Store, id: TableId, pattern: &[Option<Word>]) -> Obstacles {
+        let table = &self.rules.program.tables[id];
+        let is_defined = matches!(table.role, Role::View | Role::Inlined)
+            && self.rules.tables[id].declared == id
+            && !table.name.is_empty();
+        if !is_defined || self.path.contains(&id) || self.path.len() == DEEPEST || self.followed == MOST_DEFINITIONS {
+            return Obstacles::default();
+        }
+        let outer = (std::mem::take(&mut self.visited), std::mem::take(&mut self.found));
+        self.path.push(id);
+        self.followed += 1;
+        self.ask(store, id, pattern);
+        self.path.pop();
+        self.visited = outer.0;
+        Obstacles(std::mem::replace(&mut self.found, outer.1))
+    }
+
     fn ask(&mut self, store: &mut Store, id: TableId, pattern: &[Option<Word>]) {
         if self.visited.contains(&id) {
             return;
@@ -92,12 +150,20 @@ impl Inquiry<'_> {
                 .premises
                 .iter()
                 .filter(|premise| premise.holds && !rules.program.tables[premise.table].name.is_empty());
-            let given = named.map(|premise| rules.show_pattern(premise.table, &premise.row, &store.boxes)).collect();
+            let mut given: Vec<String> =
+                named.map(|premise| rules.show_pattern(premise.table, &premise.row, &store.boxes)).collect();
+            let mut causes = Obstacles::default();
+            if let Some(Test::Holds(lookup)) = test.map(|test| &clause.tests[test]) {
+                let sought = binding.pattern(&lookup.row);
+                given.extend(value_found(rules, store, lookup.table, &sought));
+                causes = self.follow(store, lookup.table, &sought);
+            }
             let obstacle = Location::of(&rules.program, clause.source).map(|rule| Obstacle {
                 rule,
                 at: store.now,
                 condition,
                 given,
+                causes,
             });
             self.found
                 .extend(obstacle.filter(|obstacle| !self.found.contains(obstacle)).into_iter().collect::<Vec<_>>());
@@ -105,14 +171,27 @@ impl Inquiry<'_> {
     }
 }
 
+/// What a key has in place of the value that was sought.
+fn value_found(rules: &Rules, store: &mut Store, id: TableId, sought: &[Option<Word>]) -> Option<String> {
+    let table = Some(&rules.program.tables[id]).filter(|table| table.is_valued() && !table.name.is_empty())?;
+    let key = Some(&sought[..table.key_width]).filter(|key| !key.contains(&None))?;
+    Some(match rows(rules, store, id, key).pop() {
+        Some(row) => rules.show_pattern(id, &row.into_iter().map(Some).collect::<Vec<_>>(), &store.boxes),
+        None => format!("{} is unset", rules.show_pattern(id, key, &store.boxes)),
+    })
+}
+
 /// Laws are tried at the last recorded instant, where events can be seen, and definitions now. `world` is a copy.
-pub(crate) fn obstacles(mut world: Engine, fact: &Queue) -> Vec<Obstacle> {
+pub(crate) fn obstacles(mut world: Engine, fact: &Queue) -> Obstacles {
     let rules = world.store.rules.clone();
-    let (mut inquiry, input) = (Inquiry { rules: &rules, visited: Vec::new(), found: Vec::new() }, &fact.inputs[0]);
+    let (mut inquiry, input) = (
+        Inquiry { rules: &rules, visited: Vec::new(), found: Vec::new(), path: Vec::new(), followed: 0 },
+        &fact.inputs[0],
+    );
     let pattern =
         |store: &mut Store| fact.import_row(input, &rules, &mut store.boxes).into_iter().map(Some).collect::<Vec<_>>();
     if world.make_whole().is_err() {
-        return Vec::new();
+        return Obstacles::default();
     }
     let mut ask = |store: &mut Store| {
         let key = pattern(store);
@@ -128,5 +207,5 @@ pub(crate) fn obstacles(mut world: Engine, fact: &Queue) -> Vec<Obstacle> {
         ask(&mut world.store);
     }
     inquiry.found.sort_by(|a, b| a.rule.cmp(&b.rule));
-    inquiry.found
+    Obstacles(inquiry.found)
 }

@@ -106,7 +106,7 @@ pub(crate) fn page(mut world: Engine, until: Time) -> Result<String, Fault> {
             "<div class=\"lane\" data-name=\"{name}\"><span class=\"name\" title=\"{name}\">{name}</span><div class=\"track\">"
         );
         for (Mark { from, to, value }, fact) in marks {
-            let why = escaped(&whys[*fact].lines().take(MOST_LINES).collect::<Vec<_>>().join("\n"));
+            let why = escaped(&whys[*fact].lines(usize::MAX).take(MOST_LINES).collect::<Vec<_>>().join("\n"));
             let (left, width, value) = (percent(*from), to.map_or(100.0, percent) - percent(*from), escaped(value));
             let look = if rules.is_mirrored(*id) {
                 format!("span\" style=\"width:{width:.3}%;")

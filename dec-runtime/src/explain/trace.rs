@@ -26,6 +26,8 @@ pub enum Origin {
     Initial,
     /// It is not so.
     Absent,
+    /// It is not so, since this rule ended it.
+    Ended(Location),
     /// The recording does not reach back far enough.
     Unrecorded,
 }
@@ -38,7 +40,7 @@ struct Step {
     causes: Vec<usize>,
 }
 
-/// A fact, and the chain of facts that led to it. It prints as a tree.
+/// A fact, and the chain of facts that led to it. It prints as a tree, and with `{:.3}` as its first 3 levels.
 #[derive(Clone)]
 pub struct Explanation {
     steps: Arc<[Step]>,
@@ -67,20 +69,23 @@ impl Explanation {
     }
 
     /// The lines of the tree. A fact that comes up again is not explained again.
-    pub(super) fn lines(&self) -> impl Iterator<Item = String> {
+    pub(super) fn lines(&self, levels: usize) -> impl Iterator<Item = String> {
         const DEEPEST: usize = 40;
         let (mut pending, mut shown) = (vec![(self.root, 0)], BTreeSet::new());
         std::iter::from_fn(move || {
             let (position, depth) = pending.pop()?;
-            let (Step { fact, at, origin, causes }, is_new) = (&self.steps[position], shown.insert(position));
+            let Step { fact, at, origin, causes } = &self.steps[position];
+            let (is_known, has_room) = (shown.contains(&position), depth + 1 < levels);
+            let is_new = has_room && shown.insert(position);
             pending.extend(causes.iter().rev().filter(|_| is_new).map(|&cause| (cause, depth + 1)));
             let origin = match origin {
                 Origin::Rule(rule) => {
-                    format!("at {at}, by {rule}{}", if is_new || causes.is_empty() { "" } else { " (see above)" })
+                    format!("at {at}, by {rule}{}", if !is_known || causes.is_empty() { "" } else { " (see above)" })
                 }
                 Origin::Input => format!("at {at}, sent by the game"),
                 Origin::Initial => "from the start".into(),
                 Origin::Absent => format!("does not hold at {at}"),
+                Origin::Ended(rule) => format!("ended at {at}, by {rule}"),
                 Origin::Unrecorded => format!("by {at}, before the recording"),
             };
             Some(format!("{}{fact} {origin}", "  ".repeat(depth.min(DEEPEST))))
@@ -90,7 +95,8 @@ impl Explanation {
 
 impl fmt::Display for Explanation {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.lines().collect::<Vec<_>>().join("\n"))
+        let levels = formatter.precision().unwrap_or(usize::MAX);
+        formatter.write_str(&self.lines(levels).collect::<Vec<_>>().join("\n"))
     }
 }
 
@@ -108,6 +114,8 @@ struct Node {
     /// For what an effect gave: whether the instant at which that landed has been found.
     is_dated: bool,
     is_open: bool,
+    /// The instant at which it was read.
+    read_at: Time,
 }
 
 struct Tracer<'a> {
@@ -128,13 +136,17 @@ impl<'a> Tracer<'a> {
                 self.rules.show_pattern(premise.table, &premise.row, boxes),
                 if premise.holds { Origin::Unrecorded } else { Origin::Absent },
             );
-            let is_open = premise.holds && self.nodes.len() < MOST_STEPS;
+            // The end of a fluent is looked for only if that is the question.
+            let may_have_ended = parent.is_none()
+                && matches!(self.rules.program.tables[premise.table].role, Role::Stored { momentary: false, .. });
+            let is_open = (premise.holds || may_have_ended) && self.nodes.len() < MOST_STEPS;
             self.nodes.push(Node {
                 premise,
                 step: Step { fact, at, origin, causes: Vec::new() },
                 parent,
                 is_dated: false,
                 is_open,
+                read_at: at,
             });
             self.nodes.len() - 1
         })
@@ -185,7 +197,7 @@ impl<'a> Tracer<'a> {
             Role::Given => self.close(position, Origin::Initial, Vec::new(), store),
             Role::Stored { momentary, .. } => {
                 let node = &mut self.nodes[position];
-                node.is_dated |= !holds || (momentary && !is_then);
+                node.is_dated |= holds != node.premise.holds || (momentary && !is_then);
                 node.step.at = if node.is_dated { node.step.at } else { store.now };
                 inputs.is_some().then(|| self.find_effects(position, store));
             }
@@ -238,16 +250,20 @@ impl<'a> Tracer<'a> {
 
     /// Looks for laws that fire now, and whose effects give the row at its instant.
     fn find_effects(&mut self, position: usize, store: &mut Store) {
-        let (Premise { table: id, row, .. }, wait) =
+        let (Premise { table: id, row, holds }, wait) =
             (self.nodes[position].premise.clone(), self.nodes[position].step.at - store.now);
         for clause in self.writers.get(&id).cloned().unwrap_or_default() {
             let Conclusion::Effect(change, delay) = clause.conclusion else { continue };
             let known = if change.verb.adds() { &row[..self.rules.program.tables[id].key_width] } else { &row };
             let mut found = Query::run(self.rules, store, clause, known).map(|query| query.found).unwrap_or_default();
-            found.retain(|binding| change.verb != Verb::Clear && binding.word(delay) == Some(wait));
+            found.retain(|binding| (change.verb != Verb::Clear) == holds && binding.word(delay) == Some(wait));
             found.truncate(if change.verb.adds() { MOST_ITEMS } else { 1 });
             if !found.is_empty() {
-                return self.close(position, self.cite(clause), found, store);
+                let origin = match self.cite(clause) {
+                    Origin::Rule(rule) if !holds => Origin::Ended(rule),
+                    origin => origin,
+                };
+                return self.close(position, origin, found, store);
             }
         }
     }
@@ -279,6 +295,9 @@ impl<'a> Tracer<'a> {
                 }
             }
             (step.origin, step.at) = (origin_of.step.origin.clone(), origin_of.step.at);
+            if step.origin == Origin::Absent {
+                step.at = node.read_at;
+            }
             if reaches_start && step.origin == Origin::Unrecorded && step.at == 0 {
                 step.origin = Origin::Initial;
             }

@@ -70,7 +70,7 @@ impl<D: Domain> fmt::Debug for Inputs<D> {
     }
 }
 
-/// Inputs with their instants, for [`World::schedule`](crate::World::schedule) and
+/// Inputs with their instants, for [`World::simulate`](crate::World::simulate) and
 /// [`World::forecast_with`](crate::World::forecast_with).
 #[must_use]
 pub struct Narrative<D> {

@@ -52,7 +52,7 @@ pub trait Plain: Fluent {}
 /// A fluent with a value.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a fluent with a value",
-    note = "a fluent with no `->` goes with `holds`, `insert` and `initially`"
+    note = "a fluent with no `->` goes with `holds`, `insert` and `initially`; a relation that rules compute must be a `derived fluent` for the game to read it"
 )]
 pub trait Valued: Fluent {
     /// The type of its value.

@@ -152,7 +152,7 @@ impl<D: Domain> World<D> {
     ///
     /// # Errors
     /// If one of those ticks would fail.
-    pub fn schedule(narrative: &Narrative<D>, until: Time) -> Result<Frame<D>, TickError<D>> {
+    pub fn simulate(narrative: &Narrative<D>, until: Time) -> Result<Frame<D>, TickError<D>> {
         frame::typed(Self::new().engine.into_forecast(&narrative.inputs, until))
     }
 

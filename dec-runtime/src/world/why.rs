@@ -3,7 +3,7 @@
 use super::World;
 use super::kinds::{Atom, Domain};
 use crate::engine::{Action, Engine, Queue};
-use crate::explain::{self, Explanation, Obstacle};
+use crate::explain::{self, Explanation, Obstacles};
 use crate::{Fault, Time};
 
 fn question<A: Atom>(fact: &A) -> Queue {
@@ -19,7 +19,7 @@ impl<D: Domain> World<D> {
         self.engine.record(ticks);
     }
 
-    /// The chain of rules and inputs by which a fluent holds now, or by which an event last happened.
+    /// The chain of rules and inputs by which a fluent holds now, or was last ended, or by which an event last happened.
     /// It goes back as far as [`World::record`] has kept.
     pub fn why<A: Atom<Domain = D>>(&self, fact: A) -> Explanation {
         explain::explain(self.engine.clone(), &question(&fact), &[None]).swap_remove(0)
@@ -28,7 +28,7 @@ impl<D: Domain> World<D> {
     /// For each rule that could give the fact, the condition that fails. It is empty if the fact is so.
     ///
     /// Definitions are tried now. Laws are tried at the last recorded tick, or else now, where no event has happened.
-    pub fn why_not<A: Atom<Domain = D>>(&self, fact: A) -> Vec<Obstacle> {
+    pub fn why_not<A: Atom<Domain = D>>(&self, fact: A) -> Obstacles {
         explain::obstacles(self.engine.clone(), &question(&fact))
     }
 

@@ -82,6 +82,55 @@ fn why_not_gives_the_condition_that_fails_in_each_rule() {
     }
 }
 
+dec_runtime::declare! {
+    mod quests;
+    enum Quest { Rats, Dragon }
+    enum Stage { Active, Done }
+    fluent State(Quest) -> Stage;
+    derived fluent Unlocked(Quest);
+    derived fluent Available(Quest);
+    input event Accept(Quest);
+    Unlocked(Dragon) if State(Rats) == Done;
+    Available(q) if Unlocked(q), State(q) != Active;
+    on Accept(q) => State(q) = Active, terminates State(q) after 5;
+}
+
+/// Without the rules' places.
+fn bare(text: impl ToString) -> String {
+    let word = |word: &str| if word.contains("why.rs:") { "rule" } else { word }.to_owned();
+    let line = |line: &str| line.split(' ').map(word).collect::<Vec<_>>().join(" ");
+    text.to_string().lines().map(line).collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+fn why_not_follows_definitions_and_gives_the_value_that_it_found() {
+    use quests::{Accept, Available, Quest::*, Stage::*, State};
+    for mut world in crate::support::worlds::<quests::Domain>() {
+        let unset =
+            "rule at 0, `Unlocked(q)` fails\n  rule at 0, `State(Rats) == Done` fails, given State(Rats) is unset";
+        assert_eq!(bare(world.why_not(Available(Dragon))), unset);
+        world.happens(Accept(Rats));
+        world.tick().unwrap();
+        assert_eq!(world.why_not(Available(Dragon))[0].causes[0].given, ["State(Rats) = Active"]);
+    }
+    let world = World::builder().initially_set(State(Rats), Done).build().unwrap();
+    assert_eq!(world.why_not(Available(Dragon))[0].given, ["Unlocked(Dragon)", "State(Dragon) is unset"]);
+}
+
+#[test]
+fn why_gives_the_rule_that_ended_a_fluent() {
+    use quests::{Accept, Quest::*, State};
+    for mut world in crate::support::worlds::<quests::Domain>() {
+        world.record(100);
+        world.happens(Accept(Rats));
+        world.advance(20).unwrap();
+        let why = world.why(State(Rats));
+        assert_eq!(bare(&why), "State(Rats) ended at 5, by rule\n  Accept(Rats) at 0, sent by the game");
+        assert_eq!((format!("{why:.1}").lines().count(), why.to_string().lines().count()), (1, 2));
+        assert_eq!(world.why(State(Dragon)).to_string(), "State(Dragon) does not hold at 20");
+    }
+}
+
 #[test]
 fn the_rule_graph_has_every_rule_in_its_stratum() {
     let graph = short(house::World::new().rule_graph());

@@ -143,9 +143,14 @@ impl Checker<'_> {
                     .find(|name| read.iter().any(|other| other.text == name.text))
                 {
                     let error = Diagnostic::error(name.span, format!("`let` cannot give `{}` a new value", name.text));
-                    return self.fail(
-                        error.help("a variable has one value throughout its rule: give the new one another name"),
-                    );
+                    return self.fail(error.help(if matches!(value.kind, ExprKind::Aggregate(..)) {
+                        format!(
+                            "`{}` within the braces is this same variable: give one of them another name",
+                            name.text
+                        )
+                    } else {
+                        "a variable has one value throughout its rule: give the new one another name".into()
+                    }));
                 }
                 self.value(value, self.hint(pattern).as_ref()).and_then(|value| self.match_value(pattern, value))
             }

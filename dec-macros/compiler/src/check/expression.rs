@@ -39,6 +39,7 @@ impl Checker<'_> {
             (Some(num), Some(_), _) => {
                 error.help(format!("numbers convert only by `as`: add `as {}`", name(&Type::Num(num))))
             }
+            (None, Some(_), _) if declarations.is_extern(wanted) => error.help(conversion(&name(found), &name(wanted))),
             _ if declarations.variable(expr).is_some() => error.help(format!(
                 "`{text}` has its type from where it is first bound; if this is another thing, give it another name"
             )),
@@ -382,7 +383,11 @@ impl Checker<'_> {
                     span,
                     format!("`as` cannot turn `{}` into `{}`", declarations.sorts.type_name(&value.ty), name.text),
                 )
-                .help("it makes a number from a number, a `bool`, a `char` or a plain enum"),
+                .help(if declarations.is_extern(&target) || declarations.is_extern(&value.ty) {
+                    conversion(&declarations.sorts.type_name(&value.ty), &name.text)
+                } else {
+                    "it makes a number from a number, a `bool`, a `char` or a plain enum".into()
+                }),
             ),
         }
     }
@@ -416,4 +421,10 @@ impl Checker<'_> {
         let ty = fields[position].ty.clone();
         Ok(Value { words: value.words.into_iter().skip(start).take(declarations.width(&ty)).collect(), ty })
     }
+}
+
+fn conversion(from: &str, to: &str) -> String {
+    format!(
+        "rules convert an extern type by a function: declare `extern fn convert({from}) -> {to} = From::from;` and call it"
+    )
 }

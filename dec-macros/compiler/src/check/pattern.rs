@@ -161,7 +161,11 @@ impl Checker<'_> {
                     expr.span,
                     format!("expected {} {what} here", if what.starts_with('e') { "an" } else { "a" }),
                 )
-                .help("only `Name(..)` can stand here, or `Name(..) == value` for a fluent with a value"),
+                .help(if super::scope::is_disjunction(expr.bare()) && what == "event" {
+                    "to fire on either of two events, write `when (A || B)`"
+                } else {
+                    "only `Name(..)` can stand here, or `Name(..) == value` for a fluent with a value"
+                }),
             ),
         }
     }

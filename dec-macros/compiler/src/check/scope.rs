@@ -199,7 +199,7 @@ impl<'a> Checker<'a> {
         }
         let bound = self.bindings.iter().map(|binding| binding.name.as_str()).filter(|_| text.len() > 2);
         let help = format!(
-            "name `{text}` in a condition that is not negated (on every side of a `||`), or add `{text} in <type or range>`"
+            "add a condition that gives it values, such as `Fluent({text})` or `{text} in <type or range>`: a negation, a comparison or an aggregate only uses them, and each side of a `||` must give them"
         );
         error.suggest(
             text,

@@ -76,6 +76,10 @@ impl Declarations {
         })
     }
 
+    pub(super) fn is_extern(&self, ty: &Type) -> bool {
+        matches!(self.definition(ty), Some(Definition::Extern(_)))
+    }
+
     pub(super) fn fields(&self, written: &[ast::Field], diagnostics: &mut Diagnostics) -> Vec<Field> {
         let mut seen = HashSet::new();
         let field = |field: &ast::Field| {

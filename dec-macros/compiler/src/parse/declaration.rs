@@ -74,6 +74,11 @@ impl Parser<'_> {
                     return Err(Diagnostic::error(keywords, format!("`{written}` is not a kind of declaration"))
                         .help(format!("the kinds are {kinds}")));
                 };
+                if self.at("{") {
+                    return Err(self
+                        .expected("`(` or `;`")
+                        .help("arguments go in round brackets, even with names: `Spawn(health: i32)`"));
+                }
                 let arguments = if self.at("(") { self.bracketed("(", Self::field)? } else { Vec::new() };
                 let value = if self.eat("->") { Some(self.type_name()?) } else { None };
                 DeclarationKind::Predicate { kind, arguments, value }

@@ -229,6 +229,11 @@ impl Parser<'_> {
         };
         let delay = if self.eat("after") { Some(self.expression()?) } else { None };
         let guard = if delay.is_some() && self.eat("while") { Some(self.unary()?) } else { None };
+        if guard.is_some()
+            && ["==", "!=", "<", "<=", ">", ">=", "&&", "||", "in"].iter().any(|operator| self.at(operator))
+        {
+            return Err(self.expected("`;`").help("the conditions of `while` go in brackets: `after 10 while (..)`"));
+        }
         Ok(SimpleEffect { action, target, value, delay, guard })
     }
 }
