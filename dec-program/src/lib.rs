@@ -21,7 +21,7 @@ pub use hash::{hash_text, mix};
 pub use leaves::Leaf;
 pub use plan::{Access, Head, Matcher, Plan, Plans, REGISTERS, Read, Register, Step, Trigger};
 pub use schema::{
-    Alarm, AlarmKind, Change, Fold, Mind, PRESENCE, Policy, Probe, Program, Query, Role, Source, SourceId, Strength,
+    Agent, Alarm, AlarmKind, Change, Fold, PRESENCE, Policy, Probe, Program, Query, Role, Source, SourceId, Strength,
     Table, TableId, Verb,
 };
 pub use types::{Bound, Definition, Field, Num, Scalar, Sort, SortId, Sorts, Type, Variant};

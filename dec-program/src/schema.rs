@@ -38,12 +38,12 @@ pub struct Program {
     /// The rules before any rewriting, for explanations. A condition starts at each [`crate::search::Test::Label`].
     pub reasons: Vec<crate::search::Clause>,
     /// What belief needs to know.
-    pub mind: Mind,
+    pub agent: Agent,
     /// The searches, if the feature that runs them is on.
     pub searches: Vec<crate::search::Search>,
 }
 wire!(struct Program: sorts, tables, files, sources, texts, facts, instants, periods, functions, operators, plans,
-    entities, reasons, mind, searches);
+    entities, reasons, agent, searches);
 
 impl Program {
     /// The bytes that the macro embeds.
@@ -61,7 +61,7 @@ impl Program {
 
 /// The domain as an agent's model.
 #[derive(Clone, Debug, Default)]
-pub struct Mind {
+pub struct Agent {
     /// The input fluents.
     pub inputs: Vec<TableId>,
     /// The events that are part of the agent's history.
@@ -71,7 +71,7 @@ pub struct Mind {
     /// Whether any rule reads `now`, other than to draw.
     pub reads_now: bool,
 }
-wire!(struct Mind: inputs, observed, queries, reads_now);
+wire!(struct Agent: inputs, observed, queries, reads_now);
 
 /// One `believes`.
 #[derive(Clone, Debug)]

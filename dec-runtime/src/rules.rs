@@ -271,6 +271,14 @@ impl Rules {
         }
     }
 
+    /// Whether a whole row keeps to the range types of its table.
+    #[inline]
+    pub(crate) fn admits_row(&self, id: TableId, row: &[Word], boxes: &Boxes) -> bool {
+        let (info, contents) = (&self.tables[id], |handle| boxes.contents(handle));
+        info.bounds.iter().all(|bound| bound.admits(row))
+            && info.bounded_lists.iter().all(|(column, item)| self.program.sorts.admit(item, row[*column], &contents))
+    }
+
     /// The order of two runs of columns of a table, which start at column `from`.
     pub(crate) fn compare(&self, table: TableId, from: usize, a: &[Word], b: &[Word], boxes: &Boxes) -> Ordering {
         match a.iter().zip(b).position(|(a, b)| a != b) {

@@ -386,6 +386,18 @@ fn draws_follow_their_weights_and_their_seed() {
     }
 }
 
+/// Recorded from the engine. Games keep seeds, so no later release may draw otherwise.
+#[test]
+fn a_seed_gives_the_draws_that_it_always_has() {
+    let frame = chance::World::builder().seed(7).build().unwrap().advance(4).unwrap();
+    let (ids, choices): (Vec<_>, Vec<_>) = frame.iter().partition(|change| change.name() == "Made");
+    assert_eq!(format!("{:?}", &ids[..2]), "[Made(2724699127298189270) @0, Made(10248470277090365763) @0]");
+    assert_eq!(
+        format!("{choices:?}"),
+        "[Rolled(1) @0, Picked(1) @0, Rolled(1) @1, Picked(1) @1, Rolled(1) @2, Picked(3) @2, Picked(1) @3]"
+    );
+}
+
 #[test]
 fn a_draw_is_known_by_its_rule_and_not_by_its_place_in_the_domain() {
     declare! {

@@ -4,6 +4,7 @@
 //! `tokens`, `parse`, `check`, `lower` (to the core in `logic`), `stratify`, and then both `asp` and, by way of
 //! `optimise`, `plan` and `search`.
 
+mod agent;
 mod asp;
 mod check;
 mod diagnostic;
@@ -11,7 +12,6 @@ pub mod interface;
 mod limits;
 mod logic;
 mod lower;
-mod mind;
 mod optimise;
 mod parse;
 mod plan;
@@ -87,7 +87,7 @@ fn generate(
     diagnostics: &mut Diagnostics,
 ) -> Option<(Program, String)> {
     let lowered = lower::lower(checked);
-    mind::check(&lowered.logic, checked, diagnostics);
+    agent::check(&lowered.logic, checked, diagnostics);
     let mut logic = lowered.logic.clone();
     let mut strata = vec![0; checked.spans.len()];
     let of = stratify::stratify(&mut logic);
@@ -129,7 +129,7 @@ fn generate(
         files,
         sources,
         texts: texts.into_iter().map(|(text, _)| text.clone()).collect(),
-        mind: mind::describe(&lowered.logic, checked),
+        agent: agent::describe(&lowered.logic, checked),
         reasons: lowered.reasons.iter().map(|rule| reasons::clause(rule, checked, tokens)).collect(),
         entities: lowered.entities,
         facts: lowered.facts,

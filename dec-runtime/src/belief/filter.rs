@@ -148,7 +148,7 @@ impl Filter {
     /// The value of every `believes` for the tick that takes these inputs.
     pub fn beliefs(&self, inputs: &Queue) -> Result<Beliefs, Fault> {
         let rules = &self.model.rules;
-        if rules.program.mind.queries.is_empty()
+        if rules.program.agent.queries.is_empty()
             || inputs.inputs.iter().all(|input| matches!(input.action, Action::Happen | Action::Force))
         {
             return Ok(Beliefs::of(rules, self.hypotheses().map(|hypothesis| (&*hypothesis.node, hypothesis.weight))));

@@ -147,7 +147,7 @@ impl Model {
         let differs = |&id: &TableId| {
             is_stored(id)
                 || rules.tables[id].shape.is_keyed_by_time
-                || rules.program.mind.inputs.contains(&id)
+                || rules.program.agent.inputs.contains(&id)
                 || rules.has_entities(id)
         };
         let (tables, settings): (Vec<_>, _) =
@@ -207,7 +207,7 @@ impl Model {
     /// All that a tick's outcomes depend on besides the state. `beliefs` stands for what rules can tell of them.
     pub fn context(&self, tick: &Tick<'_>, beliefs: Digest) -> Digest {
         let (program, now) = (&self.rules.program, tick.now);
-        let instant = if program.mind.reads_now || program.instants.binary_search(&now).is_ok() { now } else { -1 };
+        let instant = if program.agent.reads_now || program.instants.binary_search(&now).is_ok() { now } else { -1 };
         let periods = program.periods.iter().copied().filter(|period| now % period == 0);
         let clock = digest(usize::MAX, [instant, tick.lenient.into()].into_iter().chain(periods));
         clock.wrapping_add(beliefs).wrapping_add(tick.inputs.digest(&self.rules))
@@ -238,7 +238,7 @@ impl Model {
 
     /// Nothing if there are too many.
     pub fn outcomes(&self, node: &Node, tick: &Tick<'_>, draws: Draws) -> Result<Option<Outcomes>, Fault> {
-        let (observed, mut is_busy) = (&self.rules.program.mind.observed, false);
+        let (observed, mut is_busy) = (&self.rules.program.agent.observed, false);
         let mut sights: Vec<Arc<Seen>> = Vec::new();
         let mut run = |engine: &mut Engine, dice: Dice| {
             engine.assume(&self.tables, &node.rows, tick.now, &[tick.beliefs])?;
@@ -297,7 +297,7 @@ fn gather(ways: Vec<(Way, Weight)>, is_busy: bool) -> Outcomes {
 }
 
 fn capture(store: &Store, tables: &[TableId], memory: &Mutex<Memory>) -> Arc<Node> {
-    let queries = &store.rules.program.mind.queries;
+    let queries = &store.rules.program.agent.queries;
     // What is believed may depend on the clock, and so differ between equal states.
     let digest = store.digest(tables.iter().copied().chain(queries.iter().map(|query| query.truth)));
     if let Some(known) = lock(memory).nodes.get(&digest) {

@@ -58,7 +58,7 @@ pub(crate) struct Beliefs {
 impl Beliefs {
     pub(super) fn of<'a>(rules: &Rules, states: impl Iterator<Item = (&'a Node, Weight)>) -> Beliefs {
         let mut beliefs = Beliefs::default();
-        if rules.program.mind.queries.is_empty() {
+        if rules.program.agent.queries.is_empty() {
             return beliefs;
         }
         let (mut sums, mut total) = (BTreeMap::<_, (&[Word], &Boxes, Weight)>::new(), None);
@@ -70,7 +70,7 @@ impl Beliefs {
                 entry.and_modify(|(.., sum)| *sum = *sum + weight).or_insert((row, boxes, weight));
             }
         }
-        for query in &rules.program.mind.queries {
+        for query in &rules.program.agent.queries {
             // Where rules only compare it with constants, beliefs on the same side of each are alike.
             let sides = |word: Word| {
                 query.thresholds.as_ref().map_or(RowBuffer::from_slice(&[word]), |all| {

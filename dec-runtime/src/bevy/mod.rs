@@ -5,6 +5,7 @@
 //! `extern type Unit = Entity;`, an entity that has been despawned is forgotten.
 
 mod messages;
+mod retry;
 mod values;
 
 use std::any::TypeId;
@@ -222,10 +223,8 @@ fn tick<D: Domain>(app: &mut ecs::World) {
             Ok(frame) => deliver(&frame, None),
             Err(error) => {
                 deliver(error.frame(), Some(error.fault()));
-                // Change detection will not send the writes again. The events are dropped, or they would fail for ever.
-                let mut inputs = error.into_inputs();
-                inputs.drop_events();
-                world.resend(&inputs);
+                let writes = retry::writes(D::rules(), error.into_inputs().queue);
+                world.engine.queue.append(&writes, D::rules());
             }
         }
     });

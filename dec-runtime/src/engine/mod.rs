@@ -112,7 +112,7 @@ pub struct Engine {
     #[cfg(feature = "reload")]
     pub(crate) watched: Vec<(std::path::PathBuf, Option<u64>)>,
     /// Whether it is to keep the belief of its own history, and that belief.
-    has_mind: bool,
+    keeps_belief: bool,
     pub(crate) belief: Option<Box<Filter>>,
     /// The groundings of earlier searches, which copies of the world share.
     #[cfg(feature = "clingo")]
@@ -133,14 +133,14 @@ impl Engine {
     /// ticks fail likewise until the settings let it pass.
     pub fn new(rules: &Arc<Rules>, settings: Settings, level: Queue) -> (Engine, Option<Fault>) {
         let mut engine =
-            Engine { has_mind: !rules.program.mind.queries.is_empty(), ..Engine::unborn(rules, settings, level) };
+            Engine { keeps_belief: !rules.program.agent.queries.is_empty(), ..Engine::unborn(rules, settings, level) };
         let fault = engine.recover(rules).err();
         (engine, fault)
     }
 
     fn unborn(rules: &Arc<Rules>, settings: Settings, level: Queue) -> Engine {
         Engine {
-            has_mind: false,
+            keeps_belief: false,
             belief: None,
             rules: rules.clone(),
             settings,

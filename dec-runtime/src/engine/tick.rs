@@ -32,7 +32,7 @@ impl Engine {
         let (now, mark, start) = (self.now(), record.mark(), self.recording.is_on().then(|| self.bookmark()));
         let birth_faults = std::mem::take(&mut self.trouble.faults);
         self.settle_instant(rules, beliefs.as_ref().map(|beliefs| &beliefs.rows));
-        let seen = beliefs.as_ref().map(|_| self.store.digest(rules.program.mind.observed.iter().copied()));
+        let seen = beliefs.as_ref().map(|_| self.store.digest(rules.program.agent.observed.iter().copied()));
         if self.trouble.fatal.is_none() {
             watch(&mut self.store);
         }
@@ -89,7 +89,7 @@ impl Engine {
             let imported = (!info.boxed.is_empty()).then(|| queue.import_row(input, rules, &mut work.store.boxes));
             let row = imported.as_deref().unwrap_or_else(|| queue.row(input));
             let is_whole = matches!(input.action, Action::Happen | Action::Set);
-            if input.has_nan || (is_whole && !work.store.admits_row(input.table, row)) {
+            if input.has_nan || (is_whole && !rules.admits_row(input.table, row, &work.store.boxes)) {
                 work.trouble.faults.push(Fault::bad_input(work.store, (input.table, row), input.has_nan));
                 // A lenient world leaves the key as it is.
                 keep(&mut work, inbox, row, is_syncing);
@@ -231,7 +231,7 @@ impl Engine {
         let outcome = match &condition {
             Condition::Sound => return Ok(()),
             Condition::Unborn(level) => {
-                let prior = self.has_mind.then(|| Filter::new(rules, self.settings, level)).transpose();
+                let prior = self.keeps_belief.then(|| Filter::new(rules, self.settings, level)).transpose();
                 prior.and_then(|prior| self.genesis(rules, level).map(|()| self.belief = prior.map(Box::new)))
             }
             Condition::Stale => self.rebuild(rules).map(|()| self.store.drop_scaffolding()),

@@ -190,7 +190,7 @@ impl<'a> Tracer<'a> {
                 self.nodes[position].step.at = store.now;
                 self.close(position, Origin::Input, Vec::new(), store);
             }
-            Role::Given if rules.program.mind.inputs.contains(&id) => {
+            Role::Given if rules.program.agent.inputs.contains(&id) => {
                 let step = &mut self.nodes[position].step;
                 step.at = if holds { store.now } else { step.at };
             }

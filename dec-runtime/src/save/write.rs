@@ -23,7 +23,7 @@ impl Rules {
             _ if !table.identity.is_empty() => return Some((&table.identity, "hidden")),
             _ if table.name.is_empty() || table.inbox != id => return None,
             Role::Stored { .. } => "fluent",
-            Role::Given if self.program.mind.inputs.contains(&id) => "input fluent",
+            Role::Given if self.program.agent.inputs.contains(&id) => "input fluent",
             Role::Given => "relation",
             _ if self.program.tables[self.tables[id].declared].role == Role::Event => "event",
             _ => return None,

@@ -76,7 +76,7 @@ impl Session {
         let mut world = world.into_snapshot()?;
         for input in &question.arguments.inputs {
             let row = question.arguments.import_row(input, &world.store.rules.clone(), &mut world.store.boxes);
-            if input.has_nan || !world.store.admits_row(input.table, &row) {
+            if input.has_nan || !world.store.rules.admits_row(input.table, &row, &world.store.boxes) {
                 return Err(Fault::bad_input(&world.store, (input.table, &row), input.has_nan).into());
             }
         }

@@ -94,14 +94,6 @@ impl Store {
         }
     }
 
-    /// Whether a whole row keeps to the range types of its table.
-    #[inline]
-    pub fn admits_row(&self, id: TableId, row: &[Word]) -> bool {
-        let info = &self.rules.tables[id];
-        info.bounds.iter().all(|bound| bound.admits(row))
-            && info.bounded_lists.iter().all(|(column, item)| self.admits(item, row[*column]))
-    }
-
     /// Takes the tables that have become empty off the standing list.
     pub fn prune_standing(&mut self) {
         let tables = &mut self.tables;

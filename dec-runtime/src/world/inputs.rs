@@ -10,7 +10,7 @@ use crate::engine::{Action, Queue};
 
 /// The events and writes that a failed tick was given. See [`World::resend`](crate::World::resend).
 pub struct Inputs<D> {
-    pub(super) queue: Queue,
+    pub(crate) queue: Queue,
     pub(super) domain: PhantomData<fn() -> D>,
 }
 
@@ -23,17 +23,6 @@ impl<D: Domain> Inputs<D> {
     /// The events of one type, in the order in which they were sent.
     pub fn events<E: InputEvent<Domain = D>>(&self) -> impl Iterator<Item = E> {
         self.queue.events()
-    }
-
-    /// Keeps only the writes that can be taken in.
-    #[cfg(feature = "bevy")]
-    pub(crate) fn drop_events(&mut self) {
-        let (rules, queue) = (D::rules(), self.queue.clone());
-        let fits = |input: &crate::engine::Input| {
-            input.action != Action::Set
-                || rules.tables[input.table].bounds.iter().all(|bound| bound.admits(queue.row(input)))
-        };
-        self.queue.inputs.retain(|input| input.action != Action::Happen && !input.has_nan && fits(input));
     }
 
     /// Drops the events of one type for which `keep` is false.

@@ -3,6 +3,7 @@
 mod analysis;
 mod belief;
 mod builder;
+mod forget;
 mod frame;
 mod inputs;
 pub mod kinds;

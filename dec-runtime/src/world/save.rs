@@ -140,7 +140,7 @@ impl<D: Domain> Belief<D> {
         let holder = save.open(D::rules(), Evaluator::Native, true)?;
         let mut belief = Belief::new(*holder.belief.ok_or_else(|| LoadError::of_kind(false))?, holder.settings.lenient);
         (belief.inputs, belief.observed) = (holder.queue.clone(), holder.queue);
-        let is_observed = |table: usize| D::rules().program.mind.observed.contains(&table);
+        let is_observed = |table: usize| D::rules().program.agent.observed.contains(&table);
         belief.inputs.inputs.retain(|input| !is_observed(input.table));
         belief.observed.inputs.retain(|input| is_observed(input.table));
         Ok(belief)

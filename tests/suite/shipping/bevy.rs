@@ -1,3 +1,4 @@
+use std::ops::Deref;
 use std::time::Duration;
 
 use bevy_app::{App, Update};
@@ -99,4 +100,41 @@ fn a_fault_is_a_message_and_loses_no_mirrored_write() {
     assert_eq!(fixed_update(&mut app), ["Conflict"]);
     assert!(fixed_update(&mut app).is_empty());
     assert_eq!((rules(&app).now(), rules(&app).get(arena::At(hero))), (1, Some(Vec2::ONE)));
+}
+
+dec_runtime::declare! {
+    mod hand;
+    type Rank = 1..=13;
+    input fluent Cards(u32) -> Vec<Rank>;
+    input fluent Bet -> i32;
+    never Bet > 10;
+}
+
+/// Runs one fixed update after `send`, and gives the instant that it reaches.
+fn deal(app: &mut App, send: impl FnOnce(&mut hand::World)) -> i64 {
+    send(&mut app.world_mut().resource_mut::<Rules<hand::Domain>>());
+    app.world_mut().run_schedule(bevy_app::FixedUpdate);
+    app.world().resource::<Rules<hand::Domain>>().now()
+}
+
+#[test]
+fn a_bad_write_fails_only_once() {
+    let mut app = App::new();
+    app.add_plugins(DecPlugin::<hand::Domain>::new());
+    let send = |world: &mut hand::World| {
+        world.set(hand::Cards(1), vec![2]);
+        world.set(hand::Cards(1), vec![2, 14]);
+    };
+    assert_eq!([deal(&mut app, send), deal(&mut app, |_| {})], [0, 1]);
+    assert_eq!(app.world().resource::<Rules<hand::Domain>>().get(hand::Cards(1)), Some(vec![2]));
+}
+
+#[test]
+fn writes_do_not_pile_up_while_a_fault_lasts() {
+    let mut app = App::new();
+    app.add_plugins(DecPlugin::<hand::Domain>::new());
+    (11..20).for_each(|bet| assert_eq!(deal(&mut app, |world| world.set(hand::Bet, bet)), 0));
+    let waiting = app.world().resource::<Rules<hand::Domain>>().deref().clone().tick().unwrap_err().into_inputs();
+    assert_eq!(format!("{waiting:?}"), "[Bet = 19]");
+    assert_eq!(deal(&mut app, |world| world.set(hand::Bet, 3)), 1);
 }

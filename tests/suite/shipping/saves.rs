@@ -107,6 +107,14 @@ fn through_json<A: Domain, B: Domain>(world: &World<A>) -> Result<World<B>, Stri
     serde_json::from_str(&serde_json::to_string(world).unwrap()).map_err(|error| error.to_string())
 }
 
+/// A format without names depends on the order of fields and variants, which JSON would not notice.
+#[test]
+fn format_1_is_fixed_in_binary_too() {
+    let binary: &[u8] = include_bytes!("../data/save-format-1.postcard");
+    let save: Save = serde_json::from_str(FORMAT_1).unwrap();
+    assert_eq!(postcard::from_bytes::<Save>(binary).unwrap(), save);
+}
+
 #[test]
 fn a_save_of_format_1_opens_whole() {
     let (mut loaded, mut world): (first::World, _) = (serde_json::from_str(FORMAT_1).unwrap(), played());

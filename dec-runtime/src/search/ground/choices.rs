@@ -21,7 +21,7 @@ pub(super) struct Offers {
 impl Run<'_> {
     /// The condition under which the thing is chosen by this offer.
     pub(super) fn offer(&mut self, thing: Fact, choose: Fact, offered: Lit) -> Lit {
-        if !self.store.admits_row(self.rules.tables[thing.0].declared, &thing.1) {
+        if !self.rules.admits_row(self.rules.tables[thing.0].declared, &thing.1, &self.store.boxes) {
             return FALSE;
         }
         let (gate, circuit) = (self.gate_for(thing.clone(), offered), &mut self.open.circuit);

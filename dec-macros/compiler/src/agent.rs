@@ -1,6 +1,6 @@
 //! What the engine must know to hold a belief, and the check that each `believes` can be judged.
 
-use dec_program::{Expr, Mind, Op, Query, TableId, Word};
+use dec_program::{Agent, Expr, Op, Query, TableId, Word};
 
 use crate::check::Checked;
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -44,7 +44,7 @@ pub(crate) fn check(logic: &Logic, checked: &Checked, diagnostics: &mut Diagnost
     }
 }
 
-pub(crate) fn describe(logic: &Logic, checked: &Checked) -> Mind {
+pub(crate) fn describe(logic: &Logic, checked: &Checked) -> Agent {
     let tables = |wanted: &dyn Fn(PredicateKind) -> bool| {
         let declared = checked
             .declarations
@@ -55,7 +55,7 @@ pub(crate) fn describe(logic: &Logic, checked: &Checked) -> Mind {
     };
     let query =
         |&(truth, belief, _): &(TableId, TableId, _)| Query { truth, belief, thresholds: thresholds(logic, belief) };
-    Mind {
+    Agent {
         inputs: tables(&|kind| kind == PredicateKind::InputFluent),
         observed: tables(&|kind| kind.is_event() && kind.is_reported()),
         queries: logic.queries.iter().map(query).collect(),
