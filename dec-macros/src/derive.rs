@@ -14,6 +14,8 @@ pub(crate) struct FieldCode {
     pub encode: TokenStream,
     /// An expression that reads from `__reader`.
     pub decode: TokenStream,
+    /// An expression that adds its layout to `__layouts`.
+    pub layout: TokenStream,
 }
 
 /// A struct, or one variant of an enum.
@@ -66,6 +68,7 @@ fn field_code((position, (member, field)): (usize, (Member, &syn::Field))) -> Fi
         has_boxes: quote!(#as_value::HAS_BOXES),
         encode: quote!(#as_value::encode(#value, __writer);),
         decode: quote!(#as_value::decode(__reader)),
+        layout: quote!(__layouts.of::<#ty>()),
     }
 }
 
@@ -87,9 +90,31 @@ impl Case {
         quote!(#path { #(#members: #values),* })
     }
 
+    /// Its fields with their names.
+    fn layout(&self) -> TokenStream {
+        let field = |FieldCode { member, layout, .. }: &FieldCode| {
+            let name = quote!(#member).to_string();
+            quote!((#name, #layout))
+        };
+        let fields = self.fields.iter().map(field);
+        quote!(&[#(#fields),*])
+    }
+
     fn width(&self) -> TokenStream {
         let widths = self.fields.iter().map(|field| &field.width);
         quote!(0 #(+ #widths)*)
+    }
+}
+
+/// `Value::layout`.
+pub(crate) fn layout_item(cases: &[Case], is_enum: bool) -> TokenStream {
+    let layouts = cases.iter().map(Case::layout);
+    let names = cases.iter().filter_map(|case| case.path.clone().into_iter().last()).map(|name| name.to_string());
+    let layout = if is_enum { quote!(variants(&[#((#names, #layouts)),*])) } else { quote!(fields(#(#layouts)*)) };
+    quote! {
+        fn layout(__layouts: &::dec_runtime::__private::Layouts) -> ::dec_runtime::__private::Layout {
+            ::dec_runtime::__private::Layout::#layout
+        }
     }
 }
 
@@ -115,6 +140,7 @@ pub(crate) fn value_items(cases: &[Case], is_enum: bool) -> TokenStream {
             .push(quote!(#tag => { __reader.skip(#before); let __value = #decode; __reader.skip(#after); __value }));
         earlier.extend((!case.fields.is_empty()).then_some(width));
     }
+    let layout = layout_item(cases, is_enum);
     let read_tag = if is_tagged { quote!(__reader.word()) } else { quote!(0) };
     quote! {
         const WIDTH: usize = #tag_width #(+ #widths)*;
@@ -129,5 +155,7 @@ pub(crate) fn value_items(cases: &[Case], is_enum: bool) -> TokenStream {
         fn decode(__reader: &mut ::dec_runtime::__private::Reader<'_>) -> Self {
             match #read_tag { #(#decoders)* }
         }
+
+        #layout
     }
 }

@@ -35,7 +35,7 @@ impl Sorts {
     /// The columns of a value with this path.
     pub fn leaves(&self, path: &str, ty: &Type) -> Vec<Leaf> {
         let leaf = |ty: &Type| Leaf { path: path.to_owned(), ty: ty.clone(), under: Vec::new() };
-        let payload = |tag: Word, mut leaves: Vec<Leaf>| {
+        let payload = |path: &str, tag: Word, mut leaves: Vec<Leaf>| {
             leaves.iter_mut().for_each(|leaf| leaf.under.push((path.to_owned(), tag)));
             leaves
         };
@@ -45,12 +45,13 @@ impl Sorts {
                 .flat_map(|(position, item): (usize, _)| self.leaves(&format!("{path}.{position}"), item))
                 .collect(),
             (Type::Option(item), _) => {
-                [vec![leaf(&Type::Bool)], payload(1, self.leaves(&format!("{path}.Some"), item))].concat()
+                let tag = format!("{path}.is_some");
+                [self.leaves(&tag, &Type::Bool), payload(&tag, 1, self.leaves(&format!("{path}.Some"), item))].concat()
             }
             (_, Some(Definition::Struct(fields))) => self.field_leaves(path, fields),
             (_, Some(Definition::Enum(variants))) => {
                 let payloads = (0..).zip(variants).flat_map(|(tag, variant)| {
-                    payload(tag, self.field_leaves(&format!("{path}.{}", variant.name), &variant.fields))
+                    payload(path, tag, self.field_leaves(&format!("{path}.{}", variant.name), &variant.fields))
                 });
                 std::iter::once(leaf(ty)).chain(payloads).collect()
             }

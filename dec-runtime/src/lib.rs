@@ -93,6 +93,6 @@ pub mod __private {
     pub use crate::reload::Invocation;
     pub use crate::roster::{Delivered, Enrol, Measured, Roster, Sent, Switched};
     pub use crate::rules::{Call, ExternFunction, ExternType, Rules};
-    pub use crate::value::{Reader, Writer};
+    pub use crate::value::{Layout, Layouts, Reader, Writer};
     pub use crate::world::Question;
 }

@@ -93,7 +93,7 @@ fn compile(old: &Rules, invocation: Invocation, files: &Watcher) -> Result<Rules
             compiled.diagnostics.iter().map(|error| (Some(error.span), error.message.clone())),
         ));
     };
-    let shapes: Vec<_> = compiled.interface.shapes().collect();
+    let shapes: Vec<_> = compiled.interface.shapes(&compiled.tokens).collect();
     let is_known = |name: &str| invocation.shapes.iter().any(|(own, _)| *own == name);
     let added = shapes
         .iter()
@@ -134,7 +134,7 @@ impl Engine {
             ReloadError(format!("error: the new rules cannot take over the world: {error}"))
         });
         self.recover(&old).map_err(|fault| failed(&fault))?;
-        let contents = Contents::of(self);
+        let contents = Contents::of(self).map_err(|fault| failed(&fault))?;
         let engine = Reading::new(&rules, &contents, true, |_| true)
             .and_then(|reading| reading.into_engine(&rules, self.settings.evaluator));
         let (mut engine, mut record) = (engine.map_err(|error| failed(&error))?, Record::new(&rules));

@@ -13,7 +13,7 @@ use crate::value::{Reader, Value, Writer, needs_box};
 pub struct ExternType {
     pub(crate) id: std::any::TypeId,
     #[cfg(any(feature = "serde", feature = "reload"))]
-    pub(crate) width: usize,
+    pub(crate) layouts: fn() -> Vec<crate::value::Layout>,
     is_boxed: bool,
     show: fn(&mut Reader<'_>) -> String,
 }
@@ -24,7 +24,7 @@ impl ExternType {
         ExternType {
             id: std::any::TypeId::of::<T>(),
             #[cfg(any(feature = "serde", feature = "reload"))]
-            width: T::WIDTH,
+            layouts: crate::value::Layouts::all_of::<T>,
             is_boxed: needs_box::<T>(),
             show: |reader| format!("{:?}", reader.opaque::<T>()),
         }
@@ -150,7 +150,7 @@ impl Rules {
         };
         rules.tables = rules.program.tables.iter().map(|table| rules.describe(table)).collect();
         for (id, table) in rules.program.tables.iter().enumerate().rev() {
-            rules.tables[table.inbox].declared = id;
+            (rules.tables[id].declared, rules.tables[table.inbox].declared) = (id, id);
         }
         rules.read_plans();
         rules.add_companions();
@@ -245,6 +245,12 @@ impl Rules {
     pub(crate) fn is_mirrored(&self, id: TableId) -> bool {
         let table = &self.program.tables[id];
         table.reported && !table.transient && !matches!(table.role, Role::Stored { momentary: true, .. })
+    }
+
+    /// Whether it is a declared fluent that effects or the game write.
+    pub(crate) fn is_kept_fluent(&self, id: TableId) -> bool {
+        let is_stored = matches!(self.program.tables[id].role, Role::Stored { .. });
+        id < self.special.always && (is_stored || self.program.agent.inputs.contains(&id))
     }
 
     /// The table with its part of the agenda, if it has one.

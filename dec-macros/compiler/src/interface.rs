@@ -3,7 +3,7 @@
 use dec_program::{SortId, Sorts, TableId, Type, Word};
 
 pub use crate::parse::ast::{Attribute, Header, Name, PredicateKind};
-use crate::tokens::Span;
+use crate::tokens::{Span, Tokens};
 
 /// The name of the sort that stands for every type that could not be resolved.
 pub const UNKNOWN_TYPE: &str = "__Unknown";
@@ -81,7 +81,7 @@ pub struct Predicate {
 
 impl Interface {
     /// Each declaration with a hash of all that the game's code relies on. The value of a constant is not part of that.
-    pub fn shapes(&self) -> impl Iterator<Item = (&Name, u64)> {
+    pub fn shapes(&self, tokens: &Tokens) -> impl Iterator<Item = (&Name, u64)> {
         let types = |fields: &[dec_program::Field]| fields.iter().map(|field| field.ty.clone()).collect::<Vec<_>>();
         self.items.iter().filter_map(move |item| {
             let shape = match &item.kind {
@@ -89,9 +89,10 @@ impl Interface {
                     format!("{sort} {:?}", self.sorts.all[*sort].definition)
                 }
                 ItemKind::Alias(ty) => format!("{ty:?}"),
-                ItemKind::ExternType(position, _) => position.to_string(),
+                ItemKind::ExternType(position, path) => format!("{position} {}", tokens.hash(*path)),
                 ItemKind::Function(function) => {
-                    format!("{:?}", (function.position, types(&function.arguments), &function.result))
+                    let path = tokens.hash(function.path);
+                    format!("{:?}", (function.position, types(&function.arguments), &function.result, path))
                 }
                 ItemKind::Predicate(own) => format!(
                     "{:?}",

@@ -56,9 +56,9 @@ impl Veneer<'_> {
     fn kinds(&self, name: &Ident, predicate: &Predicate) -> TokenStream {
         if predicate.kind == PredicateKind::Search {
             return quote! {
-            impl ::dec_runtime::kinds::Search<Domain> for #name {
-            fn question(&self) -> ::dec_runtime::__private::Question { ::dec_runtime::__private::Question::of(self) }
-            }
+                impl ::dec_runtime::kinds::Search<Domain> for #name {
+                    fn question(&self) -> ::dec_runtime::__private::Question { ::dec_runtime::__private::Question::of(self) }
+                }
             };
         }
         let markers: &[&str] = match predicate.kind {
@@ -185,9 +185,9 @@ impl Veneer<'_> {
         };
         let bounds: Vec<TokenStream> = self.compiled.interface.items.iter().filter_map(bound).collect();
         quote! {
-                    impl<__Host: ::core::marker::Sized #(+ #bounds)*> ::dec_runtime::__private::Roster<__Host> for Domain {
-                        fn enrol_all(__host: &mut __Host) { #(<__Host as #bounds>::enrol(__host);)* }
-                    }
+            impl<__Host: ::core::marker::Sized #(+ #bounds)*> ::dec_runtime::__private::Roster<__Host> for Domain {
+                fn enrol_all(__host: &mut __Host) { #(<__Host as #bounds>::enrol(__host);)* }
+            }
         }
     }
 

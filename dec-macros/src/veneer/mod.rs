@@ -182,7 +182,7 @@ impl Veneer<'_> {
         let ((text, path), name) = (tokens.own_text(), tokens.locate(dec_compiler::Span::default()).file);
         let (path, shapes) = (
             path.to_string_lossy(),
-            self.compiled.interface.shapes().map(|(Name { text, .. }, shape)| quote!((#text, #shape))),
+            self.compiled.interface.shapes(tokens).map(|(Name { text, .. }, shape)| quote!((#text, #shape))),
         );
         Some(
             quote!(.with_invocation(::dec_runtime::__private::Invocation { name: #name, path: #path, text: #text, shapes: &[#(#shapes),*] })),

@@ -7,7 +7,7 @@ use quote::quote;
 
 use super::types::Abilities;
 use super::{Veneer, ident};
-use crate::derive::{Case, value_items};
+use crate::derive::{Case, layout_item, value_items};
 
 impl Veneer<'_> {
     /// Every standard trait that the parts allow, and whatever else the user asks for.
@@ -93,7 +93,13 @@ impl Veneer<'_> {
             .zip(attributes)
             .map(|(variant, (_, attributes))| self.fields(&variant.fields, attributes, &quote!()));
         let definition = quote!(enum #name { #(#own #names #payloads),* });
+        let cases: Vec<Case> = variants
+            .iter()
+            .zip(&names)
+            .map(|(variant, name)| self.case(quote!(Self::#name), &variant.fields, true))
+            .collect();
         if variants.iter().all(|variant| variant.fields.is_empty()) {
+            let layout = layout_item(&cases, true);
             // A table compiles far faster than a match, and an enum of dialogue lines may have thousands of variants.
             let value = quote! {
                 const WIDTH: usize = 1;
@@ -109,14 +115,11 @@ impl Veneer<'_> {
                     const ALL: &[#name] = &[#(#name::#names),*];
                     ALL[__reader.word() as usize]
                 }
+
+                #layout
             };
             return self.sort(item, sort, &definition, &value);
         }
-        let cases: Vec<Case> = variants
-            .iter()
-            .zip(&names)
-            .map(|(variant, name)| self.case(quote!(Self::#name), &variant.fields, true))
-            .collect();
         self.sort(item, sort, &definition, &value_items(&cases, true))
     }
 }

@@ -127,6 +127,22 @@ impl Veneer<'_> {
         }
     }
 
+    /// An expression that adds the layout which [`Veneer::encode`] gives to `__layouts`.
+    fn layout(&self, ty: &Type) -> TokenStream {
+        let (rust, width) = (self.rust_type(ty), self.sorts().width(ty));
+        let (kind, parts) = match ty {
+            _ if self.is_extern(ty) => return quote!(__layouts.opaque::<#rust>()),
+            Type::Tuple(items) => {
+                let items = items.iter().map(|item| self.layout(item));
+                (quote!(tuple), quote!(&[#(#items),*]))
+            }
+            Type::Option(item) => (quote!(option), self.layout(item)),
+            Type::List(item) => (quote!(list), self.layout(item)),
+            _ => return quote!(__layouts.of::<#rust>()),
+        };
+        quote!(__layouts.add(#width, ::dec_runtime::__private::Layout::#kind(#parts)))
+    }
+
     /// `by_name` is off for fluents and events, whose arguments may have names but are passed by position.
     pub(super) fn case(&self, path: TokenStream, fields: &[Field], by_name: bool) -> Case {
         let code = |(position, field): (usize, &Field)| {
@@ -140,6 +156,7 @@ impl Veneer<'_> {
                 has_boxes: quote!(#has_boxes),
                 encode: self.encode(&field.ty, &quote!(#value)),
                 decode: self.decode(&field.ty),
+                layout: self.layout(&field.ty),
             }
         };
         Case { path, fields: fields.iter().enumerate().map(code).collect() }

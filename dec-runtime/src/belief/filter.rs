@@ -50,6 +50,13 @@ fn particles_per_island(settings: &Settings) -> usize {
 
 impl Filter {
     pub fn new(rules: &Arc<Rules>, settings: Settings, level: &Queue) -> Result<Filter, Fault> {
+        let mut filter = Filter::prior(rules, settings, level)?;
+        filter.populations = filter.bounded(filter.populations.clone())?;
+        Ok(filter)
+    }
+
+    /// The belief at instant 0, before it is held to its limit.
+    pub fn prior(rules: &Arc<Rules>, settings: Settings, level: &Queue) -> Result<Filter, Fault> {
         let population = |outcomes: Outcomes| -> Population {
             outcomes
                 .transitions
@@ -73,9 +80,7 @@ impl Filter {
         let (mut models, populations): (Vec<_>, Vec<_>) =
             priors.into_iter().map(|(model, prior)| (model, population(prior))).unzip();
         let model = Arc::new(models.pop().ok_or_else(|| too_many(0, &settings))?);
-        let mut filter = Filter { model, now: 0, populations: Vec::new(), quiet: 0 };
-        filter.populations = filter.bounded(populations)?;
-        Ok(filter)
+        Ok(Filter { model, now: 0, populations, quiet: 0 })
     }
 
     /// Normalised, and within the limit.
@@ -125,6 +130,14 @@ impl Filter {
         let mut engine = self.model.template.clone();
         engine.belief = Some(self.clone().into());
         engine
+    }
+
+    /// Whether so many states can each be split so many ways. Particles are thinned out again at the next tick.
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub fn admit(&self, states: usize, ways: usize) -> Result<(), Fault> {
+        let settings = &self.model.settings;
+        let most = if settings.particles { most_outcomes(settings) } else { settings.most_states };
+        if ways == 1 || states.saturating_mul(ways) <= most { Ok(()) } else { Err(too_many(self.now, settings)) }
     }
 
     /// The inverse of [`Filter::contents`].

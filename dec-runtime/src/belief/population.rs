@@ -30,7 +30,10 @@ pub(super) fn normalise(population: &mut Population) -> Option<Weight> {
         is_same
     });
     let total = Weight::total(population.iter().map(|hypothesis| hypothesis.weight))?;
-    population.iter_mut().for_each(|hypothesis| hypothesis.weight = hypothesis.weight / total);
+    // Dividing again by what is 1 but for rounding would make an idle tick differ from a skipped one in the last bits.
+    if (total.get() - 1.0).abs() > 2.0 * population.len() as f64 * f64::EPSILON {
+        population.iter_mut().for_each(|hypothesis| hypothesis.weight = hypothesis.weight / total);
+    }
     Some(total)
 }
 

@@ -212,7 +212,9 @@ fn tick<D: Domain>(app: &mut ecs::World) {
     app.resource_scope(|app, rules: ecs::Mut<'_, Rules<D>>| {
         let Rules { world, instants, deliveries, entities } = rules.into_inner();
         note_entities(&world.engine.store.rules, &world.engine.queue, entities);
-        entities.retain(|&entity| app.get_entity(entity).is_ok() || world.forget(entity).is_err());
+        entities
+            .extract_if(.., |&entity| app.get_entity(entity).is_err())
+            .for_each(|entity| world.forget_in_every_type(&entity));
         let mut deliver = |frame: &Frame<D>, fault: Option<&crate::Fault>| {
             frame.iter().for_each(|change| {
                 deliveries.get(&change.table()).into_iter().for_each(|deliver| deliver(&change, app))

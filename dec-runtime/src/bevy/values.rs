@@ -3,7 +3,7 @@
 use bevy_ecs::entity::Entity;
 use glam::{IVec2, IVec3, Quat, UVec2, UVec3, Vec2, Vec3, Vec4};
 
-use crate::value::{Reader, Value, Writer};
+use crate::value::{Layout, Layouts, Reader, Value, Writer};
 
 impl Value for Entity {
     const WIDTH: usize = 1;
@@ -15,6 +15,10 @@ impl Value for Entity {
 
     fn decode(reader: &mut Reader<'_>) -> Self {
         Entity::try_from_bits(u64::decode(reader)).unwrap_or(Entity::PLACEHOLDER)
+    }
+
+    fn layout(_: &Layouts) -> Layout {
+        Layout::plain("Entity")
     }
 }
 
@@ -30,6 +34,10 @@ macro_rules! vectors {
 
             fn decode(reader: &mut Reader<'_>) -> Self {
                 $vector::from_array(Value::decode(reader))
+            }
+
+            fn layout(_: &Layouts) -> Layout {
+                Layout::plain(stringify!($vector))
             }
         }
     )*};

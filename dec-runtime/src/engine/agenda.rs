@@ -181,6 +181,17 @@ impl Agenda {
         }
     }
 
+    /// Drops a row of a table's pending table, and its listing if it was the last for its instant.
+    pub fn cancel(store: &mut Store, table: TableId, row: RowId) {
+        let (info, calendar) = (&store.rules.tables[table], store.rules.special.calendar);
+        let (is_event, pending) = (info.shape.is_transient, store.touch(info.companion));
+        let due = pending.row(row)[0];
+        pending.hide(row);
+        if pending.first(BY_DUE, |_| due).is_none() {
+            store.put(calendar, &[wake_of(due, is_event), table as Word], None);
+        }
+    }
+
     /// The effects on the same key and instant as a pending row.
     pub fn rivals(store: &Store, table: TableId, row: RowId) -> impl Iterator<Item = Effect<'_>> + Clone {
         let (pending, key_width) =

@@ -3,7 +3,7 @@
 use dec_program::{Leaf, Role, Scalar, TableId, Word};
 
 use super::evaluator::Backend;
-use super::{Action, Entry, Queue, RowBuffer, Work};
+use super::{Action, Agenda, Entry, Queue, RowBuffer, Work};
 use crate::rules::Rules;
 
 /// The columns of a table that can hold entities.
@@ -81,14 +81,14 @@ pub(super) fn forget(backend: &mut Backend, work: &mut Work<'_>, queue: &Queue) 
         let key_width = table.key_width();
         keys.iter().for_each(|key| backend.write(work, id, key, None));
         let Some(pending) = rules.pending(id) else { continue };
-        let pending = work.store.touch(pending);
+        let pending = &work.store.tables[pending];
         let is_dropped = |entry: Entry<'_>| {
             let has_value = entry.effect().is_none_or(|effect| effect.change.verb == dec_program::Verb::Set);
             is_gone(&[entry.key, if has_value { entry.value } else { &[] }].concat())
         };
         let rows: Vec<_> =
             pending.visible().filter(|&row| is_dropped(Entry::read(pending.row(row), key_width))).collect();
-        rows.into_iter().for_each(|row| pending.hide(row));
+        rows.into_iter().for_each(|row| Agenda::cancel(work.store, id, row));
     }
     backend.flush(work);
 }

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use dec_program::mix;
 
@@ -15,7 +16,7 @@ use crate::store::{Boxes, Store};
 /// A moment to which a world can go back. See [`World::checkpoint`](crate::World::checkpoint).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Checkpoint {
-    serial: u64,
+    serial: usize,
     now: Time,
 }
 
@@ -32,7 +33,7 @@ pub(super) struct Bookmark {
 
 #[derive(Clone)]
 struct Page {
-    serial: u64,
+    serial: usize,
     start: Bookmark,
     /// What has been overwritten from there to the next page.
     undo: Undo,
@@ -43,10 +44,12 @@ struct Page {
 pub(crate) struct Journal {
     pages: VecDeque<Page>,
     most: Option<usize>,
-    serial: u64,
 }
 
 const DEFAULT_CHECKPOINTS: usize = 64;
+
+/// All worlds count together, so that none takes the checkpoint of another for its own.
+static NEXT_SERIAL: AtomicUsize = AtomicUsize::new(1);
 
 impl Journal {
     #[inline]
@@ -75,9 +78,8 @@ impl Journal {
             .unwrap_or_default();
         undo.clear();
         boxes.clear();
-        self.serial += 1;
-        let checkpoint = Checkpoint { serial: self.serial, now: start.now };
-        self.pages.extend((most > 0).then_some(Page { serial: self.serial, start, undo, boxes }));
+        let checkpoint = Checkpoint { serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed), now: start.now };
+        self.pages.extend((most > 0).then_some(Page { serial: checkpoint.serial, start, undo, boxes }));
         checkpoint
     }
 }
@@ -91,7 +93,11 @@ impl Engine {
 
     /// Ends a tick that has succeeded: clears the logs, and keeps them in the journals that are open.
     pub(super) fn note_changes(&mut self, start: Option<Bookmark>) {
-        start.into_iter().for_each(|start| _ = self.recording.open(start));
+        // The first quiet instant shows what has landed. Those after it show nothing more.
+        start
+            .filter(|_| self.store.busy || self.quiet == 0)
+            .into_iter()
+            .for_each(|start| _ = self.recording.open(start));
         if self.checkpoints.pages.is_empty() && self.recording.pages.is_empty() {
             return self.store.clear_logs();
         }
@@ -154,7 +160,7 @@ impl Engine {
         let is_it = |page: &Page| Checkpoint { serial: page.serial, now: page.start.now } == checkpoint;
         let Some(position) = self.checkpoints.pages.iter().rposition(is_it) else {
             let message = format!(
-                "the checkpoint of instant {} is gone: it is too old, or from before a reload, or a rollback has passed it",
+                "the checkpoint of instant {} is gone: it is too old, or from another world or before a reload, or a rollback has passed it",
                 checkpoint.now
             );
             return Err(Fault::plain(self.now(), FaultKind::BadInput, message));
@@ -166,8 +172,9 @@ impl Engine {
             if checkpoint.now == 0 && engine.now() > 0 {
                 record.add_difference(0, &engine.store, None);
             }
-            let mut pages = std::mem::take(&mut engine.checkpoints.pages);
+            let (mut pages, settings) = (std::mem::take(&mut engine.checkpoints.pages), engine.settings);
             let outcome = engine.rewind(&pages.make_contiguous()[position..]);
+            engine.settings = settings;
             pages.truncate(position + 1);
             pages[position].undo.clear();
             engine.checkpoints.pages = pages;
@@ -242,8 +249,8 @@ impl Engine {
         is_done && !pages.is_empty()
     }
 
-    /// The inputs of each recorded tick.
-    pub(crate) fn recorded_inputs(&self) -> impl Iterator<Item = (Time, &Queue)> {
-        self.recording.pages.iter().map(|page| (page.start.now, &page.start.queue))
+    /// The inputs of each recorded tick, and whether it was lenient.
+    pub(crate) fn recorded_inputs(&self) -> impl Iterator<Item = (Time, Queue, bool)> {
+        self.recording.pages.iter().map(|Page { start, .. }| (start.now, start.queue.clone(), start.lenient))
     }
 }

@@ -97,7 +97,7 @@ pub struct Engine {
     backend: Backend,
     pub(crate) trouble: Trouble,
     undo: Undo,
-    reporter: Reporter,
+    pub(crate) reporter: Reporter,
     /// The last frame, whose room is used again if the game has let go of it.
     record: Option<Arc<Record>>,
     condition: Condition,

@@ -72,9 +72,11 @@ impl Undo {
     }
 }
 
-/// Scratch for putting changes in order.
+/// Puts changes in order.
 #[derive(Clone, Default)]
-pub(super) struct Reporter {
+pub(crate) struct Reporter {
+    /// Whether it lists kinetic and input fluents too.
+    pub lists_all: bool,
     tables: Vec<TableId>,
     /// A row in the high half, and its position in the log in the low half.
     rows: Vec<u64>,
@@ -84,7 +86,7 @@ const NOT_LOGGED: u32 = u32::MAX;
 
 impl Reporter {
     /// Adds the net changes since the logs were cleared, and the events, under the present instant.
-    pub fn report(&mut self, store: &mut Store, record: &mut Record, moment: Moment) {
+    pub(super) fn report(&mut self, store: &mut Store, record: &mut Record, moment: Moment) {
         let declared = store.rules.program.tables.len();
         self.tables.clear();
         match moment {
@@ -107,7 +109,7 @@ impl Reporter {
                 Role::Rejected(event) => record.add_events(store, id, Some(event)),
                 _ => {}
             }
-            if described.reported {
+            if described.reported || (self.lists_all && store.rules.is_kept_fluent(id)) {
                 store.busy |= self.list_changes(store, record, id, moment);
             }
         }
@@ -129,6 +131,9 @@ impl Reporter {
             table.changes(|row, position| self.rows.push(pair(row, position as u32)));
         }
         let row = |pair: u64| (pair >> 32) as RowId;
+        if is_momentary {
+            self.rows.retain(|&pair| table.is_visible(row(pair)));
+        }
         if table.is_in_key_order() && store.rules.tables[id].boxed.is_empty() {
             self.rows.sort_unstable();
         } else if table.key_width() == 1 && store.rules.tables[id].boxed.is_empty() {

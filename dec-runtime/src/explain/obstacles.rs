@@ -6,7 +6,7 @@ use std::ops::Deref;
 use dec_program::search::{Clause, Conclusion, Test};
 use dec_program::{Role, TableId, Verb, Word};
 
-use super::query::{Query, rows};
+use super::query::{Attempt, Order, Query};
 use crate::Time;
 use crate::engine::{Engine, Queue};
 use crate::fault::Location;
@@ -28,6 +28,8 @@ pub struct Obstacle {
     pub given: Vec<String>,
     /// If the condition is a derived fluent or a computed relation, what stops that in turn.
     pub causes: Obstacles,
+    /// Whether it lacked its very trigger, so that an earlier instant may say more.
+    is_dormant: bool,
 }
 
 /// What kept each rule from giving a fact. It dereferences to a slice, and prints as a tree.
@@ -116,7 +118,9 @@ impl Inquiry<'_> {
                 && !matches!(clause.conclusion, Conclusion::Effect(change, _) if change.verb == Verb::Clear)
         };
         for clause in rules.program.reasons.iter().filter(gives) {
-            let Some(Query { mut found, furthest, .. }) = Query::run(rules, store, clause, pattern) else { continue };
+            let mut found = Query::new(rules, store).run(clause, (pattern, None), Order::Cheapest, 1).found;
+            let written = || Query::new(rules, store).run(clause, (pattern, None), Order::Written, 1);
+            let Attempt { furthest, .. } = found.is_empty().then(written).unwrap_or_default();
             let (test, binding) = match (found.pop(), furthest) {
                 (Some(binding), _) => (None, binding),
                 (None, Some((_, test, binding))) => (Some(test), binding),
@@ -147,14 +151,14 @@ impl Inquiry<'_> {
                 failed => failed.and_then(|(.., label)| label),
             };
             let named = binding
-                .premises
-                .iter()
+                .premises()
                 .filter(|premise| premise.holds && !rules.program.tables[premise.table].name.is_empty());
             let mut given: Vec<String> =
                 named.map(|premise| rules.show_pattern(premise.table, &premise.row, &store.boxes)).collect();
-            let mut causes = Obstacles::default();
+            let (mut causes, mut is_dormant) = (Obstacles::default(), false);
             if let Some(Test::Holds(lookup)) = test.map(|test| &clause.tests[test]) {
                 let sought = binding.pattern(&lookup.row);
+                is_dormant = given.is_empty() && rules.program.tables[lookup.table].transient;
                 given.extend(value_found(rules, store, lookup.table, &sought));
                 causes = self.follow(store, lookup.table, &sought);
             }
@@ -164,6 +168,7 @@ impl Inquiry<'_> {
                 condition,
                 given,
                 causes,
+                is_dormant,
             });
             self.found
                 .extend(obstacle.filter(|obstacle| !self.found.contains(obstacle)).into_iter().collect::<Vec<_>>());
@@ -175,37 +180,46 @@ impl Inquiry<'_> {
 fn value_found(rules: &Rules, store: &mut Store, id: TableId, sought: &[Option<Word>]) -> Option<String> {
     let table = Some(&rules.program.tables[id]).filter(|table| table.is_valued() && !table.name.is_empty())?;
     let key = Some(&sought[..table.key_width]).filter(|key| !key.contains(&None))?;
-    Some(match rows(rules, store, id, key).pop() {
+    Some(match Query::new(rules, store).rows(id, key).pop() {
         Some(row) => rules.show_pattern(id, &row.into_iter().map(Some).collect::<Vec<_>>(), &store.boxes),
         None => format!("{} is unset", rules.show_pattern(id, key, &store.boxes)),
     })
 }
 
-/// Laws are tried at the last recorded instant, where events can be seen, and definitions now. `world` is a copy.
+/// Each law is tried at the last recorded instant at which its trigger happened, and definitions now. `world` is a copy.
 pub(crate) fn obstacles(mut world: Engine, fact: &Queue) -> Obstacles {
-    let rules = world.store.rules.clone();
-    let (mut inquiry, input) = (
-        Inquiry { rules: &rules, visited: Vec::new(), found: Vec::new(), path: Vec::new(), followed: 0 },
-        &fact.inputs[0],
-    );
-    let pattern =
-        |store: &mut Store| fact.import_row(input, &rules, &mut store.boxes).into_iter().map(Some).collect::<Vec<_>>();
-    if world.make_whole().is_err() {
-        return Obstacles::default();
-    }
-    let mut ask = |store: &mut Store| {
-        let key = pattern(store);
-        if !rules.program.tables[input.table].transient || rows(&rules, store, input.table, &key).is_empty() {
+    let (rules, input) = (world.store.rules.clone(), &fact.inputs[0]);
+    // Nothing if the fact is so.
+    let ask = |store: &mut Store| {
+        let key: Vec<_> = fact.import_row(input, &rules, &mut store.boxes).into_iter().map(Some).collect();
+        let mut inquiry =
+            Inquiry { rules: &rules, visited: Vec::new(), found: Vec::new(), path: Vec::new(), followed: 0 };
+        Query::new(&rules, store).rows(input.table, &key).is_empty().then(|| {
             inquiry.ask(store, input.table, &key);
-        }
+            inquiry.found
+        })
     };
-    let (table, key) = (&rules.program.tables[input.table], pattern(&mut world.store));
-    let has_laws = table.transient || matches!(rules.program.tables[table.inbox].role, Role::Stored { .. });
-    if rows(&rules, &mut world.store, input.table, &key).is_empty()
-        && !(has_laws && world.revisit(|store, _| ask(store)))
-    {
-        ask(&mut world.store);
+    let Some(mut found) = world.make_whole().ok().and_then(|()| ask(&mut world.store)) else {
+        return Obstacles::default();
+    };
+    let table = &rules.program.tables[input.table];
+    let mut goes_on = table.transient || matches!(rules.program.tables[table.inbox].role, Role::Stored { .. });
+    let (mut earlier, mut is_last) = (None, true);
+    while goes_on && world.revisit(|store, _| earlier = ask(store)) {
+        match earlier.take() {
+            Some(earlier) if is_last => found = earlier,
+            Some(earlier) => {
+                let (dormant, mut woken): (Vec<_>, Vec<_>) = earlier.into_iter().partition(|own| own.is_dormant);
+                found.retain(|own| !own.is_dormant || dormant.iter().any(|other| other.rule == own.rule));
+                woken.retain(|own| found.iter().all(|other| other.is_dormant || other.rule != own.rule));
+                found.append(&mut woken);
+            }
+            None if is_last && table.transient => found.clear(),
+            // What came before the fact was last so does not say why it is not so now.
+            None => break,
+        }
+        (goes_on, is_last) = (found.iter().any(|own| own.is_dormant), false);
     }
-    inquiry.found.sort_by(|a, b| a.rule.cmp(&b.rule));
-    Obstacles(inquiry.found)
+    found.sort_by(|a, b| a.rule.cmp(&b.rule));
+    Obstacles(found)
 }

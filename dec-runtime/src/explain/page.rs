@@ -59,37 +59,47 @@ fn escaped(text: &str) -> String {
 pub(crate) fn page(mut world: Engine, until: Time) -> Result<String, Fault> {
     world.make_native()?;
     let (rules, now, mut lanes) = (world.store.rules.clone(), world.now(), Lanes::default());
-    let mut inputs: BTreeMap<Time, Queue> = world.recorded_inputs().map(|(at, queue)| (at, queue.clone())).collect();
-    let (lenient, recorded) = (world.settings.lenient, inputs.len());
-    inputs.insert(now, world.queue.clone());
+    let mut ticks: Vec<(Time, Queue, bool)> = world.recorded_inputs().collect();
+    let (settings, recorded) = (world.settings, ticks.len());
+    ticks.push((now, world.queue.clone(), settings.lenient));
     world.undo_recorded(recorded);
     world.queue.clear();
     world.checkpoints = Default::default();
     world.recording.keep(recorded + MOST_MARKS);
     let (start, until) = (world.now(), until.max(now - 1).max(world.now()));
-    for id in (0..rules.special.always).filter(|&id| start > 0 && rules.is_mirrored(id)) {
-        let (store, table) = (&world.store, &world.store.tables[id]);
-        store
-            .sorted_rows(id)
-            .into_iter()
-            .for_each(|row| lanes.add(&world, id, start, (table.key(row), table.value(row), &store.boxes)));
-    }
-    // The recorded ticks succeeded, though perhaps only because the world was lenient then.
-    world.settings.lenient = true;
+    let first = world.store.clone();
+    (world.reporter.lists_all, world.settings.budget) = (true, u64::MAX);
     let outcome = world.with_record(|world, record| {
-        world.narrate(&inputs, until.max(now), record)?;
-        world.settings.lenient = lenient;
+        for (at, inputs, lenient) in &ticks {
+            world.run_until(*at, record)?;
+            world.queue.append(inputs, &rules);
+            world.settings.lenient = *lenient;
+        }
+        world.settings = settings;
         world.run_until(until.saturating_add(1), record)
     });
+    world.reporter.lists_all = false;
     let (record, fault) = outcome.map_or_else(|failure| (failure.record, Some(failure.fault)), |record| (record, None));
-    let events = record.events().filter(|event| !rules.program.tables[event.table()].reported);
-    for item in record.changes().chain(events).filter(|item| item.at() <= until) {
-        lanes.add(&world, item.table(), item.at(), item.key_and_value());
+    let lasts = |id: TableId| rules.is_mirrored(id) || (rules.is_kept_fluent(id) && !rules.program.tables[id].reported);
+    // Kinetic and input fluents may change all the time, so they get only the room that the rest has left.
+    for is_minor in [false, true] {
+        let is_wanted = |id: TableId| is_minor == (rules.is_kept_fluent(id) && !rules.program.tables[id].reported);
+        for id in (0..rules.special.always).filter(|&id| start > 0 && lasts(id) && is_wanted(id)) {
+            let table = &first.tables[id];
+            for row in first.sorted_rows(id) {
+                lanes.add(&world, id, start, (table.key(row), table.value(row), &first.boxes));
+            }
+        }
+        let events = record.events().filter(|event| !rules.program.tables[event.table()].reported);
+        for item in record.changes().chain(events).filter(|item| item.at() <= until && is_wanted(item.table())) {
+            lanes.add(&world, item.table(), item.at(), item.key_and_value());
+        }
     }
 
     let whys = explain(world, &lanes.facts, &lanes.instants);
     let percent = |at: Time| 100.0 * (at - start) as f64 / (until - start).saturating_add(1) as f64;
-    let ticks = (0..=10).map(|tenth| start + ((until - start) as f64 * f64::from(tenth) / 10.0).round() as Time);
+    let ticks =
+        (0..=10).map(|tenth| start.saturating_add(((until - start) as f64 * f64::from(tenth) / 10.0).round() as Time));
     let ticks: String =
         ticks.map(|at| format!("<span class=\"tick\" style=\"left:{:.3}%\">{at}</span>", percent(at))).collect();
     let mut html =
@@ -108,22 +118,18 @@ pub(crate) fn page(mut world: Engine, until: Time) -> Result<String, Fault> {
         for (Mark { from, to, value }, fact) in marks {
             let why = escaped(&whys[*fact].lines(usize::MAX).take(MOST_LINES).collect::<Vec<_>>().join("\n"));
             let (left, width, value) = (percent(*from), to.map_or(100.0, percent) - percent(*from), escaped(value));
-            let look = if rules.is_mirrored(*id) {
-                format!("span\" style=\"width:{width:.3}%;")
-            } else {
-                "mark\" style=\"".into()
-            };
+            let look = if lasts(*id) { format!("span\" style=\"width:{width:.3}%;") } else { "mark\" style=\"".into() };
             let _ = write!(
                 html,
                 "<button class=\"{look}left:{left:.3}%\" title=\"{from} {value}\" data-why=\"{why}\">{}</button>",
-                if rules.is_mirrored(*id) { &value } else { "" }
+                if lasts(*id) { &value } else { "" }
             );
         }
         html += "</div></div>\n";
     }
     let mut summary = format!("Instants {start} to {until}. From {now} on, shaded, is the forecast.");
     summary.extend(fault.map(|fault| format!(" It ends early: {fault}.")));
-    summary.extend((lanes.left_out > 0).then(|| format!(" The last {} changes are left out.", lanes.left_out)));
+    summary.extend((lanes.left_out > 0).then(|| format!(" {} changes are left out.", lanes.left_out)));
     let holes = [("$SUMMARY", escaped(&summary)), ("$NOW", format!("{:.3}", percent(now))), ("$LANES", html)];
     Ok(holes.iter().fold(include_str!("page.html").to_owned(), |page, (hole, filling)| page.replace(hole, filling)))
 }

@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use dec_program::search::{Clause, Lookup, Slot, Test};
+use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
 use dec_program::{Expr, Role, TableId, Word};
 
 use crate::rules::{Call, Rules};
@@ -23,20 +23,33 @@ pub(super) struct Premise {
 #[derive(Clone)]
 pub(super) struct Binding {
     words: Pattern,
-    pub premises: Vec<Premise>,
+    /// Each with the position of its test.
+    premises: Vec<(usize, Premise)>,
 }
 
-/// How many steps one rule may take, and how many of its bindings are wanted.
-const MOST_STEPS: usize = 2_000_000;
-const MOST_BINDINGS: usize = 256;
+/// How many rows one question may go through.
+const MOST_STEPS: usize = 5_000_000;
+
+/// In which order the conditions are tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Order {
+    Written,
+    Cheapest,
+}
 
 pub(super) struct Query<'a> {
-    pub rules: &'a Rules,
-    pub store: &'a mut Store,
+    rules: &'a Rules,
+    store: &'a mut Store,
+    steps: usize,
+}
+
+/// What came of trying a rule.
+#[derive(Default)]
+pub(super) struct Attempt {
     pub found: Vec<Binding>,
     /// The test that stopped the binding which got furthest: how many had passed, its position, and the binding.
     pub furthest: Option<(usize, usize, Binding)>,
-    steps: usize,
+    wanted: usize,
 }
 
 impl Binding {
@@ -46,6 +59,10 @@ impl Binding {
             Slot::Fixed(word) => Some(word),
             Slot::Any => None,
         }
+    }
+
+    pub fn premises(&self) -> impl Iterator<Item = &Premise> {
+        self.premises.iter().map(|(_, premise)| premise)
     }
 
     pub fn pattern(&self, slots: &[Slot]) -> Pattern {
@@ -84,52 +101,103 @@ impl Binding {
 }
 
 impl<'a> Query<'a> {
-    /// Nothing if the rule's head cannot match.
-    pub fn run(rules: &'a Rules, store: &'a mut Store, clause: &Clause, head: &[Option<Word>]) -> Option<Query<'a>> {
-        let start = Binding { words: vec![None; clause.variables], premises: Vec::new() }
-            .with(&clause.row, head.iter().copied())?;
-        let mut query = Query { rules, store, found: Vec::new(), furthest: None, steps: 0 };
-        query.visit(clause, &mut (0..clause.tests.len()).collect(), start);
-        Some(query)
+    pub fn new(rules: &'a Rules, store: &'a mut Store) -> Query<'a> {
+        Query { rules, store, steps: 0 }
     }
 
-    fn visit(&mut self, clause: &Clause, rest: &mut Vec<usize>, binding: Binding) {
-        let Some(next) = rest.iter().position(|&test| binding.is_ready(&clause.tests[test])) else {
-            return self.found.extend(rest.is_empty().then_some(binding));
+    /// Whether it has given up, so that it may have missed bindings.
+    pub fn is_spent(&self) -> bool {
+        self.steps >= MOST_STEPS
+    }
+
+    /// Looks for so many bindings that give this head, and for an effect this delay if there is one.
+    pub fn run(
+        &mut self,
+        clause: &Clause,
+        (head, delay): (&[Option<Word>], Option<Word>),
+        order: Order,
+        wanted: usize,
+    ) -> Attempt {
+        let mut start = Binding { words: vec![None; clause.variables], premises: Vec::new() }
+            .with(&clause.row, head.iter().copied());
+        if let Conclusion::Effect(_, slot) = clause.conclusion {
+            start = start.and_then(|start| start.with(&[slot], [delay]));
+        }
+        let mut attempt = Attempt { wanted, ..Attempt::default() };
+        start
+            .into_iter()
+            .for_each(|start| self.visit(clause, order, &mut (0..clause.tests.len()).collect(), start, &mut attempt));
+        attempt
+    }
+
+    /// About how many bindings a test makes of one. An extern function comes last in any order, as it does in a tick.
+    fn cost(&self, test: &Test, binding: &Binding, order: Order) -> usize {
+        match test {
+            Test::Call(..) => usize::MAX,
+            _ if order == Order::Written => 0,
+            Test::Holds(lookup) => {
+                let (table, pattern) = (&self.rules.program.tables[lookup.table], binding.pattern(&lookup.row));
+                let size =
+                    if table.role == Role::Inlined { usize::MAX / 2 } else { self.store.tables[lookup.table].len() };
+                let known = pattern.iter().flatten().count() as u32;
+                if pattern[..table.key_width].contains(&None) { size.unbounded_shr(4 * known) + 1 } else { size.min(1) }
+            }
+            &Test::Range(slot, low, high) if binding.word(slot).is_none() => binding
+                .word(high)
+                .unwrap_or(0)
+                .abs_diff(binding.word(low).unwrap_or(0))
+                .try_into()
+                .unwrap_or(usize::MAX - 1),
+            _ => 0,
+        }
+    }
+
+    fn visit(
+        &mut self,
+        clause: &Clause,
+        order: Order,
+        rest: &mut Vec<usize>,
+        mut binding: Binding,
+        attempt: &mut Attempt,
+    ) {
+        let ready = (0..rest.len()).filter(|&next| binding.is_ready(&clause.tests[rest[next]]));
+        let Some(next) = ready.min_by_key(|&next| self.cost(&clause.tests[rest[next]], &binding, order)) else {
+            binding.premises.sort_by_key(|(test, _)| *test);
+            return attempt.found.extend(rest.is_empty().then_some(binding));
         };
         let test = rest.remove(next);
-        let (passing, passed) = (self.pass(&clause.tests[test], &binding), clause.tests.len() - rest.len());
-        if passing.is_empty() && self.furthest.as_ref().is_none_or(|(most, ..)| passed > *most) {
-            self.furthest = Some((passed, test, binding));
+        let (passing, passed) = (self.pass(test, &clause.tests[test], &binding), clause.tests.len() - rest.len());
+        if passing.is_empty() && !self.is_spent() && attempt.furthest.as_ref().is_none_or(|(most, ..)| passed > *most) {
+            attempt.furthest = Some((passed, test, binding));
         }
+        self.steps += passing.len();
         for binding in passing {
-            self.steps += 1;
-            if self.steps < MOST_STEPS && self.found.len() < MOST_BINDINGS {
-                self.visit(clause, rest, binding);
+            if !self.is_spent() && attempt.found.len() < attempt.wanted {
+                self.visit(clause, order, rest, binding, attempt);
             }
         }
         rest.insert(next, test);
     }
 
-    fn pass(&mut self, test: &Test, binding: &Binding) -> Vec<Binding> {
+    fn pass(&mut self, position: usize, test: &Test, binding: &Binding) -> Vec<Binding> {
         let matching = |slots: &[Slot], words: &[Word]| binding.with(slots, words.iter().copied().map(Some));
         let relying = |mut binding: Binding, lookup: &Lookup, row: Option<&[Word]>| {
             let (table, holds) = (lookup.table, row.is_some());
             let row = row.map_or_else(|| binding.pattern(&lookup.row), |row| row.iter().copied().map(Some).collect());
-            binding.premises.push(Premise { table, row, holds });
+            binding.premises.push((position, Premise { table, row, holds }));
             binding
         };
         match test {
             Test::Holds(lookup) => {
-                let rows = rows(self.rules, self.store, lookup.table, &binding.pattern(&lookup.row));
+                let rows = self.rows(lookup.table, &binding.pattern(&lookup.row));
                 rows.iter().filter_map(|row| Some(relying(matching(&lookup.row, row)?, lookup, Some(row)))).collect()
             }
             Test::Lacks(lookup) => {
-                let is_absent = rows(self.rules, self.store, lookup.table, &binding.pattern(&lookup.row)).is_empty();
+                let is_absent = self.rows(lookup.table, &binding.pattern(&lookup.row)).is_empty();
                 is_absent.then(|| relying(binding.clone(), lookup, None)).into_iter().collect()
             }
             Test::Maybe(lookup, outcome) => {
-                let row = rows(self.rules, self.store, lookup.table, &binding.pattern(&lookup.row)).pop();
+                let row = self.rows(lookup.table, &binding.pattern(&lookup.row)).pop();
                 let words = row
                     .as_ref()
                     .map_or(vec![0; outcome.len()], |row| [&[1], &row[row.len() + 1 - outcome.len()..]].concat());
@@ -153,6 +221,7 @@ impl<'a> Query<'a> {
             &Test::Range(slot, low, high) => {
                 let range = binding.word(low).unwrap_or(0)..=binding.word(high).unwrap_or(0);
                 let words = binding.word(slot).map_or(range.clone(), |word| word..=word).take(MOST_STEPS / 10);
+                self.steps += if words.clone().count() == MOST_STEPS / 10 { MOST_STEPS } else { 0 };
                 words.filter(|word| range.contains(word)).filter_map(|word| matching(&[slot], &[word])).collect()
             }
             Test::Each(slots, list) => self
@@ -165,25 +234,27 @@ impl<'a> Query<'a> {
             Test::Label(_) | Test::Merge(..) => vec![binding.clone()],
         }
     }
-}
 
-/// The rows that match, in order. Those of a relation that is not stored are worked out.
-pub(super) fn rows(rules: &Rules, store: &mut Store, id: TableId, pattern: &[Option<Word>]) -> Vec<Vec<Word>> {
-    if rules.program.tables[id].role == Role::Inlined {
-        let mut rows = Vec::new();
-        for clause in rules.program.reasons.iter().filter(|clause| clause.head == id) {
-            let found = Query::run(rules, store, clause, pattern).map(|query| query.found).unwrap_or_default();
-            rows.extend(found.iter().map(|binding| binding.pattern(&clause.row).into_iter().flatten().collect()));
+    /// The rows that match, in order. Those of a relation that is not stored are worked out.
+    pub fn rows(&mut self, id: TableId, pattern: &[Option<Word>]) -> Vec<Vec<Word>> {
+        let (rules, table) = (self.rules, &self.store.tables[id]);
+        let mut rows: Vec<Vec<Word>> = Vec::new();
+        if rules.program.tables[id].role == Role::Inlined {
+            for clause in rules.program.reasons.iter().filter(|clause| clause.head == id) {
+                let found = self.run(clause, (pattern, None), Order::Cheapest, usize::MAX).found;
+                rows.extend(found.iter().map(|binding| binding.pattern(&clause.row).into_iter().flatten().collect()));
+            }
+        } else {
+            let key: Option<Vec<Word>> = pattern.get(..table.key_width()).and_then(|key| key.iter().copied().collect());
+            let candidates =
+                key.map_or_else(|| table.visible().collect(), |key| Vec::from_iter(table.get(|column| key[column])));
+            let matches =
+                |row: &&[Word]| row.iter().zip(pattern).all(|(word, known)| known.is_none_or(|known| known == *word));
+            // Passing over a row costs far less than binding it.
+            self.steps += candidates.len() / 16;
+            rows.extend(candidates.into_iter().map(|row| table.row(row)).filter(matches).map(<[Word]>::to_vec));
         }
-        return rows;
+        rows.sort_by(|a, b| rules.compare(id, 0, a, b, &self.store.boxes));
+        rows
     }
-    let table = &store.tables[id];
-    let key: Option<Vec<Word>> = pattern.get(..table.key_width()).and_then(|key| key.iter().copied().collect());
-    let candidates =
-        key.map_or_else(|| table.visible().collect(), |key| Vec::from_iter(table.get(|column| key[column])));
-    let matches = |row: &&[Word]| row.iter().zip(pattern).all(|(word, known)| known.is_none_or(|known| known == *word));
-    let mut rows: Vec<Vec<Word>> =
-        candidates.into_iter().map(|row| table.row(row)).filter(matches).map(<[Word]>::to_vec).collect();
-    rows.sort_by(|a, b| rules.compare(id, 0, a, b, &store.boxes));
-    rows
 }

@@ -1,110 +1,18 @@
 //! Follows facts back through the recorded ticks to the inputs that they came from.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
 use std::sync::Arc;
 
-use dec_program::search::{Clause, Conclusion};
-use dec_program::{Role, TableId, Verb, Word};
+use dec_program::search::{Clause, Conclusion, Slot};
+use dec_program::{Role, Strength, TableId, Verb, Word};
 
-use super::query::{Binding, Premise, Query, rows};
+use super::explanation::{Explanation, Origin, Step};
+use super::query::{Binding, Order, Premise, Query};
 use crate::Time;
 use crate::engine::{Action, Engine, Queue};
 use crate::fault::Location;
 use crate::rules::Rules;
 use crate::store::{Boxes, Store};
-
-/// Where a fact comes from.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Origin {
-    /// This rule gave it.
-    Rule(Location),
-    /// The game sent it.
-    Input,
-    /// It was so from the start.
-    Initial,
-    /// It is not so.
-    Absent,
-    /// It is not so, since this rule ended it.
-    Ended(Location),
-    /// The recording does not reach back far enough.
-    Unrecorded,
-}
-
-#[derive(Clone)]
-struct Step {
-    fact: String,
-    at: Time,
-    origin: Origin,
-    causes: Vec<usize>,
-}
-
-/// A fact, and the chain of facts that led to it. It prints as a tree, and with `{:.3}` as its first 3 levels.
-#[derive(Clone)]
-pub struct Explanation {
-    steps: Arc<[Step]>,
-    root: usize,
-}
-
-impl Explanation {
-    /// As a rule would write it.
-    pub fn fact(&self) -> &str {
-        &self.steps[self.root].fact
-    }
-
-    /// The instant at which it happened or was set; for a derived fact, that at which it was read.
-    pub fn at(&self) -> Time {
-        self.steps[self.root].at
-    }
-
-    /// Where it comes from.
-    pub fn origin(&self) -> &Origin {
-        &self.steps[self.root].origin
-    }
-
-    /// The conditions under which its rule gave it.
-    pub fn causes(&self) -> impl Iterator<Item = Explanation> {
-        self.steps[self.root].causes.iter().map(|&root| Explanation { steps: self.steps.clone(), root })
-    }
-
-    /// The lines of the tree. A fact that comes up again is not explained again.
-    pub(super) fn lines(&self, levels: usize) -> impl Iterator<Item = String> {
-        const DEEPEST: usize = 40;
-        let (mut pending, mut shown) = (vec![(self.root, 0)], BTreeSet::new());
-        std::iter::from_fn(move || {
-            let (position, depth) = pending.pop()?;
-            let Step { fact, at, origin, causes } = &self.steps[position];
-            let (is_known, has_room) = (shown.contains(&position), depth + 1 < levels);
-            let is_new = has_room && shown.insert(position);
-            pending.extend(causes.iter().rev().filter(|_| is_new).map(|&cause| (cause, depth + 1)));
-            let origin = match origin {
-                Origin::Rule(rule) => {
-                    format!("at {at}, by {rule}{}", if !is_known || causes.is_empty() { "" } else { " (see above)" })
-                }
-                Origin::Input => format!("at {at}, sent by the game"),
-                Origin::Initial => "from the start".into(),
-                Origin::Absent => format!("does not hold at {at}"),
-                Origin::Ended(rule) => format!("ended at {at}, by {rule}"),
-                Origin::Unrecorded => format!("by {at}, before the recording"),
-            };
-            Some(format!("{}{fact} {origin}", "  ".repeat(depth.min(DEEPEST))))
-        })
-    }
-}
-
-impl fmt::Display for Explanation {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let levels = formatter.precision().unwrap_or(usize::MAX);
-        formatter.write_str(&self.lines(levels).collect::<Vec<_>>().join("\n"))
-    }
-}
-
-impl fmt::Debug for Explanation {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, formatter)
-    }
-}
 
 /// A fact that is being followed back.
 struct Node {
@@ -116,6 +24,8 @@ struct Node {
     is_open: bool,
     /// The instant at which it was read.
     read_at: Time,
+    /// The strongest of the effects found so far, and whether that sets its key outright.
+    strongest: Option<(Strength, bool)>,
 }
 
 struct Tracer<'a> {
@@ -128,13 +38,19 @@ struct Tracer<'a> {
 /// An explanation stops growing here, and takes this many items of an aggregate or a sum.
 const MOST_STEPS: usize = 200_000;
 const MOST_ITEMS: usize = 8;
+/// Of the ways to derive a row, the best of this many is taken.
+const MOST_WAYS: usize = 256;
 
 impl<'a> Tracer<'a> {
     fn node(&mut self, premise: Premise, at: Time, parent: Option<usize>, boxes: &Boxes) -> usize {
         *self.known.entry((premise.clone(), at)).or_insert_with(|| {
             let (fact, origin) = (
                 self.rules.show_pattern(premise.table, &premise.row, boxes),
-                if premise.holds { Origin::Unrecorded } else { Origin::Absent },
+                match premise.holds {
+                    true if self.nodes.len() < MOST_STEPS => Origin::Unrecorded,
+                    true => Origin::Unknown,
+                    false => Origin::Absent,
+                },
             );
             // The end of a fluent is looked for only if that is the question.
             let may_have_ended = parent.is_none()
@@ -147,13 +63,14 @@ impl<'a> Tracer<'a> {
                 is_dated: false,
                 is_open,
                 read_at: at,
+                strongest: None,
             });
             self.nodes.len() - 1
         })
     }
 
     fn close(&mut self, node: usize, origin: Origin, bindings: Vec<Binding>, store: &Store) {
-        let premises = bindings.into_iter().flat_map(|binding| binding.premises);
+        let premises = bindings.iter().flat_map(Binding::premises).cloned();
         let causes = premises.map(|premise| self.node(premise, store.now, Some(node), &store.boxes)).collect();
         let node = &mut self.nodes[node];
         (node.step.origin, node.step.causes, node.is_open) = (origin, causes, false);
@@ -184,7 +101,8 @@ impl<'a> Tracer<'a> {
             { own }.any(|input| queue.import_row(input, rules, &mut store.boxes)[..] == words)
         });
         let is_fixed = rules.program.plans.fixed.iter().any(|&(fixed, _)| fixed == id);
-        let (holds, is_then) = (!rows(rules, store, id, &row).is_empty(), self.nodes[position].step.at == store.now);
+        let (holds, is_then) =
+            (!Query::new(rules, store).rows(id, &row).is_empty(), self.nodes[position].step.at == store.now);
         match table.role {
             _ if is_sent && holds && (is_then || table.role == Role::Given) => {
                 self.nodes[position].step.at = store.now;
@@ -216,16 +134,16 @@ impl<'a> Tracer<'a> {
             Role::Fold(dec_program::Fold::Count | dec_program::Fold::Sum(_))
         );
         row.truncate(if counts { self.rules.program.tables[id].key_width } else { row.len() });
-        let mut ways: Vec<(&Clause, Binding)> = Vec::new();
+        let (mut ways, mut query): (Vec<(&Clause, Binding)>, _) = (Vec::new(), Query::new(self.rules, store));
         for &clause in
             self.writers.get(&id).into_iter().flatten().filter(|clause| matches!(clause.conclusion, Conclusion::Holds))
         {
-            ways.extend(
-                Query::run(self.rules, store, clause, &row)
-                    .into_iter()
-                    .flat_map(|query| query.found)
-                    .map(|binding| (clause, binding)),
-            );
+            let found = query.run(clause, (&row, None), Order::Cheapest, MOST_WAYS).found;
+            ways.extend(found.into_iter().map(|binding| (clause, binding)));
+        }
+        if ways.is_empty() && query.is_spent() {
+            self.close(position, Origin::Unknown, Vec::new(), store);
+            return true;
         }
         // In a recursion, the way that rests on the oldest rows is never circular.
         let ancestors = std::iter::successors(Some(position), |&node| self.nodes[node].parent).take(100);
@@ -234,9 +152,8 @@ impl<'a> Tracer<'a> {
             .map(|node| &self.nodes[node].premise)
             .collect();
         ways.sort_by_cached_key(|(_, binding)| {
-            let age =
-                binding.premises.iter().map(|premise| crate::native::age(store, premise.table, &premise.row)).max();
-            (binding.premises.iter().any(|premise| ancestors.contains(&premise)), age)
+            let age = binding.premises().map(|premise| crate::native::age(store, premise.table, &premise.row)).max();
+            (binding.premises().any(|premise| ancestors.contains(&premise)), age)
         });
         let Some(&(clause, _)) = ways.first() else { return false };
         self.close(
@@ -248,24 +165,42 @@ impl<'a> Tracer<'a> {
         true
     }
 
-    /// Looks for laws that fire now, and whose effects give the row at its instant.
+    /// Looks for laws that fire now, and whose effects give the row at its instant. One that adds, or that could be
+    /// overridden, leaves the fact open for as long as an earlier effect could land with it.
     fn find_effects(&mut self, position: usize, store: &mut Store) {
         let (Premise { table: id, row, holds }, wait) =
             (self.nodes[position].premise.clone(), self.nodes[position].step.at - store.now);
+        let mut may_be_earlier = false;
         for clause in self.writers.get(&id).cloned().unwrap_or_default() {
             let Conclusion::Effect(change, delay) = clause.conclusion else { continue };
-            let known = if change.verb.adds() { &row[..self.rules.program.tables[id].key_width] } else { &row };
-            let mut found = Query::run(self.rules, store, clause, known).map(|query| query.found).unwrap_or_default();
-            found.retain(|binding| (change.verb != Verb::Clear) == holds && binding.word(delay) == Some(wait));
-            found.truncate(if change.verb.adds() { MOST_ITEMS } else { 1 });
-            if !found.is_empty() {
-                let origin = match self.cite(clause) {
-                    Origin::Rule(rule) if !holds => Origin::Ended(rule),
-                    origin => origin,
-                };
-                return self.close(position, origin, found, store);
+            let (rank, strongest) = ((change.strength, !change.verb.adds()), self.nodes[position].strongest);
+            let joins = change.verb.adds() && strongest.is_some_and(|(_, sets)| !sets);
+            if (change.verb != Verb::Clear) != holds || !(joins || strongest < Some(rank)) {
+                continue;
             }
+            may_be_earlier |= !matches!(delay, Slot::Fixed(delay) if delay <= wait);
+            let known = if change.verb.adds() { &row[..self.rules.program.tables[id].key_width] } else { &row };
+            let mut query = Query::new(self.rules, store);
+            let wanted = if change.verb.adds() { MOST_ITEMS } else { 1 };
+            let found = query.run(clause, (known, Some(wait)), Order::Cheapest, wanted).found;
+            if found.is_empty() && query.is_spent() && strongest.is_none() {
+                return self.close(position, Origin::Unknown, Vec::new(), store);
+            } else if found.is_empty() {
+                continue;
+            }
+            let Step { origin, causes, .. } = self.nodes[position].step.clone();
+            let origin = match self.cite(clause) {
+                _ if joins => origin,
+                Origin::Rule(rule) if !holds => Origin::Ended(rule),
+                origin => origin,
+            };
+            self.close(position, origin, found, store);
+            let node = &mut self.nodes[position];
+            node.step.causes.splice(..0, causes.into_iter().filter(|_| joins));
+            (node.strongest, node.is_dated) = (strongest.max(Some(rank)), true);
         }
+        let node = &mut self.nodes[position];
+        node.is_open = node.strongest.is_none_or(|strongest| may_be_earlier && strongest != (Strength::Law, true));
     }
 
     /// Leaves out the tables that the compiler added: their causes take their place.
@@ -325,7 +260,7 @@ pub(crate) fn explain(mut world: Engine, facts: &Queue, instants: &[Option<Time>
             if is_sought || at.unwrap_or(now) >= store.now {
                 let key: Vec<Option<Word>> =
                     facts.import_row(fact, &rules, &mut store.boxes).into_iter().map(Some).collect();
-                let row = rows(&rules, store, fact.table, &key).pop();
+                let row = Query::new(&rules, store).rows(fact.table, &key).pop();
                 let premise = Premise {
                     table: fact.table,
                     holds: row.is_some(),

@@ -1,20 +1,16 @@
-//! Rows as words that need no boxes, and back again under types that may have changed.
-//!
-//! A plain column is its word. A boxed one is its length, and then for each word 0 and the word, or 1 and a box.
+//! The columns of a saved row, and how they become those of types that may have changed.
 
 use dec_program::{Definition, Leaf, Num, Type, Word, to_float};
 
+use super::cell::{Cell, DAMAGED};
+use super::externs::Translation;
 use super::format::Column;
 use crate::rules::Rules;
 use crate::store::Boxes;
+use crate::value::Layout;
 
-const DEEPEST: usize = 128;
-pub(super) const DAMAGED: &str = "is damaged";
-
-enum Cell {
-    Word(Word),
-    Boxed(Vec<Cell>),
-}
+/// Ends the type of a column that has an extern value in a box.
+const BOXED: &str = ", boxed";
 
 fn definition<'a>(rules: &'a Rules, ty: &Type) -> Option<&'a Definition> {
     if let Type::Sort(sort) = ty { Some(&rules.program.sorts.all[*sort].definition) } else { None }
@@ -32,25 +28,24 @@ fn items(rules: &Rules, leaf: &Leaf) -> Vec<Leaf> {
     }
 }
 
+fn layouts(rules: &Rules, leaf: &Leaf) -> Vec<Layout> {
+    let Some(&Definition::Extern(position)) = definition(rules, &leaf.ty) else { return Vec::new() };
+    (rules.types[position].layouts)()
+}
+
 fn column(rules: &Rules, leaf: &Leaf) -> Column {
-    let name = rules.program.sorts.type_name(&leaf.ty);
     let (ty, variants) = match (&leaf.ty, definition(rules, &leaf.ty)) {
         (Type::List(_), _) => ("Vec".into(), Vec::new()),
         (_, Some(Definition::Range(..))) => ("i32".into(), Vec::new()),
         (_, Some(Definition::Enum(variants))) => {
             ("enum".into(), variants.iter().map(|variant| variant.name.clone()).collect())
         }
-        (_, Some(&Definition::Extern(position))) => (
-            format!(
-                "extern {name} of {} words{}",
-                rules.types[position].width,
-                if is_boxed(rules, leaf) { ", boxed" } else { "" }
-            ),
-            Vec::new(),
-        ),
-        _ => (name, Vec::new()),
+        (_, Some(Definition::Extern(_))) => {
+            (format!("extern{}", if is_boxed(rules, leaf) { BOXED } else { "" }), Vec::new())
+        }
+        _ => (rules.program.sorts.type_name(&leaf.ty), Vec::new()),
     };
-    Column { path: leaf.path.clone(), ty, variants, optional: !leaf.under.is_empty() }
+    Column { path: leaf.path.clone(), ty, variants, layouts: layouts(rules, leaf), optional: !leaf.under.is_empty() }
 }
 
 pub(super) fn columns(rules: &Rules, leaves: &[Leaf]) -> Vec<Column> {
@@ -60,52 +55,13 @@ pub(super) fn columns(rules: &Rules, leaves: &[Leaf]) -> Vec<Column> {
         .collect()
 }
 
-pub(super) fn flatten(row: &[Word], is_handle: &dyn Fn(usize) -> bool, boxes: &Boxes, words: &mut Vec<Word>) {
-    fn boxed(handle: Word, boxes: &Boxes, words: &mut Vec<Word>) {
-        words.push(boxes.contents(handle).len() as Word);
-        for (position, &word) in boxes.contents(handle).iter().enumerate() {
-            words.push(boxes.is_handle(handle, position).into());
-            if boxes.is_handle(handle, position) { boxed(word, boxes, words) } else { words.push(word) }
-        }
-    }
-    row.iter()
-        .enumerate()
-        .for_each(|(column, &word)| if is_handle(column) { boxed(word, boxes, words) } else { words.push(word) });
-}
-
-impl Cell {
-    fn take(words: &mut &[Word], is_boxed: bool, depth: usize) -> Option<Cell> {
-        let first = *words.split_off_first().filter(|_| depth < DEEPEST)?;
-        if !is_boxed {
-            return Some(Cell::Word(first));
-        }
-        let mut next = || words.split_off_first().copied().and_then(|flag| Cell::take(words, flag != 0, depth + 1));
-        (0..first).map(|_| next()).collect::<Option<_>>().map(Cell::Boxed)
-    }
-
-    fn is_zero(&self) -> bool {
-        match self {
-            Cell::Word(word) => *word == 0,
-            Cell::Boxed(cells) => cells.is_empty(),
-        }
-    }
-
-    fn intern(&self, boxes: &mut Boxes) -> Word {
-        match self {
-            Cell::Word(word) => *word,
-            Cell::Boxed(cells) => {
-                let words: Vec<Word> = cells.iter().map(|cell| cell.intern(boxes)).collect();
-                boxes.intern(&words, |position| matches!(cells[position], Cell::Boxed(_)))
-            }
-        }
-    }
-}
-
 /// How the saved columns of a row, or of an item of a list, become those of today.
 pub(super) struct Mapping<'a> {
     rules: &'a Rules,
     saved: Vec<&'a Column>,
     leaves: Vec<Leaf>,
+    /// For each leaf that is of an extern type.
+    layouts: Vec<Vec<Layout>>,
     /// For each leaf, in an order in which tags come first: its position, its saved column, and the mapping of its items.
     steps: Vec<(usize, Option<usize>, Option<Mapping<'a>>)>,
 }
@@ -128,7 +84,7 @@ impl<'a> Mapping<'a> {
         for (position, leaf) in leaves.iter().enumerate() {
             let (today, found) = (column(rules, leaf), saved.iter().position(|column| column.path == leaf.path));
             match found.map(|found| saved[found]) {
-                Some(old) if old.ty != today.ty => {
+                Some(old) if old.ty.trim_end_matches(BOXED) != today.ty.trim_end_matches(BOXED) => {
                     return Err(format!(
                         "has changed its type: `{}` was `{}` and is now `{}`",
                         old.path, old.ty, today.ty
@@ -150,7 +106,8 @@ impl<'a> Mapping<'a> {
             return Err(format!("has changed its type: `{}` is gone", gone.path));
         }
         steps.sort_by_key(|&(position, ..)| leaves[position].under.len());
-        Ok(Mapping { rules, saved, leaves, steps })
+        let layouts = leaves.iter().map(|leaf| layouts(rules, leaf)).collect();
+        Ok(Mapping { rules, saved, leaves, layouts, steps })
     }
 
     /// The first `width` columns of today's row. The words must have just the columns that it needs.
@@ -163,7 +120,7 @@ impl<'a> Mapping<'a> {
     ) -> Result<Vec<Word>, String> {
         let mut cells = Vec::new();
         for column in &self.saved {
-            let is_boxed = ["String", "Vec"].contains(&column.ty.as_str()) || column.ty.ends_with(", boxed");
+            let is_boxed = ["String", "Vec"].contains(&column.ty.as_str()) || column.ty.ends_with(BOXED);
             cells.extend((!words.is_empty()).then(|| Cell::take(&mut words, is_boxed, 0).ok_or(DAMAGED)).transpose()?);
         }
         if words.is_empty() { self.convert(&cells, width, boxes, doubts) } else { Err(DAMAGED.into()) }
@@ -182,6 +139,9 @@ impl<'a> Mapping<'a> {
             if leaf.is_used(&self.leaves, &row) {
                 let found = found.ok_or_else(|| format!("has changed its type: `{}` is new", leaf.path))?;
                 row[*position] = match (cells.get(found).ok_or(DAMAGED)?, items) {
+                    (cell, _) if !self.layouts[*position].is_empty() => {
+                        self.opaque(cell, found, *position)?.intern(boxes)
+                    }
                     (Cell::Boxed(cells), Some(items)) => items.list(cells, boxes, doubts)?,
                     (cell, _) if is_boxed(self.rules, leaf) && (matches!(cell, Cell::Boxed(_)) || cell.is_zero()) => {
                         cell.intern(boxes)
@@ -200,6 +160,21 @@ impl<'a> Mapping<'a> {
             Some((column, _)) => Err(format!("has changed its type: `{}` is gone", column.path)),
             None => Ok(row[..width].to_vec()),
         }
+    }
+
+    /// A value of an extern type, from its saved column to its leaf.
+    fn opaque(&self, cell: &Cell, column: usize, leaf: usize) -> Result<Cell, String> {
+        let (saved, mut cells) = (self.saved[column], Vec::new());
+        let old = if saved.ty.ends_with(BOXED) { cell.contents()? } else { std::slice::from_ref(cell) };
+        // An empty box is padding.
+        if !old.is_empty() {
+            Translation { saved: &saved.layouts, today: &self.layouts[leaf] }.value((0, 0), old, &mut cells)?;
+        }
+        Ok(if is_boxed(self.rules, &self.leaves[leaf]) {
+            Cell::Boxed(cells)
+        } else {
+            cells.pop().unwrap_or(Cell::Word(0))
+        })
     }
 
     fn list(&self, cells: &[Cell], boxes: &mut Boxes, doubts: &mut Doubts) -> Result<Word, String> {

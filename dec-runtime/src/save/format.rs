@@ -4,6 +4,8 @@
 
 use dec_program::Word;
 
+use crate::value::Layout;
+
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Contents {
@@ -27,7 +29,8 @@ pub(crate) struct Contents {
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Schema {
-    /// That of a declaration, or else `Fluent/..` for its past, `rule <hash>/..` or `extern Type`.
+    /// That of a declaration, or else a path: `Fluent/..` for its past, `rule <hash>/Fluent/..` for a timer or
+    /// trajectory, or `extern Type`.
     pub name: String,
     /// `fluent`, `input fluent`, `relation`, `event` or `hidden`.
     pub kind: String,
@@ -44,6 +47,8 @@ pub(crate) struct Column {
     pub ty: String,
     /// For the tag of an enum.
     pub variants: Vec<String>,
+    /// For an extern type, its layout and then those of its parts.
+    pub layouts: Vec<Layout>,
     /// Whether only some variant has it.
     pub optional: bool,
 }
@@ -88,14 +93,20 @@ mod sealed {
 
     use dec_program::{hash_text, mix};
 
-    use super::{Contents, Place, Row, Trouble};
+    use super::{Contents, Layout, Place, Row, Trouble};
 
     const FORMAT: u32 = 1;
 
     /// Comes first, so that a later format is named as such before its contents are misread.
     #[derive(Clone, serde::Serialize, serde::Deserialize)]
-    #[serde(try_from = "u32")]
+    #[serde(try_from = "u32", into = "u32")]
     struct Version(u32);
+
+    impl From<Version> for u32 {
+        fn from(version: Version) -> u32 {
+            version.0
+        }
+    }
 
     impl TryFrom<u32> for Version {
         type Error = String;
@@ -157,6 +168,12 @@ mod sealed {
         }))
     }
 
+    fn layout(Layout { kind, width, cases }: &Layout) -> u64 {
+        let field = |(name, part): &(String, u32)| list([hash_text(name), (*part).into()]);
+        let cases = cases.iter().map(|(name, fields)| list([hash_text(name), list(fields.iter().map(field))]));
+        list([hash_text(kind), (*width).into(), list(cases)])
+    }
+
     fn checksum(contents: &Contents) -> u64 {
         let tables = contents.tables.iter().map(|table| {
             let columns = table.columns.iter().map(|column| {
@@ -164,6 +181,7 @@ mod sealed {
                     hash_text(&column.path),
                     hash_text(&column.ty),
                     list(column.variants.iter().map(|name| hash_text(name))),
+                    list(column.layouts.iter().map(layout)),
                     column.optional.into(),
                 ])
             });

@@ -1,78 +1,29 @@
-//! From the contents of a save to a world. Nothing in them is trusted.
+//! From the rows of a save to those of today's tables. Nothing in them is trusted.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::fmt;
-use std::sync::Arc;
 
-use dec_program::{Change, Role, Scalar, Strength, TableId, Verb, Word};
+use dec_program::{Change, Role, Scalar, SourceId, Strength, TableId, Verb, Word};
 
-use super::columns::{DAMAGED, Doubts, Mapping};
-use super::format::{Contents, Place, Row, Schema, Trouble};
+use super::cell::DAMAGED;
+use super::columns::{Doubts, Mapping};
+use super::error::{LoadError, damaged};
+use super::format::{Contents, Place, Row, Schema};
+use super::windows::Resized;
 use super::write::ACTIONS;
-use crate::belief::{Filter, Weight};
-use crate::engine::{Action, Engine, Evaluator, LANDED, LAST_INSTANT, Queue, Settings, kind_of, wake_of};
-use crate::fault::{Details, Fault, FaultKind, Location};
+use crate::engine::{Action, LANDED, Queue, kind_of, wake_of};
 use crate::rules::Rules;
 use crate::store::Boxes;
-
-/// Why a save does not fit the rules.
-#[derive(Clone, PartialEq, Eq)]
-pub struct LoadError {
-    name: Option<String>,
-    message: String,
-}
-
-impl LoadError {
-    fn about(name: &str, problem: impl fmt::Display) -> LoadError {
-        LoadError { name: Some(name.to_owned()), message: format!("`{name}` in the save {problem}") }
-    }
-
-    #[cfg(feature = "serde")]
-    pub(crate) fn of_kind(is_belief: bool) -> LoadError {
-        let (found, wanted) = if is_belief { ("a belief", "a world") } else { ("a world", "a belief") };
-        LoadError { name: None, message: format!("the save is of {found}, and not of {wanted}") }
-    }
-
-    /// The fluent, relation or event that does not fit, if it is one of those.
-    #[cfg(feature = "serde")]
-    pub fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-}
-
-impl From<Fault> for LoadError {
-    fn from(fault: Fault) -> LoadError {
-        LoadError { name: None, message: format!("the saved state cannot be set up: {fault}") }
-    }
-}
-
-fn damaged() -> LoadError {
-    LoadError { name: None, message: format!("the save {DAMAGED}") }
-}
-
-impl fmt::Display for LoadError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.message)
-    }
-}
-
-/// Reads as the message does, since this is what `?` in `main` prints.
-impl fmt::Debug for LoadError {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, formatter)
-    }
-}
-
-impl std::error::Error for LoadError {}
 
 /// One `+=` may count at most this often, since landing it takes room for each time.
 const MOST_TIMES: Word = 1 << 24;
 
 pub(crate) struct Reading<'a> {
-    rules: &'a Rules,
-    contents: &'a Contents,
+    pub(super) rules: &'a Rules,
+    pub(super) contents: &'a Contents,
+    drops_changed: bool,
+    resized: Resized<'a>,
     /// For each saved table, what it is today. Nothing if it is to be dropped.
-    tables: Vec<Option<(TableId, Mapping<'a>)>>,
+    pub(super) tables: Vec<Option<(TableId, Mapping<'a>)>>,
     sources: HashMap<u64, usize>,
     boxes: Boxes,
 }
@@ -90,6 +41,7 @@ impl<'a> Reading<'a> {
         let today: BTreeMap<&str, (TableId, &str)> = (0..program.tables.len())
             .filter_map(|id| rules.saved_as(id).map(|(name, kind)| (name, (id, kind))))
             .collect();
+        let resized = Resized::new(contents.tables.iter().map(|schema| schema.name.as_str()), today.keys().copied());
         let states = contents.belief.iter().flatten().flat_map(|(_, rows)| rows);
         let mut is_used = vec![false; contents.tables.len()];
         contents
@@ -98,7 +50,7 @@ impl<'a> Reading<'a> {
             .chain(states)
             .for_each(|row| is_used.get_mut(row.table as usize).into_iter().for_each(|used| *used = true));
         let table = |(schema, is_used): (&'a Schema, bool)| {
-            let mapped = match today.get(schema.name.as_str()) {
+            let mapped = match today.get(&*resized.name(&schema.name)) {
                 _ if !wanted(&schema.name) => return Ok(None),
                 Some(&(id, kind)) if kind == schema.kind => {
                     Mapping::new(rules, &schema.columns, "", program.sorts.table_leaves(&program.tables[id]))
@@ -112,32 +64,25 @@ impl<'a> Reading<'a> {
                 Err(problem) if schema.kind != "hidden" => {
                     Err(LoadError::about(&schema.name, format!("{problem}; `Save` can migrate it")))
                 }
-                Err(_) if is_used && !drops_changed && !schema.rule.is_empty() => Err(LoadError {
-                    name: None,
-                    message: format!(
-                        "the save has a timer or trajectory running for the rule that stood at {}, which has changed: keep its `#[name]`, or call `Save::drop_changed_rules`",
-                        schema.rule
-                    ),
-                }),
+                Err(_) if is_used && !drops_changed && !schema.rule.is_empty() => Err(LoadError::of_rule(
+                    &schema.rule,
+                    "has changed: it needs the same `#[name]`, target and variables",
+                )),
                 Err(_) => Ok(None),
             }
         };
         let mut tables: Vec<_> = contents.tables.iter().zip(is_used).map(table).collect::<Result<_, _>>()?;
-        // The state of one rule is kept or dropped as a whole.
-        let rule_of = |schema: &'a Schema| Some(schema.name.strip_prefix("rule ")?.split_once('/')?.0);
-        let broken: BTreeSet<_> = contents
-            .tables
-            .iter()
-            .zip(&tables)
-            .filter(|(_, table)| table.is_none())
-            .filter_map(|(schema, _)| rule_of(schema))
-            .collect();
+        // What stands under the path of a table goes with it.
+        let dropped = contents.tables.iter().zip(&tables).filter(|(_, table)| table.is_none());
+        let dropped: BTreeSet<&str> = dropped.map(|(schema, _)| schema.name.as_str()).collect();
         for (schema, table) in contents.tables.iter().zip(&mut tables) {
-            table.take_if(|_| rule_of(schema).is_some_and(|rule| broken.contains(rule)));
+            table.take_if(|_| schema.name.rsplit_once('/').is_some_and(|(parent, _)| dropped.contains(parent)));
         }
         Ok(Reading {
             rules,
             contents,
+            drops_changed,
+            resized,
             tables,
             sources: program.sources.iter().map(|source| source.name).zip(0..).collect(),
             boxes: Boxes::default(),
@@ -161,8 +106,14 @@ impl<'a> Reading<'a> {
                 continue;
             }
             let schema = self.contents.tables.get(row.table as usize).ok_or_else(damaged)?;
-            if wanted(&row.place, schema) {
-                self.row(row, schema, &mut queue).map_err(|problem| LoadError::about(&schema.name, problem))?;
+            match wanted(&row.place, schema).then(|| self.row(row, schema, &mut queue)) {
+                Some(Err(problem)) if schema.kind != "hidden" => return Err(LoadError::about(&schema.name, problem)),
+                Some(Err(problem)) if problem == DAMAGED => return Err(damaged()),
+                Some(Err(problem)) if !self.drops_changed && !schema.rule.is_empty() => {
+                    return Err(LoadError::of_rule(&schema.rule, &problem));
+                }
+                // No rule can ask about the past of a value that no longer exists.
+                _ => {}
             }
         }
         Ok(queue)
@@ -229,103 +180,33 @@ impl<'a> Reading<'a> {
             }
             _ => table.transient && due.is_some_and(|after| after >= 0) && verb == Verb::Set && count == 1,
         };
-        let (pending, due) = (rules.pending(id).filter(|_| fits).ok_or(DAMAGED)?, due.unwrap_or(LANDED));
-        let entry = [&[due], &row[..key_width], &[kind_of(effect)], &row[key_width..], &[count]].concat();
-        queue.push_words((pending, Action::Set), &entry, rules, &self.boxes);
-        queue.push_words(
-            (rules.special.calendar, Action::Set),
-            &[wake_of(due, table.transient), id as Word],
-            rules,
-            &self.boxes,
-        );
+        rules.pending(id).filter(|_| fits).ok_or(DAMAGED)?;
+        let due =
+            due.map(
+                |due| if table.transient { due.saturating_add(self.resized.growth(&schema.name)).max(0) } else { due },
+            );
+        queue.push_due(rules, (id, &row, &self.boxes), due.unwrap_or(LANDED), (effect, count));
         Ok(())
-    }
-
-    /// The fluents that the save does not know start as `initially` says. `rules` are those of the reading.
-    pub fn into_engine(mut self, rules: &Arc<Rules>, evaluator: Evaluator) -> Result<Engine, LoadError> {
-        let contents = self.contents;
-        let &Contents { now, seed, lenient, budget, belief_states, particles, ref rows, .. } = contents;
-        (0..=LAST_INSTANT).contains(&now).then_some(()).ok_or_else(damaged)?;
-        let is_state = |place: &Place, schema: &Schema| !matches!(place, Place::Sent(_)) && schema.kind != "relation";
-        let (level, mut state) = (
-            self.rows(rows, |place, schema| *place == Place::Holds && schema.kind == "relation")?,
-            self.rows(rows, is_state)?,
-        );
-        let most_states = belief_states.try_into().unwrap_or(usize::MAX);
-        let room = budget.max(Settings::default().budget).saturating_add(100 * rows.len() as u64);
-        let (mut engine, fault) = Engine::new(
-            rules,
-            Settings { seed, lenient: true, budget: room, evaluator, most_states, particles },
-            level.clone(),
-        );
-        fault.map_or(Ok(()), Err)?;
-        if contents.is_belief && engine.belief.is_none() {
-            engine.belief = Some(Filter::new(rules, engine.settings, &level)?.into());
-        }
-        let known: Vec<TableId> = self
-            .tables
-            .iter()
-            .flatten()
-            .map(|(id, _)| *id)
-            .filter(|&id| rules.tables[id].is_state && rules.saved_as(id).is_some_and(|(_, kind)| kind != "relation"))
-            .collect();
-        let agenda = |id: &TableId| rules.tables[*id].shape.is_keyed_by_time;
-        // At instant 0, what `initially` gave a new fluent can still be revised.
-        let fresh = (0..rules.program.tables.len()).filter(|id| !known.contains(id)).filter_map(|id| rules.pending(id));
-        let fresh = fresh.chain([rules.special.calendar]).filter(|_| now == 0);
-        state.append(&engine.store.copy(fresh.map(|id| (id, id))), rules);
-        let replaced: Vec<TableId> = known.iter().copied().chain((0..rules.tables.len()).filter(agenda)).collect();
-        engine.assume(&replaced, &state, now, &[])?;
-
-        // A rule that is new to the past finds it as the present is, so that nothing seems to start at once.
-        let is_new =
-            |id: &TableId| matches!(rules.program.tables[*id].role, Role::Stored { .. }) && !known.contains(id);
-        let new: Vec<TableId> = (0..rules.program.tables.len()).filter(is_new).collect();
-        let pasts = new.iter().filter(|_| now > 0).filter_map(|&id| Some((rules.program.tables[id].remembers?, id)));
-        if pasts.clone().next().is_some() {
-            let mut native = engine.clone();
-            native.make_native()?;
-            let mut whole = engine.store.copy(std::iter::once((rules.special.calendar, rules.special.calendar)));
-            whole.append(&native.store.copy(pasts), rules);
-            let touched: Vec<TableId> =
-                whole.inputs.iter().map(|input| input.table).collect::<BTreeSet<_>>().into_iter().collect();
-            engine.assume(&touched, &whole, now, &[])?;
-        }
-
-        let added = engine.store.copy(new.iter().map(|&id| (id, id)));
-        if let Some(mut belief) = engine.belief.take() {
-            let mut state_of = |(weight, rows): &(_, Vec<Row>)| {
-                let mut rows = self.rows(rows, |place, _| !matches!(place, Place::Sent(_)))?;
-                rows.append(&added, rules);
-                Ok::<_, LoadError>((rows, Weight::from_words(*weight).ok_or_else(damaged)?))
-            };
-            // An agent that is new to belief knows the state that it finds.
-            let certain = [vec![(Weight::ONE.to_words(), rows.clone())]];
-            let saved = if contents.belief.is_empty() { &certain[..] } else { &contents.belief };
-            saved.iter().all(|states| !states.is_empty()).then_some(()).ok_or_else(damaged)?;
-            belief.restore(
-                now,
-                saved.iter().map(|states| states.iter().map(&mut state_of).collect()).collect::<Result<_, _>>()?,
-            )?;
-            engine.belief = Some(belief);
-        }
-        engine.queue = self.rows(rows, |place, _| matches!(place, Place::Sent(_)))?;
-        (engine.settings.lenient, engine.settings.budget) = (lenient, budget);
-        engine.standing_faults = self.contents.standing.iter().map(|trouble| *fault_of(trouble).details).collect();
-        engine.standing_faults.sort();
-        engine.trouble.faults = self.contents.unlisted.iter().map(fault_of).collect();
-        Ok(engine)
     }
 }
 
-fn fault_of(Trouble { kind, subject, message, rules }: &Trouble) -> Fault {
-    let kinds = [FaultKind::BadInput, FaultKind::Undefined, FaultKind::OutOfRange, FaultKind::Conflict];
-    let mut fault = Fault::plain(
-        0,
-        kinds.into_iter().find(|own| format!("{own:?}") == *kind).unwrap_or(FaultKind::Never),
-        String::new(),
-    );
-    let rules = rules.iter().cloned().map(|(file, line)| Location { file, line }).collect();
-    *fault.details = Details { subject: subject.clone(), rules, message: message.clone() };
-    fault
+impl Queue {
+    /// Adds an entry of the agenda. With no effect, it is the value that its key had before those that have landed.
+    pub(super) fn push_due(
+        &mut self,
+        rules: &Rules,
+        (id, row, boxes): (TableId, &[Word], &Boxes),
+        due: Word,
+        (effect, count): (Option<(Change, SourceId)>, Word),
+    ) {
+        let (table, pending) = (&rules.program.tables[id], rules.tables[id].companion);
+        let entry = [&[due], &row[..table.key_width], &[kind_of(effect)], &row[table.key_width..], &[count]].concat();
+        self.push_words((pending, Action::Set), &entry, rules, boxes);
+        self.push_words(
+            (rules.special.calendar, Action::Set),
+            &[wake_of(due, table.transient), id as Word],
+            rules,
+            boxes,
+        );
+    }
 }

@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use dec_program::{Role, TableId, Verb, Word};
+use dec_program::{PRESENCE, Role, TableId, Verb, Word};
 
-use super::columns::{columns, flatten};
+use super::cell::{DEEPEST, flatten};
+use super::columns::columns;
 use super::format::{Contents, Place, Row, Schema, Trouble};
 use crate::engine::{Action, Engine, Entry, LANDED, Queue};
-use crate::fault::{Details, FaultKind, Location};
+use crate::fault::{Details, Fault, FaultKind, Location};
 use crate::rules::Rules;
 use crate::store::Boxes;
 
@@ -36,11 +37,13 @@ pub(crate) struct Writing<'a> {
     rules: &'a Rules,
     pub tables: &'a mut Vec<Schema>,
     positions: BTreeMap<TableId, u32>,
+    /// A table with a row that could not be written.
+    too_deep: Option<TableId>,
 }
 
 impl<'a> Writing<'a> {
     pub fn new(rules: &'a Rules, tables: &'a mut Vec<Schema>) -> Writing<'a> {
-        Writing { rules, tables, positions: BTreeMap::new() }
+        Writing { rules, tables, positions: BTreeMap::new(), too_deep: None }
     }
 
     pub fn position(&mut self, id: TableId) -> Option<u32> {
@@ -48,7 +51,7 @@ impl<'a> Writing<'a> {
         let (name, kind) = self.rules.saved_as(id)?;
         Some(*self.positions.entry(id).or_insert_with(|| {
             let is_precious =
-                ["belief", dec_program::PRESENCE].iter().all(|label| !name.contains(&format!("/{label}")));
+                matches!(program.tables[id].role, Role::Stored { .. } | Role::Event) && !name.ends_with(PRESENCE);
             let rule = name.strip_prefix("rule ").filter(|_| is_precious).and_then(|rest| {
                 program.sources.iter().position(|source| rest.starts_with(&format!("{:x}/", source.name)))
             });
@@ -60,10 +63,17 @@ impl<'a> Writing<'a> {
         }))
     }
 
-    fn row(&mut self, id: TableId, place: Place, row: &[Word], boxes: &Boxes) -> Option<Row> {
-        let mut words = Vec::new();
-        flatten(row, &|column| self.rules.tables[id].boxed.contains(&column), boxes, &mut words);
-        Some(Row { table: self.position(id)?, place, words })
+    pub fn row(&mut self, id: TableId, place: Place, row: &[Word], boxes: &Boxes) -> Option<Row> {
+        let table = self.position(id)?;
+        let words = flatten(row, &|column| self.rules.tables[id].boxed.contains(&column), boxes);
+        self.too_deep = self.too_deep.or(words.is_none().then_some(id));
+        Some(Row { table, place, words: words? })
+    }
+
+    /// Why what has been written is not whole, if it is not.
+    pub fn problem(&self) -> Option<String> {
+        let (name, _) = self.rules.saved_as(self.rules.program.tables[self.too_deep?].inbox)?;
+        Some(format!("`{name}` cannot be saved: it holds a value that nests {DEEPEST} deep"))
     }
 
     /// Rows of state, as [`crate::store::Store::copy`] gives them.
@@ -108,7 +118,7 @@ impl<'a> Writing<'a> {
 }
 
 impl Contents {
-    pub(crate) fn of(engine: &Engine) -> Contents {
+    pub(crate) fn of(engine: &Engine) -> Result<Contents, Fault> {
         let (store, rules, settings, mut tables) = (&engine.store, &*engine.store.rules, engine.settings, Vec::new());
         let mut writing = Writing::new(rules, &mut tables);
         // Fluents are listed even if they are empty, so that one that is new can be told apart.
@@ -132,13 +142,16 @@ impl Contents {
         let belief = populations
             .map(|states| states.map(|(rows, weight)| (weight.to_words(), writing.state(rows))).collect())
             .collect();
+        if let Some(problem) = writing.problem() {
+            return Err(Fault::plain(store.now, FaultKind::BadInput, problem));
+        }
         let trouble = |kind: FaultKind, details: &Details| Trouble {
             kind: format!("{kind:?}"),
             subject: details.subject.clone(),
             message: details.message.clone(),
             rules: details.rules.iter().map(|rule| (rule.file().to_owned(), rule.line())).collect(),
         };
-        Contents {
+        Ok(Contents {
             is_belief: false,
             now: store.now,
             seed: store.seed,
@@ -157,6 +170,6 @@ impl Contents {
                 .filter(|_| store.now == 0)
                 .map(|fault| trouble(fault.kind(), &fault.details))
                 .collect(),
-        }
+        })
     }
 }

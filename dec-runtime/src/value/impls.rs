@@ -2,7 +2,7 @@
 
 use dec_program::{Word, from_unsigned, pack_text, to_float, to_unsigned, unpack_text};
 
-use super::{Reader, Value, Writer};
+use super::{Layout, Layouts, Reader, Value, Writer};
 
 macro_rules! plain {
     ($width:literal word: $($ty:ty),* => |$value:ident, $writer:ident| $encode:expr, |$reader:ident| $decode:expr) => {$(
@@ -19,6 +19,10 @@ macro_rules! plain {
             #[inline]
             fn decode($reader: &mut Reader<'_>) -> Self {
                 $decode
+            }
+
+            fn layout(_: &Layouts) -> Layout {
+                Layout::plain(stringify!($ty))
             }
         }
     )*};
@@ -42,6 +46,10 @@ impl Value for String {
     fn decode(reader: &mut Reader<'_>) -> Self {
         unpack_text(reader.unbox())
     }
+
+    fn layout(_: &Layouts) -> Layout {
+        Layout::plain("String")
+    }
 }
 
 impl<T: Value> Value for Vec<T> {
@@ -54,6 +62,10 @@ impl<T: Value> Value for Vec<T> {
 
     fn decode(reader: &mut Reader<'_>) -> Self {
         reader.list(T::decode)
+    }
+
+    fn layout(layouts: &Layouts) -> Layout {
+        Layout::list(layouts.of::<T>())
     }
 }
 
@@ -69,6 +81,10 @@ impl<T: Value> Value for Option<T> {
     #[inline]
     fn decode(reader: &mut Reader<'_>) -> Self {
         reader.option(T::WIDTH, T::decode)
+    }
+
+    fn layout(layouts: &Layouts) -> Layout {
+        Layout::option(layouts.of::<T>())
     }
 }
 
@@ -86,6 +102,10 @@ impl<T: Value, const N: usize> Value for [T; N] {
     fn decode(reader: &mut Reader<'_>) -> Self {
         reader.skip((N == 0).into());
         std::array::from_fn(|_| T::decode(reader))
+    }
+
+    fn layout(layouts: &Layouts) -> Layout {
+        Layout::tuple(&[layouts.of::<T>(); N])
     }
 }
 
@@ -105,6 +125,10 @@ macro_rules! tuples {
             #[inline]
             fn decode(reader: &mut Reader<'_>) -> Self {
                 ($($item::decode(reader),)+)
+            }
+
+            fn layout(layouts: &Layouts) -> Layout {
+                Layout::tuple(&[$(layouts.of::<$item>()),+])
             }
         }
     )*};

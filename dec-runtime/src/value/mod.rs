@@ -2,10 +2,12 @@
 
 mod codec;
 mod impls;
+mod layout;
 
 use std::fmt::Debug;
 
 pub use codec::{Reader, Writer};
+pub use layout::{Layout, Layouts};
 
 /// A type that rules can hold.
 ///
@@ -32,6 +34,8 @@ pub trait Value: Clone + Debug + PartialEq + 'static {
     fn encode(&self, writer: &mut Writer<'_>);
     #[doc(hidden)]
     fn decode(reader: &mut Reader<'_>) -> Self;
+    #[doc(hidden)]
+    fn layout(layouts: &Layouts) -> Layout;
 }
 
 /// Whether an extern type needs a box to fit in one column.

@@ -13,21 +13,28 @@ impl<D: Domain> World<D> {
     /// it, except within a list. Handlers hear the stops, but no `on stops` law fires for it.
     ///
     /// # Errors
-    /// If no `extern type` of the rules is a `T`.
+    /// Unless just one `extern type` of the rules is a `T`. With two, it could not tell which is meant.
     pub fn forget<T: Value>(&mut self, entity: T) -> Result<(), Fault> {
-        let rules = D::rules();
-        let mut types = (0..rules.types.len()).filter(|&ty| rules.types[ty].id == TypeId::of::<T>()).peekable();
-        if types.peek().is_none() {
-            let message = format!(
-                "`{}` cannot be forgotten, because no `extern type` of the rules stands for it",
-                std::any::type_name::<T>()
-            );
-            return Err(Fault::plain(self.now(), FaultKind::BadInput, message));
+        let reason = match Self::extern_types::<T>().count() {
+            1 => {
+                self.forget_in_every_type(&entity);
+                return Ok(());
+            }
+            0 => "no `extern type` of the rules stands for it",
+            _ => "several `extern type`s stand for it: give each a struct of its own",
+        };
+        let message = format!("`{}` cannot be forgotten, because {reason}", std::any::type_name::<T>());
+        Err(Fault::plain(self.now(), FaultKind::BadInput, message))
+    }
+
+    pub(crate) fn forget_in_every_type<T: Value>(&mut self, entity: &T) {
+        for ty in Self::extern_types::<T>() {
+            self.engine.queue.push(D::rules().program.entities[ty], Action::Forget, |writer| writer.opaque(entity));
+            self.engine.queue.drop_mentions(D::rules(), ty);
         }
-        for ty in types {
-            self.engine.queue.push(rules.program.entities[ty], Action::Forget, |writer| writer.opaque(&entity));
-            self.engine.queue.drop_mentions(rules, ty);
-        }
-        Ok(())
+    }
+
+    fn extern_types<T: Value>() -> impl Iterator<Item = usize> {
+        (0..D::rules().types.len()).filter(|&ty| D::rules().types[ty].id == TypeId::of::<T>())
     }
 }

@@ -26,7 +26,7 @@ impl<D: Domain> World<D> {
     }
 
     /// Goes back to a checkpoint, and drops those after it. The frame has what that changed, for handlers that mirror
-    /// the world.
+    /// the world. Leniency and the budget stay as they are.
     ///
     /// # Errors
     /// If the world no longer has the checkpoint. It is then as it was.

@@ -13,7 +13,7 @@ use super::{Belief, World};
 use crate::engine::{Engine, Evaluator, Queue};
 use crate::fault::Fault;
 use crate::rules::Rules;
-use crate::save::{Contents, Envelope, LoadError, Place, Reading, Writing};
+use crate::save::{Contents, Envelope, LoadError, Place, Reading};
 use crate::value::Reader;
 
 /// A saved world that is not yet tied to any rules. It reads and writes the same data as a [`World`] does.
@@ -28,14 +28,18 @@ pub struct Save {
 impl Save {
     /// Whether it has a fluent, relation or event of this name.
     pub fn contains(&self, name: &str) -> bool {
-        self.contents.tables.iter().any(|table| table.name == name)
+        self.contents.position(name).is_some()
     }
 
-    /// The rows of a fluent or relation. `F` may be from a small domain that declares it as it used to be.
+    /// The rows that a fluent or relation has in the world. `F` may be from a small domain that declares it as it used
+    /// to be.
     ///
     /// # Errors
-    /// If the save has it with other types.
+    /// If the save has it with other types, or is of a [`Belief`].
     pub fn rows<F: Initial>(&self) -> Result<Vec<F::Row>, LoadError> {
+        if self.contents.is_belief {
+            return Err(LoadError::of_kind(true));
+        }
         let rules = F::Domain::rules();
         let mut reading =
             Reading::new(rules, &self.contents, true, |name| name == rules.program.tables[F::TABLE].name)?;
@@ -43,38 +47,37 @@ impl Save {
         Ok(rows.inputs.iter().map(|input| F::Row::decode_row(&mut Reader::new(rows.row(input), &rows.boxes))).collect())
     }
 
-    /// Makes these rows all that it has of a fluent or relation, in every state of its belief too.
-    pub fn replace<R: Row<Fluent: Initial>>(&mut self, rows: impl IntoIterator<Item = R>) {
-        let (rules, mut queue) = (<R::Fluent as Atom>::Domain::rules(), Queue::default());
-        rows.into_iter().for_each(|row| queue.push_row(&row));
-        self.remove(&rules.program.tables[R::Fluent::TABLE].name);
-        let mut writing = Writing::new(rules, &mut self.contents.tables);
-        writing.position(R::Fluent::TABLE);
-        let rows = writing.state(&queue);
-        self.each_state(|state| state.extend(rows.iter().cloned()));
+    /// Turns a fluent or relation into another, in place of any that has that name. Each row becomes the rows that
+    /// `convert` gives, in the world and in each state of its belief. Does nothing if the save has no such fluent.
+    ///
+    /// Pending effects and inputs pass through it too: a `+=` with its amount as the value, and a `terminates` with zero.
+    ///
+    /// # Errors
+    /// If the save has it with other types. The save is then as it was.
+    pub fn convert<Old: Row<Fluent: Initial>, New: Row<Fluent: Initial>, Rows: IntoIterator<Item = New>>(
+        &mut self,
+        mut convert: impl FnMut(Old) -> Rows,
+    ) -> Result<(), LoadError> {
+        let (old, new) = (<Old::Fluent as Atom>::Domain::rules(), <New::Fluent as Atom>::Domain::rules());
+        self.contents =
+            self.contents.clone().convert((old, Old::Fluent::TABLE), (new, New::Fluent::TABLE), |words, boxes| {
+                let mut rows = Queue::default();
+                convert(Old::decode_row(&mut Reader::new(words, boxes)))
+                    .into_iter()
+                    .for_each(|row| rows.push_row(&row));
+                rows
+            })?;
+        Ok(())
     }
 
-    /// Drops a fluent, relation or event, with its past, its pending effects and its inputs.
+    /// Drops a fluent, relation or event, with its past, its pending effects, its timers and its inputs.
     pub fn remove(&mut self, name: &str) {
-        let is_kept: Vec<bool> = self.contents.tables.iter().map(|table| owner(&table.name) != name).collect();
-        self.contents.tables.retain(|table| owner(&table.name) != name);
-        let positions: Vec<u32> = is_kept
-            .iter()
-            .scan(0, |next, &is_kept| Some(std::mem::replace(next, *next + u32::from(is_kept))))
-            .collect();
-        self.each_state(|rows| {
-            rows.retain(|row| is_kept.get(row.table as usize) != Some(&false));
-            rows.iter_mut().for_each(|row| row.table = positions.get(row.table as usize).copied().unwrap_or(row.table));
-        });
+        self.contents.remove(name);
     }
 
     /// Gives a fluent, relation or event another name, in place of any that has it. Does nothing if there is none.
     pub fn rename(&mut self, old: &str, new: &str) {
-        if old != new && self.contains(old) {
-            self.remove(new);
-            let tables = self.contents.tables.iter_mut().filter(|table| owner(&table.name) == old);
-            tables.for_each(|table| table.name.replace_range(..old.len(), new));
-        }
+        self.contents.rename(old, new);
     }
 
     /// Lets it load though a rule with a running trajectory, or a running `after .. while`, has been changed or removed.
@@ -89,22 +92,13 @@ impl Save {
         }
         Reading::new(rules, &self.contents, self.drops_changed_rules, |_| true)?.into_engine(rules, evaluator)
     }
-
-    fn each_state(&mut self, change: impl FnMut(&mut Vec<crate::save::Row>)) {
-        let believed = self.contents.belief.iter_mut().flatten().map(|(_, rows)| rows);
-        believed.chain([&mut self.contents.rows]).for_each(change);
-    }
-}
-
-fn owner(name: &str) -> &str {
-    name.split('/').next().unwrap_or(name)
 }
 
 impl<D: Domain> World<D> {
     /// All of the world but its checkpoints and its recording. Serializing the world itself writes the same.
     ///
     /// # Errors
-    /// If its initial state has a fault, so that it has no state yet.
+    /// If its initial state has a fault, so that it has no state yet, or a value has lists nested 128 deep.
     pub fn save(&self) -> Result<Save, Fault> {
         self.engine.save()
     }
@@ -121,15 +115,18 @@ impl<D: Domain> World<D> {
 
 impl<D: Domain> Belief<D> {
     /// All of the belief, with what it has been told since its last tick. Serializing it writes the same.
-    pub fn save(&self) -> Save {
+    ///
+    /// # Errors
+    /// As for [`World::save`].
+    pub fn save(&self) -> Result<Save, Fault> {
         let mut holder = self.filter.holder();
         (holder.queue, holder.settings.lenient) = (self.inputs.clone(), self.lenient);
         holder.queue.append(&self.observed, D::rules());
-        let mut contents = Contents { is_belief: true, now: self.now(), ..Contents::of(&holder) };
+        let mut contents = Contents { is_belief: true, now: self.now(), ..Contents::of(&holder)? };
         contents.rows.retain(|row| {
             matches!(row.place, Place::Sent(_)) || contents.tables[row.table as usize].kind == "relation"
         });
-        Save { contents, drops_changed_rules: false }
+        Ok(Save { contents, drops_changed_rules: false })
     }
 
     /// The saved belief under today's rules.
@@ -149,7 +146,7 @@ impl<D: Domain> Belief<D> {
 
 impl<D: Domain> Serialize for Belief<D> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.save().serialize(serializer)
+        self.save().map_err(S::Error::custom)?.serialize(serializer)
     }
 }
 
@@ -166,10 +163,10 @@ impl Engine {
     /// Likewise.
     pub fn save(&self) -> Result<Save, Fault> {
         let contents = if self.is_sound() {
-            Contents::of(self)
+            Contents::of(self)?
         } else {
             let mut engine = self.clone();
-            engine.recover(&self.store.rules).map(|()| Contents::of(&engine))?
+            engine.recover(&self.store.rules).and_then(|()| Contents::of(&engine))?
         };
         Ok(Save { contents, drops_changed_rules: false })
     }

@@ -13,7 +13,8 @@ fn question<A: Atom>(fact: &A) -> Queue {
 }
 
 impl<D: Domain> World<D> {
-    /// Keeps the last so many ticks from now on, for [`World::why`] and [`World::timeline`]. Idle instants do not count.
+    /// Keeps the last so many ticks from now on, for [`World::why`] and [`World::timeline`]. Of a run of
+    /// idle instants only the first counts.
     /// It keeps what they overwrite and their inputs. 0 turns it off, which is the default.
     pub fn record(&mut self, ticks: usize) {
         self.engine.record(ticks);
@@ -27,7 +28,7 @@ impl<D: Domain> World<D> {
 
     /// For each rule that could give the fact, the condition that fails. It is empty if the fact is so.
     ///
-    /// Definitions are tried now. Laws are tried at the last recorded tick, or else now, where no event has happened.
+    /// Definitions are tried now. A law is tried at the last recorded tick at which its trigger happened.
     pub fn why_not<A: Atom<Domain = D>>(&self, fact: A) -> Obstacles {
         explain::obstacles(self.engine.clone(), &question(&fact))
     }

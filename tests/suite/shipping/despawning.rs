@@ -70,3 +70,28 @@ fn only_an_extern_type_can_be_forgotten() {
     assert_eq!(fault.kind(), FaultKind::BadInput);
     assert!(fault.to_string().contains("`u32` cannot be forgotten"));
 }
+
+dec_runtime::declare! {
+    mod pond;
+    extern type Npc = Npc;
+    extern type Fish = u32;
+    extern type Stone = u32;
+    momentary fluent Splash(Npc);
+    input event Jump(Npc);
+    on Jump(n) => initiates Splash(n);
+}
+
+#[test]
+fn a_value_that_could_be_of_two_extern_types_is_refused() {
+    assert!(pond::World::new().forget(3_u32).unwrap_err().to_string().contains("several `extern type`s stand for it"));
+}
+
+#[test]
+fn a_momentary_fluent_has_no_stop_even_when_it_is_forgotten() {
+    for mut world in crate::support::worlds::<pond::Domain>() {
+        world.happens(pond::Jump(Npc(1)));
+        assert_eq!(tick(&mut world), "+Splash(Npc(1))@1");
+        world.forget(Npc(1)).unwrap();
+        assert_eq!(tick(&mut world), "");
+    }
+}

@@ -3,6 +3,8 @@
 #[cfg(feature = "bevy")]
 mod bevy;
 mod despawning;
+#[cfg(feature = "serde")]
+mod migration;
 #[cfg(feature = "reload")]
 mod reload;
 mod rollback;

@@ -9,6 +9,8 @@ use crate::support::{EVALUATORS, advance};
 dec_runtime::declare! {
     mod trip;
     fluent Moving;
+    #[allow(impossible_fluent)]
+    fluent Resting;
     kinetic fluent Distance -> i32;
     input event Go;
     output event Arrive;
@@ -28,7 +30,7 @@ fn travelling(folder: &str, evaluator: dec_runtime::Evaluator) -> (Engine, PathB
     let compiled =
         dec_compiler::compile_text_at(invocation.name, invocation.path.as_ref(), invocation.text, &dec_compiler::Disk);
     let (program, asp) = compiled.output.unwrap();
-    let rules = Arc::new(Rules::load(&program.to_bytes(), &asp, Vec::new(), Vec::new()).with_invocation(invocation));
+    let rules = Arc::new(Rules::load(&program.to_bytes(), &asp, Vec::new(), vec![|_| {}]).with_invocation(invocation));
     let mut engine = Engine::new(&rules, Settings { evaluator, ..Settings::default() }, Queue::default()).0;
     engine.queue.push(trip::Go::TABLE, Action::Happen, |_| {});
     assert_eq!(run(&mut engine, 4), "+Moving@1");
@@ -97,6 +99,7 @@ fn a_mistake_is_shown_once_and_the_old_rules_keep_running() {
     }
     assert!(error(format!("{RULES}fluent Lost;")).starts_with("error: the declaration of `Lost` is new"));
     assert!(error(RULES.replace("derived fluent Far;", "relation Far;")).contains("`Far` has changed or moved"));
+    assert!(error(RULES.replace("i32::abs", "i32::signum")).contains("`size` has changed or moved"));
     assert!(error(String::new()).contains("`Far` is gone"));
     assert!(error(RULES.replace("10;", "10; \"")).contains("trip.dec:4:"));
     std::fs::remove_file(&file).unwrap();
@@ -104,4 +107,15 @@ fn a_mistake_is_shown_once_and_the_old_rules_keep_running() {
     assert_eq!(run(&mut engine, 100), "Arrive@10, +Far@101");
     std::fs::write(&file, RULES).unwrap();
     assert!(engine.reload().unwrap().is_some());
+}
+
+#[test]
+fn a_named_trajectory_takes_up_its_new_fluent() {
+    let (mut engine, file) = travelling("named", EVALUATORS[0]);
+    for subject in ["Resting", "Moving"] {
+        let rules = RULES.lines().filter(|line| !line.starts_with("during")).collect::<Vec<_>>().join("\n");
+        std::fs::write(&file, format!("{rules}\n#[name = \"walk\"] during {subject} => Distance = 500;")).unwrap();
+        engine.reload().unwrap();
+        assert_eq!(run(&mut engine, 2), if subject == "Moving" { "+Far@7" } else { "" });
+    }
 }

@@ -130,3 +130,43 @@ fn a_ggrs_sync_test_passes_and_can_fail() {
     assert!(world.now() == 300 && world.get(duel::Health(0)) < Some(100));
     assert!(matches!(sync_test(duel::World::new(), false), Err(ggrs::GgrsError::MismatchedChecksum { .. })));
 }
+
+#[test]
+fn a_rollback_keeps_the_settings_and_refuses_the_checkpoint_of_another_world() {
+    let (mut world, mut other) = (duel::World::new(), duel::World::new());
+    let (own, foreign) = (world.checkpoint(), other.checkpoint());
+    assert!(world.rollback(foreign).is_err());
+    world.set_lenient(true);
+    world.rollback(own).unwrap();
+    world.happens(duel::Guard(7));
+    assert_eq!(world.tick().unwrap().faults()[0].kind(), FaultKind::BadInput);
+}
+
+dec_runtime::declare! {
+    mod listening;
+    fluent At -> i32;
+    input event Listen;
+    sensed event Noise;
+    output event Shout;
+    initially pick { x in 0..7 => At = x };
+    on Listen if At == x => one_of { 0.1 + x as f64 * 0.11 => happens Noise; };
+    when believes(At == 3) > 0.99 => happens Shout;
+}
+
+/// The peer that has rolled back runs the idle ticks that the other skips.
+#[test]
+fn believing_peers_agree_whether_or_not_they_roll_back() {
+    for seed in 0..200 {
+        let mut world = listening::World::builder().seed(seed).build().unwrap();
+        for _ in 0..=seed % 5 {
+            world.happens(listening::Listen);
+            world.tick().unwrap();
+        }
+        world.advance(10).unwrap();
+        let mut peer = world.clone();
+        let checkpoint = peer.checkpoint();
+        peer.rollback(checkpoint).unwrap();
+        let [skipped, run] = [world, peer].map(|mut world| world.advance(5).map(|_| world.checksum()).unwrap());
+        assert_eq!(skipped, run, "seed {seed}");
+    }
+}

@@ -103,7 +103,7 @@ fn played() -> first::World {
 
 const FORMAT_1: &str = include_str!("../data/save-format-1.json");
 
-fn through_json<A: Domain, B: Domain>(world: &World<A>) -> Result<World<B>, String> {
+pub fn through_json<A: Domain, B: Domain>(world: &World<A>) -> Result<World<B>, String> {
     serde_json::from_str(&serde_json::to_string(world).unwrap()).map_err(|error| error.to_string())
 }
 
@@ -220,11 +220,10 @@ fn a_save_can_be_migrated() {
     world.happens(old::Curse);
     world.tick().unwrap();
     let mut save: Save = serde_json::from_str(&serde_json::to_string(&world).unwrap()).unwrap();
-    let health = save.rows::<old::Health>().unwrap();
-    save.replace(health.into_iter().map(|(old::Health(unit), points)| (remade::Health(unit), points as f32 / 100.0)));
+    assert_eq!(save.rows::<old::Health>().unwrap(), [(old::Health(1), 50)]);
+    save.convert(|(old::Health(unit), points)| [(remade::Health(unit), points as f32 / 100.0)]).unwrap();
     save.rename("Feels", "Temper");
     save.remove("Cursed");
-    save.drop_changed_rules();
     assert!(save.contains("Temper") && !save.contains("Cursed"));
     let mut world = remade::World::load(&save).unwrap();
     assert_eq!(format!("{world:?}"), "World { now: 1, holds: [Health(1) = 0.5, Temper = Angry] }");
@@ -248,6 +247,12 @@ fn a_truncated_or_altered_save_is_an_error() {
     for end in (0..FORMAT_1.trim_end().len()).filter(|&end| FORMAT_1.is_char_boundary(end)) {
         assert!(serde_json::from_str::<first::World>(&FORMAT_1[..end]).is_err());
     }
+}
+
+#[test]
+fn a_format_that_shows_newtypes_reads_its_own_saves() {
+    let loaded: first::World = ron::from_str(&ron::to_string(&played()).unwrap()).unwrap();
+    assert_eq!(loaded.checksum(), played().checksum());
 }
 
 #[test]
@@ -278,7 +283,7 @@ fn a_belief_apart_from_a_world_is_saved_too() {
     assert!((loaded.probability(|state| state.holds(later::Thief)) - 64.0 / 65.0).abs() < 1e-9);
     assert_eq!((loaded.now(), loaded.probability(|state| state.holds(later::Lit(2)))), (2, 1.0));
     assert_eq!(
-        first::World::load(&guard.save()).unwrap_err().to_string(),
+        first::World::load(&guard.save().unwrap()).unwrap_err().to_string(),
         "the save is of a belief, and not of a world"
     );
 }

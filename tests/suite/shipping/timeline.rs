@@ -55,3 +55,32 @@ fn the_page_shows_the_run_and_answers_clicks() {
         assert!(seen.contains(part), "{part} is not in {seen}");
     }
 }
+
+dec_runtime::declare! {
+    mod watch;
+    fluent Thief;
+    fluent Seen;
+    kinetic fluent Sure;
+    input fluent Wind;
+    input event Look;
+    output event Calm;
+    initially one_of { 0.001 => Thief; };
+    on Look if Thief => initiates Seen;
+    never Seen;
+    when believes(Thief) == 0.0 => initiates Sure;
+    on starts Sure => happens Calm;
+}
+
+/// Only a strict world rules the thief out, since there he would have caused a fault.
+#[test]
+fn the_page_has_the_past_as_it_was_with_every_kind_of_fluent() {
+    let mut world = watch::World::new();
+    world.advance(5).unwrap();
+    world.record(100);
+    world.insert(watch::Wind);
+    world.happens(watch::Look);
+    assert_eq!(crate::support::advance(&mut world, 6), "Calm@7");
+    let page = world.timeline(dec_runtime::Time::MAX).unwrap();
+    let lanes: Vec<_> = page.split("data-name=\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
+    assert_eq!(lanes, ["Sure", "Wind", "Look", "Calm"]);
+}

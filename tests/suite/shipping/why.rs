@@ -52,7 +52,7 @@ Danger(Attic) at 18, by house.dec:15
 fn a_recording_is_opt_in_and_bounded() {
     let unrecorded = "Danger(Attic) at 18, by house.dec:15\n  Door(Hall, Attic) from the start\n  Burning(Hall) by 18, before the recording";
     assert_eq!(short(fire(EVALUATORS[0], 0).why(Danger(Attic))), unrecorded);
-    let recent = short(fire(EVALUATORS[0], 8).why(Danger(Attic)));
+    let recent = short(fire(EVALUATORS[0], 6).why(Danger(Attic)));
     assert!(
         recent.contains("Strike(Kitchen) at 10, sent by the game") && recent.contains("Oily(Kitchen) by "),
         "{recent}"
@@ -154,4 +154,105 @@ fn the_rule_graph_has_every_rule_in_its_stratum() {
         assert!(graph.contains(&edge), "{edge} is not in {graph}");
     }
     assert!(stratum("house.dec:15") < stratum("house.dec:16"));
+}
+
+dec_runtime::declare! {
+    mod arena;
+    fluent Unrelated;
+    fluent Armed;
+    fluent Sick;
+    fluent Hp -> i32;
+    input event Click;
+    input event Arm;
+    input event Heal;
+    input event Cure;
+    input event Infect;
+    event Attack;
+    initially Hp = 10, Unrelated;
+    on Arm => initiates Armed;
+    on Infect => initiates Sick;
+    on Click => happens Attack;
+    Attack requires Armed;
+    during Sick => Hp -= 1;
+    on Heal => Hp += 1 after 3;
+    on Attack => Hp -= 8;
+    on Cure => Hp = 100 after 2;
+}
+
+fn recorded<D: dec_runtime::kinds::Domain>(mut world: World<D>, ticks: usize) -> World<D> {
+    world.record(ticks);
+    world
+}
+
+#[test]
+fn why_passes_through_a_requires_and_gives_every_term_of_a_sum() {
+    for mut world in crate::support::worlds::<arena::Domain>().map(|world| recorded(world, 9)) {
+        world.happens(arena::Heal);
+        world.happens(arena::Arm);
+        world.advance(2).unwrap();
+        world.happens(arena::Click);
+        world.tick().unwrap();
+        let expected = "\
+Hp = 3 at 3, by rule
+  Attack at 2, by rule
+    Click at 2, sent by the game
+    Armed at 1, by rule
+      Arm at 0, sent by the game
+  Heal at 0, sent by the game";
+        assert_eq!(bare(world.why(arena::Hp)), expected);
+    }
+    let graph = arena::World::new().rule_graph();
+    assert!(graph.contains("t0 [label=\"Unrelated\"") && !graph.contains("t0 ->"), "{graph}");
+}
+
+#[test]
+fn why_passes_over_an_effect_that_was_overridden() {
+    let mut world = recorded(arena::World::new(), 9);
+    world.happens(arena::Infect);
+    world.happens(arena::Cure);
+    world.advance(2).unwrap();
+    assert_eq!(bare(world.why(arena::Hp)), "Hp = 100 at 2, by rule\n  Cure at 0, sent by the game");
+}
+
+#[test]
+fn idle_time_hides_no_reason() {
+    let mut world = recorded(arena::World::new(), 2);
+    world.happens(arena::Arm);
+    world.advance(100).unwrap();
+    assert_eq!(bare(world.why(arena::Armed)), "Armed at 1, by rule\n  Arm at 0, sent by the game");
+
+    let mut world = recorded(arena::World::new(), 9);
+    world.happens(arena::Click);
+    world.advance(100).unwrap();
+    assert_eq!(bare(world.why_not(arena::Attack)), "rule at 0, `Armed` fails, given Attack");
+}
+
+dec_runtime::declare! {
+    #[allow(impossible_fluent)]
+    mod crowd;
+    fluent A(i32);
+    fluent B(i32);
+    fluent C;
+    fluent Near(i32, i32);
+    relation R(i32);
+    derived fluent Met;
+    derived fluent Blocked;
+    derived fluent Far;
+    R(x) if A(x);
+    Met if A(x), B(y), Near(x, y);
+    Blocked if R(x), x > 1400, C;
+    Far if n in 0..=600_000, n > 599_999;
+}
+
+#[test]
+fn answers_stay_true_among_many_rows() {
+    use crowd::*;
+    let level = (0..1500).fold(World::builder(), |level, x| level.initially(A(x)).initially(B(x)));
+    let world = level.initially(Near(1499, 3)).build().unwrap();
+    assert_eq!(
+        world.why(Met).causes().map(|cause| cause.fact().to_owned()).collect::<Vec<_>>(),
+        ["A(1499)", "B(3)", "Near(1499, 3)"]
+    );
+    assert_eq!(world.why_not(Blocked)[0].condition.as_deref(), Some("C"));
+    assert_eq!((world.holds(Far), world.why(Far).origin()), (true, &Origin::Unknown));
 }

@@ -145,8 +145,9 @@ impl Lowerer<'_> {
         let started = self.logic.variables.add("started", Scalar::TIME);
         firing.then.push(Literal::Let(started, Expr::Now));
         let row = [terms_of(&kept), vec![started]].concat();
+        let effect = format!("{}{}", self.path_of(head.table), verb.name());
         let [timer, due] = [("timer", PLAIN_STORE), ("due", Role::Event)]
-            .map(|(label, role)| self.add_state(label, &row, row.len(), role));
+            .map(|(kind, role)| self.add_state(&format!("{effect} {kind}"), &row, row.len(), role));
         self.logic.tables[due.table].transient = true;
         let (strength, subject) =
             (std::mem::replace(&mut firing.strength, Strength::Law), self.logic.owners[head.table]);

@@ -185,16 +185,25 @@ impl Lowerer<'_> {
         atom
     }
 
-    /// Adds a table that has state of the present rule's or window's own.
-    fn add_state(&mut self, label: &str, row: &[Term], key_width: usize, role: Role) -> Atom {
+    /// Adds a table that has state of the present rule's or window's own. `path` ends in its kind.
+    fn add_state(&mut self, path: &str, row: &[Term], key_width: usize, role: Role) -> Atom {
+        let label = path.rsplit([' ', '/']).next().unwrap_or(path);
         let id = self.logic.add_table(label, self.logic.variables.kinds(row), key_width, role);
         let table = &mut self.logic.tables[id];
         table.leaves = self.logic.variables.leaves(row, &self.declarations.sorts);
         // Saves go by this name, so it must not depend on what other state the rule has.
-        table.identity =
-            format!("{}/{label} {}", self.scope.0, self.scope.1.iter().filter(|own| *own == label).count());
-        self.scope.1.push(label.to_owned());
+        table.identity = format!("{}/{path} {}", self.scope.0, self.scope.1.iter().filter(|own| *own == path).count());
+        self.scope.1.push(path.to_owned());
         Atom::new(id, row)
+    }
+
+    /// The start of the path of state that serves this table. A window's scope names it already.
+    fn path_of(&self, table: TableId) -> String {
+        match &self.logic.tables[table] {
+            table if table.remembers.is_some() => String::new(),
+            table if table.identity.is_empty() => format!("{}/", table.name),
+            table => format!("{}/", table.identity),
+        }
     }
 
     /// A view whose rows last one instant.

@@ -2,7 +2,7 @@
 //!
 //! An effect that must land at `t + 1` is scheduled at `t`, so the rules look at the agenda to learn what will hold.
 
-use dec_program::{Comparison, Expr, Math, Probe, Role, Scalar, Strength, TableId, Verb};
+use dec_program::{Comparison, Expr, Math, PRESENCE, Probe, Role, Scalar, Strength, TableId, Verb};
 
 use super::Lowerer;
 use super::effect::{Firing, time_math};
@@ -25,7 +25,8 @@ impl Lowerer<'_> {
 
         let (start, one) = (self.logic.variables.add("start", Scalar::TIME), Term::time(1));
         let row = [&new.terms[..], &[start]].concat();
-        let run = self.add_state("run", &row, row.len(), PLAIN_STORE);
+        let path = format!("{}{}run", self.path_of(fluent.table), if *negated { "not " } else { "" });
+        let run = self.add_state(&path, &row, row.len(), PLAIN_STORE);
         let starts_now = vec![Literal::Holds(new), Literal::Let(start, Expr::Now)];
         self.schedule(&Firing::when(starts_now.clone()), run.clone(), Verb::Set, one);
         self.schedule(
@@ -53,7 +54,8 @@ impl Lowerer<'_> {
         if !*negated {
             // A rule that a reload or a later build brings into a world takes up the fluents that already hold.
             let (arrives, present) =
-                (self.add_transient("arrives", &[]), self.add_state(dec_program::PRESENCE, &[], 0, PLAIN_STORE));
+                (self.add_transient("arrives", &[]), self.add_state(PRESENCE, &[], 0, PLAIN_STORE));
+            self.logic.tables[present.table].identity = format!("{}/{PRESENCE}", self.logic.tables[run.table].identity);
             self.derive(arrives.clone(), vec![Literal::Lacks(present.clone())]);
             self.schedule(&Firing::on(arrives.clone()), present, Verb::Set, one);
             self.derive(
