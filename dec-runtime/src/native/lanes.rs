@@ -177,11 +177,15 @@ impl Registers {
             }
             [(column, into)] => {
                 let Ok([keys, values]) = columns.get_disjoint_mut([key, into as usize]) else { return false };
+                let mut needs_rows = column != line.column;
                 lanes.retain(|lane| {
-                    let is_visible;
-                    (is_visible, values[lane]) = line.get(keys[lane], column);
+                    let (is_visible, word, is_large) = line.glance(keys[lane]);
+                    (values[lane], needs_rows) = (word, needs_rows | is_large);
                     is_visible
                 });
+                if needs_rows {
+                    lanes.iter().for_each(|lane| values[lane] = line.get(keys[lane], column));
+                }
             }
             _ => return false,
         }

@@ -90,10 +90,10 @@ impl Rows {
         !matches!(self.layout, Layout::Hashed)
     }
 
-    /// The first key and the number of slots, if one column gives the slot.
+    /// The first key, if one column gives the slot.
     #[inline]
-    pub fn line(&self) -> Option<(Word, u64)> {
-        if let Layout::Line(axis) = self.layout { Some((axis.first, axis.length)) } else { None }
+    pub fn line(&self) -> Option<Word> {
+        if let Layout::Line(axis) = self.layout { Some(axis.first) } else { None }
     }
 
     #[inline]

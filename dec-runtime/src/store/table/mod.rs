@@ -1,8 +1,10 @@
 //! A table: rows that are visible or not, indexes over the visible ones, and a log of what changed.
 
+mod line;
 mod log;
 
 use dec_program::Word;
+pub(crate) use line::Line;
 
 use super::index::Index;
 use super::rows::{RowId, Rows, TAKEN};
@@ -20,40 +22,6 @@ pub(crate) enum Flag {
     Marked = 8,
     /// A change to it has been decided and not yet made.
     Waiting = 16,
-}
-
-/// A table whose one key column gives the row directly.
-#[derive(Clone, Copy)]
-pub(crate) struct Line<'a> {
-    words: &'a [Word],
-    stride: usize,
-    first: Word,
-    length: u64,
-}
-
-impl Line<'_> {
-    /// Whether the key is visible, and the word at one place in its slot. It has no branch that depends on the row, so
-    /// many rows can be fetched at once.
-    #[inline(always)]
-    fn probe(&self, key: Word, place: usize) -> (bool, Word) {
-        // A key beyond the line is held to its end, so that this cannot overflow.
-        let start = (key.wrapping_sub(self.first) as u64).min(self.length) as usize * self.stride;
-        match self.words.get(start..start + place + 1) {
-            Some(slot @ [flags, ..]) => (flags & VISIBLE != 0, slot[place]),
-            _ => (false, 0),
-        }
-    }
-
-    #[inline(always)]
-    pub fn holds(&self, key: Word) -> bool {
-        self.probe(key, 0).0
-    }
-
-    /// Whether the key is visible, and the word in one column.
-    #[inline(always)]
-    pub fn get(&self, key: Word, column: u32) -> (bool, Word) {
-        self.probe(key, 1 + column as usize)
-    }
 }
 
 /// Runs `work` with the width as a constant where it is small, so that its loops over words unroll.
@@ -89,6 +57,8 @@ pub(crate) struct Table {
     rows: Rows,
     width: usize,
     len: usize,
+    /// See [`Line`]. It is empty unless that applies.
+    codes: Vec<u8>,
     indexes: Vec<Index>,
     /// For each row changed since the log was cleared: its id and whether it was visible, then the value that it had.
     log: Vec<Word>,
@@ -116,6 +86,7 @@ impl Table {
             rows: Rows::new(shape.key_width, links + shape.indexes.len()).never_dense(shape.is_keyed_by_time),
             width: shape.width,
             len: 0,
+            codes: Vec::new(),
             indexes: shape.indexes.iter().enumerate().map(index).collect(),
             log: Vec::new(),
             is_logged: shape.is_logged,
@@ -195,16 +166,6 @@ impl Table {
         let was = *flags & flag as Word != 0;
         *flags = *flags & !(flag as Word) | if is_set { flag as Word } else { 0 };
         was
-    }
-
-    #[inline]
-    pub fn line(&self) -> Option<Line<'_>> {
-        self.rows.line().map(|(first, length)| Line {
-            words: &self.rows.words,
-            stride: self.rows.stride,
-            first,
-            length,
-        })
     }
 
     /// The words from the first column of row 0 on, and the distance from one row to the next.
@@ -337,6 +298,7 @@ impl Table {
         self.record(row);
         *self.flags_mut(row) |= VISIBLE;
         self.len += 1;
+        self.encode(row);
         self.indexes.iter_mut().for_each(|index| index.insert(&mut self.rows, row));
     }
 
@@ -346,6 +308,7 @@ impl Table {
         self.record(row);
         *self.flags_mut(row) &= !VISIBLE;
         self.len -= 1;
+        self.codes.get_mut(row as usize).into_iter().for_each(|code| *code = 0);
         self.indexes.iter_mut().for_each(|index| index.remove(&mut self.rows, row));
         self.discard(row);
     }
@@ -362,6 +325,7 @@ impl Table {
         }
         let start = self.rows.start(row) + 1 + self.rows.key_width;
         with_width!(value.len(), |width| self.rows.words[start..start + width].copy_from_slice(&value[..width]));
+        self.encode(row);
         if moves {
             self.indexes
                 .iter_mut()
@@ -385,6 +349,7 @@ impl Table {
                 self.log.extend_from_slice(old);
             }
             old.copy_from_slice(value);
+            self.encode(row);
         }
         true
     }
@@ -397,6 +362,7 @@ impl Table {
     pub fn clear(&mut self) {
         self.rows.clear();
         self.len = 0;
+        self.codes.fill(0);
         for index in &mut self.indexes {
             index.heads.clear();
             index.lists = 0;
@@ -422,6 +388,8 @@ impl Table {
         }
         if self.rows.reorganise(|flags| flags != TAKEN) {
             let visible: Vec<RowId> = self.visible().collect();
+            self.codes = if self.rows.line().is_some() { vec![0; self.rows.slots()] } else { Vec::new() };
+            visible.iter().for_each(|&row| self.encode(row));
             for index in &mut self.indexes {
                 index.heads.clear();
                 index.lists = 0;
