@@ -130,8 +130,11 @@ pub(crate) fn value_items(cases: &[Case], is_enum: bool) -> TokenStream {
     for (tag, case) in (0_i64..).zip(cases) {
         let (pattern, encode, decode, width) = (case.pattern(), case.encode(), case.decode(), case.width());
         let (before, after) = match case.fields.is_empty() {
-            true => (quote!(0), quote!(Self::WIDTH - #tag_width)),
-            false => (quote!(0 #(+ #earlier)*), quote!(Self::WIDTH - (#tag_width #(+ #earlier)* + #width))),
+            true => (quote!(0), quote!(<Self as ::dec_runtime::Value>::WIDTH - #tag_width)),
+            false => (
+                quote!(0 #(+ #earlier)*),
+                quote!(<Self as ::dec_runtime::Value>::WIDTH - (#tag_width #(+ #earlier)* + #width)),
+            ),
         };
         let write_tag = is_tagged.then(|| quote!(__writer.word(#tag);));
         let tag = if tag as usize == cases.len() - 1 { quote!(_) } else { quote!(#tag) };

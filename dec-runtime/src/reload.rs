@@ -11,7 +11,7 @@ use dec_program::mix;
 
 use crate::engine::{Engine, Record};
 use crate::rules::Rules;
-use crate::save::{Contents, Reading};
+use crate::save::Contents;
 
 /// The input of a `declare!` that has includes.
 #[derive(Clone, Copy)]
@@ -135,8 +135,7 @@ impl Engine {
         });
         self.recover(&old).map_err(|fault| failed(&fault))?;
         let contents = Contents::of(self).map_err(|fault| failed(&fault))?;
-        let engine = Reading::new(&rules, &contents, true, |_| true)
-            .and_then(|reading| reading.into_engine(&rules, self.settings.evaluator));
+        let engine = contents.open(&rules, self.settings.evaluator, true);
         let (mut engine, mut record) = (engine.map_err(|error| failed(&error))?, Record::new(&rules));
         // Until the first frame, handlers have heard nothing.
         if self.now() > 0 {

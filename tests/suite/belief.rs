@@ -231,3 +231,54 @@ fn a_search_holds_each_belief_at_its_present_value() {
     world.tick().unwrap();
     assert_eq!(world.solve(d::Go, limits).unwrap().solution().unwrap().steps(), 1);
 }
+
+#[test]
+fn particles_begin_only_past_the_limit() {
+    dec_runtime::declare! {
+        mod d;
+        fluent At -> i32;
+        at 0 => pick { cell in 1..=300 => At = cell };
+    }
+    let mut belief = d::World::builder().particles(true).belief().unwrap();
+    belief.tick().unwrap();
+    let estimate = belief.estimate(|state| state.get(d::At) == Some(7));
+    assert!(belief.states() == 300 && estimate.error == 0.0 && (estimate.probability * 300.0 - 1.0).abs() < 1e-9);
+}
+
+dec_runtime::declare! {
+    mod counter;
+    type Bit = 0..=1;
+    fluent Count -> Bit;
+    fluent Seen(i32);
+    input event Up;
+    input event Look;
+    output event Sure;
+    initially Count = 1;
+    on Up => Count += 1;
+    on Look if n in 0..2000 => initiates Seen(n);
+    at 9 if believes(Count == 1) > 0.5 => happens Sure;
+}
+
+#[test]
+fn a_belief_gets_past_a_fault_as_a_world_does() {
+    let mut belief = counter::World::builder().belief().unwrap();
+    belief.happens(counter::Up);
+    assert_eq!(belief.tick().unwrap_err().kind(), FaultKind::OutOfRange);
+    let inputs = belief.take_inputs();
+    belief.tick().unwrap();
+    belief.resend(&inputs);
+    let analyse = |belief: &Belief<_>| belief.analyse(&dec_runtime::Narrative::new(), 2, &[]).is_ok();
+    assert!(!analyse(&belief));
+    belief.set_lenient(true);
+    assert!(analyse(&belief) && belief.tick().is_ok());
+}
+
+#[test]
+fn a_new_budget_reaches_the_belief_of_a_world() {
+    let mut world = counter::World::builder().budget(500).build().unwrap();
+    world.happens(counter::Look);
+    let error = world.tick().unwrap_err();
+    world.set_budget(1_000_000);
+    world.resend(error.inputs());
+    assert_eq!((error.fault().kind(), world.tick().is_ok()), (FaultKind::Budget, true));
+}

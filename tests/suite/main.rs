@@ -2,6 +2,7 @@
 
 mod belief;
 mod classics;
+mod corners;
 mod examples;
 mod expressions;
 mod faults;

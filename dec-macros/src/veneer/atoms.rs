@@ -116,10 +116,14 @@ impl Veneer<'_> {
             let ty = self.rust_type(&field.ty);
             quote!(#name: #ty,)
         };
+        let [at, old, new] = ["at", "old", "new"].map(|name| {
+            let is_taken = self.compiled.interface.items.iter().any(|item| item.name.text == name);
+            format_ident!("{}{name}", if is_taken { "__" } else { "" })
+        });
         let parameters: TokenStream = predicate.arguments.iter().enumerate().map(parameter).collect();
         let method = |method: &str, doc: String, values: TokenStream| {
             let method = format_ident!("{method}");
-            quote!(#[doc = #doc] #[allow(unused_variables)] fn #method(&mut self, #parameters #values at: ::dec_runtime::Time) {})
+            quote!(#[doc = #doc] #[allow(unused_variables)] fn #method(&mut self, #parameters #values #at: ::dec_runtime::Time) {})
         };
         let starts = || method("starts", format!("`{text}` has started to hold."), quote!());
         let methods = match (&predicate.value, predicate.kind) {
@@ -128,7 +132,7 @@ impl Veneer<'_> {
                 vec![method(
                     "changes",
                     format!("`{text}` has a new value. `None` is unset."),
-                    quote!(old: ::core::option::Option<#ty>, new: ::core::option::Option<#ty>,),
+                    quote!(#old: ::core::option::Option<#ty>, #new: ::core::option::Option<#ty>,),
                 )]
             }
             (None, PredicateKind::OutputEvent | PredicateKind::SensedEvent) => {

@@ -35,17 +35,17 @@ impl Branch {
 
     fn split(
         self,
-        inputs: &Queue,
+        (inputs, lenient): (&Queue, bool),
         mark: Option<&dyn Fn(&Store) -> u64>,
         runs: &mut usize,
     ) -> Result<Vec<Branch>, Fault> {
         let (model, now, beliefs) = (&*self.filter.model, self.filter.now, self.filter.beliefs(inputs)?);
-        let tick = Tick { now, inputs, beliefs: &beliefs.rows, lenient: model.settings.lenient, mark };
+        let tick = Tick { now, inputs, beliefs: &beliefs.rows, lenient, budget: self.filter.budget, mark };
         let (context, most) = (model.context(&tick, beliefs.digest), most_outcomes(&model.settings) / 10);
         let (mut by_sight, mut is_busy) = (BTreeMap::<_, (Arc<Seen>, Population)>::new(), false);
         for Hypothesis { node, marks, weight } in self.filter.hypotheses() {
             let outcomes = match mark {
-                None if !model.settings.particles => model.remembered(node, &tick, context, most, &mut 0)?,
+                None => model.remembered(node, &tick, context, most, &mut 0)?,
                 _ => model.outcomes(node, &tick, Draws::All(most))?.map(Arc::new),
             };
             *runs += outcomes.as_ref().map_or(0, |outcomes| outcomes.transitions.len());
@@ -68,7 +68,13 @@ impl Branch {
             Some(Branch {
                 seen,
                 chance,
-                filter: Filter { model: self.filter.model.clone(), now: now + 1, populations: vec![population], quiet },
+                filter: Filter {
+                    model: self.filter.model.clone(),
+                    now: now + 1,
+                    populations: vec![population],
+                    quiet,
+                    ..self.filter
+                },
             })
         };
         Ok(by_sight.into_values().filter_map(branch).collect())
@@ -77,7 +83,7 @@ impl Branch {
 
 /// The histories up to `until`, inclusive. At each of the `marked` instants, `mark` says which conditions hold.
 pub(crate) fn analyse(
-    filter: &Filter,
+    (filter, lenient): (&Filter, bool),
     narrative: &BTreeMap<Time, Queue>,
     until: Time,
     marked: &[Time],
@@ -102,7 +108,7 @@ pub(crate) fn analyse(
         let (mut next, mut states, mut runs) = (Vec::new(), 0, 0);
         for branch in branches {
             let parts = branch.split(
-                narrative.get(&now).unwrap_or(&nothing),
+                (narrative.get(&now).unwrap_or(&nothing), lenient),
                 marked.contains(&now).then_some(mark),
                 &mut runs,
             )?;

@@ -15,7 +15,7 @@ use crate::store::{Digest, Store, fraction};
 
 /// Particles are kept in this many populations that never mix. How far those disagree shows the error.
 const ISLANDS: usize = 8;
-/// With particles, a tick with more outcomes than this is sampled, this many times for each particle.
+/// Once there are particles, a tick with more outcomes than this is sampled, this many times for each particle.
 const MOST_LISTED: usize = 256;
 const SAMPLES_PER_PARTICLE: f64 = 2.0;
 /// How many outcomes one instant may have for each state that is allowed.
@@ -25,6 +25,8 @@ const OUTCOMES_PER_STATE: usize = 100;
 pub(crate) struct Filter {
     pub(super) model: Arc<Model>,
     pub now: Time,
+    /// The steps that the tick of one state may take.
+    pub budget: u64,
     /// One while the belief is exact.
     pub(super) populations: Vec<Population>,
     /// How many instants in a row have changed nothing in any state.
@@ -64,8 +66,7 @@ impl Filter {
                 .map(|way| Hypothesis { node: way.node, marks: 0, weight: way.chance })
                 .collect()
         };
-        let most =
-            if settings.particles { MOST_LISTED.max(settings.most_states) } else { most_outcomes(&settings) / 10 };
+        let most = most_outcomes(&settings) / 10;
         let mut priors = Vec::from_iter(Model::new(rules, settings, level, Draws::All(most))?);
         if priors.is_empty() && settings.particles {
             for island in 0..ISLANDS as u64 {
@@ -80,7 +81,7 @@ impl Filter {
         let (mut models, populations): (Vec<_>, Vec<_>) =
             priors.into_iter().map(|(model, prior)| (model, population(prior))).unzip();
         let model = Arc::new(models.pop().ok_or_else(|| too_many(0, &settings))?);
-        Ok(Filter { model, now: 0, populations, quiet: 0 })
+        Ok(Filter { model, now: 0, budget: settings.budget, populations, quiet: 0 })
     }
 
     /// Normalised, and within the limit.
@@ -128,7 +129,7 @@ impl Filter {
     #[cfg(feature = "serde")]
     pub fn holder(&self) -> crate::engine::Engine {
         let mut engine = self.model.template.clone();
-        engine.belief = Some(self.clone().into());
+        (engine.belief, engine.settings.budget) = (Some(self.clone().into()), self.budget);
         engine
     }
 
@@ -144,7 +145,11 @@ impl Filter {
     #[cfg(any(feature = "serde", feature = "reload"))]
     pub fn restore(&mut self, now: Time, contents: Vec<Vec<(Queue, Weight)>>) -> Result<(), Fault> {
         let hypothesis = |(rows, weight)| {
-            Ok(Hypothesis { node: self.model.adjust(&rows, now, &Queue::default(), 0)?, marks: 0, weight })
+            Ok(Hypothesis {
+                node: self.model.adjust(&rows, (now, self.budget), &Queue::default(), 0)?,
+                marks: 0,
+                weight,
+            })
         };
         let populations = contents
             .into_iter()
@@ -166,9 +171,9 @@ impl Filter {
         {
             return Ok(Beliefs::of(rules, self.hypotheses().map(|hypothesis| (&*hypothesis.node, hypothesis.weight))));
         }
-        let informed = self
-            .hypotheses()
-            .map(|hypothesis| Ok((self.model.adjust(&hypothesis.node.rows, self.now, inputs, 0)?, hypothesis.weight)));
+        let informed = self.hypotheses().map(|hypothesis| {
+            Ok((self.model.adjust(&hypothesis.node.rows, (self.now, self.budget), inputs, 0)?, hypothesis.weight))
+        });
         Ok(Beliefs::of(
             rules,
             informed.collect::<Result<Vec<_>, Fault>>()?.iter().map(|(node, weight)| (&**node, *weight)),
@@ -178,10 +183,10 @@ impl Filter {
     /// Goes on to the next instant with the states in which the agent observes what it did. On an error nothing changes.
     pub fn update(&mut self, inputs: &Queue, beliefs: &Beliefs, seen: Digest, lenient: bool) -> Result<(), Fault> {
         let (model, settings) = (&*self.model, &self.model.settings);
-        let tick = Tick { now: self.now, inputs, beliefs: &beliefs.rows, lenient, mark: None };
+        let tick = Tick { now: self.now, inputs, beliefs: &beliefs.rows, lenient, budget: self.budget, mark: None };
         let (context, most) = (
             model.context(&tick, beliefs.digest),
-            if settings.particles { MOST_LISTED } else { most_outcomes(settings) / 10 },
+            if self.populations.len() > 1 { MOST_LISTED } else { most_outcomes(settings) / 10 },
         );
         let (mut next, mut fault, mut is_busy, mut any_survives, mut runs) = (Vec::new(), None, false, false, 0);
         let mut is_wide = false;
@@ -192,9 +197,9 @@ impl Filter {
                 let listed = if is_wide { None } else { model.remembered(node, &tick, context, most, &mut runs)? };
                 is_wide = listed.is_none();
                 let outcomes = match listed {
-                    Some(outcomes) if settings.particles || runs <= most_outcomes(settings) => outcomes,
+                    Some(outcomes) if self.populations.len() > 1 || runs <= most_outcomes(settings) => outcomes,
                     // Each island takes samples of its own, so the exact belief is split first.
-                    None if settings.particles && self.populations.len() == 1 => {
+                    _ if settings.particles && self.populations.len() == 1 => {
                         return self.split(|split| split.update(inputs, beliefs, seen, lenient));
                     }
                     None if settings.particles => {
@@ -246,8 +251,12 @@ impl Filter {
     pub fn skip_to(&mut self, instant: Time) -> Result<(), Fault> {
         let mut populations = self.populations.clone();
         for hypothesis in populations.iter_mut().flatten().filter(|hypothesis| hypothesis.node.wake.is_some()) {
-            hypothesis.node =
-                self.model.adjust(&hypothesis.node.rows, self.now, &Queue::default(), instant - self.now)?;
+            hypothesis.node = self.model.adjust(
+                &hypothesis.node.rows,
+                (self.now, self.budget),
+                &Queue::default(),
+                instant - self.now,
+            )?;
         }
         populations.iter_mut().for_each(|population| population.sort_by_key(|hypothesis| hypothesis.node.digest));
         (self.populations, self.now) = (populations, instant);
@@ -263,7 +272,7 @@ impl Filter {
             .flat_map(|(island, population)| population.iter().map(move |hypothesis| (island, hypothesis.weight)));
         let (mut weights, beliefs) = (weights, self.beliefs(&Queue::default())?);
         let nodes = self.hypotheses().map(|hypothesis| &*hypothesis.node);
-        self.model.inspect(nodes, self.now, &beliefs.rows, |store| {
+        self.model.inspect(nodes, (self.now, self.budget), &beliefs.rows, |store| {
             let (island, weight) = weights.next().unwrap_or((0, Weight::ONE));
             look(store, island, weight.get());
         })?;

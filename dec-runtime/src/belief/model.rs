@@ -53,6 +53,7 @@ pub(super) struct Tick<'a> {
     pub inputs: &'a Queue,
     pub beliefs: &'a Queue,
     pub lenient: bool,
+    pub budget: u64,
     pub mark: Option<&'a dyn Fn(&Store) -> u64>,
 }
 
@@ -174,9 +175,10 @@ impl Model {
     }
 
     /// Lends a spare world. One that has failed or panicked is not used again.
-    fn with_spare<T>(&self, work: impl FnOnce(&mut Engine) -> Result<T, Fault>) -> Result<T, Fault> {
+    fn with_spare<T>(&self, budget: u64, work: impl FnOnce(&mut Engine) -> Result<T, Fault>) -> Result<T, Fault> {
         let spare = lock(&self.spares).pop();
         let mut engine = spare.unwrap_or_else(|| self.template.clone());
+        engine.settings.budget = budget;
         work(&mut engine).inspect(|_| lock(&self.spares).push(engine))
     }
 
@@ -184,11 +186,11 @@ impl Model {
     pub fn inspect<'n>(
         &self,
         nodes: impl Iterator<Item = &'n Node>,
-        now: Time,
+        (now, budget): (Time, u64),
         beliefs: &Queue,
         mut look: impl FnMut(&Store),
     ) -> Result<(), Fault> {
-        self.with_spare(|engine| {
+        self.with_spare(budget, |engine| {
             { nodes }.try_for_each(|node| {
                 engine.assume(&self.tables, &node.rows, now, &[beliefs]).map(|()| look(&engine.store))
             })
@@ -196,8 +198,14 @@ impl Model {
     }
 
     /// The state once it has taken in the writes among `inputs`, and `idle` instants have passed.
-    pub fn adjust(&self, rows: &Queue, now: Time, inputs: &Queue, idle: Time) -> Result<Arc<Node>, Fault> {
-        self.with_spare(|engine| {
+    pub fn adjust(
+        &self,
+        rows: &Queue,
+        (now, budget): (Time, u64),
+        inputs: &Queue,
+        idle: Time,
+    ) -> Result<Arc<Node>, Fault> {
+        self.with_spare(budget, |engine| {
             engine.assume(&self.tables, rows, now, &[inputs])?;
             engine.store.now += idle;
             Ok(capture(&engine.store, &self.tables, &self.memory))
@@ -222,7 +230,7 @@ impl Model {
         most: usize,
         runs: &mut usize,
     ) -> Result<Option<Arc<Outcomes>>, Fault> {
-        let key = node.digest.wrapping_add(context);
+        let key = node.digest.wrapping_add(context).wrapping_add(most as Digest);
         if let Some(known) = lock(&self.memory).outcomes.get(&key) {
             *runs += known.as_ref().map_or(0, |outcomes| outcomes.transitions.len());
             return Ok(known.clone());
@@ -261,7 +269,7 @@ impl Model {
             };
             Ok((std::mem::take(&mut engine.store.dice), outcome))
         };
-        let ways = self.with_spare(|engine| each_way(draws, |dice| run(engine, dice)))?;
+        let ways = self.with_spare(tick.budget, |engine| each_way(draws, |dice| run(engine, dice)))?;
         Ok(ways.map(|ways| gather(ways, is_busy)))
     }
 }

@@ -13,16 +13,19 @@ use std::collections::{BTreeSet, HashMap};
 use std::ops::{Deref, DerefMut};
 
 use bevy_app::{App, FixedUpdate, Plugin};
+use bevy_ecs::entity_disabling::Disabled;
 use bevy_ecs::prelude as ecs;
 use bevy_ecs::prelude::{
-    Changed, Component, Entity, IntoScheduleConfigs, MessageReader, Query, RemovedComponents, ResMut, Resource,
-    SystemSet,
+    Allow, Component, DetectChanges, Entity, IntoScheduleConfigs, MessageReader, Query, Ref, RemovedComponents, ResMut,
+    Resource, SystemSet,
 };
+use dec_program::Word;
 pub use messages::{Faulted, Happened, Input, NewValue, Started, Stopped};
 
-use crate::engine::{Mentions, Queue};
-use crate::kinds::{Atom, Domain, Event, InputEvent, InputFluent, Plain, Valued};
+use crate::engine::{Engine, Entry, Mentions};
+use crate::kinds::{Atom, Domain, Event, InputEvent, InputFluent, Plain, Row, Valued};
 use crate::roster::{Delivered, Enrol, Measured, Roster, Sent, Switched};
+use crate::store::Boxes;
 use crate::value::Reader;
 use crate::{Change, Frame, Time, Value, World};
 
@@ -33,7 +36,7 @@ pub struct Tick;
 type Delivery<D> = fn(&Change<'_, D>, &mut ecs::World);
 type Setup = Box<dyn Fn(&mut App) + Send + Sync>;
 
-/// The resource that holds a domain's [`World`], and dereferences to it.
+/// The resource that holds a domain's [`World`], and dereferences to it. Assign to it to change level or load a save.
 #[derive(Resource)]
 pub struct Rules<D: Domain> {
     world: World<D>,
@@ -41,6 +44,15 @@ pub struct Rules<D: Domain> {
     deliveries: HashMap<usize, Delivery<D>>,
     /// The entities that the world has been told of.
     entities: BTreeSet<Entity>,
+    /// The course and the instant at which the plugin left it.
+    left_at: (usize, Time),
+}
+
+impl<D: Domain> Rules<D> {
+    /// Whether the game has since put another world in its place, or moved it in time.
+    fn has_jumped(&self) -> bool {
+        self.left_at != (self.world.engine.course, self.world.now())
+    }
 }
 
 impl<D: Domain> Deref for Rules<D> {
@@ -82,27 +94,33 @@ impl<D: Domain> DecPlugin<D> {
         fluent: fn(Entity) -> F,
         value: fn(&C) -> F::Value,
     ) -> Self {
-        self.watch(fluent, move |world, fluent, component| world.set(fluent, value(component)))
+        self.watch(fluent, move |fluent, component| (fluent, value(component)))
     }
 
     /// Makes an input fluent hold for the entities that have a component, as in `.mirror_marker::<Player, _>(IsPlayer)`.
     pub fn mirror_marker<C: Component, F: InputFluent<Domain = D> + Plain>(self, fluent: fn(Entity) -> F) -> Self {
-        self.watch(fluent, |world, fluent, _: &C| world.insert(fluent))
+        self.watch(fluent, |fluent, _: &C| fluent)
     }
 
-    fn watch<C: Component, F: InputFluent<Domain = D>>(
+    fn watch<C: Component, F: InputFluent<Domain = D>, R: Row<Fluent = F>>(
         mut self,
         fluent: fn(Entity) -> F,
-        write: impl Fn(&mut World<D>, F, &C) + Copy + Send + Sync + 'static,
+        row: impl Fn(F, &C) -> R + Copy + Send + Sync + 'static,
     ) -> Self {
         // Bevy reports a removal for only two frames, and a fixed update may come less often. So those are read in each.
         let removals = move |mut rules: ResMut<'_, Rules<D>>,
                              mut removed: RemovedComponents<'_, '_, C>,
-                             present: Query<'_, '_, &C>| {
+                             present: Query<'_, '_, &C, Allow<Disabled>>| {
             removed.read().filter(|&entity| !present.contains(entity)).for_each(|entity| rules.remove(fluent(entity)));
         };
-        let changes = move |mut rules: ResMut<'_, Rules<D>>, changed: Query<'_, '_, (Entity, &C), Changed<C>>| {
-            changed.iter().for_each(|(entity, component)| write(&mut rules.world, fluent(entity), component));
+        let changes = move |mut rules: ResMut<'_, Rules<D>>,
+                            all: Query<'_, '_, (Entity, Ref<'_, C>), Allow<Disabled>>| {
+            let row = |(entity, component): (Entity, Ref<'_, C>)| row(fluent(entity), &component);
+            if rules.has_jumped() {
+                return rules.sync(all.iter().map(row));
+            }
+            let changed = all.iter().filter(|(_, component)| component.is_changed());
+            changed.for_each(|own| rules.world.engine.queue.push_row(&row(own)));
         };
         self.mirrors.push(Box::new(move |app| {
             app.add_systems(bevy_app::Last, removals)
@@ -136,22 +154,9 @@ impl<D: Domain + for<'a> Roster<Host<'a, D>>> Plugin for DecPlugin<D> {
     fn build(&self, app: &mut App) {
         let mut host = Host { app, deliveries: HashMap::new() };
         D::enrol_all(&mut host);
-        let mut rules = Rules {
-            world: self.world.clone(),
-            instants: self.instants,
-            deliveries: host.deliveries,
-            entities: BTreeSet::new(),
-        };
-        let store = &self.world.engine.store;
-        note_entities(
-            &store.rules,
-            &store.copy(
-                (0..store.rules.program.tables.len())
-                    .map(|id| (id, id))
-                    .filter(|&(id, _)| store.rules.tables[id].is_state),
-            ),
-            &mut rules.entities,
-        );
+        let (world, instants, deliveries) = (self.world.clone(), self.instants, host.deliveries);
+        let (entities, left_at) = (entities_in(&world.engine), (world.engine.course, world.now()));
+        let rules = Rules { world, instants, deliveries, entities, left_at };
         app.insert_resource(rules).add_message::<Faulted>().add_systems(FixedUpdate, tick::<D>.in_set(Tick));
         self.mirrors.iter().for_each(|setup| setup(app));
     }
@@ -197,21 +202,45 @@ impl<D: Domain, F: Valued<Domain = D, Value: Send + Sync> + Send + Sync> Enrol<F
     }
 }
 
-fn note_entities(rules: &crate::rules::Rules, rows: &Queue, entities: &mut BTreeSet<Entity>) {
-    for same_table in rows.inputs.chunk_by(|a, b| a.table == b.table) {
-        let Some(mentions) = Mentions::of(rules, same_table[0].table) else { continue };
-        let words = same_table
+/// The entities in a row, or in the start of one.
+fn mentioned<'a>(
+    engine: &'a Engine,
+    mentions: &'a Mentions,
+    row: &'a [Word],
+    boxes: &'a Boxes,
+) -> impl Iterator<Item = Entity> {
+    let is_entity = |&(ty, _): &(usize, Word)| engine.store.rules.types[ty].id == TypeId::of::<Entity>();
+    mentions.within(row).filter(is_entity).map(move |(_, word)| Entity::decode(&mut Reader::new(&[word], boxes)))
+}
+
+/// Those in the state and on the agenda.
+fn entities_in(engine: &Engine) -> BTreeSet<Entity> {
+    let (store, mut entities) = (&engine.store, BTreeSet::new());
+    for (id, mentions) in (0..store.tables.len()).filter_map(|id| Some((id, Mentions::of(&store.rules, id)?))) {
+        let (table, pending) = (&store.tables[id], store.rules.pending(id).map(|pending| &store.tables[pending]));
+        let entries = pending
             .iter()
-            .flat_map(|input| mentions.within(rows.row(input)))
-            .filter(|&(ty, _)| rules.types[ty].id == TypeId::of::<Entity>());
-        entities.extend(words.map(|(_, word)| Entity::decode(&mut Reader::new(&[word], &rows.boxes))));
+            .flat_map(|pending| pending.visible().map(|row| Entry::read(pending.row(row), table.key_width())));
+        for row in table.visible().map(|row| table.row(row).to_vec()).chain(entries.map(|entry| entry.row())) {
+            entities.extend(mentioned(engine, &mentions, &row, &store.boxes));
+        }
     }
+    entities
 }
 
 fn tick<D: Domain>(app: &mut ecs::World) {
-    app.resource_scope(|app, rules: ecs::Mut<'_, Rules<D>>| {
-        let Rules { world, instants, deliveries, entities } = rules.into_inner();
-        note_entities(&world.engine.store.rules, &world.engine.queue, entities);
+    app.resource_scope(|app, mut rules: ecs::Mut<'_, Rules<D>>| {
+        if rules.has_jumped() {
+            rules.entities = entities_in(&rules.world.engine);
+        }
+        let Rules { world, instants, deliveries, entities, left_at } = rules.into_inner();
+        let queue = &world.engine.queue;
+        for same_table in queue.inputs.chunk_by(|a, b| a.table == b.table) {
+            let Some(mentions) = Mentions::of(D::rules(), same_table[0].table) else { continue };
+            entities.extend(
+                same_table.iter().flat_map(|input| mentioned(&world.engine, &mentions, queue.row(input), &queue.boxes)),
+            );
+        }
         entities
             .extract_if(.., |&entity| app.get_entity(entity).is_err())
             .for_each(|entity| world.forget_in_every_type(&entity));
@@ -229,5 +258,6 @@ fn tick<D: Domain>(app: &mut ecs::World) {
                 world.engine.queue.append(&writes, D::rules());
             }
         }
+        *left_at = (world.engine.course, world.now());
     });
 }

@@ -86,6 +86,12 @@ impl<'a> Entry<'a> {
         }
     }
 
+    /// The key, and the value if that is one which the key gets or had.
+    pub fn row(&self) -> Vec<Word> {
+        let has_value = self.effect().is_none_or(|effect| effect.change.verb == Verb::Set);
+        [self.key, if has_value { self.value } else { &[] }].concat()
+    }
+
     /// Nothing if the entry is the value that the key had before.
     pub fn effect(&self) -> Option<Effect<'a>> {
         let kind = usize::try_from(self.kind).ok()?;

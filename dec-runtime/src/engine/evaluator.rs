@@ -39,6 +39,8 @@ pub(crate) struct Trouble {
     pub budget: u64,
     /// What is left of the budget.
     pub fuel: i64,
+    /// Whether a call that panics only fails its binding.
+    pub ignores_panics: bool,
 }
 
 impl Trouble {

@@ -82,12 +82,8 @@ pub(super) fn forget(backend: &mut Backend, work: &mut Work<'_>, queue: &Queue) 
         keys.iter().for_each(|key| backend.write(work, id, key, None));
         let Some(pending) = rules.pending(id) else { continue };
         let pending = &work.store.tables[pending];
-        let is_dropped = |entry: Entry<'_>| {
-            let has_value = entry.effect().is_none_or(|effect| effect.change.verb == dec_program::Verb::Set);
-            is_gone(&[entry.key, if has_value { entry.value } else { &[] }].concat())
-        };
         let rows: Vec<_> =
-            pending.visible().filter(|&row| is_dropped(Entry::read(pending.row(row), key_width))).collect();
+            pending.visible().filter(|&row| is_gone(&Entry::read(pending.row(row), key_width).row())).collect();
         rows.into_iter().for_each(|row| Agenda::cancel(work.store, id, row));
     }
     backend.flush(work);

@@ -49,7 +49,10 @@ pub(crate) struct Journal {
 const DEFAULT_CHECKPOINTS: usize = 64;
 
 /// All worlds count together, so that none takes the checkpoint of another for its own.
-static NEXT_SERIAL: AtomicUsize = AtomicUsize::new(1);
+pub(super) fn next_serial() -> usize {
+    static NEXT: AtomicUsize = AtomicUsize::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
 
 impl Journal {
     #[inline]
@@ -78,7 +81,7 @@ impl Journal {
             .unwrap_or_default();
         undo.clear();
         boxes.clear();
-        let checkpoint = Checkpoint { serial: NEXT_SERIAL.fetch_add(1, Ordering::Relaxed), now: start.now };
+        let checkpoint = Checkpoint { serial: next_serial(), now: start.now };
         self.pages.extend((most > 0).then_some(Page { serial: checkpoint.serial, start, undo, boxes }));
         checkpoint
     }
@@ -165,6 +168,10 @@ impl Engine {
             );
             return Err(Fault::plain(self.now(), FaultKind::BadInput, message));
         };
+        #[cfg(feature = "bevy")]
+        {
+            self.course = next_serial();
+        }
         let rules = self.rules.clone();
         let outcome = self.with_record(|engine, record| {
             engine.recover(&rules)?;
@@ -175,6 +182,7 @@ impl Engine {
             let (mut pages, settings) = (std::mem::take(&mut engine.checkpoints.pages), engine.settings);
             let outcome = engine.rewind(&pages.make_contiguous()[position..]);
             engine.settings = settings;
+            engine.belief.iter_mut().for_each(|belief| belief.budget = settings.budget);
             pages.truncate(position + 1);
             pages[position].undo.clear();
             engine.checkpoints.pages = pages;

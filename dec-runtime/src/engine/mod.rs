@@ -108,6 +108,9 @@ pub struct Engine {
     /// The way back to each checkpoint, and to each recorded tick.
     pub(crate) checkpoints: Journal,
     pub(crate) recording: Journal,
+    /// Tells its course of events from those of other worlds, and from its own before a rollback.
+    #[cfg(feature = "bevy")]
+    pub(crate) course: usize,
     /// The files that were last read, each with a hash of its bytes.
     #[cfg(feature = "reload")]
     pub(crate) watched: Vec<(std::path::PathBuf, Option<u64>)>,
@@ -158,6 +161,8 @@ impl Engine {
             standing_faults: Vec::new(),
             checkpoints: Journal::default(),
             recording: Journal::default(),
+            #[cfg(feature = "bevy")]
+            course: journal::next_serial(),
             #[cfg(feature = "reload")]
             watched: Vec::new(),
             #[cfg(feature = "clingo")]

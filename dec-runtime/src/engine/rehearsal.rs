@@ -29,6 +29,19 @@ impl Engine {
         Ok(self)
     }
 
+    /// Makes boxes and rows stand in an order that depends only on what they hold, and not on how that came about.
+    pub(crate) fn put_in_order(&mut self) -> Result<(), Fault> {
+        let (rules, now, settings) = (self.rules.clone(), self.now(), self.settings);
+        let state = self.store.copy((0..rules.tables.len()).filter(|&id| rules.tables[id].is_state).map(|id| (id, id)));
+        let queue = std::mem::take(&mut self.queue);
+        self.start_afresh(&rules);
+        self.settings.budget = u64::MAX;
+        self.assume(&[], &state, now, &[])?;
+        self.store.drop_scaffolding();
+        (self.settings, self.queue) = (settings, queue);
+        Ok(())
+    }
+
     /// Sets and removes keys at once, whatever effects have landed on them.
     pub(crate) fn overwrite(&mut self, writes: &Queue) -> Result<(), Fault> {
         let rules = self.rules.clone();

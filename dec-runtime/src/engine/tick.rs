@@ -239,7 +239,7 @@ impl Engine {
         outcome.inspect_err(|_| self.condition = condition)
     }
 
-    fn start_afresh(&mut self, rules: &Arc<Rules>) -> Store {
+    pub(super) fn start_afresh(&mut self, rules: &Arc<Rules>) -> Store {
         self.backend = Backend::new(self.settings.evaluator, rules);
         std::mem::replace(&mut self.store, Store::new(rules, self.settings.seed))
     }

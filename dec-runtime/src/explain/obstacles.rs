@@ -26,7 +26,7 @@ pub struct Obstacle {
     pub condition: Option<String>,
     /// The facts that the conditions before it had matched, and the value, or lack of one, that it found.
     pub given: Vec<String>,
-    /// If the condition is a derived fluent or a computed relation, what stops that in turn.
+    /// If the condition is a derived fluent, a computed relation or a rejected event, what stops that in turn.
     pub causes: Obstacles,
     /// Whether it lacked its very trigger, so that an earlier instant may say more.
     is_dormant: bool,
@@ -86,13 +86,20 @@ struct Inquiry<'a> {
 }
 
 impl Inquiry<'_> {
-    /// What stops a declared view from having a row.
+    /// What stops a declared view from having a row, or had an event rejected.
     fn follow(&mut self, store: &mut Store, id: TableId, pattern: &[Option<Word>]) -> Obstacles {
         let table = &self.rules.program.tables[id];
         let is_defined = matches!(table.role, Role::View | Role::Inlined)
             && self.rules.tables[id].declared == id
             && !table.name.is_empty();
-        if !is_defined || self.path.contains(&id) || self.path.len() == DEEPEST || self.followed == MOST_DEFINITIONS {
+        let was_rejected = table.role == Role::Event
+            && table.inbox != id
+            && !Query::new(self.rules, store).rows(table.inbox, pattern).is_empty();
+        if !(is_defined || was_rejected)
+            || self.path.contains(&id)
+            || self.path.len() == DEEPEST
+            || self.followed == MOST_DEFINITIONS
+        {
             return Obstacles::default();
         }
         let outer = (std::mem::take(&mut self.visited), std::mem::take(&mut self.found));
@@ -142,6 +149,14 @@ impl Inquiry<'_> {
                     let word = if rules.program.tables[lookup.table].role == Role::At { "at" } else { "every" };
                     Some(format!("{word} {}", binding.word(lookup.row[0]).unwrap_or(0)))
                 }
+                Some((_, Test::Holds(lookup), _))
+                    if rules.program.tables[lookup.table].identity.ends_with("/released") =>
+                {
+                    Some(format!(
+                        "releases {}",
+                        rules.program.tables[lookup.table].identity.trim_end_matches("/released")
+                    ))
+                }
                 // The rule was lowered to several, and an earlier one has the conditions.
                 Some((_, Test::Holds(lookup), None)) => {
                     self.ask(store, lookup.table, &binding.pattern(&lookup.row));
@@ -158,9 +173,10 @@ impl Inquiry<'_> {
             let (mut causes, mut is_dormant) = (Obstacles::default(), false);
             if let Some(Test::Holds(lookup)) = test.map(|test| &clause.tests[test]) {
                 let sought = binding.pattern(&lookup.row);
-                is_dormant = given.is_empty() && rules.program.tables[lookup.table].transient;
+
                 given.extend(value_found(rules, store, lookup.table, &sought));
                 causes = self.follow(store, lookup.table, &sought);
+                is_dormant = given.is_empty() && causes.is_empty() && rules.program.tables[lookup.table].transient;
             }
             let obstacle = Location::of(&rules.program, clause.source).map(|rule| Obstacle {
                 rule,
@@ -214,11 +230,11 @@ pub(crate) fn obstacles(mut world: Engine, fact: &Queue) -> Obstacles {
                 woken.retain(|own| found.iter().all(|other| other.is_dormant || other.rule != own.rule));
                 found.append(&mut woken);
             }
-            None if is_last && table.transient => found.clear(),
+            None if is_last && table.transient => return Obstacles::default(),
             // What came before the fact was last so does not say why it is not so now.
             None => break,
         }
-        (goes_on, is_last) = (found.iter().any(|own| own.is_dormant), false);
+        (goes_on, is_last) = (found.is_empty() || found.iter().any(|own| own.is_dormant), false);
     }
     found.sort_by(|a, b| a.rule.cmp(&b.rule));
     Obstacles(found)

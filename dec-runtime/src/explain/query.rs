@@ -41,6 +41,8 @@ pub(super) struct Query<'a> {
     rules: &'a Rules,
     store: &'a mut Store,
     steps: usize,
+    /// Whether it has left out the end of a range.
+    has_cut: bool,
 }
 
 /// What came of trying a rule.
@@ -102,11 +104,15 @@ impl Binding {
 
 impl<'a> Query<'a> {
     pub fn new(rules: &'a Rules, store: &'a mut Store) -> Query<'a> {
-        Query { rules, store, steps: 0 }
+        Query { rules, store, steps: 0, has_cut: false }
     }
 
     /// Whether it has given up, so that it may have missed bindings.
-    pub fn is_spent(&self) -> bool {
+    pub fn has_given_up(&self) -> bool {
+        self.has_cut || self.is_spent()
+    }
+
+    fn is_spent(&self) -> bool {
         self.steps >= MOST_STEPS
     }
 
@@ -221,7 +227,7 @@ impl<'a> Query<'a> {
             &Test::Range(slot, low, high) => {
                 let range = binding.word(low).unwrap_or(0)..=binding.word(high).unwrap_or(0);
                 let words = binding.word(slot).map_or(range.clone(), |word| word..=word).take(MOST_STEPS / 10);
-                self.steps += if words.clone().count() == MOST_STEPS / 10 { MOST_STEPS } else { 0 };
+                self.has_cut |= words.clone().count() == MOST_STEPS / 10;
                 words.filter(|word| range.contains(word)).filter_map(|word| matching(&[slot], &[word])).collect()
             }
             Test::Each(slots, list) => self

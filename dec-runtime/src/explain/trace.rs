@@ -141,7 +141,7 @@ impl<'a> Tracer<'a> {
             let found = query.run(clause, (&row, None), Order::Cheapest, MOST_WAYS).found;
             ways.extend(found.into_iter().map(|binding| (clause, binding)));
         }
-        if ways.is_empty() && query.is_spent() {
+        if ways.is_empty() && query.has_given_up() {
             self.close(position, Origin::Unknown, Vec::new(), store);
             return true;
         }
@@ -183,7 +183,7 @@ impl<'a> Tracer<'a> {
             let mut query = Query::new(self.rules, store);
             let wanted = if change.verb.adds() { MOST_ITEMS } else { 1 };
             let found = query.run(clause, (known, Some(wait)), Order::Cheapest, wanted).found;
-            if found.is_empty() && query.is_spent() && strongest.is_none() {
+            if found.is_empty() && query.has_given_up() && strongest.is_none() {
                 return self.close(position, Origin::Unknown, Vec::new(), store);
             } else if found.is_empty() {
                 continue;

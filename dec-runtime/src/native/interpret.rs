@@ -387,6 +387,7 @@ impl Run<'_, '_> {
         drop(call);
         match outcome {
             Ok(()) => !has_nan || self.undefined(plan, position, (lanes, lane), Undefined::NotANumber),
+            Err(_) if self.work.trouble.ignores_panics => false,
             Err(payload) => {
                 self.work.trouble.abort(Fault::panic(self.work.store, function, &*payload, plan.source));
                 false

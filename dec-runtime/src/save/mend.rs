@@ -1,10 +1,11 @@
 //! Changes to the contents of a save, for rules that it no longer fits.
 
-use dec_program::{TableId, Verb, Word};
+use dec_program::{Table, TableId, Verb, Word};
 
 use super::columns::{Doubts, Mapping};
 use super::error::{LoadError, damaged};
-use super::format::{Contents, Place, Row};
+use super::format::{Column, Contents, Place, Row, Schema};
+use super::read::is_number;
 use super::write::{ACTIONS, Writing};
 use crate::engine::{Action, Queue};
 use crate::rules::Rules;
@@ -16,26 +17,65 @@ fn owner(path: &str) -> std::ops::Range<usize> {
     start..path[start..].find('/').map_or(path.len(), |length| start + length)
 }
 
-/// Whether a row in this place has a key, and whether it has a value.
-fn parts(place: &Place) -> (bool, bool) {
-    match *place {
-        Place::Holds | Place::Earlier => (true, true),
-        Place::Due(_, verb, ..) => (true, verb != Verb::Clear as u8),
-        Place::Sent(action) => match ACTIONS.get(usize::from(action)) {
-            Some(Action::Set) => (true, true),
-            Some(Action::Remove) => (true, false),
-            _ => (false, false),
-        },
+/// The tables that have the rows of one declaration.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Own,
+    /// Its keys that are released.
+    Released,
+    /// Its rows of the instant before, or of a window.
+    Past,
+    /// A window's timers, or the events that end them: each a row, and the instant at which it started.
+    Timer,
+}
+
+impl Kind {
+    fn of(path: &str, name: &str) -> Option<Kind> {
+        match path.strip_prefix(name)? {
+            "" => Some(Kind::Own),
+            "/released" => Some(Kind::Released),
+            rest => rest.strip_prefix('/').map(|rest| if rest.contains('/') { Kind::Timer } else { Kind::Past }),
+        }
+    }
+
+    /// Nothing if a row in this place has not even a key.
+    fn has_value(self, place: &Place) -> Option<bool> {
+        match (self, place) {
+            (Kind::Released, _) => Some(false),
+            (Kind::Own, &Place::Due(_, verb, ..)) => Some(verb != Verb::Clear as u8),
+            (Kind::Own, &Place::Sent(action)) => match ACTIONS.get(usize::from(action))? {
+                Action::Set => Some(true),
+                Action::Remove => Some(false),
+                _ => None,
+            },
+            _ => Some(true),
+        }
+    }
+
+    /// Gives a table the columns that the compiler would, if the declaration has these and so many arguments.
+    fn describe(self, table: &mut Schema, own: &Schema, arguments: usize) {
+        let renamed = |path: &dyn Fn(&str) -> String| {
+            own.columns.iter().map(|column| Column { path: path(&column.path), ..column.clone() }).collect::<Vec<_>>()
+        };
+        match self {
+            Kind::Own => *table = own.clone(),
+            Kind::Released => {
+                table.columns = own.columns.iter().filter(|column| !column.path.starts_with("value")).cloned().collect()
+            }
+            Kind::Past => {
+                table.columns =
+                    renamed(&|path| path.strip_prefix("value").map_or(path.into(), |rest| format!("{arguments}{rest}")))
+            }
+            Kind::Timer => {
+                table.columns = renamed(&|path| format!("#0{path}")).into_iter().chain(table.columns.pop()).collect()
+            }
+        }
     }
 }
 
 impl Contents {
-    fn states(&mut self) -> impl Iterator<Item = &mut Vec<Row>> {
-        self.belief.iter_mut().flatten().map(|(_, rows)| rows).chain([&mut self.rows])
-    }
-
-    pub(crate) fn position(&self, name: &str) -> Option<usize> {
-        self.tables.iter().position(|table| table.name == name)
+    pub(crate) fn contains(&self, name: &str) -> bool {
+        self.tables.iter().any(|table| table.name[owner(&table.name)] == *name)
     }
 
     fn retain(&mut self, keep: impl Fn(&str) -> bool) {
@@ -56,7 +96,7 @@ impl Contents {
     }
 
     pub(crate) fn rename(&mut self, old: &str, new: &str) {
-        if old != new && self.position(old).is_some() {
+        if old != new && self.contains(old) {
             self.remove(new);
             let paths = self.tables.iter_mut().map(|table| &mut table.name).filter(|path| path[owner(path)] == *old);
             paths.for_each(|path| path.replace_range(owner(path), new));
@@ -72,40 +112,45 @@ impl Contents {
         mut convert: impl FnMut(&[Word], &Boxes) -> Queue,
     ) -> Result<Contents, LoadError> {
         let (from, to) = (&old_rules.program.tables[old], &rules.program.tables[new]);
-        let Some(columns) = self.position(&from.name).map(|position| self.tables[position].columns.clone()) else {
+        let Some(columns) = self.tables.iter().find(|table| table.name == from.name).map(|table| table.columns.clone())
+        else {
             return Ok(self);
         };
         let misfit = |problem| LoadError::about(&from.name, problem);
         let mapping =
             Mapping::new(old_rules, &columns, "", old_rules.program.sorts.table_leaves(from)).map_err(misfit)?;
         self.rename(&from.name, &to.name);
-        // Its past has the old values, and loading makes it anew from the present.
-        self.retain(|path| {
-            !path.strip_prefix(&to.name).is_some_and(|rest| rest.starts_with('/') && rest != "/released")
-        });
-        let (position, mut schemas) = (self.position(&to.name).ok_or_else(damaged)?, Vec::new());
+        let (kinds, mut schemas): (Vec<_>, _) =
+            (self.tables.iter().map(|table| Kind::of(&table.name, &to.name)).collect(), Vec::new());
         let mut writing = Writing::new(rules, &mut schemas);
         writing.position(new);
         for rows in self.states() {
             for row in std::mem::take(rows) {
-                let (has_key, has_value) = parts(&row.place);
-                if row.table as usize != position || !has_key {
+                let kind = kinds.get(row.table as usize).copied().flatten();
+                let Some((kind, has_value)) = kind.and_then(|kind| Some((kind, kind.has_value(&row.place)?))) else {
                     rows.push(row);
                     continue;
+                };
+                if matches!(row.place, Place::Due(_, verb, ..) if verb >= Verb::Add as u8) && !is_number(to) {
+                    return Err(misfit(format!("has a pending `+=` or `-=`, which `{}` cannot take", to.name)));
                 }
-                let width = |table: &dec_program::Table| if has_value { table.columns.len() } else { table.key_width };
+                let width = |table: &Table| if has_value { table.columns.len() } else { table.key_width };
+                let (words, started) = row.words.split_at(row.words.len().saturating_sub((kind == Kind::Timer).into()));
                 let mut boxes = Boxes::default();
-                let words = mapping.row(&row.words, width(from), &mut boxes, &mut Doubts::default()).map_err(misfit)?;
+                let words = mapping.row(words, width(from), &mut boxes, &mut Doubts::default()).map_err(misfit)?;
                 let converted = convert(&words, &boxes);
                 rows.extend(converted.inputs.iter().filter_map(|input| {
                     let written =
-                        writing.row(new, row.place.clone(), &converted.row(input)[..width(to)], &converted.boxes);
-                    Some(Row { table: row.table, ..written? })
+                        writing.row(new, row.place.clone(), &converted.row(input)[..width(to)], &converted.boxes)?;
+                    Some(Row { table: row.table, words: [&written.words, started].concat(), ..written })
                 }));
             }
         }
         writing.problem().map_or(Ok(()), |problem| Err(LoadError::plain(problem)))?;
-        self.tables[position] = schemas.pop().ok_or_else(damaged)?;
+        let own = schemas.pop().ok_or_else(damaged)?;
+        for (table, kind) in self.tables.iter_mut().zip(kinds).filter_map(|(table, kind)| Some((table, kind?))) {
+            kind.describe(table, &own, to.arguments.len());
+        }
         Ok(self)
     }
 }

@@ -17,4 +17,5 @@ pub use error::LoadError;
 pub(crate) use format::Contents;
 #[cfg(feature = "serde")]
 pub(crate) use format::{Envelope, Place};
+#[cfg(feature = "serde")]
 pub(crate) use read::Reading;

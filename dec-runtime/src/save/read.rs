@@ -8,7 +8,7 @@ use super::cell::DAMAGED;
 use super::columns::{Doubts, Mapping};
 use super::error::{LoadError, damaged};
 use super::format::{Contents, Place, Row, Schema};
-use super::windows::Resized;
+
 use super::write::ACTIONS;
 use crate::engine::{Action, LANDED, Queue, kind_of, wake_of};
 use crate::rules::Rules;
@@ -17,11 +17,16 @@ use crate::store::Boxes;
 /// One `+=` may count at most this often, since landing it takes room for each time.
 const MOST_TIMES: Word = 1 << 24;
 
+/// Whether its value can take a `+=`.
+pub(super) fn is_number(table: &dec_program::Table) -> bool {
+    matches!(table.columns[table.key_width..], [Scalar::Num(_)])
+}
+
 pub(crate) struct Reading<'a> {
     pub(super) rules: &'a Rules,
     pub(super) contents: &'a Contents,
     drops_changed: bool,
-    resized: Resized<'a>,
+
     /// For each saved table, what it is today. Nothing if it is to be dropped.
     pub(super) tables: Vec<Option<(TableId, Mapping<'a>)>>,
     sources: HashMap<u64, usize>,
@@ -41,7 +46,7 @@ impl<'a> Reading<'a> {
         let today: BTreeMap<&str, (TableId, &str)> = (0..program.tables.len())
             .filter_map(|id| rules.saved_as(id).map(|(name, kind)| (name, (id, kind))))
             .collect();
-        let resized = Resized::new(contents.tables.iter().map(|schema| schema.name.as_str()), today.keys().copied());
+
         let states = contents.belief.iter().flatten().flat_map(|(_, rows)| rows);
         let mut is_used = vec![false; contents.tables.len()];
         contents
@@ -50,7 +55,7 @@ impl<'a> Reading<'a> {
             .chain(states)
             .for_each(|row| is_used.get_mut(row.table as usize).into_iter().for_each(|used| *used = true));
         let table = |(schema, is_used): (&'a Schema, bool)| {
-            let mapped = match today.get(&*resized.name(&schema.name)) {
+            let mapped = match today.get(schema.name.as_str()) {
                 _ if !wanted(&schema.name) => return Ok(None),
                 Some(&(id, kind)) if kind == schema.kind => {
                     Mapping::new(rules, &schema.columns, "", program.sorts.table_leaves(&program.tables[id]))
@@ -82,7 +87,6 @@ impl<'a> Reading<'a> {
             rules,
             contents,
             drops_changed,
-            resized,
             tables,
             sources: program.sources.iter().map(|source| source.name).zip(0..).collect(),
             boxes: Boxes::default(),
@@ -171,20 +175,14 @@ impl<'a> Reading<'a> {
             Place::Earlier => (None, None, 1),
             _ => return Err(DAMAGED.into()),
         };
-        let is_number =
-            table.is_valued() && width == key_width + 1 && matches!(table.columns[key_width], Scalar::Num(_));
         let fits = match table.role {
             Role::Stored { .. } => {
                 due.is_none_or(|after| after > 0)
-                    && if verb.adds() { is_number && (1..=MOST_TIMES).contains(&count) } else { count == 1 }
+                    && if verb.adds() { is_number(table) && (1..=MOST_TIMES).contains(&count) } else { count == 1 }
             }
             _ => table.transient && due.is_some_and(|after| after >= 0) && verb == Verb::Set && count == 1,
         };
         rules.pending(id).filter(|_| fits).ok_or(DAMAGED)?;
-        let due =
-            due.map(
-                |due| if table.transient { due.saturating_add(self.resized.growth(&schema.name)).max(0) } else { due },
-            );
         queue.push_due(rules, (id, &row, &self.boxes), due.unwrap_or(LANDED), (effect, count));
         Ok(())
     }

@@ -89,9 +89,21 @@ impl Newcomers<'_> {
     }
 }
 
+impl Contents {
+    /// The world under these rules. See [`Reading::new`] for `drops_changed`.
+    pub(crate) fn open(
+        &self,
+        rules: &Arc<Rules>,
+        evaluator: Evaluator,
+        drops_changed: bool,
+    ) -> Result<Engine, LoadError> {
+        Reading::new(rules, &self.with_windows_of(rules), drops_changed, |_| true)?.into_engine(rules, evaluator)
+    }
+}
+
 impl<'a> Reading<'a> {
     /// `rules` are those of the reading.
-    pub fn into_engine(mut self, rules: &Arc<Rules>, evaluator: Evaluator) -> Result<Engine, LoadError> {
+    fn into_engine(mut self, rules: &Arc<Rules>, evaluator: Evaluator) -> Result<Engine, LoadError> {
         let contents = self.contents;
         let &Contents { now, seed, lenient, budget, belief_states, particles, ref rows, .. } = contents;
         (0..=LAST_INSTANT).contains(&now).then_some(()).ok_or_else(damaged)?;
@@ -117,6 +129,7 @@ impl<'a> Reading<'a> {
 
         engine.queue = self.rows(rows, |place, _| matches!(place, Place::Sent(_)))?;
         (engine.settings.lenient, engine.settings.budget) = (lenient, budget);
+        engine.belief.iter_mut().for_each(|belief| belief.budget = budget);
         engine.standing_faults = contents.standing.iter().map(|trouble| *fault_of(trouble).details).collect();
         engine.standing_faults.sort();
         engine.trouble.faults = contents.unlisted.iter().map(fault_of).collect();

@@ -118,6 +118,11 @@ impl<'a> Writing<'a> {
 }
 
 impl Contents {
+    /// The rows of the world, and of each state of its belief.
+    pub(super) fn states(&mut self) -> impl Iterator<Item = &mut Vec<Row>> {
+        self.belief.iter_mut().flatten().map(|(_, rows)| rows).chain([&mut self.rows])
+    }
+
     pub(crate) fn of(engine: &Engine) -> Result<Contents, Fault> {
         let (store, rules, settings, mut tables) = (&engine.store, &*engine.store.rules, engine.settings, Vec::new());
         let mut writing = Writing::new(rules, &mut tables);

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use dec_program::Word;
-use dec_program::search::Search;
+use dec_program::search::{Search, Test};
 
 use super::circuit::{Lit, TRUE};
 use super::ground::{Fact, Grounder, stored_rows};
@@ -88,8 +88,12 @@ impl Grounding {
 /// A hash of all that a grounding depends on, but for the rows that it starts from.
 pub(super) fn surroundings(world: &Engine, search: &Search, arguments: &Queue, settings: &[Word]) -> Digest {
     let rules = &*world.store.rules;
-    let is_fixed_state =
-        |id: &usize| rules.tables[*id].is_state && search.open.binary_search_by_key(id, |(open, _)| *open).is_err();
+    let is_open = |id: usize| search.open.binary_search_by_key(&id, |(open, _)| *open).is_ok();
+    // What `choose initially` offers is worked out from the world itself, and so cannot be left open.
+    let reads_start = |test: &Test| matches!(test, Test::Holds(lookup) | Test::Lacks(lookup) | Test::Maybe(lookup, _) if !lookup.is_open && is_open(lookup.table));
+    let guesses_from_start =
+        search.opening.iter().flat_map(|layer| &layer.clauses).flat_map(|clause| &clause.tests).any(reads_start);
+    let is_fixed_state = |&id: &usize| rules.tables[id].is_state && (guesses_from_start || !is_open(id));
     let tables = search
         .cone
         .iter()

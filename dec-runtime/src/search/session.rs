@@ -73,7 +73,12 @@ impl Session {
         let position = searches.iter().position(|search| search.parameters == question.parameters);
         let position =
             position.ok_or_else(|| Halt::Unusable("these rules were compiled without their searches".into()))?;
+        let has_boxes = searches[position].cone.iter().any(|&id| !world.store.rules.tables[id].boxed.is_empty());
         let mut world = world.into_snapshot()?;
+        // The grounder takes boxes in the order of their handles.
+        if has_boxes && limits.seed.is_some() {
+            world.put_in_order()?;
+        }
         for input in &question.arguments.inputs {
             let row = question.arguments.import_row(input, &world.store.rules.clone(), &mut world.store.boxes);
             if input.has_nan || !world.store.rules.admits_row(input.table, &row, &world.store.boxes) {
@@ -114,13 +119,12 @@ impl Session {
     fn with_grounding<T>(&self, work: impl Fn(&mut Fitted) -> Halting<T>) -> Halting<(T, Fitted)> {
         let Limits { grain, lead, most, world_draws, .. } = self.limits;
         let now = if self.search().reads_time || world_draws { self.world.now() } else { -1 };
+        // A seed must give the same answer whatever was searched before, so its groundings are kept apart and plain.
+        let (is_repeatable, seed) = (self.limits.seed.is_some(), self.world.store.seed as Word);
         let settings =
-            [self.position as Word, grain, lead, most.into(), world_draws.into(), now, self.world.store.seed as Word];
+            [self.position as Word, grain, lead, most.into(), world_draws.into(), is_repeatable.into(), now, seed];
         let surroundings = cache::surroundings(&self.world, self.search(), &self.question.arguments, &settings);
         let mut earlier = self.cache.take(surroundings);
-        // A seed must give the same answer whatever was searched before, so it takes no grounding with open rows.
-        let is_repeatable = self.limits.seed.is_some();
-        earlier.take_if(|earlier| is_repeatable && earlier.rows.values().any(|&lit| lit != TRUE));
         let mut stays_plain = earlier.as_ref().is_some_and(|earlier| earlier.stays_plain);
         loop {
             let start = earlier.as_mut().and_then(|earlier| earlier.fit(&self.world, self.search()));

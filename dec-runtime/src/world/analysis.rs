@@ -31,7 +31,7 @@ impl<D: Domain> Belief<D> {
     /// It starts from this belief, and so is conditioned on all that the agent has observed so far.
     ///
     /// # Errors
-    /// If any course of events has a fault, or the histories together have too many states. Also if an instant is out
+    /// If any course of events has a fault and the belief is strict, or the histories together have too many states. Also if an instant is out
     /// of range, or there are more than 64 conditions.
     #[expect(clippy::type_complexity, reason = "an alias would hide what the caller has to write")]
     pub fn analyse(
@@ -63,7 +63,7 @@ impl<D: Domain> Belief<D> {
                 .filter(|(_, (at, holds))| *at == store.now && holds(&State::new(Cow::Borrowed(store))));
             holding.fold(0, |marks, (position, _): (u32, _)| marks | 1 << position)
         };
-        Ok(Analysis::new(analyse(&self.filter, &inputs, until, &instants, &mark)?, conditions.len()))
+        Ok(Analysis::new(analyse((&self.filter, self.lenient), &inputs, until, &instants, &mark)?, conditions.len()))
     }
 }
 

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
-use super::State;
 use super::kinds::{Domain, InputEvent, InputFluent, Observed, Plain, Row, Valued};
+use super::{Inputs, State};
 use crate::Time;
 use crate::belief::Filter;
 use crate::engine::{Action, LAST_INSTANT, Queue};
@@ -79,11 +79,27 @@ impl<D: Domain> Belief<D> {
         self.observed.push(E::TABLE, Action::Happen, |writer| event.encode(writer));
     }
 
+    /// Takes back the inputs sent since the last tick that succeeded, as the error of a world's tick does.
+    pub fn take_inputs(&mut self) -> Inputs<D> {
+        Inputs { queue: std::mem::take(&mut self.inputs), domain: PhantomData }
+    }
+
+    /// See [`World::resend`](crate::World::resend).
+    pub fn resend(&mut self, inputs: &Inputs<D>) {
+        self.inputs.append(&inputs.queue, D::rules());
+    }
+
+    /// A lenient belief keeps the states in which a tick has a fault, and goes on as a lenient world would.
+    pub fn set_lenient(&mut self, lenient: bool) {
+        self.lenient = lenient;
+    }
+
     /// Processes one instant. It is `advance(1)`.
     ///
     /// # Errors
     /// If what was observed has probability 0, every state has a fault, or there are too many states. The belief is
-    /// then as it was. It keeps its inputs, unless they are at fault, and forgets what it was told to observe.
+    /// then as it was. It forgets what it was told to observe. It keeps its inputs unless one is NaN or out of
+    /// range, so if those caused the fault, call [`Belief::take_inputs`].
     pub fn tick(&mut self) -> Result<(), Fault> {
         self.advance(1)
     }

@@ -28,7 +28,7 @@ pub struct Save {
 impl Save {
     /// Whether it has a fluent, relation or event of this name.
     pub fn contains(&self, name: &str) -> bool {
-        self.contents.position(name).is_some()
+        self.contents.contains(name)
     }
 
     /// The rows that a fluent or relation has in the world. `F` may be from a small domain that declares it as it used
@@ -50,10 +50,12 @@ impl Save {
     /// Turns a fluent or relation into another, in place of any that has that name. Each row becomes the rows that
     /// `convert` gives, in the world and in each state of its belief. Does nothing if the save has no such fluent.
     ///
-    /// Pending effects and inputs pass through it too: a `+=` with its amount as the value, and a `terminates` with zero.
+    /// Its past, its pending effects and its inputs pass through it too: a `+=` with its amount as the value, and a
+    /// `terminates` with zero. The variables that running trajectories and `after .. while` timers have kept do not.
+    /// Of rows that come to the same key, one is kept.
     ///
     /// # Errors
-    /// If the save has it with other types. The save is then as it was.
+    /// If the save has it with other types, or has a `+=` for what is no longer a number. The save is then as it was.
     pub fn convert<Old: Row<Fluent: Initial>, New: Row<Fluent: Initial>, Rows: IntoIterator<Item = New>>(
         &mut self,
         mut convert: impl FnMut(Old) -> Rows,
@@ -90,7 +92,7 @@ impl Save {
         if self.contents.is_belief != is_belief {
             return Err(LoadError::of_kind(self.contents.is_belief));
         }
-        Reading::new(rules, &self.contents, self.drops_changed_rules, |_| true)?.into_engine(rules, evaluator)
+        self.contents.open(rules, evaluator, self.drops_changed_rules)
     }
 }
 

@@ -5,6 +5,7 @@ mod games;
 mod histories;
 mod limits;
 mod meaning;
+mod pitfalls;
 mod plans;
 mod river;
 mod zoo;

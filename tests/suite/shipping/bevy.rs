@@ -138,3 +138,31 @@ fn writes_do_not_pile_up_while_a_fault_lasts() {
     assert_eq!(format!("{waiting:?}"), "[Bet = 19]");
     assert_eq!(deal(&mut app, |world| world.set(hand::Bet, 3)), 1);
 }
+
+#[test]
+fn a_world_that_is_put_in_place_or_rolled_back_catches_up_with_the_app() {
+    let mut app = app();
+    let [hero, doomed] = [app.world_mut().spawn(Place(Vec2::ONE)).id(), app.world_mut().spawn_empty().id()];
+    fixed_update(&mut app);
+    let mut level = arena::World::builder().initially_set(arena::Health(doomed), 3).build().unwrap();
+    level.happens(arena::Heal(doomed, 4));
+    level.tick().unwrap();
+    let checkpoint = level.checkpoint();
+    **app.world_mut().resource_mut::<Rules<arena::Domain>>() = level;
+    app.world_mut().despawn(doomed);
+    for place in [Vec2::ONE, Vec2::X] {
+        let heard = [(); 3].map(|()| fixed_update(&mut app)).concat();
+        assert_eq!((heard, rules(&app).get(arena::At(hero))), (vec![format!("{doomed}: None")], Some(place)));
+        app.world_mut().get_mut::<Place>(hero).unwrap().0 = Vec2::X;
+        fixed_update(&mut app);
+        app.world_mut().resource_mut::<Rules<arena::Domain>>().rollback(checkpoint).unwrap();
+    }
+}
+
+#[test]
+fn a_disabled_entity_is_mirrored_too() {
+    let mut app = app();
+    let pooled = app.world_mut().spawn((Place(Vec2::ONE), bevy_ecs::entity_disabling::Disabled)).id();
+    fixed_update(&mut app);
+    assert_eq!(rules(&app).get(arena::At(pooled)), Some(Vec2::ONE));
+}

@@ -236,3 +236,76 @@ fn a_conversion_reaches_each_believed_state_and_the_agenda() {
     belief.advance(2).unwrap();
     assert_eq!(belief.distribution(|state| state.get(fraction::Life)), [(None, 1.0)]);
 }
+
+versions! {
+    { input event Hit; derived fluent Short; derived fluent Long; }
+    narrow { Short if within(10) Hit; Long if within(20) Hit; }
+    wide { Short if within(12) Hit; Long if within(25) Hit; }
+}
+
+#[test]
+fn each_new_window_reads_the_longest_that_was_saved() {
+    let mut world = narrow::World::new();
+    world.happens(narrow::Hit);
+    world.advance(15).unwrap();
+    let mut loaded = through_json::<_, wide::Domain>(&world).unwrap();
+    assert_eq!((loaded.holds(wide::Short), advance(&mut loaded, 99)), (false, "-Long@26".to_owned()));
+}
+
+versions! {
+    { input event Fire; }
+    shooting { output event Shot; on Fire if !within(100) Shot => happens Shot; }
+    banging { output event Bang; on Fire if !within(100) Bang => happens Bang; }
+}
+
+#[test]
+fn a_renamed_event_keeps_its_past() {
+    let mut world = shooting::World::new();
+    world.happens(shooting::Fire);
+    world.advance(5).unwrap();
+    world.happens(shooting::Fire);
+    let mut save = world.save().unwrap();
+    save.rename("Shot", "Bang");
+    assert_eq!(tick(&mut banging::World::load(&save).unwrap()), "");
+}
+
+versions! {
+    {
+        kinetic fluent Hp(Unit) -> i32; input event Go; output event Died(Unit); derived fluent Hale(Unit);
+        on Go => Hp(FIRST) = 0, releases Hp(FIRST + 1);
+        Hp(FIRST + 1) = 7;
+        on starts Hp(u) == 0 => happens Died(u);
+        Hale(u) if within(5) Hp(u) == 9;
+    }
+    small_ids { type Unit = u32; const FIRST: Unit = 1; initially Hp(1) = 9; }
+    large_ids { type Unit = u64; const FIRST: Unit = 101; }
+}
+
+#[test]
+fn a_conversion_reaches_the_past_and_what_is_released() {
+    let mut world = small_ids::World::new();
+    world.advance(3).unwrap();
+    world.happens(small_ids::Go);
+    world.tick().unwrap();
+    for (wait, expected) in [(0, "Died(101)@4, -Hale(101)@9"), (2, "-Hale(101)@9")] {
+        world.advance(wait).unwrap();
+        let mut save = world.save().unwrap();
+        save.convert(|(small_ids::Hp(unit), points)| [(large_ids::Hp(u64::from(unit) + 100), points)]).unwrap();
+        let mut loaded = large_ids::World::load(&save).unwrap();
+        assert_eq!((loaded.get(large_ids::Hp(102)), advance(&mut loaded, 99).as_str()), (Some(7), expected));
+    }
+}
+
+versions! {
+    { fluent Up; fluent Open(i32); input event Go; initially Up; }
+    in_order { #[name = "r"] on Go => initiates Open(1) after 5 while (Up), initiates Open(2) after 9 while (Up); }
+    swapped { #[name = "r"] on Go => initiates Open(2) after 9 while (Up), initiates Open(1) after 5 while (Up); }
+}
+
+#[test]
+fn timers_on_one_fluent_can_change_places() {
+    let mut world = in_order::World::new();
+    world.happens(in_order::Go);
+    world.advance(2).unwrap();
+    assert_eq!(advance(&mut through_json::<_, swapped::Domain>(&world).unwrap(), 99), "+Open(1)@5, +Open(2)@9");
+}

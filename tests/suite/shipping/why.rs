@@ -256,3 +256,23 @@ fn answers_stay_true_among_many_rows() {
     assert_eq!(world.why_not(Blocked)[0].condition.as_deref(), Some("C"));
     assert_eq!((world.holds(Far), world.why(Far).origin()), (true, &Origin::Unknown));
 }
+
+#[test]
+fn why_not_names_a_requires_and_a_missing_release() {
+    dec_runtime::declare! {
+        mod d;
+        input fluent Key;
+        fluent Open;
+        fluent Lit;
+        input event Push;
+        Push requires Key;
+        on Push => initiates Open, releases Lit;
+        Lit if !Key;
+    }
+    let mut world = recorded(d::World::new(), 9);
+    world.happens(d::Push);
+    world.advance(5).unwrap();
+    assert_eq!(bare(world.why_not(d::Push)), "rule at 0, `Key` fails, given Push");
+    assert_eq!(bare(world.why_not(d::Open)), "rule at 0, `Push` fails\n  rule at 0, `Key` fails, given Push");
+    assert_eq!(world.why_not(d::Lit)[0].condition.as_deref(), Some("releases Lit"));
+}

@@ -6,7 +6,7 @@ use dec_program::{Policy, Type, hash_text, mix};
 
 use super::Declared;
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint, nearest};
-use crate::parse::ast::{Attribute, PredicateKind, Rule};
+use crate::parse::ast::{Attribute, DeclarationKind, PredicateKind, Rule};
 use crate::tokens::Tokens;
 
 const POLICIES: [(&str, Policy); 5] = [
@@ -39,6 +39,23 @@ pub(super) fn for_rust(attributes: &[Attribute]) -> Vec<Attribute> {
     attributes.iter().filter_map(keep).collect()
 }
 
+fn no_cfg(attribute: &Attribute) -> Diagnostic {
+    Diagnostic::error(attribute.span, "`cfg` cannot leave out a part of a domain")
+        .help("put it on the whole `declare!`")
+}
+
+/// The rules would still count a field or a variant that rustc had left out.
+pub(super) fn refuse_inner_cfg(kind: &DeclarationKind, diagnostics: &mut Diagnostics) {
+    let (variants, fields): (&[_], &[_]) = match kind {
+        DeclarationKind::Struct(fields) => (&[], fields),
+        DeclarationKind::Enum(variants) => (variants, &[]),
+        _ => return,
+    };
+    let fields = fields.iter().chain(variants.iter().flat_map(|variant| &variant.fields));
+    let all = variants.iter().flat_map(|variant| &variant.attributes).chain(fields.flat_map(|field| &field.attributes));
+    all.filter(|attribute| attribute.name.text == "cfg").for_each(|attribute| diagnostics.push(no_cfg(attribute)));
+}
+
 /// Reads the attributes of a declaration into `fluent`, if it is one.
 pub(super) fn apply(
     attributes: &[Attribute],
@@ -68,9 +85,7 @@ pub(super) fn apply(
                 "the agent always knows its inputs and sensed events, and never sees a fluent or a plain `event`",
             )),
             ("on_conflict" | "saturate", None) => Err(error(format!("`{name}` belongs on a fluent"))),
-            ("cfg", _) => {
-                Err(error("`cfg` cannot leave out a part of a domain".into()).help("put it on the whole `declare!`"))
-            }
+            ("cfg", _) => Err(no_cfg(attribute)),
             _ => match nearest(name, ON_FLUENTS.into_iter()) {
                 Some(meant) => {
                     Err(error(format!("unknown attribute `{name}`")).help(format!("did you mean `{meant}`?")))

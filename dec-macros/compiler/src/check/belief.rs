@@ -117,6 +117,7 @@ impl Checker<'_> {
                 value: Vec::new(),
                 delay: Term::time(0),
                 guard: None,
+                text: 0,
             })
         };
         let truth = self.subject(&senses.subject, sensed)?;

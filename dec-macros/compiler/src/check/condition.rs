@@ -21,6 +21,8 @@ enum Rank {
     Plain,
     Group,
     Calls,
+    /// An id depends on every variable that is bound before it.
+    Fresh,
 }
 
 /// One item of a list of conditions. A trigger has its tense.
@@ -115,8 +117,8 @@ impl Checker<'_> {
         expr.walk(&mut |part| {
             let is_fresh = matches!(&part.kind, ExprKind::Named(path, _) if path.name.text == "fresh");
             match self.declarations.meaning_of(part) {
-                Some(Meaning::Function(_)) => rank = Rank::Calls,
-                _ if is_fresh => rank = Rank::Calls,
+                Some(Meaning::Function(_)) => rank = rank.max(Rank::Calls),
+                _ if is_fresh => rank = Rank::Fresh,
                 Some(Meaning::Predicate(_)) if rank == Rank::Plain => rank = Rank::ReadsFluent,
                 _ if is_group(part) || is_disjunction(part) => rank = rank.max(Rank::Group),
                 _ => {}

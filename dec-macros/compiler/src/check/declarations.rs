@@ -252,11 +252,13 @@ impl Declarations {
         diagnostics: &mut Diagnostics,
     ) -> Result<ItemKind, Diagnostic> {
         let name = &declaration.name;
-        let field_attributes =
-            |fields: &[ast::Field]| fields.iter().map(|field| field.attributes.clone()).collect::<Vec<_>>();
+        let field_attributes = |fields: &[ast::Field]| {
+            fields.iter().map(|field| attributes::for_rust(&field.attributes)).collect::<Vec<_>>()
+        };
         if !matches!(declaration.kind, DeclarationKind::Predicate { .. } | DeclarationKind::Broken) {
             attributes::apply(&declaration.attributes, None, diagnostics);
         }
+        attributes::refuse_inner_cfg(&declaration.kind, diagnostics);
         let (meaning, item) = match &declaration.kind {
             DeclarationKind::Broken => (Meaning::Broken, ItemKind::Broken),
             DeclarationKind::Predicate { arguments, value, .. } => {
@@ -309,8 +311,9 @@ impl Declarations {
             }
             DeclarationKind::Enum(variants) => {
                 let (sort, kept) = self.add_enum(name, variants, diagnostics)?;
-                let members =
-                    kept.iter().map(|variant| (variant.attributes.clone(), field_attributes(&variant.fields)));
+                let members = kept
+                    .iter()
+                    .map(|variant| (attributes::for_rust(&variant.attributes), field_attributes(&variant.fields)));
                 (Meaning::Type(Type::Sort(sort)), ItemKind::Enum(sort, members.collect()))
             }
             DeclarationKind::ExternFn { arguments, result, path } => {

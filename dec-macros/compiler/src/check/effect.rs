@@ -149,6 +149,9 @@ impl Checker<'_> {
             value,
             delay,
             guard: guard.transpose()?.map(|(conditions, ())| conditions),
+            text: effect.value.iter().fold(self.tokens.hash(effect.target.span), |hash, value| {
+                dec_program::mix(hash, self.tokens.hash(value.span))
+            }),
         })
     }
 

@@ -299,10 +299,7 @@ impl Checker<'_> {
         let test = match operator {
             Operator::Math(math) => return self.pair(a, b, hint).and_then(|(a, b)| self.math(math, vec![a, b], span)),
             Operator::Compare(comparison) => self.pair(a, b, None).map(|(a, b)| self.comparison(comparison, a, b))?,
-            Operator::And | Operator::Or => {
-                let operands = vec![self.expect(a, &Type::Bool)?.word(), self.expect(b, &Type::Bool)?.word()];
-                Code::Apply(if operator == Operator::And { Op::All } else { Op::Any }, operands)
-            }
+            Operator::And | Operator::Or => self.short_circuit(operator == Operator::And, a, b)?,
         };
         Ok(Value::single(Type::Bool, test))
     }

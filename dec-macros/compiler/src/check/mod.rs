@@ -18,6 +18,7 @@ mod pattern;
 mod rule;
 mod scope;
 mod search;
+mod short_circuit;
 mod sorts;
 pub(crate) mod typed;
 

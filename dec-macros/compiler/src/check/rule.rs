@@ -260,7 +260,15 @@ impl Checker<'_> {
                 );
                 return checker.fail(error.help("to act at each instant at which it holds, use `when`"));
             }
-            checker.given_atom(atom)
+            let (name, fluent) = (atom.name, checker.given_atom(atom)?);
+            let is_unnamed = |term: &Term| term.var().is_some_and(|var| checker.pools.variables.name(var).is_empty());
+            if negated && fluent.terms.iter().any(is_unnamed) {
+                let problem =
+                    format!("`during !` needs every argument of `{}`, and its value if it has one", name.text);
+                let help = "it runs from when one row stops; to act while there is no row at all, use `when`";
+                return checker.fail(Diagnostic::error(inner.span, problem).help(help));
+            }
+            Ok(fluent)
         });
         self.body(rule, None);
         let (elapsed, landing) = (self.bind("elapsed", &Type::TIME)[0], self.temporaries("landing", &Type::TIME)[0]);

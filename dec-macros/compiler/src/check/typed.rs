@@ -95,6 +95,8 @@ pub(crate) struct SimpleEffect {
     pub value: Vec<Term>,
     pub delay: Term,
     pub guard: Option<Vec<Condition>>,
+    /// A hash of how its target and value are written.
+    pub text: u64,
 }
 
 pub(crate) struct Pick {

@@ -75,6 +75,7 @@ impl Lowerer<'_> {
     }
 
     fn simple_effect(&mut self, mut firing: Firing, effect: &SimpleEffect) {
+        self.effect_text = effect.text;
         let table = &self.logic.tables[effect.table];
         let verb = match effect.action {
             Action::Initiates | Action::Happens | Action::Assign => Verb::Set,

@@ -49,8 +49,9 @@ struct Lowerer<'a> {
     own_components: Vec<usize>,
     recursive: HashSet<TableId>,
     reasons: Vec<Rule>,
-    /// What the tables that keep its state are known by, and how many there have been.
-    scope: (String, Vec<String>),
+    /// The start of the paths of the tables that keep its state, and each so far with its path and its effect's text.
+    scope: (String, Vec<(TableId, String, u64)>),
+    effect_text: u64,
     names: &'a [u64],
 
     /// The search that it belongs to, which takes its rules in place of the world.
@@ -72,6 +73,7 @@ pub(crate) fn lower(checked: &Checked) -> Lowered {
         recursive: HashSet::new(),
         reasons: Vec::new(),
         scope: Default::default(),
+        effect_text: 0,
         names: &checked.names,
         search: None,
         searches: search::declared(&checked.declarations),
@@ -148,6 +150,7 @@ impl Lowerer<'_> {
         self.is_law = !matches!(rule.kind, RuleKind::Definition(_) | RuleKind::Never(..) | RuleKind::Statement(..));
         self.own_components = immediate_heads(rule).into_iter().map(|table| self.components[table]).collect();
         self.recursive.clear();
+        self.effect_text = 0;
         self.scope = (format!("rule {:x}", self.names[rule.source]), Vec::new());
     }
 
@@ -191,9 +194,14 @@ impl Lowerer<'_> {
         let id = self.logic.add_table(label, self.logic.variables.kinds(row), key_width, role);
         let table = &mut self.logic.tables[id];
         table.leaves = self.logic.variables.leaves(row, &self.declarations.sorts);
-        // Saves go by this name, so it must not depend on what other state the rule has.
-        table.identity = format!("{}/{path} {}", self.scope.0, self.scope.1.iter().filter(|own| *own == path).count());
-        self.scope.1.push(path.to_owned());
+        self.scope.1.push((id, path.to_owned(), self.effect_text));
+        // Saves go by these names, so they must not depend on the order of the effects.
+        let alike: Vec<_> = self.scope.1.iter().filter(|(_, own, _)| own == path).collect();
+        for (position, &&(id, _, text)) in alike.iter().enumerate() {
+            let earlier = alike[..position].iter().filter(|other| other.2 == text).count();
+            let mark = if alike.iter().all(|other| other.2 == text) { String::new() } else { format!("{text:x} ") };
+            self.logic.tables[id].identity = format!("{}/{path} {mark}{earlier}", self.scope.0);
+        }
         Atom::new(id, row)
     }
 

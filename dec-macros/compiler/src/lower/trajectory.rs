@@ -72,7 +72,7 @@ impl Lowerer<'_> {
             Literal::Let(*landing, time_math(Math::Add, Expr::Now, one.expr())),
             Literal::Let(*elapsed, time_math(Math::Sub, landing.expr(), start.expr())),
         ];
-        self.restart_on_writes(&restarts, &[&[Literal::Holds(run.clone())], &clock[..]].concat(), effects);
+        self.restart_on_writes(&restarts, &[&[Literal::Holds(run.clone())], &clock[..]].concat(), effects, false);
         for running in [starts_now, vec![Literal::Holds(run), Literal::Lacks(ends)]] {
             self.effects(
                 &Firing { body: [&running[..], &clock].concat(), then: Vec::new(), strength: Strength::Trajectory },
@@ -107,13 +107,16 @@ impl Lowerer<'_> {
         (entering, leaving)
     }
 
-    /// A run restarts when a law overrides one of its effects.
-    fn restart_on_writes(&mut self, restarts: &Atom, running: &[Literal], effects: &[Effect]) {
+    /// A run restarts when a law overrides one of its effects, unless the key of that is yet to be picked.
+    fn restart_on_writes(&mut self, restarts: &Atom, running: &[Literal], effects: &[Effect], is_picked: bool) {
         for effect in effects {
             match &effect.kind {
                 EffectKind::Simple(simple) if simple.action != Action::Happens && self.parts[simple.table].has_laws => {
                     let bound = bound_by(running);
                     let needs_more = vars_of(&simple.key).iter().any(|var| !bound.contains(var));
+                    if needs_more && is_picked {
+                        continue;
+                    }
                     let mut body = self.extended(running.to_vec(), if needs_more { &effect.then } else { &[] });
                     let adds = if matches!(simple.action, Action::Add | Action::Subtract) {
                         Term::FALSE
@@ -127,9 +130,10 @@ impl Lowerer<'_> {
                     self.derive(restarts.clone(), body);
                 }
                 EffectKind::OneOf(_, branches) => {
-                    branches.iter().for_each(|effects| self.restart_on_writes(restarts, running, effects))
+                    branches.iter().for_each(|effects| self.restart_on_writes(restarts, running, effects, is_picked))
                 }
-                EffectKind::Simple(_) | EffectKind::Pick(_) => {}
+                EffectKind::Pick(pick) => self.restart_on_writes(restarts, running, &pick.effects, true),
+                EffectKind::Simple(_) => {}
             }
         }
     }

@@ -5,7 +5,7 @@ use dec_program::{Role, SourceId};
 use super::reach::Reach;
 use crate::check::Checked;
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Logic, Rule};
+use crate::logic::Logic;
 use crate::tokens::Tokens;
 
 pub(super) fn obstacle(
@@ -18,11 +18,7 @@ pub(super) fn obstacle(
     let error = |problem: String| {
         Diagnostic::error(checked.spans[invariant], format!("this invariant cannot be proved, because {problem}"))
     };
-    let waits = |rule: &&Rule| {
-        let is_event = logic.tables[rule.head.table].transient;
-        rule.effect.is_some_and(|(_, delay)| is_event || delay.constant().is_none_or(|instants| instants > 1))
-    };
-    if let Some(source) = reach.timed.or_else(|| reach.rules.iter().find(waits).map(|rule| rule.source)) {
+    if let Some(source) = reach.timed.or(reach.waiting) {
         let error = error(format!("the rule at {} depends on time", tokens.cite(checked.spans[source])));
         return Some(error.help(
             "induction goes one instant at a time: it cannot follow `now`, `at`, `every`, `during`, a window, \

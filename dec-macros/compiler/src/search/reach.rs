@@ -17,6 +17,8 @@ pub(super) struct Reach {
     pub rules: Vec<Rule>,
     /// A rule in the cone that depends on the clock.
     pub timed: Option<SourceId>,
+    /// One that causes an event later, or has a delay that may be over 1.
+    pub waiting: Option<SourceId>,
 }
 
 fn reads(rule: &Rule) -> impl Iterator<Item = TableId> {
@@ -76,18 +78,25 @@ impl Reach {
         };
         let timed = rules.iter().copied().filter(|rule| cone[rule.head.table]).chain(&opening).find(is_timed);
         let timed = timed.map(|rule| rule.source);
-        Reach { rules: rules.into_iter().filter(|rule| open[rule.head.table]).cloned().collect(), cone, open, timed }
+        let waits = |rule: &&&Rule| {
+            let is_event = tables[rule.head.table].transient;
+            rule.effect.is_some_and(|(_, delay)| is_event || delay.constant().is_none_or(|instants| instants > 1))
+        };
+        let waiting = rules.iter().filter(|rule| cone[rule.head.table]).find(waits).map(|rule| rule.source);
+        let rules = rules.into_iter().filter(|rule| open[rule.head.table]).cloned().collect();
+        Reach { rules, cone, open, timed, waiting }
     }
 }
 
-/// The tables whose effects can conflict or lack a value.
+/// The tables whose effects can conflict or lack a value, and those whose rules call a function that may panic.
 fn may_fault(logic: &Logic, rules: &[&Rule]) -> Vec<TableId> {
     let mut verbs = vec![None; logic.tables.len()];
     let can_fault = |rule: &&&Rule| {
         let table = &logic.tables[rule.head.table];
         let is_opposed =
             rule.effect.is_some_and(|(change, _)| *verbs[rule.head.table].get_or_insert(change.verb) != change.verb);
-        rule.then.iter().any(|step| matches!(step, Literal::Call { .. } | Literal::Let(_, Expr::Apply(..))))
+        rule.literals().any(|step| matches!(step, Literal::Call { .. }))
+            || rule.then.iter().any(|step| matches!(step, Literal::Let(_, Expr::Apply(..))))
             || matches!(table.role, Role::Stored { policy, .. } if table.is_valued() || (is_opposed && policy == Policy::Fault))
     };
     rules.iter().filter(can_fault).map(|rule| rule.head.table).collect()

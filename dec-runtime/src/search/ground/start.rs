@@ -33,7 +33,8 @@ impl Grounder {
         schedule: Schedule,
         start: Start,
     ) -> (Grounder, BTreeMap<Fact, Lit>) {
-        background.settings.lenient = true;
+        // It plays the history in which nothing is chosen, whose faults rule out no other.
+        (background.settings.lenient, background.trouble.ignores_panics) = (true, true);
         // The open tables hold handles that the world's own do not.
         background.store.boxes.keep_all();
         let rules = background.store.rules.clone();
