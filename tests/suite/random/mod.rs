@@ -23,7 +23,9 @@ const STEPS: usize = 6;
 const NOISE: usize = 0;
 
 /// The mistakes that the generator does not try to avoid. The rules that make them are dropped.
-const EXPECTED: [&str; 13] = [
+const EXPECTED: [&str; 15] = [
+    "cannot keep an extern function",
+    "needs every argument of",
     "within one instant",
     "contradicts itself",
     "reads the event",
