@@ -17,7 +17,7 @@ use dec_runtime::kinds::{Domain, Search};
 use dec_runtime::{Limits, Solution, World};
 use pacman::rules::{Ghost, Pacman, Pellet};
 
-use crate::measure::{FRAME_MICROSECONDS, Run, Stopwatch, compare};
+use crate::measure::{FRAME_MICROSECONDS, Stopwatch, compare};
 
 const DECISIONS: usize = 459;
 /// Starting afresh is slow, so it is timed on one decision in so many.
@@ -66,20 +66,17 @@ fn decide<D: Domain>(world: &World<D>, (search, limits): (impl Search<D>, Limits
     world.solve(search, limits).expect("the search is within its limits").solution().expect("there is a move")
 }
 
-/// Plays a game, and keeps what `measure` says of the sampled decisions.
-fn pacman_game(
-    measure: impl Fn(&pacman::rules::World, &mut Stopwatch) -> Vec<i64>,
-    times_all: bool,
-) -> Run<Vec<Vec<i64>>> {
-    let (mut game, mut watch, mut costs) =
-        (pacman::Game::new(1).expect("the level has no fault"), Stopwatch::default(), Vec::new());
+/// Plays a game, and keeps the sampled decisions. Which of two equal moves comes may depend on earlier searches, so
+/// the peers get these very worlds and do not play a game of their own.
+fn pacman_game(watch: &mut Stopwatch) -> Vec<Solution<pacman::rules::Domain>> {
+    let (mut game, mut sampled) = (pacman::Game::new(1).expect("the level has no fault"), Vec::new());
     for turn in 0..DECISIONS {
-        let cost = (times_all || turn % SAMPLED == 0).then(|| measure(&game.world, &mut watch));
-        costs.extend(cost.filter(|_| turn % SAMPLED == 0));
-        game.world.follow(&decide(&game.world, pacman::decision()));
+        let decision = watch.frame(|| decide(&game.world, pacman::decision()));
+        game.world.follow(&decision);
         game.turn().expect("the game has no fault");
+        sampled.extend((turn % SAMPLED == 0).then_some(decision));
     }
-    watch.finish(costs)
+    sampled
 }
 
 fn pacman_afresh(world: &pacman::rules::World) -> Vec<i64> {
@@ -98,9 +95,18 @@ fn pacman_by_clingo(world: &pacman::rules::World) -> Vec<i64> {
 }
 
 pub fn pacman() {
-    let dec = || pacman_game(|world, watch| watch.frame(|| decide(world, pacman::decision()).cost().to_vec()), true);
-    let afresh = || pacman_game(|world, watch| watch.frame(|| pacman_afresh(world)), false);
-    let clingo = || pacman_game(|world, watch| watch.frame(|| pacman_by_clingo(world)), false);
+    let dec = || {
+        let mut watch = Stopwatch::default();
+        let costs = pacman_game(&mut watch).iter().map(|decision| decision.cost().to_vec()).collect();
+        watch.finish(costs)
+    };
+    let worlds: Vec<_> = pacman_game(&mut Stopwatch::default()).iter().map(Solution::world).collect();
+    let on_each = |solve: fn(&pacman::rules::World) -> Vec<i64>| {
+        let mut watch = Stopwatch::default();
+        let costs: Vec<_> = worlds.iter().map(|world| watch.frame(|| solve(world))).collect();
+        watch.finish(costs)
+    };
+    let (afresh, clingo) = (|| on_each(pacman_afresh), || on_each(pacman_by_clingo));
     compare("Pac-Man: 459 decisions", &[("dec", &dec), ("dec, in a new world", &afresh), ("clingo, afresh", &clingo)]);
 }
 
