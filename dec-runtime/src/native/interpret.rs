@@ -10,10 +10,8 @@ use super::lanes::{LANES, Lanes, Registers};
 use crate::engine::RowBuffer;
 use crate::fault::Fault;
 use crate::rules::Call;
-use crate::store::{RowId, Table};
+use crate::store::{NO_ROW, RowId, Table};
 use crate::value::Writer;
-
-const NO_ROW: RowId = RowId::MAX;
 
 /// The bindings that a loop has made and not yet passed on.
 struct Offspring {
@@ -214,11 +212,11 @@ impl Run<'_, '_> {
         find(&self.native.registers, lanes, &self.work.store.tables[read.table], read, &mut cursors);
         lanes.retain(|lane| cursors[lane] != NO_ROW);
         while lanes.len() > 0 {
-            let (links, stride) = self.work.store.tables[read.table].links(index);
+            let links = self.work.store.tables[read.table].links(index);
             while lanes.len() > 0 && offspring.count + lanes.len() <= LANES {
                 lanes.retain(|lane| {
                     offspring.rows[offspring.add(lane)] = cursors[lane];
-                    cursors[lane] = (links[cursors[lane] as usize * stride] as RowId).wrapping_sub(1);
+                    cursors[lane] = links[cursors[lane] as usize][0];
                     cursors[lane] != NO_ROW
                 });
             }

@@ -200,7 +200,10 @@ impl Registers {
         for &(column, register) in matcher.loads.iter().chain(&age) {
             let (start, words) = (lanes.column(register).start, &words[column as usize..]);
             let into = &mut self.words[start..start + LANES];
-            lanes.iter().for_each(|lane| into[lane] = words[rows[lane] as usize * stride]);
+            match table.line().filter(|_| column == 0) {
+                Some(line) => lanes.iter().for_each(|lane| into[lane] = line.key(rows[lane])),
+                None => lanes.iter().for_each(|lane| into[lane] = words[rows[lane] as usize * stride]),
+            }
         }
         for &(column, register) in &matcher.checks {
             let (expected, words) = (lanes.column(register), &words[column as usize..]);

@@ -16,6 +16,7 @@ use dec_program::{Context, Odds, Scalar, TableId, Type, Word};
 pub(crate) use boxes::Boxes;
 pub(crate) use dice::{Dice, fraction};
 pub(crate) use digest::{Digest, digest};
+pub(crate) use index::NO_ROW;
 pub(crate) use rows::{RowId, hash_words};
 pub(crate) use table::{Flag, Line, Table, same, with_width};
 

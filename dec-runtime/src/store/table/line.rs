@@ -40,6 +40,11 @@ impl Line<'_> {
         (code != HIDDEN, Word::from(code) - 1, code == LARGE)
     }
 
+    #[inline(always)]
+    pub fn key(&self, row: RowId) -> Word {
+        self.first.wrapping_add(row.into())
+    }
+
     /// One column of a visible key.
     #[inline(always)]
     pub fn get(&self, key: Word, column: u32) -> Word {

@@ -6,7 +6,7 @@ mod log;
 use dec_program::Word;
 pub(crate) use line::Line;
 
-use super::index::Index;
+use super::index::{Index, NO_ROW};
 use super::rows::{RowId, Rows, TAKEN};
 use crate::rules::Shape;
 
@@ -74,20 +74,19 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn new(shape: &Shape) -> Table {
-        let links = 1 + shape.width + shape.extra_words;
-        let index = |(position, columns): (usize, &Vec<usize>)| Index {
+        let index = |columns: &Vec<usize>| Index {
             heads: Rows::new(columns.len(), 1 + columns.len()).never_dense(shape.is_keyed_by_time),
             lists: 0,
-            link: links + position,
+            links: Vec::new(),
             reads_value: columns.iter().any(|&column| column >= shape.key_width),
             columns: columns.clone(),
         };
         Table {
-            rows: Rows::new(shape.key_width, links + shape.indexes.len()).never_dense(shape.is_keyed_by_time),
+            rows: Rows::new(shape.key_width, 1 + shape.width + shape.extra_words).never_dense(shape.is_keyed_by_time),
             width: shape.width,
             len: 0,
             codes: Vec::new(),
-            indexes: shape.indexes.iter().enumerate().map(index).collect(),
+            indexes: shape.indexes.iter().map(index).collect(),
             log: Vec::new(),
             is_logged: shape.is_logged,
             has_value_index: shape.indexes.iter().flatten().any(|&column| column >= shape.key_width),
@@ -174,10 +173,10 @@ impl Table {
         (self.rows.words.get(1..).unwrap_or_default(), self.rows.stride)
     }
 
-    /// Likewise from an index's link, whose low half is the next row plus one.
+    /// By row, the next in its list of this index, and the previous.
     #[inline]
-    pub fn links(&self, index: usize) -> (&[Word], usize) {
-        (&self.rows.words[self.indexes[index].link..], self.rows.stride)
+    pub fn links(&self, index: usize) -> &[[RowId; 2]] {
+        &self.indexes[index].links
     }
 
     /// The position of [`Table::extra`] among the columns.
@@ -275,7 +274,7 @@ impl Table {
 
     #[inline]
     pub fn next(&self, index: usize, row: RowId) -> Option<RowId> {
-        (self.rows.words[self.rows.start(row) + self.indexes[index].link] as RowId).checked_sub(1)
+        Some(self.indexes[index].links[row as usize][0]).filter(|&next| next != NO_ROW)
     }
 
     pub fn list<'a>(&'a self, index: usize, key: &[Word]) -> impl Iterator<Item = RowId> + Clone + use<'a> {
@@ -299,7 +298,7 @@ impl Table {
         *self.flags_mut(row) |= VISIBLE;
         self.len += 1;
         self.encode(row);
-        self.indexes.iter_mut().for_each(|index| index.insert(&mut self.rows, row));
+        self.indexes.iter_mut().for_each(|index| index.insert(&self.rows, row));
     }
 
     /// Like every change, this needs the table to have been touched.
@@ -309,7 +308,7 @@ impl Table {
         *self.flags_mut(row) &= !VISIBLE;
         self.len -= 1;
         self.codes.get_mut(row as usize).into_iter().for_each(|code| *code = 0);
-        self.indexes.iter_mut().for_each(|index| index.remove(&mut self.rows, row));
+        self.indexes.iter_mut().for_each(|index| index.remove(&self.rows, row));
         self.discard(row);
     }
 
@@ -318,19 +317,13 @@ impl Table {
         self.record(row);
         let moves = self.has_value_index && self.is_visible(row);
         if moves {
-            self.indexes
-                .iter_mut()
-                .filter(|index| index.reads_value)
-                .for_each(|index| index.remove(&mut self.rows, row));
+            self.indexes.iter_mut().filter(|index| index.reads_value).for_each(|index| index.remove(&self.rows, row));
         }
         let start = self.rows.start(row) + 1 + self.rows.key_width;
         with_width!(value.len(), |width| self.rows.words[start..start + width].copy_from_slice(&value[..width]));
         self.encode(row);
         if moves {
-            self.indexes
-                .iter_mut()
-                .filter(|index| index.reads_value)
-                .for_each(|index| index.insert(&mut self.rows, row));
+            self.indexes.iter_mut().filter(|index| index.reads_value).for_each(|index| index.insert(&self.rows, row));
         }
     }
 
@@ -374,6 +367,7 @@ impl Table {
         self.log.shrink_to_fit();
         self.litter.shrink_to_fit();
         self.rows.words.shrink_to_fit();
+        self.indexes.iter_mut().for_each(|index| index.links.shrink_to_fit());
     }
 
     pub(super) fn tidy(&mut self) {
@@ -393,7 +387,7 @@ impl Table {
             for index in &mut self.indexes {
                 index.heads.clear();
                 index.lists = 0;
-                visible.iter().rev().for_each(|&row| index.insert(&mut self.rows, row));
+                visible.iter().rev().for_each(|&row| index.insert(&self.rows, row));
             }
         }
         for index in &mut self.indexes {
