@@ -15,6 +15,9 @@ mod skirmish;
 use std::process::ExitCode;
 
 const WORKLOADS: &[(&str, fn())] = &[
+    // First, because what the others have freed would hide any growth.
+    #[cfg(feature = "clingo")]
+    ("memory", search::memory),
     ("skirmish", skirmish::run),
     ("rollback", skirmish::rollback::run),
     ("dialogue", dialogue::run),
@@ -29,8 +32,6 @@ const WORKLOADS: &[(&str, fn())] = &[
     ("arcade", search::arcade),
     #[cfg(feature = "clingo")]
     ("blocks", search::blocks),
-    #[cfg(feature = "clingo")]
-    ("memory", search::memory),
 ];
 
 fn main() -> ExitCode {
