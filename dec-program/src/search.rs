@@ -32,10 +32,7 @@ impl Search {
     /// Each table that a condition reads.
     pub fn tables_read(&self) -> impl Iterator<Item = TableId> {
         let clauses = self.opening.iter().chain(&self.layers).flat_map(|layer| &layer.clauses);
-        clauses.flat_map(|clause| &clause.tests).filter_map(|test| match test {
-            Test::Holds(lookup) | Test::Lacks(lookup) | Test::Maybe(lookup, _) => Some(lookup.table),
-            _ => None,
-        })
+        clauses.flat_map(|clause| &clause.tests).filter_map(Test::lookup).map(|lookup| lookup.table)
     }
 }
 
@@ -166,3 +163,13 @@ pub enum Test {
 wire!(enum Test: 0 Holds(lookup), 1 Lacks(lookup), 2 Maybe(lookup, outcome), 3 Let(slot, value, reads_now),
     4 Call(function, arguments, results), 5 Range(slot, low, high), 6 Each(slots, list), 7 Merge(tests, kept),
     8 Label(text));
+
+impl Test {
+    /// Its search in a table, if it has one.
+    pub fn lookup(&self) -> Option<&Lookup> {
+        match self {
+            Test::Holds(lookup) | Test::Lacks(lookup) | Test::Maybe(lookup, _) => Some(lookup),
+            _ => None,
+        }
+    }
+}

@@ -247,10 +247,11 @@ impl Rules {
         table.reported && !table.transient && !matches!(table.role, Role::Stored { momentary: true, .. })
     }
 
-    /// Whether it is a declared fluent that effects or the game write.
-    pub(crate) fn is_kept_fluent(&self, id: TableId) -> bool {
-        let is_stored = matches!(self.program.tables[id].role, Role::Stored { .. });
-        id < self.special.always && (is_stored || self.program.agent.inputs.contains(&id))
+    /// Whether it is a kinetic or input fluent that effects or the game write.
+    pub(crate) fn is_unreported_fluent(&self, id: TableId) -> bool {
+        let table = &self.program.tables[id];
+        let is_written = matches!(table.role, Role::Stored { .. }) || self.program.agent.inputs.contains(&id);
+        id < self.special.always && is_written && !table.reported
     }
 
     /// The table with its part of the agenda, if it has one.

@@ -53,7 +53,8 @@ fn particles_per_island(settings: &Settings) -> usize {
 impl Filter {
     pub fn new(rules: &Arc<Rules>, settings: Settings, level: &Queue) -> Result<Filter, Fault> {
         let mut filter = Filter::prior(rules, settings, level)?;
-        filter.populations = filter.bounded(filter.populations.clone())?;
+        let populations = std::mem::take(&mut filter.populations);
+        filter.populations = filter.bounded(populations)?;
         Ok(filter)
     }
 

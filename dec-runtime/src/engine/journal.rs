@@ -182,7 +182,7 @@ impl Engine {
             let (mut pages, settings) = (std::mem::take(&mut engine.checkpoints.pages), engine.settings);
             let outcome = engine.rewind(&pages.make_contiguous()[position..]);
             engine.settings = settings;
-            engine.belief.iter_mut().for_each(|belief| belief.budget = settings.budget);
+            engine.set_budget(settings.budget);
             pages.truncate(position + 1);
             pages[position].undo.clear();
             engine.checkpoints.pages = pages;

@@ -175,6 +175,12 @@ impl Engine {
         matches!(self.condition, Condition::Sound)
     }
 
+    /// Sets the steps that one tick may take, in the world and in each state of its belief.
+    pub(crate) fn set_budget(&mut self, steps: u64) {
+        self.settings.budget = steps;
+        self.belief.iter_mut().for_each(|belief| belief.budget = steps);
+    }
+
     /// The instant that has not yet been processed.
     pub fn now(&self) -> Time {
         self.store.now

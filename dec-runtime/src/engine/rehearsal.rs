@@ -32,7 +32,7 @@ impl Engine {
     /// Makes boxes and rows stand in an order that depends only on what they hold, and not on how that came about.
     pub(crate) fn put_in_order(&mut self) -> Result<(), Fault> {
         let (rules, now, settings) = (self.rules.clone(), self.now(), self.settings);
-        let state = self.store.copy((0..rules.tables.len()).filter(|&id| rules.tables[id].is_state).map(|id| (id, id)));
+        let state = self.store.copy_state();
         let queue = std::mem::take(&mut self.queue);
         self.start_afresh(&rules);
         self.settings.budget = u64::MAX;

@@ -109,7 +109,7 @@ impl Reporter {
                 Role::Rejected(event) => record.add_events(store, id, Some(event)),
                 _ => {}
             }
-            if described.reported || (self.lists_all && store.rules.is_kept_fluent(id)) {
+            if described.reported || (self.lists_all && store.rules.is_unreported_fluent(id)) {
                 store.busy |= self.list_changes(store, record, id, moment);
             }
         }

@@ -32,7 +32,7 @@ pub(crate) fn rule_graph(rules: &Rules) -> String {
             .iter()
             .filter(|_| is_written || owner(clause.head).is_none() && program.tables[clause.head].identity.is_empty())
         {
-            if let Test::Holds(lookup) | Test::Lacks(lookup) | Test::Maybe(lookup, _) = test
+            if let Some(lookup) = test.lookup()
                 && let Some(read) = owner(lookup.table)
             {
                 edges.insert(format!(

@@ -173,7 +173,6 @@ impl Inquiry<'_> {
             let (mut causes, mut is_dormant) = (Obstacles::default(), false);
             if let Some(Test::Holds(lookup)) = test.map(|test| &clause.tests[test]) {
                 let sought = binding.pattern(&lookup.row);
-
                 given.extend(value_found(rules, store, lookup.table, &sought));
                 causes = self.follow(store, lookup.table, &sought);
                 is_dormant = given.is_empty() && causes.is_empty() && rules.program.tables[lookup.table].transient;

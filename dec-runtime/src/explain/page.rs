@@ -80,10 +80,10 @@ pub(crate) fn page(mut world: Engine, until: Time) -> Result<String, Fault> {
     });
     world.reporter.lists_all = false;
     let (record, fault) = outcome.map_or_else(|failure| (failure.record, Some(failure.fault)), |record| (record, None));
-    let lasts = |id: TableId| rules.is_mirrored(id) || (rules.is_kept_fluent(id) && !rules.program.tables[id].reported);
+    let lasts = |id: TableId| rules.is_mirrored(id) || rules.is_unreported_fluent(id);
     // Kinetic and input fluents may change all the time, so they get only the room that the rest has left.
     for is_minor in [false, true] {
-        let is_wanted = |id: TableId| is_minor == (rules.is_kept_fluent(id) && !rules.program.tables[id].reported);
+        let is_wanted = |id: TableId| is_minor == rules.is_unreported_fluent(id);
         for id in (0..rules.special.always).filter(|&id| start > 0 && lasts(id) && is_wanted(id)) {
             let table = &first.tables[id];
             for row in first.sorted_rows(id) {

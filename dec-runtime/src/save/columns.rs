@@ -80,7 +80,7 @@ impl<'a> Mapping<'a> {
             .iter()
             .filter(|column| column.path.strip_prefix(prefix).is_some_and(|rest| !rest.contains("[]")))
             .collect();
-        let mut steps = Vec::new();
+        let (mut steps, mut layouts) = (Vec::new(), Vec::new());
         for (position, leaf) in leaves.iter().enumerate() {
             let (today, found) = (column(rules, leaf), saved.iter().position(|column| column.path == leaf.path));
             match found.map(|found| saved[found]) {
@@ -93,6 +93,7 @@ impl<'a> Mapping<'a> {
                 None if !today.optional => return Err(format!("has changed its type: `{}` is new", today.path)),
                 _ => {}
             }
+            layouts.push(today.layouts);
             let items = Some(items(rules, leaf)).filter(|items| !items.is_empty() && found.is_some());
             steps.push((
                 position,
@@ -106,7 +107,7 @@ impl<'a> Mapping<'a> {
             return Err(format!("has changed its type: `{}` is gone", gone.path));
         }
         steps.sort_by_key(|&(position, ..)| leaves[position].under.len());
-        let layouts = leaves.iter().map(|leaf| layouts(rules, leaf)).collect();
+
         Ok(Mapping { rules, saved, leaves, layouts, steps })
     }
 

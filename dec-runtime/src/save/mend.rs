@@ -78,7 +78,8 @@ impl Contents {
         self.tables.iter().any(|table| table.name[owner(&table.name)] == *name)
     }
 
-    fn retain(&mut self, keep: impl Fn(&str) -> bool) {
+    pub(crate) fn remove(&mut self, name: &str) {
+        let keep = |path: &str| path[owner(path)] != *name;
         let is_kept: Vec<bool> = self.tables.iter().map(|table| keep(&table.name)).collect();
         self.tables.retain(|table| keep(&table.name));
         let positions: Vec<u32> = is_kept
@@ -89,10 +90,6 @@ impl Contents {
             rows.retain(|row| is_kept.get(row.table as usize) != Some(&false));
             rows.iter_mut().for_each(|row| row.table = positions.get(row.table as usize).copied().unwrap_or(row.table));
         }
-    }
-
-    pub(crate) fn remove(&mut self, name: &str) {
-        self.retain(|path| path[owner(path)] != *name);
     }
 
     pub(crate) fn rename(&mut self, old: &str, new: &str) {

@@ -8,7 +8,6 @@ use super::cell::DAMAGED;
 use super::columns::{Doubts, Mapping};
 use super::error::{LoadError, damaged};
 use super::format::{Contents, Place, Row, Schema};
-
 use super::write::ACTIONS;
 use crate::engine::{Action, LANDED, Queue, kind_of, wake_of};
 use crate::rules::Rules;
@@ -26,7 +25,6 @@ pub(crate) struct Reading<'a> {
     pub(super) rules: &'a Rules,
     pub(super) contents: &'a Contents,
     drops_changed: bool,
-
     /// For each saved table, what it is today. Nothing if it is to be dropped.
     pub(super) tables: Vec<Option<(TableId, Mapping<'a>)>>,
     sources: HashMap<u64, usize>,

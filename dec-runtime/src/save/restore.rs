@@ -128,8 +128,8 @@ impl<'a> Reading<'a> {
         }
 
         engine.queue = self.rows(rows, |place, _| matches!(place, Place::Sent(_)))?;
-        (engine.settings.lenient, engine.settings.budget) = (lenient, budget);
-        engine.belief.iter_mut().for_each(|belief| belief.budget = budget);
+        engine.settings.lenient = lenient;
+        engine.set_budget(budget);
         engine.standing_faults = contents.standing.iter().map(|trouble| *fault_of(trouble).details).collect();
         engine.standing_faults.sort();
         engine.trouble.faults = contents.unlisted.iter().map(fault_of).collect();

@@ -35,7 +35,7 @@ impl Rules {
 
 pub(crate) struct Writing<'a> {
     rules: &'a Rules,
-    pub tables: &'a mut Vec<Schema>,
+    tables: &'a mut Vec<Schema>,
     positions: BTreeMap<TableId, u32>,
     /// A table with a row that could not be written.
     too_deep: Option<TableId>,
@@ -130,8 +130,7 @@ impl Contents {
         (0..rules.program.tables.len())
             .filter(|&id| rules.tables[id].is_state && rules.saved_as(id).is_some_and(|(_, kind)| kind != "relation"))
             .for_each(|id| _ = writing.position(id));
-        let mut rows = writing
-            .state(&store.copy((0..rules.tables.len()).filter(|&id| rules.tables[id].is_state).map(|id| (id, id))));
+        let mut rows = writing.state(&store.copy_state());
         for input in &engine.queue.inputs {
             let (place, row) = (
                 Place::Sent(ACTIONS.iter().position(|&action| action == input.action).unwrap_or(0) as u8),

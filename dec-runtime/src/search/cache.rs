@@ -90,9 +90,8 @@ pub(super) fn surroundings(world: &Engine, search: &Search, arguments: &Queue, s
     let rules = &*world.store.rules;
     let is_open = |id: usize| search.open.binary_search_by_key(&id, |(open, _)| *open).is_ok();
     // What `choose initially` offers is worked out from the world itself, and so cannot be left open.
-    let reads_start = |test: &Test| matches!(test, Test::Holds(lookup) | Test::Lacks(lookup) | Test::Maybe(lookup, _) if !lookup.is_open && is_open(lookup.table));
-    let guesses_from_start =
-        search.opening.iter().flat_map(|layer| &layer.clauses).flat_map(|clause| &clause.tests).any(reads_start);
+    let opening = search.opening.iter().flat_map(|layer| &layer.clauses).flat_map(|clause| &clause.tests);
+    let guesses_from_start = opening.filter_map(Test::lookup).any(|lookup| !lookup.is_open && is_open(lookup.table));
     let is_fixed_state = |&id: &usize| rules.tables[id].is_state && (guesses_from_start || !is_open(id));
     let tables = search
         .cone

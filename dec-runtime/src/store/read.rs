@@ -43,6 +43,12 @@ impl Store {
         rows
     }
 
+    /// [`Store::copy`] of every table that is state.
+    #[cfg(any(feature = "clingo", feature = "serde", feature = "reload"))]
+    pub fn copy_state(&self) -> Queue {
+        self.copy((0..self.tables.len()).filter(|&id| self.rules.tables[id].is_state).map(|id| (id, id)))
+    }
+
     /// The rows of a table, in the order of their keys.
     pub fn rows(&self, table: TableId) -> impl ExactSizeIterator<Item = Reader<'_>> {
         self.sorted_rows(table).into_iter().map(move |row| Reader::new(self.tables[table].row(row), &self.boxes))

@@ -169,8 +169,7 @@ impl<D: Domain> World<D> {
 
     /// Sets how many steps one tick may take; see [`Builder::budget`].
     pub fn set_budget(&mut self, steps: u64) {
-        self.engine.settings.budget = steps;
-        self.engine.belief.iter_mut().for_each(|belief| belief.budget = steps);
+        self.engine.set_budget(steps);
     }
 }
 

@@ -197,9 +197,10 @@ impl Lowerer<'_> {
         self.scope.1.push((id, path.to_owned(), self.effect_text));
         // Saves go by these names, so they must not depend on the order of the effects.
         let alike: Vec<_> = self.scope.1.iter().filter(|(_, own, _)| own == path).collect();
+        let is_one_effect = alike.iter().all(|other| other.2 == self.effect_text);
         for (position, &&(id, _, text)) in alike.iter().enumerate() {
             let earlier = alike[..position].iter().filter(|other| other.2 == text).count();
-            let mark = if alike.iter().all(|other| other.2 == text) { String::new() } else { format!("{text:x} ") };
+            let mark = if is_one_effect { String::new() } else { format!("{text:x} ") };
             self.logic.tables[id].identity = format!("{}/{path} {mark}{earlier}", self.scope.0);
         }
         Atom::new(id, row)
