@@ -12,6 +12,7 @@ mod laws;
 mod names;
 mod random;
 mod recursion;
+mod released;
 #[cfg(feature = "clingo")]
 mod search;
 mod shipping;
