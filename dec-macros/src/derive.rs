@@ -22,6 +22,8 @@ pub(crate) struct FieldCode {
 pub(crate) struct Case {
     pub path: TokenStream,
     pub fields: Vec<FieldCode>,
+    /// Whether its fields may be unaligned, so that they must be copied before they are borrowed.
+    pub is_packed: bool,
 }
 
 /// The name under which a field is at hand when it is written.
@@ -32,6 +34,7 @@ pub(crate) fn binding(position: usize) -> Ident {
 pub(crate) fn expand(input: &DeriveInput) -> syn::Result<TokenStream> {
     let case = |path: TokenStream, fields: &syn::Fields| Case {
         path,
+        is_packed: false,
         fields: fields.members().zip(fields).enumerate().map(field_code).collect(),
     };
     let variant = |variant: &syn::Variant| {
@@ -39,6 +42,11 @@ pub(crate) fn expand(input: &DeriveInput) -> syn::Result<TokenStream> {
         case(quote!(Self::#name), &variant.fields)
     };
     let body = match &input.data {
+        Data::Struct(data) if is_packed(input) => {
+            let mut case = case(quote!(Self), &data.fields);
+            case.is_packed = true;
+            value_items(&[case], false)
+        }
         Data::Struct(data) => value_items(&[case(quote!(Self), &data.fields)], false),
         Data::Enum(data) if !data.variants.is_empty() => {
             value_items(&data.variants.iter().map(variant).collect::<Vec<_>>(), true)
@@ -59,6 +67,14 @@ pub(crate) fn expand(input: &DeriveInput) -> syn::Result<TokenStream> {
     })
 }
 
+fn is_packed(input: &DeriveInput) -> bool {
+    let mut reprs = input.attrs.iter().filter(|attribute| attribute.path().is_ident("repr"));
+    reprs.any(|repr| {
+        let mut words = repr.meta.require_list().into_iter().flat_map(|list| list.tokens.clone());
+        words.any(|word| word.to_string() == "packed")
+    })
+}
+
 fn field_code((position, (member, field)): (usize, (Member, &syn::Field))) -> FieldCode {
     let (ty, value) = (&field.ty, binding(position));
     let as_value = quote_spanned!(ty.span()=> <#ty as ::dec_runtime::Value>);
@@ -75,13 +91,17 @@ fn field_code((position, (member, field)): (usize, (Member, &syn::Field))) -> Fi
 impl Case {
     /// Binds each field for writing.
     pub fn pattern(&self) -> TokenStream {
-        let (path, members, bindings) =
-            (&self.path, self.fields.iter().map(|field| &field.member), (0..self.fields.len()).map(binding));
-        quote!(#path { #(#members: #bindings),* })
+        let path = &self.path;
+        let members = self.fields.iter().map(|field| &field.member);
+        let bindings = (0..self.fields.len()).map(binding);
+        let by_value = self.is_packed.then(|| quote!(&));
+        quote!(#by_value #path { #(#members: #bindings),* })
     }
 
     pub fn encode(&self) -> TokenStream {
-        self.fields.iter().map(|field| field.encode.clone()).collect()
+        let copies = (0..self.fields.len()).filter(|_| self.is_packed).map(binding).collect::<Vec<_>>();
+        let fields = self.fields.iter().map(|field| &field.encode);
+        quote!(#(let #copies = &#copies;)* #(#fields)*)
     }
 
     pub fn decode(&self) -> TokenStream {

@@ -3,10 +3,15 @@
 //! This crate is a detail of those two and has no stable interface. Games depend on `dec-runtime`.
 
 mod arithmetic;
+pub mod asp;
+mod effect;
 mod expr;
 mod hash;
+mod hidden;
+mod ids;
 mod leaves;
 mod plan;
+mod program;
 mod schema;
 pub mod search;
 mod show;
@@ -16,20 +21,15 @@ mod wire;
 mod word;
 
 pub use arithmetic::{Math, Undefined, cast, total};
+pub use effect::{Change, Strength, Verb};
 pub use expr::{Comparison, Context, Expr, Odds, Op};
 pub use hash::{hash_text, mix};
+pub use hidden::{Hidden, Part, RuleState, Variable, Window};
+pub use ids::{BySource, ByTable, ColumnId, SourceId, TableId};
 pub use leaves::Leaf;
 pub use plan::{Access, Head, Matcher, Plan, Plans, REGISTERS, Read, Register, Step, Trigger};
-pub use schema::{
-    Agent, Alarm, AlarmKind, Change, Fold, PRESENCE, Policy, Probe, Program, Query, Role, Source, SourceId, Strength,
-    Table, TableId, Verb,
-};
+pub use program::{Agent, Program, Query, Source};
+pub use schema::{Alarm, AlarmKind, Fold, Policy, Probe, Role, Table};
+pub use typed_index_collections::ti_vec;
 pub use types::{Bound, Definition, Field, Num, Scalar, Sort, SortId, Sorts, Type, Variant};
 pub use word::{Word, from_float, from_unsigned, pack_text, to_float, to_unsigned, unpack_text};
-
-/// Words up to this size stand for themselves in ASP. Larger ones are numbered afresh for each solve,
-/// because clingo's integers have 32 bits and it never frees a symbol.
-pub const ASP_PLAIN_LIMIT: Word = 1000;
-
-/// The line that starts the part of the ASP text that only stock clingo reads.
-pub const ASP_NARRATIVE_START: &str = "\n#program carry(t,n).";

@@ -4,7 +4,7 @@
 //! binding that passes.
 
 use crate::wire::wire;
-use crate::{Change, Comparison, Expr, Math, Num, SourceId, TableId, Word};
+use crate::{Change, ColumnId, Comparison, Expr, Math, Num, SourceId, TableId, Word};
 
 /// A variable if it is below [`REGISTERS`]; otherwise the constant `register - REGISTERS` of [`Plans::constants`].
 pub type Register = u32;
@@ -83,9 +83,9 @@ wire!(struct Plan: trigger, table, start, steps, registers, bound_before, strict
 #[derive(Clone, Debug, Default)]
 pub struct Matcher {
     /// Columns to copy into registers.
-    pub loads: Vec<(u32, Register)>,
+    pub loads: Vec<(ColumnId, Register)>,
     /// Columns that must equal registers.
-    pub checks: Vec<(u32, Register)>,
+    pub checks: Vec<(ColumnId, Register)>,
     /// The register for the row's age.
     pub age: Option<Register>,
 }

@@ -1,103 +1,7 @@
-//! A compiled domain: its tables, and what the engine must know about each.
+//! The tables of a compiled domain, and what the engine must know about each.
 
-use crate::wire::{Wire, wire};
-use crate::{Field, Num, Op, Plans, Scalar, Sorts, Type, Word};
-
-/// A position in [`Program::tables`]. Declared fluents, relations and events come first, in order.
-pub type TableId = usize;
-/// A position in [`Program::sources`].
-pub type SourceId = usize;
-
-/// Everything that the engine needs to run a domain.
-#[derive(Clone, Debug, Default)]
-pub struct Program {
-    /// The declared types.
-    pub sorts: Sorts,
-    /// The declared tables, then those that the compiler adds.
-    pub tables: Vec<Table>,
-    /// The files in which rules stand.
-    pub files: Vec<String>,
-    /// The rules as the user wrote them.
-    pub sources: Vec<Source>,
-    /// String constants. The one at position `n` has the handle `n + 1`; handle 0 is the empty box.
-    pub texts: Vec<String>,
-    /// The fixed facts of relations.
-    pub facts: Vec<(TableId, Vec<Word>)>,
-    /// The instants that `at` laws name, ascending.
-    pub instants: Vec<Word>,
-    /// The periods that `every` laws name.
-    pub periods: Vec<Word>,
-    /// The names of the extern functions.
-    pub functions: Vec<String>,
-    /// The operators that the ASP text calls, by the name after the `@`.
-    pub operators: Vec<(String, Op)>,
-    /// How the native evaluator runs the rules.
-    pub plans: Plans,
-    /// For each extern type, a table that is never filled. Its rows stand for the values that the game forgets.
-    pub entities: Vec<TableId>,
-    /// The rules before any rewriting, for explanations. A condition starts at each [`crate::search::Test::Label`].
-    pub reasons: Vec<crate::search::Clause>,
-    /// What belief needs to know.
-    pub agent: Agent,
-    /// The searches, if the feature that runs them is on.
-    pub searches: Vec<crate::search::Search>,
-}
-wire!(struct Program: sorts, tables, files, sources, texts, facts, instants, periods, functions, operators, plans,
-    entities, reasons, agent, searches);
-
-impl Program {
-    /// The bytes that the macro embeds.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        self.put(&mut bytes);
-        bytes
-    }
-
-    /// The inverse of [`Program::to_bytes`].
-    pub fn from_bytes(mut bytes: &[u8]) -> Option<Program> {
-        Program::take(&mut bytes)
-    }
-}
-
-/// The domain as an agent's model.
-#[derive(Clone, Debug, Default)]
-pub struct Agent {
-    /// The input fluents.
-    pub inputs: Vec<TableId>,
-    /// The events that are part of the agent's history.
-    pub observed: Vec<TableId>,
-    /// One for each `believes`.
-    pub queries: Vec<Query>,
-    /// Whether any rule reads `now`, other than to draw.
-    pub reads_now: bool,
-}
-wire!(struct Agent: inputs, observed, queries, reads_now);
-
-/// One `believes`.
-#[derive(Clone, Debug)]
-pub struct Query {
-    /// The view with a row for each binding under which its conditions hold.
-    pub truth: TableId,
-    /// The table in which the engine gives each of those rows its probability.
-    pub belief: TableId,
-    /// The constants that the probability is compared with, if that is all that rules do with it.
-    pub thresholds: Option<Vec<Word>>,
-}
-wire!(struct Query: truth, belief, thresholds);
-
-/// Where a rule stands.
-#[derive(Clone, Debug)]
-pub struct Source {
-    /// A position in [`Program::files`].
-    pub file: usize,
-    /// Counted from 1.
-    pub line: u32,
-    /// What draws and saves know it by.
-    pub name: u64,
-    /// The last stratum in which a part of it runs.
-    pub stratum: usize,
-}
-wire!(struct Source: file, line, name, stratum);
+use crate::wire::wire;
+use crate::{ColumnId, Field, Hidden, Leaf, Num, Scalar, Sorts, SourceId, TableId, Type, Variable, Word};
 
 /// A set of rows. Its first `key_width` columns are the key, and no two rows share one.
 #[derive(Clone, Debug)]
@@ -119,26 +23,42 @@ pub struct Table {
     /// The table that takes the game's writes and the effects of laws. It is this one, unless a `requires` or a
     /// definition stands between the two.
     pub inbox: TableId,
+    /// The declared table that it is, or is a part of.
+    pub owner: Option<TableId>,
     /// Whether frames list its changes.
     pub reported: bool,
     /// Whether its rows last for one instant, because they depend on events.
     pub transient: bool,
     /// The columns of each index that the plans use.
-    pub indexes: Vec<Vec<usize>>,
-    /// What a save knows it by, if the compiler added it and it has state. A declared table goes by its name.
-    pub identity: String,
+    pub indexes: Vec<Vec<ColumnId>>,
+    /// What it is for, if the compiler added it to keep state or to follow the past.
+    pub hidden: Option<Hidden>,
     /// Its columns, if `arguments` and `value` do not describe them.
-    pub leaves: Vec<crate::Leaf>,
-    /// The table whose past it keeps.
-    pub remembers: Option<TableId>,
+    pub leaves: Vec<Leaf>,
+    /// The variables that those columns belong to, if it keeps the state of a rule.
+    pub variables: Vec<Variable>,
 }
-wire!(struct Table: name, predicate, arguments, value, columns, key_width, role, inbox, reported, transient, indexes,
-    identity, leaves, remembers);
+wire!(struct Table: name, predicate, arguments, value, columns, key_width, role, inbox, owner, reported, transient,
+    indexes, hidden, leaves, variables);
 
 impl Table {
     /// The declared types of its arguments and value.
     pub fn types(&self) -> impl Iterator<Item = &Type> {
         self.arguments.iter().map(|field| &field.ty).chain(&self.value)
+    }
+
+    /// Its columns with their names, if it is declared or keeps state.
+    pub fn all_leaves(&self, sorts: &Sorts) -> Vec<Leaf> {
+        if self.leaves.is_empty() {
+            sorts.row_leaves(&self.arguments, self.value.as_ref())
+        } else {
+            self.leaves.clone()
+        }
+    }
+
+    /// What settles a conflict of effects on it.
+    pub fn policy(&self) -> Policy {
+        if let Role::Stored { policy, .. } = self.role { policy } else { Policy::Fault }
     }
 
     /// Whether it has value columns.
@@ -265,64 +185,3 @@ pub enum AlarmKind {
     TwoValues(TableId),
 }
 wire!(enum AlarmKind: 0 Never, 1 OutOfRange(table), 2 TwoValues(table));
-
-/// What an effect does to a key.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Verb {
-    /// `initiates`, `=` or `happens`.
-    Set,
-    /// `terminates`.
-    Clear,
-    /// `+=`.
-    Add,
-    /// `-=`.
-    Subtract,
-}
-wire!(enum Verb: 0 Set, 1 Clear, 2 Add, 3 Subtract);
-
-impl Verb {
-    /// Every verb with its name in ASP, in declaration order.
-    pub const NAMED: [(Verb, &'static str); 4] =
-        [(Verb::Set, "set"), (Verb::Clear, "clear"), (Verb::Add, "add"), (Verb::Subtract, "subtract")];
-
-    /// Its name in ASP.
-    pub fn name(self) -> &'static str {
-        Verb::NAMED[self as usize].1
-    }
-
-    /// Whether it is `+=` or `-=`.
-    #[inline]
-    pub fn adds(self) -> bool {
-        matches!(self, Verb::Add | Verb::Subtract)
-    }
-}
-
-/// An effect gives way to a stronger one on the same key and instant, except that `+=` adds to a stronger `+=`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Strength {
-    /// The effect of `releases`.
-    Release,
-    /// An effect of `during`.
-    Trajectory,
-    /// Any other effect.
-    Law,
-}
-wire!(enum Strength: 0 Release, 1 Trajectory, 2 Law);
-
-impl Strength {
-    /// Weakest first.
-    pub const ALL: [Strength; 3] = [Strength::Release, Strength::Trajectory, Strength::Law];
-}
-
-/// What an effect does, apart from its key, value and instant.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Change {
-    /// What it does.
-    pub verb: Verb,
-    /// What it gives way to.
-    pub strength: Strength,
-}
-wire!(struct Change: verb, strength);
-
-/// Labels the hidden state that says only that its rule has run in this world, so that nothing is lost with it.
-pub const PRESENCE: &str = "present";

@@ -4,7 +4,7 @@
 //! is read from a copy of the world, which the native evaluator moves along.
 
 use crate::wire::wire;
-use crate::{Change, Expr, TableId, Word};
+use crate::{Change, ColumnId, Expr, SourceId, TableId, Word};
 
 /// One `search`, or the ready-made one over all input events.
 #[derive(Clone, Debug, Default)]
@@ -14,7 +14,7 @@ pub struct Search {
     /// The input events of which the ready-made search may send any.
     pub any_of: Vec<TableId>,
     /// Each open table, with the columns of its indexes.
-    pub open: Vec<(TableId, Vec<Vec<usize>>)>,
+    pub open: Vec<(TableId, Vec<Vec<ColumnId>>)>,
     /// Every table of the world that the answer can depend on, open or not.
     pub cone: Vec<TableId>,
     /// Whether the answer can depend on the instant at which the search starts.
@@ -92,7 +92,7 @@ pub struct Clause {
     /// Whether it is part of a `choose`, and so idle at an instant with no choices.
     pub serves_choice: bool,
     /// The rule to name in an error.
-    pub source: usize,
+    pub source: SourceId,
 }
 wire!(struct Clause: tests, strict_from, variables, head, row, conclusion, serves_choice, source);
 

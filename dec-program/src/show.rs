@@ -30,7 +30,7 @@ impl Sorts {
     pub fn show(&self, ty: &Type, words: &[Option<Word>], opaque: ShowOpaque<'_>) -> String {
         let definition = if let Type::Sort(sort) = ty { Some(&self.all[*sort]) } else { None };
         match (ty, definition.map(|sort| (&sort.name, &sort.definition)), words.first().copied().flatten()) {
-            (Type::Tuple(items), ..) => format!("({})", self.show_each(items, words, opaque).join(", ")),
+            (Type::Tuple(items), ..) => tuple(&self.show_each(items, words, opaque)),
             (_, Some((name, Definition::Struct(fields))), _) => self.show_fields(name, fields, words, opaque),
             (.., None) => "_".to_owned(),
             (Type::Num(Num::F32), _, Some(word)) => format!("{:?}", to_float(word) as f32),
@@ -73,12 +73,14 @@ impl Sorts {
             Type::Bool => "bool".to_owned(),
             Type::Char => "char".to_owned(),
             Type::Text => "String".to_owned(),
-            Type::Tuple(items) => {
-                format!("({})", items.iter().map(|item| self.type_name(item)).collect::<Vec<_>>().join(", "))
-            }
+            Type::Tuple(items) => tuple(&items.iter().map(|item| self.type_name(item)).collect::<Vec<_>>()),
             Type::Option(item) => format!("Option<{}>", self.type_name(item)),
             Type::List(item) => format!("Vec<{}>", self.type_name(item)),
             Type::Sort(sort) => self.all[*sort].name.clone(),
         }
     }
+}
+
+fn tuple(items: &[String]) -> String {
+    format!("({}{})", items.join(", "), if items.len() == 1 { "," } else { "" })
 }

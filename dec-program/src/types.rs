@@ -3,8 +3,8 @@
 //! A struct or tuple is its fields side by side. An enum is a tag and then the fields of every variant, with zeros in
 //! those of the other variants. Text, lists and wide extern values are *boxed*: the column holds a handle.
 
-use crate::Word;
 use crate::wire::wire;
+use crate::{ColumnId, Word};
 
 /// A position in [`Sorts`].
 pub type SortId = usize;
@@ -193,13 +193,13 @@ wire!(struct Sort: name, definition);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Bound {
     /// The column.
-    pub column: usize,
+    pub column: ColumnId,
     /// Its least value.
     pub low: Word,
     /// Its greatest value.
     pub high: Word,
     /// The tags under which the column is in use.
-    pub tags: Vec<(usize, Word)>,
+    pub tags: Vec<(ColumnId, Word)>,
 }
 
 impl Bound {
@@ -229,7 +229,7 @@ impl Sorts {
     }
 
     /// The columns that hold lists whose items have limits, each with the type of those items.
-    pub fn bounded_lists<'a>(&self, types: impl IntoIterator<Item = &'a Type>) -> Vec<(usize, Type)> {
+    pub fn bounded_lists<'a>(&self, types: impl IntoIterator<Item = &'a Type>) -> Vec<(ColumnId, Type)> {
         let has_limits = |item: &Type| !self.bounds([item]).is_empty() || !self.bounded_lists([item]).is_empty();
         self.layout(types).lists.into_iter().filter(|(_, item)| has_limits(item)).collect()
     }
@@ -278,13 +278,13 @@ impl Sorts {
 struct Layout {
     columns: Vec<Scalar>,
     bounds: Vec<Bound>,
-    lists: Vec<(usize, Type)>,
-    tags: Vec<(usize, Word)>,
+    lists: Vec<(ColumnId, Type)>,
+    tags: Vec<(ColumnId, Word)>,
 }
 
 impl Layout {
     fn add(&mut self, sorts: &Sorts, ty: &Type) {
-        let column = self.columns.len();
+        let column = ColumnId::new(self.columns.len());
         match ty {
             Type::Num(num) => self.columns.push(Scalar::Num(*num)),
             Type::Bool => self.columns.push(Scalar::Bool),
@@ -316,7 +316,7 @@ impl Layout {
         }
     }
 
-    fn add_payload(&mut self, sorts: &Sorts, tag: (usize, Word), ty: &Type) {
+    fn add_payload(&mut self, sorts: &Sorts, tag: (ColumnId, Word), ty: &Type) {
         self.tags.push(tag);
         self.add(sorts, ty);
         self.tags.pop();

@@ -3,6 +3,8 @@
 //! The same version of this crate writes and reads it, so it carries no version. It is written here because a
 //! derive-based serializer would take longer to build than the rest of dec.
 
+use typed_index_collections::TiVec;
+
 pub(crate) trait Wire: Sized {
     fn put(&self, out: &mut Vec<u8>);
     fn take(bytes: &mut &[u8]) -> Option<Self>;
@@ -93,6 +95,16 @@ impl<T: Wire> Wire for Vec<T> {
             items.push(T::take(bytes)?);
         }
         Some(items)
+    }
+}
+
+impl<K, T: Wire> Wire for TiVec<K, T> {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.raw.put(out);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Option<Self> {
+        Vec::take(bytes).map(TiVec::from)
     }
 }
 

@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use dec_program::{Alarm, AlarmKind, SourceId, TableId, Undefined, Word};
+use dec_program::{Program, SourceId};
 
 use crate::Time;
-use crate::store::Store;
 
 /// Something that the rules cannot give a meaning to, or that they forbid.
 ///
@@ -58,7 +57,7 @@ pub struct Location {
 }
 
 impl Location {
-    pub(crate) fn of(program: &dec_program::Program, source: SourceId) -> Option<Location> {
+    pub(crate) fn of(program: &Program, source: SourceId) -> Option<Location> {
         program
             .sources
             .get(source)
@@ -108,126 +107,13 @@ impl Fault {
         Fault { at: self.at.saturating_add(instants), ..self }
     }
 
+    /// One in which no fluent and no rule takes part.
     pub(crate) fn plain(at: Time, kind: FaultKind, message: String) -> Fault {
-        Fault { at, kind, details: Box::new(Details { subject: String::new(), rules: Vec::new(), message }) }
+        Fault::new(at, kind, Details { subject: String::new(), rules: Vec::new(), message })
     }
 
-    pub(crate) fn new(
-        store: &Store,
-        at: Time,
-        kind: FaultKind,
-        (subject, message): (String, String),
-        sources: impl IntoIterator<Item = SourceId>,
-    ) -> Fault {
-        let mut rules: Vec<Location> =
-            sources.into_iter().filter_map(|source| Location::of(&store.rules.program, source)).collect();
-        rules.sort();
-        rules.dedup();
-        // The `initially` rules run just before instant 0.
-        Fault { at: at.max(0), kind, details: Box::new(Details { subject, rules, message }) }
-    }
-
-    fn about_row(
-        store: &Store,
-        at: Time,
-        kind: FaultKind,
-        (table, row): (TableId, &[Word]),
-        problem: &str,
-        sources: impl IntoIterator<Item = SourceId>,
-    ) -> Fault {
-        let subject = store.rules.show_row(table, row, &store.boxes);
-        let message = format!("`{subject}` {problem}");
-        Fault::new(store, at, kind, (subject, message), sources)
-    }
-
-    pub(crate) fn conflict(
-        store: &Store,
-        at: Time,
-        key: (TableId, &[Word]),
-        sources: impl IntoIterator<Item = SourceId>,
-    ) -> Fault {
-        let problem = if store.rules.program.tables[key.0].is_valued() {
-            "gets effects that disagree on its value"
-        } else {
-            "is both initiated and terminated"
-        };
-        Fault::about_row(store, at, FaultKind::Conflict, key, problem, sources)
-    }
-
-    pub(crate) fn overflow(
-        store: &Store,
-        at: Time,
-        key: (TableId, &[Word]),
-        sources: impl IntoIterator<Item = SourceId>,
-    ) -> Fault {
-        let program = &store.rules.program;
-        let ty = program.tables[key.0].value.as_ref().map_or_else(String::new, |ty| program.sorts.type_name(ty));
-        Fault::about_row(
-            store,
-            at,
-            FaultKind::OutOfRange,
-            key,
-            &format!("adds up to a value that `{ty}` cannot hold"),
-            sources,
-        )
-    }
-
-    pub(crate) fn bad_input(store: &Store, row: (TableId, &[Word]), has_nan: bool) -> Fault {
-        let problem =
-            if has_nan { "was passed in with a NaN" } else { "was passed in with a value outside its range type" };
-        Fault::about_row(store, store.now, FaultKind::BadInput, row, problem, [])
-    }
-
-    pub(crate) fn undefined(store: &Store, source: SourceId, table: Option<TableId>, reason: Undefined) -> Fault {
-        let subject = table.map_or_else(String::new, |table| store.rules.program.tables[table].name.clone());
-        let message = format!(
-            "an effect{} has no value: {reason}",
-            if subject.is_empty() { String::new() } else { format!(" on `{subject}`") }
-        );
-        Fault::new(store, store.now, FaultKind::Undefined, (subject, message), [source])
-    }
-
-    pub(crate) fn alarm(store: &Store, table: TableId, alarm: &Alarm, row: &[Word]) -> Fault {
-        let (at, sources) = (store.now, alarm.sources.iter().copied());
-        match alarm.kind {
-            AlarmKind::OutOfRange(of) => Fault::about_row(
-                store,
-                at,
-                FaultKind::OutOfRange,
-                (of, row),
-                "has a value outside its range type",
-                sources,
-            ),
-            AlarmKind::TwoValues(of) => {
-                Fault::about_row(store, at, FaultKind::Conflict, (of, row), "is defined to have two values", sources)
-            }
-            AlarmKind::Never => {
-                let binding = store.rules.show_binding(table, row, &store.boxes);
-                let message =
-                    format!("a `never` is broken{}{binding}", if binding.is_empty() { "" } else { ", with " });
-                Fault::new(store, at, FaultKind::Never, (binding, message), sources)
-            }
-        }
-    }
-
-    pub(crate) fn budget(store: &Store, budget: u64, source: SourceId) -> Fault {
-        let message = format!(
-            "the tick passed its budget of {budget} steps: look for a recursion or a chain of events that never ends, or raise the budget"
-        );
-        Fault::new(store, store.now, FaultKind::Budget, (String::new(), message), [source])
-    }
-
-    pub(crate) fn panic(
-        store: &Store,
-        function: usize,
-        payload: &(dyn std::any::Any + Send),
-        source: SourceId,
-    ) -> Fault {
-        let name = store.rules.program.functions[function].clone();
-        let text =
-            payload.downcast_ref::<String>().map(String::as_str).or_else(|| payload.downcast_ref::<&str>().copied());
-        let message = format!("the extern function `{name}` panicked: {}", text.unwrap_or("(no message)"));
-        Fault::new(store, store.now, FaultKind::Panic, (name, message), [source])
+    pub(crate) fn new(at: Time, kind: FaultKind, details: Details) -> Fault {
+        Fault { at, kind, details: Box::new(details) }
     }
 }
 

@@ -39,17 +39,20 @@
 
 #![forbid(unsafe_code)]
 
+mod agenda;
 mod belief;
 #[cfg(feature = "bevy")]
 pub mod bevy;
 #[cfg(feature = "clingo")]
 mod clingo;
 mod engine;
+mod evaluator;
 mod explain;
 mod fault;
+mod frame;
+mod inputs;
+mod journal;
 mod native;
-#[cfg(feature = "reload")]
-mod reload;
 mod roster;
 mod rules;
 #[cfg(any(feature = "serde", feature = "reload"))]
@@ -57,26 +60,28 @@ mod save;
 #[cfg(feature = "clingo")]
 mod search;
 mod store;
+mod tick;
 mod value;
 mod world;
 
 pub use dec_macros::{Value, declare};
-pub use engine::{Checkpoint, Evaluator};
+#[cfg(feature = "reload")]
+pub use engine::ReloadError;
 pub use explain::{Explanation, Obstacle, Obstacles, Origin};
 pub use fault::{Fault, FaultKind, Location};
-#[cfg(feature = "reload")]
-pub use reload::ReloadError;
+pub use journal::Checkpoint;
 #[cfg(feature = "serde")]
 pub use save::LoadError;
 #[cfg(feature = "clingo")]
-pub use search::{Counterexample, Flaw};
+pub use search::{Counterexample, Flaw, Limits};
+pub use tick::Evaluator;
 pub use value::Value;
 #[cfg(feature = "serde")]
 pub use world::Save;
 #[cfg(feature = "profile")]
 pub use world::profile::RuleCost;
 #[cfg(feature = "clingo")]
-pub use world::search::{AnyEvents, Brain, Limits, Outcome, SearchError, Solution, Solutions};
+pub use world::search::{AnyEvents, Brain, Outcome, SearchError, Solution, Solutions};
 pub use world::{
     Analysis, Belief, Builder, Change, Changes, Estimate, Frame, History, Inputs, Narrative, State, TickError, World,
     kinds,
@@ -88,11 +93,15 @@ pub type Time = i64;
 /// What generated code and dec's own tests need. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::engine::{Action, Engine, Failure, Item, Queue, Record, Settings};
-    #[cfg(feature = "reload")]
-    pub use crate::reload::Invocation;
+    pub use dec_program::TableId;
+
+    pub use crate::engine::Engine;
+    pub use crate::frame::{Item, RawFrame};
+    pub use crate::inputs::{Action, Question, Queue};
     pub use crate::roster::{Delivered, Enrol, Measured, Roster, Sent, Switched};
+    #[cfg(feature = "reload")]
+    pub use crate::rules::Invocation;
     pub use crate::rules::{Call, ExternFunction, ExternType, Rules};
+    pub use crate::tick::{Failure, Settings};
     pub use crate::value::{Layout, Layouts, Reader, Writer};
-    pub use crate::world::Question;
 }

@@ -12,7 +12,7 @@ pub(crate) fn check(logic: &Logic, checked: &Checked, diagnostics: &mut Diagnost
     if logic.queries.is_empty() {
         return;
     }
-    let events = (0..logic.tables.len()).filter(|&id| logic.tables[id].transient).collect();
+    let events = logic.tables.keys().filter(|&id| logic.tables[id].transient).collect();
     let revised = logic
         .rules
         .iter()
@@ -34,7 +34,7 @@ pub(crate) fn check(logic: &Logic, checked: &Checked, diagnostics: &mut Diagnost
         (beliefs, "another belief", "the agent knows what it believes: test the two side by side"),
     ];
     for (tables, what, help) in obstacles {
-        let mut marked = vec![false; logic.tables.len()];
+        let mut marked = logic.per_table(false);
         tables.into_iter().for_each(|table| marked[table] = true);
         logic.spread(&mut marked, |rule| rule.effect.is_none());
         for &(.., source) in logic.queries.iter().filter(|&&(truth, ..)| marked[truth]) {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fmt::Write;
 
 use crate::limits;
-use crate::tokens::Span;
+use crate::span::Span;
 
 /// An error or a warning.
 #[derive(Clone, Debug)]

@@ -3,7 +3,8 @@
 use dec_program::{SortId, Sorts, TableId, Type, Word};
 
 pub use crate::parse::ast::{Attribute, Header, Name, PredicateKind};
-use crate::tokens::{Span, Tokens};
+use crate::span::Span;
+use crate::tokens::Tokens;
 
 /// The name of the sort that stands for every type that could not be resolved.
 pub const UNKNOWN_TYPE: &str = "__Unknown";

@@ -17,17 +17,18 @@ mod parse;
 mod plan;
 mod reasons;
 mod search;
+mod span;
 mod stratify;
 mod tokens;
-mod variables;
 
 use std::collections::HashMap;
 
 use dec_program::search::Search;
-use dec_program::{Plans, Program, Source, Table};
+use dec_program::{BySource, ByTable, Plans, Program, Source, Table};
 
 pub use diagnostic::{Diagnostic, Lint};
-pub use tokens::{Disk, Files, Location, Span, Tokens};
+pub use span::Span;
+pub use tokens::{Disk, Files, Location, Tokens};
 
 use check::Checked;
 use diagnostic::Diagnostics;
@@ -86,19 +87,15 @@ fn generate(
     tokens: &Tokens,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Program, String)> {
-    let lowered = lower::lower(checked);
+    let lowered = lower::lower(checked, &mut asp::predicate_names());
     agent::check(&lowered.logic, checked, diagnostics);
     let mut logic = lowered.logic.clone();
-    let mut strata = vec![0; checked.spans.len()];
-    let of = stratify::stratify(&mut logic);
-    let note = |of: stratify::Strata| {
-        logic
-            .rules
-            .iter()
-            .zip(of.of_rule)
-            .for_each(|(rule, stratum)| strata[rule.source] = strata[rule.source].max(stratum))
-    };
-    let is_stratified = of.map(note).is_ok();
+    let mut sources = sources(checked, tokens);
+    let strata = stratify::stratify(&mut logic);
+    if let Ok(strata) = &strata {
+        note_strata(&mut sources.all, &logic, strata);
+    }
+    let is_stratified = strata.is_ok();
     if !is_stratified {
         stratify::explain(&lowered.logic, checked, tokens, diagnostics);
     } else {
@@ -116,18 +113,15 @@ fn generate(
         diagnostics.push(error.help("delay one of the effects in the cycle, for example with `after 1`"));
         return None;
     };
-    let lines: Vec<(String, u32)> =
-        checked.spans.iter().map(|&span| tokens.locate(span)).map(|location| (location.file, location.line)).collect();
-    let (text, operators) = asp::write(&lowered, checked, tokens, name, &lines);
-    let (files, sources) = sources(lines, &checked.names, &strata);
+    let asp = asp::write(&lowered, checked, tokens, name);
     let mut texts: Vec<(&String, &i64)> = checked.pools.texts.iter().collect();
     texts.sort_by_key(|(_, handle)| **handle);
     let declarations = &checked.declarations;
     let program = Program {
         sorts: declarations.sorts.clone(),
         tables,
-        files,
-        sources,
+        files: sources.files,
+        sources: sources.all,
         texts: texts.into_iter().map(|(text, _)| text.clone()).collect(),
         agent: agent::describe(&lowered.logic, checked),
         reasons: lowered.reasons.iter().map(|rule| reasons::clause(rule, checked, tokens)).collect(),
@@ -136,11 +130,12 @@ fn generate(
         instants: lowered.instants,
         periods: lowered.periods,
         functions: declarations.functions.iter().map(|(name, _)| name.clone()).collect(),
-        operators,
+        operators: asp.operators,
+        asp: asp.outline,
         plans,
         searches,
     };
-    Some((program, text))
+    Some((program, asp.text))
 }
 
 /// A rewrite can hide the constants that keep a trajectory's rules in order, and is then done without.
@@ -148,7 +143,7 @@ fn optimised_plans(
     logic: logic::Logic,
     lowered: &lower::Lowered,
     checked: &Checked,
-) -> Option<(Vec<Table>, Plans, Vec<Search>)> {
+) -> Option<(ByTable<Table>, Plans, Vec<Search>)> {
     let plan = |mut logic: logic::Logic, facts| {
         let searches = search::plan(&mut logic, lowered, checked).ok()?;
         plan::plan(logic, facts, &searches).ok().map(|(tables, plans)| (tables, plans, searches))
@@ -158,15 +153,31 @@ fn optimised_plans(
     plan(optimised, facts).or_else(|| plan(logic, Vec::new()))
 }
 
-fn sources(lines: Vec<(String, u32)>, names: &[u64], strata: &[usize]) -> (Vec<String>, Vec<Source>) {
-    let (mut files, mut positions) = (Vec::new(), HashMap::new());
-    let source = |(id, (file, line)): (usize, _)| {
-        let position = positions.entry(file).or_insert_with_key(|file: &String| {
-            files.push(file.clone());
-            files.len() - 1
+/// The rules that the user wrote, and the files in which they stand.
+#[derive(Default)]
+struct Sources {
+    files: Vec<String>,
+    all: BySource<Source>,
+}
+
+fn sources(checked: &Checked, tokens: &Tokens) -> Sources {
+    let mut sources = Sources::default();
+    let mut positions = HashMap::new();
+    for (&span, &name) in checked.spans.iter().zip(&checked.names) {
+        let location = tokens.locate(span);
+        let file = *positions.entry(location.file).or_insert_with_key(|file| {
+            sources.files.push(file.clone());
+            sources.files.len() - 1
         });
-        Source { file: *position, line, name: names[id], stratum: strata[id] }
-    };
-    let sources = lines.into_iter().enumerate().map(source).collect();
-    (files, sources)
+        sources.all.push(Source { file, line: location.line, name, stratum: 0, is_recursive: false });
+    }
+    sources
+}
+
+fn note_strata(sources: &mut BySource<Source>, logic: &logic::Logic, strata: &stratify::Strata) {
+    for (position, rule) in logic.rules.iter().enumerate() {
+        let source = &mut sources[rule.source];
+        source.stratum = source.stratum.max(strata.of_rule[position]);
+        source.is_recursive |= !strata.recursive[position].is_empty();
+    }
 }

@@ -10,7 +10,7 @@ use crate::derive::binding;
 
 impl Veneer<'_> {
     pub(super) fn predicate(&self, item: &Item, predicate: &Predicate) -> TokenStream {
-        let (name, visibility, table) = (self.ident(&item.name), &self.visibility, predicate.table);
+        let (name, visibility, table) = (self.ident(&item.name), &self.visibility, predicate.table.index());
         let derives = self.derives(
             &item.attributes,
             Abilities::of(predicate.arguments.iter().map(|field| &field.ty), &self.abilities),
@@ -34,7 +34,7 @@ impl Veneer<'_> {
 
             impl ::dec_runtime::kinds::Atom for #name {
                 type Domain = Domain;
-                const TABLE: usize = #table;
+                const TABLE: ::dec_runtime::__private::TableId = ::dec_runtime::__private::TableId::new(#table);
 
                 #[inline]
                 fn encode(&self, __writer: &mut ::dec_runtime::__private::Writer<'_>) {
@@ -167,7 +167,7 @@ impl Veneer<'_> {
             impl<__Game: ?::core::marker::Sized #(+ #handlers)*> ::dec_runtime::kinds::Dispatch<__Game> for Domain {
                 #[inline]
                 fn deliver(__item: ::dec_runtime::__private::Item<'_>, __game: &mut __Game) {
-                    match __item.table() { #(#arms)* _ => {} }
+                    match __item.table().index() { #(#arms)* _ => {} }
                 }
             }
         }
@@ -197,7 +197,7 @@ impl Veneer<'_> {
 
     /// The arm of `deliver` for one table.
     fn delivery(&self, item: &Item, predicate: &Predicate) -> TokenStream {
-        let (name, handler, table) = (self.ident(&item.name), self.handler_name(item), predicate.table);
+        let (name, handler, table) = (self.ident(&item.name), self.handler_name(item), predicate.table.index());
         let pattern = self.case(quote!(#name), &predicate.arguments, false).pattern();
         let arguments: Vec<Ident> = (0..predicate.arguments.len()).map(binding).collect();
         let call = |method: TokenStream| quote!(#handler::#method(__game, #(#arguments,)* __item.at()));

@@ -60,7 +60,13 @@ impl Veneer<'_> {
         let (name, visibility) = (self.ident(&item.name), &self.visibility);
         quote! {
             #derives #attributes #visibility #definition
-            impl ::dec_runtime::Value for #name { #value }
+            impl ::dec_runtime::Value for #name {
+                #value
+
+                fn declaration() -> ::core::option::Option<(&'static dyn ::core::any::Any, usize)> {
+                    ::core::option::Option::Some((&**<Domain as ::dec_runtime::kinds::Domain>::rules(), #sort))
+                }
+            }
         }
     }
 

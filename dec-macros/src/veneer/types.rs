@@ -72,7 +72,7 @@ impl Veneer<'_> {
             Type::Text => quote!(::std::string::String),
             Type::Tuple(items) => {
                 let items = items.iter().map(|item| self.rust_type(item));
-                quote!((#(#items),*))
+                quote!((#(#items,)*))
             }
             Type::Option(item) | Type::List(item) => {
                 let (outer, item) = (
@@ -93,7 +93,7 @@ impl Veneer<'_> {
             Type::Tuple(items) => {
                 let names: Vec<_> = (0..items.len()).map(|position| format_ident!("__item{position}")).collect();
                 let items = items.iter().zip(&names).map(|(item, name)| self.encode(item, &quote!(#name)));
-                quote!({ let (#(#names),*) = #value; #(#items)* })
+                quote!({ let (#(#names,)*) = #value; #(#items)* })
             }
             Type::Option(item) => {
                 let (width, item) = (self.sorts().width(item), self.encode(item, &quote!(__item)));
@@ -113,7 +113,7 @@ impl Veneer<'_> {
             _ if self.is_extern(ty) => quote!(__reader.opaque()),
             Type::Tuple(items) => {
                 let items = items.iter().map(|item| self.decode(item));
-                quote!((#(#items),*))
+                quote!((#(#items,)*))
             }
             Type::Option(item) => {
                 let (width, item) = (self.sorts().width(item), self.decode(item));
@@ -159,7 +159,7 @@ impl Veneer<'_> {
                 layout: self.layout(&field.ty),
             }
         };
-        Case { path, fields: fields.iter().enumerate().map(code).collect() }
+        Case { is_packed: false, path, fields: fields.iter().enumerate().map(code).collect() }
     }
 
     /// The constant with these words, which has no boxes.
@@ -189,7 +189,7 @@ impl Veneer<'_> {
                 }
                 (Type::Tuple(items), _) => {
                     let items = each(&mut items.iter(), words);
-                    return quote!((#(#items),*));
+                    return quote!((#(#items,)*));
                 }
                 (_, Some(Definition::Struct(fields))) => return built(name, fields, words),
                 (_, Some(Definition::Enum(variants))) => {

@@ -8,9 +8,10 @@ use super::model::{Draws, Seen, Tick};
 use super::population::{Hypothesis, Population, normalise};
 use super::weight::Weight;
 use crate::Time;
-use crate::engine::Queue;
 use crate::fault::Fault;
+use crate::inputs::Queue;
 use crate::store::Store;
+use crate::tick::Agent;
 
 /// One history.
 #[derive(Clone)]
@@ -63,8 +64,7 @@ impl Branch {
         let quiet = if is_busy { 0 } else { self.filter.quiet.saturating_add(1) };
         let branch = |(seen, mut population): (Arc<Seen>, Population)| {
             let chance = self.chance * normalise(&mut population)?;
-            let seen =
-                self.seen.iter().cloned().chain((!seen.events.inputs.is_empty()).then_some((now, seen))).collect();
+            let seen = self.seen.iter().cloned().chain((!seen.events.is_empty()).then_some((now, seen))).collect();
             Some(Branch {
                 seen,
                 chance,

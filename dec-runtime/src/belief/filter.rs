@@ -8,10 +8,12 @@ use super::model::{Draws, Model, Outcomes, Tick};
 use super::population::{Beliefs, Hypothesis, Population, normalise, resample};
 use super::weight::Weight;
 use crate::Time;
-use crate::engine::{Action, Queue, Settings};
+use crate::evaluator::Allowance;
 use crate::fault::{Fault, FaultKind};
+use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
 use crate::store::{Digest, Store, fraction};
+use crate::tick::{Agent, Settings};
 
 /// Particles are kept in this many populations that never mix. How far those disagree shows the error.
 const ISLANDS: usize = 8;
@@ -52,14 +54,15 @@ fn particles_per_island(settings: &Settings) -> usize {
 
 impl Filter {
     pub fn new(rules: &Arc<Rules>, settings: Settings, level: &Queue) -> Result<Filter, Fault> {
-        let mut filter = Filter::prior(rules, settings, level)?;
+        let allowance = Allowance::Steps(settings.budget_for_level(level.inputs.len()));
+        let mut filter = Filter::prior(rules, settings, level, allowance)?;
         let populations = std::mem::take(&mut filter.populations);
         filter.populations = filter.bounded(populations)?;
         Ok(filter)
     }
 
     /// The belief at instant 0, before it is held to its limit.
-    pub fn prior(rules: &Arc<Rules>, settings: Settings, level: &Queue) -> Result<Filter, Fault> {
+    pub fn prior(rules: &Arc<Rules>, settings: Settings, level: &Queue, allowance: Allowance) -> Result<Filter, Fault> {
         let population = |outcomes: Outcomes| -> Population {
             outcomes
                 .transitions
@@ -68,13 +71,14 @@ impl Filter {
                 .collect()
         };
         let most = most_outcomes(&settings) / 10;
-        let mut priors = Vec::from_iter(Model::new(rules, settings, level, Draws::All(most))?);
+        let mut priors = Vec::from_iter(Model::new(rules, settings, level, allowance, Draws::All(most))?);
         if priors.is_empty() && settings.particles {
             for island in 0..ISLANDS as u64 {
                 priors.extend(Model::new(
                     rules,
                     settings,
                     level,
+                    allowance,
                     Draws::Sampled(particles_per_island(&settings), mix(settings.seed, island)),
                 )?);
             }
@@ -113,11 +117,6 @@ impl Filter {
         self.populations.iter().flatten()
     }
 
-    pub fn digest(&self) -> Digest {
-        let words = |hypothesis: &Hypothesis| [hypothesis.node.digest as i64, hypothesis.weight.get().to_bits() as i64];
-        crate::store::digest(0, self.hypotheses().flat_map(words))
-    }
-
     /// The rows and weight of each state, by population.
     #[cfg(any(feature = "serde", feature = "reload"))]
     pub fn contents(&self) -> impl Iterator<Item = impl Iterator<Item = (&Queue, Weight)>> {
@@ -128,10 +127,16 @@ impl Filter {
 
     /// A world with the level and settings of this belief, that keeps it.
     #[cfg(feature = "serde")]
-    pub fn holder(&self) -> crate::engine::Engine {
-        let mut engine = self.model.template.clone();
-        (engine.belief, engine.settings.budget) = (Some(self.clone().into()), self.budget);
-        engine
+    pub fn holder(&self) -> crate::tick::Ticker<Filter> {
+        let mut world = self.model.template.clone().with_agent(Some(self.clone()));
+        world.settings.budget = self.budget;
+        world
+    }
+
+    /// The tables in which its states can differ.
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub fn differing_tables(rules: &Rules) -> Vec<dec_program::TableId> {
+        super::model::differing_tables(rules)
     }
 
     /// Whether so many states can each be split so many ways. Particles are thinned out again at the next tick.
@@ -144,28 +149,68 @@ impl Filter {
 
     /// The inverse of [`Filter::contents`].
     #[cfg(any(feature = "serde", feature = "reload"))]
-    pub fn restore(&mut self, now: Time, contents: Vec<Vec<(Queue, Weight)>>) -> Result<(), Fault> {
-        let hypothesis = |(rows, weight)| {
-            Ok(Hypothesis {
-                node: self.model.adjust(&rows, (now, self.budget), &Queue::default(), 0)?,
-                marks: 0,
-                weight,
-            })
-        };
-        let populations = contents
-            .into_iter()
-            .map(|states| states.into_iter().map(hypothesis).collect())
-            .collect::<Result<_, Fault>>()?;
-        (self.populations, self.now) = (populations, now);
+    pub fn restore(
+        &mut self,
+        now: Time,
+        contents: Vec<Vec<(Queue, Weight)>>,
+        allowance: Allowance,
+    ) -> Result<(), Fault> {
+        self.now = now;
+        self.populations.clear();
+        for states in contents {
+            let mut population = Population::new();
+            for (rows, weight) in states {
+                let node = self.model.adjust(&rows, now, &Queue::default(), 0, allowance)?;
+                population.push(Hypothesis { node, marks: 0, weight });
+            }
+            self.populations.push(population);
+        }
         Ok(())
+    }
+
+    fn allowance(&self) -> Allowance {
+        Allowance::Steps(self.budget)
     }
 
     pub fn states(&self) -> usize {
         self.hypotheses().count()
     }
 
+    fn split(&mut self, update: impl FnOnce(&mut Filter) -> Result<(), Fault>) -> Result<(), Fault> {
+        let mut split = Filter { populations: vec![self.populations[0].clone(); ISLANDS], ..self.clone() };
+        update(&mut split).map(|()| *self = split)
+    }
+
+    /// Shows each state to `look`, with the position of its population and its weight there. Gives how many those are.
+    pub fn inspect(&self, mut look: impl FnMut(&Store, usize, f64)) -> Result<usize, Fault> {
+        let weights = self
+            .populations
+            .iter()
+            .enumerate()
+            .flat_map(|(island, population)| population.iter().map(move |hypothesis| (island, hypothesis.weight)));
+        let (mut weights, beliefs) = (weights, self.beliefs(&Queue::default())?);
+        let nodes = self.hypotheses().map(|hypothesis| &*hypothesis.node);
+        self.model.inspect(nodes, self.now, &beliefs.rows, self.allowance(), |store| {
+            let (island, weight) = weights.next().unwrap_or((0, Weight::ONE));
+            look(store, island, weight.get());
+        })?;
+        Ok(self.populations.len())
+    }
+}
+
+impl Agent for Filter {
+    type Beliefs = Beliefs;
+
+    fn start(rules: &Arc<Rules>, settings: Settings, level: &Queue) -> Result<Option<Filter>, Fault> {
+        if rules.program.agent.queries.is_empty() { Ok(None) } else { Filter::new(rules, settings, level).map(Some) }
+    }
+
+    fn set_budget(&mut self, steps: u64) {
+        self.budget = steps;
+    }
+
     /// The value of every `believes` for the tick that takes these inputs.
-    pub fn beliefs(&self, inputs: &Queue) -> Result<Beliefs, Fault> {
+    fn beliefs(&self, inputs: &Queue) -> Result<Beliefs, Fault> {
         let rules = &self.model.rules;
         if rules.program.agent.queries.is_empty()
             || inputs.inputs.iter().all(|input| matches!(input.action, Action::Happen | Action::Force))
@@ -173,7 +218,7 @@ impl Filter {
             return Ok(Beliefs::of(rules, self.hypotheses().map(|hypothesis| (&*hypothesis.node, hypothesis.weight))));
         }
         let informed = self.hypotheses().map(|hypothesis| {
-            Ok((self.model.adjust(&hypothesis.node.rows, (self.now, self.budget), inputs, 0)?, hypothesis.weight))
+            Ok((self.model.adjust(&hypothesis.node.rows, self.now, inputs, 0, self.allowance())?, hypothesis.weight))
         });
         Ok(Beliefs::of(
             rules,
@@ -182,7 +227,7 @@ impl Filter {
     }
 
     /// Goes on to the next instant with the states in which the agent observes what it did. On an error nothing changes.
-    pub fn update(&mut self, inputs: &Queue, beliefs: &Beliefs, seen: Digest, lenient: bool) -> Result<(), Fault> {
+    fn update(&mut self, inputs: &Queue, beliefs: &Beliefs, seen: Digest, lenient: bool) -> Result<(), Fault> {
         let (model, settings) = (&*self.model, &self.model.settings);
         let tick = Tick { now: self.now, inputs, beliefs: &beliefs.rows, lenient, budget: self.budget, mark: None };
         let (context, most) = (
@@ -238,25 +283,21 @@ impl Filter {
         Ok(())
     }
 
-    fn split(&mut self, update: impl FnOnce(&mut Filter) -> Result<(), Fault>) -> Result<(), Fault> {
-        let mut split = Filter { populations: vec![self.populations[0].clone(); ISLANDS], ..self.clone() };
-        update(&mut split).map(|()| *self = split)
-    }
-
     /// As for a world, if it is given no input.
-    pub fn next_busy_instant(&self) -> Time {
+    fn next_busy_instant(&self) -> Time {
         let wakes = self.hypotheses().filter_map(|hypothesis| Some(self.now.saturating_add(hypothesis.node.wake?)));
         if self.quiet < 2 { self.now } else { wakes.fold(self.model.rules.next_timer(self.now), Time::min) }
     }
 
-    pub fn skip_to(&mut self, instant: Time) -> Result<(), Fault> {
+    fn skip_to(&mut self, instant: Time) -> Result<(), Fault> {
         let mut populations = self.populations.clone();
         for hypothesis in populations.iter_mut().flatten().filter(|hypothesis| hypothesis.node.wake.is_some()) {
             hypothesis.node = self.model.adjust(
                 &hypothesis.node.rows,
-                (self.now, self.budget),
+                self.now,
                 &Queue::default(),
                 instant - self.now,
+                self.allowance(),
             )?;
         }
         populations.iter_mut().for_each(|population| population.sort_by_key(|hypothesis| hypothesis.node.digest));
@@ -264,19 +305,8 @@ impl Filter {
         Ok(())
     }
 
-    /// Shows each state to `look`, with the position of its population and its weight there. Gives how many those are.
-    pub fn inspect(&self, mut look: impl FnMut(&Store, usize, f64)) -> Result<usize, Fault> {
-        let weights = self
-            .populations
-            .iter()
-            .enumerate()
-            .flat_map(|(island, population)| population.iter().map(move |hypothesis| (island, hypothesis.weight)));
-        let (mut weights, beliefs) = (weights, self.beliefs(&Queue::default())?);
-        let nodes = self.hypotheses().map(|hypothesis| &*hypothesis.node);
-        self.model.inspect(nodes, (self.now, self.budget), &beliefs.rows, |store| {
-            let (island, weight) = weights.next().unwrap_or((0, Weight::ONE));
-            look(store, island, weight.get());
-        })?;
-        Ok(self.populations.len())
+    fn digest(&self) -> Digest {
+        let words = |hypothesis: &Hypothesis| [hypothesis.node.digest as i64, hypothesis.weight.get().to_bits() as i64];
+        crate::store::digest(0, self.hypotheses().flat_map(words))
     }
 }

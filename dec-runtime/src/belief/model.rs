@@ -8,10 +8,13 @@ use dec_program::{Role, TableId};
 
 use super::weight::Weight;
 use crate::Time;
-use crate::engine::{Action, Engine, Evaluator, LANDED, Queue, Settings};
+use crate::agenda::LANDED;
+use crate::evaluator::Allowance;
 use crate::fault::{Fault, FaultKind};
+use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
 use crate::store::{Dice, Digest, Store, digest};
+use crate::tick::{Evaluator, Settings, Ticker};
 
 /// One state, with the instants of its agenda counted from its own.
 pub(super) struct Node {
@@ -82,8 +85,8 @@ pub(super) struct Model {
     pub settings: Settings,
     /// The tables in which states differ.
     tables: Vec<TableId>,
-    pub template: Engine,
-    spares: Mutex<Vec<Engine>>,
+    pub template: Ticker,
+    spares: Mutex<Vec<Ticker>>,
     memory: Mutex<Memory>,
 }
 
@@ -135,34 +138,42 @@ fn unless_fatal(fault: Fault) -> Result<Fault, Fault> {
     if matches!(fault.kind(), FaultKind::Budget | FaultKind::Panic) { Err(fault) } else { Ok(fault) }
 }
 
+/// The tables in which states differ.
+pub(super) fn differing_tables(rules: &Rules) -> Vec<TableId> {
+    let is_stored =
+        |id: TableId| rules.program.tables.get(id).is_some_and(|table| matches!(table.role, Role::Stored { .. }));
+    let differs = |&id: &TableId| {
+        is_stored(id)
+            || rules.tables[id].shape.is_keyed_by_time
+            || rules.program.agent.inputs.contains(&id)
+            || rules.has_entities(id)
+    };
+    rules.tables.keys().filter(differs).collect()
+}
+
 impl Model {
     /// The model, and the states at instant 0 unless there are too many to list.
     pub fn new(
         rules: &Arc<Rules>,
         settings: Settings,
         level: &Queue,
+        allowance: Allowance,
         draws: Draws,
     ) -> Result<Option<(Model, Outcomes)>, Fault> {
-        let is_stored =
-            |id: usize| rules.program.tables.get(id).is_some_and(|table| matches!(table.role, Role::Stored { .. }));
-        let differs = |&id: &TableId| {
-            is_stored(id)
-                || rules.tables[id].shape.is_keyed_by_time
-                || rules.program.agent.inputs.contains(&id)
-                || rules.has_entities(id)
-        };
-        let (tables, settings): (Vec<_>, _) =
-            ((0..rules.tables.len()).filter(differs).collect(), Settings { evaluator: Evaluator::Native, ..settings });
-        let (mut template, memory) = (None, Mutex::default());
-        let ways = each_way(draws, |dice| {
-            let (mut engine, fault) = Engine::hypothetical(rules, settings, level, dice);
-            let dice = std::mem::take(&mut engine.store.dice);
-            let outcome = fault
-                .map(unless_fatal)
-                .transpose()?
-                .map_or_else(|| Ok((Arc::default(), capture(&engine.store, &tables, &memory), 0)), Err);
-            template = template.take().or(outcome.is_ok().then_some(engine));
-            Ok((dice, outcome))
+        let tables = differing_tables(rules);
+        let settings = Settings { evaluator: Evaluator::Native, ..settings };
+        let memory = Mutex::default();
+        let mut template = None;
+        let ways = each_way(draws, |mut dice| {
+            let way = match Ticker::drawing(rules, settings, level, allowance, &mut dice) {
+                Ok(world) => {
+                    let node = capture(world.store(), &tables, &memory);
+                    template.get_or_insert(world);
+                    Ok((Arc::default(), node, 0))
+                }
+                Err(fault) => Err(unless_fatal(fault)?),
+            };
+            Ok((dice, way))
         })?;
         let Some(outcomes) = ways.map(|ways| gather(ways, true)) else { return Ok(None) };
         match (template, &outcomes.fault) {
@@ -175,25 +186,27 @@ impl Model {
     }
 
     /// Lends a spare world. One that has failed or panicked is not used again.
-    fn with_spare<T>(&self, budget: u64, work: impl FnOnce(&mut Engine) -> Result<T, Fault>) -> Result<T, Fault> {
+    fn with_spare<T>(&self, work: impl FnOnce(&mut Ticker) -> Result<T, Fault>) -> Result<T, Fault> {
         let spare = lock(&self.spares).pop();
-        let mut engine = spare.unwrap_or_else(|| self.template.clone());
-        engine.settings.budget = budget;
-        work(&mut engine).inspect(|_| lock(&self.spares).push(engine))
+        let mut world = spare.unwrap_or_else(|| self.template.clone());
+        work(&mut world).inspect(|_| lock(&self.spares).push(world))
     }
 
     /// Shows each state to `look`.
     pub fn inspect<'n>(
         &self,
         nodes: impl Iterator<Item = &'n Node>,
-        (now, budget): (Time, u64),
+        now: Time,
         beliefs: &Queue,
+        allowance: Allowance,
         mut look: impl FnMut(&Store),
     ) -> Result<(), Fault> {
-        self.with_spare(budget, |engine| {
-            { nodes }.try_for_each(|node| {
-                engine.assume(&self.tables, &node.rows, now, &[beliefs]).map(|()| look(&engine.store))
-            })
+        self.with_spare(|world| {
+            for node in nodes {
+                world.machine.assume(&self.tables, &node.rows, now, beliefs, allowance)?;
+                look(world.store());
+            }
+            Ok(())
         })
     }
 
@@ -201,14 +214,15 @@ impl Model {
     pub fn adjust(
         &self,
         rows: &Queue,
-        (now, budget): (Time, u64),
+        now: Time,
         inputs: &Queue,
         idle: Time,
+        allowance: Allowance,
     ) -> Result<Arc<Node>, Fault> {
-        self.with_spare(budget, |engine| {
-            engine.assume(&self.tables, rows, now, &[inputs])?;
-            engine.store.now += idle;
-            Ok(capture(&engine.store, &self.tables, &self.memory))
+        self.with_spare(|world| {
+            world.machine.assume(&self.tables, rows, now, inputs, allowance)?;
+            world.machine.store.now += idle;
+            Ok(capture(world.store(), &self.tables, &self.memory))
         })
     }
 
@@ -248,28 +262,31 @@ impl Model {
     pub fn outcomes(&self, node: &Node, tick: &Tick<'_>, draws: Draws) -> Result<Option<Outcomes>, Fault> {
         let (observed, mut is_busy) = (&self.rules.program.agent.observed, false);
         let mut sights: Vec<Arc<Seen>> = Vec::new();
-        let mut run = |engine: &mut Engine, dice: Dice| {
-            engine.assume(&self.tables, &node.rows, tick.now, &[tick.beliefs])?;
-            engine.queue.append(tick.inputs, &self.rules);
-            engine.queue.inputs.retain(|input| input.action != Action::Force);
-            (engine.store.dice, engine.settings.lenient) = (dice, tick.lenient);
+        let mut run = |world: &mut Ticker, dice: Dice| {
+            world.machine.assume(&self.tables, &node.rows, tick.now, tick.beliefs, Allowance::Steps(tick.budget))?;
+            world.inputs.clear();
+            world.inputs.append(tick.inputs, &self.rules);
+            world.inputs.inputs.retain(|input| input.action != Action::Force);
+            world.machine.store.dice = dice;
+            world.settings.lenient = tick.lenient;
+            world.settings.budget = tick.budget;
             let mut settled = (Arc::default(), 0);
-            let outcome = engine.tick_watched(|store| {
+            let outcome = world.tick_watched(|store| {
                 let digest = store.digest(observed.iter().copied());
                 let position = sights.iter().position(|seen| seen.digest == digest).unwrap_or_else(|| {
-                    sights.push(Arc::new(Seen { digest, events: store.copy(observed.iter().map(|&id| (id, id))) }));
+                    sights.push(Arc::new(Seen { digest, events: Queue::copy_of(store, observed.iter().copied()) }));
                     sights.len() - 1
                 });
                 settled = (sights[position].clone(), tick.mark.map_or(0, |mark| mark(store)));
             });
-            is_busy |= engine.store.busy;
+            is_busy |= world.machine.store.busy;
             let outcome = match outcome {
-                Ok(()) => Ok((settled.0, capture(&engine.store, &self.tables, &self.memory), settled.1)),
+                Ok(()) => Ok((settled.0, capture(&world.machine.store, &self.tables, &self.memory), settled.1)),
                 Err(fault) => Err(unless_fatal(fault)?.shifted(-tick.now)),
             };
-            Ok((std::mem::take(&mut engine.store.dice), outcome))
+            Ok((std::mem::take(&mut world.machine.store.dice), outcome))
         };
-        let ways = self.with_spare(tick.budget, |engine| each_way(draws, |dice| run(engine, dice)))?;
+        let ways = self.with_spare(|world| each_way(draws, |dice| run(world, dice)))?;
         Ok(ways.map(|ways| gather(ways, is_busy)))
     }
 }
@@ -318,10 +335,11 @@ fn capture(store: &Store, tables: &[TableId], memory: &Mutex<Memory>) -> Arc<Nod
         .filter(|&wake| wake != LANDED)
         .min()
         .map(|wake| wake - store.now);
-    let (rows, truths) = (
-        store.copy(tables.iter().map(|&id| (id, id))),
-        store.copy(queries.iter().map(|query| (query.truth, query.belief))),
-    );
+    let rows = Queue::copy_of(store, tables.iter().copied());
+    let mut truths = Queue::default();
+    for query in queries {
+        truths.push_copy(store, query.truth, query.belief);
+    }
     let (node, mut memory) = (Arc::new(Node { digest, rows, truths, wake }), lock(memory));
     memory.grow(8 + node.rows.inputs.len());
     memory.nodes.insert(digest, node.clone());

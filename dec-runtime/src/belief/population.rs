@@ -7,9 +7,11 @@ use dec_program::{Word, from_float};
 
 use super::model::Node;
 use super::weight::Weight;
-use crate::engine::{Action, Queue, RowBuffer};
+use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
-use crate::store::{Boxes, Digest, digest};
+use crate::store::{Digest, digest};
+use crate::value::Boxes;
+use crate::value::RowBuffer;
 
 #[derive(Clone)]
 pub(super) struct Hypothesis {
@@ -58,6 +60,12 @@ pub(crate) struct Beliefs {
     pub(super) digest: Digest,
 }
 
+impl AsRef<Queue> for Beliefs {
+    fn as_ref(&self) -> &Queue {
+        &self.rows
+    }
+}
+
 impl Beliefs {
     pub(super) fn of<'a>(rules: &Rules, states: impl Iterator<Item = (&'a Node, Weight)>) -> Beliefs {
         let mut beliefs = Beliefs::default();
@@ -84,7 +92,7 @@ impl Beliefs {
             for (&(_, key), &(row, boxes, sum)) in sums.range((query.belief, 0)..=(query.belief, Digest::MAX)) {
                 let word = from_float(rounded((sum / total.unwrap_or(sum)).get()));
                 let row: RowBuffer = row.iter().copied().chain([word]).collect();
-                beliefs.rows.push_words((query.belief, Action::Set), &row, rules, boxes);
+                beliefs.rows.push_words(query.belief, Action::Set, &row, rules, boxes);
                 if sides(word) != sides(0) {
                     beliefs.digest = beliefs
                         .digest

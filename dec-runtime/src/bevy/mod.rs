@@ -19,13 +19,15 @@ use bevy_ecs::prelude::{
     Allow, Component, DetectChanges, Entity, IntoScheduleConfigs, MessageReader, Query, Ref, RemovedComponents, ResMut,
     Resource, SystemSet,
 };
-use dec_program::Word;
+use dec_program::{TableId, Word};
 pub use messages::{Faulted, Happened, Input, NewValue, Started, Stopped};
 
-use crate::engine::{Engine, Entry, Mentions};
+use crate::agenda;
+use crate::engine::Engine;
 use crate::kinds::{Atom, Domain, Event, InputEvent, InputFluent, Plain, Row, Valued};
 use crate::roster::{Delivered, Enrol, Measured, Roster, Sent, Switched};
-use crate::store::Boxes;
+use crate::rules::Mentions;
+use crate::value::Boxes;
 use crate::value::Reader;
 use crate::{Change, Frame, Time, Value, World};
 
@@ -41,17 +43,17 @@ type Setup = Box<dyn Fn(&mut App) + Send + Sync>;
 pub struct Rules<D: Domain> {
     world: World<D>,
     instants: Time,
-    deliveries: HashMap<usize, Delivery<D>>,
+    deliveries: HashMap<TableId, Delivery<D>>,
     /// The entities that the world has been told of.
     entities: BTreeSet<Entity>,
-    /// The course and the instant at which the plugin left it.
+    /// The history and the instant at which the plugin left it.
     left_at: (usize, Time),
 }
 
 impl<D: Domain> Rules<D> {
     /// Whether the game has since put another world in its place, or moved it in time.
     fn has_jumped(&self) -> bool {
-        self.left_at != (self.world.engine.course, self.world.now())
+        self.left_at != (self.world.engine.history_id, self.world.now())
     }
 }
 
@@ -120,7 +122,7 @@ impl<D: Domain> DecPlugin<D> {
                 return rules.sync(all.iter().map(row));
             }
             let changed = all.iter().filter(|(_, component)| component.is_changed());
-            changed.for_each(|own| rules.world.engine.queue.push_row(&row(own)));
+            changed.for_each(|own| rules.world.engine.ticker.inputs.push_row(&row(own)));
         };
         self.mirrors.push(Box::new(move |app| {
             app.add_systems(bevy_app::Last, removals)
@@ -147,7 +149,7 @@ impl<D: Domain> From<World<D>> for DecPlugin<D> {
 #[doc(hidden)]
 pub struct Host<'a, D> {
     app: &'a mut App,
-    deliveries: HashMap<usize, Delivery<D>>,
+    deliveries: HashMap<TableId, Delivery<D>>,
 }
 
 impl<D: Domain + for<'a> Roster<Host<'a, D>>> Plugin for DecPlugin<D> {
@@ -155,7 +157,7 @@ impl<D: Domain + for<'a> Roster<Host<'a, D>>> Plugin for DecPlugin<D> {
         let mut host = Host { app, deliveries: HashMap::new() };
         D::enrol_all(&mut host);
         let (world, instants, deliveries) = (self.world.clone(), self.instants, host.deliveries);
-        let (entities, left_at) = (entities_in(&world.engine), (world.engine.course, world.now()));
+        let (entities, left_at) = (entities_in(&world.engine), (world.engine.history_id, world.now()));
         let rules = Rules { world, instants, deliveries, entities, left_at };
         app.insert_resource(rules).add_message::<Faulted>().add_systems(FixedUpdate, tick::<D>.in_set(Tick));
         self.mirrors.iter().for_each(|setup| setup(app));
@@ -209,18 +211,17 @@ fn mentioned<'a>(
     row: &'a [Word],
     boxes: &'a Boxes,
 ) -> impl Iterator<Item = Entity> {
-    let is_entity = |&(ty, _): &(usize, Word)| engine.store.rules.types[ty].id == TypeId::of::<Entity>();
-    mentions.within(row).filter(is_entity).map(move |(_, word)| Entity::decode(&mut Reader::new(&[word], boxes)))
+    let entities =
+        mentions.within(row).filter(|entity| engine.ticker.rules().types[entity.ty].id == TypeId::of::<Entity>());
+    entities.map(move |entity| Entity::decode(&mut Reader::new(&[entity.word], boxes)))
 }
 
 /// Those in the state and on the agenda.
 fn entities_in(engine: &Engine) -> BTreeSet<Entity> {
-    let (store, mut entities) = (&engine.store, BTreeSet::new());
-    for (id, mentions) in (0..store.tables.len()).filter_map(|id| Some((id, Mentions::of(&store.rules, id)?))) {
-        let (table, pending) = (&store.tables[id], store.rules.pending(id).map(|pending| &store.tables[pending]));
-        let entries = pending
-            .iter()
-            .flat_map(|pending| pending.visible().map(|row| Entry::read(pending.row(row), table.key_width())));
+    let (store, mut entities) = (engine.ticker.store(), BTreeSet::new());
+    for (id, mentions) in store.tables.keys().filter_map(|id| Some((id, Mentions::of(&store.rules, id)?))) {
+        let table = &store.tables[id];
+        let entries = agenda::entries_of(store, id).map(|(_, entry)| entry);
         for row in table.visible().map(|row| table.row(row).to_vec()).chain(entries.map(|entry| entry.row())) {
             entities.extend(mentioned(engine, &mentions, &row, &store.boxes));
         }
@@ -234,7 +235,7 @@ fn tick<D: Domain>(app: &mut ecs::World) {
             rules.entities = entities_in(&rules.world.engine);
         }
         let Rules { world, instants, deliveries, entities, left_at } = rules.into_inner();
-        let queue = &world.engine.queue;
+        let queue = &world.engine.ticker.inputs;
         for same_table in queue.inputs.chunk_by(|a, b| a.table == b.table) {
             let Some(mentions) = Mentions::of(D::rules(), same_table[0].table) else { continue };
             entities.extend(
@@ -255,9 +256,9 @@ fn tick<D: Domain>(app: &mut ecs::World) {
             Err(error) => {
                 deliver(error.frame(), Some(error.fault()));
                 let writes = retry::writes(D::rules(), error.into_inputs().queue);
-                world.engine.queue.append(&writes, D::rules());
+                world.engine.ticker.inputs.append(&writes, D::rules());
             }
         }
-        *left_at = (world.engine.course, world.now());
+        *left_at = (world.engine.history_id, world.now());
     });
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::engine::{Action, Input, Queue};
+use crate::inputs::{Action, Input, Queue};
 use crate::rules::Rules;
 
 /// Change detection will not repeat the writes, so they are kept. Events and bad values would fail for ever.

@@ -6,16 +6,15 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use clingo::{Symbol, SymbolType};
-use dec_program::{Context, Fold, Num, Role, SourceId, Undefined, Word, from_float, from_unsigned};
+use dec_program::{Context, Fold, Num, Role, SourceId, TableId, Undefined, Word, from_float, from_unsigned};
 
 use super::facts::Numbering;
-use crate::engine::Work;
-use crate::fault::Fault;
+use crate::evaluator::Work;
 use crate::rules::Call;
 use crate::value::Writer;
 
 /// A call costs about as much time as this many native steps.
-const STEPS_PER_CALL: i64 = 10;
+const STEPS_PER_CALL: u64 = 10;
 
 /// A sum in the making: its start, and its terms in order.
 ///
@@ -34,7 +33,7 @@ pub(super) struct Functions<'a, 'w> {
 
 impl<'a, 'w> Functions<'a, 'w> {
     pub fn new(work: &'a mut Work<'w>, numbering: Numbering) -> Self {
-        Functions { work, numbering, partials: Vec::new(), positions: Default::default(), source: 0 }
+        Functions { work, numbering, partials: Vec::new(), positions: Default::default(), source: SourceId::default() }
     }
 
     pub fn word(&self, symbol: Symbol) -> Result<Word, Undefined> {
@@ -61,13 +60,17 @@ impl<'a, 'w> Functions<'a, 'w> {
         Symbol::create_function("", &symbols, true).ok()
     }
 
-    fn spend(&mut self, calls: i64) -> Option<()> {
-        let trouble = &mut *self.work.trouble;
-        trouble.fuel = trouble.fuel.saturating_sub(calls.saturating_mul(STEPS_PER_CALL));
-        if trouble.fuel < 0 && trouble.fatal.is_none() {
-            trouble.abort(Fault::budget(self.work.store, trouble.budget, self.source));
+    fn spend(&mut self, calls: u64) -> Option<()> {
+        let budget = &mut self.work.faults.budget;
+        let steps = calls.saturating_mul(STEPS_PER_CALL);
+        if budget.spend_many(steps) {
+            budget.charge(self.source, steps);
         }
-        (trouble.fuel >= 0).then_some(())
+        if self.work.rules.program.sources.get(self.source).is_some_and(|source| source.is_recursive) {
+            budget.grow(self.source);
+        }
+        budget.admits_range(self.source, calls);
+        self.work.check_budget().then_some(())
     }
 
     /// Once the tick is cut short every call gives nothing, which brings grounding to an end.
@@ -77,7 +80,7 @@ impl<'a, 'w> Functions<'a, 'w> {
             symbol.symbol_type().ok() == Some(SymbolType::Function) && symbol.name().is_ok_and(|name| !name.is_empty())
         };
         if let "ok" | "range" | "call" = name {
-            self.source = raw(0)? as SourceId;
+            self.source = SourceId::new(raw(0)? as usize);
         }
         if let "ok" | "range" | "call" | "push" = name {
             self.spend(1)?;
@@ -88,7 +91,7 @@ impl<'a, 'w> Functions<'a, 'w> {
             ("why", [value]) => return Some(Some(*value).filter(is_error).into_iter().collect()),
             ("range", _) => {
                 let (low, high) = (word(1)?, word(2)?);
-                self.spend(high.saturating_sub(low).max(0))?;
+                self.spend(high.saturating_sub(low).max(0).unsigned_abs())?;
                 return (low..=high).map(|word| self.symbol(Ok(word))).collect();
             }
             ("each", _) => {
@@ -109,7 +112,7 @@ impl<'a, 'w> Functions<'a, 'w> {
                 self.total(Num::named(num.string().ok()?)?, &self.words(*limits)?, raw(2)? != 0, raw(3)? as usize)?
             }
             ("pick", [_, _, key, _]) => {
-                let table = &self.work.rules.program.tables[raw(0)? as usize];
+                let table = &self.work.rules.program.tables[TableId::new(raw(0)? as usize)];
                 let Role::Fold(Fold::Pick(salt)) = table.role else { return None };
                 let (now, key) = (word(1)?, self.words(*key)?);
                 let rank = self.work.store.pick(salt, now, (&table.columns[..table.key_width], &key), raw(3)? as usize);
@@ -163,7 +166,7 @@ impl<'a, 'w> Functions<'a, 'w> {
             Ok(()) if has_nan => self.symbol(Err(Undefined::NotANumber)),
             Ok(()) => self.tuple(&result),
             Err(payload) => {
-                self.work.trouble.abort(Fault::panic(self.work.store, function, &*payload, self.source));
+                self.work.faults.abort(self.work.store.panic_fault(function, &*payload, self.source));
                 None
             }
         }

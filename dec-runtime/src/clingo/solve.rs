@@ -12,8 +12,9 @@ use dec_program::{Change, SourceId, Strength, TableId, Undefined, Verb, Word};
 use super::Due;
 use super::facts::Facts;
 use super::functions::Functions;
-use crate::engine::Work;
-use crate::fault::{Fault, FaultKind};
+use super::relevance::relevant_text;
+use crate::evaluator::Work;
+use crate::fault::FaultKind;
 
 /// clingo 5.6 writes to globals when it makes a control, and keeps the handler of `@functions` in one while it grounds.
 /// So worlds must take turns.
@@ -32,32 +33,26 @@ pub(super) struct Answer {
 }
 
 /// Gives nothing if the tick has been cut short.
-pub(super) fn solve(work: &mut Work<'_>, facts: Facts) -> Option<Answer> {
-    if work.trouble.fatal.is_some() {
+pub(super) fn solve(work: &mut Work<'_>, facts: Facts<'_>) -> Option<Answer> {
+    if work.faults.fatal.is_some() {
         return None;
     }
-    let super::Encoding { statements, tables } = work.rules.encoding();
-    let text = statements.relevant_to(&facts.text);
+    let text = relevant_text(work.rules, &facts.kinds);
     let functions = RefCell::new(Functions::new(work, facts.numbering));
     let atoms = atoms(&text, &facts.text, &functions);
     let functions = functions.into_inner();
     let mut answer = Answer::default();
     let read = atoms.and_then(|atoms| {
-        atoms.into_iter().try_for_each(|atom| {
-            answer.read(atom, &functions, tables).ok_or_else(|| format!("cannot read {atom}").into())
-        })
+        atoms
+            .into_iter()
+            .try_for_each(|atom| answer.read(atom, &functions).ok_or_else(|| format!("cannot read {atom}").into()))
     });
     if let Err(error) = read {
-        let store = &*functions.work.store;
-        functions.work.trouble.abort(Fault::new(
-            store,
-            store.now,
-            FaultKind::Solver,
-            (String::new(), format!("clingo failed: {error}")),
-            [],
-        ));
+        let fault =
+            functions.work.store.fault(FaultKind::Solver, String::new(), format!("clingo failed: {error}"), &[]);
+        functions.work.faults.abort(fault);
     }
-    functions.work.trouble.fatal.is_none().then_some(answer)
+    functions.work.faults.fatal.is_none().then_some(answer)
 }
 
 struct Hooks<'f, 'a, 'w> {
@@ -121,9 +116,14 @@ fn atoms(text: &str, facts: &str, functions: &RefCell<Functions<'_, '_>>) -> Res
 }
 
 impl Answer {
-    fn read(&mut self, atom: Symbol, functions: &Functions<'_, '_>, tables: &HashMap<String, TableId>) -> Option<()> {
+    fn read(&mut self, atom: Symbol, functions: &Functions<'_, '_>) -> Option<()> {
         let name = atom.name().ok()?;
-        let table = tables.get(name);
+        let program = &functions.work.rules.program;
+        let answers = &program.asp.answers;
+        let table = answers
+            .binary_search_by_key(&name, |&id| &program.tables[id].predicate)
+            .ok()
+            .map(|position| answers[position]);
         if table.is_none() && !name.starts_with("dec'") {
             return Some(());
         }
@@ -132,7 +132,7 @@ impl Answer {
         let word = |at: usize| functions.word(*arguments.get(at)?).ok();
         let words = |at: usize| functions.words(*arguments.get(at)?);
         match (name, table) {
-            (_, Some(&table)) => {
+            (_, Some(table)) => {
                 self.rows.entry(table).or_default().push((0..arguments.len() - 1).map(word).collect::<Option<_>>()?)
             }
             ("dec'effect", _) => {
@@ -142,22 +142,26 @@ impl Answer {
                     strength: *Strength::ALL.get(position(3)?)?,
                 };
                 self.effects.push(Due {
-                    table: position(0)?,
+                    table: position(0)?.into(),
                     at: word(1)?,
                     change,
-                    source: position(4)?,
+                    source: position(4)?.into(),
                     key: words(5)?,
                     value: words(6)?,
                 });
             }
             ("dec'conflict", _) => {
-                self.conflicts.entry((position(0)?, word(1)?, words(2)?)).or_default().push(position(3)?)
+                self.conflicts.entry((position(0)?.into(), word(1)?, words(2)?)).or_default().push(position(3)?.into())
             }
-            ("dec'new", _) => _ = self.fresh.insert((position(0)?, word(1)?, words(2)?)),
-            ("dec'overflow", _) => self.overflows.entry((position(0)?, words(1)?)).or_default().push(position(2)?),
-            ("dec'undefined", _) => {
-                self.undefined.push((position(0)?, position(1), functions.word(arguments[2]).err()?))
+            ("dec'new", _) => _ = self.fresh.insert((position(0)?.into(), word(1)?, words(2)?)),
+            ("dec'overflow", _) => {
+                self.overflows.entry((position(0)?.into(), words(1)?)).or_default().push(position(2)?.into())
             }
+            ("dec'undefined", _) => self.undefined.push((
+                position(0)?.into(),
+                position(1).map(TableId::new),
+                functions.word(arguments[2]).err()?,
+            )),
             ("dec'busy", _) => self.is_busy = true,
             _ => {}
         }

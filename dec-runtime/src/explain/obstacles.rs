@@ -4,14 +4,15 @@ use std::fmt;
 use std::ops::Deref;
 
 use dec_program::search::{Clause, Conclusion, Test};
-use dec_program::{Role, TableId, Verb, Word};
+use dec_program::{Hidden, Role, TableId, Verb, Word};
 
 use super::query::{Attempt, Order, Query};
 use crate::Time;
-use crate::engine::{Engine, Queue};
 use crate::fault::Location;
+use crate::inputs::Queue;
 use crate::rules::Rules;
 use crate::store::Store;
+use crate::tick::{Agent, Ticker};
 
 /// What kept one rule from giving a fact.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -116,9 +117,8 @@ impl Inquiry<'_> {
             return;
         }
         self.visited.push(id);
-        let (rules, genesis) =
-            (self.rules, self.rules.program.tables.iter().position(|table| table.role == Role::Genesis));
-        let is_initial = |clause: &Clause| matches!(clause.tests.first(), Some(Test::Holds(lookup)) if Some(lookup.table) == genesis);
+        let rules = self.rules;
+        let is_initial = |clause: &Clause| matches!(clause.tests.first(), Some(Test::Holds(lookup)) if lookup.table == rules.special.genesis);
         let gives = |clause: &&Clause| {
             clause.head == id
                 && !is_initial(clause)
@@ -150,12 +150,9 @@ impl Inquiry<'_> {
                     Some(format!("{word} {}", binding.word(lookup.row[0]).unwrap_or(0)))
                 }
                 Some((_, Test::Holds(lookup), _))
-                    if rules.program.tables[lookup.table].identity.ends_with("/released") =>
+                    if let Some(Hidden::Released(of)) = rules.program.tables[lookup.table].hidden =>
                 {
-                    Some(format!(
-                        "releases {}",
-                        rules.program.tables[lookup.table].identity.trim_end_matches("/released")
-                    ))
+                    Some(format!("releases {}", rules.program.tables[of].name))
                 }
                 // The rule was lowered to several, and an earlier one has the conditions.
                 Some((_, Test::Holds(lookup), None)) => {
@@ -202,8 +199,8 @@ fn value_found(rules: &Rules, store: &mut Store, id: TableId, sought: &[Option<W
 }
 
 /// Each law is tried at the last recorded instant at which its trigger happened, and definitions now. `world` is a copy.
-pub(crate) fn obstacles(mut world: Engine, fact: &Queue) -> Obstacles {
-    let (rules, input) = (world.store.rules.clone(), &fact.inputs[0]);
+pub(crate) fn obstacles(mut world: Ticker<impl Agent>, fact: &Queue) -> Obstacles {
+    let (rules, input) = (world.rules().clone(), &fact.inputs[0]);
     // Nothing if the fact is so.
     let ask = |store: &mut Store| {
         let key: Vec<_> = fact.import_row(input, &rules, &mut store.boxes).into_iter().map(Some).collect();
@@ -214,7 +211,7 @@ pub(crate) fn obstacles(mut world: Engine, fact: &Queue) -> Obstacles {
             inquiry.found
         })
     };
-    let Some(mut found) = world.make_whole().ok().and_then(|()| ask(&mut world.store)) else {
+    let Some(mut found) = world.make_whole().ok().and_then(|()| ask(&mut world.machine.store)) else {
         return Obstacles::default();
     };
     let table = &rules.program.tables[input.table];

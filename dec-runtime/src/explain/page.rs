@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use dec_program::{TableId, Word};
+use dec_program::TableId;
 
 use super::explain;
 use crate::Time;
-use crate::engine::{Action, Engine, Queue};
 use crate::fault::Fault;
-use crate::store::Boxes;
+use crate::frame::Parts;
+use crate::inputs::{Action, Queue};
+use crate::rules::Rules;
+use crate::tick::{Agent, Ticker};
 
 /// Past these, a page would be too large to open.
 const MOST_MARKS: usize = 20_000;
@@ -32,8 +34,7 @@ struct Lanes {
 }
 
 impl Lanes {
-    fn add(&mut self, world: &Engine, id: TableId, at: Time, (key, value, boxes): (&[Word], Option<&[Word]>, &Boxes)) {
-        let rules = &world.store.rules;
+    fn add(&mut self, rules: &Rules, id: TableId, at: Time, Parts { key, new: value, boxes, .. }: Parts<'_>) {
         let name = (id, rules.show_row(id, key, boxes));
         let last = self.lanes.get_mut(&name).and_then(|marks| marks.last_mut());
         last.into_iter().for_each(|(mark, _)| _ = mark.to.get_or_insert(at));
@@ -44,7 +45,7 @@ impl Lanes {
         let text =
             rules.program.tables[id].value.as_ref().map_or_else(String::new, |ty| rules.show_value(ty, value, boxes));
         self.lanes.entry(name).or_default().push((Mark { from: at, to: None, value: text }, self.instants.len()));
-        self.facts.push_words((id, Action::Set), key, rules, boxes);
+        self.facts.push_words(id, Action::Set, key, rules, boxes);
         self.instants.push(Some(at));
     }
 }
@@ -56,43 +57,50 @@ fn escaped(text: &str) -> String {
 }
 
 /// `world` is a copy. A fault ends the forecast early, and the page says so.
-pub(crate) fn page(mut world: Engine, until: Time) -> Result<String, Fault> {
+pub(crate) fn page(mut world: Ticker<impl Agent>, until: Time) -> Result<String, Fault> {
     world.make_native()?;
-    let (rules, now, mut lanes) = (world.store.rules.clone(), world.now(), Lanes::default());
-    let mut ticks: Vec<(Time, Queue, bool)> = world.recorded_inputs().collect();
+    let (rules, now, mut lanes) = (world.rules().clone(), world.now(), Lanes::default());
+    let pages = world.history.recording.pages().iter();
+    let mut ticks: Vec<(Time, Queue, bool)> =
+        pages.map(|page| (page.start.now, page.bookmark.inputs.clone(), page.bookmark.lenient)).collect();
     let (settings, recorded) = (world.settings, ticks.len());
-    ticks.push((now, world.queue.clone(), settings.lenient));
+    ticks.push((now, world.inputs.clone(), settings.lenient));
     world.undo_recorded(recorded);
-    world.queue.clear();
-    world.checkpoints = Default::default();
-    world.recording.keep(recorded + MOST_MARKS);
+    world.inputs.clear();
+    world.history.checkpoints.set_limit(0);
+    world.history.recording.set_limit(recorded + MOST_MARKS);
     let (start, until) = (world.now(), until.max(now - 1).max(world.now()));
-    let first = world.store.clone();
+    let first = world.machine.store.clone();
     (world.reporter.lists_all, world.settings.budget) = (true, u64::MAX);
-    let outcome = world.with_record(|world, record| {
+    let outcome = world.with_frame(|world, frame| {
         for (at, inputs, lenient) in &ticks {
-            world.run_until(*at, record)?;
-            world.queue.append(inputs, &rules);
+            world.run_until(*at, frame)?;
+            world.inputs.append(inputs, &rules);
             world.settings.lenient = *lenient;
         }
         world.settings = settings;
-        world.run_until(until.saturating_add(1), record)
+        world.run_until(until.saturating_add(1), frame)
     });
     world.reporter.lists_all = false;
-    let (record, fault) = outcome.map_or_else(|failure| (failure.record, Some(failure.fault)), |record| (record, None));
+    let (frame, fault) = outcome.map_or_else(|failure| (failure.frame, Some(failure.fault)), |frame| (frame, None));
     let lasts = |id: TableId| rules.is_mirrored(id) || rules.is_unreported_fluent(id);
     // Kinetic and input fluents may change all the time, so they get only the room that the rest has left.
     for is_minor in [false, true] {
         let is_wanted = |id: TableId| is_minor == rules.is_unreported_fluent(id);
-        for id in (0..rules.special.always).filter(|&id| start > 0 && lasts(id) && is_wanted(id)) {
+        for id in rules.declared_tables().filter(|&id| start > 0 && lasts(id) && is_wanted(id)) {
             let table = &first.tables[id];
             for row in first.sorted_rows(id) {
-                lanes.add(&world, id, start, (table.key(row), table.value(row), &first.boxes));
+                lanes.add(
+                    &rules,
+                    id,
+                    start,
+                    Parts { key: table.key(row), old: None, new: table.value(row), boxes: &first.boxes },
+                );
             }
         }
-        let events = record.events().filter(|event| !rules.program.tables[event.table()].reported);
-        for item in record.changes().chain(events).filter(|item| item.at() <= until && is_wanted(item.table())) {
-            lanes.add(&world, item.table(), item.at(), item.key_and_value());
+        let events = frame.events().filter(|event| !rules.program.tables[event.table()].reported);
+        for item in frame.changes().chain(events).filter(|item| item.at() <= until && is_wanted(item.table())) {
+            lanes.add(&rules, item.table(), item.at(), item.parts());
         }
     }
 

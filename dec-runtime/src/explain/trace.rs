@@ -9,10 +9,12 @@ use dec_program::{Role, Strength, TableId, Verb, Word};
 use super::explanation::{Explanation, Origin, Step};
 use super::query::{Binding, Order, Premise, Query};
 use crate::Time;
-use crate::engine::{Action, Engine, Queue};
 use crate::fault::Location;
+use crate::inputs::{Action, Input, Queue};
 use crate::rules::Rules;
-use crate::store::{Boxes, Store};
+use crate::store::Store;
+use crate::tick::{Agent, Ticker};
+use crate::value::Boxes;
 
 /// A fact that is being followed back.
 struct Node {
@@ -207,7 +209,7 @@ impl<'a> Tracer<'a> {
     fn finish(self, roots: &[usize], reaches_start: bool) -> Vec<Explanation> {
         let is_shown = |node: &Node| {
             let (id, table) = (node.premise.table, &self.rules.program.tables[node.premise.table]);
-            !table.name.is_empty() && table.identity.is_empty() && self.rules.tables[id].declared == id
+            !table.name.is_empty() && table.hidden.is_none() && self.rules.tables[id].declared == id
         };
         let step = |node: &Node| {
             let (mut step, mut seen) = (Step { causes: Vec::new(), ..node.step.clone() }, BTreeSet::new());
@@ -245,12 +247,12 @@ impl<'a> Tracer<'a> {
 
 /// Explains each fact at its instant. A fact is a table and a key, with a value or without. With no instant it is
 /// about the present, or for an event the last time that it happened. `world` is a copy.
-pub(crate) fn explain(mut world: Engine, facts: &Queue, instants: &[Option<Time>]) -> Vec<Explanation> {
-    let (rules, now) = (world.store.rules.clone(), world.now());
+pub(crate) fn explain(mut world: Ticker<impl Agent>, facts: &Queue, instants: &[Option<Time>]) -> Vec<Explanation> {
+    let (rules, now) = (world.rules().clone(), world.now());
     let mut tracer = Tracer { rules: &rules, nodes: Vec::new(), known: BTreeMap::new(), writers: BTreeMap::new() };
     rules.program.reasons.iter().for_each(|clause| tracer.writers.entry(clause.head).or_default().push(clause));
     let is_sound = world.make_whole().is_ok();
-    world.store.boxes.keep_all();
+    world.machine.store.boxes.keep_all();
     let mut roots: Vec<Option<usize>> = vec![None; instants.len()];
     let mut look = |store: &mut Store, inputs: Option<&Queue>| {
         for ((fact, root), at) in
@@ -272,11 +274,11 @@ pub(crate) fn explain(mut world: Engine, facts: &Queue, instants: &[Option<Time>
         tracer.look(store, inputs);
         roots.contains(&None) || tracer.nodes.iter().any(|node| node.is_open)
     };
-    let mut goes_on = look(&mut world.store, None) && is_sound;
+    let mut goes_on = look(&mut world.machine.store, None) && is_sound;
     while goes_on && world.revisit(|store, inputs| goes_on = look(store, Some(inputs))) {}
-    let mut absent = |fact: &crate::engine::Input| {
-        let row = facts.import_row(fact, &rules, &mut world.store.boxes).into_iter().map(Some).collect();
-        tracer.node(Premise { table: fact.table, row, holds: false }, now, None, &world.store.boxes)
+    let mut absent = |fact: &Input| {
+        let row = facts.import_row(fact, &rules, &mut world.machine.store.boxes).into_iter().map(Some).collect();
+        tracer.node(Premise { table: fact.table, row, holds: false }, now, None, &world.machine.store.boxes)
     };
     let roots: Vec<usize> =
         roots.into_iter().zip(&facts.inputs).map(|(root, fact)| root.unwrap_or_else(|| absent(fact))).collect();

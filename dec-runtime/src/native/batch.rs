@@ -1,6 +1,6 @@
 //! Applies changes to lasting tables, many rows of one table at a time.
 
-use dec_program::{TableId, Trigger, Word};
+use dec_program::{ByTable, TableId, Trigger, Word, ti_vec};
 
 use super::Run;
 use crate::store::{Flag, RowId, Table, same, with_width};
@@ -18,13 +18,13 @@ struct Batch {
 
 #[derive(Clone, Default)]
 pub(super) struct Batches {
-    tables: Vec<Batch>,
+    tables: ByTable<Batch>,
     listed: Vec<TableId>,
 }
 
 impl Batches {
     pub fn new(tables: usize) -> Batches {
-        Batches { tables: vec![Batch::default(); tables], listed: Vec::new() }
+        Batches { tables: ti_vec![Batch::default(); tables], listed: Vec::new() }
     }
 
     fn list(&mut self, id: TableId) {
@@ -138,12 +138,12 @@ impl Run<'_, '_> {
             .iter()
             .zip(batch.values.chunks_exact(width))
             .for_each(|(&row, value)| table.set_value(row, value));
-        let begins_to_stand = batch.coming.iter().fold(false, |began, &row| self.work.store.show(id, row) | began);
+        let is_newly_swept = batch.coming.iter().fold(false, |began, &row| self.work.store.show(id, row) | began);
         self.run_deltas(id, &batch.changing, 1, true);
         self.run_deltas(id, &batch.coming, 1, false);
         if self.native.is_settling {
             batch.coming.iter().for_each(|&row| self.fire(id, row));
-            if begins_to_stand {
+            if is_newly_swept {
                 self.sweep(id);
             }
         }

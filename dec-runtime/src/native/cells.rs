@@ -2,14 +2,14 @@
 //!
 //! A row of a stored table finds its cells through its number, so gathering costs no more than finding the row.
 
-use dec_program::{Change, Plan, Probe, Register, Role, Strength, TableId, Verb, Word};
+use dec_program::{ByTable, Change, Plan, Probe, Register, Role, SourceId, Strength, TableId, Verb, Word, ti_vec};
 
 use super::lanes::{LANES, Lanes};
-use super::resolve::{Outcome, integer_limits, plain_sum, prevailing, resolve};
 use super::{Native, Run};
-use crate::engine::{Agenda, Effect, Entry, LANDED, RowBuffer};
-use crate::fault::Fault;
+use crate::agenda::resolve::{Outcome, Target, integer_limits, plain_sum, prevailing, resolve};
+use crate::agenda::{self, Effect, Entry, LANDED};
 use crate::store::{RowId, Table, with_width};
+use crate::value::RowBuffer;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum When {
@@ -35,7 +35,7 @@ struct Cell {
 #[derive(Clone, Copy)]
 struct Link {
     previous: u32,
-    source: u32,
+    source: SourceId,
     value: u32,
     change: Change,
 }
@@ -51,14 +51,14 @@ struct Sheet {
 
 #[derive(Clone)]
 pub(super) struct Cells {
-    sheets: Vec<[Sheet; 2]>,
+    sheets: ByTable<[Sheet; 2]>,
     /// The tables that have any.
     active: [Vec<TableId>; 2],
 }
 
 impl Cells {
     pub fn new(tables: usize) -> Cells {
-        Cells { sheets: vec![Default::default(); tables], active: Default::default() }
+        Cells { sheets: ti_vec![Default::default(); tables], active: Default::default() }
     }
 
     /// A sheet that is about to get a cell.
@@ -85,9 +85,9 @@ fn cell_of(cells: &mut Vec<Cell>, when: When, table: &mut Table, row: RowId) -> 
 
 impl Sheet {
     #[inline(always)]
-    fn push(&mut self, cell: usize, change: Change, source: usize, value: impl Iterator<Item = Word>) {
+    fn push(&mut self, cell: usize, change: Change, source: SourceId, value: impl Iterator<Item = Word>) {
         let previous = std::mem::replace(&mut self.cells[cell].last, self.links.len() as u32);
-        self.links.push(Link { previous, source: source as u32, value: self.words.len() as u32, change });
+        self.links.push(Link { previous, source, value: self.words.len() as u32, change });
         value.for_each(|word| self.words.push(word));
     }
 
@@ -100,7 +100,7 @@ impl Sheet {
     fn effects(&self, cell: &Cell) -> impl Iterator<Item = Effect<'_>> + Clone {
         let links =
             std::iter::successors(self.links.get(cell.last as usize), |link| self.links.get(link.previous as usize));
-        links.map(|link| Effect { change: link.change, source: link.source as usize, value: self.words_at(link.value) })
+        links.map(|link| Effect { change: link.change, source: link.source, value: self.words_at(link.value) })
     }
 
     /// The new value, if the cell's one effect sets or clears it. That is most cells, and they need no weighing.
@@ -157,7 +157,12 @@ impl Run<'_, '_> {
             let (cell, link) = (cell_of(cells, when, table, rows[lane]), (first_link + position) as u32);
             cells[cell].is_fresh = true;
             let previous = std::mem::replace(&mut cells[cell].last, link);
-            Link { previous, source: source.get(lane) as u32, value: (first_word + position * width) as u32, change }
+            Link {
+                previous,
+                source: SourceId::new(source.get(lane) as usize),
+                value: (first_word + position * width) as u32,
+                change,
+            }
         }));
         if when == When::Now {
             for cell in known..sheet.cells.len() {
@@ -169,7 +174,7 @@ impl Run<'_, '_> {
 
     /// Likewise for events and for later instants, which go on the agenda.
     pub(super) fn cause_each(&mut self, plan: &Plan, lanes: &Lanes, change: Change, delay: Register) {
-        let (id, mut near, mut rows) = (plan.head.table, *lanes, [0; LANES]);
+        let (id, mut near, mut rows) = (plan.head.table, *lanes, [RowId::default(); LANES]);
         near.retain(|lane| {
             let read = |register| self.native.registers.read(lanes, register, lane);
             let (row, table): (RowBuffer, _) =
@@ -181,7 +186,7 @@ impl Run<'_, '_> {
             }
             let (due, effect) = (
                 self.work.store.now.saturating_add(read(delay)),
-                Effect { change, source: read(plan.source_register) as usize, value },
+                Effect { change, source: SourceId::new(read(plan.source_register) as usize), value },
             );
             let pending = self.work.agenda.schedule(self.work.store, id, due, key, effect);
             self.native.scheduled.extend((!is_event).then_some((id, pending)));
@@ -210,7 +215,7 @@ impl Run<'_, '_> {
             return value.map_or(Outcome::Clear, Outcome::Set);
         }
         let old = if when == When::Now { sheet.earlier(cell) } else { self.work.store.tables[id].value(cell.row) };
-        resolve(self.work.store, id, old, sheet.effects(cell), &mut self.native.terms)
+        resolve(Target::of(self.work.store, id), old, sheet.effects(cell), &mut self.native.terms)
     }
 
     /// Gives the key the value that the effects so far on the present instant come to.
@@ -225,15 +230,15 @@ impl Run<'_, '_> {
 
     #[cold]
     fn report(&mut self, outcome: &Outcome<'_>, id: TableId, sheet: &Sheet, cell: &Cell) {
-        let (store, sources) = (&*self.work.store, prevailing(sheet.effects(cell)).map(|effect| effect.source));
-        let key = (id, store.tables[id].key(cell.row));
-        match outcome {
-            Outcome::Conflict if cell.is_fresh => {
-                self.work.trouble.faults.push(Fault::conflict(store, store.now, key, sources))
-            }
-            Outcome::Overflow => self.work.trouble.faults.push(Fault::overflow(store, store.now, key, sources)),
-            _ => {}
-        }
+        let store = &*self.work.store;
+        let key = store.tables[id].key(cell.row);
+        let sources = || prevailing(sheet.effects(cell)).map(|effect| effect.source).collect::<Vec<_>>();
+        let fault = match outcome {
+            Outcome::Conflict if cell.is_fresh => store.conflict_fault(store.now, id, key, &sources()),
+            Outcome::Overflow => store.overflow_fault(id, key, &sources()),
+            _ => return,
+        };
+        self.work.faults.found.push(fault);
     }
 
     #[inline]
@@ -262,20 +267,17 @@ impl Run<'_, '_> {
         }
         let store = &*self.work.store;
         for (id, row) in self.native.scheduled.drain(..) {
-            let rivals = Agenda::rivals(store, id, row);
+            let rivals = agenda::rivals(store, id, row);
             if rivals.clone().nth(1).is_some()
-                && matches!(resolve(store, id, None, rivals.clone(), &mut self.native.terms), Outcome::Conflict)
+                && matches!(
+                    resolve(Target::of(store, id), None, rivals.clone(), &mut self.native.terms),
+                    Outcome::Conflict
+                )
             {
-                let entry = Entry::read(
-                    store.tables[self.work.rules.tables[id].companion].row(row),
-                    store.tables[id].key_width(),
-                );
-                self.work.trouble.faults.push(Fault::conflict(
-                    store,
-                    entry.due,
-                    (id, entry.key),
-                    prevailing(rivals).map(|effect| effect.source),
-                ));
+                let entry =
+                    Entry::read(store.tables[self.work.rules.companion(id)].row(row), store.tables[id].key_width());
+                let sources: Vec<SourceId> = prevailing(rivals).map(|effect| effect.source).collect();
+                self.work.faults.found.push(store.conflict_fault(entry.due, id, entry.key, &sources));
             }
         }
     }

@@ -5,12 +5,9 @@ use dec_program::{Context, Fold, Num, Plan, TableId, Word};
 
 use super::Run;
 use super::lanes::Lanes;
-use crate::engine::RowBuffer;
+use crate::rules::{BY_GROUP, SUM_WORDS};
 use crate::store::{RowId, Table};
-
-/// The halves of an `i128`.
-pub(crate) const SUM_WORDS: usize = 2;
-const BY_GROUP: usize = 0;
+use crate::value::RowBuffer;
 
 fn running_total(table: &mut Table, row: RowId) -> i128 {
     let halves = table.extra(row);
@@ -32,7 +29,7 @@ impl Run<'_, '_> {
                 table.extra(group)[..SUM_WORDS].copy_from_slice(&[total as Word, (total >> 64) as Word]);
             }
             _ => {
-                let companion = self.work.rules.tables[id].companion;
+                let companion = self.work.rules.companion(id);
                 let items = self.work.store.touch(companion);
                 let item = items.slot(word);
                 match (items.add_to_number(item, sign), items.is_visible(item)) {
@@ -59,7 +56,7 @@ impl Run<'_, '_> {
     fn draw_rank(&mut self, id: TableId, group: RowId, salt: u64) -> usize {
         let (rules, store) = (self.work.rules, &mut *self.work.store);
         let key = RowBuffer::from_slice(store.tables[id].key(group));
-        let count = store.tables[rules.tables[id].companion].list(BY_GROUP, &key).count();
+        let count = store.tables[rules.companion(id)].list(BY_GROUP, &key).count();
         store.busy = true;
         store.pick(salt, store.now, (&rules.program.tables[id].columns[..key.len()], &key), count)
     }
@@ -74,7 +71,7 @@ impl Run<'_, '_> {
             _ => {}
         }
         let (rules, store) = (self.work.rules, &*self.work.store);
-        let (key, items) = (store.tables[id].key(group), &store.tables[rules.tables[id].companion]);
+        let (key, items) = (store.tables[id].key(group), &store.tables[rules.companion(id)]);
         let item = |row: RowId| &items.row(row)[key.len()..];
         let order = |a: &RowId, b: &RowId| rules.compare(id, key.len(), item(*a), item(*b), &store.boxes);
         let mut members = items.list(BY_GROUP, key);

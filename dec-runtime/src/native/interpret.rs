@@ -3,14 +3,13 @@
 use std::cmp::Ordering;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use dec_program::{Access, Expr, Math, Num, Plan, REGISTERS, Read, Register, Role, Step, Undefined, Word};
+use dec_program::{Access, Expr, Math, Num, Plan, REGISTERS, Read, Register, Role, SourceId, Step, Undefined, Word};
 
 use super::Run;
 use super::lanes::{LANES, Lanes, Registers};
-use crate::engine::RowBuffer;
-use crate::fault::Fault;
 use crate::rules::Call;
-use crate::store::{NO_ROW, RowId, Table};
+use crate::store::{RowId, Table};
+use crate::value::RowBuffer;
 use crate::value::Writer;
 
 /// The bindings that a loop has made and not yet passed on.
@@ -36,20 +35,20 @@ impl Offspring {
 fn find(registers: &Registers, lanes: &Lanes, table: &Table, read: &Read, rows: &mut [RowId; LANES]) {
     let any = |lane: usize| move |column: usize| registers.read(lanes, read.key[column], lane);
     match (&read.key[..], read.access) {
-        _ if table.len() == 0 => rows.fill(NO_ROW),
+        _ if table.len() == 0 => rows.fill(RowId::NONE),
         (&[only], access) => {
             let key = registers.operand(lanes, only);
             let (keys, found) = (lanes.iter().map(|lane| (lane, key.get(lane))), |lane, row: Option<RowId>| {
-                rows[lane] = row.unwrap_or(NO_ROW)
+                rows[lane] = row.unwrap_or(RowId::NONE)
             });
             match access {
                 Access::Key => table.get_each(keys, found),
                 Access::Index(index) => table.first_of_each(index, keys, found),
             }
         }
-        (_, Access::Key) => lanes.iter().for_each(|lane| rows[lane] = table.get(any(lane)).unwrap_or(NO_ROW)),
+        (_, Access::Key) => lanes.iter().for_each(|lane| rows[lane] = table.get(any(lane)).unwrap_or(RowId::NONE)),
         (_, Access::Index(index)) => {
-            lanes.iter().for_each(|lane| rows[lane] = table.first(index, any(lane)).unwrap_or(NO_ROW))
+            lanes.iter().for_each(|lane| rows[lane] = table.first(index, any(lane)).unwrap_or(RowId::NONE))
         }
     }
 }
@@ -57,8 +56,8 @@ fn find(registers: &Registers, lanes: &Lanes, table: &Table, read: &Read, rows: 
 impl Run<'_, '_> {
     pub(super) fn run(&mut self, plan: &Plan, rows: &[RowId]) {
         #[cfg(feature = "profile")]
-        let start = self.native.profile.start(self.work.trouble.fuel);
-        let mut found = [0; LANES];
+        let start = self.native.profile.start(self.work.faults.budget.left());
+        let mut found = [RowId::default(); LANES];
         for rows in rows.chunks(LANES) {
             found[..rows.len()].copy_from_slice(rows);
             self.native.trigger = rows[0];
@@ -67,17 +66,31 @@ impl Run<'_, '_> {
             self.steps(plan, 0, &mut lanes);
         }
         #[cfg(feature = "profile")]
-        self.native.profile.stop(start, plan.source, self.work.trouble.fuel);
+        self.native.profile.stop(start, plan.source, self.work.faults.budget.left());
     }
 
-    /// Counts steps against the budget. Returns whether to go on.
+    /// Counts a step against the budget for each of `steps`, which are lanes that have reached the step at `position`.
+    /// Returns whether to go on.
     #[inline]
-    fn spend(&mut self, plan: &Plan, steps: usize) -> bool {
-        self.work.trouble.fuel -= steps as i64;
-        if self.work.trouble.fuel < 0 && self.work.trouble.fatal.is_none() {
-            self.work.trouble.abort(Fault::budget(self.work.store, self.work.trouble.budget, plan.source));
+    fn spend(&mut self, plan: &Plan, position: usize, lanes: &Lanes, steps: &[u8]) -> bool {
+        !self.work.faults.budget.spend(steps.len()) || self.charge(plan, position, lanes, steps)
+    }
+
+    #[cold]
+    fn charge(&mut self, plan: &Plan, position: usize, lanes: &Lanes, steps: &[u8]) -> bool {
+        let budget = &mut self.work.faults.budget;
+        let bound = plan.bound_before.get(position).copied().unwrap_or(plan.registers);
+        if plan.source_register >= REGISTERS {
+            budget.charge(plan.source, steps.len() as u64);
+        } else if plan.source_register as usize >= bound {
+            budget.charge_shared(plan.source, steps.len() as u64);
+        } else {
+            for &lane in steps {
+                let member = self.native.registers.read(lanes, plan.source_register, lane.into());
+                budget.charge_member(plan.source, SourceId::new(member as usize), 1);
+            }
         }
-        self.work.trouble.fuel >= 0
+        self.work.check_budget()
     }
 
     /// Steps that give at most one binding run in this loop; those that give several call it again for the rest.
@@ -132,7 +145,7 @@ impl Run<'_, '_> {
                 Step::Each(into, list) => return self.each(plan, position, lanes, into, *list),
             }
         }
-        if lanes.len() > 0 && self.spend(plan, lanes.len()) {
+        if lanes.len() > 0 && self.spend(plan, plan.steps.len(), lanes, lanes.live()) {
             self.reach_head(plan, lanes);
         }
     }
@@ -145,10 +158,10 @@ impl Run<'_, '_> {
         {
             return;
         }
-        let (table, mut rows) = (&self.work.store.tables[read.table], [NO_ROW; LANES]);
+        let (table, mut rows) = (&self.work.store.tables[read.table], [RowId::NONE; LANES]);
         find(&self.native.registers, lanes, table, read, &mut rows);
-        let skipped = if read.skip_trigger { self.native.trigger } else { NO_ROW };
-        lanes.retain(|lane| (rows[lane] != NO_ROW) & (rows[lane] != skipped));
+        let skipped = if read.skip_trigger { self.native.trigger } else { RowId::NONE };
+        lanes.retain(|lane| (rows[lane] != RowId::NONE) & (rows[lane] != skipped));
         if lanes.len() > 0 {
             self.native.registers.take_rows(lanes, table, &rows, &read.matcher);
         }
@@ -157,21 +170,21 @@ impl Run<'_, '_> {
     /// A negation has no variables of its own, so its matcher only checks.
     fn keep_absent(&mut self, lanes: &mut Lanes, read: &Read) {
         let (table, registers, mut rows, all) =
-            (&self.work.store.tables[read.table], &self.native.registers, [NO_ROW; LANES], *lanes);
+            (&self.work.store.tables[read.table], &self.native.registers, [RowId::NONE; LANES], *lanes);
         if table.len() == 0 {
             return;
         }
         find(registers, lanes, table, read, &mut rows);
-        let skipped = if read.skip_trigger { self.native.trigger } else { NO_ROW };
+        let skipped = if read.skip_trigger { self.native.trigger } else { RowId::NONE };
         let next = |&row: &RowId| if let Access::Index(index) = read.access { table.next(index, row) } else { None };
         lanes.retain(|lane| {
             let matches = |row: RowId| {
                 read.matcher
                     .checks
                     .iter()
-                    .all(|&(column, register)| table.row(row)[column as usize] == registers.read(&all, register, lane))
+                    .all(|&(column, register)| table.row(row)[column] == registers.read(&all, register, lane))
             };
-            !std::iter::successors(Some(rows[lane]).filter(|&row| row != NO_ROW), next)
+            !std::iter::successors(Some(rows[lane]).filter(|&row| row != RowId::NONE), next)
                 .any(|row| row != skipped && matches(row))
         });
     }
@@ -179,7 +192,7 @@ impl Run<'_, '_> {
     fn offspring(&mut self, plan: &Plan, lanes: &Lanes) -> Offspring {
         Offspring {
             parents: [0; LANES],
-            rows: [0; LANES],
+            rows: [RowId::default(); LANES],
             count: 0,
             frame: self.native.registers.frame(Some(lanes), plan.registers),
         }
@@ -188,11 +201,11 @@ impl Run<'_, '_> {
     /// Runs the rest of the plan on what a loop has made. Returns whether to go on.
     fn pass_on(&mut self, plan: &Plan, position: usize, outer: &Lanes, offspring: &mut Offspring) -> bool {
         let count = std::mem::take(&mut offspring.count);
-        if count > 0 && self.spend(plan, count) {
+        if count > 0 && self.spend(plan, position, outer, &offspring.parents[..count]) {
             let mut lanes = Lanes::new(offspring.frame, count);
             self.native.registers.inherit(outer, &lanes, &offspring.parents[..count], plan.bound_before[position]);
             if let Step::Present(read) = &plan.steps[position] {
-                let skipped = if read.skip_trigger { self.native.trigger } else { NO_ROW };
+                let skipped = if read.skip_trigger { self.native.trigger } else { RowId::NONE };
                 lanes.retain(|lane| offspring.rows[lane] != skipped);
                 self.native.registers.take_rows(
                     &mut lanes,
@@ -203,21 +216,21 @@ impl Run<'_, '_> {
             }
             self.steps(plan, position + 1, &mut lanes);
         }
-        self.work.trouble.fuel >= 0
+        !self.work.faults.budget.is_spent()
     }
 
     /// Follows the lists of all lanes in step, so that their links are fetched together.
     fn scan(&mut self, plan: &Plan, position: usize, lanes: &mut Lanes, read: &Read, index: usize) {
-        let (mut cursors, mut offspring) = ([NO_ROW; LANES], self.offspring(plan, lanes));
+        let (mut cursors, mut offspring) = ([RowId::NONE; LANES], self.offspring(plan, lanes));
         find(&self.native.registers, lanes, &self.work.store.tables[read.table], read, &mut cursors);
-        lanes.retain(|lane| cursors[lane] != NO_ROW);
+        lanes.retain(|lane| cursors[lane] != RowId::NONE);
         while lanes.len() > 0 {
             let links = self.work.store.tables[read.table].links(index);
             while lanes.len() > 0 && offspring.count + lanes.len() <= LANES {
                 lanes.retain(|lane| {
                     offspring.rows[offspring.add(lane)] = cursors[lane];
-                    cursors[lane] = links[cursors[lane] as usize][0];
-                    cursors[lane] != NO_ROW
+                    cursors[lane] = links[cursors[lane].index()][0];
+                    cursors[lane] != RowId::NONE
                 });
             }
             if !self.pass_on(plan, position, lanes, &mut offspring) {
@@ -230,7 +243,13 @@ impl Run<'_, '_> {
         let mut offspring = self.offspring(plan, lanes);
         let into = Lanes::new(offspring.frame, 0).column(into);
         for lane in lanes.iter() {
-            for word in self.native.registers.read(lanes, low, lane)..=self.native.registers.read(lanes, high, lane) {
+            let low = self.native.registers.read(lanes, low, lane);
+            let high = self.native.registers.read(lanes, high, lane);
+            if low < high && !self.work.faults.budget.admits_range(plan.source, high.abs_diff(low)) {
+                self.work.check_budget();
+                return;
+            }
+            for word in low..=high {
                 self.native.registers.set(into, offspring.add(lane), word);
                 if offspring.count == LANES && !self.pass_on(plan, position, lanes, &mut offspring) {
                     return;
@@ -325,7 +344,8 @@ impl Run<'_, '_> {
         {
             return self.cause_each(plan, lanes, change, delay);
         }
-        let (registers, table, mut rows) = (&self.native.registers, self.work.store.touch(head.table), [0; LANES]);
+        let (registers, table, mut rows) =
+            (&self.native.registers, self.work.store.touch(head.table), [RowId::default(); LANES]);
         match head.row[..table.key_width()] {
             [only] => {
                 let key = registers.operand(lanes, only);
@@ -352,10 +372,10 @@ impl Run<'_, '_> {
     #[cold]
     fn undefined(&mut self, plan: &Plan, position: usize, (lanes, lane): (&Lanes, usize), reason: Undefined) -> bool {
         if position >= plan.strict_from {
-            let source = self.native.registers.read(lanes, plan.source_register, lane) as usize;
-            let fault = Fault::undefined(self.work.store, source, plan.subject, reason);
-            if self.work.trouble.faults.last() != Some(&fault) {
-                self.work.trouble.faults.push(fault);
+            let source = SourceId::new(self.native.registers.read(lanes, plan.source_register, lane) as usize);
+            let fault = self.work.store.undefined_fault(source, plan.subject, reason);
+            if self.work.faults.found.last() != Some(&fault) {
+                self.work.faults.found.push(fault);
             }
         }
         false
@@ -370,7 +390,7 @@ impl Run<'_, '_> {
         arguments: &[Register],
         results: &[Register],
     ) -> bool {
-        if !self.spend(plan, 1) {
+        if !self.spend(plan, position, lanes, &[lane as u8]) {
             return false;
         }
         let arguments: RowBuffer =
@@ -385,9 +405,9 @@ impl Run<'_, '_> {
         drop(call);
         match outcome {
             Ok(()) => !has_nan || self.undefined(plan, position, (lanes, lane), Undefined::NotANumber),
-            Err(_) if self.work.trouble.ignores_panics => false,
+            Err(_) if self.work.faults.ignores_panics => false,
             Err(payload) => {
-                self.work.trouble.abort(Fault::panic(self.work.store, function, &*payload, plan.source));
+                self.work.faults.abort(self.work.store.panic_fault(function, &*payload, plan.source));
                 false
             }
         }

@@ -3,7 +3,7 @@
 //! A step runs over every binding before the next step starts. That spreads the cost of interpreting it, and lets the
 //! processor wait for the memory of many rows together.
 
-use dec_program::{Matcher, REGISTERS, Read, Register, Word};
+use dec_program::{ColumnId, Matcher, REGISTERS, Read, Register, Word};
 
 use super::propagate::AGE;
 use crate::store::{Line, RowId, Table};
@@ -75,6 +75,11 @@ impl Lanes {
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = usize> + Clone + '_ {
         self.live[..self.count.min(LANES)].iter().map(|&lane| usize::from(lane) % LANES)
+    }
+
+    #[inline]
+    pub fn live(&self) -> &[u8] {
+        &self.live[..self.count.min(LANES)]
     }
 
     #[inline(always)]
@@ -196,18 +201,18 @@ impl Registers {
     #[inline]
     pub fn take_rows(&mut self, lanes: &mut Lanes, table: &Table, rows: &[RowId; LANES], matcher: &Matcher) {
         let (words, stride) = table.words();
-        let age = matcher.age.map(|register| ((table.extra_column() + AGE) as u32, register));
+        let age = matcher.age.map(|register| (ColumnId::new(table.extra_column() + AGE), register));
         for &(column, register) in matcher.loads.iter().chain(&age) {
-            let (start, words) = (lanes.column(register).start, &words[column as usize..]);
+            let (start, words) = (lanes.column(register).start, &words[column.index()..]);
             let into = &mut self.words[start..start + LANES];
-            match table.line().filter(|_| column == 0) {
+            match table.line().filter(|_| column.index() == 0) {
                 Some(line) => lanes.iter().for_each(|lane| into[lane] = line.key(rows[lane])),
-                None => lanes.iter().for_each(|lane| into[lane] = words[rows[lane] as usize * stride]),
+                None => lanes.iter().for_each(|lane| into[lane] = words[rows[lane].index() * stride]),
             }
         }
         for &(column, register) in &matcher.checks {
-            let (expected, words) = (lanes.column(register), &words[column as usize..]);
-            lanes.retain(|lane| words[rows[lane] as usize * stride] == self.get(expected, lane));
+            let (expected, words) = (lanes.column(register), &words[column.index()..]);
+            lanes.retain(|lane| words[rows[lane].index() * stride] == self.get(expected, lane));
         }
     }
 }

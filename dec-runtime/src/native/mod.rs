@@ -13,16 +13,13 @@ mod lanes;
 #[cfg(feature = "profile")]
 pub(crate) mod profile;
 mod propagate;
-mod resolve;
-mod triggers;
 
 use dec_program::{TableId, Word};
 
-pub(crate) use fold::SUM_WORDS;
-pub(crate) use propagate::{RECURSION_WORDS, age};
-pub(crate) use triggers::Triggers;
+pub(crate) use propagate::age;
 
-use crate::engine::{Agenda, Entry, LANDED, Work, entries};
+use crate::agenda::{LANDED, Taken};
+use crate::evaluator::{Evaluate, Work};
 use crate::rules::Rules;
 use crate::store::RowId;
 use batch::Batches;
@@ -48,7 +45,7 @@ pub(crate) struct Native {
     sign: i64,
     /// The pending rows that this tick has added to, to be checked for conflicts.
     scheduled: Vec<(TableId, RowId)>,
-    taken: Vec<Word>,
+    taken: Taken,
     terms: Vec<(Word, bool)>,
     ranked: Vec<RowId>,
     /// Holds the positions of a list's items while a plan goes through them.
@@ -72,27 +69,33 @@ impl Native {
             cells: Cells::new(rules.program.tables.len()),
             is_settling: false,
             age: 0,
-            trigger: 0,
+            trigger: RowId::NONE,
             sign: 1,
             scheduled: Vec::new(),
-            taken: Vec::new(),
+            taken: Taken::default(),
             terms: Vec::new(),
             ranked: Vec::new(),
             positions: Vec::new(),
         }
     }
+}
+
+impl Evaluate for Native {
+    fn maintains_views(&self) -> bool {
+        true
+    }
 
     /// Drops the scratch space.
-    pub fn shrink(&mut self, rules: &Rules) {
+    fn shrink(&mut self, rules: &Rules) {
         *self = Native { age: self.age, ..Native::new(rules) };
     }
 
-    pub fn flush(&mut self, work: &mut Work<'_>) {
+    fn flush(&mut self, work: &mut Work<'_>) {
         Run { native: self, work }.flush();
     }
 
     #[inline]
-    pub fn write(&mut self, work: &mut Work<'_>, table: TableId, key: &[Word], value: Option<&[Word]>) {
+    fn write(&mut self, work: &mut Work<'_>, table: TableId, key: &[Word], value: Option<&[Word]>) {
         let rows = work.store.touch(table);
         let row = if value.is_some() { Some(rows.slot(|column| key[column])) } else { rows.find(|column| key[column]) };
         if let Some(row) = row {
@@ -101,12 +104,12 @@ impl Native {
     }
 
     #[inline]
-    pub fn raise(&mut self, work: &mut Work<'_>, table: TableId, row: &[Word]) {
+    fn raise(&mut self, work: &mut Work<'_>, table: TableId, row: &[Word]) {
         let row = work.store.touch(table).slot(|column| row[column]);
         Run { native: self, work }.show_transient(table, row);
     }
 
-    pub fn settle(&mut self, work: &mut Work<'_>) {
+    fn settle(&mut self, work: &mut Work<'_>) {
         let now = work.store.now;
         let mut run = Run { native: self, work };
         run.flush();
@@ -120,14 +123,14 @@ impl Native {
         run.find_conflicts();
     }
 
-    pub fn land(&mut self, work: &mut Work<'_>) {
+    fn land(&mut self, work: &mut Work<'_>) {
         let mut run = Run { native: self, work };
         run.flush();
         run.land_cells();
         run.drain();
     }
 
-    pub fn refresh(&mut self, work: &mut Work<'_>) {
+    fn refresh(&mut self, work: &mut Work<'_>) {
         Run { native: self, work }.drain();
     }
 }
@@ -136,9 +139,8 @@ impl Run<'_, '_> {
     /// Takes from the agenda what it has for `wake`.
     fn receive(&mut self, wake: Word, when: When) {
         let mut taken = std::mem::take(&mut self.native.taken);
-        Agenda::take(self.work.store, wake, &mut taken);
-        for (table, row) in entries(&taken) {
-            let entry = Entry::read(row, self.work.store.tables[table].key_width());
+        taken.take(self.work.store, wake);
+        for (table, entry) in taken.entries(self.work.rules) {
             let rows = self.work.store.touch(table);
             let row = rows.slot(|column| entry.key[column]);
             if rows.is_transient {
@@ -147,7 +149,6 @@ impl Run<'_, '_> {
                 self.receive_effect(when, table, row, &entry)
             }
         }
-        taken.clear();
         self.native.taken = taken;
     }
 }

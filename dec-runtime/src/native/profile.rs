@@ -2,12 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use dec_program::SourceId;
+use dec_program::{BySource, SourceId};
 
 #[derive(Clone, Default)]
 pub(crate) struct Profile {
     /// By rule. Nothing is recorded while it is empty.
-    pub totals: Vec<(Duration, u64)>,
+    pub totals: BySource<(Duration, u64)>,
 }
 
 impl Profile {

@@ -8,24 +8,22 @@ use dec_program::{Plan, Plans, Role, TableId, Trigger, Word};
 
 use super::Run;
 use super::lanes::{LANES, Lanes};
-use super::triggers::PlanId;
+use crate::rules::{PlanId, RECURSION_WORDS};
 use crate::store::{Flag, RowId, Store};
 
-/// A recursive row's grounded derivations, and its age.
-pub(crate) const RECURSION_WORDS: usize = 2;
 /// The steps that it costs to start a plan, which is most of the work where each row leads to just one more.
-const LONE_RUN: i64 = 10;
+const LONE_RUN: usize = 10;
 const GROUNDED: usize = 0;
 pub(super) const AGE: usize = 1;
 
 #[derive(Clone, Default)]
 struct Stratum {
     /// Rows whose derivations have changed. A row is marked while it is on some such list.
-    dirty: Vec<(u32, RowId)>,
+    dirty: Vec<(TableId, RowId)>,
     /// Laws that have rows to run on.
     laws: Vec<PlanId>,
     /// Keys with new `after 0` effects.
-    revised: Vec<(u32, RowId)>,
+    revised: Vec<(TableId, RowId)>,
     probes: Vec<TableId>,
 }
 
@@ -35,7 +33,7 @@ pub(super) struct Worklist {
     /// One bit for each stratum with work.
     busy: Vec<u64>,
     /// Hidden rows that have derivations, waiting until nothing more is to be hidden.
-    candidates: Vec<(u32, RowId)>,
+    candidates: Vec<(TableId, RowId)>,
     /// For each law, the rows that have set it off.
     firings: Vec<Vec<RowId>>,
     running: Vec<RowId>,
@@ -75,7 +73,7 @@ impl Worklist {
     }
 
     pub fn revise(&mut self, stratum: usize, table: TableId, row: RowId) {
-        self.at(stratum).revised.push((table as u32, row));
+        self.at(stratum).revised.push((table, row));
     }
 }
 
@@ -105,15 +103,15 @@ impl Run<'_, '_> {
     pub(super) fn sweep(&mut self, table: TableId) {
         let rules = self.work.rules;
         for &plan in &rules.tables[table].triggers.sweeps {
-            self.native.worklist.fire(&rules.program.plans, plan, 0);
+            self.native.worklist.fire(&rules.program.plans, plan, RowId::NONE);
         }
     }
 
     /// Lets the laws that need no event fire at this instant.
     pub(super) fn begin_sweeps(&mut self) {
         self.native.is_settling = true;
-        self.work.store.prune_standing();
-        (0..self.work.store.standing.len()).for_each(|position| self.sweep(self.work.store.standing[position]));
+        self.work.store.prune_swept();
+        (0..self.work.store.swept.len()).for_each(|position| self.sweep(self.work.store.swept[position]));
         for &(probe, stratum) in &self.work.rules.program.plans.probes {
             self.native.worklist.at(stratum).probes.push(probe);
         }
@@ -140,14 +138,14 @@ impl Run<'_, '_> {
             });
         }
         if dirty.len() > 0 {
-            self.native.worklist.at(plan.stratum).dirty.extend(dirty.iter().map(|lane| (id as u32, rows[lane])));
+            self.native.worklist.at(plan.stratum).dirty.extend(dirty.iter().map(|lane| (id, rows[lane])));
         }
     }
 
     #[inline]
     pub(super) fn mark_dirty(&mut self, stratum: usize, table: TableId, row: RowId) {
         if !self.work.store.tables[table].flag(row, Flag::Marked, true) {
-            self.native.worklist.at(stratum).dirty.push((table as u32, row));
+            self.native.worklist.at(stratum).dirty.push((table, row));
         }
     }
 
@@ -155,7 +153,7 @@ impl Run<'_, '_> {
     pub(super) fn drain(&mut self) {
         self.flush();
         while let Some(stratum) = self.native.worklist.take_lowest() {
-            if self.work.trouble.fuel < 0 {
+            if self.work.faults.budget.is_spent() {
                 return;
             }
             self.update_views(stratum);
@@ -165,7 +163,7 @@ impl Run<'_, '_> {
             self.run_laws(stratum);
             let mut position = 0;
             while let Some(&(table, row)) = self.native.worklist.strata[stratum].revised.get(position) {
-                self.revise(table as TableId, row);
+                self.revise(table, row);
                 position += 1;
             }
             self.native.worklist.strata[stratum].revised.clear();
@@ -176,18 +174,18 @@ impl Run<'_, '_> {
     /// Hides all that must go before it shows anything, so that no row is shown on the strength of one that is doomed.
     fn update_views(&mut self, stratum: usize) {
         let (mut checked, mut shown) = (0, 0);
-        while self.work.trouble.fuel >= 0 {
+        while !self.work.faults.budget.is_spent() {
             if let Some(&(table, row)) = self.native.worklist.strata[stratum].dirty.get(checked) {
-                match self.check_plain_rows(stratum, checked, table as TableId) {
+                match self.check_plain_rows(stratum, checked, table) {
                     0 => {
                         checked += 1;
-                        self.check(table as TableId, row);
+                        self.check(table, row);
                     }
                     count => checked += count,
                 }
             } else if let Some(&(table, row)) = self.native.worklist.candidates.get(shown) {
                 shown += 1;
-                self.restore(table as TableId, row);
+                self.restore(table, row);
             } else if self.native.batches.is_empty() {
                 break;
             } else {
@@ -208,7 +206,7 @@ impl Run<'_, '_> {
         let (dirty, mut count) = (std::mem::take(&mut self.native.worklist.strata[stratum].dirty), 0);
         let mut writes = self.writes(id);
         for &(table, row) in &dirty[first..] {
-            if table as TableId != id || writes.table.has(row, Flag::Waiting) {
+            if table != id || writes.table.has(row, Flag::Waiting) {
                 break;
             }
             writes.table.flag(row, Flag::Marked, false);
@@ -239,7 +237,7 @@ impl Run<'_, '_> {
                 if is_visible {
                     self.assign(id, row, None);
                 }
-                self.native.worklist.candidates.push((id as u32, row));
+                self.native.worklist.candidates.push((id, row));
             }
         }
     }
@@ -251,15 +249,22 @@ impl Run<'_, '_> {
             table.discard(row);
         } else if !table.is_visible(row) {
             self.native.age += 1;
-            self.work.trouble.fuel -= LONE_RUN.min(self.work.trouble.fuel.max(0));
             table.extra(row)[..RECURSION_WORDS].copy_from_slice(&[derivations, self.native.age]);
-            self.assign(id, row, Some(&[]));
+            let source = self.work.rules.tables[id].recursive_rule;
+            self.work.faults.budget.spend_overhead(source, LONE_RUN);
+            if self.work.faults.budget.grow(source) {
+                self.assign(id, row, Some(&[]));
+            } else {
+                self.work.check_budget();
+            }
         }
     }
 
     fn run_laws(&mut self, stratum: usize) {
         let (rules, mut rows) = (self.work.rules, std::mem::take(&mut self.native.worklist.running));
-        while let Some(id) = self.native.worklist.strata[stratum].laws.pop().filter(|_| self.work.trouble.fuel >= 0) {
+        while let Some(id) =
+            self.native.worklist.strata[stratum].laws.pop().filter(|_| !self.work.faults.budget.is_spent())
+        {
             let (plan, firings) =
                 (&rules.program.plans.all[id as usize], &mut self.native.worklist.firings[id as usize]);
             let table = &self.work.store.tables[plan.table];
@@ -271,7 +276,7 @@ impl Run<'_, '_> {
             }
             firings.clear();
             self.native.sign = 1;
-            self.work.trouble.fuel -= LONE_RUN.min(self.work.trouble.fuel.max(0));
+            self.work.faults.budget.spend_overhead(plan.source, LONE_RUN);
             self.run(plan, &rows);
         }
         self.native.worklist.running = rows;
@@ -282,5 +287,5 @@ impl Run<'_, '_> {
 pub(crate) fn age(store: &Store, id: TableId, row: &[Option<Word>]) -> Word {
     let table = &store.tables[id];
     let found = store.rules.tables[id].is_recursive.then(|| table.get(|column| row[column].unwrap_or(0))).flatten();
-    found.map_or(0, |row| table.words().0[row as usize * table.words().1 + table.extra_column() + AGE])
+    found.map_or(0, |row| table.words().0[row.index() * table.words().1 + table.extra_column() + AGE])
 }

@@ -4,42 +4,93 @@
 
 use dec_program::Word;
 
-use crate::store::Boxes;
+use super::error::Misfit;
+use super::format::Column;
+use crate::value::Boxes;
 
 /// How deep boxes may nest. Reading them recurses, and so must have a limit.
 pub(super) const DEEPEST: usize = 128;
-pub(super) const DAMAGED: &str = "is damaged";
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) enum Cell {
     Word(Word),
     Boxed(Vec<Cell>),
 }
 
-/// Nothing if it nests too deeply to be read again.
-pub(super) fn flatten(row: &[Word], is_handle: &dyn Fn(usize) -> bool, boxes: &Boxes) -> Option<Vec<Word>> {
-    fn put(word: Word, is_handle: bool, depth: usize, boxes: &Boxes, words: &mut Vec<Word>) -> Option<()> {
-        let contents = if is_handle { boxes.contents(word) } else { &[] };
-        words.push(if is_handle { contents.len() as Word } else { word });
-        (depth < DEEPEST).then_some(())?;
-        contents.iter().enumerate().try_for_each(|(position, &inner)| {
-            words.push(boxes.is_handle(word, position).into());
-            put(inner, boxes.is_handle(word, position), depth + 1, boxes, words)
-        })
-    }
+/// The cells of a row. Nothing if one nests too deeply to be read again.
+pub(super) fn of_row(row: &[Word], is_handle: impl Fn(usize) -> bool, boxes: &Boxes) -> Option<Vec<Cell>> {
+    row.iter().enumerate().map(|(column, &word)| Cell::of(word, is_handle(column), boxes, 0)).collect()
+}
+
+pub(super) fn to_words(cells: &[Cell]) -> Vec<Word> {
     let mut words = Vec::new();
-    row.iter().enumerate().try_for_each(|(column, &word)| put(word, is_handle(column), 0, boxes, &mut words))?;
-    Some(words)
+    for cell in cells {
+        cell.put(&mut words);
+    }
+    words
+}
+
+/// The inverse of [`to_words`]. A row may stop before its last columns.
+pub(super) fn from_words(mut words: &[Word], columns: &[&Column]) -> Result<Vec<Cell>, Misfit> {
+    let mut cells = Vec::new();
+    while !words.is_empty() {
+        let column = columns.get(cells.len()).ok_or(Misfit::Damaged)?;
+        cells.push(Cell::take(&mut words, column.is_boxed(), 0).ok_or(Misfit::Damaged)?);
+    }
+    Ok(cells)
+}
+
+/// Whether a row with these columns has a value under these tags, and not padding.
+pub(super) fn is_used(under: &[(String, Word)], columns: &[&Column], cells: &[Cell]) -> bool {
+    under.iter().all(|(path, tag)| {
+        let own = columns.iter().zip(cells).find(|(column, _)| column.path == *path);
+        own.is_none_or(|(_, cell)| *cell == Cell::Word(*tag))
+    })
+}
+
+pub(super) fn intern_all(cells: &[Cell], boxes: &mut Boxes) -> Vec<Word> {
+    cells.iter().map(|cell| cell.intern(boxes)).collect()
 }
 
 impl Cell {
-    pub fn take(words: &mut &[Word], is_boxed: bool, depth: usize) -> Option<Cell> {
+    /// Padding, whatever the type of its column.
+    pub const ZERO: Cell = Cell::Word(0);
+
+    fn of(word: Word, is_handle: bool, boxes: &Boxes, depth: usize) -> Option<Cell> {
+        if depth >= DEEPEST {
+            return None;
+        }
+        if !is_handle {
+            return Some(Cell::Word(word));
+        }
+        let inner = |(position, &inner)| Cell::of(inner, boxes.is_handle(word, position), boxes, depth + 1);
+        boxes.contents(word).iter().enumerate().map(inner).collect::<Option<_>>().map(Cell::Boxed)
+    }
+
+    fn put(&self, words: &mut Vec<Word>) {
+        match self {
+            Cell::Word(word) => words.push(*word),
+            Cell::Boxed(cells) => {
+                words.push(cells.len() as Word);
+                for cell in cells {
+                    words.push(matches!(cell, Cell::Boxed(_)).into());
+                    cell.put(words);
+                }
+            }
+        }
+    }
+
+    fn take(words: &mut &[Word], is_boxed: bool, depth: usize) -> Option<Cell> {
         let first = *words.split_off_first().filter(|_| depth < DEEPEST)?;
         if !is_boxed {
             return Some(Cell::Word(first));
         }
-        let mut next = || words.split_off_first().copied().and_then(|flag| Cell::take(words, flag != 0, depth + 1));
-        (0..first).map(|_| next()).collect::<Option<_>>().map(Cell::Boxed)
+        let mut cells = Vec::new();
+        for _ in 0..first {
+            let is_boxed = *words.split_off_first()? != 0;
+            cells.push(Cell::take(words, is_boxed, depth + 1)?);
+        }
+        Some(Cell::Boxed(cells))
     }
 
     pub fn is_zero(&self) -> bool {
@@ -50,19 +101,19 @@ impl Cell {
     }
 
     /// The contents of a box. An empty one may stand as the word 0.
-    pub fn contents(&self) -> Result<&[Cell], String> {
+    pub fn contents(&self) -> Result<&[Cell], Misfit> {
         match self {
             Cell::Word(0) => Ok(&[]),
-            Cell::Word(_) => Err(DAMAGED.into()),
+            Cell::Word(_) => Err(Misfit::Damaged),
             Cell::Boxed(cells) => Ok(cells),
         }
     }
 
-    pub fn intern(&self, boxes: &mut Boxes) -> Word {
+    fn intern(&self, boxes: &mut Boxes) -> Word {
         match self {
             Cell::Word(word) => *word,
             Cell::Boxed(cells) => {
-                let words: Vec<Word> = cells.iter().map(|cell| cell.intern(boxes)).collect();
+                let words = intern_all(cells, boxes);
                 boxes.intern(&words, |position| matches!(cells[position], Cell::Boxed(_)))
             }
         }

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use super::cell::DAMAGED;
+use dec_program::Word;
+
+use super::format::{Kind, Schema};
 use crate::fault::Fault;
 
 /// Why a save does not fit the rules.
@@ -10,6 +12,43 @@ use crate::fault::Fault;
 pub struct LoadError {
     name: Option<String>,
     message: String,
+}
+
+/// Why one table or row of a save does not fit. It prints as what follows the table's name.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum Misfit {
+    Damaged,
+    LostVariant(String),
+    OutOfRange(Word),
+    /// With what has changed.
+    Retyped(String),
+    /// With all that there is to say.
+    Other(String),
+}
+
+impl fmt::Display for Misfit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Misfit::Damaged => write!(formatter, "is damaged"),
+            Misfit::LostVariant(name) => write!(formatter, "holds the variant `{name}`, which is gone"),
+            Misfit::OutOfRange(value) => write!(formatter, "holds {value}, which is outside its range type"),
+            Misfit::Retyped(change) => write!(formatter, "has changed its type: {change}"),
+            Misfit::Other(problem) => write!(formatter, "{problem}"),
+        }
+    }
+}
+
+impl Misfit {
+    /// The methods that mend it in a table of this kind, and keep the state.
+    fn remedy(&self, kind: &Kind) -> &'static str {
+        match (self, kind) {
+            (Misfit::LostVariant(_), _) => "`Save::rename_variant` or `Save::map_values`",
+            (Misfit::OutOfRange(_) | Misfit::Retyped(_), Kind::Rule { .. } | Kind::Entities) => "`Save::map_values`",
+            (_, Kind::Rule { .. }) => "`Save::rename_rule`",
+            (Misfit::Other(_), _) => "`Save::rename`, `Save::convert` or `Save::convert_events`",
+            _ => "`Save::map_values`, `Save::convert` or `Save::convert_events`",
+        }
+    }
 }
 
 impl LoadError {
@@ -21,11 +60,29 @@ impl LoadError {
         LoadError { name: None, message }
     }
 
-    /// The timer or trajectory of the rule that stood at `place` cannot go on.
-    pub(super) fn of_rule(place: &str, problem: &str) -> LoadError {
-        LoadError::plain(format!(
-            "the save has a timer or trajectory running for the rule that stood at {place}, which {problem}; `Save::drop_changed_rules` lets it go"
-        ))
+    pub(crate) fn damaged() -> LoadError {
+        LoadError::plain(format!("the save {}", Misfit::Damaged))
+    }
+
+    /// Says what does not fit, and how to mend it.
+    pub(super) fn of_table(table: &Schema, misfit: &Misfit) -> LoadError {
+        let remedy = misfit.remedy(&table.kind);
+        let ways = format!("`Save::drop_changed_rules` lets it go, and {remedy} can keep it");
+        match &table.kind {
+            kind if *misfit == Misfit::Damaged && kind.keyword().is_none() => LoadError::damaged(),
+            _ if *misfit == Misfit::Damaged => LoadError::about(&table.name, misfit),
+            Kind::Rule { rule, .. } => LoadError::plain(format!(
+                "the save has a timer or trajectory running for the rule that stood at {}, known as \"#{rule:x}\", \
+                 which {misfit}; {ways}",
+                table.rule_location
+            )),
+            Kind::Previous | Kind::Window { .. } => {
+                LoadError::about(&table.name, format!("has a past that {misfit}; {ways}"))
+            }
+            Kind::Released => LoadError::about(&table.name, format!("has a released key that {misfit}; {ways}")),
+            Kind::Entities => LoadError::about(&table.name, format!("is to be forgotten, and {misfit}; {ways}")),
+            _ => LoadError::about(&table.name, format!("{misfit}; {remedy} can mend it, and `Save::remove` drops it")),
+        }
     }
 
     #[cfg(feature = "serde")]
@@ -45,10 +102,6 @@ impl From<Fault> for LoadError {
     fn from(fault: Fault) -> LoadError {
         LoadError::plain(format!("the saved state cannot be set up: {fault}"))
     }
-}
-
-pub(super) fn damaged() -> LoadError {
-    LoadError::plain(format!("the save {DAMAGED}"))
 }
 
 impl fmt::Display for LoadError {

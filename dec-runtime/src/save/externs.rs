@@ -1,6 +1,7 @@
 //! Brings a saved value of an extern type to that type's present layout. Fields and variants go by name.
 
-use super::cell::{Cell, DAMAGED};
+use super::cell::Cell;
+use super::error::Misfit;
 use crate::value::Layout;
 
 /// The saved layouts, which are not trusted, and today's.
@@ -16,52 +17,58 @@ fn width(layouts: &[Layout], fields: &Fields) -> usize {
 }
 
 impl Translation<'_> {
-    /// Adds the cells of today's part `to`, given those of the saved part `from`. The error says what has changed.
-    pub fn value(&self, (from, to): (u32, u32), cells: &[Cell], into: &mut Vec<Cell>) -> Result<(), String> {
-        let (old, new) = (self.saved.get(from as usize).ok_or(DAMAGED)?, &self.today[to as usize]);
+    /// Adds the cells of today's part `to`, given those of the saved part `from`.
+    pub fn value(&self, from: u32, to: u32, cells: &[Cell], into: &mut Vec<Cell>) -> Result<(), Misfit> {
+        let old = self.saved.get(from as usize).ok_or(Misfit::Damaged)?;
+        let new = self.today.get(to as usize).ok_or(Misfit::Damaged)?;
         let Some(first) = cells.first().filter(|_| cells.len() == old.width as usize) else {
-            return Err(DAMAGED.into());
+            return Err(Misfit::Damaged);
         };
         match (new.kind.as_str(), first) {
             _ if old.kind != new.kind => {
-                return Err(format!("has changed its type: a `{}` in it is now a `{}`", old.kind, new.kind));
+                return Err(Misfit::Retyped(format!("a `{}` in it is now a `{}`", old.kind, new.kind)));
             }
             _ if new.cases.is_empty() && old.width == new.width => into.extend_from_slice(cells),
-            ("struct", _) => self.fields(&old.cases.first().ok_or(DAMAGED)?.1, &new.cases[0].1, cells, into)?,
+            ("struct", _) => self.fields(
+                &old.cases.first().ok_or(Misfit::Damaged)?.1,
+                &new.cases.first().ok_or(Misfit::Damaged)?.1,
+                cells,
+                into,
+            )?,
             ("enum", &Cell::Word(tag)) => {
-                let (name, fields) = old.cases.get(tag as usize).ok_or(DAMAGED)?;
+                let (name, fields) = old.cases.get(tag as usize).ok_or(Misfit::Damaged)?;
                 let position = new.cases.iter().position(|(own, _)| own == name);
-                let position = position.ok_or_else(|| format!("holds the variant `{name}`, which is gone"))?;
+                let position = position.ok_or_else(|| Misfit::LostVariant(name.clone()))?;
                 let before = |layouts, cases: &[(String, Vec<_>)]| -> usize {
                     1 + cases.iter().map(|(_, fields)| width(layouts, fields)).sum::<usize>()
                 };
                 let (start, payload) = (into.len(), cells.get(before(self.saved, &old.cases[..tag as usize])..));
                 into.push(Cell::Word(position as i64));
                 into.resize(start + before(self.today, &new.cases[..position]), Cell::Word(0));
-                self.fields(fields, &new.cases[position].1, payload.ok_or(DAMAGED)?, into)?;
+                self.fields(fields, &new.cases[position].1, payload.ok_or(Misfit::Damaged)?, into)?;
                 into.resize(start + new.width as usize, Cell::Word(0));
             }
             ("Vec" | "box", _) => {
-                let (fields, mut items) = (&old.cases.first().ok_or(DAMAGED)?.1, Vec::new());
+                let (fields, mut items) = (&old.cases.first().ok_or(Misfit::Damaged)?.1, Vec::new());
                 for item in first.contents()?.chunks(width(self.saved, fields).max(1)) {
-                    self.fields(fields, &new.cases[0].1, item, &mut items)?;
+                    self.fields(fields, &new.cases.first().ok_or(Misfit::Damaged)?.1, item, &mut items)?;
                 }
                 into.push(Cell::Boxed(items));
             }
-            _ => return Err(DAMAGED.into()),
+            _ => return Err(Misfit::Damaged),
         }
         Ok(())
     }
 
-    fn fields(&self, old: &Fields, new: &Fields, cells: &[Cell], into: &mut Vec<Cell>) -> Result<(), String> {
+    fn fields(&self, old: &Fields, new: &Fields, cells: &[Cell], into: &mut Vec<Cell>) -> Result<(), Misfit> {
         if let Some((gone, _)) = old.iter().find(|(name, _)| new.iter().all(|(own, _)| own != name)) {
-            return Err(format!("has changed its type: the field `{gone}` is gone"));
+            return Err(Misfit::Retyped(format!("the field `{gone}` is gone")));
         }
         new.iter().try_for_each(|(name, to)| {
             let position = old.iter().position(|(own, _)| own == name);
-            let position = position.ok_or_else(|| format!("has changed its type: the field `{name}` is new"))?;
+            let position = position.ok_or_else(|| Misfit::Retyped(format!("the field `{name}` is new")))?;
             let own = width(self.saved, &old[..position])..width(self.saved, &old[..=position]);
-            self.value((old[position].1, *to), cells.get(own).ok_or(DAMAGED)?, into)
+            self.value(old[position].1, *to, cells.get(own).ok_or(Misfit::Damaged)?, into)
         })
     }
 }

@@ -1,13 +1,16 @@
-//! Format 1. Saves are kept for ever, so none of this may change: a new format needs new types and a migration.
+//! Format 2. Saves are kept for ever, so none of this may change: a new format needs new types and an upgrade.
 //!
-//! No type contains itself, and none needs a self-describing serializer. Values are words; see `columns`.
+//! No type contains itself, and none needs a self-describing serializer. Values are words; see `cell`.
 
-use dec_program::Word;
+use dec_program::{Policy, Word};
+#[cfg(feature = "serde")]
+use serde::{Deserialize, Serialize};
 
+use crate::inputs::Action;
 use crate::value::Layout;
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Contents {
     /// Whether it is a belief apart from any world. Its own rows are then only relations and inputs.
     pub is_belief: bool,
@@ -17,45 +20,120 @@ pub(crate) struct Contents {
     pub budget: u64,
     pub belief_states: u64,
     pub particles: bool,
+    /// How many rows its recursions had, if that is known. By this a load tells a large world from an endless rule.
+    pub recursive_rows: Option<u64>,
     pub tables: Vec<Schema>,
     pub rows: Vec<Row>,
-    /// The populations of the belief, each a list of states with their weights.
-    pub belief: Vec<Vec<([Word; 2], Vec<Row>)>>,
+    /// The populations of the belief.
+    pub belief: Vec<Vec<BelievedState>>,
     /// The faults of a lenient world that have been listed and still stand, and those that have yet to be listed.
-    pub standing: Vec<Trouble>,
-    pub unlisted: Vec<Trouble>,
+    pub standing: Vec<SavedFault>,
+    pub unlisted: Vec<SavedFault>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
+pub(crate) struct BelievedState {
+    pub weight: [Word; 2],
+    pub rows: Vec<Row>,
+}
+
+/// A table. Its name and its kind together say which.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Schema {
-    /// That of a declaration, or else a path: `Fluent/..` for its past, `rule <hash>/Fluent/..` for a timer or
-    /// trajectory, or `extern Type`.
+    /// The declaration that it is, or that it keeps something of. It is empty for a `believes`.
     pub name: String,
-    /// `fluent`, `input fluent`, `relation`, `event` or `hidden`.
-    pub kind: String,
+    pub kind: Kind,
+    /// The names of that declaration's arguments, of which any may be empty. Format 1 did not have them.
+    pub arguments: Option<Vec<String>>,
+    /// The position in [`POLICIES`] of what settles conflicts. Format 1 did not have it.
+    pub policy: Option<u8>,
     /// For a timer or trajectory, where its rule stood.
-    pub rule: String,
+    pub rule_location: String,
+    /// For a timer or trajectory, its variables. Format 1 did not have them.
+    pub variables: Vec<Variable>,
     /// The columns of the items of a list follow it, with `[]` after its path.
     pub columns: Vec<Column>,
+    /// Whether the game has said that the rule which now has this name is the same one, however it was edited.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub is_vouched_for: bool,
+    /// Whether it is a window that has missed some instants, and so lacks the rows that hold at present.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub has_gap: bool,
+}
+
+/// The last four are as in [`dec_program::Hidden`].
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
+pub(crate) enum Kind {
+    Fluent,
+    InputFluent,
+    Relation,
+    Event,
+    /// An extern type, whose values the game can forget.
+    Entities,
+    Released,
+    Previous,
+    Window {
+        is_throughout: bool,
+        length: Word,
+        part: Part,
+    },
+    Rule {
+        rule: u64,
+        label: String,
+        mark: String,
+        part: Part,
+    },
+}
+
+/// As [`dec_program::Part`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
+pub(crate) enum Part {
+    Rows,
+    Timers,
+    Ends,
+    Presence,
+    Probabilities,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
+pub(crate) struct Variable {
+    /// The start of the paths of its columns.
+    pub path: String,
+    /// Where it stood in its rule, in order: each a declaration, and a path that starts with an argument's name if that
+    /// has one.
+    pub places: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Column {
     pub path: String,
+    /// `enum` for a tag, `Vec`, `extern`, `extern, boxed`, or the name of a built-in type.
     pub ty: String,
-    /// For the tag of an enum.
+    /// For a tag.
     pub variants: Vec<String>,
+    /// Those of the variants that came with a mended type, so that the saved world never knew them.
+    pub new_variants: Vec<String>,
+    /// For a range type, its least and greatest value. Format 1 did not have them.
+    pub range: Option<[Word; 2]>,
     /// For an extern type, its layout and then those of its parts.
     pub layouts: Vec<Layout>,
-    /// Whether only some variant has it.
-    pub optional: bool,
+    /// The paths of the tags that decide whether it is in use, each with the word for which it is.
+    pub under: Vec<(String, Word)>,
+    /// The paths of the values of declared types that it is part of, each with that type's name. Format 1 did not have
+    /// the names, so there they are empty.
+    pub part_of: Vec<(String, String)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Row {
+    /// A position among the tables.
     pub table: u32,
     pub place: Place,
     pub words: Vec<Word>,
@@ -63,141 +141,141 @@ pub(crate) struct Row {
 
 /// Where a row is.
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
 pub(crate) enum Place {
     Holds,
-    /// On the agenda: in how many instants (nothing if it has landed and may be revised), its verb and strength by
-    /// number, what its rule is known by, and how many times it counts.
-    Due(Option<i64>, u8, u8, u64, i64),
+    /// On the agenda.
+    Due(Due),
     /// The value that a key had before the effects that have landed on it.
     Earlier,
-    /// Among the inputs, with its action by number.
+    /// Among the inputs, with the position of its action in [`ACTIONS`].
     Sent(u8),
+    /// Among the inputs: the key of a draw, and its outcome. It belongs to no table.
+    Forced,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
+pub(crate) struct Due {
+    /// In how many instants. Nothing if it has landed and may be revised.
+    pub after: Option<i64>,
+    /// Their positions in [`dec_program::Verb::NAMED`] and [`dec_program::Strength::ALL`].
+    pub verb: u8,
+    pub strength: u8,
+    /// What its rule is known by.
+    pub rule: u64,
+    /// How many times it counts.
+    pub count: i64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
-pub(crate) struct Trouble {
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
+pub(crate) struct SavedFault {
     pub kind: String,
     pub subject: String,
     pub message: String,
-    pub rules: Vec<(String, u32)>,
+    pub rules: Vec<CitedRule>,
 }
 
-#[cfg(feature = "serde")]
-pub(crate) use sealed::Envelope;
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
+pub(crate) struct CitedRule {
+    pub file: String,
+    pub line: u32,
+    /// What it is known by. Format 1 did not have it.
+    pub name: Option<u64>,
+}
 
-#[cfg(feature = "serde")]
-mod sealed {
-    use std::borrow::Cow;
+pub(super) const ACTIONS: [Action; 7] =
+    [Action::Happen, Action::Set, Action::Remove, Action::BeginSync, Action::EndSync, Action::Force, Action::Forget];
 
-    use dec_program::{hash_text, mix};
+pub(super) const POLICIES: [Policy; 6] =
+    [Policy::Fault, Policy::Initiate, Policy::Terminate, Policy::Keep, Policy::Min, Policy::Max];
 
-    use super::{Contents, Layout, Place, Row, Trouble};
+impl Contents {
+    /// The rows of each state of its belief, and then those of the world.
+    pub(super) fn states(&self) -> impl Iterator<Item = &Vec<Row>> {
+        self.belief.iter().flatten().map(|state| &state.rows).chain([&self.rows])
+    }
 
-    const FORMAT: u32 = 1;
+    pub(super) fn states_mut(&mut self) -> impl Iterator<Item = &mut Vec<Row>> {
+        self.belief.iter_mut().flatten().map(|state| &mut state.rows).chain([&mut self.rows])
+    }
 
-    /// Comes first, so that a later format is named as such before its contents are misread.
-    #[derive(Clone, serde::Serialize, serde::Deserialize)]
-    #[serde(try_from = "u32", into = "u32")]
-    struct Version(u32);
-
-    impl From<Version> for u32 {
-        fn from(version: Version) -> u32 {
-            version.0
+    /// For each table, whether any state has a row of it.
+    pub(super) fn used_tables(&self) -> Vec<bool> {
+        let mut is_used = vec![false; self.tables.len()];
+        for position in self.states().flatten().filter_map(Row::position) {
+            if let Some(is_used) = is_used.get_mut(position) {
+                *is_used = true;
+            }
         }
+        is_used
     }
 
-    impl TryFrom<u32> for Version {
-        type Error = String;
-
-        fn try_from(version: u32) -> Result<Version, String> {
-            let error = || format!("this is not a dec save of format {FORMAT}: it gives its format as {version}");
-            (version == FORMAT).then_some(Version(version)).ok_or_else(error)
+    /// Drops the tables for which `keep` is false, with their rows.
+    pub(super) fn retain_tables(&mut self, keep: impl Fn(&Schema) -> bool) {
+        let mut new_positions = Vec::new();
+        let mut kept = 0;
+        for table in &self.tables {
+            new_positions.push(keep(table).then_some(kept));
+            kept += u32::from(keep(table));
         }
-    }
-
-    #[derive(serde::Serialize, serde::Deserialize)]
-    #[serde(deny_unknown_fields, expecting = "a dec save")]
-    pub(crate) struct Envelope<'a> {
-        dec_format: Version,
-        contents: Cow<'a, Contents>,
-        checksum: u64,
-    }
-
-    impl Envelope<'_> {
-        pub fn seal(contents: &Contents) -> Envelope<'_> {
-            Envelope { dec_format: Version(FORMAT), contents: Cow::Borrowed(contents), checksum: checksum(contents) }
-        }
-
-        pub fn open(self) -> Option<Contents> {
-            (checksum(&self.contents) == self.checksum).then(|| self.contents.into_owned())
-        }
-    }
-
-    fn list(hashes: impl IntoIterator<Item = u64>) -> u64 {
-        hashes.into_iter().fold(1, mix)
-    }
-
-    fn rows(rows: &[Row]) -> u64 {
-        list(rows.iter().map(|row| {
-            let place = match row.place {
-                Place::Holds => 0,
-                Place::Due(after, verb, strength, rule, count) => list([
-                    after.map_or(0, |after| list([after as u64])),
-                    verb.into(),
-                    strength.into(),
-                    rule,
-                    count as u64,
-                ]),
-                Place::Earlier => 1,
-                Place::Sent(action) => 2 + u64::from(action),
-            };
-            list([row.table.into(), place, list(row.words.iter().map(|&word| word as u64))])
-        }))
-    }
-
-    fn troubles(troubles: &[Trouble]) -> u64 {
-        list(troubles.iter().map(|Trouble { kind, subject, message, rules }| {
-            list([
-                hash_text(kind),
-                hash_text(subject),
-                hash_text(message),
-                list(rules.iter().flat_map(|(file, line)| [hash_text(file), (*line).into()])),
-            ])
-        }))
-    }
-
-    fn layout(Layout { kind, width, cases }: &Layout) -> u64 {
-        let field = |(name, part): &(String, u32)| list([hash_text(name), (*part).into()]);
-        let cases = cases.iter().map(|(name, fields)| list([hash_text(name), list(fields.iter().map(field))]));
-        list([hash_text(kind), (*width).into(), list(cases)])
-    }
-
-    fn checksum(contents: &Contents) -> u64 {
-        let tables = contents.tables.iter().map(|table| {
-            let columns = table.columns.iter().map(|column| {
-                list([
-                    hash_text(&column.path),
-                    hash_text(&column.ty),
-                    list(column.variants.iter().map(|name| hash_text(name))),
-                    list(column.layouts.iter().map(layout)),
-                    column.optional.into(),
-                ])
+        self.tables.retain(&keep);
+        for rows in self.states_mut() {
+            rows.retain_mut(|row| match row.position().and_then(|position| new_positions.get(position)) {
+                Some(None) => false,
+                Some(&Some(position)) => {
+                    row.table = position;
+                    true
+                }
+                None => true,
             });
-            list([hash_text(&table.name), hash_text(&table.kind), hash_text(&table.rule), list(columns)])
-        });
-        let belief = contents.belief.iter().map(|states| {
-            list(states.iter().flat_map(|([scale, digits], own)| [*scale as u64, *digits as u64, rows(own)]))
-        });
-        let Contents { is_belief, now, seed, lenient, budget, belief_states, particles, .. } = *contents;
-        let settings = [is_belief.into(), now as u64, seed, lenient.into(), budget, belief_states, particles.into()];
-        list(settings.into_iter().chain([
-            list(tables),
-            rows(&contents.rows),
-            list(belief),
-            troubles(&contents.standing),
-            troubles(&contents.unlisted),
-        ]))
+        }
+    }
+}
+
+impl Row {
+    /// That of its table, if it has one.
+    pub(super) fn position(&self) -> Option<usize> {
+        (self.place != Place::Forced).then_some(self.table as usize)
+    }
+}
+
+impl Kind {
+    /// As a declaration says it, unless the compiler added the table.
+    pub fn keyword(&self) -> Option<&'static str> {
+        match self {
+            Kind::Fluent => Some("fluent"),
+            Kind::InputFluent => Some("input fluent"),
+            Kind::Relation => Some("relation"),
+            Kind::Event => Some("event"),
+            _ => None,
+        }
+    }
+
+    pub fn is_rule(&self) -> bool {
+        matches!(self, Kind::Rule { .. })
+    }
+}
+
+impl Column {
+    const BOXED_EXTERN: &str = "extern, boxed";
+
+    pub fn extern_type(is_boxed: bool) -> String {
+        if is_boxed { Column::BOXED_EXTERN } else { "extern" }.to_owned()
+    }
+
+    pub fn is_extern(&self) -> bool {
+        self.ty.starts_with("extern")
+    }
+
+    pub fn is_boxed(&self) -> bool {
+        ["String", "Vec", Column::BOXED_EXTERN].contains(&self.ty.as_str())
+    }
+
+    /// Whether only some variant has it.
+    pub fn is_optional(&self) -> bool {
+        !self.under.is_empty()
     }
 }

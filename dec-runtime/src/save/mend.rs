@@ -1,153 +1,166 @@
-//! Changes to the contents of a save, for rules that it no longer fits.
+//! Changes to the names in a save, for rules that it no longer fits.
 
-use dec_program::{Table, TableId, Verb, Word};
+use dec_program::hash_text;
 
-use super::columns::{Doubts, Mapping};
-use super::error::{LoadError, damaged};
-use super::format::{Column, Contents, Place, Row, Schema};
-use super::read::is_number;
-use super::write::{ACTIONS, Writing};
-use crate::engine::{Action, Queue};
-use crate::rules::Rules;
-use crate::store::Boxes;
+use super::error::LoadError;
+use super::format::{Column, Contents, Kind, Place, Schema};
 
-/// The bytes of a table's path that name the declaration which it is, or serves.
-fn owner(path: &str) -> std::ops::Range<usize> {
-    let start = if path.starts_with("rule ") { path.find('/').map_or(0, |slash| slash + 1) } else { 0 };
-    start..path[start..].find('/').map_or(path.len(), |length| start + length)
-}
-
-/// The tables that have the rows of one declaration.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Own,
-    /// Its keys that are released.
-    Released,
-    /// Its rows of the instant before, or of a window.
-    Past,
-    /// A window's timers, or the events that end them: each a row, and the instant at which it started.
-    Timer,
-}
-
-impl Kind {
-    fn of(path: &str, name: &str) -> Option<Kind> {
-        match path.strip_prefix(name)? {
-            "" => Some(Kind::Own),
-            "/released" => Some(Kind::Released),
-            rest => rest.strip_prefix('/').map(|rest| if rest.contains('/') { Kind::Timer } else { Kind::Past }),
-        }
-    }
-
-    /// Nothing if a row in this place has not even a key.
-    fn has_value(self, place: &Place) -> Option<bool> {
-        match (self, place) {
-            (Kind::Released, _) => Some(false),
-            (Kind::Own, &Place::Due(_, verb, ..)) => Some(verb != Verb::Clear as u8),
-            (Kind::Own, &Place::Sent(action)) => match ACTIONS.get(usize::from(action))? {
-                Action::Set => Some(true),
-                Action::Remove => Some(false),
-                _ => None,
-            },
-            _ => Some(true),
-        }
-    }
-
-    /// Gives a table the columns that the compiler would, if the declaration has these and so many arguments.
-    fn describe(self, table: &mut Schema, own: &Schema, arguments: usize) {
-        let renamed = |path: &dyn Fn(&str) -> String| {
-            own.columns.iter().map(|column| Column { path: path(&column.path), ..column.clone() }).collect::<Vec<_>>()
-        };
-        match self {
-            Kind::Own => *table = own.clone(),
-            Kind::Released => {
-                table.columns = own.columns.iter().filter(|column| !column.path.starts_with("value")).cloned().collect()
-            }
-            Kind::Past => {
-                table.columns =
-                    renamed(&|path| path.strip_prefix("value").map_or(path.into(), |rest| format!("{arguments}{rest}")))
-            }
-            Kind::Timer => {
-                table.columns = renamed(&|path| format!("#0{path}")).into_iter().chain(table.columns.pop()).collect()
-            }
-        }
+impl Schema {
+    /// Whether it is this fluent, relation or event, or keeps something of it.
+    fn belongs_to(&self, name: &str) -> bool {
+        self.name == name && self.kind != Kind::Entities
     }
 }
 
 impl Contents {
     pub(crate) fn contains(&self, name: &str) -> bool {
-        self.tables.iter().any(|table| table.name[owner(&table.name)] == *name)
+        self.tables.iter().any(|table| table.belongs_to(name))
     }
 
     pub(crate) fn remove(&mut self, name: &str) {
-        let keep = |path: &str| path[owner(path)] != *name;
-        let is_kept: Vec<bool> = self.tables.iter().map(|table| keep(&table.name)).collect();
-        self.tables.retain(|table| keep(&table.name));
-        let positions: Vec<u32> = is_kept
-            .iter()
-            .scan(0, |next, &is_kept| Some(std::mem::replace(next, *next + u32::from(is_kept))))
-            .collect();
-        for rows in self.states() {
-            rows.retain(|row| is_kept.get(row.table as usize) != Some(&false));
-            rows.iter_mut().for_each(|row| row.table = positions.get(row.table as usize).copied().unwrap_or(row.table));
-        }
+        self.retain_tables(|table| !table.belongs_to(name));
+    }
+
+    /// The same with only one declaration's own table.
+    pub(crate) fn only(&self, name: &str) -> Contents {
+        let mut only = Contents { belief: Vec::new(), ..self.clone() };
+        only.retain_tables(|table| table.name == name && table.kind.keyword().is_some());
+        only.rows.retain(|row| row.place == Place::Holds);
+        only
+    }
+
+    /// Drops all that a belief apart from any world does not keep in its own rows.
+    pub(crate) fn keep_level_and_inputs(&mut self) {
+        let tables = &self.tables;
+        self.rows.retain(|row| {
+            matches!(row.place, Place::Sent(_) | Place::Forced) || tables[row.table as usize].kind == Kind::Relation
+        });
     }
 
     pub(crate) fn rename(&mut self, old: &str, new: &str) {
-        if old != new && self.contains(old) {
+        if old == new {
+            return;
+        }
+        if self.contains(old) {
             self.remove(new);
-            let paths = self.tables.iter_mut().map(|table| &mut table.name).filter(|path| path[owner(path)] == *old);
-            paths.for_each(|path| path.replace_range(owner(path), new));
+        }
+        for table in &mut self.tables {
+            if table.belongs_to(old) {
+                table.name = new.to_owned();
+            }
+            for variable in &mut table.variables {
+                for (declaration, _) in variable.places.iter_mut().filter(|(declaration, _)| declaration == old) {
+                    *declaration = new.to_owned();
+                }
+                variable.places.sort();
+            }
         }
     }
 
-    /// Turns each row of one declaration, wherever it stands, into the rows that `convert` gives of another.
-    /// A row with no value is given zeros.
-    pub(crate) fn convert(
-        mut self,
-        (old_rules, old): (&Rules, TableId),
-        (rules, new): (&Rules, TableId),
-        mut convert: impl FnMut(&[Word], &Boxes) -> Queue,
-    ) -> Result<Contents, LoadError> {
-        let (from, to) = (&old_rules.program.tables[old], &rules.program.tables[new]);
-        let Some(columns) = self.tables.iter().find(|table| table.name == from.name).map(|table| table.columns.clone())
-        else {
-            return Ok(self);
-        };
-        let misfit = |problem| LoadError::about(&from.name, problem);
-        let mapping =
-            Mapping::new(old_rules, &columns, "", old_rules.program.sorts.table_leaves(from)).map_err(misfit)?;
-        self.rename(&from.name, &to.name);
-        let (kinds, mut schemas): (Vec<_>, _) =
-            (self.tables.iter().map(|table| Kind::of(&table.name, &to.name)).collect(), Vec::new());
-        let mut writing = Writing::new(rules, &mut schemas);
-        writing.position(new);
-        for rows in self.states() {
-            for row in std::mem::take(rows) {
-                let kind = kinds.get(row.table as usize).copied().flatten();
-                let Some((kind, has_value)) = kind.and_then(|kind| Some((kind, kind.has_value(&row.place)?))) else {
-                    rows.push(row);
-                    continue;
-                };
-                if matches!(row.place, Place::Due(_, verb, ..) if verb >= Verb::Add as u8) && !is_number(to) {
-                    return Err(misfit(format!("has a pending `+=` or `-=`, which `{}` cannot take", to.name)));
-                }
-                let width = |table: &Table| if has_value { table.columns.len() } else { table.key_width };
-                let (words, started) = row.words.split_at(row.words.len().saturating_sub((kind == Kind::Timer).into()));
-                let mut boxes = Boxes::default();
-                let words = mapping.row(words, width(from), &mut boxes, &mut Doubts::default()).map_err(misfit)?;
-                let converted = convert(&words, &boxes);
-                rows.extend(converted.inputs.iter().filter_map(|input| {
-                    let written =
-                        writing.row(new, row.place.clone(), &converted.row(input)[..width(to)], &converted.boxes)?;
-                    Some(Row { table: row.table, words: [&written.words, started].concat(), ..written })
-                }));
+    /// Each rule is given by its `#[name]`, or by `#` and the hash that it is known by.
+    pub(crate) fn rename_rule(&mut self, old: &str, new: &str) {
+        let [old, new] = [old, new].map(|name| {
+            let hash = name.strip_prefix('#').and_then(|digits| u64::from_str_radix(digits, 16).ok());
+            hash.unwrap_or_else(|| hash_text(name))
+        });
+        for table in &mut self.tables {
+            if let Kind::Rule { rule, .. } = &mut table.kind
+                && *rule == old
+            {
+                *rule = new;
+                table.is_vouched_for = true;
             }
         }
-        writing.problem().map_or(Ok(()), |problem| Err(LoadError::plain(problem)))?;
-        let own = schemas.pop().ok_or_else(damaged)?;
-        for (table, kind) in self.tables.iter_mut().zip(kinds).filter_map(|(table, kind)| Some((table, kind?))) {
-            kind.describe(table, &own, to.arguments.len());
+        for row in self.states_mut().flatten() {
+            if let Place::Due(due) = &mut row.place
+                && due.rule == old
+            {
+                due.rule = new;
+            }
         }
-        Ok(self)
+    }
+
+    pub(crate) fn rename_variant(&mut self, ty: &str, old: &str, new: &str) -> Result<(), LoadError> {
+        let enums = self.enums_with(ty, old);
+        let refusal = |reason: String| {
+            let message =
+                format!("`{ty}::{old}` cannot be renamed, because {reason}; `Save::map_values` can change it");
+            Err(LoadError::plain(message))
+        };
+        if enums.len() > 1 {
+            return refusal("the save has several enums that it may be a variant of".into());
+        }
+        if old != new && enums.iter().flatten().any(|variant| variant == new) {
+            return refusal(format!("the save has a `{new}` beside it"));
+        }
+        for table in &mut self.tables {
+            let values = values_of_enum(&table.columns, ty, old);
+            for column in &mut table.columns {
+                if values.contains(&column.path) {
+                    for variant in variant_names(column).filter(|variant| *variant == old) {
+                        *variant = new.to_owned();
+                    }
+                }
+                for value in &values {
+                    column.move_path(&format!("{value}.{old}"), &format!("{value}.{new}"));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The distinct lists of variants that have this one, among the values that may be of this type.
+    fn enums_with(&self, ty: &str, variant: &str) -> Vec<Vec<String>> {
+        let mut enums = Vec::new();
+        for column in self.tables.iter().flat_map(|table| &table.columns).filter(|column| may_be(column, ty)) {
+            enums.push(column.variants.clone());
+            for layout in column.layouts.iter().filter(|layout| layout.kind == "enum") {
+                enums.push(layout.cases.iter().map(|(name, _)| name.clone()).collect());
+            }
+        }
+        enums.retain(|variants| variants.iter().any(|own| own == variant));
+        enums.sort();
+        enums.dedup();
+        enums
+    }
+}
+
+/// Whether a tag or an extern value is of this type. Any may be, if the save has no names of types.
+fn may_be(column: &Column, ty: &str) -> bool {
+    column.part_of.iter().any(|(_, name)| name.is_empty())
+        || column.part_of.iter().any(|(path, name)| *path == column.path && name == ty)
+}
+
+/// The paths of the values of an enum that has this variant. A timer may keep a payload without its tag.
+fn values_of_enum(columns: &[Column], ty: &str, variant: &str) -> Vec<String> {
+    let mut values = Vec::new();
+    for column in columns {
+        let named = column.part_of.iter().filter(|(_, name)| name == ty);
+        values.extend(named.map(|(path, _)| path.clone()));
+        if may_be(column, ty) && variant_names(&mut column.clone()).any(|own| own == variant) {
+            values.push(column.path.clone());
+        }
+    }
+    values.sort();
+    values.dedup();
+    values
+}
+
+/// Those of a tag, or of the enums within an extern value.
+fn variant_names(column: &mut Column) -> impl Iterator<Item = &mut String> {
+    let enums = column.layouts.iter_mut().filter(|layout| layout.kind == "enum");
+    let inner = enums.flat_map(|layout| layout.cases.iter_mut().map(|(name, _)| name));
+    column.variants.iter_mut().chain(&mut column.new_variants).chain(inner)
+}
+
+/// Notes which variants of the columns that take the place of `old` the saved world never knew.
+pub(super) fn note_new_variants(new: &mut [Column], old: &[Column]) {
+    for column in new {
+        let Some(old) = old.iter().find(|old| old.path == column.path) else { continue };
+        let was_known = |variant: &String| old.variants.contains(variant) && !old.new_variants.contains(variant);
+        // An enum with no variant in common is another type, whose rows the game has given.
+        if column.variants.iter().any(was_known) {
+            column.new_variants = column.variants.iter().filter(|variant| !was_known(variant)).cloned().collect();
+        }
     }
 }

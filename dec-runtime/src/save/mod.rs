@@ -1,21 +1,48 @@
 //! A world's state by names, so that other rules can take it up: those of a later build, or reloaded ones.
+//!
+//! Saving *describes* each table, with a path and a type for each column, and then lists rows as words. Loading
+//! *matches* each saved table with one of today's, *maps* its columns by their paths, and *reads* the rows through that
+//! mapping. Whatever has no certain counterpart is an error that says so, and a game can *mend* the save first.
 
 mod cell;
-mod columns;
+#[cfg(feature = "serde")]
+mod convert;
+mod describe;
+#[cfg(feature = "serde")]
+mod envelope;
 mod error;
 mod externs;
 mod format;
 #[cfg(feature = "serde")]
+mod format1;
+mod mapping;
+mod matching;
+#[cfg(feature = "serde")]
 mod mend;
+mod newcomers;
+#[cfg(feature = "reload")]
+mod parked;
+mod path;
+mod pending;
 mod read;
-mod restore;
+#[cfg(feature = "serde")]
+mod retype;
+#[cfg(feature = "serde")]
+mod upgrade;
 mod windows;
 mod write;
 
 #[cfg(feature = "serde")]
+pub(crate) use convert::Declaration;
+#[cfg(feature = "serde")]
+pub(crate) use envelope::Envelope;
 pub use error::LoadError;
-pub(crate) use format::Contents;
-#[cfg(feature = "serde")]
-pub(crate) use format::{Envelope, Place};
-#[cfg(feature = "serde")]
+pub(crate) use format::{BelievedState, Contents, Row};
+pub(crate) use matching::Leniency;
+#[cfg(feature = "reload")]
+pub(crate) use matching::have_arguments_moved;
+pub(crate) use newcomers::Newcomers;
+#[cfg(feature = "reload")]
+pub(crate) use parked::Parked;
 pub(crate) use read::Reading;
+pub(crate) use write::Writing;

@@ -1,208 +1,237 @@
 //! From the rows of a save to those of today's tables. Nothing in them is trusted.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::HashMap;
 
-use dec_program::{Change, Role, Scalar, SourceId, Strength, TableId, Verb, Word};
+use dec_program::{Change, Role, Scalar, SourceId, Strength, Table, Verb};
 
-use super::cell::DAMAGED;
-use super::columns::{Doubts, Mapping};
-use super::error::{LoadError, damaged};
-use super::format::{Contents, Place, Row, Schema};
-use super::write::ACTIONS;
-use crate::engine::{Action, LANDED, Queue, kind_of, wake_of};
+use super::cell;
+use super::error::{LoadError, Misfit};
+use super::format::{ACTIONS, CitedRule, Contents, Due, Kind, POLICIES, Part, Place, Row, SavedFault, Schema};
+use super::mapping::Doubts;
+use super::matching::{Leniency, Match, match_tables};
+use super::pending::{self, Pending};
+use crate::agenda::LANDED;
+use crate::agenda::resolve::Target;
+use crate::fault::{Details, Fault, FaultKind, Location};
+use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
-use crate::store::Boxes;
+use crate::value::Boxes;
 
-/// One `+=` may count at most this often, since landing it takes room for each time.
-const MOST_TIMES: Word = 1 << 24;
+/// Landing a `+=` takes room for each time that it counts. Up to this many times are taken on trust.
+const MOST_TIMES: u64 = 1 << 24;
 
 /// Whether its value can take a `+=`.
-pub(super) fn is_number(table: &dec_program::Table) -> bool {
+pub(super) fn is_number(table: &Table) -> bool {
     matches!(table.columns[table.key_width..], [Scalar::Num(_)])
 }
 
 pub(crate) struct Reading<'a> {
     pub(super) rules: &'a Rules,
     pub(super) contents: &'a Contents,
-    drops_changed: bool,
+    leniency: Leniency,
     /// For each saved table, what it is today. Nothing if it is to be dropped.
-    pub(super) tables: Vec<Option<(TableId, Mapping<'a>)>>,
-    sources: HashMap<u64, usize>,
+    pub(super) matches: Vec<Option<Match>>,
+    /// Each rule by what it is known by. An effect outlives its rule, and each rule that is gone gets a number of its
+    /// own here, so that sums stay apart.
+    sources: HashMap<u64, SourceId>,
     boxes: Boxes,
 }
 
-impl<'a> Reading<'a> {
-    /// Tables that are not `wanted` are passed over. The running state of a rule that has changed is an error, unless
-    /// it is to be dropped.
-    pub fn new(
-        rules: &'a Rules,
-        contents: &'a Contents,
-        drops_changed: bool,
-        wanted: impl Fn(&str) -> bool,
-    ) -> Result<Reading<'a>, LoadError> {
-        let program = &rules.program;
-        let today: BTreeMap<&str, (TableId, &str)> = (0..program.tables.len())
-            .filter_map(|id| rules.saved_as(id).map(|(name, kind)| (name, (id, kind))))
-            .collect();
+/// What has been read of one state.
+#[derive(Default)]
+struct Gathered {
+    rows: Queue,
+    pending: Vec<Pending>,
+}
 
-        let states = contents.belief.iter().flatten().flat_map(|(_, rows)| rows);
-        let mut is_used = vec![false; contents.tables.len()];
-        contents
-            .rows
-            .iter()
-            .chain(states)
-            .for_each(|row| is_used.get_mut(row.table as usize).into_iter().for_each(|used| *used = true));
-        let table = |(schema, is_used): (&'a Schema, bool)| {
-            let mapped = match today.get(schema.name.as_str()) {
-                _ if !wanted(&schema.name) => return Ok(None),
-                Some(&(id, kind)) if kind == schema.kind => {
-                    Mapping::new(rules, &schema.columns, "", program.sorts.table_leaves(&program.tables[id]))
-                        .map(|mapping| (id, mapping))
-                }
-                Some((_, kind)) => Err(format!("was declared as `{}`, and is now `{kind}`", schema.kind)),
-                None => Err(format!("is a {} that these rules do not keep", schema.kind)),
-            };
-            match mapped {
-                Ok(table) => Ok(Some(table)),
-                Err(problem) if schema.kind != "hidden" => {
-                    Err(LoadError::about(&schema.name, format!("{problem}; `Save` can migrate it")))
-                }
-                Err(_) if is_used && !drops_changed && !schema.rule.is_empty() => Err(LoadError::of_rule(
-                    &schema.rule,
-                    "has changed: it needs the same `#[name]`, target and variables",
-                )),
-                Err(_) => Ok(None),
-            }
-        };
-        let mut tables: Vec<_> = contents.tables.iter().zip(is_used).map(table).collect::<Result<_, _>>()?;
-        // What stands under the path of a table goes with it.
-        let dropped = contents.tables.iter().zip(&tables).filter(|(_, table)| table.is_none());
-        let dropped: BTreeSet<&str> = dropped.map(|(schema, _)| schema.name.as_str()).collect();
-        for (schema, table) in contents.tables.iter().zip(&mut tables) {
-            table.take_if(|_| schema.name.rsplit_once('/').is_some_and(|(parent, _)| dropped.contains(parent)));
-        }
-        Ok(Reading {
-            rules,
-            contents,
-            drops_changed,
-            tables,
-            sources: program.sources.iter().map(|source| source.name).zip(0..).collect(),
-            boxes: Boxes::default(),
-        })
+impl<'a> Reading<'a> {
+    pub fn new(rules: &'a Rules, contents: &'a Contents, leniency: Leniency) -> Result<Reading<'a>, LoadError> {
+        let matches = match_tables(rules, contents, leniency)?;
+        let sources = rules.program.sources.iter_enumerated().map(|(id, source)| (source.name, id)).collect();
+        Ok(Reading { rules, contents, leniency, matches, sources, boxes: Boxes::default() })
     }
 
-    /// The rows that pass `wanted`, as [`Engine::assume`] takes state and a world takes inputs.
-    pub fn rows(&mut self, rows: &[Row], wanted: impl Fn(&Place, &Schema) -> bool) -> Result<Queue, LoadError> {
-        let mut queue = Queue::default();
+    /// The facts of the level.
+    pub fn level(&mut self) -> Result<Queue, LoadError> {
+        self.read(&self.contents.rows, |place, kind| *place == Place::Holds && *kind == Kind::Relation)
+    }
+
+    /// The rows and the agenda among `rows`, as a machine takes them.
+    pub fn state(&mut self, rows: &[Row]) -> Result<Queue, LoadError> {
+        self.read(rows, |place, _| !matches!(place, Place::Sent(_) | Place::Forced))
+    }
+
+    /// The inputs that were waiting for the next tick.
+    pub fn inputs(&mut self) -> Result<Queue, LoadError> {
+        self.read(&self.contents.rows, |place, _| matches!(place, Place::Sent(_) | Place::Forced))
+    }
+
+    /// A saved fault, with its rules where they stand today.
+    pub fn fault(&self, saved: &SavedFault) -> Fault {
+        let kinds = [FaultKind::BadInput, FaultKind::Undefined, FaultKind::OutOfRange, FaultKind::Conflict];
+        let kind = kinds.into_iter().find(|kind| format!("{kind:?}") == saved.kind).unwrap_or(FaultKind::Never);
+        let location = |cited: &CitedRule| {
+            let today = cited.name.and_then(|name| Location::of(&self.rules.program, *self.sources.get(&name)?));
+            today.unwrap_or_else(|| Location { file: cited.file.clone(), line: cited.line })
+        };
+        let mut rules: Vec<Location> = saved.rules.iter().map(location).collect();
+        rules.sort();
+        Fault::new(0, kind, Details { subject: saved.subject.clone(), rules, message: saved.message.clone() })
+    }
+
+    fn read(&mut self, rows: &[Row], wanted: impl Fn(&Place, &Kind) -> bool) -> Result<Queue, LoadError> {
+        let mut gathered = Gathered::default();
+        let mut lost_past = None;
         for row in rows {
-            if let (&Place::Sent(action), &[_, outcome]) = (&row.place, &row.words[..])
-                && outcome >= 0
-                && ACTIONS.get(usize::from(action)) == Some(&Action::Force)
-            {
-                let always = (self.rules.special.always, Action::Force);
-                self.contents
-                    .tables
-                    .first()
-                    .is_none_or(|schema| wanted(&row.place, schema))
-                    .then(|| queue.push_words(always, &row.words, self.rules, &self.boxes));
+            let Some(position) = row.position() else {
+                if wanted(&row.place, &Kind::Event) {
+                    self.forced_draw(row, &mut gathered.rows)?;
+                }
+                continue;
+            };
+            let table = self.contents.tables.get(position).ok_or_else(LoadError::damaged)?;
+            if !wanted(&row.place, &table.kind) {
                 continue;
             }
-            let schema = self.contents.tables.get(row.table as usize).ok_or_else(damaged)?;
-            match wanted(&row.place, schema).then(|| self.row(row, schema, &mut queue)) {
-                Some(Err(problem)) if schema.kind != "hidden" => return Err(LoadError::about(&schema.name, problem)),
-                Some(Err(problem)) if problem == DAMAGED => return Err(damaged()),
-                Some(Err(problem)) if !self.drops_changed && !schema.rule.is_empty() => {
-                    return Err(LoadError::of_rule(&schema.rule, &problem));
-                }
-                // No rule can ask about the past of a value that no longer exists.
-                _ => {}
+            let Err(misfit) = self.row(row, table, &mut gathered) else { continue };
+            let error = || LoadError::of_table(table, &misfit);
+            match table.kind {
+                _ if misfit == Misfit::Damaged || table.kind.keyword().is_some() => return Err(error()),
+                _ if self.leniency != Leniency::Refuse => {}
+                // The next tick works these out again.
+                Kind::Rule { part: Part::Probabilities, .. } => {}
+                Kind::Rule { .. } => return Err(error()),
+                // If a fluent or a timer has the same problem, its error says more.
+                _ => _ = lost_past.get_or_insert_with(error),
             }
         }
-        Ok(queue)
+        self.add_agenda(gathered.pending, &mut gathered.rows)?;
+        lost_past.map_or(Ok(gathered.rows), Err)
     }
 
-    fn row(&mut self, saved: &Row, schema: &Schema, queue: &mut Queue) -> Result<(), String> {
-        let (rules, mut doubts) = (self.rules, Doubts::default());
-        let Some((id, mapping)) = &self.tables[saved.table as usize] else { return Ok(()) };
-        let (id, table) = (*id, &rules.program.tables[*id]);
-        let (key_width, width) = (table.key_width, table.columns.len());
-        if let Place::Sent(action) = saved.place {
-            let (action, width) = match (ACTIONS.get(usize::from(action)), schema.kind.as_str()) {
-                (Some(&Action::Happen), "event") => (Action::Happen, width),
-                (Some(&Action::Forget), _) if rules.program.entities.contains(&id) => (Action::Forget, width),
-                (Some(&Action::Set), "input fluent") => (Action::Set, width),
-                (Some(&Action::Remove), "input fluent") => (Action::Remove, key_width),
-                (Some(&action @ (Action::BeginSync | Action::EndSync)), "input fluent") => (action, 0),
-                _ => return Err(DAMAGED.into()),
-            };
-            let row = mapping.row(&saved.words, width, &mut self.boxes, &mut doubts)?;
-            queue.push_words((rules.tables[id].declared, action), &row, rules, &self.boxes);
-            queue.inputs.last_mut().into_iter().for_each(|input| input.has_nan = doubts.has_nan);
+    fn forced_draw(&self, row: &Row, inputs: &mut Queue) -> Result<(), LoadError> {
+        if !matches!(row.words[..], [_, outcome] if outcome >= 0) {
+            return Err(LoadError::damaged());
+        }
+        inputs.push_words(self.rules.special.always, Action::Force, &row.words, self.rules, &self.boxes);
+        Ok(())
+    }
+
+    fn row(&mut self, saved: &Row, schema: &Schema, gathered: &mut Gathered) -> Result<(), Misfit> {
+        let Some(Match { id, mapping, .. }) = &self.matches[saved.table as usize] else { return Ok(()) };
+        let rules = self.rules;
+        let table = &rules.program.tables[*id];
+        let action =
+            if let Place::Sent(action) = saved.place { Some(input_action(action, &schema.kind)?) } else { None };
+        let change = if let Place::Due(due) = saved.place { Some(change(due)?) } else { None };
+        let verb = change.map_or(Verb::Set, |change| change.verb);
+        let width = match action {
+            Some(Action::BeginSync | Action::EndSync) => 0,
+            _ if action == Some(Action::Remove) || verb == Verb::Clear => table.key_width,
+            _ => table.columns.len(),
+        };
+        let mut doubts = Doubts::default();
+        let mut row = cell::intern_all(&mapping.row(&saved.words, width, &mut doubts)?, &mut self.boxes);
+
+        if let Some(action) = action {
+            gathered.rows.push_words(rules.tables[*id].declared, action, &row, rules, &self.boxes);
+            if let Some(input) = gathered.rows.inputs.last_mut() {
+                input.has_nan = doubts.has_nan;
+            }
             return Ok(());
         }
-        let verb = if let Place::Due(_, verb, ..) = saved.place {
-            Verb::NAMED.get(usize::from(verb)).ok_or(DAMAGED)?.0
-        } else {
-            Verb::Set
-        };
-        let mut row = mapping.row(
-            &saved.words,
-            if verb == Verb::Clear { key_width } else { width },
-            &mut self.boxes,
-            &mut doubts,
-        )?;
-        row.resize(width, 0);
         match doubts.out_of_range {
-            Some(value) if !verb.adds() => return Err(format!("holds {value}, which is outside its range type")),
-            _ if doubts.has_nan => return Err(DAMAGED.into()),
+            // An amount need not be in the range of what it is added to.
+            Some((column, value)) if !verb.adds() || column < table.key_width => return Err(Misfit::OutOfRange(value)),
+            _ if doubts.has_nan => return Err(Misfit::Damaged),
             _ => {}
         }
-        let (due, effect, count) = match saved.place {
-            Place::Holds if rules.tables[id].is_state => {
-                queue.push_words((id, Action::Set), &row, rules, &self.boxes);
-                return Ok(());
+        if saved.place == Place::Holds && rules.tables[*id].is_state {
+            gathered.rows.push_words(*id, Action::Set, &row, rules, &self.boxes);
+            return Ok(());
+        }
+
+        row.resize(table.columns.len(), 0);
+        let value = row.split_off(table.key_width);
+        let mut entry = Pending { table: *id, due: LANDED, key: row, cause: None, value, count: 1 };
+        match (&saved.place, change) {
+            (Place::Due(due), Some(change)) if self.can_be_pending(table, due, verb) => {
+                let unused = SourceId::new(rules.program.sources.len() + self.sources.len());
+                entry.cause = Some((change, *self.sources.entry(due.rule).or_insert(unused)));
+                entry.due = due.after.unwrap_or(LANDED);
+                entry.count = due.count;
             }
-            Place::Due(after, _, strength, rule, count) => {
-                let (change, next) = (
-                    Change { verb, strength: *Strength::ALL.get(usize::from(strength)).ok_or(DAMAGED)? },
-                    self.sources.len(),
-                );
-                // An effect outlives its rule. Each rule that is gone gets a number of its own, so that sums stay apart.
-                (after, Some((change, *self.sources.entry(rule).or_insert(next))), count)
-            }
-            Place::Earlier => (None, None, 1),
-            _ => return Err(DAMAGED.into()),
+            (Place::Earlier, _) if matches!(table.role, Role::Stored { .. }) => {}
+            _ => return Err(Misfit::Damaged),
+        }
+        gathered.pending.push(entry);
+        Ok(())
+    }
+
+    fn can_be_pending(&self, table: &Table, due: &Due, verb: Verb) -> bool {
+        let most_times = self.contents.most_steps().max(MOST_TIMES);
+        let counts_rightly = match u64::try_from(due.count) {
+            Ok(count) if verb.adds() => is_number(table) && (1..=most_times).contains(&count),
+            count => count == Ok(1),
         };
-        let fits = match table.role {
-            Role::Stored { .. } => {
-                due.is_none_or(|after| after > 0)
-                    && if verb.adds() { is_number(table) && (1..=MOST_TIMES).contains(&count) } else { count == 1 }
-            }
-            _ => table.transient && due.is_some_and(|after| after >= 0) && verb == Verb::Set && count == 1,
+        let is_timely = match table.role {
+            Role::Stored { .. } => due.after.is_none_or(|after| after > 0),
+            _ => table.transient && verb == Verb::Set && due.after.is_some_and(|after| after >= 0),
         };
-        rules.pending(id).filter(|_| fits).ok_or(DAMAGED)?;
-        queue.push_due(rules, (id, &row, &self.boxes), due.unwrap_or(LANDED), (effect, count));
+        counts_rightly && is_timely
+    }
+
+    fn add_agenda(&self, mut entries: Vec<Pending>, rows: &mut Queue) -> Result<(), LoadError> {
+        let mut changed_policies = HashMap::new();
+        for (saved, found) in self.contents.tables.iter().zip(&self.matches) {
+            if let (Some(policy), Some(found)) = (saved.policy, found)
+                && saved.policy != found.today.policy
+            {
+                changed_policies.insert(found.id, *POLICIES.get(usize::from(policy)).ok_or_else(LoadError::damaged)?);
+            }
+        }
+        entries.sort_by(|a, b| a.slot().cmp(&b.slot()));
+        let mut entries = entries.into_iter().peekable();
+        while let Some(first) = entries.next() {
+            let id = first.table;
+            let mut slot = vec![first];
+            while let Some(rival) = entries.next_if(|entry| entry.slot() == slot[0].slot()) {
+                slot.push(rival);
+            }
+            pending::merge_additions(&mut slot);
+            if let Some(&policy) = changed_policies.get(&id) {
+                let target = Target { rules: self.rules, id, boxes: &self.boxes, policy };
+                pending::settle(&mut slot, target, self.leniency != Leniency::Refuse)
+                    .map_err(|misfit| LoadError::about(&self.rules.program.tables[id].name, misfit))?;
+            }
+            for entry in &slot {
+                entry.push_to(rows, self.rules, &self.boxes);
+            }
+        }
         Ok(())
     }
 }
 
-impl Queue {
-    /// Adds an entry of the agenda. With no effect, it is the value that its key had before those that have landed.
-    pub(super) fn push_due(
-        &mut self,
-        rules: &Rules,
-        (id, row, boxes): (TableId, &[Word], &Boxes),
-        due: Word,
-        (effect, count): (Option<(Change, SourceId)>, Word),
-    ) {
-        let (table, pending) = (&rules.program.tables[id], rules.tables[id].companion);
-        let entry = [&[due], &row[..table.key_width], &[kind_of(effect)], &row[table.key_width..], &[count]].concat();
-        self.push_words((pending, Action::Set), &entry, rules, boxes);
-        self.push_words(
-            (rules.special.calendar, Action::Set),
-            &[wake_of(due, table.transient), id as Word],
-            rules,
-            boxes,
-        );
+impl Contents {
+    /// The most steps that the saved world can have taken, if its budget was never higher.
+    pub(crate) fn most_steps(&self) -> u64 {
+        self.budget.saturating_mul(self.now.unsigned_abs().saturating_add(1))
     }
+}
+
+fn input_action(position: u8, kind: &Kind) -> Result<Action, Misfit> {
+    match (ACTIONS.get(usize::from(position)), kind) {
+        (Some(&action @ Action::Happen), Kind::Event)
+        | (Some(&action @ Action::Forget), Kind::Entities)
+        | (Some(&action @ (Action::Set | Action::Remove | Action::BeginSync | Action::EndSync)), Kind::InputFluent) => {
+            Ok(action)
+        }
+        _ => Err(Misfit::Damaged),
+    }
+}
+
+fn change(due: Due) -> Result<Change, Misfit> {
+    let (verb, _) = Verb::NAMED.get(usize::from(due.verb)).ok_or(Misfit::Damaged)?;
+    let strength = Strength::ALL.get(usize::from(due.strength)).ok_or(Misfit::Damaged)?;
+    Ok(Change { verb: *verb, strength: *strength })
 }

@@ -1,179 +1,140 @@
-//! From a world to the contents of a save.
+//! From the tables of a world to the rows of a save.
 
 use std::collections::{BTreeMap, HashSet};
 
-use dec_program::{PRESENCE, Role, TableId, Verb, Word};
+use dec_program::{ColumnId, Role, TableId, Verb, Word};
 
-use super::cell::{DEEPEST, flatten};
-use super::columns::columns;
-use super::format::{Contents, Place, Row, Schema, Trouble};
-use crate::engine::{Action, Engine, Entry, LANDED, Queue};
-use crate::fault::{Details, Fault, FaultKind, Location};
+use super::cell::{self, DEEPEST};
+use super::describe;
+use super::format::{ACTIONS, CitedRule, Due, Kind, Place, Row, SavedFault, Schema};
+use crate::agenda::{Entry, LANDED};
+use crate::fault::{Details, FaultKind, Location};
+use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
-use crate::store::Boxes;
-
-/// Their positions are part of the format.
-pub(super) const ACTIONS: [Action; 7] =
-    [Action::Happen, Action::Set, Action::Remove, Action::BeginSync, Action::EndSync, Action::Force, Action::Forget];
-
-impl Rules {
-    /// What a save calls a table, and what kind it is. An inbox is one with its declared table.
-    pub(super) fn saved_as(&self, id: TableId) -> Option<(&str, &'static str)> {
-        let table = &self.program.tables[id];
-        let kind = match table.role {
-            _ if !table.identity.is_empty() => return Some((&table.identity, "hidden")),
-            _ if table.name.is_empty() || table.inbox != id => return None,
-            Role::Stored { .. } => "fluent",
-            Role::Given if self.program.agent.inputs.contains(&id) => "input fluent",
-            Role::Given => "relation",
-            _ if self.program.tables[self.tables[id].declared].role == Role::Event => "event",
-            _ => return None,
-        };
-        Some((&table.name, kind))
-    }
-}
+use crate::store::Digest;
+use crate::value::Boxes;
 
 pub(crate) struct Writing<'a> {
     rules: &'a Rules,
-    tables: &'a mut Vec<Schema>,
+    tables: Vec<Schema>,
     positions: BTreeMap<TableId, u32>,
-    /// A table with a row that could not be written.
-    too_deep: Option<TableId>,
+    /// The table of each pending table.
+    owners: BTreeMap<TableId, TableId>,
+    /// The facts that the rules' own text states. They are not saved, so that they can be edited.
+    stated: HashSet<Digest>,
 }
 
 impl<'a> Writing<'a> {
-    pub fn new(rules: &'a Rules, tables: &'a mut Vec<Schema>) -> Writing<'a> {
-        Writing { rules, tables, positions: BTreeMap::new(), too_deep: None }
-    }
-
-    pub fn position(&mut self, id: TableId) -> Option<u32> {
-        let (program, id) = (&self.rules.program, self.rules.program.tables[id].inbox);
-        let (name, kind) = self.rules.saved_as(id)?;
-        Some(*self.positions.entry(id).or_insert_with(|| {
-            let is_precious =
-                matches!(program.tables[id].role, Role::Stored { .. } | Role::Event) && !name.ends_with(PRESENCE);
-            let rule = name.strip_prefix("rule ").filter(|_| is_precious).and_then(|rest| {
-                program.sources.iter().position(|source| rest.starts_with(&format!("{:x}/", source.name)))
-            });
-            let rule =
-                rule.and_then(|source| Location::of(program, source)).map_or_else(String::new, |rule| rule.to_string());
-            let columns = columns(self.rules, &program.sorts.table_leaves(&program.tables[id]));
-            self.tables.push(Schema { name: name.to_owned(), kind: kind.into(), rule, columns });
-            self.tables.len() as u32 - 1
-        }))
-    }
-
-    pub fn row(&mut self, id: TableId, place: Place, row: &[Word], boxes: &Boxes) -> Option<Row> {
-        let table = self.position(id)?;
-        let words = flatten(row, &|column| self.rules.tables[id].boxed.contains(&column), boxes);
-        self.too_deep = self.too_deep.or(words.is_none().then_some(id));
-        Some(Row { table, place, words: words? })
-    }
-
-    /// Why what has been written is not whole, if it is not.
-    pub fn problem(&self) -> Option<String> {
-        let (name, _) = self.rules.saved_as(self.rules.program.tables[self.too_deep?].inbox)?;
-        Some(format!("`{name}` cannot be saved: it holds a value that nests {DEEPEST} deep"))
-    }
-
-    /// Rows of state, as [`crate::store::Store::copy`] gives them.
-    pub fn state(&mut self, rows: &Queue) -> Vec<Row> {
-        let (rules, program) = (self.rules, &self.rules.program);
-        let owners: BTreeMap<TableId, TableId> =
-            (0..program.tables.len()).filter_map(|id| Some((rules.pending(id)?, id))).collect();
-        // What the rules' own text states is not saved, so that it can be edited.
+    pub fn new(rules: &'a Rules) -> Writing<'a> {
+        let program = &rules.program;
         let texts = Boxes::of_texts(&program.texts);
-        let stated: HashSet<_> = program.facts.iter().map(|(id, row)| rules.digest_row(*id, row, &texts, 0)).collect();
+        let mut writing = Writing {
+            rules,
+            tables: Vec::new(),
+            positions: BTreeMap::new(),
+            owners: program.tables.keys().filter_map(|id| Some((rules.pending(id)?, id))).collect(),
+            stated: program.facts.iter().map(|(id, row)| rules.digest_row(*id, row, &texts, 0)).collect(),
+        };
+        // Fluents are listed even if they are empty, so that one that is new can be told apart.
+        for id in program.tables.keys().filter(|&id| rules.tables[id].is_state) {
+            if describe::identity(rules, id).is_some_and(|(_, kind)| kind != Kind::Relation) {
+                writing.position(id);
+            }
+        }
+        writing
+    }
+
+    /// The tables that the rows so far refer to.
+    pub fn finish(self) -> Vec<Schema> {
+        self.tables
+    }
+
+    /// Rows of state, as [`Queue::copy_of`] gives them. The error says why one cannot be saved.
+    pub fn state(&mut self, rows: &Queue) -> Result<Vec<Row>, String> {
+        let rules = self.rules;
         let mut saved = Vec::new();
         for input in &rows.inputs {
-            let (id, row) = (input.table, rows.row(input));
-            saved.extend(match owners.get(&id) {
-                Some(&owner) => self.pending(owner, &Entry::read(row, program.tables[owner].key_width), &rows.boxes),
-                None if id >= program.tables.len() => None,
-                None if program.tables[id].role == Role::Given
-                    && stated.contains(&rules.digest_row(id, row, &rows.boxes, 0)) =>
-                {
-                    None
+            let row = rows.row(input);
+            if let Some(&owner) = self.owners.get(&input.table) {
+                let entry = Entry::read(row, rules.program.tables[owner].key_width);
+                saved.extend(self.entry(owner, &entry, &rows.boxes)?);
+            } else if let Some(table) = rules.program.tables.get(input.table) {
+                let is_stated = table.role == Role::Given
+                    && self.stated.contains(&rules.digest_row(input.table, row, &rows.boxes, 0));
+                if !is_stated {
+                    saved.extend(self.row(input.table, Place::Holds, row, &rows.boxes)?);
                 }
-                None => self.row(id, Place::Holds, row, &rows.boxes),
-            });
+            }
         }
-        saved
+        Ok(saved)
     }
 
-    fn pending(&mut self, id: TableId, entry: &Entry<'_>, boxes: &Boxes) -> Option<Row> {
-        let place = entry.effect().map_or(Place::Earlier, |effect| {
-            let rule = self.rules.program.sources.get(effect.source).map_or(effect.source as u64, |source| source.name);
-            Place::Due(
-                Some(entry.due).filter(|&due| due != LANDED),
-                effect.change.verb as u8,
-                effect.change.strength as u8,
-                rule,
-                entry.count,
-            )
-        });
-        let has_value = entry.effect().is_none_or(|effect| effect.change.verb != Verb::Clear);
-        self.row(id, place, &[entry.key, if has_value { entry.value } else { &[] }].concat(), boxes)
-    }
-}
-
-impl Contents {
-    /// The rows of the world, and of each state of its belief.
-    pub(super) fn states(&mut self) -> impl Iterator<Item = &mut Vec<Row>> {
-        self.belief.iter_mut().flatten().map(|(_, rows)| rows).chain([&mut self.rows])
+    pub fn inputs(&mut self, inputs: &Queue) -> Result<Vec<Row>, String> {
+        let mut saved = Vec::new();
+        for input in &inputs.inputs {
+            let row = inputs.row(input);
+            if input.action == Action::Force {
+                saved.push(Row { table: 0, place: Place::Forced, words: row.to_vec() });
+                continue;
+            }
+            let action = ACTIONS.iter().position(|&action| action == input.action).unwrap_or(0);
+            saved.extend(self.row(input.table, Place::Sent(action as u8), row, &inputs.boxes)?);
+        }
+        Ok(saved)
     }
 
-    pub(crate) fn of(engine: &Engine) -> Result<Contents, Fault> {
-        let (store, rules, settings, mut tables) = (&engine.store, &*engine.store.rules, engine.settings, Vec::new());
-        let mut writing = Writing::new(rules, &mut tables);
-        // Fluents are listed even if they are empty, so that one that is new can be told apart.
-        (0..rules.program.tables.len())
-            .filter(|&id| rules.tables[id].is_state && rules.saved_as(id).is_some_and(|(_, kind)| kind != "relation"))
-            .for_each(|id| _ = writing.position(id));
-        let mut rows = writing.state(&store.copy_state());
-        for input in &engine.queue.inputs {
-            let (place, row) = (
-                Place::Sent(ACTIONS.iter().position(|&action| action == input.action).unwrap_or(0) as u8),
-                engine.queue.row(input),
-            );
-            rows.extend(if input.action == Action::Force {
-                Some(Row { table: 0, place, words: row.to_vec() })
-            } else {
-                writing.row(input.table, place, row, &engine.queue.boxes)
-            });
-        }
-        let populations = engine.belief.iter().flat_map(|belief| belief.contents());
-        let belief = populations
-            .map(|states| states.map(|(rows, weight)| (weight.to_words(), writing.state(rows))).collect())
-            .collect();
-        if let Some(problem) = writing.problem() {
-            return Err(Fault::plain(store.now, FaultKind::BadInput, problem));
-        }
-        let trouble = |kind: FaultKind, details: &Details| Trouble {
+    pub fn fault(&self, kind: FaultKind, details: &Details) -> SavedFault {
+        let program = &self.rules.program;
+        let cite = |location: &Location| {
+            let mut on_its_line = program.sources.iter().filter(|source| source.line == location.line);
+            let source = on_its_line.find(|source| program.files[source.file] == location.file);
+            CitedRule { file: location.file.clone(), line: location.line, name: source.map(|source| source.name) }
+        };
+        SavedFault {
             kind: format!("{kind:?}"),
             subject: details.subject.clone(),
             message: details.message.clone(),
-            rules: details.rules.iter().map(|rule| (rule.file().to_owned(), rule.line())).collect(),
-        };
-        Ok(Contents {
-            is_belief: false,
-            now: store.now,
-            seed: store.seed,
-            lenient: settings.lenient,
-            budget: settings.budget,
-            belief_states: settings.most_states as u64,
-            particles: settings.particles,
-            tables,
-            rows,
-            belief,
-            standing: engine.standing_faults.iter().map(|details| trouble(FaultKind::Never, details)).collect(),
-            unlisted: engine
-                .trouble
-                .faults
-                .iter()
-                .filter(|_| store.now == 0)
-                .map(|fault| trouble(fault.kind(), &fault.details))
-                .collect(),
-        })
+            rules: details.rules.iter().map(cite).collect(),
+        }
     }
+
+    /// Nothing for a table that is not saved.
+    fn position(&mut self, id: TableId) -> Option<u32> {
+        let id = self.rules.program.tables[id].inbox;
+        if !self.positions.contains_key(&id) {
+            self.tables.push(describe::schema(self.rules, id)?);
+            self.positions.insert(id, self.tables.len() as u32 - 1);
+        }
+        Some(self.positions[&id])
+    }
+
+    fn row(&mut self, id: TableId, place: Place, row: &[Word], boxes: &Boxes) -> Result<Option<Row>, String> {
+        let Some(table) = self.position(id) else { return Ok(None) };
+        let words = words_of(self.rules, id, row, boxes).ok_or_else(|| too_deep(&self.tables[table as usize].name))?;
+        Ok(Some(Row { table, place, words }))
+    }
+
+    fn entry(&mut self, id: TableId, entry: &Entry<'_>, boxes: &Boxes) -> Result<Option<Row>, String> {
+        let Some(effect) = entry.effect() else { return self.row(id, Place::Earlier, &entry.row(), boxes) };
+        let source = self.rules.program.sources.get(effect.source);
+        let due = Due {
+            after: (entry.due != LANDED).then_some(entry.due),
+            verb: effect.change.verb as u8,
+            strength: effect.change.strength as u8,
+            rule: source.map_or(effect.source.index() as u64, |source| source.name),
+            count: entry.count,
+        };
+        let value = if effect.change.verb == Verb::Clear { &[] } else { entry.value };
+        self.row(id, Place::Due(due), &[entry.key, value].concat(), boxes)
+    }
+}
+
+/// A row of a table, or the start of one, as a save has it. Nothing if it nests too deeply.
+pub(super) fn words_of(rules: &Rules, id: TableId, row: &[Word], boxes: &Boxes) -> Option<Vec<Word>> {
+    let is_handle = |column| rules.tables[id].boxed.contains(&ColumnId::new(column));
+    cell::of_row(row, is_handle, boxes).map(|cells| cell::to_words(&cells))
+}
+
+pub(super) fn too_deep(name: &str) -> String {
+    format!("`{name}` cannot be saved: it holds a value that nests {DEEPEST} deep")
 }

@@ -7,14 +7,16 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use dec_program::Word;
 use dec_program::search::{Search, Test};
+use dec_program::{TableId, Word};
 
 use super::circuit::{Lit, TRUE};
 use super::ground::{Fact, Grounder, stored_rows};
-use crate::engine::{Engine, Queue};
+use crate::inputs::Queue;
 use crate::rules::Rules;
-use crate::store::{Boxes, Digest, digest};
+use crate::store::{Digest, digest};
+use crate::tick::Ticker;
+use crate::value::Boxes;
 
 /// At most this many groundings are kept, and at most this much of them by the measure of the size limit.
 const MOST_GROUNDINGS: usize = 8;
@@ -57,14 +59,14 @@ impl Cache {
 }
 
 fn import((id, mut row): Fact, rules: &Rules, from: &Boxes, to: &mut Boxes) -> Fact {
-    rules.tables[id].boxed.iter().for_each(|&column| row[column] = to.import(from, row[column]));
+    rules.import_row(id, &mut row, from, to);
     (id, row)
 }
 
 impl Grounding {
     /// What to forbid so that it starts from the rows of `world`, if it covers them.
-    pub fn fit(&mut self, world: &Engine, search: &Search) -> Option<Vec<Lit>> {
-        let (store, boxes) = (&world.store, &mut self.grounder.background.store.boxes);
+    pub fn fit(&mut self, world: &Ticker, search: &Search) -> Option<Vec<Lit>> {
+        let (store, boxes) = (&world.machine.store, &mut self.grounder.background.machine.store.boxes);
         let mut forbidden = self.rows.clone();
         for row in stored_rows(store, search) {
             *forbidden.get_mut(&import(row, &store.rules, &store.boxes, boxes))? *= -1;
@@ -73,8 +75,8 @@ impl Grounding {
     }
 
     /// Adds its rows to those of `world`. Only the rows that both are certain of stay so.
-    pub fn widen(&self, world: &mut Engine, rows: &mut BTreeMap<Fact, bool>) {
-        let (store, boxes) = (&mut world.store, &self.grounder.background.store.boxes);
+    pub fn widen(&self, world: &mut Ticker, rows: &mut BTreeMap<Fact, bool>) {
+        let (store, boxes) = (&mut world.machine.store, &self.grounder.background.machine.store.boxes);
         let own: BTreeMap<Fact, Lit> = self
             .rows
             .iter()
@@ -86,19 +88,20 @@ impl Grounding {
 }
 
 /// A hash of all that a grounding depends on, but for the rows that it starts from.
-pub(super) fn surroundings(world: &Engine, search: &Search, arguments: &Queue, settings: &[Word]) -> Digest {
-    let rules = &*world.store.rules;
-    let is_open = |id: usize| search.open.binary_search_by_key(&id, |(open, _)| *open).is_ok();
+pub(super) fn surroundings(world: &Ticker, search: &Search, arguments: &Queue, settings: &[Word]) -> Digest {
+    let rules = world.rules();
+    let is_open = |id: TableId| search.open.binary_search_by_key(&id, |(open, _)| *open).is_ok();
     // What `choose initially` offers is worked out from the world itself, and so cannot be left open.
     let opening = search.opening.iter().flat_map(|layer| &layer.clauses).flat_map(|clause| &clause.tests);
     let guesses_from_start = opening.filter_map(Test::lookup).any(|lookup| !lookup.is_open && is_open(lookup.table));
-    let is_fixed_state = |&id: &usize| rules.tables[id].is_state && (guesses_from_start || !is_open(id));
+    let is_fixed_state = |&id: &TableId| rules.tables[id].is_state && (guesses_from_start || !is_open(id));
     let tables = search
         .cone
         .iter()
         .copied()
         .filter(is_fixed_state)
         .chain(search.cone.iter().filter_map(|&id| rules.pending(id)));
-    let parts = [world.store.digest(tables), world.queue.digest(rules), arguments.digest(rules).rotate_left(1)];
+    let parts =
+        [world.machine.store.digest(tables), world.inputs.digest(rules), arguments.digest(rules).rotate_left(1)];
     parts.into_iter().fold(digest(usize::MAX, settings.iter().copied()), Digest::wrapping_add)
 }

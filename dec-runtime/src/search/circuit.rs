@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashTable;
 
-use crate::store::hash_words;
+use crate::value::hash_words;
 
 /// A gate's position, or its negative for the opposite condition.
 pub(super) type Lit = i32;

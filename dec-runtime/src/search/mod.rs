@@ -7,12 +7,15 @@ mod circuit;
 mod ground;
 mod halt;
 mod history;
+mod limits;
 mod proof;
+mod rehearsal;
 mod session;
 mod solver;
 
 pub(crate) use cache::Cache;
 pub(crate) use halt::Halt;
 pub(crate) use history::History;
+pub use limits::Limits;
 pub use proof::{Counterexample, Flaw};
 pub(crate) use session::{Histories, Session, Verdict};

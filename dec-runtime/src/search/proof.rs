@@ -89,7 +89,7 @@ impl Session {
 }
 
 fn show(grounder: &Grounder, rows: &[(Fact, Lit)], model: &solver::Model) -> Vec<String> {
-    let store = &grounder.background.store;
+    let store = &grounder.background.machine.store;
     rows.iter()
         .filter(|(_, lit)| model.holds(*lit))
         .map(|((id, row), _)| store.rules.show_row(*id, row, &store.boxes))

@@ -13,15 +13,17 @@ use super::cache::{self, Cache, Grounding};
 use super::circuit::{Lit, TRUE, lits_of};
 use super::ground::{Fact, Grounder, Schedule, Start, stored_rows};
 use super::halt::{Allowance, Halt, Halting};
+use super::rehearsal::{Rehearsal, rehearse, snapshot};
 use super::solver::{self, Model, Models};
-use super::{Counterexample, History, history};
-use crate::engine::{Action, Engine, LAST_INSTANT};
+use super::{Counterexample, History, Limits, history};
+use crate::Time;
 use crate::fault::Fault;
-use crate::world::Question;
-use crate::{Limits, Time};
+use crate::inputs::Action;
+use crate::inputs::Question;
+use crate::tick::{Agent, LAST_INSTANT, Ticker};
 
 pub(crate) struct Session {
-    pub(super) world: Arc<Engine>,
+    pub(super) world: Arc<Ticker>,
     cache: Arc<Cache>,
     question: Question,
     /// The search's position in the program.
@@ -54,7 +56,13 @@ const SMALL: usize = 50_000;
 
 impl Session {
     /// `world` is a copy, which the session keeps.
-    pub fn new(world: Engine, question: Question, limits: Limits, cancelled: Arc<AtomicBool>) -> Halting<Session> {
+    pub fn new(
+        world: Ticker<impl Agent>,
+        cache: Arc<Cache>,
+        question: Question,
+        limits: Limits,
+        cancelled: Arc<AtomicBool>,
+    ) -> Halting<Session> {
         let allowance = Allowance { deadline: deadline(&limits), cancelled, size: limits.size };
         let span = Time::from(limits.most)
             .checked_mul(limits.grain)
@@ -68,28 +76,27 @@ impl Session {
             }
         };
         problem.map_or(Ok(()), |problem| Err(Halt::Unusable(problem.into())))?;
-        let cache = world.groundings.clone();
-        let searches = &world.store.rules.program.searches;
+        let searches = &world.rules().program.searches;
         let position = searches.iter().position(|search| search.parameters == question.parameters);
         let position =
             position.ok_or_else(|| Halt::Unusable("these rules were compiled without their searches".into()))?;
-        let has_boxes = searches[position].cone.iter().any(|&id| !world.store.rules.tables[id].boxed.is_empty());
-        let mut world = world.into_snapshot()?;
+        let has_boxes = searches[position].cone.iter().any(|&id| !world.rules().tables[id].boxed.is_empty());
+        let mut world = snapshot(world)?;
         // The grounder takes boxes in the order of their handles.
         if has_boxes && limits.seed.is_some() {
             world.put_in_order()?;
         }
         for input in &question.arguments.inputs {
-            let row = question.arguments.import_row(input, &world.store.rules.clone(), &mut world.store.boxes);
-            if input.has_nan || !world.store.rules.admits_row(input.table, &row, &world.store.boxes) {
-                return Err(Fault::bad_input(&world.store, (input.table, &row), input.has_nan).into());
+            let row = question.arguments.import_row(input, &world.rules().clone(), &mut world.machine.store.boxes);
+            if input.has_nan || !world.rules().admits_row(input.table, &row, &world.machine.store.boxes) {
+                return Err(world.store().bad_input_fault(input.table, &row, input.has_nan).into());
             }
         }
         Ok(Session { world: Arc::new(world), cache, question, position, limits, allowance })
     }
 
     fn search(&self) -> &Search {
-        &self.world.store.rules.program.searches[self.position]
+        &self.world.rules().program.searches[self.position]
     }
 
     fn has(&self, statement: Statement) -> bool {
@@ -97,12 +104,12 @@ impl Session {
     }
 
     pub(super) fn rows(&self) -> BTreeMap<Fact, bool> {
-        stored_rows(&self.world.store, self.search()).map(|row| (row, true)).collect()
+        stored_rows(&self.world.machine.store, self.search()).map(|row| (row, true)).collect()
     }
 
     pub(super) fn grounder(
         &self,
-        background: Engine,
+        background: Ticker,
         schedule: Schedule,
         start: Start,
     ) -> (Grounder, BTreeMap<Fact, Lit>) {
@@ -120,7 +127,7 @@ impl Session {
         let Limits { grain, lead, most, world_draws, .. } = self.limits;
         let now = if self.search().reads_time || world_draws { self.world.now() } else { -1 };
         // A seed must give the same answer whatever was searched before, so its groundings are kept apart and plain.
-        let (is_repeatable, seed) = (self.limits.seed.is_some(), self.world.store.seed as Word);
+        let (is_repeatable, seed) = (self.limits.seed.is_some(), self.world.machine.store.seed as Word);
         let settings =
             [self.position as Word, grain, lead, most.into(), world_draws.into(), is_repeatable.into(), now, seed];
         let surroundings = cache::surroundings(&self.world, self.search(), &self.question.arguments, &settings);
@@ -224,11 +231,11 @@ impl Session {
         let shift = self.schedule().first - grounder.instant_of(0);
         let (start, inputs) =
             (history::guessed(&self.world, grounder, model)?, history::inputs(grounder, model, last, shift));
-        let (record, fault) = (*start).clone().rehearse(&inputs, grounder.instant_of(steps) + shift);
+        let Rehearsal { frame, fault } = rehearse(&start, &inputs, grounder.instant_of(steps) + shift);
         let cost =
             query.cost(model).into_iter().map(|cost| cost.clamp(i64::MIN.into(), i64::MAX.into()) as i64).collect();
         let (question, limits, was_regrounded) = (self.question.clone(), self.limits, fitted.was_regrounded);
-        Ok((History { question, limits, start, inputs, steps, cost, was_regrounded, record }, fault))
+        Ok((History { question, limits, start, inputs, steps, cost, was_regrounded, frame }, fault))
     }
 
     /// The grounder sees only what choices can sway. A fault in the rest of the world shows here.
@@ -310,10 +317,10 @@ impl Session {
         let done = (0..=history.steps).take_while(|&step| history.instant(step) < now).count() as u32;
         let (first, steps) =
             if done > history.steps { (now, 0) } else { (history.instant(done), history.steps - done) };
-        let (rules, mut script) = (&self.world.store.rules, Vec::new());
+        let (rules, mut script) = (&self.world.rules(), Vec::new());
         for (&at, queue) in history.inputs.range(now..) {
             for input in queue.inputs.iter().filter(|input| input.action == Action::Happen) {
-                let row = queue.import_row(input, rules, &mut background.store.boxes);
+                let row = queue.import_row(input, rules, &mut background.machine.store.boxes);
                 script.push((at, (rules.program.tables[input.table].inbox, row[..].into())));
             }
         }
@@ -330,7 +337,7 @@ impl Session {
         let model =
             solver::best(&grounder.open.circuit, &query, &self.allowance)?.filter(|_| offered.count() == events);
         let is_sound = |(model, _): (Model, bool)| {
-            (*self.world).clone().rehearse(&history::inputs(grounder, &model, position, 0), last).1.is_none()
+            rehearse(&self.world, &history::inputs(grounder, &model, position, 0), last).fault.is_none()
         };
         Ok(model.is_some_and(is_sound))
     }

@@ -1,11 +1,11 @@
 //! Hashes wide enough to stand for what they hash. Those of rows are added up, since rows come in no order.
 
-use dec_program::{TableId, Word, mix};
+use dec_program::{ColumnId, TableId, Word, mix};
 
-use super::{Boxes, Store};
+use super::Store;
 use crate::Time;
-use crate::engine::{LANDED, Queue};
-use crate::rules::Rules;
+use crate::rules::{LANDED, Rules};
+use crate::value::Boxes;
 
 pub(crate) type Digest = u128;
 
@@ -22,10 +22,10 @@ impl Rules {
         let info = &self.tables[id];
         let word = |(column, &word): (usize, &Word)| match column {
             0 if info.shape.is_keyed_by_time && word != LANDED => word - now,
-            _ if info.boxed.contains(&column) => boxes.fingerprint(word) as Word,
+            _ if info.boxed.contains(&ColumnId::new(column)) => boxes.fingerprint(word) as Word,
             _ => word,
         };
-        digest(id, row.iter().enumerate().map(word))
+        digest(id.index(), row.iter().enumerate().map(word))
     }
 }
 
@@ -37,19 +37,6 @@ impl Store {
             .flat_map(|id| self.tables[id].visible().map(move |row| (id, row)));
         rows.fold(0, |sum, (id, row)| {
             sum.wrapping_add(self.rules.digest_row(id, self.tables[id].row(row), &self.boxes, self.now))
-        })
-    }
-}
-
-impl Queue {
-    /// The order of the inputs counts.
-    pub(crate) fn digest(&self, rules: &Rules) -> Digest {
-        self.inputs.iter().fold(0, |before: Digest, input| {
-            let row = rules.digest_row(input.table, self.row(input), &self.boxes, 0);
-            digest(
-                input.action as usize,
-                [before, row].into_iter().flat_map(|part| [part as Word, (part >> 64) as Word]),
-            )
         })
     }
 }

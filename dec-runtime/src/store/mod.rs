@@ -1,8 +1,8 @@
 //! The state of a world: its tables, and the boxes that their rows refer to. Both evaluators work on it.
 
-mod boxes;
 mod dice;
 mod digest;
+mod faults;
 mod index;
 mod read;
 mod rows;
@@ -11,22 +11,21 @@ mod table;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use dec_program::{Context, Odds, Scalar, TableId, Type, Word};
+use dec_program::{ByTable, Context, Odds, Scalar, TableId, Type, Word};
 
-pub(crate) use boxes::Boxes;
 pub(crate) use dice::{Dice, fraction};
 pub(crate) use digest::{Digest, digest};
-pub(crate) use index::NO_ROW;
-pub(crate) use rows::{RowId, hash_words};
+pub(crate) use rows::RowId;
 pub(crate) use table::{Flag, Line, Table, same, with_width};
 
 use crate::Time;
 use crate::rules::Rules;
+use crate::value::Boxes;
 
 #[derive(Clone)]
 pub(crate) struct Store {
     pub rules: Arc<Rules>,
-    pub tables: Vec<Table>,
+    pub tables: ByTable<Table>,
     pub boxes: Boxes,
     pub now: Time,
     pub seed: u64,
@@ -36,7 +35,9 @@ pub(crate) struct Store {
     /// The tables written since the last [`Store::tidy`].
     pub touched: Vec<TableId>,
     /// Those of the tables that are listed whole at each instant which may have rows.
-    pub standing: Vec<TableId>,
+    pub swept: Vec<TableId>,
+    /// The rows of recursions that [`Store::drop_scaffolding`] has dropped.
+    dropped_recursive_rows: u64,
 }
 
 impl Store {
@@ -52,7 +53,8 @@ impl Store {
             dice: Dice::default(),
             busy: false,
             touched: Vec::new(),
-            standing: Vec::new(),
+            swept: Vec::new(),
+            dropped_recursive_rows: 0,
         }
     }
 
@@ -67,17 +69,17 @@ impl Store {
         table
     }
 
-    /// Makes a row visible. Returns whether that made its table stand.
+    /// Makes a row visible. Returns whether that put its table on the list of those to sweep.
     #[inline(always)]
     pub fn show(&mut self, id: TableId, row: RowId) -> bool {
         let table = self.touch(id);
         table.show(row);
-        let begins_to_stand = table.may_stand;
-        if begins_to_stand {
-            table.may_stand = false;
-            self.standing.push(id);
+        let is_newly_swept = table.awaits_listing;
+        if is_newly_swept {
+            table.awaits_listing = false;
+            self.swept.push(id);
         }
-        begins_to_stand
+        is_newly_swept
     }
 
     /// Writes a key with no regard to the rules that read it. `None` removes it.
@@ -95,12 +97,12 @@ impl Store {
         }
     }
 
-    /// Takes the tables that have become empty off the standing list.
-    pub fn prune_standing(&mut self) {
+    /// Takes the tables that have become empty off the list of those to sweep.
+    pub fn prune_swept(&mut self) {
         let tables = &mut self.tables;
-        self.standing.retain(|&id| {
-            tables[id].may_stand = tables[id].len() == 0;
-            !tables[id].may_stand
+        self.swept.retain(|&id| {
+            tables[id].awaits_listing = tables[id].len() == 0;
+            !tables[id].awaits_listing
         });
     }
 
@@ -120,11 +122,21 @@ impl Store {
     /// Empties the tables that served only to work out views which never change, so that no copy pays for them.
     pub fn drop_scaffolding(&mut self) {
         for &(id, is_read) in &self.rules.program.plans.fixed {
-            let items = Some(self.rules.tables[id].companion).filter(|&companion| companion != 0);
+            let items = self.rules.tables[id].companion;
             for id in items.into_iter().chain((!is_read).then_some(id)) {
+                if self.rules.tables[id].is_recursive {
+                    self.dropped_recursive_rows += self.tables[id].len() as u64;
+                }
                 self.tables[id] = Table::new(&self.rules.tables[id].shape);
             }
         }
+    }
+
+    /// How many rows recursions give in this state.
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub fn recursive_rows(&self) -> u64 {
+        let recursive = self.tables.keys().filter(|&id| self.rules.tables[id].is_recursive);
+        self.dropped_recursive_rows + recursive.map(|id| self.tables[id].len() as u64).sum::<u64>()
     }
 
     /// Frees what is no longer used. Row ids and handles that are held outside the tables do not survive it.

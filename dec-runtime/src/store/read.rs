@@ -3,7 +3,6 @@
 use dec_program::TableId;
 
 use super::{RowId, Store};
-use crate::engine::{Action, LANDED, Queue, RowBuffer};
 use crate::value::{Reader, Writer};
 
 impl Store {
@@ -29,26 +28,6 @@ impl Store {
         rows
     }
 
-    /// The rows of each first table in the order of their keys, filed under the second. Instants of the agenda count from now.
-    pub fn copy(&self, tables: impl Iterator<Item = (TableId, TableId)>) -> Queue {
-        let mut rows = Queue::default();
-        for (id, filed) in tables.filter(|&(id, _)| self.tables[id].len() > 0) {
-            for mut row in self.sorted_rows(id).into_iter().map(|row| RowBuffer::from_slice(self.tables[id].row(row))) {
-                if self.rules.tables[id].shape.is_keyed_by_time && row[0] != LANDED {
-                    row[0] -= self.now;
-                }
-                rows.push_words((filed, Action::Set), &row, &self.rules, &self.boxes);
-            }
-        }
-        rows
-    }
-
-    /// [`Store::copy`] of every table that is state.
-    #[cfg(any(feature = "clingo", feature = "serde", feature = "reload"))]
-    pub fn copy_state(&self) -> Queue {
-        self.copy((0..self.tables.len()).filter(|&id| self.rules.tables[id].is_state).map(|id| (id, id)))
-    }
-
     /// The rows of a table, in the order of their keys.
     pub fn rows(&self, table: TableId) -> impl ExactSizeIterator<Item = Reader<'_>> {
         self.sorted_rows(table).into_iter().map(move |row| Reader::new(self.tables[table].row(row), &self.boxes))
@@ -58,16 +37,13 @@ impl Store {
     pub fn describe(&self) -> Vec<String> {
         let is_readable = |&id: &TableId| {
             let table = &self.rules.program.tables[id];
-            !table.name.is_empty()
-                && !table.transient
-                && (table.reported || self.rules.tables[id].is_state)
-                && id < self.rules.special.always
+            !table.name.is_empty() && !table.transient && (table.reported || self.rules.tables[id].is_state)
         };
         let rows = |id: TableId| {
             self.sorted_rows(id)
                 .into_iter()
                 .map(move |row| self.rules.show_row(id, self.tables[id].row(row), &self.boxes))
         };
-        (0..self.rules.program.tables.len()).filter(is_readable).flat_map(rows).collect()
+        self.rules.declared_tables().filter(is_readable).flat_map(rows).collect()
     }
 }

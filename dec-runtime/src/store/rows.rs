@@ -5,9 +5,37 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
 use super::with_width;
+use crate::value::hash_words;
 
 /// The position of a slot. It stays the same until [`Rows::reorganise`].
-pub(crate) type RowId = u32;
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct RowId(u32);
+
+impl RowId {
+    /// Stands for no row, where an `Option` would take too much room.
+    pub const NONE: RowId = RowId(u32::MAX);
+
+    #[inline(always)]
+    pub const fn new(position: usize) -> RowId {
+        RowId(position as u32)
+    }
+
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The slot after it. That after [`RowId::NONE`] is the first.
+    #[inline(always)]
+    pub(super) const fn next(self) -> RowId {
+        RowId(self.0.wrapping_add(1))
+    }
+
+    /// The first `count` slots.
+    pub(super) fn first(count: usize) -> impl DoubleEndedIterator<Item = RowId> + Clone {
+        (0..count as u32).map(RowId)
+    }
+}
 
 /// The bit of a slot's first word that marks it as taken. The rest of that word is the owner's.
 pub(super) const TAKEN: Word = 1;
@@ -48,15 +76,6 @@ pub(super) struct Rows {
     dense_from: usize,
     /// How many hashed rows there must be before they are put in order again.
     sorted_at: usize,
-}
-
-#[inline]
-pub(crate) fn hash_words(count: usize, word: impl Fn(usize) -> Word) -> u64 {
-    let fold = |state: u64, position| {
-        let product = u128::from(state ^ word(position) as u64) * 0x9E37_79B9_7F4A_7C15;
-        product as u64 ^ (product >> 64) as u64
-    };
-    (0..count).fold(0x243F_6A88_85A3_08D3, fold)
 }
 
 impl Rows {
@@ -103,7 +122,7 @@ impl Rows {
 
     #[inline]
     pub fn start(&self, row: RowId) -> usize {
-        row as usize * self.stride
+        row.index() * self.stride
     }
 
     /// The key's slot. In a dense layout that may be one that is not taken, whose words are zeros.
@@ -112,12 +131,12 @@ impl Rows {
         match &self.layout {
             Layout::Line(axis) => {
                 let offset = key(0).wrapping_sub(axis.first) as u64;
-                (offset < axis.length).then_some(offset as RowId)
+                (offset < axis.length).then_some(RowId(offset as u32))
             }
             Layout::Grid([outer, inner, ..]) if self.key_width == 2 => {
                 let offsets = (key(0).wrapping_sub(outer.first) as u64, key(1).wrapping_sub(inner.first) as u64);
                 (offsets.0 < outer.length && offsets.1 < inner.length)
-                    .then(|| (offsets.0 * inner.length + offsets.1) as RowId)
+                    .then(|| RowId((offsets.0 * inner.length + offsets.1) as u32))
             }
             Layout::Grid(axes) => {
                 let mut slot = 0;
@@ -128,7 +147,7 @@ impl Rows {
                     }
                     slot = slot * axis.length + offset;
                 }
-                Some(slot as RowId)
+                Some(RowId(slot as u32))
             }
             Layout::Hashed if self.hashed.is_empty() => None,
             Layout::Hashed => {
@@ -144,14 +163,18 @@ impl Rows {
         if let Layout::Line(Axis { first, length }) = self.layout {
             return keys.for_each(|(position, key)| {
                 let offset = key.wrapping_sub(first) as u64;
-                found(position, offset as RowId, if offset < length { words[offset as usize * stride] } else { 0 });
+                found(
+                    position,
+                    RowId(offset as u32),
+                    if offset < length { words[offset as usize * stride] } else { 0 },
+                );
             });
         }
-        let mut guess = 0;
+        let mut guess = RowId::default();
         for (position, key) in keys {
             let row = if self.has_key(guess, [key]) { Some(guess) } else { self.find(|_| key) };
-            found(position, row.unwrap_or(0), row.map_or(0, |row| words[row as usize * stride]));
-            guess = row.map_or(guess, |row| row + 1);
+            found(position, row.unwrap_or_default(), row.map_or(0, |row| words[row.index() * stride]));
+            guess = row.map_or(guess, RowId::next);
         }
     }
 
@@ -189,18 +212,18 @@ impl Rows {
                     let slot = &mut words[row as usize * stride..][..=WIDTH];
                     slot[0] |= TAKEN;
                     slot[1..].copy_from_slice(&key);
-                    rows[position] = row as RowId;
+                    rows[position] = RowId(row as u32);
                     false
                 },
             );
             let Some((position, key)) = beyond else { return };
             rows[position] = self.take_beyond(&|column| key[column], live);
         }
-        let mut guess = 0;
+        let mut guess = RowId::default();
         for (position, key) in keys {
             rows[position] =
                 if self.has_key(guess, key) { guess } else { self.take_hashed(WIDTH, &|column| key[column]) };
-            guess = rows[position] + 1;
+            guess = rows[position].next();
         }
     }
 
@@ -238,8 +261,8 @@ impl Rows {
     fn take_hashed(&mut self, width: usize, key: &impl Fn(usize) -> Word) -> RowId {
         self.make_room();
         let (stride, Rows { words, hashed, free, .. }) = (self.stride, &mut *self);
-        let word = |row: RowId, column: usize| words[row as usize * stride + 1 + column];
-        let next = hashed.len() as RowId;
+        let word = |row: RowId, column: usize| words[row.index() * stride + 1 + column];
+        let next = RowId::new(hashed.len());
         let is_key = |&row: &RowId| (0..width).all(|column| word(row, column) == key(column));
         let vacancy =
             match hashed.entry(hash_words(width, key), is_key, |&row| hash_words(width, |column| word(row, column))) {
@@ -247,7 +270,7 @@ impl Rows {
                 Entry::Vacant(vacancy) => vacancy,
             };
         let row = *vacancy.insert(free.pop().unwrap_or(next)).get();
-        if row as usize * stride < words.len() {
+        if row.index() * stride < words.len() {
             self.occupy(row, key);
         } else {
             words.push(TAKEN);
@@ -299,7 +322,7 @@ impl Rows {
             self.words.resize(length, 0);
         } else {
             (self.layout, self.patience, self.dense_from) = (Layout::Hashed, 0, live.max(self.dense_from) * 5 / 4 + 4);
-            for row in (0..slots as RowId).rev() {
+            for row in RowId::first(slots).rev() {
                 if self.words[self.start(row)] == 0 { self.free.push(row) } else { self.enter(self.hash_of(row), row) }
             }
         }
@@ -324,7 +347,7 @@ impl Rows {
             return self.words.fill(0);
         }
         if self.hashed.capacity() > 64 * self.slots() + 256 {
-            (0..self.slots() as RowId).for_each(|row| self.release(row));
+            RowId::first(self.slots()).for_each(|row| self.release(row));
         } else {
             self.hashed.clear();
         }
@@ -338,7 +361,7 @@ impl Rows {
         if self.is_dense() || self.patience > 0 {
             return false;
         }
-        for row in 0..self.slots() as RowId {
+        for row in RowId::first(self.slots()) {
             if self.words[self.start(row)] != 0 && !is_live(self.words[self.start(row)]) {
                 self.release(row);
             }
@@ -376,7 +399,7 @@ impl Rows {
         (self.sorted_at, self.words) = (2 * slots.len(), slots.concat());
         self.hashed.clear();
         self.free.clear();
-        (0..self.slots() as RowId).for_each(|row| self.enter(self.hash_of(row), row));
+        RowId::first(self.slots()).for_each(|row| self.enter(self.hash_of(row), row));
         true
     }
 
@@ -398,9 +421,9 @@ impl Rows {
 }
 
 fn room_for(rows: usize) -> usize {
-    (SLOTS_PER_ROW * rows + SPARE_SLOTS).min(RowId::MAX as usize / 4)
+    (SLOTS_PER_ROW * rows + SPARE_SLOTS).min(RowId::NONE.index() / 4)
 }
 
 fn hasher(words: &[Word], stride: usize, key_width: usize) -> impl Fn(&RowId) -> u64 {
-    move |&row| hash_words(key_width, |column| words[row as usize * stride + 1 + column])
+    move |&row| hash_words(key_width, |column| words[row.index() * stride + 1 + column])
 }

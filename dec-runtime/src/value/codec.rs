@@ -3,8 +3,7 @@
 use dec_program::Word;
 use smallvec::SmallVec;
 
-use super::{Value, needs_box};
-use crate::store::Boxes;
+use super::{Boxes, RowBuffer, Value, needs_box};
 
 enum Target<'a> {
     Storing(&'a mut Boxes),
@@ -15,7 +14,7 @@ enum Target<'a> {
 /// Collects the words of a row.
 pub struct Writer<'a> {
     target: Target<'a>,
-    words: SmallVec<[Word; 12]>,
+    words: RowBuffer,
     /// The positions of the words that are handles.
     handles: SmallVec<[usize; 2]>,
     has_nan: bool,
@@ -53,6 +52,12 @@ impl<'a> Writer<'a> {
     #[inline]
     pub(crate) fn has_nan(&self) -> bool {
         self.has_nan
+    }
+
+    /// Whether the word at this position is a handle.
+    #[cfg(feature = "serde")]
+    pub(crate) fn is_handle(&self, position: usize) -> bool {
+        self.handles.contains(&position)
     }
 
     /// Adds one word.

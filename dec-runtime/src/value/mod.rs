@@ -1,13 +1,18 @@
 //! Rust values as words.
 
+mod boxes;
 mod codec;
 mod impls;
 mod layout;
+mod words;
 
+use std::any::Any;
 use std::fmt::Debug;
 
+pub(crate) use boxes::Boxes;
 pub use codec::{Reader, Writer};
 pub use layout::{Layout, Layouts};
+pub(crate) use words::{RowBuffer, hash_words};
 
 /// A type that rules can hold.
 ///
@@ -36,6 +41,11 @@ pub trait Value: Clone + Debug + PartialEq + 'static {
     fn decode(reader: &mut Reader<'_>) -> Self;
     #[doc(hidden)]
     fn layout(layouts: &Layouts) -> Layout;
+    /// If `declare!` made the type: the rules of its domain, and its position among their types.
+    #[doc(hidden)]
+    fn declaration() -> Option<(&'static dyn Any, usize)> {
+        None
+    }
 }
 
 /// Whether an extern type needs a box to fit in one column.

@@ -8,9 +8,9 @@ use super::kinds::{Domain, Observed};
 use super::{Belief, Narrative, State};
 use crate::Time;
 use crate::belief::{Branch, analyse};
-use crate::engine::LAST_INSTANT;
 use crate::fault::{Fault, FaultKind};
 use crate::store::Store;
+use crate::tick::LAST_INSTANT;
 
 /// Every history that an agent can have up to some instant. See [`Belief::analyse`].
 pub struct Analysis<D> {
@@ -52,7 +52,7 @@ impl<D: Domain> Belief<D> {
             };
         problem.map_or(Ok(()), |problem| Err(Fault::plain(now, FaultKind::BadInput, problem)))?;
         let mut inputs = narrative.inputs.clone();
-        if !self.inputs.inputs.is_empty() {
+        if !self.inputs.is_empty() {
             let mut first = self.inputs.clone();
             first.append(inputs.entry(now).or_default(), D::rules());
             inputs.insert(now, first);

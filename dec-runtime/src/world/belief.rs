@@ -8,9 +8,10 @@ use super::kinds::{Domain, InputEvent, InputFluent, Observed, Plain, Row, Valued
 use super::{Inputs, State};
 use crate::Time;
 use crate::belief::Filter;
-use crate::engine::{Action, LAST_INSTANT, Queue};
 use crate::fault::{Fault, FaultKind};
+use crate::inputs::{Action, Queue};
 use crate::store::Digest;
+use crate::tick::{Agent, LAST_INSTANT};
 
 /// The states that an agent holds possible, each with its probability, given what it has done and observed.
 ///
@@ -119,7 +120,7 @@ impl<D: Domain> Belief<D> {
         let target = self.now().saturating_add(instants).min(LAST_INSTANT);
         while self.now() < target {
             match self.filter.next_busy_instant() {
-                busy if busy > self.now() && self.inputs.inputs.is_empty() && self.observed.inputs.is_empty() => {
+                busy if busy > self.now() && self.inputs.is_empty() && self.observed.inputs.is_empty() => {
                     self.filter.skip_to(busy.min(target))?
                 }
                 _ => self.update()?,

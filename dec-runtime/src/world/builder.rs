@@ -6,8 +6,10 @@ use std::marker::PhantomData;
 use super::kinds::{Domain, Initial, Plain, Valued};
 use super::{Belief, World};
 use crate::belief::Filter;
-use crate::engine::{Engine, Evaluator, Queue, Settings};
+use crate::engine::Engine;
 use crate::fault::Fault;
+use crate::inputs::Queue;
+use crate::tick::{Evaluator, Settings};
 
 /// A level and settings, from which to build a [`World`].
 ///

@@ -4,7 +4,6 @@ use std::any::TypeId;
 
 use super::World;
 use super::kinds::Domain;
-use crate::engine::Action;
 use crate::fault::{Fault, FaultKind};
 use crate::value::Value;
 
@@ -29,8 +28,7 @@ impl<D: Domain> World<D> {
 
     pub(crate) fn forget_in_every_type<T: Value>(&mut self, entity: &T) {
         for ty in Self::extern_types::<T>() {
-            self.engine.queue.push(D::rules().program.entities[ty], Action::Forget, |writer| writer.opaque(entity));
-            self.engine.queue.drop_mentions(D::rules(), ty);
+            self.engine.forget(ty, |writer| writer.opaque(entity));
         }
     }
 

@@ -7,14 +7,15 @@ use std::sync::Arc;
 use super::Inputs;
 use super::kinds::{Atom, Dispatch, Domain, Event, Plain, Valued};
 use crate::Time;
-use crate::engine::{Failure, Item, Record};
 use crate::fault::Fault;
+use crate::frame::{Item, RawFrame};
+use crate::tick::Failure;
 
 /// What changed over some instants: the net starts, stops and new values of reported fluents, and the output events.
 ///
 /// It does not borrow the world. Dropping it before the next tick lets that tick reuse its memory.
 pub struct Frame<D> {
-    pub(super) record: Arc<Record>,
+    pub(super) frame: Arc<RawFrame>,
     pub(super) domain: PhantomData<fn() -> D>,
 }
 
@@ -27,38 +28,38 @@ impl<D: Domain> Frame<D> {
     where
         D: Dispatch<G>,
     {
-        self.record.changes().for_each(|item| D::deliver(item, game));
+        self.frame.changes().for_each(|item| D::deliver(item, game));
     }
 
     /// The changes, ordered by instant, then by declaration, then by arguments.
     pub fn iter(&self) -> Changes<'_, D> {
-        Changes { record: &self.record, positions: 0..self.record.changes.len(), domain: PhantomData }
+        Changes { frame: &self.frame, positions: 0..self.frame.changes.len(), domain: PhantomData }
     }
 
     /// Whether no reported fluent changed and no output event happened.
     pub fn is_empty(&self) -> bool {
-        self.record.changes.is_empty()
+        self.frame.changes.is_empty()
     }
 
     /// Every event that happened, of whatever kind, in the same order.
     pub fn events(&self) -> impl ExactSizeIterator<Item = Change<'_, D>> {
-        self.record.events().map(Change::new)
+        self.frame.events().map(Change::new)
     }
 
     /// The events that did not happen because a `requires` failed.
     pub fn rejected(&self) -> impl ExactSizeIterator<Item = Change<'_, D>> {
-        self.record.rejected().map(Change::new)
+        self.frame.rejected().map(Change::new)
     }
 
     /// The faults that a lenient world went past. A `never` that stays broken is listed once, when it breaks.
     pub fn faults(&self) -> &[Fault] {
-        self.record.faults()
+        self.frame.faults()
     }
 }
 
 /// See [`Frame::iter`].
 pub struct Changes<'a, D> {
-    record: &'a Record,
+    frame: &'a RawFrame,
     positions: std::ops::Range<usize>,
     domain: PhantomData<fn() -> D>,
 }
@@ -68,7 +69,7 @@ impl<'a, D: Domain> Iterator for Changes<'a, D> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        self.positions.next().map(|position| Change::new(self.record.item(self.record.changes[position])))
+        self.positions.next().map(|position| Change::new(self.frame.item(self.frame.changes[position])))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
@@ -89,7 +90,7 @@ impl<'a, D: Domain> IntoIterator for &'a Frame<D> {
 
 impl<D> Clone for Frame<D> {
     fn clone(&self) -> Self {
-        Frame { record: self.record.clone(), domain: PhantomData }
+        Frame { frame: self.frame.clone(), domain: PhantomData }
     }
 }
 
@@ -118,7 +119,7 @@ impl<'a, D: Domain> Change<'a, D> {
     }
 
     #[cfg(feature = "bevy")]
-    pub(crate) fn table(&self) -> usize {
+    pub(crate) fn table(&self) -> dec_program::TableId {
         self.item.table()
     }
 
@@ -221,9 +222,9 @@ impl<D> fmt::Debug for TickError<D> {
 
 impl<D> std::error::Error for TickError<D> {}
 
-pub(super) fn typed<D>(outcome: Result<Arc<Record>, Box<Failure>>) -> Result<Frame<D>, TickError<D>> {
-    let frame = |record| Frame { record, domain: PhantomData };
+pub(super) fn typed<D>(outcome: Result<Arc<RawFrame>, Box<Failure>>) -> Result<Frame<D>, TickError<D>> {
+    let frame = |frame| Frame { frame, domain: PhantomData };
     outcome.map(frame).map_err(|failure| TickError {
-        parts: Box::new((failure.fault, frame(failure.record), Inputs { queue: failure.inputs, domain: PhantomData })),
+        parts: Box::new((failure.fault, frame(failure.frame), Inputs { queue: failure.inputs, domain: PhantomData })),
     })
 }

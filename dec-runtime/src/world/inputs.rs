@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 
 use super::kinds::{Domain, InputEvent, InputFluent, Plain, Valued};
 use crate::Time;
-use crate::engine::{Action, Queue};
+use crate::inputs::{Action, Queue};
 
 /// The events and writes that a failed tick was given. See [`World::resend`](crate::World::resend).
 pub struct Inputs<D> {

@@ -3,7 +3,10 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use crate::engine::Item;
+use dec_program::TableId;
+
+use crate::frame::Item;
+use crate::inputs::Question;
 use crate::rules::Rules;
 use crate::value::{Reader, Writer};
 
@@ -25,7 +28,7 @@ pub trait Atom: Clone + Debug + 'static {
     /// The domain that declares it.
     type Domain: Domain;
     #[doc(hidden)]
-    const TABLE: usize;
+    const TABLE: TableId;
     #[doc(hidden)]
     fn encode(&self, writer: &mut Writer<'_>);
     #[doc(hidden)]
@@ -99,7 +102,7 @@ pub trait Observed: Event {}
 )]
 pub trait Search<D> {
     #[doc(hidden)]
-    fn question(&self) -> super::Question;
+    fn question(&self) -> Question;
 }
 
 /// One row of a fluent: `Armed(u)`, or `(Health(u), 100)`.

@@ -7,6 +7,8 @@ mod forget;
 mod frame;
 mod inputs;
 pub mod kinds;
+#[cfg(feature = "serde")]
+mod load;
 #[cfg(feature = "profile")]
 pub(crate) mod profile;
 mod question;
@@ -28,13 +30,14 @@ pub use belief::{Belief, Estimate};
 pub use builder::Builder;
 pub use frame::{Change, Changes, Frame, TickError};
 pub use inputs::{Inputs, Narrative};
-pub use question::Question;
 #[cfg(feature = "serde")]
 pub use save::Save;
 pub use state::State;
 
 use crate::Time;
-use crate::engine::{Action, Engine, Queue, Settings};
+use crate::engine::Engine;
+use crate::inputs::{Action, Queue};
+use crate::tick::Settings;
 use kinds::{Atom, Domain, Fluent, InputEvent, InputFluent, Plain, Row, Valued};
 
 /// The state of a game under one domain's rules. Each `declare!` names its own, as `World` in its module.
@@ -66,35 +69,35 @@ impl<D: Domain> World<D> {
     /// Sends an event, which happens at the next tick. Sending it twice is the same as once.
     #[inline]
     pub fn happens<E: InputEvent<Domain = D>>(&mut self, event: E) {
-        self.engine.queue.push(E::TABLE, Action::Happen, |writer| event.encode(writer));
+        self.engine.ticker.inputs.push(E::TABLE, Action::Happen, |writer| event.encode(writer));
     }
 
     /// Makes an input fluent hold, from the next tick on.
     #[inline]
     pub fn insert<F: InputFluent<Domain = D> + Plain>(&mut self, fluent: F) {
-        self.engine.queue.push_row(&fluent);
+        self.engine.ticker.inputs.push_row(&fluent);
     }
 
     /// Gives an input fluent a value, from the next tick on. The last value that a key is given wins.
     #[inline]
     pub fn set<F: InputFluent<Domain = D> + Valued>(&mut self, fluent: F, value: F::Value) {
-        self.engine.queue.push_row(&(fluent, value));
+        self.engine.ticker.inputs.push_row(&(fluent, value));
     }
 
     /// Ends or unsets an input fluent, from the next tick on.
     #[inline]
     pub fn remove<F: InputFluent<Domain = D>>(&mut self, fluent: F) {
-        self.engine.queue.push(F::TABLE, Action::Remove, |writer| fluent.encode(writer));
+        self.engine.ticker.inputs.push(F::TABLE, Action::Remove, |writer| fluent.encode(writer));
     }
 
     /// Makes these rows the whole of an input fluent, from the next tick on. Rules see only the difference.
     pub fn sync<R: Row<Fluent: InputFluent<Domain = D>>>(&mut self, rows: impl IntoIterator<Item = R>) {
-        self.engine.queue.push_table(rows, &mut self.engine.staging);
+        self.engine.ticker.inputs.push_table(rows, &mut self.engine.staging);
     }
 
     /// Sends again the inputs that a failed tick handed back.
     pub fn resend(&mut self, inputs: &Inputs<D>) {
-        self.engine.queue.append(&inputs.queue, D::rules());
+        self.engine.ticker.inputs.append(&inputs.queue, D::rules());
     }
 
     /// Processes one instant. It is `advance(1)`.
@@ -117,19 +120,19 @@ impl<D: Domain> World<D> {
     /// Whether the fluent holds now.
     #[inline]
     pub fn holds<F: Plain<Domain = D>>(&self, fluent: F) -> bool {
-        self.engine.store.get(F::TABLE, |writer| fluent.encode(writer), |_| ()).is_some()
+        self.engine.ticker.store().get(F::TABLE, |writer| fluent.encode(writer), |_| ()).is_some()
     }
 
     /// The fluent's value now, unless it is unset.
     #[inline]
     pub fn get<F: Valued<Domain = D>>(&self, fluent: F) -> Option<F::Value> {
-        self.engine.store.get(F::TABLE, |writer| fluent.encode(writer), F::decode_value)
+        self.engine.ticker.store().get(F::TABLE, |writer| fluent.encode(writer), F::decode_value)
     }
 
     /// The rows of a fluent, ordered by their arguments: `Armed(u)` for a plain one, `(Health(u), value)` for one with
     /// a value.
     pub fn iter<F: Fluent<Domain = D>>(&self) -> impl ExactSizeIterator<Item = F::Row> {
-        self.engine.store.rows(F::TABLE).map(|mut reader| F::Row::decode_row(&mut reader))
+        self.engine.ticker.store().rows(F::TABLE).map(|mut reader| F::Row::decode_row(&mut reader))
     }
 
     /// What will change from now to the instant `until`, inclusive, if the game sends nothing more.
@@ -146,7 +149,7 @@ impl<D: Domain> World<D> {
     /// # Errors
     /// If one of those ticks would fail, or the narrative starts before now.
     pub fn forecast_with(&self, narrative: &Narrative<D>, until: Time) -> Result<Frame<D>, TickError<D>> {
-        frame::typed(self.engine.clone().into_forecast(&narrative.inputs, until))
+        frame::typed(self.engine.ticker.clone().into_forecast(&narrative.inputs, until))
     }
 
     /// Everything that a new world would report up to the instant `until`, given a whole narrative.
@@ -154,26 +157,35 @@ impl<D: Domain> World<D> {
     /// # Errors
     /// If one of those ticks would fail.
     pub fn simulate(narrative: &Narrative<D>, until: Time) -> Result<Frame<D>, TickError<D>> {
-        frame::typed(Self::new().engine.into_forecast(&narrative.inputs, until))
+        frame::typed(Self::new().engine.ticker.into_forecast(&narrative.inputs, until))
     }
 
     /// What the agent believes now, given this world's own history. A world keeps that only if its rules use `believes`.
     pub fn belief(&self) -> Option<Belief<D>> {
-        self.engine.belief.as_deref().map(|filter| Belief::new(filter.clone(), self.engine.settings.lenient))
+        self.engine
+            .ticker
+            .agent
+            .as_deref()
+            .map(|filter| Belief::new(filter.clone(), self.engine.ticker.settings.lenient))
     }
 
     /// A lenient world leaves a disputed fluent as it is, lists the fault in the frame and goes on.
     pub fn set_lenient(&mut self, lenient: bool) {
-        self.engine.settings.lenient = lenient;
+        self.engine.set_lenient(lenient);
     }
 
     /// Sets how many steps one tick may take; see [`Builder::budget`].
     pub fn set_budget(&mut self, steps: u64) {
-        self.engine.set_budget(steps);
+        self.engine.ticker.set_budget(steps);
     }
 }
 
 impl Queue {
+    /// The rows of one event.
+    fn events<E: Atom>(&self) -> impl Iterator<Item = E> {
+        self.rows_of(E::TABLE).map(|mut row| E::decode(&mut row))
+    }
+
     /// The game's iterator runs first, into `staging`, so that a panic in it cannot leave half a table queued.
     fn push_table<R: Row>(&mut self, rows: impl IntoIterator<Item = R>, staging: &mut Queue) {
         staging.clear();

@@ -30,21 +30,21 @@ impl fmt::Display for RuleCost {
 impl<D: Domain> World<D> {
     /// Starts to measure each rule, from zero. Only the native evaluator does so.
     pub fn start_profile(&mut self) {
-        let rules = self.engine.store.rules.program.sources.len();
-        if let Some(profile) = self.engine.profile() {
-            profile.totals = vec![(Duration::ZERO, 0); rules];
+        let rules = self.engine.ticker.rules().program.sources.len();
+        if let Some(profile) = self.engine.ticker.machine.profile() {
+            profile.totals = dec_program::ti_vec![(Duration::ZERO, 0); rules];
         }
     }
 
     /// Stops measuring, and gives the rules that ran, the slowest first.
     pub fn finish_profile(&mut self) -> Vec<RuleCost> {
-        let totals = self.engine.profile().map(|profile| std::mem::take(&mut profile.totals)).unwrap_or_default();
+        let totals =
+            self.engine.ticker.machine.profile().map(|profile| std::mem::take(&mut profile.totals)).unwrap_or_default();
         let cost = |(source, (time, rows))| {
-            Some(RuleCost { rule: Location::of(&self.engine.store.rules.program, source)?, time, rows })
+            Some(RuleCost { rule: Location::of(&self.engine.ticker.rules().program, source)?, time, rows })
         };
         let mut costs: Vec<RuleCost> = totals
-            .into_iter()
-            .enumerate()
+            .into_iter_enumerated()
             .filter(|(_, (time, rows))| !time.is_zero() || *rows > 0)
             .filter_map(cost)
             .collect();

@@ -1,18 +1,7 @@
-//! What names a search. It exists without the feature `clingo`, so that rules with searches build either way.
-
-use dec_program::TableId;
+//! What names a search.
 
 use super::kinds::Atom;
-use crate::engine::{Action, Queue};
-
-/// A search with its arguments.
-#[derive(Clone, Default)]
-#[cfg_attr(not(feature = "clingo"), expect(dead_code, reason = "only a search reads it"))]
-pub struct Question {
-    /// Nothing for the ready-made search.
-    pub(crate) parameters: Option<TableId>,
-    pub(crate) arguments: Queue,
-}
+use crate::inputs::{Action, Question, Queue};
 
 impl Question {
     /// That of a declared search.

@@ -17,6 +17,6 @@ impl<D: Domain> World<D> {
     /// # Errors
     /// Once for each edit that has a mistake or changes a declaration. The old rules keep running.
     pub fn reload(&mut self) -> Result<Option<Frame<D>>, ReloadError> {
-        Ok(self.engine.reload()?.map(|record| Frame { record: record.into(), domain: PhantomData }))
+        Ok(self.engine.reload()?.map(|frame| Frame { frame: frame.into(), domain: PhantomData }))
     }
 }

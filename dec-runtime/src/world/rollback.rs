@@ -4,8 +4,8 @@ use std::marker::PhantomData;
 
 use super::kinds::Domain;
 use super::{Frame, World};
-use crate::engine::Checkpoint;
 use crate::fault::Fault;
+use crate::journal::Checkpoint;
 
 impl<D: Domain> World<D> {
     /// A hash of the whole state, with the inputs sent so far. It is equal in every process that runs the same build of
@@ -22,7 +22,7 @@ impl<D: Domain> World<D> {
 
     /// Sets how many of the latest checkpoints are kept. The default is 64, and 0 drops them all.
     pub fn keep_checkpoints(&mut self, count: usize) {
-        self.engine.checkpoints.keep(count);
+        self.engine.ticker.history.checkpoints.set_limit(count);
     }
 
     /// Goes back to a checkpoint, and drops those after it. The frame has what that changed, for handlers that mirror
@@ -31,6 +31,6 @@ impl<D: Domain> World<D> {
     /// # Errors
     /// If the world no longer has the checkpoint. It is then as it was.
     pub fn rollback(&mut self, checkpoint: Checkpoint) -> Result<Frame<D>, Fault> {
-        Ok(Frame { record: self.engine.roll_back_to(checkpoint)?, domain: PhantomData })
+        Ok(Frame { frame: self.engine.roll_back_to(checkpoint)?, domain: PhantomData })
     }
 }

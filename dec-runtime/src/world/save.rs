@@ -1,31 +1,36 @@
-//! Saves, and how to bring an old one up to date.
+//! A save, and how to bring an old one up to date.
 
 use std::fmt;
-use std::marker::PhantomData;
 use std::sync::Arc;
 
-use serde::de::Error as _;
-use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::kinds::{Atom, Domain, Initial, Row};
-use super::{Belief, World};
-use crate::engine::{Engine, Evaluator, Queue};
-use crate::fault::Fault;
+use super::kinds::{Atom, Domain, Event, Initial, Row};
+use crate::belief::Filter;
+use crate::engine::{self, Options};
+use crate::evaluator::Allowance;
+use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
-use crate::save::{Contents, Envelope, LoadError, Place, Reading};
-use crate::value::Reader;
+use crate::save::{Contents, Declaration, Envelope, Leniency, LoadError, Reading};
+use crate::tick::{Evaluator, Ticker};
+use crate::value::{Reader, Value};
 
-/// A saved world that is not yet tied to any rules. It reads and writes the same data as a [`World`] does.
+/// A saved world that is not yet tied to any rules. It reads and writes the same data as a [`World`](crate::World) does.
 ///
-/// Load this in place of a world when a fluent has been removed, renamed or retyped, and mend it first.
+/// Load this in place of a world when the rules have changed in a way that a load refuses, and mend it first.
+/// The error of that load names the method to call.
 #[derive(Clone, PartialEq)]
 pub struct Save {
     contents: Contents,
     drops_changed_rules: bool,
+    has_any_size: bool,
 }
 
 impl Save {
+    pub(super) fn new(contents: Contents) -> Save {
+        Save { contents, drops_changed_rules: false, has_any_size: false }
+    }
+
     /// Whether it has a fluent, relation or event of this name.
     pub fn contains(&self, name: &str) -> bool {
         self.contents.contains(name)
@@ -35,15 +40,14 @@ impl Save {
     /// to be.
     ///
     /// # Errors
-    /// If the save has it with other types, or is of a [`Belief`].
+    /// If the save has it with other types, or is of a [`Belief`](crate::Belief).
     pub fn rows<F: Initial>(&self) -> Result<Vec<F::Row>, LoadError> {
         if self.contents.is_belief {
             return Err(LoadError::of_kind(true));
         }
         let rules = F::Domain::rules();
-        let mut reading =
-            Reading::new(rules, &self.contents, true, |name| name == rules.program.tables[F::TABLE].name)?;
-        let rows = reading.rows(&self.contents.rows, |place, _| *place == Place::Holds)?;
+        let own = self.contents.only(&rules.program.tables[F::TABLE].name);
+        let rows = Reading::new(rules, &own, Leniency::Drop)?.state(&own.rows)?;
         Ok(rows.inputs.iter().map(|input| F::Row::decode_row(&mut Reader::new(rows.row(input), &rows.boxes))).collect())
     }
 
@@ -51,25 +55,79 @@ impl Save {
     /// `convert` gives, in the world and in each state of its belief. Does nothing if the save has no such fluent.
     ///
     /// Its past, its pending effects and its inputs pass through it too: a `+=` with its amount as the value, and a
-    /// `terminates` with zero. The variables that running trajectories and `after .. while` timers have kept do not.
-    /// Of rows that come to the same key, one is kept.
+    /// `terminates` with zero. The variables that running trajectories and `after .. while` timers have kept do not:
+    /// [`Save::map_values`] reaches those. Of rows that come to the same key, one is kept.
     ///
     /// # Errors
     /// If the save has it with other types, or has a `+=` for what is no longer a number. The save is then as it was.
-    pub fn convert<Old: Row<Fluent: Initial>, New: Row<Fluent: Initial>, Rows: IntoIterator<Item = New>>(
+    pub fn convert<Old: Row, New: Row, Rows: IntoIterator<Item = New>>(
         &mut self,
         mut convert: impl FnMut(Old) -> Rows,
     ) -> Result<(), LoadError> {
-        let (old, new) = (<Old::Fluent as Atom>::Domain::rules(), <New::Fluent as Atom>::Domain::rules());
-        self.contents =
-            self.contents.clone().convert((old, Old::Fluent::TABLE), (new, New::Fluent::TABLE), |words, boxes| {
-                let mut rows = Queue::default();
-                convert(Old::decode_row(&mut Reader::new(words, boxes)))
-                    .into_iter()
-                    .for_each(|row| rows.push_row(&row));
-                rows
-            })?;
+        let convert_row = |old: &mut Reader<'_>| {
+            let mut rows = Queue::default();
+            for row in convert(Old::decode_row(old)) {
+                rows.push_row(&row);
+            }
+            rows
+        };
+        let contents = self.contents.clone();
+        self.contents = contents.convert(declaration::<Old::Fluent>(), declaration::<New::Fluent>(), convert_row)?;
         Ok(())
+    }
+
+    /// Like [`Save::convert`] for an event: those that are delayed, those that the game has sent, and its past.
+    ///
+    /// # Errors
+    /// If the save has it with other types. The save is then as it was.
+    pub fn convert_events<Old: Event, New: Event, Events: IntoIterator<Item = New>>(
+        &mut self,
+        mut convert: impl FnMut(Old) -> Events,
+    ) -> Result<(), LoadError> {
+        let convert_event = |old: &mut Reader<'_>| {
+            let mut events = Queue::default();
+            for event in convert(Old::decode(old)) {
+                events.push(New::TABLE, Action::Happen, |writer| event.encode(writer));
+            }
+            events
+        };
+        self.contents = self.contents.clone().convert(declaration::<Old>(), declaration::<New>(), convert_event)?;
+        Ok(())
+    }
+
+    /// Changes every value of the type that the save knows as `type_name`, wherever it occurs: in rows, pending effects,
+    /// events, windows and inputs, within lists and other types, and in the variables of timers and trajectories.
+    ///
+    /// That type is a struct, an enum, a range type or an extern type. `Old` is how it used to be, and may be from a
+    /// small domain. For a range type it is `i32`.
+    ///
+    /// A rule keeps only the fields of a variable that it uses, and `map` gets zeros for the others. A variable that has
+    /// just one field of such a value, as `x` has in `Spot { x, .. }`, stays as it is. So does the amount of a `+=`.
+    ///
+    /// # Errors
+    /// If the saved values are not of the type `Old`. The save is then as it was.
+    pub fn map_values<Old: Value, New: Value>(
+        &mut self,
+        type_name: &str,
+        map: impl FnMut(Old) -> New,
+    ) -> Result<(), LoadError> {
+        self.contents = self.contents.clone().map_values(type_name, map)?;
+        Ok(())
+    }
+
+    /// Gives a variant another name, wherever it occurs. `type_name` is that of its enum, or of the extern type that it
+    /// is within. Does nothing if the save has no such variant.
+    ///
+    /// # Errors
+    /// If the enum has a variant of the new name, or the save has several enums that may be meant.
+    pub fn rename_variant(&mut self, type_name: &str, old: &str, new: &str) -> Result<(), LoadError> {
+        self.contents.rename_variant(type_name, old, new)
+    }
+
+    /// Hands the running timers and trajectories of a rule that has been edited to the rule with the `#[name]` `new`.
+    /// `old` is the name that it had or, if it had none, what the error of the load says it is known as.
+    pub fn rename_rule(&mut self, old: &str, new: &str) {
+        self.contents.rename_rule(old, new);
     }
 
     /// Drops a fluent, relation or event, with its past, its pending effects, its timers and its inputs.
@@ -83,129 +141,49 @@ impl Save {
     }
 
     /// Lets it load though a rule with a running trajectory, or a running `after .. while`, has been changed or removed.
-    /// Those are then dropped.
+    /// Those are then dropped, as is any past of a window that no longer fits.
     pub fn drop_changed_rules(&mut self) {
         self.drops_changed_rules = true;
     }
 
-    fn open(&self, rules: &Arc<Rules>, evaluator: Evaluator, is_belief: bool) -> Result<Engine, LoadError> {
+    /// Lets it load however much today's recursions and ranges derive from it. Without this, a load stops at several
+    /// times what the saved world had, in case a rule never ends.
+    pub fn allow_any_size(&mut self) {
+        self.has_any_size = true;
+    }
+
+    pub(super) fn open(
+        &self,
+        rules: &Arc<Rules>,
+        evaluator: Evaluator,
+        is_belief: bool,
+    ) -> Result<Ticker<Filter>, LoadError> {
         if self.contents.is_belief != is_belief {
             return Err(LoadError::of_kind(self.contents.is_belief));
         }
-        self.contents.open(rules, evaluator, self.drops_changed_rules)
-    }
-}
-
-impl<D: Domain> World<D> {
-    /// All of the world but its checkpoints and its recording. Serializing the world itself writes the same.
-    ///
-    /// # Errors
-    /// If its initial state has a fault, so that it has no state yet, or a value has lists nested 128 deep.
-    pub fn save(&self) -> Result<Save, Fault> {
-        self.engine.save()
-    }
-
-    /// The saved world under today's rules, on the native evaluator. Its frames go on from where the saved one's
-    /// stopped, so a game that mirrors the world reads it first.
-    ///
-    /// # Errors
-    /// If the save has something that the rules no longer have, or have with another type.
-    pub fn load(save: &Save) -> Result<Self, LoadError> {
-        Ok(World { engine: Engine::load(D::rules(), save, Evaluator::Native)?, domain: PhantomData })
-    }
-}
-
-impl<D: Domain> Belief<D> {
-    /// All of the belief, with what it has been told since its last tick. Serializing it writes the same.
-    ///
-    /// # Errors
-    /// As for [`World::save`].
-    pub fn save(&self) -> Result<Save, Fault> {
-        let mut holder = self.filter.holder();
-        (holder.queue, holder.settings.lenient) = (self.inputs.clone(), self.lenient);
-        holder.queue.append(&self.observed, D::rules());
-        let mut contents = Contents { is_belief: true, now: self.now(), ..Contents::of(&holder)? };
-        contents.rows.retain(|row| {
-            matches!(row.place, Place::Sent(_)) || contents.tables[row.table as usize].kind == "relation"
-        });
-        Ok(Save { contents, drops_changed_rules: false })
-    }
-
-    /// The saved belief under today's rules.
-    ///
-    /// # Errors
-    /// As for [`World::load`].
-    pub fn load(save: &Save) -> Result<Self, LoadError> {
-        let holder = save.open(D::rules(), Evaluator::Native, true)?;
-        let mut belief = Belief::new(*holder.belief.ok_or_else(|| LoadError::of_kind(false))?, holder.settings.lenient);
-        (belief.inputs, belief.observed) = (holder.queue.clone(), holder.queue);
-        let is_observed = |table: usize| D::rules().program.agent.observed.contains(&table);
-        belief.inputs.inputs.retain(|input| !is_observed(input.table));
-        belief.observed.inputs.retain(|input| is_observed(input.table));
-        Ok(belief)
-    }
-}
-
-impl<D: Domain> Serialize for Belief<D> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.save().map_err(S::Error::custom)?.serialize(serializer)
-    }
-}
-
-impl<'de, D: Domain> Deserialize<'de> for Belief<D> {
-    fn deserialize<S: Deserializer<'de>>(deserializer: S) -> Result<Self, S::Error> {
-        Belief::load(&Save::deserialize(deserializer)?).map_err(S::Error::custom)
-    }
-}
-
-impl Engine {
-    /// See [`World::save`].
-    ///
-    /// # Errors
-    /// Likewise.
-    pub fn save(&self) -> Result<Save, Fault> {
-        let contents = if self.is_sound() {
-            Contents::of(self)?
-        } else {
-            let mut engine = self.clone();
-            engine.recover(&self.store.rules).and_then(|()| Contents::of(&engine))?
+        let options = Options {
+            evaluator,
+            leniency: if self.drops_changed_rules { Leniency::Drop } else { Leniency::Refuse },
+            allowance: if self.has_any_size { Allowance::Unlimited } else { engine::growth_allowance(&self.contents) },
+            keeps_belief: is_belief,
         };
-        Ok(Save { contents, drops_changed_rules: false })
+        engine::load(&self.contents, rules, options)
     }
+}
 
-    /// See [`World::load`].
-    ///
-    /// # Errors
-    /// Likewise.
-    pub fn load(rules: &Arc<Rules>, save: &Save, evaluator: Evaluator) -> Result<Engine, LoadError> {
-        save.open(rules, evaluator, false)
-    }
+fn declaration<A: Atom>() -> Declaration<'static> {
+    Declaration { rules: A::Domain::rules(), id: A::TABLE }
 }
 
 impl Serialize for Save {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Envelope::seal(&self.contents).serialize(serializer)
+        Envelope::write(&self.contents, serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Save {
     fn deserialize<S: Deserializer<'de>>(deserializer: S) -> Result<Self, S::Error> {
-        let contents = Envelope::deserialize(deserializer)?
-            .open()
-            .ok_or_else(|| S::Error::custom("the save is damaged: its checksum does not match"))?;
-        Ok(Save { contents, drops_changed_rules: false })
-    }
-}
-
-impl<D: Domain> Serialize for World<D> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.save().map_err(S::Error::custom)?.serialize(serializer)
-    }
-}
-
-impl<'de, D: Domain> Deserialize<'de> for World<D> {
-    fn deserialize<S: Deserializer<'de>>(deserializer: S) -> Result<Self, S::Error> {
-        World::load(&Save::deserialize(deserializer)?).map_err(S::Error::custom)
+        Ok(Save::new(Envelope::deserialize(deserializer)?.0))
     }
 }
 

@@ -5,7 +5,7 @@ use std::process::Command;
 use std::sync::Arc;
 use std::time::Instant;
 
-use dec_runtime::__private::{Action, Engine, Queue, Rules, Settings};
+use dec_runtime::__private::{Action, Engine, Queue, Rules, Settings, TableId};
 
 use crate::measure::{Run, Stopwatch, compare};
 use crate::skirmish::workload::random_numbers;
@@ -66,7 +66,7 @@ fn play(laws: usize) -> Run<Vec<String>> {
             (0..50).map(|_| [next() % 4, next() % 200, next() % (SIZES[0] / SHAPES.len()) as u64]).collect();
         let frame = watch.frame(|| {
             for &[event, npc, subject] in &events {
-                engine.queue.push(event as usize, Action::Happen, |writer| {
+                engine.inputs().push(TableId::new(event as usize), Action::Happen, |writer| {
                     [npc, subject][..if event == 3 { 1 } else { 2 }].iter().for_each(|&word| writer.word(word as i64))
                 });
             }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use dec_runtime::__private::{Reader, Rules, Writer};
+use dec_runtime::__private::{Reader, Rules, TableId, Writer};
 use dec_runtime::kinds::{Atom, Event, InputEvent};
 
 use super::values;
@@ -27,7 +27,7 @@ pub struct Bare<const TABLE: usize>;
 
 impl<const TABLE: usize> Atom for Bare<TABLE> {
     type Domain = Current;
-    const TABLE: usize = TABLE;
+    const TABLE: TableId = TableId::new(TABLE);
     fn encode(&self, _: &mut Writer<'_>) {}
     fn decode(_: &mut Reader<'_>) -> Self {
         Bare

@@ -12,7 +12,7 @@ mod values;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use dec_runtime::__private::{Action, Engine, Failure, Item, Queue, Record, Rules, Settings};
+use dec_runtime::__private::{Action, Engine, Failure, Item, Queue, RawFrame, Rules, Settings, TableId};
 use dec_runtime::{Evaluator, Fault, FaultKind, Time};
 use fastrand::Rng;
 use generate::Rule;
@@ -20,7 +20,7 @@ use predicate::Predicate;
 
 const STEPS: usize = 6;
 /// `Noise` is declared first. No rule reads it, but an instant with an input is never skipped.
-const NOISE: usize = 0;
+const NOISE: TableId = TableId::new(0);
 
 /// The mistakes that the generator does not try to avoid. The rules that make them are dropped.
 const EXPECTED: [&str; 15] = [
@@ -176,7 +176,9 @@ impl Domain {
                     Action::Remove => predicate.arguments.iter().collect(),
                     _ => Vec::new(),
                 };
-                queue.push(position + 1, action, |writer| types.iter().for_each(|ty| ty.write(rng, writer)));
+                queue.push(TableId::new(position + 1), action, |writer| {
+                    types.iter().for_each(|ty| ty.write(rng, writer))
+                });
             }
         }
     }
@@ -186,7 +188,7 @@ impl Domain {
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Seen {
     /// The old and new value of each key, by instant.
-    changes: BTreeMap<(Time, usize, String), (String, String)>,
+    changes: BTreeMap<(Time, TableId, String), (String, String)>,
     events: Vec<String>,
     faults: Vec<Fault>,
     failure: Option<Fault>,
@@ -196,8 +198,8 @@ struct Seen {
 
 impl Seen {
     /// Adds a frame, netting out what it revises.
-    fn add(&mut self, outcome: &Result<Arc<Record>, Box<Failure>>, engine: &Engine) {
-        let record = outcome.as_ref().unwrap_or_else(|failure| &failure.record);
+    fn add(&mut self, outcome: &Result<Arc<RawFrame>, Box<Failure>>, engine: &Engine) {
+        let record = outcome.as_ref().unwrap_or_else(|failure| &failure.frame);
         assert!(record.changes().is_sorted_by_key(|item| (item.at(), item.table())));
         for item in record.changes() {
             let (key, old, new) = parse(&item);
@@ -225,7 +227,7 @@ impl Seen {
         let mut seen = Seen::default();
         for _ in 0..instants {
             if seen.failure.is_none() {
-                engine.queue.push(NOISE, Action::Happen, |_| {});
+                engine.inputs().push(NOISE, Action::Happen, |_| {});
                 seen.add(&engine.advance(1), engine);
             }
         }
@@ -321,10 +323,10 @@ fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng, tally: &mut Tally) 
             rng.choice([1, 1, 1, 1, 1, 1, 1, 2, 2, 8]).unwrap(),
         );
         for engine in [&mut main, &mut ticker, &mut spared, &mut reordered].into_iter().chain(&mut oracles) {
-            engine.settings.lenient = lenient;
+            engine.set_lenient(lenient);
         }
         let run = |engine: &mut Engine, inputs: &[(usize, u64)], how: fn(&mut Engine, Time) -> Seen, instants| {
-            domain.send(&mut engine.queue, inputs);
+            domain.send(engine.inputs(), inputs);
             how(engine, instants)
         };
         let before = main.now();

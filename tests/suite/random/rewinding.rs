@@ -12,14 +12,14 @@ use crate::support::EVALUATORS;
 #[cfg(feature = "serde")]
 fn through_a_save(engine: &Engine, rules: &Arc<Rules>) -> Engine {
     let save = postcard::from_bytes(&postcard::to_allocvec(&engine.save().unwrap()).unwrap()).unwrap();
-    Engine::load(rules, &save, engine.settings.evaluator).unwrap()
+    Engine::load(rules, &save, engine.settings().evaluator).unwrap()
 }
 
 /// Goes astray for a while, and comes back. Handlers follow all of it.
 fn detour(domain: &Domain, engine: &mut Engine, mirror: &mut BTreeMap<String, String>, rng: &mut Rng) -> bool {
     let checkpoint = engine.checkpoint();
     for _ in 0..rng.u8(..4) {
-        domain.send(&mut engine.queue, &domain.inputs(rng));
+        domain.send(engine.inputs(), &domain.inputs(rng));
         let seen = Seen::advancing(engine, rng.i64(1..4));
         if seen.is_over_budget() {
             return false;
@@ -45,7 +45,7 @@ fn check(domain: &Domain, rules: &Arc<Rules>, rng: &mut Rng) -> usize {
     rewound.record(1000);
     for step in 0..STEPS {
         let (inputs, instants) = (domain.inputs(rng), rng.choice([1, 1, 1, 2, 8]).unwrap());
-        [&mut plain, &mut rewound, &mut saved].into_iter().for_each(|engine| domain.send(&mut engine.queue, &inputs));
+        [&mut plain, &mut rewound, &mut saved].into_iter().for_each(|engine| domain.send(engine.inputs(), &inputs));
         #[cfg(feature = "serde")]
         {
             saved = through_a_save(&saved, rules);

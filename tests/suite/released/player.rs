@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use dec_program::{Program, Type};
-use dec_runtime::__private::{Action, Engine, Item, Queue, Record, Rules, Settings};
+use dec_runtime::__private::{Action, Engine, Item, Queue, RawFrame, Rules, Settings};
 use dec_runtime::{Evaluator, Fault};
 
 use super::story::{Step, Story};
@@ -57,7 +57,7 @@ impl Player {
             "build" => return self.build(rest),
             "advance" => return self.advance(rest.parse().unwrap()),
             "save" | "look" => return labelled("holds", self.world().describe()).into_iter().collect(),
-            "lenient" => self.world().settings.lenient = rest.parse().unwrap(),
+            "lenient" => self.world().set_lenient(rest.parse().unwrap()),
             "happen" => self.send(Action::Happen, rest),
             "set" => self.send(Action::Set, rest),
             "remove" => self.send(Action::Remove, rest),
@@ -90,10 +90,10 @@ impl Player {
     fn send(&mut self, action: Action, input: &str) {
         let (name, row) = input.split_once(' ').unwrap_or((input, "[]"));
         let row: Vec<serde_json::Value> = serde_json::from_str(row).unwrap();
-        let table = self.program.tables.iter().position(|table| table.name == name).unwrap();
+        let table = self.program.tables.position(|table| table.name == name).unwrap();
         let types: Vec<&Type> = self.program.tables[table].types().collect();
         let queue = match &mut self.world {
-            Some(world) => &mut world.queue,
+            Some(world) => world.inputs(),
             None => &mut self.level,
         };
         queue.push(table, action, |writer| {
@@ -107,7 +107,7 @@ impl Player {
         match self.world().advance(instants) {
             Ok(record) => show_frame(&record),
             Err(failure) => {
-                let mut lines = show_frame(&failure.record);
+                let mut lines = show_frame(&failure.frame);
                 lines.extend(labelled("fails", [show_fault(&failure.fault)]));
                 lines
             }
@@ -115,7 +115,7 @@ impl Player {
     }
 }
 
-fn show_frame(record: &Record) -> Vec<String> {
+fn show_frame(record: &RawFrame) -> Vec<String> {
     let lines = [
         labelled("changes", record.changes().map(show_item)),
         labelled("events", record.events().map(show_item)),

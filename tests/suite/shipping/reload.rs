@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use dec_runtime::__private::{Action, Engine, Invocation, Queue, Record, Rules, Settings};
+use dec_runtime::__private::{Action, Engine, Invocation, Queue, RawFrame, Rules, Settings};
 use dec_runtime::kinds::{Atom, Domain};
 
 use crate::support::{EVALUATORS, advance};
@@ -32,13 +32,13 @@ fn travelling(folder: &str, evaluator: dec_runtime::Evaluator) -> (Engine, PathB
     let (program, asp) = compiled.output.unwrap();
     let rules = Arc::new(Rules::load(&program.to_bytes(), &asp, Vec::new(), vec![|_| {}]).with_invocation(invocation));
     let mut engine = Engine::new(&rules, Settings { evaluator, ..Settings::default() }, Queue::default()).0;
-    engine.queue.push(trip::Go::TABLE, Action::Happen, |_| {});
+    engine.inputs().push(trip::Go::TABLE, Action::Happen, |_| {});
     assert_eq!(run(&mut engine, 4), "+Moving@1");
     assert_eq!(engine.reload().unwrap().map(|record| show(&record)), Some(String::new()));
     (engine, root.join("data/trip.dec"))
 }
 
-fn show(record: &Record) -> String {
+fn show(record: &RawFrame) -> String {
     record.changes().map(|item| format!("{item}@{}", item.at())).collect::<Vec<_>>().join(", ")
 }
 

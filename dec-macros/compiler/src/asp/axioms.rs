@@ -41,7 +41,7 @@ impl Effects {
 impl Writer<'_> {
     pub(super) fn axioms(&mut self) {
         let logic = &self.lowered.logic;
-        let mut effects = vec![Effects::default(); logic.tables.len()];
+        let mut effects = logic.per_table(Effects::default());
         for (rule, (change, _)) in logic.rules.iter().filter_map(|rule| Some((rule, rule.effect?))) {
             let own = &mut effects[rule.head.table];
             *own = Effects {
@@ -53,7 +53,7 @@ impl Writer<'_> {
         }
         let folded: HashSet<TableId> = logic.rules.iter().map(|rule| rule.head.table).collect();
         self.line(format_args!("\n{}", section("agenda").trim()));
-        for (id, table) in logic.tables.iter().enumerate() {
+        for (id, table) in logic.tables.iter_enumerated() {
             let name = match &table.role {
                 Role::Stored { .. } if table.is_valued() => "valued",
                 Role::Stored { .. } => "plain",
@@ -182,7 +182,7 @@ impl Writer<'_> {
             self.line(format_args!("{}.", at_step(&table.predicate, &row)));
         }
         let mut reports = String::new();
-        for (id, table) in logic.tables.iter().enumerate() {
+        for (id, table) in logic.tables.iter_enumerated() {
             let row = numbered("C", table.columns.len());
             let term = if row.is_empty() {
                 table.predicate.clone()

@@ -4,19 +4,21 @@
 //! were lowered, so it shares neither the planner nor the native evaluator's handling of effects.
 
 mod axioms;
+mod outline;
 mod rules;
 mod terms;
 
 use std::collections::HashSet;
 use std::fmt::Write;
 
+use dec_program::asp::Outline;
 use dec_program::{Definition, Op, Sorts};
 
-pub(crate) use terms::predicate_name;
+use terms::predicate_name;
 
 use crate::check::Checked;
 use crate::lower::Lowered;
-use crate::tokens::Tokens;
+use crate::tokens::{Location, Tokens};
 
 struct Writer<'a> {
     lowered: &'a Lowered,
@@ -29,14 +31,21 @@ struct Writer<'a> {
     texts: Vec<&'a str>,
 }
 
-/// The text, and the operators that it calls.
-pub(crate) fn write(
-    lowered: &Lowered,
-    checked: &Checked,
-    tokens: &Tokens,
-    name: &str,
-    lines: &[(String, u32)],
-) -> (String, Vec<(String, Op)>) {
+/// A domain in ASP.
+pub(crate) struct Asp {
+    pub text: String,
+    /// The operators that the text calls.
+    pub operators: Vec<(String, Op)>,
+    pub outline: Outline,
+}
+
+/// Gives each declared name a predicate that no other has.
+pub(crate) fn predicate_names() -> impl FnMut(&str) -> String {
+    let mut taken = HashSet::new();
+    move |name| predicate_name(name, &mut taken)
+}
+
+pub(crate) fn write(lowered: &Lowered, checked: &Checked, tokens: &Tokens, name: &str) -> Asp {
     let mut texts = vec![""; checked.pools.texts.len() + 1];
     checked.pools.texts.iter().for_each(|(text, &handle)| texts[handle as usize] = text);
     let variants = variant_names(&checked.declarations.sorts, lowered);
@@ -55,19 +64,22 @@ pub(crate) fn write(
     for position in order {
         let source = lowered.logic.rules[position].source;
         if cited.replace(source) != Some(source) {
-            let (file, line) = &lines[source];
+            let Location { file, line, .. } = tokens.locate(checked.spans[source]);
             writer.line(format_args!(
                 "\n% Rule {source}, {}:{line}\n%   {}",
-                terms::comment(file),
+                terms::comment(&file),
                 terms::comment(&tokens.text(checked.spans[source]))
             ));
         }
         writer.rule(position);
     }
     writer.axioms();
+    // Only the feature `clingo` runs the text in a world, so no other build pays for its outline.
+    let outline =
+        if cfg!(feature = "search") { outline::of(&writer.text, &lowered.logic.tables) } else { Outline::default() };
     writer.narrative();
     writer.line(format_args!("\n#script (python)\n{}#end.", include_str!("driver.py")));
-    (writer.text, writer.operators.named)
+    Asp { text: writer.text, operators: writer.operators.named, outline }
 }
 
 fn variant_names(sorts: &Sorts, lowered: &Lowered) -> Vec<Vec<String>> {
@@ -76,7 +88,7 @@ fn variant_names(sorts: &Sorts, lowered: &Lowered) -> Vec<Vec<String>> {
     let names = |sort: &dec_program::Sort| match &sort.definition {
         Definition::Enum(variants) => variants
             .iter()
-            .take(dec_program::ASP_PLAIN_LIMIT as usize + 1)
+            .take(dec_program::asp::PLAIN_LIMIT as usize + 1)
             .map(|variant| predicate_name(&variant.name, &mut taken))
             .collect(),
         _ => Vec::new(),

@@ -144,7 +144,7 @@ impl Writer<'_> {
             Literal::Let(term, value) => format!("{} = {}", self.term(*term, names), self.expr(value, names)),
         };
         if let Some(computed) = computed.filter(|_| can_fault) {
-            let subject = draft.rule.subject.map_or(-1, |table| table as i64);
+            let subject = draft.rule.subject.map_or(-1, |table| table.index() as i64);
             self.clause(
                 &format!("dec'undefined({source},{subject},Why,t)"),
                 &[&draft.body[..], &[format!("Why = @why({computed})")]].concat(),

@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use dec_program::{ASP_PLAIN_LIMIT, Comparison, Expr, Num, Op, Scalar, Word, to_float};
+use dec_program::asp::PLAIN_LIMIT;
+use dec_program::{Comparison, Expr, Num, Op, Scalar, Word, to_float};
 
 use super::Writer;
 use crate::logic::{Term, Var};
@@ -162,7 +163,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn constant(&self, word: Word, kind: Scalar) -> String {
-        let is_plain = (-ASP_PLAIN_LIMIT..=ASP_PLAIN_LIMIT).contains(&word);
+        let is_plain = (-PLAIN_LIMIT..=PLAIN_LIMIT).contains(&word);
         match kind {
             Scalar::Tag(sort) if is_plain => self.variants[sort][word as usize].clone(),
             Scalar::Num(num) if num.is_float() && word != 0 => format!("@float(\"{:?}\")", to_float(word)),
@@ -209,7 +210,7 @@ impl Writer<'_> {
     pub(super) fn native_test(&mut self, test: &Expr, names: &mut Names) -> Option<String> {
         let Expr::Apply(Op::Compare(comparison, kind), sides) = test else { return None };
         let is_small =
-            |side: &Expr| matches!(side, Expr::Const(word, _) if (-ASP_PLAIN_LIMIT..=ASP_PLAIN_LIMIT).contains(word));
+            |side: &Expr| matches!(side, Expr::Const(word, _) if (-PLAIN_LIMIT..=PLAIN_LIMIT).contains(word));
         let is_ordered =
             sides.iter().any(is_small) && matches!(kind, Scalar::Num(_) | Scalar::Bool | Scalar::Char | Scalar::Tag(_));
         let is_exact = matches!(comparison, Comparison::Equal | Comparison::NotEqual) || is_ordered;

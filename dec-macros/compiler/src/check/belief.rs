@@ -8,7 +8,7 @@ use super::typed::{Aggregation, Condition, Effect, EffectKind, SimpleEffect};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::logic::{Literal, Term, all, compare, select};
 use crate::parse::ast::{Action, Arguments, Expr, ExprKind, PredicateKind, Senses};
-use crate::tokens::Span;
+use crate::span::Span;
 
 const PROBABILITY: Type = Type::Num(Num::F64);
 

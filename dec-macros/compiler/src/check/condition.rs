@@ -1,6 +1,6 @@
 //! Conditions, and the order in which to take them.
 
-use dec_program::{Comparison, Definition, Expr as Code, Math, Num, Op, Scalar, Sorts, Type, Word};
+use dec_program::{Comparison, Definition, Expr as Code, Math, Num, Op, Scalar, Sorts, TableId, Type, Word};
 
 use super::constant::number;
 use super::declarations::Meaning;
@@ -53,6 +53,18 @@ impl Checker<'_> {
             return waiting.into_iter().map(|(expr, _)| (expr, Failure::Reported)).collect();
         }
         waiting.sort_by_cached_key(|(expr, _)| self.rank(expr));
+        let outer = std::mem::replace(&mut self.lets_keys_bind, false);
+        let mut stuck = self.take_what_is_ready(&mut waiting, has_labels);
+        if !stuck.is_empty() && self.has_waited_for_key {
+            self.lets_keys_bind = true;
+            stuck = self.take_what_is_ready(&mut waiting, has_labels);
+        }
+        self.lets_keys_bind = outer;
+        stuck
+    }
+
+    /// Checks each goal once its variables are bound, and gives those that are left, with their failures.
+    fn take_what_is_ready<'e>(&mut self, waiting: &mut Vec<Goal<'e>>, has_labels: bool) -> Vec<(&'e Expr, Failure)> {
         let mut stuck = Vec::new();
         while let Some(&goal) = waiting.get(stuck.len()) {
             let label = |checker: &mut Self| {
@@ -92,6 +104,7 @@ impl Checker<'_> {
             ExprKind::Round(items) if !items.is_empty() => {
                 items.iter().for_each(|item| self.flatten(item, items.len() > 1, goals))
             }
+            ExprKind::OneTuple(item) => self.flatten(item, among_others, goals),
             ExprKind::Binary(Operator::And, a, b) => {
                 [a, b].into_iter().for_each(|side| self.flatten(side, false, goals))
             }
@@ -224,7 +237,7 @@ impl Checker<'_> {
     }
 
     /// Gives each `_` a variable of its own.
-    pub(super) fn name_wildcards(&mut self, terms: &mut [Term], table: usize) {
+    pub(super) fn name_wildcards(&mut self, terms: &mut [Term], table: TableId) {
         let (first, predicate) = (self.pools.variables.len(), &self.declared(table).predicate);
         for (term, kind) in terms.iter_mut().zip(&self.declared(table).columns).filter(|(term, _)| **term == Term::Any)
         {
@@ -239,6 +252,9 @@ impl Checker<'_> {
 
     /// The type that the rule suggests for a pattern.
     fn hint(&self, pattern: &Expr) -> Option<Type> {
+        if let ExprKind::OneTuple(item) = &pattern.bare().kind {
+            return Some(Type::Tuple(vec![self.hint(item)?]));
+        }
         if let ExprKind::Round(items) = &pattern.bare().kind {
             return items.iter().map(|item| self.hint(item)).collect::<Option<_>>().map(Type::Tuple);
         }
@@ -376,11 +392,11 @@ impl Checker<'_> {
 }
 
 /// Whether it is a pattern with a `_`.
-fn contains_wildcard(expr: &Expr) -> bool {
+pub(super) fn contains_wildcard(expr: &Expr) -> bool {
     let mut found = false;
     expr.walk(&mut |part| {
         found |= matches!(part.kind, ExprKind::Wildcard);
-        matches!(part.kind, ExprKind::Round(_) | ExprKind::Named(..))
+        matches!(part.kind, ExprKind::Round(_) | ExprKind::OneTuple(_) | ExprKind::Named(..))
     });
     found
 }

@@ -6,7 +6,7 @@ use super::scope::{Checker, Failure, Outcome, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::Term;
 use crate::parse::ast::{self, Expr, ExprKind, Name, Path};
-use crate::tokens::Span;
+use crate::span::Span;
 
 impl Checker<'_> {
     pub(super) fn literal(&mut self, literal: &ast::Literal, hint: Option<&Type>, span: Span) -> Outcome<Value> {

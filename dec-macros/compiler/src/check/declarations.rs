@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use dec_program::{Definition, Num, Policy, Scalar, SortId, Sorts, TableId, Type, Variant, Word};
+use dec_program::{ByTable, Definition, Num, Policy, Scalar, SortId, Sorts, TableId, Type, Variant, Word};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::scope::Checker;
@@ -11,7 +11,8 @@ use super::{Pools, attributes};
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint};
 use crate::interface::{Function, Interface, Item, ItemKind, Predicate, UNKNOWN_TYPE};
 use crate::parse::ast::{self, DeclarationKind, ExprKind, Name, PredicateKind};
-use crate::tokens::{Span, Tokens};
+use crate::span::Span;
+use crate::tokens::Tokens;
 
 /// The type of whatever has an error in it.
 pub(super) const UNKNOWN: Type = Type::Sort(0);
@@ -40,7 +41,7 @@ pub(crate) struct Declared {
 #[derive(Default)]
 pub(crate) struct Declarations {
     pub sorts: Sorts,
-    pub predicates: Vec<Declared>,
+    pub predicates: ByTable<Declared>,
     pub functions: Vec<(String, Function)>,
     pub(super) shapes: Vec<Shape>,
     pub(super) meanings: HashMap<String, Meaning>,
@@ -225,7 +226,7 @@ fn uses(declaration: &ast::Declaration) -> Vec<&str> {
 
 impl Declarations {
     fn reserve_table(&mut self, declaration: &ast::Declaration, kind: PredicateKind) {
-        let table = self.predicates.len();
+        let table = self.predicates.next_key();
         self.meanings.insert(declaration.name.text.clone(), Meaning::Predicate(table));
         self.predicates.push(Declared {
             name: declaration.name.clone(),

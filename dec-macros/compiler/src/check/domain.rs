@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use dec_program::{Policy, TableId, Word};
+use dec_program::{ByTable, Policy, TableId, Word, ti_vec};
 
 use super::typed::{Condition, Rule, RuleKind, Tense, reads};
 use super::{Checked, Declared};
@@ -63,7 +63,7 @@ impl Rule {
 }
 
 struct Domain<'a> {
-    predicates: &'a [Declared],
+    predicates: &'a ByTable<Declared>,
     rules: &'a [Rule],
     tokens: &'a Tokens,
     diagnostics: &'a mut Diagnostics,
@@ -79,15 +79,15 @@ impl Domain<'_> {
     }
 
     /// For each table that is a `source`, or a relation that reads one through any relations: that source.
-    fn reach(&self, is_source: impl Fn(TableId) -> bool) -> Vec<Option<TableId>> {
-        let mut readers = vec![Vec::new(); self.predicates.len()];
+    fn reach(&self, is_source: impl Fn(TableId) -> bool) -> ByTable<Option<TableId>> {
+        let mut readers: ByTable<Vec<TableId>> = ti_vec![Vec::new(); self.predicates.len()];
         for rule in self.rules {
             if let Some(head) = rule.defines().filter(|&head| self.kind(head) == PredicateKind::Relation) {
                 reads(&rule.conditions).into_iter().for_each(|table| readers[table].push(head));
             }
         }
-        let mut reached: Vec<Option<TableId>> =
-            (0..readers.len()).map(|table| is_source(table).then_some(table)).collect();
+        let mut reached: ByTable<Option<TableId>> =
+            readers.keys().map(|table| is_source(table).then_some(table)).collect();
         let mut pending: Vec<TableId> = reached.iter().flatten().copied().collect();
         while let Some(table) = pending.pop() {
             for &reader in &readers[table] {
@@ -211,7 +211,7 @@ impl Domain<'_> {
     fn warn_of_dead_declarations(&mut self, allowed: &[Lint]) {
         let written = self.targets(|_| true);
         let derivable = self.derivable();
-        for (table, declared) in self.predicates.iter().enumerate() {
+        for (table, declared) in self.predicates.iter_enumerated() {
             let name = &declared.name.text;
             let (lint, message, help) = match declared.predicate.kind {
                 PredicateKind::Event | PredicateKind::OutputEvent | PredicateKind::SensedEvent if !written.contains(&table) => {
@@ -232,13 +232,13 @@ impl Domain<'_> {
     }
 
     /// Whether each table can have a row, as far as definitions decide it.
-    fn derivable(&self) -> Vec<bool> {
+    fn derivable(&self) -> ByTable<bool> {
         let is_defined = |declared: &Declared| {
             declared.predicate.kind == PredicateKind::DerivedFluent || declared.predicate.computed
         };
-        let mut derivable: Vec<bool> = self.predicates.iter().map(|declared| !is_defined(declared)).collect();
+        let mut derivable: ByTable<bool> = self.predicates.iter().map(|declared| !is_defined(declared)).collect();
         // Each definition waits for one table at a time, so a long chain is followed once.
-        let mut waiting: Vec<Vec<&Rule>> = vec![Vec::new(); derivable.len()];
+        let mut waiting: ByTable<Vec<&Rule>> = ti_vec![Vec::new(); derivable.len()];
         let mut ready: Vec<&Rule> = self.rules.iter().collect();
         while let Some(rule) = ready.pop() {
             let Some(head) = rule.defines() else { continue };

@@ -11,7 +11,7 @@ use super::typed::{Effect, EffectKind, Pick, SimpleEffect};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, Literal, Term, compare, select};
 use crate::parse::ast::{self, Action, Arguments, Expr, ExprKind, PredicateKind};
-use crate::tokens::Span;
+use crate::span::Span;
 
 impl Checker<'_> {
     /// The effects that passed. The others have had their errors reported.

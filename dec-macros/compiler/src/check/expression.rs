@@ -10,7 +10,7 @@ use super::scope::{Checker, Failure, Outcome, Place, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, Literal, Term, all, compare, not, range_tests, select};
 use crate::parse::ast::{self, Arguments, Expr, ExprKind, Name, Operator, Path};
-use crate::tokens::Span;
+use crate::span::Span;
 
 impl Checker<'_> {
     pub(super) fn expect(&mut self, expr: &Expr, ty: &Type) -> Outcome<Value> {
@@ -60,6 +60,7 @@ impl Checker<'_> {
             ExprKind::Named(path, arguments) => self.named(expr, path, arguments, hint)?,
             ExprKind::Round(items) if items.len() == 1 => self.value(&items[0], hint)?,
             ExprKind::Round(items) => self.tuple(items, hint, expr.span)?,
+            ExprKind::OneTuple(item) => self.tuple(std::slice::from_ref(item), hint, expr.span)?,
             ExprKind::List(items) => self.list(items, hint, expr.span)?,
             ExprKind::Not(inner) => Value::single(Type::Bool, not(self.expect(inner, &Type::Bool)?.word())),
             ExprKind::Negative(inner) => {
@@ -206,6 +207,9 @@ impl Checker<'_> {
             return self
                 .fail(error.help(format!("use it as a condition of its own, `{0}` or `!{0}`", declared.name.text)));
         };
+        if self.is_covering && (self.strict || !self.binds_through_key(atom)?) {
+            return self.covered_fluent(atom, ty);
+        }
         if self.strict {
             return self.optional_fluent(atom, ty).map(|(found, value)| self.require_found(found, value));
         }
@@ -226,7 +230,9 @@ impl Checker<'_> {
     }
 
     fn require_found(&mut self, found: Term, value: Value) -> Value {
-        if found != Term::TRUE {
+        if found != Term::TRUE && self.is_covering {
+            self.covered.push(found);
+        } else if found != Term::TRUE {
             let or_fault = select(found.expr(), Term::TRUE.expr(), Code::Apply(Op::Fail(Undefined::Unset), Vec::new()));
             self.emit(Literal::test(if self.strict { or_fault } else { found.expr() }));
         }
@@ -271,7 +277,7 @@ impl Checker<'_> {
             ExprKind::Literal(ast::Literal::Integer(_, None) | ast::Literal::Float(_, None)) | ExprKind::Wildcard => {
                 true
             }
-            ExprKind::Negative(inner) => self.takes_type_from_place(inner),
+            ExprKind::Negative(inner) | ExprKind::OneTuple(inner) => self.takes_type_from_place(inner),
             ExprKind::Binary(Operator::Math(_), a, b) => self.takes_type_from_place(a) && self.takes_type_from_place(b),
             ExprKind::Round(items) => items.iter().any(|item| self.takes_type_from_place(item)),
             ExprKind::List(items) => items.first().is_none_or(|item| self.takes_type_from_place(item)),

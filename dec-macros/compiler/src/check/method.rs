@@ -80,6 +80,11 @@ impl Checker<'_> {
 
     /// Whether the receiver has a value, and that value.
     fn optional(&mut self, receiver: &Expr, method: &Name, hint: Option<&Type>) -> Outcome<(Term, Value)> {
+        self.covering(|checker| checker.own_optional(receiver, method, hint))
+    }
+
+    /// The same, if all that it reads has a value.
+    fn own_optional(&mut self, receiver: &Expr, method: &Name, hint: Option<&Type>) -> Outcome<(Term, Value)> {
         let atom = self.declarations.plain_atom(receiver);
         if let Some((atom, ty)) =
             atom.and_then(|atom| Some((atom, self.declared(atom.table).predicate.value.as_ref()?)))

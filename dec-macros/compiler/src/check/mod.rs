@@ -7,6 +7,7 @@ mod attributes;
 mod belief;
 mod condition;
 mod constant;
+mod cover;
 mod declarations;
 mod domain;
 mod effect;
@@ -22,22 +23,24 @@ mod short_circuit;
 mod sorts;
 pub(crate) mod typed;
 
+use dec_program::BySource;
 pub(crate) use declarations::{Declarations, Declared};
 
 use crate::diagnostic::Diagnostics;
 use crate::interface::Interface;
 use crate::logic::Variables;
 use crate::parse::ast;
-use crate::tokens::{Span, Tokens};
+use crate::span::Span;
+use crate::tokens::Tokens;
 
 /// The rules that passed, and what they refer to.
 pub(crate) struct Checked {
     pub declarations: Declarations,
     pub rules: Vec<typed::Rule>,
     /// The span of every rule, by its source id.
-    pub spans: Vec<Span>,
+    pub spans: BySource<Span>,
     /// What each rule is known by.
-    pub names: Vec<u64>,
+    pub names: BySource<u64>,
     pub pools: Pools,
 }
 
@@ -54,9 +57,9 @@ pub(crate) struct Pools {
 pub(crate) fn check(domain: &ast::Domain, tokens: &Tokens, diagnostics: &mut Diagnostics) -> (Checked, Interface) {
     let (declarations, items) = declarations::declare(domain, tokens, diagnostics);
     let spans = domain.rules.iter().map(|rule| rule.span).collect();
-    let names = attributes::salts(&domain.rules, tokens, diagnostics);
+    let names = attributes::salts(&domain.rules, tokens, diagnostics).into();
     let mut checked = Checked { declarations, rules: Vec::new(), spans, names, pools: Pools::default() };
-    for (source, rule) in domain.rules.iter().enumerate() {
+    for (source, rule) in checked.spans.keys().zip(&domain.rules) {
         let mut checker = scope::Checker::new(&checked.declarations, tokens, &mut checked.pools);
         let typed = checker.rule(rule, source, checked.names[source]);
         checker.diagnostics.into_iter().for_each(|diagnostic| diagnostics.push(diagnostic));

@@ -37,6 +37,9 @@ impl Checker<'_> {
                     items.iter().zip(types).map(|(item, ty)| self.pattern(item, ty, mode)).collect();
                 return Ok(columns?.concat());
             }
+            (ExprKind::OneTuple(item), _, Type::Tuple(types)) if types.len() == 1 => {
+                return self.pattern(item, &types[0], mode);
+            }
             (ExprKind::Named(path, written), None, _)
                 if !matches!(mode, Mode::Exact) && !self.is_number_constant(path) =>
             {

@@ -9,7 +9,8 @@ use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::logic::{Literal, Term};
 use crate::parse::ast::{Expr, ExprKind, Name, Operator};
-use crate::tokens::{Span, Tokens};
+use crate::span::Span;
+use crate::tokens::Tokens;
 
 pub(super) enum Failure {
     /// It needs this variable, which another condition may yet bind.
@@ -68,6 +69,13 @@ pub(super) struct Checker<'a> {
     pub place: Place,
     /// In an effect, where a fluent with no value is a fault and binds nothing.
     pub strict: bool,
+    /// Within the receiver of `unwrap_or` and its kin, where a fluent with no value only makes that absent.
+    pub is_covering: bool,
+    /// Whether each lookup there so far has found a value.
+    pub covered: Vec<Term>,
+    /// Whether such a lookup may bind variables, which it may only if nothing else does, and whether one has wanted to.
+    pub lets_keys_bind: bool,
+    pub has_waited_for_key: bool,
     pub bindings: Vec<Binding>,
     /// How many of those are the arguments of a search.
     pub parameters: usize,
@@ -97,6 +105,10 @@ impl<'a> Checker<'a> {
             diagnostics: Vec::new(),
             place: Place::Constant,
             strict: false,
+            is_covering: false,
+            covered: Vec::new(),
+            lets_keys_bind: true,
+            has_waited_for_key: false,
             bindings: Vec::new(),
             parameters: 0,
             conditions: Vec::new(),
@@ -163,7 +175,11 @@ impl<'a> Checker<'a> {
         check: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<(Vec<Condition>, T)> {
         let outer = (std::mem::take(&mut self.conditions), std::mem::replace(&mut self.strict, strict));
+        let was_covering = std::mem::take(&mut self.is_covering);
+        let covered = std::mem::take(&mut self.covered);
         let outcome = check(self);
+        self.is_covering = was_covering;
+        self.covered = covered;
         self.strict = outer.1;
         let inner = std::mem::replace(&mut self.conditions, outer.0);
         outcome.map(|value| (inner, value))
@@ -232,7 +248,11 @@ impl<'a> Checker<'a> {
     }
 
     pub fn emit(&mut self, literal: Literal) {
-        self.conditions.push(Condition::Plain(literal));
+        if self.covered.is_empty() {
+            self.conditions.push(Condition::Plain(literal))
+        } else {
+            self.emit_covered(literal)
+        }
     }
 
     /// A term for the expression, computed into a new variable if need be.

@@ -8,7 +8,7 @@ use super::declarations::{Declarations, Meaning, UNKNOWN};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits;
 use crate::parse::ast;
-use crate::tokens::Span;
+use crate::span::Span;
 
 /// Worked out once for each sort, since an enum may have thousands of variants.
 #[derive(Default)]
@@ -28,8 +28,8 @@ impl Declarations {
         let mut arguments: Vec<Type> =
             written.arguments.iter().map(|argument| self.resolve(argument, diagnostics)).collect();
         let resolved = match &written.name {
-            None if arguments.len() < 2 || arguments.len() > 12 => {
-                Err(Diagnostic::error(written.span, "a tuple has from 2 to 12 items"))
+            None if arguments.is_empty() || arguments.len() > 12 => {
+                Err(Diagnostic::error(written.span, "a tuple has from 1 to 12 items"))
             }
             None => Ok(Type::Tuple(arguments)),
             Some(name) => match (name.text.as_str(), arguments.pop()) {

@@ -5,7 +5,7 @@ use dec_program::{Field, Fold, SourceId, TableId, Word};
 
 use crate::logic::{Atom, Literal, Term, Var, extend, vars_of};
 use crate::parse::ast::Action;
-use crate::tokens::Span;
+use crate::span::Span;
 
 pub(crate) struct Rule {
     pub source: SourceId,

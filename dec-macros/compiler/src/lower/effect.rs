@@ -1,9 +1,10 @@
 //! Effects: one core rule for each.
 
-use dec_program::{Change, Comparison, Expr, Fold, Math, Num, Op, Role, Scalar, Strength, Verb};
+use dec_program::{Change, Comparison, Expr, Fold, Hidden, Math, Num, Op, Part, Role, Scalar, Strength, TableId, Verb};
 
 use super::Lowerer;
 use super::group::{bound_by, shared};
+use super::state::Purpose;
 use super::tables::PLAIN_STORE;
 use crate::check::typed::{Condition, Effect, EffectKind, Pick, SimpleEffect, mentions};
 use crate::logic::{Atom, Literal, Rule, Term, compare, extend, terms_of, vars_of};
@@ -111,13 +112,24 @@ impl Lowerer<'_> {
         Rule {
             effect: (!is_derived).then_some((Change { verb, strength: firing.strength }, delay)),
             then: firing.then.clone(),
-            subject: self.logic.owners[head.table],
+            subject: self.logic.tables[head.table].owner,
             ..Rule::new(head, firing.body.clone(), self.source)
         }
     }
 
     pub(super) fn schedule(&mut self, firing: &Firing, head: Atom, verb: Verb, delay: Term) {
         self.push(self.law(firing, head, verb, delay));
+    }
+
+    /// A table for the timers that write `target`, or for the events that end them.
+    fn add_timer_state(&mut self, target: TableId, verb: Verb, part: Part, row: &[Term]) -> Atom {
+        let role = if part == Part::Timers { PLAIN_STORE } else { Role::Event };
+        let label = match self.logic.tables[target].hidden {
+            Some(Hidden::Window(..)) => return self.add_window_state(target, part, row, role),
+            Some(Hidden::Released(_)) => format!("released/{}", verb.name()),
+            _ => verb.name().to_owned(),
+        };
+        self.add_rule_state(Purpose { subject: self.logic.tables[target].owner, label, part }, row, row.len(), role)
     }
 
     /// `after k while (guard)`: a hidden fluent stands for the running timer, and a hidden event wakes it one instant
@@ -141,17 +153,20 @@ impl Lowerer<'_> {
         };
         let bound = bound_by(&firing.literals());
         // Each binding of `+=` counts, so each needs a timer of its own. Two that end at different times do too.
-        let mut kept = if verb.adds() { bound.clone() } else { vars_of(&[&head.terms[..], &[delay]].concat()) };
+        let mut kept = if verb.adds() {
+            self.logic.variables.telling(bound.clone())
+        } else {
+            vars_of(&[&head.terms[..], &[delay]].concat())
+        };
         extend(&mut kept, shared(mentions(guard), &bound));
         let started = self.logic.variables.add("started", Scalar::TIME);
         firing.then.push(Literal::Let(started, Expr::Now));
         let row = [terms_of(&kept), vec![started]].concat();
-        let effect = format!("{}{}", self.path_of(head.table), verb.name());
-        let [timer, due] = [("timer", PLAIN_STORE), ("due", Role::Event)]
-            .map(|(kind, role)| self.add_state(&format!("{effect} {kind}"), &row, row.len(), role));
+        let timer = self.add_timer_state(head.table, verb, Part::Timers, &row);
+        let due = self.add_timer_state(head.table, verb, Part::Ends, &row);
         self.logic.tables[due.table].transient = true;
         let (strength, subject) =
-            (std::mem::replace(&mut firing.strength, Strength::Law), self.logic.owners[head.table]);
+            (std::mem::replace(&mut firing.strength, Strength::Law), self.logic.tables[head.table].owner);
         for (head, delay) in [(&timer, one), (&due, wait)] {
             self.push(Rule { subject, ..self.law(&firing, head.clone(), Verb::Set, delay) });
         }

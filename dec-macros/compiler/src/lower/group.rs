@@ -1,8 +1,9 @@
 //! Negated groups, disjunctions and aggregates. Each becomes a table over the variables that it shares with its rule.
 
-use dec_program::{Comparison, Expr, Op, Role, TableId};
+use dec_program::{Comparison, Expr, Op, Part, Role, TableId};
 
 use super::Lowerer;
+use super::state::Purpose;
 use crate::check::typed::{Aggregation, Condition, mentions};
 use crate::logic::{Atom, Literal, Term, Var, all, compare, determines, extend, not, runnable, terms_of, vars_of};
 
@@ -95,7 +96,8 @@ impl Lowerer<'_> {
         let (truth, body) = (self.logic.add_view("believed", key), self.extended(Vec::new(), conditions));
         self.derive(truth.clone(), body);
         (self.search, self.is_law, self.own_components) = outer;
-        let belief = self.add_state("belief", row, key.len(), Role::Given).table;
+        let purpose = Purpose { subject: None, label: "belief".into(), part: Part::Probabilities };
+        let belief = self.add_rule_state(purpose, row, key.len(), Role::Given).table;
         self.logic.tables[belief].name = "believes".into();
         self.logic.inputs.push(belief);
         self.logic.queries.push((truth.table, belief, self.source));

@@ -6,12 +6,13 @@ mod past;
 mod range;
 mod requires;
 mod search;
+mod state;
 mod tables;
 mod trajectory;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use dec_program::{Alarm, AlarmKind, Probe, Role, SourceId, Strength, TableId, Word};
+use dec_program::{Alarm, AlarmKind, ByTable, Probe, Role, SourceId, Strength, TableId, Word};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 pub(crate) use search::Statements;
@@ -36,49 +37,50 @@ pub(crate) struct Lowered {
 struct Lowerer<'a> {
     declarations: &'a Declarations,
     logic: Logic,
-    parts: Vec<tables::Parts>,
+    parts: ByTable<tables::Parts>,
     /// The recursive component of each declared table.
-    components: Vec<usize>,
+    components: ByTable<usize>,
     /// The tables that remember the past of others, and the probes, each made once.
     pasts: HashMap<(TableId, Tense), TableId>,
     probes: HashMap<(TableId, Probe), TableId>,
     /// The rule being lowered.
+    rule: Option<&'a typed::Rule>,
     source: SourceId,
     is_law: bool,
     /// The components that it writes within the instant, and the tables made for it that depend on them.
     own_components: Vec<usize>,
     recursive: HashSet<TableId>,
     reasons: Vec<Rule>,
-    /// The start of the paths of the tables that keep its state, and each so far with its path and its effect's text.
-    scope: (String, Vec<(TableId, String, u64)>),
+    /// The tables that keep its state.
+    added: Vec<state::Added>,
+    /// A hash of how the effect that is being lowered is written.
     effect_text: u64,
-    names: &'a [u64],
-
     /// The search that it belongs to, which takes its rules in place of the world.
     search: Option<TableId>,
     searches: BTreeMap<TableId, Statements>,
 }
 
-pub(crate) fn lower(checked: &Checked) -> Lowered {
+/// `predicate_name` gives each declared table its name in ASP.
+pub(crate) fn lower(checked: &Checked, predicate_name: &mut dyn FnMut(&str) -> String) -> Lowered {
     let mut lowerer = Lowerer {
         declarations: &checked.declarations,
         logic: Logic { variables: checked.pools.variables.clone(), ..Logic::default() },
-        parts: Vec::new(),
+        parts: ByTable::new(),
         components: components(checked),
         pasts: HashMap::new(),
         probes: HashMap::new(),
-        source: 0,
+        rule: None,
+        source: SourceId::default(),
         is_law: false,
         own_components: Vec::new(),
         recursive: HashSet::new(),
         reasons: Vec::new(),
-        scope: Default::default(),
+        added: Vec::new(),
         effect_text: 0,
-        names: &checked.names,
         search: None,
         searches: search::declared(&checked.declarations),
     };
-    let entities = lowerer.add_declared_tables(&checked.rules);
+    let entities = lowerer.add_declared_tables(&checked.rules, predicate_name);
     let [genesis, at, every] = [Role::Genesis, Role::At, Role::Every].map(|role| lowerer.logic.special(&role));
     let (mut facts, mut instants, mut periods) = (Vec::new(), Vec::new(), Vec::new());
     for rule in &checked.rules {
@@ -129,9 +131,9 @@ fn immediate_heads(rule: &typed::Rule) -> Vec<TableId> {
     }
 }
 
-fn components(checked: &Checked) -> Vec<usize> {
+fn components(checked: &Checked) -> ByTable<usize> {
     let mut graph = DiGraph::<(), ()>::new();
-    let nodes: Vec<NodeIndex> = checked.declarations.predicates.iter().map(|_| graph.add_node(())).collect();
+    let nodes: ByTable<NodeIndex> = checked.declarations.predicates.iter().map(|_| graph.add_node(())).collect();
     for rule in &checked.rules {
         for head in immediate_heads(rule) {
             graph.extend_with_edges(reads(rule.all_conditions()).into_iter().map(|read| (nodes[head], nodes[read])));
@@ -141,17 +143,19 @@ fn components(checked: &Checked) -> Vec<usize> {
     for (component, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
         members.into_iter().for_each(|member| components[member.index()] = component);
     }
-    components
+    components.into()
 }
 
-impl Lowerer<'_> {
-    fn begin(&mut self, rule: &typed::Rule) {
-        (self.source, self.search) = (rule.source, rule.search);
+impl<'a> Lowerer<'a> {
+    fn begin(&mut self, rule: &'a typed::Rule) {
+        self.rule = Some(rule);
+        self.source = rule.source;
+        self.search = rule.search;
         self.is_law = !matches!(rule.kind, RuleKind::Definition(_) | RuleKind::Never(..) | RuleKind::Statement(..));
         self.own_components = immediate_heads(rule).into_iter().map(|table| self.components[table]).collect();
         self.recursive.clear();
         self.effect_text = 0;
-        self.scope = (format!("rule {:x}", self.names[rule.source]), Vec::new());
+        self.added.clear();
     }
 
     fn rule(&mut self, rule: &typed::Rule, trigger: Vec<Literal>) {
@@ -188,33 +192,6 @@ impl Lowerer<'_> {
         atom
     }
 
-    /// Adds a table that has state of the present rule's or window's own. `path` ends in its kind.
-    fn add_state(&mut self, path: &str, row: &[Term], key_width: usize, role: Role) -> Atom {
-        let label = path.rsplit([' ', '/']).next().unwrap_or(path);
-        let id = self.logic.add_table(label, self.logic.variables.kinds(row), key_width, role);
-        let table = &mut self.logic.tables[id];
-        table.leaves = self.logic.variables.leaves(row, &self.declarations.sorts);
-        self.scope.1.push((id, path.to_owned(), self.effect_text));
-        // Saves go by these names, so they must not depend on the order of the effects.
-        let alike: Vec<_> = self.scope.1.iter().filter(|(_, own, _)| own == path).collect();
-        let is_one_effect = alike.iter().all(|other| other.2 == self.effect_text);
-        for (position, &&(id, _, text)) in alike.iter().enumerate() {
-            let earlier = alike[..position].iter().filter(|other| other.2 == text).count();
-            let mark = if is_one_effect { String::new() } else { format!("{text:x} ") };
-            self.logic.tables[id].identity = format!("{}/{path} {mark}{earlier}", self.scope.0);
-        }
-        Atom::new(id, row)
-    }
-
-    /// The start of the path of state that serves this table. A window's scope names it already.
-    fn path_of(&self, table: TableId) -> String {
-        match &self.logic.tables[table] {
-            table if table.remembers.is_some() => String::new(),
-            table if table.identity.is_empty() => format!("{}/", table.name),
-            table => format!("{}/", table.identity),
-        }
-    }
-
     /// A view whose rows last one instant.
     fn add_transient(&mut self, label: &str, terms: &[Term]) -> Atom {
         let atom = self.logic.add_view(label, terms);
@@ -244,7 +221,7 @@ impl Lowerer<'_> {
 
     /// Whether the literal reads what the present rule writes within the instant.
     fn is_recursive(&self, literal: &Literal) -> bool {
-        literal.atom().is_some_and(|atom| match self.logic.owners[atom.table] {
+        literal.atom().is_some_and(|atom| match self.logic.tables[atom.table].owner {
             Some(owner) => self.own_components.contains(&self.components[owner]),
             None => self.recursive.contains(&atom.table),
         })
@@ -253,7 +230,7 @@ impl Lowerer<'_> {
     /// Works out which tables are transient, and which alarms can be checked early.
     fn classify_tables(&mut self) {
         let logic = &mut self.logic;
-        let mut transient: Vec<bool> = logic.tables.iter().map(|table| table.transient).collect();
+        let mut transient: ByTable<bool> = logic.tables.iter().map(|table| table.transient).collect();
         logic.spread(&mut transient, |rule| rule.effect.is_none());
         let mut swayed = transient.clone();
         logic.inputs.iter().for_each(|&table| swayed[table] = true);
@@ -264,7 +241,7 @@ impl Lowerer<'_> {
             }
         }
         logic.spread(&mut swayed, |rule| rule.effect.is_none());
-        for (id, table) in logic.tables.iter_mut().enumerate() {
+        for (id, table) in logic.tables.iter_mut_enumerated() {
             table.transient = transient[id];
             if let Role::Alarm(alarm) = &mut table.role {
                 alarm.early = !swayed[id];

@@ -1,6 +1,6 @@
 //! `starts`, `stops`, `within` and `throughout`, as hidden fluents that laws keep up.
 
-use dec_program::{Strength, TableId, Verb};
+use dec_program::{Hidden, Part, Strength, TableId, Verb, Window};
 
 use super::Lowerer;
 use super::effect::Firing;
@@ -40,13 +40,14 @@ impl Lowerer<'_> {
 
     fn add_edges(&mut self, table: TableId) {
         let row = self.any_row(table);
-        let held = self.add_memory("held", &row);
+        let held = self.add_memory("held", &row, Hidden::Previous(table));
         for (tense, label, verb, present, absent) in
             [(Tense::Starts, "starts", Verb::Set, &row, &held), (Tense::Stops, "stops", Verb::Clear, &held, &row)]
         {
             let width = row.terms.len();
             let edge = Atom::new(self.add_part(table, label, width, width, dec_program::Role::View), row.terms.clone());
             self.logic.tables[edge.table].transient = true;
+            self.logic.tables[edge.table].hidden = Some(Hidden::Edge(table));
             self.derive(edge.clone(), vec![Literal::Holds(present.clone()), Literal::Lacks(absent.clone())]);
             self.pasts.insert((table, tense), edge.table);
             self.schedule(&Firing::on(edge), held.clone(), verb, Term::time(1));
@@ -57,10 +58,10 @@ impl Lowerer<'_> {
     /// window, and is called off if the other comes first.
     fn add_window(&mut self, table: TableId, tense: Tense, instants: i64) {
         let row = self.any_row(table);
-        let window = self.add_memory(
-            &format!("{}{instants}", if let Tense::Within(_) = tense { "within" } else { "throughout" }),
-            &row,
-        );
+        let is_throughout = matches!(tense, Tense::Throughout(_));
+        let label = format!("{}{instants}", if is_throughout { "throughout" } else { "within" });
+        let hidden = Hidden::Window(table, Window { is_throughout, length: instants }, Part::Rows);
+        let window = self.add_memory(&label, &row, hidden);
         self.pasts.insert((table, tense), window.table);
         let (starts, stops) =
             (Firing::on(self.tensed(Tense::Starts, &row)), Firing::on(self.tensed(Tense::Stops, &row)));
@@ -69,21 +70,19 @@ impl Lowerer<'_> {
             _ => ((stops, Verb::Clear), (starts, Verb::Set), Literal::Holds(row)),
         };
         self.schedule(&prompt, window.clone(), prompt_verb, Term::time(1));
-        let outer = std::mem::replace(&mut self.scope, (self.logic.tables[window.table].identity.clone(), Vec::new()));
         self.schedule_while(&patient, window, patient_verb, Term::time(instants), &[Condition::Plain(guard)]);
-        self.scope = outer;
     }
 
     /// A stored set with the columns of `row`.
-    fn add_memory(&mut self, label: &str, row: &Atom) -> Atom {
-        let table = &self.logic.tables[row.table];
-        let (predicate, columns) = (format!("{}'{label}", table.predicate), table.columns.clone());
-        let arguments = table.types().map(|ty| dec_program::Field { name: None, ty: ty.clone() }).collect();
-        let identity = format!("{}/{label}", table.name);
-        let memory = self.logic.add_table("", columns, row.terms.len(), PLAIN_STORE);
-        (self.logic.tables[memory].predicate, self.logic.tables[memory].arguments) = (predicate, arguments);
-        (self.logic.tables[memory].identity, self.logic.tables[memory].remembers) = (identity, Some(row.table));
-        Atom::new(memory, row.terms.clone())
+    fn add_memory(&mut self, label: &str, row: &Atom, hidden: Hidden) -> Atom {
+        let declared = self.logic.tables[row.table].clone();
+        let id = self.logic.add_table("", declared.columns.clone(), row.terms.len(), PLAIN_STORE);
+        let memory = &mut self.logic.tables[id];
+        memory.predicate = format!("{}'{label}", declared.predicate);
+        memory.arguments = declared.types().map(|ty| dec_program::Field { name: None, ty: ty.clone() }).collect();
+        memory.leaves = declared.all_leaves(&self.declarations.sorts);
+        memory.hidden = Some(hidden);
+        Atom::new(id, row.terms.clone())
     }
 }
 

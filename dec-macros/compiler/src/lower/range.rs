@@ -1,6 +1,6 @@
 //! Keeps the rows that rules write within their range types.
 
-use dec_program::{AlarmKind, Bound, Num, Scalar, TableId};
+use dec_program::{AlarmKind, Bound, ColumnId, Num, Scalar, TableId};
 
 use super::Lowerer;
 use crate::logic::{Literal, Rule, Term, all, not, range_tests};
@@ -10,7 +10,7 @@ impl Lowerer<'_> {
     pub(super) fn guard_ranges(&mut self, rule: &mut Rule, table: TableId, row: &[Term]) {
         let bounds = self.bounds(table);
         let doubtful =
-            bounds.iter().filter(|bound| bound.column < row.len() && !self.is_known_to_fit(rule, bound, row));
+            bounds.iter().filter(|bound| bound.column.index() < row.len() && !self.is_known_to_fit(rule, bound, row));
         let described = &self.logic.tables[table];
         let lists = if described.columns.contains(&Scalar::List) {
             self.declarations.sorts.bounded_lists(described.types())
@@ -53,7 +53,7 @@ impl Lowerer<'_> {
                 *own == term && range.contains(low) && range.contains(high)
             }
             Literal::Holds(atom) if atom.terms.contains(&term) => self.bounds(atom.table).iter().any(|known| {
-                let is_in_use = |&(column, tag): &(usize, i64)| {
+                let is_in_use = |&(column, tag): &(ColumnId, i64)| {
                     atom.terms[column].constant() == Some(tag)
                         || bound.tags.iter().any(|&(own, own_tag)| (row[own], own_tag) == (atom.terms[column], tag))
                 };

@@ -9,7 +9,7 @@ use crate::logic::{Atom, Literal, Rule, Term, all, compare, not};
 impl Lowerer<'_> {
     pub(super) fn requires(&mut self, event: &Atom, conditions: &[Condition]) {
         let (width, before) = (event.terms.len(), self.parts[event.table].admitted);
-        let after = self.add_part(event.table, &format!("passed{}", self.source + 1), width, width, Role::View);
+        let after = self.add_part(event.table, &format!("passed{}", self.source.index() + 1), width, width, Role::View);
         self.parts[event.table].admitted = after;
         let body = self.extended(vec![Literal::Holds(Atom::new(before, event.terms.clone()))], conditions);
         self.push(Rule { requires: true, ..Rule::new(Atom::new(after, event.terms.clone()), body, self.source) });

@@ -2,10 +2,9 @@
 
 use std::collections::HashSet;
 
-use dec_program::{AlarmKind, Definition, Fold, Policy, Role, Scalar, SourceId, TableId};
+use dec_program::{AlarmKind, Definition, Fold, Hidden, Policy, Role, Scalar, SourceId, TableId};
 
 use super::Lowerer;
-use crate::asp::predicate_name;
 use crate::check::Declared;
 use crate::check::typed::{self, RuleKind};
 use crate::logic::{Atom, Literal, Term, determines, vars_of};
@@ -30,20 +29,29 @@ pub(super) const PLAIN_STORE: Role =
     Role::Stored { policy: Policy::Fault, limits: None, saturate: false, momentary: false, revisable: false };
 
 impl Lowerer<'_> {
-    pub(super) fn add_declared_tables(&mut self, rules: &[typed::Rule]) -> Vec<TableId> {
-        let mut taken = HashSet::new();
-        for (id, declared) in self.declarations.predicates.iter().enumerate() {
+    pub(super) fn add_declared_tables(
+        &mut self,
+        rules: &[typed::Rule],
+        predicate_name: &mut dyn FnMut(&str) -> String,
+    ) -> Vec<TableId> {
+        for (id, declared) in self.declarations.predicates.iter_enumerated() {
             let role = self.role(declared);
             self.logic.add_table("", declared.columns.clone(), declared.key_width, role);
             let table = &mut self.logic.tables[id];
             table.name = declared.name.text.clone();
-            table.predicate = predicate_name(&table.name, &mut taken);
+            table.predicate = predicate_name(&table.name);
             (table.arguments, table.value) = (declared.predicate.arguments.clone(), declared.predicate.value.clone());
             (table.reported, table.transient) =
                 (declared.predicate.kind.is_reported(), declared.predicate.kind.is_event());
-            self.logic.owners[id] = Some(id);
+            self.logic.tables[id].owner = Some(id);
             self.logic.inputs.extend((declared.predicate.kind == PredicateKind::InputFluent).then_some(id));
-            self.parts.push(Parts { defined: id, released: None, admitted: id, has_laws: false, source: 0 });
+            self.parts.push(Parts {
+                defined: id,
+                released: None,
+                admitted: id,
+                has_laws: false,
+                source: SourceId::default(),
+            });
         }
         let time = || vec![Scalar::TIME];
         let specials = [
@@ -121,7 +129,7 @@ impl Lowerer<'_> {
             let key_width = self.logic.tables[table].key_width;
             let released = self.add_part(table, "released", key_width, key_width, PLAIN_STORE);
             self.logic.tables[released].arguments = self.logic.tables[table].arguments.clone();
-            self.logic.tables[released].identity = format!("{}/released", self.logic.tables[table].name);
+            self.logic.tables[released].hidden = Some(Hidden::Released(table));
             self.parts[table].released = Some(released);
             self.parts[table].source = source;
         }
@@ -145,7 +153,7 @@ impl Lowerer<'_> {
         let (predicate, transient) = (format!("{}'{label}", table.predicate), table.transient);
         let part = self.logic.add_table("", table.columns[..width].to_vec(), key_width, role);
         (self.logic.tables[part].predicate, self.logic.tables[part].transient) = (predicate, transient);
-        self.logic.owners[part] = Some(owner);
+        self.logic.tables[part].owner = Some(owner);
         part
     }
 
@@ -162,7 +170,7 @@ impl Lowerer<'_> {
     pub(super) fn any_row(&mut self, table: TableId) -> Atom {
         let (terms, leaves) = (
             self.logic.variables.add_all("", &self.logic.tables[table].columns),
-            self.declarations.sorts.table_leaves(&self.logic.tables[table]),
+            self.logic.tables[table].all_leaves(&self.declarations.sorts),
         );
         if leaves.len() == terms.len() {
             self.logic.variables.describe(&terms, 0, leaves);
@@ -176,7 +184,8 @@ impl Lowerer<'_> {
             if let Definition::Extern(position) = described.definition {
                 let id = self.logic.add_table("entity", vec![Scalar::Extern(position)], 1, Role::Inlined);
                 let table = &mut self.logic.tables[id];
-                (table.name, table.identity) = (described.name.clone(), format!("extern {}", described.name));
+                table.name = described.name.clone();
+                table.hidden = Some(Hidden::Entities);
                 table.arguments.push(dec_program::Field { name: None, ty: dec_program::Type::Sort(sort) });
                 tables.resize(tables.len().max(position + 1), id);
                 tables[position] = id;
@@ -187,7 +196,7 @@ impl Lowerer<'_> {
 
     /// Adds the rules that lead from the parts of each declared table to the table itself.
     pub(super) fn join_parts(&mut self) {
-        let mut writers = vec![Vec::new(); self.logic.tables.len()];
+        let mut writers = self.logic.per_table(Vec::new());
         self.logic.rules.iter().enumerate().for_each(|(position, rule)| writers[rule.head.table].push(position));
         let read: HashSet<TableId> = self
             .logic
@@ -197,7 +206,7 @@ impl Lowerer<'_> {
             .filter_map(|literal| Some(literal.atom()?.table))
             .collect();
         self.is_law = false;
-        for (table, parts) in self.parts.clone().into_iter().enumerate() {
+        for (table, parts) in self.parts.clone().into_iter_enumerated() {
             let (inbox, row) = (self.logic.tables[table].inbox, self.any_row(table));
             let of = |table: TableId| Atom::new(table, row.terms.clone());
             self.source = parts.source;

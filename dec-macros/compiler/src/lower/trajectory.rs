@@ -2,11 +2,12 @@
 //!
 //! An effect that must land at `t + 1` is scheduled at `t`, so the rules look at the agenda to learn what will hold.
 
-use dec_program::{Comparison, Expr, Math, PRESENCE, Probe, Role, Scalar, Strength, TableId, Verb};
+use dec_program::{Comparison, Expr, Math, Part, Probe, Role, Scalar, Strength, TableId, Verb};
 
 use super::Lowerer;
 use super::effect::{Firing, time_math};
 use super::group::{bound_by, shared};
+use super::state::Purpose;
 use super::tables::PLAIN_STORE;
 use crate::check::typed::{Condition, Effect, EffectKind, Tense, Trajectory, mentions};
 use crate::logic::{Atom, Literal, Term, Var, all, compare, extend, not, terms_of, vars_of};
@@ -19,14 +20,15 @@ impl Lowerer<'_> {
         let [begins, ends, restarts] = ["begins", "ends", "restarts"].map(|label| self.add_transient(label, &subject));
         let begun = self.extended(vec![Literal::Holds(begins.clone())], from);
         let mut kept = vars_of(&subject);
-        extend(&mut kept, shared(used_by(effects, &begun), &bound_by(&begun)));
+        extend(&mut kept, shared(used_by(effects, &self.logic.variables.telling(bound_by(&begun))), &bound_by(&begun)));
         let new = self.add_transient("begun", &terms_of(&kept));
         self.derive(new.clone(), begun);
 
         let (start, one) = (self.logic.variables.add("start", Scalar::TIME), Term::time(1));
         let row = [&new.terms[..], &[start]].concat();
-        let path = format!("{}{}run", self.path_of(fluent.table), if *negated { "not " } else { "" });
-        let run = self.add_state(&path, &row, row.len(), PLAIN_STORE);
+        let label = if *negated { "not run" } else { "run" };
+        let purpose = |part| Purpose { subject: Some(fluent.table), label: label.to_owned(), part };
+        let run = self.add_rule_state(purpose(Part::Rows), &row, row.len(), PLAIN_STORE);
         let starts_now = vec![Literal::Holds(new), Literal::Let(start, Expr::Now)];
         self.schedule(&Firing::when(starts_now.clone()), run.clone(), Verb::Set, one);
         self.schedule(
@@ -53,9 +55,8 @@ impl Lowerer<'_> {
         );
         if !*negated {
             // A rule that a reload or a later build brings into a world takes up the fluents that already hold.
-            let (arrives, present) =
-                (self.add_transient("arrives", &[]), self.add_state(PRESENCE, &[], 0, PLAIN_STORE));
-            self.logic.tables[present.table].identity = format!("{}/{PRESENCE}", self.logic.tables[run.table].identity);
+            let arrives = self.add_transient("arrives", &[]);
+            let present = self.add_rule_state(purpose(Part::Presence), &[], 0, PLAIN_STORE);
             self.derive(arrives.clone(), vec![Literal::Lacks(present.clone())]);
             self.schedule(&Firing::on(arrives.clone()), present, Verb::Set, one);
             self.derive(
@@ -161,13 +162,13 @@ impl Lowerer<'_> {
 }
 
 /// The variables that a run must keep for its effects. Under `+=` each binding counts, so that is all of them.
-fn used_by(effects: &[Effect], begun: &[Literal]) -> Vec<Var> {
+fn used_by(effects: &[Effect], bound: &[Var]) -> Vec<Var> {
     let mut used = Vec::new();
     let mut visit = |effect: &Effect| {
         extend(&mut used, mentions(&effect.then));
         match &effect.kind {
             EffectKind::Simple(simple) if matches!(simple.action, Action::Add | Action::Subtract) => {
-                extend(&mut used, bound_by(begun))
+                extend(&mut used, bound.iter().copied())
             }
             EffectKind::Simple(simple) => extend(&mut used, vars_of(&[&simple.key[..], &simple.value].concat())),
             EffectKind::Pick(pick) => extend(&mut used, vars_of(&pick.binding)),

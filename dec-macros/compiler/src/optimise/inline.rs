@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use dec_program::{Role, TableId};
+use dec_program::{ByTable, Role, TableId};
 
 use super::Cycles;
 use crate::logic::{Literal, Logic, Rule, Term, determines, vars_of};
@@ -13,16 +13,16 @@ const MOST_READERS: usize = 8;
 const LONGEST_BODY: usize = 24;
 
 pub(super) fn inline_relations(logic: &mut Logic, cycles: &Cycles, kept: &[TableId]) {
-    let mut writers: Vec<Vec<usize>> = vec![Vec::new(); logic.tables.len()];
+    let mut writers: ByTable<Vec<usize>> = logic.per_table(Vec::new());
     let mut readers = writers.clone();
-    let mut changes: Vec<bool> = (0..logic.tables.len()).map(|table| logic.can_change(table)).collect();
+    let mut changes: ByTable<bool> = logic.tables.keys().map(|table| logic.can_change(table)).collect();
     logic.spread(&mut changes, |_| true);
     for (position, rule) in logic.rules.iter().enumerate() {
         writers[rule.head.table].push(position);
         rule.literals().filter_map(Literal::atom).for_each(|atom| readers[atom.table].push(position));
     }
     let mut is_gone = vec![false; logic.rules.len()];
-    for table in 0..logic.tables.len() {
+    for table in logic.tables.keys() {
         readers[table].retain(|&reader| !is_gone[reader]);
         let [writer] = writers[table][..] else { continue };
         // A relation that never changes costs nothing to keep.

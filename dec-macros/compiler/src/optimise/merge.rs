@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use dec_program::{Role, Scalar, TableId, Word};
+use dec_program::{Role, Scalar, SourceId, TableId, Word};
 
 use super::Cycles;
 use crate::logic::{Atom, Literal, Logic, Rule, Term, Var};
@@ -42,7 +42,8 @@ pub(super) fn merge_alike_rules(logic: &mut Logic, cycles: &Cycles) -> Vec<(Tabl
 
 /// The rule with its variables numbered and its constants blanked, and those constants.
 fn shape(rule: &Rule) -> ((Rule, bool), Vec<Term>) {
-    let (mut shape, mut vars, mut constants) = (Rule { source: 0, ..rule.clone() }, Vec::new(), Vec::new());
+    let (mut shape, mut vars, mut constants) =
+        (Rule { source: SourceId::default(), ..rule.clone() }, Vec::new(), Vec::new());
     shape.rewrite(&mut |term| match term {
         Term::Const(_, kind) => {
             constants.push(term);
@@ -84,7 +85,7 @@ fn merge(logic: &mut Logic, group: &[(Rule, Vec<Term>)], facts: &mut Vec<(TableI
     for (member, (rule, constants)) in (0..).zip(group) {
         facts.push((
             table,
-            [member, rule.source as Word]
+            [member, rule.source.index() as Word]
                 .into_iter()
                 .chain(columns.iter().filter_map(|(position, _)| constants[*position].constant()))
                 .collect(),

@@ -5,7 +5,7 @@ mod inline;
 mod merge;
 mod project;
 
-use dec_program::{TableId, Word};
+use dec_program::{ByTable, TableId, Word};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::logic::{Literal, Logic, Rule};
@@ -22,13 +22,13 @@ pub(crate) fn optimise(logic: &mut Logic, kept: &[TableId]) -> Vec<(TableId, Vec
 /// Which tables depend on each other within an instant. Rules on such a cycle are left as they are, since their
 /// constants may be what keeps them stratified.
 struct Cycles {
-    components: Vec<usize>,
+    components: ByTable<usize>,
 }
 
 impl Cycles {
     fn new(logic: &Logic) -> Cycles {
         let mut graph = DiGraph::<(), ()>::new();
-        let nodes: Vec<NodeIndex> = logic.tables.iter().map(|_| graph.add_node(())).collect();
+        let nodes: ByTable<NodeIndex> = logic.tables.iter().map(|_| graph.add_node(())).collect();
         for rule in logic.rules.iter().filter(|rule| rule.is_immediate()) {
             graph.extend_with_edges(
                 rule.literals().filter_map(Literal::atom).map(|atom| (nodes[rule.head.table], nodes[atom.table])),
@@ -38,7 +38,7 @@ impl Cycles {
         for (component, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
             members.into_iter().for_each(|member| components[member.index()] = component);
         }
-        Cycles { components }
+        Cycles { components: components.into() }
     }
 
     fn contain(&self, rule: &Rule) -> bool {

@@ -18,11 +18,10 @@ pub(super) fn push_down_projections(logic: &mut Logic, cycles: &Cycles) {
         }
         while let Some((var, kept)) = projection(logic, &logic.rules[position]) {
             let (rule, kept) = (&mut logic.rules[position], terms_of(&kept));
-            let (part, source): (Vec<Literal>, _) =
-                (rule.body.extract_if(.., |literal| literal.vars().contains(&var)).collect(), rule.source);
+            let part: Vec<Literal> = rule.body.extract_if(.., |literal| literal.vars().contains(&var)).collect();
             let table = *views.entry(canonical(&part, &kept)).or_insert_with(|| {
                 let view = logic.add_view("some", &kept);
-                logic.rules.push(Rule::new(view.clone(), part, source));
+                logic.rules.push(logic.rules[position].part(view.clone(), part));
                 view.table
             });
             logic.rules[position].body.push(Literal::Holds(Atom::new(table, kept)));

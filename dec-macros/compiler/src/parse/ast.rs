@@ -2,7 +2,7 @@
 
 use dec_program::{Comparison, Math, Num};
 
-use crate::tokens::Span;
+use crate::span::Span;
 
 /// A name as it was written, without any `r#`.
 #[derive(Clone, Debug)]
@@ -274,6 +274,8 @@ pub(crate) enum ExprKind {
     Named(Path, Arguments),
     /// Round brackets: with one item a grouping, with more a tuple or several conditions.
     Round(Vec<Expr>),
+    /// The only item in round brackets, if a comma follows it. As a value that is a tuple.
+    OneTuple(Box<Expr>),
     List(Vec<Expr>),
     Not(Box<Expr>),
     Negative(Box<Expr>),
@@ -341,6 +343,7 @@ impl ExprKind {
             ExprKind::Literal(_) | ExprKind::Wildcard | ExprKind::Now | ExprKind::Named(_, Arguments::None) => {
                 Vec::new()
             }
+            ExprKind::OneTuple(item) => vec![item],
             ExprKind::Named(_, Arguments::Positional(items)) | ExprKind::Round(items) | ExprKind::List(items) => {
                 items.iter().collect()
             }

@@ -5,7 +5,8 @@ use dec_program::Num;
 use super::ast::{Attribute, Domain, Literal, Name, TypeName};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits;
-use crate::tokens::{Files, Kind, Span, Token, Tokens, closer};
+use crate::span::Span;
+use crate::tokens::{Files, Kind, Token, Tokens, closer};
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
 
@@ -165,13 +166,18 @@ impl Parser<'_> {
         Ok(Name { text: self.tokens.text(self.since(start)), span: self.since(start) })
     }
 
+    /// Whether the brackets that have just been read end in a comma.
+    pub fn closed_after_comma(&self) -> bool {
+        self.tokens.all[self.position - 2].text == ","
+    }
+
     pub fn type_name(&mut self) -> Parsed<TypeName> {
         self.nested(|parser| {
             let start = parser.span();
             if parser.at("(") {
                 let mut arguments = parser.bracketed("(", Self::type_name)?;
                 return Ok(match arguments.len() {
-                    1 => arguments.remove(0),
+                    1 if !parser.closed_after_comma() => arguments.remove(0),
                     _ => TypeName { name: None, arguments, span: parser.since(start) },
                 });
             }

@@ -3,7 +3,8 @@
 use super::ast::{Attribute, Declaration, DeclarationKind, Field, PredicateKind, Variant};
 use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
-use crate::tokens::{Kind, Span};
+use crate::span::Span;
+use crate::tokens::Kind;
 
 const KEYWORDS: [&str; 15] = [
     "sensed",

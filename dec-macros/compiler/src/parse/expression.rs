@@ -6,7 +6,8 @@ use super::ast::{Aggregate, Arguments, Expr, ExprKind, Literal, Name, Operator, 
 use super::cursor::{Parsed, Parser, too_deep};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::tokens::{Kind, Span};
+use crate::span::Span;
+use crate::tokens::Kind;
 
 const COMPARISON: u8 = 3;
 const SUM: u8 = 4;
@@ -179,7 +180,13 @@ impl Parser<'_> {
         };
         let kind = match self.token().text.as_str() {
             _ if self.token().kind == Kind::Literal => ExprKind::Literal(self.literal()?),
-            "(" => ExprKind::Round(self.bracketed("(", Self::expression)?),
+            "(" => {
+                let mut items = self.bracketed("(", Self::expression)?;
+                if items.len() == 1 && self.closed_after_comma() {
+                    items = vec![self.node(start, ExprKind::OneTuple(items.remove(0).into()))?];
+                }
+                ExprKind::Round(items)
+            }
             "[" => ExprKind::List(self.bracketed("[", Self::expression)?),
             "_" => word(self, ExprKind::Wildcard),
             "now" => word(self, ExprKind::Now),

@@ -11,7 +11,8 @@ use ast::{Attribute, Domain, Header, Literal};
 use cursor::{Parsed, Parser};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::tokens::{Files, Kind, Span, Tokens};
+use crate::span::Span;
+use crate::tokens::{Files, Kind, Tokens};
 
 pub(crate) fn parse(tokens: &mut Tokens, files: &dyn Files, diagnostics: &mut Diagnostics) -> Domain {
     let mut parser = Parser { tokens, files, diagnostics, position: 0, depth: 0, block: 0, domain: Domain::default() };

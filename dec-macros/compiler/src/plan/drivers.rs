@@ -83,7 +83,7 @@ impl Standing {
                 }
                 let view = self.views.entry((lasting, kept)).or_insert_with_key(|(lasting, kept)| {
                     let view = logic.add_view("standing", &terms_of(kept));
-                    self.rules.push(Rule::new(view.clone(), lasting.clone(), rule.source));
+                    self.rules.push(rule.part(view.clone(), lasting.clone()));
                     view
                 });
                 view.clone()

@@ -8,7 +8,7 @@ mod steps;
 use std::collections::HashMap;
 
 use dec_program::search::Search;
-use dec_program::{Plans, Register, Role, Scalar, Table, TableId, Trigger, Word};
+use dec_program::{ByTable, ColumnId, Plans, Register, Role, Scalar, Table, TableId, Trigger, Word};
 
 use crate::logic::{Literal, Logic, Rule, Term, mentioned};
 use crate::stratify::{Cyclic, stratify};
@@ -19,7 +19,7 @@ pub(crate) fn plan(
     mut logic: Logic,
     facts: Vec<(TableId, Vec<Word>)>,
     searches: &[Search],
-) -> Result<(Vec<Table>, Plans), Cyclic> {
+) -> Result<(ByTable<Table>, Plans), Cyclic> {
     drivers::give_drivers(&mut logic);
     let strata = stratify(&mut logic)?;
     let mut shared =
@@ -39,7 +39,7 @@ pub(crate) fn plan(
     let swept = all.iter().filter(|plan| plan.trigger == Trigger::Sweep).map(|plan| plan.table);
     let is_listed =
         |&table: &TableId| matches!(logic.tables[table].role, Role::Stored { momentary: true, .. } | Role::Alarm(_));
-    for table in swept.chain((0..logic.tables.len()).filter(is_listed)) {
+    for table in swept.chain(logic.tables.keys().filter(is_listed)) {
         shared.index(table, &[]);
     }
     logic.tables.iter_mut().zip(shared.indexes).for_each(|(table, indexes)| table.indexes = indexes);
@@ -54,20 +54,19 @@ fn fixed_views(logic: &Logic, searches: &[Search]) -> Vec<(TableId, bool)> {
     // The game can forget an entity even in the level.
     let has_entities =
         |table: &Table| table.role == Role::Given && table.columns.iter().any(|kind| matches!(kind, Scalar::Extern(_)));
-    let mut changes: Vec<bool> = logic
+    let mut changes: ByTable<bool> = logic
         .tables
-        .iter()
-        .enumerate()
+        .iter_enumerated()
         .map(|(id, table)| logic.can_change(id) || table.role == Role::Clock || has_entities(table))
         .collect();
     logic.spread(&mut changes, |_| true);
-    let mut is_read: Vec<bool> = logic.tables.iter().map(|table| table.reported).collect();
+    let mut is_read: ByTable<bool> = logic.tables.iter().map(|table| table.reported).collect();
     let later = logic.rules.iter().filter(|rule| changes[rule.head.table]).flat_map(Rule::literals);
     let read =
         later.filter_map(|literal| Some(literal.atom()?.table)).chain(searches.iter().flat_map(Search::tables_read));
     read.chain(logic.queries.iter().map(|&(truth, ..)| truth)).for_each(|table| is_read[table] = true);
     let is_fixed = |&id: &TableId| !changes[id] && matches!(logic.tables[id].role, Role::View | Role::Fold(_));
-    (0..logic.tables.len()).filter(is_fixed).map(|id| (id, is_read[id])).collect()
+    logic.tables.keys().filter(is_fixed).map(|id| (id, is_read[id])).collect()
 }
 
 /// What the plans of a program have in common.
@@ -75,12 +74,12 @@ fn fixed_views(logic: &Logic, searches: &[Search]) -> Vec<(TableId, bool)> {
 struct Shared {
     constants: Vec<Word>,
     registers: HashMap<Word, Register>,
-    indexes: Vec<Vec<Vec<usize>>>,
+    indexes: ByTable<Vec<Vec<ColumnId>>>,
 }
 
 impl Shared {
     /// The position of the table's index on these columns, which is added if it is new.
-    fn index(&mut self, table: TableId, columns: &[usize]) -> usize {
+    fn index(&mut self, table: TableId, columns: &[ColumnId]) -> usize {
         let indexes = &mut self.indexes[table];
         indexes.iter().position(|index| index == columns).unwrap_or_else(|| {
             indexes.push(columns.to_vec());

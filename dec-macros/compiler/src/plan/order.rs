@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use dec_program::{Role, Table};
+use dec_program::{ByTable, Role, Table};
 
 use crate::logic::{Literal, Term, Var, extend};
 
@@ -33,7 +33,11 @@ enum Size {
 }
 
 /// The position of the literal to run next, of those whose inputs are bound.
-pub(crate) fn cheapest(literals: &[&Literal], is_bound: impl Fn(Var) -> bool, tables: &[Table]) -> Option<usize> {
+pub(crate) fn cheapest(
+    literals: &[&Literal],
+    is_bound: impl Fn(Var) -> bool,
+    tables: &ByTable<Table>,
+) -> Option<usize> {
     let awaited = awaited(literals, &is_bound);
     let cost = |literal: &Literal| {
         let known = |term: &Term| term.var().is_none_or(&is_bound);

@@ -1,7 +1,8 @@
 //! Turns one rule into the steps of one plan.
 
 use dec_program::{
-    Access, Comparison, Expr, Head, Matcher, Op, Plan, REGISTERS, Read, Register, Role, Scalar, Step, Trigger, Word,
+    Access, ColumnId, Comparison, Expr, Head, Matcher, Op, Plan, REGISTERS, Read, Register, Role, Scalar, Step,
+    TableId, Trigger, Word,
 };
 
 use super::Shared;
@@ -67,7 +68,7 @@ impl<'a> Builder<'a> {
             effect: rule.effect.map(|(change, delay)| (change, self.operand(delay))),
         };
         let merged = rule.merged.filter(|&var| self.is_bound(var));
-        let source_register = self.operand(merged.map_or(Term::time(rule.source as Word), Term::Var));
+        let source_register = self.operand(merged.map_or(Term::time(rule.source.index() as Word), Term::Var));
         self.bound_before.resize(self.steps.len(), self.registers.len());
         Plan {
             trigger,
@@ -87,12 +88,12 @@ impl<'a> Builder<'a> {
     }
 
     /// Reads the row that triggers the plan.
-    fn start(&mut self, position: usize, negated: bool) -> (usize, Matcher) {
+    fn start(&mut self, position: usize, negated: bool) -> (TableId, Matcher) {
         let literal = &self.rule.body[position];
         let Some(atom) = literal.atom() else { unreachable!("a trigger is an atom") };
         let key_width = self.logic.tables[atom.table].key_width;
         let width = if negated && matches!(literal, Literal::Maybe(..)) { key_width } else { atom.terms.len() };
-        let start = self.matcher(atom, 0..width, position);
+        let start = self.matcher(atom, ColumnId::first(width), position);
         match literal {
             // The negation changes only when the first matching row comes or the last one goes.
             Literal::Lacks(_) if atom.terms[..key_width].contains(&Term::Any) => self.literal(literal, position, true),
@@ -137,18 +138,18 @@ impl<'a> Builder<'a> {
         terms.iter().map(|&term| self.operand(term)).collect()
     }
 
-    fn matcher(&mut self, atom: &Atom, columns: impl Iterator<Item = usize>, position: usize) -> Matcher {
+    fn matcher(&mut self, atom: &Atom, columns: impl Iterator<Item = ColumnId>, position: usize) -> Matcher {
         let mut matcher = Matcher::default();
         for column in columns {
             match atom.terms[column] {
                 Term::Any => {}
-                term if self.is_known(term) => matcher.checks.push((column as u32, self.operand(term))),
+                term if self.is_known(term) => matcher.checks.push((column, self.operand(term))),
                 term => {
                     let register = self.register(term.var());
                     if position == usize::MAX
                         || self.mentions.iter().filter(|var| Some(**var) == term.var()).count() > 1
                     {
-                        matcher.loads.push((column as u32, register));
+                        matcher.loads.push((column, register));
                     }
                 }
             }
@@ -163,14 +164,16 @@ impl<'a> Builder<'a> {
 
     fn read(&mut self, atom: &Atom, position: usize, skip_trigger: bool) -> Read {
         let key_width = self.logic.tables[atom.table].key_width;
-        let known: Vec<usize> = (0..atom.terms.len()).filter(|&column| self.is_known(atom.terms[column])).collect();
-        let (access, searched) = if (0..key_width).all(|column| known.contains(&column)) {
-            (Access::Key, (0..key_width).collect())
+        let known: Vec<ColumnId> =
+            ColumnId::first(atom.terms.len()).filter(|&column| self.is_known(atom.terms[column])).collect();
+        let (access, searched) = if ColumnId::first(key_width).all(|column| known.contains(&column)) {
+            (Access::Key, ColumnId::first(key_width).collect())
         } else {
             (Access::Index(self.shared.index(atom.table, &known)), known)
         };
         let key = searched.iter().map(|&column| self.operand(atom.terms[column])).collect();
-        let matcher = self.matcher(atom, (0..atom.terms.len()).filter(|column| !searched.contains(column)), position);
+        let matcher =
+            self.matcher(atom, ColumnId::first(atom.terms.len()).filter(|column| !searched.contains(column)), position);
         Read { table: atom.table, access, key, matcher, skip_trigger }
     }
 
@@ -182,7 +185,10 @@ impl<'a> Builder<'a> {
             Literal::Lacks(atom) => Step::Absent(self.read(atom, position, skip_trigger)),
             Literal::Maybe(atom, found, key_width) => {
                 let key = self.operands(&atom.terms[..*key_width]);
-                let loads = (*key_width as u32..).zip(self.results(&atom.terms[*key_width..], &mut equal)).collect();
+                let loads = (*key_width..)
+                    .map(ColumnId::new)
+                    .zip(self.results(&atom.terms[*key_width..], &mut equal))
+                    .collect();
                 let read = Read {
                     table: atom.table,
                     access: Access::Key,

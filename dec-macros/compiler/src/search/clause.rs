@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Statement, Test};
-use dec_program::{Expr, Role, TableId};
+use dec_program::{ColumnId, Expr, Role, TableId};
 
 use crate::logic::{Atom, Literal, Logic, Rule, Term, Var, extend, mentioned};
 use crate::lower::Statements;
@@ -11,7 +11,7 @@ use crate::plan::order::cheapest;
 
 pub(super) struct Planner<'a> {
     /// The indexes of each open table.
-    pub indexes: BTreeMap<TableId, Vec<Vec<usize>>>,
+    pub indexes: BTreeMap<TableId, Vec<Vec<ColumnId>>>,
     pub statements: &'a Statements,
     pub parameters: Option<TableId>,
 }
@@ -141,14 +141,15 @@ impl Planner<'_> {
     fn lookup(&mut self, logic: &mut Logic, atom: &Atom, scope: &mut Scope, is_open: bool) -> Lookup {
         let table = &mut logic.tables[atom.table];
         debug_assert_ne!(table.role, Role::Inlined);
-        let mut known: Vec<usize> = (0..atom.terms.len()).filter(|&column| scope.knows(atom.terms[column])).collect();
+        let mut known: Vec<ColumnId> =
+            ColumnId::first(atom.terms.len()).filter(|&column| scope.knows(atom.terms[column])).collect();
         // An open key may have several values, each under its own condition.
         let (key_width, indexes) = match is_open {
             true => (atom.terms.len(), self.indexes.entry(atom.table).or_default()),
             false => (table.key_width, &mut table.indexes),
         };
-        let has_key = (0..key_width).all(|column| known.contains(&column));
-        known.retain(|&column| !has_key || column < key_width);
+        let has_key = ColumnId::first(key_width).all(|column| known.contains(&column));
+        known.retain(|&column| !has_key || column.index() < key_width);
         let index = (!has_key && !known.is_empty()).then(|| {
             indexes.iter().position(|index| *index == known).unwrap_or_else(|| {
                 indexes.push(known.clone());

@@ -28,12 +28,12 @@ pub(super) fn obstacle(
     if let Some(&(.., source)) = logic.queries.iter().find(|&&(_, belief, _)| reach.cone[belief]) {
         return Some(error(format!("the rule at {} depends on belief", tokens.cite(checked.spans[source]))));
     }
-    let (id, table) = logic.tables.iter().enumerate().find(|&(id, table)| {
+    let (id, table) = logic.tables.iter_enumerated().find(|&(id, table)| {
         reach.open[id]
             && matches!(table.role, Role::Stored { .. } | Role::Given)
             && checked.declarations.sorts.values(table.types()).is_none()
     })?;
-    let name = logic.owners[id].map_or(&table.predicate, |owner| &logic.tables[owner].name);
+    let name = logic.tables[id].owner.map_or(&table.predicate, |owner| &logic.tables[owner].name);
     let error = error(format!("`{name}` has too many states to try"));
     Some(error.help("give its arguments and value enums or range types, such as `type Amount = 0..=7;`"))
 }

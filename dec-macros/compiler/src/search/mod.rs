@@ -84,8 +84,7 @@ fn plan_one(
     let (guesses, opening): (Vec<Rule>, Vec<Rule>) = opening.into_iter().partition(is_guess);
     let is_given = |table: TableId| Some(table) == parameters;
     let helpers: Vec<TableId> = opening.iter().map(|rule| rule.head.table).collect();
-    let open =
-        (0..logic.tables.len()).filter(|&table| reach.open[table] || is_given(table) || helpers.contains(&table));
+    let open = logic.tables.keys().filter(|&table| reach.open[table] || is_given(table) || helpers.contains(&table));
     let mut planner =
         clause::Planner { indexes: open.map(|table| (table, Vec::new())).collect(), statements, parameters };
 
@@ -99,7 +98,7 @@ fn plan_one(
         parameters,
         any_of,
         open: planner.indexes.into_iter().collect(),
-        cone: (0..reach.cone.len()).filter(|&table| reach.cone[table]).collect(),
+        cone: reach.cone.keys().filter(|&table| reach.cone[table]).collect(),
         reads_time: reach.timed.is_some(),
         opening,
         layers,

@@ -3,16 +3,16 @@
 use std::collections::HashSet;
 
 use dec_program::search::Statement;
-use dec_program::{Expr, Fold, Policy, Role, SourceId, TableId};
+use dec_program::{ByTable, Expr, Fold, Policy, Role, SourceId, TableId};
 
 use crate::logic::{Literal, Logic, Rule};
 use crate::lower::Statements;
 
 pub(super) struct Reach {
     /// By table: whether the answer can depend on it.
-    pub cone: Vec<bool>,
+    pub cone: ByTable<bool>,
     /// By table: whether a choice can sway it too.
-    pub open: Vec<bool>,
+    pub open: ByTable<bool>,
     /// The rules that write the open tables at each instant.
     pub rules: Vec<Rule>,
     /// A rule in the cone that depends on the clock.
@@ -37,8 +37,8 @@ impl Reach {
         let (opening, own) = super::split(statements);
         let rules: Vec<&Rule> = logic.rules.iter().filter(|rule| !initial.contains(&rule.source)).chain(&own).collect();
 
-        let (mut readers, mut needs) = (vec![Vec::new(); tables.len()], vec![Vec::new(); tables.len()]);
-        let probes = tables.iter().enumerate().filter_map(|(id, table)| match table.role {
+        let (mut readers, mut needs) = (logic.per_table(Vec::new()), logic.per_table(Vec::new()));
+        let probes = tables.iter_enumerated().filter_map(|(id, table)| match table.role {
             Role::Probe(_, stored) => Some((stored, id)),
             _ => None,
         });
@@ -58,7 +58,7 @@ impl Reach {
             .collect();
         // Induction starts from any state at all, so nothing that changes can be taken from the world.
         let is_proof = statements.tables.iter().any(|(_, statement, _)| *statement == Statement::Invariant);
-        let stored = (0..tables.len()).filter(|&id| is_proof && matches!(tables[id].role, Role::Stored { .. }));
+        let stored = tables.keys().filter(|&id| is_proof && matches!(tables[id].role, Role::Stored { .. }));
         let swayed = closure(chosen.iter().copied().chain(stored), &readers);
 
         // A fault prunes, so whatever a choice can bring to one matters.
@@ -67,10 +67,10 @@ impl Reach {
             Role::Rejected(event) => chosen.contains(&tables[event].inbox),
             _ => false,
         };
-        let checks = (0..tables.len()).filter(is_check).chain(may_fault(logic, &rules)).filter(|&id| swayed[id]);
+        let checks = tables.keys().filter(is_check).chain(may_fault(logic, &rules)).filter(|&id| swayed[id]);
         let cone = closure(checks.chain(chosen.iter().copied()).chain(opening.iter().flat_map(reads)), &needs);
 
-        let mut open: Vec<bool> = cone.iter().zip(swayed).map(|(&matters, swayed)| matters && swayed).collect();
+        let mut open: ByTable<bool> = cone.iter().zip(swayed).map(|(&matters, swayed)| matters && swayed).collect();
         statements.tables.iter().for_each(|&(table, ..)| open[table] = true);
         let is_timed = |rule: &&Rule| {
             rule.literals().any(|literal| literal.reads_clock())
@@ -90,7 +90,7 @@ impl Reach {
 
 /// The tables whose effects can conflict or lack a value, and those whose rules call a function that may panic.
 fn may_fault(logic: &Logic, rules: &[&Rule]) -> Vec<TableId> {
-    let mut verbs = vec![None; logic.tables.len()];
+    let mut verbs = logic.per_table(None);
     let can_fault = |rule: &&&Rule| {
         let table = &logic.tables[rule.head.table];
         let is_opposed =
@@ -102,8 +102,8 @@ fn may_fault(logic: &Logic, rules: &[&Rule]) -> Vec<TableId> {
     rules.iter().filter(can_fault).map(|rule| rule.head.table).collect()
 }
 
-fn closure(start: impl Iterator<Item = TableId>, edges: &[Vec<TableId>]) -> Vec<bool> {
-    let (mut reached, mut pending): (_, Vec<TableId>) = (vec![false; edges.len()], start.collect());
+fn closure(start: impl Iterator<Item = TableId>, edges: &ByTable<Vec<TableId>>) -> ByTable<bool> {
+    let (mut reached, mut pending): (_, Vec<TableId>) = (dec_program::ti_vec![false; edges.len()], start.collect());
     while let Some(table) = pending.pop() {
         if !std::mem::replace(&mut reached[table], true) {
             pending.extend(&edges[table]);

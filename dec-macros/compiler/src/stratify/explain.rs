@@ -123,7 +123,7 @@ impl Explainer<'_> {
         let rule =
             |position: usize| self.graph.rule(cycle[position % cycle.len()].0).map(|rule| &self.logic.rules[rule]);
         let is_declared =
-            |position: &usize| rule(*position).is_some_and(|rule| self.logic.owners[rule.head.table].is_some());
+            |position: &usize| rule(*position).is_some_and(|rule| self.logic.tables[rule.head.table].owner.is_some());
         let starts: Vec<usize> = (0..cycle.len()).filter(is_declared).collect();
         let mut links: Vec<Link> = Vec::new();
         let mut carried = None;
@@ -163,8 +163,8 @@ impl Explainer<'_> {
 
     /// Whether the rule only leads from one part of a declared table to another.
     fn is_bridge(&self, rule: &Rule) -> bool {
-        let owner = self.logic.owners[rule.head.table];
-        let is_part = |atom: &Atom| atom.table != rule.head.table && self.logic.owners[atom.table] == owner;
+        let owner = self.logic.tables[rule.head.table].owner;
+        let is_part = |atom: &Atom| atom.table != rule.head.table && self.logic.tables[atom.table].owner == owner;
         let is_edge =
             matches!(self.logic.tables[rule.head.table].predicate.rsplit('\'').next(), Some("starts" | "stops"));
         is_edge
@@ -189,7 +189,7 @@ impl Explainer<'_> {
     }
 
     fn show(&self, atom: &Atom) -> String {
-        let owner = &self.logic.tables[self.logic.owners[atom.table].unwrap_or(atom.table)];
+        let owner = &self.logic.tables[self.logic.tables[atom.table].owner.unwrap_or(atom.table)];
         let words: Vec<_> = atom.terms.iter().take(owner.key_width).map(|term| term.constant()).collect();
         if words.iter().all(Option::is_none) {
             return owner.name.clone();

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dec_program::{Comparison, Expr, Op, Probe, Role, TableId, Verb, Word};
+use dec_program::{ByTable, Comparison, Expr, Op, Probe, Role, TableId, Verb, Word};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
@@ -81,7 +81,9 @@ impl Graph {
         if coarse.components.iter().all(|members| members.len() == 1) {
             return coarse;
         }
-        Graph::build(logic, |rule, table| coarse.component_of[rule] == coarse.component_of[logic.rules.len() + table])
+        Graph::build(logic, |rule, table| {
+            coarse.component_of[rule] == coarse.component_of[logic.rules.len() + table.index()]
+        })
     }
 
     fn build(logic: &Logic, is_on_cycle: impl Fn(usize, TableId) -> bool) -> Graph {
@@ -90,7 +92,8 @@ impl Graph {
         let node = |(id, table): (TableId, &dec_program::Table)| {
             if let Role::Probe(..) = table.role { Node::Probe(id) } else { Node::Table }
         };
-        let tables: Vec<NodeIndex> = logic.tables.iter().enumerate().map(|table| graph.add_node(node(table))).collect();
+        let tables: ByTable<NodeIndex> =
+            logic.tables.iter_enumerated().map(|table| graph.add_node(node(table))).collect();
         let mut probes: HashMap<TableId, Vec<(Probe, NodeIndex)>> = HashMap::new();
         for (table, &node) in logic.tables.iter().zip(&tables) {
             if let Role::Probe(probe, stored) = table.role {

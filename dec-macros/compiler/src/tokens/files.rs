@@ -3,9 +3,10 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{File, Origin, Span, Tokens};
+use super::{File, Origin, Tokens};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
+use crate::span::Span;
 
 /// Where `include` gets its files.
 pub trait Files {

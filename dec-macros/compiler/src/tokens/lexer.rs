@@ -2,8 +2,9 @@
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 
-use super::{Kind, OPERATORS, Origin, Span, Tokens};
+use super::{Kind, OPERATORS, Origin, Tokens};
 use crate::diagnostic::Diagnostic;
+use crate::span::Span;
 
 /// What starts at some place in the text, and its length in bytes.
 enum Piece {

@@ -13,23 +13,7 @@ pub use files::{Disk, Files};
 
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-
-/// A run of tokens.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Span {
-    pub(crate) first: u32,
-    pub(crate) last: u32,
-}
-
-impl Span {
-    pub(crate) fn at(token: usize) -> Span {
-        Span { first: token as u32, last: token as u32 }
-    }
-
-    pub(crate) fn to(self, end: Span) -> Span {
-        Span { first: self.first, last: end.last.max(self.first) }
-    }
-}
+use crate::span::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {

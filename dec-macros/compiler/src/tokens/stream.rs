@@ -4,8 +4,9 @@ use std::iter::Peekable;
 
 use proc_macro2::{Delimiter, Group, Punct, Spacing, TokenStream, TokenTree, token_stream::IntoIter};
 
-use super::{Kind, OPERATORS, Origin, Span, Tokens, closer};
+use super::{Kind, OPERATORS, Origin, Tokens, closer};
 use crate::diagnostic::Diagnostic;
+use crate::span::Span;
 
 impl Tokens {
     pub(crate) fn read_stream(&mut self, stream: TokenStream) -> Result<(), Diagnostic> {

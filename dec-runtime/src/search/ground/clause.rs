@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
-use dec_program::{Expr, Op, Word};
+use dec_program::{ByTable, Expr, Op, Word};
 
 use super::{Run, Words};
 use crate::rules::Call;
@@ -163,19 +163,20 @@ impl Run<'_> {
     ) -> Halting<()> {
         let (table, key) = (self.read(lookup), |column: usize| self.word(lookup.key[column]));
         let is_scan = lookup.key.is_empty();
-        let scan = |table: &Table, from: RowId| (from..table.slots()).find(|&row| table.is_visible(row));
         let mut next = match lookup.index {
             _ if table.len() == 0 => None,
             Some(index) => table.first(index, key),
-            None if is_scan => scan(table, 0),
+            None if is_scan => table.first_visible_from(0),
             None => table.get(key),
         };
         while let Some(row) = next {
             self.spend()?;
             let table = table_of(lookup, &self.open.tables, &self.store.tables);
-            next = lookup
-                .index
-                .map_or_else(|| is_scan.then(|| scan(table, row + 1)).flatten(), |index| table.next(index, row));
+            next = match lookup.index {
+                Some(index) => table.next(index, row),
+                None if is_scan => table.first_visible_from(row.index() + 1),
+                None => None,
+            };
             let lit = if lookup.is_open { table.number(row) as Lit } else { TRUE };
             if matches(&mut self.variables, &lookup.row, table.row(row)) && self.can_hold(lit) {
                 visit(self, lit, row)?;
@@ -229,7 +230,7 @@ impl Run<'_> {
     }
 }
 
-fn table_of<'t>(lookup: &Lookup, open: &'t [Option<Table>], world: &'t [Table]) -> &'t Table {
+fn table_of<'t>(lookup: &Lookup, open: &'t ByTable<Option<Table>>, world: &'t ByTable<Table>) -> &'t Table {
     open[lookup.table].as_ref().filter(|_| lookup.is_open).unwrap_or(&world[lookup.table])
 }
 

@@ -187,7 +187,7 @@ impl Run<'_> {
 
     pub(super) fn fill_probe(&mut self, probe: TableId) -> Halting<()> {
         let Role::Probe(kind, id) = self.rules.program.tables[probe].role else { return Ok(()) };
-        let (first, end, next) = ((id, Words::new()), (id + 1, Words::new()), self.store.now + 1);
+        let (first, end, next) = ((id, Words::new()), (TableId::new(id.index() + 1), Words::new()), self.store.now + 1);
         if kind == Probe::Written {
             let cells = self.open.landed.range(first..end).map(|(key, landed)| (key.1.clone(), landed.effects.clone()));
             for (key, effects) in cells.collect::<Vec<_>>() {

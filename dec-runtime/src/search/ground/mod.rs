@@ -16,16 +16,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use dec_program::search::Search;
-use dec_program::{Change, SourceId, TableId, Word};
+use dec_program::{ByTable, Change, SourceId, TableId, Word};
 use smallvec::SmallVec;
 pub(super) use start::{Start, stored_rows};
 
 use super::circuit::{Circuit, FALSE, Lit};
 use super::halt::{Allowance, Halt, Halting};
 use crate::Time;
-use crate::engine::Engine;
 use crate::rules::Rules;
 use crate::store::{Store, Table};
+use crate::tick::Ticker;
 
 pub(super) type Words = SmallVec<[Word; 3]>;
 pub(super) type Fact = (TableId, Words);
@@ -100,7 +100,7 @@ pub(super) struct Schedule {
 }
 
 pub(super) struct Grounder {
-    pub background: Engine,
+    pub background: Ticker,
     pub open: Open,
     /// How many instants in a row are known to have changed nothing.
     quiet: u8,
@@ -119,7 +119,7 @@ pub(super) struct Open {
     pub guesses: Vec<(Fact, Lit)>,
     arguments: Words,
     /// By table. A row's number is its condition.
-    tables: Vec<Option<Table>>,
+    tables: ByTable<Option<Table>>,
     state: BTreeMap<Fact, Values>,
     landed: BTreeMap<Fact, Landed>,
     agenda: BTreeMap<(Time, Fact), Vec<Effect>>,

@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 
 use dec_program::search::Search;
-use dec_program::{Change, Role, Strength, Verb};
+use dec_program::{ByTable, Change, Role, Strength, TableId, Verb, ti_vec};
 
 use super::{Effect, Fact, Grounder, Open, Schedule, Words, joined};
-use crate::engine::{Engine, Entry, LANDED, Queue};
+use crate::agenda::{self, LANDED};
+use crate::inputs::Queue;
 use crate::rules::Shape;
 use crate::search::circuit::{Circuit, Lit, TRUE, lits_of};
 use crate::store::{Store, Table};
+use crate::tick::Ticker;
 
 pub(in crate::search) enum Start {
     /// These rows, each with whether it is certain. The solver is told which of the others hold.
@@ -27,26 +29,27 @@ pub(in crate::search) fn stored_rows<'a>(store: &'a Store, search: &'a Search) -
 impl Grounder {
     /// Also gives the condition of each row that it starts from. `background` has taken in its writes.
     pub fn new(
-        mut background: Engine,
+        mut background: Ticker,
         position: usize,
         arguments: &Queue,
         schedule: Schedule,
         start: Start,
     ) -> (Grounder, BTreeMap<Fact, Lit>) {
         // It plays the history in which nothing is chosen, whose faults rule out no other.
-        (background.settings.lenient, background.trouble.ignores_panics) = (true, true);
+        background.settings.lenient = true;
+        background.machine.faults.ignores_panics = true;
         // The open tables hold handles that the world's own do not.
-        background.store.boxes.keep_all();
-        let rules = background.store.rules.clone();
+        background.machine.store.boxes.keep_all();
+        let rules = background.rules().clone();
         let search = &rules.program.searches[position];
-        let mut tables = vec![None; rules.program.tables.len()];
+        let mut tables: ByTable<Option<Table>> = ti_vec![None; rules.program.tables.len()];
         for (id, indexes) in &search.open {
             let width = rules.program.tables[*id].columns.len();
             let shape =
                 Shape { key_width: width, width, indexes: indexes.clone(), is_transient: true, ..Shape::default() };
             tables[*id] = Some(Table::new(&shape));
         }
-        let mut import = |input| arguments.import_row(input, &rules, &mut background.store.boxes);
+        let mut import = |input| arguments.import_row(input, &rules, &mut background.machine.store.boxes);
         let mut open = Open {
             arguments: arguments.inputs.iter().flat_map(&mut import).collect(),
             rules: rules.clone(),
@@ -69,10 +72,10 @@ impl Grounder {
         let rows = match start {
             Start::Rows(rows) => rows,
             Start::Anything => {
-                background.queue.clear();
+                background.inputs.clear();
                 let states =
                     search.open.iter().filter(|&&(id, _)| rules.tables[id].is_state && Some(id) != search.parameters);
-                let rows = |&(id, _): &(usize, _)| {
+                let rows = |&(id, _): &(TableId, _)| {
                     let rows = rules.program.sorts.values(rules.program.tables[id].types()).unwrap_or_default();
                     rows.into_iter().map(move |row| ((id, row.into()), false))
                 };
@@ -108,12 +111,10 @@ impl Open {
     }
 
     /// Takes the effects and events that wait for open tables, and the events that the game has sent to them.
-    fn take_agenda(&mut self, world: &mut Engine, search: &Search) {
-        let (rules, store) = (&*self.rules, &mut world.store);
+    fn take_agenda(&mut self, world: &mut Ticker, search: &Search) {
+        let (rules, store) = (&*self.rules, &mut world.machine.store);
         for &(id, _) in &search.open {
-            let table = &rules.program.tables[id];
-            let Some(pending) = rules.pending(id).map(|pending| &store.tables[pending]) else { continue };
-            for entry in pending.visible().map(|row| Entry::read(pending.row(row), table.key_width)) {
+            for (_, entry) in agenda::entries_of(store, id) {
                 let key = (id, Words::from(entry.key));
                 let effect = entry.effect().map(|effect| Effect {
                     change: effect.change,
@@ -132,10 +133,10 @@ impl Open {
                 effects.extend(effect.into_iter().flat_map(|effect| std::iter::repeat_n(effect, entry.count as usize)));
             }
         }
-        for input in &world.queue.inputs {
+        for input in &world.inputs.inputs {
             let inbox = rules.program.tables[input.table].inbox;
             if self.tables[inbox].is_some() && rules.program.tables[input.table].role == Role::Event {
-                let row = world.queue.import_row(input, rules, &mut store.boxes);
+                let row = world.inputs.import_row(input, rules, &mut store.boxes);
                 let change = Change { verb: Verb::Set, strength: Strength::Law };
                 let effect = Effect { change, value: Words::new(), lit: TRUE, is_fresh: false };
                 self.agenda.entry((store.now, (inbox, row[..].into()))).or_default().push(effect);

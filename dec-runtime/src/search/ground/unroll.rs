@@ -213,10 +213,8 @@ impl Run<'_> {
         for (_, values) in self.open.state.extract_if(.., |(id, _), _| is_momentary(*id)) {
             self.open.stirs.extend(lits_of(&values));
         }
-        let due = self
-            .open
-            .agenda
-            .extract_if(..(next + 1, (0, Default::default())), |(_, (id, _)), _| !tables[*id].transient);
+        let due =
+            self.open.agenda.extract_if(..(next + 1, Default::default()), |(_, (id, _)), _| !tables[*id].transient);
         for ((_, key), effects) in due.collect::<Vec<_>>() {
             let earlier = self.open.state.get(&key).cloned().unwrap_or_default();
             let (values, overflow) = self.resolve(key.0, &earlier, &effects)?;

@@ -1,7 +1,7 @@
 //! A table whose one key column gives the row directly also keeps a byte for each row, which says whether it is visible
 //! and, if that is small, what its value is. Those bytes stay in the cache long after the rows have outgrown it.
 
-use dec_program::Word;
+use dec_program::{ColumnId, Word};
 
 use super::{RowId, Table, VISIBLE};
 
@@ -16,7 +16,7 @@ pub(crate) struct Line<'a> {
     words: &'a [Word],
     stride: usize,
     /// The column that the codes stand for.
-    pub column: u32,
+    pub column: ColumnId,
 }
 
 impl Line<'_> {
@@ -42,13 +42,13 @@ impl Line<'_> {
 
     #[inline(always)]
     pub fn key(&self, row: RowId) -> Word {
-        self.first.wrapping_add(row.into())
+        self.first.wrapping_add(row.index() as Word)
     }
 
     /// One column of a visible key.
     #[inline(always)]
-    pub fn get(&self, key: Word, column: u32) -> Word {
-        self.words[key.wrapping_sub(self.first) as usize * self.stride + 1 + column as usize]
+    pub fn get(&self, key: Word, column: ColumnId) -> Word {
+        self.words[key.wrapping_sub(self.first) as usize * self.stride + 1 + column.index()]
     }
 }
 
@@ -56,7 +56,7 @@ impl Table {
     #[inline]
     pub fn line(&self) -> Option<Line<'_>> {
         let (first, words, stride) = (self.rows.line()?, self.rows.words.as_slice(), self.rows.stride);
-        Some(Line { codes: &self.codes, first, words, stride, column: self.width as u32 - 1 })
+        Some(Line { codes: &self.codes, first, words, stride, column: ColumnId::new(self.width - 1) })
     }
 
     /// Brings a row's code up to date.
@@ -65,11 +65,11 @@ impl Table {
         if self.codes.is_empty() {
             return;
         }
-        if row as usize >= self.codes.len() {
+        if row.index() >= self.codes.len() {
             self.codes.resize(self.rows.slots(), HIDDEN);
         }
         let slot = &self.rows.words[self.rows.start(row)..][..=self.width];
         let code = (slot[self.width] as u64).min(u64::from(LARGE) - 1) as u8 + 1;
-        self.codes[row as usize] = if slot[0] & VISIBLE == 0 { HIDDEN } else { code };
+        self.codes[row.index()] = if slot[0] & VISIBLE == 0 { HIDDEN } else { code };
     }
 }

@@ -21,7 +21,7 @@ impl Table {
         let flags = self.rows.words[start];
         if flags & LOGGED == 0 {
             self.rows.words[start] = flags | LOGGED;
-            self.log.push(Word::from(row) << 1 | Word::from(flags & VISIBLE != 0));
+            self.log.push((row.index() as Word) << 1 | Word::from(flags & VISIBLE != 0));
             let value = start + 1 + self.rows.key_width;
             with_width!(self.width - self.rows.key_width, |width| self
                 .log
@@ -41,7 +41,7 @@ impl Table {
     #[inline]
     pub fn logged(&self, position: usize) -> Logged<'_> {
         let entry = &self.log[position * self.log_stride()..][..self.log_stride()];
-        Logged { row: (entry[0] >> 1) as RowId, value: (entry[0] & 1 != 0).then(|| &entry[1..]) }
+        Logged { row: RowId::new((entry[0] >> 1) as usize), value: (entry[0] & 1 != 0).then(|| &entry[1..]) }
     }
 
     /// Calls `visit` on each row that differs from what the log says that it was, with its position in the log.
@@ -55,7 +55,7 @@ impl Table {
             if had != (words[start] & VISIBLE != 0)
                 || (had && !same(&entry[1..], &words[start + value..start + value + width]))
             {
-                visit((entry[0] >> 1) as RowId, position);
+                visit(RowId::new((entry[0] >> 1) as usize), position);
             }
         });
     }
@@ -71,7 +71,7 @@ impl Table {
     ) {
         let (words, stride, log) = (self.rows.words.as_slice(), self.rows.stride, self.log.as_slice());
         for (row, position) in rows {
-            let slot = &words[row as usize * stride..];
+            let slot = &words[row.index() * stride..];
             let entry = position.map(|position| &log[position * (1 + width)..][..=width]);
             visit(&slot[1..], entry.filter(|entry| entry[0] & 1 != 0).map(|entry| &entry[1..]), slot[0] & VISIBLE != 0);
         }
@@ -79,7 +79,7 @@ impl Table {
 
     pub fn clear_log(&mut self) {
         for entry in self.log.iter().step_by(1 + self.width - self.rows.key_width) {
-            let start = self.rows.start((entry >> 1) as RowId);
+            let start = self.rows.start(RowId::new((entry >> 1) as usize));
             self.rows.words[start] &= !LOGGED;
         }
         self.log.clear();

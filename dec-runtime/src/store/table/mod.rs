@@ -3,10 +3,10 @@
 mod line;
 mod log;
 
-use dec_program::Word;
+use dec_program::{ColumnId, Word};
 pub(crate) use line::Line;
 
-use super::index::{Index, NO_ROW};
+use super::index::{Index, first_row};
 use super::rows::{RowId, Rows, TAKEN};
 use crate::rules::Shape;
 
@@ -68,17 +68,17 @@ pub(crate) struct Table {
     litter: Vec<RowId>,
     pub is_transient: bool,
     pub(super) is_touched: bool,
-    /// It belongs on the standing list when it has rows, and is not on it.
-    pub(super) may_stand: bool,
+    /// It belongs on the list of tables to sweep when it has rows, and is not on it.
+    pub(super) awaits_listing: bool,
 }
 
 impl Table {
     pub fn new(shape: &Shape) -> Table {
-        let index = |columns: &Vec<usize>| Index {
+        let index = |columns: &Vec<ColumnId>| Index {
             heads: Rows::new(columns.len(), 1 + columns.len()).never_dense(shape.is_keyed_by_time),
             lists: 0,
             links: Vec::new(),
-            reads_value: columns.iter().any(|&column| column >= shape.key_width),
+            reads_value: columns.iter().any(|&column| column.index() >= shape.key_width),
             columns: columns.clone(),
         };
         Table {
@@ -89,11 +89,11 @@ impl Table {
             indexes: shape.indexes.iter().map(index).collect(),
             log: Vec::new(),
             is_logged: shape.is_logged,
-            has_value_index: shape.indexes.iter().flatten().any(|&column| column >= shape.key_width),
+            has_value_index: shape.indexes.iter().flatten().any(|&column| column.index() >= shape.key_width),
             litter: Vec::new(),
             is_transient: shape.is_transient,
             is_touched: false,
-            may_stand: shape.stands,
+            awaits_listing: shape.is_swept,
         }
     }
 
@@ -242,9 +242,7 @@ impl Table {
         keys: impl Iterator<Item = (usize, Word)>,
         mut found: impl FnMut(usize, Option<RowId>),
     ) {
-        self.indexes[index]
-            .heads
-            .find_each(keys, |position, _, head| found(position, ((head >> FLAG_BITS) as RowId).checked_sub(1)));
+        self.indexes[index].heads.find_each(keys, |position, _, head| found(position, first_row(head)));
     }
 
     /// [`Table::slot`] for many keys, each with its position among `rows`.
@@ -269,26 +267,31 @@ impl Table {
     #[inline(always)]
     pub fn first(&self, index: usize, key: impl Fn(usize) -> Word) -> Option<RowId> {
         let heads = &self.indexes[index].heads;
-        ((heads.words[heads.start(heads.find(key)?)] >> FLAG_BITS) as RowId).checked_sub(1)
+        first_row(heads.words[heads.start(heads.find(key)?)])
     }
 
     #[inline]
     pub fn next(&self, index: usize, row: RowId) -> Option<RowId> {
-        Some(self.indexes[index].links[row as usize][0]).filter(|&next| next != NO_ROW)
+        Some(self.indexes[index].links[row.index()][0]).filter(|&next| next != RowId::NONE)
     }
 
     pub fn list<'a>(&'a self, index: usize, key: &[Word]) -> impl Iterator<Item = RowId> + Clone + use<'a> {
         std::iter::successors(self.first(index, |column| key[column]), move |&row| self.next(index, row))
     }
 
-    /// Every row id is below this.
-    pub fn slots(&self) -> RowId {
-        self.rows.slots() as RowId
+    /// Every row that has a slot, visible or not.
+    pub fn slots(&self) -> impl Iterator<Item = RowId> + Clone + use<> {
+        RowId::first(self.rows.slots())
+    }
+
+    /// The first visible row in a slot from `slot` on, for a scan that cannot hold an iterator.
+    pub fn first_visible_from(&self, slot: usize) -> Option<RowId> {
+        (slot..self.rows.slots()).map(RowId::new).find(|&row| self.is_visible(row))
     }
 
     /// Every visible row, in no useful order.
     pub fn visible(&self) -> impl Iterator<Item = RowId> + Clone {
-        (0..self.slots()).filter(|&row| self.is_visible(row))
+        self.slots().filter(|&row| self.is_visible(row))
     }
 
     /// A table of a store goes through [`super::Store::show`].
@@ -307,7 +310,7 @@ impl Table {
         self.record(row);
         *self.flags_mut(row) &= !VISIBLE;
         self.len -= 1;
-        self.codes.get_mut(row as usize).into_iter().for_each(|code| *code = 0);
+        self.codes.get_mut(row.index()).into_iter().for_each(|code| *code = 0);
         self.indexes.iter_mut().for_each(|index| index.remove(&self.rows, row));
         self.discard(row);
     }
@@ -338,7 +341,7 @@ impl Table {
         if !same(old, value) {
             if self.is_logged && head[0] & LOGGED == 0 {
                 head[0] |= LOGGED;
-                self.log.push(Word::from(row) << 1 | 1);
+                self.log.push((row.index() as Word) << 1 | 1);
                 self.log.extend_from_slice(old);
             }
             old.copy_from_slice(value);

@@ -34,7 +34,11 @@ impl<D: Domain> Brain<D> {
         (self.cancelled, self.started) = (Arc::default(), Some(world.now()));
         let (world, question, cancelled) = (world.engine.clone(), search.question(), self.cancelled.clone());
         let solve = move || {
-            Outcome::of(Session::new(world, question, limits, cancelled).and_then(|session| session.solve()), &limits)
+            Outcome::of(
+                Session::new(world.ticker, world.groundings, question, limits, cancelled)
+                    .and_then(|session| session.solve()),
+                &limits,
+            )
         };
         let thread = std::thread::Builder::new().name("dec brain".into()).spawn(solve);
         self.thought = Some(thread.map_err(|error| SearchError::Solver(error.to_string())));

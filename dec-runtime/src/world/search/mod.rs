@@ -1,7 +1,6 @@
 //! The typed face of search.
 
 mod brain;
-mod limits;
 mod outcome;
 mod solution;
 
@@ -9,15 +8,15 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 pub use brain::Brain;
-pub use limits::Limits;
 pub use outcome::{Outcome, SearchError};
 pub use solution::{Solution, Solutions};
 
+use super::World;
 use super::kinds::{Domain, Search};
-use super::{Question, World};
-use crate::engine::Action;
 use crate::fault::Fault;
-use crate::search::{Halt, Session};
+use crate::inputs::Action;
+use crate::inputs::Question;
+use crate::search::{Halt, Limits, Session};
 
 /// The ready-made search for [`World::find_fault`]: any set of input events may be sent at each step.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +30,7 @@ impl<D> Search<D> for AnyEvents {
 
 impl<D: Domain> World<D> {
     fn session(&self, question: Question, limits: Limits) -> Result<Session, Halt> {
-        Session::new(self.engine.clone(), question, limits, Arc::default())
+        Session::new(self.engine.ticker.clone(), self.engine.groundings.clone(), question, limits, Arc::default())
     }
 
     /// The shortest history from now that meets the search's goal, and the cheapest of that length.
@@ -89,7 +88,7 @@ impl<D: Domain> World<D> {
     pub fn follow(&mut self, solution: &Solution<D>) {
         if let Some(mut inputs) = solution.history.inputs.get(&self.now()).cloned() {
             inputs.inputs.retain(|input| input.action == Action::Happen);
-            self.engine.queue.append(&inputs, D::rules());
+            self.engine.ticker.inputs.append(&inputs, D::rules());
         }
     }
 
@@ -100,6 +99,6 @@ impl<D: Domain> World<D> {
             .inputs
             .get(&self.now())
             .into_iter()
-            .for_each(|inputs| self.engine.queue.append(inputs, D::rules()));
+            .for_each(|inputs| self.engine.ticker.inputs.append(inputs, D::rules()));
     }
 }

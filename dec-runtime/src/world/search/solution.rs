@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::{Limits, SearchError};
+use crate::engine::Engine;
 use crate::kinds::{Domain, InputEvent};
 use crate::search::{Histories, History};
 
@@ -51,20 +52,19 @@ impl<D: Domain> Solution<D> {
 
     /// All that changes and happens up to its end, as the native evaluator played it.
     pub fn frame(&self) -> Frame<D> {
-        Frame { record: self.history.record.clone(), domain: PhantomData }
+        Frame { frame: self.history.frame.clone(), domain: PhantomData }
     }
 
     /// The world from which it starts, with whatever `choose initially` guessed. It is native and strict, and its
     /// beliefs stay as they were.
     pub fn world(&self) -> World<D> {
-        World { engine: (*self.history.start).clone(), domain: PhantomData }
+        World { engine: Engine::around((*self.history.start).clone().with_agent(None)), domain: PhantomData }
     }
 
     /// The settled state at a step, from 0 to [`Solution::steps`]. Each call plays the history up to there.
     pub fn state(&self, step: u32) -> Option<State<'static, D>> {
-        let at = (step <= self.steps()).then(|| self.history.instant(step))?;
-        let engine = self.world().engine.into_settled(&self.history.inputs, at)?;
-        Some(State::new(Cow::Owned(engine.store)))
+        let store = (step <= self.steps()).then(|| self.history.settled(step))??;
+        Some(State::new(Cow::Owned(store)))
     }
 
     /// Whether the search could use the ground program of an earlier one.

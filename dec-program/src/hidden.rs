@@ -1,0 +1,74 @@
+//! The state that the compiler adds to a domain, described so that a save can find it again under other rules.
+
+use crate::wire::wire;
+use crate::{SourceId, TableId, Word};
+
+/// What a table that the user did not declare keeps.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Hidden {
+    /// Nothing: its rows stand for values of an extern type that the game forgets.
+    Entities,
+    /// The keys of that fluent which are released.
+    Released(TableId),
+    /// The rows that the declared table had at the instant before.
+    Previous(TableId),
+    /// Nothing: its rows are those of the declared table that start at this instant, or those that stop.
+    Edge(TableId),
+    /// A part of a window over the declared table. Every part starts with the columns of that table.
+    Window(TableId, Window, Part),
+    /// A part of a timer, a trajectory or a `believes`.
+    Rule(RuleState),
+}
+wire!(enum Hidden: 0 Entities, 1 Released(of), 2 Previous(of), 3 Window(of, window, part), 4 Rule(state), 5 Edge(of));
+
+/// `within(length)` or `throughout(length)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Window {
+    /// Whether it is a `throughout`.
+    pub is_throughout: bool,
+    /// In instants.
+    pub length: Word,
+}
+wire!(struct Window: is_throughout, length);
+
+/// One of the tables of a window, a timer, a trajectory or a `believes`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// The rows for which a window holds, or the runs of a trajectory.
+    Rows,
+    /// The timers that are running. Each row ends in the instant at which it started.
+    Timers,
+    /// The events that end those timers, with the same rows.
+    Ends,
+    /// One empty row, once a trajectory's rule has run in this world. Nothing is lost with it.
+    Presence,
+    /// The probabilities of a `believes`. Each tick works them out again.
+    Probabilities,
+}
+wire!(enum Part: 0 Rows, 1 Timers, 2 Ends, 3 Presence, 4 Probabilities);
+
+/// State that belongs to one rule. Saves go by these names, so they may never change.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RuleState {
+    /// The rule.
+    pub source: SourceId,
+    /// The declared table that a timer writes, or that a trajectory follows.
+    pub subject: Option<TableId>,
+    /// What it does with that: a timer's verb, as in `set` or `released/clear`, or `run`, `not run` or `belief`.
+    pub label: String,
+    /// Tells apart those of one rule that are otherwise alike, whatever their order.
+    pub mark: String,
+    /// Which of its tables this is.
+    pub part: Part,
+}
+wire!(struct RuleState: source, subject, label, mark, part);
+
+/// A variable that a timer or trajectory keeps.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// The start of the paths of its columns: its name, which may be empty, then `#` and a number.
+    pub path: String,
+    /// Where it stands in its rule: each a declared table, and a path within a row of that.
+    pub places: Vec<(TableId, String)>,
+}
+wire!(struct Variable: path, places);

@@ -1,0 +1,155 @@
+//! The agenda: effects that land after the next instant, and events that are yet to happen.
+//!
+//! It is made of ordinary tables, so it is undone, cloned and collected as they are. Each table that takes effects has
+//! a pending table of [`Entry`] rows. The calendar lists, for each instant, the tables that have something to hand
+//! over in its tick.
+
+mod entry;
+pub(crate) mod resolve;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use dec_program::{TableId, Word};
+pub(crate) use entry::{Effect, Entry};
+
+use crate::Time;
+pub(crate) use crate::rules::LANDED;
+use crate::rules::{BY_DUE, BY_DUE_AND_KEY, Rules};
+use crate::store::{RowId, Store};
+
+#[derive(Clone, Default)]
+pub(crate) struct Agenda {
+    /// The instants in the calendar. A tick that was undone may leave some that are not.
+    wakes: BinaryHeap<Reverse<Time>>,
+}
+
+/// Entries that have been taken off the agenda.
+#[derive(Clone, Default)]
+pub(crate) struct Taken {
+    /// For each: its table, its length, and its row.
+    words: Vec<Word>,
+}
+
+impl Agenda {
+    /// Returns the row of the pending table.
+    pub fn schedule(
+        &mut self,
+        store: &mut Store,
+        table: TableId,
+        due: Time,
+        key: &[Word],
+        effect: Effect<'_>,
+    ) -> RowId {
+        store.busy |= due != LANDED;
+        self.add(store, table, Entry::of_effect(due, key, effect), effect.change.verb.adds())
+    }
+
+    /// Keeps the value that a key had before effects landed on it.
+    pub fn remember(&mut self, store: &mut Store, table: TableId, key: &[Word], value: &[Word]) {
+        self.add(store, table, Entry::of_earlier_value(key, value), false);
+    }
+
+    /// An entry that is there already is there once, unless each one `counts`.
+    fn add(&mut self, store: &mut Store, table: TableId, entry: Entry<'_>, counts: bool) -> RowId {
+        let pending = store.rules.companion(table);
+        let rows = store.touch(pending);
+        let is_first_of_its_instant = rows.first(BY_DUE, |_| entry.due).is_none();
+        let row = rows.slot(|column| entry.word(column));
+        let earlier = rows.value(row).map(|count| count[0]);
+        rows.set_value(row, &[earlier.filter(|_| counts).unwrap_or(0) + 1]);
+        if earlier.is_none() {
+            store.show(pending, row);
+        }
+        if is_first_of_its_instant {
+            let listing = listing(&store.rules, table, entry.due);
+            store.put(store.rules.special.calendar, &listing, Some(&[]));
+            self.expect(listing[0]);
+        }
+        row
+    }
+
+    /// Notes an instant that has been put into the calendar.
+    pub fn expect(&mut self, wake: Time) {
+        if wake != LANDED {
+            self.wakes.push(Reverse(wake));
+        }
+    }
+
+    /// The first instant from `now` on whose tick has something to handle.
+    pub fn next_wake(&mut self, now: Time) -> Option<Time> {
+        while self.wakes.peek().is_some_and(|Reverse(wake)| *wake < now) {
+            self.wakes.pop();
+        }
+        self.wakes.peek().map(|Reverse(wake)| *wake)
+    }
+}
+
+/// The row of the calendar for what is due then. A fluent's effects land at the end of the tick before theirs.
+pub(crate) fn listing(rules: &Rules, table: TableId, due: Time) -> [Word; 2] {
+    let is_event = rules.tables[table].shape.is_transient;
+    let wake = if is_event || due == LANDED { due } else { due - 1 };
+    [wake, table.index() as Word]
+}
+
+/// The table that a row of the calendar is about.
+pub(crate) fn listed_table(listing: &[Word]) -> TableId {
+    TableId::new(listing[1] as usize)
+}
+
+/// Every entry for a table, each with its row in the pending table.
+pub(crate) fn entries_of(store: &Store, table: TableId) -> impl Iterator<Item = (RowId, Entry<'_>)> {
+    let key_width = store.tables[table].key_width();
+    let pending = store.rules.pending(table).map(|pending| &store.tables[pending]);
+    pending
+        .into_iter()
+        .flat_map(move |rows| rows.visible().map(move |row| (row, Entry::read(rows.row(row), key_width))))
+}
+
+/// Drops a row of a table's pending table, and its listing if it was the last for its instant.
+pub(crate) fn cancel(store: &mut Store, table: TableId, row: RowId) {
+    let pending = store.touch(store.rules.companion(table));
+    let due = pending.row(row)[0];
+    pending.hide(row);
+    if pending.first(BY_DUE, |_| due).is_none() {
+        store.put(store.rules.special.calendar, &listing(&store.rules, table, due), None);
+    }
+}
+
+/// The effects on the same key and instant as a pending row.
+pub(crate) fn rivals(store: &Store, table: TableId, row: RowId) -> impl Iterator<Item = Effect<'_>> + Clone {
+    let pending = &store.tables[store.rules.companion(table)];
+    let key_width = store.tables[table].key_width();
+    let rivals = pending.list(BY_DUE_AND_KEY, &pending.row(row)[..=key_width]);
+    rivals.filter_map(move |rival| Entry::read(pending.row(rival), key_width).effect())
+}
+
+impl Taken {
+    /// Takes out what the tick at `wake` must handle, or the landed effects, in place of what it had.
+    pub fn take(&mut self, store: &mut Store, wake: Time) {
+        self.words.clear();
+        let calendar = store.rules.special.calendar;
+        while let Some(listing) = store.tables[calendar].first(BY_DUE, |_| wake) {
+            let table = listed_table(store.tables[calendar].row(listing));
+            store.touch(calendar).hide(listing);
+            store.busy |= wake != LANDED;
+            let is_event = store.rules.tables[table].shape.is_transient;
+            let due = if is_event || wake == LANDED { wake } else { wake + 1 };
+            let rows = store.touch(store.rules.companion(table));
+            while let Some(row) = rows.first(BY_DUE, |_| due) {
+                self.words.extend([table.index() as Word, rows.row(row).len() as Word]);
+                self.words.extend_from_slice(rows.row(row));
+                rows.hide(row);
+            }
+        }
+    }
+
+    pub fn entries<'a>(&'a self, rules: &'a Rules) -> impl Iterator<Item = (TableId, Entry<'a>)> {
+        let mut rest = self.words.as_slice();
+        std::iter::from_fn(move || {
+            let table = TableId::new(*rest.split_off_first()? as usize);
+            let length = *rest.split_off_first()? as usize;
+            Some((table, Entry::read(rest.split_off(..length)?, rules.tables[table].shape.key_width)))
+        })
+    }
+}

@@ -1,0 +1,231 @@
+//! From a world with its belief to the contents of a save, and back.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use dec_program::TableId;
+
+use crate::belief::{Filter, Weight};
+use crate::evaluator::Allowance;
+use crate::fault::{Fault, FaultKind};
+use crate::inputs::{Action, Queue};
+use crate::rules::Rules;
+use crate::save::{BelievedState, Contents, Leniency, LoadError, Newcomers, Reading, Row, Writing};
+use crate::store::Dice;
+use crate::tick::{Evaluator, LAST_INSTANT, Machine, Settings, Ticker};
+use crate::value::Boxes;
+
+/// How a save is to be loaded.
+#[derive(Clone, Copy)]
+pub(crate) struct Options {
+    pub evaluator: Evaluator,
+    pub leniency: Leniency,
+    pub allowance: Allowance,
+    /// Whether a saved belief is kept even if no rule reads it.
+    pub keeps_belief: bool,
+}
+
+/// The world must be sound.
+pub(crate) fn contents_of(world: &Ticker<Filter>) -> Result<Contents, Fault> {
+    let rules = world.rules();
+    let unsavable = |problem: String| Fault::plain(world.now(), FaultKind::BadInput, problem);
+    let mut writing = Writing::new(rules);
+    let mut rows = writing.state(&Queue::copy_of(world.store(), rules.state_tables())).map_err(unsavable)?;
+    rows.extend(writing.inputs(&world.inputs).map_err(unsavable)?);
+    let mut belief = Vec::new();
+    for population in world.agent.iter().flat_map(|filter| filter.contents()) {
+        let mut states = Vec::new();
+        for (rows, weight) in population {
+            states.push(BelievedState { weight: weight.to_words(), rows: writing.state(rows).map_err(unsavable)? });
+        }
+        belief.push(states);
+    }
+    let settings = world.settings;
+    Ok(Contents {
+        is_belief: false,
+        now: world.now(),
+        seed: settings.seed,
+        lenient: settings.lenient,
+        budget: settings.budget,
+        belief_states: settings.most_states as u64,
+        particles: settings.particles,
+        // clingo keeps no helper's rows.
+        recursive_rows: (settings.evaluator == Evaluator::Native).then(|| world.store().recursive_rows()),
+        rows,
+        belief,
+        standing: world.fault_log.standing.iter().map(|details| writing.fault(FaultKind::Never, details)).collect(),
+        unlisted: world.fault_log.unlisted.iter().map(|fault| writing.fault(fault.kind(), &fault.details)).collect(),
+        tables: writing.finish(),
+    })
+}
+
+/// The steps that a level of the save's size may take to build.
+pub(super) fn level_budget(contents: &Contents) -> u64 {
+    let default = Settings::default();
+    Settings { budget: contents.budget.max(default.budget), ..default }.budget_for_level(contents.rows.len())
+}
+
+/// Room for all that the saved world had derived, and for what new rules may add to it.
+#[cfg(feature = "serde")]
+pub(crate) fn growth_allowance(contents: &Contents) -> Allowance {
+    const STEPS_PER_ROW: u64 = 10;
+    let saved = contents.recursive_rows.unwrap_or(contents.most_steps() / STEPS_PER_ROW);
+    Allowance::Growth(saved.saturating_mul(4).saturating_add(level_budget(contents) / STEPS_PER_ROW))
+}
+
+/// The world under these rules.
+pub(crate) fn load(contents: &Contents, rules: &Arc<Rules>, options: Options) -> Result<Ticker<Filter>, LoadError> {
+    if !(0..=LAST_INSTANT).contains(&contents.now) {
+        return Err(LoadError::damaged());
+    }
+    let contents = contents.with_windows_of(rules);
+    let reading = Reading::new(rules, &contents, options.leniency)?;
+    let settings = Settings {
+        seed: contents.seed,
+        lenient: contents.lenient,
+        budget: contents.budget,
+        evaluator: options.evaluator,
+        most_states: contents.belief_states.try_into().unwrap_or(usize::MAX),
+        particles: contents.particles,
+    };
+    let newcomers = reading.newcomers();
+    let mut loader =
+        Loader { rules, contents: &contents, reading, newcomers, settings, allowance: options.allowance, spare: None };
+
+    let mut world = Ticker::around(loader.machine()?, settings);
+    if !rules.program.agent.queries.is_empty() || (options.keeps_belief && !contents.belief.is_empty()) {
+        world.agent = Some(loader.belief()?.into());
+    }
+    world.inputs = loader.reading.inputs()?;
+    world.fault_log.standing = contents.standing.iter().map(|saved| *loader.reading.fault(saved).details).collect();
+    world.fault_log.standing.sort();
+    world.fault_log.unlisted = contents.unlisted.iter().map(|saved| loader.reading.fault(saved)).collect();
+    Ok(world)
+}
+
+struct Loader<'a> {
+    rules: &'a Arc<Rules>,
+    contents: &'a Contents,
+    reading: Reading<'a>,
+    newcomers: Newcomers<'a>,
+    settings: Settings,
+    allowance: Allowance,
+    /// A native machine with every view, in which the present is worked out for the rules that are new to the past.
+    spare: Option<Machine>,
+}
+
+impl Loader<'_> {
+    fn machine(&mut self) -> Result<Machine, LoadError> {
+        let rules = self.rules;
+        let saved = self.reading.state(&self.contents.rows)?;
+        let mut state = Queue::default();
+        if self.newcomers.need_initial_state() {
+            let level = self.reading.level()?;
+            let start = Ticker::drawing(rules, self.start_settings(), &level, self.allowance, &mut Dice::default())?;
+            state = self.newcomers.part_of(&Queue::copy_of(start.store(), rules.state_tables()));
+        }
+        // What is written later wins.
+        state.append(&saved, rules);
+        self.add_past(&mut state)?;
+        let mut machine = Machine::empty(rules, self.settings.evaluator, self.settings.seed);
+        machine.fill(&state, self.contents.now, self.allowance)?;
+        machine.shrink();
+        Ok(machine)
+    }
+
+    /// A fault of the initial state is no reason to refuse a world that has moved on from it.
+    fn start_settings(&self) -> Settings {
+        Settings { lenient: true, ..self.settings }
+    }
+
+    fn add_past(&mut self, state: &mut Queue) -> Result<(), Fault> {
+        if !self.newcomers.need_past() {
+            return Ok(());
+        }
+        let rules = self.rules;
+        let now = self.contents.now;
+        let spare = match &mut self.spare {
+            Some(spare) => {
+                spare.assume(&Filter::differing_tables(rules), state, now, &Queue::default(), self.allowance)?;
+                spare
+            }
+            None => {
+                let mut spare = Machine::empty(rules, Evaluator::Native, self.settings.seed);
+                spare.fill(state, now, self.allowance)?;
+                self.spare.insert(spare)
+            }
+        };
+        state.append(&self.newcomers.past_of(&spare.store), rules);
+        Ok(())
+    }
+
+    /// Each saved state goes with each way in which the newcomers can start.
+    fn belief(&mut self) -> Result<Filter, LoadError> {
+        let contents = self.contents;
+        let mut belief = Filter::prior(self.rules, self.start_settings(), &self.reading.level()?, self.allowance)?;
+        let ways = self.ways_to_start(&belief);
+        let mut populations = Vec::new();
+        for saved in &contents.belief {
+            if saved.is_empty() {
+                return Err(LoadError::damaged());
+            }
+            belief.admit(saved.len(), ways.len())?;
+            let mut states = Vec::new();
+            for state in saved {
+                let weight = Weight::from_words(state.weight).ok_or_else(LoadError::damaged)?;
+                states.extend(self.believed_states(&state.rows, weight, &ways)?);
+            }
+            populations.push(states);
+        }
+        // An agent that is new to belief knows the state that it finds.
+        if populations.is_empty() {
+            belief.admit(1, ways.len())?;
+            populations.push(self.believed_states(&contents.rows, Weight::ONE, &ways)?);
+        }
+        belief.restore(contents.now, populations, self.allowance)?;
+        Ok(belief)
+    }
+
+    /// The ways in which the newcomers can start, each with its probability.
+    fn ways_to_start(&self, prior: &Filter) -> Vec<(Queue, Weight)> {
+        let mut ways = BTreeMap::<_, (Queue, Weight)>::new();
+        for (rows, weight) in prior.contents().flatten() {
+            let part = self.newcomers.part_of(rows);
+            ways.entry(part.digest(self.rules)).and_modify(|(_, sum)| *sum = *sum + weight).or_insert((part, weight));
+        }
+        let total = Weight::total(ways.values().map(|(_, weight)| *weight)).unwrap_or(Weight::ONE);
+        ways.into_values().map(|(part, weight)| (part, weight / total)).collect()
+    }
+
+    fn believed_states(
+        &mut self,
+        rows: &[Row],
+        weight: Weight,
+        ways: &[(Queue, Weight)],
+    ) -> Result<Vec<(Queue, Weight)>, LoadError> {
+        let rules = self.rules;
+        let saved = self.reading.state(rows)?;
+        let mut states = Vec::new();
+        for (part, chance) in ways {
+            let mut state = stated_entity_facts(rules);
+            state.append(part, rules);
+            state.append(&saved, rules);
+            self.add_past(&mut state)?;
+            states.push((state, weight * *chance));
+        }
+        Ok(states)
+    }
+}
+
+/// A believed state has the whole of each relation from which an entity can be forgotten, and a save lacks the facts
+/// that the rules state.
+fn stated_entity_facts(rules: &Rules) -> Queue {
+    let mut facts = Queue::default();
+    let has_entities = |(id, _): &&(TableId, _)| rules.has_entities(*id);
+    let mut texts = None;
+    for (id, row) in rules.program.facts.iter().filter(has_entities) {
+        let texts = texts.get_or_insert_with(|| Boxes::of_texts(&rules.program.texts));
+        facts.push_words(*id, Action::Set, row, rules, texts);
+    }
+    facts
+}

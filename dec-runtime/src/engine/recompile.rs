@@ -1,0 +1,116 @@
+//! Compiles a domain again while the game runs.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use dec_compiler::{Compiled, Disk, Files, Span};
+use dec_program::{Program, mix};
+
+use crate::rules::{Invocation, Rules};
+use crate::save::have_arguments_moved;
+
+/// Why edited rules were not swapped in. It prints each mistake with its file, line and source.
+#[derive(Clone, PartialEq, Eq)]
+pub struct ReloadError(pub(super) String);
+
+impl fmt::Display for ReloadError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+/// Reads as the message does, since this is what `?` in `main` prints.
+impl fmt::Debug for ReloadError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}
+
+impl std::error::Error for ReloadError {}
+
+fn stamp(read: &io::Result<(PathBuf, Vec<u8>)>) -> Option<u64> {
+    read.as_ref().ok().map(|(_, bytes)| bytes.iter().fold(0, |state, &byte| mix(state, byte.into())))
+}
+
+/// The files that the compiler asked for, each with a hash of the very bytes that it got.
+#[derive(Clone, Default)]
+pub(super) struct Watched(Vec<(PathBuf, Option<u64>)>);
+
+impl Watched {
+    /// It counts as changed until the rules have been compiled once.
+    pub fn has_changed(&self) -> bool {
+        self.0.is_empty() || self.0.iter().any(|(path, known)| stamp(&Disk.read(path)) != *known)
+    }
+}
+
+#[derive(Default)]
+struct Watcher(RefCell<Watched>);
+
+impl Files for Watcher {
+    fn read(&self, path: &Path) -> io::Result<(PathBuf, Vec<u8>)> {
+        let read = Disk.read(path);
+        self.0.borrow_mut().0.push((path.to_owned(), stamp(&read)));
+        read
+    }
+}
+
+fn render(compiled: &Compiled, errors: impl IntoIterator<Item = (Option<Span>, String)>) -> ReloadError {
+    let render = |(span, message): (Option<Span>, String)| {
+        let (headline, notes) = message.split_once('\n').unwrap_or((&message, ""));
+        let mut group = Group::with_title(Level::ERROR.primary_title(headline));
+        if let Some((name, text, bytes)) = span.and_then(|span| compiled.tokens.source(span)) {
+            group = group.element(Snippet::source(text).path(name).annotation(AnnotationKind::Primary.span(bytes)));
+        }
+        let notes = notes.lines().map(|line| {
+            line.strip_prefix("help: ").map_or(Level::NOTE.message(line), |help| Level::HELP.message(help))
+        });
+        Renderer::plain().render(&[group.elements(notes)])
+    };
+    ReloadError(errors.into_iter().map(render).collect::<Vec<_>>().join("\n\n"))
+}
+
+/// The rules as their files now have them. Those files are noted in `watched`, even if they have a mistake.
+pub(super) fn compile(old: &Rules, invocation: Invocation, watched: &mut Watched) -> Result<Rules, ReloadError> {
+    const ADVICE: &str = "help: the game's code was built against the declarations, so build it again; \
+                          rules and constants can change as it runs";
+    let files = Watcher::default();
+    let mut compiled =
+        dec_compiler::compile_text_at(invocation.name, invocation.path.as_ref(), invocation.text, &files);
+    *watched = files.0.into_inner();
+    let Some((program, asp)) = compiled.output.take() else {
+        let errors = compiled.diagnostics.iter().map(|error| (Some(error.span), error.message.clone()));
+        return Err(render(&compiled, errors));
+    };
+    if let Some((span, change)) = changed_declaration(old, invocation, &compiled, &program) {
+        return Err(render(&compiled, [(span, format!("the declaration of {change}\n{ADVICE}"))]));
+    }
+    Ok(Rules::new(program, &asp, old.types.clone(), old.functions.clone()).with_invocation(invocation))
+}
+
+/// The first declaration that is not as the game was built against it, with what has become of it.
+fn changed_declaration(
+    old: &Rules,
+    invocation: Invocation,
+    compiled: &Compiled,
+    program: &Program,
+) -> Option<(Option<Span>, String)> {
+    let shapes: Vec<_> = compiled.interface.shapes(&compiled.tokens).collect();
+    let known_shape = |name: &str| invocation.shapes.iter().find(|(own, _)| *own == name).map(|(_, shape)| *shape);
+    if let Some((name, _)) = shapes.iter().find(|(name, _)| known_shape(&name.text).is_none()) {
+        return Some((Some(name.span), format!("`{}` is new", name.text)));
+    }
+    if let Some((name, _)) = invocation.shapes.iter().find(|(own, _)| shapes.iter().all(|(name, _)| name.text != *own))
+    {
+        return Some((None, format!("`{name}` is gone")));
+    }
+    // The game passes arguments by position, so two of one type may not change places either.
+    let is_reordered = |name: &str| {
+        let mut tables = old.declared_tables().filter(|&id| old.program.tables[id].name == name);
+        tables.any(|id| have_arguments_moved(&old.program.tables[id], &program.tables[id]))
+    };
+    let (name, _) =
+        shapes.iter().find(|(name, shape)| known_shape(&name.text) != Some(*shape) || is_reordered(&name.text))?;
+    Some((Some(name.span), format!("`{}` has changed or moved", name.text)))
+}

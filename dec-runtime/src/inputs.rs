@@ -1,0 +1,187 @@
+//! What the game has sent and the world has not yet taken in.
+
+use dec_program::{TableId, Word};
+
+use crate::rules::{Entity, LANDED, Mentions, Rules};
+use crate::store::{Digest, Store, digest, with_width};
+use crate::value::{Boxes, Reader, RowBuffer, Writer};
+
+/// What an input does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    /// The event happens.
+    Happen,
+    /// The key gets this value.
+    Set,
+    /// The key is removed.
+    Remove,
+    /// The keys that are set from here to the next `EndSync` become the whole table.
+    BeginSync,
+    /// See `BeginSync`.
+    EndSync,
+    /// The draw with the key in the first word has the outcome in the second.
+    Force,
+    /// Every row with this value of an extern type is removed, before any other input is taken in.
+    Forget,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Input {
+    pub table: TableId,
+    pub action: Action,
+    pub has_nan: bool,
+    start: u32,
+    end: u32,
+}
+
+/// Inputs in the order in which they were sent. It has boxes of its own, so it can outlive a tick or a world.
+///
+/// It also serves as a copy of some tables, with an [`Action::Set`] for each row.
+#[derive(Clone, Default)]
+pub struct Queue {
+    pub(crate) inputs: Vec<Input>,
+    /// Whether any of them may be a `Forget`.
+    forgets: bool,
+    words: Vec<Word>,
+    pub(crate) boxes: Boxes,
+}
+
+/// A search with its arguments. It exists without the feature `clingo`, so that rules with searches build either way.
+#[derive(Clone, Default)]
+#[cfg_attr(not(feature = "clingo"), expect(dead_code, reason = "only a search reads it"))]
+pub struct Question {
+    /// Nothing for the ready-made search.
+    pub(crate) parameters: Option<TableId>,
+    pub(crate) arguments: Queue,
+}
+
+impl Queue {
+    /// The rows of these tables, each in the order of its keys. Instants of the agenda count from now.
+    pub(crate) fn copy_of(store: &Store, tables: impl IntoIterator<Item = TableId>) -> Queue {
+        let mut rows = Queue::default();
+        for id in tables {
+            rows.push_copy(store, id, id);
+        }
+        rows
+    }
+
+    /// Adds the rows of the table `from` as [`Queue::copy_of`] does, and as rows of the table `to`.
+    pub(crate) fn push_copy(&mut self, store: &Store, from: TableId, to: TableId) {
+        if store.tables[from].len() == 0 {
+            return;
+        }
+        for row in store.sorted_rows(from) {
+            let mut row = RowBuffer::from_slice(store.tables[from].row(row));
+            if store.rules.tables[from].shape.is_keyed_by_time && row[0] != LANDED {
+                row[0] -= store.now;
+            }
+            self.push_words(to, Action::Set, &row, &store.rules, &store.boxes);
+        }
+    }
+
+    /// Adds an input whose row `write` gives.
+    #[inline]
+    pub fn push(&mut self, table: TableId, action: Action, write: impl FnOnce(&mut Writer<'_>)) {
+        self.forgets |= action == Action::Forget;
+        let mut writer = Writer::storing(&mut self.boxes);
+        write(&mut writer);
+        let start = self.words.len() as u32;
+        with_width!(writer.words().len(), |width| self.words.extend_from_slice(&writer.words()[..width]));
+        self.inputs.push(Input { table, action, has_nan: writer.has_nan(), start, end: self.words.len() as u32 });
+    }
+
+    /// Adds an input whose handles refer to `boxes`.
+    pub(crate) fn push_words(&mut self, table: TableId, action: Action, row: &[Word], rules: &Rules, boxes: &Boxes) {
+        self.forgets |= action == Action::Forget;
+        let start = self.words.len();
+        self.words.extend_from_slice(row);
+        rules.import_row(table, &mut self.words[start..], boxes, &mut self.boxes);
+        self.inputs.push(Input { table, action, has_nan: false, start: start as u32, end: self.words.len() as u32 });
+    }
+
+    /// Forgets a value of the extern type at position `ty`, and drops the inputs so far that mention it.
+    pub(crate) fn forget(&mut self, rules: &Rules, ty: usize, write: impl FnOnce(&mut Writer<'_>)) {
+        let mut earlier = std::mem::take(&mut self.inputs);
+        self.push(rules.program.entities[ty], Action::Forget, write);
+        let entity = Entity { ty, word: self.row(&self.inputs[0])[0] };
+        // Inputs of one table tend to come together.
+        let mut last_table = None;
+        earlier.retain(|input| {
+            last_table.take_if(|(table, _)| *table != input.table);
+            let (_, mentions) = last_table.get_or_insert_with(|| (input.table, Mentions::of(rules, input.table)));
+            mentions.as_ref().is_none_or(|mentions| mentions.within(self.row(input)).all(|own| own != entity))
+        });
+        earlier.append(&mut self.inputs);
+        self.inputs = earlier;
+    }
+
+    pub(crate) fn append(&mut self, other: &Queue, rules: &Rules) {
+        self.forgets |= other.forgets;
+        for input in &other.inputs {
+            let start = self.words.len() as u32;
+            self.words.extend(other.import_row(input, rules, &mut self.boxes));
+            self.inputs.push(Input { start, end: self.words.len() as u32, ..*input });
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.inputs.clear();
+        self.words.clear();
+        self.forgets = false;
+        self.boxes.clear();
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.inputs.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, input: &Input) -> &[Word] {
+        &self.words[input.start as usize..input.end as usize]
+    }
+
+    /// The row, with its boxes copied to `boxes`.
+    pub(crate) fn import_row(&self, input: &Input, rules: &Rules, boxes: &mut Boxes) -> RowBuffer {
+        let mut row = RowBuffer::from_slice(self.row(input));
+        rules.import_row(input.table, &mut row, &self.boxes, boxes);
+        row
+    }
+
+    /// The rows of one table.
+    pub(crate) fn rows_of(&self, table: TableId) -> impl Iterator<Item = Reader<'_>> {
+        let own = self.inputs.iter().filter(move |input| input.table == table);
+        own.map(|input| Reader::new(self.row(input), &self.boxes))
+    }
+
+    /// The entities that it forgets, in order, with their boxes copied to `boxes`.
+    #[inline]
+    pub(crate) fn forgotten(&self, rules: &Rules, boxes: &mut Boxes) -> Vec<Entity> {
+        let mut entities = Vec::new();
+        if self.forgets {
+            for input in self.inputs.iter().filter(|input| input.action == Action::Forget) {
+                let ty = rules.program.entities.iter().position(|&own| own == input.table).unwrap_or(0);
+                entities.push(Entity { ty, word: self.import_row(input, rules, boxes)[0] });
+            }
+            entities.sort_unstable();
+        }
+        entities
+    }
+
+    /// The key and the outcome of the draw that an [`Action::Force`] is about.
+    pub(crate) fn forced_draw(&self, input: &Input) -> (u64, usize) {
+        let row = self.row(input);
+        (row[0] as u64, row[1] as usize)
+    }
+
+    /// The order of the inputs counts.
+    pub(crate) fn digest(&self, rules: &Rules) -> Digest {
+        let halves = |part: Digest| [part as Word, (part >> 64) as Word];
+        let mut so_far = 0;
+        for input in &self.inputs {
+            let row = rules.digest_row(input.table, self.row(input), &self.boxes, 0);
+            so_far = digest(input.action as usize, [so_far, row].into_iter().flat_map(halves));
+        }
+        so_far
+    }
+}

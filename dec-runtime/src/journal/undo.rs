@@ -1,0 +1,76 @@
+//! What has been overwritten.
+
+use dec_program::{TableId, Word};
+
+use crate::rules::Rules;
+use crate::store::Store;
+use crate::value::Boxes;
+
+/// Keys with the values that they had, oldest first.
+#[derive(Clone, Default)]
+pub(crate) struct Undo {
+    /// For each: the key, the value if it had one, the table, and whether it had. So they are read from the end.
+    words: Vec<Word>,
+}
+
+/// One key, as it was.
+pub(crate) struct Overwritten<'a> {
+    pub table: TableId,
+    pub key: &'a [Word],
+    pub value: Option<&'a [Word]>,
+}
+
+impl Undo {
+    pub fn clear(&mut self) {
+        self.words.clear();
+    }
+
+    /// Copies what the logs say has changed, and clears them. Views are left out unless `with_views` is set.
+    pub fn take_logs(&mut self, store: &mut Store, with_views: bool) {
+        for &id in &store.touched {
+            let table = &mut store.tables[id];
+            if store.rules.tables[id].is_state || with_views {
+                table.changes(|row, position| {
+                    let old = table.logged(position).value;
+                    self.words.extend_from_slice(table.key(row));
+                    self.words.extend_from_slice(old.unwrap_or_default());
+                    self.words.extend([id.index() as Word, old.is_some().into()]);
+                });
+            }
+            table.clear_log();
+        }
+    }
+
+    /// Adds the keys of another, and copies their boxes.
+    pub fn append(&mut self, other: &Undo, rules: &Rules, from: &Boxes, to: &mut Boxes) {
+        let start = self.words.len();
+        self.words.extend_from_slice(&other.words);
+        if from.is_empty() {
+            return;
+        }
+        let mut rest = &mut self.words[start..];
+        while let [earlier @ .., table, had_value] = rest {
+            let table = TableId::new(*table as usize);
+            let (older, row) = earlier.split_at_mut(earlier.len() - width(rules, table, *had_value != 0));
+            rules.import_row(table, row, from, to);
+            rest = older;
+        }
+    }
+
+    pub fn newest_first<'a>(&'a self, rules: &'a Rules) -> impl Iterator<Item = Overwritten<'a>> {
+        let mut rest = self.words.as_slice();
+        std::iter::from_fn(move || {
+            let had_value = *rest.split_off_last()? != 0;
+            let table = TableId::new(*rest.split_off_last()? as usize);
+            let row = rest.split_off(rest.len() - width(rules, table, had_value)..)?;
+            let (key, value) = row.split_at(rules.tables[table].shape.key_width);
+            Some(Overwritten { table, key, value: had_value.then_some(value) })
+        })
+    }
+}
+
+#[inline]
+fn width(rules: &Rules, table: TableId, has_value: bool) -> usize {
+    let shape = &rules.tables[table].shape;
+    if has_value { shape.width } else { shape.key_width }
+}

@@ -1,0 +1,184 @@
+//! A compiled domain, loaded: the program, its extern items, and what follows from them for each table.
+
+mod externs;
+mod mentions;
+mod show;
+mod tables;
+mod triggers;
+
+use std::cmp::Ordering;
+
+use dec_program::{ByTable, ColumnId, Program, Role, Scalar, TableId, Word};
+pub use externs::{Call, ExternFunction, ExternType};
+pub(crate) use mentions::{Entity, Mentions};
+pub(crate) use tables::{BY_DUE, BY_DUE_AND_KEY, BY_GROUP, LANDED, RECURSION_WORDS, SUM_WORDS, Shape, TableInfo};
+pub(crate) use triggers::PlanId;
+
+use crate::Time;
+use crate::value::Boxes;
+
+/// A domain that is ready to run.
+pub struct Rules {
+    pub(crate) program: Program,
+    #[cfg(feature = "clingo")]
+    pub(crate) asp: String,
+    /// Set if it has includes.
+    #[cfg(feature = "reload")]
+    pub invocation: Option<Invocation>,
+    pub(crate) types: Vec<ExternType>,
+    pub(crate) functions: Vec<ExternFunction>,
+    /// The program's tables, then their companions, then the calendar.
+    pub(crate) tables: ByTable<TableInfo>,
+    pub(crate) special: Special,
+}
+
+/// The input of a `declare!` that has includes, from which it can be compiled again.
+#[cfg(feature = "reload")]
+#[derive(Clone, Copy)]
+pub struct Invocation {
+    /// Its file, as faults cite it.
+    pub name: &'static str,
+    /// Where its includes are found.
+    pub path: &'static str,
+    /// Its tokens.
+    pub text: &'static str,
+    /// The declarations that the game was compiled against.
+    pub shapes: &'static [(&'static str, u64)],
+}
+
+/// The tables that every domain has.
+#[derive(Clone, Copy)]
+pub(crate) struct Special {
+    /// It follows the declared tables.
+    pub always: TableId,
+    pub genesis: TableId,
+    pub clock: TableId,
+    pub at: TableId,
+    pub every: TableId,
+    pub calendar: TableId,
+}
+
+impl Rules {
+    /// Loads what the macro embedded.
+    ///
+    /// # Panics
+    /// If the bytes are not from the same version of the compiler.
+    pub fn load(bytes: &[u8], asp: &str, types: Vec<ExternType>, functions: Vec<ExternFunction>) -> Rules {
+        let program = Program::from_bytes(bytes).expect("the program was compiled by the same version of dec");
+        Rules::new(program, asp, types, functions)
+    }
+
+    #[cfg_attr(not(feature = "clingo"), expect(unused_variables, reason = "only clingo reads the text"))]
+    pub(crate) fn new(program: Program, asp: &str, types: Vec<ExternType>, functions: Vec<ExternFunction>) -> Rules {
+        let tables = tables::describe(&program, &types);
+        let with_role = |role: Role| program.tables.position(|table| table.role == role).unwrap_or_default();
+        let special = Special {
+            always: with_role(Role::Always),
+            genesis: with_role(Role::Genesis),
+            clock: with_role(Role::Clock),
+            at: with_role(Role::At),
+            every: with_role(Role::Every),
+            calendar: tables.last_key().unwrap_or_default(),
+        };
+        Rules {
+            program,
+            #[cfg(feature = "clingo")]
+            asp: asp.to_owned(),
+            #[cfg(feature = "reload")]
+            invocation: None,
+            types,
+            functions,
+            tables,
+            special,
+        }
+    }
+
+    /// Lets these rules be reloaded.
+    #[cfg(feature = "reload")]
+    #[must_use]
+    pub fn with_invocation(self, invocation: Invocation) -> Rules {
+        Rules { invocation: Some(invocation), ..self }
+    }
+
+    /// The tables that the user declared.
+    pub(crate) fn declared_tables(&self) -> impl Iterator<Item = TableId> + use<> {
+        (0..self.special.always.index()).map(TableId::new)
+    }
+
+    /// The tables whose rows do not follow from others.
+    pub(crate) fn state_tables(&self) -> impl Iterator<Item = TableId> {
+        self.tables.keys().filter(|&id| self.tables[id].is_state)
+    }
+
+    /// Whether handlers hear both when its rows come and when they go.
+    pub(crate) fn is_mirrored(&self, id: TableId) -> bool {
+        let table = &self.program.tables[id];
+        table.reported && !table.transient && !matches!(table.role, Role::Stored { momentary: true, .. })
+    }
+
+    /// Whether it is a kinetic or input fluent that effects or the game write.
+    pub(crate) fn is_unreported_fluent(&self, id: TableId) -> bool {
+        let table = &self.program.tables[id];
+        let is_written = matches!(table.role, Role::Stored { .. }) || self.program.agent.inputs.contains(&id);
+        id < self.special.always && is_written && !table.reported
+    }
+
+    /// The table with its part of the agenda, if it has one.
+    pub(crate) fn pending(&self, table: TableId) -> Option<TableId> {
+        self.tables[table].companion.filter(|&companion| self.tables[companion].shape.is_keyed_by_time)
+    }
+
+    /// The companion of a table that is known to have one.
+    #[inline]
+    pub(crate) fn companion(&self, table: TableId) -> TableId {
+        self.tables[table].companion.expect("it takes effects, or folds items")
+    }
+
+    /// Whether a view reads `now`, so that any instant may differ from the one before.
+    pub(crate) fn views_read_clock(&self) -> bool {
+        self.tables[self.special.clock].triggers.has_deltas()
+    }
+
+    /// The first instant from `now` on at which the clock itself can make something happen.
+    pub(crate) fn next_timer(&self, now: Time) -> Time {
+        if self.views_read_clock() {
+            return now;
+        }
+        let instants = &self.program.instants;
+        let at = instants.get(instants.partition_point(|&instant| instant < now)).copied();
+        let every = self.program.periods.iter().map(|period| now.saturating_add((-now).rem_euclid(*period)));
+        every.chain(at).min().unwrap_or(Time::MAX)
+    }
+
+    #[inline]
+    pub(crate) fn is_boxed(&self, kind: Scalar) -> bool {
+        tables::is_boxed(kind, &self.types)
+    }
+
+    /// Whether a whole row keeps to the range types of its table.
+    #[inline]
+    pub(crate) fn admits_row(&self, id: TableId, row: &[Word], boxes: &Boxes) -> bool {
+        let info = &self.tables[id];
+        let contents = |handle| boxes.contents(handle);
+        info.bounds.iter().all(|bound| bound.admits(row))
+            && info.bounded_lists.iter().all(|(column, item)| self.program.sorts.admit(item, row[*column], &contents))
+    }
+
+    /// The order of two runs of columns of a table, which start after the first `skipped`.
+    pub(crate) fn compare(&self, table: TableId, skipped: usize, a: &[Word], b: &[Word], boxes: &Boxes) -> Ordering {
+        match a.iter().zip(b).position(|(a, b)| a != b) {
+            Some(at) if self.tables[table].boxed.contains(&ColumnId::new(skipped + at)) => boxes.compare(a[at], b[at]),
+            Some(at) => a[at].cmp(&b[at]),
+            None => Ordering::Equal,
+        }
+    }
+
+    /// Copies the boxes of a row of the table, or of the start of one, and puts their new handles in it.
+    pub(crate) fn import_row(&self, table: TableId, row: &mut [Word], from: &Boxes, to: &mut Boxes) {
+        for column in &self.tables[table].boxed {
+            if let Some(word) = row.get_mut(column.index()) {
+                *word = to.import(from, *word);
+            }
+        }
+    }
+}

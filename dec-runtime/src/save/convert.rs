@@ -1,0 +1,144 @@
+//! Turns the rows of one declaration in a save into those of another.
+
+use dec_program::{Table, TableId, Verb, Word};
+
+use super::error::{LoadError, Misfit};
+use super::format::{ACTIONS, Column, Contents, Kind, Part, Place, Row, Schema};
+use super::mapping::{Coverage, Doubts, Mapping};
+use super::matching::align_arguments;
+use super::mend::note_new_variants;
+use super::read::is_number;
+use super::write::{too_deep, words_of};
+use super::{cell, describe, path};
+use crate::inputs::{Action, Queue};
+use crate::rules::Rules;
+use crate::value::{Boxes, Reader};
+
+/// A fluent, relation or event of some domain.
+#[derive(Clone, Copy)]
+pub(crate) struct Declaration<'a> {
+    pub rules: &'a Rules,
+    pub id: TableId,
+}
+
+impl<'a> Declaration<'a> {
+    fn table(self) -> &'a Table {
+        &self.rules.program.tables[self.id]
+    }
+
+    /// Those that a saved table of this kind has for each row of it.
+    fn schema(self, kind: &Kind) -> Schema {
+        let mut schema = describe::rows_of(self.rules, self.table());
+        if *kind == Kind::Released {
+            schema.columns.retain(|column| !path::is_within(&column.path, "value"));
+        }
+        schema
+    }
+}
+
+/// How the rows of one saved table are read.
+struct Source {
+    mapping: Mapping,
+    kind: Kind,
+    /// Whether each row ends in the instant at which its timer started.
+    is_timer: bool,
+}
+
+impl Contents {
+    /// Turns each row of one declaration, wherever it stands, into the rows that `convert` gives of another.
+    /// A row with no value is given zeros.
+    pub(crate) fn convert(
+        mut self,
+        old: Declaration<'_>,
+        new: Declaration<'_>,
+        mut convert: impl FnMut(&mut Reader<'_>) -> Queue,
+    ) -> Result<Contents, LoadError> {
+        let name = &old.table().name;
+        if !self.contains(name) {
+            return Ok(self);
+        }
+        self.rename(name, &new.table().name);
+        let misfit = |misfit: Misfit| LoadError::about(name, misfit);
+        let mut sources = Vec::new();
+        for table in &mut self.tables {
+            let has_rows = table.name == new.table().name && !matches!(table.kind, Kind::Rule { .. } | Kind::Entities);
+            sources.push(if has_rows { Some(replace_schema(table, old, new).map_err(misfit)?) } else { None });
+        }
+        for rows in self.states_mut() {
+            for row in std::mem::take(rows) {
+                match row.position().and_then(|position| sources.get(position)?.as_ref()) {
+                    Some(source) => rows.extend(source.convert(row, old, new, &mut convert).map_err(misfit)?),
+                    None => rows.push(row),
+                }
+            }
+        }
+        Ok(self)
+    }
+}
+
+/// Gives a saved table the columns of the new declaration, and says how to read the rows that it has.
+fn replace_schema(table: &mut Schema, old: Declaration<'_>, new: Declaration<'_>) -> Result<Source, Misfit> {
+    let is_timer = matches!(table.kind, Kind::Window { part: Part::Timers | Part::Ends, .. });
+    let started: Option<Column> = if is_timer { table.columns.pop() } else { None };
+    let from = old.schema(&table.kind);
+    let saved = align_arguments(table, &from)?;
+    let source =
+        Source { mapping: Mapping::new(&saved, &from.columns, Coverage::Whole)?, kind: table.kind.clone(), is_timer };
+
+    let to = new.schema(&table.kind);
+    table.arguments = to.arguments;
+    table.columns = to.columns;
+    note_new_variants(&mut table.columns, &saved);
+    table.columns.extend(started);
+    if table.kind.keyword().is_some() {
+        let no_rows = || Misfit::Other(format!("has rows of its own, which `{}` cannot take", new.table().name));
+        table.kind = describe::identity(new.rules, new.table().inbox).ok_or_else(no_rows)?.1;
+    }
+    Ok(source)
+}
+
+impl Source {
+    fn convert(
+        &self,
+        row: Row,
+        old: Declaration<'_>,
+        new: Declaration<'_>,
+        convert: &mut impl FnMut(&mut Reader<'_>) -> Queue,
+    ) -> Result<Vec<Row>, Misfit> {
+        let Some(has_value) = self.has_value(&row.place) else { return Ok(vec![row]) };
+        if matches!(row.place, Place::Due(due) if due.verb >= Verb::Add as u8) && !is_number(new.table()) {
+            return Err(Misfit::Other(format!("has a pending `+=` or `-=`, which `{}` cannot take", new.table().name)));
+        }
+        let width = |table: &Table| if has_value { table.columns.len() } else { table.key_width };
+        let (words, started) = row.words.split_at(row.words.len().saturating_sub(self.is_timer.into()));
+        let cells = self.mapping.row(words, width(old.table()), &mut Doubts::default())?;
+        let mut boxes = Boxes::default();
+        let words = cell::intern_all(&cells, &mut boxes);
+        let converted = convert(&mut Reader::new(&words, &boxes));
+
+        let mut rows = Vec::new();
+        for input in &converted.inputs {
+            let own: &[Word] = &converted.row(input)[..width(new.table())];
+            let words = words_of(new.rules, new.id, own, &converted.boxes);
+            let words =
+                words.ok_or_else(|| Misfit::Other(format!("becomes too large: {}", too_deep(&new.table().name))))?;
+            rows.push(Row { table: row.table, place: row.place.clone(), words: [&words, started].concat() });
+        }
+        Ok(rows)
+    }
+
+    /// Nothing if a row in this place has not even a key.
+    fn has_value(&self, place: &Place) -> Option<bool> {
+        match (&self.kind, place) {
+            (Kind::Released, _) => Some(false),
+            (Kind::Previous | Kind::Window { .. }, _) => Some(true),
+            (_, Place::Due(due)) => Some(due.verb != Verb::Clear as u8),
+            (_, &Place::Sent(action)) => match ACTIONS.get(usize::from(action))? {
+                Action::Set | Action::Happen => Some(true),
+                Action::Remove => Some(false),
+                _ => None,
+            },
+            _ => Some(true),
+        }
+    }
+}

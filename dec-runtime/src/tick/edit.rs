@@ -1,0 +1,50 @@
+//! Changes to a copy of a world that no tick makes. A search needs them.
+
+use super::{Agent, Machine, Ticker};
+use crate::Time;
+use crate::agenda::{self, LANDED};
+use crate::evaluator::Allowance;
+use crate::fault::Fault;
+use crate::inputs::Queue;
+use crate::store::RowId;
+
+impl<A: Agent> Ticker<A> {
+    /// Sets and removes keys at once, whatever effects have landed on them.
+    pub fn overwrite(&mut self, writes: &Queue) -> Result<(), Fault> {
+        let Machine { rules, store, faults, .. } = &mut self.machine;
+        faults.reset(Allowance::Steps(self.settings.budget));
+        for input in &writes.inputs {
+            let id = rules.program.tables[input.table].inbox;
+            let Some(pending) = rules.pending(id) else { continue };
+            let row = writes.import_row(input, rules, &mut store.boxes);
+            let key = &row[..rules.tables[id].shape.key_width];
+            let landed = agenda::entries_of(store, id).filter(|(_, entry)| entry.due == LANDED && entry.key == key);
+            let landed: Vec<RowId> = landed.map(|(row, _)| row).collect();
+            for row in landed {
+                store.touch(pending).hide(row);
+            }
+        }
+        self.machine.take_inputs(writes, |_| true);
+        self.machine.refresh();
+        self.quiet = 0;
+        self.fault_log.unlisted.clear();
+        self.machine.verdict(&[], false).map_or(Ok(()), Err)
+    }
+
+    /// Makes boxes and rows stand in an order that depends only on what they hold, and not on how that came about.
+    pub fn put_in_order(&mut self) -> Result<(), Fault> {
+        let rules = self.rules().clone();
+        let state = Queue::copy_of(self.store(), rules.state_tables());
+        let now = self.now();
+        self.machine = Machine::empty(&rules, self.settings.evaluator, self.settings.seed);
+        // The copy has the facts too, but for those that have been forgotten.
+        self.machine.assume(&[], &state, now, &Queue::default(), Allowance::Unlimited)?;
+        self.machine.store.drop_scaffolding();
+        Ok(())
+    }
+
+    /// Moves the clock over idle instants, but not past `until`.
+    pub fn skip_idle(&mut self, until: Time) {
+        self.machine.store.now = self.next_busy_instant().min(until).max(self.now());
+    }
+}

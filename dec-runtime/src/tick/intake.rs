@@ -1,0 +1,77 @@
+//! Phase 1: takes in the game's inputs.
+
+use dec_program::{TableId, Word};
+
+use super::Machine;
+use crate::evaluator::{Evaluate, Work};
+use crate::inputs::{Action, Queue};
+use crate::store::{Flag, Table};
+use crate::value::RowBuffer;
+
+impl Machine {
+    /// Applies the writes to the tables that are `wanted`, and raises their events.
+    pub(super) fn take_inputs(&mut self, queue: &Queue, wanted: impl Fn(TableId) -> bool) {
+        let (evaluator, mut work) = self.at_work();
+        let rules = work.rules;
+        let entities = queue.forgotten(rules, &mut work.store.boxes);
+        if !entities.is_empty() {
+            super::forget::forget(evaluator, &mut work, &entities);
+        }
+        let mut is_syncing = false;
+        for input in queue.inputs.iter().filter(|input| wanted(input.table)) {
+            let info = &rules.tables[input.table];
+            let inbox = rules.program.tables[input.table].inbox;
+            let imported = (!info.boxed.is_empty()).then(|| queue.import_row(input, rules, &mut work.store.boxes));
+            let row = imported.as_deref().unwrap_or_else(|| queue.row(input));
+            let is_whole = matches!(input.action, Action::Happen | Action::Set);
+            if input.has_nan || (is_whole && !rules.admits_row(input.table, row, &work.store.boxes)) {
+                work.faults.found.push(work.store.bad_input_fault(input.table, row, input.has_nan));
+                // A lenient world leaves the key as it is.
+                if is_syncing {
+                    mark_kept(&mut work.store.tables[inbox], row);
+                }
+                continue;
+            }
+            match input.action {
+                Action::Happen => evaluator.raise(&mut work, inbox, row),
+                Action::Remove => evaluator.write(&mut work, inbox, row, None),
+                Action::Set => {
+                    let (key, value) = row.split_at(info.shape.key_width);
+                    evaluator.write(&mut work, inbox, key, Some(value));
+                    if is_syncing {
+                        mark_kept(&mut work.store.tables[inbox], key);
+                    }
+                }
+                Action::Force => work.store.dice.forced.push(queue.forced_draw(input)),
+                Action::Forget => {}
+                Action::BeginSync => is_syncing = true,
+                Action::EndSync => {
+                    is_syncing = false;
+                    remove_unmarked(evaluator, &mut work, inbox);
+                }
+            }
+        }
+    }
+}
+
+/// Saves a key from the next [`remove_unmarked`].
+pub(super) fn mark_kept(table: &mut Table, key: &[Word]) {
+    if let Some(row) = table.find(|column| key[column])
+        && (table.is_visible(row) || table.has(row, Flag::Waiting))
+    {
+        table.flag(row, Flag::Marked, true);
+    }
+}
+
+/// Removes every row that is not marked, and unmarks the others.
+pub(super) fn remove_unmarked(evaluator: &mut impl Evaluate, work: &mut Work<'_>, id: TableId) {
+    evaluator.flush(work);
+    for row in work.store.tables[id].slots() {
+        let table = &mut work.store.tables[id];
+        let was_marked = table.flag(row, Flag::Marked, false);
+        if !was_marked && table.is_visible(row) {
+            let key = RowBuffer::from_slice(table.key(row));
+            evaluator.write(work, id, &key, None);
+        }
+    }
+}

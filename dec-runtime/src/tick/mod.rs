@@ -1,0 +1,167 @@
+//! The tick. [`Ticker::tick`] is the whole of it, in four phases:
+//!
+//! 1. take in the inputs;
+//! 2. settle the instant;
+//! 3. put its later effects on the agenda;
+//! 4. move to the next instant, and land what is due there.
+//!
+//! A [`Machine`] does each phase. The ticker reports what they changed, and undoes them if there was a fault.
+
+mod advance;
+mod agent;
+mod backend;
+#[cfg(feature = "clingo")]
+mod edit;
+mod fault_log;
+mod forget;
+mod intake;
+mod machine;
+mod rewind;
+mod settings;
+mod setup;
+mod start;
+
+use std::sync::Arc;
+
+pub use advance::Failure;
+pub(crate) use advance::LAST_INSTANT;
+pub(crate) use agent::{Agent, NoAgent};
+pub use backend::Evaluator;
+use fault_log::FaultLog;
+pub(crate) use machine::Machine;
+use rewind::History;
+pub use settings::Settings;
+use start::Condition;
+
+use crate::Time;
+use crate::evaluator::{Allowance, Evaluate};
+use crate::fault::Fault;
+use crate::frame::{Mark, Moment, RawFrame, Reporter};
+use crate::inputs::Queue;
+use crate::journal::Undo;
+use crate::rules::Rules;
+use crate::store::Store;
+
+/// A machine that moves through time.
+#[derive(Clone)]
+pub(crate) struct Ticker<A = NoAgent> {
+    pub machine: Machine,
+    /// Of these, `lenient` may be changed between ticks, and `budget` by [`Ticker::set_budget`].
+    pub settings: Settings,
+    /// The inputs for the next tick.
+    pub inputs: Queue,
+    pub agent: Option<Box<A>>,
+    pub reporter: Reporter,
+    pub fault_log: FaultLog,
+    pub history: History<A>,
+    /// What the present tick has overwritten. It is empty between ticks.
+    undo: Undo,
+    condition: Condition,
+    /// How many instants in a row have done nothing but repeat themselves.
+    quiet: u8,
+}
+
+impl<A> Ticker<A> {
+    /// The instant that has not yet been processed.
+    #[inline]
+    pub fn now(&self) -> Time {
+        self.machine.store.now
+    }
+
+    #[inline]
+    pub fn store(&self) -> &Store {
+        &self.machine.store
+    }
+
+    #[inline]
+    pub fn rules(&self) -> &Arc<Rules> {
+        &self.machine.rules
+    }
+}
+
+impl<A: Agent> Ticker<A> {
+    /// Processes one instant, and adds what it changed to `frame`. `watch` sees the instant once it has settled.
+    /// After an error, the world and the frame are as they were.
+    fn tick(&mut self, frame: &mut RawFrame, watch: &mut dyn FnMut(&mut Store)) -> Result<(), Fault> {
+        self.recover()?;
+        let now = self.now();
+        let mark = frame.mark();
+        let bookmark = self.history.is_recording().then(|| self.bookmark());
+        let beliefs = self.agent.as_ref().map(|agent| agent.beliefs(&self.inputs)).transpose()?;
+
+        // Phases 1 to 3.
+        self.settle(beliefs.as_ref().map(AsRef::as_ref));
+        let seen = beliefs.as_ref().map(|_| self.store().digest(self.rules().program.agent.observed.iter().copied()));
+        if self.machine.faults.fatal.is_none() {
+            watch(&mut self.machine.store);
+        }
+        let mut alarms = self.machine.alarms(|_, _| true);
+        self.reporter.report(&mut self.machine.store, frame, if now == 0 { Moment::First } else { Moment::Settled });
+        self.machine.take_logs(&mut self.undo);
+
+        // Phase 4.
+        self.machine.land();
+        alarms.extend(self.machine.alarms(|_, alarm| alarm.early));
+
+        // The agent goes last, since its step cannot be undone.
+        let mut failure = self.machine.verdict(&alarms, self.settings.lenient);
+        if let (None, Some(agent), Some(beliefs), Some(seen)) = (&failure, &mut self.agent, &beliefs, seen) {
+            failure = agent.update(&self.inputs, beliefs, seen, self.settings.lenient).err();
+        }
+        if let Some(fault) = failure {
+            self.abandon(now, frame, mark);
+            return Err(fault);
+        }
+
+        self.reporter.report(&mut self.machine.store, frame, Moment::Landed);
+        frame.merge_revisions(mark.changes, now);
+        self.keep_in_history(now, bookmark);
+        self.finish(alarms, frame);
+        Ok(())
+    }
+
+    /// Phases 1 to 3. Unless a tick goes on from here, the world can only be read afterwards.
+    pub fn settle(&mut self, beliefs: Option<&Queue>) {
+        self.machine.faults.reset(Allowance::Steps(self.settings.budget));
+        self.machine.store.busy = !self.inputs.is_empty();
+        if let Some(beliefs) = beliefs {
+            self.machine.take_inputs(beliefs, |_| true);
+        }
+        self.machine.take_inputs(&self.inputs, |_| true);
+        self.machine.settle();
+    }
+
+    /// Ends a tick that has succeeded.
+    fn finish(&mut self, alarms: Vec<Fault>, frame: &mut RawFrame) {
+        let listed = self.fault_log.list(alarms, &mut self.machine.faults.found);
+        self.machine.store.busy |= !listed.is_empty();
+        frame.faults.extend(listed);
+        self.quiet = if self.machine.store.busy { 0 } else { self.quiet.saturating_add(1) };
+        self.inputs.clear();
+        self.undo.clear();
+        self.machine.store.tidy();
+    }
+
+    /// Undoes the tick of the instant `now`, which has failed.
+    #[cold]
+    fn abandon(&mut self, now: Time, frame: &mut RawFrame, mark: Mark) {
+        frame.truncate(mark);
+        self.machine.take_logs(&mut self.undo);
+        let undo = std::mem::take(&mut self.undo);
+        // Views that were left half way cannot follow the state back.
+        let has_sound_views = if self.machine.faults.fatal.is_some() {
+            self.machine.put_back_tables(&undo, now);
+            !self.machine.evaluator.maintains_views()
+        } else {
+            self.machine.put_back(&undo, now).is_ok()
+        };
+        self.quiet = 0;
+        if has_sound_views {
+            self.machine.forget_changes();
+        } else {
+            self.condition = Condition::StaleViews;
+            // If this fails too, the next tick tries again and reports it.
+            let _ = self.recover();
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Going back in time: to a checkpoint, or through the recorded ticks.
+
+use std::sync::Arc;
+
+use dec_program::mix;
+
+use super::{Agent, Condition, FaultLog, Ticker};
+use crate::Time;
+use crate::fault::{Fault, FaultKind};
+use crate::frame::{Moment, RawFrame};
+use crate::inputs::{Action, Queue};
+use crate::journal::{Checkpoint, Journal};
+use crate::store::Store;
+
+const DEFAULT_CHECKPOINTS: usize = 64;
+
+/// All of a world that is not in its tables.
+#[derive(Clone)]
+pub(crate) struct Bookmark<A> {
+    pub lenient: bool,
+    pub inputs: Queue,
+    agent: Option<Box<A>>,
+    fault_log: FaultLog,
+}
+
+#[derive(Clone)]
+pub(crate) struct History<A> {
+    /// A page for each checkpoint.
+    pub checkpoints: Journal<Bookmark<A>>,
+    /// A page for each recorded tick.
+    pub recording: Journal<Bookmark<A>>,
+}
+
+impl<A> Default for History<A> {
+    fn default() -> Self {
+        History { checkpoints: Journal::new(DEFAULT_CHECKPOINTS), recording: Journal::new(0) }
+    }
+}
+
+impl<A> History<A> {
+    #[inline]
+    pub(super) fn is_recording(&self) -> bool {
+        self.recording.limit() > 0
+    }
+
+    /// With the same limits and no pages.
+    #[cfg(feature = "reload")]
+    pub fn emptied(&self) -> Self {
+        History { checkpoints: Journal::new(self.checkpoints.limit()), recording: Journal::new(self.recording.limit()) }
+    }
+}
+
+impl<A: Agent> Ticker<A> {
+    pub(super) fn bookmark(&self) -> Bookmark<A> {
+        Bookmark {
+            lenient: self.settings.lenient,
+            inputs: self.inputs.clone(),
+            agent: self.agent.clone(),
+            fault_log: self.fault_log.clone(),
+        }
+    }
+
+    /// Clears the logs of the tick of `now`, and keeps them in the journals that are open.
+    pub(super) fn keep_in_history(&mut self, now: Time, bookmark: Option<Bookmark<A>>) {
+        let History { checkpoints, recording } = &mut self.history;
+        // The first quiet instant shows what has landed. Those after it show nothing more.
+        if let Some(bookmark) = bookmark
+            && (self.machine.store.busy || self.quiet == 0)
+        {
+            recording.open(now, bookmark);
+        }
+        if checkpoints.pages().is_empty() && recording.pages().is_empty() {
+            self.machine.store.clear_logs();
+            return;
+        }
+        self.machine.take_logs(&mut self.undo);
+        checkpoints.note(&self.undo, &self.machine.store);
+        recording.note(&self.undo, &self.machine.store);
+    }
+
+    /// Marks the present.
+    pub fn checkpoint(&mut self) -> Checkpoint {
+        // A world that is not yet sound would be made so behind the journal's back.
+        if self.recover().is_err() {
+            return Checkpoint::lost(self.now());
+        }
+        let bookmark = self.bookmark();
+        self.history.checkpoints.open(self.machine.store.now, bookmark)
+    }
+
+    /// Goes back to a checkpoint, and gives what that changed. The settings stay as they are.
+    pub fn roll_back_to(&mut self, checkpoint: Checkpoint) -> Result<Arc<RawFrame>, Fault> {
+        let Some(position) = self.history.checkpoints.position(checkpoint) else {
+            let message = format!(
+                "the checkpoint of instant {} is gone: it is too old, or from another world or before a reload, \
+                 or a rollback has passed it",
+                checkpoint.now
+            );
+            return Err(Fault::plain(self.now(), FaultKind::BadInput, message));
+        };
+        let outcome = self.with_frame(|ticker, frame| {
+            ticker.recover()?;
+            // The first frame will report the initial state again, so until then handlers must hold nothing.
+            if checkpoint.now == 0 && ticker.now() > 0 {
+                frame.add_difference(0, ticker.store(), None);
+            }
+            let bookmark = ticker.history.checkpoints.unwind(position, &mut ticker.undo, &mut ticker.machine.store);
+            let bookmark = bookmark.clone();
+            ticker.history.recording.drop_from(checkpoint.now);
+            let outcome = ticker.return_to(checkpoint.now, bookmark);
+            ticker.set_budget(ticker.settings.budget);
+            if checkpoint.now > 0 && outcome.is_ok() {
+                ticker.reporter.report(&mut ticker.machine.store, frame, Moment::Settled);
+                frame.changes.retain(|entry| ticker.rules().is_mirrored(entry.table));
+            }
+            ticker.machine.forget_changes();
+            outcome
+        });
+        outcome.map_err(|failure| failure.fault)
+    }
+
+    /// Undoes so many recorded ticks, or all that there are. Returns whether there were any.
+    pub fn undo_recorded(&mut self, ticks: usize) -> bool {
+        let recording = &mut self.history.recording;
+        let position = recording.pages().len().saturating_sub(ticks);
+        let Some(now) = recording.pages().get(position).map(|page| page.start.now) else { return false };
+        let bookmark = recording.unwind(position, &mut self.undo, &mut self.machine.store).clone();
+        recording.drop_from(now);
+        self.settings.lenient = bookmark.lenient;
+        let outcome = self.return_to(now, bookmark);
+        self.machine.forget_changes();
+        outcome.is_ok()
+    }
+
+    /// Puts back what `self.undo` has, which leads to this bookmark. The logs then show the net change.
+    fn return_to(&mut self, now: Time, bookmark: Bookmark<A>) -> Result<(), Fault> {
+        let outcome = self.machine.put_back(&self.undo, now);
+        self.undo.clear();
+        self.inputs = bookmark.inputs;
+        self.agent = bookmark.agent;
+        self.fault_log = bookmark.fault_log;
+        self.quiet = 0;
+        if outcome.is_err() {
+            self.condition = Condition::StaleViews;
+        }
+        outcome
+    }
+
+    /// Makes a native copy undo its last recorded tick, and shows `look` that instant as it settled, with its inputs.
+    /// Returns whether there was one.
+    pub fn revisit(&mut self, mut look: impl FnMut(&mut Store, &Queue)) -> bool {
+        self.history.checkpoints.set_limit(0);
+        if !self.undo_recorded(1) {
+            return false;
+        }
+        let inputs = self.inputs.clone();
+        self.settings.budget = u64::MAX;
+        let outcome = self.tick_watched(|store| {
+            let forced = inputs.inputs.iter().filter(|input| input.action == Action::Force);
+            store.dice.forced.extend(forced.map(|input| inputs.forced_draw(input)));
+            look(store, &inputs);
+            store.dice.forced.clear();
+        });
+        outcome.is_ok() && self.undo_recorded(1)
+    }
+
+    /// A hash of all that decides the frames to come, but for the settings.
+    pub fn checksum(&self) -> u64 {
+        let rules = self.rules();
+        let tables = rules.state_tables().filter(|&id| id != rules.special.clock && id != rules.special.calendar);
+        let parts = [
+            self.store().digest(tables),
+            self.inputs.digest(rules),
+            self.agent.as_ref().map_or(0, |agent| agent.digest()),
+        ];
+        parts.into_iter().fold(mix(self.now() as u64, self.store().seed), |sum, part| mix(sum, part as u64))
+    }
+}

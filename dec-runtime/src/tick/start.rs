@@ -1,0 +1,130 @@
+//! Makes tickers, and makes them sound again.
+
+use std::sync::Arc;
+
+use super::{Agent, Evaluator, FaultLog, History, Machine, NoAgent, Settings, Ticker};
+use crate::evaluator::Allowance;
+use crate::fault::Fault;
+use crate::frame::Reporter;
+use crate::inputs::Queue;
+use crate::journal::Undo;
+use crate::rules::Rules;
+use crate::store::Dice;
+
+#[derive(Clone)]
+pub(super) enum Condition {
+    Sound,
+    /// The initial state, with this level, had a fault. The machine is empty, and each tick tries it again.
+    NotStarted(Box<Queue>),
+    /// The state is right, but the views have to be worked out anew.
+    StaleViews,
+}
+
+impl<A: Agent> Ticker<A> {
+    /// A world with the initial state of the rules and of `level`. If that has a fault, the world is empty, and its
+    /// ticks fail likewise until the settings let it pass.
+    pub fn new(rules: &Arc<Rules>, settings: Settings, level: Queue) -> (Self, Option<Fault>) {
+        let mut ticker = Ticker::around(Machine::empty(rules, settings.evaluator, settings.seed), settings);
+        ticker.condition = Condition::NotStarted(level.into());
+        let fault = ticker.recover().err();
+        (ticker, fault)
+    }
+
+    /// With no inputs, no agent and no past.
+    pub fn around(machine: Machine, settings: Settings) -> Self {
+        Ticker {
+            machine,
+            settings,
+            inputs: Queue::default(),
+            agent: None,
+            reporter: Reporter::default(),
+            fault_log: FaultLog::default(),
+            history: History::default(),
+            undo: Undo::default(),
+            condition: Condition::Sound,
+            quiet: 0,
+        }
+    }
+
+    /// The same world with another agent, or none, and with no past.
+    #[cfg(any(feature = "clingo", feature = "serde"))]
+    pub fn with_agent<B: Agent>(self, agent: Option<B>) -> Ticker<B> {
+        let Ticker { machine, settings, inputs, fault_log, condition, quiet, .. } = self;
+        Ticker { inputs, agent: agent.map(Box::new), fault_log, condition, quiet, ..Ticker::around(machine, settings) }
+    }
+
+    /// Sets the steps that one tick may take, in the world and in each state of its belief.
+    pub fn set_budget(&mut self, steps: u64) {
+        self.settings.budget = steps;
+        if let Some(agent) = &mut self.agent {
+            agent.set_budget(steps);
+        }
+    }
+
+    #[cfg(feature = "serde")]
+    pub fn is_sound(&self) -> bool {
+        matches!(self.condition, Condition::Sound)
+    }
+
+    /// The level, if the world has yet to start from it.
+    #[cfg(feature = "reload")]
+    pub fn waiting_level(&self) -> Option<&Queue> {
+        if let Condition::NotStarted(level) = &self.condition { Some(level) } else { None }
+    }
+
+    /// Makes the world sound, if it is not.
+    #[inline]
+    pub fn recover(&mut self) -> Result<(), Fault> {
+        match &self.condition {
+            Condition::Sound => return Ok(()),
+            Condition::NotStarted(level) => {
+                let agent = A::start(self.rules(), self.settings, level)?;
+                let mut machine = Machine::empty(self.rules(), self.settings.evaluator, self.settings.seed);
+                let allowance = Allowance::Steps(self.settings.budget_for_level(level.inputs.len()));
+                self.fault_log.unlisted = machine.start(level, allowance, self.settings.lenient)?;
+                self.machine = machine;
+                self.agent = agent.map(Box::new);
+            }
+            Condition::StaleViews => {
+                self.machine.rebuild(self.settings.evaluator)?;
+                self.machine.store.drop_scaffolding();
+            }
+        }
+        self.condition = Condition::Sound;
+        Ok(())
+    }
+
+    /// Makes a copy run on the native evaluator, which keeps every view.
+    pub fn make_native(&mut self) -> Result<(), Fault> {
+        self.recover()?;
+        if self.settings.evaluator != Evaluator::Native {
+            self.settings.evaluator = Evaluator::Native;
+            self.condition = Condition::StaleViews;
+        }
+        self.recover()
+    }
+
+    /// Likewise, with the views that served only to work out others which never change.
+    pub fn make_whole(&mut self) -> Result<(), Fault> {
+        self.make_native()?;
+        let is_whole = self.rules().program.plans.fixed.iter().all(|&(_, is_read)| is_read);
+        if is_whole { Ok(()) } else { self.machine.rebuild(Evaluator::Native) }
+    }
+}
+
+impl Ticker<NoAgent> {
+    /// One way in which a world may start: that in which its `initially` rules draw with these dice.
+    pub fn drawing(
+        rules: &Arc<Rules>,
+        settings: Settings,
+        level: &Queue,
+        allowance: Allowance,
+        dice: &mut Dice,
+    ) -> Result<Self, Fault> {
+        let mut machine = Machine::empty(rules, settings.evaluator, settings.seed);
+        std::mem::swap(&mut machine.store.dice, dice);
+        let outcome = machine.start(level, allowance, settings.lenient);
+        std::mem::swap(&mut machine.store.dice, dice);
+        outcome.map(|_| Ticker::around(machine, settings))
+    }
+}
