@@ -13,3 +13,8 @@ pub fn mix(state: u64, value: u64) -> u64 {
 pub fn hash_text(text: &str) -> u64 {
     crate::pack_text(text).fold(0, |state, word| mix(state, word as u64))
 }
+
+/// What draws and saves know a rule by: the hash of its name or text, and how many earlier rules have the same.
+pub fn rule_identity(hash: u64, earlier_twins: u64) -> u64 {
+    mix(hash, earlier_twins + 1)
+}

@@ -23,7 +23,7 @@ mod word;
 pub use arithmetic::{Math, Undefined, cast, total};
 pub use effect::{Change, Strength, Verb};
 pub use expr::{Comparison, Context, Expr, Odds, Op};
-pub use hash::{hash_text, mix};
+pub use hash::{hash_text, mix, rule_identity};
 pub use hidden::{Hidden, Part, RuleState, Variable, Window};
 pub use ids::{BySource, ByTable, ColumnId, SourceId, TableId};
 pub use leaves::Leaf;

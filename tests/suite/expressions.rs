@@ -324,3 +324,42 @@ fn range_types_hold_in_lists_casts_and_calls() {
         assert_eq!(world.tick().unwrap_err().fault().kind(), dec_runtime::FaultKind::BadInput);
     }
 }
+
+#[test]
+fn a_tuple_may_have_one_item() {
+    declare! {
+        mod single;
+        fluent One -> (i32,);
+        fluent Nested((bool,)) -> ((String,),);
+        derived fluent Five(i32);
+        initially One = (5,), Nested((true,)) = (("a",),);
+        Five(n + One.0) if One == (n,);
+    }
+    for world in worlds::<single::Domain>() {
+        assert_eq!(world.get(single::One), Some((5,)));
+        assert_eq!(world.get(single::Nested((true,))), Some((("a".to_owned(),),)));
+        let holds = r#"[One = (5,), Nested((true,)) = (("a",),), Five(10)]"#;
+        assert_eq!(format!("{world:?}"), format!("World {{ now: 0, holds: {holds} }}"));
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Value)]
+#[repr(C, packed)]
+struct Packed {
+    flag: u8,
+    size: u64,
+}
+
+#[test]
+fn a_packed_struct_is_a_value() {
+    declare! {
+        mod tight;
+        extern type Packed = Packed;
+        input fluent Header -> Packed;
+    }
+    for mut world in worlds::<tight::Domain>() {
+        world.set(tight::Header, Packed { flag: 1, size: u64::MAX });
+        world.tick().unwrap();
+        assert_eq!(world.get(tight::Header), Some(Packed { flag: 1, size: u64::MAX }));
+    }
+}

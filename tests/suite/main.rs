@@ -1,6 +1,7 @@
 //! The tests that run rules. They are one program, so that clingo is linked once.
 
 mod belief;
+mod budget;
 mod classics;
 mod corners;
 mod examples;
@@ -18,3 +19,4 @@ mod search;
 mod shipping;
 mod skirmish;
 mod support;
+mod unset;

@@ -53,3 +53,14 @@ pub fn stock_clingo(program: &str, narrative: &str) -> Vec<String> {
         .unwrap_or_else(|| panic!("{text}{}", String::from_utf8_lossy(&output.stderr)));
     atoms.split_whitespace().map(str::to_owned).collect()
 }
+
+/// One domain for each name, with the shared declarations and then its own.
+#[cfg(feature = "serde")]
+macro_rules! versions {
+    (@one $name:ident { $($shared:tt)* } { $($own:tt)* }) => {
+        dec_runtime::declare! { #[allow(impossible_fluent, uncaused_event)] mod $name; $($shared)* $($own)* }
+    };
+    ($shared:tt $($name:ident $own:tt)*) => { $(versions!(@one $name $shared $own);)* };
+}
+#[cfg(feature = "serde")]
+pub(crate) use versions;

@@ -1,6 +1,6 @@
 //! Changes to the names in a save, for rules that it no longer fits.
 
-use dec_program::hash_text;
+use dec_program::{hash_text, rule_identity};
 
 use super::error::LoadError;
 use super::format::{Column, Contents, Kind, Place, Schema};
@@ -61,7 +61,7 @@ impl Contents {
     pub(crate) fn rename_rule(&mut self, old: &str, new: &str) {
         let [old, new] = [old, new].map(|name| {
             let hash = name.strip_prefix('#').and_then(|digits| u64::from_str_radix(digits, 16).ok());
-            hash.unwrap_or_else(|| hash_text(name))
+            hash.unwrap_or_else(|| rule_identity(hash_text(name), 0))
         });
         for table in &mut self.tables {
             if let Kind::Rule { rule, .. } = &mut table.kind
@@ -91,7 +91,7 @@ impl Contents {
             return refusal("the save has several enums that it may be a variant of".into());
         }
         if old != new && enums.iter().flatten().any(|variant| variant == new) {
-            return refusal(format!("the save has a `{new}` beside it"));
+            return refusal(format!("the save has the variant `{new}` beside it"));
         }
         for table in &mut self.tables {
             let values = values_of_enum(&table.columns, ty, old);

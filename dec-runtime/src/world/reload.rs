@@ -11,8 +11,8 @@ impl<D: Domain> World<D> {
     /// always does. It reads the files each time, so a few calls a second are enough.
     ///
     /// The state stays, as in a save that is loaded. The frame has the derived fluents that now come out otherwise.
-    /// Checkpoints and the recording start afresh. A rule that has been edited loses its running trajectories and
-    /// `after .. while` timers, unless it has a `#[name]`.
+    /// Checkpoints and the recording start afresh. The trajectories and `after .. while` timers of a rule that
+    /// has been edited go on if it has a `#[name]`. Otherwise they wait, in case it comes back as it was.
     ///
     /// # Errors
     /// Once for each edit that has a mistake or changes a declaration. The old rules keep running.

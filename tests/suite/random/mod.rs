@@ -278,7 +278,8 @@ struct Tally {
 
 /// What a game that follows its handlers believes must be what the world says.
 fn check_mirror(domain: &Domain, mirror: &mut BTreeMap<String, String>, seen: &Seen) {
-    let is_mirrored = |table: usize| ["fluent", "derived fluent"].contains(&domain.predicates[table - 1].kind);
+    let is_mirrored =
+        |table: TableId| ["fluent", "derived fluent"].contains(&domain.predicates[table.index() - 1].kind);
     for ((.., key), (old, new)) in seen.changes.iter().filter(|((_, table, _), _)| is_mirrored(*table)) {
         assert_eq!(
             mirror.insert(key.clone(), new.clone()).as_deref().unwrap_or("unset"),
@@ -293,7 +294,8 @@ fn check_mirror(domain: &Domain, mirror: &mut BTreeMap<String, String>, seen: &S
         if domain.predicates[table_of(key) - 1].value.is_some() { format!("{key} = {value}") } else { key.clone() }
     };
     let mut believed: Vec<String> = mirror.iter().filter(|(_, value)| *value != "unset").map(row).collect();
-    let mut actual: Vec<String> = seen.state.iter().filter(|row| is_mirrored(table_of(row))).cloned().collect();
+    let mut actual: Vec<String> =
+        seen.state.iter().filter(|row| is_mirrored(TableId::new(table_of(row)))).cloned().collect();
     believed.sort();
     actual.sort();
     assert!(seen.now == 0 || believed == actual, "handlers heard {believed:?}, but the world has {actual:?}");

@@ -1,17 +1,9 @@
 //! Saves under rules and types that have changed.
 
-use dec_runtime::{Belief, Value, declare};
+use dec_runtime::{Belief, Value};
 
 use super::saves::through_json;
-use crate::support::{advance, tick};
-
-/// One domain for each name, with the shared declarations and then its own.
-macro_rules! versions {
-    (@one $name:ident { $($shared:tt)* } { $($own:tt)* }) => {
-        declare! { #[allow(impossible_fluent, uncaused_event)] mod $name; $($shared)* $($own)* }
-    };
-    ($shared:tt $($name:ident $own:tt)*) => { $(versions!(@one $name $shared $own);)* };
-}
+use crate::support::{advance, tick, versions};
 
 #[derive(Clone, Debug, PartialEq, Value)]
 enum OldGear {

@@ -2,7 +2,13 @@
 
 #[cfg(feature = "bevy")]
 mod bevy;
+#[cfg(feature = "serde")]
+mod change_table;
 mod despawning;
+#[cfg(feature = "serde")]
+mod large;
+#[cfg(feature = "serde")]
+mod mending;
 #[cfg(feature = "serde")]
 mod migration;
 #[cfg(feature = "reload")]

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use dec_runtime::__private::{Action, Engine, Invocation, Queue, RawFrame, Rules, Settings};
+use dec_runtime::__private::{Action, Engine, ExternFunction, Invocation, Queue, RawFrame, Rules, Settings};
 use dec_runtime::kinds::{Atom, Domain};
 
 use crate::support::{EVALUATORS, advance};
@@ -20,22 +20,33 @@ dec_runtime::declare! {
 
 const RULES: &str = include_str!("../data/trip.dec");
 
-/// `trip` at instant 4 of a journey, as if its source stood in a scratch folder, and the file that it includes there.
-fn travelling(folder: &str, evaluator: dec_runtime::Evaluator) -> (Engine, PathBuf) {
+/// An engine for `D` as if its source stood in a scratch folder, with `text` in the file that it includes there.
+fn in_scratch<D: Domain>(folder: &str, text: &str, settings: Settings) -> (Engine, PathBuf) {
     let root = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(folder);
-    ["code", "data"].into_iter().for_each(|part| std::fs::create_dir_all(root.join(part)).unwrap());
-    std::fs::write(root.join("data/trip.dec"), RULES).unwrap();
+    for part in ["code", "data"] {
+        std::fs::create_dir_all(root.join(part)).unwrap();
+    }
+    let invocation = D::rules().invocation.unwrap();
+    let file = root.join("code").join(invocation.text.rsplit('"').nth(1).unwrap());
+    std::fs::write(&file, text).unwrap();
     let path = root.join("code/game.rs").to_str().unwrap().to_owned().leak();
-    let invocation = Invocation { path, ..trip::Domain::rules().invocation.unwrap() };
+    let invocation = Invocation { path, ..invocation };
     let compiled =
         dec_compiler::compile_text_at(invocation.name, invocation.path.as_ref(), invocation.text, &dec_compiler::Disk);
     let (program, asp) = compiled.output.unwrap();
-    let rules = Arc::new(Rules::load(&program.to_bytes(), &asp, Vec::new(), vec![|_| {}]).with_invocation(invocation));
-    let mut engine = Engine::new(&rules, Settings { evaluator, ..Settings::default() }, Queue::default()).0;
+    // No rule calls them.
+    let functions = program.functions.iter().map(|_| (|_| {}) as ExternFunction).collect();
+    let rules = Arc::new(Rules::load(&program.to_bytes(), &asp, Vec::new(), functions).with_invocation(invocation));
+    (Engine::new(&rules, settings, Queue::default()).0, file)
+}
+
+/// `trip` at instant 4 of a journey.
+fn travelling(folder: &str, evaluator: dec_runtime::Evaluator) -> (Engine, PathBuf) {
+    let (mut engine, file) = in_scratch::<trip::Domain>(folder, RULES, Settings { evaluator, ..Settings::default() });
     engine.inputs().push(trip::Go::TABLE, Action::Happen, |_| {});
     assert_eq!(run(&mut engine, 4), "+Moving@1");
     assert_eq!(engine.reload().unwrap().map(|record| show(&record)), Some(String::new()));
-    (engine, root.join("data/trip.dec"))
+    (engine, file)
 }
 
 fn show(record: &RawFrame) -> String {
@@ -118,4 +129,86 @@ fn a_named_trajectory_takes_up_its_new_fluent() {
         engine.reload().unwrap();
         assert_eq!(run(&mut engine, 2), if subject == "Moving" { "+Far@7" } else { "" });
     }
+}
+
+dec_runtime::declare! {
+    mod brawl;
+    fluent Stunned;
+    kinetic fluent Health -> i32;
+    derived fluent Sore;
+    derived fluent Dazed;
+    input event Bash;
+    input fluent Crowd(i32);
+    include "../data/brawl.dec";
+}
+
+const BRAWL: &str = include_str!("../data/brawl.dec");
+
+fn bashed(folder: &str) -> (Engine, PathBuf) {
+    let (mut engine, file) = in_scratch::<brawl::Domain>(folder, BRAWL, Settings::default());
+    engine.inputs().push(brawl::Bash::TABLE, Action::Happen, |_| {});
+    run(&mut engine, 3);
+    (engine, file)
+}
+
+fn reload_with(engine: &mut Engine, file: &std::path::Path, text: &str) -> Result<(), String> {
+    std::fs::write(file, text).unwrap();
+    engine.reload().map(drop).map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_file_that_is_cut_off_anywhere_loses_nothing() {
+    let (mut untouched, _) = bashed("untouched");
+    let expected = (run(&mut untouched, 99), untouched.describe());
+    assert_eq!(expected.0, "+Dazed@7, -Stunned@10, -Dazed@10, -Sore@13");
+    let mut taken_up = 0;
+    for (end, _) in BRAWL.match_indices([';', '\n', '=', '(']).chain([(0, "")]) {
+        let (mut engine, file) = bashed("cut");
+        taken_up += usize::from(reload_with(&mut engine, &file, &BRAWL[..end]).is_ok());
+        reload_with(&mut engine, &file, BRAWL).unwrap();
+        assert_eq!((run(&mut engine, 99), engine.describe()), expected, "cut at {end}");
+    }
+    assert!(taken_up >= 5);
+}
+
+#[test]
+fn a_timer_outlasts_ticks_without_its_rule() {
+    for (gap, expected) in [(2, "-Stunned@10"), (20, "-Stunned@24")] {
+        let (mut engine, file) = bashed("gap");
+        reload_with(&mut engine, &file, "").unwrap();
+        run(&mut engine, gap);
+        reload_with(&mut engine, &file, BRAWL).unwrap();
+        let future = run(&mut engine, 99);
+        assert!(future.contains(expected), "{future}");
+    }
+}
+
+#[test]
+fn a_reload_mends_a_faulty_initial_state() {
+    let faulty = format!("{BRAWL}initially Health = 2;");
+    let (mut engine, file) = in_scratch::<brawl::Domain>("faulty", &faulty, Settings::default());
+    assert!(engine.advance(1).is_err());
+    let error = reload_with(&mut engine, &file, &faulty.replace("= 2", "= 3")).unwrap_err();
+    assert!(error.contains("Health"), "{error}");
+
+    reload_with(&mut engine, &file, BRAWL).unwrap();
+    run(&mut engine, 1);
+    assert_eq!(engine.describe(), ["Health = 9"]);
+}
+
+#[test]
+fn a_reload_is_not_held_to_the_budget_of_a_tick_but_must_end() {
+    let pairs = format!("{BRAWL}Sore if Crowd(a), Crowd(b), (a - b).abs() == 1;");
+    let (mut engine, file) =
+        in_scratch::<brawl::Domain>("crowded", &pairs, Settings { budget: 3000, ..Settings::default() });
+    for person in 0..200 {
+        engine.inputs().push(brawl::Crowd::TABLE, Action::Set, |writer| writer.word(person));
+        run(&mut engine, 1);
+    }
+    reload_with(&mut engine, &file, &pairs.replace("== 1", "== 2")).unwrap();
+
+    let endless = format!("{BRAWL}Sore if n in 0..i64::MAX, n * 2 == -1;");
+    let error = reload_with(&mut engine, &file, &endless).unwrap_err();
+    assert!(error.contains("budget"), "{error}");
+    run(&mut engine, 1);
 }

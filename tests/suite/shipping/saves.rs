@@ -8,7 +8,7 @@ struct Tag(String, u8);
 
 dec_runtime::declare! {
     #[allow(impossible_fluent)]
-    mod first;
+    pub mod first;
     enum Item { Sword, Potion { doses: u8 }, Key }
     type Level = 0..=9;
     extern type Tag = Tag;
@@ -101,7 +101,7 @@ fn played() -> first::World {
     world
 }
 
-const FORMAT_1: &str = include_str!("../data/save-format-1.json");
+pub const FORMAT_1: &str = include_str!("../data/save-format-1.json");
 
 pub fn through_json<A: Domain, B: Domain>(world: &World<A>) -> Result<World<B>, String> {
     serde_json::from_str(&serde_json::to_string(world).unwrap()).map_err(|error| error.to_string())
@@ -260,7 +260,7 @@ fn a_foreign_save_is_an_error() {
     let error = |text: &str| serde_json::from_str::<first::World>(text).unwrap_err().to_string();
     assert!(error("7").contains("expected a dec save"));
     assert!(error(r#"{"volume": 3}"#).contains("unknown field `volume`"));
-    assert!(error(&FORMAT_1.replace("\"dec_format\":1", "\"dec_format\":2")).contains("it gives its format as 2"));
+    assert!(error(&FORMAT_1.replace("\"dec_format\":1", "\"dec_format\":3")).contains("it gives its format as 3"));
     assert!(error(&FORMAT_1.replace("\"seed\":11", "\"seed\":12")).contains("checksum does not match"));
     assert!(through_json::<_, first::Domain>(&old_world()).unwrap_err().starts_with("`Health` in the save"));
     let huge = [&[1, 0, 0, 0, 0, 0, 0, 0][..], &[0xFF; 8], &[0x7F]].concat();

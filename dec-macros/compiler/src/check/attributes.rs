@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dec_program::{Policy, Type, hash_text, mix};
+use dec_program::{Policy, Type, hash_text, rule_identity};
 
 use super::Declared;
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint, nearest};
@@ -153,8 +153,9 @@ pub(super) fn salts(rules: &[Rule], tokens: &Tokens, diagnostics: &mut Diagnosti
         }
         // A rule that is written twice draws twice.
         let earlier_twins: &mut u64 = twins.entry(salt).or_default();
+        let identity = rule_identity(salt, *earlier_twins);
         *earlier_twins += 1;
-        mix(salt, *earlier_twins)
+        identity
     };
     rules.iter().map(&mut salt).collect()
 }
