@@ -2,6 +2,8 @@
 //!
 //! The same version of this crate writes and reads it, so it carries no version. It is written here because a
 //! derive-based serializer would take longer to build than the rest of dec.
+//!
+//! The macro runs on the host and the game may run on a 32-bit target, so no `usize` in a program may pass `u32::MAX`.
 
 use typed_index_collections::TiVec;
 

@@ -63,7 +63,8 @@ pub(super) fn declare(
     declarations.allowed =
         domain.header.as_ref().map_or_else(Vec::new, |header| attributes::allowed(&header.attributes));
     let unknown = Name { text: UNKNOWN_TYPE.to_owned(), span: Span::default() };
-    let _ = declarations.add_sort(&unknown, Definition::Extern(usize::MAX));
+    // No real type has this position. It is embedded in the program, so it must fit the `usize` of every target.
+    let _ = declarations.add_sort(&unknown, Definition::Extern(u32::MAX as usize));
     let (unique, clashes) = unique(&domain.declarations, tokens, diagnostics);
     // An enum that did not parse may have held any variant.
     declarations.incomplete |= unique.iter().any(|declaration| {
