@@ -11,7 +11,7 @@ impl Sorts {
         let mut rows = vec![Vec::new()];
         for ty in types {
             let values = self.values_of(ty)?;
-            within_limit(rows.len() * values.len(), rows[0].len() + self.width(ty))?;
+            within_limit(rows.len().saturating_mul(values.len()), rows[0].len() + self.width(ty))?;
             rows = rows.iter().flat_map(|row| values.iter().map(move |value| [&row[..], value].concat())).collect();
         }
         Some(rows)
@@ -25,7 +25,8 @@ impl Sorts {
             Type::Option(item) => self.tagged(ty, [Vec::new(), vec![(**item).clone()]]),
             Type::Sort(sort) => match &self.all[*sort].definition {
                 &Definition::Range(low, high) => {
-                    within_limit((high - low + 1) as usize, 1).map(|()| (low..=high).map(|word| vec![word]).collect())
+                    within_limit(usize::try_from(high - low + 1).ok()?, 1)?;
+                    Some((low..=high).map(|word| vec![word]).collect())
                 }
                 Definition::Struct(fields) => self.values(&types(fields)),
                 Definition::Enum(variants) => self.tagged(ty, variants.iter().map(|variant| types(&variant.fields))),
