@@ -72,7 +72,7 @@ impl RawFrame {
 
     /// Whether it holds far more room than its contents need, as after the first frame of a large level.
     pub(crate) fn is_oversized(&self) -> bool {
-        self.words.capacity() > 64 * self.words.len() + (1 << 16)
+        self.words.capacity() > self.words.len().saturating_mul(64).saturating_add(1 << 16)
     }
 
     pub(crate) fn mark(&self) -> Mark {

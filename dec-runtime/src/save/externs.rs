@@ -13,7 +13,8 @@ pub(super) struct Translation<'a> {
 type Fields = [(String, u32)];
 
 fn width(layouts: &[Layout], fields: &Fields) -> usize {
-    fields.iter().filter_map(|&(_, part)| layouts.get(part as usize)).map(|layout| layout.width as usize).sum()
+    let parts = fields.iter().filter_map(|&(_, part)| layouts.get(part as usize));
+    parts.map(|layout| layout.width as usize).fold(0, usize::saturating_add)
 }
 
 impl Translation<'_> {
@@ -36,13 +37,14 @@ impl Translation<'_> {
                 into,
             )?,
             ("enum", &Cell::Word(tag)) => {
-                let (name, fields) = old.cases.get(tag as usize).ok_or(Misfit::Damaged)?;
+                let tag = usize::try_from(tag).map_err(|_| Misfit::Damaged)?;
+                let (name, fields) = old.cases.get(tag).ok_or(Misfit::Damaged)?;
                 let position = new.cases.iter().position(|(own, _)| own == name);
                 let position = position.ok_or_else(|| Misfit::LostVariant(name.clone()))?;
                 let before = |layouts, cases: &[(String, Vec<_>)]| -> usize {
-                    1 + cases.iter().map(|(_, fields)| width(layouts, fields)).sum::<usize>()
+                    cases.iter().map(|(_, fields)| width(layouts, fields)).fold(1, usize::saturating_add)
                 };
-                let (start, payload) = (into.len(), cells.get(before(self.saved, &old.cases[..tag as usize])..));
+                let (start, payload) = (into.len(), cells.get(before(self.saved, &old.cases[..tag])..));
                 into.push(Cell::Word(position as i64));
                 into.resize(start + before(self.today, &new.cases[..position]), Cell::Word(0));
                 self.fields(fields, &new.cases[position].1, payload.ok_or(Misfit::Damaged)?, into)?;

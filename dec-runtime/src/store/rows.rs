@@ -346,7 +346,7 @@ impl Rows {
         if self.is_dense() {
             return self.words.fill(0);
         }
-        if self.hashed.capacity() > 64 * self.slots() + 256 {
+        if self.hashed.capacity() > self.slots().saturating_mul(64).saturating_add(256) {
             RowId::first(self.slots()).for_each(|row| self.release(row));
         } else {
             self.hashed.clear();
