@@ -137,23 +137,23 @@ impl<'a> Query<'a> {
     }
 
     /// About how many bindings a test makes of one. An extern function comes last in any order, as it does in a tick.
-    fn cost(&self, test: &Test, binding: &Binding, order: Order) -> usize {
+    fn cost(&self, test: &Test, binding: &Binding, order: Order) -> u64 {
         match test {
-            Test::Call(..) => usize::MAX,
+            Test::Call(..) => u64::MAX,
             _ if order == Order::Written => 0,
             Test::Holds(lookup) => {
                 let (table, pattern) = (&self.rules.program.tables[lookup.table], binding.pattern(&lookup.row));
-                let size =
-                    if table.role == Role::Inlined { usize::MAX / 2 } else { self.store.tables[lookup.table].len() };
+                let size = if table.role == Role::Inlined {
+                    u64::MAX / 2
+                } else {
+                    self.store.tables[lookup.table].len() as u64
+                };
                 let known = pattern.iter().flatten().count() as u32;
                 if pattern[..table.key_width].contains(&None) { size.unbounded_shr(4 * known) + 1 } else { size.min(1) }
             }
-            &Test::Range(slot, low, high) if binding.word(slot).is_none() => binding
-                .word(high)
-                .unwrap_or(0)
-                .abs_diff(binding.word(low).unwrap_or(0))
-                .try_into()
-                .unwrap_or(usize::MAX - 1),
+            &Test::Range(slot, low, high) if binding.word(slot).is_none() => {
+                binding.word(high).unwrap_or(0).abs_diff(binding.word(low).unwrap_or(0)).min(u64::MAX - 1)
+            }
             _ => 0,
         }
     }
