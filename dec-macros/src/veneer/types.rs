@@ -179,6 +179,7 @@ impl Veneer<'_> {
             match (ty, if let Type::Sort(sort) = ty { Some(&self.sorts().all[*sort].definition) } else { None }) {
                 (Type::Num(Num::F32), _) => Literal::f32_suffixed(to_float(word) as f32),
                 (Type::Num(Num::F64), _) => Literal::f64_suffixed(to_float(word)),
+                (Type::Num(num @ (Num::Usize | Num::Isize)), _) => return pointer_sized(*num, word),
                 (Type::Num(num), _) => Literal::i128_unsuffixed(num.integer(word)),
                 (Type::Char, _) => Literal::character(char::from_u32(word as u32).unwrap_or_default()),
                 (Type::Bool, _) => return if word == 0 { quote!(false) } else { quote!(true) },
@@ -202,6 +203,26 @@ impl Veneer<'_> {
             };
         quote!(#literal)
     }
+}
+
+/// A `usize` or `isize` constant. One that needs 64 bits becomes the nearest that fits on a narrower target, as any
+/// value of the rules does.
+fn pointer_sized(num: Num, word: Word) -> TokenStream {
+    let value = num.integer(word);
+    let literal = Literal::i128_unsuffixed(value);
+    let narrow = if num == Num::Usize { Num::U32 } else { Num::I32 };
+    if narrow.word(value).is_some() {
+        return quote!(#literal);
+    }
+    let name = format_ident!("{}", num.name());
+    let limit = if value < 0 { quote!(MIN) } else { quote!(MAX) };
+    quote!({
+        #[cfg(target_pointer_width = "64")]
+        let __nearest = #literal;
+        #[cfg(not(target_pointer_width = "64"))]
+        let __nearest = ::core::primitive::#name::#limit;
+        __nearest
+    })
 }
 
 fn member(position: usize, field: &Field, by_name: bool) -> Member {

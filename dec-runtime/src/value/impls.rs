@@ -27,8 +27,11 @@ macro_rules! plain {
         }
     )*};
 }
-plain!(1 word: i8, i16, i32, i64, isize, u8, u16, u32 => |value, writer| writer.word(value as Word), |reader| reader.word() as Self);
-plain!(1 word: u64, usize => |value, writer| writer.word(from_unsigned(value as u64)), |reader| to_unsigned(reader.word()) as Self);
+plain!(1 word: i8, i16, i32, i64, u8, u16, u32 => |value, writer| writer.word(value as Word), |reader| reader.word() as Self);
+plain!(1 word: u64 => |value, writer| writer.word(from_unsigned(value)), |reader| to_unsigned(reader.word()));
+// Rules give these two 64 bits on every target, so that frames agree. A 32-bit game reads the nearest value that fits.
+plain!(1 word: isize => |value, writer| writer.word(value as Word), |reader| reader.word().clamp(Self::MIN as Word, Self::MAX as Word) as Self);
+plain!(1 word: usize => |value, writer| (value as u64).encode(writer), |reader| u64::decode(reader).try_into().unwrap_or(Self::MAX));
 plain!(1 word: f32, f64 => |value, writer| writer.float(value as f64), |reader| to_float(reader.word()) as Self);
 plain!(1 word: bool => |value, writer| writer.word(value.into()), |reader| reader.word() != 0);
 plain!(1 word: char => |value, writer| writer.word(u32::from(value).into()), |reader| char::from_u32(reader.word() as u32).unwrap_or_default());
