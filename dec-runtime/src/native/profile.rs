@@ -10,15 +10,24 @@ pub(crate) struct Profile {
     pub totals: BySource<(Duration, u64)>,
 }
 
+/// On the web there is no clock without a call into JavaScript, and `Instant::now` panics. Only rows are counted there.
+const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+
+/// The readings from before a rule ran.
+pub(super) struct Start {
+    time: Option<Instant>,
+    fuel: i64,
+}
+
 impl Profile {
-    pub(super) fn start(&self, fuel: i64) -> Option<(Instant, i64)> {
-        (!self.totals.is_empty()).then(|| (Instant::now(), fuel))
+    pub(super) fn start(&self, fuel: i64) -> Option<Start> {
+        (!self.totals.is_empty()).then(|| Start { time: HAS_CLOCK.then(Instant::now), fuel })
     }
 
-    pub(super) fn stop(&mut self, start: Option<(Instant, i64)>, source: SourceId, fuel: i64) {
-        if let (Some((start, fuel_before)), Some((time, rows))) = (start, self.totals.get_mut(source)) {
-            *time += start.elapsed();
-            *rows += fuel_before.abs_diff(fuel.max(0));
+    pub(super) fn stop(&mut self, start: Option<Start>, source: SourceId, fuel: i64) {
+        if let (Some(start), Some((time, rows))) = (start, self.totals.get_mut(source)) {
+            *time += start.time.map_or(Duration::ZERO, |time| time.elapsed());
+            *rows += start.fuel.abs_diff(fuel.max(0));
         }
     }
 }

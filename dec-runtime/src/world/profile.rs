@@ -15,7 +15,7 @@ use crate::Location;
 pub struct RuleCost {
     /// The rule.
     pub rule: Location,
-    /// The time that its conditions and effects took.
+    /// The time that its conditions and effects took. It is zero on the web, which has no clock.
     pub time: Duration,
     /// The rows that it went through or gave.
     pub rows: u64,
@@ -36,7 +36,7 @@ impl<D: Domain> World<D> {
         }
     }
 
-    /// Stops measuring, and gives the rules that ran, the slowest first.
+    /// Stops measuring, and gives the rules that ran, the slowest first. On the web, most rows come first.
     pub fn finish_profile(&mut self) -> Vec<RuleCost> {
         let totals =
             self.engine.ticker.machine.profile().map(|profile| std::mem::take(&mut profile.totals)).unwrap_or_default();
@@ -48,7 +48,7 @@ impl<D: Domain> World<D> {
             .filter(|(_, (time, rows))| !time.is_zero() || *rows > 0)
             .filter_map(cost)
             .collect();
-        costs.sort_by_key(|cost| std::cmp::Reverse(cost.time));
+        costs.sort_by_key(|cost| std::cmp::Reverse((cost.time, cost.rows)));
         costs
     }
 }
