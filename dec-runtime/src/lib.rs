@@ -39,6 +39,9 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(all(feature = "clingo", target_family = "wasm", target_os = "unknown"))]
+compile_error!("the feature `clingo` of dec-runtime needs C++, threads and a clock: turn it off for the web");
+
 mod agenda;
 mod belief;
 #[cfg(feature = "bevy")]

@@ -48,6 +48,9 @@ impl Tokens {
         let (path, bytes) = files.read(&self.directory_of(at).join(name)).map_err(|error| match error.kind() {
             io::ErrorKind::NotFound => unreadable("there is no such file".into())
                 .help("the path is relative to the file that holds the `include`"),
+            io::ErrorKind::Unsupported => {
+                unreadable("this platform has no files".into()).help("rules can be reloaded only in a native build")
+            }
             _ => unreadable(error.to_string()),
         })?;
         let outward = |file: &usize| self.files[*file].included_at.and_then(|include| self.file_of(include));
