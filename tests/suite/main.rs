@@ -1,5 +1,7 @@
 //! The tests that run rules. They are one program, so that clingo is linked once.
 
+#[cfg(feature = "clingo")]
+mod asp_names;
 mod belief;
 mod budget;
 mod classics;

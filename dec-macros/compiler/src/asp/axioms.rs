@@ -246,8 +246,8 @@ impl Writer<'_> {
         let timers = [("at", &self.lowered.instants), ("every", &self.lowered.periods)];
         let timers = timers
             .iter()
-            .flat_map(|(name, times)| times.iter().map(move |time| format!("dec'timer({name},\"{time}\").\n")));
-        let timers: String = timers.chain(reads_clock.then(|| "dec'timer(every,\"1\").\n".to_owned())).collect();
+            .flat_map(|(name, times)| times.iter().map(move |time| format!("dec'timer(\"{name}\",\"{time}\").\n")));
+        let timers: String = timers.chain(reads_clock.then(|| "dec'timer(\"every\",\"1\").\n".to_owned())).collect();
         self.line(format_args!("\n{}\n{reports}\n#program base.\n{timers}", section("report").trim()));
     }
 }

@@ -113,7 +113,7 @@ def main(control: Control) -> None:
 
     control.ground([("base", [])], Context())
     inputs = [row[1].number for row in rows("happens", 2)] + [time.number for row in rows("given", 3) for time in row[1:]]
-    timers = [(kind.name, int(time.string)) for kind, time in rows("dec'timer", 2)]
+    timers = [(kind.string, int(time.string)) for kind, time in rows("dec'timer", 2)]
     horizon = max((row[0].number for row in rows("horizon", 1)), default=max(inputs, default=0))
     step, now, quiet = 0, -1, 0
     while now <= horizon:

@@ -8,7 +8,10 @@ use dec_program::{Comparison, Expr, Num, Op, Scalar, Word, to_float};
 use super::Writer;
 use crate::logic::{Term, Var};
 
-/// Words with a meaning in clingo or in the axioms.
+/// Words with a meaning in clingo, in the axioms or in the driver.
+///
+/// A variant becomes a `#const`, which replaces its name wherever that stands as a term. A word that is added here
+/// changes what narratives must call a user's things. So the text's new words start with `dec'`, or are strings.
 const RESERVED: [&str; 32] = [
     "not",
     "nothing",
