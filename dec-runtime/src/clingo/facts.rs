@@ -2,6 +2,9 @@
 //!
 //! clingo's integers have 32 bits, and it keeps every term that it has ever seen. So only small words stand for
 //! themselves. Each solve numbers the larger ones afresh, and the same few terms serve however far the clock runs.
+//!
+//! A row of small words that clingo has not yet seen is still a new term, which it keeps until the process ends.
+//! Numbering those too would not help: equal words must get equal numbers, so the rows would vary all the same.
 
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;

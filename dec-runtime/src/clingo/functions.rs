@@ -159,7 +159,9 @@ impl<'a, 'w> Functions<'a, 'w> {
         let rules = self.work.rules;
         let function = rules.program.functions.iter().position(|known| known == name)?;
         let mut call = Call { arguments, result: Writer::storing(&mut self.work.store.boxes) };
+        let outside = super::access::step_out();
         let outcome = catch_unwind(AssertUnwindSafe(|| rules.functions[function](&mut call)));
+        drop(outside);
         let (result, has_nan) = (call.result.words().to_vec(), call.result.has_nan());
         drop(call);
         match outcome {

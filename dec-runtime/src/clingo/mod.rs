@@ -1,6 +1,7 @@
 //! The clingo evaluator. It solves the domain's ASP text twice a tick: to settle the instant, and then, with no law
 //! firing, to land on the next. Between solves the world's tables only store what the answer sets said.
 
+pub(crate) mod access;
 mod facts;
 mod functions;
 mod relevance;
@@ -15,7 +16,6 @@ use crate::evaluator::{Evaluate, Work};
 use crate::rules::Rules;
 use facts::Facts;
 use solve::Answer;
-pub(crate) use solve::GLOBALS;
 
 /// An effect with its key and instant.
 #[derive(Clone)]

@@ -3,22 +3,18 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::error::Error;
-use std::sync::{Mutex, PoisonError};
 
 use clingo::defaults::Non;
 use clingo::{ControlCtx, ExternalError, FunctionHandler, Part, ShowType, SolveMode, Symbol};
 use dec_program::{Change, SourceId, Strength, TableId, Undefined, Verb, Word};
 
 use super::Due;
+use super::access::{self, Turn};
 use super::facts::Facts;
 use super::functions::Functions;
 use super::relevance::relevant_text;
 use crate::evaluator::Work;
 use crate::fault::FaultKind;
-
-/// clingo 5.6 writes to globals when it makes a control, and keeps the handler of `@functions` in one while it grounds.
-/// So worlds must take turns.
-pub(crate) static GLOBALS: Mutex<()> = Mutex::new(());
 
 #[derive(Default)]
 pub(super) struct Answer {
@@ -38,6 +34,8 @@ pub(super) fn solve(work: &mut Work<'_>, facts: Facts<'_>) -> Option<Answer> {
         return None;
     }
     let text = relevant_text(work.rules, &facts.kinds);
+    // Reading the answer's atoms is a use of clingo too.
+    let _inside = access::enter();
     let functions = RefCell::new(Functions::new(work, facts.numbering));
     let atoms = atoms(&text, &facts.text, &functions);
     let functions = functions.into_inner();
@@ -95,9 +93,10 @@ impl ControlCtx for Hooks<'_, '_, '_> {
 }
 
 fn atoms(text: &str, facts: &str, functions: &RefCell<Functions<'_, '_>>) -> Result<Vec<Symbol>, Box<dyn Error>> {
-    let turn = GLOBALS.lock().unwrap_or_else(PoisonError::into_inner);
+    let turn = Turn::take();
     // Not `control_with_context`, which hands clingo a pointer to the context and then moves it.
-    let mut control = clingo::control(vec!["--warn=none".to_owned(), "--models=2".to_owned()])?
+    let mut control = turn
+        .new_control(vec!["--warn=none".to_owned(), "--models=2".to_owned()])?
         .register_control_context(Hooks { functions, nothing: Non });
     control.add("base", &[], text)?;
     control.add("facts", &[], facts)?;

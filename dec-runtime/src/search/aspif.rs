@@ -9,7 +9,7 @@ use std::fmt::Write;
 use dec_program::{Word, mix};
 
 use super::circuit::{Circuit, FALSE, Kind, Lit, TRUE};
-use super::halt::{Halt, Halting};
+use super::halt::{Allowance, Halt, Halting};
 
 /// What a solution must avoid, what it costs, and what to read from it.
 #[derive(Default)]
@@ -25,10 +25,38 @@ pub(super) struct Query {
     pub seed: Option<u64>,
 }
 
+impl Query {
+    /// The costs that can differ between solutions: each priority, condition and weight, the least priority first.
+    fn open_costs(&self) -> impl Iterator<Item = (Word, Lit, i128)> {
+        let costs = self.costs.iter().map(|(&(priority, lit), &weight)| (priority, lit, weight));
+        costs.filter(|&(_, lit, weight)| lit.abs() != TRUE && weight != 0)
+    }
+}
+
+/// How the costs of several priorities are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Priorities {
+    /// A cost is on the atom of its condition, which other priorities may share.
+    Together,
+    /// Each cost is on a copy of that atom, so that clasp never sees one with weights at two priorities.
+    Apart,
+}
+
+/// The costs of one priority.
+struct Level {
+    priority: i32,
+    /// Each atom, or its negative, with its weight.
+    terms: Vec<(Lit, i32)>,
+}
+
 pub(super) struct Ground {
     pub text: String,
     /// The gates to read from a model, ascending, each with its atom.
     pub read: Vec<(Lit, usize)>,
+    /// How many priorities have costs that can differ.
+    pub priorities: usize,
+    /// Whether it tells the solver in which order to try the choices.
+    pub has_hints: bool,
 }
 
 struct Writer<'a> {
@@ -42,9 +70,16 @@ struct Writer<'a> {
 
 /// The bytes of text that one unit of the size limit allows.
 const BYTES_PER_UNIT: usize = 16;
+/// The time is checked whenever the text has grown by this much.
+const BYTES_PER_CHECK: usize = 1 << 16;
 
 /// Gives nothing if the query involves no gate.
-pub(super) fn write(circuit: &Circuit, query: &Query, size: usize) -> Halting<Option<Ground>> {
+pub(super) fn write(
+    circuit: &Circuit,
+    query: &Query,
+    priorities: Priorities,
+    allowance: &Allowance,
+) -> Halting<Option<Ground>> {
     let mut writer = Writer {
         circuit,
         text: String::from("asp 1 0 0\n"),
@@ -52,39 +87,46 @@ pub(super) fn write(circuit: &Circuit, query: &Query, size: usize) -> Halting<Op
         needed: Vec::new(),
         guards: BTreeSet::new(),
     };
-    query.wanted.iter().filter(|lit| lit.abs() != TRUE).for_each(|&lit| _ = writer.atom(lit));
-    query.forbidden.iter().for_each(|&lit| writer.forbid(lit));
-    let costs: Vec<(&(Word, Lit), &i128)> =
-        query.costs.iter().filter(|&(&(_, lit), &weight)| lit.abs() != TRUE && weight != 0).collect();
-    for level in costs.chunk_by(|a, b| a.0.0 == b.0.0) {
-        // clingo adds up the weights of conditions that it finds to be equal, in 32 bits.
-        if level.iter().map(|(_, weight)| weight.abs()).sum::<i128>() > i32::MAX.into() {
-            let message =
-                "the costs of one priority add up to more than the 32 bits that clingo has for them: scale them down";
-            return Err(Halt::Unusable(message.into()));
-        }
-        writer.numbers(&[2, level[0].0.0 as Lit, level.len() as Lit]);
-        for &(&(_, lit), &weight) in level {
-            let atom = writer.atom(lit);
-            writer.numbers(&[atom, weight as Lit]);
-        }
-        writer.end_line();
+    for &lit in query.wanted.iter().filter(|lit| lit.abs() != TRUE) {
+        writer.atom(lit);
     }
+    for &lit in &query.forbidden {
+        writer.forbid(lit);
+    }
+    let levels = writer.levels(query)?;
+    if priorities == Priorities::Together {
+        writer.minimize(&levels);
+    }
+
     let mut written = 0;
+    let mut next_check = BYTES_PER_CHECK;
     while let Some(&gate) = writer.needed.get(written) {
         written += 1;
         writer.define(gate, query.seed.map(|seed| mix(seed, written as u64)));
-        if writer.text.len() / BYTES_PER_UNIT > size {
+        if writer.text.len() / BYTES_PER_UNIT > allowance.size {
             return Err(Halt::TooLarge(None));
         }
+        if writer.text.len() >= next_check {
+            allowance.check_time()?;
+            next_check = writer.text.len() + BYTES_PER_CHECK;
+        }
     }
-    let read = query.wanted.iter().chain(&query.watched).chain(costs.iter().map(|((_, lit), _)| lit));
-    let mut read: Vec<(Lit, usize)> = read
+    if written == 0 {
+        return Ok(None);
+    }
+    if priorities == Priorities::Apart {
+        let copies = writer.copies(&levels);
+        writer.minimize(&copies);
+    }
+
+    let costly = query.open_costs().map(|(_, lit, _)| lit);
+    let asked = query.wanted.iter().chain(&query.watched).copied().chain(costly);
+    let mut read: Vec<(Lit, usize)> = asked
         .map(|lit| (lit.abs(), writer.atoms[lit.unsigned_abs() as usize] as usize))
         .filter(|&(_, atom)| atom != 0)
         .collect();
     read.sort_unstable();
-    Ok((written > 0).then(|| Ground { text: writer.text + "0\n", read }))
+    Ok(Some(Ground { text: writer.text + "0\n", read, priorities: levels.len(), has_hints: query.seed.is_some() }))
 }
 
 impl Writer<'_> {
@@ -104,6 +146,60 @@ impl Writer<'_> {
     fn end_line(&mut self) {
         self.text.pop();
         self.text.push('\n');
+    }
+
+    fn levels(&mut self, query: &Query) -> Halting<Vec<Level>> {
+        let costs: Vec<_> = query.open_costs().collect();
+        let mut levels = Vec::new();
+        for alike in costs.chunk_by(|(a, ..), (b, ..)| a == b) {
+            // clingo adds up the weights of conditions that it finds to be equal, in 32 bits.
+            if alike.iter().map(|(.., weight)| weight.abs()).sum::<i128>() > i32::MAX.into() {
+                let message = "the costs of one priority add up to more than the 32 bits that clingo has for them: scale them down";
+                return Err(Halt::Unusable(message.into()));
+            }
+            let (priority, ..) = alike[0];
+            let terms = alike.iter().map(|&(_, lit, weight)| (self.atom(lit), weight as i32)).collect();
+            levels.push(Level { priority: priority as i32, terms });
+        }
+        Ok(levels)
+    }
+
+    fn minimize(&mut self, levels: &[Level]) {
+        for level in levels {
+            self.numbers(&[2, level.priority, level.terms.len() as Lit]);
+            for &(atom, weight) in &level.terms {
+                self.numbers(&[atom, weight]);
+            }
+            self.end_line();
+        }
+    }
+
+    /// The same costs, each on an atom of its own. These come after the gates' atoms, so every gate must have been written.
+    fn copies(&mut self, levels: &[Level]) -> Vec<Level> {
+        let mut copy = self.needed.len() as Lit;
+        let mut copies = Vec::new();
+        for level in levels {
+            let mut terms = Vec::new();
+            for &(atom, weight) in &level.terms {
+                copy += 1;
+                // clasp would merge the two atoms of `copy :- atom.` It does not look through a choice and constraints.
+                self.choice(copy);
+                for body in [[copy, -atom], [-copy, atom]] {
+                    self.numbers(&[1, 0, 0, 0, 2]);
+                    self.numbers(&body);
+                    self.end_line();
+                }
+                terms.push((copy, weight));
+            }
+            copies.push(Level { priority: level.priority, terms });
+        }
+        copies
+    }
+
+    /// `{ atom }.`
+    fn choice(&mut self, atom: Lit) {
+        self.numbers(&[1, 1, 1, atom, 0, 0]);
+        self.end_line();
     }
 
     /// `head :- body.`, where a lone conjunction is spelt out so that it may need no atom.
@@ -141,8 +237,7 @@ impl Writer<'_> {
         let head = self.atom(gate);
         match self.circuit.gate(gate) {
             (Kind::Free, _) => {
-                self.numbers(&[1, 1, 1, head, 0, 0]);
-                self.end_line();
+                self.choice(head);
                 // A first score and a first sign for the solver's own heuristic.
                 let hints =
                     noise.map(|noise| [(3, (noise >> 50) as Lit + 1), (1, if noise & 1 == 0 { 1 } else { -1 })]);

@@ -30,6 +30,9 @@ impl From<clingo::ClingoError> for Halt {
 
 pub(crate) type Halting<T> = Result<T, Halt>;
 
+/// How often a thread that waits for the solver looks at its [`Allowance`].
+pub(super) const POLL: Duration = Duration::from_millis(2);
+
 /// The limits of one search.
 #[derive(Clone)]
 pub(crate) struct Allowance {

@@ -4,6 +4,7 @@
 mod aspif;
 mod cache;
 mod circuit;
+mod clasp;
 mod ground;
 mod halt;
 mod history;
@@ -12,6 +13,7 @@ mod proof;
 mod rehearsal;
 mod session;
 mod solver;
+mod worker;
 
 pub(crate) use cache::Cache;
 pub(crate) use halt::Halt;

@@ -1,131 +1,28 @@
-//! Puts queries to clingo's solver.
+//! Puts queries to clingo's solver: for the best model, or for all the best.
 //!
-//! What clingo 5.6 does, by its source:
-//! - Making a control writes to globals, so that takes the same lock as the clingo evaluator. Reading aspif and
-//!   solving touch only the control, so searches on several threads run side by side.
-//! - aspif is read only as a control's first input, so each program gets a control of its own.
-//! - An asynchronous solve runs on a thread of clingo's. `cancel` stops it and waits for it, and the handle must be
-//!   closed before the control is freed.
-//! - No Rust callback is registered, so no panic can unwind into clingo.
-//! - Atoms and weights have 32 bits. Sums of costs have 64.
+//! clasp has two ways to optimise. *Branch and bound* finds a model, and then demands a cheaper one. The *core-guided*
+//! strategy assumes that nothing costs anything, and gives up assumptions as it must.
+//!
+//! Both go wrong in clasp 3.3.9 if a condition is a cost at one priority and a reward at a lower one, because that
+//! makes a negative weight. A query cannot rule this out, since clasp merges conditions that it finds to be equal or
+//! opposite. [`Ending::Circling`] and [`with_bound`] say what happens to each, and what is done about it.
 
-use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
-use clingo::{Control, SolveHandle, SolveMode, SolveResult, SolverLiteral};
-
-use super::aspif::{self, Ground, Query};
+use super::aspif::{self, Ground, Priorities, Query};
 use super::circuit::{Circuit, Lit, TRUE};
+pub(super) use super::clasp::Model;
+use super::clasp::{Clasp, Found};
 use super::halt::{Allowance, Halt, Halting};
+use super::worker::Worker;
 
-/// The gates that hold, of those that the query asked about, ascending.
-#[derive(Default)]
-pub(super) struct Model(Vec<Lit>);
-
-impl Model {
-    pub fn holds(&self, lit: Lit) -> bool {
-        (lit.abs() == TRUE || self.0.binary_search(&lit.abs()).is_ok()) == (lit > 0)
-    }
-}
-
-/// How often a running solve looks whether it has been cancelled.
-const POLL: Duration = Duration::from_millis(2);
-/// Improving on each solution in turn is quickest for easy problems, so that comes first, for this many conflicts divided
-/// by the bytes of the program. The core-guided strategy, which follows, is far better at proving that a plan is the best.
+/// Branch and bound is quickest for easy problems, so that comes first, for this many conflicts divided by the bytes of
+/// the program. The core-guided strategy, which follows, is far better at proving that a plan is the best.
 const EASY_EFFORT: usize = 100_000_000;
 const CORE_GUIDED: &str = "usc,oll,stratify";
-
-/// A control, which is inside its handle while it solves.
-#[derive(Default)]
-struct Clasp {
-    control: Option<Control>,
-    handle: Option<SolveHandle>,
-    read: Vec<(Lit, SolverLiteral)>,
-}
-
-fn new_control(options: Vec<String>) -> Halting<Control> {
-    let _turn = crate::clingo::GLOBALS.lock().unwrap_or_else(PoisonError::into_inner);
-    Ok(clingo::control(options)?)
-}
-
-/// A literal is just its atom's number, but only a backend gives one out, and a control whose backend has been used
-/// refuses aspif. So a spare control makes them, numbered from 1 as in the text.
-fn literals(read: &[(Lit, usize)]) -> Halting<Vec<(Lit, SolverLiteral)>> {
-    static MADE: Mutex<Vec<SolverLiteral>> = Mutex::new(Vec::new());
-    let (mut made, needed) =
-        (MADE.lock().unwrap_or_else(PoisonError::into_inner), read.iter().map(|&(_, atom)| atom).max().unwrap_or(0));
-    if made.len() < needed {
-        let mut control = new_control(Vec::new())?;
-        let mut backend = control.backend()?;
-        *made = (0..2 * needed).map(|_| backend.add_atom(None).map(SolverLiteral::from)).collect::<Result<_, _>>()?;
-    }
-    Ok(read.iter().map(|&(gate, atom)| (gate, made[atom - 1])).collect())
-}
-
-impl Clasp {
-    fn new(Ground { text, read }: &Ground, query: &Query) -> Halting<Clasp> {
-        let mut options = vec!["--warn=none".to_owned()];
-        options.extend(query.seed.map(|_| "--heuristic=Domain".to_owned()));
-        let mut control = new_control(options)?;
-        let read = literals(read)?;
-        control.add("base", &[], text)?;
-        Ok(Clasp { control: Some(control), handle: None, read })
-    }
-
-    fn stop(&mut self) -> Halting<()> {
-        if let Some(mut handle) = self.handle.take() {
-            handle.cancel()?;
-            self.control = Some(handle.close()?);
-        }
-        Ok(())
-    }
-
-    fn start(&mut self, settings: &[(&str, &str)]) -> Halting<()> {
-        self.stop()?;
-        let Some(mut control) = self.control.take() else { return Ok(()) };
-        let configuration = control.configuration_mut()?;
-        for (name, value) in settings {
-            let key = configuration.map_at(configuration.root()?, name)?;
-            configuration.value_set(key, value)?;
-        }
-        self.handle = Some(control.solve(SolveMode::ASYNC | SolveMode::YIELD, &[])?);
-        Ok(())
-    }
-
-    /// The next model, with whether it is known to be among the best.
-    fn next(&mut self, allowance: &Allowance) -> Halting<Option<(Model, bool)>> {
-        let Some(handle) = &mut self.handle else { return Ok(None) };
-        while !handle.wait(POLL) {
-            allowance.check_time()?;
-        }
-        let Some(model) = handle.model()? else { return Ok(None) };
-        let mut gates = Vec::new();
-        for &(gate, literal) in &self.read {
-            gates.extend(model.is_true(literal)?.then_some(gate));
-        }
-        let found = (Model(gates), model.optimality_proven()?);
-        handle.resume()?;
-        Ok(Some(found))
-    }
-
-    /// Keeps the cheapest model. Returns whether the search space is exhausted.
-    fn improve(&mut self, best: &mut Option<Model>, query: &Query, allowance: &Allowance) -> Halting<bool> {
-        while let Some((model, _)) = self.next(allowance)? {
-            if best.as_ref().is_none_or(|best| query.cost(&model) < query.cost(best)) {
-                *best = Some(model);
-            }
-            allowance.check_time()?;
-        }
-        let result = self.handle.as_mut().map(SolveHandle::get).transpose()?;
-        Ok(result.is_some_and(|result| result.contains(SolveResult::EXHAUSTED)))
-    }
-}
-
-impl Drop for Clasp {
-    fn drop(&mut self) {
-        let _ = self.stop();
-    }
-}
+/// Branch and bound often recovers from a model that is no better. It is given up after this many in a row.
+const MOST_SETBACKS: usize = 100;
 
 impl Query {
     /// By priority, the greatest first.
@@ -136,10 +33,6 @@ impl Query {
         };
         costs.chunk_by(|a, b| a.0.0 == b.0.0).map(total).collect()
     }
-
-    fn has_costs(&self) -> bool {
-        self.costs.iter().any(|(&(_, lit), &weight)| lit.abs() != TRUE && weight != 0)
-    }
 }
 
 /// The best model, with whether that is proved. Once there is a model, running out of time is no error.
@@ -148,44 +41,127 @@ pub(super) fn best(circuit: &Circuit, query: &Query, allowance: &Allowance) -> H
     if query.forbidden.contains(&TRUE) {
         return Ok(None);
     }
-    let Some(ground) = aspif::write(circuit, query, allowance.size)? else { return Ok(Some((Model::default(), true))) };
-    let mut clasp = Clasp::new(&ground, query)?;
-    if !query.has_costs() {
-        clasp.start(&[])?;
-        return Ok(clasp.next(allowance)?.map(|(model, _)| (model, true)));
+    let Some(ground) = aspif::write(circuit, query, Priorities::Together, allowance)? else {
+        return Ok(Some((Model::default(), true)));
+    };
+    let mut worker = Worker::new(allowance)?;
+    if ground.priorities == 0 {
+        let found = worker.run(allowance, |clasp, allowance| {
+            clasp.load(ground, allowance)?;
+            clasp.start(&[], allowance)?;
+            clasp.next(allowance)
+        })?;
+        return Ok(found.map(|found| (found.model, true)));
     }
-    let mut best = None;
-    match optimise(&mut clasp, (EASY_EFFORT / ground.text.len()).clamp(100, 5000), &mut best, query, allowance) {
-        Err(Halt::Stopped) if best.is_some() => Ok(best.map(|model| (model, false))),
-        outcome => outcome.map(|()| best.map(|model| (model, true))),
+
+    let cheapest = Cheapest::default();
+    let mut attempt = |ground: Ground| {
+        let cheapest = cheapest.clone();
+        worker.run(allowance, move |clasp, allowance| optimise(clasp, ground, &cheapest, allowance))
+    };
+    let mut outcome = attempt(ground);
+    if let Ok(Ending::Circling) = outcome {
+        let apart = aspif::write(circuit, query, Priorities::Apart, allowance);
+        outcome = apart.and_then(|ground| attempt(ground.expect("the query has costs")));
+    }
+    let model = cheapest.lock().take().map(|found| found.model);
+    match outcome {
+        Ok(Ending::Exhausted) => Ok(model.map(|model| (model, true))),
+        Ok(Ending::OutOfConflicts | Ending::Circling) => Err(Halt::Solver("clingo stopped before it was done".into())),
+        Err(Halt::Stopped) if model.is_some() => Ok(model.map(|model| (model, false))),
+        Err(halt) => Err(halt),
     }
 }
 
-fn optimise(
-    clasp: &mut Clasp,
-    conflicts: usize,
-    best: &mut Option<Model>,
-    query: &Query,
-    allowance: &Allowance,
-) -> Halting<()> {
-    clasp.start(&[("solve.solve_limit", &conflicts.to_string())])?;
-    if clasp.improve(best, query, allowance)? {
-        return Ok(());
+/// The first model with the least cost so far. The caller shares it with the worker, so as to have it when time is up.
+#[derive(Clone, Default)]
+struct Cheapest(Arc<Mutex<Option<Found>>>);
+
+impl Cheapest {
+    fn lock(&self) -> MutexGuard<'_, Option<Found>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
+
+    fn offer(&self, found: Found) {
+        let mut cheapest = self.lock();
+        if cheapest.as_ref().is_none_or(|cheapest| found.cost < cheapest.cost) {
+            *cheapest = Some(found);
+        }
+    }
+}
+
+/// How a solve that optimises has ended.
+#[derive(PartialEq, Eq)]
+enum Ending {
+    /// There is no cheaper model.
+    Exhausted,
+    OutOfConflicts,
+    /// Branch and bound keeps giving models that are no better, and may do so for ever. With negative weights and three
+    /// priorities, clasp sorts the weights wrongly (`CmpWeight`), and then overlooks some that break its bound. It
+    /// rules out no model wrongly, so the other endings can be trusted. [`Priorities::Apart`] is the cure.
+    Circling,
+}
+
+fn optimise(clasp: &mut Clasp, ground: Ground, cheapest: &Cheapest, allowance: &Allowance) -> Halting<Ending> {
+    let conflicts = (EASY_EFFORT / ground.text.len()).clamp(100, 5000);
+    let bounded = with_bound("opt", ground.priorities);
+    clasp.load(ground, allowance)?;
+
+    clasp.start(&[("solve.solve_limit", &conflicts.to_string())], allowance)?;
+    let ending = improve(clasp, cheapest, allowance)?;
+    if ending != Ending::OutOfConflicts {
+        return Ok(ending);
+    }
+
     // The core-guided strategy has little to show until it ends, so it leaves half of the time to the other.
     let half = Allowance { deadline: allowance.left().map(|left| Instant::now() + left / 2), ..allowance.clone() };
-    clasp.start(&[("solve.solve_limit", "umax"), ("solver.opt_strategy", CORE_GUIDED)])?;
-    match clasp.improve(best, query, &half) {
-        Err(Halt::Stopped) => allowance.check_time()?,
-        outcome => return outcome.map(drop),
+    let settings = [("solve.solve_limit", "umax"), ("solver.opt_strategy", CORE_GUIDED), ("solve.opt_mode", &bounded)];
+    clasp.start(&settings, allowance)?;
+    match improve(clasp, cheapest, &half) {
+        Err(Halt::Stopped) => {}
+        outcome => return outcome,
     }
-    clasp.start(&[("solver.opt_strategy", "bb")])?;
-    clasp.improve(best, query, allowance).map(drop)
+
+    clasp.start(&[("solver.opt_strategy", "bb"), ("solve.opt_mode", "opt")], allowance)?;
+    improve(clasp, cheapest, allowance)
 }
 
-/// All the best models of a query, found one at a time.
+/// Takes the models of the solve that has been started.
+fn improve(clasp: &mut Clasp, cheapest: &Cheapest, allowance: &Allowance) -> Halting<Ending> {
+    // Each solve starts without a bound, so its first models may well be worse than `cheapest`.
+    let mut least: Option<Vec<i64>> = None;
+    let mut setbacks = 0;
+    while let Some(found) = clasp.next(allowance)? {
+        if least.as_ref().is_none_or(|least| found.cost < *least) {
+            least = Some(found.cost.clone());
+            setbacks = 0;
+            cheapest.offer(found);
+        } else {
+            setbacks += 1;
+            if setbacks == MOST_SETBACKS {
+                return Ok(Ending::Circling);
+            }
+        }
+    }
+    Ok(if clasp.is_exhausted()? { Ending::Exhausted } else { Ending::OutOfConflicts })
+}
+
+/// A value for `opt_mode` with a bound that every model meets. The core-guided strategy must have one.
+///
+/// Its own first bound is `i64::MAX`. If the costs of the highest priority are known from the start, it goes straight
+/// to the next, where the lower bound may be negative. The difference of the two then overflows, and `pushPath` loops
+/// for ever, without looking for an interrupt.
+fn with_bound(mode: &str, priorities: usize) -> String {
+    // The costs of a priority have 32 bits.
+    let bound = format!(",{}", 1_i64 << 40);
+    format!("{mode}{}", bound.repeat(priorities))
+}
+
+/// All the best models of a query. Each is sought only while it is being asked for.
 pub(super) struct Models {
-    clasp: Clasp,
+    worker: Worker,
+    /// The program, until the first model is asked for.
+    ground: Option<Ground>,
     has_costs: bool,
     /// The one model of a query that involves no gate.
     trivial: Option<Model>,
@@ -193,28 +169,37 @@ pub(super) struct Models {
 
 impl Models {
     pub fn new(circuit: &Circuit, query: &Query, allowance: &Allowance) -> Halting<Models> {
-        let mut models = Models { clasp: Clasp::default(), has_costs: query.has_costs(), trivial: None };
+        let mut models = Models { worker: Worker::new(allowance)?, ground: None, has_costs: false, trivial: None };
         if !query.forbidden.contains(&TRUE) {
-            match aspif::write(circuit, query, allowance.size)? {
-                Some(ground) => models.clasp = Clasp::new(&ground, query)?,
+            models.ground = aspif::write(circuit, query, Priorities::Together, allowance)?;
+            match &models.ground {
+                Some(ground) => models.has_costs = ground.priorities > 0,
                 None => models.trivial = Some(Model::default()),
             }
         }
-        models.clasp.start(&[
-            ("solve.models", "0"),
-            ("solve.opt_mode", "optN"),
-            ("solver.opt_strategy", CORE_GUIDED),
-        ])?;
         Ok(models)
     }
 
     pub fn next(&mut self, allowance: &Allowance) -> Halting<Option<Model>> {
         allowance.check_time()?;
-        while let Some((model, is_best)) = self.clasp.next(allowance)? {
-            if is_best || !self.has_costs {
-                return Ok(Some(model));
-            }
+        if let Some(model) = self.trivial.take() {
+            return Ok(Some(model));
         }
-        Ok(self.trivial.take())
+        let ground = self.ground.take();
+        let has_costs = self.has_costs;
+        self.worker.run(allowance, move |clasp, allowance| {
+            if let Some(ground) = ground {
+                let mode = with_bound("optN", ground.priorities);
+                clasp.load(ground, allowance)?;
+                let settings = [("solve.models", "0"), ("solve.opt_mode", &mode), ("solver.opt_strategy", CORE_GUIDED)];
+                clasp.start(&settings, allowance)?;
+            }
+            while let Some(found) = clasp.next(allowance)? {
+                if found.is_best || !has_costs {
+                    return Ok(Some(found.model));
+                }
+            }
+            Ok(None)
+        })
     }
 }

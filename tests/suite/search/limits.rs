@@ -1,8 +1,10 @@
 //! Searches that cannot be finished.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Barrier, mpsc};
 use std::time::Duration;
 
-use dec_runtime::{AnyEvents, Limits, Outcome, SearchError};
+use dec_runtime::{AnyEvents, Brain, Evaluator, Limits, Outcome, SearchError};
 
 use super::meaning::road;
 use super::outcome;
@@ -87,4 +89,57 @@ fn bad_limits_arguments_and_costs_name_their_cause() {
             .ends_with("`Reach(10)` was passed in with a value outside its range type")
     );
     assert!(d::World::new().solve(d::Dear, Limits::steps(1..=1)).unwrap_err().to_string().contains("32 bits"));
+}
+
+/// An extern function waits at this twice: until the test has seen it start, and until the test is done.
+static GATE: Barrier = Barrier::new(2);
+static HAS_WAITED: AtomicBool = AtomicBool::new(false);
+
+fn dawdle() -> i32 {
+    if !HAS_WAITED.swap(true, Ordering::Relaxed) {
+        GATE.wait();
+        GATE.wait();
+    }
+    0
+}
+
+/// clingo cannot be interrupted while it reads a large program either, but how long that takes depends on the machine.
+#[test]
+fn the_time_limit_holds_while_a_call_to_clingo_cannot_be_interrupted() {
+    dec_runtime::declare! {
+        mod d;
+        extern fn dawdle() -> i32 = dawdle;
+        input event Go;
+        fluent Result -> i32;
+        on Go => Result = dawdle();
+    }
+    // While this world grounds its tick, no other thread can make a control.
+    let mut busy = d::World::builder().evaluator(Evaluator::Clingo).build().unwrap();
+    busy.happens(d::Go);
+    let ticking = std::thread::spawn(move || busy.tick().is_ok());
+    GATE.wait();
+
+    let (sender, answers) = mpsc::channel();
+    std::thread::spawn(move || {
+        let world = road::World::new();
+        let limits = Limits::steps(0..=9).time(Duration::from_millis(50));
+        let solved = outcome(&world, road::Reach(5), limits);
+        let listed = world.solutions(road::Reach(5), limits).err();
+        let mut brain = Brain::new();
+        brain.think(&world, road::Reach(5), limits);
+        let thought = format!("{:?}", brain.wait().unwrap().unwrap());
+        sender.send((solved, listed, thought))
+    });
+    let answers = answers.recv_timeout(Duration::from_secs(60));
+    GATE.wait();
+    assert!(ticking.join().unwrap());
+    assert_eq!(answers, Ok(("OutOfTime".to_owned(), Some(SearchError::OutOfTime), "OutOfTime".to_owned())));
+}
+
+#[test]
+fn the_time_limit_holds_for_each_of_the_solutions() {
+    let limits = Limits::steps(0..=0).time(Duration::from_secs(3));
+    let mut best = loft::World::new().solutions(loft::HouseMost, limits).unwrap();
+    assert_eq!(best.next().unwrap().unwrap_err(), SearchError::OutOfTime);
+    assert!(best.next().is_none());
 }

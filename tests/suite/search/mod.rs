@@ -7,6 +7,9 @@ mod limits;
 mod meaning;
 mod pitfalls;
 mod plans;
+mod priorities;
+#[cfg(target_os = "linux")]
+mod process;
 mod river;
 mod zoo;
 

@@ -11,6 +11,7 @@ type Partial = Option<i128>;
 
 impl Run<'_> {
     pub(super) fn fold(&mut self, group: &Fact) -> Halting<()> {
+        self.allowance.check_time()?;
         let (id, key) = group;
         let Role::Fold(fold) = self.rules.program.tables[*id].role else { return Ok(()) };
         let items = self.items[group].clone();

@@ -9,6 +9,9 @@ use super::{Fact, Run, joined};
 use crate::search::circuit::{FALSE, Lit, TRUE};
 use crate::search::halt::Halting;
 
+/// This many rows are sorted in a moment.
+const FIRST_PIECE: usize = 1 << 15;
+
 impl Run<'_> {
     pub(super) fn run_layer(&mut self, layer: &Layer) -> Halting<()> {
         layer.probes.iter().try_for_each(|&probe| self.fill_probe(probe))?;
@@ -72,12 +75,28 @@ impl Run<'_> {
                 Conclusion::Holds => rows.push(((clause.head, joined(key, value)), lit)),
             }
         }
+        self.sort_in_pieces(&mut rows)?;
         for ((table, row), lit) in self.open.circuit.merge(rows) {
+            self.allowance.check_time()?;
             let lit = self.open.circuit.any([lit, self.condition(table, &row)]);
             let lit = if layer.is_recursive { lit } else { self.insist_on(table, &row, lit) };
             self.set_condition(table, &row, lit);
         }
         groups.iter().try_for_each(|group| self.fold(group))?;
         revised.iter().try_for_each(|key| self.revise(key))
+    }
+
+    /// A sort cannot stop when the time is up, but it is quick on a few pieces that are each in order. This leaves
+    /// many rows in such pieces, and equal rows in their order.
+    fn sort_in_pieces(&self, rows: &mut [(Fact, Lit)]) -> Halting<()> {
+        let mut length = FIRST_PIECE;
+        while length < rows.len() {
+            for piece in rows.chunks_mut(length) {
+                self.allowance.check_time()?;
+                piece.sort_by(|a, b| a.0.cmp(&b.0));
+            }
+            length *= 4;
+        }
+        Ok(())
     }
 }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 
 use super::{Limits, Outcome, SearchError};
+use crate::clingo::access;
 use crate::kinds::{Domain, Search};
 use crate::search::Session;
 use crate::{Time, World};
@@ -14,7 +15,7 @@ type Answer<D> = Result<Outcome<D>, SearchError>;
 
 /// Runs one search at a time on a thread of its own, from a copy of the world. The game's frame pays only for that copy.
 ///
-/// Dropping it cancels its search.
+/// Dropping it cancels its search. The game may quit at any time, with or without dropping it.
 pub struct Brain<D> {
     thought: Option<Result<JoinHandle<Answer<D>>, SearchError>>,
     cancelled: Arc<AtomicBool>,
@@ -40,6 +41,7 @@ impl<D: Domain> Brain<D> {
                 &limits,
             )
         };
+        access::watch_for_exit();
         let thread = std::thread::Builder::new().name("dec brain".into()).spawn(solve);
         self.thought = Some(thread.map_err(|error| SearchError::Solver(error.to_string())));
     }
@@ -72,7 +74,8 @@ impl<D: Domain> Brain<D> {
 }
 
 impl<D> Brain<D> {
-    /// Drops its search. The thread stops soon after, and nothing waits for it.
+    /// Drops its search, and does not wait for the thread. That stops soon after, or, if clingo is reading or preparing
+    /// a program, when clingo is done with that.
     pub fn cancel(&mut self) {
         self.cancelled.store(true, Ordering::Relaxed);
         self.thought = None;
