@@ -1,6 +1,7 @@
 //! Search against brute force: every narrative of a few steps, played on the native evaluator.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use dec_runtime::kinds::Search;
 use dec_runtime::{FaultKind, Frame, Limits, Outcome, SearchError, Solution, Time};
@@ -26,8 +27,64 @@ fn press(world: &mut World, buttons: Buttons) {
     (buttons & 4 != 0).then(|| world.happens(Bare::<3>));
 }
 
+/// Something that a history does a number of times, and that may have a price.
+#[derive(Clone, Copy)]
+enum Measure {
+    /// The bindings of the problem's random condition, at all instants.
+    Paid,
+    PaidFinally,
+    /// The presses of the button with this position.
+    Presses(usize),
+}
+
+/// What a history comes to by each measure.
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    paid: i64,
+    paid_finally: i64,
+    presses: [i64; 3],
+}
+
+/// A `minimize`, or with a negative weight a `maximize`.
+struct Price {
+    measure: Measure,
+    weight: i64,
+}
+
+impl Price {
+    fn random(rng: &mut Rng) -> Price {
+        let measure = match rng.usize(..5) {
+            3 => Measure::Paid,
+            4 => Measure::PaidFinally,
+            button => Measure::Presses(button),
+        };
+        Price { measure, weight: rng.choice([-2, -1, -1, 1, 1, 1, 3]).unwrap() }
+    }
+
+    fn statement(&self, condition: &str, priority: i64) -> String {
+        let verb = if self.weight < 0 { "maximize" } else { "minimize" };
+        let (when, counted) = match self.measure {
+            Measure::Paid => ("", condition),
+            Measure::PaidFinally => ("finally", condition),
+            Measure::Presses(button) => ("", ["A", "B", "C"][button]),
+        };
+        format!("{verb} {when} {} * count {{ {counted} }} priority {priority};", self.weight.abs())
+    }
+
+    fn cost(&self, totals: &Totals) -> i64 {
+        let times = match self.measure {
+            Measure::Paid => totals.paid,
+            Measure::PaidFinally => totals.paid_finally,
+            Measure::Presses(button) => totals.presses[button],
+        };
+        self.weight * times
+    }
+}
+
 struct Problem {
     text: String,
+    /// The prices of each priority, the highest first.
+    priorities: Vec<Vec<Price>>,
     bounds: std::ops::RangeInclusive<u32>,
     grain: Time,
     most: u32,
@@ -45,10 +102,16 @@ fn problem(rng: &mut Rng) -> Problem {
         let [never, requires] = [(never, "false"), (requires, "true")]
             .map(|(conditions, neutral)| if rng.u8(..4) == 0 { conditions } else { neutral.into() });
         let bounds = rng.choice([0..=1, 0..=1, 1..=1, 0..=2, 1..=3]).unwrap();
+        let priorities: Vec<Vec<Price>> =
+            (0..rng.usize(1..=4)).map(|_| (0..rng.usize(1..=3)).map(|_| Price::random(rng)).collect()).collect();
+        let mut prices = String::new();
+        for (priority, level) in (-1..=2).rev().zip(&priorities) {
+            prices.extend(level.iter().map(|price| price.statement(&cost, priority)));
+        }
         let own = format!(
             "input event A; input event B; input event C;
             search Plan {{ choose {bounds:?} {{ A; B; C }}; goal {goal}; never {never};
-                minimize count {{ {cost} }} priority 1; minimize count {{ A }}; maximize finally count {{ {cost} }}; }}
+                {prices} }}
             event Reached; event Forbidden; event Paid(i32);
             on A => happens {a}; on B => happens {b}; on C => happens {c}; C requires {requires};
             when {goal} => happens Reached; when {never} => happens Forbidden;
@@ -57,7 +120,7 @@ fn problem(rng: &mut Rng) -> Problem {
         let text = domain.text().replacen(values::PRELUDE, &format!("{}\n{own}", values::PRELUDE), 1);
         if compile(&text).is_some() {
             let (grain, most) = rng.choice([(1, 3), (1, 3), (1, 2), (2, 2), (40, 2)]).unwrap();
-            return Problem { text, bounds, grain, most };
+            return Problem { text, priorities, bounds, grain, most };
         }
     }
 }
@@ -73,11 +136,18 @@ fn paid(frame: &Frame<Current>) -> i64 {
         .sum()
 }
 
+/// A history that meets the goal. The best is the least.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Plan {
+    steps: usize,
+    cost: Vec<i64>,
+    buttons: Vec<Buttons>,
+}
+
 /// What brute force finds.
 #[derive(Default)]
 struct Truth {
-    /// Each history that meets the goal, as its length, cost and buttons.
-    plans: BTreeSet<(usize, [i64; 2], Vec<Buttons>)>,
+    plans: BTreeSet<Plan>,
     /// The length of the shortest history with a fault, if a `never` of the search cannot have hidden it.
     fault: Option<usize>,
     is_pruned: bool,
@@ -85,7 +155,7 @@ struct Truth {
 }
 
 impl Truth {
-    fn explore(&mut self, world: &World, problem: &Problem, path: &mut Vec<Buttons>, [first, second]: [i64; 2]) {
+    fn explore(&mut self, world: &World, problem: &Problem, path: &mut Vec<Buttons>, totals: Totals) {
         let mut ending = world.clone();
         let strict = ending.tick();
         let is_faulty = strict.as_ref().is_err_and(|error| error.fault().at() <= world.now());
@@ -100,7 +170,9 @@ impl Truth {
         if is_faulty {
             self.note_fault(path.len());
         } else if has(&frame, "Reached") && !has(&frame, "Forbidden") {
-            self.plans.insert((path.len(), [first + paid(&frame), second - paid(&frame)], path.clone()));
+            let totals = Totals { paid: totals.paid + paid(&frame), paid_finally: paid(&frame), ..totals };
+            let cost = problem.priorities.iter().map(|level| level.iter().map(|price| price.cost(&totals)).sum());
+            self.plans.insert(Plan { steps: path.len(), cost: cost.collect(), buttons: path.clone() });
         }
         let allowed =
             |buttons: &Buttons| problem.bounds.contains(&buttons.count_ones()) && path.len() < problem.most as usize;
@@ -116,8 +188,10 @@ impl Truth {
                 Err(_) => self.note_fault(path.len() + 1),
                 Ok(_) if is_pruned => {}
                 Ok(frame) => {
+                    let presses =
+                        std::array::from_fn(|button| totals.presses[button] + i64::from(buttons >> button & 1));
                     path.push(buttons);
-                    self.explore(&next, problem, path, [first + paid(frame), second + i64::from(buttons & 1)]);
+                    self.explore(&next, problem, path, Totals { paid: totals.paid + paid(frame), presses, ..totals });
                     path.pop();
                 }
             }
@@ -128,30 +202,32 @@ impl Truth {
         self.fault = Some(self.fault.map_or(steps, |known| known.min(steps)));
     }
 
-    fn best(&self) -> BTreeSet<(usize, [i64; 2], Vec<Buttons>)> {
+    fn best(&self) -> BTreeSet<Plan> {
         let first = self.plans.first();
         self.plans
             .iter()
-            .filter(|plan| first.is_some_and(|first| (first.0, first.1) == (plan.0, plan.1)))
+            .filter(|plan| first.is_some_and(|first| first.steps == plan.steps && first.cost == plan.cost))
             .cloned()
             .collect()
     }
 }
 
-fn described(solution: &Solution<Current>, start: Time, grain: Time) -> (usize, [i64; 2], Vec<Buttons>) {
+fn described(solution: &Solution<Current>, start: Time, grain: Time) -> Plan {
     let mut path = vec![0; solution.steps() as usize];
     let presses = solution.events::<Bare<1>>().map(|(at, _)| (at, 1));
     let presses = presses
         .chain(solution.events::<Bare<2>>().map(|(at, _)| (at, 2)))
         .chain(solution.events::<Bare<3>>().map(|(at, _)| (at, 4)));
     presses.for_each(|(at, bit)| path[((at - start) / grain) as usize] |= bit);
-    (path.len(), solution.cost().try_into().unwrap(), path)
+    Plan { steps: path.len(), cost: solution.cost().to_vec(), buttons: path }
 }
 
 #[derive(Debug, Default)]
 struct Tally {
     searches: usize,
     with_steps: usize,
+    /// Those with steps whose best plan earns a reward, among three priorities or four.
+    with_deep_reward: usize,
     without_plan: usize,
     with_fault: usize,
     cached: usize,
@@ -160,11 +236,12 @@ struct Tally {
 
 fn compare(world: &World, searched: &World, problem: &Problem, tally: &mut Tally) -> Result<(), SearchError> {
     let mut truth = Truth::default();
-    truth.explore(world, problem, &mut Vec::new(), [0, 0]);
+    truth.explore(world, problem, &mut Vec::new(), Totals::default());
     if truth.is_over_budget {
         return Ok(());
     }
-    let limits = Limits::steps(0..=problem.most).every(problem.grain).size(300_000);
+    // The limit on time turns a hang into a failure.
+    let limits = Limits::steps(0..=problem.most).every(problem.grain).size(300_000).time(Duration::from_secs(120));
     let (best, describe) =
         (truth.best(), |solution: &Solution<Current>| described(solution, world.now(), problem.grain));
     match searched.solve(PLAN, limits.world_draws()) {
@@ -174,7 +251,9 @@ fn compare(world: &World, searched: &World, problem: &Problem, tally: &mut Tally
             let all: Vec<_> =
                 searched.solutions(PLAN, limits.world_draws())?.map(|solution| describe(&solution.unwrap())).collect();
             assert_eq!((all.len(), all.into_iter().collect()), (best.len(), best.clone()));
+            let has_deep_reward = solution.cost().len() > 2 && solution.cost().iter().any(|&cost| cost < 0);
             tally.with_steps += usize::from(solution.steps() > 0);
+            tally.with_deep_reward += usize::from(solution.steps() > 0 && has_deep_reward);
         }
         Ok(Outcome::NoPlan) | Err(SearchError::Fault(_)) => {
             assert!(best.is_empty(), "no plan, but {best:?}");
@@ -185,7 +264,7 @@ fn compare(world: &World, searched: &World, problem: &Problem, tally: &mut Tally
     // With every draw open the plan can only get shorter, and it must reach the goal once its draws are forced.
     match searched.solve(PLAN, limits) {
         Ok(Outcome::Best(solution)) => {
-            assert!(best.first().is_none_or(|plan| solution.steps() as usize <= plan.0));
+            assert!(best.first().is_none_or(|plan| solution.steps() as usize <= plan.steps));
             let mut replayed = world.clone();
             while replayed.now() < solution.end() {
                 replayed.replay(&solution);
@@ -249,7 +328,7 @@ fn search_agrees_with_brute_force() {
     }
     println!("{tally:?}");
     assert!(failed.is_empty(), "these seeds fail: {failed:?}");
-    let counts = [tally.with_steps, tally.without_plan, tally.with_fault, tally.cached];
+    let counts = [tally.with_steps, tally.with_deep_reward, tally.without_plan, tally.with_fault, tally.cached];
     assert!(
         tally.searches < 500 || counts.iter().all(|&count| count * 50 > tally.searches),
         "the problems are too dull: {tally:?}"
