@@ -52,6 +52,30 @@ fn a_law_restarts_a_trajectory_that_picks_its_value() {
     }
 }
 
+#[test]
+fn a_row_that_loses_one_reason_as_it_gains_another_from_its_own_table_stays() {
+    declare! {
+        mod d;
+        enum Color { Red, Blue }
+        input fluent Switch(Color);
+        derived fluent Lit(Color);
+        Lit(Blue) if !Lit(Red);
+        Lit(color) if Switch(color);
+    }
+    for order in [[d::Color::Red, d::Color::Blue], [d::Color::Blue, d::Color::Red]] {
+        for mut world in worlds::<d::Domain>() {
+            for color in order {
+                world.insert(d::Switch(color));
+            }
+            assert_eq!(tick(&mut world), "+Lit(Red)@0, +Lit(Blue)@0");
+            for color in order {
+                world.remove(d::Switch(color));
+            }
+            assert_eq!(tick(&mut world), "-Lit(Red)@1");
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, dec_runtime::Value)]
 struct Id(u32);
 

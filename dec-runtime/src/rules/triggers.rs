@@ -33,7 +33,7 @@ pub(crate) struct Triggers {
     pub sweeps: Vec<PlanId>,
     /// Whether a new value matters to any view.
     pub reads_values: bool,
-    /// Whether a plan reads the table that set it off, so that its rows must change one at a time.
+    /// Whether a plan reads or writes the table that set it off, so that its rows must change one at a time.
     pub needs_single_rows: bool,
 }
 
@@ -43,7 +43,7 @@ impl Triggers {
             Trigger::Delta { key_only, .. } => {
                 let is_twin = |step: &Step| matches!(step, Step::Present(read) | Step::Absent(read) | Step::Maybe(read, _) if read.table == plan.table);
                 self.reads_values |= !key_only;
-                self.needs_single_rows |= plan.steps.iter().any(is_twin);
+                self.needs_single_rows |= plan.steps.iter().any(is_twin) || plan.head.table == plan.table;
                 &mut self.deltas
             }
             Trigger::Fire => &mut self.fires,
