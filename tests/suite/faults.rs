@@ -251,6 +251,23 @@ fn a_never_that_an_input_could_still_mend_waits_for_its_instant() {
 }
 
 #[test]
+fn a_lenient_world_lists_a_never_each_time_that_it_breaks() {
+    declare! {
+        mod flicker;
+        fluent Lit;
+        when !Lit => initiates Lit;
+        when Lit => terminates Lit;
+        never Lit;
+    }
+    for mut world in worlds::<flicker::Domain>() {
+        world.set_lenient(true);
+        let frame = world.advance(6).unwrap();
+        let instants: Vec<_> = frame.faults().iter().map(|fault| fault.at()).collect();
+        assert_eq!(instants, [1, 3, 5]);
+    }
+}
+
+#[test]
 fn a_bad_initial_state_is_an_error_and_never_a_panic() {
     declare! {
         mod stillborn;

@@ -27,7 +27,7 @@ pub use advance::Failure;
 pub(crate) use advance::LAST_INSTANT;
 pub(crate) use agent::{Agent, NoAgent};
 pub use backend::Evaluator;
-use fault_log::FaultLog;
+use fault_log::{Alarms, FaultLog};
 pub(crate) use machine::Machine;
 use rewind::History;
 pub use settings::Settings;
@@ -95,16 +95,17 @@ impl<A: Agent> Ticker<A> {
         if self.machine.faults.fatal.is_none() {
             watch(&mut self.machine.store);
         }
-        let mut alarms = self.machine.alarms(|_, _| true);
+        let settled = self.machine.alarms(|_, _| true);
+        let late = self.machine.alarms(|_, alarm| !alarm.early);
         self.reporter.report(&mut self.machine.store, frame, if now == 0 { Moment::First } else { Moment::Settled });
         self.machine.take_logs(&mut self.undo);
 
         // Phase 4.
         self.machine.land();
-        alarms.extend(self.machine.alarms(|_, alarm| alarm.early));
+        let landed = self.machine.alarms(|_, alarm| alarm.early);
 
         // The agent goes last, since its step cannot be undone.
-        let mut failure = self.machine.verdict(&alarms, self.settings.lenient);
+        let mut failure = self.machine.verdict(&[&settled[..], &landed].concat(), self.settings.lenient);
         if let (None, Some(agent), Some(beliefs), Some(seen)) = (&failure, &mut self.agent, &beliefs, seen) {
             failure = agent.update(&self.inputs, beliefs, seen, self.settings.lenient).err();
         }
@@ -116,7 +117,7 @@ impl<A: Agent> Ticker<A> {
         self.reporter.report(&mut self.machine.store, frame, Moment::Landed);
         frame.merge_revisions(mark.changes, now);
         self.keep_in_history(now, bookmark);
-        self.finish(alarms, frame);
+        self.finish(Alarms { settled, late, landed }, frame);
         Ok(())
     }
 
@@ -132,7 +133,7 @@ impl<A: Agent> Ticker<A> {
     }
 
     /// Ends a tick that has succeeded.
-    fn finish(&mut self, alarms: Vec<Fault>, frame: &mut RawFrame) {
+    fn finish(&mut self, alarms: Alarms, frame: &mut RawFrame) {
         let listed = self.fault_log.list(alarms, &mut self.machine.faults.found);
         self.machine.store.busy |= !listed.is_empty();
         frame.faults.extend(listed);
