@@ -76,6 +76,25 @@ fn a_row_that_loses_one_reason_as_it_gains_another_from_its_own_table_stays() {
     }
 }
 
+#[test]
+fn a_kinetic_fluent_with_definitions_can_be_read_and_printed() {
+    declare! {
+        mod d;
+        kinetic fluent Speed -> i32;
+        initially Speed = 1;
+        at 0 => releases Speed;
+        Speed = 7;
+    }
+    for mut world in worlds::<d::Domain>() {
+        assert_eq!(format!("{world:?}"), "World { now: 0, holds: [Speed = 1] }");
+        let start = world.checkpoint();
+        world.tick().unwrap();
+        assert_eq!(world.get(d::Speed), Some(7));
+        world.rollback(start).unwrap();
+        assert_eq!(world.get(d::Speed), Some(1));
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, dec_runtime::Value)]
 struct Id(u32);
 

@@ -95,13 +95,15 @@ fn boxed_columns(columns: &[Scalar], types: &[ExternType]) -> Vec<ColumnId> {
 fn describe_one(table: &Table, program: &Program, types: &[ExternType]) -> TableInfo {
     let is_state = matches!(table.role, Role::Stored { .. } | Role::Given | Role::Always | Role::Clock);
     let is_alarm = matches!(table.role, Role::Alarm(_));
+    // The game reads a fluent that has definitions as well as effects, so clingo's rows of it must be undone too.
+    let takes_effects = matches!(program.tables[table.inbox].role, Role::Stored { .. });
     let is_integer_sum = matches!(table.role, Role::Fold(Fold::Sum(num)) if !num.is_float());
     let shape = Shape {
         key_width: table.key_width,
         width: table.columns.len(),
         indexes: table.indexes.clone(),
         extra_words: if is_integer_sum { SUM_WORDS } else { 0 },
-        is_logged: !table.transient && (is_state || table.reported || is_alarm),
+        is_logged: !table.transient && (is_state || table.reported || is_alarm || takes_effects),
         is_transient: table.transient,
         is_keyed_by_time: false,
         is_swept: is_alarm || matches!(table.role, Role::Stored { momentary: true, .. }),

@@ -37,7 +37,9 @@ impl Store {
     pub fn describe(&self) -> Vec<String> {
         let is_readable = |&id: &TableId| {
             let table = &self.rules.program.tables[id];
-            !table.name.is_empty() && !table.transient && (table.reported || self.rules.tables[id].is_state)
+            // A fluent that has definitions as well as effects keeps its state in its inbox.
+            let has_state = self.rules.tables[id].is_state || table.inbox != id;
+            !table.name.is_empty() && !table.transient && (table.reported || has_state)
         };
         let rows = |id: TableId| {
             self.sorted_rows(id)

@@ -14,7 +14,8 @@ use player::Player;
 use story::Story;
 
 /// The stories whose recorded result was wrong, each with the reason.
-const CORRECTED: &[(&str, &str)] = &[];
+const CORRECTED: &[(&str, &str)] = &[("random 53", UNPRINTED), ("random 116", UNPRINTED), ("random 221", UNPRINTED)];
+const UNPRINTED: &str = "a world did not print a kinetic fluent that has definitions";
 
 fn stories(text: &str) -> Vec<Story<'_>> {
     let mut stories = Story::all_in(text);

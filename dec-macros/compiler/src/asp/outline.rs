@@ -103,10 +103,14 @@ fn positive_atoms(body: &str) -> impl Iterator<Item = &str> {
 }
 
 fn answers(tables: &ByTable<Table>) -> Vec<TableId> {
-    let is_read = |table: &Table| {
-        table.reported || matches!(table.role, Role::Stored { .. } | Role::Event | Role::Rejected(_) | Role::Alarm(_))
+    let is_read = |id: TableId| {
+        let table = &tables[id];
+        // A kinetic fluent with definitions is a view that no frame reports, and the game can still read it.
+        let has_inbox = table.inbox != id;
+        let is_own = matches!(table.role, Role::Stored { .. } | Role::Event | Role::Rejected(_) | Role::Alarm(_));
+        table.reported || has_inbox || is_own
     };
-    let mut answers: Vec<TableId> = tables.keys().filter(|&id| is_read(&tables[id])).collect();
+    let mut answers: Vec<TableId> = tables.keys().filter(|&id| is_read(id)).collect();
     answers.sort_by_key(|&id| &tables[id].predicate);
     answers
 }
