@@ -1,10 +1,10 @@
 //! Forgets entities, wherever a row or an entry of the agenda has one.
 
-use dec_program::Word;
+use dec_program::{Role, TableId, Word};
 
 use crate::agenda;
 use crate::evaluator::{Evaluate, Work};
-use crate::rules::{Entity, Mentions};
+use crate::rules::{Entity, Mentions, Rules};
 use crate::store::{RowId, Table};
 use crate::value::RowBuffer;
 
@@ -20,7 +20,7 @@ pub(super) fn forget(evaluator: &mut impl Evaluate, work: &mut Work<'_>, entitie
         let rows = candidates(table, &mentions, entities).into_iter().filter(|&row| is_gone(table.row(row)));
         let keys: Vec<RowBuffer> = rows.map(|row| table.key(row).into()).collect();
         for key in &keys {
-            evaluator.write(work, id, key, None);
+            evaluator.write(work, id, key, stated_value(rules, id, key));
         }
 
         let entries = agenda::entries_of(work.store, id).filter(|(_, entry)| is_gone(&entry.row()));
@@ -30,6 +30,15 @@ pub(super) fn forget(evaluator: &mut impl Evaluate, work: &mut Work<'_>, entitie
         }
     }
     evaluator.flush(work);
+}
+
+/// The value of a fact that the level had overridden. It comes back, as it would in a load, since saves leave facts out.
+fn stated_value<'a>(rules: &'a Rules, id: TableId, key: &[Word]) -> Option<&'a [Word]> {
+    let table = &rules.program.tables[id];
+    if table.role != Role::Given || !table.is_valued() {
+        return None;
+    }
+    rules.program.facts.iter().filter(|(own, _)| *own == id).find_map(|(_, row)| row.strip_prefix(key))
 }
 
 /// The rows that may have one of the entities.

@@ -95,3 +95,22 @@ fn a_momentary_fluent_has_no_stop_even_when_it_is_forgotten() {
         assert_eq!(tick(&mut world), "");
     }
 }
+
+#[test]
+fn a_fact_that_a_forgotten_row_had_overridden_holds_again_as_it_does_after_a_load() {
+    dec_runtime::declare! {
+        mod d;
+        extern type Npc = Npc;
+        relation Leader -> Option<Npc>;
+        Leader = None;
+    }
+    for &evaluator in EVALUATORS {
+        let mut world =
+            d::World::builder().evaluator(evaluator).initially_set(d::Leader, Some(Npc(1))).build().unwrap();
+        world.forget(Npc(1)).unwrap();
+        world.tick().unwrap();
+        assert_eq!(world.get(d::Leader), Some(None));
+        #[cfg(feature = "serde")]
+        assert_eq!(d::World::load(&world.save().unwrap()).unwrap().checksum(), world.checksum());
+    }
+}
