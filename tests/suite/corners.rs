@@ -53,6 +53,42 @@ fn a_law_restarts_a_trajectory_that_picks_its_value() {
 }
 
 #[test]
+fn releasing_a_key_outside_its_range_lets_no_definition_give_that_row() {
+    declare! {
+        mod d;
+        type Slot = 0..=3;
+        fluent Open(Slot);
+        input event Free(i32);
+        on Free(n) => releases Open(n);
+        Open(n) if n in 0..9;
+    }
+    for mut world in worlds::<d::Domain>() {
+        world.happens(d::Free(3));
+        world.happens(d::Free(4));
+        assert_eq!(tick(&mut world), "+Open(3)@1");
+    }
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn ending_a_key_outside_its_range_later_leaves_a_save_that_loads() {
+    declare! {
+        mod d;
+        type Slot = 0..=3;
+        fluent Open(Slot);
+        input event Close(i32);
+        initially Open(3);
+        on Close(n) => terminates Open(n) after 5;
+    }
+    let mut world = d::World::new();
+    world.happens(d::Close(3));
+    world.happens(d::Close(4));
+    world.tick().unwrap();
+    let mut loaded: d::World = serde_json::from_str(&serde_json::to_string(&world).unwrap()).unwrap();
+    assert_eq!(advance(&mut loaded, 9), "-Open(3)@5");
+}
+
+#[test]
 fn a_row_that_loses_one_reason_as_it_gains_another_from_its_own_table_stays() {
     declare! {
         mod d;

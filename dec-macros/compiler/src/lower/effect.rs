@@ -86,11 +86,15 @@ impl Lowerer<'_> {
         };
         let mut head = Atom::new(table.inbox, [&effect.key[..], &effect.value].concat());
         head.terms.extend(table.columns[head.terms.len()..].iter().map(|&kind| Term::Const(0, kind)));
-        if verb != Verb::Clear {
-            let mut rule = self.law(&firing, head.clone(), verb, effect.delay);
+        let mut rule = self.law(&firing, head.clone(), verb, effect.delay);
+        if verb == Verb::Clear {
+            // A key outside its range type has no row to end. It must still be kept out of the agenda and the released
+            // keys, since saves and definitions trust those to fit.
+            rule.then.extend(self.range_test(&rule, effect.table, &effect.key).map(Literal::test));
+        } else {
             self.guard_ranges(&mut rule, effect.table, if verb == Verb::Set { &head.terms } else { &effect.key });
-            firing.then = rule.then;
         }
+        firing.then = rule.then;
         let releases = effect.action == Action::Releases;
         if releases {
             firing.strength = Strength::Release;

@@ -1,6 +1,6 @@
 //! Keeps the rows that rules write within their range types.
 
-use dec_program::{AlarmKind, Bound, ColumnId, Num, Scalar, TableId};
+use dec_program::{AlarmKind, Bound, ColumnId, Expr, Num, Scalar, TableId};
 
 use super::Lowerer;
 use crate::logic::{Literal, Rule, Term, all, not, range_tests};
@@ -8,20 +8,7 @@ use crate::logic::{Literal, Rule, Term, all, not, range_tests};
 impl Lowerer<'_> {
     /// Makes `rule` pass only rows that fit, and raises an alarm for the others. `row` has the first columns of `table`.
     pub(super) fn guard_ranges(&mut self, rule: &mut Rule, table: TableId, row: &[Term]) {
-        let bounds = self.bounds(table);
-        let doubtful =
-            bounds.iter().filter(|bound| bound.column.index() < row.len() && !self.is_known_to_fit(rule, bound, row));
-        let described = &self.logic.tables[table];
-        let lists = if described.columns.contains(&Scalar::List) {
-            self.declarations.sorts.bounded_lists(described.types())
-        } else {
-            Vec::new()
-        };
-        let tests = range_tests(doubtful, lists, row, &self.logic.variables);
-        if tests.is_empty() {
-            return;
-        }
-        let fits = all(tests);
+        let Some(fits) = self.range_test(rule, table, row) else { return };
         let mut alarm = Rule {
             head: self.add_alarm(AlarmKind::OutOfRange(table), vec![self.source], row),
             effect: None,
@@ -33,6 +20,21 @@ impl Lowerer<'_> {
             if is_law { &mut rule.then } else { &mut rule.body }.push(Literal::test(test));
         }
         self.push(alarm);
+    }
+
+    /// The test that the row fits, unless `rule` can give no other.
+    pub(super) fn range_test(&self, rule: &Rule, table: TableId, row: &[Term]) -> Option<Expr> {
+        let bounds = self.bounds(table);
+        let doubtful =
+            bounds.iter().filter(|bound| bound.column.index() < row.len() && !self.is_known_to_fit(rule, bound, row));
+        let described = &self.logic.tables[table];
+        let lists = if described.columns.contains(&Scalar::List) {
+            self.declarations.sorts.bounded_lists(described.types())
+        } else {
+            Vec::new()
+        };
+        let tests = range_tests(doubtful, lists, row, &self.logic.variables);
+        (!tests.is_empty()).then(|| all(tests))
     }
 
     fn bounds(&self, table: TableId) -> Vec<Bound> {
