@@ -7,6 +7,8 @@
 mod agent;
 mod asp;
 mod check;
+#[doc(hidden)]
+pub mod checked;
 mod diagnostic;
 pub mod interface;
 mod limits;

@@ -3,10 +3,8 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use dec_runtime::__private::{Reader, Rules, TableId, Writer};
+use dec_random::engine::{Reader, Rules, TableId, Writer};
 use dec_runtime::kinds::{Atom, Event, InputEvent};
-
-use super::values;
 
 thread_local!(pub static RULES: Cell<Option<&'static Arc<Rules>>> = const { Cell::new(None) });
 
@@ -38,11 +36,6 @@ impl<const TABLE: usize> Event for Bare<TABLE> {}
 impl<const TABLE: usize> InputEvent for Bare<TABLE> {}
 
 pub fn compile(text: &str) -> Option<&'static Arc<Rules>> {
-    let (program, asp) = dec_compiler::compile_text("random.dec", text, &dec_compiler::Disk).output?;
-    Some(Box::leak(Box::new(Arc::new(Rules::load(
-        &program.to_bytes(),
-        &asp,
-        values::extern_types(),
-        values::extern_functions(),
-    )))))
+    let compiled = dec_random::engine::compile(text).ok()?;
+    Some(Box::leak(Box::new(compiled.rules)))
 }

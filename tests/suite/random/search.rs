@@ -8,7 +8,7 @@ use dec_runtime::{FaultKind, Frame, Limits, Outcome, SearchError, Solution, Time
 use fastrand::Rng;
 
 use super::current::{Bare, Current, RULES, World, compile};
-use super::{Domain, generate, seeds, values};
+use super::{Domain, generate, seeds};
 
 const PLAN: Bare<4> = Bare;
 
@@ -117,7 +117,7 @@ fn problem(rng: &mut Rng) -> Problem {
             when {goal} => happens Reached; when {never} => happens Forbidden;
             when let paid = count {{ {cost} }}, paid > 0 => happens Paid(paid);"
         );
-        let text = domain.text().replacen(values::PRELUDE, &format!("{}\n{own}", values::PRELUDE), 1);
+        let text = domain.text().replacen(generate::PRELUDE, &format!("{}\n{own}", generate::PRELUDE), 1);
         if compile(&text).is_some() {
             let (grain, most) = rng.choice([(1, 3), (1, 3), (1, 2), (2, 2), (40, 2)]).unwrap();
             return Problem { text, priorities, bounds, grain, most };

@@ -1,5 +1,7 @@
 //! Rules once they are checked: names resolved, values flattened to columns, and sugar still in place.
 
+#![expect(missing_docs, reason = "it is public only for the reference evaluator, by way of `checked`")]
+
 use dec_program::search::Statement;
 use dec_program::{Field, Fold, SourceId, TableId, Word};
 
@@ -7,7 +9,7 @@ use crate::logic::{Atom, Literal, Term, Var, extend, vars_of};
 use crate::parse::ast::Action;
 use crate::span::Span;
 
-pub(crate) struct Rule {
+pub struct Rule {
     pub source: SourceId,
     pub span: Span,
     pub conditions: Vec<Condition>,
@@ -16,7 +18,7 @@ pub(crate) struct Rule {
     pub search: Option<TableId>,
 }
 
-pub(crate) enum RuleKind {
+pub enum RuleKind {
     Initially(Vec<Effect>),
     Definition(Atom),
     Law(Option<Timer>, Vec<Effect>),
@@ -29,12 +31,12 @@ pub(crate) enum RuleKind {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Timer {
+pub enum Timer {
     At(Word),
     Every(Word),
 }
 
-pub(crate) struct Trajectory {
+pub struct Trajectory {
     pub fluent: Atom,
     pub negated: bool,
     /// What the effects mean by `elapsed` and by `now`.
@@ -45,7 +47,7 @@ pub(crate) struct Trajectory {
 
 /// In a list of conditions, each can run once those before it have.
 #[derive(Clone)]
-pub(crate) enum Condition {
+pub enum Condition {
     Plain(Literal),
     Tensed(Tense, Atom),
     Not(Vec<Condition>),
@@ -55,7 +57,7 @@ pub(crate) enum Condition {
 }
 
 #[derive(Clone)]
-pub(crate) struct Aggregation {
+pub struct Aggregation {
     pub fold: Fold,
     pub conditions: Vec<Condition>,
     pub item: Vec<Term>,
@@ -67,27 +69,27 @@ pub(crate) struct Aggregation {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Tense {
+pub enum Tense {
     Starts,
     Stops,
     Within(Word),
     Throughout(Word),
 }
 
-pub(crate) struct Effect {
+pub struct Effect {
     /// Computes its terms. Here an expression with no value is a fault.
     pub then: Vec<Condition>,
     pub kind: EffectKind,
 }
 
-pub(crate) enum EffectKind {
+pub enum EffectKind {
     Simple(SimpleEffect),
     /// The term is the position of the branch drawn.
     OneOf(Term, Vec<Vec<Effect>>),
     Pick(Pick),
 }
 
-pub(crate) struct SimpleEffect {
+pub struct SimpleEffect {
     pub action: Action,
     pub table: TableId,
     pub key: Vec<Term>,
@@ -99,7 +101,7 @@ pub(crate) struct SimpleEffect {
     pub text: u64,
 }
 
-pub(crate) struct Pick {
+pub struct Pick {
     pub salt: u64,
     /// The binding of the law that fires.
     pub binding: Vec<Term>,
@@ -133,14 +135,14 @@ impl Condition {
 }
 
 /// The tables that the conditions read at the present instant, at any depth.
-pub(crate) fn reads<'a>(conditions: impl IntoIterator<Item = &'a Condition>) -> Vec<TableId> {
+pub fn reads<'a>(conditions: impl IntoIterator<Item = &'a Condition>) -> Vec<TableId> {
     let mut tables = Vec::new();
     conditions.into_iter().for_each(|condition| condition.walk(&mut |part| tables.extend(part.reads())));
     tables
 }
 
 /// The variables that the conditions mention, at any depth.
-pub(crate) fn mentions(conditions: &[Condition]) -> Vec<Var> {
+pub fn mentions(conditions: &[Condition]) -> Vec<Var> {
     let mut vars = Vec::new();
     let mut visit = |condition: &Condition| match condition {
         Condition::Plain(literal) => extend(&mut vars, literal.vars()),

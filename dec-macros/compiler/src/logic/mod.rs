@@ -9,13 +9,15 @@ use dec_program::{
 pub(crate) use variables::{Var, Variables};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Term {
+#[doc(hidden)]
+pub enum Term {
     Var(Var),
     Const(Word, Scalar),
     /// Matches anything. It stands only under a negation.
     Any,
 }
 
+#[doc(hidden)]
 impl Term {
     pub const TRUE: Term = Term::Const(1, Scalar::Bool);
     pub const FALSE: Term = Term::Const(0, Scalar::Bool);
@@ -111,11 +113,13 @@ pub(crate) fn range_tests<'a>(
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Atom {
+#[doc(hidden)]
+pub struct Atom {
     pub table: TableId,
     pub terms: Vec<Term>,
 }
 
+#[doc(hidden)]
 impl Atom {
     pub fn new(table: TableId, terms: impl Into<Vec<Term>>) -> Atom {
         Atom { table, terms: terms.into() }
@@ -124,7 +128,8 @@ impl Atom {
 
 /// One condition. Where a literal gives a value to a term that has one already, the two must be equal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Literal {
+#[doc(hidden)]
+pub enum Literal {
     Holds(Atom),
     Lacks(Atom),
     /// Looks up a key, whose width comes last. The term says whether it was found; if not, the values are zeros.
@@ -141,6 +146,7 @@ pub(crate) enum Literal {
     Each(Vec<Term>, Term),
 }
 
+#[doc(hidden)]
 impl Literal {
     pub fn test(expr: Expr) -> Literal {
         Literal::Let(Term::TRUE, expr)

@@ -248,7 +248,8 @@ pub(crate) struct SimpleEffect {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Action {
+#[doc(hidden)]
+pub enum Action {
     Initiates,
     Terminates,
     Releases,
