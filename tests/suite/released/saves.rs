@@ -1,4 +1,4 @@
-//! Released saves that hold every kind of state, each in JSON and in postcard, with what the release made of them.
+//! Released saves that hold every kind of state, each in JSON and in postcard, with what the first release made of them.
 
 use std::path::PathBuf;
 
@@ -85,14 +85,20 @@ dec_runtime::declare! {
 
 const WORLDS: [&str; 3] = ["busy-world", "unticked-world", "particle-world"];
 
-fn fixture(name: &str, extension: &str) -> PathBuf {
-    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("tests/suite/data/release-1/{name}.{extension}"))
+/// The same states in each format.
+const FOLDERS: [&str; 2] = ["release-1", "format-2"];
+
+fn fixture(folder: &str, name: &str, extension: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("tests/suite/data/{folder}/{name}.{extension}"))
 }
 
-fn both_saves(name: &str) -> [Save; 2] {
-    let json = std::fs::read(fixture(name, "json")).unwrap();
-    let binary = std::fs::read(fixture(name, "postcard")).unwrap();
-    [serde_json::from_slice(&json).unwrap(), postcard::from_bytes(&binary).unwrap()]
+fn saves(name: &str) -> Vec<Save> {
+    let mut saves = Vec::new();
+    for folder in FOLDERS {
+        saves.push(serde_json::from_slice(&std::fs::read(fixture(folder, name, "json")).unwrap()).unwrap());
+        saves.push(postcard::from_bytes(&std::fs::read(fixture(folder, name, "postcard")).unwrap()).unwrap());
+    }
+    saves
 }
 
 fn spy_chances(belief: &Belief<keep::Domain>) -> String {
@@ -129,8 +135,8 @@ fn future_of_belief(mut belief: Belief<keep::Domain>) -> String {
 #[test]
 fn a_released_world_opens_whole() {
     for name in WORLDS {
-        let expected = std::fs::read_to_string(fixture(name, "txt")).unwrap();
-        for save in both_saves(name) {
+        let expected = std::fs::read_to_string(fixture(FOLDERS[0], name, "txt")).unwrap();
+        for save in saves(name) {
             assert_eq!(future_of_world(keep::World::load(&save).unwrap()), expected, "{name}");
         }
     }
@@ -138,8 +144,8 @@ fn a_released_world_opens_whole() {
 
 #[test]
 fn a_released_belief_opens_whole() {
-    let expected = std::fs::read_to_string(fixture("belief", "txt")).unwrap();
-    for save in both_saves("belief") {
+    let expected = std::fs::read_to_string(fixture(FOLDERS[0], "belief", "txt")).unwrap();
+    for save in saves("belief") {
         assert_eq!(future_of_belief(Belief::load(&save).unwrap()), expected);
     }
 }
