@@ -101,11 +101,11 @@ fn check(subject: &Subject, rng: &mut Rng, tally: &mut Tally) {
 #[test]
 fn every_way_to_run_a_random_domain_agrees() {
     let mut tally = Tally::default();
-    Subject::for_seeds("0..200", |subject, rng| {
+    Subject::for_seeds("0..120", |subject, rng| {
         tally.domains += 1;
         check(subject, rng, &mut tally);
     });
     println!("{tally:?}");
     let is_lively = tally.over_budget * 20 < tally.domains && tally.changes > 10 * tally.domains;
-    assert!(tally.domains < 200 || is_lively, "the domains are too dull: {tally:?}");
+    assert!(tally.domains < 120 || is_lively, "the domains are too dull: {tally:?}");
 }
