@@ -10,6 +10,7 @@ const CRATES: [&str; 4] = ["dec-program", "dec-macros", "dec-macros/compiler", "
 /// The runtime from the bottom. A module may import only from the layers before its own.
 const RUNTIME_LAYERS: &[&[&str]] = &[
     &["value", "fault"],
+    &["plan"],
     &["rules"],
     &["store"],
     &["agenda", "inputs"],

@@ -112,3 +112,48 @@ fn a_world_on_clingo_makes_no_new_terms_as_the_clock_runs() {
     let (early, late) = (play(0..100), play(100..900));
     assert!((late - early) * 4096 < 800 * 3 * 5 * 64, "{early} pages grew to {late}");
 }
+
+#[test]
+fn a_clone_shares_what_never_changes() {
+    declare! {
+        mod map;
+        relation Distance(i32, i32) -> i32;
+        relation Height(i32) -> i32;
+        fluent At -> i32;
+        input event Go(i32);
+        Distance(a, b) = (a - b).abs() if a in 0..200, b in 0..200;
+        initially At = 0;
+        on Go(to) if At == from, Distance(from, to) < 5, Height(to) >= 0 => At = to;
+    }
+    let _alone = ALONE.lock();
+    let level = (0..10_000).fold(map::World::builder(), |level, place| level.initially_set(map::Height(place), place));
+    let world = level.build().unwrap();
+    let used = measure(|| {
+        let mut copy = world.clone();
+        copy.happens(map::Go(3));
+        copy.tick().unwrap();
+        assert_eq!(copy.get(map::At), Some(3));
+    });
+    assert!(used.bytes_total < 50_000, "{used:?}");
+}
+
+#[test]
+fn a_window_keeps_one_timer_for_a_row() {
+    declare! {
+        mod sore;
+        input event Hit;
+        derived fluent Sore;
+        Sore if within(1_000_000) Hit;
+    }
+    let _alone = ALONE.lock();
+    let mut world = sore::World::new();
+    let mut hit = |times: usize| {
+        for _ in 0..times {
+            world.happens(sore::Hit);
+            world.advance(3).unwrap();
+        }
+    };
+    hit(1000);
+    assert_eq!(measure(|| hit(10_000)).bytes_current, 0);
+    assert_eq!(world.advance(2_000_000).unwrap().iter().map(|change| change.at()).collect::<Vec<_>>(), [1_032_998]);
+}

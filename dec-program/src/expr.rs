@@ -163,6 +163,30 @@ impl Expr {
         }
     }
 
+    /// Whether it, or any part of it, passes the test.
+    pub fn has(&self, test: &impl Fn(&Expr) -> bool) -> bool {
+        test(self) || matches!(self, Expr::Apply(_, operands) if operands.iter().any(|operand| operand.has(test)))
+    }
+
+    /// Its distinct variables.
+    pub fn vars(&self) -> Vec<u32> {
+        let mut vars = Vec::new();
+        self.walk(&mut |part| match part {
+            Expr::Var(var) if !vars.contains(var) => vars.push(*var),
+            _ => {}
+        });
+        vars
+    }
+
+    /// Gives each variable another number.
+    pub fn rename(&mut self, mut number: impl FnMut(u32) -> u32) {
+        self.rewrite_leaves(&mut |leaf| {
+            if let Expr::Var(var) = leaf {
+                *var = number(*var);
+            }
+        });
+    }
+
     /// Calls `change` on each variable, constant and `now` in it.
     pub fn rewrite_leaves(&mut self, change: &mut impl FnMut(&mut Expr)) {
         match self {

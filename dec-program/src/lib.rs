@@ -4,12 +4,14 @@
 
 mod arithmetic;
 pub mod asp;
+mod dependence;
 mod effect;
 mod expr;
 mod hash;
 mod hidden;
 mod ids;
 mod leaves;
+pub mod logic;
 mod plan;
 mod program;
 mod schema;
@@ -21,15 +23,16 @@ mod wire;
 mod word;
 
 pub use arithmetic::{Math, Undefined, cast, total};
+pub use dependence::Dependence;
 pub use effect::{Change, Strength, Verb};
 pub use expr::{Comparison, Context, Expr, Odds, Op};
 pub use hash::{hash_text, mix, rule_identity};
 pub use hidden::{Hidden, Part, RuleState, Variable, Window};
 pub use ids::{BySource, ByTable, ColumnId, SourceId, TableId};
 pub use leaves::Leaf;
-pub use plan::{Access, Head, Matcher, Plan, Plans, REGISTERS, Read, Register, Step, Trigger};
+pub use plan::{CoreRule, Numbering, Plans, Start, Trigger};
 pub use program::{Agent, Program, Query, Source};
-pub use schema::{Alarm, AlarmKind, Fold, Policy, Probe, Role, Table};
+pub use schema::{Alarm, AlarmKind, Fold, Policy, Probe, Role, Table, Watch};
 pub use typed_index_collections::ti_vec;
 pub use types::{Bound, Definition, Field, Num, Scalar, Sort, SortId, Sorts, Type, Variant};
 pub use word::{Word, from_float, from_unsigned, pack_text, to_float, to_unsigned, unpack_text};

@@ -1,24 +1,14 @@
-//! Plans: the rules as the native evaluator runs them.
-//!
-//! A plan starts from one row of its trigger table, runs its steps as nested loops, and reaches its head once for each
-//! binding that passes.
+//! The rules as the native evaluator gets them. It orders their conditions itself, by the sizes of the tables.
 
+use crate::logic::{Atom, Literal, Term, Var};
 use crate::wire::wire;
-use crate::{Change, ColumnId, Comparison, Expr, Math, Num, SourceId, TableId, Word};
+use crate::{Change, Scalar, SourceId, TableId, Word};
 
-/// A variable if it is below [`REGISTERS`]; otherwise the constant `register - REGISTERS` of [`Plans::constants`].
-pub type Register = u32;
-
-/// The most variables that a plan can have.
-pub const REGISTERS: Register = 1 << 20;
-
-/// All the plans of a program.
+/// What the plans of a program are made from.
 #[derive(Clone, Debug, Default)]
 pub struct Plans {
-    /// The plans.
-    pub all: Vec<Plan>,
-    /// The constants that their registers name.
-    pub constants: Vec<Word>,
+    /// The rules.
+    pub rules: Vec<CoreRule>,
     /// Each probe table, with the stratum at which it is filled.
     pub probes: Vec<(TableId, usize)>,
     /// How many strata there are.
@@ -27,8 +17,22 @@ pub struct Plans {
     pub facts: Vec<(TableId, Vec<Word>)>,
     /// The views that never change once the level is built, each with whether anything reads it after that.
     pub fixed: Vec<(TableId, bool)>,
+    /// Whether some view reads `now`, by a watch or not.
+    pub views_read_now: bool,
+    /// See [`Numbering`].
+    pub numbering: Numbering,
 }
-wire!(struct Plans: all, constants, probes, strata, facts, fixed);
+wire!(struct Plans: rules, probes, strata, facts, fixed, views_read_now, numbering);
+
+/// What stands for the runtime's own tables in the digest of a state, whatever tables the planner has added.
+#[derive(Clone, Debug, Default)]
+pub struct Numbering {
+    /// For the pending effects on each of these tables.
+    pub pending: Vec<(TableId, usize)>,
+    /// For the calendar.
+    pub calendar: usize,
+}
+wire!(struct Numbering: pending, calendar);
 
 /// When a plan runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,116 +48,63 @@ pub enum Trigger {
     Fire,
     /// At its stratum, for every row of the table, at every instant.
     Sweep,
+    /// Like `Delta`, but only when a row gets a new value. The other of its two values follows the row.
+    Shift,
+    /// When the values that rules offer for a key of the head's own table must be found again.
+    Recall,
 }
-wire!(enum Trigger: 0 Delta { negated, key_only }, 1 Fire, 2 Sweep);
+wire!(enum Trigger: 0 Delta { negated, key_only }, 1 Fire, 2 Sweep, 3 Shift, 4 Recall);
 
-/// One way to run one rule.
+/// A rule of the core, with its variables numbered from 0.
 #[derive(Clone, Debug)]
-pub struct Plan {
-    /// When it runs.
-    pub trigger: Trigger,
-    /// The table that it starts from.
-    pub table: TableId,
-    /// How it reads the row that it starts from.
-    pub start: Matcher,
-    /// The rest of the body.
-    pub steps: Vec<Step>,
-    /// How many registers it uses.
-    pub registers: usize,
-    /// For each step, how many registers come before it. They are numbered in the order in which they are written.
-    pub bound_before: Vec<usize>,
-    /// From this step on, an expression with no value is a fault.
-    pub strict_from: usize,
-    /// What each binding gives.
-    pub head: Head,
-    /// The stratum of its rule.
+pub struct CoreRule {
+    /// What each binding gives. For a fold, the group and the item.
+    pub head: Atom,
+    /// If the head is an effect: what it does, and its delay.
+    pub effect: Option<(Change, Term)>,
+    /// In no order.
+    pub body: Vec<Literal>,
+    /// Runs after the body, in order. Here an expression with no value is a fault.
+    pub then: Vec<Literal>,
+    /// The kind of each variable.
+    pub kinds: Vec<Scalar>,
+    /// Each variable as the user wrote it, such as `p.x`, or an empty name.
+    pub names: Vec<String>,
+    /// The literals from which it must be run.
+    pub starts: Vec<Start>,
+    /// The positions of the literals that read its own recursion, whose rows have ages.
+    pub aged: Vec<usize>,
+    /// Its stratum.
     pub stratum: usize,
-    /// The registers with the ages of the rows that it reads from its own recursion.
-    pub ages: Vec<Register>,
-    /// The rule to name in a fault; of several that share the plan, the first.
+    /// The rule to name in a fault; of several that have been merged, the first.
     pub source: SourceId,
-    /// The register with the rule that the present binding belongs to.
-    pub source_register: Register,
+    /// The variable that holds the source, when several rules have been merged into this one.
+    pub merged: Option<Var>,
     /// The declared table to name in a fault.
     pub subject: Option<TableId>,
+    /// Whether it only keeps up an index for another rule. The budget leaves out its steps, which follow one table.
+    pub is_overhead: bool,
+    /// Whether it is a `pick` among the ranges in `then`, so that only the drawn binding of those is needed.
+    pub draws_ranges: bool,
 }
-wire!(struct Plan: trigger, table, start, steps, registers, bound_before, strict_from, head, stratum, ages, source, source_register, subject);
+wire!(struct CoreRule: head, effect, body, then, kinds, names, starts, aged, stratum, source, merged, subject,
+    is_overhead, draws_ranges);
 
-/// Reads a row: first the loads, then the checks.
-#[derive(Clone, Debug, Default)]
-pub struct Matcher {
-    /// Columns to copy into registers.
-    pub loads: Vec<(ColumnId, Register)>,
-    /// Columns that must equal registers.
-    pub checks: Vec<(ColumnId, Register)>,
-    /// The register for the row's age.
-    pub age: Option<Register>,
+impl CoreRule {
+    /// Whether its body calls an extern function.
+    pub fn has_calls(&self) -> bool {
+        self.body.iter().any(|literal| matches!(literal, Literal::Call { .. }))
+    }
 }
-wire!(struct Matcher: loads, checks, age);
 
-/// How a step finds rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Access {
-    /// By the whole key.
-    Key,
-    /// By the index with this position. One with no columns lists every row.
-    Index(usize),
+/// A literal whose rows set a rule off.
+#[derive(Clone, Copy, Debug)]
+pub struct Start {
+    /// Its position in the body.
+    pub literal: usize,
+    /// When they do.
+    pub trigger: Trigger,
+    /// Whether they never do once the level is built.
+    pub is_for_level: bool,
 }
-wire!(enum Access: 0 Key, 1 Index(position));
-
-/// A search in one table.
-#[derive(Clone, Debug)]
-pub struct Read {
-    /// The table.
-    pub table: TableId,
-    /// How rows are found.
-    pub access: Access,
-    /// What to look up.
-    pub key: Vec<Register>,
-    /// How each row found is read.
-    pub matcher: Matcher,
-    /// Leaves out the row that triggered the plan. A rule that reads one table twice would otherwise count a
-    /// binding that uses the row in both places twice.
-    pub skip_trigger: bool,
-}
-wire!(struct Read: table, access, key, matcher, skip_trigger);
-
-/// One condition of a plan.
-#[derive(Clone, Debug)]
-pub enum Step {
-    /// Goes on for each row found.
-    Present(Read),
-    /// Goes on if no row is found.
-    Absent(Read),
-    /// Goes on either way, with the register set to whether the key was found. If not, the loads get zeros.
-    Maybe(Read, Register),
-    /// Compares two registers that are not boxed.
-    Compare(Comparison, Register, Register),
-    /// Puts in the first register what the operation makes of the other two.
-    Math(Math, Num, Register, Register, Register),
-    /// Puts a value in a register.
-    Let(Register, Expr),
-    /// Goes on if the value equals the register.
-    Test(Register, Expr),
-    /// Calls an extern function on the first registers and puts its result in the second.
-    Call(usize, Vec<Register>, Vec<Register>),
-    /// Goes on for each word from the second register to the third, inclusive, in the first.
-    Range(Register, Register, Register),
-    /// Goes on for each distinct item of the list in the register.
-    Each(Vec<Register>, Register),
-}
-wire!(enum Step: 0 Present(read), 1 Absent(read), 2 Maybe(read, found), 3 Compare(comparison, a, b),
-    4 Let(into, value), 5 Test(expected, value), 6 Call(function, arguments, results), 7 Range(into, low, high),
-    8 Each(into, list), 9 Math(math, num, into, a, b));
-
-/// What a plan gives for each binding.
-#[derive(Clone, Debug)]
-pub struct Head {
-    /// The table.
-    pub table: TableId,
-    /// The row; for a fold, the group and the item.
-    pub row: Vec<Register>,
-    /// If it is an effect: what it does, and the register with its delay.
-    pub effect: Option<(Change, Register)>,
-}
-wire!(struct Head: table, row, effect);
+wire!(struct Start: literal, trigger, is_for_level);

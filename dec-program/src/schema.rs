@@ -1,7 +1,7 @@
 //! The tables of a compiled domain, and what the engine must know about each.
 
 use crate::wire::wire;
-use crate::{ColumnId, Field, Hidden, Leaf, Num, Scalar, Sorts, SourceId, TableId, Type, Variable, Word};
+use crate::{ColumnId, Expr, Field, Hidden, Leaf, Num, Scalar, Sorts, SourceId, TableId, Type, Variable, Word};
 
 /// A set of rows. Its first `key_width` columns are the key, and no two rows share one.
 #[derive(Clone, Debug)]
@@ -29,7 +29,11 @@ pub struct Table {
     pub reported: bool,
     /// Whether its rows last for one instant, because they depend on events.
     pub transient: bool,
-    /// The columns of each index that the plans use.
+    /// If it is part of a recursion through least or greatest values: the table that stands for that recursion.
+    pub improving: Option<TableId>,
+    /// Whether it has only the rows that its readers ask about, and its rules can give any other without recursion.
+    pub on_demand: bool,
+    /// The columns of each index that searches use.
     pub indexes: Vec<Vec<ColumnId>>,
     /// What it is for, if the compiler added it to keep state or to follow the past.
     pub hidden: Option<Hidden>,
@@ -39,7 +43,7 @@ pub struct Table {
     pub variables: Vec<Variable>,
 }
 wire!(struct Table: name, predicate, arguments, value, columns, key_width, role, inbox, owner, reported, transient,
-    indexes, hidden, leaves, variables);
+    improving, on_demand, indexes, hidden, leaves, variables);
 
 impl Table {
     /// The declared types of its arguments and value.
@@ -59,6 +63,16 @@ impl Table {
     /// What settles a conflict of effects on it.
     pub fn policy(&self) -> Policy {
         if let Role::Stored { policy, .. } = self.role { policy } else { Policy::Fault }
+    }
+
+    /// Whether it keeps the least or greatest value of each key, within a recursion.
+    pub fn improves(&self) -> bool {
+        self.improving.is_some() && matches!(self.role, Role::Fold(_))
+    }
+
+    /// Whether a question about its rows must go to its rules.
+    pub fn is_worked_out(&self) -> bool {
+        self.role == Role::Inlined || self.on_demand
     }
 
     /// Whether it has value columns.
@@ -110,10 +124,28 @@ pub enum Role {
     Every,
     /// A definition that the plans compute where it is read.
     Inlined,
+    /// Rules define its keys, and its values follow the clock.
+    Watch(Watch),
+    /// Events give it rows, as if it were transient, and views read it. Its rows are taken back when the instant ends.
+    Asked,
 }
 wire!(enum Role: 0 Stored { policy, limits, saturate, momentary, revisable }, 1 Given, 2 View, 3 Fold(fold),
     4 Event, 5 Rejected(event), 6 Alarm(alarm), 7 Probe(probe, table), 8 Always, 9 Genesis, 10 Clock, 11 At,
-    12 Every, 13 Inlined);
+    12 Every, 13 Inlined, 14 Watch(watch), 15 Asked);
+
+/// What a rule makes of `now`, for each binding of the conditions that it compares `now` with.
+///
+/// A binding is a key. Its value is an instant, and then the first and last instant at which the rule comes to the same
+/// as at that one. The rule reads that instant in place of `now`, and it is renewed only when `now` leaves that span.
+/// In these expressions, a variable is the column with its number.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Watch {
+    /// The conditions on `now`.
+    pub tests: Vec<Expr>,
+    /// What the rest of the rule takes from `now` if they hold.
+    pub values: Vec<Expr>,
+}
+wire!(struct Watch: tests, values);
 
 /// How a fluent settles conflicting effects: `#[on_conflict(..)]`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -149,8 +181,15 @@ pub enum Fold {
     Only,
     /// One of the distinct items, drawn with this salt.
     Pick(u64),
+    /// The distinct item at one place in their order, if there are so many. Only the native evaluator's rules have it.
+    Ranked {
+        /// How many items come before it.
+        place: usize,
+        /// Whether the greatest comes first.
+        prefers_greatest: bool,
+    },
 }
-wire!(enum Fold: 0 Count, 1 Sum(num), 2 Min, 3 Max, 4 Only, 5 Pick(salt));
+wire!(enum Fold: 0 Count, 1 Sum(num), 2 Min, 3 Max, 4 Only, 5 Pick(salt), 6 Ranked { place, prefers_greatest });
 
 /// What a table shows of the agenda, for trajectories.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

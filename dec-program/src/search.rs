@@ -19,6 +19,10 @@ pub struct Search {
     pub cone: Vec<TableId>,
     /// Whether the answer can depend on the instant at which the search starts.
     pub reads_time: bool,
+    /// A recursion through least or greatest values that a choice can sway. The grounder cannot follow one.
+    pub improving: Option<SourceId>,
+    /// A table with no columns. Some helpers that it reads from the world are whole only while this has its row.
+    pub switch: Option<TableId>,
     /// Runs once, for `choose initially`.
     pub opening: Vec<Layer>,
     /// Runs at each instant.
@@ -26,13 +30,22 @@ pub struct Search {
     /// What the statements of the search conclude.
     pub statements: Vec<(TableId, Statement)>,
 }
-wire!(struct Search: parameters, any_of, open, cone, reads_time, opening, layers, statements);
+wire!(struct Search: parameters, any_of, open, cone, reads_time, improving, switch, opening, layers, statements);
 
 impl Search {
     /// Each table that a condition reads.
     pub fn tables_read(&self) -> impl Iterator<Item = TableId> {
+        self.lookups().map(|lookup| lookup.table)
+    }
+
+    /// Those of them that are not open.
+    pub fn tables_read_from_world(&self) -> impl Iterator<Item = TableId> {
+        self.lookups().filter(|lookup| !lookup.is_open).map(|lookup| lookup.table)
+    }
+
+    fn lookups(&self) -> impl Iterator<Item = &Lookup> {
         let clauses = self.opening.iter().chain(&self.layers).flat_map(|layer| &layer.clauses);
-        clauses.flat_map(|clause| &clause.tests).filter_map(Test::lookup).map(|lookup| lookup.table)
+        clauses.flat_map(|clause| &clause.tests).filter_map(Test::lookup)
     }
 }
 

@@ -56,6 +56,7 @@ mod frame;
 mod inputs;
 mod journal;
 mod native;
+mod plan;
 mod roster;
 mod rules;
 #[cfg(any(feature = "serde", feature = "reload"))]
@@ -82,7 +83,7 @@ pub use value::Value;
 #[cfg(feature = "serde")]
 pub use world::Save;
 #[cfg(feature = "profile")]
-pub use world::profile::RuleCost;
+pub use world::profile::{RuleCost, RulePlan};
 #[cfg(feature = "clingo")]
 pub use world::search::{AnyEvents, Brain, Outcome, SearchError, Solution, Solutions};
 pub use world::{

@@ -4,6 +4,7 @@
 
 use std::collections::HashMap;
 
+pub use dec_program::logic::{Atom, Literal, Term};
 use dec_program::{Policy, Scalar, Sorts, Word};
 
 pub use crate::check::typed::{
@@ -12,7 +13,6 @@ pub use crate::check::typed::{
 };
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::interface::Predicate;
-pub use crate::logic::{Atom, Literal, Term};
 pub use crate::parse::ast::Action;
 use crate::tokens::{Files, Tokens};
 use crate::{check, parse};

@@ -89,11 +89,15 @@ fn generate(
     tokens: &Tokens,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Program, String)> {
-    let lowered = lower::lower(checked, &mut asp::predicate_names());
+    let mut lowered = lower::lower(checked, &mut asp::predicate_names());
     agent::check(&lowered.logic, checked, diagnostics);
     let mut logic = lowered.logic.clone();
     let mut sources = sources(checked, tokens);
-    let strata = stratify::stratify(&mut logic);
+    let mut strata = stratify::stratify(&mut logic);
+    if strata.is_err() && stratify::allow_improving(&mut lowered.logic) {
+        logic = lowered.logic.clone();
+        strata = stratify::stratify(&mut logic);
+    }
     if let Ok(strata) = &strata {
         note_strata(&mut sources.all, &logic, strata);
     }
@@ -146,13 +150,17 @@ fn optimised_plans(
     lowered: &lower::Lowered,
     checked: &Checked,
 ) -> Option<(ByTable<Table>, Plans, Vec<Search>)> {
-    let plan = |mut logic: logic::Logic, facts| {
-        let searches = search::plan(&mut logic, lowered, checked).ok()?;
-        plan::plan(logic, facts, &searches).ok().map(|(tables, plans)| (tables, plans, searches))
+    let plan = |mut logic: logic::Logic, facts: Vec<_>, is_optimised: bool| {
+        let mut searches = search::plan(&mut logic, lowered, checked).ok()?;
+        let numbering = plan::numbering(&logic);
+        if is_optimised {
+            optimise::for_changes(&mut logic, &mut searches, lowered.facts.iter().chain(&facts));
+        }
+        plan::plan(logic, facts, &searches, numbering).ok().map(|(tables, plans)| (tables, plans, searches))
     };
     let mut optimised = logic.clone();
     let facts = optimise::optimise(&mut optimised, &search::tables_read(lowered));
-    plan(optimised, facts).or_else(|| plan(logic, Vec::new()))
+    plan(optimised, facts, true).or_else(|| plan(logic, Vec::new(), false))
 }
 
 /// The rules that the user wrote, and the files in which they stand.

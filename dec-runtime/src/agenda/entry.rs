@@ -1,6 +1,6 @@
 //! The rows of a pending table.
 
-use dec_program::{Change, SourceId, Strength, Verb, Word};
+use dec_program::{Change, ColumnId, SourceId, Strength, Verb, Word};
 
 use crate::Time;
 
@@ -51,6 +51,11 @@ impl<'a> Entry<'a> {
             value: &row[key_width + 2..last],
             count: row[last],
         }
+    }
+
+    /// Where a pending table has this column of the table that its effects are on.
+    pub fn column(column: ColumnId, key_width: usize) -> ColumnId {
+        ColumnId::new(column.index() + if column.index() < key_width { 1 } else { 2 })
     }
 
     /// One word of its key in the pending table, which is all of it but the count.

@@ -15,7 +15,7 @@ pub(crate) use entry::{Effect, Entry};
 
 use crate::Time;
 pub(crate) use crate::rules::LANDED;
-use crate::rules::{BY_DUE, BY_DUE_AND_KEY, Rules};
+use crate::rules::{BY_DUE, BY_DUE_AND_KEY, BY_TIMER, Rules};
 use crate::store::{RowId, Store};
 
 #[derive(Clone, Default)]
@@ -76,6 +76,38 @@ impl Agenda {
         }
     }
 
+    /// Takes out the event that would have ended each timer which has just been cancelled. The logs must show those.
+    #[inline]
+    pub fn drop_cancelled_timers(&mut self, store: &mut Store) {
+        for position in 0..store.touched.len() {
+            let timers = store.touched[position];
+            if let Some(ends) = store.rules.tables[timers].timer_ends {
+                self.drop_ends(store, timers, ends);
+            }
+        }
+    }
+
+    fn drop_ends(&mut self, store: &mut Store, timers: TableId, ends: TableId) {
+        let pending = store.rules.companion(ends);
+        for position in 0..store.tables[timers].log_len() {
+            let timer = store.tables[timers].logged(position).row;
+            while !store.tables[timers].is_visible(timer)
+                && let Some(end) =
+                    store.tables[pending].first(BY_TIMER, |column| store.tables[timers].row(timer)[column])
+            {
+                cancel(store, ends, end);
+            }
+        }
+        // The instants of those events would otherwise stay until they came.
+        let calendar = &store.tables[store.rules.special.calendar];
+        if self.wakes.len() > 2 * calendar.slots().len() + 64 {
+            self.wakes.clear();
+            for row in calendar.visible() {
+                self.expect(calendar.row(row)[0]);
+            }
+        }
+    }
+
     /// The first instant from `now` on whose tick has something to handle.
     pub fn next_wake(&mut self, now: Time) -> Option<Time> {
         while self.wakes.peek().is_some_and(|Reverse(wake)| *wake < now) {
@@ -98,6 +130,7 @@ pub(crate) fn listed_table(listing: &[Word]) -> TableId {
 }
 
 /// Every entry for a table, each with its row in the pending table.
+#[cfg(any(feature = "clingo", feature = "serde", feature = "reload"))]
 pub(crate) fn entries_of(store: &Store, table: TableId) -> impl Iterator<Item = (RowId, Entry<'_>)> {
     let key_width = store.tables[table].key_width();
     let pending = store.rules.pending(table).map(|pending| &store.tables[pending]);
@@ -122,6 +155,13 @@ pub(crate) fn rivals(store: &Store, table: TableId, row: RowId) -> impl Iterator
     let key_width = store.tables[table].key_width();
     let rivals = pending.list(BY_DUE_AND_KEY, &pending.row(row)[..=key_width]);
     rivals.filter_map(move |rival| Entry::read(pending.row(rival), key_width).effect())
+}
+
+/// The row that stands for all entries on the same key and instant as this one, if there are several.
+pub(crate) fn first_of_rivals(store: &Store, table: TableId, row: RowId) -> Option<RowId> {
+    let pending = &store.tables[store.rules.companion(table)];
+    let first = pending.first(BY_DUE_AND_KEY, |column| pending.row(row)[column])?;
+    pending.next(BY_DUE_AND_KEY, first).map(|_| first)
 }
 
 impl Taken {

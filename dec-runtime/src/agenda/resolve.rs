@@ -52,23 +52,25 @@ pub(crate) fn integer_limits(table: &dec_program::Table) -> Option<(Word, Word)>
     else {
         return None;
     };
-    let (low, high) = (!num.is_float() && num != Num::U64).then(|| num.limits())?;
+    let (low, high) = (!num.is_float() && !matches!(num, Num::U64 | Num::Usize)).then(|| num.limits())?;
     Some(limits.unwrap_or((low as Word, high as Word)))
 }
 
-/// What [`resolve`] would give, more quickly, if the effects only add and their total is within the limits.
+/// What [`resolve`] would give, more quickly, if the effects only add and their total is within the limits or `saturates`.
 #[inline(always)]
 pub(crate) fn plain_sum<'a>(
     old: Option<&[Word]>,
     mut effects: impl Iterator<Item = Effect<'a>>,
     (low, high): (Word, Word),
+    saturates: bool,
 ) -> Option<Word> {
     let add = |sum: Word, effect: Effect<'_>| match effect.change.verb {
         Verb::Add => sum.checked_add(effect.value[0]),
         Verb::Subtract => sum.checked_sub(effect.value[0]),
         Verb::Set | Verb::Clear => None,
     };
-    effects.try_fold(old.map_or(0, |old| old[0]), add).filter(|sum| (low..=high).contains(sum))
+    let sum = effects.try_fold(old.map_or(0, |old| old[0]), add)?;
+    if (low..=high).contains(&sum) { Some(sum) } else { saturates.then_some(sum.max(low).min(high)) }
 }
 
 /// The table that effects are on.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::filter::{Filter, most_outcomes, too_many};
-use super::model::{Draws, Seen, Tick};
+use super::model::{Calm, Draws, Seen, Tick};
 use super::population::{Hypothesis, Population, normalise};
 use super::weight::Weight;
 use crate::Time;
@@ -43,7 +43,7 @@ impl Branch {
         let (model, now, beliefs) = (&*self.filter.model, self.filter.now, self.filter.beliefs(inputs)?);
         let tick = Tick { now, inputs, beliefs: &beliefs.rows, lenient, budget: self.filter.budget, mark };
         let (context, most) = (model.context(&tick, beliefs.digest), most_outcomes(&model.settings) / 10);
-        let (mut by_sight, mut is_busy) = (BTreeMap::<_, (Arc<Seen>, Population)>::new(), false);
+        let (mut by_sight, mut calm) = (BTreeMap::<_, (Arc<Seen>, Population)>::new(), Calm::WHOLE);
         for Hypothesis { node, marks, weight } in self.filter.hypotheses() {
             let outcomes = match mark {
                 None => model.remembered(node, &tick, context, most, &mut 0)?,
@@ -54,14 +54,14 @@ impl Branch {
                 .filter(|_| *runs <= most_outcomes(&model.settings))
                 .ok_or_else(|| too_many(now, &model.settings))?;
             outcomes.fault.clone().map_or(Ok(()), |fault| Err(fault.shifted(now)))?;
-            is_busy |= outcomes.is_busy;
+            calm = calm.beside(outcomes.calm);
             for way in &outcomes.transitions {
                 let hypothesis =
                     Hypothesis { node: way.node.clone(), marks: marks | way.marks, weight: *weight * way.chance };
                 by_sight.entry(way.seen.digest).or_insert_with(|| (way.seen.clone(), Vec::new())).1.push(hypothesis);
             }
         }
-        let quiet = if is_busy { 0 } else { self.filter.quiet.saturating_add(1) };
+        let calm = self.filter.calm.then(calm);
         let branch = |(seen, mut population): (Arc<Seen>, Population)| {
             let chance = self.chance * normalise(&mut population)?;
             let seen = self.seen.iter().cloned().chain((!seen.events.is_empty()).then_some((now, seen))).collect();
@@ -72,7 +72,7 @@ impl Branch {
                     model: self.filter.model.clone(),
                     now: now + 1,
                     populations: vec![population],
-                    quiet,
+                    calm,
                     ..self.filter
                 },
             })

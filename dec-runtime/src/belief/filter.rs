@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dec_program::mix;
 
-use super::model::{Draws, Model, Outcomes, Tick};
+use super::model::{Calm, Draws, Model, Outcomes, Tick};
 use super::population::{Beliefs, Hypothesis, Population, normalise, resample};
 use super::weight::Weight;
 use crate::Time;
@@ -32,7 +32,7 @@ pub(crate) struct Filter {
     /// One while the belief is exact.
     pub(super) populations: Vec<Population>,
     /// How many instants in a row have changed nothing in any state.
-    pub(super) quiet: u8,
+    pub(super) calm: Calm,
 }
 
 pub(super) fn too_many(now: Time, settings: &Settings) -> Fault {
@@ -86,7 +86,7 @@ impl Filter {
         let (mut models, populations): (Vec<_>, Vec<_>) =
             priors.into_iter().map(|(model, prior)| (model, population(prior))).unzip();
         let model = Arc::new(models.pop().ok_or_else(|| too_many(0, &settings))?);
-        Ok(Filter { model, now: 0, budget: settings.budget, populations, quiet: 0 })
+        Ok(Filter { model, now: 0, budget: settings.budget, populations, calm: Calm::NONE })
     }
 
     /// Normalised, and within the limit.
@@ -234,7 +234,7 @@ impl Agent for Filter {
             model.context(&tick, beliefs.digest),
             if self.populations.len() > 1 { MOST_LISTED } else { most_outcomes(settings) / 10 },
         );
-        let (mut next, mut fault, mut is_busy, mut any_survives, mut runs) = (Vec::new(), None, false, false, 0);
+        let (mut next, mut fault, mut calm, mut any_survives, mut runs) = (Vec::new(), None, Calm::WHOLE, false, 0);
         let mut is_wide = false;
         for (island, population) in (0..).zip(&self.populations) {
             let mut survivors = Population::with_capacity(4 * population.len());
@@ -265,7 +265,8 @@ impl Agent for Filter {
                     marks: 0,
                     weight: *weight * way.chance,
                 }));
-                (is_busy, any_survives) = (is_busy | outcomes.is_busy, any_survives | !outcomes.transitions.is_empty());
+                calm = calm.beside(outcomes.calm);
+                any_survives |= !outcomes.transitions.is_empty();
                 fault = fault.or_else(|| outcomes.fault.clone());
             }
             next.push(survivors);
@@ -278,15 +279,16 @@ impl Agent for Filter {
                 |fault| fault.shifted(self.now),
             ));
         }
-        (self.populations, self.now, self.quiet) =
-            (next, self.now + 1, if is_busy { 0 } else { self.quiet.saturating_add(1) });
+        self.populations = next;
+        self.now += 1;
+        self.calm = self.calm.then(calm);
         Ok(())
     }
 
     /// As for a world, if it is given no input.
     fn next_busy_instant(&self) -> Time {
         let wakes = self.hypotheses().filter_map(|hypothesis| Some(self.now.saturating_add(hypothesis.node.wake?)));
-        if self.quiet < 2 { self.now } else { wakes.fold(self.model.rules.next_timer(self.now), Time::min) }
+        wakes.fold(self.model.rules.next_timer(self.now).min(self.calm.end()), Time::min).max(self.now)
     }
 
     fn skip_to(&mut self, instant: Time) -> Result<(), Fault> {

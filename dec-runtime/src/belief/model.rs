@@ -47,7 +47,42 @@ pub(super) struct Outcomes {
     pub transitions: Vec<Transition>,
     /// The first fault of any outcome, at an instant counted from that of the tick. Such an outcome has no transition.
     pub fault: Option<Fault>,
-    pub is_busy: bool,
+    pub calm: Calm,
+}
+
+/// For how long nothing has happened, and for how long the clock alone will change nothing.
+#[derive(Clone, Copy)]
+pub(super) struct Calm {
+    /// How many instants in a row have done nothing but repeat themselves.
+    instants: u8,
+    until: Time,
+}
+
+impl Default for Calm {
+    fn default() -> Calm {
+        Calm::WHOLE
+    }
+}
+
+impl Calm {
+    pub const NONE: Calm = Calm { instants: 0, until: Time::MIN };
+    /// That of no outcomes at all.
+    pub const WHOLE: Calm = Calm { instants: 1, until: Time::MAX };
+
+    /// For one tick of several states.
+    pub fn beside(self, other: Calm) -> Calm {
+        Calm { instants: self.instants.min(other.instants), until: self.until.min(other.until) }
+    }
+
+    /// After one more tick.
+    pub fn then(self, tick: Calm) -> Calm {
+        Calm { instants: if tick.instants == 0 { 0 } else { self.instants.saturating_add(1) }, ..tick }
+    }
+
+    /// The instant up to which ticks can be passed over, if nothing is on the agenda. It may be past.
+    pub fn end(self) -> Time {
+        if self.instants < 2 { Time::MIN } else { self.until }
+    }
 }
 
 /// What a tick is given, besides a state.
@@ -175,7 +210,7 @@ impl Model {
             };
             Ok((dice, way))
         })?;
-        let Some(outcomes) = ways.map(|ways| gather(ways, true)) else { return Ok(None) };
+        let Some(outcomes) = ways.map(|ways| gather(ways, Calm::NONE)) else { return Ok(None) };
         match (template, &outcomes.fault) {
             (Some(template), _) => Ok(Some((
                 Model { rules: rules.clone(), settings, tables, template, spares: Mutex::default(), memory },
@@ -260,7 +295,8 @@ impl Model {
 
     /// Nothing if there are too many.
     pub fn outcomes(&self, node: &Node, tick: &Tick<'_>, draws: Draws) -> Result<Option<Outcomes>, Fault> {
-        let (observed, mut is_busy) = (&self.rules.program.agent.observed, false);
+        let observed = &self.rules.program.agent.observed;
+        let mut calm = Calm::WHOLE;
         let mut sights: Vec<Arc<Seen>> = Vec::new();
         let mut run = |world: &mut Ticker, dice: Dice| {
             world.machine.assume(&self.tables, &node.rows, tick.now, tick.beliefs, Allowance::Steps(tick.budget))?;
@@ -279,7 +315,8 @@ impl Model {
                 });
                 settled = (sights[position].clone(), tick.mark.map_or(0, |mark| mark(store)));
             });
-            is_busy |= world.machine.store.busy;
+            calm =
+                calm.beside(Calm { instants: (!world.machine.store.busy).into(), until: world.machine.next_change() });
             let outcome = match outcome {
                 Ok(()) => Ok((settled.0, capture(&world.machine.store, &self.tables, &self.memory), settled.1)),
                 Err(fault) => Err(unless_fatal(fault)?.shifted(-tick.now)),
@@ -287,7 +324,7 @@ impl Model {
             Ok((std::mem::take(&mut world.machine.store.dice), outcome))
         };
         let ways = self.with_spare(|world| each_way(draws, |dice| run(world, dice)))?;
-        Ok(ways.map(|ways| gather(ways, is_busy)))
+        Ok(ways.map(|ways| gather(ways, calm)))
     }
 }
 
@@ -303,8 +340,8 @@ impl Memory {
 type Way = Result<(Arc<Seen>, Arc<Node>, u64), Fault>;
 
 /// Merges the ways that come to the same, in an order that depends only on what they come to.
-fn gather(ways: Vec<(Way, Weight)>, is_busy: bool) -> Outcomes {
-    let mut outcomes = Outcomes { is_busy, ..Outcomes::default() };
+fn gather(ways: Vec<(Way, Weight)>, calm: Calm) -> Outcomes {
+    let mut outcomes = Outcomes { calm, ..Outcomes::default() };
     for (way, chance) in ways {
         match way {
             Ok((seen, node, marks)) => outcomes.transitions.push(Transition { seen, node, marks, chance }),

@@ -27,13 +27,22 @@ pub(super) struct Functions<'a, 'w> {
     pub numbering: Numbering,
     partials: Vec<Partial>,
     positions: std::collections::HashMap<Partial, usize>,
+    /// The best value so far of each key, in the recursions through least and greatest values.
+    leaders: std::collections::HashMap<(TableId, Vec<Word>), Vec<Word>>,
     /// The rule that called last.
     source: SourceId,
 }
 
 impl<'a, 'w> Functions<'a, 'w> {
     pub fn new(work: &'a mut Work<'w>, numbering: Numbering) -> Self {
-        Functions { work, numbering, partials: Vec::new(), positions: Default::default(), source: SourceId::default() }
+        Functions {
+            work,
+            numbering,
+            partials: Vec::new(),
+            positions: Default::default(),
+            leaders: Default::default(),
+            source: SourceId::default(),
+        }
     }
 
     pub fn word(&self, symbol: Symbol) -> Result<Word, Undefined> {
@@ -67,7 +76,7 @@ impl<'a, 'w> Functions<'a, 'w> {
             budget.charge(self.source, steps);
         }
         if self.work.rules.program.sources.get(self.source).is_some_and(|source| source.is_recursive) {
-            budget.grow(self.source);
+            budget.grow(self.source, 1);
         }
         budget.admits_range(self.source, calls);
         self.work.check_budget().then_some(())
@@ -118,6 +127,9 @@ impl<'a, 'w> Functions<'a, 'w> {
                 let rank = self.work.store.pick(salt, now, (&table.columns[..table.key_width], &key), raw(3)? as usize);
                 return Some(vec![Symbol::create_number(rank as i32)]);
             }
+            ("leads", [_, _, key, value]) => {
+                self.leads(TableId::new(raw(0)? as usize), raw(1)? < 0, self.words(*key)?, self.words(*value)?).into()
+            }
             ("int" | "text", [constant]) if constant.symbol_type().ok()? == SymbolType::Number => raw(0)?.into(),
             ("int", [digits]) => digits.string().ok()?.parse().ok()?,
             ("unsigned", [digits]) => from_unsigned(digits.string().ok()?.parse().ok()?),
@@ -138,6 +150,18 @@ impl<'a, 'w> Functions<'a, 'w> {
             arguments.iter().filter(is_operand).map(|&symbol| self.word(symbol)).collect();
         let value = op.apply(operands.len(), self.work.store, |position, _| operands[position]);
         self.symbol(value)
+    }
+
+    /// Whether no better value has been offered for the key.
+    fn leads(&mut self, table: TableId, prefers_greatest: bool, key: Vec<Word>, value: Vec<Word>) -> bool {
+        let key_width = key.len();
+        let best = self.leaders.entry((table, key)).or_insert_with(|| value.clone());
+        let order = self.work.rules.compare(table, key_width, &value, best, &self.work.store.boxes);
+        let leads = if prefers_greatest { order.is_ge() } else { order.is_le() };
+        if leads {
+            *best = value;
+        }
+        leads
     }
 
     fn partial(&mut self, partial: Partial) -> Vec<Symbol> {

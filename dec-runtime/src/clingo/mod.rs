@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use dec_program::{Change, Role, SourceId, Strength, TableId, Word};
 
+use crate::Time;
 use crate::agenda::{self, Effect, Entry, LANDED, Taken};
 use crate::evaluator::{Evaluate, Work};
 use crate::rules::Rules;
@@ -60,6 +61,10 @@ pub(crate) struct Clingo {
 impl Evaluate for Clingo {
     fn maintains_views(&self) -> bool {
         false
+    }
+
+    fn next_change(&self, rules: &Rules) -> Time {
+        if rules.program.plans.views_read_now { Time::MIN } else { Time::MAX }
     }
 
     fn shrink(&mut self, _: &Rules) {
@@ -165,6 +170,9 @@ impl Clingo {
 
     /// Makes the tables say what the answer set does, and reports its faults.
     fn accept(work: &mut Work<'_>, mut answer: Answer, is_settled: bool) {
+        if let Some(table) = answer.circular {
+            return work.faults.abort(work.store.circular_fault(table));
+        }
         let store = &mut *work.store;
         for &id in &work.rules.program.asp.answers {
             let (table, rows) = (&store.tables[id], answer.rows.remove(&id).unwrap_or_default());

@@ -25,6 +25,8 @@ pub(super) struct Answer {
     pub fresh: HashSet<(TableId, Word, Vec<Word>)>,
     pub overflows: BTreeMap<(TableId, Vec<Word>), Vec<SourceId>>,
     pub undefined: Vec<(SourceId, Option<TableId>, Undefined)>,
+    /// A table with a least or greatest value that rests on itself.
+    pub circular: Option<TableId>,
     pub is_busy: bool,
 }
 
@@ -161,6 +163,7 @@ impl Answer {
                 position(1).map(TableId::new),
                 functions.word(arguments[2]).err()?,
             )),
+            ("dec'circular", _) => self.circular = Some(position(0)?.into()),
             ("dec'busy", _) => self.is_busy = true,
             _ => {}
         }

@@ -66,6 +66,11 @@ impl Engine {
         self.ticker.now()
     }
 
+    /// The rows that the last tick went through, those too that its budget leaves out.
+    pub fn work(&self) -> u64 {
+        self.ticker.machine.faults.budget.work()
+    }
+
     /// How it behaves.
     pub fn settings(&self) -> Settings {
         self.ticker.settings

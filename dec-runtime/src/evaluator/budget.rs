@@ -36,6 +36,8 @@ pub(crate) struct Budget {
     watched_below: i64,
     /// The rows that recursions have gained.
     grown: u64,
+    /// The rows that loops have gone through without a step being counted for each.
+    free_rows: u64,
     /// What each rule has been charged. It is empty until the work is watched.
     accounts: BySource<Account>,
     /// The rule of the recursion that grew last, and the steps that were left then.
@@ -59,20 +61,41 @@ impl Budget {
         self.first = if let Allowance::Steps(steps) = allowance { signed(steps) } else { i64::MAX };
         self.left = self.first;
         self.grown = 0;
+        self.free_rows = 0;
         self.watched_below = self.left - self.left / UNWATCHED_SHARE;
         self.accounts.clear();
         self.grew_last = None;
     }
 
-    #[cfg(feature = "profile")]
+    #[inline]
     pub fn left(&self) -> i64 {
         self.left
     }
 
     /// The steps since the last reset.
-    #[cfg(feature = "reload")]
     pub fn used(&self) -> u64 {
         self.first.abs_diff(self.left)
+    }
+
+    /// The steps and the free rows since the last reset.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.used().saturating_add(self.free_rows)
+    }
+
+    /// Notes a loop that cannot run away, and that the budget therefore leaves out.
+    #[inline]
+    pub fn note_free_rows(&mut self, rows: usize) {
+        self.free_rows += rows as u64;
+    }
+
+    /// Turns the steps since there were so many `left` into free rows, unless the work has stopped.
+    #[inline]
+    pub fn refund(&mut self, left: i64) {
+        if !self.is_spent() {
+            self.free_rows += left.abs_diff(self.left);
+            self.left = left;
+        }
     }
 
     #[inline(always)]
@@ -93,7 +116,6 @@ impl Budget {
     }
 
     /// Likewise, for any number of steps.
-    #[cfg(feature = "clingo")]
     #[must_use]
     pub fn spend_many(&mut self, steps: u64) -> bool {
         self.left = self.left.saturating_sub_unsigned(steps).max(-1);
@@ -109,11 +131,11 @@ impl Budget {
         }
     }
 
-    /// Counts a new row of a recursion. Returns whether that is within the allowance.
+    /// Counts new rows of a recursion. Returns whether that is within the allowance.
     #[inline]
-    pub fn grow(&mut self, source: SourceId) -> bool {
+    pub fn grow(&mut self, source: SourceId, rows: usize) -> bool {
         self.grew_last = Some((source, self.left));
-        self.grown += 1;
+        self.grown += rows as u64;
         self.keeps_to_growth(source, self.grown)
     }
 
@@ -174,19 +196,25 @@ impl Budget {
         (left_then.max(0) as u64 <= steps / 100).then_some(source)
     }
 
-    /// Names the rule that used the most steps. If it is fed by a recursion that was still running, names that too.
-    #[cold]
-    pub fn fault(&self, store: &Store) -> Fault {
+    /// The rule that has used the most steps.
+    pub fn heaviest(&self) -> SourceId {
         let totals = self.totals();
-        let heaviest = totals.keys().rev().max_by_key(|&source| totals[source]).unwrap_or_default();
+        totals.keys().rev().max_by_key(|&source| totals[source]).unwrap_or_default()
+    }
+
+    /// Names that rule, with the `cause` if one is known. If it is fed by a recursion that was still running, names that too.
+    #[cold]
+    pub fn fault(&self, store: &Store, cause: Option<String>) -> Fault {
+        let heaviest = self.heaviest();
         let recursion = if store.rules.program.sources.get(heaviest).is_some_and(|source| source.is_recursive) {
             Some(heaviest)
         } else {
             self.running_recursion()
         };
-        let advice = match recursion {
-            Some(_) => "look for a recursion or a chain of events that never ends",
-            None => "one rule took the most, so give it a condition that leaves fewer cases",
+        let advice = match (recursion, cause) {
+            (Some(_), _) => "look for a recursion or a chain of events that never ends".to_owned(),
+            (None, Some(cause)) => format!("one rule took the most: {cause}"),
+            (None, None) => "one rule took the most, so give it a condition that leaves fewer cases".to_owned(),
         };
         let message = match self.allowance {
             Allowance::Steps(steps) => {

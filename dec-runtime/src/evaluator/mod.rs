@@ -5,6 +5,7 @@ mod budget;
 pub(crate) use budget::{Allowance, Budget};
 use dec_program::{TableId, Word};
 
+use crate::Time;
 use crate::agenda::Agenda;
 use crate::fault::Fault;
 use crate::rules::Rules;
@@ -14,6 +15,9 @@ use crate::store::Store;
 pub(crate) trait Evaluate {
     /// Whether it brings its views back by itself when the state is put back.
     fn maintains_views(&self) -> bool;
+
+    /// The first instant whose tick may change a view merely by moving the clock. It may be past.
+    fn next_change(&self, rules: &Rules) -> Time;
 
     /// Sets a key of a state table, or removes it.
     fn write(&mut self, work: &mut Work<'_>, table: TableId, key: &[Word], value: Option<&[Word]>);
@@ -49,7 +53,7 @@ impl Work<'_> {
     /// Cuts the work short if it has passed its budget. Returns whether to go on.
     pub fn check_budget(&mut self) -> bool {
         if self.faults.budget.is_spent() && self.faults.fatal.is_none() {
-            self.faults.abort(self.faults.budget.fault(self.store));
+            self.faults.abort(self.faults.budget.fault(self.store, None));
         }
         !self.faults.budget.is_spent()
     }

@@ -1,12 +1,13 @@
-//! Finds the bindings of a rule as it was written, with any part of its head known. It uses no index.
+//! Finds the bindings of a rule as it was written, with any part of its head known.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
-use dec_program::{Expr, Role, TableId, Word};
+use dec_program::{ColumnId, Expr, Fold, Role, Scalar, TableId, Word};
 
+use crate::plan::{Indexes, isolate};
 use crate::rules::{Call, Rules};
-use crate::store::Store;
+use crate::store::{RowId, Store};
 use crate::value::Writer;
 
 /// Each column of a row, if it is known.
@@ -25,10 +26,15 @@ pub(super) struct Binding {
     words: Pattern,
     /// Each with the position of its test.
     premises: Vec<(usize, Premise)>,
+    /// Whether arithmetic may be run backwards. That would blame another condition than the first that fails.
+    may_solve: bool,
 }
 
 /// How many rows one question may go through.
 const MOST_STEPS: usize = 5_000_000;
+
+/// A table with more rows than this gets an index for each way in which it is searched.
+const FEW_ROWS: usize = 32;
 
 /// In which order the conditions are tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,17 +89,21 @@ impl Binding {
         Some(binding)
     }
 
+    fn can_evaluate(&self, value: &Expr) -> bool {
+        !value.has(&|part| matches!(*part, Expr::Var(var) if self.words[var as usize].is_none()))
+    }
+
+    /// The one unknown variable of a `let` whose result is known, and its value.
+    fn solution(&self, result: Slot, value: &Expr) -> Option<(u32, Expr)> {
+        let known: Vec<bool> = self.words.iter().map(Option::is_some).collect();
+        isolate(value, Expr::Const(self.word(result).filter(|_| self.may_solve)?, Scalar::TIME), &known)
+    }
+
     fn is_ready(&self, test: &Test) -> bool {
         let knows = |slots: &[Slot]| slots.iter().all(|&slot| slot == Slot::Any || self.word(slot).is_some());
         match test {
             Test::Lacks(lookup) | Test::Maybe(lookup, _) => knows(&lookup.row),
-            Test::Let(_, value, _) => {
-                let mut is_ready = true;
-                value.walk(&mut |part| {
-                    is_ready &= !matches!(*part, Expr::Var(var) if self.words[var as usize].is_none())
-                });
-                is_ready
-            }
+            Test::Let(slot, value, _) => self.can_evaluate(value) || self.solution(*slot, value).is_some(),
             Test::Call(_, arguments, _) => knows(arguments),
             Test::Range(_, low, high) => knows(&[*low, *high]),
             Test::Each(_, list) => knows(&[*list]),
@@ -124,8 +134,9 @@ impl<'a> Query<'a> {
         order: Order,
         wanted: usize,
     ) -> Attempt {
-        let mut start = Binding { words: vec![None; clause.variables], premises: Vec::new() }
-            .with(&clause.row, head.iter().copied());
+        let mut start =
+            Binding { words: vec![None; clause.variables], premises: Vec::new(), may_solve: order == Order::Cheapest }
+                .with(&clause.row, head.iter().copied());
         if let Conclusion::Effect(_, slot) = clause.conclusion {
             start = start.and_then(|start| start.with(&[slot], [delay]));
         }
@@ -143,11 +154,8 @@ impl<'a> Query<'a> {
             _ if order == Order::Written => 0,
             Test::Holds(lookup) => {
                 let (table, pattern) = (&self.rules.program.tables[lookup.table], binding.pattern(&lookup.row));
-                let size = if table.role == Role::Inlined {
-                    u64::MAX / 2
-                } else {
-                    self.store.tables[lookup.table].len() as u64
-                };
+                let size =
+                    if table.is_worked_out() { u64::MAX / 2 } else { self.store.tables[lookup.table].len() as u64 };
                 let known = pattern.iter().flatten().count() as u32;
                 if pattern[..table.key_width].contains(&None) { size.unbounded_shr(4 * known) + 1 } else { size.min(1) }
             }
@@ -210,8 +218,10 @@ impl<'a> Query<'a> {
                 matching(outcome, &words).map(|binding| relying(binding, lookup, row.as_deref())).into_iter().collect()
             }
             Test::Let(slot, value, _) => {
+                let solution = if binding.can_evaluate(value) { None } else { binding.solution(*slot, value) };
+                let (slot, value) = solution.as_ref().map_or((*slot, value), |(var, value)| (Slot::Bound(*var), value));
                 let word = value.evaluate(&|var| binding.words[var as usize].unwrap_or(0), self.store);
-                word.ok().and_then(|word| matching(&[*slot], &[word])).into_iter().collect()
+                word.ok().and_then(|word| matching(&[slot], &[word])).into_iter().collect()
             }
             Test::Call(function, arguments, results) => {
                 let arguments: Vec<Word> = binding.pattern(arguments).into_iter().flatten().collect();
@@ -241,19 +251,41 @@ impl<'a> Query<'a> {
         }
     }
 
+    /// Those that match, and perhaps others.
+    fn candidates(&mut self, id: TableId, pattern: &[Option<Word>]) -> Vec<RowId> {
+        let tables = &mut self.store.tables;
+        let columns: Vec<ColumnId> =
+            ColumnId::first(pattern.len()).filter(|&column| pattern[column].is_some()).collect();
+        let words: Vec<Word> = pattern.iter().flatten().copied().collect();
+        if ColumnId::first(tables[id].key_width()).all(|column| columns.contains(&column)) {
+            Vec::from_iter(tables[id].get(|column| words[column]))
+        } else if columns.is_empty() || tables[id].len() <= FEW_ROWS {
+            tables[id].visible().collect()
+        } else {
+            let index = tables.by_columns(id, &columns);
+            tables[id].list(index, &words).collect()
+        }
+    }
+
     /// The rows that match, in order. Those of a relation that is not stored are worked out.
     pub fn rows(&mut self, id: TableId, pattern: &[Option<Word>]) -> Vec<Vec<Word>> {
-        let (rules, table) = (self.rules, &self.store.tables[id]);
+        let rules = self.rules;
         let mut rows: Vec<Vec<Word>> = Vec::new();
-        if rules.program.tables[id].role == Role::Inlined {
+        if rules.program.tables[id].is_worked_out() {
             for clause in rules.program.reasons.iter().filter(|clause| clause.head == id) {
                 let found = self.run(clause, (pattern, None), Order::Cheapest, usize::MAX).found;
                 rows.extend(found.iter().map(|binding| binding.pattern(&clause.row).into_iter().flatten().collect()));
             }
+            if rules.program.tables[id].role == Role::Fold(Fold::Count) {
+                rows.sort_unstable();
+                let groups = rows.chunk_by(|a, b| a == b);
+                rows = groups.map(|group| [&group[0][..], &[group.len() as Word]].concat()).collect();
+                let known = pattern.last().copied().flatten();
+                rows.retain(|row| known.is_none() || row.last().copied() == known);
+            }
         } else {
-            let key: Option<Vec<Word>> = pattern.get(..table.key_width()).and_then(|key| key.iter().copied().collect());
-            let candidates =
-                key.map_or_else(|| table.visible().collect(), |key| Vec::from_iter(table.get(|column| key[column])));
+            let candidates = self.candidates(id, pattern);
+            let table = &self.store.tables[id];
             let matches =
                 |row: &&[Word]| row.iter().zip(pattern).all(|(word, known)| known.is_none_or(|known| known == *word));
             // Passing over a row costs far less than binding it.
@@ -261,6 +293,7 @@ impl<'a> Query<'a> {
             rows.extend(candidates.into_iter().map(|row| table.row(row)).filter(matches).map(<[Word]>::to_vec));
         }
         rows.sort_by(|a, b| rules.compare(id, 0, a, b, &self.store.boxes));
+        rows.dedup();
         rows
     }
 }

@@ -35,6 +35,8 @@ struct Tracer<'a> {
     nodes: Vec<Node>,
     known: BTreeMap<(Premise, Time), usize>,
     writers: BTreeMap<TableId, Vec<&'a Clause>>,
+    /// The rows that the game sent at the instant that is being looked at.
+    sent: BTreeSet<(TableId, Vec<Word>)>,
 }
 
 /// An explanation stops growing here, and takes this many items of an aggregate or a sum.
@@ -84,6 +86,14 @@ impl<'a> Tracer<'a> {
 
     /// Looks at one instant. The instants come newest first, and `inputs` is there for those that have settled.
     fn look(&mut self, store: &mut Store, inputs: Option<&Queue>) {
+        self.sent.clear();
+        for (queue, input) in inputs.into_iter().flat_map(|queue| queue.inputs.iter().map(move |input| (queue, input)))
+        {
+            if matches!(input.action, Action::Happen | Action::Set) {
+                let row = queue.import_row(input, self.rules, &mut store.boxes);
+                self.sent.insert((self.rules.program.tables[input.table].inbox, row.to_vec()));
+            }
+        }
         let mut position = 0;
         while position < self.nodes.len() {
             if self.nodes[position].is_open && self.nodes[position].step.at >= store.now {
@@ -96,12 +106,7 @@ impl<'a> Tracer<'a> {
     fn follow(&mut self, position: usize, store: &mut Store, inputs: Option<&Queue>) {
         let (rules, Premise { table: id, row, .. }) = (self.rules, self.nodes[position].premise.clone());
         let (table, words) = (&rules.program.tables[id], row.iter().flatten().copied().collect::<Vec<_>>());
-        let is_sent = inputs.is_some_and(|queue| {
-            let own = queue.inputs.iter().filter(|input| {
-                rules.program.tables[input.table].inbox == id && matches!(input.action, Action::Happen | Action::Set)
-            });
-            { own }.any(|input| queue.import_row(input, rules, &mut store.boxes)[..] == words)
-        });
+        let is_sent = self.sent.contains(&(id, words));
         let is_fixed = rules.program.plans.fixed.iter().any(|&(fixed, _)| fixed == id);
         let (holds, is_then) =
             (!Query::new(rules, store).rows(id, &row).is_empty(), self.nodes[position].step.at == store.now);
@@ -249,7 +254,13 @@ impl<'a> Tracer<'a> {
 /// about the present, or for an event the last time that it happened. `world` is a copy.
 pub(crate) fn explain(mut world: Ticker<impl Agent>, facts: &Queue, instants: &[Option<Time>]) -> Vec<Explanation> {
     let (rules, now) = (world.rules().clone(), world.now());
-    let mut tracer = Tracer { rules: &rules, nodes: Vec::new(), known: BTreeMap::new(), writers: BTreeMap::new() };
+    let mut tracer = Tracer {
+        rules: &rules,
+        nodes: Vec::new(),
+        known: BTreeMap::new(),
+        writers: BTreeMap::new(),
+        sent: BTreeSet::new(),
+    };
     rules.program.reasons.iter().for_each(|clause| tracer.writers.entry(clause.head).or_default().push(clause));
     let is_sound = world.make_whole().is_ok();
     world.machine.store.boxes.keep_all();

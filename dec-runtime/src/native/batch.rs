@@ -3,7 +3,21 @@
 use dec_program::{ByTable, TableId, Trigger, Word, ti_vec};
 
 use super::Run;
+use crate::rules::PlanId;
 use crate::store::{Flag, RowId, Table, same, with_width};
+
+/// Fewer new values than this are always carried through one by one.
+const LEAST_FOR_REDOING: usize = 64;
+
+/// Some changes to one table.
+#[derive(Clone, Copy, Default)]
+struct Changes<'a> {
+    going: &'a [RowId],
+    /// The rows that get new values, which follow each other in `values`.
+    changing: &'a [RowId],
+    values: &'a [Word],
+    coming: &'a [RowId],
+}
 
 /// The changes that wait for one table. Their rows are flagged meanwhile.
 #[derive(Clone, Default)]
@@ -101,7 +115,7 @@ impl Run<'_, '_> {
 
     pub(super) fn takes_batches(&self, id: TableId) -> bool {
         let info = &self.work.rules.tables[id];
-        !info.triggers.needs_single_rows && !info.is_recursive
+        !info.is_recursive && !info.triggers.feeds_itself
     }
 
     /// A quicker [`Run::assign`] for many rows of a table that takes batches. None of them is waiting.
@@ -112,64 +126,133 @@ impl Run<'_, '_> {
         Writes { table: &mut self.work.store.tables[id], batch: &mut self.native.batches.tables[id], reads_values }
     }
 
+    /// Hides or shows rows of a recursion at once. See [`Run::most_together`].
+    pub(super) fn change_together(&mut self, id: TableId, going: &[RowId], coming: &[RowId]) {
+        self.change(id, Changes { going, coming, ..Changes::default() }, &[]);
+    }
+
     pub(super) fn flush(&mut self) {
         while let Some(id) = self.native.batches.listed.pop() {
             self.apply(id);
         }
     }
 
-    /// Plans run while a row is visible, whether it is about to go or has just come.
     fn apply(&mut self, id: TableId) {
         let mut batch = std::mem::take(&mut self.native.batches.tables[id]);
         let table = self.work.store.touch(id);
-        batch
-            .changing
-            .iter()
-            .chain(&batch.going)
-            .chain(&batch.coming)
-            .for_each(|&row| _ = table.flag(row, Flag::Waiting, false));
-        self.run_deltas(id, &batch.going, -1, false);
-        self.run_deltas(id, &batch.changing, -1, true);
-        let table = &mut self.work.store.tables[id];
-        batch.going.iter().for_each(|&row| table.hide(row));
-        let width = batch.values.len().checked_div(batch.changing.len()).unwrap_or(1);
-        batch
-            .changing
-            .iter()
-            .zip(batch.values.chunks_exact(width))
-            .for_each(|(&row, value)| table.set_value(row, value));
-        let is_newly_swept = batch.coming.iter().fold(false, |began, &row| self.work.store.show(id, row) | began);
-        self.run_deltas(id, &batch.changing, 1, true);
-        self.run_deltas(id, &batch.coming, 1, false);
-        if self.native.is_settling {
-            batch.coming.iter().for_each(|&row| self.fire(id, row));
-            if is_newly_swept {
-                self.sweep(id);
-            }
+        for &row in batch.changing.iter().chain(&batch.going).chain(&batch.coming) {
+            table.flag(row, Flag::Waiting, false);
         }
+        let changes =
+            Changes { going: &batch.going, changing: &batch.changing, values: &batch.values, coming: &batch.coming };
+        let triggers = &self.work.rules.tables[id].triggers;
+        let changing = changes.changing.len();
+        // When nearly all values change, a join is better run from its smallest table, once before and once after.
+        let is_upheaval = changing >= LEAST_FOR_REDOING && 4 * changing >= 3 * (table.len() + changes.coming.len());
+        let redone: &[usize] = if is_upheaval { &triggers.joins } else { &[] };
+        self.redo(redone, -1);
+        if triggers.self_joins.iter().all(|rule| redone.contains(rule)) {
+            self.change(id, changes, redone);
+        } else {
+            self.change_one_by_one(id, changes, redone);
+        }
+        self.redo(redone, 1);
         [&mut batch.changing, &mut batch.going, &mut batch.coming].into_iter().for_each(Vec::clear);
         batch.values.clear();
         self.native.batches.tables[id] = Batch { is_listed: false, ..batch };
     }
 
-    fn run_deltas(&mut self, table: TableId, rows: &[RowId], sign: i64, only_values_change: bool) {
+    #[inline]
+    fn redo(&mut self, rules: &[usize], sign: i64) {
+        for &rule in rules {
+            self.native.sign = sign;
+            self.run_whole(rule);
+        }
+    }
+
+    #[inline(never)]
+    fn change_one_by_one(&mut self, id: TableId, changes: Changes<'_>, redone: &[usize]) {
+        for going in changes.going.chunks(1) {
+            self.change(id, Changes { going, ..Changes::default() }, redone);
+        }
+        for (changing, values) in changes.changing.chunks(1).zip(changes.values.chunks(changes.value_width())) {
+            self.change(id, Changes { changing, values, ..Changes::default() }, redone);
+        }
+        for coming in changes.coming.chunks(1) {
+            self.change(id, Changes { coming, ..Changes::default() }, redone);
+        }
+    }
+
+    /// Plans run while a row is visible, whether it is about to go or has just come. Those of `redone` rules do not.
+    #[inline(always)]
+    fn change(&mut self, id: TableId, changes: Changes<'_>, redone: &[usize]) {
+        self.run_deltas(id, changes.going, -1, false, redone);
+        let other_value = self.work.rules.tables[id].other_value;
+        let changing = || changes.changing.iter().zip(changes.values.chunks_exact(changes.value_width()));
+        if let Some(start) = other_value {
+            for (&row, value) in changing() {
+                self.work.store.tables[id].extra(row)[start..][..value.len()].copy_from_slice(value);
+            }
+        }
+        self.run_deltas(id, changes.changing, -1, true, redone);
+        let table = &mut self.work.store.tables[id];
+        for &row in changes.going {
+            table.hide(row);
+        }
+        for (&row, value) in changing() {
+            if let Some(start) = other_value {
+                table.copy_value_to_extra(row, start);
+            }
+            table.set_value(row, value);
+        }
+        let mut is_newly_swept = false;
+        for &row in changes.coming {
+            is_newly_swept |= self.work.store.show(id, row);
+        }
+        self.run_deltas(id, changes.changing, 1, true, redone);
+        self.run_deltas(id, changes.coming, 1, false, redone);
+        if self.native.is_settling {
+            for &row in changes.coming {
+                self.fire(id, row);
+            }
+            if is_newly_swept {
+                self.sweep(id);
+            }
+        }
+    }
+
+    #[inline]
+    fn run_deltas(&mut self, table: TableId, rows: &[RowId], sign: i64, only_values_change: bool, redone: &[usize]) {
+        if rows.is_empty() {
+            return;
+        }
         let rules = self.work.rules;
         let dispatch = &rules.tables[table].triggers.deltas;
-        let run_all = |run: &mut Self, plans: &[u32], rows: &[RowId]| {
-            for plan in plans.iter().map(|&plan| &rules.program.plans.all[plan as usize]) {
-                if let Trigger::Delta { negated, key_only } = plan.trigger
-                    && !(key_only && only_values_change)
-                {
+        let run_all = |run: &mut Self, plans: &[PlanId], rows: &[RowId]| {
+            for &id in plans {
+                let plan = &rules.plans[id as usize];
+                let (negated, applies) = match plan.trigger {
+                    Trigger::Delta { negated, key_only } => (negated, !(key_only && only_values_change)),
+                    _ => (false, only_values_change),
+                };
+                if applies && !redone.contains(&plan.rule) {
                     run.native.sign = if negated { -sign } else { sign };
-                    run.run(plan, rows);
+                    run.run(id, rows);
                 }
             }
         };
-        if !rows.is_empty() {
-            run_all(self, &dispatch.always, rows);
-            for (group, &row) in (0..dispatch.groups()).flat_map(|group| rows.iter().map(move |row| (group, row))) {
+        run_all(self, &dispatch.always, rows);
+        for group in 0..dispatch.groups() {
+            for &row in rows {
                 run_all(self, dispatch.matching(group, self.work.store.tables[table].row(row)), &[row]);
             }
         }
+    }
+}
+
+impl Changes<'_> {
+    #[inline]
+    fn value_width(&self) -> usize {
+        self.values.len().checked_div(self.changing.len()).unwrap_or(1)
     }
 }

@@ -2,12 +2,13 @@
 //!
 //! A row of a stored table finds its cells through its number, so gathering costs no more than finding the row.
 
-use dec_program::{ByTable, Change, Plan, Probe, Register, Role, SourceId, Strength, TableId, Verb, Word, ti_vec};
+use dec_program::{ByTable, Change, Probe, Role, SourceId, Strength, TableId, Verb, Word, ti_vec};
 
 use super::lanes::{LANES, Lanes};
 use super::{Native, Run};
 use crate::agenda::resolve::{Outcome, Target, integer_limits, plain_sum, prevailing, resolve};
 use crate::agenda::{self, Effect, Entry, LANDED};
+use crate::plan::{Plan, Register};
 use crate::store::{RowId, Table, with_width};
 use crate::value::RowBuffer;
 
@@ -266,13 +267,15 @@ impl Run<'_, '_> {
             self.native.cells.sheets[id][When::Now as usize] = sheet;
         }
         let store = &*self.work.store;
-        for (id, row) in self.native.scheduled.drain(..) {
+        // Each key is weighed once, however many effects it has gained.
+        let scheduled = &mut self.native.scheduled;
+        scheduled.retain_mut(|(id, row)| agenda::first_of_rivals(store, *id, *row).map(|first| *row = first).is_some());
+        scheduled.sort_unstable();
+        scheduled.dedup();
+        for (id, row) in scheduled.drain(..) {
             let rivals = agenda::rivals(store, id, row);
-            if rivals.clone().nth(1).is_some()
-                && matches!(
-                    resolve(Target::of(store, id), None, rivals.clone(), &mut self.native.terms),
-                    Outcome::Conflict
-                )
+            self.work.faults.budget.note_free_rows(rivals.clone().count());
+            if matches!(resolve(Target::of(store, id), None, rivals.clone(), &mut self.native.terms), Outcome::Conflict)
             {
                 let entry =
                     Entry::read(store.tables[self.work.rules.companion(id)].row(row), store.tables[id].key_width());
@@ -313,6 +316,7 @@ impl Run<'_, '_> {
     #[inline(always)]
     fn land_simple_cells(&mut self, id: TableId, sheet: &Sheet, first: usize, width: usize) -> usize {
         let limits = integer_limits(&self.work.rules.program.tables[id]);
+        let saturates = matches!(self.work.rules.program.tables[id].role, Role::Stored { saturate: true, .. });
         let mut writes = self.writes(id);
         for (position, cell) in sheet.cells.iter().enumerate().skip(first) {
             let total;
@@ -320,7 +324,8 @@ impl Run<'_, '_> {
                 (Some(value), _) => value,
                 (None, None) => return position,
                 (None, Some(limits)) => {
-                    let Some(sum) = plain_sum(writes.table.value(cell.row), sheet.effects(cell), limits) else {
+                    let Some(sum) = plain_sum(writes.table.value(cell.row), sheet.effects(cell), limits, saturates)
+                    else {
                         return position;
                     };
                     total = [sum];

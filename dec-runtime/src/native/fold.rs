@@ -1,13 +1,17 @@
 //! Aggregates. A group's row counts its items. Integer sums keep a running total beside it; the other folds keep each
 //! distinct item in a companion table.
 
-use dec_program::{Context, Fold, Num, Plan, TableId, Word};
+use dec_program::{ColumnId, Context, Fold, Num, TableId, Word};
 
 use super::Run;
 use super::lanes::Lanes;
+use crate::plan::{Axis, EVERYWHERE, Indexes, Plan, RangeShape};
 use crate::rules::{BY_GROUP, SUM_WORDS};
-use crate::store::{RowId, Table};
+use crate::store::{Query, RowId, Table};
 use crate::value::RowBuffer;
+
+/// A group with more items than this finds its least or greatest in an ordered index.
+const LARGE_GROUP: i64 = 32;
 
 fn running_total(table: &mut Table, row: RowId) -> i128 {
     let halves = table.extra(row);
@@ -22,6 +26,7 @@ impl Run<'_, '_> {
         let word = |column: usize| registers.read(lanes, plan.head.row[column], lane);
         let table = &mut self.work.store.tables[id];
         table.add_to_number(group, sign);
+        self.native.items_added += 1;
         match fold {
             Fold::Count => {}
             Fold::Sum(num) if !num.is_float() => {
@@ -61,6 +66,33 @@ impl Run<'_, '_> {
         store.pick(salt, store.now, (&rules.program.tables[id].columns[..key.len()], &key), count)
     }
 
+    /// A group's least or greatest item, or the one at some place from that. Nothing unless an index knows it.
+    fn look_up_extreme(&mut self, id: TableId, group: RowId, fold: Fold) -> Option<RowId> {
+        let info = &self.work.rules.tables[id];
+        // The handles of boxes are in no order.
+        if info.boxed.iter().any(|column| column.index() >= info.shape.key_width) {
+            return None;
+        }
+        let key = RowBuffer::from_slice(self.work.store.tables[id].key(group));
+        let size = self.work.store.tables[id].number(group) as usize;
+        let items = self.work.rules.companion(id);
+        let tables = &mut self.work.store.tables;
+        // It is the only range index of a table that no plan reads.
+        let index = tables[items].first_range_index().unwrap_or_else(|| {
+            let axes = ColumnId::first(info.shape.width).skip(key.len()).map(Axis::Ordered).collect();
+            tables.by_range(items, &RangeShape { equal: ColumnId::first(key.len()).collect(), axes })
+        });
+        tables.consult(items, index, size);
+        let bounds: smallvec::SmallVec<[_; 4]> = smallvec::smallvec![EVERYWHERE; info.shape.width - key.len()];
+        let mut in_order = tables[items].in_order(index, Query { key: &key, bounds: &bounds })?;
+        match fold {
+            Fold::Ranked { place, prefers_greatest: true } => in_order.nth_back(place),
+            Fold::Ranked { place, .. } => in_order.nth(place),
+            Fold::Max => in_order.next_back(),
+            _ => in_order.next(),
+        }
+    }
+
     fn fold(&mut self, id: TableId, group: RowId, fold: Fold) -> Option<RowBuffer> {
         let with_flag = |sum: Option<Word>| Some(RowBuffer::from_slice(&[sum.is_some().into(), sum.unwrap_or(0)]));
         let (table, mut rank) = (&mut self.work.store.tables[id], 0);
@@ -68,8 +100,15 @@ impl Run<'_, '_> {
             Fold::Count => return Some(RowBuffer::from_slice(&[Num::I32.word(table.number(group).into())?])),
             Fold::Sum(num) if !num.is_float() => return with_flag(num.word(running_total(table, group))),
             Fold::Pick(salt) => rank = self.draw_rank(id, group, salt),
+            Fold::Min | Fold::Max | Fold::Ranked { .. } if table.number(group) > LARGE_GROUP && !table.is_transient => {
+                if let Some(item) = self.look_up_extreme(id, group, fold) {
+                    let row = self.work.store.tables[self.work.rules.companion(id)].row(item);
+                    return Some(RowBuffer::from_slice(&row[self.work.rules.tables[id].shape.key_width..]));
+                }
+            }
             _ => {}
         }
+        self.work.faults.budget.note_free_rows(self.work.store.tables[id].number(group) as usize);
         let (rules, store) = (self.work.rules, &*self.work.store);
         let (key, items) = (store.tables[id].key(group), &store.tables[rules.companion(id)]);
         let item = |row: RowId| &items.row(row)[key.len()..];
@@ -78,8 +117,15 @@ impl Run<'_, '_> {
         let chosen = match fold {
             Fold::Min => members.min_by(order),
             Fold::Max => members.max_by(order),
+            Fold::Ranked { place, prefers_greatest } => {
+                let better = |a: &RowId, b: &RowId| if prefers_greatest { order(b, a) } else { order(a, b) };
+                let ranked = &mut self.native.rows;
+                ranked.clear();
+                ranked.extend(members);
+                (place < ranked.len()).then(|| *ranked.select_nth_unstable_by(place, better).1)
+            }
             Fold::Pick(_) => {
-                let ranked = &mut self.native.ranked;
+                let ranked = &mut self.native.rows;
                 ranked.clear();
                 ranked.extend(members);
                 Some(*ranked.select_nth_unstable_by(rank, order).1)

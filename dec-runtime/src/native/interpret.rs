@@ -3,27 +3,28 @@
 use std::cmp::Ordering;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use dec_program::{Access, Expr, Math, Num, Plan, REGISTERS, Read, Register, Role, SourceId, Step, Undefined, Word};
+use dec_program::{Expr, Math, Num, Role, SourceId, Undefined, Word};
 
 use super::Run;
 use super::lanes::{LANES, Lanes, Registers};
+use crate::plan::{Access, Plan, REGISTERS, Read, Register, Step};
 use crate::rules::Call;
 use crate::store::{RowId, Table};
 use crate::value::RowBuffer;
 use crate::value::Writer;
 
 /// The bindings that a loop has made and not yet passed on.
-struct Offspring {
+pub(super) struct Offspring {
     parents: [u8; LANES],
-    rows: [RowId; LANES],
-    count: usize,
+    pub rows: [RowId; LANES],
+    pub count: usize,
     frame: usize,
 }
 
 impl Offspring {
     /// Returns the new lane.
     #[inline(always)]
-    fn add(&mut self, parent: usize) -> usize {
+    pub fn add(&mut self, parent: usize) -> usize {
         self.parents[self.count % LANES] = parent as u8;
         self.count += 1;
         (self.count - 1) % LANES
@@ -33,7 +34,6 @@ impl Offspring {
 /// Finds each lane's row by its key, or the first row of its list.
 #[inline]
 fn find(registers: &Registers, lanes: &Lanes, table: &Table, read: &Read, rows: &mut [RowId; LANES]) {
-    let any = |lane: usize| move |column: usize| registers.read(lanes, read.key[column], lane);
     match (&read.key[..], read.access) {
         _ if table.len() == 0 => rows.fill(RowId::NONE),
         (&[only], access) => {
@@ -46,15 +46,17 @@ fn find(registers: &Registers, lanes: &Lanes, table: &Table, read: &Read, rows: 
                 Access::Index(index) => table.first_of_each(index, keys, found),
             }
         }
-        (_, Access::Key) => lanes.iter().for_each(|lane| rows[lane] = table.get(any(lane)).unwrap_or(RowId::NONE)),
-        (_, Access::Index(index)) => {
-            lanes.iter().for_each(|lane| rows[lane] = table.first(index, any(lane)).unwrap_or(RowId::NONE))
-        }
+        (key, Access::Key) => registers.for_each_key(lanes, key, |lane, key| {
+            rows[lane] = table.get(|column| key[column]).unwrap_or(RowId::NONE);
+        }),
+        (key, Access::Index(index)) => registers.for_each_key(lanes, key, |lane, key| {
+            rows[lane] = table.first(index, |column| key[column]).unwrap_or(RowId::NONE);
+        }),
     }
 }
 
 impl Run<'_, '_> {
-    pub(super) fn run(&mut self, plan: &Plan, rows: &[RowId]) {
+    pub(super) fn run_plan(&mut self, plan: &Plan, rows: &[RowId]) {
         #[cfg(feature = "profile")]
         let start = self.native.profile.start(self.work.faults.budget.left());
         let mut found = [RowId::default(); LANES];
@@ -63,7 +65,11 @@ impl Run<'_, '_> {
             self.native.trigger = rows[0];
             let mut lanes = Lanes::new(self.native.registers.frame(None, plan.registers), rows.len());
             self.native.registers.take_rows(&mut lanes, &self.work.store.tables[plan.table], &found, &plan.start);
+            let left = self.work.faults.budget.left();
             self.steps(plan, 0, &mut lanes);
+            if plan.is_overhead {
+                self.work.faults.budget.refund(left);
+            }
         }
         #[cfg(feature = "profile")]
         self.native.profile.stop(start, plan.source, self.work.faults.budget.left());
@@ -90,7 +96,12 @@ impl Run<'_, '_> {
                 budget.charge_member(plan.source, SourceId::new(member as usize), 1);
             }
         }
-        self.work.check_budget()
+        if budget.is_spent() && self.work.faults.fatal.is_none() {
+            let budget = &self.work.faults.budget;
+            let cause = self.native.all_pairs(self.work.store, budget.heaviest(), Some(plan));
+            self.work.faults.abort(budget.fault(self.work.store, cause));
+        }
+        !self.work.faults.budget.is_spent()
     }
 
     /// Steps that give at most one binding run in this loop; those that give several call it again for the rest.
@@ -104,6 +115,9 @@ impl Run<'_, '_> {
                     Access::Key => self.keep_present(lanes, read),
                     Access::Index(index) => return self.scan(plan, position, lanes, read, index),
                 },
+                Step::Within(read, bounds) => return self.search(plan, position, lanes, read, bounds),
+                Step::Walk(read, course) => return self.walk(plan, position, lanes, read, course),
+                Step::Draw(ranges) => self.draw(plan, lanes, ranges),
                 Step::Absent(read) => self.keep_absent(lanes, read),
                 Step::Maybe(read, found) => {
                     let (mut present, found) = (*lanes, lanes.column(*found));
@@ -189,7 +203,7 @@ impl Run<'_, '_> {
         });
     }
 
-    fn offspring(&mut self, plan: &Plan, lanes: &Lanes) -> Offspring {
+    pub(super) fn offspring(&mut self, plan: &Plan, lanes: &Lanes) -> Offspring {
         Offspring {
             parents: [0; LANES],
             rows: [RowId::default(); LANES],
@@ -199,12 +213,12 @@ impl Run<'_, '_> {
     }
 
     /// Runs the rest of the plan on what a loop has made. Returns whether to go on.
-    fn pass_on(&mut self, plan: &Plan, position: usize, outer: &Lanes, offspring: &mut Offspring) -> bool {
+    pub(super) fn pass_on(&mut self, plan: &Plan, position: usize, outer: &Lanes, offspring: &mut Offspring) -> bool {
         let count = std::mem::take(&mut offspring.count);
         if count > 0 && self.spend(plan, position, outer, &offspring.parents[..count]) {
             let mut lanes = Lanes::new(offspring.frame, count);
             self.native.registers.inherit(outer, &lanes, &offspring.parents[..count], plan.bound_before[position]);
-            if let Step::Present(read) = &plan.steps[position] {
+            if let Step::Present(read) | Step::Within(read, _) | Step::Walk(read, _) = &plan.steps[position] {
                 let skipped = if read.skip_trigger { self.native.trigger } else { RowId::NONE };
                 lanes.retain(|lane| offspring.rows[lane] != skipped);
                 self.native.registers.take_rows(
@@ -355,14 +369,17 @@ impl Run<'_, '_> {
                 let keys = [first, second].map(|register| registers.operand(lanes, register));
                 table.slot_of_each(lanes.iter().map(|lane| (lane, keys.map(|key| key.get(lane)))), &mut rows);
             }
-            _ => lanes
-                .iter()
-                .for_each(|lane| rows[lane] = table.slot(|column| registers.read(lanes, head.row[column], lane))),
+            ref key => registers.for_each_key(lanes, key, |lane, key| rows[lane] = table.slot(|column| key[column])),
         }
         match (head.effect, &self.work.rules.program.tables[head.table].role) {
             (Some((change, delay)), _) => self.cause(plan, lanes, &rows, change, delay),
+            (None, Role::Fold(_)) if self.work.rules.tables[head.table].improves => self.offer(plan, lanes, &rows),
             (None, &Role::Fold(fold)) => {
                 lanes.iter().for_each(|lane| self.add_item(plan, (lanes, lane), rows[lane], fold))
+            }
+            (None, Role::Asked) => {
+                self.native.asked.extend(lanes.iter().map(|lane| (head.table, rows[lane])));
+                self.count_derivations(plan, lanes, &rows);
             }
             _ if table.is_transient => lanes.iter().for_each(|lane| self.show_transient(head.table, rows[lane])),
             _ => self.count_derivations(plan, lanes, &rows),

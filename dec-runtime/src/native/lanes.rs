@@ -3,10 +3,12 @@
 //! A step runs over every binding before the next step starts. That spreads the cost of interpreting it, and lets the
 //! processor wait for the memory of many rows together.
 
-use dec_program::{ColumnId, Matcher, REGISTERS, Read, Register, Word};
+use dec_program::{ColumnId, Word};
 
-use super::propagate::AGE;
+use super::recursion::AGE;
+use crate::plan::{Matcher, REGISTERS, Read, Register};
 use crate::store::{Line, RowId, Table};
+use crate::value::RowBuffer;
 
 /// How many bindings a plan works on at a time.
 pub(super) const LANES: usize = 64;
@@ -136,6 +138,19 @@ impl Registers {
     #[inline(always)]
     pub fn operand(&self, lanes: &Lanes, register: Register) -> Operand<'_> {
         Operand::new(&self.words, lanes.column(register))
+    }
+
+    /// Gives `visit` each lane with its words of these registers side by side, where hashing can go through them quickly.
+    #[inline(always)]
+    pub fn for_each_key(&self, lanes: &Lanes, registers: &[Register], mut visit: impl FnMut(usize, &[Word])) {
+        let mut key = RowBuffer::from_elem(0, registers.len());
+        let key = key.as_mut_slice();
+        for lane in lanes.iter() {
+            for (word, &register) in key.iter_mut().zip(registers) {
+                *word = self.read(lanes, register, lane);
+            }
+            visit(lane, key);
+        }
     }
 
     /// Fills a register from two earlier ones. Returns whether every lane got a value.

@@ -7,17 +7,27 @@
 
 mod batch;
 mod cells;
+mod census;
+mod draw;
 mod fold;
+mod improve;
 mod interpret;
 mod lanes;
 #[cfg(feature = "profile")]
 pub(crate) mod profile;
 mod propagate;
+mod recursion;
+mod sight;
+mod tuning;
+mod walk;
+mod watch;
+mod within;
 
 use dec_program::{TableId, Word};
 
-pub(crate) use propagate::age;
+pub(crate) use recursion::age;
 
+use crate::Time;
 use crate::agenda::{LANDED, Taken};
 use crate::evaluator::{Evaluate, Work};
 use crate::rules::Rules;
@@ -26,11 +36,17 @@ use batch::Batches;
 use cells::{Cells, When};
 use lanes::Registers;
 use propagate::Worklist;
+use tuning::Tunings;
+use watch::Watches;
+use within::Searches;
 
-/// All of it is scratch: between ticks, the tables hold everything.
+/// Between ticks the tables hold everything that results depend on. This has only scratch, and the world's own plans.
 #[derive(Clone)]
 pub(crate) struct Native {
     registers: Registers,
+    tunings: Tunings,
+    searches: Searches,
+    watches: Watches,
     batches: Batches,
     #[cfg(feature = "profile")]
     pub profile: profile::Profile,
@@ -43,11 +59,15 @@ pub(crate) struct Native {
     /// The row that set off the running plan, if it runs on one at a time, and whether derivations come or go.
     trigger: RowId,
     sign: i64,
+    /// Counts the items that folds have been given, so that a walk can tell when it has found one.
+    items_added: u64,
     /// The pending rows that this tick has added to, to be checked for conflicts.
     scheduled: Vec<(TableId, RowId)>,
+    /// A derivation for each time that this instant has asked for a row. See [`Role::Asked`](dec_program::Role::Asked).
+    asked: Vec<(TableId, RowId)>,
     taken: Taken,
     terms: Vec<(Word, bool)>,
-    ranked: Vec<RowId>,
+    rows: Vec<RowId>,
     /// Holds the positions of a list's items while a plan goes through them.
     positions: Vec<usize>,
 }
@@ -61,20 +81,25 @@ struct Run<'a, 'w> {
 impl Native {
     pub fn new(rules: &Rules) -> Native {
         Native {
-            registers: Registers::new(&rules.program.plans.constants),
+            registers: Registers::new(&rules.constants),
+            tunings: Tunings::default(),
+            searches: Searches::default(),
+            watches: Watches::new(rules),
             batches: Batches::new(rules.tables.len()),
             #[cfg(feature = "profile")]
             profile: Default::default(),
-            worklist: Worklist::new(&rules.program.plans),
+            worklist: Worklist::new(rules),
             cells: Cells::new(rules.program.tables.len()),
             is_settling: false,
             age: 0,
             trigger: RowId::NONE,
             sign: 1,
+            items_added: 0,
             scheduled: Vec::new(),
+            asked: Vec::new(),
             taken: Taken::default(),
             terms: Vec::new(),
-            ranked: Vec::new(),
+            rows: Vec::new(),
             positions: Vec::new(),
         }
     }
@@ -85,9 +110,13 @@ impl Evaluate for Native {
         true
     }
 
-    /// Drops the scratch space.
+    fn next_change(&self, rules: &Rules) -> Time {
+        if rules.views_read_clock() { Time::MIN } else { self.watches.last_steady_instant() }
+    }
+
+    /// Drops the scratch space, and the world's own plans, whose indexes have gone.
     fn shrink(&mut self, rules: &Rules) {
-        *self = Native { age: self.age, ..Native::new(rules) };
+        *self = Native { age: self.age, watches: self.watches.clone(), ..Native::new(rules) };
     }
 
     fn flush(&mut self, work: &mut Work<'_>) {
@@ -126,6 +155,7 @@ impl Evaluate for Native {
     fn land(&mut self, work: &mut Work<'_>) {
         let mut run = Run { native: self, work };
         run.flush();
+        run.take_back_asked_rows();
         run.land_cells();
         run.drain();
     }
@@ -136,6 +166,14 @@ impl Evaluate for Native {
 }
 
 impl Run<'_, '_> {
+    #[inline]
+    fn take_back_asked_rows(&mut self) {
+        while let Some((id, row)) = self.native.asked.pop() {
+            self.work.store.touch(id).add_to_number(row, -1);
+            self.mark_dirty(self.work.rules.tables[id].stratum, id, row);
+        }
+    }
+
     /// Takes from the agenda what it has for `wake`.
     fn receive(&mut self, wake: Word, when: When) {
         let mut taken = std::mem::take(&mut self.native.taken);

@@ -1,20 +1,14 @@
 //! Carries changes through the strata.
-//!
-//! In a recursion, counting alone would let a cycle of rows support itself. So each row has an *age*, and also counts
-//! its *grounded* derivations: those made only of older rows. A row that has none left is hidden. If other derivations
-//! remain once nothing more is to be hidden, it is shown again as the youngest row, which grounds them all.
 
-use dec_program::{Plan, Plans, Role, TableId, Trigger, Word};
+use dec_program::{Role, TableId, Trigger};
 
 use super::Run;
+use super::improve::Offers;
 use super::lanes::{LANES, Lanes};
-use crate::rules::{PlanId, RECURSION_WORDS};
-use crate::store::{Flag, RowId, Store};
-
-/// The steps that it costs to start a plan, which is most of the work where each row leads to just one more.
-const LONE_RUN: usize = 10;
-const GROUNDED: usize = 0;
-pub(super) const AGE: usize = 1;
+use super::recursion::{AGE, GROUNDED, LONE_RUN};
+use crate::plan::Plan;
+use crate::rules::{PlanId, Rules};
+use crate::store::{Flag, RowId};
 
 #[derive(Clone, Default)]
 struct Stratum {
@@ -25,6 +19,7 @@ struct Stratum {
     /// Keys with new `after 0` effects.
     revised: Vec<(TableId, RowId)>,
     probes: Vec<TableId>,
+    offers: Offers,
 }
 
 #[derive(Clone)]
@@ -33,28 +28,29 @@ pub(super) struct Worklist {
     /// One bit for each stratum with work.
     busy: Vec<u64>,
     /// Hidden rows that have derivations, waiting until nothing more is to be hidden.
-    candidates: Vec<(TableId, RowId)>,
+    pub candidates: Vec<(TableId, RowId)>,
     /// For each law, the rows that have set it off.
     firings: Vec<Vec<RowId>>,
     running: Vec<RowId>,
 }
 
 impl Worklist {
-    pub fn new(plans: &Plans) -> Worklist {
+    pub fn new(rules: &Rules) -> Worklist {
+        let plans = &rules.program.plans;
         let (strata, busy) = (vec![Stratum::default(); plans.strata], vec![0; plans.strata.div_ceil(64)]);
         Worklist {
             strata,
             busy,
             candidates: Vec::new(),
-            firings: vec![Vec::new(); plans.all.len()],
+            firings: vec![Vec::new(); rules.plans.len()],
             running: Vec::new(),
         }
     }
 
     #[inline(always)]
-    fn fire(&mut self, plans: &Plans, plan: PlanId, row: RowId) {
+    fn fire(&mut self, plans: &[Plan], plan: PlanId, row: RowId) {
         if self.firings[plan as usize].is_empty() {
-            self.at(plans.all[plan as usize].stratum).laws.push(plan);
+            self.at(plans[plan as usize].stratum).laws.push(plan);
         }
         self.firings[plan as usize].push(row);
     }
@@ -70,6 +66,17 @@ impl Worklist {
         let bit = word.trailing_zeros() as usize;
         *word &= !(1 << bit);
         Some(position * 64 + bit)
+    }
+
+    #[inline]
+    pub fn offers(&mut self, stratum: usize) -> &mut Offers {
+        &mut self.at(stratum).offers
+    }
+
+    /// The dirty row at this position, if it is of that table.
+    #[inline]
+    pub fn dirty_row(&self, stratum: usize, position: usize, table: TableId) -> Option<RowId> {
+        self.strata[stratum].dirty.get(position).filter(|(own, _)| *own == table).map(|(_, row)| *row)
     }
 
     pub fn revise(&mut self, stratum: usize, table: TableId, row: RowId) {
@@ -91,11 +98,11 @@ impl Run<'_, '_> {
         let rules = self.work.rules;
         let dispatch = &rules.tables[table].triggers.fires;
         for &plan in &dispatch.always {
-            self.native.worklist.fire(&rules.program.plans, plan, row);
+            self.native.worklist.fire(&rules.plans, plan, row);
         }
         for group in 0..dispatch.groups() {
             for &plan in dispatch.matching(group, self.work.store.tables[table].row(row)) {
-                self.native.worklist.fire(&rules.program.plans, plan, row);
+                self.native.worklist.fire(&rules.plans, plan, row);
             }
         }
     }
@@ -103,7 +110,7 @@ impl Run<'_, '_> {
     pub(super) fn sweep(&mut self, table: TableId) {
         let rules = self.work.rules;
         for &plan in &rules.tables[table].triggers.sweeps {
-            self.native.worklist.fire(&rules.program.plans, plan, RowId::NONE);
+            self.native.worklist.fire(&rules.plans, plan, RowId::NONE);
         }
     }
 
@@ -152,6 +159,7 @@ impl Run<'_, '_> {
     /// Works through the strata, lowest first, until none has anything left.
     pub(super) fn drain(&mut self) {
         self.flush();
+        self.look_at_clock();
         while let Some(stratum) = self.native.worklist.take_lowest() {
             if self.work.faults.budget.is_spent() {
                 return;
@@ -169,6 +177,7 @@ impl Run<'_, '_> {
             self.native.worklist.strata[stratum].revised.clear();
             self.flush();
         }
+        self.find_next_renewals();
     }
 
     /// Hides all that must go before it shows anything, so that no row is shown on the strength of one that is doomed.
@@ -176,20 +185,22 @@ impl Run<'_, '_> {
         let (mut checked, mut shown) = (0, 0);
         while !self.work.faults.budget.is_spent() {
             if let Some(&(table, row)) = self.native.worklist.strata[stratum].dirty.get(checked) {
-                match self.check_plain_rows(stratum, checked, table) {
-                    0 => {
-                        checked += 1;
-                        self.check(table, row);
-                    }
-                    count => checked += count,
-                }
-            } else if let Some(&(table, row)) = self.native.worklist.candidates.get(shown) {
-                shown += 1;
-                self.restore(table, row);
-            } else if self.native.batches.is_empty() {
-                break;
-            } else {
+                checked += if self.work.rules.tables[table].is_recursive {
+                    self.hide_ungrounded(stratum, checked, table)
+                } else if let count @ 1.. = self.check_plain_rows(stratum, checked, table) {
+                    count
+                } else {
+                    self.check(table, row);
+                    1
+                };
+            } else if let Some(&(table, _)) = self.native.worklist.candidates.get(shown) {
+                shown += self.restore(shown, table);
+            } else if !self.native.batches.is_empty() {
                 self.flush();
+            } else if !self.native.worklist.strata[stratum].offers.is_empty() {
+                self.improve(stratum);
+            } else {
+                break;
             }
         }
         self.native.worklist.strata[stratum].dirty.clear();
@@ -200,7 +211,8 @@ impl Run<'_, '_> {
     /// matter. Returns how many those were.
     #[inline]
     fn check_plain_rows(&mut self, stratum: usize, first: usize, id: TableId) -> usize {
-        if !self.takes_batches(id) || matches!(self.work.rules.program.tables[id].role, Role::Fold(_)) {
+        if !self.takes_batches(id) || matches!(self.work.rules.program.tables[id].role, Role::Fold(_) | Role::Watch(_))
+        {
             return 0;
         }
         let (dirty, mut count) = (std::mem::take(&mut self.native.worklist.strata[stratum].dirty), 0);
@@ -224,38 +236,12 @@ impl Run<'_, '_> {
         }
         let (rules, table) = (self.work.rules, &mut self.work.store.tables[id]);
         table.flag(row, Flag::Marked, false);
-        if let Role::Fold(fold) = rules.program.tables[id].role {
-            return self.update_fold(id, row, fold);
-        }
-        let is_recursive = rules.tables[id].is_recursive;
-        match (table.is_visible(row), table.number(row) > 0) {
-            (false, false) => table.discard(row),
-            (true, false) => self.assign(id, row, None),
-            (false, true) if !is_recursive => self.assign(id, row, Some(&[])),
-            (true, true) if !is_recursive || table.extra(row)[GROUNDED] > 0 => {}
-            (is_visible, true) => {
-                if is_visible {
-                    self.assign(id, row, None);
-                }
-                self.native.worklist.candidates.push((id, row));
-            }
-        }
-    }
-
-    fn restore(&mut self, id: TableId, row: RowId) {
-        let table = &mut self.work.store.tables[id];
-        let derivations = table.number(row);
-        if derivations == 0 {
-            table.discard(row);
-        } else if !table.is_visible(row) {
-            self.native.age += 1;
-            table.extra(row)[..RECURSION_WORDS].copy_from_slice(&[derivations, self.native.age]);
-            let source = self.work.rules.tables[id].recursive_rule;
-            self.work.faults.budget.spend_overhead(source, LONE_RUN);
-            if self.work.faults.budget.grow(source) {
-                self.assign(id, row, Some(&[]));
-            } else {
-                self.work.check_budget();
+        match rules.program.tables[id].role {
+            Role::Fold(fold) => self.update_fold(id, row, fold),
+            Role::Watch(_) => self.renew(id, row),
+            _ => {
+                let holds = table.number(row) > 0;
+                self.assign(id, row, holds.then_some(&[]));
             }
         }
     }
@@ -265,8 +251,7 @@ impl Run<'_, '_> {
         while let Some(id) =
             self.native.worklist.strata[stratum].laws.pop().filter(|_| !self.work.faults.budget.is_spent())
         {
-            let (plan, firings) =
-                (&rules.program.plans.all[id as usize], &mut self.native.worklist.firings[id as usize]);
+            let (plan, firings) = (&rules.plans[id as usize], &mut self.native.worklist.firings[id as usize]);
             let table = &self.work.store.tables[plan.table];
             rows.clear();
             match plan.trigger {
@@ -277,15 +262,11 @@ impl Run<'_, '_> {
             firings.clear();
             self.native.sign = 1;
             self.work.faults.budget.spend_overhead(plan.source, LONE_RUN);
-            self.run(plan, &rows);
+            if plan.trigger == Trigger::Sweep {
+                self.work.faults.budget.note_free_rows(rows.len());
+            }
+            self.run(id, &rows);
         }
         self.native.worklist.running = rows;
     }
-}
-
-/// The age of a row of a recursion, and 0 for any other.
-pub(crate) fn age(store: &Store, id: TableId, row: &[Option<Word>]) -> Word {
-    let table = &store.tables[id];
-    let found = store.rules.tables[id].is_recursive.then(|| table.get(|column| row[column].unwrap_or(0))).flatten();
-    found.map_or(0, |row| table.words().0[row.index() * table.words().1 + table.extra_column() + AGE])
 }

@@ -31,9 +31,8 @@ impl Mentions {
         (!columns.is_empty()).then(|| Mentions { leaves: table.all_leaves(&rules.program.sorts), columns })
     }
 
-    /// Whether only the first column can hold one.
-    pub fn is_first_column(&self) -> bool {
-        matches!(self.columns[..], [(column, _)] if column.index() == 0)
+    pub fn columns(&self) -> impl Iterator<Item = ColumnId> {
+        self.columns.iter().map(|(column, _)| *column)
     }
 
     /// The entities in a row, or in the start of one. Padding may look like an entity, and is none.

@@ -2,6 +2,7 @@
 
 mod externs;
 mod mentions;
+mod plans;
 mod show;
 mod tables;
 mod triggers;
@@ -11,10 +12,13 @@ use std::cmp::Ordering;
 use dec_program::{ByTable, ColumnId, Program, Role, Scalar, TableId, Word};
 pub use externs::{Call, ExternFunction, ExternType};
 pub(crate) use mentions::{Entity, Mentions};
-pub(crate) use tables::{BY_DUE, BY_DUE_AND_KEY, BY_GROUP, LANDED, RECURSION_WORDS, SUM_WORDS, Shape, TableInfo};
+pub(crate) use tables::{
+    BY_DUE, BY_DUE_AND_KEY, BY_GROUP, BY_TIMER, IMPROVING_WORDS, LANDED, RECURSION_WORDS, SUM_WORDS, Shape, TableInfo,
+};
 pub(crate) use triggers::PlanId;
 
 use crate::Time;
+use crate::plan::Plan;
 use crate::value::Boxes;
 
 /// A domain that is ready to run.
@@ -30,6 +34,11 @@ pub struct Rules {
     /// The program's tables, then their companions, then the calendar.
     pub(crate) tables: ByTable<TableInfo>,
     pub(crate) special: Special,
+    pub(crate) watches: Vec<TableId>,
+    /// The plans that every world starts with: one for each way in which each rule is set off.
+    pub(crate) plans: Vec<Plan>,
+    /// The constants that the registers of any plan name.
+    pub(crate) constants: Vec<Word>,
 }
 
 /// The input of a `declare!` that has includes, from which it can be compiled again.
@@ -69,8 +78,15 @@ impl Rules {
     }
 
     #[cfg_attr(not(feature = "clingo"), expect(unused_variables, reason = "only clingo reads the text"))]
-    pub(crate) fn new(program: Program, asp: &str, types: Vec<ExternType>, functions: Vec<ExternFunction>) -> Rules {
-        let tables = tables::describe(&program, &types);
+    pub(crate) fn new(
+        mut program: Program,
+        asp: &str,
+        types: Vec<ExternType>,
+        functions: Vec<ExternFunction>,
+    ) -> Rules {
+        crate::plan::add_variants(&mut program, tables::reserved_words);
+        let first = plans::first_plans(&program);
+        let tables = tables::describe(&program, &types, &first);
         let with_role = |role: Role| program.tables.position(|table| table.role == role).unwrap_or_default();
         let special = Special {
             always: with_role(Role::Always),
@@ -80,7 +96,9 @@ impl Rules {
             every: with_role(Role::Every),
             calendar: tables.last_key().unwrap_or_default(),
         };
+        let is_watch = |&id: &TableId| matches!(program.tables[id].role, Role::Watch(_));
         Rules {
+            watches: program.tables.keys().filter(is_watch).collect(),
             program,
             #[cfg(feature = "clingo")]
             asp: asp.to_owned(),
@@ -90,6 +108,8 @@ impl Rules {
             functions,
             tables,
             special,
+            plans: first.plans,
+            constants: first.constants,
         }
     }
 
@@ -134,16 +154,13 @@ impl Rules {
         self.tables[table].companion.expect("it takes effects, or folds items")
     }
 
-    /// Whether a view reads `now`, so that any instant may differ from the one before.
+    /// Whether a view reads `now` with no watch, so that any instant may differ from the one before.
     pub(crate) fn views_read_clock(&self) -> bool {
         self.tables[self.special.clock].triggers.has_deltas()
     }
 
-    /// The first instant from `now` on at which the clock itself can make something happen.
+    /// The first instant from `now` on at which an `at` or `every` law fires.
     pub(crate) fn next_timer(&self, now: Time) -> Time {
-        if self.views_read_clock() {
-            return now;
-        }
         let instants = &self.program.instants;
         let at = instants.get(instants.partition_point(|&instant| instant < now)).copied();
         let every = self.program.periods.iter().map(|period| now.saturating_add((-now).rem_euclid(*period)));

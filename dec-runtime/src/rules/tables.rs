@@ -5,10 +5,12 @@
 //! all is the *calendar*, whose rows `(instant, table)` say which pending tables each tick must look at.
 
 use dec_program::{
-    Bound, ByTable, ColumnId, Fold, Plans, Program, REGISTERS, Role, Scalar, SourceId, Table, TableId, Trigger, Type,
+    Bound, ByTable, ColumnId, Fold, Hidden, Numbering, Part, Program, Role, Scalar, SourceId, Table, TableId, Trigger,
+    Type,
 };
 
 use super::ExternType;
+use super::plans::FirstPlans;
 use super::triggers::Triggers;
 use crate::Time;
 
@@ -18,11 +20,15 @@ pub(crate) const LANDED: Time = Time::MIN;
 /// The indexes of a pending table. The calendar has the first too.
 pub(crate) const BY_DUE: usize = 0;
 pub(crate) const BY_DUE_AND_KEY: usize = 1;
+/// In place of that, the events that end timers are listed by their timer.
+pub(crate) const BY_TIMER: usize = 1;
 /// The index of a fold's items.
 pub(crate) const BY_GROUP: usize = 0;
 
 /// The extra words of a row of a recursion: its grounded derivations, and its age.
 pub(crate) const RECURSION_WORDS: usize = 2;
+/// Those of a least or greatest value in a recursion. The best value on offer follows them.
+pub(crate) const IMPROVING_WORDS: usize = 4;
 /// The extra words of a row of an integer sum: the halves of an `i128`.
 pub(crate) const SUM_WORDS: usize = 2;
 
@@ -32,6 +38,8 @@ pub(crate) struct Shape {
     pub key_width: usize,
     pub width: usize,
     pub indexes: Vec<Vec<ColumnId>>,
+    /// How many of those, at the end, serve only to build the level.
+    pub level_indexes: usize,
     /// Words after each row, for the native evaluator.
     pub extra_words: usize,
     pub is_logged: bool,
@@ -57,26 +65,58 @@ pub(crate) struct TableInfo {
     pub is_recursive: bool,
     /// A rule of that recursion.
     pub recursive_rule: SourceId,
+    /// See [`Table::improves`].
+    pub improves: bool,
+    /// The last stratum of the rules that write it.
+    pub stratum: usize,
+    /// Where a row's extra words have the other value of a [`Trigger::Shift`], if a plan wants it.
+    pub other_value: Option<usize>,
+    /// If its rows are timers: the events that end them.
+    pub timer_ends: Option<TableId>,
     /// The index that lists every row.
     pub whole_index: usize,
     pub companion: Option<TableId>,
     pub triggers: Triggers,
     /// The declared table whose inbox it is, or else itself.
     pub declared: TableId,
+    /// What stands for it in a digest. See [`dec_program::Numbering`].
+    pub number: usize,
 }
 
-pub(super) fn describe(program: &Program, types: &[ExternType]) -> ByTable<TableInfo> {
+pub(super) fn describe(program: &Program, types: &[ExternType], first: &FirstPlans) -> ByTable<TableInfo> {
     let mut tables: ByTable<TableInfo> = ByTable::new();
     for (id, table) in program.tables.iter_enumerated() {
-        tables.push(TableInfo { declared: id, ..describe_one(table, program, types) });
+        tables.push(TableInfo { declared: id, ..describe_one(table, &first.indexes.0[id], program, types) });
+        tables[id].shape.level_indexes = first.indexes.0[id].len() - first.lasting[id];
     }
     for (id, table) in program.tables.iter_enumerated().filter(|&(id, table)| table.inbox != id) {
         tables[table.inbox].declared = id;
     }
-    read_plans(&mut tables, &program.plans);
+    // The compiler adds the events that end some timers right after those.
+    for id in program.tables.keys().filter(|&id| part(&program.tables[id]) == Some(Part::Ends)) {
+        let timers = TableId::new(id.index() - 1);
+        debug_assert_eq!(part(&program.tables[timers]), Some(Part::Timers));
+        tables[timers].timer_ends = Some(id);
+    }
+    read_plans(&mut tables, program, first);
     add_companions(&mut tables, program, types);
     tables.push(calendar());
+    number(&mut tables, &program.plans.numbering);
     tables
+}
+
+fn number(tables: &mut ByTable<TableInfo>, numbering: &Numbering) {
+    for (id, info) in tables.iter_mut_enumerated() {
+        info.number = id.index();
+    }
+    for &(id, number) in &numbering.pending {
+        if let Some(pending) = tables[id].companion {
+            tables[pending].number = number;
+        }
+    }
+    if let Some(calendar) = tables.last_mut() {
+        calendar.number = numbering.calendar;
+    }
 }
 
 #[inline]
@@ -92,17 +132,29 @@ fn boxed_columns(columns: &[Scalar], types: &[ExternType]) -> Vec<ColumnId> {
     ColumnId::first(columns.len()).filter(|&column| is_boxed(columns[column], types)).collect()
 }
 
-fn describe_one(table: &Table, program: &Program, types: &[ExternType]) -> TableInfo {
+pub(super) fn reserved_words(table: &Table) -> usize {
+    if matches!(table.role, Role::Fold(Fold::Sum(num)) if !num.is_float()) { SUM_WORDS } else { 0 }
+}
+
+fn part(table: &Table) -> Option<Part> {
+    match table.hidden.as_ref()? {
+        Hidden::Window(.., part) => Some(*part),
+        Hidden::Rule(state) => Some(state.part),
+        _ => None,
+    }
+}
+
+fn describe_one(table: &Table, indexes: &[Vec<ColumnId>], program: &Program, types: &[ExternType]) -> TableInfo {
     let is_state = matches!(table.role, Role::Stored { .. } | Role::Given | Role::Always | Role::Clock);
     let is_alarm = matches!(table.role, Role::Alarm(_));
     // The game reads a fluent that has definitions as well as effects, so clingo's rows of it must be undone too.
     let takes_effects = matches!(program.tables[table.inbox].role, Role::Stored { .. });
-    let is_integer_sum = matches!(table.role, Role::Fold(Fold::Sum(num)) if !num.is_float());
     let shape = Shape {
         key_width: table.key_width,
         width: table.columns.len(),
-        indexes: table.indexes.clone(),
-        extra_words: if is_integer_sum { SUM_WORDS } else { 0 },
+        indexes: indexes.to_vec(),
+        level_indexes: 0,
+        extra_words: reserved_words(table),
         is_logged: !table.transient && (is_state || table.reported || is_alarm || takes_effects),
         is_transient: table.transient,
         is_keyed_by_time: false,
@@ -114,22 +166,28 @@ fn describe_one(table: &Table, program: &Program, types: &[ExternType]) -> Table
         bounds: program.sorts.bounds(table.types()),
         bounded_lists: program.sorts.bounded_lists(table.types()),
         is_state,
-        whole_index: table.indexes.iter().position(Vec::is_empty).unwrap_or(0),
+        improves: table.improves(),
+        whole_index: indexes.iter().position(Vec::is_empty).unwrap_or(0),
         ..TableInfo::default()
     }
 }
 
-fn read_plans(tables: &mut ByTable<TableInfo>, plans: &Plans) {
-    let is_zero =
-        |register: u32| register.checked_sub(REGISTERS).is_some_and(|constant| plans.constants[constant as usize] == 0);
-    for (position, plan) in plans.all.iter().enumerate() {
+fn read_plans(tables: &mut ByTable<TableInfo>, program: &Program, first: &FirstPlans) {
+    for (position, plan) in first.plans.iter().enumerate() {
+        let rule = &program.plans.rules[plan.rule];
         let start = &mut tables[plan.table];
-        start.triggers.add(position, plan, &plans.constants);
+        start.triggers.add(position, plan, rule, &first.constants);
         start.shape.is_swept |= plan.trigger == Trigger::Sweep;
         start.is_recursive |= plan.start.age.is_some();
+        if plan.trigger == Trigger::Shift {
+            let reserved = reserved_words(&program.tables[plan.table]);
+            start.other_value = Some(reserved);
+            start.shape.extra_words = reserved + start.shape.width - start.shape.key_width;
+        }
 
         let head = &mut tables[plan.head.table];
-        head.has_immediate_effects |= plan.head.effect.is_some_and(|(_, delay)| is_zero(delay));
+        head.has_immediate_effects |= rule.effect.is_some_and(|(_, delay)| delay.constant() == Some(0));
+        head.stratum = head.stratum.max(plan.stratum);
         if !plan.ages.is_empty() {
             head.is_recursive = true;
             head.recursive_rule = plan.source;
@@ -137,7 +195,10 @@ fn read_plans(tables: &mut ByTable<TableInfo>, plans: &Plans) {
     }
     for info in tables {
         info.triggers.finish();
-        if info.is_recursive {
+        if info.improves {
+            info.is_recursive = true;
+            info.shape.extra_words = IMPROVING_WORDS + info.shape.width - info.shape.key_width;
+        } else if info.is_recursive {
             info.shape.extra_words = RECURSION_WORDS;
         }
     }
@@ -145,11 +206,12 @@ fn read_plans(tables: &mut ByTable<TableInfo>, plans: &Plans) {
 
 fn add_companions(tables: &mut ByTable<TableInfo>, program: &Program, types: &[ExternType]) {
     let mut has_effects: ByTable<bool> = dec_program::ti_vec![false; tables.len()];
-    for plan in &program.plans.all {
-        has_effects[plan.head.table] |= plan.head.effect.is_some();
+    for rule in &program.plans.rules {
+        has_effects[rule.head.table] |= rule.effect.is_some();
     }
     for (id, table) in program.tables.iter_enumerated() {
         let companion = match table.role {
+            _ if table.improves() => continue,
             Role::Fold(Fold::Count) => continue,
             Role::Fold(Fold::Sum(num)) if !num.is_float() => continue,
             Role::Fold(fold) => items(table, fold, types),
@@ -184,6 +246,8 @@ fn pending(of: &Table, boxed: &[ColumnId]) -> TableInfo {
     let mut indexes = vec![vec![ColumnId::new(0)]];
     if !of.transient {
         indexes.push(ColumnId::first(1 + of.key_width).collect());
+    } else if part(of) == Some(Part::Ends) {
+        indexes.push(ColumnId::first(1 + of.key_width).skip(1).collect());
     }
     let shape =
         Shape { key_width, width: key_width + 1, indexes, is_logged: true, is_keyed_by_time: true, ..Shape::default() };

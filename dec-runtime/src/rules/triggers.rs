@@ -1,9 +1,11 @@
 //! Finds the plans that a row sets off. Plans that ask for constants are found by hashing, so their number does not
 //! matter.
 
-use dec_program::{ColumnId, Plan, REGISTERS, Step, Trigger, Word};
+use dec_program::logic::Literal;
+use dec_program::{ColumnId, CoreRule, Trigger, Word};
 use hashbrown::HashTable;
 
+use crate::plan::{Plan, REGISTERS, Step};
 use crate::value::hash_words;
 
 /// A position in the program's plans.
@@ -31,21 +33,41 @@ pub(crate) struct Triggers {
     pub deltas: Dispatch,
     pub fires: Dispatch,
     pub sweeps: Vec<PlanId>,
+    pub recalls: Vec<PlanId>,
     /// Whether a new value matters to any view.
     pub reads_values: bool,
-    /// Whether a plan reads or writes the table that set it off, so that its rows must change one at a time.
-    pub needs_single_rows: bool,
+    /// Whether a plan writes the table that set it off, so that each of its changes must be made at once.
+    pub feeds_itself: bool,
+    /// The rules with a plan that reads the table that set it off. For their sake its rows must change one at a time.
+    pub self_joins: Vec<usize>,
+    /// The rules that may be quicker to work out afresh when most values change.
+    pub joins: Vec<usize>,
 }
 
 impl Triggers {
-    pub fn add(&mut self, id: usize, plan: &Plan, constants: &[Word]) {
+    pub fn add(&mut self, id: usize, plan: &Plan, rule: &CoreRule, constants: &[Word]) {
         let dispatch = match plan.trigger {
             Trigger::Delta { key_only, .. } => {
-                let is_twin = |step: &Step| matches!(step, Step::Present(read) | Step::Absent(read) | Step::Maybe(read, _) if read.table == plan.table);
+                let readers =
+                    rule.body.iter().filter_map(Literal::atom).filter(|atom| atom.table == plan.table).count();
+                // A negation with a `_` looks for other rows of its own table.
+                let is_absence = |step: &Step| matches!(step, Step::Absent(read) if read.table == plan.table);
+                let is_self_join = readers > 1 || plan.steps.iter().any(is_absence);
                 self.reads_values |= !key_only;
-                self.needs_single_rows |= plan.steps.iter().any(is_twin) || plan.head.table == plan.table;
+                self.feeds_itself |= plan.head.table == plan.table;
+                let is_join = !key_only && plan.order.has_choice && rule.aged.is_empty() && !rule.has_calls();
+                for (rules, belongs) in [(&mut self.self_joins, is_self_join), (&mut self.joins, is_join)] {
+                    if belongs && rules.last() != Some(&plan.rule) {
+                        rules.push(plan.rule);
+                    }
+                }
                 &mut self.deltas
             }
+            Trigger::Shift => {
+                self.reads_values = true;
+                &mut self.deltas
+            }
+            Trigger::Recall => return self.recalls.push(id as PlanId),
             Trigger::Fire => &mut self.fires,
             Trigger::Sweep => return self.sweeps.push(id as PlanId),
         };

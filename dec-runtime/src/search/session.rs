@@ -17,9 +17,8 @@ use super::rehearsal::{Rehearsal, rehearse, snapshot};
 use super::solver::{self, Model, Models};
 use super::{Counterexample, History, Limits, history};
 use crate::Time;
-use crate::fault::Fault;
-use crate::inputs::Action;
-use crate::inputs::Question;
+use crate::fault::{Fault, Location};
+use crate::inputs::{Action, Question, Queue};
 use crate::tick::{Agent, LAST_INSTANT, Ticker};
 
 pub(crate) struct Session {
@@ -80,8 +79,21 @@ impl Session {
         let position = searches.iter().position(|search| search.parameters == question.parameters);
         let position =
             position.ok_or_else(|| Halt::Unusable("these rules were compiled without their searches".into()))?;
+        if let Some(rule) = searches[position].improving.and_then(|source| Location::of(&world.rules().program, source))
+        {
+            return Err(Halt::Unusable(format!(
+                "the rule at {rule} defines a least or greatest value through itself, and a search cannot follow that \
+                 where its choices sway it: work it out for every case in a relation that no choice changes"
+            )));
+        }
         let has_boxes = searches[position].cone.iter().any(|&id| !world.rules().tables[id].boxed.is_empty());
+        let switch = searches[position].switch;
         let mut world = snapshot(world)?;
+        if let Some(switch) = switch {
+            let mut writes = Queue::default();
+            writes.push(switch, Action::Set, |_| {});
+            world.overwrite(&writes)?;
+        }
         // The grounder takes boxes in the order of their handles.
         if has_boxes && limits.seed.is_some() {
             world.put_in_order()?;

@@ -25,7 +25,7 @@ impl Rules {
             _ if info.boxed.contains(&ColumnId::new(column)) => boxes.fingerprint(word) as Word,
             _ => word,
         };
-        digest(id.index(), row.iter().enumerate().map(word))
+        digest(info.number, row.iter().enumerate().map(word))
     }
 }
 

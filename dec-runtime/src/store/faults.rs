@@ -81,6 +81,19 @@ impl Store {
         }
     }
 
+    /// A least or greatest value of this table has improved by way of itself.
+    pub fn circular_fault(&self, table: TableId) -> Fault {
+        let program = &self.rules.program;
+        let recursion = program.tables[table].improving;
+        let rules = program.plans.rules.iter().filter(|rule| program.tables[rule.head.table].improving == recursion);
+        let sources: Vec<SourceId> = rules.filter(|rule| !rule.aged.is_empty()).map(|rule| rule.source).collect();
+        let name = program.tables[recursion.unwrap_or(table)].name.clone();
+        let message = format!(
+            "a value of `{name}` improves on itself each time round a cycle: look for a step that makes it better, such as a negative cost"
+        );
+        self.fault(FaultKind::Budget, name, message, &sources)
+    }
+
     pub fn panic_fault(&self, function: usize, payload: &(dyn Any + Send), source: SourceId) -> Fault {
         let name = self.rules.program.functions[function].clone();
         let text =

@@ -17,24 +17,65 @@ fn head_word(first: RowId) -> Word {
     (first.next().index() as Word) << FLAG_BITS | TAKEN
 }
 
-/// Rows with the same words in some columns form a doubly linked list. The links stand apart from the rows, so that
-/// following them takes little of the cache.
+/// Lists the rows that have the same words in some columns.
 #[derive(Clone)]
 pub(super) struct Index {
     pub columns: Vec<ColumnId>,
-    /// Above the flags, each slot has its first row plus one.
-    pub heads: Rows,
-    pub lists: usize,
-    /// By row: the next, and the previous.
-    pub links: Vec<[RowId; 2]>,
+    pub lists: Lists,
     pub reads_value: bool,
 }
 
 impl Index {
+    pub fn new(columns: &[ColumnId], key_width: usize, is_keyed_by_time: bool) -> Index {
+        Index {
+            columns: columns.to_vec(),
+            lists: Lists::new(columns.len(), is_keyed_by_time),
+            reads_value: columns.iter().any(|column| column.index() >= key_width),
+        }
+    }
+
     #[inline]
     pub fn insert(&mut self, rows: &Rows, row: RowId) {
         let start = rows.start(row);
-        let list = self.heads.take(|position| rows.words[start + 1 + self.columns[position].index()], self.lists);
+        self.lists.insert(|position| rows.words[start + 1 + self.columns[position].index()], row, rows);
+    }
+
+    #[inline]
+    pub fn remove(&mut self, rows: &Rows, row: RowId) {
+        let start = rows.start(row);
+        self.lists.remove(|position| rows.words[start + 1 + self.columns[position].index()], row);
+    }
+}
+
+/// Rows with the same key form a doubly linked list. The links stand apart from the rows, so that following them takes
+/// little of the cache.
+#[derive(Clone)]
+pub(super) struct Lists {
+    /// Above the flags, each slot has its first row plus one.
+    pub heads: Rows,
+    count: usize,
+    /// By row: the next, and the previous.
+    pub links: Vec<[RowId; 2]>,
+}
+
+impl Lists {
+    pub fn new(key_width: usize, is_drifting: bool) -> Lists {
+        Lists { heads: Rows::new(key_width, 1 + key_width).never_dense(is_drifting), count: 0, links: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn first(&self, key: impl Fn(usize) -> Word) -> Option<RowId> {
+        first_row(self.heads.words[self.heads.start(self.heads.find(key)?)])
+    }
+
+    #[inline]
+    pub fn next(&self, row: RowId) -> Option<RowId> {
+        Some(self.links[row.index()][0]).filter(|&next| next != RowId::NONE)
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, key: impl Fn(usize) -> Word, row: RowId, rows: &Rows) {
+        let list = self.heads.take(key, self.count);
         let head = self.heads.start(list);
         let old_first = first_row(self.heads.words[head]).unwrap_or(RowId::NONE);
         self.heads.words[head] = head_word(row);
@@ -44,25 +85,30 @@ impl Index {
         self.links[row.index()] = [old_first, RowId::NONE];
         match self.links.get_mut(old_first.index()) {
             Some([_, previous]) => *previous = row,
-            None => self.lists += 1,
+            None => self.count += 1,
         }
     }
 
-    #[inline]
-    pub fn remove(&mut self, rows: &Rows, row: RowId) {
-        let (start, [next, previous]) = (rows.start(row), self.links[row.index()]);
+    #[inline(always)]
+    pub fn remove(&mut self, key: impl Fn(usize) -> Word, row: RowId) {
+        let [next, previous] = self.links[row.index()];
         if let Some(links) = self.links.get_mut(next.index()) {
             links[1] = previous;
         }
         if let Some(links) = self.links.get_mut(previous.index()) {
             links[0] = next;
-        } else if let Some(list) = self.heads.find(|position| rows.words[start + 1 + self.columns[position].index()]) {
+        } else if let Some(list) = self.heads.find(key) {
             let head = self.heads.start(list);
             self.heads.words[head] = head_word(next);
             if next == RowId::NONE {
-                self.lists -= 1;
+                self.count -= 1;
                 self.heads.release(list);
             }
         }
+    }
+
+    pub fn clear(&mut self) {
+        self.heads.clear();
+        self.count = 0;
     }
 }

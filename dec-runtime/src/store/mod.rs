@@ -4,19 +4,23 @@ mod dice;
 mod digest;
 mod faults;
 mod index;
+mod range;
 mod read;
 mod rows;
 mod table;
+mod tables;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use dec_program::{ByTable, Context, Odds, Scalar, TableId, Type, Word};
+use dec_program::{Context, Odds, Role, Scalar, TableId, Type, Word};
 
 pub(crate) use dice::{Dice, fraction};
 pub(crate) use digest::{Digest, digest};
+pub(crate) use range::Query;
 pub(crate) use rows::RowId;
 pub(crate) use table::{Flag, Line, Table, same, with_width};
+pub(crate) use tables::Tables;
 
 use crate::Time;
 use crate::rules::Rules;
@@ -25,7 +29,7 @@ use crate::value::Boxes;
 #[derive(Clone)]
 pub(crate) struct Store {
     pub rules: Arc<Rules>,
-    pub tables: ByTable<Table>,
+    pub tables: Tables,
     pub boxes: Boxes,
     pub now: Time,
     pub seed: u64,
@@ -43,7 +47,7 @@ pub(crate) struct Store {
 impl Store {
     pub fn new(rules: &Arc<Rules>, seed: u64) -> Store {
         let boxes = Boxes::of_texts(&rules.program.texts);
-        let tables = rules.tables.iter().map(|info| Table::new(&info.shape)).collect();
+        let tables = Tables::new(rules.tables.iter().map(|info| &info.shape));
         Store {
             rules: rules.clone(),
             tables,
@@ -119,7 +123,8 @@ impl Store {
         }
     }
 
-    /// Empties the tables that served only to work out views which never change, so that no copy pays for them.
+    /// Empties the tables that served only to work out views which never change, and shares the others that never do.
+    /// So no clone pays for them.
     pub fn drop_scaffolding(&mut self) {
         for &(id, is_read) in &self.rules.program.plans.fixed {
             let items = self.rules.tables[id].companion;
@@ -128,6 +133,13 @@ impl Store {
                     self.dropped_recursive_rows += self.tables[id].len() as u64;
                 }
                 self.tables[id] = Table::new(&self.rules.tables[id].shape);
+            }
+            self.tables.share(id);
+        }
+        for (id, table) in self.rules.program.tables.iter_enumerated() {
+            // The table of a `believes` is given anew in each tick.
+            if table.role == Role::Given && table.hidden.is_none() && !self.rules.program.agent.inputs.contains(&id) {
+                self.tables.share(id);
             }
         }
     }
@@ -145,8 +157,9 @@ impl Store {
             self.tables[id].tidy();
         }
         if self.boxes.is_due_for_collection() {
-            let holders = self.rules.tables.iter().zip(&self.tables).filter(|(info, _)| !info.boxed.is_empty());
-            let handles = holders.flat_map(|(info, table)| {
+            let holders = self.rules.tables.iter_enumerated().filter(|(_, info)| !info.boxed.is_empty());
+            let handles = holders.flat_map(|(id, info)| {
+                let table = &self.tables[id];
                 table.visible().flat_map(move |row| info.boxed.iter().map(move |&column| table.row(row)[column]))
             });
             self.boxes.collect((1..=self.rules.program.texts.len() as Word).chain(handles));

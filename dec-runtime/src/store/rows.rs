@@ -32,7 +32,7 @@ impl RowId {
     }
 
     /// The first `count` slots.
-    pub(super) fn first(count: usize) -> impl DoubleEndedIterator<Item = RowId> + Clone {
+    pub(super) fn first(count: usize) -> impl DoubleEndedIterator<Item = RowId> + ExactSizeIterator + Clone {
         (0..count as u32).map(RowId)
     }
 }

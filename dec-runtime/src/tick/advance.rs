@@ -113,7 +113,8 @@ impl<A: Agent> Ticker<A> {
             return now;
         }
         let believed = self.agent.as_ref().map(|agent| agent.next_busy_instant());
-        wake.into_iter().chain(believed).fold(self.rules().next_timer(now), Time::min)
+        let clock = self.rules().next_timer(now).min(self.machine.next_change()).max(now);
+        wake.into_iter().chain(believed).fold(clock, Time::min)
     }
 
     fn skip_to(&mut self, instant: Time) -> Result<(), Fault> {

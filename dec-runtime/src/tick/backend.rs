@@ -2,6 +2,7 @@
 
 use dec_program::{TableId, Word};
 
+use crate::Time;
 #[cfg(feature = "clingo")]
 use crate::clingo::Clingo;
 use crate::evaluator::{Evaluate, Work};
@@ -52,6 +53,11 @@ macro_rules! either {
 impl Evaluate for Backend {
     fn maintains_views(&self) -> bool {
         either!(self, evaluator => evaluator.maintains_views())
+    }
+
+    #[inline]
+    fn next_change(&self, rules: &Rules) -> Time {
+        either!(self, evaluator => evaluator.next_change(rules))
     }
 
     #[inline]

@@ -45,6 +45,10 @@ impl<A: Agent> Ticker<A> {
 
     /// Moves the clock over idle instants, but not past `until`.
     pub fn skip_idle(&mut self, until: Time) {
+        // Such a view may be one that the search works out itself, with rows that this world does not have.
+        if self.rules().program.plans.views_read_now {
+            return;
+        }
         self.machine.store.now = self.next_busy_instant().min(until).max(self.now());
     }
 }

@@ -1,12 +1,16 @@
 //! Forgets entities, wherever a row or an entry of the agenda has one.
 
-use dec_program::{Role, TableId, Word};
+use dec_program::{ColumnId, Role, TableId, Word};
 
-use crate::agenda;
+use crate::agenda::{self, Entry};
 use crate::evaluator::{Evaluate, Work};
+use crate::plan::Indexes;
 use crate::rules::{Entity, Mentions, Rules};
-use crate::store::{RowId, Table};
+use crate::store::RowId;
 use crate::value::RowBuffer;
+
+/// A table with more rows than this for each entity to forget gets an index for the purpose.
+const ROWS_FOR_AN_INDEX: usize = 32;
 
 /// `entities` are in order.
 pub(super) fn forget(evaluator: &mut impl Evaluate, work: &mut Work<'_>, entities: &[Entity]) {
@@ -16,17 +20,21 @@ pub(super) fn forget(evaluator: &mut impl Evaluate, work: &mut Work<'_>, entitie
         let Some(mentions) = Mentions::of(rules, id) else { continue };
         let is_gone = |row: &[Word]| mentions.within(row).any(|entity| entities.binary_search(&entity).is_ok());
 
+        let rows = candidates(work, id, mentions.columns(), entities);
         let table = &work.store.tables[id];
-        let rows = candidates(table, &mentions, entities).into_iter().filter(|&row| is_gone(table.row(row)));
-        let keys: Vec<RowBuffer> = rows.map(|row| table.key(row).into()).collect();
+        let keys: Vec<RowBuffer> =
+            rows.into_iter().filter(|&row| is_gone(table.row(row))).map(|row| table.key(row).into()).collect();
         for key in &keys {
-            evaluator.write(work, id, key, stated_value(rules, id, key));
+            evaluator.write(work, id, key, if is_gone(key) { None } else { stated_value(rules, id, key) });
         }
 
-        let entries = agenda::entries_of(work.store, id).filter(|(_, entry)| is_gone(&entry.row()));
-        let rows: Vec<RowId> = entries.map(|(row, _)| row).collect();
-        for row in rows {
-            agenda::cancel(work.store, id, row);
+        let Some(pending) = rules.pending(id) else { continue };
+        let key_width = rules.tables[id].shape.key_width;
+        let columns = mentions.columns().map(|column| Entry::column(column, key_width));
+        for row in candidates(work, pending, columns, entities) {
+            if is_gone(&Entry::read(work.store.tables[pending].row(row), key_width).row()) {
+                agenda::cancel(work.store, id, row);
+            }
         }
     }
     evaluator.flush(work);
@@ -41,11 +49,29 @@ fn stated_value<'a>(rules: &'a Rules, id: TableId, key: &[Word]) -> Option<&'a [
     rules.program.facts.iter().filter(|(own, _)| *own == id).find_map(|(_, row)| row.strip_prefix(key))
 }
 
-/// The rows that may have one of the entities.
-fn candidates(table: &Table, mentions: &Mentions, entities: &[Entity]) -> Vec<RowId> {
-    if mentions.is_first_column() && table.key_width() == 1 {
-        entities.iter().filter_map(|entity| table.get(|_| entity.word)).collect()
+/// The rows that may have one of the entities in one of these columns, each once.
+fn candidates(
+    work: &mut Work<'_>,
+    id: TableId,
+    columns: impl Iterator<Item = ColumnId>,
+    entities: &[Entity],
+) -> Vec<RowId> {
+    let tables = &mut work.store.tables;
+    let mut rows = Vec::new();
+    if tables[id].slots().len() <= ROWS_FOR_AN_INDEX * entities.len() {
+        rows.extend(tables[id].visible());
     } else {
-        table.visible().collect()
+        for column in columns {
+            if column.index() == 0 && tables[id].key_width() == 1 {
+                rows.extend(entities.iter().filter_map(|entity| tables[id].get(|_| entity.word)));
+            } else {
+                let index = tables.by_columns(id, &[column]);
+                rows.extend(entities.iter().flat_map(|entity| tables[id].list(index, &[entity.word])));
+            }
+        }
+        rows.sort_unstable();
+        rows.dedup();
     }
+    work.faults.budget.note_free_rows(rows.len());
+    rows
 }

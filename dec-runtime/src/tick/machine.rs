@@ -5,6 +5,7 @@ use std::sync::Arc;
 use dec_program::{Alarm, Role, Table};
 
 use super::backend::{Backend, Evaluator};
+use crate::Time;
 use crate::agenda::Agenda;
 use crate::evaluator::{Evaluate, Faults, Work};
 use crate::fault::Fault;
@@ -66,11 +67,18 @@ impl Machine {
         self.end_momentary_fluents();
         let (evaluator, mut work) = self.at_work();
         evaluator.land(&mut work);
+        self.agenda.drop_cancelled_timers(&mut self.store);
+    }
+
+    /// See [`Evaluate::next_change`].
+    #[inline]
+    pub fn next_change(&self) -> Time {
+        self.evaluator.next_change(&self.rules)
     }
 
     /// Shows the present instant to the views that read it.
     pub(super) fn write_clock(&mut self) {
-        if self.rules.views_read_clock() {
+        if self.rules.program.plans.views_read_now {
             let (evaluator, mut work) = self.at_work();
             let clock = work.rules.special.clock;
             let now = work.store.now;
@@ -138,6 +146,16 @@ impl Machine {
         self.store.clear_logs();
         if self.faults.fatal.is_none() {
             self.store.tidy();
+        }
+    }
+
+    /// The native evaluator, if that is the one.
+    #[cfg(feature = "profile")]
+    pub fn native(&self) -> Option<&crate::native::Native> {
+        match &self.evaluator {
+            Backend::Native(native) => Some(native),
+            #[cfg(feature = "clingo")]
+            Backend::Clingo(_) => None,
         }
     }
 

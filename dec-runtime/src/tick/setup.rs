@@ -141,10 +141,10 @@ impl Machine {
 
     /// Gives back the room that building a state took.
     pub fn shrink(&mut self) {
-        self.store.drop_scaffolding();
-        for table in &mut self.store.tables {
-            table.shrink();
+        for id in self.store.tables.keys() {
+            self.store.tables[id].shrink();
         }
+        self.store.drop_scaffolding();
         self.evaluator.shrink(&self.rules);
     }
 

@@ -41,7 +41,7 @@ pub enum Verdict {
 /// Unless the two have the same frames, faults and state from start to end.
 #[track_caller]
 pub fn assert_agrees(rules: &str, story: &str) {
-    match (Case { rules: rules.to_owned(), story: story.to_owned() }).run() {
+    match (Case { rules: rules.to_owned(), story: story.to_owned() }).run_patiently() {
         Verdict::Agreed => {}
         Verdict::GaveUp => panic!("the reference ran out of steps, or an extern function panicked"),
         Verdict::Invalid(problem) | Verdict::Differed(problem) => panic!("{problem}"),
@@ -59,19 +59,32 @@ pub fn reference_domain(text: &str) -> Result<Domain, String> {
 impl Case {
     /// Compiles it, and compares.
     pub fn run(&self) -> Verdict {
+        self.compile_and_run(1)
+    }
+
+    /// Likewise, with far more steps for the reference. That suits a case which is known to end.
+    pub fn run_patiently(&self) -> Verdict {
+        self.compile_and_run(100)
+    }
+
+    fn compile_and_run(&self, patience: usize) -> Verdict {
         match engine::compile(&self.domain_text()) {
-            Ok(compiled) => self.run_compiled(&compiled, &mut |_, _| {}),
+            Ok(compiled) => self.compare(&compiled, patience, &mut |_, _| {}),
             Err(errors) => Verdict::Invalid(format!("line {}: {}", errors[0].line, errors[0].message)),
         }
     }
 
     /// Compares, given the compiled rules. `watch` sees the reference's world after each `advance` that agreed.
     pub fn run_compiled(&self, compiled: &Compiled, watch: &mut dyn FnMut(&Domain, &World<'_>)) -> Verdict {
+        self.compare(compiled, 1, watch)
+    }
+
+    fn compare(&self, compiled: &Compiled, patience: usize, watch: &mut dyn FnMut(&Domain, &World<'_>)) -> Verdict {
         let mut run = || {
             let domain = reference_domain(&self.domain_text()).map_err(Verdict::Invalid)?;
             let story = Story::parse(&self.story, &domain).map_err(Verdict::Invalid)?;
             let budget = BUDGET + BUDGET_FOR_EACH_LINE * self.story.lines().count();
-            play(compiled, &domain, &story, budget, watch)
+            play(compiled, &domain, &story, patience * budget, watch)
         };
         run().err().unwrap_or(Verdict::Agreed)
     }

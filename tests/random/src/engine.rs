@@ -214,6 +214,11 @@ impl Game {
         self.engine.now()
     }
 
+    /// The rows that the last tick went through.
+    pub fn work(&self) -> u64 {
+        self.engine.work()
+    }
+
     /// Every row that a game can read, as a rule would write it.
     pub fn state(&self) -> Vec<String> {
         self.engine.describe()

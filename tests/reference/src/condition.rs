@@ -129,6 +129,12 @@ impl<'a, 'd> Present<'a, 'd> {
         let domain = self.domain();
         match literal {
             Literal::Holds(atom) => {
+                if let Some(best) = &self.known.best_so_far
+                    && recursion::keeps_best(domain, atom.table)
+                    && self.is_recursion(atom.table)
+                {
+                    return self.matches(best, atom, &binding);
+                }
                 let mut bindings = self.matches(&self.known.disputed, atom, &binding);
                 bindings.retain(|_| self.is_recursion(atom.table));
                 bindings.extend(self.matches(&self.known.facts, atom, &binding));

@@ -38,6 +38,9 @@ pub(crate) struct Known {
     /// The rows of each key that definitions give two values. The key is unset, but "the rules of its own recursion see
     /// every value".
     pub disputed: Facts,
+    /// If a least or greatest value is defined through itself: the best values that have been reached from nothing.
+    /// The rules of the recursion read these.
+    pub best_so_far: Option<Facts>,
 }
 
 /// The facts of the same table whose first columns are those of `prefix`.

@@ -26,7 +26,7 @@ use crate::effect::{Change, Phase, Verb, fire_laws};
 use crate::fact::{Fact, Facts, Known};
 use crate::fault::Fault;
 use crate::stored::Stored;
-use crate::{Time, range};
+use crate::{Time, range, recursion};
 
 /// All that an instant starts from.
 pub(crate) struct Opening<'a, 'd> {
@@ -80,7 +80,7 @@ struct Conclusions {
 impl Conclusions {
     /// Takes those that can only add a row from `self`, and those that can take one away from `guess`.
     fn mixed_with(&self, guess: &Conclusions, domain: &Domain) -> Conclusions {
-        let row_only_adds = |fact: &&Fact| !matches!(domain.declaration(fact.table).policy, Policy::Min | Policy::Max);
+        let row_only_adds = |fact: &&Fact| !recursion::keeps_best(domain, fact.table);
         let change_only_adds = |change: &&Change| matches!(&change.verb, Verb::Set(value) if value.is_empty());
         let defined = self.defined.iter().filter(row_only_adds);
         let guessed_defined = guess.defined.iter().filter(|fact| !row_only_adds(fact));
@@ -99,9 +99,10 @@ impl<'a, 'd> Opening<'a, 'd> {
         let mut guess = Conclusions::default();
         let mut guessed = self.combine(&guess, &Instant::default());
         loop {
-            let (conclusions, instant) = self.round(&guess, &guessed);
+            let (conclusions, instant) = self.round(&guess, &guessed, None);
             let is_stable = instant.known == guessed.known && instant.ambiguous == guessed.ambiguous;
             if (is_stable && conclusions == guess) || !self.context.spend(1) {
+                self.refuse_circular_values(&guess, &instant);
                 self.context.activity.borrow_mut().add(earlier_activity);
                 return instant;
             }
@@ -110,21 +111,38 @@ impl<'a, 'd> Opening<'a, 'd> {
         }
     }
 
+    /// A value has improved by way of itself if the best values alone do not lead to it.
+    fn refuse_circular_values(&self, guess: &Conclusions, settled: &Instant) {
+        let Some(best) = &settled.known.best_so_far else { return };
+        let activity = self.context.activity.take();
+        let (_, again) = self.round(guess, settled, Some(best));
+        self.context.activity.replace(activity);
+        if again.known.best_so_far.as_ref() != Some(best) {
+            self.context.spend(usize::MAX);
+        }
+    }
+
     /// For conditions to read this instant, once so much is known of it.
     pub fn present<'k>(&'k self, known: &'k Known) -> Present<'k, 'd> {
         Present::new(self.context, self.now, self.past, known)
     }
 
-    /// Applies the rules until nothing is added.
-    fn round(&self, guess: &Conclusions, guessed: &Instant) -> (Conclusions, Instant) {
+    /// Applies the rules until nothing is added. Given the `best` values, a recursion goes on from no others.
+    fn round(&self, guess: &Conclusions, guessed: &Instant, best: Option<&Facts>) -> (Conclusions, Instant) {
         let domain = self.context.domain;
         let mut instant = self.combine(&Conclusions::default().mixed_with(guess, domain), guessed);
+        let improves = recursion::has_improving_values(domain);
+        instant.known.best_so_far = improves.then(Facts::new);
         loop {
             // What fires under a wrong guess has not fired, so only the notes of the very last pass are kept.
             self.context.activity.take();
             let (conclusions, faults) =
                 self.conclude(Present { whole: &guessed.known, ..self.present(&instant.known) });
-            let next = self.combine(&conclusions.mixed_with(guess, domain), guessed);
+            let mut next = self.combine(&conclusions.mixed_with(guess, domain), guessed);
+            next.known.best_so_far = improves.then(|| self.combine(&conclusions, guessed).known.facts);
+            if let Some((reached, best)) = next.known.best_so_far.as_mut().zip(best) {
+                reached.retain(|fact| best.contains(fact));
+            }
             if next.known == instant.known || !self.context.spend(next.known.facts.len() + next.known.disputed.len()) {
                 return (conclusions, Instant { faults, ..next });
             }
@@ -157,7 +175,7 @@ impl<'a, 'd> Opening<'a, 'd> {
         let (stored, overflowed) =
             self.carried.revise(self.landed.clone(), rivals.chain(&conclusions.changes), self.context);
         let mut instant = Instant {
-            known: Known { facts: self.given.clone(), disputed: Facts::new() },
+            known: Known { facts: self.given.clone(), ..Known::default() },
             stored,
             immediate: conclusions.changes.clone(),
             overflowed,

@@ -1,9 +1,27 @@
-//! Which rules are recursive. Only a key that definitions give two values needs to know: see `Known::disputed`.
+//! Which rules are recursive. That matters only where definitions give a key several values: see `Known`.
 
 use std::collections::BTreeSet;
 
 use dec_compiler::checked::{Rule, RuleKind, reads};
-use dec_program::TableId;
+use dec_program::{Policy, TableId};
+
+use crate::domain::Domain;
+
+pub(crate) fn keeps_best(domain: &Domain, table: TableId) -> bool {
+    matches!(domain.declaration(table).policy, Policy::Min | Policy::Max)
+}
+
+/// Whether some least or greatest value is defined through itself.
+pub(crate) fn has_improving_values(domain: &Domain) -> bool {
+    let rules = domain.rules().map(|(_, rule)| rule);
+    rules.clone().any(|rule| {
+        let recurs = || {
+            let dependants = dependants(rule, rules.clone());
+            reads(rule.all_conditions()).iter().any(|table| dependants.contains(table))
+        };
+        matches!(&rule.kind, RuleKind::Definition(head) if keeps_best(domain, head.table)) && recurs()
+    })
+}
 
 /// The tables that depend on what the rule writes, within one instant. To read one of them is to recur.
 pub(crate) fn dependants<'a>(rule: &Rule, rules: impl Iterator<Item = &'a Rule> + Clone) -> BTreeSet<TableId> {

@@ -232,6 +232,8 @@ struct Tally {
     with_fault: usize,
     cached: usize,
     too_large: usize,
+    /// Those whose choices sway a least or greatest value that is defined through itself.
+    refused: usize,
 }
 
 fn compare(world: &World, searched: &World, problem: &Problem, tally: &mut Tally) -> Result<(), SearchError> {
@@ -303,6 +305,7 @@ fn check(problem: &Problem, rng: &mut Rng, tally: &mut Tally) {
     for _ in 0..3 {
         match compare(&world, &searched, problem, tally) {
             Err(SearchError::TooLarge { .. }) => return tally.too_large += 1,
+            Err(SearchError::Unusable(reason)) if reason.contains("through itself") => return tally.refused += 1,
             outcome => outcome.unwrap(),
         }
         let (buttons, instants) = (rng.u8(..8), rng.choice([1, 1, 2, 5]).unwrap());

@@ -1,6 +1,6 @@
 Templates, in sections. $F is the table's predicate, $OF that of the table that it looks at, and $ID that table's
 number. $KEY, $VALUE and $OTHER are tuples of variables; "$K,", "$V,", "$0," and "$_," spread columns out.
-$POLICY is its on_conflict, $BETTER tests that $OTHER beats $VALUE, and $TYPE describes a sum. A line in [flags] is kept only if they hold.
+$POLICY is its on_conflict, $SIGN is -1 if the greatest wins, $BETTER tests that $OTHER beats $VALUE, and $TYPE describes a sum. A line in [flags] is kept only if they hold.
 
 === agenda
 % Axioms. An effect is (Table, Due, Verb, Strength, Rule, Key, Value, Binding). Strength is 2 for a law, 1 for a
@@ -100,6 +100,14 @@ $F($K,0,0,t) :- $F'item($KEY,_,_,t), not $F'total($KEY,_,t).
 $F'beaten(K,$VALUE,t) :- $F'item(K,$VALUE,_,t), $F'item(K,$OTHER,_,t), $BETTER.
 $F($K,$V,t) :- $F'item($KEY,$VALUE,_,t), not $F'beaten($KEY,$VALUE,t).
 
+=== improving
+% @leads remembers the best value so far of each key, so that the grounder does not go round a cycle for ever.
+$F'leader(K,V,t) :- $F'offer(K,V,_,t), @leads($ID,$SIGN,K,V) = 1.
+$F'scouted($K,$V,t) :- $F'leader($KEY,$VALUE,t).
+$F'beaten(K,$VALUE,t) :- $F'leader(K,$VALUE,t), $F'leader(K,$OTHER,t), $BETTER.
+$F($K,$V,t) :- $F'item($KEY,$VALUE,_,t), $F'leader($KEY,$VALUE,t), not $F'beaten($KEY,$VALUE,t).
+dec'circular($ID,t) :- $F'leader(K,V,t), not $F'beaten(K,V,t), not $F'item(K,V,(),t).
+
 === only
 $F'several(K,t) :- $F'item(K,V,_,t), $F'item(K,W,_,t), V < W.
 $F($K,$V,t) :- $F'item($KEY,$VALUE,_,t), not $F'several($KEY,t).
@@ -122,6 +130,7 @@ dec'initial(F,K,V,t) :- dec'effect(F,_,_,_,_,K,V,_,t-1), n = 0.
 === report
 #program report(t).
 dec'fault(conflict(rule(R)),t) :- dec'conflict(_,_,_,R,t).
+dec'fault(circular(F),t) :- dec'circular(F,t).
 dec'fault(overflow(rule(R)),t) :- dec'overflow(_,_,R,t).
 dec'fault(undefined(rule(R),Why),t) :- dec'undefined(R,_,Why,t).
 dec'changed(t) :- dec'state(F,t), not dec'state(F,t-1).

@@ -60,9 +60,11 @@ impl Writer<'_> {
                 Role::Fold(fold) if folded.contains(&id) => match fold {
                     Fold::Count => "count",
                     Fold::Sum(_) => "sum",
+                    Fold::Min | Fold::Max if table.improves() => "improving",
                     Fold::Min | Fold::Max => "best",
                     Fold::Only => "only",
                     Fold::Pick(_) => "pick",
+                    Fold::Ranked { .. } => unreachable!("only the optimiser adds it"),
                 },
                 Role::Probe(Probe::Written, _) => "written",
                 Role::Probe(Probe::Next, stored) => {
@@ -124,6 +126,7 @@ impl Writer<'_> {
                 "$POLICY",
                 if let Role::Stored { policy, .. } = subject.role { POLICIES[policy as usize] } else { "" }.to_owned(),
             ),
+            ("$SIGN", if subject.role == Role::Fold(Fold::Max) { "-1" } else { "1" }.to_owned()),
             ("$KEY", tuple(&key)),
             ("$VALUE", tuple(&value)),
             ("$OTHER", tuple(&other)),

@@ -53,6 +53,9 @@ def apply(name: str, operands: tuple[Symbol, ...]) -> Symbol:
 
 
 class Functions:
+    def __init__(self) -> None:
+        self.best: dict[tuple[Symbol, Symbol], list[int]] = {}
+
     def __getattr__(self, name: str) -> Callable[..., Symbol]:
         return lambda *operands: Function(name[5:]) if name.startswith("fail_") else apply(name, operands)
 
@@ -69,6 +72,11 @@ class Functions:
 
     def range(self, _rule: Symbol, low: Symbol, high: Symbol) -> list[Symbol]:
         return [Number(value) for value in range(low.number, high.number + 1)]
+
+    def leads(self, table: Symbol, sign: Symbol, key: Symbol, value: Symbol) -> Symbol:
+        rank = [sign.number * part.number for part in value.arguments]
+        self.best[table, key] = min(rank, self.best.get((table, key), rank))
+        return Number(self.best[table, key] == rank)
 
     def select(self, test: Symbol, then: Symbol, otherwise: Symbol) -> Symbol:
         return test if is_error(test) else then if test.number else otherwise

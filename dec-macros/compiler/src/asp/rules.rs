@@ -3,7 +3,7 @@
 //! The grounder orders a body as it likes. So wherever order matters (before a call, an optional lookup or a step
 //! that can fault) the bindings so far go into a predicate of their own, and the rule goes on from there.
 
-use dec_program::{Expr, Op, Role};
+use dec_program::{Expr, Op, Role, TableId};
 
 use super::Writer;
 use super::terms::{Names, at_step, tuple};
@@ -19,10 +19,22 @@ struct Draft<'r> {
     bound: Vec<Var>,
     has_now: bool,
     stages: usize,
+    /// See [`Writer::rule`].
+    scouted: Option<TableId>,
 }
 
 impl Writer<'_> {
+    /// A recursion through least values is written twice. The first copy *scouts*: it goes on from every value that is
+    /// the best so far, and so finds the best of all. The second then derives those from each other.
     pub(super) fn rule(&mut self, position: usize) {
+        let logic = &self.lowered.logic;
+        if let Some(recursion) = logic.tables[logic.rules[position].head.table].improving {
+            self.copy_of_rule(position, Some(recursion));
+        }
+        self.copy_of_rule(position, None);
+    }
+
+    fn copy_of_rule(&mut self, position: usize, scouted: Option<TableId>) {
         let logic = &self.lowered.logic;
         let rule = &logic.rules[position];
         let mut draft = Draft {
@@ -33,6 +45,7 @@ impl Writer<'_> {
             bound: Vec::new(),
             has_now: false,
             stages: 0,
+            scouted,
         };
         let is_transient = logic.is_transient(rule);
         if is_transient
@@ -73,9 +86,19 @@ impl Writer<'_> {
         at_step(&self.lowered.logic.tables[atom.table].predicate, &self.terms(&atom.terms, names))
     }
 
+    /// The atom, or its counterpart in the copy that scouts.
+    fn own_atom(&self, atom: &Atom, scouted: Option<TableId>, names: &mut Names) -> String {
+        let table = &self.lowered.logic.tables[atom.table];
+        if scouted.is_none() || table.improving != scouted {
+            return self.atom(atom, names);
+        }
+        at_step(&format!("{}'scouted", table.predicate), &self.terms(&atom.terms, names))
+    }
+
     fn next_stage(&self, draft: &mut Draft<'_>) -> String {
         draft.stages += 1;
-        format!("rule{}'{}'{}", draft.rule.source, draft.position, draft.stages)
+        let copy = if draft.scouted.is_some() { "scout" } else { "rule" };
+        format!("{copy}{}'{}'{}", draft.rule.source, draft.position, draft.stages)
     }
 
     /// Writes out the body so far, unless it is a single atom already.
@@ -105,7 +128,7 @@ impl Writer<'_> {
         let (names, source) = (&mut draft.names, draft.rule.source);
         let mut computed = None;
         let text = match literal {
-            Literal::Holds(atom) => self.atom(atom, names),
+            Literal::Holds(atom) => self.own_atom(atom, draft.scouted, names),
             Literal::Lacks(atom) => format!("not {}", self.atom(atom, names)),
             Literal::Maybe(atom, found, key_width) => return self.optional(draft, literal, atom, *found, *key_width),
             Literal::Range(term, low, high) if term.var().is_none_or(|var| draft.bound.contains(&var)) => {
@@ -176,7 +199,7 @@ impl Writer<'_> {
         let (logic, rule) = (&self.lowered.logic, draft.rule);
         let table = &logic.tables[rule.head.table];
         if rule.effect.is_none() && !matches!(table.role, Role::Fold(_)) {
-            return self.atom(&rule.head, &mut draft.names);
+            return self.own_atom(&rule.head, draft.scouted, &mut draft.names);
         }
         let row = self.terms(&rule.head.terms, &mut draft.names);
         let (key, value) = (tuple(&row[..table.key_width]), tuple(&row[table.key_width..]));
@@ -188,7 +211,8 @@ impl Writer<'_> {
             false => "()".to_owned(),
         };
         let Some((change, delay)) = rule.effect else {
-            return format!("{}'item({key},{value},{binding},t)", table.predicate);
+            let part = if draft.scouted.is_some() { "offer" } else { "item" };
+            return format!("{}'{part}({key},{value},{binding},t)", table.predicate);
         };
         let effect =
             format!("{},{},{},{key},{value},{binding},t", change.verb.name(), change.strength as usize, rule.source);

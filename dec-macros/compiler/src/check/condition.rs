@@ -6,7 +6,7 @@ use super::constant::number;
 use super::declarations::Meaning;
 use super::names::AtomSyntax;
 use super::pattern::Mode;
-use super::scope::{Checker, Failure, Outcome, Value, is_disjunction, is_group};
+use super::scope::{Checker, Failure, Outcome, Solving, Value, is_disjunction, is_group};
 use super::typed::{Condition, Tense};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
@@ -54,12 +54,18 @@ impl Checker<'_> {
         }
         waiting.sort_by_cached_key(|(expr, _)| self.rank(expr));
         let outer = std::mem::replace(&mut self.lets_keys_bind, false);
+        let outer_solving = std::mem::replace(&mut self.solving, Solving::NotYet);
         let mut stuck = self.take_what_is_ready(&mut waiting, has_labels);
         if !stuck.is_empty() && self.has_waited_for_key {
             self.lets_keys_bind = true;
             stuck = self.take_what_is_ready(&mut waiting, has_labels);
         }
+        if !stuck.is_empty() && outer_solving != Solving::NotYet {
+            self.solving = Solving::Allowed;
+            stuck = self.take_what_is_ready(&mut waiting, has_labels);
+        }
         self.lets_keys_bind = outer;
+        self.solving = outer_solving;
         stuck
     }
 

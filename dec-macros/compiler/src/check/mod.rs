@@ -20,6 +20,7 @@ mod rule;
 mod scope;
 mod search;
 mod short_circuit;
+mod solve;
 mod sorts;
 pub(crate) mod typed;
 

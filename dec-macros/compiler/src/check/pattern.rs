@@ -3,7 +3,7 @@
 use dec_program::{Field, Type};
 
 use super::names::AtomSyntax;
-use super::scope::{Checker, Outcome, Value};
+use super::scope::{Checker, Outcome, Solving, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, Literal, Term};
 use crate::parse::ast::{Expr, ExprKind};
@@ -97,6 +97,9 @@ impl Checker<'_> {
         let built = build(self, &mut Mode::Binding(&mut equations))?;
         matched(self, &built);
         for (expr, ty, terms) in equations {
+            if let (Solving::Allowed, &[term]) = (self.solving, &terms[..]) {
+                self.solve_for_variable(expr, &ty, term)?;
+            }
             let value = self.expect(expr, &ty)?;
             self.equate(&terms, value);
         }

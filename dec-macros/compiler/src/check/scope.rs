@@ -61,6 +61,15 @@ pub(super) enum Place {
     Trajectory(Term),
 }
 
+/// Whether `Step(i - 1)` may give `i` its values. It may only if nothing else does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Solving {
+    /// No list of conditions is being checked.
+    Outside,
+    NotYet,
+    Allowed,
+}
+
 pub(super) struct Checker<'a> {
     pub declarations: &'a Declarations,
     pub tokens: &'a Tokens,
@@ -76,6 +85,7 @@ pub(super) struct Checker<'a> {
     /// Whether such a lookup may bind variables, which it may only if nothing else does, and whether one has wanted to.
     pub lets_keys_bind: bool,
     pub has_waited_for_key: bool,
+    pub solving: Solving,
     pub bindings: Vec<Binding>,
     /// How many of those are the arguments of a search.
     pub parameters: usize,
@@ -109,6 +119,7 @@ impl<'a> Checker<'a> {
             covered: Vec::new(),
             lets_keys_bind: true,
             has_waited_for_key: false,
+            solving: Solving::Outside,
             bindings: Vec::new(),
             parameters: 0,
             conditions: Vec::new(),

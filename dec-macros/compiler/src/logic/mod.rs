@@ -1,74 +1,18 @@
 //! The core that every construct lowers to: a logic program over one instant, whose heads may be effects.
 
+mod cycles;
 mod variables;
 
 use dec_program::{
-    Bound, ByTable, Change, ColumnId, Comparison, Expr, Fold, Op, Role, Scalar, SourceId, Table, TableId, Type, Word,
+    Bound, ByTable, Change, ColumnId, Comparison, Expr, Fold, Op, Role, Scalar, SourceId, Table, TableId, Type,
 };
 
-pub(crate) use variables::{Var, Variables};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[doc(hidden)]
-pub enum Term {
-    Var(Var),
-    Const(Word, Scalar),
-    /// Matches anything. It stands only under a negation.
-    Any,
-}
-
-#[doc(hidden)]
-impl Term {
-    pub const TRUE: Term = Term::Const(1, Scalar::Bool);
-    pub const FALSE: Term = Term::Const(0, Scalar::Bool);
-
-    pub fn time(instants: Word) -> Term {
-        Term::Const(instants, Scalar::TIME)
-    }
-
-    pub fn var(self) -> Option<Var> {
-        if let Term::Var(var) = self { Some(var) } else { None }
-    }
-
-    pub fn constant(self) -> Option<Word> {
-        if let Term::Const(word, _) = self { Some(word) } else { None }
-    }
-
-    pub fn expr(self) -> Expr {
-        match self {
-            Term::Var(var) => Expr::Var(var),
-            Term::Const(word, kind) => Expr::Const(word, kind),
-            Term::Any => Term::FALSE.expr(),
-        }
-    }
-
-    /// The expression as a term, if it is that simple.
-    pub fn of(expr: &Expr) -> Option<Term> {
-        match *expr {
-            Expr::Var(var) => Some(Term::Var(var)),
-            Expr::Const(word, kind) => Some(Term::Const(word, kind)),
-            _ => None,
-        }
-    }
-}
-
-pub(crate) fn vars_of(terms: &[Term]) -> Vec<Var> {
-    let mut vars = Vec::new();
-    extend(&mut vars, terms.iter().filter_map(|term| term.var()));
-    vars
-}
+pub(crate) use cycles::Cycles;
+pub(crate) use dec_program::logic::{Atom, Literal, Term, Var, extend, vars_of};
+pub(crate) use variables::Variables;
 
 pub(crate) fn terms_of(vars: &[Var]) -> Vec<Term> {
     vars.iter().map(|&var| Term::Var(var)).collect()
-}
-
-/// Adds to a list that serves as a small ordered set.
-pub(crate) fn extend(set: &mut Vec<Var>, vars: impl IntoIterator<Item = Var>) {
-    for var in vars {
-        if !set.contains(&var) {
-            set.push(var);
-        }
-    }
 }
 
 pub(crate) fn compare(comparison: Comparison, kind: Scalar, a: Expr, b: Expr) -> Expr {
@@ -112,151 +56,6 @@ pub(crate) fn range_tests<'a>(
     bounds.map(fits).chain(lists).collect()
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[doc(hidden)]
-pub struct Atom {
-    pub table: TableId,
-    pub terms: Vec<Term>,
-}
-
-#[doc(hidden)]
-impl Atom {
-    pub fn new(table: TableId, terms: impl Into<Vec<Term>>) -> Atom {
-        Atom { table, terms: terms.into() }
-    }
-}
-
-/// One condition. Where a literal gives a value to a term that has one already, the two must be equal.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[doc(hidden)]
-pub enum Literal {
-    Holds(Atom),
-    Lacks(Atom),
-    /// Looks up a key, whose width comes last. The term says whether it was found; if not, the values are zeros.
-    Maybe(Atom, Term, usize),
-    Let(Term, Expr),
-    Call {
-        function: usize,
-        arguments: Vec<Term>,
-        results: Vec<Term>,
-    },
-    /// The first term takes each word from the second to the third.
-    Range(Term, Term, Term),
-    /// The terms take each item of the list.
-    Each(Vec<Term>, Term),
-}
-
-#[doc(hidden)]
-impl Literal {
-    pub fn test(expr: Expr) -> Literal {
-        Literal::Let(Term::TRUE, expr)
-    }
-
-    /// Marks where the condition with this number starts. It always holds, and simplifying a rule removes it.
-    pub fn label(number: usize) -> Literal {
-        Literal::Let(Term::Const(number as Word, Scalar::List), Expr::Const(number as Word, Scalar::List))
-    }
-
-    pub fn as_label(&self) -> Option<usize> {
-        match *self {
-            Literal::Let(Term::Const(number, Scalar::List), Expr::Const(same, Scalar::List)) if number == same => {
-                Some(number as usize)
-            }
-            _ => None,
-        }
-    }
-
-    pub fn atom(&self) -> Option<&Atom> {
-        match self {
-            Literal::Holds(atom) | Literal::Lacks(atom) | Literal::Maybe(atom, ..) => Some(atom),
-            _ => None,
-        }
-    }
-
-    pub fn positive(&self) -> Option<&Atom> {
-        if let Literal::Holds(atom) = self { Some(atom) } else { None }
-    }
-
-    /// The variables that must have values before it can run.
-    pub fn inputs(&self) -> Vec<Var> {
-        match self {
-            Literal::Holds(_) => Vec::new(),
-            Literal::Lacks(atom) => vars_of(&atom.terms),
-            Literal::Maybe(atom, _, key_width) => vars_of(&atom.terms[..*key_width]),
-            Literal::Let(_, value) => {
-                let mut vars = Vec::new();
-                value.walk(&mut |part| extend(&mut vars, Term::of(part).and_then(Term::var)));
-                vars
-            }
-            Literal::Call { arguments, .. } => vars_of(arguments),
-            Literal::Range(_, low, high) => vars_of(&[*low, *high]),
-            Literal::Each(_, list) => vars_of(&[*list]),
-        }
-    }
-
-    /// The variables to which it gives values.
-    pub fn outputs(&self) -> Vec<Var> {
-        match self {
-            Literal::Holds(atom) => vars_of(&atom.terms),
-            Literal::Lacks(_) => Vec::new(),
-            Literal::Maybe(atom, found, key_width) => vars_of(&[&atom.terms[*key_width..], &[*found]].concat()),
-            Literal::Let(term, _) | Literal::Range(term, ..) => vars_of(&[*term]),
-            Literal::Call { results: terms, .. } | Literal::Each(terms, _) => vars_of(terms),
-        }
-    }
-
-    pub fn vars(&self) -> Vec<Var> {
-        let mut vars = self.inputs();
-        extend(&mut vars, self.outputs());
-        vars
-    }
-
-    /// Whether it reads `now` other than to draw.
-    pub fn reads_clock(&self) -> bool {
-        match self {
-            Literal::Let(_, Expr::Apply(Op::Branch(..), operands)) => {
-                operands[1..].iter().any(|weight| Literal::test(weight.clone()).reads_now())
-            }
-            _ => self.reads_now(),
-        }
-    }
-
-    /// Whether it draws the branch of a `one_of`.
-    pub fn is_branch(&self) -> bool {
-        matches!(self, Literal::Let(_, Expr::Apply(Op::Branch(..), _)))
-    }
-
-    pub fn reads_now(&self) -> bool {
-        let mut found = false;
-        if let Literal::Let(_, value) = self {
-            value.walk(&mut |part| found |= matches!(part, Expr::Now));
-        }
-        found
-    }
-
-    /// Replaces each term, those within expressions too.
-    pub fn rewrite(&mut self, change: &mut impl FnMut(Term) -> Term) {
-        let mut each = |terms: &mut [Term]| terms.iter_mut().for_each(|term| *term = change(*term));
-        let one = std::slice::from_mut;
-        match self {
-            Literal::Holds(atom) | Literal::Lacks(atom) => each(&mut atom.terms),
-            Literal::Maybe(Atom { terms, .. }, term, _) | Literal::Each(terms, term) => {
-                [terms, one(term)].into_iter().for_each(each)
-            }
-            Literal::Call { arguments, results, .. } => [arguments, results].into_iter().for_each(|terms| each(terms)),
-            Literal::Range(term, low, high) => [term, low, high].map(one).into_iter().for_each(each),
-            Literal::Let(term, value) => {
-                *term = change(*term);
-                value.rewrite_leaves(&mut |leaf| {
-                    if let Some(term) = Term::of(leaf) {
-                        *leaf = change(term).expr();
-                    }
-                });
-            }
-        }
-    }
-}
-
 /// The variables that the literals mention.
 pub(crate) fn mentioned<'a>(literals: impl IntoIterator<Item = &'a Literal>) -> Vec<Var> {
     let mut vars = Vec::new();
@@ -278,17 +77,25 @@ pub(crate) fn runnable(mut rest: Vec<Literal>, bound: &mut Vec<Var>) -> (Vec<Lit
 
 /// Whether `known` and the literals leave at most one value for each variable that the literals mention.
 pub(crate) fn determines(known: &[Var], literals: &[Literal], tables: &ByTable<Table>) -> bool {
-    let mut known = known.to_vec();
-    let mut rest: Vec<&Literal> = literals.iter().collect();
+    determined(&mut known.to_vec(), literals, tables).len() == literals.len()
+}
+
+/// The positions of the literals that give at most one binding once `known` has values, in an order that works.
+/// `known` gains what they bind.
+pub(crate) fn determined(known: &mut Vec<Var>, literals: &[Literal], tables: &ByTable<Table>) -> Vec<usize> {
+    let mut rest: Vec<usize> = (0..literals.len()).collect();
+    let mut taken = Vec::new();
     let needs = |literal: &Literal| match literal {
         Literal::Holds(atom) => vars_of(&atom.terms[..tables[atom.table].key_width]),
         Literal::Range(..) | Literal::Each(..) => literal.vars(),
         _ => literal.inputs(),
     };
-    while let Some(position) = rest.iter().position(|literal| needs(literal).iter().all(|var| known.contains(var))) {
-        extend(&mut known, rest.swap_remove(position).outputs());
+    while let Some(next) = rest.iter().position(|&at| needs(&literals[at]).iter().all(|var| known.contains(var))) {
+        let position = rest.remove(next);
+        extend(known, literals[position].outputs());
+        taken.push(position);
     }
-    rest.is_empty()
+    taken
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -307,17 +114,38 @@ pub(crate) struct Rule {
     pub subject: Option<TableId>,
     /// The body after its first literal is that of a `requires`.
     pub requires: bool,
+    /// See [`dec_program::CoreRule::is_overhead`].
+    pub is_overhead: bool,
 }
 
 impl Rule {
     pub fn new(head: Atom, body: Vec<Literal>, source: SourceId) -> Rule {
-        Rule { head, effect: None, body, then: Vec::new(), source, merged: None, subject: None, requires: false }
+        Rule {
+            head,
+            effect: None,
+            body,
+            then: Vec::new(),
+            source,
+            merged: None,
+            subject: None,
+            requires: false,
+            is_overhead: false,
+        }
     }
 
     /// A view that does a part of this rule's work, and is blamed as it would be.
     pub fn part(&self, head: Atom, body: Vec<Literal>) -> Rule {
         let merged = self.merged.filter(|&var| head.terms.contains(&Term::Var(var)));
         Rule { merged, ..Rule::new(head, body, self.source) }
+    }
+
+    /// Likewise, for a view that serves as an index.
+    pub fn overhead(&self, head: Atom, body: Vec<Literal>) -> Rule {
+        Rule { is_overhead: true, ..self.part(head, body) }
+    }
+
+    pub fn has_calls(&self) -> bool {
+        self.body.iter().any(|literal| matches!(literal, Literal::Call { .. }))
     }
 
     pub fn literals(&self) -> impl Iterator<Item = &Literal> {
@@ -400,6 +228,8 @@ impl Logic {
             owner: None,
             reported: false,
             transient: false,
+            improving: None,
+            on_demand: false,
             indexes: Vec::new(),
             hidden: None,
             leaves: Vec::new(),
@@ -426,13 +256,26 @@ impl Logic {
     /// Whether something other than definitions can change the table once the world is built.
     pub fn can_change(&self, table: TableId) -> bool {
         self.tables[table].transient
-            || matches!(self.tables[table].role, Role::Stored { .. })
+            || matches!(self.tables[table].role, Role::Stored { .. } | Role::Asked)
             || self.inputs.binary_search(&table).is_ok()
     }
 
     /// Whether the rule runs afresh at each instant, as a law does, and is not kept up to date between them.
     pub fn is_transient(&self, rule: &Rule) -> bool {
-        rule.effect.is_some() || self.tables[rule.head.table].transient
+        let head = &self.tables[rule.head.table];
+        rule.effect.is_some() || head.transient || head.role == Role::Asked
+    }
+
+    /// Whether the rule needs a row of a table that lasts one instant.
+    pub fn has_event(&self, rule: &Rule) -> bool {
+        rule.body.iter().filter_map(Literal::positive).any(|atom| self.tables[atom.table].transient)
+    }
+
+    /// By table, whether it can change once the world is built.
+    pub fn changing(&self) -> ByTable<bool> {
+        let mut changes: ByTable<bool> = self.tables.keys().map(|table| self.can_change(table)).collect();
+        self.spread(&mut changes, |_| true);
+        changes
     }
 
     /// Whether the number of bindings matters, and not only whether there is one.

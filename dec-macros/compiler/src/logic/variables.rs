@@ -4,11 +4,9 @@ use std::rc::Rc;
 
 use dec_program::{Definition, Leaf, Scalar, Sorts, Type};
 
-use super::Term;
+use super::{Term, Var};
 
-/// A position in [`Variables`]. Rules that come from one source rule share variables.
-pub(crate) type Var = u32;
-
+/// A [`Var`] is a position here. Rules that come from one source rule share variables.
 #[derive(Clone, Default)]
 pub(crate) struct Variables {
     /// The user's name, or an empty one, and the kind of column.
@@ -70,6 +68,21 @@ impl Variables {
 
     pub fn name(&self, var: Var) -> &str {
         &self.all[var as usize].0
+    }
+
+    /// The column as the user would write it, such as `p.x`. It is empty if the user has not named it.
+    pub fn spelling(&self, var: Var) -> String {
+        match &self.all[var as usize] {
+            (name, ..) if name.is_empty() || name == Variables::COVERED => String::new(),
+            (name, _, Some((leaves, position))) => format!("{name}{}", leaves[*position].path),
+            (name, ..) => name.clone(),
+        }
+    }
+
+    /// A new variable of the same name and kind.
+    pub fn copy(&mut self, var: Var) -> Term {
+        self.all.push(self.all[var as usize].clone());
+        Term::Var(self.all.len() as Var - 1)
     }
 
     pub fn kind(&self, term: Term) -> Scalar {

@@ -6,8 +6,7 @@ use std::collections::HashMap;
 
 use dec_program::{ByTable, Role, TableId};
 
-use super::Cycles;
-use crate::logic::{Literal, Logic, Rule, Term, determines, vars_of};
+use crate::logic::{Cycles, Literal, Logic, Rule, Term, determines, vars_of};
 
 const MOST_READERS: usize = 8;
 const LONGEST_BODY: usize = 24;
@@ -15,8 +14,7 @@ const LONGEST_BODY: usize = 24;
 pub(super) fn inline_relations(logic: &mut Logic, cycles: &Cycles, kept: &[TableId]) {
     let mut writers: ByTable<Vec<usize>> = logic.per_table(Vec::new());
     let mut readers = writers.clone();
-    let mut changes: ByTable<bool> = logic.tables.keys().map(|table| logic.can_change(table)).collect();
-    logic.spread(&mut changes, |_| true);
+    let changes = logic.changing();
     for (position, rule) in logic.rules.iter().enumerate() {
         writers[rule.head.table].push(position);
         rule.literals().filter_map(Literal::atom).for_each(|atom| readers[atom.table].push(position));
@@ -81,7 +79,7 @@ fn substitute(logic: &mut Logic, reader: usize, definition: &Rule) -> Option<Rul
     };
     let (mut copy, mut renamed) = (definition.clone(), HashMap::new());
     copy.rewrite(&mut |term| match term {
-        Term::Var(var) => *renamed.entry(var).or_insert_with(|| logic.variables.add("", logic.variables.kind(term))),
+        Term::Var(var) => *renamed.entry(var).or_insert_with(|| logic.variables.copy(var)),
         _ => term,
     });
     let arguments = rule.body[position].positive()?.terms.clone();

@@ -7,8 +7,7 @@ use std::collections::HashMap;
 
 use dec_program::{Role, Scalar, SourceId, TableId, Word};
 
-use super::Cycles;
-use crate::logic::{Atom, Literal, Logic, Rule, Term, Var};
+use crate::logic::{Atom, Cycles, Literal, Logic, Rule, Term, Var};
 
 /// Fewer rules than this are as quick to try one by one.
 const LEAST_MERGED: usize = 8;

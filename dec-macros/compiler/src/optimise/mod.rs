@@ -1,14 +1,26 @@
 //! Rewrites the core so that the native evaluator has less to do. The ASP text is made without these rewrites, so
 //! clingo checks them too.
+//!
+//! Rules on a cycle are mostly left as they are, since their constants may be what keeps them stratified.
 
+mod demand;
+mod extremes;
+mod gather;
+mod guards;
 mod inline;
+mod keys;
 mod merge;
 mod project;
+mod ranks;
+mod reread;
+mod width;
 
-use dec_program::{ByTable, TableId, Word};
-use petgraph::graph::{DiGraph, NodeIndex};
+use dec_program::search::Search;
+use dec_program::{TableId, Word};
 
-use crate::logic::{Literal, Logic, Rule};
+pub(crate) use keys::only_shifts;
+
+use crate::logic::{Cycles, Logic};
 
 /// Returns the facts that the rewritten rules read. The tables in `kept` keep their rows.
 pub(crate) fn optimise(logic: &mut Logic, kept: &[TableId]) -> Vec<(TableId, Vec<Word>)> {
@@ -19,30 +31,22 @@ pub(crate) fn optimise(logic: &mut Logic, kept: &[TableId]) -> Vec<(TableId, Vec
     facts
 }
 
-/// Which tables depend on each other within an instant. Rules on such a cycle are left as they are, since their
-/// constants may be what keeps them stratified.
-struct Cycles {
-    components: ByTable<usize>,
-}
-
-impl Cycles {
-    fn new(logic: &Logic) -> Cycles {
-        let mut graph = DiGraph::<(), ()>::new();
-        let nodes: ByTable<NodeIndex> = logic.tables.iter().map(|_| graph.add_node(())).collect();
-        for rule in logic.rules.iter().filter(|rule| rule.is_immediate()) {
-            graph.extend_with_edges(
-                rule.literals().filter_map(Literal::atom).map(|atom| (nodes[rule.head.table], nodes[atom.table])),
-            );
-        }
-        let mut components = vec![0; nodes.len()];
-        for (component, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
-            members.into_iter().for_each(|member| components[member.index()] = component);
-        }
-        Cycles { components: components.into() }
+/// The rewrites that pay only where changes are followed, so that searches are planned without them. The tables that
+/// the searches read from the world keep their rows.
+pub(crate) fn for_changes<'a>(
+    logic: &mut Logic,
+    searches: &mut [Search],
+    facts: impl Iterator<Item = &'a (TableId, Vec<Word>)>,
+) {
+    let kept: &[TableId] = &searches.iter().flat_map(Search::tables_read_from_world).collect::<Vec<_>>();
+    reread::read_each_key_once(logic);
+    guards::turn_guards(logic, &Cycles::new(logic), kept);
+    if demand::follow_demand(logic, searches, facts) {
+        project::push_down_projections(logic, &Cycles::new(logic));
     }
-
-    fn contain(&self, rule: &Rule) -> bool {
-        let Some(own) = self.components.get(rule.head.table).filter(|_| rule.is_immediate()) else { return false };
-        rule.literals().filter_map(Literal::atom).any(|atom| self.components.get(atom.table) == Some(own))
-    }
+    let cycles = Cycles::new(logic);
+    keys::index_expressions(logic, &cycles);
+    ranks::keep_ranks(logic, &cycles, kept);
+    extremes::keep_extremes(logic, &cycles);
+    gather::gather_coordinates(logic, &cycles);
 }

@@ -7,8 +7,9 @@ use std::collections::HashMap;
 
 use dec_program::TableId;
 
-use super::Cycles;
-use crate::logic::{Atom, Literal, Logic, Rule, Term, Var, determines, extend, mentioned, runnable, terms_of, vars_of};
+use crate::logic::{
+    Atom, Cycles, Literal, Logic, Rule, Term, Var, determines, extend, mentioned, runnable, terms_of, vars_of,
+};
 
 pub(super) fn push_down_projections(logic: &mut Logic, cycles: &Cycles) {
     let mut views: HashMap<(Vec<Literal>, Vec<Term>), TableId> = HashMap::new();
@@ -59,7 +60,7 @@ fn projection(logic: &Logic, rule: &Rule) -> Option<(Var, Vec<Var>)> {
 }
 
 /// The view with its variables numbered in order of appearance.
-fn canonical(part: &[Literal], kept: &[Term]) -> (Vec<Literal>, Vec<Term>) {
+pub(super) fn canonical(part: &[Literal], kept: &[Term]) -> (Vec<Literal>, Vec<Term>) {
     let vars = mentioned(part);
     let mut number = |term: Term| {
         vars.iter().position(|&var| term == Term::Var(var)).map_or(term, |position| Term::Var(position as Var))

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dec_program::{Comparison, Expr, Op, Role, Scalar};
+use dec_program::{Comparison, Expr, Op, Role};
 
 use crate::logic::{Atom, Literal, Logic, Rule, Term, Var, extend, mentioned, runnable, terms_of, vars_of};
 
@@ -11,21 +11,14 @@ pub(super) fn give_drivers(logic: &mut Logic) {
     let mut rules = std::mem::take(&mut logic.rules);
     let mut standing = Standing::default();
     for rule in &mut rules {
-        let has_event = rule.body.iter().filter_map(Literal::positive).any(|atom| logic.tables[atom.table].transient);
-        if logic.is_transient(rule) && !has_event {
+        if logic.is_transient(rule) && !logic.has_event(rule) {
             standing.split(logic, rule);
         }
     }
     rules.append(&mut standing.rules);
     for rule in &mut rules {
         if !logic.is_transient(rule) && rule.body.iter().any(Literal::reads_now) {
-            let now = logic.variables.add("now", Scalar::TIME);
-            for literal in &mut rule.body {
-                if let Literal::Let(_, value) = literal {
-                    value
-                        .rewrite_leaves(&mut |leaf| *leaf = if *leaf == Expr::Now { now.expr() } else { leaf.clone() });
-                }
-            }
+            let now = super::watch::name_now(logic, rule);
             rule.body.push(Literal::Holds(Atom::new(clock, [now])));
         }
         if rule.body.iter().all(|literal| literal.positive().is_none()) {

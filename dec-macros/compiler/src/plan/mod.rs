@@ -1,65 +1,108 @@
-//! Pass 6, for the native evaluator: gives each rule its plans, and each table its indexes.
+//! Pass 6, for the native evaluator: says from which of its literals each rule must be run.
 
 mod calls;
 mod drivers;
+mod numbering;
+mod offers;
 pub(crate) mod order;
-mod steps;
-
-use std::collections::HashMap;
+mod ranges;
+mod watch;
 
 use dec_program::search::Search;
-use dec_program::{ByTable, ColumnId, Plans, Register, Role, Scalar, Table, TableId, Trigger, Word};
+use dec_program::{ByTable, CoreRule, Numbering, Plans, Role, Scalar, Start, Table, TableId, Trigger, Word};
 
-use crate::logic::{Literal, Logic, Rule, Term, mentioned};
+pub(crate) use numbering::numbering;
+
+use crate::logic::{Literal, Logic, Rule, Term, Var, mentioned};
 use crate::stratify::{Cyclic, stratify};
-use steps::Builder;
 
 /// `logic` has been stratified once already, so any rule that needs splitting is split.
 pub(crate) fn plan(
     mut logic: Logic,
     facts: Vec<(TableId, Vec<Word>)>,
     searches: &[Search],
+    numbering: Numbering,
 ) -> Result<(ByTable<Table>, Plans), Cyclic> {
+    let views_read_now =
+        logic.rules.iter().any(|rule| !logic.is_transient(rule) && rule.body.iter().any(Literal::reads_now));
+    watch::add_watches(&mut logic);
+    offers::keep_offers(&mut logic);
     drivers::give_drivers(&mut logic);
     let strata = stratify(&mut logic)?;
-    let mut shared =
-        Shared { indexes: logic.tables.iter().map(|table| table.indexes.clone()).collect(), ..Shared::default() };
-    let mut all = Vec::new();
+    let changes = changing(&logic);
+    let mut rules = Vec::new();
     for (position, rule) in logic.rules.iter().enumerate() {
-        let recursive = &strata.recursive[position];
-        for (start, trigger) in triggers(&logic, rule, recursive) {
-            all.push(Builder::new(&logic, &mut shared, rule, recursive).build(
-                start,
-                trigger,
-                strata.of_rule[position],
-            ));
-        }
+        rules.push(describe(&logic, rule, &strata.recursive[position], strata.of_rule[position], &changes));
     }
-    // These tables are listed whole at every instant.
-    let swept = all.iter().filter(|plan| plan.trigger == Trigger::Sweep).map(|plan| plan.table);
-    let is_listed =
-        |&table: &TableId| matches!(logic.tables[table].role, Role::Stored { momentary: true, .. } | Role::Alarm(_));
-    for table in swept.chain(logic.tables.keys().filter(is_listed)) {
-        shared.index(table, &[]);
-    }
-    logic.tables.iter_mut().zip(shared.indexes).for_each(|(table, indexes)| table.indexes = indexes);
-    let fixed = fixed_views(&logic, searches);
+    let fixed = fixed_views(&logic, searches, &changes);
     Ok((
         logic.tables,
-        Plans { all, constants: shared.constants, probes: strata.probes, strata: strata.count, facts, fixed },
+        Plans { rules, probes: strata.probes, strata: strata.count, facts, fixed, views_read_now, numbering },
     ))
 }
 
-fn fixed_views(logic: &Logic, searches: &[Search]) -> Vec<(TableId, bool)> {
+/// `recursive` has the positions of the literals that depend on the rule itself.
+fn describe(logic: &Logic, rule: &Rule, recursive: &[usize], stratum: usize, changes: &ByTable<bool>) -> CoreRule {
+    // A `pick` is in no recursion and has one start, which is found afresh, so its literals may move.
+    let drawn = ranges::drawn(logic, rule).filter(|_| recursive.is_empty());
+    let rule = drawn.as_ref().unwrap_or(rule);
+    let starts = triggers(logic, rule, recursive).into_iter().map(|(literal, trigger)| {
+        let is_fixed = rule.body[literal].atom().is_some_and(|atom| !changes[atom.table]);
+        Start { literal, trigger, is_for_level: is_fixed && matches!(trigger, Trigger::Delta { .. }) }
+    });
+    let has_ages = |position: &usize| {
+        let atom = rule.body.get(*position).and_then(Literal::atom);
+        !logic.is_transient(rule)
+            && atom
+                .is_some_and(|atom| logic.tables[atom.table].role == Role::View || logic.tables[atom.table].improves())
+    };
+    let mut vars: Vec<Term> = Vec::new();
+    let mut numbered = rule.clone();
+    numbered.rewrite(&mut |term| {
+        if term.var().is_none() {
+            return term;
+        }
+        if !vars.contains(&term) {
+            vars.push(term);
+        }
+        Term::Var(vars.iter().take_while(|known| **known != term).count() as Var)
+    });
+    let merged = rule.merged.and_then(|merged| vars.iter().position(|known| *known == Term::Var(merged)));
+    CoreRule {
+        head: numbered.head,
+        effect: numbered.effect,
+        body: numbered.body,
+        then: numbered.then,
+        kinds: logic.variables.kinds(&vars),
+        names: vars.iter().filter_map(|term| term.var()).map(|var| logic.variables.spelling(var)).collect(),
+        starts: starts.collect(),
+        aged: recursive.iter().copied().filter(has_ages).collect(),
+        stratum,
+        source: rule.source,
+        merged: merged.map(|position| position as Var),
+        subject: rule.subject,
+        is_overhead: rule.is_overhead,
+        draws_ranges: drawn.is_some(),
+    }
+}
+
+/// By table, whether anything at all can change it once the level is built.
+fn changing(logic: &Logic) -> ByTable<bool> {
     // The game can forget an entity even in the level.
     let has_entities =
         |table: &Table| table.role == Role::Given && table.columns.iter().any(|kind| matches!(kind, Scalar::Extern(_)));
     let mut changes: ByTable<bool> = logic
         .tables
         .iter_enumerated()
-        .map(|(id, table)| logic.can_change(id) || table.role == Role::Clock || has_entities(table))
+        .map(|(id, table)| {
+            logic.can_change(id) || matches!(table.role, Role::Clock | Role::Watch(_)) || has_entities(table)
+        })
         .collect();
     logic.spread(&mut changes, |_| true);
+    changes
+}
+
+fn fixed_views(logic: &Logic, searches: &[Search], changes: &ByTable<bool>) -> Vec<(TableId, bool)> {
     let mut is_read: ByTable<bool> = logic.tables.iter().map(|table| table.reported).collect();
     let later = logic.rules.iter().filter(|rule| changes[rule.head.table]).flat_map(Rule::literals);
     let read =
@@ -67,25 +110,6 @@ fn fixed_views(logic: &Logic, searches: &[Search]) -> Vec<(TableId, bool)> {
     read.chain(logic.queries.iter().map(|&(truth, ..)| truth)).for_each(|table| is_read[table] = true);
     let is_fixed = |&id: &TableId| !changes[id] && matches!(logic.tables[id].role, Role::View | Role::Fold(_));
     logic.tables.keys().filter(is_fixed).map(|id| (id, is_read[id])).collect()
-}
-
-/// What the plans of a program have in common.
-#[derive(Default)]
-struct Shared {
-    constants: Vec<Word>,
-    registers: HashMap<Word, Register>,
-    indexes: ByTable<Vec<Vec<ColumnId>>>,
-}
-
-impl Shared {
-    /// The position of the table's index on these columns, which is added if it is new.
-    fn index(&mut self, table: TableId, columns: &[ColumnId]) -> usize {
-        let indexes = &mut self.indexes[table];
-        indexes.iter().position(|index| index == columns).unwrap_or_else(|| {
-            indexes.push(columns.to_vec());
-            indexes.len() - 1
-        })
-    }
 }
 
 /// The literals from which the rule must be run, each with its trigger.
@@ -121,7 +145,11 @@ fn triggers(logic: &Logic, rule: &Rule, recursive: &[usize]) -> Vec<(usize, Trig
             Literal::Lacks(_) => &[true],
             _ => &[false, true],
         };
-        triggers.extend(signs.iter().map(|&negated| (position, Trigger::Delta { negated, key_only })));
+        for &negated in signs {
+            // Whether a key is missing does not depend on its value.
+            let is_missing = negated && is_only_reader && matches!(literal, Literal::Maybe(..));
+            triggers.push((position, Trigger::Delta { negated, key_only: key_only || is_missing }));
+        }
     }
     triggers
 }

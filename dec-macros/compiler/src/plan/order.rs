@@ -1,4 +1,5 @@
-//! Chooses which condition to run next.
+//! Chooses which condition to run next, where that must be decided without the sizes of the tables: for searches, and
+//! to place calls.
 
 use std::cmp::Reverse;
 

@@ -93,6 +93,8 @@ fn plan_one(
     let mut opening = planner.layers(logic, opening, &is_helper)?;
     let clauses = guesses.iter().map(|rule| planner.clause(logic, rule, &is_helper)).collect();
     opening.push(Layer { clauses, ..Layer::default() });
+    let is_improving = |rule: &&Rule| logic.tables[rule.head.table].improving.is_some();
+    let improving = reach.rules.iter().rfind(is_improving).map(|rule| rule.source);
     let layers = planner.layers(logic, reach.rules, &|table| reach.open[table] || is_given(table))?;
     Ok(Search {
         parameters,
@@ -100,6 +102,8 @@ fn plan_one(
         open: planner.indexes.into_iter().collect(),
         cone: reach.cone.keys().filter(|&table| reach.cone[table]).collect(),
         reads_time: reach.timed.is_some(),
+        improving,
+        switch: None,
         opening,
         layers,
         statements: statements.tables.iter().map(|&(table, statement, _)| (table, statement)).collect(),

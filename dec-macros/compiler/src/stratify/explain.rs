@@ -2,10 +2,11 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use dec_program::{Fold, Role, SourceId, Verb};
+use dec_program::{Role, SourceId, TableId, Verb};
 use petgraph::graph::NodeIndex;
 
 use super::graph::{Graph, Need, Node, Reason};
+use super::improving::{self, Obstacle};
 use crate::check::Checked;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::logic::{Atom, Logic, Rule};
@@ -47,14 +48,19 @@ impl Explainer<'_> {
         let links: Vec<&Link> = links[first..].iter().chain(&links[..first]).collect();
         let (reason, has_law) = (links[0].reason?, links.iter().any(|link| link.is_law));
         let subject = if reason == Reason::Overwrite { &links[0].read } else { &links[0].head };
+        let obstacle = self.obstacle(members).filter(|_| reason == Reason::Aggregate);
+        if let Some((table, Obstacle { source, problem, help })) = obstacle {
+            let name = &self.logic.tables[table].name;
+            let error = Diagnostic::error(
+                self.checked.spans[source],
+                format!("`{name}` needs its own least or greatest value within one instant"),
+            );
+            return Some(error.detail(format!("a recursion can work that out, but this rule {problem}")).help(help));
+        }
         let (problem, otherwise) = match reason {
             Reason::Negation => (
                 "depends on its own negation",
                 "read the instant before, with `!within(1) ..`, or make one of these a plain `fluent` that a law sets",
-            ),
-            Reason::Aggregate if self.has_policy(subject) => (
-                "needs its own least or greatest value",
-                "define a relation of all the values, with a limit on them, and take its `min` or `max`",
             ),
             Reason::Aggregate => (
                 "depends on an aggregate over itself",
@@ -86,12 +92,11 @@ impl Explainer<'_> {
         Some(error.help(help))
     }
 
-    fn has_policy(&self, shown: &str) -> bool {
-        let name = shown.split('(').next();
-        self.logic
-            .tables
-            .iter()
-            .any(|table| Some(table.name.as_str()) == name && matches!(table.role, Role::Fold(Fold::Min | Fold::Max)))
+    /// A table of the cycle with `#[on_conflict(min)]` or `max`, and why its recursion is not allowed.
+    fn obstacle(&self, members: &[NodeIndex]) -> Option<(TableId, Obstacle)> {
+        let heads = members.iter().filter_map(|&node| Some(self.logic.rules[self.graph.rule(node)?].head.table));
+        let table = heads.filter(|&table| improving::has_policy(self.logic, table)).min()?;
+        Some((table, improving::obstacle(self.logic, table)?))
     }
 
     /// A shortest cycle through the component's most telling edge.

@@ -131,6 +131,8 @@ impl Graph {
                     graph.add_edge(rules[reader], tables[atom.table], Need { literal: position, reason: own });
                     continue;
                 };
+                // The values of such a table are all worked out together, whatever their keys.
+                let key_width = if logic.tables[atom.table].improving.is_some() { 0 } else { key_width };
                 for writer in writers.candidates(&atom.terms[..key_width]) {
                     if can_match(rule, atom, &logic.rules[writer], key_width) {
                         let overwrites = logic.rules[writer].effect.is_some_and(|(change, _)| {
@@ -188,6 +190,7 @@ fn reading(logic: &Logic, rule: &Rule, position: usize, literal: &Literal) -> Op
     match literal {
         _ if rule.requires && position > 0 => Some(Reason::Requires),
         Literal::Lacks(_) => Some(Reason::Negation),
+        Literal::Holds(atom) if logic.tables[atom.table].improves() => None,
         _ if is_fold => Some(Reason::Aggregate),
         Literal::Maybe(..) => Some(Reason::Overwrite),
         _ => None,

@@ -2,12 +2,14 @@
 
 mod explain;
 mod graph;
+mod improving;
 mod split;
 
 use dec_program::TableId;
 
 pub(crate) use explain::explain;
 use graph::{Graph, Node};
+pub(crate) use improving::allow_improving;
 
 use crate::logic::Logic;
 

@@ -230,7 +230,7 @@ impl Run<'_> {
     }
 }
 
-fn table_of<'t>(lookup: &Lookup, open: &'t ByTable<Option<Table>>, world: &'t ByTable<Table>) -> &'t Table {
+fn table_of<'t>(lookup: &Lookup, open: &'t ByTable<Option<Table>>, world: &'t crate::store::Tables) -> &'t Table {
     open[lookup.table].as_ref().filter(|_| lookup.is_open).unwrap_or(&world[lookup.table])
 }
 

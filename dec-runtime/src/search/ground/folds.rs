@@ -46,6 +46,7 @@ impl Run<'_> {
                 let items = self.in_order(*id, items);
                 self.pick(group, salt, items)?
             }
+            Fold::Ranked { .. } => unreachable!("searches are planned before it is added"),
         };
         // A later layer can only add items, so it sets again every row that an earlier one set.
         values.iter().for_each(|(value, lit)| self.set_condition(*id, &joined(key, value), *lit));

@@ -1,5 +1,6 @@
 //! A table: rows that are visible or not, indexes over the visible ones, and a log of what changed.
 
+mod added;
 mod line;
 mod log;
 
@@ -7,6 +8,7 @@ use dec_program::{ColumnId, Word};
 pub(crate) use line::Line;
 
 use super::index::{Index, first_row};
+use super::range::RangeIndex;
 use super::rows::{RowId, Rows, TAKEN};
 use crate::rules::Shape;
 
@@ -60,6 +62,10 @@ pub(crate) struct Table {
     /// See [`Line`]. It is empty unless that applies.
     codes: Vec<u8>,
     indexes: Vec<Index>,
+    /// How many of those every world keeps once its level is built.
+    first_indexes: usize,
+    ranges: Vec<RangeIndex>,
+    is_keyed_by_time: bool,
     /// For each row changed since the log was cleared: its id and whether it was visible, then the value that it had.
     log: Vec<Word>,
     is_logged: bool,
@@ -74,19 +80,16 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn new(shape: &Shape) -> Table {
-        let index = |columns: &Vec<ColumnId>| Index {
-            heads: Rows::new(columns.len(), 1 + columns.len()).never_dense(shape.is_keyed_by_time),
-            lists: 0,
-            links: Vec::new(),
-            reads_value: columns.iter().any(|&column| column.index() >= shape.key_width),
-            columns: columns.clone(),
-        };
+        let index = |columns: &Vec<ColumnId>| Index::new(columns, shape.key_width, shape.is_keyed_by_time);
         Table {
             rows: Rows::new(shape.key_width, 1 + shape.width + shape.extra_words).never_dense(shape.is_keyed_by_time),
             width: shape.width,
             len: 0,
             codes: Vec::new(),
             indexes: shape.indexes.iter().map(index).collect(),
+            first_indexes: shape.indexes.len() - shape.level_indexes,
+            ranges: Vec::new(),
+            is_keyed_by_time: shape.is_keyed_by_time,
             log: Vec::new(),
             is_logged: shape.is_logged,
             has_value_index: shape.indexes.iter().flatten().any(|&column| column.index() >= shape.key_width),
@@ -119,6 +122,11 @@ impl Table {
         &self.rows.words[self.rows.start(row) + 1..][..self.width]
     }
 
+    /// The row, and then its [`Table::extra`] words.
+    pub fn whole_row(&self, row: RowId) -> &[Word] {
+        &self.rows.words[self.rows.start(row) + 1..][..self.rows.stride - 1]
+    }
+
     #[inline]
     pub fn key(&self, row: RowId) -> &[Word] {
         &self.row(row)[..self.rows.key_width]
@@ -135,6 +143,11 @@ impl Table {
     pub fn extra(&mut self, row: RowId) -> &mut [Word] {
         let start = self.rows.start(row) + 1 + self.width;
         &mut self.rows.words[start..]
+    }
+
+    pub fn copy_value_to_extra(&mut self, row: RowId, position: usize) {
+        let start = self.rows.start(row) + 1;
+        self.rows.words.copy_within(start + self.rows.key_width..start + self.width, start + self.width + position);
     }
 
     #[inline]
@@ -176,7 +189,7 @@ impl Table {
     /// By row, the next in its list of this index, and the previous.
     #[inline]
     pub fn links(&self, index: usize) -> &[[RowId; 2]] {
-        &self.indexes[index].links
+        &self.indexes[index].lists.links
     }
 
     /// The position of [`Table::extra`] among the columns.
@@ -242,7 +255,7 @@ impl Table {
         keys: impl Iterator<Item = (usize, Word)>,
         mut found: impl FnMut(usize, Option<RowId>),
     ) {
-        self.indexes[index].heads.find_each(keys, |position, _, head| found(position, first_row(head)));
+        self.indexes[index].lists.heads.find_each(keys, |position, _, head| found(position, first_row(head)));
     }
 
     /// [`Table::slot`] for many keys, each with its position among `rows`.
@@ -266,13 +279,12 @@ impl Table {
     /// The first row of an index's list.
     #[inline(always)]
     pub fn first(&self, index: usize, key: impl Fn(usize) -> Word) -> Option<RowId> {
-        let heads = &self.indexes[index].heads;
-        first_row(heads.words[heads.start(heads.find(key)?)])
+        self.indexes[index].lists.first(key)
     }
 
     #[inline]
     pub fn next(&self, index: usize, row: RowId) -> Option<RowId> {
-        Some(self.indexes[index].links[row.index()][0]).filter(|&next| next != RowId::NONE)
+        self.indexes[index].lists.next(row)
     }
 
     pub fn list<'a>(&'a self, index: usize, key: &[Word]) -> impl Iterator<Item = RowId> + Clone + use<'a> {
@@ -280,11 +292,12 @@ impl Table {
     }
 
     /// Every row that has a slot, visible or not.
-    pub fn slots(&self) -> impl Iterator<Item = RowId> + Clone + use<> {
+    pub fn slots(&self) -> impl ExactSizeIterator<Item = RowId> + Clone + use<> {
         RowId::first(self.rows.slots())
     }
 
     /// The first visible row in a slot from `slot` on, for a scan that cannot hold an iterator.
+    #[cfg(feature = "clingo")]
     pub fn first_visible_from(&self, slot: usize) -> Option<RowId> {
         (slot..self.rows.slots()).map(RowId::new).find(|&row| self.is_visible(row))
     }
@@ -302,6 +315,9 @@ impl Table {
         self.len += 1;
         self.encode(row);
         self.indexes.iter_mut().for_each(|index| index.insert(&self.rows, row));
+        if !self.ranges.is_empty() {
+            self.enter_ranges(row);
+        }
     }
 
     /// Like every change, this needs the table to have been touched.
@@ -312,6 +328,9 @@ impl Table {
         self.len -= 1;
         self.codes.get_mut(row.index()).into_iter().for_each(|code| *code = 0);
         self.indexes.iter_mut().for_each(|index| index.remove(&self.rows, row));
+        if !self.ranges.is_empty() {
+            self.leave_ranges(row);
+        }
         self.discard(row);
     }
 
@@ -321,6 +340,9 @@ impl Table {
         let moves = self.has_value_index && self.is_visible(row);
         if moves {
             self.indexes.iter_mut().filter(|index| index.reads_value).for_each(|index| index.remove(&self.rows, row));
+            if !self.ranges.is_empty() {
+                self.move_in_ranges(row, value);
+            }
         }
         let start = self.rows.start(row) + 1 + self.rows.key_width;
         with_width!(value.len(), |width| self.rows.words[start..start + width].copy_from_slice(&value[..width]));
@@ -356,21 +378,27 @@ impl Table {
     }
 
     pub fn clear(&mut self) {
+        for range in &mut self.ranges {
+            range.debit(self.len, self.len);
+            if range.is_awake() {
+                range.restart();
+            }
+        }
         self.rows.clear();
         self.len = 0;
         self.codes.fill(0);
         for index in &mut self.indexes {
-            index.heads.clear();
-            index.lists = 0;
+            index.lists.clear();
         }
     }
 
     /// Gives back the room that building a level took.
     pub fn shrink(&mut self) {
+        self.drop_added_indexes();
         self.log.shrink_to_fit();
         self.litter.shrink_to_fit();
         self.rows.words.shrink_to_fit();
-        self.indexes.iter_mut().for_each(|index| index.links.shrink_to_fit());
+        self.indexes.iter_mut().for_each(|index| index.lists.links.shrink_to_fit());
     }
 
     pub(super) fn tidy(&mut self) {
@@ -388,13 +416,20 @@ impl Table {
             self.codes = if self.rows.line().is_some() { vec![0; self.rows.slots()] } else { Vec::new() };
             visible.iter().for_each(|&row| self.encode(row));
             for index in &mut self.indexes {
-                index.heads.clear();
-                index.lists = 0;
+                index.lists.clear();
                 visible.iter().rev().for_each(|&row| index.insert(&self.rows, row));
+            }
+            for index in 0..self.ranges.len() {
+                if self.ranges[index].is_awake() {
+                    self.fill_range(index);
+                }
             }
         }
         for index in &mut self.indexes {
-            index.heads.reorganise(|_| true);
+            index.lists.heads.reorganise(|_| true);
+        }
+        for range in &mut self.ranges {
+            range.tidy();
         }
     }
 }

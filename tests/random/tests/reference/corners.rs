@@ -135,3 +135,13 @@ fn a_rule_that_can_never_apply_sways_no_never() {
          advance 1",
     );
 }
+
+#[test]
+fn wide_unsigned_totals_stop_at_zero() {
+    assert_agrees(
+        "input event Spend; #[saturate] fluent Coins -> usize; #[saturate] fluent Gems -> u64;
+         on Spend => Coins -= 3, Gems -= 3;",
+        "happens Spend
+         advance 1",
+    );
+}

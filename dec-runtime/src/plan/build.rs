@@ -1,67 +1,129 @@
-//! Turns one rule into the steps of one plan.
+//! Turns a rule, with its conditions in some order, into the steps of a plan.
 
-use dec_program::{
-    Access, ColumnId, Comparison, Expr, Head, Matcher, Op, Plan, REGISTERS, Read, Register, Role, Scalar, Step,
-    TableId, Trigger, Word,
-};
+use dec_program::logic::{Atom, Literal, Term, Var};
+use dec_program::{ColumnId, Comparison, CoreRule, Expr, Op, Program, Scalar, Start, TableId, Trigger, Word};
 
-use super::Shared;
-use super::order::cheapest;
-use crate::logic::{Atom, Literal, Logic, Rule, Term, Var};
+use super::order::{Order, Way};
+use super::{Access, Bounds, Course, Head, Matcher, Plan, REGISTERS, RangeShape, Read, Region, Register, Step, Walk};
 
-pub(super) struct Builder<'a> {
-    logic: &'a Logic,
-    shared: &'a mut Shared,
-    rule: &'a Rule,
-    /// The positions of the literals that read the rule's own recursion.
-    recursive: &'a [usize],
+/// Gives the position of an index, which is added if it is new.
+pub(crate) trait Indexes {
+    fn by_columns(&mut self, table: TableId, columns: &[ColumnId]) -> usize;
+
+    fn by_range(&mut self, table: TableId, shape: &RangeShape) -> usize;
+}
+
+/// Every constant that a plan for these rules may name, in order.
+pub(crate) fn constants(rules: &[CoreRule]) -> Vec<Word> {
+    let mut constants = vec![0, 1, Word::MIN];
+    for rule in rules {
+        constants.push(rule.source.index() as Word);
+        let delay = rule.effect.map(|(_, delay)| delay);
+        constants.extend(rule.head.terms.iter().copied().chain(delay).filter_map(Term::constant));
+        for literal in rule.body.iter().chain(&rule.then) {
+            literal.clone().rewrite(&mut |term| {
+                constants.extend(term.constant());
+                term
+            });
+        }
+    }
+    constants.sort_unstable();
+    constants.dedup();
+    constants
+}
+
+/// The plan for the rule at `position`. `constants` are those of the whole program.
+pub(crate) fn build(
+    program: &Program,
+    constants: &[Word],
+    position: usize,
+    origin: Option<Start>,
+    order: Order,
+    indexes: &mut dyn Indexes,
+) -> Plan {
+    let rule = &program.plans.rules[position];
+    let builder = Builder {
+        program,
+        constants,
+        indexes,
+        rule,
+        registers: Vec::new(),
+        mentions: mentions(rule),
+        steps: Vec::new(),
+        bound_before: Vec::new(),
+        ages: Vec::new(),
+    };
+    builder.build(position, origin, order)
+}
+
+/// With one table, the plan's own first lookup is as quick. A call must be made whatever comes after it.
+fn needs(rule: &CoreRule, origin: Option<Start>) -> Vec<TableId> {
+    let others = (0..rule.body.len()).filter(|&position| origin.is_none_or(|origin| origin.literal != position));
+    let mut tables: Vec<TableId> = others.filter_map(|position| Some(rule.body[position].positive()?.table)).collect();
+    tables.sort_unstable();
+    tables.dedup();
+    if tables.len() < 2 || rule.has_calls() { Vec::new() } else { tables }
+}
+
+/// How often the rule mentions each variable.
+fn mentions(rule: &CoreRule) -> Vec<usize> {
+    let mut counts = vec![0; rule.kinds.len()];
+    let mut count = |term: Term| {
+        if let Term::Var(var) = term {
+            counts[var as usize] += 1;
+        }
+        term
+    };
+    let delay = rule.effect.map(|(_, delay)| delay);
+    for term in rule.head.terms.iter().copied().chain(delay).chain(rule.merged.map(Term::Var)) {
+        count(term);
+    }
+    for literal in rule.body.iter().chain(&rule.then) {
+        literal.clone().rewrite(&mut count);
+    }
+    counts
+}
+
+struct Builder<'a> {
+    program: &'a Program,
+    constants: &'a [Word],
+    indexes: &'a mut dyn Indexes,
+    rule: &'a CoreRule,
     /// What each register holds: a variable, or nothing that has a name.
     registers: Vec<Option<Var>>,
-    /// Every mention of a variable in the rule, so that one mentioned only once need not be loaded.
-    mentions: Vec<Var>,
+    /// A variable that is mentioned only once need not be loaded.
+    mentions: Vec<usize>,
     steps: Vec<Step>,
     bound_before: Vec<usize>,
     ages: Vec<Register>,
 }
 
-impl<'a> Builder<'a> {
-    pub fn new(logic: &'a Logic, shared: &'a mut Shared, rule: &'a Rule, recursive: &'a [usize]) -> Self {
-        let mut mentions = rule.needed();
-        for literal in &rule.body {
-            match literal.atom() {
-                Some(atom) => mentions.extend(atom.terms.iter().filter_map(|term| term.var())),
-                None => mentions.extend(literal.vars()),
-            }
-            mentions.extend(if let Literal::Maybe(_, found, _) = literal { found.var() } else { None });
-        }
-        Builder {
-            logic,
-            shared,
-            rule,
-            recursive,
-            registers: Vec::new(),
-            mentions,
-            steps: Vec::new(),
-            bound_before: Vec::new(),
-            ages: Vec::new(),
-        }
-    }
-
-    pub fn build(mut self, first: usize, trigger: Trigger, stratum: usize) -> Plan {
+impl Builder<'_> {
+    fn build(mut self, position: usize, origin: Option<Start>, order: Order) -> Plan {
         let rule = self.rule;
-        let (table, start) = self.start(first, matches!(trigger, Trigger::Delta { negated: true, .. }));
-        let (mut positions, mut rest): (Vec<usize>, Vec<&Literal>) =
-            rule.body.iter().enumerate().filter(|(position, _)| *position != first).unzip();
-        while let Some(next) = cheapest(&rest, |var| self.is_bound(var), &self.logic.tables) {
-            let (position, literal) = (positions.remove(next), rest.remove(next));
+        let trigger = origin.map_or(Trigger::Sweep, |origin| origin.trigger);
+        let is_negated = matches!(trigger, Trigger::Delta { negated: true, .. });
+        let (table, start) = origin.map(|origin| self.start(origin.literal, is_negated)).unwrap_or_default();
+        for next in &order.moves {
+            let literal = &rule.body[next.literal];
             let is_twin = matches!(trigger, Trigger::Delta { .. })
-                && position > first
+                && origin.is_some_and(|origin| next.literal > origin.literal)
                 && literal.atom().is_some_and(|atom| atom.table == table);
-            self.literal(literal, position, is_twin);
+            match (&next.way, literal) {
+                (Way::Solve(var, value), _) => self.assign(Term::Var(*var), value),
+                (Way::Within(region), Literal::Holds(atom)) => self.within(atom, region, next.literal, is_twin),
+                (Way::Walk(walk), Literal::Holds(atom)) => self.walk(atom, walk, next.literal, is_twin),
+                _ => self.literal(literal, next.literal, is_twin),
+            }
         }
-        assert!(rest.is_empty(), "the checker has bound every variable");
         let strict_from = self.steps.len();
-        rule.then.iter().for_each(|literal| self.literal(literal, usize::MAX, false));
+        if rule.draws_ranges {
+            self.draw();
+        } else {
+            for literal in &rule.then {
+                self.literal(literal, usize::MAX, false);
+            }
+        }
         let head = Head {
             table: rule.head.table,
             row: self.operands(&rule.head.terms),
@@ -71,6 +133,11 @@ impl<'a> Builder<'a> {
         let source_register = self.operand(merged.map_or(Term::time(rule.source.index() as Word), Term::Var));
         self.bound_before.resize(self.steps.len(), self.registers.len());
         Plan {
+            rule: position,
+            origin,
+            order,
+            is_overhead: rule.is_overhead,
+            needs: needs(rule, origin),
             trigger,
             table,
             start,
@@ -79,7 +146,7 @@ impl<'a> Builder<'a> {
             bound_before: self.bound_before,
             strict_from,
             head,
-            stratum,
+            stratum: rule.stratum,
             ages: self.ages,
             source: rule.source,
             source_register,
@@ -91,7 +158,7 @@ impl<'a> Builder<'a> {
     fn start(&mut self, position: usize, negated: bool) -> (TableId, Matcher) {
         let literal = &self.rule.body[position];
         let Some(atom) = literal.atom() else { unreachable!("a trigger is an atom") };
-        let key_width = self.logic.tables[atom.table].key_width;
+        let key_width = self.program.tables[atom.table].key_width;
         let width = if negated && matches!(literal, Literal::Maybe(..)) { key_width } else { atom.terms.len() };
         let start = self.matcher(atom, ColumnId::first(width), position);
         match literal {
@@ -127,11 +194,8 @@ impl<'a> Builder<'a> {
                 .position(|held| *held == Some(var))
                 .unwrap_or_else(|| unreachable!("it is bound")) as Register;
         }
-        let (word, constants) = (term.constant().unwrap_or(0), &mut self.shared.constants);
-        *self.shared.registers.entry(word).or_insert_with(|| {
-            constants.push(word);
-            REGISTERS + constants.len() as Register - 1
-        })
+        let found = self.constants.binary_search(&term.constant().unwrap_or(0));
+        REGISTERS + found.unwrap_or_else(|_| unreachable!("every constant has been listed")) as Register
     }
 
     fn operands(&mut self, terms: &[Term]) -> Vec<Register> {
@@ -146,16 +210,13 @@ impl<'a> Builder<'a> {
                 term if self.is_known(term) => matcher.checks.push((column, self.operand(term))),
                 term => {
                     let register = self.register(term.var());
-                    if position == usize::MAX
-                        || self.mentions.iter().filter(|var| Some(**var) == term.var()).count() > 1
-                    {
+                    if position == usize::MAX || term.var().is_some_and(|var| self.mentions[var as usize] > 1) {
                         matcher.loads.push((column, register));
                     }
                 }
             }
         }
-        let table = &self.logic.tables[atom.table];
-        if self.recursive.contains(&position) && table.role == Role::View && !self.logic.is_transient(self.rule) {
+        if self.rule.aged.contains(&position) {
             matcher.age = Some(self.register(None));
             self.ages.extend(matcher.age);
         }
@@ -163,18 +224,61 @@ impl<'a> Builder<'a> {
     }
 
     fn read(&mut self, atom: &Atom, position: usize, skip_trigger: bool) -> Read {
-        let key_width = self.logic.tables[atom.table].key_width;
+        let key_width = self.program.tables[atom.table].key_width;
         let known: Vec<ColumnId> =
             ColumnId::first(atom.terms.len()).filter(|&column| self.is_known(atom.terms[column])).collect();
         let (access, searched) = if ColumnId::first(key_width).all(|column| known.contains(&column)) {
             (Access::Key, ColumnId::first(key_width).collect())
         } else {
-            (Access::Index(self.shared.index(atom.table, &known)), known)
+            (Access::Index(self.indexes.by_columns(atom.table, &known)), known)
         };
         let key = searched.iter().map(|&column| self.operand(atom.terms[column])).collect();
         let matcher =
             self.matcher(atom, ColumnId::first(atom.terms.len()).filter(|column| !searched.contains(column)), position);
         Read { table: atom.table, access, key, matcher, skip_trigger }
+    }
+
+    fn within(&mut self, atom: &Atom, region: &Region, position: usize, skip_trigger: bool) {
+        let inputs = region.network.inputs.iter().map(|(node, value)| (*node, self.computed(value))).collect();
+        let mut extents = Vec::new();
+        for extent in &region.extents {
+            let index = self.indexes.by_range(extent.table, &RangeShape::ordered(&[], extent.column));
+            extents.push((extent.node, extent.table, index));
+        }
+        let bounds = Bounds { network: region.network.clone(), inputs, extents, axes: region.nodes.clone() };
+
+        let bound = self.registers.len();
+        let read = self.read_range(atom, &region.shape, position, skip_trigger);
+        self.steps.push(Step::Within(read, bounds.into()));
+        self.bound_before.resize(self.steps.len(), bound);
+    }
+
+    fn walk(&mut self, atom: &Atom, walk: &Walk, position: usize, skip_trigger: bool) {
+        let mut tests = walk.tests.clone();
+        for test in &mut tests {
+            test.rename(|var| if var == walk.var { Course::WALKED } else { self.operand(Term::Var(var)) });
+        }
+        let bound = self.registers.len();
+        let read = self.read_range(atom, &walk.shape, position, skip_trigger);
+        self.steps.push(Step::Walk(read, Course { column: walk.column(), tests, best: walk.best }.into()));
+        self.bound_before.resize(self.steps.len(), bound);
+    }
+
+    fn read_range(&mut self, atom: &Atom, shape: &RangeShape, position: usize, skip_trigger: bool) -> Read {
+        let access = Access::Index(self.indexes.by_range(atom.table, shape));
+        let key = shape.equal.iter().map(|&column| self.operand(atom.terms[column])).collect();
+        let others = ColumnId::first(atom.terms.len()).filter(|column| !shape.equal.contains(column));
+        let matcher = self.matcher(atom, others, position);
+        Read { table: atom.table, access, key, matcher, skip_trigger }
+    }
+
+    fn draw(&mut self) {
+        let mut ranges = Vec::new();
+        for literal in &self.rule.then {
+            let Literal::Range(term, low, high) = *literal else { unreachable!("only ranges are drawn") };
+            ranges.push([self.register(term.var()), self.operand(low), self.operand(high)]);
+        }
+        self.steps.push(Step::Draw(ranges));
     }
 
     fn literal(&mut self, literal: &Literal, position: usize, skip_trigger: bool) {
@@ -280,11 +384,7 @@ impl<'a> Builder<'a> {
 
     fn in_registers(&mut self, value: &Expr) -> Expr {
         let mut value = value.clone();
-        value.rewrite_leaves(&mut |leaf| {
-            if let Expr::Var(var) = leaf {
-                *var = self.operand(Term::Var(*var));
-            }
-        });
+        value.rename(|var| self.operand(Term::Var(var)));
         value
     }
 }

@@ -1,0 +1,121 @@
+//! Turns a guard round, so that what breaks it finds the rows that it guards.
+//!
+//! `after 5 while (!Bash(u))` is lowered to `cancelled(u) :- timer(u), !fine(u)` and `fine(u) :- timer(u), !Bash(u)`,
+//! which go through every timer at every instant. `cancelled(u) :- timer(u), Bash(u)` gives the same rows, and runs
+//! only when someone is bashed.
+
+use dec_program::{ByTable, Role, TableId};
+
+use crate::logic::{Atom, Cycles, Literal, Logic, Rule, Term, vars_of};
+
+/// The tables in `kept` keep their rows.
+pub(super) fn turn_guards(logic: &mut Logic, cycles: &Cycles, kept: &[TableId]) {
+    let mut uses = Uses::new(logic, kept);
+    let mut is_gone = vec![false; logic.rules.len()];
+    for position in 0..is_gone.len() {
+        let Some(guard) = uses.guard_of(logic, cycles, position) else { continue };
+        let failures = take_negations(&mut logic.rules[guard.definition]);
+        if failures.is_empty() {
+            continue;
+        }
+        for failure in failures {
+            uses.readers[failure.table] += 1;
+            let mut rule = logic.rules[position].clone();
+            rule.body[guard.literal] = Literal::Holds(without_wildcards(logic, failure));
+            logic.rules.push(rule);
+        }
+
+        let rest = &logic.rules[guard.definition];
+        let table = rest.head.table;
+        if let Some(context) = uses.mere_context(logic, rest, &logic.rules[position]) {
+            // Nothing is left that could fail.
+            for gone in [position, guard.definition, context] {
+                is_gone[gone] = true;
+            }
+        } else if !rest.literals().any(|literal| passes(logic, literal)) {
+            logic.tables[table].transient = false;
+        }
+    }
+    let mut is_gone = is_gone.into_iter();
+    logic.rules.retain(|_| is_gone.next() != Some(true));
+}
+
+/// A negated group in a rule that would otherwise go through all its rows at each instant.
+struct Guard {
+    /// Its position in the rule's body.
+    literal: usize,
+    /// The position of the one rule that defines the group.
+    definition: usize,
+}
+
+struct Uses {
+    writers: ByTable<Vec<usize>>,
+    readers: ByTable<usize>,
+}
+
+impl Uses {
+    fn new(logic: &Logic, kept: &[TableId]) -> Uses {
+        let mut uses = Uses { writers: logic.per_table(Vec::new()), readers: logic.per_table(0) };
+        for (position, rule) in logic.rules.iter().enumerate() {
+            uses.writers[rule.head.table].push(position);
+            for atom in rule.literals().filter_map(Literal::atom) {
+                uses.readers[atom.table] += 1;
+            }
+        }
+        for &table in kept {
+            uses.readers[table] += 1;
+        }
+        uses
+    }
+
+    /// The one rule of a view that the compiler added, if nothing but this atom reads it.
+    fn private_definition(&self, logic: &Logic, atom: &Atom) -> Option<usize> {
+        let table = &logic.tables[atom.table];
+        let is_private = table.role == Role::View && table.name.is_empty() && table.hidden.is_none();
+        let [definition] = self.writers[atom.table][..] else { return None };
+        let rule = &logic.rules[definition];
+        (is_private && self.readers[atom.table] == 1 && rule.head == *atom && rule.then.is_empty())
+            .then_some(definition)
+    }
+
+    fn guard_of(&self, logic: &Logic, cycles: &Cycles, position: usize) -> Option<Guard> {
+        let rule = &logic.rules[position];
+        let head = &logic.tables[rule.head.table];
+        let sweeps = head.role == Role::View && head.transient && rule.effect.is_none() && !logic.has_event(rule);
+        let [Literal::Holds(_), Literal::Lacks(group)] = &rule.body[..] else { return None };
+        let definition = self.private_definition(logic, group)?;
+        // A call must stay behind the conditions that guard it.
+        let is_plain = |rule: &Rule| !rule.has_calls() && !cycles.contain(rule) && rule.merged.is_none();
+        (sweeps && is_plain(rule) && is_plain(&logic.rules[definition])).then_some(Guard { literal: 1, definition })
+    }
+
+    /// If `group` only repeats conditions that `reader` has anyway: the position of the rule that passes them on.
+    fn mere_context(&self, logic: &Logic, group: &Rule, reader: &Rule) -> Option<usize> {
+        let [Literal::Holds(reached)] = &group.body[..] else { return None };
+        let context = self.private_definition(logic, reached)?;
+        logic.rules[context].body.iter().all(|literal| reader.body.contains(literal)).then_some(context)
+    }
+}
+
+/// Takes out the negated atoms that the head's variables settle.
+fn take_negations(group: &mut Rule) -> Vec<Atom> {
+    let known = vars_of(&group.head.terms);
+    let is_settled = |literal: &mut Literal| {
+        matches!(literal, Literal::Lacks(_)) && literal.vars().iter().all(|var| known.contains(var))
+    };
+    group.body.extract_if(.., is_settled).filter_map(|literal| literal.atom().cloned()).collect()
+}
+
+fn without_wildcards(logic: &mut Logic, mut atom: Atom) -> Atom {
+    for (term, &kind) in atom.terms.iter_mut().zip(&logic.tables[atom.table].columns) {
+        if *term == Term::Any {
+            *term = logic.variables.add("", kind);
+        }
+    }
+    atom
+}
+
+/// Whether what the literal reads lasts only an instant.
+fn passes(logic: &Logic, literal: &Literal) -> bool {
+    literal.reads_now() || literal.atom().is_some_and(|atom| logic.tables[atom.table].transient)
+}

@@ -1,0 +1,207 @@
+//! Measures a world's tables for the planner, on samples of their rows.
+//!
+//! The samples depend only on the tables, so two worlds with the same history choose the same plans.
+
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+
+use dec_program::logic::{Atom, Literal, Term, Var};
+use dec_program::{ColumnId, Context, CoreRule, Expr, Scalar, TableId, Type, Word, mix};
+
+use crate::plan::{Region, Samples, Sizes, Span, Steady, Walk};
+use crate::store::{RowId, Store, Table};
+use crate::value::hash_words;
+
+const SAMPLED_ROWS: usize = 192;
+const SAMPLED_BINDINGS: usize = 8;
+
+pub(super) struct Census<'a> {
+    store: &'a Store,
+    rule: &'a CoreRule,
+    /// Some rows of each table that the rule reads.
+    rows: Vec<(TableId, Vec<RowId>)>,
+    /// Each has a value for every variable. The rows that it is made of need not go together.
+    bindings: Vec<Vec<Word>>,
+    /// The answers so far, since the planner asks again and again.
+    fan_outs: Vec<(TableId, Vec<ColumnId>, f64)>,
+    regions: Answers<Region>,
+    walks: Answers<Walk>,
+}
+
+/// By the position of a literal, and which variables are known.
+type Answers<T> = BTreeMap<(usize, Vec<bool>), Option<(T, f64)>>;
+
+fn random(salt: usize, count: usize) -> usize {
+    (mix(0, salt as u64) % count as u64) as usize
+}
+
+fn sample(table: &Table) -> Vec<RowId> {
+    let slots = table.slots().len();
+    if slots <= SAMPLED_ROWS {
+        return table.visible().collect();
+    }
+    let tries = (0..16 * SAMPLED_ROWS).map(|salt| RowId::new(random(salt, slots)));
+    let mut rows: Vec<RowId> = tries.filter(|&row| table.is_visible(row)).take(SAMPLED_ROWS).collect();
+    if rows.len() < table.len().min(SAMPLED_ROWS / 8) {
+        rows = table.visible().take(SAMPLED_ROWS).collect();
+    }
+    rows.sort_unstable();
+    rows.dedup();
+    rows
+}
+
+impl<'a> Census<'a> {
+    /// `first` is the literal that the plan starts from, and the rows that it is about to run on.
+    pub fn new(store: &'a Store, rule: &'a CoreRule, first: Option<(usize, &[RowId])>) -> Self {
+        let mut census = Census {
+            store,
+            rule,
+            rows: Vec::new(),
+            bindings: Vec::new(),
+            fan_outs: Vec::new(),
+            regions: Answers::new(),
+            walks: Answers::new(),
+        };
+        for atom in rule.body.iter().filter_map(Literal::atom) {
+            if census.rows.iter().all(|(table, _)| *table != atom.table) {
+                census.rows.push((atom.table, sample(&store.tables[atom.table])));
+            }
+        }
+        census.bindings = (0..SAMPLED_BINDINGS).map(|number| census.binding(number, first)).collect();
+        census
+    }
+
+    fn sample_of(&self, table: TableId) -> &[RowId] {
+        self.rows.iter().find(|(own, _)| *own == table).map_or(&[], |(_, rows)| rows)
+    }
+
+    fn binding(&self, number: usize, first: Option<(usize, &[RowId])>) -> Vec<Word> {
+        let body = &self.rule.body;
+        let mut values = vec![None; self.rule.kinds.len()];
+        let others = (0..body.len()).filter(|&position| !matches!(body[position], Literal::Lacks(_)));
+        let others = others.filter_map(|position| Some((position, self.sample_of(body[position].atom()?.table))));
+        for (position, rows) in first.into_iter().chain(others).filter(|(_, rows)| !rows.is_empty()) {
+            let Some(atom) = body[position].atom() else { continue };
+            let row = rows[random(number * body.len() + position, rows.len())];
+            for (term, &word) in atom.terms.iter().zip(self.store.tables[atom.table].whole_row(row)) {
+                if let Term::Var(var) = *term {
+                    values[var as usize].get_or_insert(word);
+                }
+            }
+            if let Literal::Maybe(_, Term::Var(found), _) = body[position] {
+                values[found as usize] = Some(1);
+            }
+        }
+        // The body is nearly always in an order that works.
+        for literal in body {
+            let (var, value) = match literal {
+                Literal::Let(Term::Var(var), value) => (*var, value),
+                Literal::Range(Term::Var(var), low, _) => (*var, &low.expr()),
+                _ => continue,
+            };
+            let word = value.evaluate(&|var| values[var as usize].unwrap_or(0), &mut Onlooker(self.store));
+            values[var as usize] = values[var as usize].or(word.ok());
+        }
+        values.into_iter().map(Option::unwrap_or_default).collect()
+    }
+
+    /// The size of a typical row's list, from how many pairs of the sampled rows agree.
+    fn measure_fan_out(&self, id: TableId, columns: &[ColumnId]) -> f64 {
+        let table = &self.store.tables[id];
+        let hash = |&row: &RowId| hash_words(columns.len(), |position| table.row(row)[columns[position]]);
+        let mut hashes: Vec<u64> = self.sample_of(id).iter().map(hash).collect();
+        hashes.sort_unstable();
+        let pairs = |rows: usize| rows * rows.saturating_sub(1);
+        let agreeing: usize = hashes.chunk_by(|a, b| a == b).map(|list| pairs(list.len())).sum();
+        1.0 + table.len().saturating_sub(1) as f64 * agreeing as f64 / pairs(hashes.len()).max(1) as f64
+    }
+}
+
+impl Sizes for Census<'_> {
+    fn fan_out(&mut self, atom: &Atom, known: &[ColumnId]) -> f64 {
+        let earlier = self.fan_outs.iter().find(|(table, columns, _)| *table == atom.table && columns == known);
+        if let Some(&(.., fan_out)) = earlier {
+            return fan_out;
+        }
+        let fan_out = self.measure_fan_out(atom.table, known);
+        self.fan_outs.push((atom.table, known.to_vec(), fan_out));
+        fan_out
+    }
+
+    fn value(&mut self, term: Term) -> Option<Word> {
+        self.evaluate(&term.expr(), 0)
+    }
+
+    fn region(&mut self, position: usize, known: &[bool]) -> Option<(Region, f64)> {
+        let question = (position, known.to_vec());
+        if !self.regions.contains_key(&question) {
+            let answer = Region::choose(self.rule, self.rule.body[position].positive()?, known, self);
+            self.regions.insert(question.clone(), answer);
+        }
+        self.regions[&question].clone()
+    }
+
+    fn walk(&mut self, position: usize, known: &[bool]) -> Option<(Walk, f64)> {
+        let question = (position, known.to_vec());
+        if !self.walks.contains_key(&question) {
+            let tables = &self.store.rules.program.tables;
+            let answer = Walk::choose(self.rule, tables, self.rule.body[position].positive()?, known, self);
+            self.walks.insert(question.clone(), answer);
+        }
+        self.walks[&question].clone()
+    }
+}
+
+impl Samples for Census<'_> {
+    fn rows(&self, table: TableId) -> impl Iterator<Item = &[Word]> + Clone {
+        self.sample_of(table).iter().map(move |&row| self.store.tables[table].row(row))
+    }
+
+    fn bindings(&self) -> usize {
+        self.bindings.len()
+    }
+
+    fn evaluate(&self, value: &Expr, binding: usize) -> Option<Word> {
+        value.evaluate(&|var| self.bindings[binding][var as usize], &mut Onlooker(self.store)).ok()
+    }
+
+    fn stretch(&self, tests: &[Expr], binding: usize, var: Var, word: Word) -> (bool, Span) {
+        let value = |other: Var| if other == var { word } else { self.bindings[binding][other as usize] };
+        let mut onlooker = Onlooker(self.store);
+        let mut steady = Steady::new(var, value, &mut onlooker);
+        (steady.all_hold(tests), steady.span)
+    }
+}
+
+/// Evaluates numbers without a trace in the world. It opens no box, since a sampled binding may have no real handle.
+struct Onlooker<'a>(&'a Store);
+
+impl Context for Onlooker<'_> {
+    fn now(&mut self) -> Word {
+        self.0.now
+    }
+
+    fn seed(&self) -> u64 {
+        self.0.seed
+    }
+
+    fn compare(&self, _: Scalar, a: Word, b: Word) -> Ordering {
+        a.cmp(&b)
+    }
+
+    fn fingerprint(&self, _: Scalar, word: Word) -> u64 {
+        word as u64
+    }
+
+    fn list(&mut self, _: &[Scalar], _: &[Word]) -> Word {
+        0
+    }
+
+    fn length(&self, _: Word) -> usize {
+        0
+    }
+
+    fn admits(&self, _: &Type, _: Word) -> bool {
+        true
+    }
+}

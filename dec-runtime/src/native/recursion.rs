@@ -1,0 +1,101 @@
+//! Keeps the views of a recursion up to date.
+//!
+//! Counting alone would let a cycle of rows support itself. So each row has an *age*, and also counts its *grounded*
+//! derivations: those made only of older rows. A row that has none left is hidden. If other derivations remain once
+//! nothing more is to be hidden, it is shown again as the youngest row, which grounds them all.
+
+use dec_program::{TableId, Word};
+
+use super::Run;
+use crate::rules::RECURSION_WORDS;
+use crate::store::{Flag, RowId, Store};
+
+/// The positions of these among a row's extra words.
+pub(super) const GROUNDED: usize = 0;
+pub(super) const AGE: usize = 1;
+
+/// The steps that it costs to start a plan, which is most of the work where each row leads to just one more.
+pub(super) const LONE_RUN: usize = 10;
+
+impl Run<'_, '_> {
+    /// How many rows of a recursion may come or go together. A rule that reads the table twice needs them one by one.
+    pub(super) fn most_together(&self, id: TableId) -> usize {
+        if self.work.rules.tables[id].triggers.self_joins.is_empty() { usize::MAX } else { 1 }
+    }
+
+    /// Hides those of the first `dirty` rows that have lost their ground, while they are of this table.
+    /// Gives how many it has looked at.
+    pub(super) fn hide_ungrounded(&mut self, stratum: usize, first: usize, id: TableId) -> usize {
+        let mut going = std::mem::take(&mut self.native.rows);
+        going.clear();
+        let most = self.most_together(id);
+        let improves = self.work.rules.tables[id].improves;
+        let mut count = 0;
+        while let Some(row) = self.native.worklist.dirty_row(stratum, first + count, id).filter(|_| count < most) {
+            count += 1;
+            let table = &mut self.work.store.tables[id];
+            table.flag(row, Flag::Marked, false);
+            let is_visible = table.is_visible(row);
+            if is_visible && table.extra(row)[GROUNDED] > 0 {
+                continue;
+            }
+            if improves && is_visible {
+                self.forget_offers(id, row);
+            } else if !improves {
+                self.native.worklist.candidates.push((id, row));
+            }
+            going.extend(is_visible.then_some(row));
+        }
+        self.change_together(id, &going, &[]);
+        self.native.rows = going;
+        count
+    }
+
+    /// Shows the candidates from `first` on that still have derivations, while they are of this table.
+    /// Gives how many it has looked at.
+    pub(super) fn restore(&mut self, first: usize, id: TableId) -> usize {
+        let mut coming = std::mem::take(&mut self.native.rows);
+        coming.clear();
+        let most = self.most_together(id);
+        let table = &mut self.work.store.tables[id];
+        self.native.age += 1;
+        let candidates = self.native.worklist.candidates[first..].iter().take_while(|(own, _)| *own == id).take(most);
+        let mut count = 0;
+        for &(_, row) in candidates {
+            count += 1;
+            let derivations = table.number(row);
+            // A row may be a candidate twice. Then it has this age already.
+            if derivations == 0 {
+                table.discard(row);
+            } else if !table.is_visible(row) && table.extra(row)[AGE] != self.native.age {
+                table.extra(row)[..RECURSION_WORDS].copy_from_slice(&[derivations, self.native.age]);
+                coming.push(row);
+            }
+        }
+        self.grow(id, &coming);
+        self.native.rows = coming;
+        count
+    }
+
+    /// Shows rows that have their ages, if the budget allows.
+    pub(super) fn grow(&mut self, id: TableId, coming: &[RowId]) {
+        if coming.is_empty() {
+            return;
+        }
+        let source = self.work.rules.tables[id].recursive_rule;
+        let budget = &mut self.work.faults.budget;
+        budget.spend_overhead(source, LONE_RUN);
+        if budget.grow(source, coming.len()) {
+            self.change_together(id, &[], coming);
+        } else {
+            self.work.check_budget();
+        }
+    }
+}
+
+/// The age of a row of a recursion, and 0 for any other.
+pub(crate) fn age(store: &Store, id: TableId, row: &[Option<Word>]) -> Word {
+    let table = &store.tables[id];
+    let found = store.rules.tables[id].is_recursive.then(|| table.get(|column| row[column].unwrap_or(0))).flatten();
+    found.map_or(0, |row| table.whole_row(row)[table.extra_column() + AGE])
+}

@@ -1,0 +1,167 @@
+//! A world's own plans, which follow the sizes of its tables.
+//!
+//! A rule is planned again just before it runs, if a table that it reads has grown to several times the size or if the
+//! plan has been going through many rows. Both limits rise each time, so planning stays a small share of the work.
+
+use std::sync::Arc;
+
+use dec_program::logic::Literal;
+use dec_program::{Start, TableId};
+
+use super::Run;
+use super::census::Census;
+use crate::plan::{self, Order, Orderer, Plan};
+use crate::rules::PlanId;
+use crate::store::{RowId, Store, Tables};
+
+/// Any plan will do for tables up to this size.
+const SMALL: usize = 64;
+const GROWTH: usize = 3;
+/// A plan that takes no more work than this for each row that sets it off is not suspected.
+const FAIR_WORK: u64 = 24;
+const FIRST_PATIENCE: u64 = 1 << 11;
+const MOST_PATIENCE: u64 = 1 << 20;
+/// A new order must be this many times as cheap, since estimates are rough and its indexes must be kept up.
+const LEAST_GAIN: f64 = 1.4;
+
+#[derive(Clone)]
+struct Tuning {
+    /// Nothing while the first plan serves.
+    plan: Option<Arc<Plan>>,
+    /// The size that each table may grow to.
+    limits: Vec<(TableId, usize)>,
+    /// The work beyond what is fair since it was planned, and how much of that calls for another look.
+    excess: u64,
+    patience: u64,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Tunings {
+    /// By plan, and after those by rule for the plans that find every binding. It is only as long as it needs to be.
+    all: Vec<Option<Box<Tuning>>>,
+}
+
+impl Tuning {
+    #[inline]
+    fn is_stale(&self, tables: &Tables) -> bool {
+        self.excess > self.patience || self.limits.iter().any(|&(table, limit)| tables[table].len() > limit)
+    }
+}
+
+impl Tunings {
+    /// What has taken the place of the plan at this position, if anything has.
+    pub fn plan(&self, position: usize) -> Option<&Plan> {
+        self.all.get(position)?.as_ref()?.plan.as_deref()
+    }
+}
+
+/// What is to be planned.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    /// Its position among the tunings.
+    slot: usize,
+    rule: usize,
+    /// The plan that every world starts with, unless it is to find every binding.
+    first: Option<&'a Plan>,
+}
+
+impl Run<'_, '_> {
+    /// Runs a plan, or this world's version of it, from these rows of its table.
+    #[inline]
+    pub(super) fn run(&mut self, id: PlanId, rows: &[RowId]) {
+        let plan = &self.work.rules.plans[id as usize];
+        if plan.needs.iter().any(|&table| self.work.store.tables[table].len() == 0) {
+            return;
+        }
+        if plan.order.has_choice {
+            self.run_tuned(Subject { slot: id as usize, rule: plan.rule, first: Some(plan) }, rows);
+        } else {
+            self.run_plan(plan, rows);
+        }
+    }
+
+    /// Reaches the head for every binding of a rule.
+    pub(super) fn run_whole(&mut self, rule: usize) {
+        self.run_tuned(self.whole(rule), &[RowId::default()]);
+    }
+
+    fn whole(&self, rule: usize) -> Subject<'static> {
+        Subject { slot: self.work.rules.plans.len() + rule, rule, first: None }
+    }
+
+    fn run_tuned(&mut self, subject: Subject<'_>, rows: &[RowId]) {
+        let mut tuning = self.take_tuning(subject, rows);
+        let before = self.work.faults.budget.work();
+        if let Some(plan) = tuning.plan.as_deref().or(subject.first) {
+            self.run_plan(plan, rows);
+        }
+        let work = self.work.faults.budget.work().saturating_sub(before);
+        tuning.excess = tuning.excess.saturating_add(work).saturating_sub(FAIR_WORK * rows.len() as u64);
+        self.native.tunings.all[subject.slot] = Some(tuning);
+    }
+
+    /// Takes the tuning out of its slot, and brings it up to date.
+    #[inline]
+    fn take_tuning(&mut self, subject: Subject<'_>, rows: &[RowId]) -> Box<Tuning> {
+        let taken = self.native.tunings.all.get_mut(subject.slot).and_then(Option::take);
+        let mut tuning = taken.unwrap_or_else(|| self.new_tuning(subject));
+        if tuning.is_stale(&self.work.store.tables) || (tuning.plan.is_none() && subject.first.is_none()) {
+            self.plan_again(&mut tuning, subject, rows);
+        }
+        tuning
+    }
+
+    #[cold]
+    fn new_tuning(&mut self, subject: Subject<'_>) -> Box<Tuning> {
+        let all = &mut self.native.tunings.all;
+        all.resize(all.len().max(subject.slot + 1), None);
+        let first = subject.first.and_then(|plan| plan.origin).map(|origin| origin.literal);
+        let body = self.work.rules.program.plans.rules[subject.rule].body.iter().enumerate();
+        let read = body.filter(|(position, _)| Some(*position) != first).map(|(_, literal)| literal);
+        let mut limits: Vec<_> = read.filter_map(Literal::positive).map(|atom| (atom.table, SMALL)).collect();
+        limits.sort_unstable();
+        limits.dedup();
+        Box::new(Tuning { plan: None, limits, excess: 0, patience: FIRST_PATIENCE })
+    }
+
+    #[cold]
+    fn plan_again(&mut self, tuning: &mut Tuning, subject: Subject<'_>, rows: &[RowId]) {
+        let rules = self.work.rules;
+        let tables = &self.work.store.tables;
+        let is_overworked = tuning.excess > tuning.patience;
+        for (table, limit) in &mut tuning.limits {
+            // A table that swings between sizes keeps the limit of its largest.
+            let new = GROWTH * tables[*table].len() + SMALL;
+            *limit = if is_overworked { new } else { new.max(*limit) };
+        }
+        if is_overworked {
+            tuning.patience = (2 * tuning.patience).min(MOST_PATIENCE);
+        }
+        tuning.excess = 0;
+
+        let origin = subject.first.and_then(|plan| plan.origin);
+        let present = tuning.plan.as_deref().or(subject.first).map(|plan| &plan.order);
+        if let Some(order) = better_order(self.work.store, subject.rule, origin, rows, present) {
+            let tables = &mut self.work.store.tables;
+            tuning.plan =
+                Some(plan::build(&rules.program, &rules.constants, subject.rule, origin, order, tables).into());
+        }
+    }
+}
+
+/// The best order for a rule that is about to start from these `rows`, unless the `present` one is good enough.
+pub(super) fn better_order(
+    store: &Store,
+    rule: usize,
+    origin: Option<Start>,
+    rows: &[RowId],
+    present: Option<&Order>,
+) -> Option<Order> {
+    let program = &store.rules.program;
+    let rule = &program.plans.rules[rule];
+    let first = origin.map(|origin| origin.literal);
+    let mut census = Census::new(store, rule, first.map(|first| (first, rows)));
+    let mut orderer = Orderer::new(rule, &program.tables, first, &mut census);
+    let best = orderer.best();
+    present.is_none_or(|present| best.cost * LEAST_GAIN < orderer.cost_of(present)).then_some(best)
+}
