@@ -3,7 +3,10 @@
 //! Arguments choose workloads by name. With none, all run.
 
 mod belief;
+mod cliffs;
+mod costs;
 mod dialogue;
+mod herd;
 mod idle;
 mod measure;
 mod motion;
@@ -24,6 +27,9 @@ const WORKLOADS: &[(&str, fn())] = &[
     ("build", dialogue::build),
     ("rooms", rooms::run),
     ("motion", motion::run),
+    ("herd", herd::run),
+    ("costs", costs::run),
+    ("cliffs", cliffs::run),
     ("idle", idle::run),
     ("belief", belief::run),
     #[cfg(feature = "clingo")]
