@@ -7,7 +7,7 @@ const TICKS: i32 = 400;
 
 /// Defines a function that gives the median tick in a world of some side. A cell has a number and two coordinates.
 macro_rules! kind {
-    ($name:ident { $($rules:tt)* } |$world:ident, $n:pat, $x:pat, $y:pat| $fill:expr, |$tick:pat| $change:expr) => {
+    ($name:ident { $($rules:tt)* } |$world:ident, $n:pat, $x:pat, $y:pat_param| $fill:expr, |$tick:pat_param| $change:expr) => {
         fn $name(side: i32) -> f64 {
             dec_runtime::declare! { #[allow(impossible_fluent)] mod rules; $($rules)* }
             use rules::*;
@@ -110,7 +110,10 @@ kind!(despawning {
     extern type Unit = u32; input fluent Has(Unit, u8);
 } |world, n, _, _| world.insert(Has(n as u32, 1)), |tick| world.forget(tick as u32).expect("it is a unit"));
 
-const KINDS: &[(&str, fn(i32) -> f64)] = &[
+/// Gives the median tick in a world of some side.
+type Kind = fn(i32) -> f64;
+
+const KINDS: &[(&str, Kind)] = &[
     ("neighbours", neighbours),
     ("a row of five", row_of_five),
     ("a computed key", computed_key),
