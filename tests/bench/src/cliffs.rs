@@ -131,7 +131,13 @@ const KINDS: &[(&str, Kind)] = &[
 ];
 
 pub fn run() {
-    println!("\none small change, median µs\n{:24}{:>11}{:>11}{:>9}", "cells", SIDES[0].pow(2), SIDES[1].pow(2), "ratio");
+    println!(
+        "\none small change, median µs\n{:24}{:>11}{:>11}{:>9}",
+        "cells",
+        SIDES[0].pow(2),
+        SIDES[1].pow(2),
+        "ratio"
+    );
     for (name, median) in KINDS {
         let [small, large] = SIDES.map(|side| (0..3).map(|_| median(side)).fold(f64::INFINITY, f64::min));
         println!("{name:24}{small:11.1}{large:11.1}{:9.2}", large / small);

@@ -89,7 +89,10 @@ fn changed_tiles() {
         *time += watch.finish(()).median();
     }
     assert_eq!(total(&world), dijkstra(&tolls).into_iter().map(i64::from).sum::<i64>());
-    println!("\nleast costs: one tile gets a new toll\n{:24}{:>11}{:>11}{:>16}", "distances that change", "ticks", "mean µs", "µs for each");
+    println!(
+        "\nleast costs: one tile gets a new toll\n{:24}{:>11}{:>11}{:>16}",
+        "distances that change", "ticks", "mean µs", "µs for each"
+    );
     for (digits, (ticks, distances, time)) in (1..).zip(classes).filter(|(_, (ticks, ..))| *ticks > 0) {
         let class = format!("under {}", 10_u32.pow(digits));
         println!("{class:24}{ticks:11}{:11.1}{:16.2}", time / f64::from(ticks), time / distances as f64);

@@ -159,7 +159,10 @@ impl Herd {
             }
             let beast = &mut self.beasts[id];
             if energy >= 20 {
-                beast.place = Vector { x: (place.x + speed.x).rem_euclid(self.side), y: (place.y + speed.y).rem_euclid(self.side) };
+                beast.place = Vector {
+                    x: (place.x + speed.x).rem_euclid(self.side),
+                    y: (place.y + speed.y).rem_euclid(self.side),
+                };
             }
             if id < self.sheep {
                 beast.energy = (energy + if threat.is_some() { -2 } else { 1 }).clamp(0, 100);
@@ -188,6 +191,9 @@ fn by_hand(sheep: usize) -> Run<Checksum> {
 
 pub fn run() {
     for sheep in [1000, 4000, 10_000] {
-        compare(&format!("herd: {sheep} sheep"), &[("dec", &|| dec(sheep)), ("by hand, with a grid", &|| by_hand(sheep))]);
+        compare(
+            &format!("herd: {sheep} sheep"),
+            &[("dec", &|| dec(sheep)), ("by hand, with a grid", &|| by_hand(sheep))],
+        );
     }
 }
