@@ -130,7 +130,7 @@ pub(crate) fn listed_table(listing: &[Word]) -> TableId {
 }
 
 /// Every entry for a table, each with its row in the pending table.
-#[cfg(any(feature = "clingo", feature = "serde", feature = "reload"))]
+#[cfg(any(feature = "bevy", feature = "clingo"))]
 pub(crate) fn entries_of(store: &Store, table: TableId) -> impl Iterator<Item = (RowId, Entry<'_>)> {
     let key_width = store.tables[table].key_width();
     let pending = store.rules.pending(table).map(|pending| &store.tables[pending]);

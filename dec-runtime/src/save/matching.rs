@@ -14,12 +14,10 @@ use crate::rules::Rules;
 /// What to do with the state of timers, trajectories and windows that does not certainly fit.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Leniency {
-    #[cfg_attr(not(feature = "serde"), expect(dead_code, reason = "a reload is never refused for a timer"))]
     Refuse,
     #[cfg_attr(not(feature = "serde"), expect(dead_code, reason = "a reload goes by names"))]
     Drop,
     /// For a reload, in which no argument can have moved: a variable that keeps its name is the same one.
-    #[cfg_attr(not(feature = "reload"), expect(dead_code, reason = "only a reload has it"))]
     GoByNames,
 }
 

@@ -40,6 +40,7 @@ impl Column {
     }
 
     /// Moves what is within `from` to `to`.
+    #[cfg(feature = "serde")]
     pub(super) fn move_path(&mut self, from: &str, to: &str) {
         self.change_paths(|path| is_within(path, from).then(|| format!("{to}{}", &path[from.len()..])));
     }

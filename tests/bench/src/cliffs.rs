@@ -20,7 +20,7 @@ macro_rules! kind {
             for tick in 0..TICKS {
                 let $tick = tick;
                 watch.frame(|| {
-                    $change;
+                    let () = $change;
                     $world.tick().expect("the change has no fault").iter().count()
                 });
             }
