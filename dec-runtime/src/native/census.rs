@@ -2,6 +2,7 @@
 //!
 //! The samples depend only on the tables, so two worlds with the same history choose the same plans.
 
+use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
@@ -26,6 +27,7 @@ pub(super) struct Census<'a> {
     fan_outs: Vec<(TableId, Vec<ColumnId>, f64)>,
     regions: Answers<Region>,
     walks: Answers<Walk>,
+    extents: RefCell<BTreeMap<(TableId, ColumnId), Option<Span>>>,
 }
 
 /// By the position of a literal, and which variables are known.
@@ -61,6 +63,7 @@ impl<'a> Census<'a> {
             fan_outs: Vec::new(),
             regions: Answers::new(),
             walks: Answers::new(),
+            extents: RefCell::default(),
         };
         for atom in rule.body.iter().filter_map(Literal::atom) {
             if census.rows.iter().all(|(table, _)| *table != atom.table) {
@@ -155,6 +158,10 @@ impl Sizes for Census<'_> {
 impl Samples for Census<'_> {
     fn rows(&self, table: TableId) -> impl Iterator<Item = &[Word]> + Clone {
         self.sample_of(table).iter().map(move |&row| self.store.tables[table].row(row))
+    }
+
+    fn extent(&self, table: TableId, column: ColumnId) -> Option<Span> {
+        *self.extents.borrow_mut().entry((table, column)).or_insert_with(|| self.store.tables[table].span(column))
     }
 
     fn bindings(&self) -> usize {

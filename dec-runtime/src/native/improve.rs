@@ -10,18 +10,18 @@
 //! When a road gets cheaper, the tile behind it is hidden likewise before it takes its better value. So the work follows
 //! the values that change.
 
-use std::cmp::{Ordering, Reverse};
-use std::collections::BinaryHeap;
+use std::cmp::Ordering;
 
 use dec_program::{Fold, Role, Scalar, TableId, Trigger, Word};
 
-use super::Run;
 use super::lanes::{LANES, Lanes};
 use super::recursion::{AGE, GROUNDED};
+use super::waitlist::{Place, Waitlist};
+use super::{Native, Run};
 use crate::plan::Plan;
-use crate::rules::IMPROVING_WORDS;
-use crate::store::{RowId, same};
-use crate::value::RowBuffer;
+use crate::rules::{IMPROVING_WORDS, Rules};
+use crate::store::{Flag, RowId, same};
+use crate::value::{Boxes, RowBuffer};
 
 /// More extra words of a row: how many offers equal the best that waits, and the age of the youngest row behind any.
 const TIES: usize = 2;
@@ -35,7 +35,7 @@ const CIRCULAR: Word = -1;
 #[derive(Clone, Default)]
 pub(super) struct Offers {
     /// An entry whose row has since had a better offer, or lost this one, is passed over.
-    heap: BinaryHeap<Reverse<(Word, TableId, RowId)>>,
+    heap: Waitlist,
     unknown: Vec<(TableId, RowId)>,
     /// The row that has just been hidden to take a better value.
     improving: Option<(TableId, RowId)>,
@@ -48,94 +48,127 @@ impl Offers {
     }
 }
 
-impl Run<'_, '_> {
-    fn prefers_greatest(&self, id: TableId) -> bool {
-        self.work.rules.program.tables[id].role == Role::Fold(Fold::Max)
+/// The order of the values of one table, in which the better is the less.
+#[derive(Clone, Copy)]
+struct Ranking<'a> {
+    rules: &'a Rules,
+    id: TableId,
+    prefers_greatest: bool,
+}
+
+impl<'a> Ranking<'a> {
+    #[inline]
+    fn of(rules: &'a Rules, id: TableId) -> Self {
+        Ranking { rules, id, prefers_greatest: matches!(rules.program.tables[id].role, Role::Fold(Fold::Max)) }
     }
 
-    /// Less is better.
+    /// Of a value with this first word.
     #[inline]
-    fn priority(&self, id: TableId, first: Word) -> Word {
-        if self.prefers_greatest(id) { !first } else { first }
+    fn place(self, first: Word) -> Place {
+        Place { priority: if self.prefers_greatest { !first } else { first }, table: self.id }
     }
 
-    /// Likewise, for whole values.
-    #[inline]
-    fn rank(&self, id: TableId, a: &[Word], b: &[Word]) -> Ordering {
-        let key_width = self.work.store.tables[id].key_width();
+    /// Only as many words of `b` count as `a` has.
+    #[inline(always)]
+    fn compare(self, a: &[Word], b: &[Word], boxes: &Boxes) -> Ordering {
         let order = match a[0].cmp(&b[0]) {
-            Ordering::Equal if a.len() > 1 => self.work.rules.compare(id, key_width, a, b, &self.work.store.boxes),
+            Ordering::Equal if a.len() > 1 => {
+                self.rules.compare(self.id, self.rules.tables[self.id].shape.key_width, a, b, boxes)
+            }
             order => order,
         };
-        if self.prefers_greatest(id) { order.reverse() } else { order }
+        if self.prefers_greatest { order.reverse() } else { order }
     }
+}
 
+/// One derivation of a value.
+#[derive(Clone, Copy)]
+struct Offer<'a> {
+    value: &'a [Word],
+    /// The age of the youngest row behind it.
+    youngest: Word,
+    /// 1 if it is made, and -1 if it is taken back.
+    sign: i64,
+}
+
+/// What an offer does to the best that waits for its key.
+enum Outcome {
+    Nothing,
+    Leads,
+    /// It has taken back the last offer of that value.
+    Withdraws,
+}
+
+/// Weighs an offer that beats the key's value, if that has one. `extra` are the extra words of the key's row.
+#[inline(always)]
+fn weigh(offer: Offer<'_>, extra: &mut [Word], ranking: Ranking<'_>, boxes: &Boxes) -> Outcome {
+    let order = match extra[TIES] {
+        UNKNOWN => return Outcome::Nothing,
+        0 => Ordering::Less,
+        _ => ranking.compare(offer.value, &extra[IMPROVING_WORDS..], boxes),
+    };
+    match order {
+        Ordering::Equal => {
+            extra[TIES] += offer.sign;
+            extra[YOUNGEST] = extra[YOUNGEST].max(offer.youngest);
+            if extra[TIES] == 0 { Outcome::Withdraws } else { Outcome::Nothing }
+        }
+        Ordering::Less if offer.sign > 0 => {
+            extra[TIES] = 1;
+            extra[YOUNGEST] = offer.youngest;
+            for (own, &word) in extra[IMPROVING_WORDS..].iter_mut().zip(offer.value) {
+                *own = word;
+            }
+            Outcome::Leads
+        }
+        _ => Outcome::Nothing,
+    }
+}
+
+impl Run<'_, '_> {
     fn offers(&mut self, id: TableId) -> &mut Offers {
         self.native.worklist.offers(self.work.rules.tables[id].stratum)
     }
 
     /// Makes or takes back the offer of each lane.
     pub(super) fn offer(&mut self, plan: &Plan, lanes: &Lanes, rows: &[RowId; LANES]) {
-        let (id, sign) = (plan.head.table, self.native.sign);
+        let id = plan.head.table;
+        let stratum = self.work.rules.tables[id].stratum;
+        let ranking = Ranking::of(self.work.rules, id);
         let is_new = plan.trigger != Trigger::Recall;
-        let registers = &plan.head.row[self.work.store.tables[id].key_width()..];
-        let mut value = RowBuffer::new();
-        for lane in lanes.iter() {
-            let row = rows[lane];
-            let read = |&register| self.native.registers.read(lanes, register, lane);
-            value.clear();
-            for register in registers {
-                value.push(read(register));
+        let Native { registers, worklist, sign, .. } = &mut *self.native;
+        let (table, boxes) = (&mut self.work.store.tables[id], &self.work.store.boxes);
+        let mut youngest = [0; LANES];
+        for &register in &plan.ages {
+            let ages = registers.operand(lanes, register);
+            for lane in lanes.iter() {
+                youngest[lane] = youngest[lane].max(ages.get(lane));
             }
-            let youngest = plan.ages.iter().map(read).max().unwrap_or(0);
-            let order = self.work.store.tables[id].value(row).map(|own| self.rank(id, &value, own));
-            let table = &mut self.work.store.tables[id];
-            if is_new && table.add_to_number(row, sign) == 0 {
+        }
+        registers.for_each_key(lanes, &plan.head.row[table.key_width()..], |lane, value| {
+            let row = rows[lane];
+            let offer = Offer { value, youngest: youngest[lane], sign: *sign };
+            if is_new && table.add_to_number(row, offer.sign) == 0 {
                 table.discard(row);
             }
-            match order {
-                None | Some(Ordering::Less) => self.offer_better(id, row, &value, youngest),
-                Some(Ordering::Equal) if is_new && youngest < table.extra(row)[AGE] => {
-                    table.extra(row)[GROUNDED] += sign;
-                    if table.extra(row)[GROUNDED] == 0 {
-                        self.mark_dirty(self.work.rules.tables[id].stratum, id, row);
+            let order = table.value(row).map_or(Ordering::Less, |own| ranking.compare(value, own, boxes));
+            let extra = table.extra(row);
+            if order.is_lt() {
+                match weigh(offer, extra, ranking, boxes) {
+                    Outcome::Nothing => {}
+                    Outcome::Leads => worklist.offers(stratum).heap.push(ranking.place(value[0]), row),
+                    Outcome::Withdraws => {
+                        extra[TIES] = UNKNOWN;
+                        worklist.offers(stratum).unknown.push((id, row));
                     }
                 }
-                _ => {}
-            }
-        }
-    }
-
-    #[inline]
-    fn offer_better(&mut self, id: TableId, row: RowId, value: &[Word], youngest: Word) {
-        let sign = self.native.sign;
-        let table = &self.work.store.tables[id];
-        let extra = &table.whole_row(row)[table.extra_column()..];
-        let order = match extra[TIES] {
-            UNKNOWN => return,
-            0 => Ordering::Less,
-            _ => self.rank(id, value, &extra[IMPROVING_WORDS..]),
-        };
-        let extra = self.work.store.tables[id].extra(row);
-        match order {
-            Ordering::Equal => {
-                extra[TIES] += sign;
-                extra[YOUNGEST] = extra[YOUNGEST].max(youngest);
-                if extra[TIES] == 0 {
-                    self.forget_offers(id, row);
+            } else if order.is_eq() && is_new && offer.youngest < extra[AGE] {
+                extra[GROUNDED] += offer.sign;
+                if extra[GROUNDED] == 0 && !table.flag(row, Flag::Marked, true) {
+                    worklist.add_dirty(stratum, id, row);
                 }
             }
-            Ordering::Less if sign > 0 => {
-                extra[TIES] = 1;
-                extra[YOUNGEST] = youngest;
-                for (own, &word) in extra[IMPROVING_WORDS..].iter_mut().zip(value) {
-                    *own = word;
-                }
-                let priority = self.priority(id, value[0]);
-                self.offers(id).heap.push(Reverse((priority, id, row)));
-            }
-            _ => {}
-        }
+        });
     }
 
     pub(super) fn forget_offers(&mut self, id: TableId, row: RowId) {
@@ -180,15 +213,17 @@ impl Run<'_, '_> {
 
     /// Shows the rows of one table that share the best offer.
     fn show_best(&mut self, stratum: usize, rows: &mut Vec<RowId>) {
-        let Some(&Reverse((priority, id, _))) = self.native.worklist.offers(stratum).heap.peek() else { return };
+        let Some((best, _)) = self.native.worklist.offers(stratum).heap.peek() else { return };
+        let id = best.table;
+        let ranking = Ranking::of(self.work.rules, id);
         let most = self.most_together(id);
-        while let Some(&Reverse((own, table, row))) = self.native.worklist.offers(stratum).heap.peek()
-            && (own, table) == (priority, id)
+        while let Some((place, row)) = self.native.worklist.offers(stratum).heap.peek()
+            && place == best
             && rows.len() < most
         {
             let table = &self.work.store.tables[id];
             let extra = &table.whole_row(row)[table.extra_column()..];
-            if extra[TIES] > 0 && self.priority(id, extra[IMPROVING_WORDS]) == priority {
+            if extra[TIES] > 0 && ranking.place(extra[IMPROVING_WORDS]) == best {
                 if !table.is_visible(row) {
                     self.take_offer(id, row);
                     rows.push(row);
@@ -232,6 +267,6 @@ impl Run<'_, '_> {
             }
             _ => first >> 2,
         };
-        if self.prefers_greatest(id) { MIDDLE - scaled } else { MIDDLE + scaled }
+        if Ranking::of(self.work.rules, id).prefers_greatest { MIDDLE - scaled } else { MIDDLE + scaled }
     }
 }

@@ -147,9 +147,16 @@ impl Run<'_, '_> {
                             }
                         };
                     }
-                    specialise!(Add I32, Sub I32, Add I64, Sub I64, Add F32, Sub F32, Mul F32);
+                    specialise!(Add I32, Sub I32, Mul I32, Abs I32, Add I64, Sub I64, Add F32, Sub F32, Mul F32, Div F32);
                 }
                 Step::Let(into, value) => self.evaluate(plan, position, lanes, value, *into, false),
+                Step::List(into, list) => {
+                    // It has no variable, and making a list cannot fail.
+                    let handle = list.evaluate(&|_| 0, self.work.store).unwrap_or(0);
+                    for lane in lanes.iter() {
+                        self.native.registers.set(lanes.column(*into), lane, handle);
+                    }
+                }
                 Step::Test(expected, value) => self.evaluate(plan, position, lanes, value, *expected, true),
                 Step::Call(function, arguments, results) => {
                     let all = *lanes;
@@ -273,31 +280,44 @@ impl Run<'_, '_> {
         self.pass_on(plan, position, lanes, &mut offspring);
     }
 
-    /// An item that a list has twice is still one binding.
     fn each(&mut self, plan: &Plan, position: usize, lanes: &Lanes, into: &[Register], list: Register) {
-        let (mut offspring, width, start) = (self.offspring(plan, lanes), into.len(), self.native.positions.len());
+        let mut offspring = self.offspring(plan, lanes);
         let inner = Lanes::new(offspring.frame, 0);
+        // A loop within this one keeps its items after these.
+        let start = self.native.items.len();
+        let mut listed = None;
         for lane in lanes.iter() {
             let list = self.native.registers.read(lanes, list, lane);
-            let words = self.work.store.boxes.contents(list);
-            self.native.positions.extend((0..words.len()).step_by(width));
-            self.native.positions[start..].sort_unstable_by_key(|&item| &words[item..item + width]);
-            for index in start..self.native.positions.len() {
-                let item =
-                    |index: usize| &self.work.store.boxes.contents(list)[self.native.positions[index]..][..width];
-                if index == start || item(index) != item(index - 1) {
-                    let (item, child) = (item(index), offspring.add(lane));
-                    into.iter()
-                        .zip(item)
-                        .for_each(|(&register, &word)| self.native.registers.set(inner.column(register), child, word));
+            if listed.replace(list) != Some(list) {
+                self.native.items.truncate(start);
+                self.push_distinct_items(list, into.len());
+            }
+            for item in (start..self.native.items.len()).step_by(into.len()) {
+                let child = offspring.add(lane);
+                for (&register, &word) in into.iter().zip(&self.native.items[item..]) {
+                    self.native.registers.set(inner.column(register), child, word);
                 }
                 if offspring.count == LANES && !self.pass_on(plan, position, lanes, &mut offspring) {
-                    return;
+                    return self.native.items.truncate(start);
                 }
             }
-            self.native.positions.truncate(start);
         }
+        self.native.items.truncate(start);
         self.pass_on(plan, position, lanes, &mut offspring);
+    }
+
+    /// An item that a list has twice is still one binding.
+    fn push_distinct_items(&mut self, list: Word, width: usize) {
+        let words = self.work.store.boxes.contents(list);
+        let item = |start: usize| &words[start..start + width];
+        let starts = &mut self.native.positions;
+        starts.clear();
+        starts.extend((0..words.len()).step_by(width));
+        starts.sort_unstable_by_key(|&start| item(start));
+        starts.dedup_by_key(|start| item(*start));
+        for &start in starts.iter() {
+            self.native.items.extend_from_slice(item(start));
+        }
     }
 
     #[inline(always)]

@@ -19,6 +19,7 @@ mod propagate;
 mod recursion;
 mod sight;
 mod tuning;
+mod waitlist;
 mod walk;
 mod watch;
 mod within;
@@ -68,7 +69,8 @@ pub(crate) struct Native {
     taken: Taken,
     terms: Vec<(Word, bool)>,
     rows: Vec<RowId>,
-    /// Holds the positions of a list's items while a plan goes through them.
+    /// The words of the items of the lists that a plan is going through.
+    items: Vec<Word>,
     positions: Vec<usize>,
 }
 
@@ -100,6 +102,7 @@ impl Native {
             taken: Taken::default(),
             terms: Vec::new(),
             rows: Vec::new(),
+            items: Vec::new(),
             positions: Vec::new(),
         }
     }

@@ -73,6 +73,12 @@ impl Worklist {
         &mut self.at(stratum).offers
     }
 
+    /// The row must have just been marked.
+    #[inline]
+    pub fn add_dirty(&mut self, stratum: usize, table: TableId, row: RowId) {
+        self.at(stratum).dirty.push((table, row));
+    }
+
     /// The dirty row at this position, if it is of that table.
     #[inline]
     pub fn dirty_row(&self, stratum: usize, position: usize, table: TableId) -> Option<RowId> {
@@ -152,7 +158,7 @@ impl Run<'_, '_> {
     #[inline]
     pub(super) fn mark_dirty(&mut self, stratum: usize, table: TableId, row: RowId) {
         if !self.work.store.tables[table].flag(row, Flag::Marked, true) {
-            self.native.worklist.at(stratum).dirty.push((table, row));
+            self.native.worklist.add_dirty(stratum, table, row);
         }
     }
 

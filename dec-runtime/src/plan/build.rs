@@ -373,6 +373,9 @@ impl Builder<'_> {
                 let b = operands.get(1).map_or(a, |operand| self.computed(operand));
                 Step::Math(*math, *num, self.register(var), a, b)
             }
+            Expr::Apply(Op::List(_), items) if items.iter().all(|item| matches!(item, Expr::Const(..))) => {
+                Step::List(self.register(var), value.clone())
+            }
             _ => {
                 let value = self.in_registers(value);
                 Step::Let(self.register(var), value)

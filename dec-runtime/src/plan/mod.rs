@@ -130,6 +130,8 @@ pub(crate) enum Step {
     Math(Math, Num, Register, Register, Register),
     /// Puts a value in a register.
     Let(Register, Expr),
+    /// Likewise, for a list of constants, which is the same for all bindings.
+    List(Register, Expr),
     /// Goes on if the value equals the register.
     Test(Register, Expr),
     /// Calls an extern function on the first registers and puts its result in the second.

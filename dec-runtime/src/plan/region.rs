@@ -15,6 +15,10 @@ pub(crate) trait Samples {
     /// Some rows of the table.
     fn rows(&self, table: TableId) -> impl Iterator<Item = &[Word]> + Clone;
 
+    /// The least and the greatest word in a column, over all rows. Those of a sample would rule out whatever lies at the
+    /// edge of the world, and make a useless bound look tight.
+    fn extent(&self, table: TableId, column: ColumnId) -> Option<Span>;
+
     /// How many bindings there are.
     fn bindings(&self) -> usize;
 
@@ -195,9 +199,8 @@ impl<S: Samples> Trier<'_, S> {
             values[node.index()] = Interval::of_word(network.num(*node), self.samples.evaluate(value, binding)?);
         }
         for extent in extents {
-            let words = self.samples.rows(extent.table).map(|row| row[extent.column]);
-            values[extent.node.index()] =
-                Interval::of_words(network.num(extent.node), [words.clone().min()?, words.max()?]);
+            let words = self.samples.extent(extent.table, extent.column)?;
+            values[extent.node.index()] = Interval::of_words(network.num(extent.node), words);
         }
         network.narrow(&mut values).then_some(values)
     }

@@ -4,9 +4,10 @@
 //! `(due, key.., kind, value..) -> how many`. That of a fold has the distinct items of each group. The last table of
 //! all is the *calendar*, whose rows `(instant, table)` say which pending tables each tick must look at.
 
+use dec_program::logic::Literal;
 use dec_program::{
-    Bound, ByTable, ColumnId, Fold, Hidden, Numbering, Part, Program, Role, Scalar, SourceId, Table, TableId, Trigger,
-    Type,
+    Bound, ByTable, ColumnId, CoreRule, Fold, Hidden, Numbering, Part, Program, Role, Scalar, SourceId, Table, TableId,
+    Trigger, Type,
 };
 
 use super::ExternType;
@@ -65,6 +66,8 @@ pub(crate) struct TableInfo {
     pub is_recursive: bool,
     /// A rule of that recursion.
     pub recursive_rule: SourceId,
+    /// The tables of recursions that take their keys from this one.
+    pub followers: Vec<TableId>,
     /// See [`Table::improves`].
     pub improves: bool,
     /// The last stratum of the rules that write it.
@@ -191,6 +194,7 @@ fn read_plans(tables: &mut ByTable<TableInfo>, program: &Program, first: &FirstP
         if !plan.ages.is_empty() {
             head.is_recursive = true;
             head.recursive_rule = plan.source;
+            add_follower(tables, rule);
         }
     }
     for info in tables {
@@ -200,6 +204,17 @@ fn read_plans(tables: &mut ByTable<TableInfo>, program: &Program, first: &FirstP
             info.shape.extra_words = IMPROVING_WORDS + info.shape.width - info.shape.key_width;
         } else if info.is_recursive {
             info.shape.extra_words = RECURSION_WORDS;
+        }
+    }
+}
+
+/// Notes the head of a recursive rule with each table that has the same key in the rule's body.
+fn add_follower(tables: &mut ByTable<TableInfo>, rule: &CoreRule) {
+    let key = &rule.head.terms[..tables[rule.head.table].shape.key_width];
+    for atom in rule.body.iter().filter_map(Literal::positive) {
+        let info = &mut tables[atom.table];
+        if atom.terms[..info.shape.key_width] == *key && !info.followers.contains(&rule.head.table) {
+            info.followers.push(rule.head.table);
         }
     }
 }

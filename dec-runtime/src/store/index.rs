@@ -2,7 +2,8 @@
 
 use dec_program::{ColumnId, Word};
 
-use super::rows::{RowId, Rows, TAKEN};
+use super::RowId;
+use super::rows::{Rows, TAKEN};
 use super::table::FLAG_BITS;
 
 /// The first row of a list, from the first word of its slot among the heads.

@@ -4,6 +4,7 @@ mod dice;
 mod digest;
 mod faults;
 mod index;
+mod layout;
 mod range;
 mod read;
 mod rows;
@@ -17,8 +18,8 @@ use dec_program::{Context, Odds, Role, Scalar, TableId, Type, Word};
 
 pub(crate) use dice::{Dice, fraction};
 pub(crate) use digest::{Digest, digest};
+pub(crate) use layout::{RowId, widen};
 pub(crate) use range::Query;
-pub(crate) use rows::RowId;
 pub(crate) use table::{Flag, Line, Table, same, with_width};
 pub(crate) use tables::Tables;
 

@@ -9,8 +9,9 @@ use std::collections::BTreeSet;
 use dec_program::{ColumnId, Word, to_float};
 use smallvec::SmallVec;
 
+use super::RowId;
 use super::index::Lists;
-use super::rows::{RowId, Rows};
+use super::rows::Rows;
 use crate::plan::{Axis, RangeShape};
 
 /// What it costs to move one row, in rows gone through.

@@ -4,61 +4,12 @@ use dec_program::Word;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-use super::with_width;
+use super::layout::{Axis, Layout, MOST_AXES, SPARE_SLOTS, room_for, widen};
+use super::{RowId, with_width};
 use crate::value::hash_words;
-
-/// The position of a slot. It stays the same until [`Rows::reorganise`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct RowId(u32);
-
-impl RowId {
-    /// Stands for no row, where an `Option` would take too much room.
-    pub const NONE: RowId = RowId(u32::MAX);
-
-    #[inline(always)]
-    pub const fn new(position: usize) -> RowId {
-        RowId(position as u32)
-    }
-
-    #[inline(always)]
-    pub const fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// The slot after it. That after [`RowId::NONE`] is the first.
-    #[inline(always)]
-    pub(super) const fn next(self) -> RowId {
-        RowId(self.0.wrapping_add(1))
-    }
-
-    /// The first `count` slots.
-    pub(super) fn first(count: usize) -> impl DoubleEndedIterator<Item = RowId> + ExactSizeIterator + Clone {
-        (0..count as u32).map(RowId)
-    }
-}
 
 /// The bit of a slot's first word that marks it as taken. The rest of that word is the owner's.
 pub(super) const TAKEN: Word = 1;
-
-/// Keys are indexed directly while that takes at most this many slots for each row, plus a few.
-const SLOTS_PER_ROW: usize = 6;
-const SPARE_SLOTS: usize = 64;
-const MOST_AXES: usize = 4;
-
-#[derive(Clone, Copy, Default)]
-struct Axis {
-    first: Word,
-    length: u64,
-}
-
-#[derive(Clone, Copy)]
-enum Layout {
-    /// One key column: the slot is the key less `first`.
-    Line(Axis),
-    /// Several, or none: the slots are the cells of a grid, in the order of their keys.
-    Grid([Axis; MOST_AXES]),
-    Hashed,
-}
 
 /// Each slot is one word for the owner, the key, and then more words for the owner.
 #[derive(Clone)]
@@ -76,6 +27,8 @@ pub(super) struct Rows {
     dense_from: usize,
     /// How many hashed rows there must be before they are put in order again.
     sorted_at: usize,
+    /// Whether the dense layout was chosen before the rows came, and has yet to be held against their number.
+    is_provisional: bool,
 }
 
 impl Rows {
@@ -90,6 +43,7 @@ impl Rows {
             patience: 2,
             dense_from: 0,
             sorted_at: 256,
+            is_provisional: false,
         };
         if key_width == 0 {
             (rows.layout, rows.words) = (Layout::Grid(Default::default()), vec![0; stride]);
@@ -101,6 +55,18 @@ impl Rows {
     pub fn never_dense(mut self, is_drifting: bool) -> Rows {
         self.dense_from = if is_drifting { usize::MAX } else { 0 };
         self
+    }
+
+    /// Takes a dense layout at once, if there are no slots yet and `count` keys fill these spans well enough.
+    pub fn expect(&mut self, spans: &[[Word; 2]], count: usize) {
+        if self.words.is_empty()
+            && count >= self.dense_from
+            && let Some((layout, slots)) = Layout::dense(spans, count)
+        {
+            self.layout = layout;
+            self.words = vec![0; slots * self.stride];
+            self.is_provisional = true;
+        }
     }
 
     /// Whether slots stand in the order of their keys' words, and cost nothing to leave unused.
@@ -131,12 +97,12 @@ impl Rows {
         match &self.layout {
             Layout::Line(axis) => {
                 let offset = key(0).wrapping_sub(axis.first) as u64;
-                (offset < axis.length).then_some(RowId(offset as u32))
+                (offset < axis.length).then_some(RowId::new(offset as usize))
             }
             Layout::Grid([outer, inner, ..]) if self.key_width == 2 => {
                 let offsets = (key(0).wrapping_sub(outer.first) as u64, key(1).wrapping_sub(inner.first) as u64);
                 (offsets.0 < outer.length && offsets.1 < inner.length)
-                    .then(|| RowId((offsets.0 * inner.length + offsets.1) as u32))
+                    .then(|| RowId::new((offsets.0 * inner.length + offsets.1) as usize))
             }
             Layout::Grid(axes) => {
                 let mut slot = 0;
@@ -147,7 +113,7 @@ impl Rows {
                     }
                     slot = slot * axis.length + offset;
                 }
-                Some(RowId(slot as u32))
+                Some(RowId::new(slot as usize))
             }
             Layout::Hashed if self.hashed.is_empty() => None,
             Layout::Hashed => {
@@ -165,7 +131,7 @@ impl Rows {
                 let offset = key.wrapping_sub(first) as u64;
                 found(
                     position,
-                    RowId(offset as u32),
+                    RowId::new(offset as usize),
                     if offset < length { words[offset as usize * stride] } else { 0 },
                 );
             });
@@ -212,7 +178,7 @@ impl Rows {
                     let slot = &mut words[row as usize * stride..][..=WIDTH];
                     slot[0] |= TAKEN;
                     slot[1..].copy_from_slice(&key);
-                    rows[position] = RowId(row as u32);
+                    rows[position] = RowId::new(row as usize);
                     false
                 },
             );
@@ -358,6 +324,9 @@ impl Rows {
     /// Drops the slots that are not `live`, and moves to a dense layout if the keys now allow one. It looks only now
     /// and then, so that the cost is spread over the keys added. Returns whether rows have moved.
     pub fn reorganise(&mut self, is_live: impl Fn(Word) -> bool) -> bool {
+        if std::mem::take(&mut self.is_provisional) && self.is_dense() {
+            return self.give_up_sparse_layout(is_live);
+        }
         if self.is_dense() || self.patience > 0 {
             return false;
         }
@@ -389,6 +358,20 @@ impl Rows {
         true
     }
 
+    /// Hashes the `live` slots of a dense layout, if they are too few for it. Returns whether they were.
+    fn give_up_sparse_layout(&mut self, is_live: impl Fn(Word) -> bool) -> bool {
+        let live = self.words.chunks_exact(self.stride).filter(|slot| slot[0] != 0 && is_live(slot[0]));
+        if self.slots() <= room_for(live.clone().count()) {
+            return false;
+        }
+        self.words = live.flatten().copied().collect();
+        self.layout = Layout::Hashed;
+        for row in RowId::first(self.slots()) {
+            self.enter(self.hash_of(row), row);
+        }
+        true
+    }
+
     /// Hashed rows in the order of their keys are visited in the order of memory, and reported without sorting.
     fn sort(&mut self) -> bool {
         if self.hashed.len() < self.sorted_at {
@@ -404,24 +387,13 @@ impl Rows {
     }
 
     fn dense_layout(&self) -> Option<(Layout, usize)> {
-        let (mut axes, mut slots) = ([Axis::default(); MOST_AXES], 1_u64);
-        let room = room_for(self.hashed.len()) as u64;
-        for (column, axis) in axes.get_mut(..self.key_width)?.iter_mut().enumerate() {
-            let keys = || self.words.chunks_exact(self.stride).filter(|slot| slot[0] != 0).map(|slot| slot[1 + column]);
-            let (least, greatest) = (keys().min()?, keys().max()?);
-            // Ids tend to start at zero, which for a `u64` is the least word.
-            let is_near =
-                |origin: &Word| least >= *origin && least.abs_diff(*origin) <= greatest.abs_diff(least) / 2 + 1;
-            let first = [0, Word::MIN].into_iter().find(is_near).unwrap_or(least);
-            *axis = Axis { first, length: greatest.abs_diff(first).checked_add(1)? };
-            slots = slots.checked_mul(axis.length).filter(|&slots| slots <= room)?;
+        let mut spans = [[Word::MAX, Word::MIN]; MOST_AXES];
+        let spans = spans.get_mut(..self.key_width)?;
+        for slot in self.words.chunks_exact(self.stride).filter(|slot| slot[0] != 0) {
+            widen(spans, &slot[1..]);
         }
-        Some((if self.key_width == 1 { Layout::Line(axes[0]) } else { Layout::Grid(axes) }, slots as usize))
+        Layout::dense(spans, self.hashed.len())
     }
-}
-
-fn room_for(rows: usize) -> usize {
-    (SLOTS_PER_ROW * rows + SPARE_SLOTS).min(RowId::NONE.index() / 4)
 }
 
 fn hasher(words: &[Word], stride: usize, key_width: usize) -> impl Fn(&RowId) -> u64 {

@@ -1,12 +1,17 @@
 //! Phase 1: takes in the game's inputs.
 
+use std::collections::BTreeMap;
+
 use dec_program::{TableId, Word};
 
 use super::Machine;
 use crate::evaluator::{Evaluate, Work};
 use crate::inputs::{Action, Queue};
-use crate::store::{Flag, Table};
+use crate::store::{Flag, Store, Table, widen};
 use crate::value::RowBuffer;
+
+/// Fewer inputs than this are not worth a look ahead.
+const MANY_INPUTS: usize = 256;
 
 impl Machine {
     /// Applies the writes to the tables that are `wanted`, and raises their events.
@@ -16,6 +21,9 @@ impl Machine {
         let entities = queue.forgotten(rules, &mut work.store.boxes);
         if !entities.is_empty() {
             super::forget::forget(evaluator, &mut work, &entities);
+        }
+        if queue.inputs.len() >= MANY_INPUTS {
+            prepare_tables(work.store, queue, &wanted);
         }
         let mut is_syncing = false;
         for input in queue.inputs.iter().filter(|input| wanted(input.table)) {
@@ -50,6 +58,35 @@ impl Machine {
                     remove_unmarked(evaluator, &mut work, inbox);
                 }
             }
+        }
+    }
+}
+
+/// The keys that some inputs set in one table.
+struct Keys {
+    count: usize,
+    /// The least and the greatest word of each column.
+    spans: Vec<[Word; 2]>,
+}
+
+/// Lets the tables that are about to get their first rows choose a layout now. They could otherwise not do so before the
+/// end of the tick, and a whole level would be worked out by hashing.
+fn prepare_tables(store: &mut Store, queue: &Queue, wanted: impl Fn(TableId) -> bool) {
+    let rules = store.rules.clone();
+    let mut tables: BTreeMap<TableId, Keys> = BTreeMap::new();
+    for input in queue.inputs.iter().filter(|input| input.action == Action::Set) {
+        let id = rules.program.tables[input.table].inbox;
+        let table = &store.tables[id];
+        if table.slots().len() == 0 && rules.tables[id].boxed.is_empty() && wanted(input.table) {
+            let none = || Keys { count: 0, spans: vec![[Word::MAX, Word::MIN]; table.key_width()] };
+            let keys = tables.entry(id).or_insert_with(none);
+            keys.count += 1;
+            widen(&mut keys.spans, queue.row(input));
+        }
+    }
+    for (id, keys) in tables.into_iter().filter(|(_, keys)| keys.count >= MANY_INPUTS) {
+        for &table in std::iter::once(&id).chain(&rules.tables[id].followers) {
+            store.touch(table).expect(&keys.spans, keys.count);
         }
     }
 }

@@ -18,7 +18,7 @@ impl Machine {
     /// override those. Gives the faults that a lenient world goes past. After an error the machine is of no use.
     pub fn start(&mut self, level: &Queue, allowance: Allowance, is_lenient: bool) -> Result<Vec<Fault>, Fault> {
         let rules = self.rules.clone();
-        let is_given = |table: TableId| rules.program.tables[table].role == Role::Given;
+        let is_given = |table: TableId| matches!(rules.program.tables[table].role, Role::Given);
         self.faults.reset(allowance);
         self.store.now = -1;
         self.write_facts();

@@ -104,8 +104,13 @@ impl Table {
             let first = rows.next()?;
             return Some([first, rows.next_back().unwrap_or(first)].map(|row| self.row(row)[column]));
         }
-        let words = self.visible().map(|row| self.row(row)[column]);
-        Some([words.clone().min()?, words.max()?])
+        self.span(column)
+    }
+
+    /// The least and greatest word in a column, found by going through every row.
+    pub fn span(&self, column: ColumnId) -> Option<[Word; 2]> {
+        let spans = self.visible().map(|row| [self.row(row)[column]; 2]);
+        spans.reduce(|[least, greatest], [word, _]| [least.min(word), greatest.max(word)])
     }
 
     #[inline(never)]

@@ -59,6 +59,11 @@ impl Table {
         Some(Line { codes: &self.codes, first, words, stride, column: ColumnId::new(self.width - 1) })
     }
 
+    /// Makes the codes fit the layout, with every row hidden.
+    pub(super) fn clear_codes(&mut self) {
+        self.codes = if self.rows.line().is_some() { vec![HIDDEN; self.rows.slots()] } else { Vec::new() };
+    }
+
     /// Brings a row's code up to date.
     #[inline(always)]
     pub(super) fn encode(&mut self, row: RowId) {

@@ -7,9 +7,10 @@ mod log;
 use dec_program::{ColumnId, Word};
 pub(crate) use line::Line;
 
+use super::RowId;
 use super::index::{Index, first_row};
 use super::range::RangeIndex;
-use super::rows::{RowId, Rows, TAKEN};
+use super::rows::{Rows, TAKEN};
 use crate::rules::Shape;
 
 // The first word of a slot holds these flags and, above them, a number that the native evaluator uses.
@@ -97,6 +98,14 @@ impl Table {
             is_transient: shape.is_transient,
             is_touched: false,
             awaits_listing: shape.is_swept,
+        }
+    }
+
+    /// Prepares a table that has never had rows for about `count` keys within these spans. It must have been touched.
+    pub fn expect(&mut self, spans: &[[Word; 2]], count: usize) {
+        if self.rows.slots() == 0 {
+            self.rows.expect(spans, count);
+            self.clear_codes();
         }
     }
 
@@ -413,7 +422,7 @@ impl Table {
         }
         if self.rows.reorganise(|flags| flags != TAKEN) {
             let visible: Vec<RowId> = self.visible().collect();
-            self.codes = if self.rows.line().is_some() { vec![0; self.rows.slots()] } else { Vec::new() };
+            self.clear_codes();
             visible.iter().for_each(|&row| self.encode(row));
             for index in &mut self.indexes {
                 index.lists.clear();

@@ -186,3 +186,17 @@ fn when_everything_moves_the_work_is_linear() {
     let [small, large] = [24, 96].map(|side| scene.work(side).0.iter().sum::<u64>());
     assert!(large <= 24 * small, "{small}, and then {large}");
 }
+
+/// A sample of a long line has no row near its start, so what holds of the sample is false of the one that moves there.
+#[test]
+fn a_radius_of_its_own_at_the_edge_of_the_world() {
+    let scene = Scene {
+        rules: "input fluent X(i32) -> i32; input fluent Ear(i32) -> i32; derived fluent Hears(i32, i32);
+                Hears(g, n) if Ear(g) == r, X(g) == a, X(n) == b, (a - b).abs() <= r;"
+            .into(),
+        cell: &|unit, _, _| format!("set X({unit}) = {}\nset Ear({unit}) = {}", 10 * unit, 5 + unit % 20),
+        change: &|tick| format!("set X(0) = {}", 100 + tick),
+    };
+    let [small, large] = [50, 200].map(|side| scene.work(side).0.iter().sum::<u64>());
+    assert!(large <= 2 * small, "{small} rows, and then {large}");
+}
