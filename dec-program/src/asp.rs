@@ -1,39 +1,77 @@
 //! What the compiler tells the clingo evaluator about the ASP text.
 
 use crate::wire::wire;
-use crate::{TableId, Word};
+use crate::{ByTable, Change, TableId, Word};
 
 /// Words up to this size stand for themselves in ASP. Larger ones are numbered afresh for each solve,
 /// because clingo's integers have 32 bits and it never frees a symbol.
-pub const PLAIN_LIMIT: Word = 1000;
+pub const PLAIN_LIMIT: Word = 100_000;
 
-/// The statements that describe one instant, and which of them can give what the others need.
+/// The predicates from which a world learns of effects and faults, each with its number of arguments.
+pub const OUTCOMES: [(&str, u32); 7] = [
+    ("dec'effect", 9),
+    ("dec'conflict", 5),
+    ("dec'revises", 3),
+    ("dec'overflow", 4),
+    ("dec'undefined", 4),
+    ("dec'circular", 2),
+    ("dec'busy", 1),
+];
+
+/// One of the predicates of an [`Outline`], counted from 0.
+pub type PredicateId = usize;
+
+/// The statements that describe one instant, and which of them can give what the others read.
 #[derive(Clone, Debug, Default)]
 pub struct Outline {
+    /// How many bytes at the start of the text every solve needs: the constants, and the opening of the instant's part.
+    pub preamble: usize,
     /// In the order of the text.
     pub statements: Vec<Statement>,
-    /// For each predicate, the positions of the statements that need it, once for each atom.
-    pub readers: Vec<Vec<usize>>,
+    /// How many predicates there are.
+    pub predicates: usize,
     /// The predicates that each kind of fact gives, ascending by kind.
-    pub facts: Vec<(Fact, Vec<usize>)>,
-    /// The tables whose rows are read from an answer set, ascending by the names of their predicates.
-    pub answers: Vec<TableId>,
+    pub facts: Vec<(Fact, Vec<PredicateId>)>,
+    /// The tables whose rows are read from an answer set.
+    pub answers: Vec<(TableId, PredicateId)>,
+    /// Those of [`OUTCOMES`].
+    pub outcomes: Vec<PredicateId>,
+    /// The effects that the rules can have on each table. The axioms in the text provide for no others.
+    pub changes: ByTable<Vec<Change>>,
+    /// Axioms that provide for every effect. A save can bring any, if other rules made it.
+    pub general_axioms: String,
 }
-wire!(struct Outline: statements, readers, facts, answers);
+wire!(struct Outline: preamble, statements, predicates, facts, answers, outcomes, changes, general_axioms);
 
-/// One statement of the text.
+/// One statement of the text, or of the general axioms.
 #[derive(Clone, Debug)]
 pub struct Statement {
+    /// Where it stands.
+    pub section: Section,
     /// Its first byte.
     pub start: usize,
     /// The byte after its last.
     pub end: usize,
-    /// The predicates of its head, as positions in [`Outline::readers`].
-    pub gives: Vec<usize>,
-    /// How many atoms must be there before it can apply.
-    pub needs: usize,
+    /// The predicates of its head.
+    pub gives: Vec<PredicateId>,
+    /// The predicates without which it cannot apply.
+    pub needs: Vec<PredicateId>,
+    /// Those that it reads under `not` or in an aggregate.
+    pub consults: Vec<PredicateId>,
 }
-wire!(struct Statement: start, end, gives, needs);
+wire!(struct Statement: section, start, end, gives, needs, consults);
+
+/// A solve takes the rules, and one of the two sets of axioms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Section {
+    /// The user's rules, in the text.
+    Rules,
+    /// The axioms in the text.
+    Axioms,
+    /// [`Outline::general_axioms`].
+    GeneralAxioms,
+}
+wire!(enum Section: 0 Rules, 1 Axioms, 2 GeneralAxioms);
 
 /// A kind of fact that a world adds to the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,7 +80,7 @@ pub enum Fact {
     Now,
     /// Laws may fire.
     Live,
-    /// A row that is given, or an event that has been raised.
+    /// A row that holds whatever the rules do: one that is given or raised, or stored under a key on which nothing lands.
     Row(TableId),
     /// A stored row of the instant before.
     Was(TableId),

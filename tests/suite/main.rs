@@ -2,6 +2,8 @@
 
 #[cfg(feature = "clingo")]
 mod asp_names;
+#[cfg(feature = "clingo")]
+mod asp_text;
 mod belief;
 mod budget;
 mod classics;

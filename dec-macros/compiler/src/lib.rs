@@ -1,8 +1,8 @@
 //! The compiler behind dec's `declare!`. It has no stable interface; games depend on `dec-runtime`.
 //!
 //! Data flows through one folder for each pass:
-//! `tokens`, `parse`, `check`, `lower` (to the core in `logic`), `stratify`, and then both `asp` and, by way of
-//! `optimise`, `plan` and `search`.
+//! `tokens`, `parse`, `check`, `lower` (to the core in `logic`), `stratify`, `optimise`, and then `asp`, `plan`
+//! and `search`.
 
 mod agent;
 mod asp;
@@ -119,7 +119,7 @@ fn generate(
         diagnostics.push(error.help("delay one of the effects in the cycle, for example with `after 1`"));
         return None;
     };
-    let asp = asp::write(&lowered, checked, tokens, name);
+    let asp = asp::write(&lowered, &optimise::for_clingo(&lowered.logic), checked, tokens, name);
     let mut texts: Vec<(&String, &i64)> = checked.pools.texts.iter().collect();
     texts.sort_by_key(|(_, handle)| **handle);
     let declarations = &checked.declarations;

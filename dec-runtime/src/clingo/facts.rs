@@ -1,110 +1,212 @@
 //! The world's state as facts about step 0.
-//!
-//! clingo's integers have 32 bits, and it keeps every term that it has ever seen. So only small words stand for
-//! themselves. Each solve numbers the larger ones afresh, and the same few terms serve however far the clock runs.
-//!
-//! A row of small words that clingo has not yet seen is still a new term, which it keeps until the process ends.
-//! Numbering those too would not help: equal words must get equal numbers, so the rows would vary all the same.
 
-use std::collections::{BTreeSet, HashMap};
-use std::fmt::Write;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use dec_program::asp::{Fact, PLAIN_LIMIT};
-use dec_program::{Role, TableId, Word};
+use clingo::{Backend, ClingoError, Symbol};
+use dec_program::asp::{Fact, Section};
+use dec_program::{Change, Role, SourceId, TableId, Word};
 
-use super::Due;
+use super::relevance::Situation;
+use super::terms::{KnownAtoms, Numbering};
 use crate::Time;
+use crate::agenda::{Effect, Entry};
 use crate::rules::Rules;
-use crate::store::Store;
+use crate::store::{RowId, Store};
 
-#[derive(Default)]
-pub(super) struct Numbering {
-    words: Vec<Word>,
-    numbers: HashMap<Word, i32>,
+/// An effect with its key and instant.
+#[derive(Clone)]
+pub(super) struct Due {
+    pub table: TableId,
+    pub at: Time,
+    pub change: Change,
+    pub source: SourceId,
+    pub key: Vec<Word>,
+    pub value: Vec<Word>,
 }
 
-impl Numbering {
-    /// The number has the word's sign, and is beyond the small ones if the word is.
-    pub fn number(&mut self, word: Word) -> i32 {
-        if (-PLAIN_LIMIT..=PLAIN_LIMIT).contains(&word) {
-            return word as i32;
-        }
-        *self.numbers.entry(word).or_insert_with(|| {
-            self.words.push(word);
-            (PLAIN_LIMIT as i32 + self.words.len() as i32) * word.signum() as i32
-        })
+impl Due {
+    pub fn effect(&self) -> Effect<'_> {
+        Effect { change: self.change, source: self.source, value: &self.value }
     }
 
-    pub fn word(&self, number: i32) -> Word {
-        let large = (number.unsigned_abs() as usize).checked_sub(PLAIN_LIMIT as usize + 1);
-        large.and_then(|position| self.words.get(position).copied()).unwrap_or(number.into())
+    /// The effects of a pending row: one for each binding that it counts.
+    pub fn all_of(table: TableId, entry: &Entry<'_>, at: Time) -> impl Iterator<Item = Due> + use<> {
+        let due = entry.effect().map(|effect| Due {
+            table,
+            at,
+            change: effect.change,
+            source: effect.source,
+            key: entry.key.to_vec(),
+            value: entry.value.to_vec(),
+        });
+        let count = entry.count as usize;
+        due.into_iter().flat_map(move |due| std::iter::repeat_n(due, count))
+    }
+}
+
+/// Rows of one width, which may be 0.
+#[derive(Default)]
+pub(super) struct RowList {
+    count: usize,
+    words: Vec<Word>,
+}
+
+impl RowList {
+    pub fn push(&mut self, row: impl IntoIterator<Item = Word>) {
+        self.count += 1;
+        self.words.extend(row);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[Word]> {
+        let width = self.words.len().checked_div(self.count).unwrap_or(0);
+        (0..self.count).map(move |position| &self.words[position * width..][..width])
     }
 }
 
 pub(super) struct Facts<'a> {
     rules: &'a Rules,
-    pub text: String,
-    /// The kinds of fact that the text has.
-    pub kinds: BTreeSet<Fact>,
-    pub numbering: Numbering,
-    /// Tells apart effects that are otherwise alike, since each `+=` counts.
-    effects: usize,
+    now: Time,
+    /// The events that have been raised, and the rows of [`Fact::Was`].
+    rows: BTreeMap<Fact, RowList>,
+    /// The rows of the store that hold whatever the rules do.
+    steady: BTreeMap<TableId, Vec<RowId>>,
+    pending: BTreeMap<TableId, Vec<Due>>,
+    pub situation: Situation,
 }
 
 impl<'a> Facts<'a> {
-    /// Laws fire only at a step that `is_live`.
-    pub fn new(rules: &'a Rules, now: Time, is_live: bool) -> Self {
-        let mut numbering = Numbering::default();
-        let text = format!("dec'now({},0).{}\n", numbering.number(now), if is_live { "\ndec'live(0)." } else { "" });
-        let kinds = is_live.then_some(Fact::Live).into_iter().chain([Fact::Now]).collect();
-        Facts { rules, text, kinds, numbering, effects: 0 }
+    /// Laws fire only at a step that `is_live`. `written` has the tables that the views have yet to follow, unless
+    /// that is all of them.
+    pub fn new(rules: &'a Rules, now: Time, is_live: bool, written: Option<BTreeSet<TableId>>) -> Self {
+        let changed = written.map(|tables| tables.into_iter().map(Fact::Row).collect());
+        let situation = Situation { present: BTreeSet::new(), changed, axioms: Section::Axioms };
+        let mut facts =
+            Facts { rules, now, rows: BTreeMap::new(), steady: BTreeMap::new(), pending: BTreeMap::new(), situation };
+        facts.note_news(Fact::Now);
+        if is_live {
+            facts.note_news(Fact::Live);
+        }
+        facts
     }
 
-    /// Each word with a comma after it.
-    fn spread(&mut self, words: &[Word]) -> String {
-        words.iter().map(|&word| format!("{},", self.numbering.number(word))).collect()
+    fn note_news(&mut self, fact: Fact) {
+        self.situation.present.insert(fact);
+        if let Some(changed) = &mut self.situation.changed {
+            changed.insert(fact);
+        }
     }
 
-    pub fn row(&mut self, id: TableId, row: &[Word]) {
-        self.kinds.insert(Fact::Row(id));
-        let table = &self.rules.program.tables[id];
-        let row = self.spread(row);
-        let _ = writeln!(self.text, "{}({row}0).", table.predicate);
+    pub fn raised(&mut self, id: TableId, row: &[Word]) {
+        self.note_news(Fact::Row(id));
+        self.rows.entry(Fact::Row(id)).or_default().push(row.iter().copied());
     }
 
     pub fn was(&mut self, id: TableId, key: &[Word], value: &[Word]) {
-        self.kinds.insert(Fact::Was(id));
-        let table = &self.rules.program.tables[id];
-        let (key, value) = (self.spread(key), self.spread(value));
-        let _ = writeln!(self.text, "{}'was(({key}),({value}),0).", table.predicate);
+        self.note_news(Fact::Was(id));
+        self.rows.entry(Fact::Was(id)).or_default().push(key.iter().chain(value).copied());
     }
 
-    pub fn pending(&mut self, due: &Due) {
-        self.kinds.insert(Fact::Pending(due.table));
-        self.effects += 1;
-        let (at, key, value) = (self.numbering.number(due.at), self.spread(&due.key), self.spread(&due.value));
-        let (verb, strength) = (due.change.verb.name(), due.change.strength as usize);
-        let binding = if due.change.verb.adds() { self.effects } else { 0 };
-        let _ = writeln!(
-            self.text,
-            "dec'pending({},{at},{verb},{strength},{},({key}),({value}),{binding},0).",
-            due.table, due.source
-        );
+    pub fn pending(&mut self, due: Due) {
+        self.note_news(Fact::Pending(due.table));
+        if !self.rules.program.asp.changes[due.table].contains(&due.change) {
+            self.situation.axioms = Section::GeneralAxioms;
+        }
+        self.pending.entry(due.table).or_default().push(due);
     }
 
-    /// The given and stored rows, without the keys that `is_revised`.
+    /// Adds the given and stored rows, without the keys that `is_revised`. The pending effects must be there already.
+    ///
+    /// Only a key on which something can land goes through the axioms of inertia.
     pub fn state(&mut self, store: &Store, is_revised: impl Fn(TableId, &[Word]) -> bool) {
-        for (id, table) in store.rules.program.tables.iter_enumerated() {
+        let is_live = self.situation.present.contains(&Fact::Live);
+        for (id, table) in self.rules.program.tables.iter_enumerated() {
+            let is_stored = matches!(table.role, Role::Stored { .. });
+            let is_given = table.role == Role::Given && !table.name.is_empty();
             let rows = &store.tables[id];
-            for row in rows.visible().map(|row| rows.row(row)) {
-                let (key, value) = row.split_at(table.key_width);
-                match table.role {
-                    Role::Given if !table.name.is_empty() => self.row(id, row),
-                    Role::Stored { .. } if is_revised(id, key) => {}
-                    Role::Stored { .. } => self.was(id, key, value),
-                    _ => {}
+            if rows.len() == 0 || !(is_stored || is_given) {
+                continue;
+            }
+            let is_open = is_stored && is_live && self.rules.tables[id].has_immediate_effects;
+            let landing = self.pending.get(&id).into_iter().flatten().filter(|due| due.at == self.now);
+            let landing: HashSet<Vec<Word>> = landing.map(|due| due.key.clone()).collect();
+            let mut steady = Vec::new();
+            for row in rows.visible().filter(|&row| !is_revised(id, rows.key(row))) {
+                let (key, value) = rows.row(row).split_at(table.key_width);
+                if is_open || landing.contains(key) {
+                    self.was(id, key, value);
+                } else {
+                    steady.push(row);
+                }
+            }
+            if !steady.is_empty() {
+                self.situation.present.insert(Fact::Row(id));
+                self.steady.insert(id, steady);
+            }
+        }
+    }
+
+    pub fn steady_rows(&self, id: TableId) -> &[RowId] {
+        self.steady.get(&id).map_or(&[], Vec::as_slice)
+    }
+
+    /// Hands clingo the facts of one kind. That is several times as quick as having it read them.
+    pub fn assert(
+        &self,
+        kind: Fact,
+        store: &Store,
+        known: &mut KnownAtoms,
+        numbering: &mut Numbering,
+        backend: &mut Backend<'_>,
+    ) -> Result<(), ClingoError> {
+        let mut add = |symbol: Symbol| {
+            let atom = backend.add_atom(Some(symbol))?;
+            backend.rule(false, &[atom], &[])
+        };
+        let small = |number: usize| Symbol::create_number(number as i32);
+        let step = small(0);
+        let tables = &self.rules.program.tables;
+        match kind {
+            Fact::Now => add(numbering.atom("dec'now", &[self.now])?)?,
+            Fact::Live => add(numbering.atom("dec'live", &[])?)?,
+            Fact::Row(id) => {
+                let known = known.of(id);
+                for &slot in self.steady_rows(id) {
+                    add(known.atom(&tables[id].predicate, slot, store.tables[id].row(slot), numbering)?)?;
+                }
+                for row in self.rows.get(&kind).into_iter().flat_map(RowList::iter) {
+                    add(numbering.atom(&tables[id].predicate, row)?)?;
+                }
+            }
+            Fact::Was(id) => {
+                let name = format!("{}'was", tables[id].predicate);
+                for row in self.rows[&kind].iter() {
+                    let (key, value) = row.split_at(tables[id].key_width);
+                    add(Symbol::create_function(
+                        &name,
+                        &[numbering.tuple(key)?, numbering.tuple(value)?, step],
+                        true,
+                    )?)?;
+                }
+            }
+            Fact::Pending(id) => {
+                for (position, due) in self.pending[&id].iter().enumerate() {
+                    // Each `+=` counts, so those that are otherwise alike must be told apart.
+                    let binding = if due.change.verb.adds() { position + 1 } else { 0 };
+                    let arguments = [
+                        small(id.index()),
+                        numbering.symbol(due.at.saturating_sub(self.now)),
+                        Symbol::create_id(due.change.verb.name(), true)?,
+                        small(due.change.strength as usize),
+                        small(due.source.index()),
+                        numbering.tuple(&due.key)?,
+                        numbering.tuple(&due.value)?,
+                        small(binding),
+                        step,
+                    ];
+                    add(Symbol::create_function("dec'pending", &arguments, true)?)?;
                 }
             }
         }
+        Ok(())
     }
 }

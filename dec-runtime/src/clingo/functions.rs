@@ -8,7 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use clingo::{Symbol, SymbolType};
 use dec_program::{Context, Fold, Num, Role, SourceId, TableId, Undefined, Word, from_float, from_unsigned};
 
-use super::facts::Numbering;
+use super::terms::Numbering;
 use crate::evaluator::Work;
 use crate::rules::Call;
 use crate::value::Writer;
@@ -34,10 +34,10 @@ pub(super) struct Functions<'a, 'w> {
 }
 
 impl<'a, 'w> Functions<'a, 'w> {
-    pub fn new(work: &'a mut Work<'w>, numbering: Numbering) -> Self {
+    pub fn new(work: &'a mut Work<'w>) -> Self {
         Functions {
             work,
-            numbering,
+            numbering: Numbering::default(),
             partials: Vec::new(),
             positions: Default::default(),
             leaders: Default::default(),
@@ -59,14 +59,9 @@ impl<'a, 'w> Functions<'a, 'w> {
 
     fn symbol(&mut self, value: Result<Word, Undefined>) -> Option<Symbol> {
         match value {
-            Ok(word) => Some(Symbol::create_number(self.numbering.number(word))),
+            Ok(word) => Some(self.numbering.symbol(word)),
             Err(reason) => Symbol::create_id(reason.name(), true).ok(),
         }
-    }
-
-    fn tuple(&mut self, words: &[Word]) -> Option<Symbol> {
-        let symbols: Vec<Symbol> = words.iter().map(|&word| self.symbol(Ok(word))).collect::<Option<_>>()?;
-        Symbol::create_function("", &symbols, true).ok()
     }
 
     fn spend(&mut self, calls: u64) -> Option<()> {
@@ -105,7 +100,7 @@ impl<'a, 'w> Functions<'a, 'w> {
             }
             ("each", _) => {
                 let items = self.work.store.boxes.contents(word(1)?).to_vec();
-                return items.chunks(raw(0)? as usize).map(|item| self.tuple(item)).collect();
+                return items.chunks(raw(0)? as usize).map(|item| self.numbering.tuple(item).ok()).collect();
             }
             ("call", [_, function, row]) => {
                 return self.extern_call(function.string().ok()?, &self.words(*row)?).map(|result| vec![result]);
@@ -128,13 +123,15 @@ impl<'a, 'w> Functions<'a, 'w> {
                 return Some(vec![Symbol::create_number(rank as i32)]);
             }
             ("leads", [_, _, key, value]) => {
-                self.leads(TableId::new(raw(0)? as usize), raw(1)? < 0, self.words(*key)?, self.words(*value)?).into()
+                let table = TableId::new(raw(0)? as usize);
+                let old = self.lead(table, raw(1)? < 0, self.words(*key)?, self.words(*value)?)?;
+                return Some(vec![self.numbering.tuple(&old).ok()?]);
             }
             ("int" | "text", [constant]) if constant.symbol_type().ok()? == SymbolType::Number => raw(0)?.into(),
             ("int", [digits]) => digits.string().ok()?.parse().ok()?,
             ("unsigned", [digits]) => from_unsigned(digits.string().ok()?.parse().ok()?),
             ("float", [digits]) => from_float(digits.string().ok()?.parse().ok()?),
-            ("after", _) => word(0)?.saturating_add(word(1)?),
+            ("delay", _) => word(0)?.saturating_add(word(1)?) - word(0)?,
             ("divides", _) => (word(1)?.checked_rem(word(0)?)? == 0).into(),
             _ => return self.operator(name, arguments).map(|result| vec![result]),
         };
@@ -152,16 +149,13 @@ impl<'a, 'w> Functions<'a, 'w> {
         self.symbol(value)
     }
 
-    /// Whether no better value has been offered for the key.
-    fn leads(&mut self, table: TableId, prefers_greatest: bool, key: Vec<Word>, value: Vec<Word>) -> bool {
+    /// Makes the value the best of its key, unless a better one has been offered. Gives the one that was.
+    fn lead(&mut self, table: TableId, prefers_greatest: bool, key: Vec<Word>, value: Vec<Word>) -> Option<Vec<Word>> {
         let key_width = key.len();
         let best = self.leaders.entry((table, key)).or_insert_with(|| value.clone());
         let order = self.work.rules.compare(table, key_width, &value, best, &self.work.store.boxes);
         let leads = if prefers_greatest { order.is_ge() } else { order.is_le() };
-        if leads {
-            *best = value;
-        }
-        leads
+        leads.then(|| std::mem::replace(best, value))
     }
 
     fn partial(&mut self, partial: Partial) -> Vec<Symbol> {
@@ -190,7 +184,7 @@ impl<'a, 'w> Functions<'a, 'w> {
         drop(call);
         match outcome {
             Ok(()) if has_nan => self.symbol(Err(Undefined::NotANumber)),
-            Ok(()) => self.tuple(&result),
+            Ok(()) => self.numbering.tuple(&result).ok(),
             Err(payload) => {
                 self.work.faults.abort(self.work.store.panic_fault(function, &*payload, self.source));
                 None

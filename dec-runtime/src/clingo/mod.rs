@@ -6,56 +6,30 @@ mod facts;
 mod functions;
 mod relevance;
 mod solve;
+mod terms;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
-use dec_program::{Change, Role, SourceId, Strength, TableId, Word};
+use dec_program::{Role, Strength, TableId, Word};
 
 use crate::Time;
-use crate::agenda::{self, Effect, Entry, LANDED, Taken};
+use crate::agenda::{self, LANDED, Taken};
 use crate::evaluator::{Evaluate, Work};
 use crate::rules::Rules;
-use facts::Facts;
+use crate::store::{RowId, Store};
+use facts::{Due, Facts, RowList};
 use solve::Answer;
-
-/// An effect with its key and instant.
-#[derive(Clone)]
-struct Due {
-    table: TableId,
-    at: Word,
-    change: Change,
-    source: SourceId,
-    key: Vec<Word>,
-    value: Vec<Word>,
-}
-
-impl Due {
-    fn effect(&self) -> Effect<'_> {
-        Effect { change: self.change, source: self.source, value: &self.value }
-    }
-
-    /// The effects of a pending row: one for each binding that it counts.
-    fn all_of(table: TableId, entry: &Entry<'_>, at: Word) -> impl Iterator<Item = Due> + use<> {
-        let due = entry.effect().map(|effect| Due {
-            table,
-            at,
-            change: effect.change,
-            source: effect.source,
-            key: entry.key.to_vec(),
-            value: entry.value.to_vec(),
-        });
-        let count = entry.count as usize;
-        due.into_iter().flat_map(move |due| std::iter::repeat_n(due, count))
-    }
-}
+use terms::KnownAtoms;
 
 #[derive(Clone, Default)]
 pub(crate) struct Clingo {
     raised: Vec<(TableId, Vec<Word>)>,
     /// The effects on the next instant.
     landing: Vec<Due>,
-    /// Whether the state has been written since the last solve.
-    is_written: bool,
+    /// The tables that have been written since the last solve.
+    written: BTreeSet<TableId>,
+    has_solved: bool,
+    known: KnownAtoms,
 }
 
 impl Evaluate for Clingo {
@@ -75,7 +49,7 @@ impl Evaluate for Clingo {
     fn flush(&mut self, _: &mut Work<'_>) {}
 
     fn write(&mut self, work: &mut Work<'_>, table: TableId, key: &[Word], value: Option<&[Word]>) {
-        self.is_written = true;
+        self.written.insert(table);
         work.store.put(table, key, value);
     }
 
@@ -89,51 +63,53 @@ impl Evaluate for Clingo {
 
     fn settle(&mut self, work: &mut Work<'_>) {
         let (rules, now) = (work.rules, work.store.now);
-        self.is_written = false;
-        let mut facts = Facts::new(work.rules, work.store.now, now >= 0);
+        let mut facts = Facts::new(rules, now, now >= 0, self.take_written());
         for (table, row) in self.raised.drain(..) {
-            facts.row(table, &row);
+            facts.raised(table, &row);
         }
         // A key on which effects have landed goes back to its earlier value, so that they can land again with the
         // `after 0` effects.
-        let mut revised = HashSet::new();
-        for id in rules.program.tables.keys() {
-            for (_, entry) in agenda::entries_of(work.store, id) {
+        let mut revised = BTreeSet::new();
+        for (id, table) in rules.program.tables.iter_enumerated() {
+            // An event conflicts with nothing, so it does not matter before it is due.
+            for (_, entry) in agenda::entries_of(work.store, id).filter(|(_, own)| !table.transient || own.due == now) {
                 let has_landed = entry.due == LANDED;
                 for due in Due::all_of(id, &entry, if has_landed { now } else { entry.due }) {
-                    facts.pending(&due);
+                    facts.pending(due);
                 }
                 if has_landed {
-                    revised.insert((id, entry.key.to_vec()));
+                    revised.insert((id, entry.key));
                 }
                 if entry.effect().is_none() {
                     facts.was(id, entry.key, entry.value);
                 }
             }
         }
-        facts.state(work.store, |table, key| revised.contains(&(table, key.to_vec())));
+        facts.state(work.store, |table, key| revised.contains(&(table, key)));
         let mut taken = Taken::default();
         taken.take(work.store, LANDED);
         taken.take(work.store, now);
         let effects = taken.entries(rules).filter(|(table, _)| !rules.program.tables[*table].transient);
         self.landing = effects.flat_map(|(table, entry)| Due::all_of(table, &entry, now + 1)).collect();
 
-        let Some(answer) = solve::solve(work, facts) else { return };
+        let Some(mut answer) = solve::solve(work, &facts, &mut self.known) else { return };
         work.store.busy |= answer.is_busy;
-        for due in answer.effects.iter().cloned() {
+        for due in answer.effects.drain(..) {
             if due.at == now + 1 && !rules.program.tables[due.table].transient {
                 self.landing.push(due);
             } else {
                 work.agenda.schedule(work.store, due.table, due.at, &due.key, due.effect());
             }
         }
-        Self::accept(work, answer, true);
+        Self::accept(work, &facts, answer, true);
     }
 
     fn land(&mut self, work: &mut Work<'_>) {
         let landing = std::mem::take(&mut self.landing);
         let mut by_key: BTreeMap<(TableId, &[Word]), Vec<&Due>> = BTreeMap::new();
-        landing.iter().for_each(|due| by_key.entry((due.table, &due.key)).or_default().push(due));
+        for due in &landing {
+            by_key.entry((due.table, &due.key)).or_default().push(due);
+        }
         for ((id, key), effects) in by_key {
             let is_revisable = work.store.now > 0
                 && matches!(work.rules.program.tables[id].role, Role::Stored { revisable: true, .. });
@@ -147,45 +123,43 @@ impl Evaluate for Clingo {
                 effects.iter().for_each(|due| _ = work.agenda.schedule(work.store, id, LANDED, key, due.effect()));
             }
         }
-        self.preview(work, &landing);
+        self.preview(work, landing);
     }
 
     fn refresh(&mut self, work: &mut Work<'_>) {
-        self.preview(work, &[]);
+        self.preview(work, Vec::new());
     }
 }
 
 impl Clingo {
-    fn preview(&mut self, work: &mut Work<'_>, landing: &[Due]) {
-        if !std::mem::take(&mut self.is_written) && landing.is_empty() {
+    /// Nothing before the first solve, when no view has been worked out.
+    fn take_written(&mut self) -> Option<BTreeSet<TableId>> {
+        let written = std::mem::take(&mut self.written);
+        std::mem::replace(&mut self.has_solved, true).then_some(written)
+    }
+
+    fn preview(&mut self, work: &mut Work<'_>, landing: Vec<Due>) {
+        if self.written.is_empty() && landing.is_empty() {
             return;
         }
-        let mut facts = Facts::new(work.rules, work.store.now, false);
+        let mut facts = Facts::new(work.rules, work.store.now, false, self.take_written());
+        for due in landing {
+            facts.pending(due);
+        }
         facts.state(work.store, |_, _| false);
-        landing.iter().for_each(|due| facts.pending(due));
-        if let Some(answer) = solve::solve(work, facts) {
-            Self::accept(work, answer, false);
+        if let Some(answer) = solve::solve(work, &facts, &mut self.known) {
+            Self::accept(work, &facts, answer, false);
         }
     }
 
     /// Makes the tables say what the answer set does, and reports its faults.
-    fn accept(work: &mut Work<'_>, mut answer: Answer, is_settled: bool) {
+    fn accept(work: &mut Work<'_>, facts: &Facts<'_>, answer: Answer, is_settled: bool) {
         if let Some(table) = answer.circular {
             return work.faults.abort(work.store.circular_fault(table));
         }
         let store = &mut *work.store;
-        for &id in &work.rules.program.asp.answers {
-            let (table, rows) = (&store.tables[id], answer.rows.remove(&id).unwrap_or_default());
-            let key_width = table.key_width();
-            let keys: HashSet<&[Word]> = rows.iter().map(|row| &row[..key_width]).collect();
-            let gone: Vec<Vec<Word>> = table
-                .visible()
-                .map(|row| table.key(row))
-                .filter(|key| !keys.contains(key))
-                .map(<[Word]>::to_vec)
-                .collect();
-            gone.iter().for_each(|key| store.put(id, key, None));
-            rows.iter().for_each(|row| store.put(id, &row[..key_width], Some(&row[key_width..])));
+        for (id, rows) in &answer.rows {
+            replace_rows(store, *id, facts.steady_rows(*id), rows);
         }
         let faults = &mut work.faults.found;
         for ((table, at, key), sources) in answer.conflicts {
@@ -193,12 +167,40 @@ impl Clingo {
         }
         for ((table, key), sources) in answer.overflows {
             // Settling repeats the sums that landed. Only one that has gained an effect can fail anew.
-            if !is_settled || answer.fresh.contains(&(table, store.now, key.clone())) {
+            if !is_settled || answer.revised.contains(&(table, key.clone())) {
                 faults.push(store.overflow_fault(table, &key, &sources));
             }
         }
         for (source, table, reason) in answer.undefined {
             faults.push(store.undefined_fault(source, table, reason));
         }
+    }
+}
+
+/// Makes `rows` the whole of a table, beside those that are `steady`.
+fn replace_rows(store: &mut Store, id: TableId, steady: &[RowId], rows: &RowList) {
+    let key_width = store.tables[id].key_width();
+    let mut is_kept = vec![false; store.tables[id].slots().len()];
+    for row in steady {
+        is_kept[row.index()] = true;
+    }
+    let mut news = Vec::new();
+    for row in rows.iter() {
+        let table = &store.tables[id];
+        let old = table.get(|column| row[column]);
+        if let Some(old) = old {
+            is_kept[old.index()] = true;
+        }
+        if old.is_none_or(|old| table.row(old) != row) {
+            news.push(row);
+        }
+    }
+    for row in store.tables[id].slots() {
+        if !is_kept[row.index()] && store.tables[id].is_visible(row) {
+            store.touch(id).hide(row);
+        }
+    }
+    for row in news {
+        store.put(id, &row[..key_width], Some(&row[key_width..]));
     }
 }

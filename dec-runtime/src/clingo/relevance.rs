@@ -1,38 +1,141 @@
-//! Leaves out of a solve the statements that cannot apply to its facts. Most of a solve's time goes into reading the
-//! program, and in any one frame most rules have nothing to do.
+//! Leaves out of a solve what does not matter to it: the statements that cannot apply, those whose results the tables
+//! already have, and the facts that none of the others reads.
 
 use std::collections::BTreeSet;
 
-use dec_program::asp::Fact;
+use dec_program::TableId;
+use dec_program::asp::{Fact, Outline, PredicateId, Section, Statement};
 
 use crate::rules::Rules;
 
-/// The statements that could apply, given facts of these kinds.
-pub(super) fn relevant_text(rules: &Rules, facts: &BTreeSet<Fact>) -> String {
-    let outline = &rules.program.asp;
-    let mut pending: Vec<usize> = Vec::new();
-    for fact in facts {
-        if let Ok(position) = outline.facts.binary_search_by_key(fact, |(own, _)| *own) {
-            pending.extend(&outline.facts[position].1);
-        }
-    }
-    for statement in outline.statements.iter().filter(|statement| statement.needs == 0) {
-        pending.extend(&statement.gives);
-    }
+/// What a solve is about.
+pub(super) struct Situation {
+    /// The kinds of fact that there are.
+    pub present: BTreeSet<Fact>,
+    /// The kinds that may differ from what the tables were last worked out from. Nothing if they never were.
+    pub changed: Option<BTreeSet<Fact>>,
+    /// Which of the two sets of axioms to take.
+    pub axioms: Section,
+}
 
-    let mut missing: Vec<usize> = outline.statements.iter().map(|statement| statement.needs).collect();
-    let mut is_reached = vec![false; outline.readers.len()];
-    while let Some(predicate) = pending.pop() {
-        if std::mem::replace(&mut is_reached[predicate], true) {
-            continue;
+/// What a solve needs.
+pub(super) struct Excerpt {
+    pub text: String,
+    pub facts: Vec<Fact>,
+    /// The tables whose rows it works out.
+    pub answers: Vec<TableId>,
+}
+
+pub(super) fn excerpt(rules: &Rules, situation: &Situation) -> Excerpt {
+    let outline = &rules.program.asp;
+    let is_in_use = |statement: &&Statement| [Section::Rules, situation.axioms].contains(&statement.section);
+    let statements: Vec<&Statement> = outline.statements.iter().filter(is_in_use).collect();
+    let is_stale = match &situation.changed {
+        Some(changed) => affected(outline, &statements, changed),
+        None => vec![true; outline.predicates],
+    };
+    let answers = outline.answers.iter().filter(|&&(_, predicate)| is_stale[predicate]);
+    let goals = answers.clone().map(|&(_, predicate)| predicate).chain(outline.outcomes.iter().copied());
+
+    let statements = applicable(outline, &statements, &situation.present);
+    let is_needed = needed(outline, &statements, goals.filter(|&predicate| is_stale[predicate]).collect());
+    let gives_what_is_needed = |predicates: &[PredicateId]| predicates.iter().any(|&predicate| is_needed[predicate]);
+    let mut text = rules.asp[..outline.preamble].to_owned();
+    for statement in statements.iter().filter(|statement| gives_what_is_needed(&statement.gives)) {
+        let source: &str =
+            if statement.section == Section::GeneralAxioms { &outline.general_axioms } else { &rules.asp };
+        text += &source[statement.start..statement.end];
+    }
+    Excerpt {
+        text,
+        facts: situation
+            .present
+            .iter()
+            .copied()
+            .filter(|&fact| gives_what_is_needed(given_by(outline, fact)))
+            .collect(),
+        answers: answers.map(|&(table, _)| table).collect(),
+    }
+}
+
+fn given_by(outline: &Outline, fact: Fact) -> &[PredicateId] {
+    let position = outline.facts.binary_search_by_key(&fact, |(own, _)| *own);
+    position.map_or(&[], |position| &outline.facts[position].1)
+}
+
+fn read_by(statement: &Statement) -> impl Iterator<Item = PredicateId> {
+    statement.needs.iter().chain(&statement.consults).copied()
+}
+
+/// For each predicate, the positions of the statements that have it among their `predicates`, once for each time.
+fn positions_by_predicate<'a, P: Iterator<Item = PredicateId>>(
+    outline: &Outline,
+    statements: &[&'a Statement],
+    predicates: impl Fn(&'a Statement) -> P,
+) -> Vec<Vec<usize>> {
+    let mut positions = vec![Vec::new(); outline.predicates];
+    for (position, statement) in statements.iter().enumerate() {
+        for predicate in predicates(statement) {
+            positions[predicate].push(position);
         }
-        for &reader in &outline.readers[predicate] {
+    }
+    positions
+}
+
+/// By predicate, whether it is among `pending`, or among those that `follow` adds for one that is.
+fn closure(
+    outline: &Outline,
+    mut pending: Vec<PredicateId>,
+    mut follow: impl FnMut(PredicateId, &mut Vec<PredicateId>),
+) -> Vec<bool> {
+    let mut is_reached = vec![false; outline.predicates];
+    while let Some(predicate) = pending.pop() {
+        if !std::mem::replace(&mut is_reached[predicate], true) {
+            follow(predicate, &mut pending);
+        }
+    }
+    is_reached
+}
+
+fn predicates_of(outline: &Outline, facts: &BTreeSet<Fact>) -> Vec<PredicateId> {
+    facts.iter().flat_map(|&fact| given_by(outline, fact)).copied().collect()
+}
+
+/// By predicate, whether it depends on facts of these kinds.
+fn affected(outline: &Outline, statements: &[&Statement], changed: &BTreeSet<Fact>) -> Vec<bool> {
+    let readers = positions_by_predicate(outline, statements, read_by);
+    closure(outline, predicates_of(outline, changed), |predicate, pending| {
+        for &reader in &readers[predicate] {
+            pending.extend(&statements[reader].gives);
+        }
+    })
+}
+
+/// By predicate, whether one of the goals depends on it.
+fn needed(outline: &Outline, statements: &[&Statement], goals: Vec<PredicateId>) -> Vec<bool> {
+    let givers = positions_by_predicate(outline, statements, |statement| statement.gives.iter().copied());
+    closure(outline, goals, |predicate, pending| {
+        for &giver in &givers[predicate] {
+            pending.extend(read_by(statements[giver]));
+        }
+    })
+}
+
+/// The statements that could apply, given facts of these kinds.
+fn applicable<'a>(outline: &Outline, statements: &[&'a Statement], present: &BTreeSet<Fact>) -> Vec<&'a Statement> {
+    let readers = positions_by_predicate(outline, statements, |statement| statement.needs.iter().copied());
+    let mut missing: Vec<usize> = statements.iter().map(|statement| statement.needs.len()).collect();
+    let mut given = predicates_of(outline, present);
+    for statement in statements.iter().filter(|statement| statement.needs.is_empty()) {
+        given.extend(&statement.gives);
+    }
+    closure(outline, given, |predicate, pending| {
+        for &reader in &readers[predicate] {
             missing[reader] -= 1;
             if missing[reader] == 0 {
-                pending.extend(&outline.statements[reader].gives);
+                pending.extend(&statements[reader].gives);
             }
         }
-    }
-    let relevant = outline.statements.iter().zip(missing).filter(|(_, missing)| *missing == 0);
-    relevant.map(|(statement, _)| &rules.asp[statement.start..statement.end]).collect()
+    });
+    statements.iter().zip(missing).filter(|(_, missing)| *missing == 0).map(|(statement, _)| *statement).collect()
 }

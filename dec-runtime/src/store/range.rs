@@ -24,7 +24,7 @@ pub(super) type Place = SmallVec<[Word; 3]>;
 #[derive(Clone)]
 enum Contents {
     Ordered(BTreeSet<(Place, RowId)>),
-    Grid(Lists),
+    Grid(Box<Lists>),
     Asleep,
 }
 
@@ -98,7 +98,7 @@ impl RangeIndex {
         let is_grid = self.is_grid();
         match &mut self.contents {
             Contents::Grid(lists) => lists.clear(),
-            _ if is_grid => self.contents = Contents::Grid(Lists::new(width, false)),
+            _ if is_grid => self.contents = Contents::Grid(Lists::new(width, false).into()),
             _ => self.contents = Contents::Ordered(BTreeSet::new()),
         }
     }

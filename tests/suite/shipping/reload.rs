@@ -90,6 +90,24 @@ fn edited_rules_take_over_the_state() {
 }
 
 #[test]
+fn effects_of_kinds_that_no_rule_has_any_more_still_land() {
+    let with_laws = |laws: &str| RULES.replace("on Go => initiates Moving, happens Arrive after 10;", laws);
+    let before = with_laws(
+        "on Go => initiates Resting, terminates Resting after 6, Distance += 5 after 6, happens Arrive after 6;",
+    );
+    for &evaluator in EVALUATORS {
+        let (mut engine, file) =
+            in_scratch::<trip::Domain>("kinds", &before, Settings { evaluator, ..Settings::default() });
+        engine.inputs().push(trip::Go::TABLE, Action::Happen, |_| {});
+        assert_eq!(run(&mut engine, 2), "+Resting@1");
+        std::fs::write(&file, with_laws("on Go => initiates Resting, happens Arrive;")).unwrap();
+        engine.reload().unwrap();
+        assert_eq!(run(&mut engine, 6), "-Resting@6, Arrive@6");
+        assert_eq!(engine.describe(), ["Distance = 5"]);
+    }
+}
+
+#[test]
 fn a_mistake_is_shown_once_and_the_old_rules_keep_running() {
     let (mut engine, file) = travelling("mistaken", EVALUATORS[0]);
     let mut error = |text: String| {

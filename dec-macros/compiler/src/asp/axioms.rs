@@ -1,34 +1,50 @@
-//! The axioms of the event calculus, stated for each table, and the glue that lets stock clingo run a narrative.
+//! The axioms of the event calculus, stated for each table.
 //!
 //! Each table has predicates of its own, so that the grounder sees the strata and needs no search.
 
 use std::collections::HashSet;
 
-use dec_program::{Comparison, Fold, Op, Policy, Probe, Role, Strength, Table, TableId};
+use dec_program::asp::PLAIN_LIMIT;
+use dec_program::{ByTable, Comparison, Fold, Op, Policy, Probe, Role, Scalar, Strength, Table, TableId, Verb};
 
 use super::Writer;
-use super::terms::{at_step, numbered, tuple};
-use crate::interface::PredicateKind;
+use super::small::Extent;
+use super::templates::choose;
+use super::terms::{numbered, tuple};
 
-const TEMPLATES: &str = include_str!("axioms.lp");
+const POLICIES: [&str; 6] = ["fault", "initiate", "terminate", "keep", "min", "max"];
 
-/// The kinds of effect that some rule has on a table.
+/// Which effects the axioms provide for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Coverage {
+    /// Those that some rule has.
+    Rules,
+    /// Any that can be on the agenda.
+    General,
+}
+
+/// The kinds of effect on a table.
 #[derive(Clone, Copy, Default)]
 struct Effects {
-    any: bool,
+    sets: bool,
+    clears: bool,
     adds: bool,
     weak: bool,
     immediate: bool,
 }
 
-const POLICIES: [&str; 6] = ["fault", "initiate", "terminate", "keep", "min", "max"];
-
 impl Effects {
+    fn any(self) -> bool {
+        self.sets || self.clears || self.adds
+    }
+
     /// The flags of the templates for a stored table.
-    fn flags(self, role: &Role, is_ahead: bool) -> Vec<&'static str> {
-        let &Role::Stored { policy, .. } = role else { return Vec::new() };
+    fn flags(self, table: &Table, is_ahead: bool) -> Vec<&'static str> {
         let flags = [
-            (true, POLICIES[policy as usize]),
+            (true, POLICIES[table.policy() as usize]),
+            (self.any(), "any"),
+            (self.sets, "sets"),
+            (self.clears, "clears"),
             (self.adds, "adds"),
             (self.weak, "weak"),
             (is_ahead, "ahead"),
@@ -38,78 +54,108 @@ impl Effects {
     }
 }
 
+/// The section of the templates for a stored table.
+fn inertia(table: &Table) -> &'static str {
+    if table.is_valued() { "valued" } else { "plain" }
+}
+
 impl Writer<'_> {
-    pub(super) fn axioms(&mut self) {
-        let logic = &self.lowered.logic;
-        let mut effects = logic.per_table(Effects::default());
-        for (rule, (change, _)) in logic.rules.iter().filter_map(|rule| Some((rule, rule.effect?))) {
-            let own = &mut effects[rule.head.table];
-            *own = Effects {
-                any: true,
-                adds: own.adds || change.verb.adds(),
-                weak: own.weak || change.strength < Strength::Law,
-                immediate: own.immediate || rule.is_immediate(),
-            };
-        }
-        let folded: HashSet<TableId> = logic.rules.iter().map(|rule| rule.head.table).collect();
-        self.line(format_args!("\n{}", section("agenda").trim()));
-        for (id, table) in logic.tables.iter_enumerated() {
-            let name = match &table.role {
-                Role::Stored { .. } if table.is_valued() => "valued",
-                Role::Stored { .. } => "plain",
-                Role::Fold(fold) if folded.contains(&id) => match fold {
-                    Fold::Count => "count",
-                    Fold::Sum(_) => "sum",
-                    Fold::Min | Fold::Max if table.improves() => "improving",
-                    Fold::Min | Fold::Max => "best",
-                    Fold::Only => "only",
-                    Fold::Pick(_) => "pick",
-                    Fold::Ranked { .. } => unreachable!("only the optimiser adds it"),
-                },
-                Role::Probe(Probe::Written, _) => "written",
-                Role::Probe(Probe::Next, stored) => {
-                    self.next_probe(id, *stored, effects[*stored]);
-                    continue;
-                }
-                _ if effects[id].any => "event",
-                _ => continue,
-            };
-            self.instantiate(name, id, &table.predicate, &effects[id].flags(&table.role, false));
-        }
+    /// Says when the `at` and `every` laws are due.
+    pub(super) fn timers(&mut self) {
         for (name, times) in [("at", &self.lowered.instants), ("every", &self.lowered.periods)] {
             for &time in times {
-                let time = self.constant(time, dec_program::Scalar::TIME);
+                let time = self.constant(time, Scalar::TIME);
                 let test = if name == "at" { format!("Now = {time}") } else { format!("@divides({time},Now) = 1") };
                 self.line(format_args!("dec'{name}({time},t) :- dec'live(t), dec'now(Now,t), {test}."));
             }
         }
     }
 
-    /// What will hold at the next instant follows from the same axioms, on the effects that are due then.
-    fn next_probe(&mut self, probe: TableId, stored: TableId, effects: Effects) {
-        let tables = &self.lowered.logic.tables;
-        let flags = effects.flags(&tables[stored].role, true);
-        let ahead = format!("{}'ahead", tables[stored].predicate);
-        self.instantiate("next", probe, &tables[probe].predicate, &[]);
-        self.instantiate(if tables[stored].is_valued() { "valued" } else { "plain" }, stored, &ahead, &flags);
+    pub(super) fn axioms(&mut self, coverage: Coverage) -> String {
+        let tables = &self.logic.tables;
+        let effects = self.effects(coverage);
+        let folded: HashSet<TableId> = self.logic.rules.iter().map(|rule| rule.head.table).collect();
+        let mut agenda_flags = Vec::new();
+        let mut text = String::new();
+        for (id, table) in tables.iter_enumerated() {
+            let mut flags = Vec::new();
+            let name = match &table.role {
+                Role::Stored { .. } => {
+                    flags = effects[id].flags(table, false);
+                    agenda_flags.extend(&flags);
+                    inertia(table)
+                }
+                Role::Fold(fold) if folded.contains(&id) => match fold {
+                    Fold::Count => "count",
+                    Fold::Sum(_) => "sum",
+                    Fold::Min | Fold::Max if table.improves() => "improving",
+                    Fold::Min | Fold::Max if self.has_small_values(table) => "small best",
+                    Fold::Min | Fold::Max => "best",
+                    Fold::Only => "only",
+                    Fold::Pick(_) => "pick",
+                    Fold::Ranked { .. } => unreachable!("only the native evaluator's rules have it"),
+                },
+                Role::Probe(Probe::Written, _) => "written",
+                // What will hold at the next instant follows from the same axioms, on the effects that are due then.
+                &Role::Probe(Probe::Next, stored) => {
+                    let ahead = format!("{}'ahead", tables[stored].predicate);
+                    let flags = effects[stored].flags(&tables[stored], true);
+                    text += &self.instantiate(inertia(&tables[stored]), stored, &ahead, &flags);
+                    "next"
+                }
+                _ if effects[id].any() => "event",
+                _ => continue,
+            };
+            text += &self.instantiate(name, id, &table.predicate, &flags);
+        }
+        agenda_flags.sort_unstable();
+        agenda_flags.dedup();
+        if agenda_flags.contains(&"any") { choose("agenda", &agenda_flags) + &text } else { text }
     }
 
-    /// Writes a section of the templates. A line that starts with `[a !b]` is kept if flag `a` is set and `b` is not,
-    /// and `[a|b]` if either is.
-    fn instantiate(&mut self, name: &str, id: TableId, predicate: &str, flags: &[&str]) {
-        let tables = &self.lowered.logic.tables;
-        let subject_id = if let Role::Probe(_, stored) = tables[id].role { stored } else { id };
-        let (subject, mut text) = (&tables[subject_id], String::from("\n"));
-        for line in section(name).lines().filter(|line| !line.is_empty()) {
-            let (conditions, line) =
-                line.strip_prefix('[').and_then(|line| line.split_once("] ")).unwrap_or(("", line));
-            let is_met = |condition: &str| {
-                condition.split('|').any(|flag| flags.contains(&flag.trim_start_matches('!')) != flag.starts_with('!'))
-            };
-            if conditions.split_whitespace().all(is_met) {
-                text.extend([line, "\n"]);
+    fn effects(&self, coverage: Coverage) -> ByTable<Effects> {
+        let mut effects = self.logic.per_table(Effects::default());
+        for rule in &self.logic.rules {
+            let Some((change, _)) = rule.effect else { continue };
+            let own = &mut effects[rule.head.table];
+            own.sets |= change.verb == Verb::Set;
+            own.clears |= change.verb == Verb::Clear;
+            own.adds |= change.verb.adds();
+            own.weak |= change.strength < Strength::Law;
+            own.immediate |= rule.is_immediate();
+        }
+        if coverage == Coverage::General {
+            for (own, table) in effects.iter_mut().zip(&self.logic.tables) {
+                if let Role::Stored { .. } = table.role {
+                    let adds = matches!(table.columns[table.key_width..], [Scalar::Num(_)]);
+                    *own = Effects { sets: true, clears: true, adds, weak: true, ..*own };
+                } else {
+                    own.sets |= table.transient;
+                }
             }
         }
+        effects
+    }
+
+    /// Whether clingo's own order of the table's values is theirs.
+    fn has_small_values(&self, table: &Table) -> bool {
+        let bounds = self.checked.declarations.sorts.bounds(table.types());
+        let is_small = |column: usize| {
+            let kind = table.columns[column];
+            let bound = bounds.iter().find(|bound| bound.column.index() == column);
+            matches!(kind, Scalar::Tag(_))
+                || Extent::of_kind(kind).is_some()
+                || bound.is_some_and(|bound| -PLAIN_LIMIT <= bound.low && bound.high <= PLAIN_LIMIT)
+        };
+        (table.key_width..table.columns.len()).all(is_small)
+    }
+
+    /// Fills in a section of the templates.
+    fn instantiate(&mut self, name: &str, id: TableId, predicate: &str, flags: &[&str]) -> String {
+        let tables = &self.logic.tables;
+        let subject_id = if let Role::Probe(_, stored) = tables[id].role { stored } else { id };
+        let subject = &tables[subject_id];
+        let text = choose(name, flags);
         let item_width = if matches!(subject.role, Role::Fold(Fold::Count | Fold::Sum(_))) {
             1
         } else {
@@ -122,10 +168,8 @@ impl Writer<'_> {
             ("$F", predicate.to_owned()),
             ("$OF", subject.predicate.clone()),
             ("$ID", subject_id.to_string()),
-            (
-                "$POLICY",
-                if let Role::Stored { policy, .. } = subject.role { POLICIES[policy as usize] } else { "" }.to_owned(),
-            ),
+            ("$POLICY", POLICIES[subject.policy() as usize].to_owned()),
+            ("$EXTREME", if subject.role == Role::Fold(Fold::Max) { "#max" } else { "#min" }.to_owned()),
             ("$SIGN", if subject.role == Role::Fold(Fold::Max) { "-1" } else { "1" }.to_owned()),
             ("$KEY", tuple(&key)),
             ("$VALUE", tuple(&value)),
@@ -141,13 +185,15 @@ impl Writer<'_> {
         if let Role::Fold(Fold::Pick(_)) | Role::Stored { .. } | Role::Fold(Fold::Sum(_)) = subject.role {
             replacements.push(("$TYPE", self.total_type(subject)));
         }
-        let filled = replacements.iter().fold(text, |text, (hole, filling)| text.replace(hole, filling));
-        self.text.push_str(&filled);
+        replacements.iter().fold(text, |text, (hole, filling)| text.replace(hole, filling))
     }
 
     /// The test that `other` comes before `value`, or after it where the greatest wins.
     fn better(&mut self, table: &Table, value: &[String], other: &[String]) -> String {
         let is_max = matches!(table.role, Role::Fold(Fold::Max) | Role::Stored { policy: Policy::Max, .. });
+        if self.has_small_values(table) {
+            return format!("{} {} {}", tuple(other), if is_max { '>' } else { '<' }, tuple(value));
+        }
         let mut test = String::new();
         for (column, &kind) in table.columns[table.key_width..].iter().enumerate().rev() {
             let (a, b) = (&other[column], &value[column]);
@@ -174,88 +220,4 @@ impl Writer<'_> {
             limits.into_iter().flat_map(|(low, high)| [low, high]).map(|limit| self.constant(limit, kind)).collect();
         format!("\"{}\",{},{}", num.name(), tuple(&limits), u8::from(saturate))
     }
-
-    pub(super) fn narrative(&mut self) {
-        let logic = &self.lowered.logic;
-        self.line(format_args!("\n{}", section("carry").trim()));
-        for (table, row) in &self.lowered.facts {
-            let table = &logic.tables[*table];
-            let row: Vec<String> =
-                row.iter().zip(&table.columns).map(|(&word, &kind)| self.constant(word, kind)).collect();
-            self.line(format_args!("{}.", at_step(&table.predicate, &row)));
-        }
-        let mut reports = String::new();
-        for (id, table) in logic.tables.iter_enumerated() {
-            let row = numbered("C", table.columns.len());
-            let term = if row.is_empty() {
-                table.predicate.clone()
-            } else {
-                format!("{}({})", table.predicate, row.join(","))
-            };
-            let (atom, inbox) = (at_step(&table.predicate, &row), &logic.tables[table.inbox]);
-            let was = |table: &Table| {
-                format!(
-                    "{}'was({},{},t)",
-                    table.predicate,
-                    tuple(&row[..table.key_width]),
-                    tuple(&row[table.key_width..])
-                )
-            };
-            if let Role::Stored { momentary: false, .. } = table.role {
-                self.line(format_args!("{} :- {}-1).", was(table), atom.trim_end_matches(')')));
-            }
-            match self.checked.declarations.predicates.get(id).map(|declared| declared.predicate.kind) {
-                Some(PredicateKind::InputEvent) => self
-                    .line(format_args!("{} :- happens({term},Now), dec'now(Now,t).", at_step(&inbox.predicate, &row))),
-                Some(PredicateKind::InputFluent) => {
-                    self.line(format_args!("{atom} :- given({term},From,To), dec'now(Now,t), From <= Now, Now < To."))
-                }
-                Some(PredicateKind::Relation) if table.role == Role::Given => {
-                    self.line(format_args!("{atom} :- initially({term})."))
-                }
-                Some(kind) if kind.is_stored() => {
-                    let (key, value) = (tuple(&row[..table.key_width]), tuple(&row[table.key_width..]));
-                    self.line(format_args!(
-                        "dec'initial({},{key},{value},t) :- initially({term}), dec'now(0,t).",
-                        table.inbox
-                    ));
-                }
-                _ => {}
-            }
-            if let Role::Stored { .. } = table.role {
-                self.line(format_args!("{}'was(K,V,t) :- dec'initial({id},K,V,t).", table.predicate));
-                reports += &format!("dec'state({term},t) :- {atom}.\n");
-            }
-            let is_momentary = matches!(table.role, Role::Stored { momentary: true, .. });
-            match &table.role {
-                Role::Alarm(alarm) => {
-                    reports += &format!("dec'fault(rule({}),t) :- {atom}, dec'live(t).\n", alarm.sources[0])
-                }
-                Role::Event if table.reported => reports += &format!("dec'occurs({term},t) :- {atom}.\n"),
-                Role::Event => reports += &format!("dec'busy(t) :- {atom}.\n"),
-                _ if table.reported => {
-                    reports += &format!(
-                        "dec'{}({term},t) :- {atom}, dec'live(t).\n",
-                        if is_momentary { "flashes" } else { "holds" }
-                    )
-                }
-                _ => {}
-            }
-        }
-        let reads_clock = logic
-            .rules
-            .iter()
-            .any(|rule| !logic.is_transient(rule) && rule.literals().any(crate::logic::Literal::reads_now));
-        let timers = [("at", &self.lowered.instants), ("every", &self.lowered.periods)];
-        let timers = timers
-            .iter()
-            .flat_map(|(name, times)| times.iter().map(move |time| format!("dec'timer(\"{name}\",\"{time}\").\n")));
-        let timers: String = timers.chain(reads_clock.then(|| "dec'timer(\"every\",\"1\").\n".to_owned())).collect();
-        self.line(format_args!("\n{}\n{reports}\n#program base.\n{timers}", section("report").trim()));
-    }
-}
-
-fn section(name: &str) -> &'static str {
-    let sections = TEMPLATES.split("\n=== ").filter_map(|section| section.split_once('\n'));
-    sections.into_iter().find(|(title, _)| *title == name).map_or("", |(_, text)| text)
 }

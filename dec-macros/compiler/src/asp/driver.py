@@ -21,7 +21,7 @@ OPERATORS: dict[str, Callable[..., int]] = {
     "saturating_add": operator.add, "saturating_sub": operator.sub,
     "equal": operator.eq, "not_equal": operator.ne, "less": operator.lt, "at_most": operator.le,
     "greater": operator.gt, "at_least": operator.ge, "invert": operator.not_,
-    "after": operator.add, "divides": lambda period, now: now % period == 0,
+    "delay": lambda _now, wait: wait, "divides": lambda period, now: now % period == 0,
 }
 
 
@@ -54,7 +54,7 @@ def apply(name: str, operands: tuple[Symbol, ...]) -> Symbol:
 
 class Functions:
     def __init__(self) -> None:
-        self.best: dict[tuple[Symbol, Symbol], list[int]] = {}
+        self.best: dict[tuple[Symbol, Symbol], Symbol] = {}
 
     def __getattr__(self, name: str) -> Callable[..., Symbol]:
         return lambda *operands: Function(name[5:]) if name.startswith("fail_") else apply(name, operands)
@@ -73,10 +73,15 @@ class Functions:
     def range(self, _rule: Symbol, low: Symbol, high: Symbol) -> list[Symbol]:
         return [Number(value) for value in range(low.number, high.number + 1)]
 
-    def leads(self, table: Symbol, sign: Symbol, key: Symbol, value: Symbol) -> Symbol:
-        rank = [sign.number * part.number for part in value.arguments]
-        self.best[table, key] = min(rank, self.best.get((table, key), rank))
-        return Number(self.best[table, key] == rank)
+    def leads(self, table: Symbol, sign: Symbol, key: Symbol, value: Symbol) -> "list[Symbol]":
+        def rank(candidate: Symbol) -> "list[int]":
+            return [sign.number * part.number for part in candidate.arguments]
+
+        old = self.best.get((table, key), value)
+        if rank(value) > rank(old):
+            return []
+        self.best[table, key] = value
+        return [old]
 
     def select(self, test: Symbol, then: Symbol, otherwise: Symbol) -> Symbol:
         return test if is_error(test) else then if test.number else otherwise
@@ -128,7 +133,7 @@ def main(control: Control) -> None:
         control.ground([("carry", [Number(step), Number(now)])], Context())
         control.ground([("instant", [Number(step)])], Context())
         control.ground([("report", [Number(step)])], Context())
-        wakes = inputs + [row[0].number for row in rows("dec'wake", 2, step)]
+        wakes = inputs + [now + row[0].number for row in rows("dec'wake", 2, step)]
         wakes += [time if kind == "at" else -(-now // time) * time for kind, time in timers]
         quiet = 0 if rows("dec'busy", 1, step) or now in wakes else quiet + 1
         # The two instants before a wake are visited, because what repeats at each instant may meet what is due.

@@ -6,4 +6,4 @@
 % `given` makes an input fluent hold from one instant to just before another. A value is the last argument.
 %
 % Every atom ends in the step `t`, whose instant is in dec'now. A struct, tuple or enum is spread over several
-% arguments. Arithmetic is done by @functions, because clingo's own has 32 bits and wraps without a word.
+% arguments. clingo's arithmetic has 32 bits and wraps without a word, so @functions do what is not known to fit.

@@ -3,12 +3,16 @@
 //! The grounder orders a body as it likes. So wherever order matters (before a call, an optional lookup or a step
 //! that can fault) the bindings so far go into a predicate of their own, and the rule goes on from there.
 
-use dec_program::{Expr, Op, Role, TableId};
+use dec_program::{Comparison, Expr, Op, Role, Scalar, TableId, Word};
 
 use super::Writer;
+use super::small::Extents;
 use super::terms::{Names, at_step, tuple};
 use crate::logic::{Atom, Literal, Rule, Term, Var, extend, terms_of};
 use crate::plan::order::cheapest;
+
+/// The budget cannot see into clingo's own ranges, so those of one rule give at most this many combinations.
+const MOST_COMBINATIONS: Word = 10_000;
 
 /// The part of a rule that is not yet written out.
 struct Draft<'r> {
@@ -17,7 +21,14 @@ struct Draft<'r> {
     names: Names,
     body: Vec<String>,
     bound: Vec<Var>,
+    extents: Extents<'r>,
+    /// How many combinations the ranges that clingo lists by itself give.
+    combinations: Word,
+    /// Then it makes each new value through an `@function`, where the budget can stop it.
+    is_recursive: bool,
     has_now: bool,
+    /// Whether the body ends in a call. Any literal beside that could give the grounder values for its arguments.
+    ends_in_call: bool,
     stages: usize,
     /// See [`Writer::rule`].
     scouted: Option<TableId>,
@@ -27,7 +38,7 @@ impl Writer<'_> {
     /// A recursion through least values is written twice. The first copy *scouts*: it goes on from every value that is
     /// the best so far, and so finds the best of all. The second then derives those from each other.
     pub(super) fn rule(&mut self, position: usize) {
-        let logic = &self.lowered.logic;
+        let logic = self.logic;
         if let Some(recursion) = logic.tables[logic.rules[position].head.table].improving {
             self.copy_of_rule(position, Some(recursion));
         }
@@ -35,7 +46,7 @@ impl Writer<'_> {
     }
 
     fn copy_of_rule(&mut self, position: usize, scouted: Option<TableId>) {
-        let logic = &self.lowered.logic;
+        let logic = self.logic;
         let rule = &logic.rules[position];
         let mut draft = Draft {
             rule,
@@ -43,7 +54,11 @@ impl Writer<'_> {
             names: Names::default(),
             body: Vec::new(),
             bound: Vec::new(),
+            extents: Extents::new(logic, &self.checked.declarations.sorts),
+            combinations: 1,
+            is_recursive: self.cycles.contain(rule),
             has_now: false,
+            ends_in_call: false,
             stages: 0,
             scouted,
         };
@@ -83,12 +98,12 @@ impl Writer<'_> {
     }
 
     fn atom(&self, atom: &Atom, names: &mut Names) -> String {
-        at_step(&self.lowered.logic.tables[atom.table].predicate, &self.terms(&atom.terms, names))
+        at_step(&self.logic.tables[atom.table].predicate, &self.terms(&atom.terms, names))
     }
 
     /// The atom, or its counterpart in the copy that scouts.
     fn own_atom(&self, atom: &Atom, scouted: Option<TableId>, names: &mut Names) -> String {
-        let table = &self.lowered.logic.tables[atom.table];
+        let table = &self.logic.tables[atom.table];
         if scouted.is_none() || table.improving != scouted {
             return self.atom(atom, names);
         }
@@ -117,64 +132,93 @@ impl Writer<'_> {
     }
 
     fn literal(&mut self, draft: &mut Draft<'_>, literal: &Literal, strict: bool) {
-        let can_fault =
-            strict && (matches!(literal, Literal::Call { .. }) || matches!(literal, Literal::Let(_, Expr::Apply(..))));
-        if can_fault || matches!(literal, Literal::Call { .. } | Literal::Maybe(..)) {
+        if std::mem::replace(&mut draft.ends_in_call, matches!(literal, Literal::Call { .. })) {
+            self.close_stage(draft);
+        }
+        let text = match self.own_literal(draft, literal) {
+            Some(text) => text,
+            None if let Literal::Maybe(atom, found, key_width) = literal => {
+                self.close_stage(draft);
+                return self.optional(draft, literal, atom, *found, *key_width);
+            }
+            None => self.calling_literal(draft, literal, strict),
+        };
+        draft.body.push(text);
+        draft.extents.learn(literal);
+        extend(&mut draft.bound, literal.outputs());
+    }
+
+    /// The literal, if clingo can test it or work it out by itself.
+    fn own_literal(&mut self, draft: &mut Draft<'_>, literal: &Literal) -> Option<String> {
+        let (names, extents) = (&mut draft.names, &draft.extents);
+        let text = match literal {
+            Literal::Holds(atom) => self.own_atom(atom, draft.scouted, names),
+            Literal::Lacks(atom) => format!("not {}", self.atom(atom, names)),
+            Literal::Range(term, low, high) => {
+                let extent = extents.of_range(*low, *high)?;
+                let is_test = term.var().is_none_or(|var| draft.bound.contains(&var));
+                let [term, low, high] = [term, low, high].map(|term| self.term(*term, names));
+                if is_test {
+                    return Some(format!("{low} <= {term}, {term} <= {high}"));
+                }
+                let combinations = draft.combinations * (extent.high - extent.low + 1);
+                if combinations > MOST_COMBINATIONS || draft.is_recursive {
+                    return None;
+                }
+                draft.combinations = combinations;
+                format!("{term} = {low}..{high}")
+            }
+            Literal::Let(Term::TRUE, test @ Expr::Apply(..)) => self.own_test(test, names, extents)?,
+            Literal::Let(_, value @ Expr::Apply(..)) if extents.of(value).is_none() || draft.is_recursive => {
+                return None;
+            }
+            Literal::Let(term, value) => format!("{} = {}", self.term(*term, names), self.expr(value, names, extents)),
+            Literal::Maybe(..) | Literal::Each(..) | Literal::Call { .. } => return None,
+        };
+        if literal.reads_now() {
+            Self::need_now(draft);
+        }
+        Some(text)
+    }
+
+    /// Any other literal goes through `@functions`. If it is `strict`, a clause says when it has no value.
+    fn calling_literal(&mut self, draft: &mut Draft<'_>, literal: &Literal, strict: bool) -> String {
+        let source = draft.rule.source;
+        let names = &mut draft.names;
+        let (result, computed) = match literal {
+            Literal::Range(term, low, high) => {
+                let is_test = term.var().is_none_or(|var| draft.bound.contains(&var));
+                let [term, low, high] = [term, low, high].map(|term| self.term(*term, names));
+                if !is_test {
+                    return format!("{term} = @range({source},{low},{high})");
+                }
+                let at_most = self.operators.name(&Op::Compare(Comparison::AtMost, Scalar::Bool));
+                return format!("@{at_most}({low},{term}) = 1, @{at_most}({term},{high}) = 1");
+            }
+            Literal::Each(terms, list) => {
+                let item = tuple(&self.terms(terms, names));
+                return format!("{item} = @each({},{})", terms.len(), self.term(*list, names));
+            }
+            Literal::Call { function, arguments, results } => {
+                let name = super::terms::comment(&self.checked.declarations.functions[*function].0);
+                let call = format!("@call({source},\"{name}\",{})", tuple(&self.terms(arguments, names)));
+                (tuple(&self.terms(results, names)), call)
+            }
+            Literal::Let(term, value) => (self.term(*term, names), self.expr(value, names, &draft.extents)),
+            Literal::Holds(_) | Literal::Lacks(_) | Literal::Maybe(..) => unreachable!("it calls nothing"),
+        };
+        if strict || matches!(literal, Literal::Call { .. }) {
             self.close_stage(draft);
         }
         if literal.reads_now() {
             Self::need_now(draft);
         }
-        let (names, source) = (&mut draft.names, draft.rule.source);
-        let mut computed = None;
-        let text = match literal {
-            Literal::Holds(atom) => self.own_atom(atom, draft.scouted, names),
-            Literal::Lacks(atom) => format!("not {}", self.atom(atom, names)),
-            Literal::Maybe(atom, found, key_width) => return self.optional(draft, literal, atom, *found, *key_width),
-            Literal::Range(term, low, high) if term.var().is_none_or(|var| draft.bound.contains(&var)) => {
-                let [term, low, high] = [term, low, high].map(|term| self.term(*term, names));
-                let at_most =
-                    self.operators.name(&Op::Compare(dec_program::Comparison::AtMost, dec_program::Scalar::Bool));
-                format!("@{at_most}({low},{term}) = 1, @{at_most}({term},{high}) = 1")
-            }
-            Literal::Range(term, low, high) => format!(
-                "{} = @range({source},{},{})",
-                self.term(*term, names),
-                self.term(*low, names),
-                self.term(*high, names)
-            ),
-            Literal::Each(terms, list) => {
-                format!("{} = @each({},{})", tuple(&self.terms(terms, names)), terms.len(), self.term(*list, names))
-            }
-            Literal::Call { function, arguments, results } => {
-                let name = &self.checked.declarations.functions[*function].0;
-                let call = format!(
-                    "@call({source},\"{}\",{})",
-                    super::terms::comment(name),
-                    tuple(&self.terms(arguments, names))
-                );
-                format!("{} = @ok({source},{})", tuple(&self.terms(results, names)), computed.insert(call))
-            }
-            Literal::Let(term, value @ Expr::Apply(..)) => match (*term == Term::TRUE)
-                .then(|| self.native_test(value, names))
-                .flatten()
-            {
-                Some(test) => test,
-                None => {
-                    format!("{} = @ok({source},{})", self.term(*term, names), computed.insert(self.expr(value, names)))
-                }
-            },
-            Literal::Let(term, value) => format!("{} = {}", self.term(*term, names), self.expr(value, names)),
-        };
-        if let Some(computed) = computed.filter(|_| can_fault) {
+        if strict {
             let subject = draft.rule.subject.map_or(-1, |table| table.index() as i64);
-            self.clause(
-                &format!("dec'undefined({source},{subject},Why,t)"),
-                &[&draft.body[..], &[format!("Why = @why({computed})")]].concat(),
-            );
+            let body = [&draft.body[..], &[format!("Why = @why({computed})")]].concat();
+            self.clause(&format!("dec'undefined({source},{subject},Why,t)"), &body);
         }
-        draft.body.push(text);
-        extend(&mut draft.bound, literal.outputs());
+        format!("{result} = @ok({source},{computed})")
     }
 
     /// One clause for a key that has a value, and one for a key that has none.
@@ -196,7 +240,7 @@ impl Writer<'_> {
     }
 
     fn head(&mut self, draft: &mut Draft<'_>) -> String {
-        let (logic, rule) = (&self.lowered.logic, draft.rule);
+        let (logic, rule) = (self.logic, draft.rule);
         let table = &logic.tables[rule.head.table];
         if rule.effect.is_none() && !matches!(table.role, Role::Fold(_)) {
             return self.own_atom(&rule.head, draft.scouted, &mut draft.names);
@@ -219,7 +263,12 @@ impl Writer<'_> {
         if delay.constant() == Some(0) {
             return format!("{}'lands({effect})", table.predicate);
         }
-        Self::need_now(draft);
-        format!("dec'effect({},@after(Now,{}),{effect})", rule.head.table, self.term(delay, &mut draft.names))
+        let mut wait = self.term(delay, &mut draft.names);
+        if draft.extents.of_term(delay).is_none() {
+            // All that would land after the last instant lands together, at the end of time.
+            Self::need_now(draft);
+            wait = format!("@delay(Now,{wait})");
+        }
+        format!("dec'effect({},{wait},{effect})", rule.head.table)
     }
 }

@@ -3,9 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use dec_program::asp::PLAIN_LIMIT;
-use dec_program::{Comparison, Expr, Num, Op, Scalar, Word, to_float};
+use dec_program::{Comparison, Expr, Math, Num, Op, Scalar, Word, to_float};
 
 use super::Writer;
+use super::small::Extents;
 use crate::logic::{Term, Var};
 
 /// Words with a meaning in clingo, in the axioms or in the driver.
@@ -147,7 +148,6 @@ impl Writer<'_> {
             return name.clone();
         }
         let own: String = self
-            .lowered
             .logic
             .variables
             .name(var)
@@ -168,7 +168,7 @@ impl Writer<'_> {
     pub(super) fn constant(&self, word: Word, kind: Scalar) -> String {
         let is_plain = (-PLAIN_LIMIT..=PLAIN_LIMIT).contains(&word);
         match kind {
-            Scalar::Tag(sort) if is_plain => self.variants[sort][word as usize].clone(),
+            Scalar::Tag(sort) if let Some(name) = self.variants[sort].get(word as usize) => name.clone(),
             Scalar::Num(num) if num.is_float() && word != 0 => format!("@float(\"{:?}\")", to_float(word)),
             Scalar::Num(num @ (Num::U64 | Num::Usize)) => format!("@unsigned(\"{}\")", num.integer(word)),
             // A string stands here as its number. The comment on its rule shows the text.
@@ -191,13 +191,16 @@ impl Writer<'_> {
         terms.iter().map(|&term| self.term(term, names)).collect()
     }
 
-    pub(super) fn expr(&mut self, expr: &Expr, names: &mut Names) -> String {
+    pub(super) fn expr(&mut self, expr: &Expr, names: &mut Names, extents: &Extents<'_>) -> String {
         match expr {
             Expr::Var(var) => self.variable(*var, names),
             Expr::Const(word, kind) => self.constant(*word, *kind),
             Expr::Now => "Now".to_owned(),
+            Expr::Apply(op, operands) if extents.of(expr).is_some() => {
+                self.own_arithmetic(op, operands, names, extents)
+            }
             Expr::Apply(op, operands) => {
-                let operands: Vec<String> = operands.iter().map(|operand| self.expr(operand, names)).collect();
+                let operands: Vec<String> = operands.iter().map(|operand| self.expr(operand, names, extents)).collect();
                 // The clingo crate cannot take a call with no arguments.
                 format!(
                     "@{}({})",
@@ -208,17 +211,46 @@ impl Writer<'_> {
         }
     }
 
-    /// A test in clingo's own notation, where that is exact: for equality, and for order against a small constant,
+    /// One of the operations that [`Extents::of`] knows, in clingo's own notation.
+    fn own_arithmetic(&mut self, op: &Op, operands: &[Expr], names: &mut Names, extents: &Extents<'_>) -> String {
+        let Op::Math(math, _) = op else { return self.expr(&operands[0], names, extents) };
+        let mut operand = |position: usize| {
+            let text = self.expr(&operands[position], names, extents);
+            let is_one_word = text.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
+            if is_one_word { text } else { format!("({text})") }
+        };
+        let operator = match math {
+            Math::Neg => return format!("-{}", operand(0)),
+            Math::Abs => return format!("|{}|", operand(0)),
+            Math::Add => '+',
+            Math::Sub => '-',
+            Math::Mul => '*',
+            Math::Div | Math::DivEuclid => '/',
+            Math::Rem | Math::RemEuclid => '\\',
+            _ => unreachable!("its extent is never known"),
+        };
+        format!("{}{operator}{}", operand(0), operand(1))
+    }
+
+    /// A test in clingo's own notation, where that is exact: for equality, and for order against a small number,
     /// since the number that stands for a large word is itself large and has its sign.
-    pub(super) fn native_test(&mut self, test: &Expr, names: &mut Names) -> Option<String> {
-        let Expr::Apply(Op::Compare(comparison, kind), sides) = test else { return None };
-        let is_small =
-            |side: &Expr| matches!(side, Expr::Const(word, _) if (-PLAIN_LIMIT..=PLAIN_LIMIT).contains(word));
-        let is_ordered =
-            sides.iter().any(is_small) && matches!(kind, Scalar::Num(_) | Scalar::Bool | Scalar::Char | Scalar::Tag(_));
+    pub(super) fn own_test(&mut self, test: &Expr, names: &mut Names, extents: &Extents<'_>) -> Option<String> {
+        let (comparison, kind, sides) = match test {
+            Expr::Apply(Op::All, parts) if !parts.is_empty() => {
+                let parts: Option<Vec<String>> = parts.iter().map(|part| self.own_test(part, names, extents)).collect();
+                return Some(parts?.join(", "));
+            }
+            Expr::Apply(Op::Compare(comparison, kind), sides) => (*comparison, *kind, sides),
+            _ => return None,
+        };
+        let is_small = |side: &Expr| extents.of(side).is_some();
+        let is_ordered = matches!(kind, Scalar::Tag(_))
+            || (matches!(kind, Scalar::Num(_) | Scalar::Bool | Scalar::Char) && sides.iter().any(is_small));
         let is_exact = matches!(comparison, Comparison::Equal | Comparison::NotEqual) || is_ordered;
-        let operator = ["=", "!=", "<", "<=", ">", ">="][*comparison as usize];
-        (is_exact && sides.iter().all(|side| !matches!(side, Expr::Apply(..))))
-            .then(|| format!("{} {operator} {}", self.expr(&sides[0], names), self.expr(&sides[1], names)))
+        if !is_exact || sides.iter().any(|side| matches!(side, Expr::Apply(..)) && !is_small(side)) {
+            return None;
+        }
+        let operator = ["=", "!=", "<", "<=", ">", ">="][comparison as usize];
+        Some(format!("{} {operator} {}", self.expr(&sides[0], names, extents), self.expr(&sides[1], names, extents)))
     }
 }

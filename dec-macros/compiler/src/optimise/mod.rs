@@ -1,5 +1,4 @@
-//! Rewrites the core so that the native evaluator has less to do. The ASP text is made without these rewrites, so
-//! clingo checks them too.
+//! Rewrites the core so that an evaluator has less to do.
 //!
 //! Rules on a cycle are mostly left as they are, since their constants may be what keeps them stratified.
 
@@ -16,7 +15,7 @@ mod reread;
 mod width;
 
 use dec_program::search::Search;
-use dec_program::{TableId, Word};
+use dec_program::{Role, TableId, Word};
 
 pub(crate) use keys::only_shifts;
 
@@ -29,6 +28,17 @@ pub(crate) fn optimise(logic: &mut Logic, kept: &[TableId]) -> Vec<(TableId, Vec
     let facts = merge::merge_alike_rules(logic, &cycles);
     project::push_down_projections(logic, &cycles);
     facts
+}
+
+/// The rewrites that spare a grounder large joins. A helper keeps its definition, for those who ask clingo to show it.
+pub(crate) fn for_clingo(lowered: &Logic) -> Logic {
+    let mut logic = lowered.clone();
+    let cycles = Cycles::new(&logic);
+    inline::inline_relations(&mut logic, &cycles, &[]);
+    project::push_down_projections(&mut logic, &cycles);
+    let definitions = lowered.rules.iter().filter(|rule| logic.tables[rule.head.table].role == Role::Inlined);
+    logic.rules.extend(definitions.cloned());
+    logic
 }
 
 /// The rewrites that pay only where changes are followed, so that searches are planned without them. The tables that
