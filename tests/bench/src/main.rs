@@ -10,6 +10,7 @@ mod herd;
 mod idle;
 mod measure;
 mod motion;
+mod raid;
 mod rooms;
 #[cfg(feature = "clingo")]
 mod search;
@@ -22,12 +23,15 @@ const WORKLOADS: &[(&str, fn())] = &[
     #[cfg(feature = "clingo")]
     ("memory", search::memory),
     ("skirmish", skirmish::run),
+    #[cfg(feature = "clingo")]
+    ("asp", skirmish::on_clingo),
     ("rollback", skirmish::rollback::run),
     ("dialogue", dialogue::run),
     ("build", dialogue::build),
     ("rooms", rooms::run),
     ("motion", motion::run),
     ("herd", herd::run),
+    ("raid", raid::run),
     ("costs", costs::run),
     ("cliffs", cliffs::run),
     ("idle", idle::run),

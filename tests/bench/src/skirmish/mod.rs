@@ -1,5 +1,7 @@
 //! Skirmish on every engine.
 
+#[cfg(feature = "clingo")]
+mod asp;
 mod by_hand;
 mod peers;
 pub mod rollback;
@@ -35,17 +37,34 @@ pub fn run() {
         );
         assert_eq!(native.answer, size.expected);
         medians.push(native.median());
-        #[cfg(feature = "clingo")]
-        {
-            // A frame takes seconds, so clingo plays only the first few.
-            let few = &inputs[..3];
-            let clingo = dec(size, few, Evaluator::Clingo);
-            assert_eq!(clingo.answer, dec(size, few, Evaluator::Native).answer);
-            clingo.print("dec on clingo", &native);
-        }
     }
+    // Here the fixed cost of a tick decides. No checksum is known for it beforehand.
+    let small = Size { units: 64, events: 6, ticks: 20_000, ..SIZES[0] };
+    let inputs = small.inputs();
+    compare(
+        "skirmish: 64 units, 6 events a frame",
+        &[
+            ("dec", &|| dec(&small, &inputs, Evaluator::Native)),
+            ("by hand, incremental", &|| by_hand::incremental(&small, &inputs)),
+            ("by hand, every unit", &|| by_hand::every_unit(&small, &inputs)),
+        ],
+    );
     println!(
         "\nskirmish: at 100 events a frame, 100,000 units cost {:.2} times what 10,000 do",
         medians[1] / medians[0]
     );
+}
+
+/// A frame takes up to seconds, so clingo plays only the first few.
+#[cfg(feature = "clingo")]
+pub fn on_clingo() {
+    const FRAMES: usize = 5;
+    for size in &SIZES[1..] {
+        let inputs = &size.inputs()[..FRAMES];
+        let run = compare(
+            &format!("skirmish on clingo: {} units, {} events a frame", size.units, size.events),
+            &[("dec's ASP", &|| dec(size, inputs, Evaluator::Clingo)), ("ASP by hand", &|| asp::by_hand(size, inputs))],
+        );
+        assert_eq!(run.answer, dec(size, inputs, Evaluator::Native).answer);
+    }
 }
