@@ -247,6 +247,7 @@ impl RawFrame {
 }
 
 /// Gives entries of one table boxes of the frame's own, in place of the store's.
+#[inline]
 fn import_boxes(entries: &[Entry], words: &mut [Word], boxes: &mut Boxes, store: &Store) {
     let Some(first) = entries.first() else { return };
     let info = &store.rules.tables[first.table];

@@ -80,7 +80,14 @@ impl Reporter {
         self.tables.clear();
         match moment {
             Moment::First => self.tables.extend(tables.keys()),
-            _ => self.tables.extend(store.touched.iter().filter(|&&id| id < tables.next_key())),
+            _ => {
+                for &id in store.touched.iter().filter(|&&id| id < tables.next_key()) {
+                    let rows = &store.tables[id];
+                    if rows.has_log() || (rows.is_transient && rows.len() > 0) {
+                        self.tables.push(id);
+                    }
+                }
+            }
         }
         self.tables.sort_unstable();
         for position in 0..self.tables.len() {
@@ -123,7 +130,7 @@ impl Reporter {
         self.sort_by_key(store, id);
         frame.add_changes(store, id, self.rows.iter().map(|changed| (changed.row(), changed.position())));
         // A momentary fluent that has ended is no news, but the instant differed from the one before.
-        !self.rows.is_empty() || (is_momentary && table.log_len() > 0)
+        !self.rows.is_empty() || (is_momentary && table.has_log())
     }
 
     fn sort_by_key(&mut self, store: &Store, id: TableId) {

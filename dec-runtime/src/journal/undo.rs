@@ -29,6 +29,9 @@ impl Undo {
     pub fn take_logs(&mut self, store: &mut Store, with_views: bool) {
         for &id in &store.touched {
             let table = &mut store.tables[id];
+            if !table.has_log() {
+                continue;
+            }
             if store.rules.tables[id].is_state || with_views {
                 table.changes(|row, position| {
                     let old = table.logged(position).value;

@@ -19,6 +19,16 @@ struct Changes<'a> {
     coming: &'a [RowId],
 }
 
+/// What is happening to the rows that plans are run on.
+#[derive(Clone, Copy)]
+struct Delta<'a> {
+    /// 1 if they have come, and -1 if they are about to go.
+    sign: i64,
+    only_values_change: bool,
+    /// The rules that are worked out afresh instead.
+    redone: &'a [usize],
+}
+
 /// The changes that wait for one table. Their rows are flagged meanwhile.
 #[derive(Clone, Default)]
 struct Batch {
@@ -138,10 +148,17 @@ impl Run<'_, '_> {
     }
 
     fn apply(&mut self, id: TableId) {
-        let mut batch = std::mem::take(&mut self.native.batches.tables[id]);
+        let waiting = &mut self.native.batches.tables[id];
+        if waiting.changing.is_empty() && waiting.going.is_empty() && waiting.coming.is_empty() {
+            waiting.is_listed = false;
+            return;
+        }
+        let mut batch = std::mem::take(waiting);
         let table = self.work.store.touch(id);
-        for &row in batch.changing.iter().chain(&batch.going).chain(&batch.coming) {
-            table.flag(row, Flag::Waiting, false);
+        for rows in [&batch.changing, &batch.going, &batch.coming] {
+            for &row in rows {
+                table.flag(row, Flag::Waiting, false);
+            }
         }
         let changes =
             Changes { going: &batch.going, changing: &batch.changing, values: &batch.values, coming: &batch.coming };
@@ -187,23 +204,20 @@ impl Run<'_, '_> {
     #[inline(always)]
     fn change(&mut self, id: TableId, changes: Changes<'_>, redone: &[usize]) {
         self.run_deltas(id, changes.going, -1, false, redone);
-        let other_value = self.work.rules.tables[id].other_value;
-        let changing = || changes.changing.iter().zip(changes.values.chunks_exact(changes.value_width()));
-        if let Some(start) = other_value {
-            for (&row, value) in changing() {
-                self.work.store.tables[id].extra(row)[start..][..value.len()].copy_from_slice(value);
-            }
+        if !changes.changing.is_empty() {
+            self.before_new_values(id, changes, redone);
         }
-        self.run_deltas(id, changes.changing, -1, true, redone);
         let table = &mut self.work.store.tables[id];
         for &row in changes.going {
             table.hide(row);
         }
-        for (&row, value) in changing() {
+        let width = table.extra_column() - table.key_width();
+        let other_value = self.work.rules.tables[id].other_value;
+        for (position, &row) in changes.changing.iter().enumerate() {
             if let Some(start) = other_value {
                 table.copy_value_to_extra(row, start);
             }
-            table.set_value(row, value);
+            table.set_value(row, &changes.values[position * width..][..width]);
         }
         let mut is_newly_swept = false;
         for &row in changes.coming {
@@ -221,30 +235,44 @@ impl Run<'_, '_> {
         }
     }
 
-    #[inline]
-    fn run_deltas(&mut self, table: TableId, rows: &[RowId], sign: i64, only_values_change: bool, redone: &[usize]) {
-        if rows.is_empty() {
-            return;
-        }
-        let rules = self.work.rules;
-        let dispatch = &rules.tables[table].triggers.deltas;
-        let run_all = |run: &mut Self, plans: &[PlanId], rows: &[RowId]| {
-            for &id in plans {
-                let plan = &rules.plans[id as usize];
-                let (negated, applies) = match plan.trigger {
-                    Trigger::Delta { negated, key_only } => (negated, !(key_only && only_values_change)),
-                    _ => (false, only_values_change),
-                };
-                if applies && !redone.contains(&plan.rule) {
-                    run.native.sign = if negated { -sign } else { sign };
-                    run.run(id, rows);
-                }
+    /// Takes back what rests on the values that are about to change.
+    fn before_new_values(&mut self, id: TableId, changes: Changes<'_>, redone: &[usize]) {
+        if let Some(start) = self.work.rules.tables[id].other_value {
+            for (&row, value) in changes.changing.iter().zip(changes.values.chunks_exact(changes.value_width())) {
+                self.work.store.tables[id].extra(row)[start..][..value.len()].copy_from_slice(value);
             }
-        };
-        run_all(self, &dispatch.always, rows);
+        }
+        self.run_deltas(id, changes.changing, -1, true, redone);
+    }
+
+    #[inline(always)]
+    fn run_deltas(&mut self, table: TableId, rows: &[RowId], sign: i64, only_values_change: bool, redone: &[usize]) {
+        if !rows.is_empty() && self.work.rules.tables[table].triggers.has_deltas() {
+            self.dispatch_deltas(table, rows, Delta { sign, only_values_change, redone });
+        }
+    }
+
+    fn dispatch_deltas(&mut self, table: TableId, rows: &[RowId], delta: Delta<'_>) {
+        let dispatch = &self.work.rules.tables[table].triggers.deltas;
+        self.run_delta_plans(&dispatch.always, rows, delta);
         for group in 0..dispatch.groups() {
             for &row in rows {
-                run_all(self, dispatch.matching(group, self.work.store.tables[table].row(row)), &[row]);
+                self.run_delta_plans(dispatch.matching(group, self.work.store.tables[table].row(row)), &[row], delta);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run_delta_plans(&mut self, plans: &[PlanId], rows: &[RowId], delta: Delta<'_>) {
+        for &id in plans {
+            let plan = &self.work.rules.plans[id as usize];
+            let (negated, applies) = match plan.trigger {
+                Trigger::Delta { negated, key_only } => (negated, !(key_only && delta.only_values_change)),
+                _ => (false, delta.only_values_change),
+            };
+            if applies && (delta.redone.is_empty() || !delta.redone.contains(&plan.rule)) {
+                self.native.sign = if negated { -delta.sign } else { delta.sign };
+                self.run(id, rows);
             }
         }
     }

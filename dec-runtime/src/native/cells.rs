@@ -148,9 +148,10 @@ impl Run<'_, '_> {
         let (first_link, first_word, width) = (sheet.links.len(), sheet.words.len(), value.len());
         sheet.words.resize(first_word + lanes.len() * width, 0);
         for (column, &register) in value.iter().enumerate() {
-            let (operand, values) =
-                (registers.operand(lanes, register), sheet.words[first_word..].chunks_exact_mut(width));
-            values.zip(lanes.iter()).for_each(|(value, lane)| value[column] = operand.get(lane));
+            let operand = registers.operand(lanes, register);
+            for (position, lane) in lanes.iter().enumerate() {
+                sheet.words[first_word + position * width + column] = operand.get(lane);
+            }
         }
         let (source, known) = (registers.operand(lanes, plan.source_register), sheet.cells.len());
         let Sheet { cells, links, .. } = sheet;

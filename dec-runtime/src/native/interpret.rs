@@ -46,6 +46,12 @@ fn find(registers: &Registers, lanes: &Lanes, table: &Table, read: &Read, rows: 
                 Access::Index(index) => table.first_of_each(index, keys, found),
             }
         }
+        (&[first, second], Access::Key) => {
+            let [first, second] = [first, second].map(|register| registers.operand(lanes, register));
+            for lane in lanes.iter() {
+                rows[lane] = table.get_pair([first.get(lane), second.get(lane)]).unwrap_or(RowId::NONE);
+            }
+        }
         (key, Access::Key) => registers.for_each_key(lanes, key, |lane, key| {
             rows[lane] = table.get(|column| key[column]).unwrap_or(RowId::NONE);
         }),

@@ -174,7 +174,9 @@ impl Registers {
         for (from, to) in
             before[outer.frame..].as_chunks::<LANES>().0.iter().zip(after.as_chunks_mut::<LANES>().0).take(registers)
         {
-            to.iter_mut().zip(parents).for_each(|(word, &parent)| *word = from[usize::from(parent) % LANES]);
+            for (word, &parent) in to.iter_mut().zip(parents) {
+                *word = from[usize::from(parent) % LANES];
+            }
         }
     }
 
@@ -220,9 +222,17 @@ impl Registers {
         for &(column, register) in matcher.loads.iter().chain(&age) {
             let (start, words) = (lanes.column(register).start, &words[column.index()..]);
             let into = &mut self.words[start..start + LANES];
-            match table.line().filter(|_| column.index() == 0) {
-                Some(line) => lanes.iter().for_each(|lane| into[lane] = line.key(rows[lane])),
-                None => lanes.iter().for_each(|lane| into[lane] = words[rows[lane].index() * stride]),
+            match if column.index() == 0 { table.line() } else { None } {
+                Some(line) => {
+                    for lane in lanes.iter() {
+                        into[lane] = line.key(rows[lane]);
+                    }
+                }
+                None => {
+                    for lane in lanes.iter() {
+                        into[lane] = words[rows[lane].index() * stride];
+                    }
+                }
             }
         }
         for &(column, register) in &matcher.checks {

@@ -137,8 +137,12 @@ impl Evaluate for Native {
 
     #[inline]
     fn raise(&mut self, work: &mut Work<'_>, table: TableId, row: &[Word]) {
-        let row = work.store.touch(table).slot(|column| row[column]);
-        Run { native: self, work }.show_transient(table, row);
+        let rows = work.store.touch(table);
+        let row = rows.slot(|column| row[column]);
+        if !rows.is_visible(row) {
+            work.store.show(table, row);
+            Run { native: self, work }.fire(table, row);
+        }
     }
 
     fn settle(&mut self, work: &mut Work<'_>) {

@@ -37,14 +37,17 @@ impl Index {
 
     #[inline]
     pub fn insert(&mut self, rows: &Rows, row: RowId) {
-        let start = rows.start(row);
-        self.lists.insert(|position| rows.words[start + 1 + self.columns[position].index()], row, rows);
+        let words = &rows.words[rows.start(row) + 1..];
+        match self.columns[..] {
+            [only] => self.lists.insert(|_| words[only], row, rows),
+            ref columns => self.lists.insert(|position| words[columns[position]], row, rows),
+        }
     }
 
     #[inline]
     pub fn remove(&mut self, rows: &Rows, row: RowId) {
-        let start = rows.start(row);
-        self.lists.remove(|position| rows.words[start + 1 + self.columns[position].index()], row);
+        let words = &rows.words[rows.start(row) + 1..];
+        self.lists.remove(|position| words[self.columns[position]], row);
     }
 }
 

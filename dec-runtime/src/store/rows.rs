@@ -122,6 +122,16 @@ impl Rows {
         }
     }
 
+    /// [`Rows::find`] for a key of two columns.
+    #[inline(always)]
+    pub fn find_pair(&self, key: [Word; 2]) -> Option<RowId> {
+        let word = |column: usize| key[column % 2];
+        match self.layout {
+            Layout::Hashed => self.find_hashed(2, hash_words(2, word), &word),
+            _ => self.find(word),
+        }
+    }
+
     /// Gives `found` each key's position, its slot and that slot's first word, which is 0 if it has none.
     #[inline(always)]
     pub fn find_each(&self, keys: impl Iterator<Item = (usize, Word)>, mut found: impl FnMut(usize, RowId, Word)) {

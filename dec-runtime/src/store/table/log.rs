@@ -39,6 +39,11 @@ impl Table {
     }
 
     #[inline]
+    pub fn has_log(&self) -> bool {
+        !self.log.is_empty()
+    }
+
+    #[inline]
     pub fn logged(&self, position: usize) -> Logged<'_> {
         let entry = &self.log[position * self.log_stride()..][..self.log_stride()];
         Logged { row: RowId::new((entry[0] >> 1) as usize), value: (entry[0] & 1 != 0).then(|| &entry[1..]) }
@@ -77,10 +82,14 @@ impl Table {
         }
     }
 
+    #[inline]
     pub fn clear_log(&mut self) {
-        for entry in self.log.iter().step_by(1 + self.width - self.rows.key_width) {
+        let stride = self.log_stride();
+        let mut position = 0;
+        while let Some(&entry) = self.log.get(position) {
             let start = self.rows.start(RowId::new((entry >> 1) as usize));
             self.rows.words[start] &= !LOGGED;
+            position += stride;
         }
         self.log.clear();
     }

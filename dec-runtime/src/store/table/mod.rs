@@ -238,6 +238,12 @@ impl Table {
         self.rows.find(key).filter(|&row| self.is_visible(row))
     }
 
+    /// Likewise, for a key of two columns.
+    #[inline(always)]
+    pub fn get_pair(&self, key: [Word; 2]) -> Option<RowId> {
+        self.rows.find_pair(key).filter(|&row| self.is_visible(row))
+    }
+
     /// The row with this key, visible or not, if it has a slot.
     #[inline]
     pub fn find(&self, key: impl Fn(usize) -> Word) -> Option<RowId> {
@@ -323,7 +329,9 @@ impl Table {
         *self.flags_mut(row) |= VISIBLE;
         self.len += 1;
         self.encode(row);
-        self.indexes.iter_mut().for_each(|index| index.insert(&self.rows, row));
+        for index in &mut self.indexes {
+            index.insert(&self.rows, row);
+        }
         if !self.ranges.is_empty() {
             self.enter_ranges(row);
         }
@@ -335,8 +343,12 @@ impl Table {
         self.record(row);
         *self.flags_mut(row) &= !VISIBLE;
         self.len -= 1;
-        self.codes.get_mut(row.index()).into_iter().for_each(|code| *code = 0);
-        self.indexes.iter_mut().for_each(|index| index.remove(&self.rows, row));
+        if let Some(code) = self.codes.get_mut(row.index()) {
+            *code = 0;
+        }
+        for index in &mut self.indexes {
+            index.remove(&self.rows, row);
+        }
         if !self.ranges.is_empty() {
             self.leave_ranges(row);
         }
@@ -348,7 +360,9 @@ impl Table {
         self.record(row);
         let moves = self.has_value_index && self.is_visible(row);
         if moves {
-            self.indexes.iter_mut().filter(|index| index.reads_value).for_each(|index| index.remove(&self.rows, row));
+            for index in self.indexes.iter_mut().filter(|index| index.reads_value) {
+                index.remove(&self.rows, row);
+            }
             if !self.ranges.is_empty() {
                 self.move_in_ranges(row, value);
             }
@@ -357,7 +371,9 @@ impl Table {
         with_width!(value.len(), |width| self.rows.words[start..start + width].copy_from_slice(&value[..width]));
         self.encode(row);
         if moves {
-            self.indexes.iter_mut().filter(|index| index.reads_value).for_each(|index| index.insert(&self.rows, row));
+            for index in self.indexes.iter_mut().filter(|index| index.reads_value) {
+                index.insert(&self.rows, row);
+            }
         }
     }
 
