@@ -207,7 +207,7 @@ impl Run<'_, '_> {
         if !changes.changing.is_empty() {
             self.before_new_values(id, changes, redone);
         }
-        let table = &mut self.work.store.tables[id];
+        let table = self.work.store.touch(id);
         for &row in changes.going {
             table.hide(row);
         }
@@ -219,16 +219,14 @@ impl Run<'_, '_> {
             }
             table.set_value(row, &changes.values[position * width..][..width]);
         }
-        let mut is_newly_swept = false;
         for &row in changes.coming {
-            is_newly_swept |= self.work.store.show(id, row);
+            table.show(row);
         }
+        let is_newly_swept = !changes.coming.is_empty() && self.work.store.list_for_sweeping(id);
         self.run_deltas(id, changes.changing, 1, true, redone);
         self.run_deltas(id, changes.coming, 1, false, redone);
-        if self.native.is_settling {
-            for &row in changes.coming {
-                self.fire(id, row);
-            }
+        if self.native.is_settling && !changes.coming.is_empty() {
+            self.fire(id, changes.coming);
             if is_newly_swept {
                 self.sweep(id);
             }

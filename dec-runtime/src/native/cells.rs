@@ -149,8 +149,9 @@ impl Run<'_, '_> {
         sheet.words.resize(first_word + lanes.len() * width, 0);
         for (column, &register) in value.iter().enumerate() {
             let operand = registers.operand(lanes, register);
+            let words = &mut sheet.words[first_word + column..];
             for (position, lane) in lanes.iter().enumerate() {
-                sheet.words[first_word + position * width + column] = operand.get(lane);
+                words[position * width] = operand.get(lane);
             }
         }
         let (source, known) = (registers.operand(lanes, plan.source_register), sheet.cells.len());

@@ -407,7 +407,7 @@ impl Run<'_, '_> {
                 self.native.asked.extend(lanes.iter().map(|lane| (head.table, rows[lane])));
                 self.count_derivations(plan, lanes, &rows);
             }
-            _ if table.is_transient => lanes.iter().for_each(|lane| self.show_transient(head.table, rows[lane])),
+            _ if table.is_transient => self.show_transients(head.table, lanes.iter().map(|lane| rows[lane])),
             _ => self.count_derivations(plan, lanes, &rows),
         }
     }

@@ -9,6 +9,7 @@ mod batch;
 mod cells;
 mod census;
 mod draw;
+mod events;
 mod fold;
 mod improve;
 mod interpret;
@@ -35,6 +36,7 @@ use crate::rules::Rules;
 use crate::store::RowId;
 use batch::Batches;
 use cells::{Cells, When};
+use events::Raised;
 use lanes::Registers;
 use propagate::Worklist;
 use tuning::Tunings;
@@ -49,6 +51,7 @@ pub(crate) struct Native {
     searches: Searches,
     watches: Watches,
     batches: Batches,
+    raised: Raised,
     #[cfg(feature = "profile")]
     pub profile: profile::Profile,
     worklist: Worklist,
@@ -88,6 +91,7 @@ impl Native {
             searches: Searches::default(),
             watches: Watches::new(rules),
             batches: Batches::new(rules.tables.len()),
+            raised: Raised::new(rules.program.tables.len()),
             #[cfg(feature = "profile")]
             profile: Default::default(),
             worklist: Worklist::new(rules),
@@ -136,18 +140,14 @@ impl Evaluate for Native {
     }
 
     #[inline]
-    fn raise(&mut self, work: &mut Work<'_>, table: TableId, row: &[Word]) {
-        let rows = work.store.touch(table);
-        let row = rows.slot(|column| row[column]);
-        if !rows.is_visible(row) {
-            work.store.show(table, row);
-            Run { native: self, work }.fire(table, row);
-        }
+    fn raise(&mut self, _: &mut Work<'_>, table: TableId, row: &[Word]) {
+        self.raised.add(table, row);
     }
 
     fn settle(&mut self, work: &mut Work<'_>) {
         let now = work.store.now;
         let mut run = Run { native: self, work };
+        run.take_raised();
         run.flush();
         if now >= 0 {
             run.receive(LANDED, When::Now);

@@ -48,11 +48,11 @@ impl Worklist {
     }
 
     #[inline(always)]
-    fn fire(&mut self, plans: &[Plan], plan: PlanId, row: RowId) {
+    fn fire(&mut self, plans: &[Plan], plan: PlanId, rows: &[RowId]) {
         if self.firings[plan as usize].is_empty() {
             self.at(plans[plan as usize].stratum).laws.push(plan);
         }
-        self.firings[plan as usize].push(row);
+        self.firings[plan as usize].extend(rows.iter().copied());
     }
 
     #[inline]
@@ -95,20 +95,23 @@ impl Run<'_, '_> {
     pub(super) fn show_transient(&mut self, table: TableId, row: RowId) {
         if !self.work.store.tables[table].is_visible(row) {
             self.work.store.show(table, row);
-            self.fire(table, row);
+            self.fire(table, &[row]);
         }
     }
 
+    /// Sets off the laws that start from these rows, of which there is at least one.
     #[inline(always)]
-    pub(super) fn fire(&mut self, table: TableId, row: RowId) {
+    pub(super) fn fire(&mut self, table: TableId, rows: &[RowId]) {
         let rules = self.work.rules;
         let dispatch = &rules.tables[table].triggers.fires;
         for &plan in &dispatch.always {
-            self.native.worklist.fire(&rules.plans, plan, row);
+            self.native.worklist.fire(&rules.plans, plan, rows);
         }
         for group in 0..dispatch.groups() {
-            for &plan in dispatch.matching(group, self.work.store.tables[table].row(row)) {
-                self.native.worklist.fire(&rules.plans, plan, row);
+            for &row in rows {
+                for &plan in dispatch.matching(group, self.work.store.tables[table].row(row)) {
+                    self.native.worklist.fire(&rules.plans, plan, &[row]);
+                }
             }
         }
     }
@@ -116,7 +119,7 @@ impl Run<'_, '_> {
     pub(super) fn sweep(&mut self, table: TableId) {
         let rules = self.work.rules;
         for &plan in &rules.tables[table].triggers.sweeps {
-            self.native.worklist.fire(&rules.plans, plan, RowId::NONE);
+            self.native.worklist.fire(&rules.plans, plan, &[RowId::NONE]);
         }
     }
 

@@ -86,6 +86,14 @@ pub(crate) struct TableInfo {
     pub number: usize,
 }
 
+impl TableInfo {
+    /// Whether a row from the game can go in as it is, with no box to copy and no limit to check.
+    #[inline]
+    pub fn takes_any_words(&self) -> bool {
+        self.boxed.is_empty() && self.bounds.is_empty()
+    }
+}
+
 pub(super) fn describe(program: &Program, types: &[ExternType], first: &FirstPlans) -> ByTable<TableInfo> {
     let mut tables: ByTable<TableInfo> = ByTable::new();
     for (id, table) in program.tables.iter_enumerated() {

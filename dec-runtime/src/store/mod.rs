@@ -77,8 +77,14 @@ impl Store {
     /// Makes a row visible. Returns whether that put its table on the list of those to sweep.
     #[inline(always)]
     pub fn show(&mut self, id: TableId, row: RowId) -> bool {
-        let table = self.touch(id);
-        table.show(row);
+        self.touch(id).show(row);
+        self.list_for_sweeping(id)
+    }
+
+    /// Must follow when rows have been shown. Returns whether the table is new on the list of those to sweep.
+    #[inline(always)]
+    pub fn list_for_sweeping(&mut self, id: TableId) -> bool {
+        let table = &mut self.tables[id];
         let is_newly_swept = table.awaits_listing;
         if is_newly_swept {
             table.awaits_listing = false;

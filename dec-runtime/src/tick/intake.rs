@@ -29,6 +29,11 @@ impl Machine {
         for input in queue.inputs.iter().filter(|input| wanted(input.table)) {
             let info = &rules.tables[input.table];
             let inbox = rules.program.tables[input.table].inbox;
+            let is_plain_event = input.action == Action::Happen && !input.has_nan && info.takes_any_words();
+            if is_plain_event {
+                evaluator.raise(&mut work, inbox, queue.row(input));
+                continue;
+            }
             let imported = (!info.boxed.is_empty()).then(|| queue.import_row(input, rules, &mut work.store.boxes));
             let row = imported.as_deref().unwrap_or_else(|| queue.row(input));
             let is_whole = matches!(input.action, Action::Happen | Action::Set);

@@ -322,7 +322,7 @@ impl Table {
         self.slots().filter(|&row| self.is_visible(row))
     }
 
-    /// A table of a store goes through [`super::Store::show`].
+    /// For a table of a store, [`super::Store::list_for_sweeping`] must follow.
     #[inline(always)]
     pub fn show(&mut self, row: RowId) {
         self.record(row);
