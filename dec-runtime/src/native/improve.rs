@@ -95,7 +95,7 @@ struct Offer<'a> {
 enum Outcome {
     Nothing,
     Leads,
-    /// It has taken back the last offer of that value.
+    /// It has taken back the last offer of that value, or one that is better.
     Withdraws,
 }
 
@@ -121,7 +121,9 @@ fn weigh(offer: Offer<'_>, extra: &mut [Word], ranking: Ranking<'_>, boxes: &Box
             }
             Outcome::Leads
         }
-        _ => Outcome::Nothing,
+        // A rule that reads one row twice can take an offer back before it makes it. Then neither may count.
+        Ordering::Less => Outcome::Withdraws,
+        Ordering::Greater => Outcome::Nothing,
     }
 }
 

@@ -19,9 +19,10 @@ pub(super) fn turn_guards(logic: &mut Logic, cycles: &Cycles, kept: &[TableId]) 
             continue;
         }
         for failure in failures {
-            uses.readers[failure.table] += 1;
             let mut rule = logic.rules[position].clone();
             rule.body[guard.literal] = Literal::Holds(without_wildcards(logic, failure));
+            // The head may itself be the group of an outer guard, which then has more than one rule.
+            uses.add(logic.rules.len(), &rule);
             logic.rules.push(rule);
         }
 
@@ -57,15 +58,19 @@ impl Uses {
     fn new(logic: &Logic, kept: &[TableId]) -> Uses {
         let mut uses = Uses { writers: logic.per_table(Vec::new()), readers: logic.per_table(0) };
         for (position, rule) in logic.rules.iter().enumerate() {
-            uses.writers[rule.head.table].push(position);
-            for atom in rule.literals().filter_map(Literal::atom) {
-                uses.readers[atom.table] += 1;
-            }
+            uses.add(position, rule);
         }
         for &table in kept {
             uses.readers[table] += 1;
         }
         uses
+    }
+
+    fn add(&mut self, position: usize, rule: &Rule) {
+        self.writers[rule.head.table].push(position);
+        for atom in rule.literals().filter_map(Literal::atom) {
+            self.readers[atom.table] += 1;
+        }
     }
 
     /// The one rule of a view that the compiler added, if nothing but this atom reads it.

@@ -145,3 +145,30 @@ fn wide_unsigned_totals_stop_at_zero() {
          advance 1",
     );
 }
+
+#[test]
+fn an_offer_that_is_taken_back_before_it_is_made_does_not_count() {
+    for conditions in ["!Dark, Dark", "Dark, !Dark"] {
+        for story in ["initially Dark = 1\nremove Dark\nadvance 1", "advance 1\nset Dark = 1\nadvance 1"] {
+            dec_random::assert_agrees(
+                &format!(
+                    "#[on_conflict(max)] derived fluent Glow(Color) -> i32; input fluent Dark -> i32;
+                     Glow(to) = light if Glow(_) == light, to in Color;
+                     Glow(Blue) = 3 if {conditions};"
+                ),
+                story,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_guard_with_a_negation_within_its_negation() {
+    for shield in ["initially Shield", ""] {
+        dec_random::assert_agrees(
+            "input event Cast; input event Hit(i32); input fluent Shield; output event Spell;
+             on Cast => happens Spell after 4 while (!(Hit(_), !Shield));",
+            &format!("{shield}\nhappens Cast\nadvance 2\nhappens Hit(1)\nadvance 4"),
+        );
+    }
+}
