@@ -5,12 +5,13 @@ use std::path::Path;
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
-const CRATES: [&str; 4] = ["dec-program", "dec-macros", "dec-macros/compiler", "dec-runtime"];
+const CRATES: [&str; 5] = ["dec-program", "dec-plan", "dec-macros", "dec-macros/compiler", "dec-runtime"];
 
 /// The runtime from the bottom. A module may import only from the layers before its own.
 const RUNTIME_LAYERS: &[&[&str]] = &[
     &["value", "fault"],
-    &["plan"],
+    &["table"],
+    &["generated"],
     &["rules"],
     &["store"],
     &["agenda", "inputs"],

@@ -140,6 +140,8 @@ impl Math {
             Math::Sub | Math::SaturatingSub => a - b,
             Math::Mul => a * b,
             Math::Div => a / b,
+            // What wraps around is mostly within its bounds already, and the remainder of floats is slow.
+            Math::Rem | Math::RemEuclid if 0.0 <= a && a < b => a,
             Math::Rem => a % b,
             Math::DivEuclid => a.div_euclid(b),
             Math::RemEuclid => a.rem_euclid(b),

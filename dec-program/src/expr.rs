@@ -41,6 +41,19 @@ impl Comparison {
         let admitted: u8 = [0b010, 0b101, 0b001, 0b011, 0b100, 0b110][self as usize];
         admitted >> (order as i8 + 1) & 1 != 0
     }
+
+    /// The same for two words. It is the quicker where the compiler knows which comparison it is.
+    #[inline(always)]
+    pub fn holds(self, a: Word, b: Word) -> bool {
+        match self {
+            Comparison::Equal => a == b,
+            Comparison::NotEqual => a != b,
+            Comparison::Less => a < b,
+            Comparison::AtMost => a <= b,
+            Comparison::Greater => a > b,
+            Comparison::AtLeast => a >= b,
+        }
+    }
 }
 
 /// An operator. Those that draw take the instant first and the binding last.

@@ -52,8 +52,10 @@ pub enum Trigger {
     Shift,
     /// When the values that rules offer for a key of the head's own table must be found again.
     Recall,
+    /// At its stratum, for each row of the head's own table whose record has changed.
+    Recheck,
 }
-wire!(enum Trigger: 0 Delta { negated, key_only }, 1 Fire, 2 Sweep, 3 Shift, 4 Recall);
+wire!(enum Trigger: 0 Delta { negated, key_only }, 1 Fire, 2 Sweep, 3 Shift, 4 Recall, 5 Recheck);
 
 /// A rule of the core, with its variables numbered from 0.
 #[derive(Clone, Debug)]

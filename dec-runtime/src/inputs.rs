@@ -3,7 +3,8 @@
 use dec_program::{TableId, Word};
 
 use crate::rules::{Entity, LANDED, Mentions, Rules};
-use crate::store::{Digest, Store, digest, with_width};
+use crate::store::{Digest, Store, digest};
+use crate::table::with_width;
 use crate::value::{Boxes, Reader, RowBuffer, Writer};
 
 /// What an input does.
@@ -71,7 +72,7 @@ impl Queue {
             return;
         }
         for row in store.sorted_rows(from) {
-            let mut row = RowBuffer::from_slice(store.tables[from].row(row));
+            let mut row = store.table(from).row(row);
             if store.rules.tables[from].shape.is_keyed_by_time && row[0] != LANDED {
                 row[0] -= store.now;
             }

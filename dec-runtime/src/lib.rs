@@ -53,10 +53,10 @@ mod evaluator;
 mod explain;
 mod fault;
 mod frame;
+mod generated;
 mod inputs;
 mod journal;
 mod native;
-mod plan;
 mod roster;
 mod rules;
 #[cfg(any(feature = "serde", feature = "reload"))]
@@ -64,6 +64,7 @@ mod save;
 #[cfg(feature = "clingo")]
 mod search;
 mod store;
+mod table;
 mod tick;
 mod value;
 mod world;
@@ -100,12 +101,20 @@ pub mod __private {
     pub use dec_program::TableId;
 
     pub use crate::engine::Engine;
-    pub use crate::frame::{Item, RawFrame};
+    pub use crate::frame::{Item, Items, RawFrame};
     pub use crate::inputs::{Action, Question, Queue};
     pub use crate::roster::{Delivered, Enrol, Measured, Roster, Sent, Switched};
     #[cfg(feature = "reload")]
     pub use crate::rules::Invocation;
-    pub use crate::rules::{Call, ExternFunction, ExternType, Rules};
+    pub use crate::rules::{Call, ExternFunction, ExternType, Rules, Sweeping, Switches};
     pub use crate::tick::{Failure, Settings};
     pub use crate::value::{Layout, Layouts, Reader, Writer};
+
+    /// What the functions for plans use.
+    pub mod generated {
+        pub use crate::generated::{
+            Bindings, Comparison, Index, Math, NO_VALUE, Num, Record, Records, Routine, Routines, RowId, Scope, Value,
+            cast, compare, holds, math, not, passes, select,
+        };
+    }
 }

@@ -166,8 +166,8 @@ impl Veneer<'_> {
         quote! {
             impl<__Game: ?::core::marker::Sized #(+ #handlers)*> ::dec_runtime::kinds::Dispatch<__Game> for Domain {
                 #[inline]
-                fn deliver(__item: ::dec_runtime::__private::Item<'_>, __game: &mut __Game) {
-                    match __item.table().index() { #(#arms)* _ => {} }
+                fn deliver(__items: ::dec_runtime::__private::Items<'_>, __game: &mut __Game) {
+                    match __items.table().index() { #(#arms)* _ => {} }
                 }
             }
         }
@@ -197,19 +197,35 @@ impl Veneer<'_> {
 
     /// The arm of `deliver` for one table.
     fn delivery(&self, item: &Item, predicate: &Predicate) -> TokenStream {
-        let (name, handler, table) = (self.ident(&item.name), self.handler_name(item), predicate.table.index());
+        let table = predicate.table.index();
+        // Rules with an error have no program, and never run.
+        let stored = self.compiled.output.as_ref().map(|(program, _)| &program.tables[predicate.table]);
+        let key_width = stored.map_or(0, |table| table.key_width);
+        let value_width = stored.map_or(0, |table| table.columns.len() - key_width);
+        let body = self.handler_call(item, predicate);
+        quote!(#table => for __item in __items.each(#key_width, #value_width) { #body },)
+    }
+
+    /// Hands `__item` to its handler.
+    fn handler_call(&self, item: &Item, predicate: &Predicate) -> TokenStream {
+        let name = self.ident(&item.name);
+        let handler = self.handler_name(item);
         let pattern = self.case(quote!(#name), &predicate.arguments, false).pattern();
         let arguments: Vec<Ident> = (0..predicate.arguments.len()).map(binding).collect();
         let call = |method: TokenStream| quote!(#handler::#method(__game, #(#arguments,)* __item.at()));
-        let (starts, stops) = (call(quote!(starts)), call(quote!(stops)));
+        let starts = call(quote!(starts));
+        let stops = call(quote!(stops));
         let calls = match predicate.kind {
             _ if predicate.value.is_some() => {
-                return quote!(#table => { let (#pattern, __old, __new) = __item.change(); #handler::changes(__game, #(#arguments,)* __old, __new, __item.at()) });
+                return quote! {
+                    let (#pattern, __old, __new) = __item.change();
+                    #handler::changes(__game, #(#arguments,)* __old, __new, __item.at())
+                };
             }
             PredicateKind::OutputEvent | PredicateKind::SensedEvent => call(quote!(happens)),
             PredicateKind::MomentaryFluent => starts,
             _ => quote!(if __item.held().1 { #starts } else { #stops }),
         };
-        quote!(#table => { let #pattern = ::dec_runtime::kinds::Atom::decode(&mut __item.reader()); #calls })
+        quote!(let #pattern = ::dec_runtime::kinds::Atom::decode(&mut __item.reader()); #calls)
     }
 }

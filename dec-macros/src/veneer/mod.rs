@@ -1,7 +1,8 @@
-//! The Rust items of a domain. They only give the engine types: no rule becomes code.
+//! The Rust items of a domain: its types, and functions that speed up its plans.
 
 mod atoms;
 mod diagnostics;
+mod routines;
 mod sorts;
 mod types;
 
@@ -43,6 +44,7 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
     let (name, attributes) =
         (veneer.ident(&header.name), veneer.attributes(&header.attributes, "Rules that `declare!` has compiled."));
     let (externs, domain, dispatch, roster) = (veneer.externs(), veneer.domain(), veneer.dispatch(), veneer.roster());
+    let routines = routines::module(compiled.output.as_ref().map(|(program, _)| program));
     quote! {
         #attributes
         #[allow(dead_code, non_camel_case_types, non_snake_case, non_upper_case_globals, clippy::all, clippy::pedantic, clippy::nursery)]
@@ -54,6 +56,7 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
             #domain
             #dispatch
             #roster
+            #routines
         }
     }
 }
@@ -232,7 +235,7 @@ impl Veneer<'_> {
             impl ::dec_runtime::kinds::Domain for Domain {
                 fn rules() -> &'static ::std::sync::Arc<::dec_runtime::__private::Rules> {
                     static RULES: ::std::sync::OnceLock<::std::sync::Arc<::dec_runtime::__private::Rules>> = ::std::sync::OnceLock::new();
-                    RULES.get_or_init(|| ::std::sync::Arc::new(::dec_runtime::__private::Rules::load(#program, ASP, ::std::vec![#(#types),*], ::std::vec![#(#bridges),*])#invocation))
+                    RULES.get_or_init(|| ::std::sync::Arc::new(::dec_runtime::__private::Rules::load(#program, ASP, ::std::vec![#(#types),*], ::std::vec![#(#bridges),*]).with_routines(__routines::ALL)#invocation))
                 }
             }
         }

@@ -15,12 +15,37 @@ pub(crate) struct Effect<'a> {
     pub value: &'a [Word],
 }
 
+impl<'a> Effect<'a> {
+    /// The rule, strength and verb of an effect in one word, which is never negative.
+    #[inline(always)]
+    pub fn kind(change: Change, source: SourceId) -> Word {
+        (source.index() as Word) << 4 | (change.strength as Word) << 2 | change.verb as Word
+    }
+
+    /// The inverse of [`Effect::kind`].
+    #[inline(always)]
+    pub fn of_kind(kind: Word, value: &'a [Word]) -> Effect<'a> {
+        let verb = match kind & 3 {
+            0 => Verb::Set,
+            1 => Verb::Clear,
+            2 => Verb::Add,
+            _ => Verb::Subtract,
+        };
+        let strength = match kind >> 2 & 3 {
+            0 => Strength::Release,
+            1 => Strength::Trajectory,
+            _ => Strength::Law,
+        };
+        Effect { change: Change { verb, strength }, source: SourceId::new((kind >> 4) as usize), value }
+    }
+}
+
 /// A row of a pending table: an effect, or the value that a key had before the effects that have landed on it.
 #[derive(Clone, Copy)]
 pub(crate) struct Entry<'a> {
     pub due: Time,
     pub key: &'a [Word],
-    /// For an effect, its rule, strength and verb in one word.
+    /// For an effect, its [`Effect::kind`].
     kind: Word,
     pub value: &'a [Word],
     /// How many bindings gave it, if it adds. Otherwise 1.
@@ -30,9 +55,7 @@ pub(crate) struct Entry<'a> {
 impl<'a> Entry<'a> {
     #[inline]
     pub fn of_effect(due: Time, key: &'a [Word], effect: Effect<'a>) -> Entry<'a> {
-        let Change { verb, strength } = effect.change;
-        let kind = (effect.source.index() as Word) << 4 | (strength as Word) << 2 | verb as Word;
-        Entry { due, key, kind, value: effect.value, count: 1 }
+        Entry { due, key, kind: Effect::kind(effect.change, effect.source), value: effect.value, count: 1 }
     }
 
     #[inline]
@@ -58,14 +81,16 @@ impl<'a> Entry<'a> {
         ColumnId::new(column.index() + if column.index() < key_width { 1 } else { 2 })
     }
 
-    /// One word of its key in the pending table, which is all of it but the count.
-    #[inline(always)]
-    pub(super) fn word(&self, column: usize) -> Word {
-        match column {
-            0 => self.due,
-            _ if column <= self.key.len() => self.key[column - 1],
-            _ if column == self.key.len() + 1 => self.kind,
-            _ => self.value[column - self.key.len() - 2],
+    /// Adds its key in the pending table, which is all of it but the count.
+    #[inline]
+    pub(super) fn push_key(&self, words: &mut Vec<Word>) {
+        words.push(self.due);
+        for &word in self.key {
+            words.push(word);
+        }
+        words.push(self.kind);
+        for &word in self.value {
+            words.push(word);
         }
     }
 
@@ -84,10 +109,6 @@ impl<'a> Entry<'a> {
     /// Nothing if the entry is the value that the key had before.
     #[inline]
     pub fn effect(&self) -> Option<Effect<'a>> {
-        let kind = u64::try_from(self.kind).ok()?;
-        let verb = Verb::NAMED[(kind & 3) as usize].0;
-        let strength = Strength::ALL[(kind >> 2 & 3) as usize];
-        let source = SourceId::new((kind >> 4) as usize);
-        Some(Effect { change: Change { verb, strength }, source, value: self.value })
+        (self.kind != EARLIER_VALUE).then(|| Effect::of_kind(self.kind, self.value))
     }
 }

@@ -16,12 +16,15 @@ pub(crate) use entry::{Effect, Entry};
 use crate::Time;
 pub(crate) use crate::rules::LANDED;
 use crate::rules::{BY_DUE, BY_DUE_AND_KEY, BY_TIMER, Rules};
-use crate::store::{RowId, Store};
+use crate::store::Store;
+use crate::table::RowId;
 
 #[derive(Clone, Default)]
 pub(crate) struct Agenda {
     /// The instants in the calendar. A tick that was undone may leave some that are not.
     wakes: BinaryHeap<Reverse<Time>>,
+    /// Scratch for the key of an entry.
+    key: Vec<Word>,
 }
 
 /// Entries that have been taken off the agenda.
@@ -53,14 +56,17 @@ impl Agenda {
     /// An entry that is there already is there once, unless each one `counts`.
     fn add(&mut self, store: &mut Store, table: TableId, entry: Entry<'_>, counts: bool) -> RowId {
         let pending = store.rules.companion(table);
-        let rows = store.touch(pending);
-        let is_first_of_its_instant = rows.first(BY_DUE, |_| entry.due).is_none();
-        let row = rows.slot(|column| entry.word(column));
-        let earlier = rows.value(row).map(|count| count[0]);
+        let mut rows = store.touch(pending);
+        self.key.clear();
+        entry.push_key(&mut self.key);
+        let row = rows.slot(&self.key);
+        let earlier = rows.read().value(row).map(|count| count[0]);
         rows.set_value(row, &[earlier.filter(|_| counts).unwrap_or(0) + 1]);
-        if earlier.is_none() {
-            store.show(pending, row);
+        if earlier.is_some() {
+            return row;
         }
+        rows.show(row);
+        let is_first_of_its_instant = rows.lists(BY_DUE).get_exact(&[entry.due]).len() == 1;
         if is_first_of_its_instant {
             let listing = listing(&store.rules, table, entry.due);
             store.put(store.rules.special.calendar, &listing, Some(&[]));
@@ -79,8 +85,8 @@ impl Agenda {
     /// Takes out the event that would have ended each timer which has just been cancelled. The logs must show those.
     #[inline]
     pub fn drop_cancelled_timers(&mut self, store: &mut Store) {
-        for position in 0..store.touched.len() {
-            let timers = store.touched[position];
+        for position in 0..store.tables.touched.len() {
+            let timers = store.tables.touched[position];
             if let Some(ends) = store.rules.tables[timers].timer_ends {
                 self.drop_ends(store, timers, ends);
             }
@@ -90,20 +96,19 @@ impl Agenda {
     fn drop_ends(&mut self, store: &mut Store, timers: TableId, ends: TableId) {
         let pending = store.rules.companion(ends);
         for position in 0..store.tables[timers].log_len() {
-            let timer = store.tables[timers].logged(position).row;
-            while !store.tables[timers].is_visible(timer)
-                && let Some(end) =
-                    store.tables[pending].first(BY_TIMER, |column| store.tables[timers].row(timer)[column])
+            let timer = store.tables[timers].logged(position, 0).row;
+            while !store.table(timers).is_visible(timer)
+                && let Some(&end) = store.tables[pending].list(BY_TIMER, store.table(timers).key(timer)).last()
             {
                 cancel(store, ends, end);
             }
         }
         // The instants of those events would otherwise stay until they came.
-        let calendar = &store.tables[store.rules.special.calendar];
-        if self.wakes.len() > 2 * calendar.slots().len() + 64 {
+        let calendar = store.table(store.rules.special.calendar);
+        if self.wakes.len() > 2 * calendar.slots() + 64 {
             self.wakes.clear();
             for row in calendar.visible() {
-                self.expect(calendar.row(row)[0]);
+                self.expect(calendar.key(row)[0]);
             }
         }
     }
@@ -124,6 +129,13 @@ pub(crate) fn listing(rules: &Rules, table: TableId, due: Time) -> [Word; 2] {
     [wake, table.index() as Word]
 }
 
+/// Whether the tick at `wake` has something to handle, or there are landed effects.
+#[inline]
+pub(crate) fn has_any_for(store: &Store, wake: Time) -> bool {
+    let calendar = &store.tables[store.rules.special.calendar];
+    calendar.len() > 0 && !calendar.lists(BY_DUE).get_exact(&[wake]).is_empty()
+}
+
 /// The table that a row of the calendar is about.
 pub(crate) fn listed_table(listing: &[Word]) -> TableId {
     TableId::new(listing[1] as usize)
@@ -131,37 +143,43 @@ pub(crate) fn listed_table(listing: &[Word]) -> TableId {
 
 /// Every entry for a table, each with its row in the pending table.
 #[cfg(any(feature = "bevy", feature = "clingo"))]
-pub(crate) fn entries_of(store: &Store, table: TableId) -> impl Iterator<Item = (RowId, Entry<'_>)> {
+pub(crate) fn entries_of<'a>(store: &'a Store, table: TableId) -> impl Iterator<Item = (RowId, Entry<'a>)> {
     let key_width = store.tables[table].key_width();
-    let pending = store.rules.pending(table).map(|pending| &store.tables[pending]);
-    pending
-        .into_iter()
-        .flat_map(move |rows| rows.visible().map(move |row| (row, Entry::read(rows.row(row), key_width))))
+    let pending = store.rules.pending(table).map(|pending| store.table(pending));
+    let entries = move |rows: crate::table::TableRef<'a>| {
+        rows.table.visible().map(move |row| (row, Entry::read(rows.lone_row(row), key_width)))
+    };
+    pending.into_iter().flat_map(entries)
 }
 
 /// Drops a row of a table's pending table, and its listing if it was the last for its instant.
 pub(crate) fn cancel(store: &mut Store, table: TableId, row: RowId) {
-    let pending = store.touch(store.rules.companion(table));
-    let due = pending.row(row)[0];
+    let mut pending = store.touch(store.rules.companion(table));
+    let due = pending.read().key(row)[0];
     pending.hide(row);
-    if pending.first(BY_DUE, |_| due).is_none() {
+    if pending.list(BY_DUE, &[due]).is_empty() {
         store.put(store.rules.special.calendar, &listing(&store.rules, table, due), None);
     }
 }
 
+/// The pending rows on the same key and instant as this one.
+#[inline]
+fn rival_rows(store: &Store, table: TableId, row: RowId) -> &[RowId] {
+    let pending = store.table(store.rules.companion(table));
+    pending.table.list(BY_DUE_AND_KEY, pending.key(row))
+}
+
 /// The effects on the same key and instant as a pending row.
 pub(crate) fn rivals(store: &Store, table: TableId, row: RowId) -> impl Iterator<Item = Effect<'_>> + Clone {
-    let pending = &store.tables[store.rules.companion(table)];
+    let pending = store.table(store.rules.companion(table));
     let key_width = store.tables[table].key_width();
-    let rivals = pending.list(BY_DUE_AND_KEY, &pending.row(row)[..=key_width]);
-    rivals.filter_map(move |rival| Entry::read(pending.row(rival), key_width).effect())
+    let rivals = rival_rows(store, table, row).iter();
+    rivals.filter_map(move |&rival| Entry::read(pending.lone_row(rival), key_width).effect())
 }
 
 /// The row that stands for all entries on the same key and instant as this one, if there are several.
 pub(crate) fn first_of_rivals(store: &Store, table: TableId, row: RowId) -> Option<RowId> {
-    let pending = &store.tables[store.rules.companion(table)];
-    let first = pending.first(BY_DUE_AND_KEY, |column| pending.row(row)[column])?;
-    pending.next(BY_DUE_AND_KEY, first).map(|_| first)
+    if let [first, _, ..] = rival_rows(store, table, row) { Some(*first) } else { None }
 }
 
 impl Taken {
@@ -169,16 +187,17 @@ impl Taken {
     pub fn take(&mut self, store: &mut Store, wake: Time) {
         self.words.clear();
         let calendar = store.rules.special.calendar;
-        while let Some(listing) = store.tables[calendar].first(BY_DUE, |_| wake) {
-            let table = listed_table(store.tables[calendar].row(listing));
+        while let Some(&listing) = store.tables[calendar].lists(BY_DUE).get_exact(&[wake]).last() {
+            let table = listed_table(store.table(calendar).key(listing));
             store.touch(calendar).hide(listing);
             store.busy |= wake != LANDED;
             let is_event = store.rules.tables[table].shape.is_transient;
             let due = if is_event || wake == LANDED { wake } else { wake + 1 };
-            let rows = store.touch(store.rules.companion(table));
-            while let Some(row) = rows.first(BY_DUE, |_| due) {
-                self.words.extend([table.index() as Word, rows.row(row).len() as Word]);
-                self.words.extend_from_slice(rows.row(row));
+            let mut rows = store.touch(store.rules.companion(table));
+            while let Some(&row) = rows.lists(BY_DUE).get_exact(&[due]).last() {
+                let words = rows.read().lone_row(row);
+                self.words.extend([table.index() as Word, words.len() as Word]);
+                self.words.extend(words.iter().copied());
                 rows.hide(row);
             }
         }

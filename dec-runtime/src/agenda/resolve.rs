@@ -19,7 +19,18 @@ pub(crate) enum Outcome<'a> {
     Overflow,
 }
 
-impl Outcome<'_> {
+impl<'a> Outcome<'a> {
+    /// What [`resolve`] would give, more quickly, if there is one effect and it sets or clears.
+    #[inline(always)]
+    pub fn of_lone_write(mut effects: impl Iterator<Item = Effect<'a>>) -> Option<Outcome<'a>> {
+        let only = effects.next().filter(|_| effects.next().is_none())?;
+        match only.change.verb {
+            Verb::Set => Some(Outcome::Set(only.value)),
+            Verb::Clear => Some(Outcome::Clear),
+            Verb::Add | Verb::Subtract => None,
+        }
+    }
+
     /// What the key becomes, unless it stays as it was. A total is put in `room`.
     #[inline(always)]
     pub fn value<'r>(&'r self, room: &'r mut [Word; 1]) -> Option<Option<&'r [Word]>> {

@@ -365,10 +365,10 @@ fn capture(store: &Store, tables: &[TableId], memory: &Mutex<Memory>) -> Arc<Nod
     if let Some(known) = lock(memory).nodes.get(&digest) {
         return known.clone();
     }
-    let calendar = &store.tables[store.rules.special.calendar];
+    let calendar = store.table(store.rules.special.calendar);
     let wake = calendar
         .visible()
-        .map(|row| calendar.row(row)[0])
+        .map(|row| calendar.key(row)[0])
         .filter(|&wake| wake != LANDED)
         .min()
         .map(|wake| wake - store.now);

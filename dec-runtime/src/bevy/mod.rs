@@ -220,7 +220,7 @@ fn mentioned<'a>(
 fn entities_in(engine: &Engine) -> BTreeSet<Entity> {
     let (store, mut entities) = (engine.ticker.store(), BTreeSet::new());
     for (id, mentions) in store.tables.keys().filter_map(|id| Some((id, Mentions::of(&store.rules, id)?))) {
-        let table = &store.tables[id];
+        let table = store.table(id);
         let entries = agenda::entries_of(store, id).map(|(_, entry)| entry);
         for row in table.visible().map(|row| table.row(row).to_vec()).chain(entries.map(|entry| entry.row())) {
             entities.extend(mentioned(engine, &mentions, &row, &store.boxes));

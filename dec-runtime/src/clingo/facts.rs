@@ -11,7 +11,8 @@ use super::terms::{KnownAtoms, Numbering};
 use crate::Time;
 use crate::agenda::{Effect, Entry};
 use crate::rules::Rules;
-use crate::store::{RowId, Store};
+use crate::store::Store;
+use crate::table::RowId;
 
 /// An effect with its key and instant.
 #[derive(Clone)]
@@ -122,7 +123,7 @@ impl<'a> Facts<'a> {
         for (id, table) in self.rules.program.tables.iter_enumerated() {
             let is_stored = matches!(table.role, Role::Stored { .. });
             let is_given = table.role == Role::Given && !table.name.is_empty();
-            let rows = &store.tables[id];
+            let rows = store.table(id);
             if rows.len() == 0 || !(is_stored || is_given) {
                 continue;
             }
@@ -131,9 +132,9 @@ impl<'a> Facts<'a> {
             let landing: HashSet<Vec<Word>> = landing.map(|due| due.key.clone()).collect();
             let mut steady = Vec::new();
             for row in rows.visible().filter(|&row| !is_revised(id, rows.key(row))) {
-                let (key, value) = rows.row(row).split_at(table.key_width);
+                let key = rows.key(row);
                 if is_open || landing.contains(key) {
-                    self.was(id, key, value);
+                    self.was(id, key, rows.last_value(row));
                 } else {
                     steady.push(row);
                 }
@@ -171,7 +172,7 @@ impl<'a> Facts<'a> {
             Fact::Row(id) => {
                 let known = known.of(id);
                 for &slot in self.steady_rows(id) {
-                    add(known.atom(&tables[id].predicate, slot, store.tables[id].row(slot), numbering)?)?;
+                    add(known.atom(&tables[id].predicate, slot, &store.table(id).row(slot), numbering)?)?;
                 }
                 for row in self.rows.get(&kind).into_iter().flat_map(RowList::iter) {
                     add(numbering.atom(&tables[id].predicate, row)?)?;

@@ -16,7 +16,8 @@ use crate::Time;
 use crate::agenda::{self, LANDED, Taken};
 use crate::evaluator::{Evaluate, Work};
 use crate::rules::Rules;
-use crate::store::{RowId, Store};
+use crate::store::Store;
+use crate::table::RowId;
 use facts::{Due, Facts, RowList};
 use solve::Answer;
 use terms::KnownAtoms;
@@ -117,8 +118,8 @@ impl Evaluate for Clingo {
                 && (work.rules.tables[id].has_immediate_effects
                     || effects.iter().any(|due| due.change.strength == Strength::Law))
             {
-                let table = &work.store.tables[id];
-                let earlier = table.get(|column| key[column]).and_then(|row| table.value(row)).map(<[Word]>::to_vec);
+                let table = work.store.table(id);
+                let earlier = table.get(key).and_then(|row| table.value(row)).map(<[Word]>::to_vec);
                 earlier.inspect(|earlier| work.agenda.remember(work.store, id, key, earlier));
                 effects.iter().for_each(|due| _ = work.agenda.schedule(work.store, id, LANDED, key, due.effect()));
             }
@@ -180,25 +181,24 @@ impl Clingo {
 /// Makes `rows` the whole of a table, beside those that are `steady`.
 fn replace_rows(store: &mut Store, id: TableId, steady: &[RowId], rows: &RowList) {
     let key_width = store.tables[id].key_width();
-    let mut is_kept = vec![false; store.tables[id].slots().len()];
+    let mut is_kept = vec![false; store.table(id).slots()];
     for row in steady {
         is_kept[row.index()] = true;
     }
     let mut news = Vec::new();
     for row in rows.iter() {
-        let table = &store.tables[id];
-        let old = table.get(|column| row[column]);
+        let table = store.table(id);
+        let old = table.get(row);
         if let Some(old) = old {
             is_kept[old.index()] = true;
         }
-        if old.is_none_or(|old| table.row(old) != row) {
+        if old.is_none_or(|old| table.last_value(old) != &row[key_width..]) {
             news.push(row);
         }
     }
-    for row in store.tables[id].slots() {
-        if !is_kept[row.index()] && store.tables[id].is_visible(row) {
-            store.touch(id).hide(row);
-        }
+    let gone: Vec<RowId> = store.tables[id].visible().filter(|row| !is_kept[row.index()]).collect();
+    for row in gone {
+        store.touch(id).hide(row);
     }
     for row in news {
         store.put(id, &row[..key_width], Some(&row[key_width..]));

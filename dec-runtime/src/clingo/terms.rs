@@ -12,7 +12,7 @@ use clingo::{ClingoError, Symbol};
 use dec_program::asp::PLAIN_LIMIT;
 use dec_program::{TableId, Word};
 
-use crate::store::RowId;
+use crate::table::RowId;
 
 fn is_plain(word: Word) -> bool {
     (-PLAIN_LIMIT..=PLAIN_LIMIT).contains(&word)

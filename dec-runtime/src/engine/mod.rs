@@ -61,6 +61,11 @@ impl Engine {
         }
     }
 
+    /// The rules that it runs now.
+    pub fn rules(&self) -> &Rules {
+        self.ticker.rules()
+    }
+
     /// See [`World::now`](crate::World::now).
     pub fn now(&self) -> Time {
         self.ticker.now()

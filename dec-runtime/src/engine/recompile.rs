@@ -86,7 +86,8 @@ pub(super) fn compile(old: &Rules, invocation: Invocation, watched: &mut Watched
     if let Some((span, change)) = changed_declaration(old, invocation, &compiled, &program) {
         return Err(render(&compiled, [(span, format!("the declaration of {change}\n{ADVICE}"))]));
     }
-    Ok(Rules::new(program, &asp, old.types.clone(), old.functions.clone()).with_invocation(invocation))
+    let rules = Rules::new(program, &asp, old.types.clone(), old.functions.clone());
+    Ok(rules.with_routines(old.routines).with_invocation(invocation))
 }
 
 /// The first declaration that is not as the game was built against it, with what has become of it.

@@ -115,7 +115,21 @@ impl Budget {
         self.left < self.watched_below
     }
 
-    /// Likewise, for any number of steps.
+    /// How many steps can be taken with no rule being charged and no range being checked, if any can.
+    #[inline(always)]
+    pub fn unwatched_steps(&self) -> Option<usize> {
+        let is_free = self.left >= self.watched_below && !matches!(self.allowance, Allowance::Growth(_));
+        is_free.then(|| usize::try_from(self.left - self.watched_below).unwrap_or(usize::MAX))
+    }
+
+    /// Counts some of those.
+    #[inline(always)]
+    pub fn spend_unwatched(&mut self, steps: usize) {
+        self.left -= steps as i64;
+        debug_assert!(self.left >= self.watched_below);
+    }
+
+    /// Like [`Budget::spend`], for any number of steps.
     #[must_use]
     pub fn spend_many(&mut self, steps: u64) -> bool {
         self.left = self.left.saturating_sub_unsigned(steps).max(-1);

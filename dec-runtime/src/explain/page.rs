@@ -88,7 +88,7 @@ pub(crate) fn page(mut world: Ticker<impl Agent>, until: Time) -> Result<String,
     for is_minor in [false, true] {
         let is_wanted = |id: TableId| is_minor == rules.is_unreported_fluent(id);
         for id in rules.declared_tables().filter(|&id| start > 0 && lasts(id) && is_wanted(id)) {
-            let table = &first.tables[id];
+            let table = first.table(id);
             for row in first.sorted_rows(id) {
                 lanes.add(
                     &rules,

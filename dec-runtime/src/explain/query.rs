@@ -2,12 +2,14 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use dec_plan::{Indexes, isolate};
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
 use dec_program::{ColumnId, Expr, Fold, Role, Scalar, TableId, Word};
 
-use crate::plan::{Indexes, isolate};
 use crate::rules::{Call, Rules};
-use crate::store::{RowId, Store};
+use crate::store::Store;
+use crate::table::RowId;
+use crate::value::RowBuffer;
 use crate::value::Writer;
 
 /// Each column of a row, if it is known.
@@ -258,12 +260,12 @@ impl<'a> Query<'a> {
             ColumnId::first(pattern.len()).filter(|&column| pattern[column].is_some()).collect();
         let words: Vec<Word> = pattern.iter().flatten().copied().collect();
         if ColumnId::first(tables[id].key_width()).all(|column| columns.contains(&column)) {
-            Vec::from_iter(tables[id].get(|column| words[column]))
+            Vec::from_iter(tables.read(id).get(&words))
         } else if columns.is_empty() || tables[id].len() <= FEW_ROWS {
             tables[id].visible().collect()
         } else {
             let index = tables.by_columns(id, &columns);
-            tables[id].list(index, &words).collect()
+            tables[id].list(index, &words).to_vec()
         }
     }
 
@@ -285,12 +287,12 @@ impl<'a> Query<'a> {
             }
         } else {
             let candidates = self.candidates(id, pattern);
-            let table = &self.store.tables[id];
+            let table = self.store.table(id);
             let matches =
-                |row: &&[Word]| row.iter().zip(pattern).all(|(word, known)| known.is_none_or(|known| known == *word));
+                |row: &RowBuffer| row.iter().zip(pattern).all(|(word, known)| known.is_none_or(|known| known == *word));
             // Passing over a row costs far less than binding it.
             self.steps += candidates.len() / 16;
-            rows.extend(candidates.into_iter().map(|row| table.row(row)).filter(matches).map(<[Word]>::to_vec));
+            rows.extend(candidates.into_iter().map(|row| table.row(row)).filter(matches).map(RowBuffer::into_vec));
         }
         rows.sort_by(|a, b| rules.compare(id, 0, a, b, &self.store.boxes));
         rows.dedup();

@@ -6,7 +6,8 @@ use dec_program::{Role, TableId};
 
 use super::RawFrame;
 use crate::rules::Rules;
-use crate::store::{RowId, Store};
+use crate::store::Store;
+use crate::table::RowId;
 
 /// The point of a tick at which changes are reported.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,33 +29,24 @@ pub(crate) struct Reporter {
     last: Option<Arc<RawFrame>>,
 }
 
-/// A row in the high half, and its position in the log in the low half. So they sort by row, as plain numbers.
+/// A row in the high half, and its position in the log, if any, in the low half. So they sort by row, as plain numbers.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Changed(u64);
 
 impl Changed {
-    const NOT_LOGGED: u32 = u32::MAX;
-
     #[inline(always)]
-    fn logged(row: RowId, position: usize) -> Changed {
+    fn new(row: RowId, position: usize) -> Changed {
         Changed((row.index() as u64) << 32 | position as u64)
     }
 
-    /// One that counts as new, whatever it was before.
     #[inline(always)]
-    fn fresh(row: RowId) -> Changed {
-        Changed::logged(row, Changed::NOT_LOGGED as usize)
-    }
-
-    #[inline(always)]
-    fn row(self) -> RowId {
+    fn row(&self) -> RowId {
         RowId::new((self.0 >> 32) as usize)
     }
 
     #[inline(always)]
-    fn position(self) -> Option<usize> {
-        let position = self.0 as u32;
-        (position != Changed::NOT_LOGGED).then_some(position as usize)
+    fn position(&self) -> usize {
+        self.0 as u32 as usize
     }
 }
 
@@ -81,7 +73,7 @@ impl Reporter {
         match moment {
             Moment::First => self.tables.extend(tables.keys()),
             _ => {
-                for &id in store.touched.iter().filter(|&&id| id < tables.next_key()) {
+                for &id in store.tables.touched.iter().filter(|&&id| id < tables.next_key()) {
                     let rows = &store.tables[id];
                     if rows.has_log() || (rows.is_transient && rows.len() > 0) {
                         self.tables.push(id);
@@ -92,11 +84,11 @@ impl Reporter {
         self.tables.sort_unstable();
         for position in 0..self.tables.len() {
             let id = self.tables[position];
-            let rows = &store.tables[id];
+            let rows = store.tables.read(id);
             let table = &store.rules.program.tables[id];
             match table.role {
                 Role::Stored { .. } | Role::Given if !store.busy && !table.reported => {
-                    rows.changes(|_, _| store.busy = true)
+                    store.busy = rows.changes().next().is_some();
                 }
                 Role::Event | Role::Rejected(_) | Role::At | Role::Every => store.busy |= rows.len() > 0,
                 _ => {}
@@ -114,33 +106,38 @@ impl Reporter {
 
     /// Returns whether there were any.
     fn list_changes(&mut self, store: &Store, frame: &mut RawFrame, id: TableId, moment: Moment) -> bool {
-        let table = &store.tables[id];
+        let table = store.table(id);
         let is_momentary = matches!(store.rules.program.tables[id].role, Role::Stored { momentary: true, .. });
         self.rows.clear();
         if moment == Moment::First || table.is_transient {
-            self.rows.extend(table.visible().map(Changed::fresh));
-        } else if is_momentary && moment == Moment::Landed {
-            self.rows.extend((0..table.log_len()).map(|position| Changed::fresh(table.logged(position).row)));
-        } else {
-            table.changes(|row, position| self.rows.push(Changed::logged(row, position)));
+            self.rows.extend(table.visible().map(|row| Changed::new(row, 0)));
+            self.sort_by_key(store, id);
+            return frame.add_fresh_rows(store, id, self.rows.iter().map(Changed::row));
         }
+        let log = table.log(table.value_width());
+        self.rows.extend(log.enumerate().map(|(position, logged)| Changed::new(logged.row, position)));
         if is_momentary {
             self.rows.retain(|changed| table.is_visible(changed.row()));
         }
         self.sort_by_key(store, id);
-        frame.add_changes(store, id, self.rows.iter().map(|changed| (changed.row(), changed.position())));
+        let has_news = if is_momentary && moment == Moment::Landed {
+            frame.add_fresh_rows(store, id, self.rows.iter().map(Changed::row))
+        } else {
+            frame.add_changes(store, id, self.rows.iter().map(Changed::position))
+        };
         // A momentary fluent that has ended is no news, but the instant differed from the one before.
-        !self.rows.is_empty() || (is_momentary && table.has_log())
+        has_news || (is_momentary && table.has_log())
     }
 
     fn sort_by_key(&mut self, store: &Store, id: TableId) {
-        let table = &store.tables[id];
+        let table = store.table(id);
         let has_boxes = !store.rules.tables[id].boxed.is_empty();
         if table.is_in_key_order() && !has_boxes {
             self.rows.sort_unstable();
         } else if table.key_width() == 1 && !has_boxes {
-            let (words, stride) = table.words();
-            self.rows.sort_unstable_by_key(|changed| words[changed.row().index() * stride]);
+            self.rows.sort_unstable_by_key(|changed| table.rows.record(changed.row())[1]);
+        } else if !has_boxes {
+            self.rows.sort_unstable_by_key(|changed| table.key(changed.row()));
         } else {
             let key = |changed: &Changed| table.key(changed.row());
             self.rows.sort_unstable_by(|a, b| store.rules.compare(id, 0, key(a), key(b), &store.boxes));

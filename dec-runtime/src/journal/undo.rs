@@ -4,6 +4,7 @@ use dec_program::{TableId, Word};
 
 use crate::rules::Rules;
 use crate::store::Store;
+use crate::table::TableRef;
 use crate::value::Boxes;
 
 /// Keys with the values that they had, oldest first.
@@ -25,22 +26,28 @@ impl Undo {
         self.words.clear();
     }
 
-    /// Copies what the logs say has changed, and clears them. Views are left out unless `with_views` is set.
-    pub fn take_logs(&mut self, store: &mut Store, with_views: bool) {
-        for &id in &store.touched {
-            let table = &mut store.tables[id];
-            if !table.has_log() {
+    /// Copies what the logs of the `wanted` tables say has changed, and clears them. Views are left out unless
+    /// `with_views` is set.
+    #[inline]
+    pub fn take_logs(&mut self, store: &mut Store, with_views: bool, wanted: impl Fn(TableId) -> bool) {
+        for position in 0..store.tables.touched.len() {
+            let id = store.tables.touched[position];
+            if !wanted(id) || !store.tables[id].has_log() {
                 continue;
             }
             if store.rules.tables[id].is_state || with_views {
-                table.changes(|row, position| {
-                    let old = table.logged(position).value;
-                    self.words.extend_from_slice(table.key(row));
-                    self.words.extend_from_slice(old.unwrap_or_default());
-                    self.words.extend([id.index() as Word, old.is_some().into()]);
-                });
+                self.note_changes(id, store.table(id));
             }
-            table.clear_log();
+            store.tables.write(id).clear_log();
+        }
+    }
+
+    fn note_changes(&mut self, id: TableId, table: TableRef<'_>) {
+        for logged in table.changes() {
+            for &word in table.key(logged.row).iter().chain(logged.value().unwrap_or_default()) {
+                self.words.push(word);
+            }
+            self.words.extend([id.index() as Word, logged.was_visible.into()]);
         }
     }
 

@@ -6,11 +6,12 @@ use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
+use dec_plan::{Region, Samples, Sizes, Span, Steady, Walk};
 use dec_program::logic::{Atom, Literal, Term, Var};
 use dec_program::{ColumnId, Context, CoreRule, Expr, Scalar, TableId, Type, Word, mix};
 
-use crate::plan::{Region, Samples, Sizes, Span, Steady, Walk};
-use crate::store::{RowId, Store, Table};
+use crate::store::Store;
+use crate::table::{RowId, TableRef};
 use crate::value::hash_words;
 
 const SAMPLED_ROWS: usize = 192;
@@ -37,15 +38,16 @@ fn random(salt: usize, count: usize) -> usize {
     (mix(0, salt as u64) % count as u64) as usize
 }
 
-fn sample(table: &Table) -> Vec<RowId> {
-    let slots = table.slots().len();
-    if slots <= SAMPLED_ROWS {
+fn sample(table: TableRef<'_>) -> Vec<RowId> {
+    if table.len() <= SAMPLED_ROWS {
         return table.visible().collect();
     }
+    let slots = table.slots();
     let tries = (0..16 * SAMPLED_ROWS).map(|salt| RowId::new(random(salt, slots)));
     let mut rows: Vec<RowId> = tries.filter(|&row| table.is_visible(row)).take(SAMPLED_ROWS).collect();
-    if rows.len() < table.len().min(SAMPLED_ROWS / 8) {
-        rows = table.visible().take(SAMPLED_ROWS).collect();
+    if rows.len() < SAMPLED_ROWS / 2 {
+        // It has few of its family's keys.
+        rows = table.visible().step_by(table.len() / SAMPLED_ROWS).collect();
     }
     rows.sort_unstable();
     rows.dedup();
@@ -67,7 +69,7 @@ impl<'a> Census<'a> {
         };
         for atom in rule.body.iter().filter_map(Literal::atom) {
             if census.rows.iter().all(|(table, _)| *table != atom.table) {
-                census.rows.push((atom.table, sample(&store.tables[atom.table])));
+                census.rows.push((atom.table, sample(store.table(atom.table))));
             }
         }
         census.bindings = (0..SAMPLED_BINDINGS).map(|number| census.binding(number, first)).collect();
@@ -86,9 +88,9 @@ impl<'a> Census<'a> {
         for (position, rows) in first.into_iter().chain(others).filter(|(_, rows)| !rows.is_empty()) {
             let Some(atom) = body[position].atom() else { continue };
             let row = rows[random(number * body.len() + position, rows.len())];
-            for (term, &word) in atom.terms.iter().zip(self.store.tables[atom.table].whole_row(row)) {
+            for (term, column) in atom.terms.iter().zip(ColumnId::first(atom.terms.len())) {
                 if let Term::Var(var) = *term {
-                    values[var as usize].get_or_insert(word);
+                    values[var as usize].get_or_insert(self.store.table(atom.table).word(row, column));
                 }
             }
             if let Literal::Maybe(_, Term::Var(found), _) = body[position] {
@@ -110,8 +112,8 @@ impl<'a> Census<'a> {
 
     /// The size of a typical row's list, from how many pairs of the sampled rows agree.
     fn measure_fan_out(&self, id: TableId, columns: &[ColumnId]) -> f64 {
-        let table = &self.store.tables[id];
-        let hash = |&row: &RowId| hash_words(columns.len(), |position| table.row(row)[columns[position]]);
+        let table = self.store.table(id);
+        let hash = |&row: &RowId| hash_words(columns.len(), |position| table.word(row, columns[position]));
         let mut hashes: Vec<u64> = self.sample_of(id).iter().map(hash).collect();
         hashes.sort_unstable();
         let pairs = |rows: usize| rows * rows.saturating_sub(1);
@@ -156,12 +158,13 @@ impl Sizes for Census<'_> {
 }
 
 impl Samples for Census<'_> {
-    fn rows(&self, table: TableId) -> impl Iterator<Item = &[Word]> + Clone {
-        self.sample_of(table).iter().map(move |&row| self.store.tables[table].row(row))
+    fn rows(&self, id: TableId) -> impl Iterator<Item = impl Fn(ColumnId) -> Word> {
+        let table = self.store.table(id);
+        self.sample_of(id).iter().map(move |&row| move |column| table.word(row, column))
     }
 
     fn extent(&self, table: TableId, column: ColumnId) -> Option<Span> {
-        *self.extents.borrow_mut().entry((table, column)).or_insert_with(|| self.store.tables[table].span(column))
+        *self.extents.borrow_mut().entry((table, column)).or_insert_with(|| self.store.table(table).span(column))
     }
 
     fn bindings(&self) -> usize {

@@ -1,15 +1,15 @@
 //! Draws from ranges without listing them.
 
-use dec_program::{Context, Fold, Odds, Role};
+use dec_plan::{Plan, Register};
+use dec_program::{Context, Fold, Odds, Role, Word};
 
 use super::Run;
 use super::lanes::Lanes;
-use crate::plan::{Plan, Register};
 use crate::value::RowBuffer;
 
 impl Run<'_, '_> {
     /// Gives each lane the binding that its `pick` would take from all of them in ascending order.
-    pub(super) fn draw(&mut self, plan: &Plan, lanes: &mut Lanes, ranges: &[[Register; 3]]) {
+    pub(super) fn draw(&mut self, plan: &Plan, lanes: &mut Lanes, ranges: &[[Register; 3]], key: &[Register]) {
         let all = *lanes;
         lanes.retain(|lane| {
             let read = |register: Register| self.native.registers.read(&all, register, lane);
@@ -20,7 +20,8 @@ impl Run<'_, '_> {
             }
             let length = |position: usize| u128::from(spans[position].end().abs_diff(*spans[position].start())) + 1;
             let count = (0..spans.len()).map(length).fold(1, u128::saturating_mul);
-            let Some(mut rank) = self.rank_of_draw(plan, (&all, lane), count) else { return false };
+            let key: RowBuffer = key.iter().copied().map(read).collect();
+            let Some(mut rank) = self.rank_of_draw(plan, &key, count) else { return false };
             for (position, &[into, ..]) in ranges.iter().enumerate().rev() {
                 let word = spans[position].start().wrapping_add_unsigned((rank % length(position)) as u64);
                 self.native.registers.set(all.column(into), lane, word);
@@ -31,7 +32,7 @@ impl Run<'_, '_> {
     }
 
     /// Nothing if the work has been cut short.
-    fn rank_of_draw(&mut self, plan: &Plan, (lanes, lane): (&Lanes, usize), count: u128) -> Option<u128> {
+    fn rank_of_draw(&mut self, plan: &Plan, key: &[Word], count: u128) -> Option<u128> {
         let table = &self.work.rules.program.tables[plan.head.table];
         let Role::Fold(Fold::Pick(salt)) = table.role else { return None };
         let outcomes = usize::try_from(count).unwrap_or(usize::MAX);
@@ -43,11 +44,9 @@ impl Run<'_, '_> {
             self.work.check_budget().then_some(())?;
         }
         let kinds = &table.columns[..table.key_width];
-        let key: RowBuffer =
-            plan.head.row[..kinds.len()].iter().map(|&key| self.native.registers.read(lanes, key, lane)).collect();
         let store = &mut *self.work.store;
-        let forced = store.forced(salt, kinds, &key, Odds::Even(outcomes));
-        let bits = forced.map_or_else(|| store.draw(salt, store.now, kinds, &key), |rank| rank as u64);
+        let forced = store.forced(salt, kinds, key, Odds::Even(outcomes));
+        let bits = forced.map_or_else(|| store.draw(salt, store.now, kinds, key), |rank| rank as u64);
         Some(u128::from(bits) % count)
     }
 }

@@ -6,88 +6,61 @@
 use dec_program::{ByTable, TableId, Word, ti_vec};
 
 use super::Run;
-use super::lanes::LANES;
-use crate::store::{RowId, Table};
+use super::heads::rows_of;
+use crate::table::{RowId, with_width};
+use crate::value::Spool;
 
 /// The events that have been raised and are not yet in their tables.
 #[derive(Clone)]
 pub(super) struct Raised {
-    by_table: ByTable<Pile>,
+    /// For each event: room for its row, and then its key.
+    by_table: ByTable<Spool<Word>>,
     /// The tables that have any.
     tables: Vec<TableId>,
-}
-
-#[derive(Clone, Default)]
-struct Pile {
-    count: usize,
-    words: Vec<Word>,
+    /// Scratch for the events that are new.
+    shown: Spool<RowId>,
 }
 
 impl Raised {
     pub fn new(tables: usize) -> Raised {
-        Raised { by_table: ti_vec![Pile::default(); tables], tables: Vec::new() }
+        Raised { by_table: ti_vec![Spool::default(); tables], tables: Vec::new(), shown: Spool::default() }
     }
 
-    #[inline]
-    pub fn add(&mut self, table: TableId, row: &[Word]) {
-        let pile = &mut self.by_table[table];
-        if pile.count == 0 {
+    #[inline(always)]
+    pub fn add(&mut self, table: TableId, key: &[Word]) {
+        let words = &mut self.by_table[table];
+        if words.is_empty() {
             self.tables.push(table);
         }
-        pile.count += 1;
-        for &word in row {
-            pile.words.push(word);
-        }
-    }
-}
-
-/// Finds or makes a slot for each of the first keys in `words`.
-#[inline]
-fn take_slots(table: &mut Table, words: &[Word], rows: &mut [RowId]) {
-    let count = rows.len();
-    match table.key_width() {
-        1 => table.slot_of_each(words.as_chunks::<1>().0[..count].iter().copied().enumerate(), rows),
-        2 => table.slot_of_each(words.as_chunks::<2>().0[..count].iter().copied().enumerate(), rows),
-        width => {
-            for (position, row) in rows.iter_mut().enumerate() {
-                *row = table.slot(|column| words[position * width + column]);
-            }
-        }
+        with_width!(key.len(), |width| words.appender(1 + width).push_with(1 + width, |event| {
+            event[1..].copy_from_slice(&key[..width]);
+            true
+        }));
     }
 }
 
 impl Run<'_, '_> {
     pub(super) fn take_raised(&mut self) {
         while let Some(id) = self.native.raised.tables.pop() {
-            let mut pile = std::mem::take(&mut self.native.raised.by_table[id]);
-            let mut rows = [RowId::default(); LANES];
-            for first in (0..pile.count).step_by(LANES) {
-                let rows = &mut rows[..LANES.min(pile.count - first)];
-                let table = self.work.store.touch(id);
-                take_slots(table, &pile.words[first * table.key_width()..], rows);
-                self.show_transients(id, rows.iter().copied());
-            }
-            pile.words.clear();
-            self.native.raised.by_table[id].words = pile.words;
+            let mut words = std::mem::take(&mut self.native.raised.by_table[id]);
+            let mut table = self.work.store.touch(id);
+            let stride = 1 + table.key_width();
+            table.slot_of_each(&mut words, stride, 1);
+            self.show_transients(id, rows_of(&words, stride));
+            words.clear();
+            self.native.raised.by_table[id] = words;
         }
     }
 
-    /// [`Run::show_transient`] for up to [`LANES`] rows of a table that has been touched.
+    /// Makes rows of a transient table hold, and sets off the laws that start from the new ones.
     #[inline]
-    pub(super) fn show_transients(&mut self, id: TableId, rows: impl Iterator<Item = RowId>) {
-        let table = &mut self.work.store.tables[id];
-        let mut new = [RowId::default(); LANES];
-        let mut count = 0;
-        for row in rows {
-            if !table.is_visible(row) {
-                table.show(row);
-                new[count] = row;
-                count += 1;
-            }
-        }
-        if count > 0 {
+    pub(super) fn show_transients(&mut self, id: TableId, rows: impl ExactSizeIterator<Item = RowId>) {
+        let mut table = self.work.store.touch(id);
+        let shown = &mut self.native.raised.shown;
+        table.show_all_for_instant(rows, shown);
+        if !shown.is_empty() {
             self.work.store.list_for_sweeping(id);
-            self.fire(id, &new[..count]);
+            self.native.worklist.fire(self.work.store, id, shown);
         }
     }
 }

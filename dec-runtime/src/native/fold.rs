@@ -1,58 +1,96 @@
-//! Aggregates. A group's row counts its items. Integer sums keep a running total beside it; the other folds keep each
-//! distinct item in a companion table.
+//! Aggregates. A group's row counts its items. Integer sums keep a running total beside it, and so do folds whose groups
+//! have only one item. The others keep each distinct item in a companion table.
 
-use dec_program::{ColumnId, Context, Fold, Num, TableId, Word};
+use std::cmp::Ordering;
+
+use dec_plan::{Axis, EVERYWHERE, Flag, Indexes, Plan, RangeShape, SUM_WORDS, Upkeep};
+use dec_program::{ColumnId, Context, Fold, Num, Role, TableId, Word};
 
 use super::Run;
-use super::lanes::Lanes;
-use crate::plan::{Axis, EVERYWHERE, Indexes, Plan, RangeShape};
-use crate::rules::{BY_GROUP, SUM_WORDS};
-use crate::store::{Query, RowId, Table};
+use crate::rules::BY_GROUP;
+use crate::table::{Query, RowId, TableRef};
 use crate::value::RowBuffer;
 
 /// A group with more items than this finds its least or greatest in an ordered index.
 const LARGE_GROUP: i64 = 32;
 
-fn running_total(table: &mut Table, row: RowId) -> i128 {
+fn running_total(table: TableRef<'_>, row: RowId) -> i128 {
     let halves = table.extra(row);
     i128::from(halves[1]) << 64 | i128::from(halves[0] as u64)
 }
 
 impl Run<'_, '_> {
-    /// Adds the item at the plan's head to its group, or takes it away.
-    pub(super) fn add_item(&mut self, plan: &Plan, (lanes, lane): (&Lanes, usize), group: RowId, fold: Fold) {
-        let (id, sign) = (plan.head.table, self.native.sign);
-        let registers = &self.native.registers;
-        let word = |column: usize| registers.read(lanes, plan.head.row[column], lane);
-        let table = &mut self.work.store.tables[id];
-        table.add_to_number(group, sign);
-        self.native.items_added += 1;
-        match fold {
-            Fold::Count => {}
-            Fold::Sum(num) if !num.is_float() => {
-                let total = running_total(table, group) + i128::from(sign) * num.integer(word(table.key_width()));
-                table.extra(group)[..SUM_WORDS].copy_from_slice(&[total as Word, (total >> 64) as Word]);
-            }
-            _ => {
-                let companion = self.work.rules.companion(id);
-                let items = self.work.store.touch(companion);
-                let item = items.slot(word);
-                match (items.add_to_number(item, sign), items.is_visible(item)) {
-                    (0, _) => items.hide(item),
-                    (_, false) => _ = self.work.store.show(companion, item),
-                    _ => {}
+    /// Adds the item of each binding to its group, or takes it away.
+    pub(super) fn add_items(&mut self, plan: &Plan, words: &[Word]) {
+        let id = plan.head.table;
+        let Role::Fold(fold) = self.work.rules.program.tables[id].role else { return };
+        let has_one_item = self.work.rules.tables[id].upkeep == Upkeep::OneItem;
+        let sign = self.native.sign;
+        for binding in words.chunks_exact(plan.head.outputs.len()) {
+            let group = RowId::of_word(binding[0]);
+            let item = &binding[1..][..plan.head.value_width];
+            self.native.items_added += 1;
+            let mut table = self.work.store.tables.write(id);
+            table.add_to_number(group, sign);
+            match fold {
+                _ if has_one_item => {
+                    for (sum, word) in table.extra(group).iter_mut().zip(item) {
+                        *sum = sum.wrapping_add(word.wrapping_mul(sign));
+                    }
+                }
+                Fold::Count => {}
+                Fold::Sum(num) if !num.is_float() => {
+                    let total = running_total(table.read(), group) + i128::from(sign) * num.integer(item[0]);
+                    table.extra(group)[..SUM_WORDS].copy_from_slice(&[total as Word, (total >> 64) as Word]);
+                }
+                _ => {
+                    self.count_item(id, group, item);
+                    if self.is_outdone(id, group, item, fold) {
+                        continue;
+                    }
                 }
             }
+            self.mark_dirty(plan.stratum, id, group);
         }
-        self.mark_dirty(plan.stratum, id, group);
+    }
+
+    #[inline]
+    fn count_item(&mut self, id: TableId, group: RowId, item: &[Word]) {
+        let key = &mut self.native.key;
+        key.clear();
+        for &word in self.work.store.table(id).key(group).iter().chain(item) {
+            key.push(word);
+        }
+        let mut items = self.work.store.touch(self.work.rules.companion(id));
+        let row = items.slot(key);
+        match (items.add_to_number(row, self.native.sign), items.read().is_visible(row)) {
+            (0, _) => items.hide(row),
+            (_, false) => items.show(row),
+            _ => {}
+        }
+    }
+
+    /// Whether a least or greatest value is better than the item, and so stays whether that comes or goes.
+    #[inline]
+    fn is_outdone(&self, id: TableId, group: RowId, item: &[Word], fold: Fold) -> bool {
+        let worse = match fold {
+            Fold::Min => Ordering::Greater,
+            Fold::Max => Ordering::Less,
+            _ => return false,
+        };
+        let table = self.work.store.table(id);
+        let best = table.value(group).filter(|_| !table.has(group, Flag::Waiting));
+        best.is_some_and(|best| {
+            self.work.rules.compare(id, table.key_width(), item, best, &self.work.store.boxes) == worse
+        })
     }
 
     pub(super) fn update_fold(&mut self, id: TableId, group: RowId, fold: Fold) {
-        let value = (self.work.store.tables[id].number(group) > 0).then(|| self.fold(id, group, fold)).flatten();
+        let value = (self.work.store.table(id).number(group) > 0).then(|| self.fold(id, group, fold)).flatten();
         match value {
             Some(value) if self.work.store.tables[id].is_transient => {
-                self.work.store.tables[id].set_value(group, &value);
-                self.show_transient(id, group);
+                self.work.store.tables.write(id).set_value(group, &value);
+                self.show_transients(id, std::iter::once(group));
             }
             value => self.assign(id, group, value.as_deref()),
         }
@@ -60,8 +98,8 @@ impl Run<'_, '_> {
 
     fn draw_rank(&mut self, id: TableId, group: RowId, salt: u64) -> usize {
         let (rules, store) = (self.work.rules, &mut *self.work.store);
-        let key = RowBuffer::from_slice(store.tables[id].key(group));
-        let count = store.tables[rules.companion(id)].list(BY_GROUP, &key).count();
+        let key = RowBuffer::from_slice(store.table(id).key(group));
+        let count = store.tables[rules.companion(id)].list(BY_GROUP, &key).len();
         store.busy = true;
         store.pick(salt, store.now, (&rules.program.tables[id].columns[..key.len()], &key), count)
     }
@@ -73,8 +111,8 @@ impl Run<'_, '_> {
         if info.boxed.iter().any(|column| column.index() >= info.shape.key_width) {
             return None;
         }
-        let key = RowBuffer::from_slice(self.work.store.tables[id].key(group));
-        let size = self.work.store.tables[id].number(group) as usize;
+        let key = RowBuffer::from_slice(self.work.store.table(id).key(group));
+        let size = self.work.store.table(id).number(group) as usize;
         let items = self.work.rules.companion(id);
         let tables = &mut self.work.store.tables;
         // It is the only range index of a table that no plan reads.
@@ -95,25 +133,29 @@ impl Run<'_, '_> {
 
     fn fold(&mut self, id: TableId, group: RowId, fold: Fold) -> Option<RowBuffer> {
         let with_flag = |sum: Option<Word>| Some(RowBuffer::from_slice(&[sum.is_some().into(), sum.unwrap_or(0)]));
-        let (table, mut rank) = (&mut self.work.store.tables[id], 0);
+        let table = self.work.store.table(id);
+        let mut rank = 0;
         match fold {
+            _ if self.work.rules.tables[id].upkeep == Upkeep::OneItem => {
+                return Some(RowBuffer::from_slice(&table.extra(group)[..table.value_width()]));
+            }
             Fold::Count => return Some(RowBuffer::from_slice(&[Num::I32.word(table.number(group).into())?])),
             Fold::Sum(num) if !num.is_float() => return with_flag(num.word(running_total(table, group))),
             Fold::Pick(salt) => rank = self.draw_rank(id, group, salt),
             Fold::Min | Fold::Max | Fold::Ranked { .. } if table.number(group) > LARGE_GROUP && !table.is_transient => {
                 if let Some(item) = self.look_up_extreme(id, group, fold) {
-                    let row = self.work.store.tables[self.work.rules.companion(id)].row(item);
+                    let row = self.work.store.table(self.work.rules.companion(id)).key(item);
                     return Some(RowBuffer::from_slice(&row[self.work.rules.tables[id].shape.key_width..]));
                 }
             }
             _ => {}
         }
-        self.work.faults.budget.note_free_rows(self.work.store.tables[id].number(group) as usize);
+        self.work.faults.budget.note_free_rows(self.work.store.table(id).number(group) as usize);
         let (rules, store) = (self.work.rules, &*self.work.store);
-        let (key, items) = (store.tables[id].key(group), &store.tables[rules.companion(id)]);
-        let item = |row: RowId| &items.row(row)[key.len()..];
+        let (key, items) = (store.table(id).key(group), store.table(rules.companion(id)));
+        let item = |row: RowId| &items.key(row)[key.len()..];
         let order = |a: &RowId, b: &RowId| rules.compare(id, key.len(), item(*a), item(*b), &store.boxes);
-        let mut members = items.list(BY_GROUP, key);
+        let mut members = items.list(BY_GROUP, key).iter().copied();
         let chosen = match fold {
             Fold::Min => members.min_by(order),
             Fold::Max => members.max_by(order),

@@ -12,15 +12,14 @@
 
 use std::cmp::Ordering;
 
+use dec_plan::{AGE, Flag, GROUNDED, IMPROVING_WORDS, Plan};
 use dec_program::{Fold, Role, Scalar, TableId, Trigger, Word};
 
-use super::lanes::{LANES, Lanes};
-use super::recursion::{AGE, GROUNDED};
+use super::heads::youngest;
 use super::waitlist::{Place, Waitlist};
 use super::{Native, Run};
-use crate::plan::Plan;
-use crate::rules::{IMPROVING_WORDS, Rules};
-use crate::store::{Flag, RowId, same};
+use crate::rules::Rules;
+use crate::table::{RowId, same};
 use crate::value::{Boxes, RowBuffer};
 
 /// More extra words of a row: how many offers equal the best that waits, and the age of the youngest row behind any.
@@ -132,28 +131,23 @@ impl Run<'_, '_> {
         self.native.worklist.offers(self.work.rules.tables[id].stratum)
     }
 
-    /// Makes or takes back the offer of each lane.
-    pub(super) fn offer(&mut self, plan: &Plan, lanes: &Lanes, rows: &[RowId; LANES]) {
+    /// Makes or takes back the offer of each binding.
+    pub(super) fn offer(&mut self, plan: &Plan, words: &[Word]) {
         let id = plan.head.table;
         let stratum = self.work.rules.tables[id].stratum;
         let ranking = Ranking::of(self.work.rules, id);
         let is_new = plan.trigger != Trigger::Recall;
-        let Native { registers, worklist, sign, .. } = &mut *self.native;
-        let (table, boxes) = (&mut self.work.store.tables[id], &self.work.store.boxes);
-        let mut youngest = [0; LANES];
-        for &register in &plan.ages {
-            let ages = registers.operand(lanes, register);
-            for lane in lanes.iter() {
-                youngest[lane] = youngest[lane].max(ages.get(lane));
-            }
-        }
-        registers.for_each_key(lanes, &plan.head.row[table.key_width()..], |lane, value| {
-            let row = rows[lane];
-            let offer = Offer { value, youngest: youngest[lane], sign: *sign };
+        let Native { worklist, sign, .. } = &mut *self.native;
+        let mut table = self.work.store.tables.write(id);
+        let boxes = &self.work.store.boxes;
+        for binding in words.chunks_exact(plan.head.outputs.len()) {
+            let row = RowId::of_word(binding[0]);
+            let value = &binding[1..][..plan.head.value_width];
+            let offer = Offer { value, youngest: youngest(plan, binding), sign: *sign };
             if is_new && table.add_to_number(row, offer.sign) == 0 {
                 table.discard(row);
             }
-            let order = table.value(row).map_or(Ordering::Less, |own| ranking.compare(value, own, boxes));
+            let order = table.read().value(row).map_or(Ordering::Less, |own| ranking.compare(value, own, boxes));
             let extra = table.extra(row);
             if order.is_lt() {
                 match weigh(offer, extra, ranking, boxes) {
@@ -170,11 +164,11 @@ impl Run<'_, '_> {
                     worklist.add_dirty(stratum, id, row);
                 }
             }
-        });
+        }
     }
 
     pub(super) fn forget_offers(&mut self, id: TableId, row: RowId) {
-        if std::mem::replace(&mut self.work.store.tables[id].extra(row)[TIES], UNKNOWN) != UNKNOWN {
+        if std::mem::replace(&mut self.work.store.tables.write(id).extra(row)[TIES], UNKNOWN) != UNKNOWN {
             self.offers(id).unknown.push((id, row));
         }
     }
@@ -182,7 +176,8 @@ impl Run<'_, '_> {
     /// Takes the next step towards the values of a stratum, once nothing is left to hide.
     pub(super) fn improve(&mut self, stratum: usize) {
         if let Some((id, row)) = self.native.worklist.offers(stratum).improving.take() {
-            let extra = self.work.store.tables[id].extra(row);
+            let mut table = self.work.store.tables.write(id);
+            let extra = table.extra(row);
             extra[GROUNDED] = if extra[TIES] == UNKNOWN { CIRCULAR } else { 0 };
         }
         let mut rows = std::mem::take(&mut self.native.rows);
@@ -198,17 +193,17 @@ impl Run<'_, '_> {
     fn recall(&mut self, stratum: usize, rows: &mut Vec<RowId>) {
         let unknown = &mut self.native.worklist.offers(stratum).unknown;
         let Some(&(id, _)) = unknown.last() else { return };
-        let table = &mut self.work.store.tables[id];
+        let mut table = self.work.store.tables.write(id);
         while let Some((_, row)) = unknown.pop_if(|(own, _)| *own == id) {
             table.extra(row)[TIES] = 0;
-            if table.number(row) > 0 {
+            if table.read().number(row) > 0 {
                 rows.push(row);
             } else {
                 table.extra(row)[GROUNDED] = 0;
             }
         }
         self.native.sign = 1;
-        for &plan in &self.work.rules.tables[id].triggers.recalls {
+        for &plan in &self.work.rules.tables[id].triggers.from_key {
             self.run(plan, rows);
         }
     }
@@ -223,8 +218,8 @@ impl Run<'_, '_> {
             && place == best
             && rows.len() < most
         {
-            let table = &self.work.store.tables[id];
-            let extra = &table.whole_row(row)[table.extra_column()..];
+            let table = self.work.store.table(id);
+            let extra = table.extra(row);
             if extra[TIES] > 0 && ranking.place(extra[IMPROVING_WORDS]) == best {
                 if !table.is_visible(row) {
                     self.take_offer(id, row);
@@ -244,16 +239,16 @@ impl Run<'_, '_> {
 
     /// Gives a hidden row the value that waits for it, and an age that grounds each offer of that value.
     fn take_offer(&mut self, id: TableId, row: RowId) {
-        let table = &self.work.store.tables[id];
-        let (old, extra) = table.whole_row(row)[table.key_width()..].split_at(table.extra_column() - table.key_width());
+        let table = self.work.store.table(id);
+        let extra = table.extra(row);
         let value = RowBuffer::from_slice(&extra[IMPROVING_WORDS..]);
-        if extra[GROUNDED] == CIRCULAR && same(&value, old) {
+        if extra[GROUNDED] == CIRCULAR && same(&value, table.last_value(row)) {
             return self.work.faults.abort(self.work.store.circular_fault(id));
         }
         let ties = extra[TIES];
         let age = self.natural_age(id, value[0]).max(extra[YOUNGEST] + 1);
         self.native.age = self.native.age.max(age);
-        let table = &mut self.work.store.tables[id];
+        let mut table = self.work.store.tables.write(id);
         table.extra(row)[..=TIES].copy_from_slice(&[ties, age, 0]);
         table.set_value(row, &value);
     }

@@ -1,17 +1,16 @@
-//! Runs one plan from some rows.
+//! The interpreter: runs one plan from some rows.
 
 use std::cmp::Ordering;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use dec_program::{Expr, Math, Num, Role, SourceId, Undefined, Word};
+use dec_plan::{Access, Flag, Plan, REGISTERS, Read, Register, Step};
+use dec_program::{Expr, Math, Num, SourceId, Undefined, Word};
 
 use super::Run;
 use super::lanes::{LANES, Lanes, Registers};
-use crate::plan::{Access, Plan, REGISTERS, Read, Register, Step};
 use crate::rules::Call;
-use crate::store::{RowId, Table};
-use crate::value::RowBuffer;
-use crate::value::Writer;
+use crate::table::{RowId, TableRef};
+use crate::value::{RowBuffer, Writer};
 
 /// The bindings that a loop has made and not yet passed on.
 pub(super) struct Offspring {
@@ -29,56 +28,51 @@ impl Offspring {
         self.count += 1;
         (self.count - 1) % LANES
     }
-}
 
-/// Finds each lane's row by its key, or the first row of its list.
-#[inline]
-fn find(registers: &Registers, lanes: &Lanes, table: &Table, read: &Read, rows: &mut [RowId; LANES]) {
-    match (&read.key[..], read.access) {
-        _ if table.len() == 0 => rows.fill(RowId::NONE),
-        (&[only], access) => {
-            let key = registers.operand(lanes, only);
-            let (keys, found) = (lanes.iter().map(|lane| (lane, key.get(lane))), |lane, row: Option<RowId>| {
-                rows[lane] = row.unwrap_or(RowId::NONE)
-            });
-            match access {
-                Access::Key => table.get_each(keys, found),
-                Access::Index(index) => table.first_of_each(index, keys, found),
-            }
+    /// Adds a lane for as many of the rows as there is room for, and says how many that is.
+    #[inline(always)]
+    pub fn add_rows(&mut self, parent: usize, rows: &[RowId]) -> usize {
+        let count = rows.len().min(LANES - self.count);
+        for &row in &rows[..count] {
+            self.rows[self.add(parent)] = row;
         }
-        (&[first, second], Access::Key) => {
-            let [first, second] = [first, second].map(|register| registers.operand(lanes, register));
-            for lane in lanes.iter() {
-                rows[lane] = table.get_pair([first.get(lane), second.get(lane)]).unwrap_or(RowId::NONE);
-            }
-        }
-        (key, Access::Key) => registers.for_each_key(lanes, key, |lane, key| {
-            rows[lane] = table.get(|column| key[column]).unwrap_or(RowId::NONE);
-        }),
-        (key, Access::Index(index)) => registers.for_each_key(lanes, key, |lane, key| {
-            rows[lane] = table.first(index, |column| key[column]).unwrap_or(RowId::NONE);
-        }),
+        count
     }
 }
 
+/// Finds the record of each lane's key, and drops the lanes for which the table has no row there.
+#[inline(always)]
+fn keep_visible(registers: &Registers, lanes: &mut Lanes, table: TableRef<'_>, read: &Read, rows: &mut [RowId; LANES]) {
+    let words = table.rows.words.as_slice();
+    let stride = table.rows.stride;
+    let bit = table.place().bit(Flag::Visible);
+    if let Access::Record(register) = read.access {
+        let records = registers.operand(lanes, register);
+        return lanes.retain(|lane| {
+            rows[lane] = RowId::of_word(records.get(lane));
+            words[rows[lane].index() * stride] & bit != 0
+        });
+    }
+    registers.find_each(lanes, &read.key, table.rows, rows);
+    lanes.retain(|lane| rows[lane] != RowId::NONE && words[rows[lane].index() * stride] & bit != 0);
+}
+
 impl Run<'_, '_> {
-    pub(super) fn run_plan(&mut self, plan: &Plan, rows: &[RowId]) {
-        #[cfg(feature = "profile")]
-        let start = self.native.profile.start(self.work.faults.budget.left());
+    /// Bindings reach the head in the order in which nested loops would find them, as they do from generated code.
+    #[inline(never)]
+    pub(super) fn interpret(&mut self, plan: &Plan, rows: &[RowId]) {
         let mut found = [RowId::default(); LANES];
         for rows in rows.chunks(LANES) {
             found[..rows.len()].copy_from_slice(rows);
             self.native.trigger = rows[0];
             let mut lanes = Lanes::new(self.native.registers.frame(None, plan.registers), rows.len());
-            self.native.registers.take_rows(&mut lanes, &self.work.store.tables[plan.table], &found, &plan.start);
+            self.native.registers.take_rows(&mut lanes, self.work.store.table(plan.table), &found, &plan.start);
             let left = self.work.faults.budget.left();
             self.steps(plan, 0, &mut lanes);
             if plan.is_overhead {
                 self.work.faults.budget.refund(left);
             }
         }
-        #[cfg(feature = "profile")]
-        self.native.profile.stop(start, plan.source, self.work.faults.budget.left());
     }
 
     /// Counts a step against the budget for each of `steps`, which are lanes that have reached the step at `position`.
@@ -118,12 +112,13 @@ impl Run<'_, '_> {
             }
             match step {
                 Step::Present(read) => match read.access {
-                    Access::Key => self.keep_present(lanes, read),
+                    Access::Key | Access::Record(_) => self.keep_present(lanes, read),
+                    Access::All => return self.scan_all(plan, position, lanes, read),
                     Access::Index(index) => return self.scan(plan, position, lanes, read, index),
                 },
                 Step::Within(read, bounds) => return self.search(plan, position, lanes, read, bounds),
                 Step::Walk(read, course) => return self.walk(plan, position, lanes, read, course),
-                Step::Draw(ranges) => self.draw(plan, lanes, ranges),
+                Step::Draw(ranges, key) => self.draw(plan, lanes, ranges, key),
                 Step::Absent(read) => self.keep_absent(lanes, read),
                 Step::Maybe(read, found) => {
                     let (mut present, found) = (*lanes, lanes.column(*found));
@@ -173,47 +168,58 @@ impl Run<'_, '_> {
             }
         }
         if lanes.len() > 0 && self.spend(plan, plan.steps.len(), lanes, lanes.live()) {
-            self.reach_head(plan, lanes);
+            let mut room = std::mem::take(&mut self.native.outputs);
+            let words = self.native.registers.gather(lanes, &plan.head.outputs, &mut room);
+            self.reach_head(plan, words);
+            self.native.outputs = room;
         }
     }
 
+    /// The row that a step leaves out, or [`RowId::NONE`].
     #[inline]
-    fn keep_present(&mut self, lanes: &mut Lanes, read: &Read) {
-        if self.work.store.tables[read.table]
-            .line()
-            .is_some_and(|line| self.native.registers.keep_on_line(lanes, line, read))
-        {
-            return;
-        }
-        let (table, mut rows) = (&self.work.store.tables[read.table], [RowId::NONE; LANES]);
-        find(&self.native.registers, lanes, table, read, &mut rows);
-        let skipped = if read.skip_trigger { self.native.trigger } else { RowId::NONE };
-        lanes.retain(|lane| (rows[lane] != RowId::NONE) & (rows[lane] != skipped));
-        if lanes.len() > 0 {
-            self.native.registers.take_rows(lanes, table, &rows, &read.matcher);
-        }
+    fn skipped_row(&self, read: &Read) -> RowId {
+        if read.skip_trigger { self.native.trigger } else { RowId::NONE }
     }
 
-    /// A negation has no variables of its own, so its matcher only checks.
+    fn keep_present(&mut self, lanes: &mut Lanes, read: &Read) {
+        let table = self.work.store.table(read.table);
+        if table.len() == 0 {
+            return lanes.retain(|_| false);
+        }
+        let mut rows = [RowId::NONE; LANES];
+        keep_visible(&self.native.registers, lanes, table, read, &mut rows);
+        if read.skip_trigger {
+            lanes.retain(|lane| rows[lane] != self.native.trigger);
+        }
+        self.native.registers.take_rows(lanes, table, &rows, &read.matcher);
+    }
+
+    /// A negation has no variables of its own. Its matcher only checks, and where the key is not known there is nothing
+    /// left to check.
     fn keep_absent(&mut self, lanes: &mut Lanes, read: &Read) {
-        let (table, registers, mut rows, all) =
-            (&self.work.store.tables[read.table], &self.native.registers, [RowId::NONE; LANES], *lanes);
+        let table = self.work.store.table(read.table);
         if table.len() == 0 {
             return;
         }
-        find(registers, lanes, table, read, &mut rows);
-        let skipped = if read.skip_trigger { self.native.trigger } else { RowId::NONE };
-        let next = |&row: &RowId| if let Access::Index(index) = read.access { table.next(index, row) } else { None };
-        lanes.retain(|lane| {
-            let matches = |row: RowId| {
-                read.matcher
-                    .checks
-                    .iter()
-                    .all(|&(column, register)| table.row(row)[column] == registers.read(&all, register, lane))
-            };
-            !std::iter::successors(Some(rows[lane]).filter(|&row| row != RowId::NONE), next)
-                .any(|row| row != skipped && matches(row))
-        });
+        let skipped = self.skipped_row(read);
+        match read.access {
+            Access::Key | Access::Record(_) => {
+                let mut present = *lanes;
+                self.keep_present(&mut present, read);
+                let is_present = present.iter().fold(0_u64, |bits, lane| bits | 1 << lane);
+                lanes.retain(|lane| is_present >> lane & 1 == 0);
+            }
+            Access::Index(index) => {
+                let lists = table.lists(index);
+                let mut found = [RowId::NONE; LANES];
+                self.native.registers.find_each(lanes, &read.key, lists.heads(), &mut found);
+                lanes.retain(|lane| lists.at(found[lane].some()).iter().all(|&row| row == skipped));
+            }
+            Access::All => {
+                let is_absent = table.visible().all(|row| row == skipped);
+                lanes.retain(|_| is_absent);
+            }
+        }
     }
 
     pub(super) fn offspring(&mut self, plan: &Plan, lanes: &Lanes) -> Offspring {
@@ -232,38 +238,51 @@ impl Run<'_, '_> {
             let mut lanes = Lanes::new(offspring.frame, count);
             self.native.registers.inherit(outer, &lanes, &offspring.parents[..count], plan.bound_before[position]);
             if let Step::Present(read) | Step::Within(read, _) | Step::Walk(read, _) = &plan.steps[position] {
-                let skipped = if read.skip_trigger { self.native.trigger } else { RowId::NONE };
-                lanes.retain(|lane| offspring.rows[lane] != skipped);
-                self.native.registers.take_rows(
-                    &mut lanes,
-                    &self.work.store.tables[read.table],
-                    &offspring.rows,
-                    &read.matcher,
-                );
+                if read.skip_trigger {
+                    lanes.retain(|lane| offspring.rows[lane] != self.native.trigger);
+                }
+                let table = self.work.store.table(read.table);
+                self.native.registers.take_rows(&mut lanes, table, &offspring.rows, &read.matcher);
             }
             self.steps(plan, position + 1, &mut lanes);
         }
         !self.work.faults.budget.is_spent()
     }
 
-    /// Follows the lists of all lanes in step, so that their links are fetched together.
-    fn scan(&mut self, plan: &Plan, position: usize, lanes: &mut Lanes, read: &Read, index: usize) {
-        let (mut cursors, mut offspring) = ([RowId::NONE; LANES], self.offspring(plan, lanes));
-        find(&self.native.registers, lanes, &self.work.store.tables[read.table], read, &mut cursors);
-        lanes.retain(|lane| cursors[lane] != RowId::NONE);
-        while lanes.len() > 0 {
-            let links = self.work.store.tables[read.table].links(index);
-            while lanes.len() > 0 && offspring.count + lanes.len() <= LANES {
-                lanes.retain(|lane| {
-                    offspring.rows[offspring.add(lane)] = cursors[lane];
-                    cursors[lane] = links[cursors[lane].index()][0];
-                    cursors[lane] != RowId::NONE
-                });
-            }
-            if !self.pass_on(plan, position, lanes, &mut offspring) {
-                return;
+    /// A plan that causes the events which it reads may lengthen a list meanwhile. Those rows get a run of their own.
+    fn scan(&mut self, plan: &Plan, position: usize, lanes: &Lanes, read: &Read, index: usize) {
+        let mut offspring = self.offspring(plan, lanes);
+        let mut lists = self.work.store.tables[read.table].lists(index);
+        let mut found = [RowId::NONE; LANES];
+        self.native.registers.find_each(lanes, &read.key, lists.heads(), &mut found);
+        let mut lengths = [0_u32; LANES];
+        for lane in lanes.iter() {
+            lengths[lane] = lists.at(found[lane].some()).len() as u32;
+        }
+        for lane in lanes.iter() {
+            let mut next = 0;
+            while next < lengths[lane] as usize {
+                next += offspring.add_rows(lane, &lists.at(found[lane].some())[next..lengths[lane] as usize]);
+                if offspring.count == LANES {
+                    if !self.pass_on(plan, position, lanes, &mut offspring) {
+                        return;
+                    }
+                    lists = self.work.store.tables[read.table].lists(index);
+                }
             }
         }
+        self.pass_on(plan, position, lanes, &mut offspring);
+    }
+
+    fn scan_all(&mut self, plan: &Plan, position: usize, lanes: &Lanes, read: &Read) {
+        let mut offspring = self.offspring(plan, lanes);
+        let first = self.native.searches.found.len();
+        self.native.searches.found.extend(self.work.store.tables[read.table].visible());
+        for lane in lanes.iter() {
+            self.pass_found(plan, position, (lanes, lane), first, &mut offspring);
+        }
+        self.native.searches.found.truncate(first);
+        self.pass_on(plan, position, lanes, &mut offspring);
     }
 
     fn range(&mut self, plan: &Plan, position: usize, lanes: &Lanes, [into, low, high]: [Register; 3]) {
@@ -369,47 +388,6 @@ impl Run<'_, '_> {
                 Err(reason) => self.undefined(plan, position, (&all, lane), reason),
             }
         });
-    }
-
-    fn reach_head(&mut self, plan: &Plan, lanes: &Lanes) {
-        let head = &plan.head;
-        let is_far = |register: Register| {
-            // A constant is the same in every lane.
-            let (delay, distinct) =
-                (self.native.registers.operand(lanes, register), if register < REGISTERS { LANES } else { 1 });
-            lanes.iter().take(distinct).any(|lane| delay.get(lane) > 1)
-        };
-        if let Some((change, delay)) =
-            head.effect.filter(|&(_, delay)| self.work.store.tables[head.table].is_transient || is_far(delay))
-        {
-            return self.cause_each(plan, lanes, change, delay);
-        }
-        let (registers, table, mut rows) =
-            (&self.native.registers, self.work.store.touch(head.table), [RowId::default(); LANES]);
-        match head.row[..table.key_width()] {
-            [only] => {
-                let key = registers.operand(lanes, only);
-                table.slot_of_each(lanes.iter().map(|lane| (lane, [key.get(lane)])), &mut rows);
-            }
-            [first, second] => {
-                let keys = [first, second].map(|register| registers.operand(lanes, register));
-                table.slot_of_each(lanes.iter().map(|lane| (lane, keys.map(|key| key.get(lane)))), &mut rows);
-            }
-            ref key => registers.for_each_key(lanes, key, |lane, key| rows[lane] = table.slot(|column| key[column])),
-        }
-        match (head.effect, &self.work.rules.program.tables[head.table].role) {
-            (Some((change, delay)), _) => self.cause(plan, lanes, &rows, change, delay),
-            (None, Role::Fold(_)) if self.work.rules.tables[head.table].improves => self.offer(plan, lanes, &rows),
-            (None, &Role::Fold(fold)) => {
-                lanes.iter().for_each(|lane| self.add_item(plan, (lanes, lane), rows[lane], fold))
-            }
-            (None, Role::Asked) => {
-                self.native.asked.extend(lanes.iter().map(|lane| (head.table, rows[lane])));
-                self.count_derivations(plan, lanes, &rows);
-            }
-            _ if table.is_transient => self.show_transients(head.table, lanes.iter().map(|lane| rows[lane])),
-            _ => self.count_derivations(plan, lanes, &rows),
-        }
     }
 
     #[cold]

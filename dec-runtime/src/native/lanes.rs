@@ -3,11 +3,10 @@
 //! A step runs over every binding before the next step starts. That spreads the cost of interpreting it, and lets the
 //! processor wait for the memory of many rows together.
 
-use dec_program::{ColumnId, Word};
+use dec_plan::{Matcher, REGISTERS, Register};
+use dec_program::Word;
 
-use super::recursion::AGE;
-use crate::plan::{Matcher, REGISTERS, Read, Register};
-use crate::store::{Line, RowId, Table};
+use crate::table::{RowId, Rows, TableRef};
 use crate::value::RowBuffer;
 
 /// How many bindings a plan works on at a time.
@@ -140,16 +139,36 @@ impl Registers {
         Operand::new(&self.words, lanes.column(register))
     }
 
-    /// Gives `visit` each lane with its words of these registers side by side, where hashing can go through them quickly.
-    #[inline(always)]
-    pub fn for_each_key(&self, lanes: &Lanes, registers: &[Register], mut visit: impl FnMut(usize, &[Word])) {
-        let mut key = RowBuffer::from_elem(0, registers.len());
-        let key = key.as_mut_slice();
-        for lane in lanes.iter() {
-            for (word, &register) in key.iter_mut().zip(registers) {
-                *word = self.read(lanes, register, lane);
+    /// Notes for each lane the slot of the key in these registers, or [`RowId::NONE`].
+    pub fn find_each(&self, lanes: &Lanes, key: &[Register], rows: &Rows, found: &mut [RowId; LANES]) {
+        match *key {
+            [a] => self.find_each_of(lanes, [a], rows, found),
+            [a, b] => self.find_each_of(lanes, [a, b], rows, found),
+            [a, b, c] => self.find_each_of(lanes, [a, b, c], rows, found),
+            _ => {
+                let mut words = RowBuffer::from_elem(0, key.len());
+                let words = words.as_mut_slice();
+                for lane in lanes.iter() {
+                    for (word, &register) in words.iter_mut().zip(key) {
+                        *word = self.read(lanes, register, lane);
+                    }
+                    found[lane] = rows.find_exact(words).unwrap_or(RowId::NONE);
+                }
             }
-            visit(lane, key);
+        }
+    }
+
+    #[inline(always)]
+    fn find_each_of<const WIDTH: usize>(
+        &self,
+        lanes: &Lanes,
+        key: [Register; WIDTH],
+        rows: &Rows,
+        found: &mut [RowId; LANES],
+    ) {
+        let key = key.map(|register| self.operand(lanes, register));
+        for lane in lanes.iter() {
+            found[lane] = rows.find_exact(&key.map(|operand| operand.get(lane))).unwrap_or(RowId::NONE);
         }
     }
 
@@ -180,64 +199,45 @@ impl Registers {
         }
     }
 
-    /// The commonest step, in one pass: looks up a dense key, and loads at most one column. Returns whether `read` is
-    /// such a step.
-    #[inline]
-    pub fn keep_on_line(&mut self, lanes: &mut Lanes, line: Line<'_>, read: &Read) -> bool {
-        if read.skip_trigger
-            || read.key[0] >= REGISTERS
-            || read.matcher.age.is_some()
-            || !read.matcher.checks.is_empty()
-        {
-            return false;
-        }
-        let (columns, key) = (self.words[lanes.frame..].as_chunks_mut::<LANES>().0, read.key[0] as usize);
-        match read.matcher.loads[..] {
-            [] => {
-                let keys = &columns[key];
-                lanes.retain(|lane| line.holds(keys[lane]));
-            }
-            [(column, into)] => {
-                let Ok([keys, values]) = columns.get_disjoint_mut([key, into as usize]) else { return false };
-                let mut needs_rows = column != line.column;
-                lanes.retain(|lane| {
-                    let (is_visible, word, is_large) = line.glance(keys[lane]);
-                    (values[lane], needs_rows) = (word, needs_rows | is_large);
-                    is_visible
-                });
-                if needs_rows {
-                    lanes.iter().for_each(|lane| values[lane] = line.get(keys[lane], column));
-                }
-            }
-            _ => return false,
-        }
-        true
-    }
-
     /// Reads each lane's row, and drops the lanes whose row does not match.
     #[inline]
-    pub fn take_rows(&mut self, lanes: &mut Lanes, table: &Table, rows: &[RowId; LANES], matcher: &Matcher) {
-        let (words, stride) = table.words();
-        let age = matcher.age.map(|register| (ColumnId::new(table.extra_column() + AGE), register));
-        for &(column, register) in matcher.loads.iter().chain(&age) {
-            let (start, words) = (lanes.column(register).start, &words[column.index()..]);
-            let into = &mut self.words[start..start + LANES];
-            match if column.index() == 0 { table.line() } else { None } {
-                Some(line) => {
-                    for lane in lanes.iter() {
-                        into[lane] = line.key(rows[lane]);
-                    }
-                }
-                None => {
-                    for lane in lanes.iter() {
-                        into[lane] = words[rows[lane].index() * stride];
-                    }
-                }
+    pub fn take_rows(&mut self, lanes: &mut Lanes, table: TableRef<'_>, rows: &[RowId; LANES], matcher: &Matcher) {
+        let words = table.rows.words.as_slice();
+        let stride = table.rows.stride;
+        for &(column, register) in matcher.loads.iter().chain(&matcher.age) {
+            let offset = table.place().offset(column);
+            let into = &mut self.words[lanes.column(register).start..][..LANES];
+            for lane in lanes.iter() {
+                into[lane] = words[rows[lane].index() * stride + offset];
+            }
+        }
+        if let Some(register) = matcher.record {
+            let into = &mut self.words[lanes.column(register).start..][..LANES];
+            for lane in lanes.iter() {
+                into[lane] = rows[lane].word();
             }
         }
         for &(column, register) in &matcher.checks {
-            let (expected, words) = (lanes.column(register), &words[column.index()..]);
-            lanes.retain(|lane| words[rows[lane].index() * stride] == self.get(expected, lane));
+            let offset = table.place().offset(column);
+            let expected = Operand::new(&self.words, lanes.column(register));
+            lanes.retain(|lane| words[rows[lane].index() * stride + offset] == expected.get(lane));
         }
+    }
+
+    /// Puts the words of these registers side by side for each lane, and gives them.
+    #[inline]
+    pub fn gather<'r>(&self, lanes: &Lanes, registers: &[Register], room: &'r mut Vec<Word>) -> &'r mut [Word] {
+        let stride = registers.len();
+        if room.len() < LANES * stride {
+            room.resize(LANES * stride, 0);
+        }
+        let words = &mut room[..lanes.len() * stride];
+        for (column, &register) in registers.iter().enumerate() {
+            let operand = self.operand(lanes, register);
+            for (position, lane) in lanes.iter().enumerate() {
+                words[position * stride + column] = operand.get(lane);
+            }
+        }
+        words
     }
 }

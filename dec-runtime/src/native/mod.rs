@@ -1,23 +1,32 @@
 //! The native evaluator.
 //!
-//! Views are kept up to date by counting. Whenever a row comes or goes, the plans that read its table run at once, on
-//! the other tables as they stand, and add to or take from the number of derivations of their heads. Those heads wait
-//! at their stratum, where they are shown or hidden by that number, and set off further plans in turn.
+//! A view that reads only its own record is worked out again when that changes. The others are kept up to date by
+//! counting. Whenever a row comes or goes, the plans that read its table run at once, on the other tables as they stand,
+//! and add to or take from the number of derivations of their heads. Those heads wait at their stratum, where they are
+//! shown or hidden by that number, and set off further plans in turn.
 //! Laws are not kept up to date: they run at their stratum, from the events of the instant.
+//!
+//! A plan only finds bindings, in the interpreter or in generated code. What comes of them is the same for both, and is
+//! in `heads`.
 
 mod batch;
 mod cells;
 mod census;
+mod decide;
 mod draw;
+mod effects;
 mod events;
 mod fold;
+mod heads;
 mod improve;
 mod interpret;
 mod lanes;
 #[cfg(feature = "profile")]
 pub(crate) mod profile;
 mod propagate;
+mod recheck;
 mod recursion;
+mod run;
 mod sight;
 mod tuning;
 mod waitlist;
@@ -30,12 +39,14 @@ use dec_program::{TableId, Word};
 pub(crate) use recursion::age;
 
 use crate::Time;
-use crate::agenda::{LANDED, Taken};
+use crate::agenda::{self, LANDED, Taken};
 use crate::evaluator::{Evaluate, Work};
+use crate::generated::Bindings;
 use crate::rules::Rules;
-use crate::store::RowId;
+use crate::table::RowId;
 use batch::Batches;
-use cells::{Cells, When};
+use cells::Cells;
+use effects::Effects;
 use events::Raised;
 use lanes::Registers;
 use propagate::Worklist;
@@ -47,6 +58,9 @@ use within::Searches;
 #[derive(Clone)]
 pub(crate) struct Native {
     registers: Registers,
+    /// The bindings that are on their way to a head, from the interpreter and from generated code.
+    outputs: Vec<Word>,
+    bindings: Bindings,
     tunings: Tunings,
     searches: Searches,
     watches: Watches,
@@ -56,6 +70,7 @@ pub(crate) struct Native {
     pub profile: profile::Profile,
     worklist: Worklist,
     cells: Cells,
+    effects: Effects,
     /// Whether an instant is settling, so that laws fire.
     is_settling: bool,
     /// Counts the rows of recursive views that have been shown.
@@ -72,6 +87,7 @@ pub(crate) struct Native {
     taken: Taken,
     terms: Vec<(Word, bool)>,
     rows: Vec<RowId>,
+    key: Vec<Word>,
     /// The words of the items of the lists that a plan is going through.
     items: Vec<Word>,
     positions: Vec<usize>,
@@ -86,7 +102,9 @@ struct Run<'a, 'w> {
 impl Native {
     pub fn new(rules: &Rules) -> Native {
         Native {
-            registers: Registers::new(&rules.constants),
+            registers: Registers::new(&rules.planner.constants),
+            outputs: Vec::new(),
+            bindings: Bindings::default(),
             tunings: Tunings::default(),
             searches: Searches::default(),
             watches: Watches::new(rules),
@@ -96,6 +114,7 @@ impl Native {
             profile: Default::default(),
             worklist: Worklist::new(rules),
             cells: Cells::new(rules.program.tables.len()),
+            effects: Effects::new(rules.program.tables.len()),
             is_settling: false,
             age: 0,
             trigger: RowId::NONE,
@@ -106,6 +125,7 @@ impl Native {
             taken: Taken::default(),
             terms: Vec::new(),
             rows: Vec::new(),
+            key: Vec::new(),
             items: Vec::new(),
             positions: Vec::new(),
         }
@@ -132,14 +152,14 @@ impl Evaluate for Native {
 
     #[inline]
     fn write(&mut self, work: &mut Work<'_>, table: TableId, key: &[Word], value: Option<&[Word]>) {
-        let rows = work.store.touch(table);
-        let row = if value.is_some() { Some(rows.slot(|column| key[column])) } else { rows.find(|column| key[column]) };
+        let mut rows = work.store.touch(table);
+        let row = if value.is_some() { Some(rows.slot(key)) } else { rows.read().find(key) };
         if let Some(row) = row {
             Run { native: self, work }.assign(table, row, value);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn raise(&mut self, _: &mut Work<'_>, table: TableId, row: &[Word]) {
         self.raised.add(table, row);
     }
@@ -147,11 +167,13 @@ impl Evaluate for Native {
     fn settle(&mut self, work: &mut Work<'_>) {
         let now = work.store.now;
         let mut run = Run { native: self, work };
-        run.take_raised();
         run.flush();
         if now >= 0 {
-            run.receive(LANDED, When::Now);
-            run.receive(now, When::Next);
+            run.receive(LANDED);
+            run.receive(now);
+        }
+        run.take_raised();
+        if now >= 0 {
             run.begin_sweeps();
         }
         run.drain();
@@ -163,7 +185,7 @@ impl Evaluate for Native {
         let mut run = Run { native: self, work };
         run.flush();
         run.take_back_asked_rows();
-        run.land_cells();
+        run.land_effects();
         run.drain();
     }
 
@@ -182,16 +204,20 @@ impl Run<'_, '_> {
     }
 
     /// Takes from the agenda what it has for `wake`.
-    fn receive(&mut self, wake: Word, when: When) {
+    #[inline]
+    fn receive(&mut self, wake: Word) {
+        if !agenda::has_any_for(self.work.store, wake) {
+            return;
+        }
         let mut taken = std::mem::take(&mut self.native.taken);
         taken.take(self.work.store, wake);
         for (table, entry) in taken.entries(self.work.rules) {
-            let rows = self.work.store.touch(table);
-            let row = rows.slot(|column| entry.key[column]);
-            if rows.is_transient {
-                self.show_transient(table, row)
+            if self.work.store.tables[table].is_transient {
+                self.native.raised.add(table, entry.key);
+            } else if wake == LANDED {
+                self.receive_landed(table, &entry);
             } else {
-                self.receive_effect(when, table, row, &entry)
+                self.receive_effect(table, &entry);
             }
         }
         self.native.taken = taken;

@@ -16,18 +16,18 @@ const HAS_CLOCK: bool = !cfg!(all(target_family = "wasm", target_os = "unknown")
 /// The readings from before a rule ran.
 pub(super) struct Start {
     time: Option<Instant>,
-    fuel: i64,
+    work: u64,
 }
 
 impl Profile {
-    pub(super) fn start(&self, fuel: i64) -> Option<Start> {
-        (!self.totals.is_empty()).then(|| Start { time: HAS_CLOCK.then(Instant::now), fuel })
+    pub(super) fn start(&self, work: u64) -> Option<Start> {
+        (!self.totals.is_empty()).then(|| Start { time: HAS_CLOCK.then(Instant::now), work })
     }
 
-    pub(super) fn stop(&mut self, start: Option<Start>, source: SourceId, fuel: i64) {
+    pub(super) fn stop(&mut self, start: Option<Start>, source: SourceId, work: u64) {
         if let (Some(start), Some((time, rows))) = (start, self.totals.get_mut(source)) {
             *time += start.time.map_or(Duration::ZERO, |time| time.elapsed());
-            *rows += start.fuel.abs_diff(fuel.max(0));
+            *rows += work.saturating_sub(start.work);
         }
     }
 }

@@ -1,19 +1,22 @@
 //! Carries changes through the strata.
 
-use dec_program::{Role, TableId, Trigger};
+use dec_plan::{Flag, Upkeep};
+use dec_program::{ByTable, Role, TableId, Trigger, ti_vec};
 
 use super::Run;
 use super::improve::Offers;
-use super::lanes::{LANES, Lanes};
-use super::recursion::{AGE, GROUNDED, LONE_RUN};
-use crate::plan::Plan;
+use super::recursion::LONE_RUN;
 use crate::rules::{PlanId, Rules};
-use crate::store::{Flag, RowId};
+use crate::store::Store;
+use crate::table::RowId;
+use crate::value::Spool;
 
 #[derive(Clone, Default)]
 struct Stratum {
     /// Rows whose derivations have changed. A row is marked while it is on some such list.
-    dirty: Vec<(TableId, RowId)>,
+    dirty: Spool<(TableId, RowId)>,
+    /// Views that have dirty keys.
+    rechecks: Vec<TableId>,
     /// Laws that have rows to run on.
     laws: Vec<PlanId>,
     /// Keys with new `after 0` effects.
@@ -32,6 +35,8 @@ pub(super) struct Worklist {
     /// For each law, the rows that have set it off.
     firings: Vec<Vec<RowId>>,
     running: Vec<RowId>,
+    /// For each view that is rechecked, the rows whose records have changed.
+    dirty_keys: ByTable<Spool<RowId>>,
 }
 
 impl Worklist {
@@ -44,15 +49,59 @@ impl Worklist {
             candidates: Vec::new(),
             firings: vec![Vec::new(); rules.plans.len()],
             running: Vec::new(),
+            dirty_keys: ti_vec![Spool::default(); rules.program.tables.len()],
+        }
+    }
+
+    /// Sets off the laws that start from these rows, of which there is at least one.
+    #[inline]
+    pub fn fire(&mut self, store: &Store, table: TableId, rows: &[RowId]) {
+        let rules = &*store.rules;
+        let dispatch = &rules.tables[table].triggers.fires;
+        for &plan in &dispatch.always {
+            self.fire_law(rules, plan, rows);
+        }
+        if dispatch.groups() == 0 {
+            return;
+        }
+        let table = store.table(table);
+        for &row in rows {
+            for group in 0..dispatch.groups() {
+                for &plan in dispatch.matching(group, |column| table.word(row, column)) {
+                    self.fire_law(rules, plan, &[row]);
+                }
+            }
         }
     }
 
     #[inline(always)]
-    fn fire(&mut self, plans: &[Plan], plan: PlanId, rows: &[RowId]) {
+    fn fire_law(&mut self, rules: &Rules, plan: PlanId, rows: &[RowId]) {
         if self.firings[plan as usize].is_empty() {
-            self.at(plans[plan as usize].stratum).laws.push(plan);
+            self.at(rules.plans[plan as usize].plan.stratum).laws.push(plan);
         }
         self.firings[plan as usize].extend(rows.iter().copied());
+    }
+
+    /// The dirty keys of a view, to which some are about to be added.
+    #[inline]
+    pub fn dirty_keys(&mut self, stratum: usize, view: TableId) -> &mut Spool<RowId> {
+        if self.dirty_keys[view].is_empty() {
+            self.at(stratum).rechecks.push(view);
+        }
+        &mut self.dirty_keys[view]
+    }
+
+    #[inline]
+    pub fn take_dirty_keys(&mut self, view: TableId) -> Spool<RowId> {
+        std::mem::take(&mut self.dirty_keys[view])
+    }
+
+    /// Hands back the room of the keys that were taken. None may have become dirty since.
+    #[inline]
+    pub fn reuse_dirty_keys(&mut self, view: TableId, mut taken: Spool<RowId>) {
+        debug_assert!(self.dirty_keys[view].is_empty());
+        taken.clear();
+        self.dirty_keys[view] = taken;
     }
 
     #[inline]
@@ -79,6 +128,12 @@ impl Worklist {
         self.at(stratum).dirty.push((table, row));
     }
 
+    /// For adding rows that have just been marked.
+    #[inline]
+    pub fn dirty_rows(&mut self, stratum: usize) -> &mut Spool<(TableId, RowId)> {
+        &mut self.at(stratum).dirty
+    }
+
     /// The dirty row at this position, if it is of that table.
     #[inline]
     pub fn dirty_row(&self, stratum: usize, position: usize, table: TableId) -> Option<RowId> {
@@ -91,35 +146,10 @@ impl Worklist {
 }
 
 impl Run<'_, '_> {
-    #[inline]
-    pub(super) fn show_transient(&mut self, table: TableId, row: RowId) {
-        if !self.work.store.tables[table].is_visible(row) {
-            self.work.store.show(table, row);
-            self.fire(table, &[row]);
-        }
-    }
-
-    /// Sets off the laws that start from these rows, of which there is at least one.
-    #[inline(always)]
-    pub(super) fn fire(&mut self, table: TableId, rows: &[RowId]) {
-        let rules = self.work.rules;
-        let dispatch = &rules.tables[table].triggers.fires;
-        for &plan in &dispatch.always {
-            self.native.worklist.fire(&rules.plans, plan, rows);
-        }
-        for group in 0..dispatch.groups() {
-            for &row in rows {
-                for &plan in dispatch.matching(group, self.work.store.tables[table].row(row)) {
-                    self.native.worklist.fire(&rules.plans, plan, &[row]);
-                }
-            }
-        }
-    }
-
     pub(super) fn sweep(&mut self, table: TableId) {
         let rules = self.work.rules;
         for &plan in &rules.tables[table].triggers.sweeps {
-            self.native.worklist.fire(&rules.plans, plan, &[RowId::NONE]);
+            self.native.worklist.fire_law(rules, plan, &[RowId::NONE]);
         }
     }
 
@@ -127,40 +157,17 @@ impl Run<'_, '_> {
     pub(super) fn begin_sweeps(&mut self) {
         self.native.is_settling = true;
         self.work.store.prune_swept();
-        (0..self.work.store.swept.len()).for_each(|position| self.sweep(self.work.store.swept[position]));
+        for position in 0..self.work.store.swept.len() {
+            self.sweep(self.work.store.swept[position]);
+        }
         for &(probe, stratum) in &self.work.rules.program.plans.probes {
             self.native.worklist.at(stratum).probes.push(probe);
         }
     }
 
-    /// Adds or takes one derivation of each lane's row.
-    pub(super) fn count_derivations(&mut self, plan: &Plan, lanes: &Lanes, rows: &[RowId; LANES]) {
-        let (id, sign) = (plan.head.table, self.native.sign);
-        let (table, is_recursive) = (&mut self.work.store.tables[id], self.work.rules.tables[id].is_recursive);
-        let mut dirty = *lanes;
-        if !is_recursive {
-            dirty.retain(|lane| table.count(rows[lane], sign));
-        } else {
-            dirty.retain(|lane| {
-                let (row, is_dirty) = (rows[lane], table.count(rows[lane], sign));
-                if !table.is_visible(row) {
-                    return is_dirty;
-                }
-                let youngest =
-                    plan.ages.iter().map(|&register| self.native.registers.read(lanes, register, lane)).max();
-                let extra = table.extra(row);
-                extra[GROUNDED] += if youngest.unwrap_or(0) < extra[AGE] { sign } else { 0 };
-                is_dirty || (extra[GROUNDED] == 0 && !table.flag(row, Flag::Marked, true))
-            });
-        }
-        if dirty.len() > 0 {
-            self.native.worklist.at(plan.stratum).dirty.extend(dirty.iter().map(|lane| (id, rows[lane])));
-        }
-    }
-
     #[inline]
     pub(super) fn mark_dirty(&mut self, stratum: usize, table: TableId, row: RowId) {
-        if !self.work.store.tables[table].flag(row, Flag::Marked, true) {
+        if !self.work.store.tables.write(table).flag(row, Flag::Marked, true) {
             self.native.worklist.add_dirty(stratum, table, row);
         }
     }
@@ -208,6 +215,8 @@ impl Run<'_, '_> {
                 self.flush();
             } else if !self.native.worklist.strata[stratum].offers.is_empty() {
                 self.improve(stratum);
+            } else if let Some(view) = self.native.worklist.strata[stratum].rechecks.pop() {
+                self.recheck(view);
             } else {
                 break;
             }
@@ -220,62 +229,67 @@ impl Run<'_, '_> {
     /// matter. Returns how many those were.
     #[inline]
     fn check_plain_rows(&mut self, stratum: usize, first: usize, id: TableId) -> usize {
-        if !self.takes_batches(id) || matches!(self.work.rules.program.tables[id].role, Role::Fold(_) | Role::Watch(_))
-        {
+        let is_plain = self.work.rules.tables[id].upkeep == Upkeep::Counted
+            && !matches!(self.work.rules.program.tables[id].role, Role::Watch(_));
+        if !is_plain || !self.takes_batches(id) {
             return 0;
         }
-        let (dirty, mut count) = (std::mem::take(&mut self.native.worklist.strata[stratum].dirty), 0);
-        let mut writes = self.writes(id);
-        for &(table, row) in &dirty[first..] {
-            if table != id || writes.table.has(row, Flag::Waiting) {
-                break;
-            }
-            writes.table.flag(row, Flag::Marked, false);
-            writes.add(row, (writes.table.number(row) > 0).then_some(&[]));
-            count += 1;
+        let dirty = &self.native.worklist.strata[stratum].dirty[first..];
+        let count = dirty.iter().take_while(|(table, _)| *table == id).count();
+        let rows = dirty[..count].iter().map(|&(_, row)| row);
+        let mut table = self.work.store.tables.write(id);
+        let mut decider = self.native.batches.tables[id].decider(&mut table, count, 0);
+        for row in rows.clone() {
+            decider.unmark(row);
+            let has_derivations = decider.number(row) > 0;
+            decider.hold_if(has_derivations, row);
         }
-        self.native.worklist.strata[stratum].dirty = dirty;
+        drop(decider);
+        table.discard_all(rows);
+        self.apply(id);
         count
     }
 
     #[inline]
     fn check(&mut self, id: TableId, row: RowId) {
-        if self.work.store.tables[id].has(row, Flag::Waiting) {
+        if self.work.store.table(id).has(row, Flag::Waiting) {
             self.flush();
         }
-        let (rules, table) = (self.work.rules, &mut self.work.store.tables[id]);
+        let mut table = self.work.store.tables.write(id);
         table.flag(row, Flag::Marked, false);
-        match rules.program.tables[id].role {
+        match self.work.rules.program.tables[id].role {
             Role::Fold(fold) => self.update_fold(id, row, fold),
             Role::Watch(_) => self.renew(id, row),
             _ => {
-                let holds = table.number(row) > 0;
+                let holds = table.read().number(row) > 0;
                 self.assign(id, row, holds.then_some(&[]));
             }
         }
     }
 
     fn run_laws(&mut self, stratum: usize) {
-        let (rules, mut rows) = (self.work.rules, std::mem::take(&mut self.native.worklist.running));
-        while let Some(id) =
-            self.native.worklist.strata[stratum].laws.pop().filter(|_| !self.work.faults.budget.is_spent())
+        while !self.work.faults.budget.is_spent()
+            && let Some(id) = self.native.worklist.strata[stratum].laws.pop()
         {
-            let (plan, firings) = (&rules.plans[id as usize], &mut self.native.worklist.firings[id as usize]);
-            let table = &self.work.store.tables[plan.table];
-            rows.clear();
-            match plan.trigger {
-                Trigger::Sweep => rows.extend(table.list(rules.tables[plan.table].whole_index, &[])),
-                _ if table.is_transient => rows.extend_from_slice(firings),
-                _ => rows.extend(firings.iter().filter(|&&row| table.is_visible(row))),
+            let plan = &self.work.rules.plans[id as usize].plan;
+            let mut rows = std::mem::take(&mut self.native.worklist.running);
+            let firings = &mut self.native.worklist.firings[id as usize];
+            let table = self.work.store.table(plan.table);
+            if plan.trigger == Trigger::Sweep {
+                rows.reserve(table.len());
+                table.for_each_visible(|row| rows.push(row));
+                self.work.faults.budget.note_free_rows(rows.len());
+            } else if table.is_transient {
+                rows.extend_from_slice(firings);
+            } else {
+                rows.extend(firings.iter().filter(|&&row| table.is_visible(row)));
             }
             firings.clear();
             self.native.sign = 1;
             self.work.faults.budget.spend_overhead(plan.source, LONE_RUN);
-            if plan.trigger == Trigger::Sweep {
-                self.work.faults.budget.note_free_rows(rows.len());
-            }
             self.run(id, &rows);
+            rows.clear();
+            self.native.worklist.running = rows;
         }
-        self.native.worklist.running = rows;
     }
 }

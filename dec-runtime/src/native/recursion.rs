@@ -4,15 +4,12 @@
 //! derivations: those made only of older rows. A row that has none left is hidden. If other derivations remain once
 //! nothing more is to be hidden, it is shown again as the youngest row, which grounds them all.
 
+use dec_plan::{AGE, Flag, GROUNDED, RECURSION_WORDS, Upkeep};
 use dec_program::{TableId, Word};
 
 use super::Run;
-use crate::rules::RECURSION_WORDS;
-use crate::store::{Flag, RowId, Store};
-
-/// The positions of these among a row's extra words.
-pub(super) const GROUNDED: usize = 0;
-pub(super) const AGE: usize = 1;
+use crate::store::Store;
+use crate::table::RowId;
 
 /// The steps that it costs to start a plan, which is most of the work where each row leads to just one more.
 pub(super) const LONE_RUN: usize = 10;
@@ -29,13 +26,13 @@ impl Run<'_, '_> {
         let mut going = std::mem::take(&mut self.native.rows);
         going.clear();
         let most = self.most_together(id);
-        let improves = self.work.rules.tables[id].improves;
+        let improves = self.work.rules.tables[id].upkeep == Upkeep::Improving;
         let mut count = 0;
         while let Some(row) = self.native.worklist.dirty_row(stratum, first + count, id).filter(|_| count < most) {
             count += 1;
-            let table = &mut self.work.store.tables[id];
+            let mut table = self.work.store.tables.write(id);
             table.flag(row, Flag::Marked, false);
-            let is_visible = table.is_visible(row);
+            let is_visible = table.read().is_visible(row);
             if is_visible && table.extra(row)[GROUNDED] > 0 {
                 continue;
             }
@@ -57,17 +54,17 @@ impl Run<'_, '_> {
         let mut coming = std::mem::take(&mut self.native.rows);
         coming.clear();
         let most = self.most_together(id);
-        let table = &mut self.work.store.tables[id];
+        let mut table = self.work.store.tables.write(id);
         self.native.age += 1;
         let candidates = self.native.worklist.candidates[first..].iter().take_while(|(own, _)| *own == id).take(most);
         let mut count = 0;
         for &(_, row) in candidates {
             count += 1;
-            let derivations = table.number(row);
+            let derivations = table.read().number(row);
             // A row may be a candidate twice. Then it has this age already.
             if derivations == 0 {
                 table.discard(row);
-            } else if !table.is_visible(row) && table.extra(row)[AGE] != self.native.age {
+            } else if !table.read().is_visible(row) && table.extra(row)[AGE] != self.native.age {
                 table.extra(row)[..RECURSION_WORDS].copy_from_slice(&[derivations, self.native.age]);
                 coming.push(row);
             }
@@ -95,7 +92,10 @@ impl Run<'_, '_> {
 
 /// The age of a row of a recursion, and 0 for any other.
 pub(crate) fn age(store: &Store, id: TableId, row: &[Option<Word>]) -> Word {
-    let table = &store.tables[id];
-    let found = store.rules.tables[id].is_recursive.then(|| table.get(|column| row[column].unwrap_or(0))).flatten();
-    found.map_or(0, |row| table.whole_row(row)[table.extra_column() + AGE])
+    if !store.rules.tables[id].is_recursive {
+        return 0;
+    }
+    let table = store.table(id);
+    let words: Vec<Word> = row.iter().map(|word| word.unwrap_or(0)).collect();
+    table.get(&words).map_or(0, |row| table.extra(row)[AGE])
 }

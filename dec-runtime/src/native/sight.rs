@@ -1,10 +1,10 @@
 //! Tells the user what a world's plans do.
 
+use dec_plan::{Plan, Speller};
 use dec_program::SourceId;
 
 use super::Native;
 use super::tuning::better_order;
-use crate::plan::{Plan, Speller};
 use crate::store::Store;
 
 /// Pairs with a table of fewer rows than this are not worth a word.
@@ -13,7 +13,8 @@ const MANY_ROWS: usize = 32;
 impl Native {
     /// The plans of one rule, as this world would run them now. Only their orders are brought up to date.
     fn plans_of<'a>(&'a self, store: &'a Store, source: SourceId) -> impl Iterator<Item = Plan> {
-        let first = store.rules.plans.iter().enumerate().filter(move |(_, plan)| plan.source == source);
+        let first = store.rules.plans.iter().map(|runner| &runner.plan).enumerate();
+        let first = first.filter(move |(_, plan)| plan.source == source);
         first.map(|(position, first)| {
             let mut plan = self.tunings.plan(position).unwrap_or(first).clone();
             if plan.order.has_choice {

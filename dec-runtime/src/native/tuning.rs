@@ -5,14 +5,15 @@
 
 use std::sync::Arc;
 
+use dec_plan::{Order, Orderer, Plan};
 use dec_program::logic::Literal;
 use dec_program::{Start, TableId};
 
 use super::Run;
 use super::census::Census;
-use crate::plan::{self, Order, Orderer, Plan};
-use crate::rules::PlanId;
-use crate::store::{RowId, Store, Tables};
+use crate::rules::{PlanId, Runner};
+use crate::store::Store;
+use crate::table::{RowId, Tables};
 
 /// Any plan will do for tables up to this size.
 const SMALL: usize = 64;
@@ -27,7 +28,7 @@ const LEAST_GAIN: f64 = 1.4;
 #[derive(Clone)]
 struct Tuning {
     /// Nothing while the first plan serves.
-    plan: Option<Arc<Plan>>,
+    plan: Option<Arc<Runner>>,
     /// The size that each table may grow to.
     limits: Vec<(TableId, usize)>,
     /// The work beyond what is fair since it was planned, and how much of that calls for another look.
@@ -51,7 +52,7 @@ impl Tuning {
 impl Tunings {
     /// What has taken the place of the plan at this position, if anything has.
     pub fn plan(&self, position: usize) -> Option<&Plan> {
-        self.all.get(position)?.as_ref()?.plan.as_deref()
+        Some(&self.all.get(position)?.as_ref()?.plan.as_deref()?.plan)
     }
 }
 
@@ -62,22 +63,14 @@ struct Subject<'a> {
     slot: usize,
     rule: usize,
     /// The plan that every world starts with, unless it is to find every binding.
-    first: Option<&'a Plan>,
+    first: Option<&'a Runner>,
 }
 
 impl Run<'_, '_> {
-    /// Runs a plan, or this world's version of it, from these rows of its table.
-    #[inline]
-    pub(super) fn run(&mut self, id: PlanId, rows: &[RowId]) {
-        let plan = &self.work.rules.plans[id as usize];
-        if plan.needs.iter().any(|&table| self.work.store.tables[table].len() == 0) {
-            return;
-        }
-        if plan.order.has_choice {
-            self.run_tuned(Subject { slot: id as usize, rule: plan.rule, first: Some(plan) }, rows);
-        } else {
-            self.run_plan(plan, rows);
-        }
+    /// Runs a plan that may have a better order in this world.
+    pub(super) fn run_tuned_plan(&mut self, id: PlanId, rows: &[RowId]) {
+        let first = &self.work.rules.plans[id as usize];
+        self.run_tuned(Subject { slot: id as usize, rule: first.plan.rule, first: Some(first) }, rows);
     }
 
     /// Reaches the head for every binding of a rule.
@@ -115,7 +108,7 @@ impl Run<'_, '_> {
     fn new_tuning(&mut self, subject: Subject<'_>) -> Box<Tuning> {
         let all = &mut self.native.tunings.all;
         all.resize(all.len().max(subject.slot + 1), None);
-        let first = subject.first.and_then(|plan| plan.origin).map(|origin| origin.literal);
+        let first = subject.first.and_then(|first| first.plan.origin).map(|origin| origin.literal);
         let body = self.work.rules.program.plans.rules[subject.rule].body.iter().enumerate();
         let read = body.filter(|(position, _)| Some(*position) != first).map(|(_, literal)| literal);
         let mut limits: Vec<_> = read.filter_map(Literal::positive).map(|atom| (atom.table, SMALL)).collect();
@@ -139,12 +132,11 @@ impl Run<'_, '_> {
         }
         tuning.excess = 0;
 
-        let origin = subject.first.and_then(|plan| plan.origin);
-        let present = tuning.plan.as_deref().or(subject.first).map(|plan| &plan.order);
+        let origin = subject.first.and_then(|first| first.plan.origin);
+        let present = tuning.plan.as_deref().or(subject.first).map(|runner| &runner.plan.order);
         if let Some(order) = better_order(self.work.store, subject.rule, origin, rows, present) {
-            let tables = &mut self.work.store.tables;
-            tuning.plan =
-                Some(plan::build(&rules.program, &rules.constants, subject.rule, origin, order, tables).into());
+            let plan = rules.planner.build(&rules.program, subject.rule, origin, order, &mut self.work.store.tables);
+            tuning.plan = Some(Runner { generated: rules.generated(&plan), plan }.into());
         }
     }
 }

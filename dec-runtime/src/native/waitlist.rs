@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 
 use dec_program::{TableId, Word};
 
-use crate::store::RowId;
+use crate::table::RowId;
 
 /// How many chains are open to more rows.
 const OPEN_CHAINS: usize = 32;

@@ -1,12 +1,12 @@
 //! Runs a step that goes along an ordered index.
 
+use dec_plan::{Access, Course, EVERYWHERE, Plan, Read, Span, Steady};
 use dec_program::{Fold, Word};
 
 use super::Run;
 use super::interpret::Offspring;
 use super::lanes::Lanes;
-use crate::plan::{Access, Course, EVERYWHERE, Plan, Read, Span, Steady};
-use crate::store::Query;
+use crate::table::Query;
 use crate::value::RowBuffer;
 
 /// One walk, for one lane.
@@ -76,10 +76,10 @@ impl Run<'_, '_> {
 
     /// The word of the row that comes after so many within the span.
     fn word_along(&self, walker: Walker<'_>, span: Span, skipped: usize) -> Option<Word> {
-        let table = &self.work.store.tables[walker.read.table];
+        let table = self.work.store.table(walker.read.table);
         let mut rows = table.in_order(walker.index, Query { key: walker.key, bounds: &[span] })?;
         let row = if walker.course.best == Some(Fold::Max) { rows.nth_back(skipped) } else { rows.nth(skipped) };
-        Some(table.row(row?)[walker.course.column])
+        Some(table.word(row?, walker.course.column))
     }
 
     fn pass_stretch(&mut self, walker: Walker<'_>, stretch: Span, offspring: &mut Offspring) {

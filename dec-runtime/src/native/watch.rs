@@ -1,12 +1,12 @@
 //! Keeps each row of a watch within the instants at which its rule comes to the same. See [`Watch`].
 
+use dec_plan::{EVERYWHERE, Indexes, RangeShape, Span, Steady};
 use dec_program::{ColumnId, Role, TableId, Watch};
 
 use super::Run;
 use crate::Time;
-use crate::plan::{EVERYWHERE, Indexes, RangeShape, Span, Steady};
 use crate::rules::Rules;
-use crate::store::{Query, RowId};
+use crate::table::{Query, RowId};
 use crate::value::RowBuffer;
 
 /// The positions of the first and last instant within a row's value.
@@ -72,7 +72,7 @@ impl Run<'_, '_> {
         let index = self.watch_index(id, end);
         let mut rows = std::mem::take(&mut self.native.rows);
         rows.clear();
-        let misses = self.work.store.tables[id].find_within(index, Query { key: &[], bounds: &[instants] }, &mut rows);
+        let misses = self.work.store.table(id).find_within(index, Query { key: &[], bounds: &[instants] }, &mut rows);
         self.work.faults.budget.note_free_rows(misses + rows.len());
         if !rows.is_empty() {
             self.work.store.touch(id);
@@ -98,7 +98,7 @@ impl Run<'_, '_> {
         while let Some(position) = self.native.watches.passed.pop() {
             let id = self.work.rules.watches[position];
             let index = self.watch_index(id, LAST);
-            let last = self.work.store.tables[id].extent(index).map_or(Time::MAX, |[earliest, _]| earliest);
+            let last = self.work.store.table(id).extent(index).map_or(Time::MAX, |[earliest, _]| earliest);
             self.native.watches.each[position][1] = last;
             narrow(&mut self.native.watches.all, [Time::MIN, last]);
         }
@@ -107,7 +107,7 @@ impl Run<'_, '_> {
     pub(super) fn renew(&mut self, id: TableId, row: RowId) {
         let rules = self.work.rules;
         let Role::Watch(Watch { tests, values }) = &rules.program.tables[id].role else { return };
-        let table = &self.work.store.tables[id];
+        let table = self.work.store.table(id);
         if table.number(row) == 0 {
             return self.assign(id, row, None);
         }

@@ -1,13 +1,13 @@
 //! Runs a step that searches within bounds.
 
+use dec_plan::{Access, Bounds, Interval, Plan, Read, Step};
 use dec_program::Word;
 use smallvec::SmallVec;
 
 use super::Run;
 use super::interpret::Offspring;
 use super::lanes::{LANES, Lanes};
-use crate::plan::{Access, Bounds, Interval, Plan, Read, Step};
-use crate::store::{Query, RowId};
+use crate::table::{Query, RowId};
 use crate::value::RowBuffer;
 
 /// Passing over a row takes a fraction of the time of a binding, so this many count as one step.
@@ -17,7 +17,7 @@ const MISSES_PER_STEP: usize = 8;
 #[derive(Clone, Default)]
 pub(super) struct Searches {
     intervals: Vec<Interval>,
-    found: Vec<RowId>,
+    pub found: Vec<RowId>,
 }
 
 impl Run<'_, '_> {
@@ -54,16 +54,30 @@ impl Run<'_, '_> {
             return;
         }
         let first = self.native.searches.found.len();
-        let misses = self.work.store.tables[read.table].find_within(index, query, &mut self.native.searches.found);
+        let misses = self.work.store.table(read.table).find_within(index, query, &mut self.native.searches.found);
         self.work.faults.budget.note_free_rows(misses);
         self.work.faults.budget.spend_overhead(plan.source, misses / MISSES_PER_STEP);
-        for found in first..self.native.searches.found.len() {
-            offspring.rows[offspring.add(lane)] = self.native.searches.found[found];
-            if offspring.count == LANES && !self.pass_on(plan, position, lanes, offspring) {
-                break;
+        self.pass_found(plan, position, (lanes, lane), first, offspring);
+        self.native.searches.found.truncate(first);
+    }
+
+    /// Gives the lane an offspring for each row that has been found, from the one at `first` on.
+    #[inline]
+    pub(super) fn pass_found(
+        &mut self,
+        plan: &Plan,
+        position: usize,
+        (lanes, lane): (&Lanes, usize),
+        first: usize,
+        offspring: &mut Offspring,
+    ) {
+        let mut next = first;
+        while next < self.native.searches.found.len() && !self.work.faults.budget.is_spent() {
+            next += offspring.add_rows(lane, &self.native.searches.found[next..]);
+            if offspring.count == LANES {
+                self.pass_on(plan, position, lanes, offspring);
             }
         }
-        self.native.searches.found.truncate(first);
     }
 
     /// Adds the intervals that all lanes start from. Returns whether any row can match.
@@ -74,7 +88,7 @@ impl Run<'_, '_> {
         for &(node, table, index) in &bounds.extents {
             let tables = &mut self.work.store.tables;
             tables.consult(table, index, tables[table].len());
-            let Some(extent) = tables[table].extent(index) else { return false };
+            let Some(extent) = tables.read(table).extent(index) else { return false };
             intervals[first + node.index()] = Interval::of_words(bounds.network.num(node), extent);
         }
         true

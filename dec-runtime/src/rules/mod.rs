@@ -2,23 +2,25 @@
 
 mod externs;
 mod mentions;
-mod plans;
+mod runner;
 mod show;
+mod switches;
 mod tables;
 mod triggers;
 
 use std::cmp::Ordering;
 
+use dec_plan::{Planner, first_plans};
 use dec_program::{ByTable, ColumnId, Program, Role, Scalar, TableId, Word};
 pub use externs::{Call, ExternFunction, ExternType};
 pub(crate) use mentions::{Entity, Mentions};
-pub(crate) use tables::{
-    BY_DUE, BY_DUE_AND_KEY, BY_GROUP, BY_TIMER, IMPROVING_WORDS, LANDED, RECURSION_WORDS, SUM_WORDS, Shape, TableInfo,
-};
+pub(crate) use runner::{Generated, Runner};
+pub use switches::{Sweeping, Switches};
+pub(crate) use tables::{BY_DUE, BY_DUE_AND_KEY, BY_GROUP, BY_TIMER, LANDED, TableInfo};
 pub(crate) use triggers::PlanId;
 
 use crate::Time;
-use crate::plan::Plan;
+use crate::generated::Routines;
 use crate::value::Boxes;
 
 /// A domain that is ready to run.
@@ -36,9 +38,10 @@ pub struct Rules {
     pub(crate) special: Special,
     pub(crate) watches: Vec<TableId>,
     /// The plans that every world starts with: one for each way in which each rule is set off.
-    pub(crate) plans: Vec<Plan>,
-    /// The constants that the registers of any plan name.
-    pub(crate) constants: Vec<Word>,
+    pub(crate) plans: Vec<Runner>,
+    pub(crate) planner: Planner,
+    pub(crate) routines: Routines,
+    pub(crate) switches: Switches,
 }
 
 /// The input of a `declare!` that has includes, from which it can be compiled again.
@@ -84,9 +87,9 @@ impl Rules {
         types: Vec<ExternType>,
         functions: Vec<ExternFunction>,
     ) -> Rules {
-        crate::plan::add_variants(&mut program, tables::reserved_words);
-        let first = plans::first_plans(&program);
-        let tables = tables::describe(&program, &types, &first);
+        let mut planner = Planner::new(&mut program);
+        let first = first_plans(&program, &planner);
+        let tables = tables::describe(&program, &types, &first, &mut planner);
         let with_role = |role: Role| program.tables.position(|table| table.role == role).unwrap_or_default();
         let special = Special {
             always: with_role(Role::Always),
@@ -108,8 +111,10 @@ impl Rules {
             functions,
             tables,
             special,
-            plans: first.plans,
-            constants: first.constants,
+            plans: first.plans.into_iter().map(|plan| Runner { plan, generated: None }).collect(),
+            planner,
+            routines: &[],
+            switches: Switches::default(),
         }
     }
 
@@ -182,6 +187,7 @@ impl Rules {
     }
 
     /// The order of two runs of columns of a table, which start after the first `skipped`.
+    #[inline]
     pub(crate) fn compare(&self, table: TableId, skipped: usize, a: &[Word], b: &[Word], boxes: &Boxes) -> Ordering {
         match a.iter().zip(b).position(|(a, b)| a != b) {
             Some(at) if self.tables[table].boxed.contains(&ColumnId::new(skipped + at)) => boxes.compare(a[at], b[at]),

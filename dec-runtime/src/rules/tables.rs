@@ -4,6 +4,7 @@
 //! `(due, key.., kind, value..) -> how many`. That of a fold has the distinct items of each group. The last table of
 //! all is the *calendar*, whose rows `(instant, table)` say which pending tables each tick must look at.
 
+use dec_plan::{FirstPlans, Planner, Records, Upkeep};
 use dec_program::logic::Literal;
 use dec_program::{
     Bound, ByTable, ColumnId, CoreRule, Fold, Hidden, Numbering, Part, Program, Role, Scalar, SourceId, Table, TableId,
@@ -11,9 +12,9 @@ use dec_program::{
 };
 
 use super::ExternType;
-use super::plans::FirstPlans;
 use super::triggers::Triggers;
 use crate::Time;
+use crate::table::Shape;
 
 /// Stands for the due instant of the effects that have landed on `now` and may yet be revised.
 pub(crate) const LANDED: Time = Time::MIN;
@@ -25,30 +26,6 @@ pub(crate) const BY_DUE_AND_KEY: usize = 1;
 pub(crate) const BY_TIMER: usize = 1;
 /// The index of a fold's items.
 pub(crate) const BY_GROUP: usize = 0;
-
-/// The extra words of a row of a recursion: its grounded derivations, and its age.
-pub(crate) const RECURSION_WORDS: usize = 2;
-/// Those of a least or greatest value in a recursion. The best value on offer follows them.
-pub(crate) const IMPROVING_WORDS: usize = 4;
-/// The extra words of a row of an integer sum: the halves of an `i128`.
-pub(crate) const SUM_WORDS: usize = 2;
-
-/// How a table is stored.
-#[derive(Clone, Default)]
-pub(crate) struct Shape {
-    pub key_width: usize,
-    pub width: usize,
-    pub indexes: Vec<Vec<ColumnId>>,
-    /// How many of those, at the end, serve only to build the level.
-    pub level_indexes: usize,
-    /// Words after each row, for the native evaluator.
-    pub extra_words: usize,
-    pub is_logged: bool,
-    pub is_transient: bool,
-    pub is_keyed_by_time: bool,
-    /// Whether it is listed whole at each instant at which it has rows.
-    pub is_swept: bool,
-}
 
 #[derive(Default)]
 pub(crate) struct TableInfo {
@@ -68,16 +45,13 @@ pub(crate) struct TableInfo {
     pub recursive_rule: SourceId,
     /// The tables of recursions that take their keys from this one.
     pub followers: Vec<TableId>,
-    /// See [`Table::improves`].
-    pub improves: bool,
+    pub upkeep: Upkeep,
     /// The last stratum of the rules that write it.
     pub stratum: usize,
     /// Where a row's extra words have the other value of a [`Trigger::Shift`], if a plan wants it.
     pub other_value: Option<usize>,
     /// If its rows are timers: the events that end them.
     pub timer_ends: Option<TableId>,
-    /// The index that lists every row.
-    pub whole_index: usize,
     pub companion: Option<TableId>,
     pub triggers: Triggers,
     /// The declared table whose inbox it is, or else itself.
@@ -94,11 +68,23 @@ impl TableInfo {
     }
 }
 
-pub(super) fn describe(program: &Program, types: &[ExternType], first: &FirstPlans) -> ByTable<TableInfo> {
+/// Adds the runtime's own tables to the planner's records.
+pub(super) fn describe(
+    program: &Program,
+    types: &[ExternType],
+    first: &FirstPlans,
+    planner: &mut Planner,
+) -> ByTable<TableInfo> {
     let mut tables: ByTable<TableInfo> = ByTable::new();
     for (id, table) in program.tables.iter_enumerated() {
-        tables.push(TableInfo { declared: id, ..describe_one(table, &first.indexes.0[id], program, types) });
-        tables[id].shape.level_indexes = first.indexes.0[id].len() - first.lasting[id];
+        let mut info = describe_one(table, &first.indexes[id], program, types);
+        info.declared = id;
+        info.shape.level_indexes = first.indexes[id].len() - first.lasting[id];
+        info.upkeep = planner.records.upkeep[id];
+        info.is_recursive = matches!(info.upkeep, Upkeep::Recursive | Upkeep::Improving);
+        info.other_value = planner.records.other_values[id];
+        info.triggers.rechecks = planner.records.rechecks[id].clone();
+        tables.push(info);
     }
     for (id, table) in program.tables.iter_enumerated().filter(|&(id, table)| table.inbox != id) {
         tables[table.inbox].declared = id;
@@ -109,11 +95,16 @@ pub(super) fn describe(program: &Program, types: &[ExternType], first: &FirstPla
         debug_assert_eq!(part(&program.tables[timers]), Some(Part::Timers));
         tables[timers].timer_ends = Some(id);
     }
-    read_plans(&mut tables, program, first);
-    add_companions(&mut tables, program, types);
-    tables.push(calendar());
+    read_plans(&mut tables, program, first, planner);
+    add_companions(&mut tables, program, types, &mut planner.records);
+    add_table(&mut tables, calendar(), &mut planner.records);
     number(&mut tables, &program.plans.numbering);
     tables
+}
+
+fn add_table(tables: &mut ByTable<TableInfo>, info: TableInfo, records: &mut Records) -> TableId {
+    records.add_table(info.shape.key_width, info.shape.width, info.upkeep == Upkeep::Counted);
+    tables.push_and_get_key(info)
 }
 
 fn number(tables: &mut ByTable<TableInfo>, numbering: &Numbering) {
@@ -143,10 +134,6 @@ fn boxed_columns(columns: &[Scalar], types: &[ExternType]) -> Vec<ColumnId> {
     ColumnId::first(columns.len()).filter(|&column| is_boxed(columns[column], types)).collect()
 }
 
-pub(super) fn reserved_words(table: &Table) -> usize {
-    if matches!(table.role, Role::Fold(Fold::Sum(num)) if !num.is_float()) { SUM_WORDS } else { 0 }
-}
-
 fn part(table: &Table) -> Option<Part> {
     match table.hidden.as_ref()? {
         Hidden::Window(.., part) => Some(*part),
@@ -165,7 +152,6 @@ fn describe_one(table: &Table, indexes: &[Vec<ColumnId>], program: &Program, typ
         width: table.columns.len(),
         indexes: indexes.to_vec(),
         level_indexes: 0,
-        extra_words: reserved_words(table),
         is_logged: !table.transient && (is_state || table.reported || is_alarm || takes_effects),
         is_transient: table.transient,
         is_keyed_by_time: false,
@@ -177,42 +163,27 @@ fn describe_one(table: &Table, indexes: &[Vec<ColumnId>], program: &Program, typ
         bounds: program.sorts.bounds(table.types()),
         bounded_lists: program.sorts.bounded_lists(table.types()),
         is_state,
-        improves: table.improves(),
-        whole_index: indexes.iter().position(Vec::is_empty).unwrap_or(0),
         ..TableInfo::default()
     }
 }
 
-fn read_plans(tables: &mut ByTable<TableInfo>, program: &Program, first: &FirstPlans) {
+fn read_plans(tables: &mut ByTable<TableInfo>, program: &Program, first: &FirstPlans, planner: &Planner) {
     for (position, plan) in first.plans.iter().enumerate() {
         let rule = &program.plans.rules[plan.rule];
         let start = &mut tables[plan.table];
-        start.triggers.add(position, plan, rule, &first.constants);
+        start.triggers.add(position, plan, rule, &planner.constants);
         start.shape.is_swept |= plan.trigger == Trigger::Sweep;
-        start.is_recursive |= plan.start.age.is_some();
-        if plan.trigger == Trigger::Shift {
-            let reserved = reserved_words(&program.tables[plan.table]);
-            start.other_value = Some(reserved);
-            start.shape.extra_words = reserved + start.shape.width - start.shape.key_width;
-        }
 
         let head = &mut tables[plan.head.table];
         head.has_immediate_effects |= rule.effect.is_some_and(|(_, delay)| delay.constant() == Some(0));
         head.stratum = head.stratum.max(plan.stratum);
-        if !plan.ages.is_empty() {
-            head.is_recursive = true;
+        if !plan.head.ages.is_empty() {
             head.recursive_rule = plan.source;
             add_follower(tables, rule);
         }
     }
     for info in tables {
-        info.triggers.finish();
-        if info.improves {
-            info.is_recursive = true;
-            info.shape.extra_words = IMPROVING_WORDS + info.shape.width - info.shape.key_width;
-        } else if info.is_recursive {
-            info.shape.extra_words = RECURSION_WORDS;
-        }
+        info.triggers.finish(info.shape.is_swept);
     }
 }
 
@@ -227,14 +198,14 @@ fn add_follower(tables: &mut ByTable<TableInfo>, rule: &CoreRule) {
     }
 }
 
-fn add_companions(tables: &mut ByTable<TableInfo>, program: &Program, types: &[ExternType]) {
+fn add_companions(tables: &mut ByTable<TableInfo>, program: &Program, types: &[ExternType], records: &mut Records) {
     let mut has_effects: ByTable<bool> = dec_program::ti_vec![false; tables.len()];
     for rule in &program.plans.rules {
         has_effects[rule.head.table] |= rule.effect.is_some();
     }
     for (id, table) in program.tables.iter_enumerated() {
         let companion = match table.role {
-            _ if table.improves() => continue,
+            Role::Fold(_) if tables[id].upkeep != Upkeep::Folded => continue,
             Role::Fold(Fold::Count) => continue,
             Role::Fold(Fold::Sum(num)) if !num.is_float() => continue,
             Role::Fold(fold) => items(table, fold, types),
@@ -244,7 +215,7 @@ fn add_companions(tables: &mut ByTable<TableInfo>, program: &Program, types: &[E
             }
             _ => continue,
         };
-        tables[id].companion = Some(tables.push_and_get_key(companion));
+        tables[id].companion = Some(add_table(tables, companion, records));
     }
 }
 
@@ -261,7 +232,7 @@ fn items(of: &Table, fold: Fold, types: &[ExternType]) -> TableInfo {
         is_transient: of.transient,
         ..Shape::default()
     };
-    TableInfo { shape, boxed: boxed_columns(&columns, types), ..TableInfo::default() }
+    TableInfo { shape, boxed: boxed_columns(&columns, types), upkeep: Upkeep::Counted, ..TableInfo::default() }
 }
 
 fn pending(of: &Table, boxed: &[ColumnId]) -> TableInfo {

@@ -1,11 +1,11 @@
 //! Finds the plans that a row sets off. Plans that ask for constants are found by hashing, so their number does not
 //! matter.
 
+use dec_plan::{Plan, REGISTERS, Recheck, Step};
 use dec_program::logic::Literal;
 use dec_program::{ColumnId, CoreRule, Trigger, Word};
 use hashbrown::HashTable;
 
-use crate::plan::{Plan, REGISTERS, Step};
 use crate::value::hash_words;
 
 /// A position in the program's plans.
@@ -33,8 +33,12 @@ pub(crate) struct Triggers {
     pub deltas: Dispatch,
     pub fires: Dispatch,
     pub sweeps: Vec<PlanId>,
-    pub recalls: Vec<PlanId>,
-    /// Whether a new value matters to any view.
+    /// The plans that work out a row of this table from its key.
+    pub from_key: Vec<PlanId>,
+    /// The views whose key is dirty when a row of this table changes.
+    pub rechecks: Vec<Recheck>,
+    /// Whether any plan must run when a row comes or goes, and when one gets a new value.
+    pub reads_keys: bool,
     pub reads_values: bool,
     /// Whether a plan writes the table that set it off, so that each of its changes must be made at once.
     pub feeds_itself: bool,
@@ -67,7 +71,7 @@ impl Triggers {
                 self.reads_values = true;
                 &mut self.deltas
             }
-            Trigger::Recall => return self.recalls.push(id as PlanId),
+            Trigger::Recall | Trigger::Recheck => return self.from_key.push(id as PlanId),
             Trigger::Fire => &mut self.fires,
             Trigger::Sweep => return self.sweeps.push(id as PlanId),
         };
@@ -93,7 +97,8 @@ impl Triggers {
             .push(id as PlanId);
     }
 
-    pub fn finish(&mut self) {
+    pub fn finish(&mut self, is_swept: bool) {
+        self.reads_keys = is_swept || !self.deltas.is_empty() || !self.fires.is_empty();
         for dispatch in [&mut self.deltas, &mut self.fires] {
             for group in dispatch.groups.extract_if(.., |group| group.count <= FEW) {
                 dispatch.always.extend(group.plans.into_iter().flat_map(|(_, plans)| plans));
@@ -120,9 +125,9 @@ impl Dispatch {
 
     /// The plans of one group whose constants the row has.
     #[inline]
-    pub fn matching(&self, group: usize, row: &[Word]) -> &[PlanId] {
+    pub fn matching(&self, group: usize, word: impl Fn(ColumnId) -> Word) -> &[PlanId] {
         let group = &self.groups[group];
-        let hash = hash_words(group.columns.len(), |position| row[group.columns[position]]);
+        let hash = hash_words(group.columns.len(), |position| word(group.columns[position]));
         group.plans.find(hash, |(own, _)| *own == hash).map_or(&[], |(_, plans)| plans)
     }
 }

@@ -131,7 +131,7 @@ impl Newcomers<'_> {
         let (Some(timers), Some(ends)) = (table(Part::Timers), table(Part::Ends)) else { return };
         let cause = Some((Change { verb: Verb::Set, strength: Strength::Law }, SourceId::default()));
         for row in present.sorted_rows(of) {
-            let key = [present.tables[of].row(row), &[self.now]].concat();
+            let key = [&present.table(of).row(row)[..], &[self.now]].concat();
             past.push_words(timers, Action::Set, &key, rules, &present.boxes);
             let end = Pending { table: ends, due: window.length - 1, key, cause, value: Vec::new(), count: 1 };
             end.push_to(past, rules, &present.boxes);

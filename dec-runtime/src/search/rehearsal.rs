@@ -46,7 +46,7 @@ pub(super) fn rehearse(world: &Ticker, narrative: &BTreeMap<Time, Queue>, last: 
         world.settings.lenient = true;
         world.fault_log.standing.clear();
         world.run_until(last + 1, frame)?;
-        frame.changes.retain(|entry| entry.at <= last);
+        frame.changes.retain(|group| group.at <= last);
         frame.faults.drain(..).find(|fault| fault.at() <= last).map_or(Ok(()), Err)
     });
     match outcome {

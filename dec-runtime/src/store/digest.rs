@@ -36,7 +36,7 @@ impl Store {
             .filter(|&id| self.tables[id].len() > 0)
             .flat_map(|id| self.tables[id].visible().map(move |row| (id, row)));
         rows.fold(0, |sum, (id, row)| {
-            sum.wrapping_add(self.rules.digest_row(id, self.tables[id].row(row), &self.boxes, self.now))
+            sum.wrapping_add(self.rules.digest_row(id, &self.table(id).row(row), &self.boxes, self.now))
         })
     }
 }

@@ -3,28 +3,19 @@
 mod dice;
 mod digest;
 mod faults;
-mod index;
-mod layout;
-mod range;
 mod read;
-mod rows;
-mod table;
-mod tables;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use dec_program::{Context, Odds, Role, Scalar, TableId, Type, Word};
+use dec_program::{ByTable, Context, Odds, Role, Scalar, TableId, Type, Word, ti_vec};
 
 pub(crate) use dice::{Dice, fraction};
 pub(crate) use digest::{Digest, digest};
-pub(crate) use layout::{RowId, widen};
-pub(crate) use range::Query;
-pub(crate) use table::{Flag, Line, Table, same, with_width};
-pub(crate) use tables::Tables;
 
 use crate::Time;
 use crate::rules::Rules;
+use crate::table::{RowId, TableMut, TableRef, Tables};
 use crate::value::Boxes;
 
 #[derive(Clone)]
@@ -37,8 +28,6 @@ pub(crate) struct Store {
     pub dice: Dice,
     /// Whether the present instant has done anything that the next might not simply repeat.
     pub busy: bool,
-    /// The tables written since the last [`Store::tidy`].
-    pub touched: Vec<TableId>,
     /// Those of the tables that are listed whole at each instant which may have rows.
     pub swept: Vec<TableId>,
     /// The rows of recursions that [`Store::drop_scaffolding`] has dropped.
@@ -48,7 +37,7 @@ pub(crate) struct Store {
 impl Store {
     pub fn new(rules: &Arc<Rules>, seed: u64) -> Store {
         let boxes = Boxes::of_texts(&rules.program.texts);
-        let tables = Tables::new(rules.tables.iter().map(|info| &info.shape));
+        let tables = Tables::new(&rules.planner.records, |id| &rules.tables[id].shape, rules.switches.hashes_all);
         Store {
             rules: rules.clone(),
             tables,
@@ -57,21 +46,20 @@ impl Store {
             seed,
             dice: Dice::default(),
             busy: false,
-            touched: Vec::new(),
             swept: Vec::new(),
             dropped_recursive_rows: 0,
         }
     }
 
+    #[inline(always)]
+    pub fn table(&self, id: TableId) -> TableRef<'_> {
+        self.tables.read(id)
+    }
+
     /// A table that is about to be written.
-    #[inline]
-    pub fn touch(&mut self, id: TableId) -> &mut Table {
-        let table = &mut self.tables[id];
-        if !table.is_touched {
-            table.is_touched = true;
-            self.touched.push(id);
-        }
-        table
+    #[inline(always)]
+    pub fn touch(&mut self, id: TableId) -> TableMut<'_> {
+        self.tables.touch(id)
     }
 
     /// Makes a row visible. Returns whether that put its table on the list of those to sweep.
@@ -84,10 +72,9 @@ impl Store {
     /// Must follow when rows have been shown. Returns whether the table is new on the list of those to sweep.
     #[inline(always)]
     pub fn list_for_sweeping(&mut self, id: TableId) -> bool {
-        let table = &mut self.tables[id];
-        let is_newly_swept = table.awaits_listing;
+        let is_newly_swept = self.tables[id].awaits_listing;
         if is_newly_swept {
-            table.awaits_listing = false;
+            self.tables.set_awaits_listing(id, false);
             self.swept.push(id);
         }
         is_newly_swept
@@ -95,11 +82,11 @@ impl Store {
 
     /// Writes a key with no regard to the rules that read it. `None` removes it.
     pub fn put(&mut self, id: TableId, key: &[Word], value: Option<&[Word]>) {
-        let table = self.touch(id);
-        match (value, table.get(|column| key[column])) {
+        let mut table = self.touch(id);
+        match (value, table.read().get(key)) {
             (Some(value), Some(row)) => table.set_value(row, value),
             (Some(value), None) => {
-                let row = table.slot(|column| key[column]);
+                let row = table.slot(key);
                 table.set_value(row, value);
                 self.show(id, row);
             }
@@ -109,23 +96,33 @@ impl Store {
     }
 
     /// Takes the tables that have become empty off the list of those to sweep.
+    #[inline]
     pub fn prune_swept(&mut self) {
         let tables = &mut self.tables;
         self.swept.retain(|&id| {
-            tables[id].awaits_listing = tables[id].len() == 0;
-            !tables[id].awaits_listing
+            let is_empty = tables[id].len() == 0;
+            if is_empty {
+                tables.set_awaits_listing(id, true);
+            }
+            !is_empty
         });
     }
 
     pub fn clear_logs(&mut self) {
-        self.touched.iter().for_each(|&id| self.tables[id].clear_log());
+        for position in 0..self.tables.touched.len() {
+            let id = self.tables.touched[position];
+            if self.tables[id].has_log() {
+                self.tables.write(id).clear_log();
+            }
+        }
     }
 
     /// Empties the tables whose rows last one instant.
     pub fn clear_transient(&mut self) {
-        for &id in &self.touched {
+        for position in 0..self.tables.touched.len() {
+            let id = self.tables.touched[position];
             if self.tables[id].is_transient {
-                self.tables[id].clear();
+                self.tables.write(id).clear();
             }
         }
     }
@@ -133,21 +130,23 @@ impl Store {
     /// Empties the tables that served only to work out views which never change, and shares the others that never do.
     /// So no clone pays for them.
     pub fn drop_scaffolding(&mut self) {
-        for &(id, is_read) in &self.rules.program.plans.fixed {
-            let items = self.rules.tables[id].companion;
-            for id in items.into_iter().chain((!is_read).then_some(id)) {
-                if self.rules.tables[id].is_recursive {
+        let Rules { program, tables, planner, .. } = &*self.rules;
+        let mut is_fixed: ByTable<bool> = ti_vec![false; tables.len()];
+        for &(id, is_read) in &program.plans.fixed {
+            is_fixed[id] = true;
+            for id in tables[id].companion.into_iter().chain((!is_read).then_some(id)) {
+                if tables[id].is_recursive {
                     self.dropped_recursive_rows += self.tables[id].len() as u64;
                 }
-                self.tables[id] = Table::new(&self.rules.tables[id].shape);
+                self.tables.empty(id, &tables[id].shape, &planner.records);
             }
-            self.tables.share(id);
         }
-        for (id, table) in self.rules.program.tables.iter_enumerated() {
+        for (id, table) in program.tables.iter_enumerated() {
             // The table of a `believes` is given anew in each tick.
-            if table.role == Role::Given && table.hidden.is_none() && !self.rules.program.agent.inputs.contains(&id) {
-                self.tables.share(id);
-            }
+            is_fixed[id] |= table.role == Role::Given && table.hidden.is_none() && !program.agent.inputs.contains(&id);
+        }
+        for family in planner.records.families.iter().filter(|family| family.members.iter().all(|&id| is_fixed[id])) {
+            self.tables.share(family);
         }
     }
 
@@ -160,14 +159,14 @@ impl Store {
 
     /// Frees what is no longer used. Row ids and handles that are held outside the tables do not survive it.
     pub fn tidy(&mut self) {
-        for id in self.touched.drain(..) {
-            self.tables[id].tidy();
-        }
+        self.tables.tidy(&self.rules.planner.records);
         if self.boxes.is_due_for_collection() {
             let holders = self.rules.tables.iter_enumerated().filter(|(_, info)| !info.boxed.is_empty());
             let handles = holders.flat_map(|(id, info)| {
-                let table = &self.tables[id];
-                table.visible().flat_map(move |row| info.boxed.iter().map(move |&column| table.row(row)[column]))
+                let table = self.tables.read(id);
+                self.tables[id]
+                    .visible()
+                    .flat_map(move |row| info.boxed.iter().map(move |&column| table.word(row, column)))
             });
             self.boxes.collect((1..=self.rules.program.texts.len() as Word).chain(handles));
         }

@@ -2,7 +2,8 @@
 
 use dec_program::TableId;
 
-use super::{RowId, Store};
+use super::Store;
+use crate::table::RowId;
 use crate::value::{Reader, Writer};
 
 impl Store {
@@ -16,21 +17,30 @@ impl Store {
     ) -> Option<T> {
         let mut key = Writer::looking(&self.boxes);
         write(&mut key);
-        let table = &self.tables[table];
-        let value = table.value(table.get(|column| key.words()[column])?)?;
+        let table = self.table(table);
+        let value = table.value(table.find(key.words())?)?;
         Some(read(&mut Reader::new(value, &self.boxes)))
     }
 
     pub fn sorted_rows(&self, id: TableId) -> Vec<RowId> {
-        let table = &self.tables[id];
-        let mut rows: Vec<RowId> = table.visible().collect();
-        rows.sort_by(|&a, &b| self.rules.compare(id, 0, table.key(a), table.key(b), &self.boxes));
+        let table = self.table(id);
+        let mut rows = Vec::with_capacity(table.len());
+        rows.extend(table.visible());
+        if !self.rules.tables[id].boxed.is_empty() {
+            rows.sort_by(|&a, &b| self.rules.compare(id, 0, table.key(a), table.key(b), &self.boxes));
+        } else if !table.is_in_key_order() {
+            rows.sort_by_key(|&row| table.key(row));
+        }
         rows
     }
 
-    /// The rows of a table, in the order of their keys.
-    pub fn rows(&self, table: TableId) -> impl ExactSizeIterator<Item = Reader<'_>> {
-        self.sorted_rows(table).into_iter().map(move |row| Reader::new(self.tables[table].row(row), &self.boxes))
+    /// Reads the rows of a table, in the order of their keys.
+    pub fn rows<T>(&self, id: TableId, read: impl Fn(&mut Reader<'_>) -> T) -> impl ExactSizeIterator<Item = T> {
+        let table = self.table(id);
+        self.sorted_rows(id).into_iter().map(move |row| match table.joined_row(row) {
+            Some(words) => read(&mut Reader::new(words, &self.boxes)),
+            None => read(&mut Reader::new(&table.row(row), &self.boxes)),
+        })
     }
 
     /// Every row that the game can read, as a rule would write it.
@@ -44,7 +54,7 @@ impl Store {
         let rows = |id: TableId| {
             self.sorted_rows(id)
                 .into_iter()
-                .map(move |row| self.rules.show_row(id, self.tables[id].row(row), &self.boxes))
+                .map(move |row| self.rules.show_row(id, &self.table(id).row(row), &self.boxes))
         };
         self.rules.declared_tables().filter(is_readable).flat_map(rows).collect()
     }

@@ -52,7 +52,7 @@ impl<A: Agent> Ticker<A> {
         self.with_frame(|ticker, frame| {
             ticker.narrate(narrative, until, frame)?;
             ticker.run_until(until.saturating_add(1), frame)?;
-            frame.changes.retain(|entry| entry.at <= until);
+            frame.changes.retain(|group| group.at <= until);
             Ok(())
         })
     }

@@ -69,7 +69,7 @@ impl Evaluate for Backend {
         either!(self, evaluator => evaluator.flush(work));
     }
 
-    #[inline]
+    #[inline(always)]
     fn raise(&mut self, work: &mut Work<'_>, table: TableId, row: &[Word]) {
         either!(self, evaluator => evaluator.raise(work, table, row));
     }

@@ -6,7 +6,7 @@ use crate::agenda::{self, LANDED};
 use crate::evaluator::Allowance;
 use crate::fault::Fault;
 use crate::inputs::Queue;
-use crate::store::RowId;
+use crate::table::RowId;
 
 impl<A: Agent> Ticker<A> {
     /// Sets and removes keys at once, whatever effects have landed on them.

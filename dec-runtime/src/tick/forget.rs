@@ -1,12 +1,12 @@
 //! Forgets entities, wherever a row or an entry of the agenda has one.
 
+use dec_plan::Indexes;
 use dec_program::{ColumnId, Role, TableId, Word};
 
 use crate::agenda::{self, Entry};
 use crate::evaluator::{Evaluate, Work};
-use crate::plan::Indexes;
 use crate::rules::{Entity, Mentions, Rules};
-use crate::store::RowId;
+use crate::table::RowId;
 use crate::value::RowBuffer;
 
 /// A table with more rows than this for each entity to forget gets an index for the purpose.
@@ -21,9 +21,9 @@ pub(super) fn forget(evaluator: &mut impl Evaluate, work: &mut Work<'_>, entitie
         let is_gone = |row: &[Word]| mentions.within(row).any(|entity| entities.binary_search(&entity).is_ok());
 
         let rows = candidates(work, id, mentions.columns(), entities);
-        let table = &work.store.tables[id];
+        let table = work.store.table(id);
         let keys: Vec<RowBuffer> =
-            rows.into_iter().filter(|&row| is_gone(table.row(row))).map(|row| table.key(row).into()).collect();
+            rows.into_iter().filter(|&row| is_gone(&table.row(row))).map(|row| table.key(row).into()).collect();
         for key in &keys {
             evaluator.write(work, id, key, if is_gone(key) { None } else { stated_value(rules, id, key) });
         }
@@ -32,7 +32,7 @@ pub(super) fn forget(evaluator: &mut impl Evaluate, work: &mut Work<'_>, entitie
         let key_width = rules.tables[id].shape.key_width;
         let columns = mentions.columns().map(|column| Entry::column(column, key_width));
         for row in candidates(work, pending, columns, entities) {
-            if is_gone(&Entry::read(work.store.tables[pending].row(row), key_width).row()) {
+            if is_gone(&Entry::read(work.store.table(pending).lone_row(row), key_width).row()) {
                 agenda::cancel(work.store, id, row);
             }
         }
@@ -58,12 +58,12 @@ fn candidates(
 ) -> Vec<RowId> {
     let tables = &mut work.store.tables;
     let mut rows = Vec::new();
-    if tables[id].slots().len() <= ROWS_FOR_AN_INDEX * entities.len() {
+    if tables[id].len() <= ROWS_FOR_AN_INDEX * entities.len() {
         rows.extend(tables[id].visible());
     } else {
         for column in columns {
             if column.index() == 0 && tables[id].key_width() == 1 {
-                rows.extend(entities.iter().filter_map(|entity| tables[id].get(|_| entity.word)));
+                rows.extend(entities.iter().filter_map(|entity| tables.read(id).get(&[entity.word])));
             } else {
                 let index = tables.by_columns(id, &[column]);
                 rows.extend(entities.iter().flat_map(|entity| tables[id].list(index, &[entity.word])));

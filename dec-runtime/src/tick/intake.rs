@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use dec_plan::Flag;
 use dec_program::{TableId, Word};
 
 use super::Machine;
 use crate::evaluator::{Evaluate, Work};
 use crate::inputs::{Action, Queue};
-use crate::store::{Flag, Store, Table, widen};
+use crate::store::Store;
+use crate::table::{TableMut, widen};
 use crate::value::RowBuffer;
 
 /// Fewer inputs than this are not worth a look ahead.
@@ -41,7 +43,7 @@ impl Machine {
                 work.faults.found.push(work.store.bad_input_fault(input.table, row, input.has_nan));
                 // A lenient world leaves the key as it is.
                 if is_syncing {
-                    mark_kept(&mut work.store.tables[inbox], row);
+                    mark_kept(work.store.tables.write(inbox), row);
                 }
                 continue;
             }
@@ -52,7 +54,7 @@ impl Machine {
                     let (key, value) = row.split_at(info.shape.key_width);
                     evaluator.write(&mut work, inbox, key, Some(value));
                     if is_syncing {
-                        mark_kept(&mut work.store.tables[inbox], key);
+                        mark_kept(work.store.tables.write(inbox), key);
                     }
                 }
                 Action::Force => work.store.dice.forced.push(queue.forced_draw(input)),
@@ -81,8 +83,8 @@ fn prepare_tables(store: &mut Store, queue: &Queue, wanted: impl Fn(TableId) -> 
     let mut tables: BTreeMap<TableId, Keys> = BTreeMap::new();
     for input in queue.inputs.iter().filter(|input| input.action == Action::Set) {
         let id = rules.program.tables[input.table].inbox;
-        let table = &store.tables[id];
-        if table.slots().len() == 0 && rules.tables[id].boxed.is_empty() && wanted(input.table) {
+        let table = store.table(id);
+        if table.slots() == 0 && rules.tables[id].boxed.is_empty() && wanted(input.table) {
             let none = || Keys { count: 0, spans: vec![[Word::MAX, Word::MIN]; table.key_width()] };
             let keys = tables.entry(id).or_insert_with(none);
             keys.count += 1;
@@ -97,10 +99,9 @@ fn prepare_tables(store: &mut Store, queue: &Queue, wanted: impl Fn(TableId) -> 
 }
 
 /// Saves a key from the next [`remove_unmarked`].
-pub(super) fn mark_kept(table: &mut Table, key: &[Word]) {
-    if let Some(row) = table.find(|column| key[column])
-        && (table.is_visible(row) || table.has(row, Flag::Waiting))
-    {
+pub(super) fn mark_kept(mut table: TableMut<'_>, key: &[Word]) {
+    let rows = table.read();
+    if let Some(row) = rows.find(key).filter(|&row| rows.is_visible(row) || rows.has(row, Flag::Waiting)) {
         table.flag(row, Flag::Marked, true);
     }
 }
@@ -108,11 +109,12 @@ pub(super) fn mark_kept(table: &mut Table, key: &[Word]) {
 /// Removes every row that is not marked, and unmarks the others.
 pub(super) fn remove_unmarked(evaluator: &mut impl Evaluate, work: &mut Work<'_>, id: TableId) {
     evaluator.flush(work);
-    for row in work.store.tables[id].slots() {
-        let table = &mut work.store.tables[id];
-        let was_marked = table.flag(row, Flag::Marked, false);
-        if !was_marked && table.is_visible(row) {
-            let key = RowBuffer::from_slice(table.key(row));
+    let mut next = 0;
+    while let Some(row) = work.store.tables[id].first_visible_from(next) {
+        next = row.index() + 1;
+        let mut table = work.store.tables.write(id);
+        if !table.flag(row, Flag::Marked, false) {
+            let key = RowBuffer::from_slice(table.read().key(row));
             evaluator.write(work, id, &key, None);
         }
     }

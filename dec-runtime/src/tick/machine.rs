@@ -95,11 +95,13 @@ impl Machine {
             if !matches!(work.rules.program.tables[id].role, Role::Stored { momentary: true, .. }) {
                 continue;
             }
-            while let Some(row) = work.store.tables[id].first(work.rules.tables[id].whole_index, |_| 0) {
-                let key = RowBuffer::from_slice(work.store.tables[id].key(row));
+            let mut next = 0;
+            while let Some(row) = work.store.tables[id].first_visible_from(next) {
+                next = row.index() + 1;
+                let key = RowBuffer::from_slice(work.store.table(id).key(row));
                 evaluator.write(&mut work, id, &key, None);
-                evaluator.flush(&mut work);
             }
+            evaluator.flush(&mut work);
         }
     }
 
@@ -121,9 +123,9 @@ impl Machine {
             if let Role::Alarm(alarm) = &table.role
                 && wanted(table, alarm)
             {
-                let rows = &self.store.tables[id];
-                for row in rows.list(self.rules.tables[id].whole_index, &[]) {
-                    faults.push(self.store.alarm_fault(id, alarm, rows.row(row)));
+                let rows = self.store.table(id);
+                for row in rows.visible() {
+                    faults.push(self.store.alarm_fault(id, alarm, &rows.row(row)));
                 }
             }
         }
@@ -138,7 +140,13 @@ impl Machine {
 
     /// Moves the logs of the tables to `undo`. Views that will not follow by themselves are kept too.
     pub(super) fn take_logs(&mut self, undo: &mut Undo) {
-        undo.take_logs(&mut self.store, !self.evaluator.maintains_views());
+        undo.take_logs(&mut self.store, !self.evaluator.maintains_views(), |_| true);
+    }
+
+    /// The same in the middle of a tick, so that the next report starts afresh. No report reads the logs of the agenda.
+    pub(super) fn take_reported_logs(&mut self, undo: &mut Undo) {
+        let first_of_runtime = self.rules.program.tables.next_key();
+        undo.take_logs(&mut self.store, !self.evaluator.maintains_views(), |id| id < first_of_runtime);
     }
 
     /// Drops the logs, so that no frame shows the changes so far.

@@ -98,7 +98,7 @@ impl<A: Agent> Ticker<A> {
         let settled = self.machine.alarms(|_, _| true);
         let late = self.machine.alarms(|_, alarm| !alarm.early);
         self.reporter.report(&mut self.machine.store, frame, if now == 0 { Moment::First } else { Moment::Settled });
-        self.machine.take_logs(&mut self.undo);
+        self.machine.take_reported_logs(&mut self.undo);
 
         // Phase 4.
         self.machine.land();

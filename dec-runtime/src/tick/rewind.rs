@@ -111,7 +111,7 @@ impl<A: Agent> Ticker<A> {
             ticker.set_budget(ticker.settings.budget);
             if checkpoint.now > 0 && outcome.is_ok() {
                 ticker.reporter.report(&mut ticker.machine.store, frame, Moment::Settled);
-                frame.changes.retain(|entry| ticker.rules().is_mirrored(entry.table));
+                frame.changes.retain(|group| ticker.rules().is_mirrored(group.table));
             }
             ticker.machine.forget_changes();
             outcome

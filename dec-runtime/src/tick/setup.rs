@@ -94,7 +94,7 @@ impl Machine {
         self.faults.reset(Allowance::Unlimited);
         let (evaluator, mut work) = self.at_work();
         for id in rules.state_tables() {
-            let table = &old.tables[id];
+            let table = old.tables.read(id);
             for row in table.visible() {
                 evaluator.write(&mut work, id, table.key(row), table.value(row));
             }
@@ -142,7 +142,7 @@ impl Machine {
     /// Gives back the room that building a state took.
     pub fn shrink(&mut self) {
         for id in self.store.tables.keys() {
-            self.store.tables[id].shrink();
+            self.store.tables.write(id).shrink();
         }
         self.store.drop_scaffolding();
         self.evaluator.shrink(&self.rules);
@@ -176,7 +176,7 @@ impl Machine {
             let (key, value) = row.split_at(shape.key_width);
             evaluator.write(&mut work, input.table, key, Some(value));
             if marks_them {
-                mark_kept(&mut work.store.tables[input.table], key);
+                mark_kept(work.store.tables.write(input.table), key);
             }
         }
     }

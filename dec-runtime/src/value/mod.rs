@@ -4,6 +4,7 @@ mod boxes;
 mod codec;
 mod impls;
 mod layout;
+mod spool;
 mod words;
 
 use std::any::Any;
@@ -12,6 +13,7 @@ use std::fmt::Debug;
 pub(crate) use boxes::Boxes;
 pub use codec::{Reader, Writer};
 pub use layout::{Layout, Layouts};
+pub(crate) use spool::{Appender, Spool};
 pub(crate) use words::{RowBuffer, hash_words};
 
 /// A type that rules can hold.

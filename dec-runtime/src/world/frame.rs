@@ -8,8 +8,9 @@ use super::Inputs;
 use super::kinds::{Atom, Dispatch, Domain, Event, Plain, Valued};
 use crate::Time;
 use crate::fault::Fault;
-use crate::frame::{Item, RawFrame};
+use crate::frame::{AllItems, Item, Parts, RawFrame};
 use crate::tick::Failure;
+use crate::value::Reader;
 
 /// What changed over some instants: the net starts, stops and new values of reported fluents, and the output events.
 ///
@@ -28,12 +29,14 @@ impl<D: Domain> Frame<D> {
     where
         D: Dispatch<G>,
     {
-        self.frame.changes().for_each(|item| D::deliver(item, game));
+        for items in self.frame.grouped_changes() {
+            D::deliver(items, game);
+        }
     }
 
     /// The changes, ordered by instant, then by declaration, then by arguments.
     pub fn iter(&self) -> Changes<'_, D> {
-        Changes { frame: &self.frame, positions: 0..self.frame.changes.len(), domain: PhantomData }
+        Changes { items: self.frame.changes(), domain: PhantomData }
     }
 
     /// Whether no reported fluent changed and no output event happened.
@@ -59,8 +62,7 @@ impl<D: Domain> Frame<D> {
 
 /// See [`Frame::iter`].
 pub struct Changes<'a, D> {
-    frame: &'a RawFrame,
-    positions: std::ops::Range<usize>,
+    items: AllItems<'a>,
     domain: PhantomData<fn() -> D>,
 }
 
@@ -69,11 +71,11 @@ impl<'a, D: Domain> Iterator for Changes<'a, D> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        self.positions.next().map(|position| Change::new(self.frame.item(self.frame.changes[position])))
+        self.items.next().map(Change::new)
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        self.positions.size_hint()
+        self.items.size_hint()
     }
 }
 
@@ -163,8 +165,9 @@ impl Item<'_> {
     /// The fluent with its old and new value.
     #[inline]
     pub fn change<F: Valued>(&self) -> (F, Option<F::Value>, Option<F::Value>) {
-        let (mut reader, (had, has)) = (self.reader(), self.held());
-        (F::decode(&mut reader), had.then(|| F::decode_value(&mut reader)), has.then(|| F::decode_value(&mut reader)))
+        let Parts { old, new, boxes, .. } = self.parts();
+        let decode = |words| F::decode_value(&mut Reader::new(words, boxes));
+        (F::decode(&mut self.reader()), old.map(decode), new.map(decode))
     }
 }
 

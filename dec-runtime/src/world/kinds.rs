@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use dec_program::TableId;
 
-use crate::frame::Item;
+use crate::frame::Items;
 use crate::inputs::Question;
 use crate::rules::Rules;
 use crate::value::{Reader, Writer};
@@ -19,7 +19,7 @@ pub trait Domain: 'static {
 /// A domain whose handler traits the game `G` implements.
 pub trait Dispatch<G: ?Sized>: Domain {
     #[doc(hidden)]
-    fn deliver(item: Item<'_>, game: &mut G);
+    fn deliver(items: Items<'_>, game: &mut G);
 }
 
 /// A fluent, relation or event, with its arguments.

@@ -132,7 +132,7 @@ impl<D: Domain> World<D> {
     /// The rows of a fluent, ordered by their arguments: `Armed(u)` for a plain one, `(Health(u), value)` for one with
     /// a value.
     pub fn iter<F: Fluent<Domain = D>>(&self) -> impl ExactSizeIterator<Item = F::Row> {
-        self.engine.ticker.store().rows(F::TABLE).map(|mut reader| F::Row::decode_row(&mut reader))
+        self.engine.ticker.store().rows(F::TABLE, F::Row::decode_row)
     }
 
     /// What will change from now to the instant `until`, inclusive, if the game sends nothing more.

@@ -30,7 +30,7 @@ impl<'a, D: Domain> State<'a, D> {
 
     /// See [`World::iter`](crate::World::iter).
     pub fn iter<F: Fluent<Domain = D>>(&self) -> impl ExactSizeIterator<Item = F::Row> {
-        self.store.rows(F::TABLE).map(|mut reader| F::Row::decode_row(&mut reader))
+        self.store.rows(F::TABLE, F::Row::decode_row)
     }
 
     /// Whether the event happens at this instant. In the present of a [`Belief`](crate::Belief), none has yet.

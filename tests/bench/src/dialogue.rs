@@ -1,18 +1,15 @@
-//! Thousands of laws of 20 shapes that differ in their constants: what a frame costs, and what a build does.
+//! Thousands of laws of 20 shapes that differ in their constants.
 
-use std::path::Path;
-use std::process::Command;
 use std::sync::Arc;
-use std::time::Instant;
 
 use dec_runtime::__private::{Action, Engine, Queue, Rules, Settings, TableId};
 
 use crate::measure::{Run, Stopwatch, compare};
 use crate::skirmish::workload::random_numbers;
 
-const SIZES: [usize; 3] = [100, 1_000, 10_000];
+pub const SIZES: [usize; 3] = [100, 1_000, 10_000];
 
-const DECLARATIONS: &str = "mod dialogue;
+pub const DECLARATIONS: &str = "mod dialogue;
 input event Ask(npc: i32, topic: i32); input event Give(npc: i32, item: i32); input event Enter(npc: i32, place: i32); input event Greet(npc: i32);
 output event Say(npc: i32, line: i32);
 fluent Knows(npc: i32, topic: i32); fluent Has(npc: i32, item: i32); fluent Done(quest: i32);
@@ -47,14 +44,14 @@ const SHAPES: [&str; 20] = [
 ];
 
 /// Every size starts with the same laws, and only those are asked about.
-fn domain(laws: usize) -> String {
+pub fn domain(laws: usize) -> String {
     let law = |line: usize| {
         SHAPES[line % SHAPES.len()].replace('#', &(line / SHAPES.len()).to_string()).replace('$', &line.to_string())
     };
     format!("{DECLARATIONS}\n{}", (0..laws).map(law).collect::<Vec<_>>().join("\n"))
 }
 
-/// Compiles at run time, to keep this package quick to build. The engine runs what the macro would have embedded.
+/// Compiles at run time, to keep this package quick to build. So the interpreter runs these laws.
 fn play(laws: usize) -> Run<Vec<String>> {
     let compiled = dec_compiler::compile_text("dialogue.dec", &domain(laws), &dec_compiler::Disk);
     let (program, asp) = compiled.output.unwrap_or_else(|| panic!("{:?}", compiled.diagnostics));
@@ -83,40 +80,4 @@ pub fn run() {
         "dialogue: 50 events a frame",
         &[("100 laws", &|| play(SIZES[0])), ("1,000 laws", &|| play(SIZES[1])), ("10,000 laws", &|| play(SIZES[2]))],
     );
-}
-
-/// Times cargo on a crate with the laws in a `declare!`, once its dependencies are built.
-pub fn build() {
-    let here = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let (root, runtime) = (here.join("target/dialogue"), here.join("../../dec-runtime"));
-    let write =
-        |name: &str, text: String| std::fs::write(root.join(name), text).expect("the target folder can be written");
-    std::fs::create_dir_all(root.join("src")).expect("the target folder can be written");
-    write(
-        "Cargo.toml",
-        format!(
-            "[package]\nname = \"game\"\nedition = \"2024\"\n[dependencies]\ndec-runtime = {{ path = {runtime:?} }}\n[workspace]\n"
-        ),
-    );
-    println!("\nbuilding dialogue\n{:32}{:>12}{:>12}", "", "dev s", "release s");
-    for laws in [SHAPES.len()].into_iter().chain(SIZES) {
-        write(
-            "src/main.rs",
-            format!(
-                "dec_runtime::declare! {{\n{}\n}}\nfn main() {{ dialogue::World::new().tick().unwrap(); }}",
-                domain(laws)
-            ),
-        );
-        let [dev, release] = ["dev", "release"].map(|profile| {
-            let start = Instant::now();
-            let status = Command::new(env!("CARGO"))
-                .args(["build", "--quiet", "--profile", profile])
-                .current_dir(&root)
-                .status();
-            assert!(status.is_ok_and(|status| status.success()), "the dialogue crate should build");
-            start.elapsed().as_secs_f64()
-        });
-        let name = if laws == SHAPES.len() { "dependencies, unless cached".to_owned() } else { format!("{laws} laws") };
-        println!("{name:32}{dev:12.2}{release:12.2}");
-    }
 }

@@ -3,6 +3,7 @@
 //! Arguments choose workloads by name. With none, all run.
 
 mod belief;
+mod builds;
 mod cliffs;
 mod costs;
 mod dialogue;
@@ -27,7 +28,7 @@ const WORKLOADS: &[(&str, fn())] = &[
     ("asp", skirmish::on_clingo),
     ("rollback", skirmish::rollback::run),
     ("dialogue", dialogue::run),
-    ("build", dialogue::build),
+    ("build", builds::run),
     ("rooms", rooms::run),
     ("motion", motion::run),
     ("herd", herd::run),

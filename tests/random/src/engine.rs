@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use dec_program::{Definition, Sort};
 use dec_reference::{Fact, Input, Value};
+pub use dec_runtime::__private::generated::Routines;
 use dec_runtime::__private::{Action, Call, Engine, ExternFunction, ExternType, Item, Queue, RawFrame, Settings};
-pub use dec_runtime::__private::{Reader, Rules, TableId, Writer};
+pub use dec_runtime::__private::{Reader, Rules, Sweeping, Switches, TableId, Writer};
 use dec_runtime::{Checkpoint, Evaluator, Fault, Time, Value as _};
 
 use crate::externs::{Badge, Column, FUNCTIONS, Prelude, Unit};
@@ -33,6 +34,14 @@ pub struct Refusal {
 /// # Errors
 /// All those of the compiler.
 pub fn compile(text: &str) -> Result<Compiled, Vec<Refusal>> {
+    compile_with(text, &[], Switches::default())
+}
+
+/// Likewise, for a world that has this generated code and makes these choices.
+///
+/// # Errors
+/// All those of the compiler.
+pub fn compile_with(text: &str, routines: Routines, switches: Switches) -> Result<Compiled, Vec<Refusal>> {
     let compiled = dec_compiler::compile_text("random.dec", text, &Prelude);
     let Some((program, asp)) = compiled.output else {
         let refusal = |error: dec_compiler::Diagnostic| Refusal {
@@ -54,7 +63,8 @@ pub fn compile(text: &str) -> Result<Compiled, Vec<Refusal>> {
         BRIDGES[position.unwrap_or_else(|| panic!("`{name}` is not a function of prelude.dec"))]
     };
     let functions = program.functions.iter().map(bridge).collect();
-    let rules = Rules::load(&program.to_bytes(), &asp, types, functions);
+    let rules =
+        Rules::load(&program.to_bytes(), &asp, types, functions).with_routines(routines).with_switches(switches);
     Ok(Compiled { rules: Arc::new(rules), extern_types })
 }
 
@@ -249,11 +259,16 @@ impl Game {
         self.engine.timeline(self.now()).unwrap()
     }
 
-    /// The world after a save in postcard and a load.
+    /// A save in postcard, or the fault of a world that cannot start.
+    #[cfg(feature = "serde")]
+    pub fn save(&self) -> Result<Vec<u8>, dec_runtime::Fault> {
+        Ok(postcard::to_allocvec(&self.engine.save()?).unwrap())
+    }
+
+    /// The world after such a save and a load.
     #[cfg(feature = "serde")]
     pub fn through_a_save(&self) -> Game {
-        let bytes = postcard::to_allocvec(&self.engine.save().unwrap()).unwrap();
-        let save = postcard::from_bytes(&bytes).unwrap();
+        let save = postcard::from_bytes(&self.save().unwrap()).unwrap();
         let engine = Engine::load(&self.compiled.rules, &save, self.engine.settings().evaluator).unwrap();
         Game { compiled: self.compiled.clone(), engine }
     }

@@ -23,7 +23,7 @@ pub mod shrink;
 pub mod story;
 
 pub use compare::{Case, assert_agrees};
-pub use externs::HEADER;
+pub use externs::{Badge, HEADER, Unit};
 
 /// The seeds that a random test runs: those of `DEC_SEEDS=0..20000` if that is set, or else these.
 ///

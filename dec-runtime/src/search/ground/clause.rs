@@ -9,7 +9,7 @@ use super::{Run, Words};
 use crate::rules::Call;
 use crate::search::circuit::{FALSE, Lit, TRUE};
 use crate::search::halt::Halting;
-use crate::store::{RowId, Table};
+use crate::table::{LoneTable, RowId, TableRef, Tables};
 use crate::value::Writer;
 
 /// A place in a clause.
@@ -151,7 +151,7 @@ impl Run<'_> {
         }
     }
 
-    fn read(&self, lookup: &Lookup) -> &Table {
+    fn read(&self, lookup: &Lookup) -> TableRef<'_> {
         table_of(lookup, &self.open.tables, &self.store.tables)
     }
 
@@ -161,26 +161,35 @@ impl Run<'_> {
         lookup: &Lookup,
         visit: &mut dyn FnMut(&mut Self, Lit, RowId) -> Halting<()>,
     ) -> Halting<()> {
-        let (table, key) = (self.read(lookup), |column: usize| self.word(lookup.key[column]));
-        let is_scan = lookup.key.is_empty();
-        let mut next = match lookup.index {
-            _ if table.len() == 0 => None,
-            Some(index) => table.first(index, key),
-            None if is_scan => table.first_visible_from(0),
-            None => table.get(key),
-        };
-        while let Some(row) = next {
-            self.spend()?;
-            let table = table_of(lookup, &self.open.tables, &self.store.tables);
-            next = match lookup.index {
-                Some(index) => table.next(index, row),
-                None if is_scan => table.first_visible_from(row.index() + 1),
-                None => None,
-            };
+        let table = self.read(lookup);
+        if table.len() == 0 {
+            return Ok(());
+        }
+        let key = self.words(&lookup.key);
+        let mut try_row = |run: &mut Self, row: RowId| {
+            run.spend()?;
+            let table = table_of(lookup, &run.open.tables, &run.store.tables);
             let lit = if lookup.is_open { table.number(row) as Lit } else { TRUE };
-            if matches(&mut self.variables, &lookup.row, table.row(row)) && self.can_hold(lit) {
-                visit(self, lit, row)?;
+            let (key, value) = lookup.row.split_at(table.key_width());
+            let fits = matches(&mut run.variables, key, table.key(row))
+                && matches(&mut run.variables, value, table.last_value(row));
+            if fits && run.can_hold(lit) { visit(run, lit, row) } else { Ok(()) }
+        };
+        match lookup.index {
+            Some(index) => {
+                let list = table.lists(index).heads().find(&key);
+                for position in (0..table.lists(index).at(list).len()).rev() {
+                    try_row(self, self.read(lookup).lists(index).at(list)[position])?;
+                }
             }
+            None if key.is_empty() => {
+                let mut next = 0;
+                while let Some(row) = self.read(lookup).first_visible_from(next) {
+                    next = row.index() + 1;
+                    try_row(self, row)?;
+                }
+            }
+            None => return table.get(&key).map_or(Ok(()), |row| try_row(self, row)),
         }
         Ok(())
     }
@@ -230,8 +239,8 @@ impl Run<'_> {
     }
 }
 
-fn table_of<'t>(lookup: &Lookup, open: &'t ByTable<Option<Table>>, world: &'t crate::store::Tables) -> &'t Table {
-    open[lookup.table].as_ref().filter(|_| lookup.is_open).unwrap_or(&world[lookup.table])
+fn table_of<'t>(lookup: &Lookup, open: &'t ByTable<Option<LoneTable>>, world: &'t Tables) -> TableRef<'t> {
+    open[lookup.table].as_ref().filter(|_| lookup.is_open).map_or_else(|| world.read(lookup.table), LoneTable::read)
 }
 
 fn matches(variables: &mut [Word], slots: &[Slot], words: &[Word]) -> bool {

@@ -24,7 +24,8 @@ use super::circuit::{Circuit, FALSE, Lit};
 use super::halt::{Allowance, Halt, Halting};
 use crate::Time;
 use crate::rules::Rules;
-use crate::store::{Store, Table};
+use crate::store::Store;
+use crate::table::{LoneTable, TableMut};
 use crate::tick::Ticker;
 
 pub(super) type Words = SmallVec<[Word; 3]>;
@@ -119,7 +120,7 @@ pub(super) struct Open {
     pub guesses: Vec<(Fact, Lit)>,
     arguments: Words,
     /// By table. A row's number is its condition.
-    tables: ByTable<Option<Table>>,
+    tables: ByTable<Option<LoneTable>>,
     state: BTreeMap<Fact, Values>,
     landed: BTreeMap<Fact, Landed>,
     agenda: BTreeMap<(Time, Fact), Vec<Effect>>,
@@ -185,32 +186,32 @@ impl Run<'_> {
         self.allowance.check_time()
     }
 
-    fn table(&mut self, id: TableId) -> &mut Table {
-        self.open.tables[id].as_mut().expect("the compiler lists every table that a search writes")
+    fn table(&mut self, id: TableId) -> TableMut<'_> {
+        self.open.tables[id].as_mut().expect("the compiler lists every table that a search writes").write()
     }
 
     fn condition(&self, id: TableId, row: &[Word]) -> Lit {
-        let table = self.open.tables[id].as_ref();
-        table.and_then(|table| Some(table.number(table.get(|column| row[column])?) as Lit)).unwrap_or(FALSE)
+        let table = self.open.tables[id].as_ref().map(LoneTable::read);
+        table.and_then(|table| Some(table.number(table.get(row)?) as Lit)).unwrap_or(FALSE)
     }
 
     fn set_condition(&mut self, id: TableId, row: &[Word], lit: Lit) {
-        let table = self.table(id);
-        if lit == FALSE && table.get(|column| row[column]).is_none() {
+        let mut table = self.table(id);
+        if lit == FALSE && table.read().get(row).is_none() {
             return;
         }
-        let row = table.slot(|column| row[column]);
-        table.add_to_number(row, i64::from(lit) - table.number(row));
-        if !table.is_visible(row) {
+        let row = table.slot(row);
+        table.add_to_number(row, i64::from(lit) - table.read().number(row));
+        if !table.read().is_visible(row) {
             table.show(row);
         }
     }
 
     fn rows(&self, id: TableId) -> Vec<(Words, Lit)> {
-        let Some(table) = &self.open.tables[id] else { return Vec::new() };
+        let Some(table) = self.open.tables[id].as_ref().map(LoneTable::read) else { return Vec::new() };
         table
             .visible()
-            .map(|row| (table.row(row).into(), table.number(row) as Lit))
+            .map(|row| (table.key(row).into(), table.number(row) as Lit))
             .filter(|&(_, lit)| lit != FALSE)
             .collect()
     }

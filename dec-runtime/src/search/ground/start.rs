@@ -8,9 +8,9 @@ use dec_program::{ByTable, Change, Role, Strength, TableId, Verb, ti_vec};
 use super::{Effect, Fact, Grounder, Open, Schedule, Words, joined};
 use crate::agenda::{self, LANDED};
 use crate::inputs::Queue;
-use crate::rules::Shape;
 use crate::search::circuit::{Circuit, Lit, TRUE, lits_of};
-use crate::store::{Store, Table};
+use crate::store::Store;
+use crate::table::LoneTable;
 use crate::tick::Ticker;
 
 pub(in crate::search) enum Start {
@@ -23,7 +23,7 @@ pub(in crate::search) enum Start {
 /// The rows of a search's open tables that are state.
 pub(in crate::search) fn stored_rows<'a>(store: &'a Store, search: &'a Search) -> impl Iterator<Item = Fact> + 'a {
     let tables = search.open.iter().map(|&(id, _)| id).filter(|&id| store.rules.tables[id].is_state);
-    tables.flat_map(move |id| store.tables[id].visible().map(move |row| (id, store.tables[id].row(row).into())))
+    tables.flat_map(move |id| store.tables[id].visible().map(move |row| (id, store.table(id).row(row)[..].into())))
 }
 
 impl Grounder {
@@ -42,12 +42,10 @@ impl Grounder {
         background.machine.store.boxes.keep_all();
         let rules = background.rules().clone();
         let search = &rules.program.searches[position];
-        let mut tables: ByTable<Option<Table>> = ti_vec![None; rules.program.tables.len()];
+        let mut tables: ByTable<Option<LoneTable>> = ti_vec![None; rules.program.tables.len()];
         for (id, indexes) in &search.open {
             let width = rules.program.tables[*id].columns.len();
-            let shape =
-                Shape { key_width: width, width, indexes: indexes.clone(), is_transient: true, ..Shape::default() };
-            tables[*id] = Some(Table::new(&shape));
+            tables[*id] = Some(LoneTable::new(width, indexes.clone()));
         }
         let mut import = |input| arguments.import_row(input, &rules, &mut background.machine.store.boxes);
         let mut open = Open {

@@ -125,7 +125,7 @@ impl Run<'_> {
 
     /// Makes the open tables hold the state and the arguments, and nothing else.
     fn load(&mut self) {
-        self.open.tables.iter_mut().flatten().for_each(|table| table.clear());
+        self.open.tables.iter_mut().flatten().for_each(|table| table.write().clear());
         self.items.clear();
         let state = std::mem::take(&mut self.open.state);
         for ((id, key), values) in &state {

@@ -5,3 +5,4 @@ mod forms;
 mod large;
 mod shrinking;
 mod survey;
+mod switches;

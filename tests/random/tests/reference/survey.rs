@@ -29,7 +29,7 @@ impl Survey {
     /// `watch` sees the reference's world after each `advance` on which the two agree.
     pub fn run(
         seeds: Range<u64>,
-        generate: fn(&mut Rng) -> (Domain, Compiled),
+        generate: impl Fn(&mut Rng) -> (Domain, Compiled),
         mut watch: impl FnMut(u64, &Domain, &dec_reference::Domain, &World<'_>),
     ) -> Survey {
         let mut survey = Survey::default();
@@ -59,7 +59,8 @@ impl Survey {
         if let Some(case) = &self.first {
             println!("these seeds fail: {:?}", self.failed);
             let difference = |case: &Case| if let Verdict::Differed(reason) = case.run() { Some(reason) } else { None };
-            let (smallest, reason) = shrink(case, difference).expect("it fails each time");
+            let (smallest, reason) =
+                shrink(case, difference).unwrap_or_else(|| panic!("it fails only with its switches:\n{case:?}"));
             panic!("seed {} shrinks to\n\n{smallest:?}\n\n{reason}", self.failed[0]);
         }
         assert!(self.domains < 50 || self.gave_up * 10 < self.domains, "the reference gives up too often");

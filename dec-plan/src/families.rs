@@ -1,0 +1,98 @@
+//! Decides which tables share their records.
+//!
+//! Two tables belong together if some rule gives them the same key, as `Alive(u), Health(u) <= 0` does. Their types do
+//! not tell that: units and zones may both be numbered by a `u32`.
+
+use dec_program::logic::{Atom, Literal, Term};
+use dec_program::{ByTable, Program, Role, Scalar, Table, TableId};
+
+/// So many tables have their flags in one word.
+const MOST_MEMBERS: usize = 15;
+/// Each key has room for the values of all members, so a wider record would waste too much on the rare ones.
+const MOST_VALUE_WORDS: usize = 24;
+
+/// Tables share records only within one kind.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Changing,
+    /// It stays as the level made it, so clones of a world need not copy it.
+    Fixed,
+    /// It shares with none.
+    Alone,
+}
+
+struct Group {
+    members: Vec<TableId>,
+    value_words: usize,
+}
+
+/// The members of each family, in order.
+pub(crate) fn families(program: &Program) -> Vec<Vec<TableId>> {
+    let tables = &program.tables;
+    let kinds = kinds(program);
+    let mut leaders: ByTable<TableId> = tables.keys().collect();
+    let alone = |(id, table): (TableId, &Table)| Group {
+        members: vec![id],
+        value_words: table.columns.len() - table.key_width,
+    };
+    let mut groups: ByTable<Group> = tables.iter_enumerated().map(alone).collect();
+
+    // Where there is not room for all, lasting tables have the most to gain.
+    let mut links = links(program);
+    links.sort_by_key(|pair| pair.iter().any(|&id| tables[id].transient));
+    for [a, b] in links.into_iter().filter(|&[a, b]| kinds[a] == kinds[b] && kinds[a] != Kind::Alone) {
+        let kept = leaders[a].min(leaders[b]);
+        let joining = leaders[a].max(leaders[b]);
+        let members = groups[kept].members.len() + groups[joining].members.len();
+        let value_words = groups[kept].value_words + groups[joining].value_words;
+        if kept == joining || members > MOST_MEMBERS || value_words > MOST_VALUE_WORDS {
+            continue;
+        }
+        for member in std::mem::take(&mut groups[joining].members) {
+            leaders[member] = kept;
+            groups[kept].members.push(member);
+        }
+        groups[kept].members.sort_unstable();
+        groups[kept].value_words = value_words;
+    }
+    groups.into_iter().map(|group| group.members).filter(|members| !members.is_empty()).collect()
+}
+
+/// The pairs of tables that some rule gives the same key.
+fn links(program: &Program) -> Vec<[TableId; 2]> {
+    fn key<'a>(program: &Program, atom: &'a Atom) -> &'a [Term] {
+        &atom.terms[..program.tables[atom.table].key_width]
+    }
+
+    let mut links = Vec::new();
+    for rule in &program.plans.rules {
+        let read = rule.body.iter().chain(&rule.then).filter_map(Literal::atom);
+        let atoms: Vec<&Atom> = read.chain([&rule.head]).collect();
+        for (position, atom) in atoms.iter().enumerate() {
+            let own = key(program, atom);
+            if own.contains(&Term::Any) || own.iter().all(|term| term.var().is_none()) {
+                continue;
+            }
+            let earlier = atoms[..position].iter().filter(|other| key(program, other) == own);
+            links.extend(earlier.map(|other| [other.table, atom.table]));
+        }
+    }
+    links
+}
+
+fn kinds(program: &Program) -> ByTable<Kind> {
+    let kind = |(id, table): (TableId, &Table)| match table.role {
+        // The game can forget an entity even in the level.
+        Role::Given if table.columns.iter().any(|kind| matches!(kind, Scalar::Extern(_))) => Kind::Changing,
+        Role::Given if table.hidden.is_none() && !program.agent.inputs.contains(&id) => Kind::Fixed,
+        // Its records are dropped all at once, with the counts of groups that never had a value.
+        Role::Fold(_) if table.transient => Kind::Alone,
+        _ => Kind::Changing,
+    };
+    let mut kinds: ByTable<Kind> = program.tables.iter_enumerated().map(kind).collect();
+    for &(id, is_read) in &program.plans.fixed {
+        // One that nothing reads is dropped once the level is built.
+        kinds[id] = if is_read { Kind::Fixed } else { Kind::Alone };
+    }
+    kinds
+}

@@ -1,0 +1,57 @@
+//! The plans that every world starts with, and the indexes that they use.
+
+use dec_program::{ByTable, ColumnId, Program, Start, TableId};
+
+use crate::{Guess, Indexes, Orderer, Plan, Planner, RangeShape};
+
+pub struct FirstPlans {
+    pub plans: Vec<Plan>,
+    /// The columns of each index of each table.
+    pub indexes: ByTable<Vec<Vec<ColumnId>>>,
+    /// How many of each table's indexes are still needed once the level is built. Those come first.
+    pub lasting: ByTable<usize>,
+}
+
+impl Indexes for ByTable<Vec<Vec<ColumnId>>> {
+    fn by_columns(&mut self, table: TableId, columns: &[ColumnId]) -> usize {
+        let indexes = &mut self[table];
+        indexes.iter().position(|index| index == columns).unwrap_or_else(|| {
+            indexes.push(columns.to_vec());
+            indexes.len() - 1
+        })
+    }
+
+    fn by_range(&mut self, _: TableId, _: &RangeShape) -> usize {
+        unreachable!("a guess never chooses a region")
+    }
+}
+
+/// The plan for the rule at `position`, before anything is known of the sizes of its tables.
+pub fn first_plan(
+    program: &Program,
+    planner: &Planner,
+    position: usize,
+    start: Start,
+    indexes: &mut dyn Indexes,
+) -> Plan {
+    let rule = &program.plans.rules[position];
+    let order = Orderer::new(rule, &program.tables, Some(start.literal), &mut Guess(&program.tables)).best();
+    planner.build(program, position, Some(start), order, indexes)
+}
+
+pub fn first_plans(program: &Program, planner: &Planner) -> FirstPlans {
+    let mut indexes: ByTable<_> = program.tables.iter().map(|table| table.indexes.clone()).collect();
+    let mut plans = Vec::new();
+    let mut add_plans = |is_for_level: bool, indexes: &mut dyn Indexes| {
+        for (position, rule) in program.plans.rules.iter().enumerate() {
+            for &start in rule.starts.iter().filter(|start| start.is_for_level == is_for_level) {
+                plans.push(first_plan(program, planner, position, start, indexes));
+            }
+        }
+    };
+    add_plans(false, &mut indexes);
+    let lasting = indexes.iter().map(Vec::len).collect();
+    add_plans(true, &mut indexes);
+    plans.sort_by_key(|plan| plan.rule);
+    FirstPlans { plans, indexes, lasting }
+}

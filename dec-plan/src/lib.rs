@@ -1,0 +1,48 @@
+//! How the native evaluator stores the tables of a program, and runs its rules.
+//!
+//! `records` decides which tables stand side by side. `order` decides which condition of a rule runs when, and `build`
+//! turns that into the steps of a [`Plan`]. Every order gives the same bindings, so a world may take another whenever
+//! the sizes of its tables suggest one.
+//!
+//! The engine interprets plans. The macro works out the same first plans, and writes Rust for each [`routine`].
+//! This crate is a detail of those two and has no stable interface. Games depend on `dec-runtime`.
+
+#![forbid(unsafe_code)]
+#![expect(missing_docs, reason = "its items are public only so that the macro and the engine can share them")]
+
+mod build;
+mod families;
+mod first;
+mod guess;
+mod interval;
+mod network;
+mod order;
+mod place;
+mod plan;
+mod records;
+mod region;
+pub mod routine;
+mod solve;
+mod steady;
+mod upkeep;
+mod variants;
+mod walk;
+mod words;
+
+pub use build::{Indexes, Planner};
+pub use first::{FirstPlans, first_plan, first_plans};
+use guess::Guess;
+pub use interval::Interval;
+use network::{Network, NodeId};
+pub use order::{Order, Orderer, Sizes};
+pub use place::{
+    AGE, ANY_VISIBLE, Family, FamilyId, Flag, GROUNDED, IMPROVING_WORDS, Place, RECURSION_WORDS, SUM_WORDS, TAKEN,
+};
+pub use plan::{Access, Bounds, Course, Head, Matcher, Output, Plan, REGISTERS, Read, Register, Step};
+pub use records::Records;
+pub use region::{Axis, RangeShape, Region, Samples};
+pub use solve::isolate;
+pub use steady::{EVERYWHERE, Span, Steady};
+pub use upkeep::{Recheck, Upkeep};
+pub use walk::Walk;
+pub use words::Speller;

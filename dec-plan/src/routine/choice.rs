@@ -1,0 +1,77 @@
+//! Chooses the routines that are worth writing. Each takes time to build, so their total size has a cap.
+
+use std::collections::BTreeSet;
+
+use dec_program::{ByTable, ColumnId, Program, SourceId, ti_vec};
+
+use super::{Action, Arguments, Formula, Routine, lower};
+use crate::{Planner, Speller, first_plan};
+
+/// The total [`size`] of a domain's routines.
+const MOST_SIZE: usize = 2400;
+/// A longer routine would take too large a share of that.
+const LARGEST: usize = 200;
+/// What a function costs to build before it has any action.
+const OWN_SIZE: usize = 4;
+/// The macro stops looking after so many plans.
+const MOST_PLANS: usize = 2000;
+
+pub struct Chosen {
+    pub routine: Routine,
+    /// Those of the first plan that has it. Others have as many.
+    pub arguments: Arguments,
+    /// The rule of that plan, and its steps in the user's words.
+    pub source: SourceId,
+    pub lines: Vec<String>,
+}
+
+/// The distinct routines of the plans that every world starts with, in the order of the rules, as far as they fit.
+pub fn choose(mut program: Program) -> Vec<Chosen> {
+    let planner = Planner::new(&mut program);
+    let mut indexes: ByTable<Vec<Vec<ColumnId>>> = ti_vec![Vec::new(); program.tables.len()];
+    let mut starts = Vec::new();
+    for (position, rule) in program.plans.rules.iter().enumerate() {
+        let in_ticks = rule.starts.iter().filter(|start| !start.is_for_level);
+        starts.extend(in_ticks.map(|&start| (rule.source, position, start)));
+    }
+    starts.sort_by_key(|&(source, ..)| source);
+
+    let mut chosen = Vec::new();
+    let mut fingerprints = BTreeSet::new();
+    let mut total = 0;
+    for &(source, position, start) in starts.iter().take(MOST_PLANS) {
+        let plan = first_plan(&program, &planner, position, start, &mut indexes);
+        let Some((routine, arguments)) = lower(&program, &planner, &plan) else { continue };
+        if size(&routine) > LARGEST || !fingerprints.insert(routine.fingerprint()) {
+            continue;
+        }
+        total += size(&routine);
+        if total > MOST_SIZE {
+            break;
+        }
+        chosen.push(Chosen { routine, arguments, source, lines: Speller::new(&program, &plan).lines(&plan) });
+    }
+    chosen
+}
+
+/// A measure of the time that rustc takes over a routine.
+fn size(routine: &Routine) -> usize {
+    let own = |action: &Action| match action {
+        Action::Find { .. } | Action::Range { .. } => 2,
+        Action::Each { .. } => 4,
+        Action::Let { formula, .. } => operators(formula),
+        Action::Now { .. } | Action::Require(_) | Action::Forbid(_) => 1,
+    };
+    OWN_SIZE + routine.actions.iter().map(own).sum::<usize>()
+}
+
+fn operators(formula: &Formula) -> usize {
+    let operands: &[Formula] = match formula {
+        Formula::Value(_) | Formula::Fail => return 0,
+        Formula::Math(_, _, pair) | Formula::Compare(_, pair) => &pair[..],
+        Formula::Cast(_, _, only) | Formula::Not(only) | Formula::Holds(only) => std::slice::from_ref(only),
+        Formula::All(several) | Formula::Any(several) => several,
+        Formula::Select(three) => &three[..],
+    };
+    1 + operands.iter().map(operators).sum::<usize>()
+}

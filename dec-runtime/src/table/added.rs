@@ -1,0 +1,118 @@
+//! The indexes that a world adds to a table as it finds a use for them.
+
+use dec_plan::{EVERYWHERE, RangeShape};
+use dec_program::{ColumnId, Word};
+
+use super::index::Index;
+use super::range::{Query, RangeIndex};
+use super::{RowId, Table, TableMut, TableRef};
+
+impl Table {
+    /// The position of the index on these columns.
+    pub(super) fn find_index(&self, columns: &[ColumnId]) -> Option<usize> {
+        self.indexes.iter().position(|index| index.columns == columns)
+    }
+
+    /// The position of a range index of about this shape.
+    pub(super) fn find_range_index(&self, shape: &RangeShape) -> Option<usize> {
+        self.ranges.iter().position(|range| range.shape.serves_for(shape))
+    }
+
+    /// None is ever removed, but one that no plan asks any more soon falls asleep.
+    pub(super) fn add_range_index(&mut self, shape: &RangeShape) -> usize {
+        self.ranges.push(RangeIndex::new(shape.clone(), &self.place, self.is_never_dense));
+        self.note_indexes();
+        self.ranges.len() - 1
+    }
+
+    /// Whether [`TableMut::consult`] would change nothing.
+    #[inline]
+    pub(super) fn is_paid_for(&self, index: usize) -> bool {
+        self.ranges[index].is_paid_for()
+    }
+
+    pub fn first_range_index(&self) -> Option<usize> {
+        (!self.ranges.is_empty()).then_some(0)
+    }
+
+    pub(super) fn drop_added_indexes(&mut self) {
+        self.indexes.truncate(self.first_indexes);
+        self.ranges.clear();
+        self.note_indexes();
+    }
+
+    /// The rows that the query admits, in order, unless the ordered index is asleep.
+    pub fn in_order<'a>(
+        &'a self,
+        index: usize,
+        query: Query<'_>,
+    ) -> Option<impl DoubleEndedIterator<Item = RowId> + use<'a>> {
+        self.ranges[index].in_order(query)
+    }
+}
+
+impl TableMut<'_> {
+    pub(super) fn add_index(&mut self, columns: &[ColumnId]) -> usize {
+        let mut index = Index::new(columns, &self.table.place, self.table.is_never_dense);
+        for row in self.table.visible() {
+            index.insert_all(self.rows.read(), &[row]);
+        }
+        self.table.indexes.push(index);
+        self.table.note_indexes();
+        self.table.indexes.len() - 1
+    }
+
+    /// Must come before searches of a range index, with the number of rows that they would go through without it.
+    #[inline]
+    pub(super) fn consult(&mut self, index: usize, rows: usize) {
+        if self.table.ranges[index].credit(rows) {
+            self.fill_range(index);
+        }
+    }
+
+    #[cold]
+    fn fill_range(&mut self, index: usize) {
+        let range = &mut self.table.ranges[index];
+        range.restart();
+        for row in self.table.presence.iter() {
+            range.insert(self.rows.record(row), row);
+        }
+        range.tidy();
+    }
+}
+
+impl TableRef<'_> {
+    /// Adds the rows that the query admits to `found`. Returns how many rows and cells it looked at in vain.
+    #[inline]
+    pub fn find_within(self, index: usize, query: Query<'_>, found: &mut Vec<RowId>) -> usize {
+        let range = &self.ranges[index];
+        if let Some(rows) = range.in_order(query) {
+            found.extend(rows);
+            return 0;
+        }
+        let mut misses = 0;
+        let mut try_row =
+            |row: RowId| if range.admits(query, self.rows.record(row)) { found.push(row) } else { misses += 1 };
+        let cells = range.in_cells(query, self.len + 16, &mut try_row);
+        if cells.is_none() {
+            self.visible().for_each(try_row);
+        }
+        misses + cells.unwrap_or(0)
+    }
+
+    /// The least and greatest word on the axis of an ordered index that has no equal columns.
+    pub fn extent(self, index: usize) -> Option<[Word; 2]> {
+        let column = self.ranges[index].shape.axes[0].column();
+        if let Some(mut rows) = self.in_order(index, Query { key: &[], bounds: &[EVERYWHERE] }) {
+            let first = rows.next()?;
+            return Some([first, rows.next_back().unwrap_or(first)].map(|row| self.word(row, column)));
+        }
+        self.span(column)
+    }
+
+    /// The least and greatest word in a column, found by going through every row.
+    pub fn span(self, column: ColumnId) -> Option<[Word; 2]> {
+        let spans = self.visible().map(|row| [self.word(row, column); 2]);
+        spans.reduce(|[least, greatest], [word, _]| [least.min(word), greatest.max(word)])
+    }
+}
