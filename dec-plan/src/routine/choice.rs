@@ -7,8 +7,8 @@ use dec_program::{ByTable, ColumnId, Program, SourceId, ti_vec};
 use super::{Action, Arguments, Formula, Routine, lower};
 use crate::{Planner, Speller, first_plan};
 
-/// The total [`size`] of a domain's routines.
-const MOST_SIZE: usize = 2400;
+/// The total [`size`] of a domain's routines. So much adds three to four seconds to a release build.
+const MOST_SIZE: usize = 1800;
 /// A longer routine would take too large a share of that.
 const LARGEST: usize = 200;
 /// What a function costs to build before it has any action.

@@ -25,7 +25,7 @@ const EFFECTS: [&str; 4] =
 
 /// Each law has four conditions, which the digits of its number choose.
 fn unlike_laws(laws: usize) -> String {
-    let mut text = dialogue::DECLARATIONS.to_owned();
+    let mut text = format!("#[allow(impossible_fluent)] {}", dialogue::DECLARATIONS);
     for law in 0..laws {
         // A factor that is coprime to 10,000 keeps the numbers apart, and makes all their digits vary.
         let number = law * 3571 % 10_000;
