@@ -4,6 +4,7 @@
 #![forbid(unsafe_code, unused_must_use, unused_mut, unused_parens)]
 
 mod lockstep;
+mod missing;
 #[cfg(feature = "reload")]
 mod reload;
 mod seeded;
