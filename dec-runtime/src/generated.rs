@@ -148,12 +148,6 @@ pub struct Bindings {
 }
 
 impl Bindings {
-    /// How many there are, if each has so many words.
-    #[inline(always)]
-    pub(crate) fn count(&self, width: usize) -> usize {
-        (self.words.len() as u32 / width as u32) as usize
-    }
-
     #[inline(always)]
     fn spend(&mut self, steps: usize) -> Option<()> {
         self.steps_left = self.steps_left.checked_sub(steps)?;

@@ -96,7 +96,7 @@ impl Agenda {
     fn drop_ends(&mut self, store: &mut Store, timers: TableId, ends: TableId) {
         let pending = store.rules.companion(ends);
         for position in 0..store.tables[timers].log_len() {
-            let timer = store.tables[timers].logged(position, 0).row;
+            let timer = store.tables[timers].logged(position).row;
             while !store.table(timers).is_visible(timer)
                 && let Some(&end) = store.tables[pending].list(BY_TIMER, store.table(timers).key(timer)).last()
             {

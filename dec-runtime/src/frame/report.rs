@@ -7,7 +7,7 @@ use dec_program::{Role, TableId};
 use super::RawFrame;
 use crate::rules::Rules;
 use crate::store::Store;
-use crate::table::RowId;
+use crate::table::RowAt;
 
 /// The point of a tick at which changes are reported.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,30 +24,10 @@ pub(crate) struct Reporter {
     /// Whether it lists kinetic and input fluents too.
     pub lists_all: bool,
     tables: Vec<TableId>,
-    rows: Vec<Changed>,
+    /// The rows to report, each with its position in the log if it has one.
+    rows: Vec<RowAt>,
     /// The last frame, whose room is used again if the game has let go of it.
     last: Option<Arc<RawFrame>>,
-}
-
-/// A row in the high half, and its position in the log, if any, in the low half. So they sort by row, as plain numbers.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Changed(u64);
-
-impl Changed {
-    #[inline(always)]
-    fn new(row: RowId, position: usize) -> Changed {
-        Changed((row.index() as u64) << 32 | position as u64)
-    }
-
-    #[inline(always)]
-    fn row(&self) -> RowId {
-        RowId::new((self.0 >> 32) as usize)
-    }
-
-    #[inline(always)]
-    fn position(&self) -> usize {
-        self.0 as u32 as usize
-    }
 }
 
 impl Reporter {
@@ -110,20 +90,19 @@ impl Reporter {
         let is_momentary = matches!(store.rules.program.tables[id].role, Role::Stored { momentary: true, .. });
         self.rows.clear();
         if moment == Moment::First || table.is_transient {
-            self.rows.extend(table.visible().map(|row| Changed::new(row, 0)));
+            self.rows.extend(table.visible().map(|row| RowAt::new(row, 0)));
             self.sort_by_key(store, id);
-            return frame.add_fresh_rows(store, id, self.rows.iter().map(Changed::row));
+            return frame.add_fresh_rows(store, id, self.rows.iter().map(RowAt::row));
         }
-        let log = table.log(table.value_width());
-        self.rows.extend(log.enumerate().map(|(position, logged)| Changed::new(logged.row, position)));
+        self.rows.extend(table.log().enumerate().map(|(position, logged)| RowAt::new(logged.row, position)));
         if is_momentary {
             self.rows.retain(|changed| table.is_visible(changed.row()));
         }
         self.sort_by_key(store, id);
         let has_news = if is_momentary && moment == Moment::Landed {
-            frame.add_fresh_rows(store, id, self.rows.iter().map(Changed::row))
+            frame.add_fresh_rows(store, id, self.rows.iter().map(RowAt::row))
         } else {
-            frame.add_changes(store, id, self.rows.iter().map(Changed::position))
+            frame.add_changes(store, id, self.rows.iter().map(RowAt::position))
         };
         // A momentary fluent that has ended is no news, but the instant differed from the one before.
         has_news || (is_momentary && table.has_log())
@@ -139,7 +118,7 @@ impl Reporter {
         } else if !has_boxes {
             self.rows.sort_unstable_by_key(|changed| table.key(changed.row()));
         } else {
-            let key = |changed: &Changed| table.key(changed.row());
+            let key = |changed: &RowAt| table.key(changed.row());
             self.rows.sort_unstable_by(|a, b| store.rules.compare(id, 0, key(a), key(b), &store.boxes));
         }
     }

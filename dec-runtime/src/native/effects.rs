@@ -9,7 +9,7 @@ use dec_program::{ByTable, Change, Num, Role, Scalar, SourceId, Strength, TableI
 use super::Run;
 use crate::agenda::resolve::{Outcome, Target, integer_limits, plain_sum, resolve};
 use crate::agenda::{Effect, Entry, LANDED};
-use crate::table::{RowId, with_width};
+use crate::table::{RowAt, RowId, with_width};
 use crate::value::{RowBuffer, Spool};
 
 #[derive(Clone)]
@@ -32,25 +32,7 @@ struct Pile {
 }
 
 /// An effect, by its row and where its words start. So sorting brings those of one key together.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Claim(u64);
-
-impl Claim {
-    #[inline(always)]
-    fn new(row: RowId, start: usize) -> Claim {
-        Claim((row.index() as u64) << 32 | start as u64)
-    }
-
-    #[inline(always)]
-    fn row(self) -> RowId {
-        RowId::new((self.0 >> 32) as usize)
-    }
-
-    #[inline(always)]
-    fn start(self) -> usize {
-        self.0 as u32 as usize
-    }
-}
+type Claim = RowAt;
 
 impl Effects {
     pub fn new(tables: usize) -> Effects {
@@ -77,7 +59,7 @@ impl Pile {
 
     #[inline]
     fn effects<'a>(&'a self, claims: &'a [Claim], width: usize) -> impl Iterator<Item = Effect<'a>> + Clone {
-        claims.iter().map(move |claim| self.effect(claim.start(), width))
+        claims.iter().map(move |claim| self.effect(claim.position(), width))
     }
 
     fn claim_all(&self, width: usize, claims: &mut Vec<Claim>) {
@@ -95,8 +77,12 @@ enum Adding {
 }
 
 impl Adding {
-    #[inline]
-    fn of(table: &dec_program::Table) -> Adding {
+    /// `width` is that of the table's values.
+    #[inline(always)]
+    fn of(table: &dec_program::Table, width: usize) -> Adding {
+        if width != 1 {
+            return Adding::Other;
+        }
         match (integer_limits(table), table.columns.last()) {
             (Some(limits), _) => {
                 Adding::Integers { limits, saturates: matches!(table.role, Role::Stored { saturate: true, .. }) }
@@ -191,7 +177,7 @@ impl Run<'_, '_> {
     /// Lands the effects that need no weighing, and leaves a claim for each of the others.
     #[inline(always)]
     fn land_lone_effects(&mut self, id: TableId, pile: &Pile, width: usize) {
-        let adding = if width == 1 { Adding::of(&self.work.rules.program.tables[id]) } else { Adding::Other };
+        let adding = Adding::of(&self.work.rules.program.tables[id], width);
         let claims = &mut self.native.effects.claims;
         let mut table = self.work.store.tables.write(id);
         table.unflag_all(Flag::Marked, pile.contested.iter().copied());
@@ -226,7 +212,7 @@ impl Run<'_, '_> {
         let mut claims = std::mem::take(&mut self.native.effects.claims);
         claims.sort_unstable();
         let width = self.work.store.tables[id].value_width();
-        let adding = if width == 1 { Adding::of(&self.work.rules.program.tables[id]) } else { Adding::Other };
+        let adding = Adding::of(&self.work.rules.program.tables[id], width);
         for claims in claims.chunk_by(|a, b| a.row() == b.row()) {
             let row = claims[0].row();
             self.work.store.tables.write(id).flag(row, Flag::Marked, false);
@@ -238,7 +224,7 @@ impl Run<'_, '_> {
             match outcome.value(&mut [0]) {
                 Some(value) => self.assign(id, row, value),
                 None => {
-                    let is_fresh = claims[claims.len() - 1].start() >= pile.received;
+                    let is_fresh = claims[claims.len() - 1].position() >= pile.received;
                     self.report(&outcome, id, row, effects, is_fresh);
                     self.work.store.tables.write(id).discard(row);
                 }

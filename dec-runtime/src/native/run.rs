@@ -7,6 +7,7 @@ use dec_plan::Plan;
 use dec_program::Context;
 
 use super::Run;
+use super::heads::rows_of;
 use crate::generated::Scope;
 use crate::rules::{Generated, PlanId, Runner};
 use crate::table::RowId;
@@ -59,7 +60,7 @@ impl Run<'_, '_> {
         let scope = Scope { tables: &store.tables, arguments: &generated.arguments, now: store.now };
         (generated.routine)(&scope, rows, bindings)?;
 
-        let steps = allowed - bindings.steps_left + bindings.count(plan.head.outputs.len());
+        let steps = allowed - bindings.steps_left + rows_of(&bindings.words, plan.head.outputs.len()).len();
         if steps > unwatched {
             return None;
         }

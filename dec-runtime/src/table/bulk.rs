@@ -100,9 +100,13 @@ impl TableMut<'_> {
     fn list_all(&mut self, rows: &[RowId]) {
         self.table.len += rows.len();
         self.table.presence.insert_all(rows);
-        if !self.table.has_index {
-            return;
+        if self.table.has_index {
+            self.enter_indexes(rows);
         }
+    }
+
+    #[inline(never)]
+    pub(super) fn enter_indexes(&mut self, rows: &[RowId]) {
         let slots = self.rows.read();
         for index in &mut self.table.indexes {
             index.insert_all(slots, rows);
@@ -118,9 +122,14 @@ impl TableMut<'_> {
         self.table.len -= rows.len();
         self.table.presence.remove_all(rows);
         self.discard_all(rows.iter().copied());
-        if !self.table.has_index {
-            return;
+        if self.table.has_index {
+            self.leave_indexes(rows);
         }
+    }
+
+    /// The table's length must already be without these rows.
+    #[inline(never)]
+    pub(super) fn leave_indexes(&mut self, rows: &[RowId]) {
         let slots = self.rows.read();
         for index in &mut self.table.indexes {
             index.remove_all(slots, rows);

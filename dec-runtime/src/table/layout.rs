@@ -44,6 +44,27 @@ impl RowId {
     }
 }
 
+/// A row with a position in some list. It is one number, so that sorting by row and then by position is quick.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct RowAt(u64);
+
+impl RowAt {
+    #[inline(always)]
+    pub fn new(row: RowId, position: usize) -> RowAt {
+        RowAt((row.index() as u64) << 32 | position as u64)
+    }
+
+    #[inline(always)]
+    pub fn row(&self) -> RowId {
+        RowId::new((self.0 >> 32) as usize)
+    }
+
+    #[inline(always)]
+    pub fn position(&self) -> usize {
+        self.0 as u32 as usize
+    }
+}
+
 /// Keys are indexed directly while that takes at most this many slots for each row, plus a few.
 const SLOTS_PER_ROW: usize = 6;
 pub(super) const SPARE_SLOTS: usize = 64;

@@ -49,9 +49,9 @@ impl Table {
         self.log.len() / (1 + self.place.value_width)
     }
 
-    /// `width` is that of the table's values.
     #[inline(always)]
-    pub fn logged(&self, position: usize, width: usize) -> Logged<'_> {
+    pub fn logged(&self, position: usize) -> Logged<'_> {
+        let width = self.place.value_width;
         Logged::read(&self.log[position * (1 + width)..][..=width])
     }
 
@@ -63,8 +63,8 @@ impl Table {
 
     /// Each entry in turn.
     #[inline(always)]
-    pub fn log(&self, width: usize) -> impl ExactSizeIterator<Item = Logged<'_>> {
-        self.log.chunks_exact(1 + width).map(Logged::read)
+    pub fn log(&self) -> impl ExactSizeIterator<Item = Logged<'_>> {
+        self.log.chunks_exact(1 + self.place.value_width).map(Logged::read)
     }
 }
 
@@ -81,7 +81,7 @@ impl TableRef<'_> {
     /// The rows that differ from what they were.
     #[inline]
     pub fn changes(&self) -> impl Iterator<Item = Logged<'_>> {
-        self.log(self.place.value_width).filter(|&logged| self.has_changed(logged))
+        self.log().filter(|&logged| self.has_changed(logged))
     }
 }
 

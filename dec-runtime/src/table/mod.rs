@@ -21,7 +21,7 @@ use dec_program::{ColumnId, Word};
 use index::Index;
 pub(crate) use index::Lists;
 pub use layout::RowId;
-pub(crate) use layout::widen;
+pub(crate) use layout::{RowAt, widen};
 pub(crate) use log::Logged;
 use presence::Presence;
 pub(crate) use range::Query;

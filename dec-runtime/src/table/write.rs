@@ -108,7 +108,7 @@ impl TableMut<'_> {
         self.table.len += 1;
         self.table.presence.insert_all(&[row]);
         if self.table.has_index {
-            self.enter_indexes(row);
+            self.enter_indexes(&[row]);
         }
     }
 
@@ -119,7 +119,7 @@ impl TableMut<'_> {
         self.table.len -= 1;
         self.table.presence.remove_all(&[row]);
         if self.table.has_index {
-            self.leave_indexes(row);
+            self.leave_indexes(&[row]);
         }
         self.discard(row);
     }
@@ -134,29 +134,6 @@ impl TableMut<'_> {
             let start = self.rows.start(row) + self.table.place.value;
             self.rows.words[start..start + width].copy_from_slice(&value[..width]);
         });
-    }
-
-    #[inline(never)]
-    pub(super) fn enter_indexes(&mut self, row: RowId) {
-        let record = self.rows.record(row);
-        for index in &mut self.table.indexes {
-            index.insert_all(self.rows.read(), &[row]);
-        }
-        for range in &mut self.table.ranges {
-            range.insert(record, row);
-        }
-    }
-
-    #[inline(never)]
-    fn leave_indexes(&mut self, row: RowId) {
-        let record = self.rows.record(row);
-        for index in &mut self.table.indexes {
-            index.remove_all(self.rows.read(), &[row]);
-        }
-        for range in &mut self.table.ranges {
-            range.remove(record, row);
-            range.debit(1, self.table.len);
-        }
     }
 
     /// Empties a transient table. Where its family has no other kind, that empties their records too, so the other
@@ -209,7 +186,7 @@ impl TableMut<'_> {
         for row in RowId::first(self.rows.slots()) {
             if self.read().is_visible(row) {
                 self.table.presence.insert_all(&[row]);
-                self.enter_indexes(row);
+                self.enter_indexes(&[row]);
             }
         }
         self.table.tidy_indexes();
