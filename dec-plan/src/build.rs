@@ -3,6 +3,7 @@
 use dec_program::logic::{Atom, Literal, Term, Var};
 use dec_program::{ColumnId, Comparison, CoreRule, Expr, Op, Program, Scalar, Start, TableId, Trigger, Word};
 
+use super::families::key_of;
 use super::order::{Order, Way};
 use super::{
     AGE, Access, Bounds, Course, FamilyId, Head, Matcher, Output, Plan, REGISTERS, RangeShape, Read, Records, Region,
@@ -201,14 +202,10 @@ impl Builder<'_> {
         }
     }
 
-    fn key_of<'t>(&self, atom: &'t Atom) -> &'t [Term] {
-        &atom.terms[..self.program.tables[atom.table].key_width]
-    }
-
     /// The register with the atom's record, if an earlier step has found that.
     fn known_record(&mut self, atom: &Atom) -> Option<Register> {
         let family = self.planner.records.places[atom.table].family;
-        let key = self.key_of(atom);
+        let key = key_of(atom, &self.program.tables);
         let register = self.found.iter().find(|found| found.family == family && found.key == key)?.register;
         self.is_read[register as usize] = true;
         Some(register)
@@ -218,9 +215,11 @@ impl Builder<'_> {
     fn keep_record(&mut self, atom: &Atom) -> Option<Register> {
         let places = &self.planner.records.places;
         let family = places[atom.table].family;
-        let key = self.key_of(atom);
+        let key = key_of(atom, &self.program.tables);
         let others = self.rule.body.iter().chain(&self.rule.then).filter_map(Literal::atom).chain([&self.rule.head]);
-        let users = others.filter(|other| places[other.table].family == family && self.key_of(other) == key).count();
+        let users = others
+            .filter(|other| places[other.table].family == family && key_of(other, &self.program.tables) == key)
+            .count();
         if users < 2 || key.contains(&Term::Any) {
             return None;
         }
@@ -365,7 +364,7 @@ impl Builder<'_> {
             let Literal::Range(term, low, high) = *literal else { unreachable!("only ranges are drawn") };
             ranges.push([self.register(term.var()), self.operand(low), self.operand(high)]);
         }
-        let key = self.operands(self.key_of(&self.rule.head));
+        let key = self.operands(key_of(&self.rule.head, &self.program.tables));
         self.steps.push(Step::Draw(ranges, key));
     }
 

@@ -31,10 +31,7 @@ pub(crate) fn families(program: &Program) -> Vec<Vec<TableId>> {
     let tables = &program.tables;
     let kinds = kinds(program);
     let mut leaders: ByTable<TableId> = tables.keys().collect();
-    let alone = |(id, table): (TableId, &Table)| Group {
-        members: vec![id],
-        value_words: table.columns.len() - table.key_width,
-    };
+    let alone = |(id, table): (TableId, &Table)| Group { members: vec![id], value_words: table.value_width() };
     let mut groups: ByTable<Group> = tables.iter_enumerated().map(alone).collect();
 
     // Where there is not room for all, lasting tables have the most to gain.
@@ -58,22 +55,22 @@ pub(crate) fn families(program: &Program) -> Vec<Vec<TableId>> {
     groups.into_iter().map(|group| group.members).filter(|members| !members.is_empty()).collect()
 }
 
+pub(crate) fn key_of<'a>(atom: &'a Atom, tables: &ByTable<Table>) -> &'a [Term] {
+    &atom.terms[..tables[atom.table].key_width]
+}
+
 /// The pairs of tables that some rule gives the same key.
 fn links(program: &Program) -> Vec<[TableId; 2]> {
-    fn key<'a>(program: &Program, atom: &'a Atom) -> &'a [Term] {
-        &atom.terms[..program.tables[atom.table].key_width]
-    }
-
     let mut links = Vec::new();
     for rule in &program.plans.rules {
         let read = rule.body.iter().chain(&rule.then).filter_map(Literal::atom);
         let atoms: Vec<&Atom> = read.chain([&rule.head]).collect();
         for (position, atom) in atoms.iter().enumerate() {
-            let own = key(program, atom);
+            let own = key_of(atom, &program.tables);
             if own.contains(&Term::Any) || own.iter().all(|term| term.var().is_none()) {
                 continue;
             }
-            let earlier = atoms[..position].iter().filter(|other| key(program, other) == own);
+            let earlier = atoms[..position].iter().filter(|other| key_of(other, &program.tables) == own);
             links.extend(earlier.map(|other| [other.table, atom.table]));
         }
     }

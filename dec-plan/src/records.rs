@@ -57,7 +57,7 @@ impl Records {
             place.shift = position * FLAGS_PER_TABLE;
             place.key_width = key_width;
             place.value = next;
-            place.value_width = tables[id].columns.len() - key_width;
+            place.value_width = tables[id].value_width();
             place.extra_words = reserved[id] + if self.other_values[id].is_some() { place.value_width } else { 0 };
             next += place.value_width + place.extra_words;
         }
@@ -79,7 +79,7 @@ impl Records {
 
 /// The extra words that a table needs for its own upkeep.
 fn reserved_words(table: &Table, upkeep: Upkeep) -> usize {
-    let value_width = table.columns.len() - table.key_width;
+    let value_width = table.value_width();
     match (upkeep, &table.role) {
         (Upkeep::Improving, _) => IMPROVING_WORDS + value_width,
         (Upkeep::Recursive, _) => RECURSION_WORDS,

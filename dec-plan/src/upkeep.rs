@@ -8,6 +8,7 @@ use dec_program::logic::{Atom, Literal, Term, Var, vars_of};
 use dec_program::{ByTable, CoreRule, Fold, Program, Role, Start, Table, TableId, Trigger, ti_vec};
 
 use crate::Place;
+use crate::families::key_of;
 
 /// A dirty key tries every rule of its view, where a count is touched only by the rules that match.
 const MOST_RECHECKED_RULES: usize = 4;
@@ -82,10 +83,6 @@ pub(crate) fn choose(program: &Program, places: &ByTable<Place>) -> ByTable<Upke
         }
     };
     tables.iter_enumerated().map(choose).collect()
-}
-
-fn key_of<'a>(atom: &'a Atom, tables: &ByTable<Table>) -> &'a [Term] {
-    &atom.terms[..tables[atom.table].key_width]
 }
 
 /// Whether the key of the head leaves the rule no choice of rows.

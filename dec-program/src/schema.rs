@@ -51,6 +51,11 @@ impl Table {
         self.arguments.iter().map(|field| &field.ty).chain(&self.value)
     }
 
+    /// How many columns follow the key.
+    pub fn value_width(&self) -> usize {
+        self.columns.len() - self.key_width
+    }
+
     /// Its columns with their names, if it is declared or keeps state.
     pub fn all_leaves(&self, sorts: &Sorts) -> Vec<Leaf> {
         if self.leaves.is_empty() {

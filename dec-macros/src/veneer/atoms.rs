@@ -201,7 +201,7 @@ impl Veneer<'_> {
         // Rules with an error have no program, and never run.
         let stored = self.compiled.output.as_ref().map(|(program, _)| &program.tables[predicate.table]);
         let key_width = stored.map_or(0, |table| table.key_width);
-        let value_width = stored.map_or(0, |table| table.columns.len() - key_width);
+        let value_width = stored.map_or(0, |table| table.value_width());
         let body = self.handler_call(item, predicate);
         quote!(#table => for __item in __items.each(#key_width, #value_width) { #body },)
     }

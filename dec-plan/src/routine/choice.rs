@@ -42,10 +42,11 @@ pub fn choose(mut program: Program) -> Vec<Chosen> {
     for &(source, position, start) in starts.iter().take(MOST_PLANS) {
         let plan = first_plan(&program, &planner, position, start, &mut indexes);
         let Some((routine, arguments)) = lower(&program, &planner, &plan) else { continue };
-        if size(&routine) > LARGEST || !fingerprints.insert(routine.fingerprint()) {
+        let size = size(&routine);
+        if size > LARGEST || !fingerprints.insert(routine.fingerprint()) {
             continue;
         }
-        total += size(&routine);
+        total += size;
         if total > MOST_SIZE {
             break;
         }

@@ -156,11 +156,8 @@ impl Writer<'_> {
         let subject_id = if let Role::Probe(_, stored) = tables[id].role { stored } else { id };
         let subject = &tables[subject_id];
         let text = choose(name, flags);
-        let item_width = if matches!(subject.role, Role::Fold(Fold::Count | Fold::Sum(_))) {
-            1
-        } else {
-            subject.columns.len() - subject.key_width
-        };
+        let item_width =
+            if matches!(subject.role, Role::Fold(Fold::Count | Fold::Sum(_))) { 1 } else { subject.value_width() };
         let (key, value, other) =
             (numbered("K", subject.key_width), numbered("V", item_width), numbered("W", item_width));
         let spread = |items: &[String]| items.iter().map(|item| format!("{item},")).collect::<String>();
