@@ -20,7 +20,7 @@ const RUNTIME_LAYERS: &[&[&str]] = &[
     &["evaluator"],
     &["native", "clingo"],
     &["tick"],
-    &["search", "belief", "explain", "save"],
+    &["ask", "search", "belief", "explain", "save", "playout"],
     &["engine"],
     &["world"],
     &["roster"],

@@ -20,6 +20,7 @@ mod order;
 mod place;
 mod plan;
 mod records;
+mod refute;
 mod region;
 pub mod routine;
 mod solve;
@@ -40,6 +41,7 @@ pub use place::{
 };
 pub use plan::{Access, Bounds, Course, Head, Matcher, Output, Plan, REGISTERS, Read, Register, Step};
 pub use records::Records;
+pub use refute::Refuter;
 pub use region::{Axis, RangeShape, Region, Samples};
 pub use solve::isolate;
 pub use steady::{EVERYWHERE, Span, Steady};

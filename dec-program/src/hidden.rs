@@ -1,12 +1,14 @@
 //! The state that the compiler adds to a domain, described so that a save can find it again under other rules.
 
+use crate::logic::Atom;
 use crate::wire::wire;
-use crate::{SourceId, TableId, Word};
+use crate::{Change, SourceId, TableId, Word};
 
 /// What a table that the user did not declare keeps.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Hidden {
-    /// Nothing: its rows stand for values of an extern type that the game forgets.
+    /// The values of an extern type that rules forget, which go as soon as they land. Its rows also stand for those
+    /// that the game forgets.
     Entities,
     /// The keys of that fluent which are released.
     Released(TableId),
@@ -72,3 +74,19 @@ pub struct Variable {
     pub places: Vec<(TableId, String)>,
 }
 wire!(struct Variable: path, places);
+
+/// The tables that keep an effect with a `while` until it lands, or until a window opens or closes.
+#[derive(Clone, Debug)]
+pub struct Timer {
+    /// The timers that are running.
+    pub running: TableId,
+    /// The events that end them. Each is due one instant before its effect.
+    pub ends: TableId,
+    /// The row that the effect writes. A variable is the column with its number in those two tables.
+    pub target: Atom,
+    /// What it does to that row.
+    pub change: Change,
+    /// The rule.
+    pub source: SourceId,
+}
+wire!(struct Timer: running, ends, target, change, source);

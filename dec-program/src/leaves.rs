@@ -18,6 +18,9 @@ pub struct Leaf {
 wire!(struct Leaf: path, ty, under, part_of);
 
 impl Leaf {
+    /// The path of the last column of a counted event. Saves go by it.
+    pub const OCCURRENCE: &str = "occurrence";
+
     /// A column that is no part of a larger value.
     pub fn alone(path: &str, ty: Type) -> Leaf {
         Leaf { path: path.to_owned(), ty, under: Vec::new(), part_of: Vec::new() }

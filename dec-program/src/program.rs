@@ -2,7 +2,7 @@
 
 use crate::search::{Clause, Search};
 use crate::wire::{Wire, wire};
-use crate::{BySource, ByTable, Op, Plans, Sorts, Table, TableId, Word, asp};
+use crate::{BySource, ByTable, Op, Plans, Sorts, SourceId, Table, TableId, Timer, Word, asp};
 
 /// Everything that the engine needs to run a domain.
 #[derive(Clone, Debug, Default)]
@@ -31,8 +31,14 @@ pub struct Program {
     pub asp: asp::Outline,
     /// How the native evaluator runs the rules.
     pub plans: Plans,
-    /// For each extern type, a table that is never filled. Its rows stand for the values that the game forgets.
+    /// For each extern type, its table of [`crate::Hidden::Entities`].
     pub entities: Vec<TableId>,
+    /// The positions of the extern types that have `#[forget_in_lists]`.
+    pub forgotten_in_lists: Vec<usize>,
+    /// One for each effect with a `while`, and for each window longer than 1.
+    pub timers: Vec<Timer>,
+    /// One for each `requires`, in the order of the rules.
+    pub requirements: Vec<Requirement>,
     /// The rules before any rewriting, for explanations. A condition starts at each [`crate::search::Test::Label`].
     pub reasons: Vec<Clause>,
     /// What belief needs to know.
@@ -41,7 +47,7 @@ pub struct Program {
     pub searches: Vec<Search>,
 }
 wire!(struct Program: sorts, tables, files, sources, texts, facts, instants, periods, functions, operators, asp,
-    plans, entities, reasons, agent, searches);
+    plans, entities, forgotten_in_lists, timers, requirements, reasons, agent, searches);
 
 impl Program {
     /// The bytes that the macro embeds.
@@ -56,6 +62,18 @@ impl Program {
         Program::take(&mut bytes)
     }
 }
+
+/// One `requires`.
+#[derive(Clone, Copy, Debug)]
+pub struct Requirement {
+    /// The declared event.
+    pub event: TableId,
+    /// The events that have passed it, and every earlier one of that event.
+    pub passed: TableId,
+    /// The rule.
+    pub source: SourceId,
+}
+wire!(struct Requirement: event, passed, source);
 
 /// The domain as an agent's model.
 #[derive(Clone, Debug, Default)]

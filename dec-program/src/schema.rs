@@ -29,10 +29,16 @@ pub struct Table {
     pub reported: bool,
     /// Whether its rows last for one instant, because they depend on events.
     pub transient: bool,
+    /// Whether it is a `#[counted]` event or the inbox of one. Its last column then tells equal occurrences apart.
+    pub counted: bool,
     /// If it is part of a recursion through least or greatest values: the table that stands for that recursion.
     pub improving: Option<TableId>,
     /// Whether it has only the rows that its readers ask about, and its rules can give any other without recursion.
     pub on_demand: bool,
+    /// Whether it has only the rows that its readers ask about, with recursion or without.
+    pub partial: bool,
+    /// Whether it has the bindings with which a rule reaches a group, and serves only to spare that group others.
+    pub is_context: bool,
     /// The columns of each index that searches use.
     pub indexes: Vec<Vec<ColumnId>>,
     /// What it is for, if the compiler added it to keep state or to follow the past.
@@ -43,9 +49,12 @@ pub struct Table {
     pub variables: Vec<Variable>,
 }
 wire!(struct Table: name, predicate, arguments, value, columns, key_width, role, inbox, owner, reported, transient,
-    improving, on_demand, indexes, hidden, leaves, variables);
+    counted, improving, on_demand, partial, is_context, indexes, hidden, leaves, variables);
 
 impl Table {
+    /// What stands in the last column of the first of some equal occurrences. The others count up from it.
+    pub const FIRST_OCCURRENCE: Word = Word::MIN;
+
     /// The declared types of its arguments and value.
     pub fn types(&self) -> impl Iterator<Item = &Type> {
         self.arguments.iter().map(|field| &field.ty).chain(&self.value)

@@ -116,6 +116,8 @@ wire!(enum Scalar: 0 Num(num), 1 Bool, 2 Char, 3 Tag(sort), 4 Text, 5 List, 6 Ex
 impl Scalar {
     /// The column of an instant.
     pub const TIME: Scalar = Scalar::Num(Num::I64);
+    /// The last column of a counted event.
+    pub const OCCURRENCE: Scalar = Scalar::Num(Num::U64);
 }
 
 /// A type as a rule writes it.

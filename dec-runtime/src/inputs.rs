@@ -1,11 +1,11 @@
 //! What the game has sent and the world has not yet taken in.
 
-use dec_program::{TableId, Word};
+use dec_program::{Table, TableId, Word};
 
-use crate::rules::{Entity, LANDED, Mentions, Rules};
+use crate::rules::{Entity, LANDED, Rules};
 use crate::store::{Digest, Store, digest};
 use crate::table::with_width;
-use crate::value::{Boxes, Reader, RowBuffer, Writer};
+use crate::value::{Boxes, QuickMap, Reader, RowBuffer, Writer};
 
 /// What an input does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +24,14 @@ pub enum Action {
     Force,
     /// Every row with this value of an extern type is removed, before any other input is taken in.
     Forget,
+    /// Likewise, but once the instant has settled and its effects have landed.
+    ForgetAfter,
+}
+
+impl Action {
+    pub(crate) fn forgets(self) -> bool {
+        matches!(self, Action::Forget | Action::ForgetAfter)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -41,7 +49,7 @@ pub(crate) struct Input {
 #[derive(Clone, Default)]
 pub struct Queue {
     pub(crate) inputs: Vec<Input>,
-    /// Whether any of them may be a `Forget`.
+    /// Whether any of them may forget.
     forgets: bool,
     words: Vec<Word>,
     pub(crate) boxes: Boxes,
@@ -83,7 +91,7 @@ impl Queue {
     /// Adds an input whose row `write` gives.
     #[inline]
     pub fn push(&mut self, table: TableId, action: Action, write: impl FnOnce(&mut Writer<'_>)) {
-        self.forgets |= action == Action::Forget;
+        self.forgets |= action.forgets();
         let mut writer = Writer::storing(&mut self.boxes);
         write(&mut writer);
         let start = self.words.len() as u32;
@@ -93,7 +101,7 @@ impl Queue {
 
     /// Adds an input whose handles refer to `boxes`.
     pub(crate) fn push_words(&mut self, table: TableId, action: Action, row: &[Word], rules: &Rules, boxes: &Boxes) {
-        self.forgets |= action == Action::Forget;
+        self.forgets |= action.forgets();
         let start = self.words.len();
         self.words.extend_from_slice(row);
         rules.import_row(table, &mut self.words[start..], boxes, &mut self.boxes);
@@ -105,15 +113,38 @@ impl Queue {
         let mut earlier = std::mem::take(&mut self.inputs);
         self.push(rules.program.entities[ty], Action::Forget, write);
         let entity = Entity { ty, word: self.row(&self.inputs[0])[0] };
-        // Inputs of one table tend to come together.
-        let mut last_table = None;
+        let is_gone = |own: Entity| own == entity;
+        let reaches_lists = rules.is_forgotten_in_lists(ty);
         earlier.retain(|input| {
-            last_table.take_if(|(table, _)| *table != input.table);
-            let (_, mentions) = last_table.get_or_insert_with(|| (input.table, Mentions::of(rules, input.table)));
-            mentions.as_ref().is_none_or(|mentions| mentions.within(self.row(input)).all(|own| own != entity))
+            let info = &rules.tables[input.table];
+            let row = &mut self.words[input.start as usize..input.end as usize];
+            if info.mentions.within(row).any(is_gone) {
+                return false;
+            } else if !reaches_lists || !info.mentions.any_listed(row, &self.boxes, &mut { is_gone }) {
+                return true;
+            }
+            let is_in_key = info.mentions.any_listed(&row[..info.shape.key_width], &self.boxes, &mut { is_gone });
+            info.mentions.strip(row, &mut self.boxes, &is_gone);
+            !is_in_key
         });
         earlier.append(&mut self.inputs);
         self.inputs = earlier;
+    }
+
+    /// Numbers the equal occurrences of each counted event.
+    #[inline]
+    pub(crate) fn number_occurrences(&mut self, rules: &Rules) {
+        if !rules.has_counted_events {
+            return;
+        }
+        let mut next = QuickMap::default();
+        for input in self.inputs.iter().filter(|input| rules.program.tables[input.table].counted) {
+            let row = &mut self.words[input.start as usize..input.end as usize];
+            let Some((occurrence, arguments)) = row.split_last_mut() else { continue };
+            let next = next.entry((input.table, RowBuffer::from_slice(arguments))).or_insert(Table::FIRST_OCCURRENCE);
+            *occurrence = *next;
+            *next += 1;
+        }
     }
 
     pub(crate) fn append(&mut self, other: &Queue, rules: &Rules) {
@@ -149,18 +180,23 @@ impl Queue {
         row
     }
 
+    /// The row as a rule would write it.
+    pub(crate) fn show(&self, input: &Input, rules: &Rules) -> String {
+        rules.show_row(input.table, self.row(input), &self.boxes)
+    }
+
     /// The rows of one table.
     pub(crate) fn rows_of(&self, table: TableId) -> impl Iterator<Item = Reader<'_>> {
         let own = self.inputs.iter().filter(move |input| input.table == table);
         own.map(|input| Reader::new(self.row(input), &self.boxes))
     }
 
-    /// The entities that it forgets, in order, with their boxes copied to `boxes`.
+    /// The entities that it forgets by this action, in order, with their boxes copied to `boxes`.
     #[inline]
-    pub(crate) fn forgotten(&self, rules: &Rules, boxes: &mut Boxes) -> Vec<Entity> {
+    pub(crate) fn forgotten(&self, action: Action, rules: &Rules, boxes: &mut Boxes) -> Vec<Entity> {
         let mut entities = Vec::new();
         if self.forgets {
-            for input in self.inputs.iter().filter(|input| input.action == Action::Forget) {
+            for input in self.inputs.iter().filter(|input| input.action == action) {
                 let ty = rules.program.entities.iter().position(|&own| own == input.table).unwrap_or(0);
                 entities.push(Entity { ty, word: self.import_row(input, rules, boxes)[0] });
             }

@@ -43,6 +43,7 @@
 compile_error!("the feature `clingo` of dec-runtime needs C++, threads and a clock: turn it off for the web");
 
 mod agenda;
+mod ask;
 mod belief;
 #[cfg(feature = "bevy")]
 pub mod bevy;
@@ -57,6 +58,7 @@ mod generated;
 mod inputs;
 mod journal;
 mod native;
+mod playout;
 mod roster;
 mod rules;
 #[cfg(any(feature = "serde", feature = "reload"))]
@@ -69,9 +71,10 @@ mod tick;
 mod value;
 mod world;
 
+pub use ask::Refusal;
 pub use dec_macros::{Value, declare};
 #[cfg(feature = "reload")]
-pub use engine::ReloadError;
+pub use engine::{ReloadError, RuleFiles};
 pub use explain::{Explanation, Obstacle, Obstacles, Origin};
 pub use fault::{Fault, FaultKind, Location};
 pub use journal::Checkpoint;
@@ -88,7 +91,7 @@ pub use world::profile::{RuleCost, RulePlan};
 #[cfg(feature = "clingo")]
 pub use world::search::{AnyEvents, Brain, Outcome, SearchError, Solution, Solutions};
 pub use world::{
-    Analysis, Belief, Builder, Change, Changes, Estimate, Frame, History, Inputs, Narrative, State, TickError, World,
+    Analysis, Belief, Builder, Change, Changes, Effect, Estimate, Expected, Frame, History, Inputs, Move, Narrative, Opponent, Pending, State, TickError, World,
     kinds,
 };
 
@@ -100,6 +103,7 @@ pub type Time = i64;
 pub mod __private {
     pub use dec_program::TableId;
 
+    pub use crate::ask::Selection;
     pub use crate::engine::Engine;
     pub use crate::frame::{Item, Items, RawFrame};
     pub use crate::inputs::{Action, Question, Queue};

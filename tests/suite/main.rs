@@ -4,10 +4,12 @@
 mod asp_names;
 #[cfg(feature = "clingo")]
 mod asp_text;
+mod asking;
 mod belief;
 mod budget;
 mod classics;
 mod corners;
+mod counted;
 mod examples;
 mod expressions;
 mod faults;
@@ -16,6 +18,7 @@ mod kitchen;
 mod laws;
 mod least_costs;
 mod names;
+mod opponent;
 mod planning;
 mod random;
 mod recursion;

@@ -57,7 +57,7 @@ pub(crate) fn describe(logic: &Logic, checked: &Checked) -> Agent {
         |&(truth, belief, _): &(TableId, TableId, _)| Query { truth, belief, thresholds: thresholds(logic, belief) };
     Agent {
         inputs: tables(&|kind| kind == PredicateKind::InputFluent),
-        observed: tables(&|kind| kind.is_event() && kind.is_reported()),
+        observed: tables(&|kind| kind.is_event() && kind.is_reported() && !kind.is_sent()),
         queries: logic.queries.iter().map(query).collect(),
         reads_now: logic.rules.iter().flat_map(Rule::literals).any(Literal::reads_clock),
     }

@@ -8,7 +8,7 @@ pub use dec_program::logic::{Atom, Literal, Term};
 use dec_program::{Policy, Scalar, Sorts, Word};
 
 pub use crate::check::typed::{
-    Aggregation, Condition, Effect, EffectKind, Pick, Rule, RuleKind, SimpleEffect, Tense, Timer, Trajectory, mentions,
+    Aggregation, Condition, Effect, EffectKind, Forget, Pick, Rule, RuleKind, SimpleEffect, Tense, Timer, Trajectory, mentions,
     reads,
 };
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -25,6 +25,8 @@ pub struct Checked {
     pub declarations: Vec<Declaration>,
     /// The names of the extern functions, in order.
     pub functions: Vec<String>,
+    /// The positions of the extern types that have `#[forget_in_lists]`.
+    pub forgotten_in_lists: Vec<usize>,
     /// Each rule with its first line.
     pub rules: Vec<(u32, Rule)>,
     /// What each variable holds, by its number.
@@ -73,6 +75,7 @@ pub fn check_text(name: &str, text: &str, files: &dyn Files) -> Result<Checked, 
         sorts: checked.declarations.sorts,
         declarations: checked.declarations.predicates.into_iter().map(declaration).collect(),
         functions: checked.declarations.functions.into_iter().map(|(name, _)| name).collect(),
+        forgotten_in_lists: checked.declarations.forgotten_in_lists,
         rules: checked.rules.into_iter().map(|rule| (tokens.locate(rule.span).line, rule)).collect(),
         variables: (0..).take(variables.len()).map(|var| variables.kind(Term::Var(var))).collect(),
         texts: checked.pools.texts.into_iter().map(|(text, handle)| (handle, text)).collect(),

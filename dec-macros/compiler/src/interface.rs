@@ -78,6 +78,8 @@ pub struct Predicate {
     pub computed: bool,
     /// Whether it is an output event that the agent does not know of.
     pub unobserved: bool,
+    /// Whether it is an event of which each occurrence counts. It then has one more column than its arguments take.
+    pub counted: bool,
 }
 
 impl Interface {
@@ -97,7 +99,7 @@ impl Interface {
                 }
                 ItemKind::Predicate(own) => format!(
                     "{:?}",
-                    (own.table, own.kind, types(&own.arguments), &own.value, own.computed, own.unobserved)
+                    (own.table, own.kind, types(&own.arguments), &own.value, own.computed, own.unobserved, own.counted)
                 ),
                 ItemKind::Const(..) | ItemKind::Broken => return None,
             };

@@ -1,6 +1,7 @@
 //! The struct and the handler trait of each fluent, relation and event.
 
 use dec_compiler::interface::{Item, ItemKind, Predicate, PredicateKind};
+use dec_program::Type;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
@@ -27,6 +28,11 @@ impl Veneer<'_> {
         let fields = (!predicate.arguments.is_empty()).then(|| quote!((#(#fields),*)));
         let case = self.case(quote!(Self), &predicate.arguments, false);
         let (pattern, encode, decode) = (case.pattern(), case.encode(), case.decode());
+        let occurrence = predicate.counted.then(|| quote!(__writer.first_occurrence();));
+        let options = predicate.arguments.iter().map(|field| Type::Option(field.ty.clone().into()));
+        let options = Type::Tuple(options.collect());
+        let pattern_type = self.rust_type(&options);
+        let encode_pattern = self.encode(&options, &quote!(self));
         let (kinds, handler) =
             (self.kinds(&name, predicate), predicate.kind.is_reported().then(|| self.handler(item, predicate)));
         quote! {
@@ -40,11 +46,19 @@ impl Veneer<'_> {
                 fn encode(&self, __writer: &mut ::dec_runtime::__private::Writer<'_>) {
                     let #pattern = self;
                     #encode
+                    #occurrence
                 }
 
                 #[inline]
                 fn decode(__reader: &mut ::dec_runtime::__private::Reader<'_>) -> Self {
                     #decode
+                }
+            }
+
+            impl ::dec_runtime::kinds::Pattern<#name> for #pattern_type {
+                #[inline]
+                fn encode_pattern(&self, __writer: &mut ::dec_runtime::__private::Writer<'_>) {
+                    #encode_pattern
                 }
             }
 
@@ -62,7 +76,7 @@ impl Veneer<'_> {
             };
         }
         let markers: &[&str] = match predicate.kind {
-            PredicateKind::InputEvent => &["Event", "InputEvent"],
+            kind if kind.is_sent() => &["Event", "InputEvent"],
             PredicateKind::OutputEvent | PredicateKind::SensedEvent if !predicate.unobserved => &["Event", "Observed"],
             kind if kind.is_event() => &["Event"],
             PredicateKind::InputFluent => &["InputFluent", "Initial"],
@@ -135,7 +149,7 @@ impl Veneer<'_> {
                     quote!(#old: ::core::option::Option<#ty>, #new: ::core::option::Option<#ty>,),
                 )]
             }
-            (None, PredicateKind::OutputEvent | PredicateKind::SensedEvent) => {
+            (None, kind) if kind.is_event() => {
                 vec![method("happens", format!("`{text}` has happened."), quote!())]
             }
             (None, PredicateKind::MomentaryFluent) => vec![starts()],
@@ -175,19 +189,21 @@ impl Veneer<'_> {
 
     /// Lets a game engine's plugin set itself up for each type that passes between it and the rules.
     pub(super) fn roster(&self) -> TokenStream {
-        let bound = |item: &Item| {
-            let ItemKind::Predicate(predicate) = &item.kind else { return None };
-            let role = match predicate.kind {
-                PredicateKind::InputEvent => quote!(Sent),
-                kind if !kind.is_reported() => return None,
-                kind if kind.is_event() => quote!(Delivered),
-                _ if predicate.value.is_some() => quote!(Measured),
-                _ => quote!(Switched),
+        let mut bounds = Vec::new();
+        for item in &self.compiled.interface.items {
+            let ItemKind::Predicate(predicate) = &item.kind else { continue };
+            let sent = predicate.kind.is_sent().then(|| quote!(Sent));
+            let reported = match predicate.kind {
+                kind if !kind.is_reported() => None,
+                kind if kind.is_event() => Some(quote!(Delivered)),
+                _ if predicate.value.is_some() => Some(quote!(Measured)),
+                _ => Some(quote!(Switched)),
             };
             let name = self.ident(&item.name);
-            Some(quote!(::dec_runtime::__private::Enrol<#name, ::dec_runtime::__private::#role>))
-        };
-        let bounds: Vec<TokenStream> = self.compiled.interface.items.iter().filter_map(bound).collect();
+            for role in sent.into_iter().chain(reported) {
+                bounds.push(quote!(::dec_runtime::__private::Enrol<#name, ::dec_runtime::__private::#role>));
+            }
+        }
         quote! {
             impl<__Host: ::core::marker::Sized #(+ #bounds)*> ::dec_runtime::__private::Roster<__Host> for Domain {
                 fn enrol_all(__host: &mut __Host) { #(<__Host as #bounds>::enrol(__host);)* }
@@ -222,7 +238,7 @@ impl Veneer<'_> {
                     #handler::changes(__game, #(#arguments,)* __old, __new, __item.at())
                 };
             }
-            PredicateKind::OutputEvent | PredicateKind::SensedEvent => call(quote!(happens)),
+            kind if kind.is_event() => call(quote!(happens)),
             PredicateKind::MomentaryFluent => starts,
             _ => quote!(if __item.held().1 { #starts } else { #stops }),
         };

@@ -181,15 +181,23 @@ impl Veneer<'_> {
     /// What a running game needs to compile the domain again.
     fn invocation(&self) -> Option<TokenStream> {
         let tokens = &self.compiled.tokens;
-        tokens.included().next().filter(|_| cfg!(feature = "reload"))?;
-        let ((text, path), name) = (tokens.own_text(), tokens.locate(dec_compiler::Span::default()).file);
-        let (path, shapes) = (
-            path.to_string_lossy(),
-            self.compiled.interface.shapes(tokens).map(|(Name { text, .. }, shape)| quote!((#text, #shape))),
-        );
-        Some(
-            quote!(.with_invocation(::dec_runtime::__private::Invocation { name: #name, path: #path, text: #text, shapes: &[#(#shapes),*] })),
-        )
+        if !cfg!(feature = "reload") || self.compiled.output.is_none() {
+            return None;
+        }
+        let (text, path) = tokens.own_text();
+        let path = path.to_string_lossy();
+        let name = tokens.locate(dec_compiler::Span::default()).file;
+        let shapes = self.compiled.interface.shapes(tokens).map(|(Name { text, .. }, shape)| quote!((#text, #shape)));
+        let files: Vec<_> = tokens.included().map(|path| path.to_string_lossy()).collect();
+        Some(quote! {
+            .with_invocation(::dec_runtime::__private::Invocation {
+                name: #name,
+                path: #path,
+                text: #text,
+                files: &[#((#files, ::core::include_bytes!(#files))),*],
+                shapes: &[#(#shapes),*],
+            })
+        })
     }
 
     fn domain(&self) -> TokenStream {

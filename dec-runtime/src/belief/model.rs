@@ -134,7 +134,7 @@ fn each_way<T>(
     draws: Draws,
     mut run: impl FnMut(Dice) -> Result<(Dice, T), Fault>,
 ) -> Result<Option<Vec<(T, Weight)>>, Fault> {
-    let dice = |forced, sample| Dice { forced, made: Some(Vec::new()), sample };
+    let dice = |forced, sample| Dice { forced, made: Some(Vec::new()), sample, has_drawn: false };
     let most = match draws {
         Draws::All(most) => most,
         Draws::Sampled(count, seed) => {

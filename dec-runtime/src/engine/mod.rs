@@ -1,5 +1,7 @@
 //! A world without its types. It joins what the layers below keep apart: the tick, belief, saves and search.
 
+#[cfg(feature = "reload")]
+mod files;
 #[cfg(any(feature = "serde", feature = "reload"))]
 mod load;
 #[cfg(feature = "reload")]
@@ -9,19 +11,23 @@ mod reload;
 
 use std::sync::Arc;
 
+#[cfg(feature = "reload")]
+pub use files::RuleFiles;
 #[cfg(feature = "serde")]
 pub(crate) use load::{Options, contents_of, growth_allowance, load};
 #[cfg(feature = "reload")]
 pub use recompile::ReloadError;
 
 use crate::Time;
+use crate::ask::{Judge, Refusal, Selection};
 use crate::belief::Filter;
 use crate::fault::Fault;
 use crate::frame::RawFrame;
 use crate::inputs::Queue;
 use crate::journal::Checkpoint;
 use crate::rules::Rules;
-use crate::tick::{Failure, Settings, Ticker};
+use crate::store::Store;
+use crate::tick::{Evaluator, Failure, Settings, Ticker};
 use crate::value::Writer;
 
 /// A world.
@@ -30,9 +36,8 @@ pub struct Engine {
     pub(crate) ticker: Ticker<Filter>,
     /// Scratch for inputs that are queued all at once.
     pub(crate) staging: Queue,
-    /// Tells its history from those of other worlds, and from its own before a rollback.
-    #[cfg(feature = "bevy")]
-    pub(crate) history_id: usize,
+    /// A host may mark the state that it has seen. Clones keep the mark, and whatever changes the state takes it off.
+    pub(crate) stamp: Option<usize>,
     #[cfg(feature = "reload")]
     reloader: reload::Reloader,
     /// The groundings of earlier searches, which copies of the world share.
@@ -52,8 +57,7 @@ impl Engine {
         Engine {
             ticker,
             staging: Queue::default(),
-            #[cfg(feature = "bevy")]
-            history_id: crate::journal::next_serial(),
+            stamp: None,
             #[cfg(feature = "reload")]
             reloader: reload::Reloader::default(),
             #[cfg(feature = "clingo")]
@@ -105,7 +109,21 @@ impl Engine {
     /// # Errors
     /// At the first tick with a fault, which is undone.
     pub fn advance(&mut self, instants: Time) -> Result<Arc<RawFrame>, Box<Failure>> {
-        self.ticker.advance(instants)
+        self.advance_watched(instants, &mut |_| {})
+    }
+
+    /// Likewise. `watch` sees each instant that is not skipped, once it has settled.
+    #[inline]
+    pub(crate) fn advance_watched(
+        &mut self,
+        instants: Time,
+        watch: &mut dyn FnMut(&mut Store),
+    ) -> Result<Arc<RawFrame>, Box<Failure>> {
+        self.stamp = None;
+        let outcome = self.ticker.advance_watched(instants, watch);
+        #[cfg(feature = "reload")]
+        self.reloader.forget_listed(outcome.as_ref().unwrap_or_else(|failure| &failure.frame));
+        outcome
     }
 
     /// See [`World::checkpoint`](crate::World::checkpoint).
@@ -118,9 +136,8 @@ impl Engine {
     /// # Errors
     /// If the world does not have the checkpoint.
     pub fn roll_back_to(&mut self, checkpoint: Checkpoint) -> Result<Arc<RawFrame>, Fault> {
-        #[cfg(feature = "bevy")]
         if self.ticker.history.checkpoints.position(checkpoint).is_some() {
-            self.history_id = crate::journal::next_serial();
+            self.stamp = None;
         }
         self.ticker.roll_back_to(checkpoint)
     }
@@ -141,6 +158,31 @@ impl Engine {
     /// If the world's initial state has a fault.
     pub fn timeline(&self, until: Time) -> Result<String, Fault> {
         crate::explain::page(self.ticker.clone(), until)
+    }
+
+    pub(crate) fn judge(&self) -> Judge<'_> {
+        Engine::judge_of(self.ticker.store(), self.ticker.settings)
+    }
+
+    pub(crate) fn judge_of(store: &Store, settings: Settings) -> Judge<'_> {
+        Judge { store, has_helpers: settings.evaluator == Evaluator::Native, budget: settings.budget }
+    }
+
+    /// See [`World::accepts`](crate::World::accepts).
+    ///
+    /// # Errors
+    /// If the event would not happen.
+    pub fn accepts(&self, event: &Selection) -> Result<(), Refusal> {
+        self.judge().accepts(event)
+    }
+
+    /// See [`World::accepted`](crate::World::accepted). Each is as a rule would write it.
+    ///
+    /// # Errors
+    /// If they cannot be listed.
+    pub fn describe_accepted(&self, events: &Selection) -> Result<Vec<String>, Fault> {
+        let accepted = self.judge().accepted(events)?;
+        Ok(accepted.inputs.iter().map(|input| accepted.show(input, self.rules())).collect())
     }
 
     /// Every row that the game can read, as a rule would write it.

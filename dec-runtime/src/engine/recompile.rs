@@ -8,6 +8,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use dec_compiler::{Compiled, Disk, Files, Span};
 use dec_program::{Program, mix};
 
+use super::RuleFiles;
 use crate::rules::{Invocation, Rules};
 use crate::save::have_arguments_moved;
 
@@ -72,13 +73,23 @@ fn render(compiled: &Compiled, errors: impl IntoIterator<Item = (Option<Span>, S
 }
 
 /// The rules as their files now have them. Those files are noted in `watched`, even if they have a mistake.
-pub(super) fn compile(old: &Rules, invocation: Invocation, watched: &mut Watched) -> Result<Rules, ReloadError> {
+pub(super) fn from_disk(old: &Rules, invocation: Invocation, watched: &mut Watched) -> Result<Rules, ReloadError> {
+    let files = Watcher::default();
+    let rules = compile(old, invocation, invocation.text, &files);
+    *watched = files.0.into_inner();
+    rules
+}
+
+/// The rules that the game was built with, as these files change them.
+pub(super) fn from_memory(old: &Rules, invocation: Invocation, files: &RuleFiles) -> Result<Rules, ReloadError> {
+    let (text, memory) = files.resolve(invocation).map_err(|problem| ReloadError(format!("error: {problem}")))?;
+    compile(old, invocation, &text, &memory)
+}
+
+fn compile(old: &Rules, invocation: Invocation, text: &str, files: &dyn Files) -> Result<Rules, ReloadError> {
     const ADVICE: &str = "help: the game's code was built against the declarations, so build it again; \
                           rules and constants can change as it runs";
-    let files = Watcher::default();
-    let mut compiled =
-        dec_compiler::compile_text_at(invocation.name, invocation.path.as_ref(), invocation.text, &files);
-    *watched = files.0.into_inner();
+    let mut compiled = dec_compiler::compile_text_at(invocation.name, invocation.path.as_ref(), text, files);
     let Some((program, asp)) = compiled.output.take() else {
         let errors = compiled.diagnostics.iter().map(|error| (Some(error.span), error.message.clone()));
         return Err(render(&compiled, errors));

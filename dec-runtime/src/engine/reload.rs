@@ -3,9 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Engine;
+use dec_program::{TableId, Word};
+
 use super::load::{Options, contents_of, level_budget, load};
-use super::recompile::{ReloadError, Watched, compile};
+use super::recompile::{ReloadError, Watched, from_disk, from_memory};
+use super::{Engine, RuleFiles};
 use crate::belief::Filter;
 use crate::evaluator::Allowance;
 use crate::frame::RawFrame;
@@ -13,6 +15,7 @@ use crate::inputs::Queue;
 use crate::rules::Rules;
 use crate::save::{Contents, Leniency, LoadError, Parked};
 use crate::tick::Ticker;
+use crate::value::Boxes;
 
 /// Edited rules may take this many times the steps that the old ones need for the same state.
 const MOST_GROWTH: u64 = 4;
@@ -26,10 +29,30 @@ pub(super) struct Reloader {
 impl Reloader {
     /// The last of `inputs` forgets an entity, which no timer that comes back may have.
     pub fn forget_last(&mut self, rules: &Rules, inputs: &Queue) {
-        if let (Some(parked), Some(input)) = (&mut self.parked, inputs.inputs.last()) {
-            let is_boxed = !rules.tables[input.table].boxed.is_empty();
-            parked.forget(&rules.program.tables[input.table].name, inputs.row(input)[0], is_boxed, &inputs.boxes);
+        if let Some(input) = inputs.inputs.last() {
+            self.forget(rules, input.table, inputs.row(input)[0], &inputs.boxes);
         }
+    }
+
+    /// Likewise for those that the laws of a frame have forgotten.
+    pub fn forget_listed(&mut self, frame: &RawFrame) {
+        if self.parked.is_some() {
+            for item in frame.forgotten() {
+                self.forget(&frame.rules, item.table(), item.parts().key[0], item.parts().boxes);
+            }
+        }
+    }
+
+    fn forget(&mut self, rules: &Rules, ty: TableId, entity: Word, boxes: &Boxes) {
+        if let Some(parked) = &mut self.parked {
+            parked.forget(&rules.program.tables[ty].name, entity, !rules.tables[ty].boxed.is_empty(), boxes);
+        }
+    }
+
+    /// Timers that wait for their rule cannot follow when entities are given other values.
+    #[cfg(feature = "bevy")]
+    pub fn drop_parked(&mut self) {
+        self.parked = None;
     }
 }
 
@@ -40,13 +63,24 @@ impl Engine {
     /// See [`World::reload`](crate::World::reload).
     pub fn reload(&mut self) -> Result<Option<RawFrame>, ReloadError> {
         let old = self.ticker.rules().clone();
-        let Some(invocation) = old.invocation else {
+        let Some(invocation) = old.invocation.filter(|invocation| !invocation.files.is_empty()) else {
             return Err(ReloadError("these rules `include` no file, so there is nothing to reload".into()));
         };
         if !self.reloader.watched.has_changed() {
             return Ok(None);
         }
-        let rules = Arc::new(compile(&old, invocation, &mut self.reloader.watched)?);
+        let rules = from_disk(&old, invocation, &mut self.reloader.watched)?;
+        self.take_up(Arc::new(rules)).map(Some)
+    }
+
+    /// See [`World::reload_from`](crate::World::reload_from).
+    pub(crate) fn reload_from(&mut self, files: &RuleFiles) -> Result<RawFrame, ReloadError> {
+        let invocation = self.rules().invocation.ok_or_else(|| refusal("they were not made by `declare!`"))?;
+        self.take_up(Arc::new(from_memory(self.rules(), invocation, files)?))
+    }
+
+    /// Goes on under rules that have the same declarations.
+    pub(crate) fn take_up(&mut self, rules: Arc<Rules>) -> Result<RawFrame, ReloadError> {
         let mut ticker = match self.ticker.waiting_level() {
             Some(level) => self.start_again(&rules, level.clone())?,
             None => self.move_state(&rules)?,
@@ -58,7 +92,7 @@ impl Engine {
         }
         ticker.history = self.ticker.history.emptied();
         *self = Engine { reloader: std::mem::take(&mut self.reloader), ..Engine::around(ticker) };
-        Ok(Some(frame))
+        Ok(frame)
     }
 
     /// A world whose initial state had a fault has no state to move. Declared tables are the same under any rules, so

@@ -25,6 +25,8 @@ pub enum Origin {
     Unrecorded,
     /// There were too many cases to go through.
     Unknown,
+    /// Its list has lost an entity that was forgotten.
+    Shortened,
 }
 
 #[derive(Clone)]
@@ -82,6 +84,7 @@ impl Explanation {
                 Origin::Absent => format!("does not hold at {at}"),
                 Origin::Ended(rule) => format!("ended at {at}, by {rule}"),
                 Origin::Unknown => format!("by {at}, with too many cases to find its cause"),
+                Origin::Shortened => format!("at {at}, after an entity in its list was forgotten"),
                 Origin::Unrecorded => format!("by {at}, before the recording"),
             };
             Some(format!("{}{fact} {origin}", "  ".repeat(depth.min(DEEPEST))))

@@ -228,9 +228,9 @@ impl<'a> Tracer<'a> {
                     step.causes.push(position);
                 } else {
                     // What reached a fluent or event by way of its inbox has its origin there.
-                    if self.rules.program.tables[node.premise.table].inbox == cause.premise.table
-                        && cause.premise.row == node.premise.row
-                    {
+                    let table = &self.rules.program.tables[node.premise.table];
+                    let width = node.premise.row.len().saturating_sub(table.counted.into());
+                    if table.inbox == cause.premise.table && cause.premise.row.starts_with(&node.premise.row[..width]) {
                         origin_of = cause;
                     }
                     pending.extend(cause.step.causes.iter().rev());
@@ -242,6 +242,12 @@ impl<'a> Tracer<'a> {
             }
             if reaches_start && step.origin == Origin::Unrecorded && step.at == 0 {
                 step.origin = Origin::Initial;
+            }
+            let mentions = &self.rules.tables[node.premise.table].mentions;
+            let can_shrink = mentions.has_lists_of(&|ty| self.rules.is_forgotten_in_lists(ty));
+            // It came about within the recording, and no rule or input gave it.
+            if step.origin == Origin::Unrecorded && can_shrink && (reaches_start || origin_of.is_dated) {
+                step.origin = Origin::Shortened;
             }
             step
         };

@@ -57,9 +57,23 @@ impl RawFrame {
 
     /// Adds the rows of a transient table as events, or as the rejected ones of another table.
     pub(super) fn add_events(&mut self, store: &Store, id: TableId, rejected_of: Option<TableId>) {
+        let Some(group) = self.add_keys(store, id) else { return };
+        let list = if rejected_of.is_some() { &mut self.rejected } else { &mut self.events };
+        list.push(Group { table: rejected_of.unwrap_or(id), ..group });
+    }
+
+    /// Adds the entities on which a `forget` has landed.
+    pub(crate) fn add_forgotten(&mut self, store: &Store, id: TableId) {
+        let group = self.add_keys(store, id);
+        self.forgotten.extend(group);
+    }
+
+    /// Adds the words of every row of a table that has no values.
+    #[inline]
+    fn add_keys(&mut self, store: &Store, id: TableId) -> Option<Group> {
         let table = store.table(id);
         if table.len() == 0 {
-            return;
+            return None;
         }
         let slots = table.rows.read();
         let start = self.words.len();
@@ -74,8 +88,7 @@ impl RawFrame {
             });
         });
         self.import_boxes(store, id, start);
-        let list = if rejected_of.is_some() { &mut self.rejected } else { &mut self.events };
-        list.push(Group { at: store.now, table: rejected_of.unwrap_or(id), start, count: table.len() });
+        Some(Group { at: store.now, table: id, start, count: table.len() })
     }
 
     /// Makes a group of the entries from `start` on, if there are any.

@@ -39,17 +39,20 @@ pub struct RawFrame {
     /// Every event, by instant alone, since few games ask for them.
     events: Vec<Group>,
     rejected: Vec<Group>,
+    /// The entities that laws have forgotten, as rows of the tables of their types.
+    forgotten: Vec<Group>,
     pub(crate) faults: Vec<Fault>,
     words: Spool<Word>,
     boxes: Boxes,
 }
 
 /// How long a frame was.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Mark {
     pub changes: usize,
     events: usize,
     rejected: usize,
+    forgotten: usize,
 }
 
 impl RawFrame {
@@ -59,6 +62,7 @@ impl RawFrame {
             changes: Vec::new(),
             events: Vec::new(),
             rejected: Vec::new(),
+            forgotten: Vec::new(),
             faults: Vec::new(),
             words: Spool::default(),
             boxes: Boxes::default(),
@@ -66,7 +70,7 @@ impl RawFrame {
     }
 
     pub(crate) fn clear(&mut self) {
-        self.truncate(Mark { changes: 0, events: 0, rejected: 0 });
+        self.truncate(Mark::default());
         self.faults.clear();
         self.words.clear();
         self.boxes.clear();
@@ -78,13 +82,14 @@ impl RawFrame {
     }
 
     pub(crate) fn mark(&self) -> Mark {
-        Mark { changes: self.changes.len(), events: self.events.len(), rejected: self.rejected.len() }
+        Mark { changes: self.changes.len(), events: self.events.len(), rejected: self.rejected.len(), forgotten: self.forgotten.len() }
     }
 
     pub(crate) fn truncate(&mut self, mark: Mark) {
         self.changes.truncate(mark.changes);
         self.events.truncate(mark.events);
         self.rejected.truncate(mark.rejected);
+        self.forgotten.truncate(mark.forgotten);
     }
 
     /// The words of each entry of a table.
@@ -125,6 +130,11 @@ impl RawFrame {
     /// The events whose `requires` failed.
     pub fn rejected(&self) -> impl ExactSizeIterator<Item = Item<'_>> {
         self.sorted(&self.rejected)
+    }
+
+    /// The entities that laws have forgotten.
+    pub fn forgotten(&self) -> impl ExactSizeIterator<Item = Item<'_>> {
+        self.sorted(&self.forgotten)
     }
 
     /// The faults that a lenient world went past.

@@ -11,7 +11,7 @@ mod triggers;
 use std::cmp::Ordering;
 
 use dec_plan::{Planner, first_plans};
-use dec_program::{ByTable, ColumnId, Program, Role, Scalar, TableId, Word};
+use dec_program::{ByTable, ColumnId, Leaf, Program, Role, Scalar, TableId, Word};
 pub use externs::{Call, ExternFunction, ExternType};
 pub(crate) use mentions::{Entity, Mentions};
 pub(crate) use runner::{Generated, Runner};
@@ -28,7 +28,7 @@ pub struct Rules {
     pub(crate) program: Program,
     #[cfg(feature = "clingo")]
     pub(crate) asp: String,
-    /// Set if it has includes.
+    /// What `declare!` was given.
     #[cfg(feature = "reload")]
     pub invocation: Option<Invocation>,
     pub(crate) types: Vec<ExternType>,
@@ -37,6 +37,9 @@ pub struct Rules {
     pub(crate) tables: ByTable<TableInfo>,
     pub(crate) special: Special,
     pub(crate) watches: Vec<TableId>,
+    /// The positions of the extern types whose values some law forgets.
+    pub(crate) forgotten_by_laws: Vec<usize>,
+    pub(crate) has_counted_events: bool,
     /// The plans that every world starts with: one for each way in which each rule is set off.
     pub(crate) plans: Vec<Runner>,
     pub(crate) planner: Planner,
@@ -44,7 +47,7 @@ pub struct Rules {
     pub(crate) switches: Switches,
 }
 
-/// The input of a `declare!` that has includes, from which it can be compiled again.
+/// The input of a `declare!`, from which it can be compiled again.
 #[cfg(feature = "reload")]
 #[derive(Clone, Copy)]
 pub struct Invocation {
@@ -54,6 +57,8 @@ pub struct Invocation {
     pub path: &'static str,
     /// Its tokens.
     pub text: &'static str,
+    /// The path and the contents of each file that it included.
+    pub files: &'static [(&'static str, &'static [u8])],
     /// The declarations that the game was compiled against.
     pub shapes: &'static [(&'static str, u64)],
 }
@@ -100,7 +105,10 @@ impl Rules {
             calendar: tables.last_key().unwrap_or_default(),
         };
         let is_watch = |&id: &TableId| matches!(program.tables[id].role, Role::Watch(_));
+        let is_forgotten = |&ty: &usize| tables[program.entities[ty]].is_state;
         Rules {
+            forgotten_by_laws: (0..program.entities.len()).filter(is_forgotten).collect(),
+            has_counted_events: program.tables.iter().any(|table| table.counted),
             watches: program.tables.keys().filter(is_watch).collect(),
             program,
             #[cfg(feature = "clingo")]
@@ -148,6 +156,28 @@ impl Rules {
         id < self.special.always && is_written && !table.reported
     }
 
+    /// Whether it is a part of the level from which an entity can be forgotten.
+    pub(crate) fn has_entities(&self, id: TableId) -> bool {
+        let is_level =
+            self.program.tables.get(id).is_some_and(|table| table.role == Role::Given && table.hidden.is_none());
+        let mentions = &self.tables[id].mentions;
+        is_level && (mentions.columns().len() > 0 || mentions.has_lists_of(&|ty| self.is_forgotten_in_lists(ty)))
+    }
+
+    /// The positions of the extern types that stand for `T`.
+    pub(crate) fn types_of<T: 'static>(&self) -> impl Iterator<Item = usize> {
+        (0..self.types.len()).filter(|&ty| self.types[ty].id == std::any::TypeId::of::<T>())
+    }
+
+    pub(crate) fn is_forgotten_in_lists(&self, ty: usize) -> bool {
+        self.program.forgotten_in_lists.contains(&ty)
+    }
+
+    /// The columns of a table with their names.
+    pub(crate) fn leaves(&self, id: TableId) -> &[Leaf] {
+        self.tables[id].leaves.get_or_init(|| self.program.tables[id].all_leaves(&self.program.sorts))
+    }
+
     /// The table with its part of the agenda, if it has one.
     pub(crate) fn pending(&self, table: TableId) -> Option<TableId> {
         self.tables[table].companion.filter(|&companion| self.tables[companion].shape.is_keyed_by_time)
@@ -175,6 +205,20 @@ impl Rules {
     #[inline]
     pub(crate) fn is_boxed(&self, kind: Scalar) -> bool {
         tables::is_boxed(kind, &self.types)
+    }
+
+    #[inline]
+    pub(crate) fn compare_words(&self, kind: Scalar, a: Word, b: Word, boxes: &Boxes) -> Ordering {
+        if self.is_boxed(kind) { boxes.compare(a, b) } else { a.cmp(&b) }
+    }
+
+    /// A hash of a value that does not depend on its handle.
+    pub(crate) fn fingerprint(&self, kind: Scalar, word: Word, boxes: &Boxes) -> u64 {
+        if self.is_boxed(kind) { boxes.fingerprint(word) } else { word as u64 }
+    }
+
+    pub(crate) fn box_list(&self, kinds: &[Scalar], words: &[Word], boxes: &mut Boxes) -> Word {
+        boxes.intern(words, |position| self.is_boxed(kinds[position]))
     }
 
     /// Whether a whole row keeps to the range types of its table.

@@ -4,14 +4,17 @@
 //! `(due, key.., kind, value..) -> how many`. That of a fold has the distinct items of each group. The last table of
 //! all is the *calendar*, whose rows `(instant, table)` say which pending tables each tick must look at.
 
+use std::sync::OnceLock;
+
 use dec_plan::{FirstPlans, Planner, Records, Upkeep};
 use dec_program::logic::Literal;
+use dec_program::search::Conclusion;
 use dec_program::{
-    Bound, ByTable, ColumnId, CoreRule, Fold, Hidden, Numbering, Part, Program, Role, Scalar, SourceId, Table, TableId,
+    Bound, ByTable, ColumnId, CoreRule, Fold, Hidden, Leaf, Numbering, Part, Program, Role, Scalar, SourceId, Table, TableId,
     Trigger, Type,
 };
 
-use super::ExternType;
+use super::{ExternType, Mentions};
 use super::triggers::Triggers;
 use crate::Time;
 use crate::table::Shape;
@@ -35,6 +38,15 @@ pub(crate) struct TableInfo {
     /// The limits that the game's writes must keep to.
     pub bounds: Vec<Bound>,
     pub bounded_lists: Vec<(ColumnId, Type)>,
+    pub mentions: Mentions,
+    /// The positions among the program's reasons of those that derive its rows within an instant.
+    pub definitions: Vec<usize>,
+    /// Whether it is emptied once the views that never change have been worked out from it.
+    pub is_scaffolding: bool,
+    /// The tables that keep its rows of the instant before, and those of its windows.
+    pub pasts: Vec<TableId>,
+    /// See [`super::Rules::leaves`].
+    pub(super) leaves: OnceLock<Vec<Leaf>>,
     /// Whether its rows are the world's state, and do not follow from other tables.
     pub is_state: bool,
     /// Whether some law has an `after 0` effect on it.
@@ -88,6 +100,19 @@ pub(super) fn describe(
     }
     for (id, table) in program.tables.iter_enumerated().filter(|&(id, table)| table.inbox != id) {
         tables[table.inbox].declared = id;
+    }
+    for (position, clause) in program.reasons.iter().enumerate() {
+        if matches!(clause.conclusion, Conclusion::Holds) {
+            tables[clause.head].definitions.push(position);
+        }
+    }
+    for (id, table) in program.tables.iter_enumerated() {
+        if let Some(Hidden::Previous(of) | Hidden::Window(of, _, Part::Rows)) = table.hidden {
+            tables[of].pasts.push(id);
+        }
+    }
+    for &(id, is_read) in &program.plans.fixed {
+        tables[id].is_scaffolding = !is_read;
     }
     // The compiler adds the events that end some timers right after those.
     for id in program.tables.keys().filter(|&id| part(&program.tables[id]) == Some(Part::Ends)) {
@@ -162,6 +187,7 @@ fn describe_one(table: &Table, indexes: &[Vec<ColumnId>], program: &Program, typ
         boxed: boxed_columns(&table.columns, types),
         bounds: program.sorts.bounds(table.types()),
         bounded_lists: program.sorts.bounded_lists(table.types()),
+        mentions: Mentions::of_table(table, &program.sorts, types),
         is_state,
         ..TableInfo::default()
     }

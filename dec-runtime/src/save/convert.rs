@@ -1,6 +1,6 @@
 //! Turns the rows of one declaration in a save into those of another.
 
-use dec_program::{Table, TableId, Verb, Word};
+use dec_program::{Table, TableId, Verb, Word, mix};
 
 use super::error::{LoadError, Misfit};
 use super::format::{ACTIONS, Column, Contents, Kind, Part, Place, Row, Schema};
@@ -118,8 +118,14 @@ impl Source {
 
         let mut rows = Vec::new();
         for input in &converted.inputs {
-            let own: &[Word] = &converted.row(input)[..width(new.table())];
-            let words = words_of(new.rules, new.id, own, &converted.boxes);
+            let mut own: Vec<Word> = converted.row(input)[..width(new.table())].to_vec();
+            // Delayed occurrences must stay apart.
+            if new.table().counted && matches!(row.place, Place::Due(_)) {
+                let id = row.words.iter().fold(rows.len() as u64, |id, &word| mix(id, word as u64));
+                own.pop();
+                own.push(id as Word);
+            }
+            let words = words_of(new.rules, new.id, &own, &converted.boxes);
             let words =
                 words.ok_or_else(|| Misfit::Other(format!("becomes too large: {}", too_deep(&new.table().name))))?;
             rows.push(Row { table: row.table, place: row.place.clone(), words: [&words, started].concat() });

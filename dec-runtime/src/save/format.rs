@@ -186,8 +186,16 @@ pub(crate) struct CitedRule {
     pub name: Option<u64>,
 }
 
-pub(super) const ACTIONS: [Action; 7] =
-    [Action::Happen, Action::Set, Action::Remove, Action::BeginSync, Action::EndSync, Action::Force, Action::Forget];
+pub(super) const ACTIONS: [Action; 8] = [
+    Action::Happen,
+    Action::Set,
+    Action::Remove,
+    Action::BeginSync,
+    Action::EndSync,
+    Action::Force,
+    Action::Forget,
+    Action::ForgetAfter,
+];
 
 pub(super) const POLICIES: [Policy; 6] =
     [Policy::Fault, Policy::Initiate, Policy::Terminate, Policy::Keep, Policy::Min, Policy::Max];
@@ -272,6 +280,11 @@ impl Column {
 
     pub fn is_boxed(&self) -> bool {
         ["String", "Vec", Column::BOXED_EXTERN].contains(&self.ty.as_str())
+    }
+
+    /// Whether it tells the occurrences of a counted event apart. It comes and goes with that attribute.
+    pub fn is_occurrence(&self) -> bool {
+        self.path == dec_program::Leaf::OCCURRENCE
     }
 
     /// Whether only some variant has it.

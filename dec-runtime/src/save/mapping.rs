@@ -71,6 +71,7 @@ impl Mapping {
                         items = Some(Mapping::of_list(all_saved, all_today, &list, Coverage::Whole)?);
                     }
                 }
+                None if column.is_occurrence() => {}
                 None if !column.is_optional() && coverage.needs_every_column() => return Err(is_new(column)),
                 None => {}
             }
@@ -82,7 +83,8 @@ impl Mapping {
             Coverage::Variables => today.iter().any(|column| path::root(&column.path) == path::root(&old.path)),
             _ => today.iter().any(|column| column.path == old.path),
         };
-        let gone: Vec<usize> = (0..saved.len()).filter(|&from| !is_still_read(&saved[from])).collect();
+        let is_lost = |old: &Column| !is_still_read(old) && !old.is_occurrence();
+        let gone: Vec<usize> = (0..saved.len()).filter(|&from| is_lost(&saved[from])).collect();
         if let Some(&from) = gone.iter().find(|&&from| !saved[from].is_optional()) {
             return Err(is_gone(&saved[from]));
         }
@@ -109,7 +111,7 @@ impl Mapping {
                 continue;
             }
             let Some(from) = step.from else {
-                if self.coverage.needs_every_column() {
+                if self.coverage.needs_every_column() && !column.is_occurrence() {
                     return Err(is_new(column));
                 }
                 row[step.to] = Cell::Word(Num::named(&column.ty).and_then(|num| num.word(0)).unwrap_or(0));

@@ -124,6 +124,9 @@ impl<'a> Reading<'a> {
         let action =
             if let Place::Sent(action) = saved.place { Some(input_action(action, &schema.kind)?) } else { None };
         let change = if let Place::Due(due) = saved.place { Some(change(due)?) } else { None };
+        if change.is_some() && schema.kind == Kind::Entities && !rules.tables[*id].is_state {
+            return Err(Misfit::Other("no rule has a `forget` for it any more".into()));
+        }
         let verb = change.map_or(Verb::Set, |change| change.verb);
         let width = match action {
             Some(Action::BeginSync | Action::EndSync) => 0,
@@ -222,7 +225,7 @@ impl Contents {
 fn input_action(position: u8, kind: &Kind) -> Result<Action, Misfit> {
     match (ACTIONS.get(usize::from(position)), kind) {
         (Some(&action @ Action::Happen), Kind::Event)
-        | (Some(&action @ Action::Forget), Kind::Entities)
+        | (Some(&action @ (Action::Forget | Action::ForgetAfter)), Kind::Entities)
         | (Some(&action @ (Action::Set | Action::Remove | Action::BeginSync | Action::EndSync)), Kind::InputFluent) => {
             Ok(action)
         }

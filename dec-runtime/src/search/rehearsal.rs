@@ -27,6 +27,7 @@ pub(super) fn snapshot<A: Agent>(mut world: Ticker<A>) -> Result<Ticker, Fault> 
     sent.inputs.retain(is_write);
     writes.append(&sent, &rules);
     world.inputs.inputs.retain(|input| !is_write(input));
+    world.inputs.number_occurrences(&rules);
     world.overwrite(&writes)?;
     Ok(world.with_agent(None))
 }
@@ -63,6 +64,7 @@ pub(super) fn settled(world: &Ticker, narrative: &BTreeMap<Time, Queue>, at: Tim
         world.run_until(at, frame)
     });
     outcome.ok()?;
+    world.inputs.number_occurrences(&world.rules().clone());
     world.settle(None);
     Some(world.machine.store)
 }

@@ -86,6 +86,18 @@ impl Session {
                  where its choices sway it: work it out for every case in a relation that no choice changes"
             )));
         }
+        let program = &world.rules().program;
+        let is_read = |&&ty: &&usize| {
+            let mut cone = searches[position].cone.iter();
+            cone.any(|&id| world.rules().tables[id].mentions.has_type(&|own| own == ty))
+        };
+        if let Some(&ty) = world.rules().forgotten_by_laws.iter().find(is_read) {
+            return Err(Halt::Unusable(format!(
+                "a law forgets values of `{}`, which this search depends on, and a search cannot follow that: \
+                 end their fluents with `terminates`",
+                program.tables[program.entities[ty]].name
+            )));
+        }
         let has_boxes = searches[position].cone.iter().any(|&id| !world.rules().tables[id].boxed.is_empty());
         let switch = searches[position].switch;
         let mut world = snapshot(world)?;

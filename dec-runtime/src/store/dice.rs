@@ -9,6 +9,8 @@ pub(crate) struct Dice {
     /// If it is there, it takes every draw. One that is not forced gets its first possible outcome, or else a sample.
     pub made: Option<Vec<Made>>,
     pub sample: Option<u64>,
+    /// Each `one_of` and `pick` sets it.
+    pub has_drawn: bool,
 }
 
 #[derive(Clone)]

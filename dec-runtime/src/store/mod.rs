@@ -3,6 +3,7 @@
 mod dice;
 mod digest;
 mod faults;
+mod lookups;
 mod read;
 
 use std::cmp::Ordering;
@@ -12,6 +13,8 @@ use dec_program::{ByTable, Context, Odds, Role, Scalar, TableId, Type, Word, ti_
 
 pub(crate) use dice::{Dice, fraction};
 pub(crate) use digest::{Digest, digest};
+use lookups::Lookups;
+pub(crate) use lookups::Pattern;
 
 use crate::Time;
 use crate::rules::Rules;
@@ -32,6 +35,7 @@ pub(crate) struct Store {
     pub swept: Vec<TableId>,
     /// The rows of recursions that [`Store::drop_scaffolding`] has dropped.
     dropped_recursive_rows: u64,
+    lookups: Lookups,
 }
 
 impl Store {
@@ -48,6 +52,7 @@ impl Store {
             busy: false,
             swept: Vec::new(),
             dropped_recursive_rows: 0,
+            lookups: Lookups::default(),
         }
     }
 
@@ -186,21 +191,22 @@ impl Context for Store {
 
     #[inline]
     fn compare(&self, kind: Scalar, a: Word, b: Word) -> Ordering {
-        if self.rules.is_boxed(kind) { self.boxes.compare(a, b) } else { a.cmp(&b) }
+        self.rules.compare_words(kind, a, b, &self.boxes)
     }
 
     #[inline]
     fn forced(&mut self, salt: u64, kinds: &[Scalar], binding: &[Word], odds: Odds<'_>) -> Option<usize> {
+        self.dice.has_drawn = true;
         let key = (!self.dice.is_idle()).then(|| self.draw_key(salt, kinds, binding))?;
         self.dice.outcome(key, odds)
     }
 
     fn fingerprint(&self, kind: Scalar, word: Word) -> u64 {
-        if self.rules.is_boxed(kind) { self.boxes.fingerprint(word) } else { word as u64 }
+        self.rules.fingerprint(kind, word, &self.boxes)
     }
 
     fn list(&mut self, kinds: &[Scalar], words: &[Word]) -> Word {
-        self.boxes.intern(words, |position| self.rules.is_boxed(kinds[position]))
+        self.rules.box_list(kinds, words, &mut self.boxes)
     }
 
     fn admits(&self, item: &Type, list: Word) -> bool {

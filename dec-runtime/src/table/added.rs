@@ -9,7 +9,7 @@ use super::{RowId, Table, TableMut, TableRef};
 
 impl Table {
     /// The position of the index on these columns.
-    pub(super) fn find_index(&self, columns: &[ColumnId]) -> Option<usize> {
+    pub fn find_index(&self, columns: &[ColumnId]) -> Option<usize> {
         self.indexes.iter().position(|index| index.columns == columns)
     }
 

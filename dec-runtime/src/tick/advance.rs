@@ -26,11 +26,20 @@ pub struct Failure {
 impl<A: Agent> Ticker<A> {
     /// Runs `instants` ticks, up to the first with a fault.
     pub fn advance(&mut self, instants: Time) -> Result<Arc<RawFrame>, Box<Failure>> {
+        self.advance_watched(instants, &mut |_| {})
+    }
+
+    /// Likewise. `watch` sees each instant that is not skipped, once it has settled.
+    pub fn advance_watched(
+        &mut self,
+        instants: Time,
+        watch: &mut dyn FnMut(&mut Store),
+    ) -> Result<Arc<RawFrame>, Box<Failure>> {
         self.with_frame(|ticker, frame| {
             if instants < 0 {
                 return Err(ticker.bad_time(format!("`advance({instants})` would turn the clock back")));
             }
-            ticker.run_until(ticker.now().saturating_add(instants), frame)
+            ticker.run_watched(ticker.now().saturating_add(instants), frame, watch)
         })
     }
 
@@ -62,6 +71,7 @@ impl<A: Agent> Ticker<A> {
         &mut self,
         run: impl FnOnce(&mut Self, &mut RawFrame) -> Result<(), Fault>,
     ) -> Result<Arc<RawFrame>, Box<Failure>> {
+        self.machine.store.adopt_side_indexes();
         let mut frame = self.reporter.empty_frame(&self.machine.rules);
         let outcome = run(self, Arc::make_mut(&mut frame));
         self.reporter.keep_for_reuse(&frame);
@@ -90,13 +100,17 @@ impl<A: Agent> Ticker<A> {
 
     /// Runs until `target` is the instant that has not yet been processed.
     pub fn run_until(&mut self, target: Time, frame: &mut RawFrame) -> Result<(), Fault> {
+        self.run_watched(target, frame, &mut |_| {})
+    }
+
+    fn run_watched(&mut self, target: Time, frame: &mut RawFrame, watch: &mut dyn FnMut(&mut Store)) -> Result<(), Fault> {
         let target = target.min(LAST_INSTANT);
         while self.now() < target {
             let busy = self.next_busy_instant();
             if busy > self.now() {
                 self.skip_to(busy.min(target))?;
             } else {
-                self.tick(frame, &mut |_| {})?;
+                self.tick(frame, watch)?;
             }
         }
         Ok(())

@@ -20,7 +20,7 @@ impl Machine {
     pub(super) fn take_inputs(&mut self, queue: &Queue, wanted: impl Fn(TableId) -> bool) {
         let (evaluator, mut work) = self.at_work();
         let rules = work.rules;
-        let entities = queue.forgotten(rules, &mut work.store.boxes);
+        let entities = queue.forgotten(Action::Forget, rules, &mut work.store.boxes);
         if !entities.is_empty() {
             super::forget::forget(evaluator, &mut work, &entities);
         }
@@ -58,7 +58,7 @@ impl Machine {
                     }
                 }
                 Action::Force => work.store.dice.forced.push(queue.forced_draw(input)),
-                Action::Forget => {}
+                Action::Forget | Action::ForgetAfter => {}
                 Action::BeginSync => is_syncing = true,
                 Action::EndSync => {
                     is_syncing = false;

@@ -84,6 +84,7 @@ impl<A: Agent> Ticker<A> {
     /// After an error, the world and the frame are as they were.
     fn tick(&mut self, frame: &mut RawFrame, watch: &mut dyn FnMut(&mut Store)) -> Result<(), Fault> {
         self.recover()?;
+        self.inputs.number_occurrences(&self.machine.rules);
         let now = self.now();
         let mark = frame.mark();
         let bookmark = self.history.is_recording().then(|| self.bookmark());
@@ -94,6 +95,7 @@ impl<A: Agent> Ticker<A> {
         let seen = beliefs.as_ref().map(|_| self.store().digest(self.rules().program.agent.observed.iter().copied()));
         if self.machine.faults.fatal.is_none() {
             watch(&mut self.machine.store);
+            self.machine.store.adopt_side_indexes();
         }
         let settled = self.machine.alarms(|_, _| true);
         let late = self.machine.alarms(|_, alarm| !alarm.early);
@@ -102,6 +104,7 @@ impl<A: Agent> Ticker<A> {
 
         // Phase 4.
         self.machine.land();
+        self.machine.forget_what_landed(&self.inputs, frame);
         let landed = self.machine.alarms(|_, alarm| alarm.early);
 
         // The agent goes last, since its step cannot be undone.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dec_program::mix;
+use dec_program::{Word, mix};
 
 use super::{Agent, Condition, FaultLog, Ticker};
 use crate::Time;
@@ -10,7 +10,7 @@ use crate::fault::{Fault, FaultKind};
 use crate::frame::{Moment, RawFrame};
 use crate::inputs::{Action, Queue};
 use crate::journal::{Checkpoint, Journal};
-use crate::store::Store;
+use crate::store::{Digest, Store, digest};
 
 const DEFAULT_CHECKPOINTS: usize = 64;
 
@@ -166,13 +166,19 @@ impl<A: Agent> Ticker<A> {
 
     /// A hash of all that decides the frames to come, but for the settings.
     pub fn checksum(&self) -> u64 {
+        let start = mix(self.now() as u64, self.store().seed);
+        self.digests().into_iter().fold(start, |sum, part| mix(sum, part as u64))
+    }
+
+    /// A wider one that leaves out the seed too.
+    pub fn state_digest(&self) -> Digest {
+        let halves = self.digests().into_iter().flat_map(|part| [part as Word, (part >> 64) as Word]);
+        digest(0, halves.chain([self.now()]))
+    }
+
+    fn digests(&self) -> [Digest; 3] {
         let rules = self.rules();
         let tables = rules.state_tables().filter(|&id| id != rules.special.clock && id != rules.special.calendar);
-        let parts = [
-            self.store().digest(tables),
-            self.inputs.digest(rules),
-            self.agent.as_ref().map_or(0, |agent| agent.digest()),
-        ];
-        parts.into_iter().fold(mix(self.now() as u64, self.store().seed), |sum, part| mix(sum, part as u64))
+        [self.store().digest(tables), self.inputs.digest(rules), self.agent.as_ref().map_or(0, |agent| agent.digest())]
     }
 }

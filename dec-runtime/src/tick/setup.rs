@@ -34,6 +34,44 @@ impl Machine {
         self.take_inputs(level, |table| !is_given(table));
         self.refresh();
         self.faults.found.append(&mut alarms);
+        self.finish_start(is_lenient)
+    }
+
+    /// Like [`Machine::start`] at the instant `now`, with no `initially` rule, and with a past that equals the present.
+    pub fn start_in_state(
+        &mut self,
+        level: &Queue,
+        now: Time,
+        allowance: Allowance,
+        is_lenient: bool,
+    ) -> Result<Vec<Fault>, Fault> {
+        let rules = self.rules.clone();
+        self.faults.reset(allowance);
+        self.store.now = now;
+        self.write_facts();
+        self.take_inputs(level, |_| true);
+        self.refresh();
+        // A view may read a window, and have one over it in turn. Each round settles one more of those.
+        let subjects = || rules.declared_tables().filter(|&id| !rules.tables[id].pasts.is_empty());
+        let pasts: Vec<TableId> = subjects().flat_map(|id| rules.tables[id].pasts.iter().copied()).collect();
+        for _ in subjects() {
+            let mut past = Queue::default();
+            for id in subjects() {
+                for &table in &rules.tables[id].pasts {
+                    past.push_copy(&self.store, id, table);
+                }
+            }
+            let before = self.store.digest(pasts.iter().copied());
+            self.replace_rows(&pasts, &past);
+            self.refresh();
+            if self.store.digest(pasts.iter().copied()) == before {
+                break;
+            }
+        }
+        self.finish_start(is_lenient)
+    }
+
+    fn finish_start(&mut self, is_lenient: bool) -> Result<Vec<Fault>, Fault> {
         let alarms = self.alarms(|_, alarm| alarm.early);
         if let Some(fault) = self.verdict(&alarms, is_lenient) {
             return Err(fault);
@@ -67,6 +105,17 @@ impl Machine {
         self.faults.reset(allowance);
         self.store.now = now;
         self.agenda = Agenda::default();
+        self.replace_rows(tables, rows);
+        self.write_clock();
+        let rules = self.rules.clone();
+        self.take_inputs(inputs, |table| rules.tables[table].is_state);
+        self.refresh();
+        self.forget_changes();
+        self.faults.finish()
+    }
+
+    /// Makes `rows` the whole of `tables`.
+    fn replace_rows(&mut self, tables: &[TableId], rows: &Queue) {
         self.write_rows(rows, true);
         let (evaluator, mut work) = self.at_work();
         evaluator.flush(&mut work);
@@ -75,12 +124,6 @@ impl Machine {
                 remove_unmarked(evaluator, &mut work, id);
             }
         }
-        self.write_clock();
-        let rules = self.rules.clone();
-        self.take_inputs(inputs, |table| rules.tables[table].is_state);
-        self.refresh();
-        self.forget_changes();
-        self.faults.finish()
     }
 
     /// Works out every view anew from the state, on this evaluator.

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Agent, Evaluator, FaultLog, History, Machine, NoAgent, Settings, Ticker};
+use super::{Agent, Evaluator, FaultLog, History, LAST_INSTANT, Machine, NoAgent, Settings, Ticker};
+use crate::Time;
 use crate::evaluator::Allowance;
-use crate::fault::Fault;
+use crate::fault::{Fault, FaultKind};
 use crate::frame::Reporter;
 use crate::inputs::Queue;
 use crate::journal::Undo;
@@ -28,6 +29,29 @@ impl<A: Agent> Ticker<A> {
         ticker.condition = Condition::NotStarted(level.into());
         let fault = ticker.recover().err();
         (ticker, fault)
+    }
+
+    /// A world at the instant `now` with just the rows of `level`, which count as having always held.
+    pub fn in_state(rules: &Arc<Rules>, settings: Settings, level: &Queue, now: Time) -> Result<Self, Fault> {
+        let problem = match now {
+            _ if !rules.program.agent.queries.is_empty() => Some("an agent that `believes` needs a history: use `build`"),
+            1..=LAST_INSTANT => None,
+            _ => Some("`build_at` needs an instant from 1 on; `build` gives the world at instant 0"),
+        };
+        if let Some(problem) = problem {
+            return Err(Fault::plain(now, FaultKind::BadInput, problem.into()));
+        }
+        // Only the native evaluator keeps the helpers that a window may be over.
+        let mut machine = Machine::empty(rules, Evaluator::Native, settings.seed);
+        let allowance = Allowance::Steps(settings.budget_for_level(level.inputs.len()));
+        let unlisted = machine.start_in_state(level, now, allowance, settings.lenient)?;
+        let mut ticker = Ticker::around(machine, settings);
+        ticker.fault_log.unlisted = unlisted;
+        if settings.evaluator != Evaluator::Native {
+            ticker.condition = Condition::StaleViews;
+        }
+        ticker.recover()?;
+        Ok(ticker)
     }
 
     /// With no inputs, no agent and no past.

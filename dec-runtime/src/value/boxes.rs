@@ -109,6 +109,15 @@ impl Boxes {
         self.intern(&words, is_handle)
     }
 
+    /// The handle here of a box from elsewhere, if there is an equal one.
+    pub fn locate(&self, from: &Boxes, handle: Word) -> Option<Word> {
+        let start = from.extent(handle).start;
+        let is_handle = |position: usize| from.is_handle[start + position];
+        let own = |(position, &word): (usize, &Word)| if is_handle(position) { self.locate(from, word) } else { Some(word) };
+        let words: Option<smallvec::SmallVec<[Word; 16]>> = from.contents(handle).iter().enumerate().map(own).collect();
+        self.find(&words?, is_handle)
+    }
+
     /// The order of two values of one type.
     pub fn compare(&self, a: Word, b: Word) -> Ordering {
         if a == b {

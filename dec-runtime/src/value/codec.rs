@@ -72,6 +72,12 @@ impl<'a> Writer<'a> {
         self.word(dec_program::from_float(value));
     }
 
+    /// Ends the row of a counted event. The tick numbers equal ones.
+    #[inline]
+    pub fn first_occurrence(&mut self) {
+        self.word(dec_program::Table::FIRST_OCCURRENCE);
+    }
+
     /// Adds zeros, for the fields of other variants.
     #[inline]
     pub fn pad(&mut self, count: usize) {

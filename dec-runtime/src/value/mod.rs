@@ -14,7 +14,7 @@ pub(crate) use boxes::Boxes;
 pub use codec::{Reader, Writer};
 pub use layout::{Layout, Layouts};
 pub(crate) use spool::{Appender, Spool};
-pub(crate) use words::{RowBuffer, hash_words};
+pub(crate) use words::{QuickMap, RowBuffer, hash_words};
 
 /// A type that rules can hold.
 ///

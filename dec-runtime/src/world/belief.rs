@@ -130,7 +130,9 @@ impl<D: Domain> Belief<D> {
     }
 
     fn update(&mut self) -> Result<(), Fault> {
-        let (rules, observed) = (D::rules(), &self.observed);
+        let rules = D::rules();
+        self.observed.number_occurrences(rules);
+        let observed = &self.observed;
         let mut rows: Vec<Digest> = observed
             .inputs
             .iter()

@@ -5,11 +5,12 @@ use std::marker::PhantomData;
 
 use super::kinds::{Domain, Initial, Plain, Valued};
 use super::{Belief, World};
+use crate::Time;
 use crate::belief::Filter;
 use crate::engine::Engine;
 use crate::fault::Fault;
 use crate::inputs::Queue;
-use crate::tick::{Evaluator, Settings};
+use crate::tick::{Evaluator, Settings, Ticker};
 
 /// A level and settings, from which to build a [`World`].
 ///
@@ -94,6 +95,19 @@ impl<D: Domain> Builder<D> {
             (engine, None) => Ok(World { engine, domain: PhantomData }),
             (_, Some(fault)) => Err(fault),
         }
+    }
+
+    /// A world at the instant `now` that has just the rows given here, and the facts of the rules. It is for testing one
+    /// rule at a time.
+    ///
+    /// No `initially` rule runs. The rows count as having always held: no `on starts` law fires for them, windows over
+    /// them are open, and the first frame lists only what its tick changes. Their trajectories start now.
+    ///
+    /// # Errors
+    /// If that state has a fault, `now` is less than 1, or the rules use `believes`, which needs a history.
+    pub fn build_at(self, now: Time) -> Result<World<D>, Fault> {
+        let ticker = Ticker::in_state(D::rules(), self.settings, &self.level, now)?;
+        Ok(World { engine: Engine::around(ticker), domain: PhantomData })
     }
 }
 

@@ -10,7 +10,7 @@ use crate::Time;
 use crate::fault::Fault;
 use crate::frame::{AllItems, Item, Parts, RawFrame};
 use crate::tick::Failure;
-use crate::value::Reader;
+use crate::value::{Reader, Value};
 
 /// What changed over some instants: the net starts, stops and new values of reported fluents, and the output events.
 ///
@@ -52,6 +52,13 @@ impl<D: Domain> Frame<D> {
     /// The events that did not happen because a `requires` failed.
     pub fn rejected(&self) -> impl ExactSizeIterator<Item = Change<'_, D>> {
         self.frame.rejected().map(Change::new)
+    }
+
+    /// The entities of one `extern type` that laws have forgotten with `forget`, so that the game can drop them too.
+    pub fn forgotten<T: Value>(&self) -> impl Iterator<Item = T> {
+        let rules = &self.frame.rules;
+        let is_wanted = |item: &Item<'_>| rules.types_of::<T>().any(|ty| rules.program.entities[ty] == item.table());
+        self.frame.forgotten().filter(is_wanted).map(|item| item.reader().opaque())
     }
 
     /// The faults that a lenient world went past. A `never` that stays broken is listed once, when it breaks.

@@ -41,10 +41,10 @@ impl<D> Clone for Inputs<D> {
 fn list<D: Domain>(queue: &Queue, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
     let mut list = formatter.debug_list();
     for input in &queue.inputs {
-        let row = || D::rules().show_row(input.table, queue.row(input), &queue.boxes);
+        let row = || queue.show(input, D::rules());
         match input.action {
             Action::Happen | Action::Set => list.entry(&format_args!("{}", row())),
-            Action::Forget => list.entry(&format_args!("forget {}", row())),
+            Action::Forget | Action::ForgetAfter => list.entry(&format_args!("forget {}", row())),
             Action::Remove => list.entry(&format_args!("remove {}", row())),
             Action::BeginSync => list.entry(&format_args!("sync {}", D::rules().program.tables[input.table].name)),
             Action::EndSync | Action::Force => &mut list,

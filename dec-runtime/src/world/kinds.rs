@@ -35,6 +35,16 @@ pub trait Atom: Clone + Debug + 'static {
     fn decode(reader: &mut Reader<'_>) -> Self;
 }
 
+/// A tuple with an `Option` for each argument of `A`, in which `None` stands for any value: `(Some(hero), None)`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a pattern for `{A}`",
+    note = "a pattern is a tuple with one `Option` for each argument, as in `(Some(hero), None)` or `(None,)`"
+)]
+pub trait Pattern<A> {
+    #[doc(hidden)]
+    fn encode_pattern(&self, writer: &mut Writer<'_>);
+}
+
 /// What a world can be asked about: any fluent, and a relation of fixed facts.
 #[diagnostic::on_unimplemented(
     message = "a world cannot be asked about `{Self}`",

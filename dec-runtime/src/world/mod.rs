@@ -1,14 +1,17 @@
 //! The typed face of the engine.
 
 mod analysis;
+mod ask;
 mod belief;
 mod builder;
+mod expected;
 mod forget;
 mod frame;
 mod inputs;
 pub mod kinds;
 #[cfg(feature = "serde")]
 mod load;
+mod opponent;
 #[cfg(feature = "profile")]
 pub(crate) mod profile;
 mod question;
@@ -26,10 +29,13 @@ use std::fmt;
 use std::marker::PhantomData;
 
 pub use analysis::{Analysis, History};
+pub use ask::{Effect, Pending};
 pub use belief::{Belief, Estimate};
 pub use builder::Builder;
+pub use expected::Expected;
 pub use frame::{Change, Changes, Frame, TickError};
 pub use inputs::{Inputs, Narrative};
+pub use opponent::{Move, Opponent};
 #[cfg(feature = "serde")]
 pub use save::Save;
 pub use state::State;
@@ -66,7 +72,8 @@ impl<D: Domain> World<D> {
         self.engine.now()
     }
 
-    /// Sends an event, which happens at the next tick. Sending it twice is the same as once.
+    /// Sends an event, which happens at the next tick. Sending it twice is the same as once, unless it is
+    /// `#[counted]`.
     #[inline]
     pub fn happens<E: InputEvent<Domain = D>>(&mut self, event: E) {
         self.engine.ticker.inputs.push(E::TABLE, Action::Happen, |writer| event.encode(writer));

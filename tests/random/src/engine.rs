@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dec_program::{Definition, Sort};
 use dec_reference::{Fact, Input, Value};
 pub use dec_runtime::__private::generated::Routines;
-use dec_runtime::__private::{Action, Call, Engine, ExternFunction, ExternType, Item, Queue, RawFrame, Settings};
+use dec_runtime::__private::{Action, Call, Engine, ExternFunction, ExternType, Item, Queue, RawFrame, Selection, Settings};
 pub use dec_runtime::__private::{Reader, Rules, Sweeping, Switches, TableId, Writer};
 use dec_runtime::{Checkpoint, Evaluator, Fault, Time, Value as _};
 
@@ -212,6 +212,22 @@ impl Game {
             Ok(frame) => Report::new(&frame, None),
             Err(failure) => Report::new(&failure.frame, Some(failure.fault)),
         }
+    }
+
+    /// Whether the event would pass its `requires`.
+    ///
+    /// # Errors
+    /// If not.
+    pub fn accepts(&self, event: &Fact) -> Result<(), dec_runtime::Refusal> {
+        self.engine.accepts(&Selection::of_key(self.engine.rules(), event.table, |writer| write(&event.row, writer)))
+    }
+
+    /// Every event of a table that would, as a rule would write it.
+    ///
+    /// # Errors
+    /// If they cannot be listed.
+    pub fn accepted(&self, table: TableId) -> Result<Vec<String>, Fault> {
+        self.engine.describe_accepted(&Selection::of_all(self.engine.rules(), table))
     }
 
     /// Sets whether a tick goes on after a fault.

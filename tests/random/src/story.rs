@@ -14,7 +14,7 @@
 //! Values are written as frames print them.
 
 use dec_compiler::interface::PredicateKind::{
-    Fluent, InputEvent, InputFluent, KineticFluent, MomentaryFluent, Relation,
+    Fluent, InputFluent, KineticFluent, MomentaryFluent, Relation,
 };
 use dec_reference::{Domain, Fact, Input, Time};
 
@@ -98,7 +98,7 @@ pub fn parse_input(line: &str, domain: &Domain) -> Result<Input, String> {
     };
     let kind = |table| domain.declaration(table).predicate.kind;
     let is_input = match &input {
-        Input::Happens(event) => kind(event.table) == InputEvent,
+        Input::Happens(event) => kind(event.table).is_sent(),
         Input::Set(Fact { table, .. }) | Input::Remove(Fact { table, .. }) => kind(*table) == InputFluent,
         Input::Sync(table, rows) => kind(*table) == InputFluent && rows.iter().all(|row| row.table == *table),
         Input::Forget(_) => true,

@@ -7,6 +7,7 @@ use crate::condition::{Context, Present};
 use crate::effect::{Change, Guarded};
 use crate::fact::Fact;
 use crate::fault::{Fault, FaultKind};
+use crate::forget::Gone;
 use crate::stored::{Verdict, verdict};
 use crate::value::Value;
 use crate::{Time, print};
@@ -17,6 +18,8 @@ pub(crate) struct Agenda<'d> {
     certain: BTreeMap<Time, BTreeMap<Fact, Vec<Change>>>,
     /// Those that a `while` can still drop.
     guarded: Vec<Guarded<'d>>,
+    /// The entities that laws forget, each with its instant.
+    pub forgets: Vec<(Time, Value)>,
 }
 
 impl<'d> Agenda<'d> {
@@ -64,13 +67,14 @@ impl<'d> Agenda<'d> {
     }
 
     /// Drops every effect that has the entity.
-    pub fn forget(&mut self, entity: &Value) {
+    pub fn forget(&mut self, gone: Gone<'_>) {
         for keys in self.certain.values_mut() {
             for changes in keys.values_mut() {
-                changes.retain_mut(|change| change.survives(entity));
+                changes.retain_mut(|change| change.survives(gone));
             }
             keys.retain(|_, changes| !changes.is_empty());
         }
-        self.guarded.retain_mut(|guarded| guarded.survives(entity));
+        self.guarded.retain_mut(|guarded| guarded.survives(gone));
+        self.forgets.retain(|(_, entity)| !gone.is_in(std::slice::from_ref(entity)));
     }
 }

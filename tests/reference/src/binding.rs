@@ -4,6 +4,7 @@ use dec_compiler::checked::{Atom, Term};
 
 use crate::domain::Domain;
 use crate::fact::Fact;
+use crate::forget::Gone;
 use crate::value::{Row, Value};
 
 /// Variables with their values, in the order in which conditions bound them.
@@ -58,8 +59,8 @@ impl Binding {
         Some(self)
     }
 
-    /// The variables that have this value.
-    pub fn holders(&self, value: &Value) -> impl Iterator<Item = u32> {
-        self.0.iter().filter(move |(_, own)| own == value).map(|(var, _)| *var)
+    /// The variables that have the entity.
+    pub fn holders(&self, gone: Gone<'_>) -> impl Iterator<Item = u32> {
+        self.0.iter().filter(move |(_, own)| gone.is_in(std::slice::from_ref(own))).map(|(var, _)| *var)
     }
 }

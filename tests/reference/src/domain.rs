@@ -81,8 +81,26 @@ impl Domain {
     }
 
     pub(crate) fn is_event(&self, table: TableId) -> bool {
-        use PredicateKind::{Event, InputEvent, OutputEvent, SensedEvent};
-        matches!(self.kind(table), InputEvent | Event | OutputEvent | SensedEvent)
+        self.kind(table).is_event()
+    }
+
+    pub(crate) fn is_counted(&self, table: TableId) -> bool {
+        self.declaration(table).predicate.counted
+    }
+
+    pub(crate) fn is_forgotten_in_lists(&self, ty: usize) -> bool {
+        self.checked.forgotten_in_lists.contains(&ty)
+    }
+
+    /// The name of the extern type at this position.
+    pub(crate) fn extern_name(&self, ty: usize) -> &str {
+        let is_it = |sort: &&Sort| matches!(sort.definition, Definition::Extern(own) if own == ty);
+        &self.sorts().iter().find(is_it).expect("each extern type is a sort").name
+    }
+
+    /// The type of each column of a value.
+    pub(crate) fn column_types(&self, ty: &Type) -> Vec<Type> {
+        self.checked.sorts.leaves("", ty).into_iter().map(|leaf| leaf.ty).collect()
     }
 
     /// Whether it is a relation of fixed facts.

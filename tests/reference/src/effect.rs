@@ -8,6 +8,7 @@ use crate::binding::Binding;
 use crate::condition::Present;
 use crate::fact::Fact;
 use crate::fault::{Fault, FaultKind};
+use crate::forget::Gone;
 use crate::value::{Row, Value};
 use crate::{Time, draw, print, range};
 
@@ -46,11 +47,11 @@ impl Verb {
 
 impl Change {
     /// Forgets an entity, and says whether anything is left of the effect.
-    pub fn survives(&mut self, entity: &Value) -> bool {
-        if matches!(&self.verb, Verb::Set(value) if value.contains(entity)) {
-            self.verb = Verb::Forgotten;
+    pub fn survives(&mut self, gone: Gone<'_>) -> bool {
+        if let Verb::Set(value) = &self.verb {
+            self.verb = gone.spares_value(&self.key, value).map_or(Verb::Forgotten, Verb::Set);
         }
-        !self.key.mentions(entity)
+        !gone.is_in(&self.key.row)
     }
 }
 
@@ -64,12 +65,16 @@ pub(crate) struct Guarded<'d> {
 
 impl Guarded<'_> {
     /// Likewise for a timer, which has the variables that it still needs. Under `+=` that is all of them.
-    pub fn survives(&mut self, entity: &Value) -> bool {
-        let holders: Vec<u32> = self.binding.holders(entity).collect();
-        if self.change.verb.adds() && !holders.is_empty() {
+    pub fn survives(&mut self, gone: Gone<'_>) -> bool {
+        let holders: Vec<u32> = self.binding.holders(gone).collect();
+        let has_it = match &self.change.verb {
+            Verb::Set(value) => gone.is_in(value),
+            verb => verb.adds() && !holders.is_empty(),
+        };
+        if has_it {
             self.change.verb = Verb::Forgotten;
         }
-        self.change.survives(entity) && !mentions(self.conditions).iter().any(|var| holders.contains(var))
+        self.change.survives(gone) && !mentions(self.conditions).iter().any(|var| holders.contains(var))
     }
 }
 
@@ -78,6 +83,8 @@ impl Guarded<'_> {
 pub(crate) struct Output<'d> {
     pub changes: Vec<Change>,
     pub guarded: Vec<Guarded<'d>>,
+    /// The entities to forget, each with its instant.
+    pub forgets: Vec<(Time, Value)>,
     pub faults: Vec<Fault>,
 }
 
@@ -97,6 +104,7 @@ impl Phase {
             EffectKind::Simple(simple) => (simple.delay.constant() == Some(0)) == (self == Phase::Immediate),
             EffectKind::OneOf(_, branches) => branches.iter().any(|branch| any(branch)),
             EffectKind::Pick(pick) => any(&pick.effects),
+            EffectKind::Forget(_) => self == Phase::Later,
         }
     }
 }
@@ -137,6 +145,12 @@ impl<'d> Firing<'_, 'd> {
             for binding in self.compute(effect, binding, output) {
                 match &effect.kind {
                     EffectKind::Simple(simple) => self.simple(simple, binding, output),
+                    EffectKind::Forget(forget) => {
+                        let domain = self.present.domain();
+                        let at = self.present.now.saturating_add(binding.value(forget.delay, domain).as_integer() as Time);
+                        output.forgets.push((at, binding.value(forget.entity, domain)));
+                        self.present.context.note_fired(self.line);
+                    }
                     EffectKind::OneOf(drawn, branches) => {
                         let drawn = binding.value(*drawn, self.present.domain()).as_integer();
                         self.run(branches.get(drawn as usize).map_or(&[], Vec::as_slice), &binding, output);
@@ -170,10 +184,12 @@ impl<'d> Firing<'_, 'd> {
     /// If the weights of a `one_of` are at fault, so is each effect within it.
     fn report_undefined(self, effect: &Effect, output: &mut Output<'d>) {
         effect.walk(&mut |part| {
-            if let EffectKind::Simple(simple) = &part.kind {
-                let name = self.present.domain().declaration(simple.table).name.clone();
-                output.faults.push(Fault::new(self.present.now, FaultKind::Undefined, name).in_rule(self.line));
-            }
+            let name = match &part.kind {
+                EffectKind::Simple(simple) => &self.present.domain().declaration(simple.table).name,
+                EffectKind::Forget(forget) => self.present.domain().extern_name(forget.ty),
+                EffectKind::OneOf(..) | EffectKind::Pick(_) => return,
+            };
+            output.faults.push(Fault::new(self.present.now, FaultKind::Undefined, name.to_owned()).in_rule(self.line));
         });
     }
 

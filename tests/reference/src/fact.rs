@@ -18,9 +18,11 @@ pub struct Fact {
 }
 
 impl Fact {
-    /// Whether the entity is one of its columns. One within a list does not count.
-    pub(crate) fn mentions(&self, entity: &Value) -> bool {
-        self.row.contains(entity)
+    /// This occurrence of a counted event, under the first number that none of `facts` has.
+    pub(crate) fn numbered(&self, facts: &Facts) -> Fact {
+        let arguments = Fact { table: self.table, row: self.row[..self.row.len() - 1].into() };
+        let mut numbered = (0..).map(|number| arguments.with_value(&[Value::Wide(number)]));
+        numbered.find(|fact| !facts.contains(fact)).expect("some number is free")
     }
 
     /// This key with a value.

@@ -27,14 +27,14 @@ pub struct Frame {
 impl Frame {
     /// Lists how an instant differs from what the game has heard of so far.
     pub(crate) fn add_instant(&mut self, domain: &Domain, at: Time, old: &Facts, new: &Facts) {
-        use PredicateKind::{DerivedFluent, Fluent, MomentaryFluent, OutputEvent, SensedEvent};
+        use PredicateKind::{DerivedFluent, Fluent, InputOutputEvent, MomentaryFluent, OutputEvent, SensedEvent};
 
         let events = new.iter().filter(|fact| domain.is_event(fact.table));
         self.events.extend(events.clone().map(|event| entry(domain, at, event)));
         let keys: BTreeSet<Fact> = old.symmetric_difference(new).chain(events).map(|fact| domain.key(fact)).collect();
         for key in keys {
             let change = match domain.kind(key.table) {
-                OutputEvent | SensedEvent if new.contains(&key) => print::key(domain, &key),
+                OutputEvent | InputOutputEvent | SensedEvent if new.contains(&key) => print::key(domain, &key),
                 Fluent | MomentaryFluent | DerivedFluent => describe(domain, &key, old, new),
                 _ => continue,
             };

@@ -184,7 +184,9 @@ impl<'a, 'd> Opening<'a, 'd> {
         for fact in &instant.stored.facts {
             let is_event = self.context.domain.is_event(fact.table);
             if !is_event || (self.is_live && self.is_allowed(fact, &guessed.known)) {
-                instant.known.facts.insert(fact.clone());
+                // "Each occurrence counts", wherever it came from.
+                let is_counted = self.context.domain.is_counted(fact.table);
+                instant.known.facts.insert(if is_counted { fact.numbered(&instant.known.facts) } else { fact.clone() });
             } else if self.is_live {
                 instant.rejected.insert(fact.clone());
             }

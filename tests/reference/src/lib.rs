@@ -31,6 +31,7 @@ mod effect;
 mod expression;
 mod fact;
 mod fault;
+mod forget;
 mod frame;
 mod instant;
 mod number;

@@ -32,6 +32,7 @@ impl Domain {
             parser.expect("=")?;
             parser.value(ty)?;
         }
+        parser.columns.extend(predicate.counted.then_some(Value::Wide(0)));
         Ok(Fact { table, row: parser.finish()?.into() })
     }
 

@@ -8,6 +8,7 @@ use crate::binding::Binding;
 use crate::condition::Present;
 use crate::effect::{Change, Firing, Output, Phase};
 use crate::fact::{Fact, Facts};
+use crate::forget::Gone;
 use crate::value::Value;
 
 /// One reading of a trajectory's conditions, for one row of its fluent.
@@ -44,10 +45,10 @@ pub(crate) fn step<'d>(runs: &[Run<'d>], present: Present<'_, 'd>, next: &Facts,
 
 impl Run<'_> {
     /// A run has its row, and the variables that its effects need.
-    pub fn mentions(&self, entity: &Value) -> bool {
+    pub fn mentions(&self, gone: Gone<'_>) -> bool {
         let effects = self.rule.effects();
         let is_needed = |var| effects.iter().any(|effect| needs(effect, var));
-        self.row.mentions(entity) || self.binding.holders(entity).any(is_needed)
+        gone.is_in(&self.row.row) || self.binding.holders(gone).any(is_needed)
     }
 }
 
@@ -59,7 +60,7 @@ fn needs(effect: &Effect, var: u32) -> bool {
             EffectKind::Simple(simple) if matches!(simple.action, Action::Add | Action::Subtract) => true,
             EffectKind::Simple(simple) => is_among(&simple.key) || is_among(&simple.value),
             EffectKind::Pick(pick) => is_among(&pick.binding),
-            EffectKind::OneOf(..) => false,
+            EffectKind::OneOf(..) | EffectKind::Forget(_) => false,
         }
 }
 
@@ -116,6 +117,7 @@ impl<'d> During<'_, 'd> {
             }
             EffectKind::Pick(pick) => self.is_overruled(&pick.effects, binding, true, landed),
             EffectKind::Simple(own) if own.action == Action::Happens => false,
+            EffectKind::Forget(_) => false,
             EffectKind::Simple(own) => {
                 let is_computed = own.key.iter().any(|&term| binding.known(term, present.domain()).is_none());
                 let bindings = match (is_computed, is_in_pick) {

@@ -3,6 +3,7 @@
 //! The generator is in tests/random, which also compares the engine with the reference evaluator.
 
 mod agreement;
+mod asking;
 mod belief;
 mod current;
 mod rewinding;

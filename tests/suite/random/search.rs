@@ -305,7 +305,7 @@ fn check(problem: &Problem, rng: &mut Rng, tally: &mut Tally) {
     for _ in 0..3 {
         match compare(&world, &searched, problem, tally) {
             Err(SearchError::TooLarge { .. }) => return tally.too_large += 1,
-            Err(SearchError::Unusable(reason)) if reason.contains("through itself") => return tally.refused += 1,
+            Err(SearchError::Unusable(reason)) if reason.contains("a search cannot follow") => return tally.refused += 1,
             outcome => outcome.unwrap(),
         }
         let (buttons, instants) = (rng.u8(..8), rng.choice([1, 1, 2, 5]).unwrap());

@@ -27,11 +27,15 @@ pub struct Subject {
 
 impl Subject {
     /// Runs `check` on a domain for each seed, and fails at the end if it has panicked for any.
-    pub fn for_seeds(default: &str, mut check: impl FnMut(&Subject, &mut Rng)) {
+    pub fn for_seeds(default: &str, check: impl FnMut(&Subject, &mut Rng)) {
+        Subject::for_seeds_of(Domain::random, default, check);
+    }
+
+    pub fn for_seeds_of(write: fn(&mut Rng) -> (Domain, Compiled), default: &str, mut check: impl FnMut(&Subject, &mut Rng)) {
         let mut failed = Vec::new();
         for seed in seeds(default) {
             let rng = &mut Rng::with_seed(seed);
-            let (domain, compiled) = Domain::random(rng);
+            let (domain, compiled) = write(rng);
             let subject = Subject { checked: reference_domain(&domain.text()).unwrap(), domain, compiled };
             if catch_unwind(AssertUnwindSafe(|| check(&subject, rng))).is_err() {
                 eprintln!("seed {seed}:\n{}\n", subject.domain.text());

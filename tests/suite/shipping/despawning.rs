@@ -1,6 +1,6 @@
 use dec_runtime::{FaultKind, Value};
 
-use crate::support::{EVALUATORS, advance, tick};
+use crate::support::{EVALUATORS, advance, tick, worlds};
 
 #[derive(Clone, Copy, Debug, PartialEq, Value)]
 struct Npc(u32);
@@ -113,4 +113,100 @@ fn a_fact_that_a_forgotten_row_had_overridden_holds_again_as_it_does_after_a_loa
         #[cfg(feature = "serde")]
         assert_eq!(d::World::load(&world.save().unwrap()).unwrap().checksum(), world.checksum());
     }
+}
+
+dec_runtime::declare! {
+    mod raid;
+    extern type Mob = u32;
+    #[forget_in_lists]
+    extern type Hero = u64;
+
+    fluent Health(Mob) -> i32;
+    fluent Pack -> Vec<Mob>;
+    fluent Party -> Vec<(Hero, i32)>;
+    fluent Bond(Vec<Hero>);
+    fluent Mourned;
+    input event Slay(Mob);
+    input event Doom(Mob);
+    input event Leave(Hero);
+    input event Plan(Vec<(Hero, i32)>);
+    input event Swear(Vec<Hero>);
+    input event Gather(Vec<Mob>);
+
+    on Slay(mob) => Health(mob) -= 1, Health(mob) += 5 after 4, forget mob;
+    on Doom(mob) => Health(mob) = 3, forget mob after 5;
+    on stops Health(_) => initiates Mourned;
+    on Leave(hero) => forget hero;
+    on Plan(party) => Party = party, Party = party after 9;
+    on Swear(heroes) => initiates Bond(heroes);
+    on Gather(mobs) => Pack = mobs;
+}
+
+#[test]
+fn a_law_forgets_an_entity_in_the_tick_in_which_it_fires() {
+    use raid::*;
+    for &evaluator in crate::support::EVALUATORS {
+        let level = World::builder().evaluator(evaluator).initially_set(Health(1), 9).initially_set(Health(2), 9);
+        let mut world = level.build_at(10).unwrap();
+        let checkpoint = world.checkpoint();
+        world.happens(Slay(1));
+        let frame = world.tick().unwrap();
+        assert_eq!(crate::support::show(&frame), "Health(1): 9 -> unset@11");
+        assert_eq!((frame.forgotten::<u32>().collect::<Vec<_>>(), frame.forgotten::<u64>().count()), (vec![1], 0));
+        assert_eq!(advance(&mut world, 20), "");
+        assert_eq!(crate::support::show(&world.rollback(checkpoint).unwrap()), "Health(1): unset -> 9@10");
+    }
+}
+
+#[test]
+fn a_forget_can_wait() {
+    use raid::*;
+    for mut world in worlds::<Domain>() {
+        world.happens(Doom(1));
+        assert_eq!(advance(&mut world, 2), "Health(1): unset -> 3@1");
+        #[cfg(feature = "serde")]
+        assert_eq!(advance(&mut World::load(&world.save().unwrap()).unwrap(), 9), "Health(1): 3 -> unset@5");
+        assert_eq!(advance(&mut world, 9), "Health(1): 3 -> unset@5");
+    }
+}
+
+#[test]
+fn forgetting_reaches_into_lists_only_where_the_type_says_so() {
+    use raid::*;
+    for mut world in worlds::<Domain>() {
+        world.happens(Plan(vec![(1, 10), (2, 20), (3, 30)]));
+        world.happens(Swear(vec![1, 2]));
+        world.happens(Swear(vec![3]));
+        world.happens(Gather(vec![1, 2]));
+        world.tick().unwrap();
+        world.happens(Swear(vec![1]));
+        world.forget(1_u32).unwrap();
+        world.forget(1_u64).unwrap();
+        world.happens(Leave(3));
+        world.advance(20).unwrap();
+        assert_eq!((world.get(Party), world.get(Pack)), (Some(vec![(2, 20)]), Some(vec![1, 2])));
+        assert_eq!(world.iter::<Bond>().count(), 0);
+    }
+}
+
+#[cfg(feature = "clingo")]
+#[test]
+fn a_search_says_that_it_cannot_follow_a_forget() {
+    let error = raid::World::new().find_fault(dec_runtime::AnyEvents, dec_runtime::Limits::steps(0..=1)).unwrap_err();
+    assert!(error.to_string().contains("a law forgets values of `"), "{error}");
+}
+
+#[test]
+fn forget_is_a_contextual_word() {
+    dec_runtime::declare! {
+        mod own;
+        fluent forget;
+        fluent counted(i32) -> i32;
+        input event output;
+        initially forget if true;
+        on output => terminates forget, counted(1) = 2;
+    }
+    let mut world = own::World::new();
+    world.happens(own::output);
+    assert_eq!(advance(&mut world, 1), "+forget@0, -forget@1, counted(1): unset -> 2@1");
 }

@@ -230,3 +230,46 @@ fn a_reload_is_not_held_to_the_budget_of_a_tick_but_must_end() {
     assert!(error.contains("budget"), "{error}");
     run(&mut engine, 1);
 }
+
+#[test]
+fn rules_can_come_from_memory() {
+    use dec_runtime::RuleFiles;
+
+    let mut world = trip::World::new();
+    let stay = RuleFiles::new().replace("data/trip.dec", RULES.replace("initiates Moving", "initiates Resting"));
+    world.reload_from(&stay).unwrap();
+    world.happens(trip::Go);
+    assert_eq!(advance(&mut world, 1), "+Resting@1");
+
+    // The next call starts from the rules as they were built.
+    let utf16: Vec<u8> = "\u{feff}on Go => terminates Resting;".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    world.reload_from(&RuleFiles::new().include("mods/restless.dec", utf16)).unwrap();
+    world.happens(trip::Go);
+    assert_eq!(advance(&mut world, 1), "+Moving@2, -Resting@2");
+}
+
+#[test]
+fn bad_rules_from_memory_are_refused_and_the_old_ones_keep_running() {
+    use dec_runtime::RuleFiles;
+
+    let secret = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("secret.dec");
+    std::fs::write(&secret, "on Go => initiates Resting;").unwrap();
+    let with = |text: &str| RuleFiles::new().include("mod.dec", text);
+    let mut world = trip::World::new();
+    for (files, message) in [
+        (with("on Go => initiates Restin;"), "mod.dec:1"),
+        (with("fluent Extra;"), "`Extra` is new"),
+        (with(&format!("include {secret:?};")), "there is no such file"),
+        (with(&" ".repeat(300_000)), "300000 bytes, and `RuleFiles::limit` allows 262144"),
+        (with("// Eleven.\n").limit(10), "allows 10"),
+        (RuleFiles::new().replace("trap.dec", ""), "include no file `trap.dec`"),
+        (RuleFiles::new().include("trip.dec", ""), "include `trip.dec` already"),
+        (RuleFiles::new().include("", ""), "is not the name of a file"),
+        (with("never x in 0..i32::MAX, y in 0..i32::MAX, (x * y) % 7 == 9, Distance >= 0;"), "cannot take over"),
+    ] {
+        let error = world.reload_from(&files).unwrap_err().to_string();
+        assert!(error.contains(message), "{error}");
+    }
+    world.happens(trip::Go);
+    assert_eq!(advance(&mut world, 1), "+Moving@1");
+}

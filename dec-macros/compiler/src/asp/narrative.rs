@@ -39,7 +39,7 @@ impl Writer<'_> {
                 self.line(format_args!("{} :- {}-1).", was(table), atom.trim_end_matches(')')));
             }
             match self.checked.declarations.predicates.get(id).map(|declared| declared.predicate.kind) {
-                Some(PredicateKind::InputEvent) => self
+                Some(kind) if kind.is_sent() => self
                     .line(format_args!("{} :- happens({term},Now), dec'now(Now,t).", at_step(&inbox.predicate, &row))),
                 Some(PredicateKind::InputFluent) => {
                     self.line(format_args!("{atom} :- given({term},From,To), dec'now(Now,t), From <= Now, Now < To."))

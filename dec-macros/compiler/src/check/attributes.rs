@@ -1,12 +1,12 @@
-//! The attributes that dec reads itself: `on_conflict`, `saturate`, `unobserved`, `name` and `allow`.
+//! The attributes that dec reads itself, on declarations and on rules.
 
 use std::collections::HashMap;
 
-use dec_program::{Policy, Type, hash_text, rule_identity};
+use dec_program::{Policy, Scalar, Type, hash_text, rule_identity};
 
 use super::Declared;
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint, nearest};
-use crate::parse::ast::{Attribute, DeclarationKind, PredicateKind, Rule};
+use crate::parse::ast::{Attribute, Declaration, DeclarationKind, PredicateKind, Rule};
 use crate::tokens::Tokens;
 
 const POLICIES: [(&str, Policy); 5] = [
@@ -17,6 +17,8 @@ const POLICIES: [(&str, Policy); 5] = [
     ("max", Policy::Max),
 ];
 const ON_FLUENTS: [&str; 3] = ["on_conflict", "saturate", "unobserved"];
+/// A name that is only near one of these goes on to rustc, since it may belong to a derive of the game's.
+const EXACT_NAMES: [&str; 2] = ["counted", "forget_in_lists"];
 
 pub(super) fn allowed(attributes: &[Attribute]) -> Vec<Lint> {
     let items =
@@ -32,6 +34,7 @@ pub(super) fn for_rust(attributes: &[Attribute]) -> Vec<Attribute> {
             kept.items.retain(|item| Lint::ALL.iter().all(|lint| lint.name() != item.text));
         }
         let is_ours = ON_FLUENTS.contains(&kept.name.text.as_str())
+            || EXACT_NAMES.contains(&kept.name.text.as_str())
             || nearest(&kept.name.text, ON_FLUENTS.into_iter()).is_some()
             || (kept.name.text == "allow" && kept.items.is_empty());
         (!is_ours && kept.name.text != "cfg").then_some(kept)
@@ -84,6 +87,9 @@ pub(super) fn apply(
             ("unobserved", _) => Err(error("`unobserved` belongs on an output event".into()).help(
                 "the agent always knows its inputs and sensed events, and never sees a fluent or a plain `event`",
             )),
+            ("counted", Some((declared, _))) if declared.predicate.kind.is_event() => count(attribute, declared),
+            ("counted", _) => Err(error("`counted` belongs on an event".into())
+                .help("to count how often something has been done, add to a fluent with `+=`")),
             ("on_conflict" | "saturate", None) => Err(error(format!("`{name}` belongs on a fluent"))),
             ("cfg", _) => Err(no_cfg(attribute)),
             _ => match nearest(name, ON_FLUENTS.into_iter()) {
@@ -95,6 +101,30 @@ pub(super) fn apply(
         };
         outcome.unwrap_or_else(|error| diagnostics.push(error));
     }
+}
+
+/// Gives an event the column that tells its occurrences apart.
+fn count(attribute: &Attribute, declared: &mut Declared) -> Result<(), Diagnostic> {
+    if declared.predicate.kind == PredicateKind::SensedEvent {
+        return Err(Diagnostic::error(attribute.span, "a sensed event cannot be `counted`")
+            .help("give each sense an event or an argument of its own"));
+    }
+    if !declared.predicate.counted {
+        declared.predicate.counted = true;
+        declared.columns.push(Scalar::OCCURRENCE);
+        declared.key_width += 1;
+    }
+    Ok(())
+}
+
+pub(super) fn is_forgotten_in_lists(declaration: &Declaration, diagnostics: &mut Diagnostics) -> bool {
+    let found = declaration.attributes.iter().find(|attribute| attribute.name.text == "forget_in_lists");
+    if let Some(attribute) = found
+        && !matches!(declaration.kind, DeclarationKind::ExternType(_) | DeclarationKind::Broken)
+    {
+        diagnostics.push(Diagnostic::error(attribute.span, "`forget_in_lists` belongs on an `extern type`"));
+    }
+    found.is_some()
 }
 
 fn policy(attribute: &Attribute, declared: &Declared) -> Result<Policy, Diagnostic> {

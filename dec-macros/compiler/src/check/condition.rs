@@ -189,7 +189,24 @@ impl Checker<'_> {
             Some(tense) => checker.conditions.push(Condition::Tensed(tense, atom.clone())),
             None => checker.emit(Literal::Holds(atom.clone())),
         };
-        self.matching(|checker, mode| checker.atom(atom, mode), holds).map(drop)
+        match tense {
+            Some(_) => self.matching(|checker, mode| checker.remembered_atom(atom, mode), holds).map(drop),
+            None => self.matching(|checker, mode| checker.atom(atom, mode), holds).map(drop),
+        }
+    }
+
+    /// An atom under a window, which knows only whether a counted event happened, and not how often.
+    fn remembered_atom<'e>(&mut self, written: AtomSyntax<'e>, mode: &mut Mode<'_, 'e>) -> Outcome<Atom> {
+        let mut atom = self.atom(written, mode)?;
+        if self.declared(atom.table).predicate.counted {
+            if matches!(mode, Mode::Binding(_)) {
+                // The last binding is that of the occurrence.
+                self.bindings.pop();
+            }
+            atom.terms.pop();
+            atom.terms.push(Term::FIRST_OCCURRENCE);
+        }
+        Ok(atom)
     }
 
     fn test(&mut self, expr: &Expr) -> Outcome<Code> {
@@ -231,7 +248,7 @@ impl Checker<'_> {
             }
             (ExprKind::Window(window, length, atom), _) => {
                 let (tense, atom) = (self.tense(*window, length)?, self.require_atom(atom, "fluent or event")?);
-                let mut atom = self.atom(atom, &mut Mode::Closed)?;
+                let mut atom = self.remembered_atom(atom, &mut Mode::Closed)?;
                 self.name_wildcards(&mut atom.terms, atom.table);
                 Condition::Not(vec![Condition::Tensed(tense, atom)])
             }
@@ -244,16 +261,12 @@ impl Checker<'_> {
 
     /// Gives each `_` a variable of its own.
     pub(super) fn name_wildcards(&mut self, terms: &mut [Term], table: TableId) {
-        let (first, predicate) = (self.pools.variables.len(), &self.declared(table).predicate);
+        let first = self.pools.variables.len();
         for (term, kind) in terms.iter_mut().zip(&self.declared(table).columns).filter(|(term, _)| **term == Term::Any)
         {
             *term = self.pools.variables.add("", *kind);
         }
-        self.pools.variables.describe(
-            terms,
-            first,
-            self.declarations.sorts.row_leaves(&predicate.arguments, predicate.value.as_ref()),
-        );
+        self.pools.variables.describe(terms, first, self.declared(table).leaves(&self.declarations.sorts));
     }
 
     /// The type that the rule suggests for a pattern.

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use dec_program::{ByTable, Definition, Num, Policy, Scalar, SortId, Sorts, TableId, Type, Variant, Word};
+use dec_program::{ByTable, Definition, Leaf, Num, Policy, Scalar, SortId, Sorts, TableId, Type, Variant, Word};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::scope::Checker;
@@ -38,11 +38,24 @@ pub(crate) struct Declared {
     pub(super) allowed: Vec<Lint>,
 }
 
+impl Declared {
+    /// Its columns with their names.
+    pub fn leaves(&self, sorts: &Sorts) -> Vec<Leaf> {
+        let mut leaves = sorts.row_leaves(&self.predicate.arguments, self.predicate.value.as_ref());
+        if self.predicate.counted {
+            leaves.push(Leaf::alone(Leaf::OCCURRENCE, Type::Num(Num::U64)));
+        }
+        leaves
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Declarations {
     pub sorts: Sorts,
     pub predicates: ByTable<Declared>,
     pub functions: Vec<(String, Function)>,
+    /// The positions of the extern types that have `#[forget_in_lists]`.
+    pub forgotten_in_lists: Vec<usize>,
     pub(super) shapes: Vec<Shape>,
     pub(super) meanings: HashMap<String, Meaning>,
     /// The enums that have a variant of each name, with its position.
@@ -238,6 +251,7 @@ impl Declarations {
                 value: None,
                 computed: false,
                 unobserved: false,
+                counted: false,
             },
             columns: Vec::new(),
             key_width: 0,
@@ -261,6 +275,7 @@ impl Declarations {
             attributes::apply(&declaration.attributes, None, diagnostics);
         }
         attributes::refuse_inner_cfg(&declaration.kind, diagnostics);
+        let is_forgotten_in_lists = attributes::is_forgotten_in_lists(declaration, diagnostics);
         let (meaning, item) = match &declaration.kind {
             DeclarationKind::Broken => (Meaning::Broken, ItemKind::Broken),
             DeclarationKind::Predicate { arguments, value, .. } => {
@@ -299,6 +314,7 @@ impl Declarations {
             DeclarationKind::ExternType(path) => {
                 let position = self.extern_types;
                 self.extern_types += 1;
+                self.forgotten_in_lists.extend(is_forgotten_in_lists.then_some(position));
                 (
                     Meaning::Type(Type::Sort(self.add_sort(name, Definition::Extern(position))?)),
                     ItemKind::ExternType(position, *path),

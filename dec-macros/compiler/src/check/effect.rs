@@ -7,7 +7,7 @@ use dec_program::{
 use super::names::AtomSyntax;
 use super::pattern::Mode;
 use super::scope::{Checker, Failure, Outcome, Place};
-use super::typed::{Effect, EffectKind, Pick, SimpleEffect};
+use super::typed::{Effect, EffectKind, Forget, Pick, SimpleEffect};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, Literal, Term, compare, select};
 use crate::parse::ast::{self, Action, Arguments, Expr, ExprKind, PredicateKind};
@@ -38,6 +38,7 @@ impl Checker<'_> {
         match &effect.kind {
             ast::EffectKind::Simple(simple) => self.simple_effect(simple).map(EffectKind::Simple),
             ast::EffectKind::Senses(senses) => self.senses(senses, effect.span),
+            ast::EffectKind::Forget { entity, delay } => self.forget(entity, delay.as_ref(), effect.span),
             ast::EffectKind::OneOf(branches) => {
                 let branch = self.draw_branch(branches, effect.span);
                 let branches = branches.iter().map(|(_, effects)| self.effects(effects)).collect();
@@ -131,6 +132,10 @@ impl Checker<'_> {
         };
         let delay = self.delay(effect);
         let (mut key, value, delay) = (key?, value?, delay?);
+        if declared.predicate.counted {
+            key.pop();
+            key.push(self.occurrence(effect.target.span));
+        }
         if key.contains(&Term::Any) {
             self.name_wildcards(&mut key, table);
             let any_value = self.pools.variables.add_all("", &declared.columns[key.len()..]);
@@ -153,6 +158,33 @@ impl Checker<'_> {
                 dec_program::mix(hash, self.tokens.hash(value.span))
             }),
         })
+    }
+
+    /// Tells the event that this effect causes from every other occurrence. It is no draw, and moves none.
+    fn occurrence(&mut self, target: Span) -> Term {
+        let id = self.new_id(dec_program::mix(!self.salt, (target.first - self.span.first).into()));
+        self.term(id, Scalar::OCCURRENCE)
+    }
+
+    fn forget(&mut self, written: &Expr, delay: Option<&Expr>, span: Span) -> Outcome<EffectKind> {
+        if self.place != Place::Law {
+            let error = Diagnostic::error(span, "only a law can `forget`");
+            return self.fail(error.help("write it after `on`, `when`, `at` or `every`"));
+        }
+        let value = self.value(written, None)?;
+        let Some(&Definition::Extern(ty)) = self.declarations.definition(&value.ty) else {
+            let name = self.declarations.sorts.type_name(&value.ty);
+            let error = Diagnostic::error(written.span, format!("`forget` needs an entity, but this is `{name}`"));
+            return self.fail(error.help("an entity is a value of an `extern type`, as in `extern type Unit = u64;`"));
+        };
+        let entity = self.terms(value)[0];
+        let Some(written) = delay else { return Ok(EffectKind::Forget(Forget { ty, entity, delay: Term::time(1) })) };
+        let delay = self.written_delay(written, false)?;
+        if delay.constant() == Some(0) {
+            let error = Diagnostic::error(written.span, "a `forget` cannot land `after 0`");
+            return self.fail(error.help("the rules of this instant still read the entity; leave the delay out"));
+        }
+        Ok(EffectKind::Forget(Forget { ty, entity, delay }))
     }
 
     /// The key of an effect or a definition. Constants in it must fit their range types.
@@ -251,6 +283,10 @@ impl Checker<'_> {
         let Some(written) = &effect.delay else {
             return Ok(Term::time((effect.action != Action::Happens || self.place != Place::Law).into()));
         };
+        self.written_delay(written, effect.guard.is_some())
+    }
+
+    fn written_delay(&mut self, written: &Expr, has_guard: bool) -> Outcome<Term> {
         let error = |message: &str| Diagnostic::error(written.span, message);
         match self.place {
             Place::Initially => {
@@ -265,12 +301,12 @@ impl Checker<'_> {
             _ => {}
         }
         let delay = self.expect(written, &Type::TIME)?.word();
-        match (self.term(delay, Scalar::TIME), &effect.guard) {
+        match (self.term(delay, Scalar::TIME), has_guard) {
             (Term::Const(..0, _), _) => self.fail(
                 error("a delay cannot be negative")
                     .help("an effect cannot change the past; `after 0` lands at the same instant"),
             ),
-            (Term::Const(0, _), Some(_)) => self.fail(
+            (Term::Const(0, _), true) => self.fail(
                 error("`after 0` lands at once, so `while` could never cancel it")
                     .help("move the condition before `=>`"),
             ),

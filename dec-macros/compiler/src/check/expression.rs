@@ -189,12 +189,14 @@ impl Checker<'_> {
                 "`fresh()` makes an id each time that a law fires, so only a law can use it",
             ));
         }
+        Ok(Value::single(Type::Num(Num::U64), self.new_id(self.draw_salt(span))))
+    }
+
+    /// A `u64` that differs for each salt, instant and binding.
+    pub(super) fn new_id(&self, salt: u64) -> Code {
         let binding = self.binding(0);
-        let op = Op::Fresh(self.draw_salt(span), self.pools.variables.kinds(&binding));
-        Ok(Value::single(
-            Type::Num(Num::U64),
-            Code::Apply(op, std::iter::once(Code::Now).chain(binding.iter().map(|term| term.expr())).collect()),
-        ))
+        let op = Op::Fresh(salt, self.pools.variables.kinds(&binding));
+        Code::Apply(op, std::iter::once(Code::Now).chain(binding.iter().map(|term| term.expr())).collect())
     }
 
     fn fluent_value(&mut self, atom: AtomSyntax<'_>) -> Outcome<Value> {

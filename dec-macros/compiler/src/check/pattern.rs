@@ -1,6 +1,6 @@
 //! Patterns, and the atoms that are made of them.
 
-use dec_program::{Field, Type};
+use dec_program::{Field, Num, Type};
 
 use super::names::AtomSyntax;
 use super::scope::{Checker, Outcome, Solving, Value};
@@ -137,7 +137,15 @@ impl Checker<'_> {
         self.refuse_search(atom)?;
         let fields = &self.declared(atom.table).predicate.arguments;
         let arguments = self.arguments(atom.name, fields, atom.arguments, false)?;
-        self.patterns(&arguments, fields, mode)
+        let mut key = self.patterns(&arguments, fields, mode)?;
+        if self.declared(atom.table).predicate.counted {
+            // A condition has an unwritten `_` for the occurrence, so each one is a binding of its own.
+            key.extend(match mode {
+                Mode::Exact => vec![Term::FIRST_OCCURRENCE],
+                _ => self.anything(&Type::Num(Num::U64), mode),
+            });
+        }
+        Ok(key)
     }
 
     /// A fluent with a value but no `==` matches any value, or `true` if its value is a `bool`.

@@ -311,7 +311,8 @@ impl Checker<'_> {
                 }
                 EffectKind::OneOf(branches) => pending.extend(branches.iter().flat_map(|(_, effects)| effects)),
                 EffectKind::Pick(_, effects) => pending.extend(effects),
-                EffectKind::Senses(_) => {}
+                EffectKind::Forget { delay: Some(delay), .. } => hint(delay, &Type::TIME),
+                EffectKind::Senses(_) | EffectKind::Forget { .. } => {}
             }
         }
         for (target, value) in values {

@@ -76,7 +76,7 @@ impl Checker<'_> {
         let (name, kind) = (&atom.name.text, self.declared(atom.table).predicate.kind);
         let can_be_guessed = kind.is_stored() || kind == PredicateKind::InputFluent;
         let help = match (initially, kind) {
-            (false, PredicateKind::InputEvent) => None,
+            (false, _) if kind.is_sent() => None,
             (true, _) if can_be_guessed => None,
             (false, _) if can_be_guessed => {
                 Some("`choose` picks input events; to guess a fluent, write `choose initially`")

@@ -87,6 +87,14 @@ pub enum EffectKind {
     /// The term is the position of the branch drawn.
     OneOf(Term, Vec<Vec<Effect>>),
     Pick(Pick),
+    Forget(Forget),
+}
+
+pub struct Forget {
+    /// The position of the entity's extern type.
+    pub ty: usize,
+    pub entity: Term,
+    pub delay: Term,
 }
 
 pub struct SimpleEffect {
@@ -159,7 +167,7 @@ impl Effect {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Effect)) {
         visit(self);
         match &self.kind {
-            EffectKind::Simple(_) => {}
+            EffectKind::Simple(_) | EffectKind::Forget(_) => {}
             EffectKind::OneOf(_, branches) => branches.iter().flatten().for_each(|effect| effect.walk(visit)),
             EffectKind::Pick(pick) => pick.effects.iter().for_each(|effect| effect.walk(visit)),
         }

@@ -1,12 +1,12 @@
 //! Effects: one core rule for each.
 
-use dec_program::{Change, Comparison, Expr, Fold, Hidden, Math, Num, Op, Part, Role, Scalar, Strength, TableId, Verb};
+use dec_program::{Change, Comparison, Expr, Fold, Hidden, Math, Num, Op, Part, Role, Scalar, Strength, TableId, Timer, Verb};
 
 use super::Lowerer;
 use super::group::{bound_by, shared};
 use super::state::Purpose;
 use super::tables::PLAIN_STORE;
-use crate::check::typed::{Condition, Effect, EffectKind, Pick, SimpleEffect, mentions};
+use crate::check::typed::{Condition, Effect, EffectKind, Forget, Pick, SimpleEffect, mentions};
 use crate::logic::{Atom, Literal, Rule, Term, compare, extend, terms_of, vars_of};
 use crate::parse::ast::Action;
 
@@ -52,8 +52,17 @@ impl Lowerer<'_> {
                     }
                 }
                 EffectKind::Pick(pick) => self.pick(&firing, pick),
+                EffectKind::Forget(forget) => self.forget(&firing, forget),
             }
         }
+    }
+
+    /// The entity lands in the table of its type, where the tick finds it.
+    fn forget(&mut self, firing: &Firing, forget: &Forget) {
+        let table = self.entities[forget.ty];
+        self.logic.tables[table].role = PLAIN_STORE;
+        let law = self.law(firing, Atom::new(table, [forget.entity]), Verb::Set, forget.delay);
+        self.push(Rule { subject: Some(table), ..law });
     }
 
     fn pick(&mut self, firing: &Firing, pick: &Pick) {
@@ -169,6 +178,18 @@ impl Lowerer<'_> {
         let timer = self.add_timer_state(head.table, verb, Part::Timers, &row);
         let due = self.add_timer_state(head.table, verb, Part::Ends, &row);
         self.logic.tables[due.table].transient = true;
+        let as_column = |term: &Term| match row.iter().position(|own| own == term) {
+            Some(column) => Term::Var(column as u32),
+            None if term.constant().is_some() => *term,
+            None => Term::Any,
+        };
+        self.timers.push(Timer {
+            running: timer.table,
+            ends: due.table,
+            target: Atom::new(head.table, Vec::from_iter(head.terms.iter().map(as_column))),
+            change: Change { verb, strength: firing.strength },
+            source: self.source,
+        });
         let (strength, subject) =
             (std::mem::replace(&mut firing.strength, Strength::Law), self.logic.tables[head.table].owner);
         for (head, delay) in [(&timer, one), (&due, wait)] {

@@ -158,6 +158,7 @@ impl Lowerer<'_> {
             }
         }
         let head = self.logic.add_view("reached", &terms_of(&given));
+        self.logic.tables[head.table].is_context = true;
         self.derive(head.clone(), body);
         Literal::Holds(head)
     }

@@ -1,5 +1,6 @@
 //! Pass 4: checked rules to the core. Sugar ends here.
 
+mod counted;
 mod effect;
 mod group;
 mod past;
@@ -12,7 +13,7 @@ mod trajectory;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use dec_program::{Alarm, AlarmKind, ByTable, Probe, Role, SourceId, Strength, TableId, Word};
+use dec_program::{Alarm, AlarmKind, ByTable, Probe, Requirement, Role, SourceId, Strength, TableId, Word};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 pub(crate) use search::Statements;
@@ -30,6 +31,8 @@ pub(crate) struct Lowered {
     /// The rules of the world before they were simplified.
     pub reasons: Vec<Rule>,
     pub entities: Vec<TableId>,
+    pub timers: Vec<dec_program::Timer>,
+    pub requirements: Vec<Requirement>,
     /// By the table of their arguments.
     pub searches: BTreeMap<TableId, Statements>,
 }
@@ -51,6 +54,10 @@ struct Lowerer<'a> {
     own_components: Vec<usize>,
     recursive: HashSet<TableId>,
     reasons: Vec<Rule>,
+    /// By the position of its extern type, the table that a `forget` writes.
+    entities: Vec<TableId>,
+    timers: Vec<dec_program::Timer>,
+    requirements: Vec<Requirement>,
     /// The tables that keep its state.
     added: Vec<state::Added>,
     /// A hash of how the effect that is being lowered is written.
@@ -75,12 +82,15 @@ pub(crate) fn lower(checked: &Checked, predicate_name: &mut dyn FnMut(&str) -> S
         own_components: Vec::new(),
         recursive: HashSet::new(),
         reasons: Vec::new(),
+        entities: Vec::new(),
+        timers: Vec::new(),
+        requirements: Vec::new(),
         added: Vec::new(),
         effect_text: 0,
         search: None,
         searches: search::declared(&checked.declarations),
     };
-    let entities = lowerer.add_declared_tables(&checked.rules, predicate_name);
+    lowerer.add_declared_tables(&checked.rules, predicate_name);
     let [genesis, at, every] = [Role::Genesis, Role::At, Role::Every].map(|role| lowerer.logic.special(&role));
     let (mut facts, mut instants, mut periods) = (Vec::new(), Vec::new(), Vec::new());
     for rule in &checked.rules {
@@ -114,7 +124,9 @@ pub(crate) fn lower(checked: &Checked, predicate_name: &mut dyn FnMut(&str) -> S
         instants,
         periods,
         reasons: lowerer.reasons,
-        entities,
+        entities: lowerer.entities,
+        timers: lowerer.timers,
+        requirements: lowerer.requirements,
         searches: lowerer.searches,
     }
 }

@@ -48,7 +48,12 @@ impl Lowerer<'_> {
             let edge = Atom::new(self.add_part(table, label, width, width, dec_program::Role::View), row.terms.clone());
             self.logic.tables[edge.table].transient = true;
             self.logic.tables[edge.table].hidden = Some(Hidden::Edge(table));
-            self.derive(edge.clone(), vec![Literal::Holds(present.clone()), Literal::Lacks(absent.clone())]);
+            let mut body = vec![Literal::Holds(present.clone()), Literal::Lacks(absent.clone())];
+            // The past knows only whether a counted event happened.
+            if self.logic.tables[table].counted {
+                body.push(Literal::Let(Term::FIRST_OCCURRENCE, row.terms[width - 1].expr()));
+            }
+            self.derive(edge.clone(), body);
             self.pasts.insert((table, tense), edge.table);
             self.schedule(&Firing::on(edge), held.clone(), verb, Term::time(1));
         }

@@ -1,6 +1,6 @@
 //! `requires`: an event passes through one table for each of its requirements.
 
-use dec_program::{Comparison, Role};
+use dec_program::{Comparison, Requirement, Role};
 
 use super::Lowerer;
 use crate::check::typed::Condition;
@@ -11,6 +11,7 @@ impl Lowerer<'_> {
         let (width, before) = (event.terms.len(), self.parts[event.table].admitted);
         let after = self.add_part(event.table, &format!("passed{}", self.source.index() + 1), width, width, Role::View);
         self.parts[event.table].admitted = after;
+        self.requirements.push(Requirement { event: event.table, passed: after, source: self.source });
         let body = self.extended(vec![Literal::Holds(Atom::new(before, event.terms.clone()))], conditions);
         self.push(Rule { requires: true, ..Rule::new(Atom::new(after, event.terms.clone()), body, self.source) });
 

@@ -33,7 +33,7 @@ impl Lowerer<'_> {
         &mut self,
         rules: &[typed::Rule],
         predicate_name: &mut dyn FnMut(&str) -> String,
-    ) -> Vec<TableId> {
+    ) {
         for (id, declared) in self.declarations.predicates.iter_enumerated() {
             let role = self.role(declared);
             self.logic.add_table("", declared.columns.clone(), declared.key_width, role);
@@ -43,6 +43,10 @@ impl Lowerer<'_> {
             (table.arguments, table.value) = (declared.predicate.arguments.clone(), declared.predicate.value.clone());
             (table.reported, table.transient) =
                 (declared.predicate.kind.is_reported(), declared.predicate.kind.is_event());
+            if declared.predicate.counted {
+                table.counted = true;
+                table.leaves = declared.leaves(&self.declarations.sorts);
+            }
             self.logic.tables[id].owner = Some(id);
             self.logic.inputs.extend((declared.predicate.kind == PredicateKind::InputFluent).then_some(id));
             self.parts.push(Parts {
@@ -68,22 +72,32 @@ impl Lowerer<'_> {
             (self.logic.tables[id].predicate, self.logic.tables[id].transient) = (format!("dec'{name}"), transient);
         }
         // No rule has added a table so far, so these keep their numbers when the rules are reloaded.
-        let entities = self.add_entity_tables();
+        self.entities = self.add_entity_tables();
         for rule in rules {
             match &rule.kind {
                 RuleKind::Definition(head) => self.prepare_definition(head.table, rule.source),
-                RuleKind::Requires(event) if self.logic.tables[event.table].inbox == event.table => {
-                    let inbox = self.add_inbox(event.table, "tried", Role::View);
-                    (self.parts[event.table].admitted, self.parts[event.table].source) = (inbox, rule.source);
-                }
+                RuleKind::Requires(event) => self.prepare_inbox(event.table, rule.source),
                 RuleKind::Law(..) => rule
                     .simple_effects()
                     .filter(|effect| effect.action != Action::Releases)
                     .for_each(|effect| self.parts[effect.table].has_laws = true),
                 _ => {}
             }
+            for effect in rule.simple_effects() {
+                if self.logic.tables[effect.table].counted {
+                    self.prepare_inbox(effect.table, rule.source);
+                    self.parts[effect.table].has_laws = true;
+                }
+            }
         }
-        entities
+    }
+
+    /// Puts a table before an event, unless it has one, for all that is sent or caused.
+    fn prepare_inbox(&mut self, event: TableId, source: SourceId) {
+        if self.logic.tables[event].inbox == event {
+            self.parts[event].admitted = self.add_inbox(event, "tried", Role::View);
+            self.parts[event].source = source;
+        }
     }
 
     fn role(&self, declared: &Declared) -> Role {
@@ -162,6 +176,8 @@ impl Lowerer<'_> {
         let inbox = self.add_part(owner, label, table.columns.len(), table.key_width, role);
         let added = &mut self.logic.tables[inbox];
         (added.name, added.arguments, added.value) = (table.name, table.arguments, table.value);
+        added.counted = table.counted;
+        added.leaves = table.leaves;
         self.logic.tables[owner].inbox = inbox;
         inbox
     }
@@ -213,10 +229,7 @@ impl Lowerer<'_> {
             if parts.released.is_some() {
                 self.derive(of(parts.defined), vec![Literal::Holds(of(inbox))]);
             } else if inbox != table {
-                let width = row.terms.len();
-                let rejected = self.add_part(table, "rejected", width, width, Role::Rejected(table));
-                self.derive(row.clone(), vec![Literal::Holds(of(parts.admitted))]);
-                self.derive(of(rejected), vec![Literal::Holds(of(inbox)), Literal::Lacks(row.clone())]);
+                self.admit(&row, parts);
             }
             match writers[parts.defined][..] {
                 _ if parts.defined == table => {}
@@ -238,6 +251,24 @@ impl Lowerer<'_> {
                     writers[parts.defined].iter().map(|&rule| self.logic.rules[rule].source).collect(),
                 ),
             }
+        }
+    }
+
+    /// Leads from the events that have passed every `requires` to those that happen, and lists the others.
+    fn admit(&mut self, row: &Atom, parts: Parts) {
+        let of = |table: TableId| Atom::new(table, row.terms.clone());
+        let inbox = self.logic.tables[row.table].inbox;
+        let is_renumbered = self.logic.tables[row.table].counted && parts.has_laws;
+        let width = row.terms.len();
+        let rejected = self.add_part(row.table, "rejected", width, width, Role::Rejected(row.table));
+        if is_renumbered {
+            self.number_occurrences(row, parts.admitted);
+        } else {
+            self.derive(row.clone(), vec![Literal::Holds(of(parts.admitted))]);
+        }
+        if parts.admitted != inbox {
+            let passed = if is_renumbered { parts.admitted } else { row.table };
+            self.derive(of(rejected), vec![Literal::Holds(of(inbox)), Literal::Lacks(of(passed))]);
         }
     }
 

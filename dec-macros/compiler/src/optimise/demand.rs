@@ -126,6 +126,7 @@ impl Rewriter<'_> {
             let is_recursive = || old.rules.iter().any(|rule| rule.head.table == id && self.cycles.contain(rule));
             let is_plain = matches!(table.role, Role::View | Role::Fold(Fold::Only));
             table.on_demand = self.is_helper[id] && is_plain && !is_recursive();
+            table.partial = self.is_helper[id];
         }
         let switch = self.add_switch(on_request)?;
         Ok((self.new, switch))

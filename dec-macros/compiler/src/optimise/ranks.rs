@@ -32,6 +32,7 @@ pub(super) fn keep_ranks(logic: &mut Logic, cycles: &Cycles, kept: &[TableId]) {
             && !cycles.contain(&logic.rules[reader]);
         if is_candidate && replace_count(logic, writer, reader).is_some() {
             logic.tables[table].on_demand = true;
+            logic.tables[table].partial = true;
             replaced.push(table);
         }
     }

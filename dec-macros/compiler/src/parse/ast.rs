@@ -88,10 +88,11 @@ pub enum PredicateKind {
     OutputEvent,
     SensedEvent,
     Search,
+    InputOutputEvent,
 }
 
 impl PredicateKind {
-    pub(crate) const NAMED: [(PredicateKind, &'static str); 11] = [
+    pub(crate) const NAMED: [(PredicateKind, &'static str); 12] = [
         (PredicateKind::Fluent, "fluent"),
         (PredicateKind::KineticFluent, "kinetic fluent"),
         (PredicateKind::MomentaryFluent, "momentary fluent"),
@@ -103,6 +104,7 @@ impl PredicateKind {
         (PredicateKind::OutputEvent, "output event"),
         (PredicateKind::SensedEvent, "sensed event"),
         (PredicateKind::Search, "search"),
+        (PredicateKind::InputOutputEvent, "input output event"),
     ];
 
     /// The keywords that declare it.
@@ -118,10 +120,13 @@ impl PredicateKind {
 
     /// Whether it is an event of any kind.
     pub fn is_event(self) -> bool {
-        matches!(
-            self,
-            PredicateKind::InputEvent | PredicateKind::Event | PredicateKind::OutputEvent | PredicateKind::SensedEvent
-        )
+        use PredicateKind::{Event, OutputEvent, SensedEvent};
+        self.is_sent() || matches!(self, Event | OutputEvent | SensedEvent)
+    }
+
+    /// Whether it is an event that the game can send.
+    pub fn is_sent(self) -> bool {
+        matches!(self, PredicateKind::InputEvent | PredicateKind::InputOutputEvent)
     }
 
     /// Whether effects can make it hold.
@@ -131,8 +136,8 @@ impl PredicateKind {
 
     /// Whether it has a handler.
     pub fn is_reported(self) -> bool {
-        use PredicateKind::{DerivedFluent, Fluent, MomentaryFluent, OutputEvent, SensedEvent};
-        matches!(self, Fluent | MomentaryFluent | DerivedFluent | OutputEvent | SensedEvent)
+        use PredicateKind::{DerivedFluent, Fluent, InputOutputEvent, MomentaryFluent, OutputEvent, SensedEvent};
+        matches!(self, Fluent | MomentaryFluent | DerivedFluent | OutputEvent | InputOutputEvent | SensedEvent)
     }
 }
 
@@ -229,6 +234,7 @@ pub(crate) enum EffectKind {
     OneOf(Vec<(Expr, Vec<Effect>)>),
     Pick(Vec<Expr>, Vec<Effect>),
     Senses(Box<Senses>),
+    Forget { entity: Expr, delay: Option<Expr> },
 }
 
 pub(crate) struct Senses {
@@ -407,6 +413,7 @@ impl Effect {
                 conditions.iter().chain(effects.iter().flat_map(|effect| effect.expressions(true))).collect()
             }
             EffectKind::Pick(..) => Vec::new(),
+            EffectKind::Forget { entity, delay } => std::iter::once(entity).chain(delay).collect(),
             EffectKind::Senses(senses) => {
                 [&senses.subject, &senses.event].into_iter().chain(&senses.accuracies).collect()
             }

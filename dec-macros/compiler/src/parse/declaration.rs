@@ -33,7 +33,9 @@ impl Parser<'_> {
         let start = self.span();
         let has_two_keywords =
             self.at("extern") || (KEYWORDS.contains(&self.ahead(1).text.as_str()) && self.ahead(2).kind == Kind::Word);
-        self.position += 1 + usize::from(has_two_keywords);
+        let has_three_keywords =
+            has_two_keywords && KEYWORDS.contains(&self.ahead(2).text.as_str()) && self.ahead(3).kind == Kind::Word;
+        self.position += 1 + usize::from(has_two_keywords) + usize::from(has_three_keywords);
         let keywords = self.since(start);
         let name = self.name("a name")?;
         let (kind, outcome) = match self.declaration_body(keywords) {

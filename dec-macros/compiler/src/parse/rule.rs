@@ -186,10 +186,29 @@ impl Parser<'_> {
             self.eat(";");
             self.expect("}")?;
             EffectKind::Pick(conditions, effects)
+        } else if self.at_forget() {
+            self.forget()?
         } else {
             EffectKind::Simple(self.simple_effect(initial)?.into())
         };
         Ok(Effect { span: self.since(start), kind })
+    }
+
+    /// A domain may have a fluent named `forget`. No name follows that one, other than the `if` of `initially`.
+    fn at_forget(&self) -> bool {
+        let next = self.ahead(1);
+        self.at("forget") && next.kind == Kind::Word && next.text != "if"
+    }
+
+    fn forget(&mut self) -> Parsed<EffectKind> {
+        self.position += 1;
+        let entity = self.expression()?;
+        let delay = if self.eat("after") { Some(self.expression()?) } else { None };
+        if self.at("while") {
+            return Err(Diagnostic::error(self.span(), "a `forget` cannot have a `while`")
+                .help("give the `while` to an event, and forget when that happens"));
+        }
+        Ok(EffectKind::Forget { entity, delay })
     }
 
     fn simple_effect(&mut self, initial: bool) -> Parsed<SimpleEffect> {

@@ -13,7 +13,6 @@ use crate::check::Checked;
 use crate::diagnostic::Diagnostics;
 use crate::logic::{Literal, Logic, Rule};
 use crate::lower::{Lowered, Statements};
-use crate::parse::ast::PredicateKind;
 use crate::stratify::{self, Cyclic};
 use crate::tokens::Tokens;
 use reach::Reach;
@@ -53,7 +52,7 @@ pub(crate) fn plan(logic: &mut Logic, lowered: &Lowered, checked: &Checked) -> R
     }
     let predicates = checked.declarations.predicates.iter().map(|declared| &declared.predicate);
     let inputs: Vec<TableId> =
-        predicates.filter(|predicate| predicate.kind == PredicateKind::InputEvent).map(|event| event.table).collect();
+        predicates.filter(|predicate| predicate.kind.is_sent()).map(|event| event.table).collect();
     let mut searches = vec![plan_one(logic, None, &Statements::default(), inputs)?];
     for (&parameters, statements) in &lowered.searches {
         searches.push(plan_one(logic, Some(parameters), statements, Vec::new())?);

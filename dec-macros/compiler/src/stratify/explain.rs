@@ -58,6 +58,7 @@ impl Explainer<'_> {
             return Some(error.detail(format!("a recursion can work that out, but this rule {problem}")).help(help));
         }
         let (problem, otherwise) = match reason {
+            Reason::Aggregate if self.counts_occurrences(members) => ("is counted, and causes itself", ""),
             Reason::Negation => (
                 "depends on its own negation",
                 "read the instant before, with `!within(1) ..`, or make one of these a plain `fluent` that a law sets",
@@ -90,6 +91,17 @@ impl Explainer<'_> {
             error = error.detail(format!("and so on, through {} more rules", links.len() - SHOWN));
         }
         Some(error.help(help))
+    }
+
+    /// Whether the cycle passes through the numbering of a counted event.
+    fn counts_occurrences(&self, members: &[NodeIndex]) -> bool {
+        let rules = members.iter().filter_map(|&node| Some(&self.logic.rules[self.graph.rule(node)?]));
+        rules.into_iter().any(|rule| self.numbers_occurrences(rule))
+    }
+
+    fn numbers_occurrences(&self, rule: &Rule) -> bool {
+        let head = &self.logic.tables[rule.head.table];
+        head.counted && head.role == Role::Event && head.inbox != rule.head.table
     }
 
     /// A table of the cycle with `#[on_conflict(min)]` or `max`, and why its recursion is not allowed.
@@ -173,6 +185,7 @@ impl Explainer<'_> {
         let is_edge =
             matches!(self.logic.tables[rule.head.table].predicate.rsplit('\'').next(), Some("starts" | "stops"));
         is_edge
+            || self.numbers_occurrences(rule)
             || (rule.subject.is_none()
                 && !rule.requires
                 && rule

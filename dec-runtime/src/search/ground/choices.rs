@@ -56,7 +56,8 @@ impl Run<'_> {
                     event.name
                 )));
             };
-            for row in rows {
+            for mut row in rows {
+                row.extend(event.counted.then_some(dec_program::Table::FIRST_OCCURRENCE));
                 self.spend()?;
                 let gate = self.gate_for((event.inbox, row[..].into()), TRUE);
                 let lit = self.open.circuit.any([gate, self.condition(event.inbox, &row)]);

@@ -42,8 +42,16 @@ impl Author<'_> {
             (2, _) if let Some(event) = self.find(|predicate| predicate.kind == Kind::SensedEvent) => {
                 self.senses(event)
             }
+            (3, _) if let Some(entity) = self.entity() => {
+                format!("forget {entity}{}", self.choose(&["", "", " after 2", " after (now % 3)"]))
+            }
             _ => self.simple_effect() + &self.delay(),
         }
+    }
+
+    /// A variable of an extern type.
+    fn entity(&mut self) -> Option<String> {
+        self.variable(Type::Unit).or_else(|| self.variable(Type::Badge))
     }
 
     fn simple_effect(&mut self) -> String {

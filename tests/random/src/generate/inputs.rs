@@ -82,7 +82,9 @@ impl Player<'_> {
     /// What the game forgets in one tick.
     fn entities(&mut self) -> Vec<String> {
         let mut entities = Vec::new();
-        for (ty, holder) in [(Type::Unit, Type::Unit), (Type::Unit, Type::Order), (Type::Badge, Type::Badge)] {
+        let holders =
+            [(Type::Unit, Type::Unit), (Type::Unit, Type::Order), (Type::Badge, Type::Badge), (Type::Badge, Type::Medals)];
+        for (ty, holder) in holders {
             let is_used =
                 |predicate: &Predicate| predicate.arguments.iter().chain(&predicate.value).any(|&own| own == holder);
             if self.predicates.iter().any(is_used) && self.rng.u8(..4) == 0 {

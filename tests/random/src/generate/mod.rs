@@ -68,6 +68,15 @@ impl Domain {
         domain.compile_or_drop()
     }
 
+    /// A small domain whose first two events have a few `requires` each.
+    pub fn demanding(rng: &mut Rng) -> (Domain, Compiled) {
+        let mut domain = Domain::write(rng, None);
+        let mut author = Author::new(rng, &domain.predicates, None);
+        let requirements = [0, 1, 1].map(|event| author.requirement(&domain.predicates[event]));
+        domain.rules.extend(requirements);
+        domain.compile_or_drop()
+    }
+
     /// A domain whose stories give it tables of hundreds of rows, and change most of them at once.
     pub fn large(rng: &mut Rng) -> (Domain, Compiled) {
         let crowd = Crowd::random(rng);

@@ -64,6 +64,7 @@ pub struct Predicate {
     pub(super) value: Option<Type>,
     attributes: String,
     has_named_arguments: bool,
+    is_also_output: bool,
 }
 
 impl Predicate {
@@ -83,7 +84,11 @@ impl Predicate {
         if kind.is_stored() && value.is_some_and(Type::is_integer) && rng.u8(..3) == 0 {
             attributes += "#[saturate] ";
         }
-        Predicate { name, kind, arguments, value, attributes, has_named_arguments: rng.u8(..8) == 0 }
+        if kind.is_event() && kind != Kind::SensedEvent && rng.u8(..6) == 0 {
+            attributes += "#[counted] ";
+        }
+        let is_also_output = kind == Kind::InputEvent && rng.u8(..8) == 0;
+        Predicate { name, kind, arguments, value, attributes, has_named_arguments: rng.u8(..8) == 0, is_also_output }
     }
 
     /// Its name.
@@ -104,7 +109,8 @@ impl Predicate {
         };
         let arguments: Vec<String> = self.arguments.iter().enumerate().map(argument).collect();
         let value = self.value.map(|ty| format!(" -> {}", ty.name())).unwrap_or_default();
-        format!("{}{} {}{value};", self.attributes, self.kind.keywords(), self.atom(&arguments))
+        let keywords = if self.is_also_output { "input output event" } else { self.kind.keywords() };
+        format!("{}{keywords} {}{value};", self.attributes, self.atom(&arguments))
     }
 
     /// `Name(a, b)`, or `Name` alone.

@@ -162,8 +162,12 @@ impl Author<'_> {
     }
 
     fn requires(&mut self) -> Rule {
-        self.begin_rule(false);
         let event = self.of_kind(Kind::is_event);
+        self.requirement(event)
+    }
+
+    pub fn requirement(&mut self, event: &Predicate) -> Rule {
+        self.begin_rule(false);
         Rule::new(self.binding_atom(event), "requires", self.conditions(1..=2))
     }
 

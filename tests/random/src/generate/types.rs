@@ -29,6 +29,7 @@ pub(super) enum Type {
     Maybe,
     List,
     Bag,
+    Medals,
     Badge,
     Unit,
     Cell,
@@ -39,8 +40,8 @@ use Type::*;
 
 impl Type {
     pub const NUMBERS: [Type; 13] = [Small, Int, I8, I16, Time, Isize, U8, Score, U32, U64, Usize, F32, F64];
-    pub const OTHERS: [Type; 14] =
-        [Bool, Char, Text, Item, Order, Point, Pair, Maybe, List, Bag, Badge, Unit, Unit, Spot];
+    pub const OTHERS: [Type; 15] =
+        [Bool, Char, Text, Item, Order, Point, Pair, Maybe, List, Bag, Medals, Badge, Unit, Unit, Spot];
     /// The types of which a large world has hundreds of values.
     pub const CROWDS: [Type; 3] = [Cell, Unit, Spot];
 
@@ -70,6 +71,7 @@ impl Type {
             Maybe => "Option<Color>",
             List => "Vec<i32>",
             Bag => "Vec<(Small, String)>",
+            Medals => "Vec<Badge>",
             Badge => "Badge",
             Unit => "Unit",
             Cell => "Cell",
@@ -126,6 +128,7 @@ impl Type {
             Maybe => (&["None", "Some(Red)", "Some(Green)"], &["Some(Blue)"]),
             List => (&["[]", "[1]", "[1, 2]"], &["[0]", "[2, -1, 2]"]),
             Bag => (&["[]", "[(1, \"a\")]", "[(3, \"\"), (0, \"a\")]"], &["[(1, \"a\"), (1, \"a\")]"]),
+            Medals => (&["[Badge(\"bbb\", 0)]", "[Badge(\"bb\", 1), Badge(\"bbb\", 0)]"], &["[]", "[Badge(\"bb\", 1)]"]),
             Badge => (&["Badge(\"bbb\", 0)", "Badge(\"bb\", 1)"], &["Badge(\"b\", 2)"]),
             Unit => (&["Unit(0)", "Unit(1)", "Unit(2)"], &["Unit(-1)"]),
             Spot => (&["Spot(0, 0)", "Spot(0, 1)", "Spot(1, 0)"], &["Spot(1, 1)"]),
@@ -165,6 +168,7 @@ impl Type {
             (_, "2") if suffix.is_empty() => "TWO".to_owned(),
             (Point, "Point { x: 0, y: 0 }") => "ORIGIN".to_owned(),
             (Maybe, "None") | (List | Bag, "[]") => self.constant(rng),
+            (Medals, _) => format!("[{}, badge(Green)]", Badge.constant(rng)),
             (Badge, _) => format!("badge({})", Color.constant(rng)),
             (Unit | Order, _) => value.replace("Unit", "unit"),
             _ if value.starts_with('-') => format!("({value}{suffix})"),

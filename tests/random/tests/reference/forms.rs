@@ -48,6 +48,7 @@ const ROWS: &[(&str, Sign)] = &[
     ("input event", Declared("input event", Held)),
     ("input event", Declared("^event", Held)),
     ("input event", Declared("output event", Held)),
+    ("input output event", Declared("input output event", Held)),
     ("sensed event", Declared("sensed event", Held)),
     // The constant comes from the included prelude.
     ("include \"file.dec\";", Text("TWO")),
@@ -94,6 +95,10 @@ const ROWS: &[(&str, Sign)] = &[
     ("happens E(k)", Text("happens ")),
     ("one_of { 0.3 => effects; 0.5 => effects; }", Text("one_of {")),
     ("pick { conditions => effects }", Text("pick {")),
+    ("forget u", Text("forget ")),
+    ("#[counted]", Declared("#[counted] input", Held)),
+    ("#[counted]", Declared("#[counted] output", Held)),
+    ("#[forget_in_lists]", Declared("Vec<Badge>", Forgotten)),
     ("#[on_conflict(initiate)]", Declared("on_conflict(initiate)", Settled)),
     ("#[on_conflict(terminate)]", Declared("on_conflict(terminate)", Settled)),
     ("#[on_conflict(keep)]", Declared("on_conflict(keep)", Settled)),

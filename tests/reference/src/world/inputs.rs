@@ -15,6 +15,7 @@ use crate::domain::Domain;
 use crate::effect::{Firing, Output, Phase};
 use crate::fact::{Fact, Facts, value_of, write};
 use crate::fault::{Fault, FaultKind};
+use crate::forget::Gone;
 use crate::instant::Opening;
 use crate::stored::Stored;
 use crate::value::Value;
@@ -39,10 +40,13 @@ impl<'d> World<'d> {
     /// Queues an input for the next tick.
     pub fn send(&mut self, input: Input) {
         if let Input::Forget(entity) = &input {
+            let gone = Gone::new(self.domain, entity);
             self.queue.retain_mut(|earlier| match earlier {
-                Input::Happens(fact) | Input::Set(fact) | Input::Remove(fact) => !fact.mentions(entity),
+                Input::Happens(fact) | Input::Set(fact) | Input::Remove(fact) => {
+                    gone.spares(fact).map(|left| *fact = left).is_some()
+                }
                 Input::Sync(_, facts) => {
-                    facts.retain(|fact| !fact.mentions(entity));
+                    *facts = facts.iter().filter_map(|fact| gone.spares(fact)).collect();
                     true
                 }
                 Input::Forget(_) => true,
@@ -105,7 +109,8 @@ impl<'d> World<'d> {
         for input in inputs {
             match input {
                 Input::Happens(event) if self.admits(&event) => {
-                    self.landed.facts.insert(event);
+                    let is_counted = self.domain.is_counted(event.table);
+                    self.landed.facts.insert(if is_counted { event.numbered(&self.landed.facts) } else { event });
                 }
                 Input::Set(fact) if self.admits(&fact) => set(&mut self.given, &fact, self.domain),
                 // A key outside its range type is not there to be removed, and so that is no fault.
@@ -134,18 +139,21 @@ impl<'d> World<'d> {
 
     /// "Removes every row, timer and trajectory that has the entity." It goes from the past too, and so "no `on stops`
     /// law fires".
-    fn forget(&mut self, entity: &Value, context: &Context<'d>) {
-        for fact in self.reached.iter().filter(|fact| fact.mentions(entity)) {
+    pub(super) fn forget(&mut self, entity: &Value, context: &Context<'d>) {
+        let gone = Gone::new(self.domain, entity);
+        for fact in self.reached.iter().filter(|fact| gone.is_in(&fact.row)) {
             context.note(fact.table, Incident::Forgotten);
         }
-        let past = self.past.iter_mut().map(Rc::make_mut);
+        for facts in self.past.iter_mut().map(Rc::make_mut) {
+            facts.retain(|fact| !gone.is_in(&fact.row));
+        }
         let stored = [&mut self.carried, &mut self.landed].map(|stored| [&mut stored.facts, &mut stored.released]);
-        for facts in past.chain([&mut self.given]).chain(stored.into_iter().flatten()) {
-            facts.retain(|fact| !fact.mentions(entity));
+        for facts in stored.into_iter().flatten().chain([&mut self.given]) {
+            *facts = facts.iter().filter_map(|fact| gone.spares(fact)).collect();
         }
         self.add_facts(context);
-        self.agenda.forget(entity);
-        self.runs.retain(|run| !run.mentions(entity));
+        self.agenda.forget(gone);
+        self.runs.retain(|run| !run.mentions(gone));
     }
 }
 

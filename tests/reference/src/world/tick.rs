@@ -48,6 +48,7 @@ impl<'d> World<'d> {
         let now = self.now();
         let present = Present::new(context, now, &self.past, &settled.known);
         let mut of_laws = fire_laws(present, Phase::Later);
+        self.agenda.forgets.append(&mut of_laws.forgets);
         of_laws.changes.extend(self.agenda.watch(of_laws.guarded, present));
 
         // One trajectory may start or stop another, so they are run until they agree on what holds next.
@@ -81,6 +82,11 @@ impl<'d> World<'d> {
         let (landed, overflowed) = self.carried.after(self.agenda.due(self.now()), context);
         self.landed = landed;
         self.report_overflows(&overflowed);
+        for (at, entity) in self.agenda.forgets.clone() {
+            if at == self.now() {
+                self.forget(&entity, context);
+            }
+        }
 
         let opening = self.opening(context, false);
         let reached = opening.settle();

@@ -1,0 +1,33 @@
+//! `#[counted]` events.
+//!
+//! Such an event has one more column, in which equal occurrences are numbered from 0. The engine numbers those that
+//! the game sends. Those that laws cause come with an id for their binding and instant in that column, and are numbered
+//! here. So what happens depends only on how many there are, and not on where they came from.
+
+use dec_program::{Expr, Fold, Math, Num, Op, Role, Scalar, TableId};
+
+use super::Lowerer;
+use crate::logic::{Atom, Literal, Term};
+
+impl Lowerer<'_> {
+    /// Gives the event of `row` one row for each row of `admitted`.
+    pub(super) fn number_occurrences(&mut self, row: &Atom, admitted: TableId) {
+        let (&occurrence, arguments) = row.terms.split_last().expect("a counted event has a column for that");
+        let count = self.logic.variables.add("count", Scalar::Num(Num::I32));
+        let with_count = [arguments, &[count]].concat();
+        let kinds = self.logic.variables.kinds(&with_count);
+        let counts = self.logic.add_table("occurrences", kinds, arguments.len(), Role::Fold(Fold::Count));
+        self.logic.tables[counts].transient = true;
+        self.derive(Atom::new(counts, arguments), vec![Literal::Holds(Atom::new(admitted, row.terms.clone()))]);
+
+        let last = self.logic.variables.add("last", Scalar::OCCURRENCE);
+        let one = Expr::Const(1, Scalar::Num(Num::I32));
+        let fewer = Expr::Apply(Op::Math(Math::Sub, Num::I32), vec![count.expr(), one]);
+        let body = vec![
+            Literal::Holds(Atom::new(counts, with_count)),
+            Literal::Let(last, Expr::Apply(Op::Cast(Num::I32, Num::U64), vec![fewer])),
+            Literal::Range(occurrence, Term::FIRST_OCCURRENCE, last),
+        ];
+        self.derive(row.clone(), body);
+    }
+}

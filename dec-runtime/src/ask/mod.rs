@@ -1,0 +1,93 @@
+//! Questions about the present that change nothing, and that cost about what they return.
+
+mod guess;
+mod pending;
+mod requires;
+mod scratch;
+mod solver;
+
+use dec_program::{TableId, Word};
+pub(crate) use pending::{Awaited, pending, throughout_left, within_left};
+pub use requires::Refusal;
+pub(crate) use requires::Judge;
+
+use crate::inputs::{Action, Queue};
+use crate::rules::Rules;
+use crate::store::{Pattern, Store};
+use crate::table::RowId;
+use crate::value::{Boxes, Writer};
+
+/// The rows of one table that the game asks about.
+pub struct Selection {
+    table: TableId,
+    pattern: Pattern,
+    boxes: Boxes,
+    has_nan: bool,
+}
+
+impl Selection {
+    /// Those with the key that `write` gives.
+    pub fn of_key(rules: &Rules, table: TableId, write: impl FnOnce(&mut Writer<'_>)) -> Selection {
+        let mut selection = Selection::new(table, write);
+        // Any occurrence will do.
+        let width = rules.program.sorts.fields_width(&rules.program.tables[table].arguments);
+        selection.pattern.truncate(width);
+        selection
+    }
+
+    /// Those with the arguments that `write` gives, each as an `Option`.
+    pub fn of_options(rules: &Rules, table: TableId, write: impl FnOnce(&mut Writer<'_>)) -> Selection {
+        let mut selection = Selection::new(table, write);
+        let written = std::mem::take(&mut selection.pattern);
+        let mut rest = &written[..];
+        for argument in &rules.program.tables[table].arguments {
+            let (option, later) = rest.split_at(1 + rules.program.sorts.width(&argument.ty));
+            let is_given = option[0] == Some(1);
+            selection.pattern.extend(option[1..].iter().map(|word| word.filter(|_| is_given)));
+            rest = later;
+        }
+        selection
+    }
+
+    /// Every one.
+    pub fn of_all(rules: &Rules, table: TableId) -> Selection {
+        let width = rules.program.sorts.fields_width(&rules.program.tables[table].arguments);
+        Selection { pattern: smallvec::smallvec![None; width], ..Selection::new(table, |_| {}) }
+    }
+
+    /// Those with the value that `write` gives.
+    pub(crate) fn of_value(rules: &Rules, table: TableId, write: impl FnOnce(&mut Writer<'_>)) -> Selection {
+        let mut selection = Selection::new(table, write);
+        selection.pattern.insert_many(0, std::iter::repeat_n(None, rules.program.tables[table].key_width));
+        selection
+    }
+
+    fn new(table: TableId, write: impl FnOnce(&mut Writer<'_>)) -> Selection {
+        let mut boxes = Boxes::default();
+        let mut writer = Writer::storing(&mut boxes);
+        write(&mut writer);
+        let pattern = writer.words().iter().copied().map(Some).collect();
+        let has_nan = writer.has_nan();
+        Selection { table, pattern, boxes, has_nan }
+    }
+
+    /// Its rows, in the order of their keys.
+    pub(crate) fn rows(&self, store: &Store) -> Vec<RowId> {
+        let Some(pattern) = self.pattern_in(store) else { return Vec::new() };
+        let table = store.table(self.table);
+        let mut rows = store.matching(self.table, &pattern, usize::MAX);
+        rows.sort_by(|&a, &b| store.rules.compare(self.table, 0, table.key(a), table.key(b), &store.boxes));
+        rows
+    }
+
+    fn pattern_in(&self, store: &Store) -> Option<Pattern> {
+        store.own_pattern(self.table, &self.pattern, &self.boxes)
+    }
+}
+
+/// A queue of one row.
+fn lone_row(rules: &Rules, table: TableId, row: &[Word], boxes: &Boxes) -> Queue {
+    let mut queue = Queue::default();
+    queue.push_words(table, Action::Set, row, rules, boxes);
+    queue
+}

@@ -1,0 +1,125 @@
+//! Rule files that the game hands over, in place of those on the disk.
+
+use std::path::{Component, Path, PathBuf};
+use std::{fmt, io};
+
+use dec_compiler::Files;
+
+use crate::rules::Invocation;
+
+const DEFAULT_LIMIT: usize = 256 << 10;
+
+/// The text of rule files, for [`World::reload_from`](crate::World::reload_from).
+#[derive(Clone, PartialEq, Eq)]
+#[must_use]
+pub struct RuleFiles {
+    replaced: Vec<File>,
+    added: Vec<File>,
+    limit: usize,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+struct File {
+    name: String,
+    bytes: Vec<u8>,
+}
+
+impl RuleFiles {
+    /// With none, the rules are those that the game was built with.
+    pub fn new() -> RuleFiles {
+        RuleFiles { replaced: Vec::new(), added: Vec::new(), limit: DEFAULT_LIMIT }
+    }
+
+    /// Gives new text to a file that the domain includes. `name` is the end of its path, such as `"combat.dec"`.
+    /// The text is a string, or the bytes of a file in UTF-8 or UTF-16.
+    pub fn replace(mut self, name: &str, text: impl AsRef<[u8]>) -> RuleFiles {
+        put(&mut self.replaced, name, text.as_ref());
+        self
+    }
+
+    /// Includes one more file, after all the others. Messages and faults cite it by `name`.
+    pub fn include(mut self, name: &str, text: impl AsRef<[u8]>) -> RuleFiles {
+        put(&mut self.added, name, text.as_ref());
+        self
+    }
+
+    /// Sets how many bytes these files may have in all. The default is 256 KiB.
+    pub fn limit(self, bytes: usize) -> RuleFiles {
+        RuleFiles { limit: bytes, ..self }
+    }
+
+    /// The text of the whole domain, and every file that it can include. The error says what is wrong with the names.
+    pub(super) fn resolve(&self, invocation: Invocation) -> Result<(String, Memory<'_>), String> {
+        let size: usize = self.replaced.iter().chain(&self.added).map(|file| file.bytes.len()).sum();
+        if size > self.limit {
+            return Err(format!("the rule files have {size} bytes, and `RuleFiles::limit` allows {}", self.limit));
+        }
+        let mut files: Vec<(&Path, &[u8])> = invocation.files.iter().map(|&(path, text)| (path.as_ref(), text)).collect();
+        for File { name, bytes } in &self.replaced {
+            match built_files_named(invocation, name)[..] {
+                [only] => files[only].1 = bytes,
+                [] => return Err(format!("the rules include no file `{name}`; `RuleFiles::include` adds one")),
+                _ => return Err(format!("the rules include several files `{name}`: give more of its path")),
+            }
+        }
+        let mut text = invocation.text.to_owned();
+        for File { name, bytes } in &self.added {
+            if names(name.as_ref()).next().is_none() {
+                return Err(format!("{name:?} is not the name of a file"));
+            } else if !built_files_named(invocation, name).is_empty() {
+                return Err(format!("the rules include `{name}` already; `RuleFiles::replace` changes it"));
+            }
+            text += &format!("\ninclude {name:?};");
+            files.push((name.as_ref(), bytes));
+        }
+        Ok((text, Memory(files)))
+    }
+}
+
+/// The positions of the files that the game was built with whose paths end in `name`.
+pub(crate) fn built_files_named(invocation: Invocation, name: &str) -> Vec<usize> {
+    let length = names(name.as_ref()).count();
+    let is_named = |&file: &usize| length > 0 && shared_end(invocation.files[file].0.as_ref(), name.as_ref()) == length;
+    (0..invocation.files.len()).filter(is_named).collect()
+}
+
+fn put(files: &mut Vec<File>, name: &str, bytes: &[u8]) {
+    files.retain(|file| file.name != name);
+    files.push(File { name: name.to_owned(), bytes: bytes.to_vec() });
+}
+
+/// The names of a path from its end, as far back as its last `..`.
+fn names(path: &Path) -> impl Iterator<Item = &str> {
+    // The game may have been built on another system than it runs on.
+    let parts = path.components().rev().map_while(|part| if let Component::Normal(name) = part { name.to_str() } else { None });
+    parts.flat_map(|name| name.rsplit('\\'))
+}
+
+/// In how many of their last names two paths agree.
+fn shared_end(a: &Path, b: &Path) -> usize {
+    names(a).zip(names(b)).take_while(|(a, b)| a == b).count()
+}
+
+/// It never reads the disk, so no `include` in a mod can.
+pub(super) struct Memory<'a>(Vec<(&'a Path, &'a [u8])>);
+
+impl Files for Memory<'_> {
+    fn read(&self, path: &Path) -> io::Result<(PathBuf, Vec<u8>)> {
+        let is_whole = |own: &Path| shared_end(own, path) == names(own).count();
+        let nearest = self.0.iter().max_by_key(|(own, _)| (shared_end(own, path), is_whole(own)));
+        let (own, bytes) = nearest.filter(|(own, _)| shared_end(own, path) > 0).ok_or(io::ErrorKind::NotFound)?;
+        Ok((own.to_path_buf(), bytes.to_vec()))
+    }
+}
+
+impl Default for RuleFiles {
+    fn default() -> RuleFiles {
+        RuleFiles::new()
+    }
+}
+
+impl fmt::Debug for RuleFiles {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_list().entries(self.replaced.iter().chain(&self.added).map(|file| &file.name)).finish()
+    }
+}

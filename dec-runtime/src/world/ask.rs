@@ -1,0 +1,249 @@
+//! Questions about the present. None changes the world, and each costs about what it returns.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use dec_program::{Strength, Verb};
+
+use super::World;
+use super::kinds::{Atom, Domain, Fluent, InputEvent, Pattern, Row, Valued};
+use crate::ask::{self, Awaited, Refusal, Selection};
+use crate::fault::{Fault, Location};
+use crate::value::Reader;
+use crate::Time;
+
+impl<D: Domain> World<D> {
+    /// The rows of a fluent that have the given arguments, in order. `None` stands for any value.
+    ///
+    /// The first call that gives a new set of arguments goes through the fluent once, and the world then keeps an index.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod bags;
+    ///     enum Item { Rope, Torch }
+    ///     fluent Carries(u32, Item) -> i32;
+    ///     initially Carries(1, Rope) = 2, Carries(1, Torch) = 5, Carries(2, Rope) = 1;
+    /// }
+    /// use bags::{Carries, Item};
+    ///
+    /// let world = bags::World::new();
+    /// let inventory: Vec<_> = world.select::<Carries>((Some(1), None)).collect();
+    /// assert_eq!(inventory, [(Carries(1, Item::Rope), 2), (Carries(1, Item::Torch), 5)]);
+    /// ```
+    pub fn select<F: Fluent<Domain = D>>(&self, pattern: impl Pattern<F>) -> impl ExactSizeIterator<Item = F::Row> {
+        let store = self.engine.ticker.store();
+        let rows = self.matching::<F>(&pattern).rows(store).into_iter();
+        rows.map(|row| F::Row::decode_row(&mut Reader::new(&store.table(F::TABLE).row(row), &store.boxes)))
+    }
+
+    /// The keys of a fluent that have this value, in order. It costs what [`World::select`] does.
+    pub fn select_by_value<F: Valued<Domain = D>>(&self, value: F::Value) -> impl ExactSizeIterator<Item = F> {
+        let selection = Selection::of_value(self.engine.rules(), F::TABLE, |writer| F::encode_value(&value, writer));
+        let store = self.engine.ticker.store();
+        let rows = selection.rows(store).into_iter();
+        rows.map(|row| F::decode(&mut Reader::new(store.table(F::TABLE).key(row), &store.boxes)))
+    }
+
+    /// The effects that are on their way to one key of a fluent, or the occurrences of an event that are, soonest first.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod spell;
+    ///     fluent Cooling;
+    ///     input event Cast;
+    ///     on Cast => initiates Cooling, terminates Cooling after 60;
+    /// }
+    ///
+    /// let mut world = spell::World::new();
+    /// world.happens(spell::Cast);
+    /// world.advance(15)?;
+    /// assert_eq!(world.pending(spell::Cooling)[0].at() - world.now(), 45);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn pending<A: Atom<Domain = D>>(&self, key: A) -> Vec<Pending<A>> {
+        self.awaited(&self.just(&key))
+    }
+
+    /// Like [`World::pending`], for every key that has the given arguments.
+    pub fn select_pending<A: Atom<Domain = D>>(&self, pattern: impl Pattern<A>) -> Vec<Pending<A>> {
+        self.awaited(&self.matching::<A>(&pattern))
+    }
+
+    /// For how many instants from now on `within(length) fact` holds, unless the fact holds or happens again.
+    /// It is 0 if the window is closed.
+    ///
+    /// # Errors
+    /// If no rule has a `within` of this length on that fluent or event.
+    pub fn within_left<A: Atom<Domain = D>>(&self, length: Time, fact: A) -> Result<Time, Fault> {
+        ask::within_left(self.engine.ticker.store(), &self.just(&fact), length)
+    }
+
+    /// In how many instants `throughout(length) fluent` will hold, if the fluent stays as it is. It is 0 if that holds
+    /// already, and nothing if the fluent does not.
+    ///
+    /// # Errors
+    /// If no rule has a `throughout` of this length on that fluent.
+    pub fn throughout_left<F: Fluent<Domain = D>>(&self, length: Time, fluent: F) -> Result<Option<Time>, Fault> {
+        ask::throughout_left(self.engine.ticker.store(), &self.just(&fluent), length)
+    }
+
+    /// Whether the event would pass its `requires`, if it were all that happened at the next tick.
+    ///
+    /// The conditions read the state as [`World::holds`] does. So they see neither the inputs that have been sent since
+    /// the last tick, nor other events, nor `after 0` effects.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod shop;
+    ///     fluent Gold -> i32;
+    ///     input event Buy(price: i32);
+    ///     initially Gold = 3;
+    ///     Buy(price) requires price > 0, Gold >= price;
+    /// }
+    ///
+    /// let world = shop::World::new();
+    /// assert!(world.accepts(shop::Buy(2)).is_ok());
+    /// assert!(world.accepts(shop::Buy(9)).unwrap_err().to_string().ends_with("`Gold >= price` fails"));
+    /// assert_eq!(world.accepted::<shop::Buy>()?, [1, 2, 3].map(shop::Buy));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If it would not. The refusal names the rule and the condition.
+    pub fn accepts<E: InputEvent<Domain = D>>(&self, event: E) -> Result<(), Refusal> {
+        self.engine.accepts(&self.just(&event))
+    }
+
+    /// Every event of one type that [`World::accepts`], in order.
+    ///
+    /// # Errors
+    /// If an argument can have too many values. Each must be an enum, a `bool` or a range type, get its values from a
+    /// condition, or be an integer that one `requires` bounds on both sides.
+    pub fn accepted<E: InputEvent<Domain = D>>(&self) -> Result<Vec<E>, Fault> {
+        let events = Selection::of_all(self.engine.rules(), E::TABLE);
+        Ok(self.engine.judge().accepted(&events)?.events().collect())
+    }
+
+    /// Like [`World::accepted`], for the events that have the given arguments.
+    ///
+    /// # Errors
+    /// If an argument that is not given can have too many values.
+    pub fn select_accepted<E: InputEvent<Domain = D>>(&self, pattern: impl Pattern<E>) -> Result<Vec<E>, Fault> {
+        Ok(self.engine.judge().accepted(&self.matching::<E>(&pattern))?.events().collect())
+    }
+
+    fn just<A: Atom>(&self, atom: &A) -> Selection {
+        Selection::of_key(self.engine.rules(), A::TABLE, |writer| atom.encode(writer))
+    }
+
+    fn matching<A: Atom>(&self, pattern: &impl Pattern<A>) -> Selection {
+        Selection::of_options(self.engine.rules(), A::TABLE, |writer| pattern.encode_pattern(writer))
+    }
+
+    fn awaited<A: Atom>(&self, selection: &Selection) -> Vec<Pending<A>> {
+        let program = &self.engine.rules().program;
+        let typed = |awaited: Awaited| Pending { rule: Location::of(program, awaited.source), awaited, atom: PhantomData };
+        ask::pending(self.engine.ticker.store(), selection).into_iter().map(typed).collect()
+    }
+}
+
+/// An effect that has yet to land. See [`World::pending`]. It prints as `Gold(1) += 5 @60`.
+#[derive(Clone)]
+pub struct Pending<A> {
+    awaited: Awaited,
+    rule: Option<Location>,
+    atom: PhantomData<fn() -> A>,
+}
+
+/// What a [`Pending`] effect does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Effect {
+    /// `initiates`.
+    Initiates,
+    /// `terminates`.
+    Terminates,
+    /// `releases`.
+    Releases,
+    /// `happens`.
+    Happens,
+    /// `=`.
+    Sets,
+    /// `+=`.
+    Adds,
+    /// `-=`.
+    Subtracts,
+}
+
+impl<A: Atom> Pending<A> {
+    /// The instant at which it lands. A fluent shows it once [`World::now`] is that instant, and an event happens in the
+    /// tick of that instant.
+    pub fn at(&self) -> Time {
+        self.awaited.at
+    }
+
+    /// The fluent or event, with its arguments.
+    pub fn key(&self) -> A {
+        A::decode(&mut self.reader())
+    }
+
+    /// What it does.
+    pub fn effect(&self) -> Effect {
+        let table = &A::Domain::rules().program.tables[A::TABLE];
+        match self.awaited.change.verb {
+            Verb::Set if table.transient => Effect::Happens,
+            Verb::Set if table.is_valued() => Effect::Sets,
+            Verb::Set => Effect::Initiates,
+            Verb::Clear if self.awaited.change.strength == Strength::Release => Effect::Releases,
+            Verb::Clear => Effect::Terminates,
+            Verb::Add => Effect::Adds,
+            Verb::Subtract => Effect::Subtracts,
+        }
+    }
+
+    /// The value of an `=`, or the amount of a `+=` or `-=`.
+    pub fn value(&self) -> Option<A::Value>
+    where
+        A: Valued,
+    {
+        let mut reader = self.reader();
+        A::decode(&mut reader);
+        (self.awaited.change.verb != Verb::Clear).then(|| A::decode_value(&mut reader))
+    }
+
+    /// Whether it has a `while`, and so may yet be dropped.
+    pub fn has_while(&self) -> bool {
+        self.awaited.has_while
+    }
+
+    /// The rule that caused it, unless that has been removed since.
+    pub fn rule(&self) -> Option<&Location> {
+        self.rule.as_ref()
+    }
+
+    fn reader(&self) -> Reader<'_> {
+        let row = &self.awaited.row;
+        Reader::new(row.row(&row.inputs[0]), &row.boxes)
+    }
+}
+
+impl<A: Atom> fmt::Debug for Pending<A> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rules = A::Domain::rules();
+        let table = &rules.program.tables[A::TABLE];
+        let row = &self.awaited.row;
+        let (key, value) = row.row(&row.inputs[0]).split_at(table.key_width);
+        let key = rules.show_row(A::TABLE, key, &row.boxes);
+        let value = || table.value.as_ref().map_or_else(String::new, |ty| rules.show_value(ty, value, &row.boxes));
+        match self.effect() {
+            Effect::Initiates => write!(formatter, "initiates {key}"),
+            Effect::Terminates => write!(formatter, "terminates {key}"),
+            Effect::Releases => write!(formatter, "releases {key}"),
+            Effect::Happens => write!(formatter, "happens {key}"),
+            Effect::Sets => write!(formatter, "{key} = {}", value()),
+            Effect::Adds => write!(formatter, "{key} += {}", value()),
+            Effect::Subtracts => write!(formatter, "{key} -= {}", value()),
+        }?;
+        write!(formatter, " @{}", self.at())
+    }
+}
