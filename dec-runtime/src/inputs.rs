@@ -173,11 +173,26 @@ impl Queue {
         &self.words[input.start as usize..input.end as usize]
     }
 
+    /// Lets `change` rewrite each row in place.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn rewrite(&mut self, mut change: impl FnMut(TableId, &mut [Word], &mut Boxes)) {
+        for input in self.inputs.iter().filter(|input| input.action != Action::Force) {
+            change(input.table, &mut self.words[input.start as usize..input.end as usize], &mut self.boxes);
+        }
+    }
+
     /// The row, with its boxes copied to `boxes`.
     pub(crate) fn import_row(&self, input: &Input, rules: &Rules, boxes: &mut Boxes) -> RowBuffer {
         let mut row = RowBuffer::from_slice(self.row(input));
         rules.import_row(input.table, &mut row, &self.boxes, boxes);
         row
+    }
+
+    /// The same input with just its key, as a removal.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn removal(input: &Input, rules: &Rules) -> Input {
+        let end = input.start + rules.tables[input.table].shape.key_width as u32;
+        Input { action: Action::Remove, end, has_nan: false, ..*input }
     }
 
     /// The row as a rule would write it.

@@ -36,6 +36,7 @@
 //! The feature `clingo` adds search and a second [`Evaluator`]. It needs cmake and a C++ compiler to build.
 //! The feature `profile` lets a world measure the time and rows of each rule.
 //! `serde` adds saves, `reload` swaps in edited rules while a game runs, and `bevy` adds a plugin.
+//! With `bevy_asset`, that plugin reloads rule files as assets.
 
 #![forbid(unsafe_code)]
 
@@ -91,8 +92,8 @@ pub use world::profile::{RuleCost, RulePlan};
 #[cfg(feature = "clingo")]
 pub use world::search::{AnyEvents, Brain, Outcome, SearchError, Solution, Solutions};
 pub use world::{
-    Analysis, Belief, Builder, Change, Changes, Effect, Estimate, Expected, Frame, History, Inputs, Move, Narrative, Opponent, Pending, State, TickError, World,
-    kinds,
+    Analysis, Belief, Builder, Change, Changes, Effect, Estimate, Expected, Frame, History, Inputs, Move, Narrative,
+    Opponent, Pending, State, TickError, World, kinds,
 };
 
 /// An instant, or a number of instants. What one stands for is the game's choice: a frame, a turn, a millisecond.

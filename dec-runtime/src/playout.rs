@@ -92,7 +92,11 @@ impl<M> Position<M> {
         let most_tried = self.greatest(|edge| if is_open(edge) { edge.visits as f64 } else { -1.0 });
         let best_proved = self.greatest(|edge| edge.proof(self.player).unwrap_or(-1.0));
         let promised = self.edges[most_tried].value(self.player);
-        if self.edges[best_proved].proof(self.player).is_some_and(|sure| sure > promised) { best_proved } else { most_tried }
+        if self.edges[best_proved].proof(self.player).is_some_and(|sure| sure > promised) {
+            best_proved
+        } else {
+            most_tried
+        }
     }
 
     /// The scores that follow if everyone plays well, if they are certain.

@@ -10,6 +10,16 @@ struct Tutorial;
 #[doc = include_str!("../../docs/patterns.md")]
 struct Patterns;
 
+#[doc = include_str!("../../docs/asking.md")]
+struct Asking;
+
+#[doc = include_str!("../../docs/opponents.md")]
+struct Opponents;
+
+#[cfg(feature = "shipping")]
+#[doc = include_str!("../../docs/bevy.md")]
+struct Bevy;
+
 #[doc = include_str!("../../docs/belief.md")]
 struct Belief;
 

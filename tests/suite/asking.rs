@@ -47,7 +47,8 @@ fn rows_are_selected_by_any_of_their_arguments() {
         assert_eq!(of_seven(&world), [(Carries(7, Item::Rope), 1), (Carries(7, Item::Key(7)), 2)]);
         let with_key = world.select::<Carries>((None, Some(Item::Key(7))));
         assert_eq!(with_key.map(|(Carries(unit, _), _)| unit).collect::<Vec<_>>(), [7, 57]);
-        let titled = |title: &str| world.select::<Title>((None, Some(title.into()))).map(|row| row.0).collect::<Vec<_>>();
+        let titled =
+            |title: &str| world.select::<Title>((None, Some(title.into()))).map(|row| row.0).collect::<Vec<_>>();
         assert_eq!((titled("rank 3"), titled("king")), (vec![3, 53], vec![]));
         assert_eq!(world.select_by_value::<Zone>(Some("moat".into())).collect::<Vec<_>>(), [0, 40, 80].map(Zone));
         assert_eq!(world.select::<Carries>((None, None)).len(), 200);
@@ -162,7 +163,11 @@ fn board(evaluator: dec_runtime::Evaluator, others: u32, budget: u64) -> board::
     for unit in 10..10 + others {
         level = level.initially_set(At(unit), (unit as i32, 0)).initially(Has(unit, format!("item {unit}")));
     }
-    let mut world = [(1, 2), (2, 3), (3, 2), (7, 8)].into_iter().fold(level, |level, (a, b)| level.initially(Road(a, b))).build().unwrap();
+    let mut world = [(1, 2), (2, 3), (3, 2), (7, 8)]
+        .into_iter()
+        .fold(level, |level, (a, b)| level.initially(Road(a, b)))
+        .build()
+        .unwrap();
     world.set_budget(budget);
     world
 }
@@ -179,7 +184,10 @@ fn a_refusal_names_the_condition_that_fails() {
         assert_eq!(condition(world.accepts(Step(1, -1, 5))), "x >= 0");
         assert_eq!(condition(world.accepts(Use(1, "a word it has never seen".into()))), "Has(u, item)");
         assert_eq!(condition(world.accepts(Use(2, "a".into()))), "count { Has(u, _) } <= 2");
-        assert_eq!((world.accepts(Travel(1, 3)), condition(world.accepts(Travel(3, 1)))), (Ok(()), "Reach(from, to)".into()));
+        assert_eq!(
+            (world.accepts(Travel(1, 3)), condition(world.accepts(Travel(3, 1)))),
+            (Ok(()), "Reach(from, to)".into())
+        );
 
         let kind = |refusal| if let Err(Refusal::Fault(fault)) = refusal { Some(fault.kind()) } else { None };
         assert_eq!(kind(world.accepts(Pay(f32::NAN))), Some(FaultKind::BadInput));

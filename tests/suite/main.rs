@@ -1,11 +1,13 @@
 //! The tests that run rules. They are one program, so that clingo is linked once.
 
+mod asking;
 #[cfg(feature = "clingo")]
 mod asp_names;
 #[cfg(feature = "clingo")]
 mod asp_text;
-mod asking;
 mod belief;
+#[cfg(feature = "bevy")]
+mod bevy;
 mod budget;
 mod classics;
 mod corners;

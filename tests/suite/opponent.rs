@@ -90,8 +90,45 @@ fn it_keeps_its_tree_between_moves() {
     assert_eq!(opponent.think(&four::World::new(), 0).unwrap().unwrap().playouts(), 0);
 }
 
+#[test]
+fn the_clock_may_run_while_the_players_think() {
+    let mut world = four::World::new();
+    let mut opponent = four_player();
+    for frame in 1..=20 {
+        world.tick().unwrap();
+        assert_eq!(opponent.think(&world, 50).unwrap().unwrap().playouts(), 50 * frame);
+    }
+    world.play(&opponent.think(&world, 0).unwrap().unwrap());
+    world.advance(300).unwrap();
+    world.happens(four::Drop(3));
+    world.advance(7).unwrap();
+    assert!(opponent.think(&world, 0).unwrap().unwrap().playouts() > 10);
+}
+
 dec_runtime::declare! {
-    /// Take 40 points, or toss a coin and then call it. A right call is worth 100, but only a look shows the coin.
+    mod tide;
+    fluent Outcome -> bool;
+    input event Sail;
+    input event Walk;
+    on Sail => Outcome = now < 10;
+    on Walk => Outcome = now >= 10;
+}
+
+#[test]
+fn rules_that_read_the_clock_are_thought_over_again() {
+    let turn = |world: &tide::World| world.get(tide::Outcome).is_none().then_some(());
+    let score = |world: &tide::World, (): &()| f64::from(world.get(tide::Outcome) == Some(true));
+    let mut opponent = Opponent::new(turn, score).moves::<tide::Sail>().moves::<tide::Walk>();
+    let mut world = tide::World::new();
+    assert!(!opponent.think(&world, 0).unwrap().unwrap().is_certain());
+    let best = opponent.think(&world, 50).unwrap().unwrap();
+    assert_eq!((best.event(), best.is_certain()), (Some(tide::Sail), true));
+    world.advance(10).unwrap();
+    assert_eq!(opponent.think(&world, 50).unwrap().unwrap().event(), Some(tide::Walk));
+}
+
+dec_runtime::declare! {
+    /// Take 60 points, or toss a coin and then call it. A right call is worth 100, but only a look shows the coin.
     mod toss;
     fluent Stage -> i32;
     fluent Heads -> bool;
@@ -162,8 +199,10 @@ fn race_scores(total: i32, turn: u8) -> [f64; 3] {
 fn each_of_three_players_plays_for_their_own_score() {
     for total in 0..6 {
         let world = race::World::builder().initially_set(race::Total, total).build().unwrap();
-        let score = |world: &race::World, &player: &u8| race_scores(6, world.get(race::Turn).unwrap())[usize::from(player)];
-        let mut opponent = Opponent::new(|world: &race::World| world.get(race::Turn), score).moves::<race::Add>().instants_per_move(3);
+        let score =
+            |world: &race::World, &player: &u8| race_scores(6, world.get(race::Turn).unwrap())[usize::from(player)];
+        let mut opponent =
+            Opponent::new(|world: &race::World| world.get(race::Turn), score).moves::<race::Add>().instants_per_move(3);
         let best = opponent.think(&world, 1000).unwrap().unwrap();
         let race::Add(n) = best.event().unwrap();
         assert_eq!([best.score(), race_scores(total + n, 1)[0]], [race_scores(total, 0)[0]; 2], "from {total}");

@@ -8,8 +8,8 @@ pub use dec_program::logic::{Atom, Literal, Term};
 use dec_program::{Policy, Scalar, Sorts, Word};
 
 pub use crate::check::typed::{
-    Aggregation, Condition, Effect, EffectKind, Forget, Pick, Rule, RuleKind, SimpleEffect, Tense, Timer, Trajectory, mentions,
-    reads,
+    Aggregation, Condition, Effect, EffectKind, Forget, Pick, Rule, RuleKind, SimpleEffect, Tense, Timer, Trajectory,
+    mentions, reads,
 };
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::interface::Predicate;

@@ -8,8 +8,8 @@ mod solver;
 
 use dec_program::{TableId, Word};
 pub(crate) use pending::{Awaited, pending, throughout_left, within_left};
-pub use requires::Refusal;
 pub(crate) use requires::Judge;
+pub use requires::Refusal;
 
 use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
@@ -53,6 +53,16 @@ impl Selection {
     pub fn of_all(rules: &Rules, table: TableId) -> Selection {
         let width = rules.program.sorts.fields_width(&rules.program.tables[table].arguments);
         Selection { pattern: smallvec::smallvec![None; width], ..Selection::new(table, |_| {}) }
+    }
+
+    /// Just the event in this row of a store.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn of_event(store: &Store, table: TableId, row: &[Word]) -> Selection {
+        let mut selection = Selection::of_all(&store.rules, table);
+        let mut row = crate::value::RowBuffer::from_slice(&row[..selection.pattern.len()]);
+        store.rules.import_row(table, &mut row, &store.boxes, &mut selection.boxes);
+        selection.pattern = row.into_iter().map(Some).collect();
+        selection
     }
 
     /// Those with the value that `write` gives.

@@ -122,7 +122,8 @@ impl<'a> WindowRows<'a> {
         let Some(rows) = hidden_table(store, subject, &Hidden::Window(subject, window, Part::Rows)) else {
             let word = if window.is_throughout { "throughout" } else { "within" };
             let name = &rules.program.tables[subject].name;
-            let message = format!("no rule reads `{word}({}) {name}`, so the world keeps no such window", window.length);
+            let message =
+                format!("no rule reads `{word}({}) {name}`, so the world keeps no such window", window.length);
             return Err(Fault::plain(store.now, FaultKind::BadInput, message));
         };
         Ok(WindowRows { store, subject, rows })

@@ -149,7 +149,13 @@ impl<'a> Judge<'a> {
 /// For an event that has no `requires`.
 fn every_value(solver: &mut Solver<'_>, pattern: &[Option<Word>]) -> Rows {
     let row: Vec<Slot> = (0..).take(pattern.len()).map(Slot::Bound).collect();
-    let sent = Lookup { table: solver.rules.program.tables[solver.event].inbox, is_open: false, key: Vec::new(), index: None, row: row.clone() };
+    let sent = Lookup {
+        table: solver.rules.program.tables[solver.event].inbox,
+        is_open: false,
+        key: Vec::new(),
+        index: None,
+        row: row.clone(),
+    };
     let clause = Clause {
         tests: vec![Test::Holds(sent)],
         strict_from: 1,

@@ -179,7 +179,8 @@ impl<'a> Solver<'a> {
         self.spend(rows.len())?;
         let before = attempt.pattern(slots);
         for row in rows {
-            if attempt.found.len() < attempt.most && slots.iter().zip(row).all(|(&slot, word)| attempt.bind(slot, word)) {
+            if attempt.found.len() < attempt.most && slots.iter().zip(row).all(|(&slot, word)| attempt.bind(slot, word))
+            {
                 self.visit(attempt)?;
             }
             for (slot, &word) in slots.iter().zip(&before) {
@@ -269,7 +270,8 @@ impl<'a> Solver<'a> {
     fn call(&mut self, function: usize, arguments: &[Option<Word>]) -> Rows {
         let arguments: RowBuffer = arguments.iter().flatten().copied().collect();
         let mut call = Call { arguments: &arguments, result: Writer::storing(&mut self.scratch.boxes) };
-        catch_unwind(AssertUnwindSafe(|| self.rules.functions[function](&mut call))).map_err(|_| Stop::Panic(function))?;
+        catch_unwind(AssertUnwindSafe(|| self.rules.functions[function](&mut call)))
+            .map_err(|_| Stop::Panic(function))?;
         Ok(Vec::from_iter((!call.result.has_nan()).then(|| call.result.words().into())))
     }
 

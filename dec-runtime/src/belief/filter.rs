@@ -118,7 +118,7 @@ impl Filter {
     }
 
     /// The rows and weight of each state, by population.
-    #[cfg(any(feature = "serde", feature = "reload"))]
+    #[cfg(any(feature = "bevy", feature = "serde", feature = "reload"))]
     pub fn contents(&self) -> impl Iterator<Item = impl Iterator<Item = (&Queue, Weight)>> {
         self.populations
             .iter()
@@ -148,7 +148,7 @@ impl Filter {
     }
 
     /// The inverse of [`Filter::contents`].
-    #[cfg(any(feature = "serde", feature = "reload"))]
+    #[cfg(any(feature = "bevy", feature = "serde", feature = "reload"))]
     pub fn restore(
         &mut self,
         now: Time,

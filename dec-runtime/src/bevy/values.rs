@@ -1,24 +1,56 @@
 //! Bevy's types as values.
 
+use std::any::TypeId;
+
 use bevy_ecs::entity::Entity;
+use dec_program::{TableId, Word, from_unsigned, to_unsigned};
 use glam::{IVec2, IVec3, Quat, UVec2, UVec3, Vec2, Vec3, Vec4};
 
+use crate::rules::Rules;
+use crate::store::Store;
 use crate::value::{Layout, Layouts, Reader, Value, Writer};
+
+/// The kind of its layout. Saves go by it.
+pub(super) const ENTITY: &str = "Entity";
+
+pub(super) fn entity_of(word: Word) -> Entity {
+    Entity::try_from_bits(to_unsigned(word)).unwrap_or(Entity::PLACEHOLDER)
+}
+
+pub(super) fn word_of(entity: Entity) -> Word {
+    from_unsigned(entity.to_bits())
+}
+
+pub(super) fn is_entity(rules: &Rules, ty: usize) -> bool {
+    rules.types[ty].id == TypeId::of::<Entity>()
+}
+
+/// The entity that a key is about.
+pub(super) fn first_entity(rules: &Rules, table: TableId, key: &[Word]) -> Option<Entity> {
+    let mut entities = rules.tables[table].mentions.within(key);
+    entities.find(|own| is_entity(rules, own.ty)).map(|own| entity_of(own.word))
+}
+
+/// Those of all the keys of a fluent, in their order.
+pub(super) fn entities_of(store: &Store, fluent: TableId) -> Vec<Entity> {
+    let rows = store.sorted_rows(fluent).into_iter();
+    rows.filter_map(|row| first_entity(&store.rules, fluent, store.table(fluent).key(row))).collect()
+}
 
 impl Value for Entity {
     const WIDTH: usize = 1;
     const HAS_BOXES: bool = false;
 
     fn encode(&self, writer: &mut Writer<'_>) {
-        self.to_bits().encode(writer);
+        writer.word(word_of(*self));
     }
 
     fn decode(reader: &mut Reader<'_>) -> Self {
-        Entity::try_from_bits(u64::decode(reader)).unwrap_or(Entity::PLACEHOLDER)
+        entity_of(reader.word())
     }
 
     fn layout(_: &Layouts) -> Layout {
-        Layout::plain("Entity")
+        Layout::plain(ENTITY)
     }
 }
 

@@ -54,7 +54,8 @@ impl RuleFiles {
         if size > self.limit {
             return Err(format!("the rule files have {size} bytes, and `RuleFiles::limit` allows {}", self.limit));
         }
-        let mut files: Vec<(&Path, &[u8])> = invocation.files.iter().map(|&(path, text)| (path.as_ref(), text)).collect();
+        let mut files: Vec<(&Path, &[u8])> =
+            invocation.files.iter().map(|&(path, text)| (path.as_ref(), text)).collect();
         for File { name, bytes } in &self.replaced {
             match built_files_named(invocation, name)[..] {
                 [only] => files[only].1 = bytes,
@@ -91,7 +92,8 @@ fn put(files: &mut Vec<File>, name: &str, bytes: &[u8]) {
 /// The names of a path from its end, as far back as its last `..`.
 fn names(path: &Path) -> impl Iterator<Item = &str> {
     // The game may have been built on another system than it runs on.
-    let parts = path.components().rev().map_while(|part| if let Component::Normal(name) = part { name.to_str() } else { None });
+    let parts =
+        path.components().rev().map_while(|part| if let Component::Normal(name) = part { name.to_str() } else { None });
     parts.flat_map(|name| name.rsplit('\\'))
 }
 

@@ -8,11 +8,15 @@ mod load;
 mod recompile;
 #[cfg(feature = "reload")]
 mod reload;
+#[cfg(feature = "bevy")]
+mod remap;
 
 use std::sync::Arc;
 
 #[cfg(feature = "reload")]
 pub use files::RuleFiles;
+#[cfg(feature = "bevy_asset")]
+pub(crate) use files::built_files_named;
 #[cfg(feature = "serde")]
 pub(crate) use load::{Options, contents_of, growth_allowance, load};
 #[cfg(feature = "reload")]
@@ -102,6 +106,20 @@ impl Engine {
         self.ticker.inputs.forget(&rules, ty, write);
         #[cfg(feature = "reload")]
         self.reloader.forget_last(&rules, &self.ticker.inputs);
+    }
+
+    /// Likewise, by either action, and with no regard to the inputs so far.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn push_forget(
+        &mut self,
+        ty: usize,
+        action: crate::inputs::Action,
+        write: impl FnOnce(&mut Writer<'_>),
+    ) {
+        let table = self.rules().program.entities[ty];
+        self.ticker.inputs.push(table, action, write);
+        #[cfg(feature = "reload")]
+        self.reloader.forget_last(self.ticker.rules(), &self.ticker.inputs);
     }
 
     /// See [`World::advance`](crate::World::advance).

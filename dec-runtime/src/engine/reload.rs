@@ -81,8 +81,8 @@ impl Engine {
 
     /// Goes on under rules that have the same declarations.
     pub(crate) fn take_up(&mut self, rules: Arc<Rules>) -> Result<RawFrame, ReloadError> {
-        let mut ticker = match self.ticker.waiting_level() {
-            Some(level) => self.start_again(&rules, level.clone())?,
+        let mut ticker = match self.ticker.waiting_level().cloned() {
+            Some(level) => self.start_again(&rules, level)?,
             None => self.move_state(&rules)?,
         };
         let mut frame = RawFrame::new(&rules);

@@ -71,7 +71,9 @@ pub(crate) fn page(mut world: Ticker<impl Agent>, until: Time) -> Result<String,
     world.history.recording.set_limit(recorded + MOST_MARKS);
     let (start, until) = (world.now(), until.max(now - 1).max(world.now()));
     let first = world.machine.store.clone();
-    (world.reporter.lists_all, world.settings.budget) = (true, u64::MAX);
+    let unreported = world.rules().declared_tables().filter(|&id| world.rules().is_unreported_fluent(id));
+    world.reporter.also_listed = unreported.collect();
+    world.settings.budget = u64::MAX;
     let outcome = world.with_frame(|world, frame| {
         for (at, inputs, lenient) in &ticks {
             world.run_until(*at, frame)?;
@@ -81,7 +83,7 @@ pub(crate) fn page(mut world: Ticker<impl Agent>, until: Time) -> Result<String,
         world.settings = settings;
         world.run_until(until.saturating_add(1), frame)
     });
-    world.reporter.lists_all = false;
+    world.reporter.also_listed.clear();
     let (frame, fault) = outcome.map_or_else(|failure| (failure.frame, Some(failure.fault)), |frame| (frame, None));
     let lasts = |id: TableId| rules.is_mirrored(id) || rules.is_unreported_fluent(id);
     // Kinetic and input fluents may change all the time, so they get only the room that the rest has left.

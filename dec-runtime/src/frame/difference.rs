@@ -90,7 +90,7 @@ impl RawFrame {
     }
 
     /// Adds the words of a change, if it is one.
-    fn write_entry(
+    pub(super) fn write_entry(
         &mut self,
         at: Time,
         table: TableId,
@@ -111,7 +111,7 @@ impl RawFrame {
         Items { frame: self, group }.get(0)
     }
 
-    fn order_of_entries(&self, a: &Group, b: &Group) -> Ordering {
+    pub(super) fn order_of_entries(&self, a: &Group, b: &Group) -> Ordering {
         self.order(&self.only_item(*a), &self.only_item(*b))
     }
 }

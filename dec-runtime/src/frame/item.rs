@@ -46,6 +46,11 @@ impl<'a> Items<'a> {
         self.group.table
     }
 
+    #[cfg(feature = "bevy")]
+    pub(crate) fn at(&self) -> Time {
+        self.group.at
+    }
+
     /// Each in turn. The widths are those of the table's keys and values, which generated code has as constants.
     #[inline(always)]
     pub fn each(self, key_width: usize, value_width: usize) -> impl Iterator<Item = Item<'a>> {
@@ -53,6 +58,11 @@ impl<'a> Items<'a> {
         debug_assert_eq!(stride, self.frame.stride(self.group.table));
         let words = &self.frame.words[self.group.start..][..self.group.count * stride];
         words.chunks_exact(stride).map(move |entry| self.read(entry, key_width))
+    }
+
+    #[cfg(feature = "bevy")]
+    pub(crate) fn iter(self) -> impl Iterator<Item = Item<'a>> {
+        (0..self.group.count).map(move |position| self.get(position))
     }
 
     #[inline]

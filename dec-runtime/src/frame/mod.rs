@@ -5,6 +5,8 @@
 
 mod difference;
 mod item;
+#[cfg(feature = "bevy")]
+mod ledger;
 mod listing;
 mod report;
 
@@ -14,6 +16,8 @@ use std::sync::Arc;
 use dec_program::{TableId, Word};
 pub(crate) use item::Parts;
 pub use item::{AllItems, Item, Items};
+#[cfg(feature = "bevy")]
+pub(crate) use ledger::Ledger;
 pub(crate) use report::{Moment, Reporter};
 
 use crate::Time;
@@ -82,7 +86,12 @@ impl RawFrame {
     }
 
     pub(crate) fn mark(&self) -> Mark {
-        Mark { changes: self.changes.len(), events: self.events.len(), rejected: self.rejected.len(), forgotten: self.forgotten.len() }
+        Mark {
+            changes: self.changes.len(),
+            events: self.events.len(),
+            rejected: self.rejected.len(),
+            forgotten: self.forgotten.len(),
+        }
     }
 
     pub(crate) fn truncate(&mut self, mark: Mark) {
@@ -125,6 +134,15 @@ impl RawFrame {
     /// The events that happened.
     pub fn events(&self) -> impl ExactSizeIterator<Item = Item<'_>> {
         self.sorted(&self.events)
+    }
+
+    /// Those of them whose tables are `wanted`.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn events_of(&self, wanted: impl Fn(TableId) -> bool) -> Vec<Item<'_>> {
+        let groups = self.events.iter().filter(|group| wanted(group.table));
+        let mut items: Vec<Item<'_>> = groups.flat_map(|&group| Items { frame: self, group }.iter()).collect();
+        items.sort_by(|a, b| self.order(a, b));
+        items
     }
 
     /// The events whose `requires` failed.

@@ -21,8 +21,8 @@ pub(crate) enum Moment {
 /// Makes frames.
 #[derive(Clone, Default)]
 pub(crate) struct Reporter {
-    /// Whether it lists kinetic and input fluents too.
-    pub lists_all: bool,
+    /// The kinetic and input fluents that it lists too, in order.
+    pub also_listed: Vec<TableId>,
     tables: Vec<TableId>,
     /// The rows to report, each with its position in the log if it has one.
     rows: Vec<RowAt>,
@@ -78,7 +78,7 @@ impl Reporter {
                 Role::Rejected(event) => frame.add_events(store, id, Some(event)),
                 _ => {}
             }
-            if table.reported || (self.lists_all && store.rules.is_unreported_fluent(id)) {
+            if table.reported || self.also_listed.binary_search(&id).is_ok() {
                 store.busy |= self.list_changes(store, frame, id, moment);
             }
         }

@@ -8,7 +8,7 @@ use crate::value::{Reader, Value, Writer, needs_box};
 #[derive(Clone)]
 pub struct ExternType {
     pub(crate) id: std::any::TypeId,
-    #[cfg(any(feature = "serde", feature = "reload"))]
+    #[cfg(any(feature = "bevy", feature = "serde", feature = "reload"))]
     pub(crate) layouts: fn() -> Vec<crate::value::Layout>,
     pub(super) is_boxed: bool,
     pub(super) show: fn(&mut Reader<'_>) -> String,
@@ -19,7 +19,7 @@ impl ExternType {
     pub fn of<T: Value>() -> ExternType {
         ExternType {
             id: std::any::TypeId::of::<T>(),
-            #[cfg(any(feature = "serde", feature = "reload"))]
+            #[cfg(any(feature = "bevy", feature = "serde", feature = "reload"))]
             layouts: crate::value::Layouts::all_of::<T>,
             is_boxed: needs_box::<T>(),
             show: |reader| format!("{:?}", reader.opaque::<T>()),

@@ -40,6 +40,9 @@ pub struct Rules {
     /// The positions of the extern types whose values some law forgets.
     pub(crate) forgotten_by_laws: Vec<usize>,
     pub(crate) has_counted_events: bool,
+    /// The tables of rejected events, each with that of its event.
+    #[cfg(feature = "bevy")]
+    pub(crate) rejections: Vec<(TableId, TableId)>,
     /// The plans that every world starts with: one for each way in which each rule is set off.
     pub(crate) plans: Vec<Runner>,
     pub(crate) planner: Planner,
@@ -109,6 +112,11 @@ impl Rules {
         Rules {
             forgotten_by_laws: (0..program.entities.len()).filter(is_forgotten).collect(),
             has_counted_events: program.tables.iter().any(|table| table.counted),
+            #[cfg(feature = "bevy")]
+            rejections: Vec::from_iter(program.tables.iter_enumerated().filter_map(|(id, table)| match table.role {
+                Role::Rejected(event) => Some((id, event)),
+                _ => None,
+            })),
             watches: program.tables.keys().filter(is_watch).collect(),
             program,
             #[cfg(feature = "clingo")]
@@ -192,6 +200,11 @@ impl Rules {
     /// Whether a view reads `now` with no watch, so that any instant may differ from the one before.
     pub(crate) fn views_read_clock(&self) -> bool {
         self.tables[self.special.clock].triggers.has_deltas()
+    }
+
+    /// Whether a state would go on in the same way from any later instant as it does from `now`, but for its draws.
+    pub(crate) fn is_timeless_from(&self, now: Time) -> bool {
+        !self.program.agent.reads_now && self.next_timer(now) == Time::MAX
     }
 
     /// The first instant from `now` on at which an `at` or `every` law fires.

@@ -10,12 +10,12 @@ use dec_plan::{FirstPlans, Planner, Records, Upkeep};
 use dec_program::logic::Literal;
 use dec_program::search::Conclusion;
 use dec_program::{
-    Bound, ByTable, ColumnId, CoreRule, Fold, Hidden, Leaf, Numbering, Part, Program, Role, Scalar, SourceId, Table, TableId,
-    Trigger, Type,
+    Bound, ByTable, ColumnId, CoreRule, Fold, Hidden, Leaf, Numbering, Part, Program, Role, Scalar, SourceId, Table,
+    TableId, Trigger, Type,
 };
 
-use super::{ExternType, Mentions};
 use super::triggers::Triggers;
+use super::{ExternType, Mentions};
 use crate::Time;
 use crate::table::Shape;
 

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::Store;
 use crate::table::RowId;
-use crate::value::{QuickMap, Boxes, RowBuffer};
+use crate::value::{Boxes, QuickMap, RowBuffer};
 
 /// Each column of a row, if it is given.
 pub(crate) type Pattern = SmallVec<[Option<Word>; 6]>;

@@ -51,6 +51,18 @@ impl<A: Agent> Ticker<A> {
         }
     }
 
+    /// Whether the next tick would succeed, but for the agent's part in it. The world keeps its state and its inputs.
+    #[cfg(feature = "bevy")]
+    pub fn try_tick(&mut self) -> Result<(), Fault> {
+        self.is_trial = true;
+        let outcome = self.with_frame(|ticker, frame| ticker.tick(frame, &mut |_| {}));
+        self.is_trial = false;
+        outcome.map(drop).map_err(|failure| {
+            self.inputs = failure.inputs;
+            failure.fault
+        })
+    }
+
     /// What would be settled from now to `until`, inclusive, if the inputs of `narrative` were sent at their instants.
     pub fn into_forecast(
         mut self,
@@ -103,7 +115,12 @@ impl<A: Agent> Ticker<A> {
         self.run_watched(target, frame, &mut |_| {})
     }
 
-    fn run_watched(&mut self, target: Time, frame: &mut RawFrame, watch: &mut dyn FnMut(&mut Store)) -> Result<(), Fault> {
+    fn run_watched(
+        &mut self,
+        target: Time,
+        frame: &mut RawFrame,
+        watch: &mut dyn FnMut(&mut Store),
+    ) -> Result<(), Fault> {
         let target = target.min(LAST_INSTANT);
         while self.now() < target {
             let busy = self.next_busy_instant();

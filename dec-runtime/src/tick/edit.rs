@@ -35,12 +35,7 @@ impl<A: Agent> Ticker<A> {
     pub fn put_in_order(&mut self) -> Result<(), Fault> {
         let rules = self.rules().clone();
         let state = Queue::copy_of(self.store(), rules.state_tables());
-        let now = self.now();
-        self.machine = Machine::empty(&rules, self.settings.evaluator, self.settings.seed);
-        // The copy has the facts too, but for those that have been forgotten.
-        self.machine.assume(&[], &state, now, &Queue::default(), Allowance::Unlimited)?;
-        self.machine.store.drop_scaffolding();
-        Ok(())
+        self.replace_state(&state)
     }
 
     /// Moves the clock over idle instants, but not past `until`.

@@ -83,8 +83,9 @@ impl<'a> Sweep<'a> {
 
     fn fate(&self, row: &[Word], boxes: &mut Boxes) -> Fate {
         let info = &self.rules.tables[self.id];
-        let mut is_gone =
-            |entity: Entity| self.rules.is_forgotten_in_lists(entity.ty) && self.entities.binary_search(&entity).is_ok();
+        let mut is_gone = |entity: Entity| {
+            self.rules.is_forgotten_in_lists(entity.ty) && self.entities.binary_search(&entity).is_ok()
+        };
         if self.has_entity(row) {
             return Fate::Goes;
         } else if !self.reads_lists || !info.mentions.any_listed(row, boxes, &mut is_gone) {

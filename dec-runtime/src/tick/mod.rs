@@ -59,6 +59,8 @@ pub(crate) struct Ticker<A = NoAgent> {
     condition: Condition,
     /// How many instants in a row have done nothing but repeat themselves.
     quiet: u8,
+    /// Whether the present tick is undone even if it has no fault.
+    is_trial: bool,
 }
 
 impl<A> Ticker<A> {
@@ -109,6 +111,10 @@ impl<A: Agent> Ticker<A> {
 
         // The agent goes last, since its step cannot be undone.
         let mut failure = self.machine.verdict(&[&settled[..], &landed].concat(), self.settings.lenient);
+        if self.is_trial {
+            self.abandon(now, frame, mark);
+            return failure.map_or(Ok(()), Err);
+        }
         if let (None, Some(agent), Some(beliefs), Some(seen)) = (&failure, &mut self.agent, &beliefs, seen) {
             failure = agent.update(&self.inputs, beliefs, seen, self.settings.lenient).err();
         }

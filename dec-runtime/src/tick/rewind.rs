@@ -44,7 +44,7 @@ impl<A> History<A> {
     }
 
     /// With the same limits and no pages.
-    #[cfg(feature = "reload")]
+    #[cfg(any(feature = "bevy", feature = "reload"))]
     pub fn emptied(&self) -> Self {
         History { checkpoints: Journal::new(self.checkpoints.limit()), recording: Journal::new(self.recording.limit()) }
     }
@@ -170,10 +170,10 @@ impl<A: Agent> Ticker<A> {
         self.digests().into_iter().fold(start, |sum, part| mix(sum, part as u64))
     }
 
-    /// A wider one that leaves out the seed too.
-    pub fn state_digest(&self) -> Digest {
+    /// A wider one that leaves out the seed too, and takes the present for the instant `now`.
+    pub fn state_digest(&self, now: Time) -> Digest {
         let halves = self.digests().into_iter().flat_map(|part| [part as Word, (part >> 64) as Word]);
-        digest(0, halves.chain([self.now()]))
+        digest(0, halves.chain([now]))
     }
 
     fn digests(&self) -> [Digest; 3] {

@@ -34,7 +34,9 @@ impl<A: Agent> Ticker<A> {
     /// A world at the instant `now` with just the rows of `level`, which count as having always held.
     pub fn in_state(rules: &Arc<Rules>, settings: Settings, level: &Queue, now: Time) -> Result<Self, Fault> {
         let problem = match now {
-            _ if !rules.program.agent.queries.is_empty() => Some("an agent that `believes` needs a history: use `build`"),
+            _ if !rules.program.agent.queries.is_empty() => {
+                Some("an agent that `believes` needs a history: use `build`")
+            }
             1..=LAST_INSTANT => None,
             _ => Some("`build_at` needs an instant from 1 on; `build` gives the world at instant 0"),
         };
@@ -67,6 +69,7 @@ impl<A: Agent> Ticker<A> {
             undo: Undo::default(),
             condition: Condition::Sound,
             quiet: 0,
+            is_trial: false,
         }
     }
 
@@ -91,9 +94,9 @@ impl<A: Agent> Ticker<A> {
     }
 
     /// The level, if the world has yet to start from it.
-    #[cfg(feature = "reload")]
-    pub fn waiting_level(&self) -> Option<&Queue> {
-        if let Condition::NotStarted(level) = &self.condition { Some(level) } else { None }
+    #[cfg(any(feature = "bevy", feature = "reload"))]
+    pub fn waiting_level(&mut self) -> Option<&mut Queue> {
+        if let Condition::NotStarted(level) = &mut self.condition { Some(level) } else { None }
     }
 
     /// Makes the world sound, if it is not.
@@ -116,6 +119,20 @@ impl<A: Agent> Ticker<A> {
         }
         self.condition = Condition::Sound;
         Ok(())
+    }
+
+    /// Makes these rows the whole state. They have the facts too, but for those that have been forgotten.
+    #[cfg(any(feature = "bevy", feature = "clingo"))]
+    pub fn replace_state(&mut self, state: &Queue) -> Result<(), Fault> {
+        let now = self.now();
+        self.machine = Machine::empty(&self.rules().clone(), self.settings.evaluator, self.settings.seed);
+        self.quiet = 0;
+        let outcome = self.machine.assume(&[], state, now, &Queue::default(), Allowance::Unlimited);
+        match outcome {
+            Ok(()) => self.machine.store.drop_scaffolding(),
+            Err(_) => self.condition = Condition::StaleViews,
+        }
+        outcome
     }
 
     /// Makes a copy run on the native evaluator, which keeps every view.

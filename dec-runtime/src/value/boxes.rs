@@ -113,7 +113,8 @@ impl Boxes {
     pub fn locate(&self, from: &Boxes, handle: Word) -> Option<Word> {
         let start = from.extent(handle).start;
         let is_handle = |position: usize| from.is_handle[start + position];
-        let own = |(position, &word): (usize, &Word)| if is_handle(position) { self.locate(from, word) } else { Some(word) };
+        let own =
+            |(position, &word): (usize, &Word)| if is_handle(position) { self.locate(from, word) } else { Some(word) };
         let words: Option<smallvec::SmallVec<[Word; 16]>> = from.contents(handle).iter().enumerate().map(own).collect();
         self.find(&words?, is_handle)
     }
@@ -138,7 +139,7 @@ impl Boxes {
     }
 
     /// Whether a word of a box is the handle of another.
-    #[cfg(any(feature = "serde", feature = "reload"))]
+    #[cfg(any(feature = "bevy", feature = "serde", feature = "reload"))]
     pub fn is_handle(&self, handle: Word, position: usize) -> bool {
         self.is_handle[self.extent(handle).start + position]
     }

@@ -65,7 +65,7 @@ pub struct Layouts {
 
 impl Layouts {
     /// That of `T` comes first.
-    #[cfg(any(feature = "serde", feature = "reload"))]
+    #[cfg(any(feature = "bevy", feature = "serde", feature = "reload"))]
     pub(crate) fn all_of<T: Value>() -> Vec<Layout> {
         let layouts = Layouts::default();
         layouts.of::<T>();

@@ -7,10 +7,10 @@ use dec_program::{Strength, Verb};
 
 use super::World;
 use super::kinds::{Atom, Domain, Fluent, InputEvent, Pattern, Row, Valued};
+use crate::Time;
 use crate::ask::{self, Awaited, Refusal, Selection};
 use crate::fault::{Fault, Location};
 use crate::value::Reader;
-use crate::Time;
 
 impl<D: Domain> World<D> {
     /// The rows of a fluent that have the given arguments, in order. `None` stands for any value.
@@ -142,7 +142,8 @@ impl<D: Domain> World<D> {
 
     fn awaited<A: Atom>(&self, selection: &Selection) -> Vec<Pending<A>> {
         let program = &self.engine.rules().program;
-        let typed = |awaited: Awaited| Pending { rule: Location::of(program, awaited.source), awaited, atom: PhantomData };
+        let typed =
+            |awaited: Awaited| Pending { rule: Location::of(program, awaited.source), awaited, atom: PhantomData };
         ask::pending(self.engine.ticker.store(), selection).into_iter().map(typed).collect()
     }
 }

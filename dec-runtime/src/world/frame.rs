@@ -127,11 +127,6 @@ impl<'a, D: Domain> Change<'a, D> {
         self.item.at()
     }
 
-    #[cfg(feature = "bevy")]
-    pub(crate) fn table(&self) -> dec_program::TableId {
-        self.item.table()
-    }
-
     /// The name of its fluent or event.
     pub fn name(&self) -> &'a str {
         self.item.name()

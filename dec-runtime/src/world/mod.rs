@@ -189,7 +189,7 @@ impl<D: Domain> World<D> {
 
 impl Queue {
     /// The rows of one event.
-    fn events<E: Atom>(&self) -> impl Iterator<Item = E> {
+    pub(crate) fn events<E: Atom>(&self) -> impl Iterator<Item = E> {
         self.rows_of(E::TABLE).map(|mut row| E::decode(&mut row))
     }
 

@@ -19,6 +19,9 @@ use crate::store::Digest;
 /// The tree stops growing here, and playouts go on.
 const MOST_POSITIONS: usize = 1 << 18;
 
+/// A world is looked for in the tree up to so many moves below the last one.
+const MOST_MOVES_BETWEEN: Time = 64;
+
 type Turn<D, P> = Box<dyn Fn(&World<D>) -> Option<P> + Send + Sync>;
 type Score<D, P> = Box<dyn Fn(&World<D>, &P) -> f64 + Send + Sync>;
 type Moves<D> = Box<dyn Fn(&World<D>, &mut Queue) -> Result<(), Fault> + Send + Sync>;
@@ -37,8 +40,8 @@ type Moves<D> = Box<dyn Fn(&World<D>, &mut Queue) -> Result<(), Fault> + Send + 
 ///     fluent Turn -> bool;
 ///     input event Take(i32);
 ///     initially Stones = 10, Turn = true;
-///     Take(count) requires count in 1..=3, count <= Stones;
-///     on Take(count) if Turn == player => Stones -= count, Turn = !player;
+///     Take(taken) requires taken in 1..=3, taken <= Stones;
+///     on Take(taken) if Turn == player => Stones -= taken, Turn = !player;
 /// }
 ///
 /// let turn = |world: &nim::World| world.get(nim::Turn).filter(|_| world.get(nim::Stones) > Some(0));
@@ -68,6 +71,8 @@ pub struct Opponent<D, P> {
 /// The position that is being thought about.
 struct Root<D> {
     digest: Digest,
+    /// The instant by which the tree knows it. A position's instant is part of its digest, so that the tree has no cycles.
+    instant: Time,
     /// Each playout runs on it, and is then rolled back.
     world: World<D>,
     start: Checkpoint,
@@ -78,6 +83,7 @@ pub struct Move<D> {
     event: Arc<Queue>,
     score: f64,
     playouts: u64,
+    is_certain: bool,
     domain: PhantomData<fn() -> D>,
 }
 
@@ -154,7 +160,8 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
     /// Plays so many more games from this world, and gives the best move so far. It is nothing if the game is over or
     /// there is no move.
     ///
-    /// What it has learnt carries over to the next call, whether the world is the same or some moves on.
+    /// What it has learnt carries over to the next call, whether the world is the same or some moves on. The world may
+    /// have ticked meanwhile, unless its rules read the clock or an effect is pending.
     ///
     /// # Errors
     /// If a tick of a playout fails, the moves cannot be listed, or a score is not between 0 and 1.
@@ -168,7 +175,11 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
     ///
     /// # Errors
     /// As for [`Opponent::think`].
-    pub fn think_while(&mut self, world: &World<D>, mut goes_on: impl FnMut() -> bool) -> Result<Option<Move<D>>, Fault> {
+    pub fn think_while(
+        &mut self,
+        world: &World<D>,
+        mut goes_on: impl FnMut() -> bool,
+    ) -> Result<Option<Move<D>>, Fault> {
         // After an error the copy is somewhere in a playout, and so it is put back only on success.
         let mut root = self.take_root(world)?;
         if self.tree.get(root.digest).is_none() {
@@ -182,14 +193,16 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
         let best = self.tree.get(root.digest).map(|position| {
             let edge = &position.edges[position.best()];
             let score = edge.value(position.player);
-            Move { event: edge.own.clone(), score, playouts: position.visits(), domain: PhantomData }
+            let is_certain = position.proved().is_some();
+            Move { event: edge.own.clone(), score, playouts: position.visits(), is_certain, domain: PhantomData }
         });
         self.root = Some(root);
         Ok(best)
     }
 
     fn take_root(&mut self, world: &World<D>) -> Result<Root<D>, Fault> {
-        let digest = world.engine.ticker.state_digest();
+        let instant = self.instant_of(world);
+        let digest = world.engine.ticker.state_digest(instant);
         match self.root.take() {
             // After a reload, what was learnt no longer holds.
             Some(root) if !Arc::ptr_eq(root.world.engine.ticker.rules(), world.engine.ticker.rules()) => {
@@ -201,7 +214,19 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
         let mut world = world.clone();
         world.engine.ticker.history = Default::default();
         world.engine.ticker.make_native()?;
-        Ok(Root { digest, start: world.checkpoint(), world })
+        Ok(Root { digest, instant, start: world.checkpoint(), world })
+    }
+
+    /// The game's clock may run while the players think. Unless the rules read it, that changes no position.
+    fn instant_of(&self, world: &World<D>) -> Time {
+        let ticker = &world.engine.ticker;
+        let Some(root) = self.root.as_ref().filter(|_| ticker.rules().is_timeless_from(world.now())) else {
+            return world.now();
+        };
+        (0..=MOST_MOVES_BETWEEN)
+            .map(|moves| root.instant.saturating_add(moves.saturating_mul(self.instants)))
+            .find(|&instant| self.tree.get(ticker.state_digest(instant)).is_some())
+            .unwrap_or(world.now())
     }
 
     fn playout(&mut self, root: &mut Root<D>) -> Result<(), Fault> {
@@ -209,6 +234,7 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
         world.engine.ticker.machine.store.seed = self.next_random();
         let mut path = Vec::new();
         let mut digest = root.digest;
+        let mut instant = root.instant;
         loop {
             let random = self.next_random();
             let Some(position) = self.tree.get(digest).filter(|_| path.len() < self.depth) else { break };
@@ -219,7 +245,8 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
             let edge = position.choose(random);
             let is_certain = self.make_move(world, &position.edges[edge].own)?;
             path.push(Step { position: digest, edge, is_certain });
-            digest = world.engine.ticker.state_digest();
+            instant = instant.saturating_add(self.instants);
+            digest = world.engine.ticker.state_digest(instant);
         }
 
         let position = self.position(world)?;
@@ -312,6 +339,11 @@ impl<D: Domain> Move<D> {
     /// How many playouts have gone through the position in which it was chosen, in this call and earlier ones.
     pub fn playouts(&self) -> u64 {
         self.playouts
+    }
+
+    /// Whether it is known to be best, so that further thought would play no more games.
+    pub fn is_certain(&self) -> bool {
+        self.is_certain
     }
 }
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use dec_program::{Definition, Sort};
 use dec_reference::{Fact, Input, Value};
 pub use dec_runtime::__private::generated::Routines;
-use dec_runtime::__private::{Action, Call, Engine, ExternFunction, ExternType, Item, Queue, RawFrame, Selection, Settings};
+use dec_runtime::__private::{
+    Action, Call, Engine, ExternFunction, ExternType, Item, Queue, RawFrame, Selection, Settings,
+};
 pub use dec_runtime::__private::{Reader, Rules, Sweeping, Switches, TableId, Writer};
 use dec_runtime::{Checkpoint, Evaluator, Fault, Time, Value as _};
 

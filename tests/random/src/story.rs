@@ -13,9 +13,7 @@
 //!
 //! Values are written as frames print them.
 
-use dec_compiler::interface::PredicateKind::{
-    Fluent, InputFluent, KineticFluent, MomentaryFluent, Relation,
-};
+use dec_compiler::interface::PredicateKind::{Fluent, InputFluent, KineticFluent, MomentaryFluent, Relation};
 use dec_reference::{Domain, Fact, Input, Time};
 
 /// A story that has been read.

@@ -147,7 +147,8 @@ impl<'d> Firing<'_, 'd> {
                     EffectKind::Simple(simple) => self.simple(simple, binding, output),
                     EffectKind::Forget(forget) => {
                         let domain = self.present.domain();
-                        let at = self.present.now.saturating_add(binding.value(forget.delay, domain).as_integer() as Time);
+                        let at =
+                            self.present.now.saturating_add(binding.value(forget.delay, domain).as_integer() as Time);
                         output.forgets.push((at, binding.value(forget.entity, domain)));
                         self.present.context.note_fired(self.line);
                     }

@@ -96,7 +96,7 @@ fn problem(rng: &mut Rng) -> Problem {
         let (mut domain, _) = Domain::random(rng);
         // Only rules that do not read the clock let a later search use the same grounding.
         let timed = ["now", "at ", "every", "during", "while", "within", "throughout", "fresh"];
-        let is_timeless = rng.u8(..3) == 0;
+        let is_timeless = rng.bool();
         domain.rules.retain(|rule| !is_timeless || !timed.iter().any(|word| rule.text().contains(word)));
         let ([a, b, c], [goal, never, cost, requires]) = generate::search_parts(rng, &domain.predicates);
         let [never, requires] = [(never, "false"), (requires, "true")]
@@ -302,10 +302,13 @@ fn check(problem: &Problem, rng: &mut Rng, tally: &mut Tally) {
         World::builder().seed(seed).budget(100_000).build()
     });
     let (Ok(mut world), Ok(mut searched)) = (world, searched) else { return };
-    for _ in 0..3 {
+    // Each search after the first may use an earlier grounding.
+    for _ in 0..4 {
         match compare(&world, &searched, problem, tally) {
             Err(SearchError::TooLarge { .. }) => return tally.too_large += 1,
-            Err(SearchError::Unusable(reason)) if reason.contains("a search cannot follow") => return tally.refused += 1,
+            Err(SearchError::Unusable(reason)) if reason.contains("a search cannot follow") => {
+                return tally.refused += 1;
+            }
             outcome => outcome.unwrap(),
         }
         let (buttons, instants) = (rng.u8(..8), rng.choice([1, 1, 2, 5]).unwrap());

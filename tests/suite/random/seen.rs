@@ -31,7 +31,11 @@ impl Subject {
         Subject::for_seeds_of(Domain::random, default, check);
     }
 
-    pub fn for_seeds_of(write: fn(&mut Rng) -> (Domain, Compiled), default: &str, mut check: impl FnMut(&Subject, &mut Rng)) {
+    pub fn for_seeds_of(
+        write: fn(&mut Rng) -> (Domain, Compiled),
+        default: &str,
+        mut check: impl FnMut(&Subject, &mut Rng),
+    ) {
         let mut failed = Vec::new();
         for seed in seeds(default) {
             let rng = &mut Rng::with_seed(seed);

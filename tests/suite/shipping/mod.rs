@@ -1,7 +1,5 @@
 //! What a shipped game needs besides ticks.
 
-#[cfg(feature = "bevy")]
-mod bevy;
 #[cfg(feature = "serde")]
 mod change_table;
 mod despawning;

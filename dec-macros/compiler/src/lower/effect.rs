@@ -1,6 +1,8 @@
 //! Effects: one core rule for each.
 
-use dec_program::{Change, Comparison, Expr, Fold, Hidden, Math, Num, Op, Part, Role, Scalar, Strength, TableId, Timer, Verb};
+use dec_program::{
+    Change, Comparison, Expr, Fold, Hidden, Math, Num, Op, Part, Role, Scalar, Strength, TableId, Timer, Verb,
+};
 
 use super::Lowerer;
 use super::group::{bound_by, shared};

@@ -82,8 +82,12 @@ impl Player<'_> {
     /// What the game forgets in one tick.
     fn entities(&mut self) -> Vec<String> {
         let mut entities = Vec::new();
-        let holders =
-            [(Type::Unit, Type::Unit), (Type::Unit, Type::Order), (Type::Badge, Type::Badge), (Type::Badge, Type::Medals)];
+        let holders = [
+            (Type::Unit, Type::Unit),
+            (Type::Unit, Type::Order),
+            (Type::Badge, Type::Badge),
+            (Type::Badge, Type::Medals),
+        ];
         for (ty, holder) in holders {
             let is_used =
                 |predicate: &Predicate| predicate.arguments.iter().chain(&predicate.value).any(|&own| own == holder);

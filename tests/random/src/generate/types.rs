@@ -128,7 +128,9 @@ impl Type {
             Maybe => (&["None", "Some(Red)", "Some(Green)"], &["Some(Blue)"]),
             List => (&["[]", "[1]", "[1, 2]"], &["[0]", "[2, -1, 2]"]),
             Bag => (&["[]", "[(1, \"a\")]", "[(3, \"\"), (0, \"a\")]"], &["[(1, \"a\"), (1, \"a\")]"]),
-            Medals => (&["[Badge(\"bbb\", 0)]", "[Badge(\"bb\", 1), Badge(\"bbb\", 0)]"], &["[]", "[Badge(\"bb\", 1)]"]),
+            Medals => {
+                (&["[Badge(\"bbb\", 0)]", "[Badge(\"bb\", 1), Badge(\"bbb\", 0)]"], &["[]", "[Badge(\"bb\", 1)]"])
+            }
             Badge => (&["Badge(\"bbb\", 0)", "Badge(\"bb\", 1)"], &["Badge(\"b\", 2)"]),
             Unit => (&["Unit(0)", "Unit(1)", "Unit(2)"], &["Unit(-1)"]),
             Spot => (&["Spot(0, 0)", "Spot(0, 1)", "Spot(1, 0)"], &["Spot(1, 1)"]),

@@ -1,4 +1,5 @@
-use std::ops::Deref;
+//! The plugin in an app with a clock.
+
 use std::time::Duration;
 
 use bevy_app::{App, Update};
@@ -93,53 +94,6 @@ fn a_despawned_entity_is_forgotten() {
 }
 
 #[test]
-fn a_fault_is_a_message_and_loses_no_mirrored_write() {
-    let mut app = app();
-    let hero = app.world_mut().spawn(Place(Vec2::ONE)).id();
-    app.world_mut().write_message_batch([1, 2].map(|points| Input(arena::Heal(hero, points))));
-    assert_eq!(fixed_update(&mut app), ["Conflict"]);
-    assert!(fixed_update(&mut app).is_empty());
-    assert_eq!((rules(&app).now(), rules(&app).get(arena::At(hero))), (1, Some(Vec2::ONE)));
-}
-
-dec_runtime::declare! {
-    mod hand;
-    type Rank = 1..=13;
-    input fluent Cards(u32) -> Vec<Rank>;
-    input fluent Bet -> i32;
-    never Bet > 10;
-}
-
-/// Runs one fixed update after `send`, and gives the instant that it reaches.
-fn deal(app: &mut App, send: impl FnOnce(&mut hand::World)) -> i64 {
-    send(&mut app.world_mut().resource_mut::<Rules<hand::Domain>>());
-    app.world_mut().run_schedule(bevy_app::FixedUpdate);
-    app.world().resource::<Rules<hand::Domain>>().now()
-}
-
-#[test]
-fn a_bad_write_fails_only_once() {
-    let mut app = App::new();
-    app.add_plugins(DecPlugin::<hand::Domain>::new());
-    let send = |world: &mut hand::World| {
-        world.set(hand::Cards(1), vec![2]);
-        world.set(hand::Cards(1), vec![2, 14]);
-    };
-    assert_eq!([deal(&mut app, send), deal(&mut app, |_| {})], [0, 1]);
-    assert_eq!(app.world().resource::<Rules<hand::Domain>>().get(hand::Cards(1)), Some(vec![2]));
-}
-
-#[test]
-fn writes_do_not_pile_up_while_a_fault_lasts() {
-    let mut app = App::new();
-    app.add_plugins(DecPlugin::<hand::Domain>::new());
-    (11..20).for_each(|bet| assert_eq!(deal(&mut app, |world| world.set(hand::Bet, bet)), 0));
-    let waiting = app.world().resource::<Rules<hand::Domain>>().deref().clone().tick().unwrap_err().into_inputs();
-    assert_eq!(format!("{waiting:?}"), "[Bet = 19]");
-    assert_eq!(deal(&mut app, |world| world.set(hand::Bet, 3)), 1);
-}
-
-#[test]
 fn a_world_that_is_put_in_place_or_rolled_back_catches_up_with_the_app() {
     let mut app = app();
     let [hero, doomed] = [app.world_mut().spawn(Place(Vec2::ONE)).id(), app.world_mut().spawn_empty().id()];
@@ -152,17 +106,10 @@ fn a_world_that_is_put_in_place_or_rolled_back_catches_up_with_the_app() {
     app.world_mut().despawn(doomed);
     for place in [Vec2::ONE, Vec2::X] {
         let heard = [(); 3].map(|()| fixed_update(&mut app)).concat();
-        assert_eq!((heard, rules(&app).get(arena::At(hero))), (vec![format!("{doomed}: None")], Some(place)));
+        assert_eq!((heard, rules(&app).get(arena::At(hero))), (vec![], Some(place)));
+        assert_eq!(rules(&app).get(arena::Health(doomed)), None);
         app.world_mut().get_mut::<Place>(hero).unwrap().0 = Vec2::X;
         fixed_update(&mut app);
         app.world_mut().resource_mut::<Rules<arena::Domain>>().rollback(checkpoint).unwrap();
     }
-}
-
-#[test]
-fn a_disabled_entity_is_mirrored_too() {
-    let mut app = app();
-    let pooled = app.world_mut().spawn((Place(Vec2::ONE), bevy_ecs::entity_disabling::Disabled)).id();
-    fixed_update(&mut app);
-    assert_eq!(rules(&app).get(arena::At(pooled)), Some(Vec2::ONE));
 }

@@ -1,0 +1,232 @@
+//! All that joins one domain to an app, and the update that runs it. It stays when the resource is replaced.
+
+use std::sync::Arc;
+
+use bevy_ecs::change_detection::{DetectChangesMut, Tick};
+use bevy_ecs::entity::Entity;
+use bevy_ecs::prelude as ecs;
+
+use super::Rules;
+use super::delivery::{Deliveries, Reasons};
+use super::entities::{Entities, News, entities_in};
+use super::faults;
+use super::mirrors::Mirrors;
+use super::reports::Reports;
+use super::values::{entity_of, is_entity, word_of};
+use super::write_back::WriteBack;
+use crate::Time;
+use crate::frame::{Item, Ledger, RawFrame};
+use crate::inputs::Queue;
+use crate::journal::next_serial;
+use crate::kinds::Domain;
+
+/// Moves the new `Input` messages of one type into a queue.
+pub(super) type Inbox = Box<dyn FnMut(&ecs::World, &mut Queue) + Send + Sync>;
+
+/// Spawns an entity for an event, and queues the input that tells the rules of it.
+pub(super) type Spawner = Arc<dyn Fn(&mut ecs::World, &Item<'_>, &mut Queue) + Send + Sync>;
+
+pub(super) struct Link<D> {
+    pub instants: Time,
+    pub inboxes: Vec<Inbox>,
+    pub mirrors: Mirrors,
+    pub write_backs: Vec<WriteBack>,
+    pub spawners: Vec<(dec_program::TableId, Spawner)>,
+    pub deliveries: Deliveries,
+    #[cfg(feature = "bevy_asset")]
+    pub assets: super::assets::RuleAssets,
+    entities: Entities<D>,
+    reports: Reports,
+    /// The messages that no tick has taken yet. They go to whichever world ticks next.
+    messages: Queue,
+    /// What systems have been told.
+    heard: Ledger,
+    /// The mark that the last update left on the world. A world without it has been put in place or moved in time.
+    stamp: usize,
+    /// Bevy's change tick when the mirrors were last read.
+    last_read: Tick,
+}
+
+/// What the ticks of one update have given.
+#[derive(Default)]
+struct Outcome {
+    frames: Vec<Arc<RawFrame>>,
+    reasons: Reasons,
+    /// For a new world: its instant, and what a listener that had followed it would have been told by then.
+    new_start: Option<(Time, Ledger)>,
+}
+
+impl<D: Domain> Link<D> {
+    pub fn new(app: &mut ecs::World, instants: Time) -> Link<D> {
+        Link {
+            instants,
+            inboxes: Vec::new(),
+            mirrors: Mirrors::default(),
+            write_backs: Vec::new(),
+            spawners: Vec::new(),
+            deliveries: Deliveries::default(),
+            #[cfg(feature = "bevy_asset")]
+            assets: Default::default(),
+            entities: Entities::new(app),
+            reports: Reports::default(),
+            messages: Queue::default(),
+            heard: Ledger::empty(D::rules()),
+            stamp: next_serial(),
+            last_read: Tick::new(0),
+        }
+    }
+
+    /// Bevy keeps a message or a removal for only two frames, and the next tick may be much further off.
+    pub fn end_frame(&mut self, app: &ecs::World) {
+        for inbox in &mut self.inboxes {
+            inbox(app, &mut self.messages);
+        }
+        self.mirrors.collect(app);
+        self.entities.end_frame(app);
+    }
+
+    pub fn update(&mut self, app: &mut ecs::World) {
+        #[cfg(feature = "bevy_asset")]
+        self.assets.reload::<D>(app);
+        let Some(mut rules) = app.get_resource_mut::<Rules<D>>() else { return };
+        let engine = &mut rules.bypass_change_detection().engine;
+        let is_new_world = engine.stamp != Some(self.stamp);
+        let known = is_new_world.then(|| entities_in(engine));
+        self.mirrors.note_writes(D::rules(), &engine.ticker.inputs);
+        if is_new_world {
+            self.mirrors.note_new_world(engine.ticker.store());
+        }
+        let now = engine.now();
+        let mut inputs = std::mem::take(&mut engine.ticker.inputs);
+
+        self.gather(app, &mut inputs, is_new_world);
+        let news = self.entities.review(app, known, &mut inputs, &mut self.reports, now);
+        // An observer of the marker may have removed the resource.
+        let Some(mut rules) = app.get_resource_mut::<Rules<D>>() else { return };
+        rules.engine.ticker.inputs = inputs;
+        let outcome = self.tick(&mut rules, &news, is_new_world);
+        self.publish(app, outcome);
+    }
+
+    fn gather(&mut self, app: &mut ecs::World, inputs: &mut Queue, is_new_world: bool) {
+        inputs.append(&self.messages, D::rules());
+        self.messages.clear();
+        for inbox in &mut self.inboxes {
+            inbox(app, inputs);
+        }
+        app.last_change_tick_scope(self.last_read, |app| self.mirrors.write(app, inputs, is_new_world));
+        // What the rest of this update changes is news for the next.
+        self.last_read = app.increment_change_tick();
+    }
+
+    fn tick(&mut self, rules: &mut Rules<D>, news: &News, is_new_world: bool) -> Outcome {
+        let engine = &mut rules.engine;
+        for &(entity, action) in &news.gone {
+            for ty in D::rules().types_of::<Entity>() {
+                engine.push_forget(ty, action, |writer| writer.word(word_of(entity)));
+            }
+            self.mirrors.forget(entity);
+        }
+        let mut outcome = Outcome::default();
+        if is_new_world {
+            // The first frame lists the whole initial state.
+            let told = if engine.now() == 0 { Ledger::empty(D::rules()) } else { Ledger::of(engine.ticker.store()) };
+            outcome.new_start = Some((engine.now(), told));
+        }
+
+        let listed = &mut engine.ticker.reporter.also_listed;
+        listed.extend(self.write_backs.iter().map(|write_back| write_back.fluent));
+        listed.sort_unstable();
+        let settings = engine.settings();
+        let mut watch = |store: &mut _| self.deliveries.find_reasons(store, settings, &mut outcome.reasons);
+        faults::advance(engine, self.instants, &mut watch, &mut self.reports, &mut outcome.frames);
+        engine.ticker.reporter.also_listed.clear();
+        self.stamp = next_serial();
+        engine.stamp = Some(self.stamp);
+
+        for write_back in &mut self.write_backs {
+            write_back.note_entities(&news.spawned);
+            if is_new_world {
+                write_back.note_new_world(engine.ticker.store());
+            }
+            for frame in &outcome.frames {
+                write_back.note_frame(frame);
+            }
+        }
+        outcome
+    }
+
+    /// Components come first, so that observers find them in step. An entity that a law has forgotten goes last, so
+    /// that its observers hear its fluents stop.
+    fn publish(&mut self, app: &mut ecs::World, outcome: Outcome) {
+        let Outcome { frames, reasons, new_start } = outcome;
+        for write_back in &mut self.write_backs {
+            write_back.run(app);
+        }
+        let caught_up = new_start.map(|(now, told)| self.catch_up(app, now, told, &frames));
+        for frame in &frames {
+            for items in frame.grouped_changes() {
+                if frame.rules.is_mirrored(items.table()) {
+                    if caught_up == Some(items.at()) {
+                        continue;
+                    }
+                    for item in items.iter() {
+                        self.heard.note(&item);
+                    }
+                }
+                self.deliveries.deliver(app, items);
+            }
+            self.deliveries.deliver_rejections(app, frame, &reasons);
+            self.reports.faults.extend_from_slice(frame.faults());
+            self.spawn(app, frame);
+        }
+        self.heard.tidy();
+        for frame in &frames {
+            despawn_forgotten(app, frame);
+        }
+        self.reports.send(app);
+        app.flush();
+    }
+
+    /// Leads systems from what they have heard to the new world as its instant `now` settled, and gives that instant.
+    /// Going there in one step means that no row both stops and starts at it, whose order no reader could tell.
+    fn catch_up(&mut self, app: &mut ecs::World, now: Time, mut told: Ledger, frames: &[Arc<RawFrame>]) -> Time {
+        for frame in frames {
+            for item in frame.changes().filter(|item| item.at() == now && frame.rules.is_mirrored(item.table())) {
+                told.note(&item);
+            }
+        }
+        let difference = self.heard.difference(&told, now);
+        self.heard = told;
+        for items in difference.grouped_changes() {
+            self.deliveries.deliver(app, items);
+        }
+        now
+    }
+
+    fn spawn(&self, app: &mut ecs::World, frame: &RawFrame) {
+        if self.spawners.is_empty() {
+            return;
+        }
+        let mut inputs = Queue::default();
+        for event in frame.events_of(|table| self.spawners.iter().any(|(own, _)| *own == table)) {
+            for (_, spawn) in self.spawners.iter().filter(|(table, _)| *table == event.table()) {
+                spawn(app, &event, &mut inputs);
+            }
+        }
+        if let Some(mut rules) = app.get_resource_mut::<Rules<D>>() {
+            rules.engine.ticker.inputs.append(&inputs, D::rules());
+        }
+    }
+}
+
+fn despawn_forgotten(app: &mut ecs::World, frame: &RawFrame) {
+    let rules = &frame.rules;
+    for item in frame.forgotten() {
+        let entities = rules.tables[item.table()].mentions.within(item.parts().key);
+        for entity in entities.filter(|entity| is_entity(rules, entity.ty)) {
+            // The game may have been first.
+            let _ = app.try_despawn(entity_of(entity.word));
+        }
+    }
+}
