@@ -110,6 +110,12 @@ fn a_reload_says_once_that_there_are_no_files_and_the_game_goes_on() {
 }
 
 #[test]
+fn a_mod_is_compiled_and_an_opponent_makes_the_native_moves() {
+    let moves = agreed("mod", "Take(taken) requires taken != 2;");
+    assert!(moves.contains("Take(1)") && moves.contains("Take(3)") && !moves.contains("Take(2)"), "{moves}");
+}
+
+#[test]
 fn a_usize_has_64_bits_in_rules_and_the_game_reads_the_nearest_that_fits() {
     let native = native("sizes", "");
     let web = web("sizes", "");

@@ -3,6 +3,8 @@
 //! Arguments choose workloads by name. With none, all run.
 
 mod belief;
+#[cfg(feature = "bevy")]
+mod bevy;
 mod builds;
 mod cliffs;
 mod costs;
@@ -11,6 +13,8 @@ mod herd;
 mod idle;
 mod measure;
 mod motion;
+mod playouts;
+mod questions;
 mod raid;
 mod rooms;
 #[cfg(feature = "clingo")]
@@ -36,6 +40,10 @@ const WORKLOADS: &[(&str, fn())] = &[
     ("costs", costs::run),
     ("cliffs", cliffs::run),
     ("idle", idle::run),
+    #[cfg(feature = "bevy")]
+    ("bevy", bevy::run),
+    ("questions", questions::run),
+    ("playouts", playouts::run),
     ("belief", belief::run),
     #[cfg(feature = "clingo")]
     ("pacman", search::pacman),

@@ -17,6 +17,7 @@ pub fn answer(request: &str) -> String {
         "questions" => scenes::questions(),
         "profile" => scenes::profile(),
         "reload" => scenes::reload(),
+        "mod" => scenes::modded_game(input),
         "sizes" => scenes::pointer_sized(),
         "playground" => playground::compile_and_run(input),
         _ => panic!("there is no scene `{scene}`"),

@@ -1,5 +1,7 @@
 //! What is done with the story. A scene that fails panics, which on the web is a trap.
 
+use dec_runtime::{Opponent, RuleFiles};
+
 use crate::story::{END, Game, HALFWAY, SHIPS, customs, harbour};
 
 pub fn whole_story() -> String {
@@ -76,4 +78,30 @@ pub fn pointer_sized() -> String {
     let frame = world.tick().unwrap();
     let read = world.get(sizes::Sizes).unwrap();
     format!("{frame:?}\n{read:?}\n{:?}", (sizes::HUGE, sizes::LOW))
+}
+
+dec_runtime::declare! {
+    mod nim;
+    fluent Stones -> i32;
+    fluent Turn -> bool;
+    input event Take(i32);
+    initially Stones = 30, Turn = true;
+    Take(taken) requires taken in 1..=3, taken <= Stones;
+    on Take(taken) if Turn == player => Stones -= taken, Turn = !player;
+}
+
+/// The moves of a game that an opponent plays against itself, under rules that a mod has changed.
+pub fn modded_game(text: &str) -> String {
+    let mut world = nim::World::new();
+    world.reload_from(&RuleFiles::new().include("mod.dec", text)).unwrap();
+    let turn = |world: &nim::World| world.get(nim::Turn);
+    let score = |world: &nim::World, &player: &bool| f64::from(world.get(nim::Turn) != Some(player));
+    let mut opponent = Opponent::new(turn, score).moves::<nim::Take>();
+    let mut moves = String::new();
+    while let Some(best) = opponent.think(&world, 30).unwrap() {
+        moves += &format!("{best:?} {}\n", best.score());
+        world.play(&best);
+        world.tick().unwrap();
+    }
+    moves
 }

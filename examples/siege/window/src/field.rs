@@ -31,7 +31,11 @@ fn lay_out(mut commands: Commands) {
         let ground = Sprite::from_color(Color::srgb(0.18, 0.24, 0.18), Vec2::new(LANE_LENGTH + 40.0, 80.0));
         commands.spawn((ground, Transform::from_xyz(WALL_X + LANE_LENGTH / 2.0, lane_y(lane), 0.0)));
         let tower = Sprite::from_color(Color::srgb(0.27, 0.33, 0.48), Vec2::new(84.0, 56.0));
-        commands.spawn((tower, Transform::from_xyz(WALL_X - 84.0, lane_y(lane), 0.0), children![(Tower(lane), label(""))]));
+        commands.spawn((
+            tower,
+            Transform::from_xyz(WALL_X - 84.0, lane_y(lane), 0.0),
+            children![(Tower(lane), label(""))],
+        ));
     }
 }
 

@@ -18,7 +18,9 @@ struct Caption(usize);
 struct Bar(usize);
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Startup, lay_out).add_systems(OnEnter(Mode::Paused), open_menu).add_systems(Update, (draw_status, draw_meters));
+    app.add_systems(Startup, lay_out)
+        .add_systems(OnEnter(Mode::Paused), open_menu)
+        .add_systems(Update, (draw_status, draw_meters));
 }
 
 fn text(size: f32) -> impl Bundle {
@@ -28,7 +30,8 @@ fn text(size: f32) -> impl Bundle {
 fn lay_out(mut commands: Commands) {
     let corner = Node { position_type: PositionType::Absolute, left: px(16), top: px(12), ..default() };
     commands.spawn((Status, text(17.0), corner, BackgroundColor(Color::srgb(0.10, 0.12, 0.14)), GlobalZIndex(2)));
-    let row = Node { position_type: PositionType::Absolute, left: px(16), bottom: px(16), column_gap: px(12), ..default() };
+    let row =
+        Node { position_type: PositionType::Absolute, left: px(16), bottom: px(16), column_gap: px(12), ..default() };
     commands.spawn(row).with_children(|row| {
         for meter in 0..5 {
             let button = Node {
@@ -40,7 +43,11 @@ fn lay_out(mut commands: Commands) {
                 ..default()
             };
             let bar = (Bar(meter), Node { height: px(10), ..default() }, BackgroundColor(Color::srgb(0.9, 0.7, 0.25)));
-            row.spawn((button, BackgroundColor(Color::srgb(0.17, 0.19, 0.23)), children![(Caption(meter), text(13.0)), bar]));
+            row.spawn((
+                button,
+                BackgroundColor(Color::srgb(0.17, 0.19, 0.23)),
+                children![(Caption(meter), text(13.0)), bar],
+            ));
         }
     });
 }
@@ -59,15 +66,21 @@ fn open_menu(mut commands: Commands) {
 }
 
 fn draw_status(world: Res<Rules<rules::Domain>>, hud: Res<Hud>, mut status: Single<&mut Text, With<Status>>) {
-    let [gold, walls, wave] = [world.get(rules::Gold), world.get(rules::Walls), world.get(rules::Wave)].map(|n| n.unwrap_or(0));
-    let hint = if world.holds(rules::Lost) { "The walls have fallen. N starts a new game." } else { "Esc opens the menu." };
+    let [gold, walls, wave] =
+        [world.get(rules::Gold), world.get(rules::Walls), world.get(rules::Wave)].map(|n| n.unwrap_or(0));
+    let hint =
+        if world.holds(rules::Lost) { "The walls have fallen. N starts a new game." } else { "Esc opens the menu." };
     status.0 = format!("Gold {gold}   Walls {walls}   Wave {wave}   {hint}");
     if !hud.notice.is_empty() {
         status.0 += &format!("\n{}", hud.notice);
     }
 }
 
-fn draw_meters(hud: Res<Hud>, mut captions: Query<(&Caption, &mut Text, &mut TextColor)>, mut bars: Query<(&Bar, &mut Node)>) {
+fn draw_meters(
+    hud: Res<Hud>,
+    mut captions: Query<(&Caption, &mut Text, &mut TextColor)>,
+    mut bars: Query<(&Bar, &mut Node)>,
+) {
     for (&Caption(position), mut text, mut color) in &mut captions {
         let Some(meter) = hud.meters.get(position) else { continue };
         let name = match meter.order {
@@ -79,6 +92,7 @@ fn draw_meters(hud: Res<Hud>, mut captions: Query<(&Caption, &mut Text, &mut Tex
         color.0 = if meter.needs.is_some() { Color::srgb(0.5, 0.5, 0.5) } else { Color::WHITE };
     }
     for (&Bar(position), mut node) in &mut bars {
-        node.width = percent(hud.meters.get(position).map_or(0.0, |meter| 100.0 * (meter.left as f32 / LONGEST_WAIT).min(1.0)));
+        node.width =
+            percent(hud.meters.get(position).map_or(0.0, |meter| 100.0 * (meter.left as f32 / LONGEST_WAIT).min(1.0)));
     }
 }
