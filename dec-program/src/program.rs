@@ -39,6 +39,8 @@ pub struct Program {
     pub timers: Vec<Timer>,
     /// One for each `requires`, in the order of the rules.
     pub requirements: Vec<Requirement>,
+    /// Whether any rule is written with `now`, or is a trajectory.
+    pub tells_time: bool,
     /// The rules before any rewriting, for explanations. A condition starts at each [`crate::search::Test::Label`].
     pub reasons: Vec<Clause>,
     /// What belief needs to know.
@@ -47,7 +49,7 @@ pub struct Program {
     pub searches: Vec<Search>,
 }
 wire!(struct Program: sorts, tables, files, sources, texts, facts, instants, periods, functions, operators, asp,
-    plans, entities, forgotten_in_lists, timers, requirements, reasons, agent, searches);
+    plans, entities, forgotten_in_lists, timers, requirements, tells_time, reasons, agent, searches);
 
 impl Program {
     /// The bytes that the macro embeds.
@@ -64,7 +66,7 @@ impl Program {
 }
 
 /// One `requires`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Requirement {
     /// The declared event.
     pub event: TableId,
@@ -72,8 +74,10 @@ pub struct Requirement {
     pub passed: TableId,
     /// The rule.
     pub source: SourceId,
+    /// Its `#[name]`.
+    pub name: Option<String>,
 }
-wire!(struct Requirement: event, passed, source);
+wire!(struct Requirement: event, passed, source, name);
 
 /// The domain as an agent's model.
 #[derive(Clone, Debug, Default)]

@@ -13,6 +13,7 @@ struct Patterns;
 #[doc = include_str!("../../docs/asking.md")]
 struct Asking;
 
+#[cfg(feature = "shipping")]
 #[doc = include_str!("../../docs/opponents.md")]
 struct Opponents;
 

@@ -106,6 +106,39 @@ fn the_clock_may_run_while_the_players_think() {
 }
 
 dec_runtime::declare! {
+    /// Every construct here reads the instant behind the scenes.
+    mod brawl;
+    fluent Hits -> i32;
+    kinetic fluent Token -> u64;
+    fluent Guarded;
+    input event Swing(bool);
+    #[counted]
+    event Hit;
+    on Swing(_) if !within(5) Hit => happens Hit, Token = fresh(), initiates Guarded after 3 while (Hits > 0);
+    on Hit => pick { n in 1..=3 => Hits += n };
+}
+
+#[test]
+fn draws_timers_and_counted_events_do_not_make_each_instant_a_new_position() {
+    let mut opponent = Opponent::new(|_: &brawl::World| Some(()), |_, ()| 0.5).moves::<brawl::Swing>().depth(5);
+    let mut world = brawl::World::new();
+    for frame in 1..=3 {
+        world.tick().unwrap();
+        assert_eq!(opponent.think(&world, 10).unwrap().unwrap().playouts(), 10 * frame);
+    }
+}
+
+#[test]
+fn there_is_no_second_move_while_one_waits_for_its_tick() {
+    let mut world = four::World::new();
+    let mut opponent = four_player();
+    world.play(&opponent.think(&world, 10).unwrap().unwrap());
+    assert!(opponent.think(&world, 10).unwrap().is_none());
+    world.tick().unwrap();
+    assert!(opponent.think(&world, 10).unwrap().is_some());
+}
+
+dec_runtime::declare! {
     mod tide;
     fluent Outcome -> bool;
     input event Sail;

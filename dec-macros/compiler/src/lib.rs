@@ -135,6 +135,7 @@ fn generate(
         forgotten_in_lists: declarations.forgotten_in_lists.clone(),
         timers: lowered.timers,
         requirements: lowered.requirements,
+        tells_time: checked.rules.iter().any(|rule| rule.tells_time(tokens)),
         facts: lowered.facts,
         instants: lowered.instants,
         periods: lowered.periods,

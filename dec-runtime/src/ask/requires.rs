@@ -20,6 +20,8 @@ pub enum Refusal {
     Requires {
         /// Where it stands.
         rule: Location,
+        /// The rule's `#[name]`, by which a game can choose words for its players.
+        name: Option<String>,
         /// The condition that fails, as it was written.
         condition: String,
     },
@@ -30,7 +32,7 @@ pub enum Refusal {
 impl fmt::Display for Refusal {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Refusal::Requires { rule, condition } => write!(formatter, "{rule}: `{condition}` fails"),
+            Refusal::Requires { rule, condition, .. } => write!(formatter, "{rule}: `{condition}` fails"),
             Refusal::Fault(fault) => fault.fmt(formatter),
         }
     }
@@ -64,7 +66,7 @@ impl<'a> Judge<'a> {
             if solver.rows(requirement.passed, &pattern, 1).map_err(fault)?.is_empty() {
                 let condition = self.failing_condition(&mut solver, requirement, &pattern).map_err(fault)?;
                 let rule = Location::of(&self.store.rules.program, requirement.source).expect("it is a rule");
-                return Err(Refusal::Requires { rule, condition });
+                return Err(Refusal::Requires { rule, name: requirement.name.clone(), condition });
             }
         }
         Ok(())

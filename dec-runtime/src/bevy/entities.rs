@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 use std::marker::PhantomData;
 
-use bevy_ecs::change_detection::Tick;
+use bevy_ecs::change_detection::{DetectChangesMut, Tick};
 use bevy_ecs::entity::{Entity, EntityHashMap, EntityHashSet};
 use bevy_ecs::lifecycle::HookContext;
 use bevy_ecs::prelude as ecs;
@@ -15,7 +15,7 @@ use dec_program::{TableId, Word};
 
 use super::messages::{DropReason, Dropped};
 use super::reports::Reports;
-use super::values::{entity_of, is_entity};
+use super::values::{despawn_noted_by, entity_of, is_entity, word_of};
 use crate::engine::Engine;
 use crate::inputs::{Action, Input, Queue};
 use crate::kinds::Domain;
@@ -28,7 +28,7 @@ const AWAITED_AT_A_TIME: usize = 16;
 
 /// On each entity that the domain knows of. It is sparse, so that it does not move the entity to another table.
 #[derive(Component)]
-#[component(storage = "SparseSet", on_remove = note_end::<D>, clone_behavior = Ignore)]
+#[component(storage = "SparseSet", on_remove = note_end::<D>, on_despawn = note_despawn::<D>, clone_behavior = Ignore)]
 struct Known<D: Domain>(PhantomData<fn() -> D>);
 
 /// The entities that have lost that marker since the last tick.
@@ -38,6 +38,16 @@ struct Ended<D: Domain>(Vec<Entity>, PhantomData<fn() -> D>);
 fn note_end<D: Domain>(mut app: DeferredWorld<'_>, context: HookContext) {
     if let Some(mut ended) = app.get_resource_mut::<Ended<D>>() {
         ended.0.push(context.entity);
+    }
+}
+
+/// Leaves a note in the world's own queue, so that a save which is made before the next tick has the despawn too.
+fn note_despawn<D: Domain>(mut app: DeferredWorld<'_>, context: HookContext) {
+    let Some(mut world) = app.get_resource_mut::<super::Rules<D>>() else { return };
+    let queue = &mut world.bypass_change_detection().engine.ticker.inputs;
+    for ty in D::rules().types_of::<Entity>() {
+        let table = D::rules().program.entities[ty];
+        queue.push(table, Action::ForgetAfter, |writer| writer.word(word_of(context.entity)));
     }
 }
 
@@ -119,6 +129,11 @@ impl<D: Domain> Entities<D> {
         at: Time,
     ) -> News {
         let mut news = News::default();
+        for entity in inputs.inputs.iter().filter_map(|input| despawn_noted_by(input, inputs)) {
+            news.add_gone(entity);
+        }
+        // The tick's other inputs decide by which action each is forgotten.
+        inputs.inputs.retain(|input| input.action != Action::ForgetAfter);
         let ended = app.get_resource_mut::<Ended<D>>().map(|mut ended| std::mem::take(&mut ended.0));
         for entity in ended.into_iter().flatten() {
             // One that has only been cleared gets its marker back.

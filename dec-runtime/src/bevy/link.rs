@@ -43,6 +43,8 @@ pub(super) struct Link<D> {
     heard: Ledger,
     /// The mark that the last update left on the world. A world without it has been put in place or moved in time.
     stamp: usize,
+    /// The mark of a new world whose fluents have been written to components ahead of its first tick.
+    shown: usize,
     /// Bevy's change tick when the mirrors were last read.
     last_read: Tick,
 }
@@ -72,17 +74,37 @@ impl<D: Domain> Link<D> {
             messages: Queue::default(),
             heard: Ledger::empty(D::rules()),
             stamp: next_serial(),
+            shown: next_serial(),
             last_read: Tick::new(0),
         }
     }
 
     /// Bevy keeps a message or a removal for only two frames, and the next tick may be much further off.
-    pub fn end_frame(&mut self, app: &ecs::World) {
+    pub fn end_frame(&mut self, app: &mut ecs::World) {
         for inbox in &mut self.inboxes {
             inbox(app, &mut self.messages);
         }
         self.mirrors.collect(app);
+        self.show_new_world(app);
         self.entities.end_frame(app);
+    }
+
+    /// A game that is loaded in a pause menu is drawn long before it ticks.
+    fn show_new_world(&mut self, app: &mut ecs::World) {
+        let Some(mut rules) = app.get_resource_mut::<Rules<D>>() else { return };
+        let engine = &mut rules.bypass_change_detection().engine;
+        if [Some(self.stamp), Some(self.shown)].contains(&engine.stamp) {
+            return;
+        }
+        self.shown = next_serial();
+        engine.stamp = Some(self.shown);
+        for write_back in &mut self.write_backs {
+            write_back.note_new_world(engine.ticker.store());
+        }
+        for write_back in &mut self.write_backs {
+            write_back.run(app);
+        }
+        app.flush();
     }
 
     pub fn update(&mut self, app: &mut ecs::World) {

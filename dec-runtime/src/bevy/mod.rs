@@ -14,6 +14,7 @@ mod delivery;
 mod entities;
 mod faults;
 mod link;
+mod mapping;
 mod messages;
 mod mirrors;
 mod plugin;

@@ -3,17 +3,16 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use bevy_ecs::entity::{Entity, EntityMapper, MapEntities};
+use bevy_ecs::entity::{EntityMapper, MapEntities};
 use bevy_ecs::prelude::Resource;
 
-use super::values::{ENTITY, entity_of, word_of};
 use crate::World;
 use crate::kinds::Domain;
 
 /// The resource that holds a domain's [`World`], and dereferences to it.
 ///
-/// Assign to it, roll it back, reload it or insert another at any time. At the next tick, systems hear the stops and
-/// starts that lead to the new state, and every mirror is brought back in step.
+/// Assign to it, roll it back, reload it or insert another at any time. Components that mirror a fluent follow
+/// by the end of the frame. At the next tick, systems hear the stops and starts that lead to the new state.
 #[derive(Resource)]
 pub struct Rules<D: Domain> {
     world: World<D>,
@@ -54,19 +53,5 @@ impl<D: Domain> fmt::Debug for Rules<D> {
 impl<D: Domain> MapEntities for Rules<D> {
     fn map_entities<M: EntityMapper>(&mut self, mapper: &mut M) {
         self.world.map_entities(mapper);
-    }
-}
-
-/// Reaches every `Entity` but [`Entity::PLACEHOLDER`]: in rows, lists, structs, extern types, pending effects, timers,
-/// windows, queued inputs and beliefs. If any changes, checkpoints and the recording start afresh.
-impl<D: Domain> MapEntities for World<D> {
-    fn map_entities<M: EntityMapper>(&mut self, mapper: &mut M) {
-        let mut map = |word| match entity_of(word) {
-            entity if entity == Entity::PLACEHOLDER => word,
-            entity => word_of(mapper.get_mapped(entity)),
-        };
-        if let Err(fault) = self.engine.remap(ENTITY, &mut map) {
-            log::error!("after its entities were mapped, the world has a fault {fault}");
-        }
     }
 }

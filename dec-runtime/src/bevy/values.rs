@@ -6,6 +6,7 @@ use bevy_ecs::entity::Entity;
 use dec_program::{TableId, Word, from_unsigned, to_unsigned};
 use glam::{IVec2, IVec3, Quat, UVec2, UVec3, Vec2, Vec3, Vec4};
 
+use crate::inputs::{Action, Input, Queue};
 use crate::rules::Rules;
 use crate::store::Store;
 use crate::value::{Layout, Layouts, Reader, Value, Writer};
@@ -23,6 +24,11 @@ pub(super) fn word_of(entity: Entity) -> Word {
 
 pub(super) fn is_entity(rules: &Rules, ty: usize) -> bool {
     rules.types[ty].id == TypeId::of::<Entity>()
+}
+
+/// Between ticks, only a despawn queues this action.
+pub(super) fn despawn_noted_by(input: &Input, queue: &Queue) -> Option<Entity> {
+    (input.action == Action::ForgetAfter).then(|| entity_of(queue.row(input)[0]))
 }
 
 /// The entity that a key is about.

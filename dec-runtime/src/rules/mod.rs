@@ -204,7 +204,7 @@ impl Rules {
 
     /// Whether a state would go on in the same way from any later instant as it does from `now`, but for its draws.
     pub(crate) fn is_timeless_from(&self, now: Time) -> bool {
-        !self.program.agent.reads_now && self.next_timer(now) == Time::MAX
+        !self.program.tells_time && self.next_timer(now) == Time::MAX
     }
 
     /// The first instant from `now` on at which an `at` or `every` law fires.

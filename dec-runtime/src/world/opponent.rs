@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use dec_program::mix;
+use dec_program::{TableId, mix};
 
 use super::World;
 use super::kinds::{Domain, InputEvent};
@@ -58,6 +58,8 @@ pub struct Opponent<D, P> {
     turn: Turn<D, P>,
     score: Score<D, P>,
     moves: Vec<Moves<D>>,
+    /// The events that those list.
+    move_tables: Vec<TableId>,
     instants: Time,
     depth: usize,
     /// The state of its own random numbers.
@@ -99,6 +101,7 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
             turn: Box::new(turn),
             score: Box::new(score),
             moves: Vec::new(),
+            move_tables: Vec::new(),
             instants: 1,
             depth: 1000,
             random: 0,
@@ -111,6 +114,7 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
     /// Makes a move of each event of this type that [`World::accepted`] lists. Call it once for each type.
     #[must_use]
     pub fn moves<E: InputEvent<Domain = D>>(mut self) -> Self {
+        self.move_tables.push(E::TABLE);
         self.moves.push(Box::new(|world, moves| {
             let rules = world.engine.rules();
             moves.append(&world.engine.judge().accepted(&Selection::of_all(rules, E::TABLE))?, rules);
@@ -126,6 +130,7 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
         mut self,
         list: impl Fn(&World<D>) -> L + Send + Sync + 'static,
     ) -> Self {
+        self.move_tables.push(E::TABLE);
         self.moves.push(Box::new(move |world, moves| {
             for event in list(world) {
                 match world.accepts(event.clone()) {
@@ -157,8 +162,8 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
         Opponent { depth: moves.max(1), ..self }
     }
 
-    /// Plays so many more games from this world, and gives the best move so far. It is nothing if the game is over or
-    /// there is no move.
+    /// Plays so many more games from this world, and gives the best move so far. It is nothing if the game is over,
+    /// there is no move, or a move has been sent and is waiting for the next tick.
     ///
     /// What it has learnt carries over to the next call, whether the world is the same or some moves on. The world may
     /// have ticked meanwhile, unless its rules read the clock or an effect is pending.
@@ -180,6 +185,9 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
         world: &World<D>,
         mut goes_on: impl FnMut() -> bool,
     ) -> Result<Option<Move<D>>, Fault> {
+        if world.engine.ticker.inputs.inputs.iter().any(|input| self.move_tables.contains(&input.table)) {
+            return Ok(None);
+        }
         // After an error the copy is somewhere in a playout, and so it is put back only on success.
         let mut root = self.take_root(world)?;
         if self.tree.get(root.digest).is_none() {

@@ -22,8 +22,8 @@ pub struct Hud {
 pub struct Meter {
     /// What pressing it does.
     pub order: Order,
-    /// The condition that greys it out, if one does.
-    pub needs: Option<String>,
+    /// Why it is greyed out, if it is.
+    pub reason: Option<String>,
     /// How many instants its bar has to go.
     pub left: Time,
 }
@@ -31,20 +31,20 @@ pub struct Meter {
 pub fn update(world: Res<Rules<rules::Domain>>, mut hud: ResMut<Hud>) {
     let towers = (0..3).map(|lane| Meter {
         order: Order::Build(lane),
-        needs: condition(world.accepts(rules::Build(lane))),
+        reason: reason(world.accepts(rules::Build(lane))),
         left: time_left(&world, rules::Towers(lane)),
     });
     let spells = [Spell::Fire, Spell::Frost].map(|spell| Meter {
         order: Order::Cast(spell),
-        needs: condition(world.accepts(rules::Cast(spell))),
+        reason: reason(world.accepts(rules::Cast(spell))),
         left: time_left(&world, rules::Cooling(spell)),
     });
     hud.meters = towers.chain(spells).collect();
 }
 
-fn condition(answer: Result<(), Refusal>) -> Option<String> {
+fn reason(answer: Result<(), Refusal>) -> Option<String> {
     match answer.err()? {
-        Refusal::Requires { condition, .. } => Some(condition),
+        Refusal::Requires { name, .. } => Some(name.unwrap_or_default()),
         other => Some(other.to_string()),
     }
 }

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use bevy_app::prelude::*;
 use bevy_ecs::prelude::*;
 use bevy_state::prelude::*;
-use dec_runtime::bevy::{DecPlugin, Input, ReloadFailed, Reloaded, Rules, Tick, while_holds};
+use dec_runtime::bevy::{DecPlugin, ReloadFailed, Reloaded, Rules, Tick, while_holds};
 pub use hud::{Hud, Meter};
 use rules::{Lane, Spell};
 
@@ -112,7 +112,6 @@ impl Plugin for Siege {
             .configure_sets(FixedUpdate, Tick.run_if(in_state(Mode::Playing)))
             .add_systems(
                 FixedUpdate,
-                // After the tick, which gives the raiders of a loaded game their `Iced` back.
                 march.after(Tick).run_if(in_state(Mode::Playing)).run_if(not(while_holds(rules::Lost))),
             )
             .add_systems(Update, (obey, show_reloads, hud::update).chain());
@@ -129,13 +128,14 @@ fn obey(
     mut orders: MessageReader<Order>,
     mode: Res<State<Mode>>,
     mut next: ResMut<NextState<Mode>>,
+    mut world: ResMut<Rules<rules::Domain>>,
     mut commands: Commands,
 ) {
     for &order in orders.read() {
         match order {
-            // One that is given in the menu takes effect when the game goes on.
-            Order::Build(lane) => _ = commands.write_message(Input(rules::Build(lane))),
-            Order::Cast(spell) => _ = commands.write_message(Input(rules::Cast(spell))),
+            // One that is given in the menu waits in the world, so a save has it and a new game does not.
+            Order::Build(lane) => world.happens(rules::Build(lane)),
+            Order::Cast(spell) => world.happens(rules::Cast(spell)),
             Order::Pause => next.set(if *mode.get() == Mode::Playing { Mode::Paused } else { Mode::Playing }),
             Order::Save => commands.queue(saves::save),
             Order::Load => commands.queue(saves::load),

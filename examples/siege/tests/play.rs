@@ -81,7 +81,7 @@ fn the_bars_run_down_and_stand_still_in_the_menu() {
     play(&mut app, &[Order::Cast(Spell::Fire), Order::Build(1)], 21);
     let bars = |app: &App| hud(app).meters.iter().map(|meter| meter.left).collect::<Vec<_>>();
     assert_eq!(bars(&app), [0, 172, 0, 300, 0]);
-    assert_eq!(hud(&app).meters[3].needs.as_deref(), Some("!Cooling(spell)"));
+    assert_eq!(hud(&app).meters[3].reason.as_deref(), Some("recharging"));
 
     play(&mut app, &[Order::Pause], 2);
     let before = (bars(&app), field(&mut app));
@@ -128,7 +128,7 @@ fn an_edit_of_the_laws_takes_effect_and_a_mistake_is_shown() {
         assert!(frames.any(|is_done| is_done));
     };
     let dear = LAWS.replace("TOWER_PRICE: i32 = 30", "TOWER_PRICE: i32 = 99");
-    edit(dear, |hud| hud.meters[0].needs.as_deref() == Some("Gold >= TOWER_PRICE"));
+    edit(dear, |hud| hud.meters[0].reason.as_deref() == Some("too little gold"));
     edit(LAWS.replace("Gold += BOUNTY", "Glod += BOUNTY"), |hud| hud.notice.contains("did you mean `Gold`"));
     edit(LAWS.to_owned(), |hud| hud.notice == "The new laws are in force.");
 }

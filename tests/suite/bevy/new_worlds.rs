@@ -196,3 +196,85 @@ fn a_save_opens_in_a_fresh_app() {
     assert!(lost.len() == 2 && [ann, bob].iter().all(|&old| lost.contains(&DropReason::NoEntity(old))), "{lost:?}");
     assert_eq!(rules::<town::Domain>(&app).iter::<town::Owes>().len(), 0);
 }
+
+dec_runtime::declare! {
+    mod camp;
+    extern type Unit = Entity;
+    fluent Side(Unit) -> i32;
+    input event Joins(Unit, i32);
+    on Joins(unit, side) => Side(unit) = side;
+}
+
+#[derive(Component, Debug, PartialEq)]
+struct Banner(i32);
+
+fn camp_app() -> App {
+    app_with(DecPlugin::<camp::Domain>::new().mirror_to(camp::Side, Banner))
+}
+
+/// With a hero on side 1 and a monster on side 2.
+fn full_camp() -> (App, [Entity; 2]) {
+    let mut app = camp_app();
+    let units = [1, 2].map(|side| {
+        let unit = app.world_mut().spawn_empty().id();
+        send(&mut app, camp::Joins(unit, side));
+        unit
+    });
+    step(&mut app);
+    (app, units)
+}
+
+fn sides(app: &App) -> Vec<(Entity, i32)> {
+    rules::<camp::Domain>(app).iter::<camp::Side>().map(|(camp::Side(unit), side)| (unit, side)).collect()
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn a_save_has_the_despawns_that_no_tick_has_seen() {
+    let (mut old, [hero, monster]) = full_camp();
+    old.world_mut().despawn(hero);
+    let file = serde_json::to_string::<camp::World>(rules::<camp::Domain>(&old)).unwrap();
+
+    // The hero's id goes to the monster, or to a stranger.
+    for strangers in 0..3 {
+        let mut app = camp_app();
+        let ids: Vec<Entity> = (0..=strangers).map(|_| app.world_mut().spawn_empty().id()).collect();
+        assert_eq!(ids[0], hero);
+        let mut world: camp::World = serde_json::from_str(&file).unwrap();
+        world.map_entities(&mut (monster, ids[strangers]));
+        app.insert_resource(Rules::from(world));
+        step(&mut app);
+        assert_eq!((sides(&app), drain::<Dropped>(&mut app)), (vec![(ids[strangers], 2)], vec![]));
+        assert_eq!(app.world_mut().query::<&Banner>().iter(app.world()).collect::<Vec<_>>(), [&Banner(2)]);
+    }
+}
+
+#[test]
+fn an_entity_that_the_mapping_leaves_out_is_not_merged_with_another() {
+    let (mut app, [hero, monster]) = full_camp();
+    rules_mut::<camp::Domain>(&mut app).map_entities(&mut (monster, hero));
+    step(&mut app);
+    assert_eq!((sides(&app), drain::<Dropped>(&mut app).len()), (vec![(hero, 2)], 1));
+}
+
+#[test]
+fn the_old_entities_may_be_despawned_after_the_new_world_is_in_place() {
+    let (mut app, old) = full_camp();
+    let saved = rules::<camp::Domain>(&app).clone();
+    app.insert_resource(saved);
+    old.into_iter().for_each(|unit| assert!(app.world_mut().despawn(unit)));
+    let new = old.map(|_| app.world_mut().spawn_empty().id());
+    rules_mut::<camp::Domain>(&mut app).map_entities(&mut EntityHashMap::from_iter(old.into_iter().zip(new)));
+    step(&mut app);
+    assert_eq!(new.map(|unit| rules::<camp::Domain>(&app).get(camp::Side(unit))), [Some(1), Some(2)]);
+}
+
+#[test]
+fn components_follow_a_new_world_while_it_is_paused() {
+    let (mut app, [hero, monster]) = full_camp();
+    let level = camp::World::builder().initially_set(camp::Side(monster), 7);
+    app.insert_resource(Rules::from(level.build_at(50).unwrap()));
+    app.update();
+    assert_eq!(rules::<camp::Domain>(&app).now(), 50);
+    assert_eq!([hero, monster].map(|unit| app.world().get::<Banner>(unit)), [None, Some(&Banner(7))]);
+}

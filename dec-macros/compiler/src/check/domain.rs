@@ -50,6 +50,16 @@ impl Rule {
         if let RuleKind::Definition(head) = &self.kind { Some(head.table) } else { None }
     }
 
+    /// Whether it is written with `now`. Draws and counted events read the instant too, but only to be distinct.
+    fn has_now(&self, tokens: &Tokens) -> bool {
+        tokens.all[self.span.first as usize..self.span.last as usize].iter().any(|token| token.text == "now")
+    }
+
+    /// Whether one state can go on differently at different instants.
+    pub(crate) fn tells_time(&self, tokens: &Tokens) -> bool {
+        self.has_now(tokens) || matches!(self.kind, RuleKind::During(_))
+    }
+
     /// Whether it reads `now` or the past.
     fn reads_time(&self) -> bool {
         let mut found = false;
@@ -129,12 +139,9 @@ impl Domain<'_> {
                 read.extend(if let Condition::Tensed(Tense::Within(_), atom) = part { Some(atom.table) } else { None })
             };
             rule.all_conditions().into_iter().for_each(|condition| condition.walk(&mut visit));
-            let reads_now = self.tokens.all[rule.span.first as usize..rule.span.last as usize]
-                .iter()
-                .any(|token| token.text == "now");
             let what = match read.into_iter().find_map(|table| changing[table]) {
                 Some(table) => self.name(table),
-                None if reads_now => "now",
+                None if rule.has_now(self.tokens) => "now",
                 None => continue,
             };
             let error =

@@ -31,6 +31,7 @@ impl Checker<'_> {
         }
         self.warn_of_single_uses(rule);
         Some(typed::Rule {
+            name: rule.attributes.iter().find(|own| own.name.text == "name").and_then(|own| own.string.clone()),
             source,
             span: rule.span,
             conditions: std::mem::take(&mut self.conditions),

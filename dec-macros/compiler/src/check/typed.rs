@@ -12,6 +12,8 @@ use crate::span::Span;
 pub struct Rule {
     pub source: SourceId,
     pub span: Span,
+    /// From its `#[name]`.
+    pub name: Option<String>,
     pub conditions: Vec<Condition>,
     pub kind: RuleKind,
     /// The table of the search in which it stands.

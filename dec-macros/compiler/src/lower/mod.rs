@@ -178,7 +178,7 @@ impl<'a> Lowerer<'a> {
             }
             RuleKind::Definition(head) => self.definition(head, &rule.conditions),
             RuleKind::During(trajectory) => self.trajectory(trajectory, &rule.conditions),
-            RuleKind::Requires(event) => self.requires(event, &rule.conditions),
+            RuleKind::Requires(event) => self.requires(event, &rule.conditions, rule.name.clone()),
             RuleKind::Statement(statement, row, offers) => self.statement(*statement, row, &rule.conditions, offers),
             RuleKind::Never(fields, terms) => {
                 let body = self.extended(Vec::new(), &rule.conditions);

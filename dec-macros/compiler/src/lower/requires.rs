@@ -7,11 +7,11 @@ use crate::check::typed::Condition;
 use crate::logic::{Atom, Literal, Rule, Term, all, compare, not};
 
 impl Lowerer<'_> {
-    pub(super) fn requires(&mut self, event: &Atom, conditions: &[Condition]) {
+    pub(super) fn requires(&mut self, event: &Atom, conditions: &[Condition], name: Option<String>) {
         let (width, before) = (event.terms.len(), self.parts[event.table].admitted);
         let after = self.add_part(event.table, &format!("passed{}", self.source.index() + 1), width, width, Role::View);
         self.parts[event.table].admitted = after;
-        self.requirements.push(Requirement { event: event.table, passed: after, source: self.source });
+        self.requirements.push(Requirement { event: event.table, passed: after, source: self.source, name });
         let body = self.extended(vec![Literal::Holds(Atom::new(before, event.terms.clone()))], conditions);
         self.push(Rule { requires: true, ..Rule::new(Atom::new(after, event.terms.clone()), body, self.source) });
 

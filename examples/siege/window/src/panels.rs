@@ -88,8 +88,8 @@ fn draw_meters(
             Order::Cast(Spell::Fire) => "[Q] Fire".to_owned(),
             _ => "[W] Frost".to_owned(),
         };
-        text.0 = meter.needs.as_ref().map_or(name.clone(), |condition| format!("{name} needs\n{condition}"));
-        color.0 = if meter.needs.is_some() { Color::srgb(0.5, 0.5, 0.5) } else { Color::WHITE };
+        text.0 = meter.reason.as_ref().map_or(name.clone(), |reason| format!("{name}\n{reason}"));
+        color.0 = if meter.reason.is_some() { Color::srgb(0.5, 0.5, 0.5) } else { Color::WHITE };
     }
     for (&Bar(position), mut node) in &mut bars {
         node.width =
