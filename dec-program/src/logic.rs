@@ -1,7 +1,7 @@
 //! The conditions of the core, which the compiler writes and the runtime plans.
 
 use crate::wire::wire;
-use crate::{Expr, Op, Scalar, Table, TableId, Word};
+use crate::{Expr, Op, Scalar, TableId, Word};
 
 /// A variable, which holds one column of a value.
 pub type Var = u32;
@@ -23,8 +23,8 @@ impl Term {
     pub const TRUE: Term = Term::Const(1, Scalar::Bool);
     /// `false`.
     pub const FALSE: Term = Term::Const(0, Scalar::Bool);
-    /// See [`Table::FIRST_OCCURRENCE`].
-    pub const FIRST_OCCURRENCE: Term = Term::Const(Table::FIRST_OCCURRENCE, Scalar::OCCURRENCE);
+    /// See [`Scalar::FIRST_OCCURRENCE`].
+    pub const FIRST_OCCURRENCE: Term = Term::Const(Scalar::FIRST_OCCURRENCE, Scalar::OCCURRENCE);
 
     /// A constant number of instants.
     pub fn time(instants: Word) -> Term {

@@ -52,9 +52,6 @@ wire!(struct Table: name, predicate, arguments, value, columns, key_width, role,
     counted, improving, on_demand, partial, is_context, indexes, hidden, leaves, variables);
 
 impl Table {
-    /// What stands in the last column of the first of some equal occurrences. The others count up from it.
-    pub const FIRST_OCCURRENCE: Word = Word::MIN;
-
     /// The declared types of its arguments and value.
     pub fn types(&self) -> impl Iterator<Item = &Type> {
         self.arguments.iter().map(|field| &field.ty).chain(&self.value)

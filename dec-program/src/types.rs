@@ -118,6 +118,8 @@ impl Scalar {
     pub const TIME: Scalar = Scalar::Num(Num::I64);
     /// The last column of a counted event.
     pub const OCCURRENCE: Scalar = Scalar::Num(Num::U64);
+    /// What stands there for the first of some equal occurrences. The others count up from it.
+    pub const FIRST_OCCURRENCE: Word = Word::MIN;
 }
 
 /// A type as a rule writes it.

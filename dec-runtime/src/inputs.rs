@@ -1,6 +1,6 @@
 //! What the game has sent and the world has not yet taken in.
 
-use dec_program::{Table, TableId, Word};
+use dec_program::{Scalar, TableId, Word};
 
 use crate::rules::{Entity, LANDED, Rules};
 use crate::store::{Digest, Store, digest};
@@ -141,7 +141,7 @@ impl Queue {
         for input in self.inputs.iter().filter(|input| rules.program.tables[input.table].counted) {
             let row = &mut self.words[input.start as usize..input.end as usize];
             let Some((occurrence, arguments)) = row.split_last_mut() else { continue };
-            let next = next.entry((input.table, RowBuffer::from_slice(arguments))).or_insert(Table::FIRST_OCCURRENCE);
+            let next = next.entry((input.table, RowBuffer::from_slice(arguments))).or_insert(Scalar::FIRST_OCCURRENCE);
             *occurrence = *next;
             *next += 1;
         }

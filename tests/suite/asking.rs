@@ -196,6 +196,23 @@ fn a_refusal_names_the_condition_that_fails() {
     }
 }
 
+dec_runtime::declare! {
+    mod till;
+    input event Pay(i32);
+    Pay(coins) requires coins > 0;
+    #[name = "too much"]
+    Pay(coins) requires coins < 10;
+}
+
+#[test]
+fn a_refusal_has_the_name_of_its_rule() {
+    let name = |coins| match till::World::new().accepts(till::Pay(coins)) {
+        Err(Refusal::Requires { name, .. }) => name,
+        other => panic!("{other:?}"),
+    };
+    assert_eq!([name(0), name(10)], [None, Some("too much".into())]);
+}
+
 #[test]
 fn every_event_that_would_be_accepted_is_listed() {
     use board::Order::*;

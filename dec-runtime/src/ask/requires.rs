@@ -3,7 +3,7 @@
 use std::fmt;
 
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
-use dec_program::{Requirement, SourceId, Table, TableId, Word};
+use dec_program::{Requirement, Scalar, SourceId, TableId, Word};
 
 use super::Selection;
 use super::solver::{Rows, Solver, Stop};
@@ -100,7 +100,7 @@ impl<'a> Judge<'a> {
             *word = word.map(|handle| solver.scratch.boxes.import(&selection.boxes, handle));
         }
         if rules.program.tables[selection.table].counted {
-            pattern.push(Some(Table::FIRST_OCCURRENCE));
+            pattern.push(Some(Scalar::FIRST_OCCURRENCE));
         }
         (solver, pattern)
     }

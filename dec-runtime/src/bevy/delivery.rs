@@ -20,11 +20,13 @@ use crate::value::QuickMap;
 /// How many of the events that one tick rejects get a reason.
 const MOST_REASONS: usize = 256;
 
+type SendRejection = fn(&mut ecs::World, &Item<'_>, Option<Refusal>);
+
 /// By table, the function that knows its type.
 #[derive(Default)]
 pub(super) struct Deliveries {
     pub changes: BTreeMap<TableId, fn(&mut ecs::World, Items<'_>)>,
-    pub rejections: BTreeMap<TableId, fn(&mut ecs::World, &Item<'_>, Option<Refusal>)>,
+    pub rejections: BTreeMap<TableId, SendRejection>,
 }
 
 /// Why the events of one update were rejected, by their instants and rows.

@@ -75,7 +75,7 @@ impl<'a> Writer<'a> {
     /// Ends the row of a counted event. The tick numbers equal ones.
     #[inline]
     pub fn first_occurrence(&mut self) {
-        self.word(dec_program::Table::FIRST_OCCURRENCE);
+        self.word(dec_program::Scalar::FIRST_OCCURRENCE);
     }
 
     /// Adds zeros, for the fields of other variants.

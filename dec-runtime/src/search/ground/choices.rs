@@ -57,7 +57,7 @@ impl Run<'_> {
                 )));
             };
             for mut row in rows {
-                row.extend(event.counted.then_some(dec_program::Table::FIRST_OCCURRENCE));
+                row.extend(event.counted.then_some(dec_program::Scalar::FIRST_OCCURRENCE));
                 self.spend()?;
                 let gate = self.gate_for((event.inbox, row[..].into()), TRUE);
                 let lit = self.open.circuit.any([gate, self.condition(event.inbox, &row)]);
