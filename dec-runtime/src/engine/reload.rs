@@ -75,8 +75,13 @@ impl Engine {
 
     /// See [`World::reload_from`](crate::World::reload_from).
     pub(crate) fn reload_from(&mut self, files: &RuleFiles) -> Result<RawFrame, ReloadError> {
-        let invocation = self.rules().invocation.ok_or_else(|| refusal("they were not made by `declare!`"))?;
-        self.take_up(Arc::new(from_memory(self.rules(), invocation, files)?))
+        self.take_up(Engine::rules_from(self.rules(), files)?)
+    }
+
+    /// The rules that the game was built with, as the files change them.
+    pub(crate) fn rules_from(old: &Rules, files: &RuleFiles) -> Result<Arc<Rules>, ReloadError> {
+        let invocation = old.invocation.ok_or_else(|| refusal("they were not made by `declare!`"))?;
+        from_memory(old, invocation, files).map(Arc::new)
     }
 
     /// Goes on under rules that have the same declarations.

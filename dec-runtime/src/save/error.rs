@@ -56,7 +56,7 @@ impl LoadError {
         LoadError { name: Some(name.to_owned()), message: format!("`{name}` in the save {problem}") }
     }
 
-    pub(super) fn plain(message: String) -> LoadError {
+    pub(crate) fn plain(message: String) -> LoadError {
         LoadError { name: None, message }
     }
 

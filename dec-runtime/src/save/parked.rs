@@ -31,14 +31,18 @@ impl Parked {
                     .keys()
                     .any(|(name, kind)| *name == table.name && is_new(name, kind) && replaces(kind, &table.kind))
             };
-            table.kind.keyword().is_none() && !today.contains_key(&(&table.name, table.kind.clone())) && !is_replaced()
+            match today.get(&(&table.name, table.kind.clone())) {
+                // Each extern type has such a table, but only a `forget` in some rule gives it an agenda.
+                Some(&id) => table.kind == Kind::Entities && !rules.tables[id].is_state,
+                None => table.kind.keyword().is_none() && !is_replaced(),
+            }
         };
         if !contents.tables.iter().any(is_missing) {
             return None;
         }
         let mut parked = contents.clone();
         parked.retain_tables(is_missing);
-        parked.rows.retain(|row| row.place != Place::Forced);
+        parked.rows.retain(|row| !matches!(row.place, Place::Forced | Place::Sent(_)));
         Some(Parked(parked))
     }
 
@@ -58,6 +62,15 @@ impl Parked {
             self.age(elapsed);
         }
         let Parked(mut parked) = self;
+        // The world has a table of entities too if the game has just forgotten one.
+        for row in &parked.rows {
+            let table = &parked.tables[row.table as usize];
+            let is_same =
+                |own: &Schema| own.kind == Kind::Entities && (&own.name, &own.kind) == (&table.name, &table.kind);
+            if let Some(position) = contents.tables.iter().position(is_same) {
+                contents.rows.push(Row { table: position as u32, ..row.clone() });
+            }
+        }
         parked.retain_tables(|table| {
             contents.tables.iter().all(|own| (&own.name, &own.kind) != (&table.name, &table.kind))
         });

@@ -32,6 +32,17 @@ impl<D: Domain> World<D> {
     pub fn load(save: &Save) -> Result<Self, LoadError> {
         Ok(World { engine: Engine::load(D::rules(), save, Evaluator::Native)?, domain: PhantomData })
     }
+
+    /// Like [`World::load`], under the rules that [`World::reload_from`] makes of these files. So the timers, trajectories
+    /// and windows of a mod go on.
+    ///
+    /// # Errors
+    /// As for those two.
+    #[cfg(feature = "reload")]
+    pub fn load_with(save: &Save, files: &crate::RuleFiles) -> Result<Self, LoadError> {
+        let rules = Engine::rules_from(D::rules(), files).map_err(|error| LoadError::plain(error.to_string()))?;
+        Ok(World { engine: Engine::load(&rules, save, Evaluator::Native)?, domain: PhantomData })
+    }
 }
 
 impl<D: Domain> Belief<D> {

@@ -212,12 +212,14 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
         let instant = self.instant_of(world);
         let digest = world.engine.ticker.state_digest(instant);
         match self.root.take() {
-            // After a reload, what was learnt no longer holds.
-            Some(root) if !Arc::ptr_eq(root.world.engine.ticker.rules(), world.engine.ticker.rules()) => {
-                self.tree = Tree::default();
+            Some(root) if Arc::ptr_eq(root.world.engine.ticker.rules(), world.engine.ticker.rules()) => {
+                if root.digest == digest {
+                    return Ok(root);
+                }
+                self.tree.keep_below(digest);
             }
-            Some(root) if root.digest == digest => return Ok(root),
-            _ => self.tree.keep_below(digest),
+            // What was learnt under other rules does not hold, and after an error it is not known which those were.
+            _ => self.tree = Tree::default(),
         }
         let mut world = world.clone();
         world.engine.ticker.history = Default::default();

@@ -23,7 +23,8 @@ impl<D: Domain> World<D> {
     /// Like [`World::reload`], with text that the game has got from anywhere: a mod, an asset or the network. It reads
     /// no file, so it works on the web and in a shipped game.
     ///
-    /// Each call starts from the rules that the game was built with, and a loaded save has those too.
+    /// Each call starts from the rules that the game was built with. Open a save that was made under such files
+    /// with `World::load_with`.
     ///
     /// ```
     /// use dec_runtime::RuleFiles;

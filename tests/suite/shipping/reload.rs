@@ -273,3 +273,73 @@ fn bad_rules_from_memory_are_refused_and_the_old_ones_keep_running() {
     world.happens(trip::Go);
     assert_eq!(advance(&mut world, 1), "+Moving@1");
 }
+
+dec_runtime::declare! {
+    #[allow(impossible_fluent, uncaused_event)]
+    mod plain;
+    extern type Unit = u32;
+    fluent Gold -> i32;
+    fluent Alive(Unit);
+    input event Cast;
+    input event Kill(Unit);
+    input event Spawn(Unit);
+    event Fired;
+    on Cast => happens Fired;
+    on Spawn(unit) => initiates Alive(unit);
+}
+
+fn modded(text: &str) -> dec_runtime::RuleFiles {
+    dec_runtime::RuleFiles::new().include("mod.dec", text)
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn a_save_goes_on_under_its_mods() {
+    let files = modded(
+        "Cast requires !within(60) Fired;
+        on Cast => Gold += 5 after 9 while (Alive(_));
+        on Kill(unit) => forget unit after 20;",
+    );
+    let mut world = plain::World::builder().initially(plain::Alive(1)).build().unwrap();
+    world.reload_from(&files).unwrap();
+    world.happens(plain::Cast);
+    world.happens(plain::Kill(1));
+    world.advance(3).unwrap();
+
+    let save = serde_json::from_str(&serde_json::to_string(&world).unwrap()).unwrap();
+    let mut loaded = plain::World::load_with(&save, &files).unwrap();
+    assert_eq!((loaded.within_left(60, plain::Fired), loaded.checksum()), (Ok(58), world.checksum()));
+    assert_eq!(advance(&mut loaded, 30), "Gold: unset -> 5@9, -Alive(1)@20");
+    let error = plain::World::load_with(&save, &modded("on Cats => Gold += 1;")).unwrap_err();
+    assert!(error.to_string().contains("did you mean `Cast`"), "{error}");
+}
+
+#[test]
+fn a_pending_forget_waits_for_its_rule_to_come_back() {
+    for is_forgetting_by_hand in [false, true] {
+        let files = modded("on Kill(unit) => forget unit after 5;");
+        let mut world = plain::World::builder().initially(plain::Alive(1)).build().unwrap();
+        world.reload_from(&files).unwrap();
+        world.happens(plain::Kill(1));
+        world.advance(2).unwrap();
+        world.reload_from(&modded("")).unwrap();
+        if is_forgetting_by_hand {
+            world.forget(9_u32).unwrap();
+        }
+        world.reload_from(&files).unwrap();
+        assert_eq!(advance(&mut world, 9), "-Alive(1)@5");
+    }
+}
+
+#[test]
+fn an_opponent_forgets_the_old_rules_even_after_an_error() {
+    let moves = |_: &plain::World| [plain::Spawn(1), plain::Spawn(2)];
+    let turn = |world: &plain::World| (world.iter::<plain::Alive>().len() == 0).then_some(());
+    let score = |world: &plain::World, (): &()| f64::from(world.holds(plain::Alive(1))) / 2.0;
+    let mut opponent = dec_runtime::Opponent::new(turn, score).moves_from(moves);
+    let mut world = plain::World::new();
+    world.reload_from(&modded("never Alive(_);")).unwrap();
+    assert!(opponent.think(&world, 50).is_err());
+    world.reload_from(&modded("Spawn(unit) requires false, Alive(unit);")).unwrap();
+    assert!(opponent.think(&world, 50).unwrap().is_none());
+}
