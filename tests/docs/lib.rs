@@ -7,6 +7,9 @@ struct Readme;
 #[doc = include_str!("../../docs/tutorial.md")]
 struct Tutorial;
 
+#[doc = include_str!("../../docs/language.md")]
+struct Language;
+
 #[doc = include_str!("../../docs/patterns.md")]
 struct Patterns;
 

@@ -8,6 +8,7 @@ mod asp_text;
 mod belief;
 #[cfg(feature = "bevy")]
 mod bevy;
+mod branches;
 mod budget;
 mod classics;
 mod corners;

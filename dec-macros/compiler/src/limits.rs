@@ -12,6 +12,8 @@ pub const DOMAIN_TOKENS: usize = 10_000_000;
 pub const FILE_BYTES: u64 = 64 << 20;
 /// Conditions in one list.
 pub const CONDITIONS: usize = 100;
+/// Arms in one `match`, and branches in one chain of `else if`.
+pub const CASES: usize = 200;
 /// Columns in a value or a row.
 pub const WIDTH: usize = 256;
 /// Variables in a rule, counting each column and each intermediate value.

@@ -4,7 +4,7 @@ dec_runtime::declare! {
     at 0 => N = 1 << 4;
     at 1 => N = 5 & 3;
     at 2 => N = [1, 2][0];
-    at 3 => N = if true { 1 } else { 2 };
+    struct Pair<T> { a: T, b: T }
 }
 
 fn main() {}

@@ -137,6 +137,7 @@ impl Checker<'_> {
             let is_fresh = matches!(&part.kind, ExprKind::Named(path, _) if path.name.text == "fresh");
             match self.declarations.meaning_of(part) {
                 Some(Meaning::Function(_)) => rank = rank.max(Rank::Calls),
+                Some(Meaning::OwnFunction(Some(function))) if function.calls_extern => rank = rank.max(Rank::Calls),
                 _ if is_fresh => rank = Rank::Fresh,
                 Some(Meaning::Predicate(_)) if rank == Rank::Plain => rank = Rank::ReadsFluent,
                 _ if is_group(part) || is_disjunction(part) => rank = rank.max(Rank::Group),
@@ -173,7 +174,12 @@ impl Checker<'_> {
                         "a variable has one value throughout its rule: give the new one another name".into()
                     }));
                 }
-                self.value(value, self.hint(pattern).as_ref()).and_then(|value| self.match_value(pattern, value))
+                let given = self.value(value, self.hint(pattern).as_ref())?;
+                self.match_value(pattern, given)?;
+                if self.takes_type_from_place(value) {
+                    self.note_loose(pattern);
+                }
+                Ok(())
             }
             ExprKind::In(pattern, source) => self.membership(pattern, source),
             ExprKind::Window(window, length, atom) => {
@@ -209,11 +215,14 @@ impl Checker<'_> {
         Ok(atom)
     }
 
-    fn test(&mut self, expr: &Expr) -> Outcome<Code> {
+    pub(super) fn test(&mut self, expr: &Expr) -> Outcome<Code> {
         if let ExprKind::Named(path, _) = &expr.kind
             && path.prefix.is_none()
             && path.name.text.starts_with(char::is_uppercase)
-            && !matches!(self.declarations.meaning_of(expr), Some(Meaning::Const(..) | Meaning::Function(_)))
+            && !matches!(
+                self.declarations.meaning_of(expr),
+                Some(Meaning::Const(..) | Meaning::Function(_) | Meaning::OwnFunction(_))
+            )
         {
             return self.unknown(&path.name, "fluent, relation or event", None);
         }
@@ -271,15 +280,28 @@ impl Checker<'_> {
 
     /// The type that the rule suggests for a pattern.
     fn hint(&self, pattern: &Expr) -> Option<Type> {
-        if let ExprKind::OneTuple(item) = &pattern.bare().kind {
-            return Some(Type::Tuple(vec![self.hint(item)?]));
+        self.type_of_pattern(pattern, &|name| {
+            let hinted = || self.hints.iter().find(|(hinted, _)| hinted == name).map(|(_, ty)| ty);
+            self.lookup(name).map(|binding| &binding.ty).or_else(|| self.guessed_type(name)).or_else(hinted).cloned()
+        })
+    }
+
+    /// The same for the pattern of a block's `let`, whose variables are not the rule's.
+    pub(super) fn suggested_type(&self, pattern: &Expr) -> Option<Type> {
+        self.type_of_pattern(pattern, &|name| self.guessed_type(name).cloned())
+    }
+
+    fn type_of_pattern(&self, pattern: &Expr, type_of: &dyn Fn(&str) -> Option<Type>) -> Option<Type> {
+        match &pattern.bare().kind {
+            ExprKind::OneTuple(item) => Some(Type::Tuple(vec![self.type_of_pattern(item, type_of)?])),
+            ExprKind::Round(items) => {
+                // A guess may be for one item only, and no literal heeds a `bool`.
+                let filler = (!self.literal_types.guesses.is_empty()).then_some(Type::Bool);
+                let types = items.iter().map(|item| self.type_of_pattern(item, type_of).or(filler.clone()));
+                types.collect::<Option<_>>().map(Type::Tuple)
+            }
+            _ => type_of(&self.declarations.variable(pattern.bare())?.text),
         }
-        if let ExprKind::Round(items) = &pattern.bare().kind {
-            return items.iter().map(|item| self.hint(item)).collect::<Option<_>>().map(Type::Tuple);
-        }
-        let name = &self.declarations.variable(pattern.bare())?.text;
-        let hinted = || self.hints.iter().find(|(hinted, _)| hinted == name).map(|(_, ty)| ty);
-        self.lookup(name).map(|binding| &binding.ty).or_else(hinted).cloned()
     }
 
     /// Either side may be a pattern that the other binds.
@@ -317,8 +339,13 @@ impl Checker<'_> {
                 }
                 hint => hint,
             };
+            let is_loose = self.takes_type_from_place(low) && self.takes_type_from_place(high);
             let (low, high) = self.pair(low, high, hint.as_ref())?;
-            return self.in_range(pattern, low, high, *inclusive, source);
+            self.in_range(pattern, low, high, *inclusive, source)?;
+            if is_loose {
+                self.note_loose(pattern);
+            }
+            return Ok(());
         }
         let declarations = self.declarations;
         let named = source.lone_name().filter(|name| {

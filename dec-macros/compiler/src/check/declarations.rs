@@ -1,10 +1,12 @@
 //! Gives each declared name its meaning.
 
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 use dec_program::{ByTable, Definition, Leaf, Num, Policy, Scalar, SortId, Sorts, TableId, Type, Variant, Word};
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::function::OwnFunction;
 use super::scope::Checker;
 use super::sorts::Shape;
 use super::{Pools, attributes};
@@ -21,6 +23,8 @@ pub(super) enum Meaning {
     Type(Type),
     Const(Type, Vec<Word>),
     Function(usize),
+    /// Nothing until its body has been checked, and if that has an error.
+    OwnFunction(Option<Rc<OwnFunction>>),
     Predicate(TableId),
     /// Its declaration has an error, so its uses are passed over in silence.
     Broken,
@@ -97,11 +101,20 @@ pub(super) fn declare(
         _ => None,
     });
     tables.for_each(|(declaration, kind)| declarations.reserve_table(declaration, kind));
+    let is_own_function = |declaration: &ast::Declaration| matches!(declaration.kind, DeclarationKind::Fn { .. });
+    for function in unique.iter().filter(|declaration| is_own_function(declaration)) {
+        declarations.meanings.insert(function.name.text.clone(), Meaning::OwnFunction(None));
+    }
+    let (functions, order): (Vec<usize>, Vec<usize>) =
+        order.into_iter().partition(|&position| is_own_function(unique[position]));
     for position in order.into_iter().filter(|position| !is_late(position)).chain(others.into_iter().filter(is_late)) {
         match declarations.add(unique[position], tokens, diagnostics) {
             Ok(kind) => kinds[position] = kind,
             Err(error) => diagnostics.push(error),
         }
+    }
+    for position in functions {
+        declarations.add_own_function(unique[position], tokens, diagnostics);
     }
     clashes.into_iter().for_each(|name| drop(declarations.meanings.insert(name, Meaning::Broken)));
     let item = |(declaration, kind): (&&ast::Declaration, ItemKind)| Item {
@@ -109,13 +122,15 @@ pub(super) fn declare(
         attributes: attributes::for_rust(&declaration.attributes),
         kind,
     };
-    (declarations, unique.iter().zip(kinds).map(item).collect())
+    // Rust never sees such a function, and so a reload can add or change one.
+    let items = unique.iter().zip(kinds).filter(|(declaration, _)| !is_own_function(declaration));
+    (declarations, items.map(item).collect())
 }
 
 fn noun(declaration: &ast::Declaration) -> String {
     match &declaration.kind {
         DeclarationKind::Const(..) => "a constant".into(),
-        DeclarationKind::ExternFn { .. } => "a function".into(),
+        DeclarationKind::ExternFn { .. } | DeclarationKind::Fn { .. } => "a function".into(),
         DeclarationKind::Predicate { kind, .. } => kind.described(),
         DeclarationKind::Broken => "a declaration".into(),
         _ => "a type".into(),
@@ -199,17 +214,26 @@ fn dependency_order(declarations: &[&ast::Declaration], diagnostics: &mut Diagno
         if let Some(other) = group.get(1) {
             error = error.detail(format!("the cycle passes through `{}`", declarations[other.index()].name.text));
         }
-        let is_type = !matches!(first.kind, DeclarationKind::Const(..));
-        diagnostics.push(if is_type {
-            error.help("link values by an id and a relation, or use an `extern type`")
-        } else {
-            error
+        diagnostics.push(match first.kind {
+            DeclarationKind::Const(..) => error,
+            DeclarationKind::Fn { .. } => error.help("a function cannot be recursive, but a `relation` can"),
+            _ => error.help("link values by an id and a relation, or use an `extern type`"),
         });
     }
     order
 }
 
 fn uses(declaration: &ast::Declaration) -> Vec<&str> {
+    if let DeclarationKind::Fn { body, .. } = &declaration.kind {
+        let mut called = Vec::new();
+        body.walk(&mut |part| {
+            if let ExprKind::Named(path, ast::Arguments::Positional(_)) = &part.kind {
+                called.push(path.name.text.as_str());
+            }
+            true
+        });
+        return called;
+    }
     let (mut types, value): (Vec<&ast::TypeName>, _) = match &declaration.kind {
         DeclarationKind::Const(ty, value) => (vec![ty], Some(value)),
         DeclarationKind::Range(range) => (Vec::new(), Some(range)),
@@ -277,7 +301,7 @@ impl Declarations {
         attributes::refuse_inner_cfg(&declaration.kind, diagnostics);
         let is_forgotten_in_lists = attributes::is_forgotten_in_lists(declaration, diagnostics);
         let (meaning, item) = match &declaration.kind {
-            DeclarationKind::Broken => (Meaning::Broken, ItemKind::Broken),
+            DeclarationKind::Broken | DeclarationKind::Fn { .. } => (Meaning::Broken, ItemKind::Broken),
             DeclarationKind::Predicate { arguments, value, .. } => {
                 return self.add_predicate(declaration, arguments, value.as_ref(), diagnostics);
             }

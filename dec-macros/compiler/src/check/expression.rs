@@ -4,7 +4,7 @@ use dec_program::{Comparison, Definition, Expr as Code, Field, Math, Num, Op, Sc
 
 use super::constant::number;
 use super::declarations::Meaning;
-use super::names::{AtomSyntax, no_field};
+use super::names::{AtomSyntax, Constructor, no_field};
 use super::pattern::Mode;
 use super::scope::{Checker, Failure, Outcome, Place, Value};
 use crate::diagnostic::Diagnostic;
@@ -18,7 +18,7 @@ impl Checker<'_> {
             return Err(Failure::Reported);
         }
         let value = self.value(expr, Some(ty))?;
-        self.require_type(expr, &value.ty, ty)?;
+        self.require_type(expr.last_of_block(), &value.ty, ty)?;
         Ok(value)
     }
 
@@ -26,6 +26,9 @@ impl Checker<'_> {
         let declarations = self.declarations;
         if declarations.same(found, wanted) {
             return Ok(());
+        }
+        if let Some((found, wanted)) = declarations.number(found).zip(declarations.number(wanted)) {
+            self.note_mismatch(expr, found, wanted);
         }
         let (text, name) = (self.tokens.text(expr.span), |ty: &Type| {
             if *ty == Type::TIME { "Time".to_owned() } else { declarations.sorts.type_name(ty) }
@@ -74,6 +77,12 @@ impl Checker<'_> {
             ExprKind::Aggregate(..) => {
                 self.aggregate(expr, hint).map(|(found, value)| self.require_found(found, value))?
             }
+            ExprKind::Cases(subject, cases) => self.cases(subject.as_deref(), cases, hint)?,
+            ExprKind::Test(condition) => Value::single(Type::Bool, self.truth(expr, condition)?),
+            ExprKind::Block(locals, value) => self.block(locals, value, hint)?,
+            ExprKind::Either(_) | ExprKind::Between { .. } | ExprKind::Whole(..) => {
+                return self.fail(error("this is a pattern, and a value is needed here"));
+            }
             ExprKind::Wildcard => {
                 return self.fail(
                     error("`_` matches any value, but here one value is needed")
@@ -101,6 +110,9 @@ impl Checker<'_> {
         }
         if let Some(constructor) = self.constructor(path, hint)? {
             let arguments = self.arguments(name, &constructor.fields, written, constructor.has_braces())?;
+            if let Arguments::Named { base: Some(base), .. } = written {
+                return self.updated(&constructor, &arguments, base);
+            }
             let [before, after] =
                 [constructor.before, constructor.after].map(|terms| Value::of_terms(&constructor.ty, &terms).words);
             let words = [
@@ -123,6 +135,7 @@ impl Checker<'_> {
                     .collect(),
             }),
             (Some(Meaning::Function(function)), ..) => self.call(*function, name, written),
+            (Some(Meaning::OwnFunction(function)), ..) => self.inline(function.as_deref(), name, written),
             (Some(&Meaning::Predicate(table)), ..) => {
                 self.fluent_value(AtomSyntax { table, name, arguments: written, value: None })
             }
@@ -145,7 +158,29 @@ impl Checker<'_> {
         }
     }
 
-    fn field_values(&mut self, name: &Name, arguments: &[Option<&Expr>], fields: &[Field]) -> Outcome<Vec<Value>> {
+    /// `Pos { x: 0, ..base }`.
+    fn updated(&mut self, constructor: &Constructor, arguments: &[Option<&Expr>], base: &Expr) -> Outcome<Value> {
+        if !constructor.before.is_empty() {
+            return self.fail(Diagnostic::error(base.span, "only a struct can take its other fields from a value"));
+        }
+        let mut value = self.expect(base, &constructor.ty)?;
+        let mut first = 0;
+        for (argument, field) in arguments.iter().zip(&constructor.fields) {
+            let columns = first..first + self.declarations.width(&field.ty);
+            first = columns.end;
+            if let Some(argument) = argument {
+                value.words.splice(columns, self.expect(argument, &field.ty)?.words);
+            }
+        }
+        Ok(value)
+    }
+
+    pub(super) fn field_values(
+        &mut self,
+        name: &Name,
+        arguments: &[Option<&Expr>],
+        fields: &[Field],
+    ) -> Outcome<Vec<Value>> {
         let value = |(argument, field): (&Option<&Expr>, &Field)| match argument {
             Some(argument) => self.expect(argument, &field.ty),
             None => self.fail(Diagnostic::error(name.span, format!("to build a `{}`, give every field", name.text))),
@@ -169,7 +204,7 @@ impl Checker<'_> {
     }
 
     /// Makes it an overflow if the value at the front of `terms` is outside its range types. Returns the other terms.
-    fn keep_in_range<'t>(&mut self, ty: &Type, terms: &'t [Term]) -> &'t [Term] {
+    pub(super) fn keep_in_range<'t>(&mut self, ty: &Type, terms: &'t [Term]) -> &'t [Term] {
         let (sorts, (own, rest)) = (&self.declarations.sorts, terms.split_at(self.declarations.width(ty)));
         let tests = range_tests(sorts.bounds([ty]).iter(), sorts.bounded_lists([ty]), own, &self.pools.variables);
         if !tests.is_empty() {
@@ -282,6 +317,8 @@ impl Checker<'_> {
             ExprKind::Negative(inner) | ExprKind::OneTuple(inner) => self.takes_type_from_place(inner),
             ExprKind::Binary(Operator::Math(_), a, b) => self.takes_type_from_place(a) && self.takes_type_from_place(b),
             ExprKind::Round(items) => items.iter().any(|item| self.takes_type_from_place(item)),
+            ExprKind::Cases(_, cases) => cases.iter().all(|case| self.takes_type_from_place(&case.value)),
+            ExprKind::Block(_, value) => self.takes_type_from_place(value),
             ExprKind::List(items) => items.first().is_none_or(|item| self.takes_type_from_place(item)),
             ExprKind::Named(Path { prefix: None, name }, _) => {
                 self.declarations.variable(expr).is_none()
@@ -360,6 +397,7 @@ impl Checker<'_> {
         };
         match outcome {
             Ok(word) => Ok(number(result, word)),
+            Err(_) if self.is_inlining => Ok(Value::single(Type::Num(result), Code::Apply(op, operands))),
             Err(reason) => self.fail(Diagnostic::error(span, format!("this never has a value: {reason}"))),
         }
     }
@@ -375,8 +413,9 @@ impl Checker<'_> {
         match (declarations.number(&value.ty).or(counts_as_integer.then_some(Num::I64)), declarations.number(&target)) {
             (Some(from), Some(to)) if declarations.definition(&target).is_some() => {
                 let terms = self.folded(Op::Cast(from, to), to, value.words, span).map(|value| self.terms(value))?;
-                self.check_range(inner, &target, &terms)?;
-                if terms[0].constant().is_none() {
+                if terms[0].constant().is_some() && !self.is_inlining {
+                    self.check_range(inner, &target, &terms)?;
+                } else {
                     self.keep_in_range(&target, &terms);
                 }
                 Ok(Value::of_terms(&target, &terms))

@@ -1,18 +1,23 @@
 //! Pass 3: resolves names, checks types and that every variable is bound, and flattens values to columns.
 //!
 //! A rule's conditions are taken in an order in which each finds its variables bound. So every variable has its type
-//! by the time that an expression uses it, and no further inference is needed.
+//! by the time that an expression uses it, and no further inference is needed, but for [`literal_types`].
 
 mod attributes;
 mod belief;
+mod cases;
 mod condition;
 mod constant;
 mod cover;
 mod declarations;
+mod destructure;
 mod domain;
 mod effect;
+mod exhaustive;
 mod expression;
+mod function;
 mod group;
+mod literal_types;
 mod method;
 mod names;
 mod pattern;
@@ -22,6 +27,7 @@ mod search;
 mod short_circuit;
 mod solve;
 mod sorts;
+mod truth;
 pub(crate) mod typed;
 
 use dec_program::BySource;
@@ -61,9 +67,9 @@ pub(crate) fn check(domain: &ast::Domain, tokens: &Tokens, diagnostics: &mut Dia
     let names = attributes::salts(&domain.rules, tokens, diagnostics).into();
     let mut checked = Checked { declarations, rules: Vec::new(), spans, names, pools: Pools::default() };
     for (source, rule) in checked.spans.keys().zip(&domain.rules) {
-        let mut checker = scope::Checker::new(&checked.declarations, tokens, &mut checked.pools);
-        let typed = checker.rule(rule, source, checked.names[source]);
-        checker.diagnostics.into_iter().for_each(|diagnostic| diagnostics.push(diagnostic));
+        let salt = checked.names[source];
+        let check_rule = |checker: &mut scope::Checker<'_>| checker.rule(rule, source, salt);
+        let typed = literal_types::check(&checked.declarations, tokens, &mut checked.pools, diagnostics, check_rule);
         checked.rules.extend(typed);
     }
     domain::check(&mut checked, tokens, diagnostics);

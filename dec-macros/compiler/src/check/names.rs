@@ -39,7 +39,7 @@ impl Declarations {
         match meaning {
             Meaning::Type(_) | Meaning::Broken => "a type".into(),
             Meaning::Const(..) => "a constant".into(),
-            Meaning::Function(_) => "a function".into(),
+            Meaning::Function(_) | Meaning::OwnFunction(_) => "a function".into(),
             Meaning::Predicate(table) => self.predicates[*table].predicate.kind.described(),
         }
     }
@@ -52,11 +52,15 @@ impl Declarations {
     }
 
     /// A name is a variable if it is not declared and does not start with a capital.
+    pub(super) fn is_variable(&self, name: &str) -> bool {
+        let is_declared = matches!(self.meanings.get(name), Some(Meaning::Const(..) | Meaning::Predicate(_)))
+            || self.variants.contains_key(name);
+        !name.starts_with(char::is_uppercase) && !is_declared
+    }
+
     pub(super) fn variable<'a>(&self, expr: &'a Expr) -> Option<&'a Name> {
         let ExprKind::Named(Path { prefix: None, name }, Arguments::None) = &expr.kind else { return None };
-        let is_declared = matches!(self.meanings.get(&name.text), Some(Meaning::Const(..) | Meaning::Predicate(_)))
-            || self.variants.contains_key(&name.text);
-        (!name.text.starts_with(char::is_uppercase) && !is_declared).then_some(name)
+        self.is_variable(&name.text).then_some(name)
     }
 
     /// `F(..)`.
@@ -170,7 +174,17 @@ impl<'a> Checker<'a> {
                     Constructor { ty: ty.clone(), fields: fields.clone(), before: Vec::new(), after: Vec::new() };
                 return if declarations.is_unknown(ty) { Err(Failure::Reported) } else { Ok(Some(constructor)) };
             }
-            (None, Some(Meaning::Const(..) | Meaning::Function(_) | Meaning::Predicate(_) | Meaning::Broken), _) => {
+            (
+                None,
+                Some(
+                    Meaning::Const(..)
+                    | Meaning::Function(_)
+                    | Meaning::OwnFunction(_)
+                    | Meaning::Predicate(_)
+                    | Meaning::Broken,
+                ),
+                _,
+            ) => {
                 return Ok(None);
             }
             _ => match (wanted, name.text.as_str(), candidates) {
@@ -241,7 +255,7 @@ impl<'a> Checker<'a> {
                 let variants = declarations.variants.keys().map(String::as_str).filter(|_| is_value);
                 let (what, help) = match (is_value, is_lowercase) {
                     (true, true) => {
-                        ("function", format!("declare it with `extern fn {text}(..) -> Type = crate::{text};`"))
+                        ("function", format!("write it as a `fn` in the domain, or declare it with `extern fn {text}(..) -> Type = crate::{text};`"))
                     }
                     (true, false) => {
                         ("name", "declare it; if it is meant as a variable, start it with a small letter".into())
@@ -275,7 +289,7 @@ impl<'a> Checker<'a> {
             Arguments::Named { .. } if !in_braces => {
                 self.fail(error(format!("`{}` takes its arguments in round brackets", name.text)).help(declared()))
             }
-            Arguments::Named { fields: given, rest } => {
+            Arguments::Named { fields: given, rest, .. } => {
                 for (position, (field, _)) in given.iter().enumerate() {
                     if !field_names().any(|known| known == field.text) {
                         return self.fail(no_field(&name.text, field, fields));

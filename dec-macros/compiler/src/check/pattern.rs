@@ -6,7 +6,7 @@ use super::names::AtomSyntax;
 use super::scope::{Checker, Outcome, Solving, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, Literal, Term};
-use crate::parse::ast::{Expr, ExprKind};
+use crate::parse::ast::{Arguments, Expr, ExprKind};
 
 /// The parts of a pattern that are expressions, each with the columns that it must equal. They are checked once the
 /// match has bound the pattern's variables.
@@ -40,6 +40,7 @@ impl Checker<'_> {
             (ExprKind::OneTuple(item), _, Type::Tuple(types)) if types.len() == 1 => {
                 return self.pattern(item, &types[0], mode);
             }
+            (ExprKind::Named(_, Arguments::Named { base: Some(_), .. }), ..) => {}
             (ExprKind::Named(path, written), None, _)
                 if !matches!(mode, Mode::Exact) && !self.is_number_constant(path) =>
             {

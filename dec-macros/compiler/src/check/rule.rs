@@ -288,6 +288,7 @@ impl Checker<'_> {
             let fields = match declarations.meaning_of(part) {
                 Some(Meaning::Predicate(table)) => &declarations.predicates[*table].predicate.arguments[..],
                 Some(Meaning::Function(function)) => &declarations.functions[*function].1.arguments,
+                Some(Meaning::OwnFunction(Some(function))) => &function.arguments,
                 _ => &[],
             };
             if let ExprKind::Named(_, Arguments::Positional(arguments)) = &part.kind {

@@ -4,11 +4,12 @@ use dec_program::{Expr as Code, Scalar, Type, mix};
 
 use super::Pools;
 use super::declarations::Declarations;
+use super::literal_types::LiteralTypes;
 use super::typed::Condition;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits;
 use crate::logic::{Literal, Term};
-use crate::parse::ast::{Expr, ExprKind, Name, Operator};
+use crate::parse::ast::{Expr, ExprKind, Name, Operator, TypeName};
 use crate::span::Span;
 use crate::tokens::Tokens;
 
@@ -94,6 +95,9 @@ pub(super) struct Checker<'a> {
     pub claims: Vec<Name>,
     /// The types that the places of variables suggest, for `x in 0..3` and `let x = 1`.
     pub hints: Vec<(String, Type)>,
+    pub literal_types: LiteralTypes,
+    /// Within the body of a `fn` that is being called. Its arguments may be constants that a branch rules out.
+    pub is_inlining: bool,
     /// Variables of conditions that had errors. No more is said of them.
     pub spoilt: Vec<String>,
     pub failed: bool,
@@ -125,6 +129,8 @@ impl<'a> Checker<'a> {
             conditions: Vec::new(),
             claims: Vec::new(),
             hints: Vec::new(),
+            literal_types: LiteralTypes::default(),
+            is_inlining: false,
             spoilt: Vec::new(),
             failed: false,
             labels_conditions: false,
@@ -137,6 +143,13 @@ impl<'a> Checker<'a> {
     pub fn fail<T>(&mut self, error: Diagnostic) -> Outcome<T> {
         self.diagnostics.push(error);
         Err(Failure::Reported)
+    }
+
+    pub fn written_type(&mut self, written: &TypeName) -> Outcome<Type> {
+        let mut errors = Diagnostics::default();
+        let ty = self.declarations.resolve(written, &mut errors);
+        self.diagnostics.append(&mut errors.all);
+        if self.declarations.is_unknown(&ty) { Err(Failure::Reported) } else { Ok(ty) }
     }
 
     /// Counts one piece of work against the rule's limits.
@@ -282,13 +295,42 @@ impl<'a> Checker<'a> {
         terms
     }
 
-    /// The variables that `expr` mentions. Unless `deep`, those within negated groups and aggregates are left out.
+    /// The variables that `expr` mentions, without those that its own blocks and arms bind. Unless `deep`, those within
+    /// groups are left out too.
     pub fn variables_in<'e>(&self, expr: &'e Expr, deep: bool) -> Vec<&'e Name> {
         let mut names = Vec::new();
         expr.walk(&mut |part| {
             names.extend(self.declarations.variable(part));
+            match &part.kind {
+                ExprKind::Whole(name, _) => names.push(name),
+                ExprKind::Cases(subject, cases) => {
+                    names.extend(subject.iter().flat_map(|subject| self.variables_in(subject, deep)));
+                    for case in cases {
+                        let parts = case.guard.iter().chain([&case.value]);
+                        let own = parts.flat_map(|part| self.variables_in(part, deep)).collect();
+                        names.extend(self.not_bound_by(case.pattern.as_ref(), own));
+                    }
+                    return false;
+                }
+                ExprKind::Block(locals, value) => {
+                    let mut later = self.variables_in(value, deep);
+                    for local in locals.iter().rev() {
+                        later = [self.variables_in(&local.value, deep), self.not_bound_by(Some(&local.pattern), later)]
+                            .concat();
+                    }
+                    names.append(&mut later);
+                    return false;
+                }
+                _ => {}
+            }
             deep || !is_group(part)
         });
+        names
+    }
+
+    fn not_bound_by<'e>(&self, pattern: Option<&Expr>, mut names: Vec<&'e Name>) -> Vec<&'e Name> {
+        let bound = pattern.map_or_else(Vec::new, |pattern| self.variables_in(pattern, true));
+        names.retain(|name| bound.iter().all(|own| own.text != name.text));
         names
     }
 
@@ -331,10 +373,10 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// A negated group or an aggregate, which has variables of its own.
+/// A negated group, an aggregate or the test of an `if`, which has variables of its own.
 pub(super) fn is_group(expr: &Expr) -> bool {
     match &expr.kind {
-        ExprKind::Aggregate(..) => true,
+        ExprKind::Aggregate(..) | ExprKind::Test(_) => true,
         ExprKind::Not(inner) => matches!(inner.kind, ExprKind::Round(_)),
         _ => false,
     }

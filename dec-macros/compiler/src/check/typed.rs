@@ -134,6 +134,13 @@ impl Condition {
         }
     }
 
+    /// Whether it calls an extern function, at any depth.
+    pub(crate) fn has_call(&self) -> bool {
+        let mut found = false;
+        self.walk(&mut |part| found |= matches!(part, Condition::Plain(Literal::Call { .. })));
+        found
+    }
+
     /// The table that this very condition reads at the present instant.
     pub fn reads(&self) -> Option<TableId> {
         match self {

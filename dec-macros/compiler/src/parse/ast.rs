@@ -1,5 +1,7 @@
 //! The syntax tree.
 
+use std::rc::Rc;
+
 use dec_program::{Comparison, Math, Num};
 
 use crate::span::Span;
@@ -63,6 +65,12 @@ pub(crate) enum DeclarationKind {
         arguments: Vec<Field>,
         result: TypeName,
         path: Span,
+    },
+    Fn {
+        arguments: Vec<Field>,
+        result: TypeName,
+        /// Shared, because each call checks it again.
+        body: Rc<Expr>,
     },
     Predicate {
         kind: PredicateKind,
@@ -299,6 +307,36 @@ pub(crate) enum ExprKind {
         inclusive: bool,
     },
     Window(Window, Box<Expr>, Box<Expr>),
+    /// A `match`, an `if let` or a `matches!` with its subject, or a plain `if` with none.
+    Cases(Option<Box<Expr>>, Vec<Case>),
+    /// The condition of an `if` or a guard, as a `bool`. A variable that only it has is its own.
+    Test(Box<Expr>),
+    Block(Vec<Local>, Box<Expr>),
+    /// `a | b`. It stands only in the pattern of a [`Case`] or a [`Local`], as do the next two.
+    Either(Vec<Expr>),
+    /// A range, which may lack one end.
+    Between {
+        low: Option<Box<Expr>>,
+        high: Option<Box<Expr>>,
+        inclusive: bool,
+    },
+    /// `name @ pattern`.
+    Whole(Name, Box<Expr>),
+}
+
+/// An arm of a `match`, or a branch of an `if`.
+pub(crate) struct Case {
+    /// Nothing matches anything.
+    pub pattern: Option<Expr>,
+    pub guard: Option<Expr>,
+    pub value: Expr,
+}
+
+/// A `let` in a block.
+pub(crate) struct Local {
+    pub pattern: Expr,
+    pub ty: Option<TypeName>,
+    pub value: Expr,
 }
 
 pub(crate) struct Path {
@@ -309,7 +347,12 @@ pub(crate) struct Path {
 pub(crate) enum Arguments {
     None,
     Positional(Vec<Expr>),
-    Named { fields: Vec<(Name, Expr)>, rest: bool },
+    /// `base` follows the `..` of `Pos { x: 0, ..base }`.
+    Named {
+        fields: Vec<(Name, Expr)>,
+        rest: bool,
+        base: Option<Box<Expr>>,
+    },
 }
 
 pub(crate) enum Literal {
@@ -350,11 +393,22 @@ impl ExprKind {
             ExprKind::Literal(_) | ExprKind::Wildcard | ExprKind::Now | ExprKind::Named(_, Arguments::None) => {
                 Vec::new()
             }
-            ExprKind::OneTuple(item) => vec![item],
+            ExprKind::OneTuple(item) | ExprKind::Test(item) | ExprKind::Whole(_, item) => vec![item],
             ExprKind::Named(_, Arguments::Positional(items)) | ExprKind::Round(items) | ExprKind::List(items) => {
                 items.iter().collect()
             }
-            ExprKind::Named(_, Arguments::Named { fields, .. }) => fields.iter().map(|(_, value)| value).collect(),
+            ExprKind::Named(_, Arguments::Named { fields, base, .. }) => {
+                fields.iter().map(|(_, value)| value).chain(base.as_deref()).collect()
+            }
+            ExprKind::Cases(subject, cases) => {
+                let parts = cases.iter().flat_map(|case| case.pattern.iter().chain(&case.guard).chain([&case.value]));
+                subject.as_deref().into_iter().chain(parts).collect()
+            }
+            ExprKind::Block(locals, value) => {
+                locals.iter().flat_map(|local| [&local.pattern, &local.value]).chain([&**value]).collect()
+            }
+            ExprKind::Either(patterns) => patterns.iter().collect(),
+            ExprKind::Between { low, high, .. } => low.as_deref().into_iter().chain(high.as_deref()).collect(),
             ExprKind::Not(inner) | ExprKind::Negative(inner) | ExprKind::Cast(inner, _) | ExprKind::Field(inner, _) => {
                 vec![inner]
             }
@@ -374,6 +428,14 @@ impl Expr {
     pub fn bare(&self) -> &Expr {
         match &self.kind {
             ExprKind::Round(items) if items.len() == 1 => items[0].bare(),
+            _ => self,
+        }
+    }
+
+    /// What gives a block its value, or else the whole.
+    pub fn last_of_block(&self) -> &Expr {
+        match &self.kind {
+            ExprKind::Block(_, value) => value.last_of_block(),
             _ => self,
         }
     }

@@ -18,6 +18,8 @@ pub(super) struct Parser<'a> {
     pub depth: usize,
     /// The position of a `{` that opens a block, and so not the fields of the name before it.
     pub block: usize,
+    /// Directly after `if` or `match`, where no `{` opens fields.
+    pub is_before_block: bool,
     pub domain: Domain,
 }
 
@@ -95,12 +97,19 @@ impl Parser<'_> {
         self.expect(opener)?;
         let mut items = Vec::new();
         while !self.eat(closer(opener)) {
-            items.push(item(self)?);
+            items.push(self.before_block(false, &mut item)?);
             if !self.eat(",") && !self.at(closer(opener)) {
                 return Err(self.expected(&format!("`,` or `{}`", closer(opener))));
             }
         }
         Ok(items)
+    }
+
+    pub fn before_block<T>(&mut self, is_before: bool, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer = std::mem::replace(&mut self.is_before_block, is_before);
+        let parsed = parse(self);
+        self.is_before_block = outer;
+        parsed
     }
 
     /// Runs `parse` one level deeper, within the limit.

@@ -6,7 +6,8 @@ use crate::diagnostic::Diagnostic;
 use crate::span::Span;
 use crate::tokens::Kind;
 
-const KEYWORDS: [&str; 15] = [
+const KEYWORDS: [&str; 16] = [
+    "fn",
     "sensed",
     "search",
     "const",
@@ -51,6 +52,10 @@ impl Parser<'_> {
     }
 
     fn declaration_body(&mut self, keywords: Span) -> Parsed<DeclarationKind> {
+        if self.at("<") {
+            return Err(Diagnostic::error(self.span(), "a declaration in a domain cannot be generic")
+                .help("declare one for each type that you need"));
+        }
         Ok(match self.tokens.text(keywords).as_str() {
             "const" => {
                 self.expect(":")?;
@@ -61,6 +66,10 @@ impl Parser<'_> {
             "struct" => DeclarationKind::Struct(self.fields()?),
             "enum" => DeclarationKind::Enum(self.bracketed("{", Self::variant)?),
             "type" => self.type_definition()?,
+            "fn" => self.function()?,
+            "const fn" => {
+                return Err(Diagnostic::error(keywords, "a function in a domain is not `const`").help("write `fn`"));
+            }
             "extern type" => DeclarationKind::ExternType(self.rust_path()?),
             "extern fn" => {
                 let arguments = self.bracketed("(", Self::field)?;
@@ -87,6 +96,20 @@ impl Parser<'_> {
                 DeclarationKind::Predicate { kind, arguments, value }
             }
         })
+    }
+
+    fn function(&mut self) -> Parsed<DeclarationKind> {
+        let arguments = self.bracketed("(", Self::field)?;
+        if let Some(unnamed) = arguments.iter().find(|argument| argument.name.is_none()) {
+            return Err(Diagnostic::error(unnamed.ty.span, "an argument of a function needs a name, as in `x: i32`")
+                .help("a function of the game's is declared with `extern fn`"));
+        }
+        if !self.eat("->") {
+            return Err(self
+                .expected("`->` and the type of its result")
+                .help("rules call a function only for its result"));
+        }
+        Ok(DeclarationKind::Fn { arguments, result: self.type_name()?, body: self.block_value()?.into() })
     }
 
     fn type_definition(&mut self) -> Parsed<DeclarationKind> {

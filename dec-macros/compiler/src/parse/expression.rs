@@ -9,7 +9,7 @@ use crate::limits;
 use crate::span::Span;
 use crate::tokens::Kind;
 
-const COMPARISON: u8 = 3;
+pub(super) const COMPARISON: u8 = 3;
 const SUM: u8 = 4;
 
 fn operator(text: &str) -> Option<(Operator, u8)> {
@@ -33,7 +33,7 @@ fn operator(text: &str) -> Option<(Operator, u8)> {
 }
 
 impl Parser<'_> {
-    fn node(&self, start: Span, kind: ExprKind) -> Parsed<Expr> {
+    pub(super) fn node(&self, start: Span, kind: ExprKind) -> Parsed<Expr> {
         let depth = 1 + kind.children().iter().map(|child| child.depth).max().unwrap_or(0);
         if depth > limits::DEPTH {
             return Err(too_deep(start));
@@ -54,7 +54,7 @@ impl Parser<'_> {
     }
 
     /// An expression whose operators all bind at least as tightly as `weakest`.
-    fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
+    pub(super) fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
         let start = self.span();
         let mut left = self.membership(weakest)?;
         while let Some((operator, strength)) = operator(&self.token().text).filter(|(_, strength)| *strength >= weakest)
@@ -194,28 +194,30 @@ impl Parser<'_> {
             "false" => word(self, ExprKind::Literal(Literal::Bool(false))),
             "believes" if self.ahead(1).text == "(" => {
                 self.position += 2;
-                let conditions = self.conditions()?;
+                let conditions = self.before_block(false, Self::conditions)?;
                 self.expect(")").map(|()| ExprKind::Aggregate(Aggregate::Believes, None, conditions))?
             }
             "count" => self.aggregate(Aggregate::Count)?,
             "sum" => self.aggregate(Aggregate::Sum)?,
             "min" => self.aggregate(Aggregate::Min)?,
             "max" => self.aggregate(Aggregate::Max)?,
-            "if" | "match"
-                if self.position > 0
-                    && ["=", "==", "(", ","].contains(&self.tokens.all[self.position - 1].text.as_str()) =>
-            {
-                return Err(self.expected("a value").help("write one rule for each case, or use an `extern fn`"));
-            }
+            "if" => self.branches()?,
+            "match" => self.arms()?,
+            "matches" if self.ahead(1).text == "!" => self.matches()?,
+            "{" => return self.block_value(),
             "not" if self.ahead(1).text.starts_with(char::is_uppercase) => {
                 return Err(self.expected("a condition").help("negation is written `!`"));
             }
-            _ => self.named()?,
+            _ => self.named(Self::expression)?,
         };
         self.node(start, kind)
     }
 
     fn aggregate(&mut self, aggregate: Aggregate) -> Parsed<ExprKind> {
+        self.before_block(false, |parser| parser.aggregate_parts(aggregate))
+    }
+
+    fn aggregate_parts(&mut self, aggregate: Aggregate) -> Parsed<ExprKind> {
         let name = self.name("an aggregate")?;
         if !self.eat("{") {
             let error =
@@ -244,38 +246,45 @@ impl Parser<'_> {
         Ok(ExprKind::Aggregate(aggregate, value, conditions))
     }
 
-    fn named(&mut self) -> Parsed<ExprKind> {
+    /// A name with its arguments, each of which `argument` reads.
+    pub(super) fn named(&mut self, argument: fn(&mut Self) -> Parsed<Expr>) -> Parsed<ExprKind> {
         let first = self.name("a value or a condition")?;
         let path = match self.eat("::") {
             true => Path { prefix: Some(first), name: self.name("a variant")? },
             false => Path { prefix: None, name: first },
         };
         let arguments = if self.at("(") {
-            Arguments::Positional(self.bracketed("(", Self::expression)?)
-        } else if self.at("{") && self.position != self.block {
-            let fields = self.bracketed("{", Self::field_value)?;
-            Arguments::Named {
-                rest: fields.iter().any(Option::is_none),
-                fields: fields.into_iter().flatten().collect(),
-            }
+            Arguments::Positional(self.bracketed("(", argument)?)
+        } else if self.at("{") && self.position != self.block && !self.is_before_block {
+            self.field_values(argument)?
         } else {
             Arguments::None
         };
         Ok(ExprKind::Named(path, arguments))
     }
 
-    /// `name: value` or `name`; nothing for `..`.
-    fn field_value(&mut self) -> Parsed<Option<(Name, Expr)>> {
-        if self.eat("..") {
-            return Ok(None);
-        }
-        let name = self.name("a field")?;
-        let value = match self.eat(":") {
-            true => self.expression()?,
-            false => {
-                self.node(name.span, ExprKind::Named(Path { prefix: None, name: name.clone() }, Arguments::None))?
+    /// Braces with `name: value`, `name`, `..` or `..base`.
+    fn field_values(&mut self, argument: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Arguments> {
+        let mut fields = Vec::new();
+        let mut rest = false;
+        let mut base = None;
+        self.bracketed("{", |parser| {
+            if parser.eat("..") {
+                rest = true;
+                if !parser.at("}") && !parser.at(",") {
+                    base = Some(parser.expression()?.into());
+                }
+                return Ok(());
             }
-        };
-        Ok(Some((name, value)))
+            let name = parser.name("a field")?;
+            let value = match parser.eat(":") {
+                true => argument(parser)?,
+                false => parser
+                    .node(name.span, ExprKind::Named(Path { prefix: None, name: name.clone() }, Arguments::None))?,
+            };
+            fields.push((name, value));
+            Ok(())
+        })?;
+        Ok(Arguments::Named { fields, rest, base })
     }
 }

@@ -1,6 +1,7 @@
 //! Pass 2: tokens to a syntax tree. After a mistake it goes on at the next item.
 
 pub(crate) mod ast;
+mod branch;
 mod cursor;
 mod declaration;
 mod expression;
@@ -15,7 +16,16 @@ use crate::span::Span;
 use crate::tokens::{Files, Kind, Tokens};
 
 pub(crate) fn parse(tokens: &mut Tokens, files: &dyn Files, diagnostics: &mut Diagnostics) -> Domain {
-    let mut parser = Parser { tokens, files, diagnostics, position: 0, depth: 0, block: 0, domain: Domain::default() };
+    let mut parser = Parser {
+        tokens,
+        files,
+        diagnostics,
+        position: 0,
+        depth: 0,
+        block: 0,
+        is_before_block: false,
+        domain: Domain::default(),
+    };
     parser.items();
     if parser.domain.header.is_none() && !parser.diagnostics.has_errors() {
         let error = Diagnostic::error(Span::at(0), "the domain has no name");
@@ -59,7 +69,7 @@ impl Parser<'_> {
     /// Moves past the item that starts at `start`: to its `;`, or to a declaration that follows the mistake.
     fn skip_item(&mut self, start: usize) {
         let failed_at = self.position;
-        (self.position, self.depth) = (start, 0);
+        (self.position, self.depth, self.is_before_block) = (start, 0, false);
         while self.token().kind != Kind::End {
             let ends = self.at(";") || (self.at("}") && self.ahead(1).text != ",");
             self.position = if let Kind::Open(close) = self.token().kind { close } else { self.position + 1 };

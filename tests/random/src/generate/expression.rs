@@ -37,6 +37,7 @@ impl Author<'_> {
             4 | 5 if ty.is_number() => self.aggregate("sum", ty, depth),
             6..=10 if ty.is_number() => self.arithmetic(ty, depth),
             6..=13 => self.particular(ty, depth),
+            14 | 15 if self.crowd != Some(ty) => self.branches(ty, depth),
             _ => self.simple(ty),
         }
     }
@@ -123,6 +124,7 @@ impl Author<'_> {
             (Type::Int | Type::Small, 2) => self.field(),
             (Type::Int | Type::Small, 3) => "((now % 3) as i32)".to_owned(),
             (Type::Int, 4) => format!("number({})", self.simple(Type::Unit)),
+            (Type::Int, _) => format!("portion({}, {})", self.simple(ty), self.simple(ty)),
             (Type::Small, _) => format!("next({})", self.simple(Type::Int)),
             (Type::Time, _) => "now".to_owned(),
             (Type::U64, _) if self.is_law => "fresh()".to_owned(),
@@ -138,6 +140,7 @@ impl Author<'_> {
             (Type::Order, 2) => format!("Pay({}, {})", self.simple(Type::U64), self.simple(Type::F32)),
             (Type::Order, _) => format!("Chase({})", self.simple(Type::Unit)),
             (Type::Point, 0 | 1) => format!("mirror({})", self.simple(ty)),
+            (Type::Point, 2) => format!("Point {{ x: {}, ..{} }}", self.expression(Type::Int, depth), self.simple(ty)),
             (Type::Point, _) => format!("Point {{ y: {}, x: 1 }}", self.expression(Type::Int, depth)),
             (Type::Pair, _) => format!("({}, {})", self.expression(Type::Small, depth), self.simple(Type::Color)),
             (Type::Maybe, _) => format!("Some({})", self.expression(Type::Color, depth)),
@@ -174,6 +177,7 @@ impl Author<'_> {
                 let ty = self.choose(&[Type::List, Type::Bag]);
                 format!("{}.is_empty()", self.simple(ty))
             }
+            4 if self.chance(40) => format!("matches!({}, Coin(1..) | Empty)", self.simple(Type::Item)),
             4 => format!("(!{})", self.test(0)),
             // The right side may have no value, which must not matter where the left side decides.
             5..=7 => {

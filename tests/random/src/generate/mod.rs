@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod author;
+mod branch;
 mod condition;
 mod crowd;
 mod effect;
