@@ -5,7 +5,7 @@
 //! negative, and so that each difference is within 5.
 
 use dec_program::logic::{Atom, Literal, Term, Var};
-use dec_program::{Comparison, CoreRule, Expr, Math, Num, Op, Scalar};
+use dec_program::{Comparison, CoreRule, Expr, Math, Num, Op, Scalar, Word};
 
 use super::Interval;
 use super::solve::is_known;
@@ -168,7 +168,7 @@ struct Weaver<'a> {
     seen: Vec<(Expr, Num, NodeId)>,
 }
 
-impl Weaver<'_> {
+impl<'a> Weaver<'a> {
     fn literal(&mut self, literal: &Literal) {
         let kind = |term: Term| match term {
             Term::Var(var) => self.rule.kinds[var as usize],
@@ -190,6 +190,11 @@ impl Weaver<'_> {
 
     /// Takes in that the test has this value.
     fn test(&mut self, test: &Expr, value: bool) {
+        if let &Expr::Var(var) = test
+            && let Some(Literal::Let(_, definition)) = self.take_definition(var)
+        {
+            return self.test(definition, value);
+        }
         let Expr::Apply(op, operands) = test else { return };
         let is_plain = |operand: &Expr| !matches!(operand, Expr::Apply(..));
         match (op, value) {
@@ -235,7 +240,14 @@ impl Weaver<'_> {
             Expr::Var(var) if !self.known[*var as usize] => self.variable(*var, num),
             Expr::Apply(op, operands) if !is_known(value, self.known) => {
                 let operation = self.operation(op, operands, num);
-                self.add(operation, num)
+                let node = self.add(operation, num);
+                if let Some([least, greatest]) = extremes(value) {
+                    let [least, greatest] =
+                        [least, greatest].map(|word| self.node(&Expr::Const(word, Scalar::Num(num)), num));
+                    self.network.inequalities.push(Inequality { lesser: least, greater: node, is_strict: false });
+                    self.network.inequalities.push(Inequality { lesser: node, greater: greatest, is_strict: false });
+                }
+                node
             }
             _ => {
                 let node = self.add(Operation::Leaf, num);
@@ -249,9 +261,7 @@ impl Weaver<'_> {
 
     /// A variable that the rule defines stands for its definition.
     fn variable(&mut self, var: Var, num: Num) -> NodeId {
-        let defines = |literal: &&Literal| matches!(literal, Literal::Let(Term::Var(own), _) if *own == var);
-        let definition = self.rest.iter().position(defines).filter(|_| !self.sought.contains(&var));
-        if let Some(Literal::Let(_, value)) = definition.map(|position| self.rest.remove(position)) {
+        if let Some(Literal::Let(_, value)) = self.take_definition(var) {
             return self.node(value, num);
         }
         let node = self.add(Operation::Leaf, num);
@@ -259,6 +269,12 @@ impl Weaver<'_> {
             self.network.unknowns.push((node, var));
         }
         node
+    }
+
+    fn take_definition(&mut self, var: Var) -> Option<&'a Literal> {
+        let defines = |literal: &&Literal| matches!(literal, Literal::Let(Term::Var(own), _) if *own == var);
+        let position = self.rest.iter().position(defines).filter(|_| !self.sought.contains(&var))?;
+        Some(self.rest.remove(position))
     }
 
     fn operation(&mut self, op: &Op, operands: &[Expr], num: Num) -> Operation {
@@ -280,6 +296,18 @@ impl Weaver<'_> {
         self.network.nodes.push(Node { operation, num });
         self.network.widest.push(Interval::of_type(num));
         NodeId(self.network.nodes.len() - 1)
+    }
+}
+
+/// The least and the greatest word that it can give, if it only chooses among constants.
+fn extremes(value: &Expr) -> Option<[Word; 2]> {
+    match value {
+        &Expr::Const(word, _) => Some([word, word]),
+        Expr::Apply(Op::Select, operands) => {
+            let [first, second] = [extremes(&operands[1])?, extremes(&operands[2])?];
+            Some([first[0].min(second[0]), first[1].max(second[1])])
+        }
+        _ => None,
     }
 }
 

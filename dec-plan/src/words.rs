@@ -286,7 +286,7 @@ impl<'a> Speller<'a> {
     /// `binding` is how tightly the operator round it binds. `depth` counts the unnamed `let`s that have been written out.
     fn nested(&self, value: &Expr, binding: u8, depth: usize) -> String {
         const DEEPEST: usize = 4;
-        const TIGHTEST: u8 = 9;
+        const TIGHTEST: u8 = 11;
         let (op, operands) = match value {
             Expr::Apply(op, operands) => (op, operands),
             Expr::Now => return "now".to_owned(),
@@ -335,11 +335,16 @@ fn infix(op: &Op) -> Option<(&'static str, u8)> {
         Op::Compare(Comparison::AtMost, _) => ("<=", 3),
         Op::Compare(Comparison::Greater, _) => (">", 3),
         Op::Compare(Comparison::AtLeast, _) => (">=", 3),
-        Op::Math(Math::Add, _) => ("+", 4),
-        Op::Math(Math::Sub, _) => ("-", 4),
-        Op::Math(Math::Mul, _) => ("*", 5),
-        Op::Math(Math::Div, _) => ("/", 5),
-        Op::Math(Math::Rem, _) => ("%", 5),
+        Op::Math(Math::BitOr, _) => ("|", 4),
+        Op::Math(Math::BitXor, _) => ("^", 5),
+        Op::Math(Math::BitAnd, _) => ("&", 6),
+        Op::Math(Math::Shl, _) => ("<<", 7),
+        Op::Math(Math::Shr, _) => (">>", 7),
+        Op::Math(Math::Add, _) => ("+", 8),
+        Op::Math(Math::Sub, _) => ("-", 8),
+        Op::Math(Math::Mul, _) => ("*", 9),
+        Op::Math(Math::Div, _) => ("/", 9),
+        Op::Math(Math::Rem, _) => ("%", 9),
         _ => return None,
     })
 }

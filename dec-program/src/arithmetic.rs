@@ -79,6 +79,7 @@ math! {
     20 Sin "sin" 1, 21 Cos "cos" 1, 22 Tan "tan" 1, 23 Asin "asin" 1, 24 Acos "acos" 1, 25 Atan "atan" 1,
     26 Atan2 "atan2" 2, 27 Hypot "hypot" 2, 28 Exp "exp" 1, 29 Ln "ln" 1, 30 Powf "powf" 2,
     31 ToRadians "to_radians" 1, 32 ToDegrees "to_degrees" 1,
+    33 BitAnd "bitand" 2, 34 BitOr "bitor" 2, 35 BitXor "bitxor" 2, 36 Shl "shl" 2, 37 Shr "shr" 2,
 }
 
 impl Math {
@@ -87,10 +88,16 @@ impl Math {
         Math::NAMED[self as usize].1
     }
 
+    /// Whether it is one of `& | ^ << >>`.
+    pub fn is_bitwise(self) -> bool {
+        self as usize >= Math::BitAnd as usize
+    }
+
     /// Whether numbers of this type have it.
     pub fn applies_to(self, num: Num) -> bool {
         match self {
             Math::Pow | Math::SaturatingAdd | Math::SaturatingSub => !num.is_float(),
+            _ if self.is_bitwise() => !num.is_float(),
             _ => num.is_float() || (self as usize) < Math::Pow as usize,
         }
     }
@@ -125,6 +132,13 @@ impl Math {
             Math::Pow => a.checked_pow(right as u32),
             Math::SaturatingAdd => Some((a + b).clamp(low, high)),
             Math::SaturatingSub => Some((a - b).clamp(low, high)),
+            Math::BitAnd => Some(a & b),
+            Math::BitOr => Some(a | b),
+            Math::BitXor => Some(a ^ b),
+            Math::Shl | Math::Shr if !(0..(high - low).count_ones().into()).contains(&b) => None,
+            // As in Rust, the bits that are shifted out are lost.
+            Math::Shl => Some(((a << b).wrapping_sub(low) & (high - low)) + low),
+            Math::Shr => Some(a >> b),
             _ => None,
         };
         exact.and_then(|exact| num.word(exact)).ok_or(Undefined::Overflow)
@@ -165,6 +179,7 @@ impl Math {
             Math::Hypot => libm::hypot(a, b),
             Math::Exp => libm::exp(a),
             Math::Ln => libm::log(a),
+            Math::BitAnd | Math::BitOr | Math::BitXor | Math::Shl | Math::Shr => f64::NAN,
             Math::Pow | Math::Powf => libm::pow(a, b),
             Math::ToRadians => a.to_radians(),
             Math::ToDegrees => a.to_degrees(),

@@ -1,4 +1,4 @@
-//! `if`, `match`, blocks and `fn`.
+//! `if`, `match`, blocks, `fn` and the bit operators.
 
 use dec_runtime::{FaultKind, declare};
 
@@ -101,6 +101,43 @@ as_in_rust! { literals_take_their_types_from_their_uses:
         let chosen = if a > b { 1 } else { narrow };
         (half * (a as f32) * 4.0) as i32 + wide as i32 + chosen as i32
     }
+}
+
+as_in_rust! { bits_have_the_precedence_and_the_width_of_rust:
+    fn bits_have_the_precedence_and_the_width_of_rust(a: i32, b: i32) -> i32 {
+        let far = b.abs() as u8;
+        let narrow = ((a.abs() as u8 * 50) << far) as i32 + ((a as i8 * 30) << far >> 1) as i32 + !far as i32;
+        let wide = ((u64::MAX << 60 + far >> 58) & !(1 << 5)) as i32 + ((a as i64) << 61 >> 62) as i32;
+        let mixed = a | b << 2 + 1 ^ !a & 0b1010;
+        if a & 1 == 1 { mixed } else { narrow * 1000 + wide }
+    }
+}
+
+declare! {
+    mod flags;
+    fluent Flags -> u8;
+    input event Set(u8);
+    on Set(bit) => Flags = if Flags & 1 == 1 { Flags | 3 << bit } else { 1 };
+}
+
+#[test]
+fn a_shift_can_go_too_far() {
+    for mut world in worlds::<flags::Domain>() {
+        for bit in [9, 7] {
+            world.happens(flags::Set(bit));
+            world.tick().unwrap();
+        }
+        assert_eq!(world.get(flags::Flags), Some(129));
+        world.happens(flags::Set(8));
+        assert_eq!(world.tick().unwrap_err().fault().kind(), FaultKind::Undefined);
+    }
+}
+
+#[cfg(feature = "clingo")]
+#[test]
+fn stock_clingo_has_branches_and_bits() {
+    let atoms = crate::support::stock_clingo(flags::ASP, "happens(set_2(9), 0). happens(set_2(7), 1). horizon(3).");
+    assert!(atoms.iter().any(|atom| atom.contains("flags") && atom.contains("129")), "{atoms:?}");
 }
 
 declare! {

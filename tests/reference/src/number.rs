@@ -49,6 +49,11 @@ macro_rules! integer_arithmetic {
                 Math::Pow => a.checked_pow(wide_b as u32)?,
                 Math::SaturatingAdd => a.saturating_add(b),
                 Math::SaturatingSub => a.saturating_sub(b),
+                Math::BitAnd => a & b,
+                Math::BitOr => a | b,
+                Math::BitXor => a ^ b,
+                Math::Shl => a.checked_shl(wide_b.try_into().ok()?)?,
+                Math::Shr => a.checked_shr(wide_b.try_into().ok()?)?,
                 _ => panic!("{math:?} is not for integers"),
             };
             Some(result.into())
@@ -102,7 +107,7 @@ fn apply_f64(math: Math, a: f64, b: f64) -> f64 {
         Math::Exp => libm::exp(a),
         Math::Ln => libm::log(a),
         Math::Powf => libm::pow(a, b),
-        Math::Pow | Math::SaturatingAdd | Math::SaturatingSub => panic!("{math:?} is not for floats"),
+        _ => panic!("{math:?} is not for floats"),
     }
 }
 

@@ -1,8 +1,8 @@
 dec_runtime::declare! {
     mod game;
     fluent N -> i32;
-    at 0 => N = 1 << 4;
-    at 1 => N = 5 & 3;
+    at 0 => N = 1 << 32;
+    when (N > 0) | (N < -5) => N = 0;
     at 2 => N = [1, 2][0];
     struct Pair<T> { a: T, b: T }
 }

@@ -19,6 +19,7 @@ OPERATORS: dict[str, Callable[..., int]] = {
     "div_euclid": lambda a, b: (a - a % abs(b)) // b, "rem_euclid": lambda a, b: a % abs(b),
     "abs": abs, "min": min, "max": max, "signum": lambda a: (a > 0) - (a < 0),
     "saturating_add": operator.add, "saturating_sub": operator.sub,
+    "bitand": operator.and_, "bitor": operator.or_, "bitxor": operator.xor, "shl": operator.lshift, "shr": operator.rshift,
     "equal": operator.eq, "not_equal": operator.ne, "less": operator.lt, "at_most": operator.le,
     "greater": operator.gt, "at_least": operator.ge, "invert": operator.not_,
     "delay": lambda _now, wait: wait, "divides": lambda period, now: now % period == 0,
@@ -44,11 +45,16 @@ def apply(name: str, operands: tuple[Symbol, ...]) -> Symbol:
         raise NotImplementedError(f"@{name} exists only inside dec-runtime")
     for operand in filter(is_error, operands):
         return operand
+    low, high = LIMITS[kind]
+    if stem in ("shl", "shr") and not 0 <= operands[1].number < (high - low).bit_length():
+        return Function("overflow")
     try:
         value = function(*(operand.number for operand in operands))
     except ZeroDivisionError:
         return Function("division_by_zero")
-    fitted = max(LIMITS[kind][0], min(LIMITS[kind][1], value))
+    if stem == "shl":
+        value = (value - low) % (high - low + 1) + low
+    fitted = max(low, min(high, value))
     return number(fitted) if fitted == value or stem.startswith("saturating") else Function("overflow")
 
 

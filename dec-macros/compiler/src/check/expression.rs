@@ -65,7 +65,7 @@ impl Checker<'_> {
             ExprKind::Round(items) => self.tuple(items, hint, expr.span)?,
             ExprKind::OneTuple(item) => self.tuple(std::slice::from_ref(item), hint, expr.span)?,
             ExprKind::List(items) => self.list(items, hint, expr.span)?,
-            ExprKind::Not(inner) => Value::single(Type::Bool, not(self.expect(inner, &Type::Bool)?.word())),
+            ExprKind::Not(inner) => self.inverse(inner, hint)?,
             ExprKind::Negative(inner) => {
                 let operand = self.value(inner, hint)?;
                 self.math(Math::Neg, vec![operand], expr.span)?
@@ -315,6 +315,9 @@ impl Checker<'_> {
                 true
             }
             ExprKind::Negative(inner) | ExprKind::OneTuple(inner) => self.takes_type_from_place(inner),
+            ExprKind::Not(inner) | ExprKind::Binary(Operator::Math(Math::Shl | Math::Shr), inner, _) => {
+                self.takes_type_from_place(inner)
+            }
             ExprKind::Binary(Operator::Math(_), a, b) => self.takes_type_from_place(a) && self.takes_type_from_place(b),
             ExprKind::Round(items) => items.iter().any(|item| self.takes_type_from_place(item)),
             ExprKind::Cases(_, cases) => cases.iter().all(|case| self.takes_type_from_place(&case.value)),
@@ -342,6 +345,7 @@ impl Checker<'_> {
 
     fn binary(&mut self, operator: Operator, a: &Expr, b: &Expr, hint: Option<&Type>, span: Span) -> Outcome<Value> {
         let test = match operator {
+            Operator::Math(math) if math.is_bitwise() => return self.bitwise(math, a, b, hint, span),
             Operator::Math(math) => return self.pair(a, b, hint).and_then(|(a, b)| self.math(math, vec![a, b], span)),
             Operator::Compare(comparison) => self.pair(a, b, None).map(|(a, b)| self.comparison(comparison, a, b))?,
             Operator::And | Operator::Or => self.short_circuit(operator == Operator::And, a, b)?,
@@ -388,7 +392,7 @@ impl Checker<'_> {
     }
 
     /// Applies an operator on numbers, at once if its operands are constants.
-    fn folded(&mut self, op: Op, result: Num, operands: Vec<Code>, span: Span) -> Outcome<Value> {
+    pub(super) fn folded(&mut self, op: Op, result: Num, operands: Vec<Code>, span: Span) -> Outcome<Value> {
         let constants: Option<Vec<Word>> = operands.iter().map(|operand| Term::of(operand)?.constant()).collect();
         let outcome = match (&op, constants.as_deref()) {
             (Op::Math(math, num), Some([a, rest @ ..])) => math.apply(*num, *a, rest.first().copied().unwrap_or(0)),

@@ -9,9 +9,9 @@ use crate::parse::ast::{Expr, ExprKind, Name};
 
 const OTHER_METHODS: [&str; 7] = ["unwrap_or", "is_some", "is_none", "clamp", "powi", "len", "is_empty"];
 
-/// The operators come first in [`Math::NAMED`], and are not methods.
+/// The operators come first and last in [`Math::NAMED`], and are not methods.
 fn math_methods() -> &'static [(Math, &'static str, usize)] {
-    &Math::NAMED[Math::Abs as usize..]
+    &Math::NAMED[Math::Abs as usize..Math::BitAnd as usize]
 }
 
 impl Checker<'_> {

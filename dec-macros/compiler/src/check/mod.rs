@@ -5,6 +5,7 @@
 
 mod attributes;
 mod belief;
+mod bits;
 mod cases;
 mod condition;
 mod constant;

@@ -10,7 +10,9 @@ use crate::span::Span;
 use crate::tokens::Kind;
 
 pub(super) const COMPARISON: u8 = 3;
-const SUM: u8 = 4;
+/// The weakest operator on numbers.
+const BIT_OR: u8 = 4;
+const SUM: u8 = 8;
 
 fn operator(text: &str) -> Option<(Operator, u8)> {
     let compare = |comparison| Some((Operator::Compare(comparison), COMPARISON));
@@ -23,6 +25,11 @@ fn operator(text: &str) -> Option<(Operator, u8)> {
         "<=" => compare(Comparison::AtMost),
         ">" => compare(Comparison::Greater),
         ">=" => compare(Comparison::AtLeast),
+        "|" => Some((Operator::Math(Math::BitOr), BIT_OR)),
+        "^" => Some((Operator::Math(Math::BitXor), BIT_OR + 1)),
+        "&" => Some((Operator::Math(Math::BitAnd), BIT_OR + 2)),
+        "<<" => Some((Operator::Math(Math::Shl), SUM - 1)),
+        ">>" => Some((Operator::Math(Math::Shr), SUM - 1)),
         "+" => Some((Operator::Math(Math::Add), SUM)),
         "-" => Some((Operator::Math(Math::Sub), SUM)),
         "*" => Some((Operator::Math(Math::Mul), SUM + 1)),
@@ -57,29 +64,28 @@ impl Parser<'_> {
     pub(super) fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
         let start = self.span();
         let mut left = self.membership(weakest)?;
-        while let Some((operator, strength)) = operator(&self.token().text).filter(|(_, strength)| *strength >= weakest)
-        {
-            if self.at_shift() {
-                break;
-            }
+        while let Some((operator, strength)) = operator(self.sign()).filter(|(_, strength)| *strength >= weakest) {
             if strength == COMPARISON && matches!(left.kind, ExprKind::Binary(Operator::Compare(_), ..)) {
                 return Err(Diagnostic::error(self.span(), "comparisons cannot be chained")
                     .help("write two conditions, as in `a < b, b < c`"));
             }
-            self.position += 1;
+            self.position += if matches!(operator, Operator::Math(Math::Shl | Math::Shr)) { 2 } else { 1 };
             let right = self.binary(strength + 1)?;
             left = self.node(start, ExprKind::Binary(operator, left.into(), right.into()))?;
         }
-        if self.at_shift() || ["&", "|", "^", "["].contains(&self.token().text.as_str()) {
-            let missing = if self.at("[") { "indexing" } else { "bit operators" };
-            let error = Diagnostic::error(self.span(), format!("rules have no {missing}"));
-            return Err(error.help("use an `extern fn`; between conditions, write `,` or `||`"));
+        if self.at("[") {
+            return Err(Diagnostic::error(self.span(), "rules have no indexing").help("use an `extern fn`"));
         }
         Ok(left)
     }
 
-    fn at_shift(&self) -> bool {
-        (self.at("<") || self.at(">")) && self.ahead(1).text == self.token().text
+    /// The next token. A shift is two, so that `Vec<Vec<u8>>` can end in them.
+    fn sign(&self) -> &str {
+        match (self.token().text.as_str(), self.ahead(1).text.as_str()) {
+            ("<", "<") => "<<",
+            (">", ">") => ">>",
+            (sign, _) => sign,
+        }
     }
 
     /// A value, or `value in source`, which binds as a comparison does.
@@ -87,7 +93,7 @@ impl Parser<'_> {
         if weakest > COMPARISON {
             return self.cast();
         }
-        let value = self.binary(SUM)?;
+        let value = self.binary(BIT_OR)?;
         if !self.eat("in") {
             return Ok(value);
         }
@@ -97,7 +103,7 @@ impl Parser<'_> {
 
     /// One end of a range.
     pub(super) fn limit(&mut self) -> Parsed<Expr> {
-        self.binary(SUM)
+        self.binary(BIT_OR)
     }
 
     /// `a..b`, `a..=b`, or just `a`.

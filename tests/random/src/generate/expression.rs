@@ -100,6 +100,7 @@ impl Author<'_> {
             15 | 16 if ty.is_float() => format!("({first}).{}({second})", self.choose(&["atan2", "hypot", "powf"])),
             17 if ty.is_float() => format!("({first}).powi({})", self.simple(Type::Int)),
             11 | 12 => format!("({first}).{}({second})", self.choose(&["saturating_add", "saturating_sub"])),
+            14 | 15 => format!("({first} {} {second})", self.choose(&["&", "|", "^", "<<", ">>"])),
             13 => format!("({first}).pow({})", self.simple(Type::U32)),
             _ => format!("({first} {} {second})", self.choose(&OPERATORS)),
         }

@@ -105,6 +105,30 @@ fn in_range() {
 }
 
 #[test]
+fn within_functions_and_branches() {
+    for space in SPACES {
+        let (cell, change) = (|unit, x, y| space.cell(unit, x, y), |tick| space.step(tick));
+        let (number, reach, square) = (space.number, space.literal(12), space.literal(144));
+        let start = format!(
+            "{} derived fluent Near(i32, i32);
+            fn square(x: {number}) -> {number} {{ x * x }}
+            fn is_near(a: ({number}, {number}), b: ({number}, {number})) -> bool {{
+                let (dx, dy) = (a.0 - b.0, a.1 - b.1);
+                dx.abs() < {reach} && dy.abs() < {reach}
+            }}",
+            space.declarations()
+        );
+        let ways = [
+            format!("square(ax - bx) + square(ay - by) < {square}"),
+            "is_near((ax, ay), (bx, by))".to_owned(),
+            format!("(ax - bx).abs() + (ay - by).abs() < if a % 2 == 0 {{ {reach} }} else {{ {} }}", space.literal(9)),
+        ];
+        let rule = |near| format!("{start}\nNear(a, b) if {}, {}, a != b, {near};", space.read("a"), space.read("b"));
+        assert_no_cliffs(ways.map(|near| Scene { rules: rule(near), cell: &cell, change: &change }));
+    }
+}
+
+#[test]
 fn in_any_kind_of_rule() {
     for (position, space) in SPACES.into_iter().enumerate() {
         let near = space.nearness().swap_remove(position);

@@ -168,9 +168,9 @@ const TYPES: [&str; 20] = [
     "Point",
     "Item",
 ];
-const OPERATORS: [&str; 19] = [
-    " + ", " - ", " * ", " / ", " % ", " == ", " != ", " < ", " <= ", " > ", " >= ", " && ", " || ", " as ", "now",
-    "count {", "sum {", "min {", "max {",
+const OPERATORS: [&str; 24] = [
+    " & ", " | v", " ^ ", " << ", " >> ", " + ", " - ", " * ", " / ", " % ", " == ", " != ", " < ", " <= ", " > ",
+    " >= ", " && ", " || ", " as ", "now", "count {", "sum {", "min {", "max {",
 ];
 
 const MANUAL: &str = include_str!("../../../../docs/language.md");
