@@ -160,7 +160,7 @@ declare! {
         if Parry(u) { 1 } else if within(3) Parry(u) { 2 } else { 0 },
         if !(Armour(u - 1) in 0..=9) { 1 } else { 0 },
         if count { Near(u, _) } > 1 { max { other: Near(u, other) } as i32 } else { 0 },
-        if !Awake(u) && !Near(_, u) { 1 } else { 0 },
+        if !Awake(u) && !Near(_, u) && !(Near(u, foe), foe > u) { 1 } else { 0 },
     );
 }
 

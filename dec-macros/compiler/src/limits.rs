@@ -4,7 +4,7 @@
 pub const NESTING: usize = 32;
 /// Operators within operators in one expression, and types within types.
 pub const DEPTH: usize = 100;
-/// Tokens in one rule.
+/// Tokens in one rule or function.
 pub const RULE_TOKENS: usize = 4000;
 /// Tokens in a domain, with its includes.
 pub const DOMAIN_TOKENS: usize = 10_000_000;

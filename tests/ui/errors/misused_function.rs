@@ -8,6 +8,8 @@ dec_runtime::declare! {
     fn unnamed(i32) -> i32 { 1 }
     fn double(x: i32) -> i32 { x * 2 }
     const FOUR: i32 = double(2);
+    extern fn triple(i32) -> i32 = |x| x * 3;
+    const SIX: i32 = triple(2);
     at 0 => N = reads(1) + loops(1) + typo(1);
     at 1 => N = double(1, 2);
 }

@@ -9,6 +9,7 @@ dec_runtime::declare! {
     on Use(item) => N = match item { (_, _) => 1 };
     on Use(item) => N = match item { Coins(3..3) => 1, _ => 2 };
     on Use(item) => N = if item == Rock { 1 } else { "two" };
+    on Use(_) => N = if let Some(n) = N { n } else { 0 };
 }
 
 fn main() {}

@@ -23,7 +23,7 @@ pub(super) enum Meaning {
     Type(Type),
     Const(Type, Vec<Word>),
     Function(usize),
-    /// Nothing until its body has been checked, and if that has an error.
+    /// Nothing for any function that has yet to be checked, or has an error.
     OwnFunction(Option<Rc<OwnFunction>>),
     Predicate(TableId),
     /// Its declaration has an error, so its uses are passed over in silence.
@@ -102,7 +102,11 @@ pub(super) fn declare(
     });
     tables.for_each(|(declaration, kind)| declarations.reserve_table(declaration, kind));
     let is_own_function = |declaration: &ast::Declaration| matches!(declaration.kind, DeclarationKind::Fn { .. });
-    for function in unique.iter().filter(|declaration| is_own_function(declaration)) {
+    // Constants come before any function, and one that calls either kind must be told so.
+    let is_extern_function =
+        |declaration: &ast::Declaration| matches!(declaration.kind, DeclarationKind::ExternFn { .. });
+    for function in unique.iter().filter(|declaration| is_own_function(declaration) || is_extern_function(declaration))
+    {
         declarations.meanings.insert(function.name.text.clone(), Meaning::OwnFunction(None));
     }
     let (functions, order): (Vec<usize>, Vec<usize>) =

@@ -184,6 +184,12 @@ impl Checker<'_> {
     }
 
     fn equal(&mut self, constant: &Expr, part: Part<'_>) -> Outcome<Matched> {
+        if matches!(&constant.kind, ExprKind::Named(path, _) if ["Some", "None"].contains(&path.name.text.as_str())) {
+            let ty = self.declarations.sorts.type_name(part.ty);
+            let error = Diagnostic::error(constant.span, format!("this pattern does not fit `{ty}`"));
+            return self
+                .fail(error.help("a fluent that may be unset is no `Option`: use its `is_some()` or `unwrap_or(..)`"));
+        }
         let words = self.constant_words(constant, part.ty)?;
         Ok(self.columns_are(&words, part))
     }

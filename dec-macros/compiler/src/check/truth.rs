@@ -32,8 +32,10 @@ impl Checker<'_> {
                 let op = if *operator == Operator::And { Op::All } else { Op::Any };
                 Ok(Code::Apply(op, vec![self.direct_truth(a)?, self.direct_truth(b)?]))
             }
-            ExprKind::Not(inner) if self.is_all_bound(inner) && self.is_negated_group(inner) => {
-                Ok(not(self.direct_truth(inner)?))
+            ExprKind::Not(inner) if self.is_negated_group(inner) => {
+                let holds =
+                    if self.is_all_bound(inner) { self.direct_truth(inner) } else { self.truth_of_group(inner) };
+                Ok(not(holds?))
             }
             _ if searches(condition) || !self.is_all_bound(condition) => self.truth_of_group(condition),
             ExprKind::In(value, source) => match &source.kind {

@@ -3,6 +3,7 @@
 use super::ast::{Attribute, Declaration, DeclarationKind, Field, PredicateKind, Variant};
 use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
+use crate::limits;
 use crate::span::Span;
 use crate::tokens::Kind;
 
@@ -109,7 +110,13 @@ impl Parser<'_> {
                 .expected("`->` and the type of its result")
                 .help("rules call a function only for its result"));
         }
-        Ok(DeclarationKind::Fn { arguments, result: self.type_name()?, body: self.block_value()?.into() })
+        let result = self.type_name()?;
+        let body = self.block_value()?;
+        if (body.span.last - body.span.first) as usize >= limits::RULE_TOKENS {
+            let problem = format!("this function is longer than the limit of {} tokens", limits::RULE_TOKENS);
+            return Err(Diagnostic::error(result.span, problem).help("split it into several functions"));
+        }
+        Ok(DeclarationKind::Fn { arguments, result, body: body.into() })
     }
 
     fn type_definition(&mut self) -> Parsed<DeclarationKind> {
