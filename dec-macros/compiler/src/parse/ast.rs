@@ -349,7 +349,7 @@ pub(crate) enum Arguments {
     Positional(Vec<Expr>),
     /// `base` follows the `..` of `Pos { x: 0, ..base }`.
     Named {
-        fields: Vec<(Name, Expr)>,
+        fields: Box<[(Name, Expr)]>,
         rest: bool,
         base: Option<Box<Expr>>,
     },

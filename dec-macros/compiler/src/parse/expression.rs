@@ -291,6 +291,6 @@ impl Parser<'_> {
             fields.push((name, value));
             Ok(())
         })?;
-        Ok(Arguments::Named { fields, rest, base })
+        Ok(Arguments::Named { fields: fields.into(), rest, base })
     }
 }
