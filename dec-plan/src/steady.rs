@@ -304,8 +304,8 @@ mod tests {
         fn list(&mut self, _: &[Scalar], _: &[Word]) -> Word {
             0
         }
-        fn length(&self, _: Word) -> usize {
-            0
+        fn contents(&self, _: Word) -> &[Word] {
+            &[]
         }
         fn admits(&self, _: &Type, _: Word) -> bool {
             true

@@ -22,18 +22,28 @@ pub enum Undefined {
     Delay,
     /// The weights of a `one_of` are negative or sum to more than 1.
     Weights,
+    /// An index is outside its list.
+    Index,
+    /// The range of a `random` is empty, or the length of a `for` is below 1.
+    Empty,
+    /// A list or a string would pass the limit of its length.
+    TooLong,
 }
-wire!(enum Undefined: 0 Overflow, 1 DivisionByZero, 2 NotANumber, 3 Unset, 4 Delay, 5 Weights);
+wire!(enum Undefined: 0 Overflow, 1 DivisionByZero, 2 NotANumber, 3 Unset, 4 Delay, 5 Weights, 6 Index, 7 Empty,
+    8 TooLong);
 
 impl Undefined {
     /// Every reason with its name in ASP, in declaration order.
-    pub const NAMED: [(Undefined, &'static str); 6] = [
+    pub const NAMED: [(Undefined, &'static str); 9] = [
         (Undefined::Overflow, "overflow"),
         (Undefined::DivisionByZero, "division_by_zero"),
         (Undefined::NotANumber, "not_a_number"),
         (Undefined::Unset, "unset"),
         (Undefined::Delay, "bad_delay"),
         (Undefined::Weights, "bad_weights"),
+        (Undefined::Index, "dec'index"),
+        (Undefined::Empty, "dec'empty"),
+        (Undefined::TooLong, "dec'too_long"),
     ];
 
     /// Its name in ASP.
@@ -51,6 +61,9 @@ impl fmt::Display for Undefined {
             Undefined::Unset => "a value that it reads is unset",
             Undefined::Delay => "a computed delay is less than 1",
             Undefined::Weights => "the weights of a `one_of` are negative or sum to more than 1",
+            Undefined::Index => "an index is outside its list",
+            Undefined::Empty => "the range of a `random` is empty, or the length of a `for` is less than 1",
+            Undefined::TooLong => "a list or a string would be too long",
         })
     }
 }

@@ -4,7 +4,9 @@ use std::cmp::Ordering;
 
 use crate::arithmetic::cast;
 use crate::wire::wire;
-use crate::{Math, Num, Scalar, Type, Undefined, Word, from_unsigned, mix, to_float};
+use crate::{
+    Context, Draw, ListOp, Math, Num, Odds, Scalar, TextOp, Type, Undefined, Word, fraction, from_unsigned, to_float,
+};
 
 /// An expression whose value is one word.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -87,74 +89,16 @@ pub enum Op {
     Fresh(u64, Vec<Scalar>),
     /// The branch that a `one_of` takes, or the number of branches for none. The weights follow the instant.
     Branch(u64, Vec<Scalar>),
+    /// An operator on lists whose items have columns of these kinds.
+    OnList(ListOp, Vec<Scalar>),
+    /// An operator on strings.
+    OnText(TextOp),
+    /// `random`, or a `pick` of several or by weight.
+    Draw(Box<Draw>),
 }
 wire!(enum Op: 0 Math(math, num), 1 Cast(from, to), 2 Compare(comparison, kind), 3 Not, 4 All, 5 Any, 6 Holds,
-    7 Select, 8 Fail(reason), 9 List(kinds), 10 Length(width), 11 Fresh(salt, kinds), 12 Branch(salt, kinds), 13 Admits(item));
-
-/// The chances of the outcomes of a draw.
-#[derive(Clone, Copy)]
-pub enum Odds<'a> {
-    /// So many, all equally likely.
-    Even(usize),
-    /// The weights of a `one_of`, whose remainder is one more outcome.
-    Weights(&'a [Word]),
-}
-
-impl Odds<'_> {
-    /// The probability of each outcome. A remainder within the tolerance is no outcome, and neither is an excess.
-    pub fn chances(self) -> Vec<f64> {
-        match self {
-            Odds::Even(count) => vec![1.0 / count as f64; count],
-            Odds::Weights(words) => {
-                let weights = words.iter().map(|&word| to_float(word));
-                let total: f64 = weights.clone().sum();
-                let rest = if 1.0 - total > Op::WEIGHT_TOLERANCE { 1.0 - total } else { 0.0 };
-                weights.chain([rest]).map(|weight| weight / (total + rest)).collect()
-            }
-        }
-    }
-}
-
-/// What an expression needs from the world that evaluates it.
-pub trait Context {
-    /// The present instant.
-    fn now(&mut self) -> Word;
-    /// The world's seed.
-    fn seed(&self) -> u64;
-    /// The order of two values, which may be boxed.
-    fn compare(&self, kind: Scalar, a: Word, b: Word) -> Ordering;
-    /// A hash of a value that does not depend on its handle.
-    fn fingerprint(&self, kind: Scalar, word: Word) -> u64;
-    /// Boxes a list.
-    fn list(&mut self, kinds: &[Scalar], words: &[Word]) -> Word;
-    /// The number of words in a box.
-    fn length(&self, handle: Word) -> usize;
-
-    /// Whether the items of a list keep to their range types.
-    fn admits(&self, item: &Type, list: Word) -> bool;
-
-    /// The outcome of a draw, if it is not left to the seed.
-    fn forced(&mut self, _salt: u64, _kinds: &[Scalar], _binding: &[Word], _odds: Odds<'_>) -> Option<usize> {
-        None
-    }
-
-    /// Tells a draw from the others of its instant.
-    fn draw_key(&self, salt: u64, kinds: &[Scalar], binding: &[Word]) -> u64 {
-        kinds.iter().zip(binding).fold(salt, |state, (&kind, &word)| mix(state, self.fingerprint(kind, word)))
-    }
-
-    /// The position of the item that a `pick` takes, of `count`.
-    fn pick(&mut self, salt: u64, now: Word, (kinds, binding): (&[Scalar], &[Word]), count: usize) -> usize {
-        let forced = self.forced(salt, kinds, binding, Odds::Even(count));
-        (forced.map_or_else(|| self.draw(salt, now, kinds, binding), |rank| rank as u64) % count.max(1) as u64) as usize
-    }
-
-    /// The random number of one draw.
-    fn draw(&self, salt: u64, now: Word, kinds: &[Scalar], binding: &[Word]) -> u64 {
-        let start = mix(mix(mix(0, self.seed()), now as u64), salt);
-        kinds.iter().zip(binding).fold(start, |state, (&kind, &word)| mix(state, self.fingerprint(kind, word)))
-    }
-}
+    7 Select, 8 Fail(reason), 9 List(kinds), 10 Length(width), 11 Fresh(salt, kinds), 12 Branch(salt, kinds), 13 Admits(item),
+    14 OnList(op, item), 15 OnText(op), 16 Draw(draw));
 
 impl Expr {
     /// Its value, given those of the variables.
@@ -179,6 +123,28 @@ impl Expr {
     /// Whether it, or any part of it, passes the test.
     pub fn has(&self, test: &impl Fn(&Expr) -> bool) -> bool {
         test(self) || matches!(self, Expr::Apply(_, operands) if operands.iter().any(|operand| operand.has(test)))
+    }
+
+    /// Whether a part of it draws one of some outcomes that can be listed.
+    pub fn has_outcomes(&self) -> bool {
+        self.has(&|part| match part {
+            Expr::Apply(Op::Draw(draw), _) => !draw.is_float(),
+            part => matches!(part, Expr::Apply(Op::Branch(..), _)),
+        })
+    }
+
+    /// Whether a part of it draws a float.
+    pub fn draws_float(&self) -> bool {
+        self.has(&|part| matches!(part, Expr::Apply(Op::Draw(draw), _) if draw.is_float()))
+    }
+
+    /// Whether it reads `now` other than to draw one of some outcomes.
+    pub fn reads_clock(&self) -> bool {
+        match self {
+            Expr::Apply(Op::Branch(..) | Op::Draw(_), operands) => operands[1..].iter().any(Expr::reads_clock),
+            Expr::Apply(_, operands) => operands.iter().any(Expr::reads_clock),
+            leaf => *leaf == Expr::Now,
+        }
     }
 
     /// Its distinct variables.
@@ -221,9 +187,6 @@ fn evaluate_operator<C: Context>(
 }
 
 impl Op {
-    /// How far the weights of a `one_of` may sum past 1.
-    pub const WEIGHT_TOLERANCE: f64 = 1e-9;
-
     /// Applies it to `count` operands, asking for each only if it is needed.
     #[inline(always)]
     pub fn apply<C: Context>(
@@ -265,9 +228,11 @@ impl Op {
             }
             Op::Length(width) => {
                 let handle = operand(0, context)?;
-                from_unsigned((context.length(handle) / width.max(&1)) as u64)
+                from_unsigned((context.contents(handle).len() / width.max(&1)) as u64)
             }
-            Op::List(_) | Op::Fresh(..) | Op::Branch(..) => self.apply_to_all(count, context, &operand)?,
+            Op::List(_) | Op::Fresh(..) | Op::Branch(..) | Op::OnList(..) | Op::OnText(_) | Op::Draw(_) => {
+                self.apply_to_all(count, context, &operand)?
+            }
         })
     }
 
@@ -295,6 +260,9 @@ impl Op {
                 Ok(context.forced(*salt, kinds, binding, Odds::Weights(weights)).map_or(drawn, |branch| branch as Word))
             }
             Op::List(kinds) => Ok(context.list(kinds, words)),
+            Op::OnList(op, item) => op.apply(item, words, context),
+            Op::OnText(op) => op.apply(words, context),
+            Op::Draw(draw) => draw.apply(words, context),
             _ => Err(Undefined::Unset),
         }
     }
@@ -302,10 +270,10 @@ impl Op {
 
 fn branch(weights: &[Word], draw: u64) -> Result<Word, Undefined> {
     let weights = weights.iter().map(|&word| to_float(word));
-    if weights.clone().any(|weight| weight < 0.0) || weights.clone().sum::<f64>() > 1.0 + Op::WEIGHT_TOLERANCE {
+    if weights.clone().any(|weight| weight < 0.0) || weights.clone().sum::<f64>() > 1.0 + Odds::TOLERANCE {
         return Err(Undefined::Weights);
     }
-    let point = (draw >> 11) as f64 / (1_u64 << 53) as f64;
+    let point = fraction(draw);
     let mut reached = 0.0;
     let passed = weights.take_while(|weight| {
         reached += weight;

@@ -20,8 +20,34 @@ pub enum Hidden {
     Window(TableId, Window, Part),
     /// A part of a timer, a trajectory or a `believes`.
     Rule(RuleState),
+    /// A part of what `for`, `age`, `ago` and their kin remember.
+    Memory(Memory),
+    /// The box of an `extern ref`. It is the one declared table that saves leave out.
+    Loan,
 }
-wire!(enum Hidden: 0 Entities, 1 Released(of), 2 Previous(of), 3 Window(of, window, part), 4 Rule(state), 5 Edge(of));
+wire!(enum Hidden: 0 Entities, 1 Released(of), 2 Previous(of), 3 Window(of, window, part), 4 Rule(state), 5 Edge(of),
+    6 Memory(memory), 7 Loan);
+
+/// State that all the rules share which need it. Saves go by these names, so they may never change.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Memory {
+    /// The declared table whose columns its own start with, if there is one.
+    pub subject: Option<TableId>,
+    /// Otherwise, a hash of the conditions that it remembers.
+    pub identity: u64,
+    /// What it keeps of them.
+    pub label: String,
+}
+wire!(struct Memory: subject, identity, label);
+
+impl Memory {
+    /// For each row, the instant from which it has held.
+    pub const SINCE: &str = "since";
+    /// Each row with the instant at which `for` ends it.
+    pub const ENDS: &str = "ends";
+    /// Each key with the additions that `for` takes back, and how many there are of each.
+    pub const STACKS: &str = "stacks";
+}
 
 /// `within(length)` or `throughout(length)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! The conditions of the core, which the compiler writes and the runtime plans.
 
 use crate::wire::wire;
-use crate::{Expr, Op, Scalar, TableId, Word};
+use crate::{Expr, Scalar, TableId, Word};
 
 /// A variable, which holds one column of a value.
 pub type Var = u32;
@@ -188,17 +188,17 @@ impl Literal {
 
     /// Whether it reads `now` other than to draw.
     pub fn reads_clock(&self) -> bool {
-        match self {
-            Literal::Let(_, Expr::Apply(Op::Branch(..), operands)) => {
-                operands[1..].iter().any(|weight| Literal::test(weight.clone()).reads_now())
-            }
-            _ => self.reads_now(),
-        }
+        matches!(self, Literal::Let(_, value) if value.reads_clock())
     }
 
-    /// Whether it draws the branch of a `one_of`.
-    pub fn is_branch(&self) -> bool {
-        matches!(self, Literal::Let(_, Expr::Apply(Op::Branch(..), _)))
+    /// Whether it draws one of some outcomes that can be listed.
+    pub fn has_outcomes(&self) -> bool {
+        matches!(self, Literal::Let(_, value) if value.has_outcomes())
+    }
+
+    /// Whether it draws a float.
+    pub fn draws_float(&self) -> bool {
+        matches!(self, Literal::Let(_, value) if value.draws_float())
     }
 
     /// Whether it reads `now` in any way.

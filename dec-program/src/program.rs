@@ -90,8 +90,10 @@ pub struct Agent {
     pub queries: Vec<Query>,
     /// Whether any rule reads `now`, other than to draw.
     pub reads_now: bool,
+    /// A rule that draws a float.
+    pub float_draw: Option<SourceId>,
 }
-wire!(struct Agent: inputs, observed, queries, reads_now);
+wire!(struct Agent: inputs, observed, queries, reads_now, float_draw);
 
 /// One `believes`.
 #[derive(Clone, Debug)]

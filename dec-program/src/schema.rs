@@ -76,6 +76,11 @@ impl Table {
         if let Role::Stored { policy, .. } = self.role { policy } else { Policy::Fault }
     }
 
+    /// What settles `=` beside `+=` on it.
+    pub fn meeting(&self) -> Meeting {
+        if let Role::Stored { meeting, .. } = self.role { meeting } else { Meeting::Dispute }
+    }
+
     /// Whether it keeps the least or greatest value of each key, within a recursion.
     pub fn improves(&self) -> bool {
         self.improving.is_some() && matches!(self.role, Role::Fold(_))
@@ -99,6 +104,8 @@ pub enum Role {
     Stored {
         /// What settles a conflict.
         policy: Policy,
+        /// What settles `=` beside `+=`.
+        meeting: Meeting,
         /// The limits of a number value under `+=`, as words.
         limits: Option<(Word, Word)>,
         /// Whether `+=` stops at those limits.
@@ -140,7 +147,7 @@ pub enum Role {
     /// Events give it rows, as if it were transient, and views read it. Its rows are taken back when the instant ends.
     Asked,
 }
-wire!(enum Role: 0 Stored { policy, limits, saturate, momentary, revisable }, 1 Given, 2 View, 3 Fold(fold),
+wire!(enum Role: 0 Stored { policy, meeting, limits, saturate, momentary, revisable }, 1 Given, 2 View, 3 Fold(fold),
     4 Event, 5 Rejected(event), 6 Alarm(alarm), 7 Probe(probe, table), 8 Always, 9 Genesis, 10 Clock, 11 At,
     12 Every, 13 Inlined, 14 Watch(watch), 15 Asked);
 
@@ -177,6 +184,19 @@ pub enum Policy {
 }
 wire!(enum Policy: 0 Fault, 1 Initiate, 2 Terminate, 3 Keep, 4 Min, 5 Max);
 
+/// What comes of `=` beside `+=` on one key and instant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Meeting {
+    /// It is a conflict, for the [`Policy`] to settle.
+    #[default]
+    Dispute,
+    /// The additions are dropped.
+    Set,
+    /// The additions go on top of the value.
+    Add,
+}
+wire!(enum Meeting: 0 Dispute, 1 Set, 2 Add);
+
 /// How the items of a group become its value. A group with no items has no row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Fold {
@@ -192,6 +212,8 @@ pub enum Fold {
     Only,
     /// One of the distinct items, drawn with this salt.
     Pick(u64),
+    /// Its items are lists, and its value is all of them joined in ascending order. Equal ones each count.
+    Collect,
     /// The distinct item at one place in their order, if there are so many. Only the native evaluator's rules have it.
     Ranked {
         /// How many items come before it.
@@ -200,7 +222,14 @@ pub enum Fold {
         prefers_greatest: bool,
     },
 }
-wire!(enum Fold: 0 Count, 1 Sum(num), 2 Min, 3 Max, 4 Only, 5 Pick(salt), 6 Ranked { place, prefers_greatest });
+wire!(enum Fold: 0 Count, 1 Sum(num), 2 Min, 3 Max, 4 Only, 5 Pick(salt), 6 Ranked { place, prefers_greatest }, 7 Collect);
+
+impl Fold {
+    /// Whether an item counts once for each binding that gives it.
+    pub fn counts_bindings(self) -> bool {
+        matches!(self, Fold::Count | Fold::Sum(_) | Fold::Collect)
+    }
+}
 
 /// What a table shows of the agenda, for trajectories.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -21,6 +21,8 @@ pub struct Search {
     pub reads_time: bool,
     /// A recursion through least or greatest values that a choice can sway. The grounder cannot follow one.
     pub improving: Option<SourceId>,
+    /// A rule that draws a float on which the answer can depend.
+    pub float_draw: Option<SourceId>,
     /// A table with no columns. Some helpers that it reads from the world are whole only while this has its row.
     pub switch: Option<TableId>,
     /// Runs once, for `choose initially`.
@@ -30,7 +32,7 @@ pub struct Search {
     /// What the statements of the search conclude.
     pub statements: Vec<(TableId, Statement)>,
 }
-wire!(struct Search: parameters, any_of, open, cone, reads_time, improving, switch, opening, layers, statements);
+wire!(struct Search: parameters, any_of, open, cone, reads_time, improving, float_draw, switch, opening, layers, statements);
 
 impl Search {
     /// Each table that a condition reads.

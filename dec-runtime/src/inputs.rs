@@ -99,6 +99,12 @@ impl Queue {
         self.inputs.push(Input { table, action, has_nan: writer.has_nan(), start, end: self.words.len() as u32 });
     }
 
+    /// Adds the input that gives an `extern ref` its value.
+    pub(crate) fn lend(&mut self, table: TableId, value: std::sync::Arc<dyn std::any::Any + Send + Sync>) {
+        let handle = self.boxes.lend(value);
+        self.push(table, Action::Set, |writer| writer.word(handle));
+    }
+
     /// Adds an input whose handles refer to `boxes`.
     pub(crate) fn push_words(&mut self, table: TableId, action: Action, row: &[Word], rules: &Rules, boxes: &Boxes) {
         self.forgets |= action.forgets();

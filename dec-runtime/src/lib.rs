@@ -103,6 +103,8 @@ pub type Time = i64;
 #[doc(hidden)]
 pub mod __private {
     pub use dec_program::TableId;
+    #[cfg(feature = "glam")]
+    pub use glam;
 
     pub use crate::ask::Selection;
     pub use crate::engine::Engine;

@@ -60,6 +60,7 @@ pub(crate) fn describe(logic: &Logic, checked: &Checked) -> Agent {
         observed: tables(&|kind| kind.is_event() && kind.is_reported() && !kind.is_sent()),
         queries: logic.queries.iter().map(query).collect(),
         reads_now: logic.rules.iter().flat_map(Rule::literals).any(Literal::reads_clock),
+        float_draw: logic.rules.iter().find(|rule| rule.literals().any(Literal::draws_float)).map(|rule| rule.source),
     }
 }
 

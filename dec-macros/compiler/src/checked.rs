@@ -5,11 +5,11 @@
 use std::collections::HashMap;
 
 pub use dec_program::logic::{Atom, Literal, Term};
-use dec_program::{Policy, Scalar, Sorts, Word};
+use dec_program::{Meeting, Policy, Scalar, Sorts, Word};
 
 pub use crate::check::typed::{
-    Aggregation, Condition, Effect, EffectKind, Forget, Pick, Rule, RuleKind, SimpleEffect, Tense, Timer, Trajectory,
-    mentions, reads,
+    Aggregation, Condition, Effect, EffectKind, Forget, Pick, Question, Recall, Rule, RuleKind, SimpleEffect, Tense,
+    Timer, Trajectory, mentions, reads,
 };
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::interface::Predicate;
@@ -45,6 +45,8 @@ pub struct Declaration {
     pub key_width: usize,
     /// Its `#[on_conflict(..)]`.
     pub policy: Policy,
+    /// What that says of `=` beside `+=`.
+    pub meeting: Meeting,
     /// Whether it has `#[saturate]`.
     pub saturate: bool,
 }
@@ -68,6 +70,7 @@ pub fn check_text(name: &str, text: &str, files: &dyn Files) -> Result<Checked, 
         predicate: declared.predicate,
         key_width: declared.key_width,
         policy: declared.policy,
+        meeting: declared.meeting,
         saturate: declared.saturate,
     };
     let variables = &checked.pools.variables;

@@ -58,8 +58,9 @@ impl Diagnostic {
         self
     }
 
+    /// Does nothing if it has help already, since the first is the more specific.
     pub(crate) fn help(self, advice: impl AsRef<str>) -> Self {
-        self.detail(format!("help: {}", advice.as_ref()))
+        if self.message.contains("\nhelp: ") { self } else { self.detail(format!("help: {}", advice.as_ref())) }
     }
 
     /// Suggests the candidate nearest to `name`, or else gives `otherwise` as help.
@@ -103,28 +104,11 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 
 pub(crate) fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 64;
-    let letters = |text: &str| text.to_lowercase().chars().take(LONGEST).collect::<Vec<_>>();
+    let letters = |text: &str| text.to_lowercase().chars().take(LONGEST).collect::<String>();
     let wanted = letters(name);
-    let allowed = (wanted.len() + 1) / 3;
+    let allowed = (wanted.chars().count() + 1) / 3;
     let scored = candidates
         .filter(|candidate| *candidate != name)
-        .map(|candidate| (distance(&wanted, &letters(candidate)), candidate));
+        .map(|candidate| (strsim::osa_distance(&wanted, &letters(candidate)), candidate));
     scored.filter(|(distance, _)| *distance <= allowed).min().map(|(_, candidate)| candidate)
-}
-
-/// Edit distance, in which swapping two neighbours counts as one edit.
-fn distance(a: &[char], b: &[char]) -> usize {
-    let mut rows = vec![(0..=b.len()).collect::<Vec<_>>()];
-    for i in 0..a.len() {
-        let mut row = vec![i + 1];
-        for j in 0..b.len() {
-            let mut best = (rows[i][j] + usize::from(a[i] != b[j])).min(rows[i][j + 1] + 1).min(row[j] + 1);
-            if i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j] {
-                best = best.min(rows[i - 1][j - 1] + 1);
-            }
-            row.push(best);
-        }
-        rows.push(row);
-    }
-    rows[a.len()][b.len()]
 }

@@ -44,6 +44,14 @@ pub enum ItemKind {
     ExternType(usize, Span),
     /// An extern function.
     Function(Function),
+    /// An `extern const`, as the function that gives it.
+    ExternConst(Function),
+    /// An `extern ref`, with its table and its Rust path.
+    ExternRef(TableId, Span),
+    /// An enum with a variant for each member, and all the members that it has at any depth.
+    Union(SortId, Vec<Type>),
+    /// A struct of glam's.
+    Vector(SortId),
     /// A fluent, relation or event.
     Predicate(Predicate),
     /// A declaration that did not parse.
@@ -57,6 +65,8 @@ pub struct Function {
     pub position: usize,
     /// Its arguments.
     pub arguments: Vec<dec_program::Field>,
+    /// Each `extern ref` that it takes, with its position among all its arguments. Rules pass them before the others.
+    pub lent: Vec<(usize, TableId)>,
     /// The type of its result.
     pub result: Type,
     /// Its Rust path.
@@ -88,14 +98,21 @@ impl Interface {
         let types = |fields: &[dec_program::Field]| fields.iter().map(|field| field.ty.clone()).collect::<Vec<_>>();
         self.items.iter().filter_map(move |item| {
             let shape = match &item.kind {
-                ItemKind::Struct(sort, _) | ItemKind::Enum(sort, _) => {
+                ItemKind::Struct(sort, _)
+                | ItemKind::Enum(sort, _)
+                | ItemKind::Union(sort, _)
+                | ItemKind::Vector(sort) => {
                     format!("{sort} {:?}", self.sorts.all[*sort].definition)
                 }
                 ItemKind::Alias(ty) => format!("{ty:?}"),
                 ItemKind::ExternType(position, path) => format!("{position} {}", tokens.hash(*path)),
-                ItemKind::Function(function) => {
+                ItemKind::ExternRef(table, path) => format!("{table} {}", tokens.hash(*path)),
+                ItemKind::Function(function) | ItemKind::ExternConst(function) => {
                     let path = tokens.hash(function.path);
-                    format!("{:?}", (function.position, types(&function.arguments), &function.result, path))
+                    format!(
+                        "{:?}",
+                        (function.position, types(&function.arguments), &function.lent, &function.result, path)
+                    )
                 }
                 ItemKind::Predicate(own) => format!(
                     "{:?}",

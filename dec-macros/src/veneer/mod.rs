@@ -2,12 +2,13 @@
 
 mod atoms;
 mod diagnostics;
+mod externs;
 mod routines;
 mod sorts;
 mod types;
 
 use dec_compiler::Compiled;
-use dec_compiler::interface::{Attribute, Function, Item, ItemKind, Name, UNKNOWN_TYPE};
+use dec_compiler::interface::{Attribute, Item, ItemKind, Name, UNKNOWN_TYPE};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
@@ -32,7 +33,7 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
         Some("pub(self)") | None => quote!(pub(super)),
         Some(_) => quote!(pub(crate)),
     };
-    let veneer = Veneer { compiled, visibility, abilities: types::abilities(&compiled.interface.sorts) };
+    let veneer = Veneer { compiled, visibility, abilities: types::abilities(&compiled.interface) };
     // rustc says no more about a type that has an error in it, so this one can stand for whatever is unknown.
     let (unknown, visibility) = (format_ident!("{UNKNOWN_TYPE}"), &veneer.visibility);
     let first_error = compiled
@@ -102,7 +103,28 @@ impl Veneer<'_> {
             ItemKind::Predicate(predicate) => return self.predicate(item, predicate),
             ItemKind::Struct(sort, fields) => return self.structure(item, *sort, fields),
             ItemKind::Enum(sort, variants) => return self.enumeration(item, *sort, variants),
+            ItemKind::Union(sort, members) => return self.union(item, *sort, members),
             ItemKind::Function(_) => return quote!(),
+            ItemKind::Vector(_) if cfg!(feature = "glam") => {
+                (attributes("A vector of glam's."), quote!(type #name = ::dec_runtime::__private::glam::#name;))
+            }
+            ItemKind::Vector(_) => {
+                let error = quote_spanned!(name.span()=> ::core::compile_error!("glam's types need the feature `glam` of dec-runtime"));
+                (quote!(), quote!(type #name = [(); #error];))
+            }
+            ItemKind::ExternConst(function) => {
+                let (ty, outer) = (self.rust_type(&function.result), format_ident!("__FUNCTION{}", function.position));
+                (attributes("A constant of the game's."), quote!(const #name: #ty = __outer::#outer;))
+            }
+            ItemKind::ExternRef(table, _) => {
+                let (ty, table) = (self.lent_type(*table), table.index());
+                let borrows = quote! {
+                    impl ::dec_runtime::kinds::Borrows<#ty> for Domain {
+                        const TABLE: ::dec_runtime::__private::TableId = ::dec_runtime::__private::TableId::new(#table);
+                    }
+                };
+                (attributes("A value that the game lends to the rules."), quote!(type #name = #ty; #borrows))
+            }
             ItemKind::Const(ty, words) => {
                 let value =
                     words.as_ref().map_or_else(|| quote!(::core::unreachable!()), |words| self.constant(ty, words));
@@ -126,56 +148,6 @@ impl Veneer<'_> {
             }
         };
         quote!(#attributes #visibility #definition)
-    }
-
-    /// The game's types and functions. Their paths mean what they would beside the `declare!`, where the domain's own
-    /// names are not in scope.
-    fn externs(&self) -> TokenStream {
-        let path = |span| {
-            let written = self.compiled.tokens.rust(span);
-            let mut trees = written.clone().into_iter();
-            match trees.next().map(|first| first.to_string()).as_deref() {
-                Some("self") => quote!(super::super #(#trees)*),
-                Some("super") => quote!(super::super::#written),
-                _ => written,
-            }
-        };
-        let item = |item: &Item| match &item.kind {
-            ItemKind::ExternType(position, span) => {
-                let (name, path) = (format_ident!("__Type{position}"), path(*span));
-                Some(quote!(pub(super) type #name = #path;))
-            }
-            ItemKind::Function(function) => Some(self.function(function, &path(function.path))),
-            _ => None,
-        };
-        let items: Vec<TokenStream> = self.compiled.interface.items.iter().filter_map(item).collect();
-        let module = quote!(mod __outer { #[allow(unused_imports)] use super::super::*; #(#items)* });
-        if items.is_empty() { quote!() } else { module }
-    }
-
-    /// A constant of the declared signature, so that a mismatch is reported at the user's path.
-    fn function(&self, function: &Function, path: &TokenStream) -> TokenStream {
-        let name = format_ident!("__FUNCTION{}", function.position);
-        let signature = format_ident!("__Signature{}", function.position);
-        quote!(pub(super) const #name: super::#signature = #path;)
-    }
-
-    fn bridge(&self, function: &Function) -> (TokenStream, TokenStream) {
-        let (name, signature) =
-            (format_ident!("__FUNCTION{}", function.position), format_ident!("__Signature{}", function.position));
-        let types = function.arguments.iter().map(|field| self.rust_type(&field.ty));
-        let arguments = function.arguments.iter().map(|field| self.decode(&field.ty));
-        let (result, encode) = (self.rust_type(&function.result), self.encode(&function.result, &quote!(&__result)));
-        let bridge = quote! {
-            |__call: &mut ::dec_runtime::__private::Call<'_>| {
-                let __reader = &mut __call.arguments();
-                let _ = &__reader;
-                let __result = __outer::#name(#(#arguments),*);
-                let __writer = &mut __call.result;
-                #encode
-            }
-        };
-        (quote!(type #signature = fn(#(#types),*) -> #result;), bridge)
     }
 
     /// What a running game needs to compile the domain again.
@@ -219,8 +191,10 @@ impl Veneer<'_> {
         let types = types
             .iter()
             .map(|(_, name)| quote_spanned!(name.span()=> ::dec_runtime::__private::ExternType::of::<#name>()));
-        let functions = items.iter().filter_map(|item| {
-            if let ItemKind::Function(function) = &item.kind { Some(self.bridge(function)) } else { None }
+        let functions = items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Function(function) => Some(self.bridge(function, false)),
+            ItemKind::ExternConst(function) => Some(self.bridge(function, true)),
+            _ => None,
         });
         let (signatures, bridges): (Vec<_>, Vec<_>) = functions.unzip();
         let invocation = self.invocation();

@@ -1,7 +1,7 @@
 //! The structs and enums that a domain declares.
 
-use dec_compiler::interface::{Attribute, Item};
-use dec_program::{Definition, Field, SortId};
+use dec_compiler::interface::{Attribute, Item, ItemKind};
+use dec_program::{Definition, Field, SortId, Type};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
@@ -80,6 +80,51 @@ impl Veneer<'_> {
             &quote!(struct #name #body #end),
             &value_items(&[self.case(quote!(Self), fields, true)], false),
         )
+    }
+
+    /// `members` are those at any depth.
+    pub(super) fn union(&self, item: &Item, sort: SortId, members: &[Type]) -> TokenStream {
+        let Definition::Enum(variants) = &self.sorts().all[sort].definition else { return quote!() };
+        let mut code = self.enumeration(item, sort, &vec![(Vec::new(), vec![Vec::new()]); variants.len()]);
+        let union = self.ident(&item.name);
+        for member in members {
+            let ty = self.rust_type(member);
+            let Some(path) = self.path_to(member, sort) else { continue };
+            let wrapped = path.into_iter().rfold(quote!(__member), |inner, variant| quote!(#variant(#inner)));
+            code.extend(quote! {
+                impl ::core::convert::From<#ty> for #union {
+                    fn from(__member: #ty) -> Self { #wrapped }
+                }
+
+                impl ::core::convert::TryFrom<#union> for #ty {
+                    type Error = #union;
+
+                    fn try_from(__whole: #union) -> ::core::result::Result<Self, #union> {
+                        match __whole {
+                            #wrapped => ::core::result::Result::Ok(__member),
+                            __other => ::core::result::Result::Err(__other),
+                        }
+                    }
+                }
+            });
+        }
+        code
+    }
+
+    /// The variants that lead from a union to a member, outermost first.
+    fn path_to(&self, member: &Type, union: SortId) -> Option<Vec<TokenStream>> {
+        let is_union = |item: &Item| matches!(item.kind, ItemKind::Union(own, _) if own == union);
+        let owner = self.ident(&self.compiled.interface.items.iter().find(|item| is_union(item))?.name);
+        let Definition::Enum(variants) = &self.sorts().all[union].definition else { return None };
+        variants.iter().find_map(|variant| {
+            let rest = match variant.fields[0].ty {
+                ref own if own == member => Vec::new(),
+                Type::Sort(inner) => self.path_to(member, inner)?,
+                _ => return None,
+            };
+            let name = ident(&variant.name, Span::call_site());
+            Some([vec![quote!(#owner::#name)], rest].concat())
+        })
     }
 
     pub(super) fn enumeration(

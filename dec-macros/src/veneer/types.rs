@@ -1,6 +1,7 @@
 //! The types of rules as Rust types, and the code that turns their values into words and back.
 
-use dec_program::{Definition, Field, Num, Sorts, Type, Word, to_float};
+use dec_compiler::interface::{Interface, ItemKind};
+use dec_program::{Definition, Field, Num, SortId, Sorts, Type, Word, to_float};
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::Member;
@@ -38,10 +39,11 @@ impl Abilities {
     }
 }
 
-pub(super) fn abilities(sorts: &Sorts) -> Vec<Abilities> {
+pub(super) fn abilities(interface: &Interface) -> Vec<Abilities> {
     let mut all = Vec::new();
-    for sort in &sorts.all {
+    for (id, sort) in interface.sorts.all.iter().enumerate() {
         all.push(match &sort.definition {
+            _ if is_vector(interface, id) => Abilities { partial_order: false, total_order: false, ..Abilities::ALL },
             Definition::Range(..) => Abilities::ALL,
             Definition::Struct(fields) => Abilities::of(fields.iter().map(|field| &field.ty), &all),
             Definition::Enum(variants) => {
@@ -51,6 +53,10 @@ pub(super) fn abilities(sorts: &Sorts) -> Vec<Abilities> {
         });
     }
     all
+}
+
+fn is_vector(interface: &Interface, sort: SortId) -> bool {
+    interface.items.iter().any(|item| matches!(item.kind, ItemKind::Vector(own) if own == sort))
 }
 
 impl Veneer<'_> {

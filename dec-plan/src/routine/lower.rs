@@ -203,9 +203,8 @@ impl Lowering<'_> {
             Op::Holds => Formula::Holds(operands.pop()?.into()),
             Op::Select => Formula::Select(operands.try_into().ok()?),
             Op::Fail(_) => Formula::Fail,
-            Op::Compare(..) | Op::List(_) | Op::Length(_) | Op::Admits(_) | Op::Fresh(..) | Op::Branch(..) => {
-                return None;
-            }
+            Op::Compare(..) | Op::Fresh(..) | Op::Branch(..) | Op::Draw(_) => return None,
+            Op::List(_) | Op::Length(_) | Op::Admits(_) | Op::OnList(..) | Op::OnText(_) => return None,
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use dec_program::{Num, Policy, Role, Scalar, Strength, TableId, Verb, Word};
+use dec_program::{Meeting, Num, Policy, Role, Scalar, Strength, TableId, Verb, Word};
 
 use super::Effect;
 use crate::rules::Rules;
@@ -92,20 +92,21 @@ pub(crate) struct Target<'a> {
     /// Those that the values refer to.
     pub boxes: &'a Boxes,
     pub policy: Policy,
+    pub meeting: Meeting,
 }
 
 impl<'a> Target<'a> {
     #[inline]
     pub fn of(store: &'a Store, id: TableId) -> Target<'a> {
-        let policy = store.rules.program.tables[id].policy();
-        Target { rules: &store.rules, id, boxes: &store.boxes, policy }
+        let table = &store.rules.program.tables[id];
+        Target { rules: &store.rules, id, boxes: &store.boxes, policy: table.policy(), meeting: table.meeting() }
     }
 }
 
 /// `terms` is scratch.
 #[inline(never)]
 pub(crate) fn resolve<'a>(
-    Target { rules, id, boxes, policy }: Target<'_>,
+    Target { rules, id, boxes, policy, meeting }: Target<'_>,
     old: Option<&[Word]>,
     effects: impl Iterator<Item = Effect<'a>> + Clone,
     terms: &mut Vec<(Word, bool)>,
@@ -133,6 +134,12 @@ pub(crate) fn resolve<'a>(
         (true, true, Policy::Initiate) | (false, ..) => {}
         (true, true, _) => return dispute,
     }
+    let mut start = old.and_then(|old| old.first().copied());
+    match (meeting, set) {
+        (Meeting::Set, Some(_)) => terms.clear(),
+        (Meeting::Add, Some(&[value])) if !terms.is_empty() => (start, set) = (Some(value), None),
+        _ => {}
+    }
     if (differ || (set.is_some() && !terms.is_empty())) && !matches!(policy, Policy::Min | Policy::Max) {
         return dispute;
     }
@@ -140,7 +147,7 @@ pub(crate) fn resolve<'a>(
         return set.map_or(Outcome::Keep, Outcome::Set);
     };
     let limits = limits.map_or_else(|| num.limits(), |(low, high)| (low.into(), high.into()));
-    match (dec_program::total(num, old.map(|old| old[0]), terms, limits, saturate), set) {
+    match (dec_program::total(num, start, terms, limits, saturate), set) {
         (None, _) => Outcome::Overflow,
         (Some(total), Some(value)) if beats(value, &[total]) => Outcome::Set(value),
         (Some(total), _) => Outcome::Total(total),

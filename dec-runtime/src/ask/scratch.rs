@@ -11,11 +11,13 @@ pub(super) struct Scratch<'a> {
     pub store: &'a Store,
     /// Every handle in a question refers to these.
     pub boxes: Boxes,
+    /// As [`Store::owed_steps`].
+    pub owed_steps: u64,
 }
 
 impl<'a> Scratch<'a> {
     pub fn new(store: &'a Store) -> Scratch<'a> {
-        Scratch { store, boxes: store.borrow_boxes() }
+        Scratch { store, boxes: store.borrow_boxes(), owed_steps: 0 }
     }
 }
 
@@ -46,8 +48,12 @@ impl Context for Scratch<'_> {
         self.store.rules.box_list(kinds, words, &mut self.boxes)
     }
 
-    fn length(&self, handle: Word) -> usize {
-        self.boxes.contents(handle).len()
+    fn contents(&self, handle: Word) -> &[Word] {
+        self.boxes.contents(handle)
+    }
+
+    fn note_words(&mut self, words: usize) {
+        self.owed_steps += Boxes::steps_for(words);
     }
 
     fn admits(&self, item: &Type, list: Word) -> bool {

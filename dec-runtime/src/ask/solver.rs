@@ -16,7 +16,7 @@ use dec_program::{Expr, Fold, Role, Scalar, TableId, Word, total};
 use super::scratch::Scratch;
 use crate::rules::{Call, Rules};
 use crate::store::{Pattern, Store};
-use crate::value::{QuickMap, RowBuffer, Writer};
+use crate::value::{Boxes, QuickMap, RowBuffer, Writer};
 
 /// Why a goal has no answer.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -111,7 +111,10 @@ impl<'a> Solver<'a> {
     }
 
     pub fn spend(&mut self, steps: usize) -> Result<(), Stop> {
-        self.steps_left = self.steps_left.checked_sub(steps as u64).ok_or(Stop::Spent)?;
+        self.steps_left = self
+            .steps_left
+            .checked_sub(steps as u64 + std::mem::take(&mut self.scratch.owed_steps))
+            .ok_or(Stop::Spent)?;
         Ok(())
     }
 
@@ -380,7 +383,7 @@ impl<'a> Solver<'a> {
         let key_width = rules.program.tables[id].key_width;
         rows.sort_by(|a, b| rules.compare(id, 0, a, b, &self.scratch.boxes));
         let groups = rows.chunk_by(|a, b| a[..key_width] == b[..key_width]);
-        Ok(groups.filter_map(|items| folded(fold, items, key_width)).collect())
+        Ok(groups.filter_map(|items| folded(fold, items, key_width, &mut self.scratch.boxes)).collect())
     }
 }
 
@@ -401,7 +404,7 @@ fn distinct(mut rows: Vec<RowBuffer>) -> Vec<RowBuffer> {
 }
 
 /// The row of one group. Its items are in order, and there is one for each binding.
-fn folded(fold: Fold, items: &[RowBuffer], key_width: usize) -> Option<RowBuffer> {
+fn folded(fold: Fold, items: &[RowBuffer], key_width: usize, boxes: &mut Boxes) -> Option<RowBuffer> {
     let first = items.first()?;
     let last = items.last()?;
     let with_value = |value: &[Word]| first[..key_width].iter().chain(value).copied().collect();
@@ -412,6 +415,7 @@ fn folded(fold: Fold, items: &[RowBuffer], key_width: usize) -> Option<RowBuffer
             let sum = total(num, None, &mut terms, num.limits(), false);
             Some(with_value(&[sum.is_some().into(), sum.unwrap_or(0)]))
         }
+        Fold::Collect => Some(with_value(&[boxes.join(items.iter().map(|item| item[key_width]))])),
         Fold::Min => Some(first.clone()),
         Fold::Max => Some(last.clone()),
         Fold::Only => (first == last).then(|| first.clone()),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dec_program::mix;
+use dec_program::{fraction, mix};
 
 use super::model::{Calm, Draws, Model, Outcomes, Tick};
 use super::population::{Beliefs, Hypothesis, Population, normalise, resample};
@@ -12,7 +12,7 @@ use crate::evaluator::Allowance;
 use crate::fault::{Fault, FaultKind};
 use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
-use crate::store::{Digest, Store, fraction};
+use crate::store::{Digest, Store};
 use crate::tick::{Agent, Settings};
 
 /// Particles are kept in this many populations that never mix. How far those disagree shows the error.

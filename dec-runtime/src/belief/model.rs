@@ -195,6 +195,19 @@ impl Model {
         allowance: Allowance,
         draws: Draws,
     ) -> Result<Option<(Model, Outcomes)>, Fault> {
+        if let Some(source) = rules.program.agent.float_draw {
+            let message = "a belief cannot list every outcome of a float's draw: draw an integer and divide it".into();
+            return Err(Store::new(rules, 0).fault(FaultKind::TooManyStates, String::new(), message, &[source]));
+        }
+        if let Some(lent) = rules.declared_tables().find(|&id| rules.is_loan(id)) {
+            let message = "a belief cannot hold an `extern ref`: state what the rules need of it as a relation".into();
+            return Err(Store::new(rules, 0).fault(
+                FaultKind::BadInput,
+                rules.program.tables[lent].name.clone(),
+                message,
+                &[],
+            ));
+        }
         let tables = differing_tables(rules);
         let settings = Settings { evaluator: Evaluator::Native, ..settings };
         let memory = Mutex::default();

@@ -115,6 +115,13 @@ impl<'a, 'w> Functions<'a, 'w> {
             ("total", [num, limits, ..]) => {
                 self.total(Num::named(num.string().ok()?)?, &self.words(*limits)?, raw(2)? != 0, raw(3)? as usize)?
             }
+            ("collect", _) => {
+                let boxes = &mut self.work.store.boxes;
+                let mut lists: Vec<Word> =
+                    self.partials.get(raw(0)? as usize)?.1.iter().map(|(list, _)| *list).collect();
+                lists.sort_unstable_by(|&a, &b| boxes.compare(a, b));
+                boxes.join(lists.into_iter())
+            }
             ("pick", [_, _, key, _]) => {
                 let table = &self.work.rules.program.tables[TableId::new(raw(0)? as usize)];
                 let Role::Fold(Fold::Pick(salt)) = table.role else { return None };
@@ -146,6 +153,7 @@ impl<'a, 'w> Functions<'a, 'w> {
         let operands: Vec<Result<Word, Undefined>> =
             arguments.iter().filter(is_operand).map(|&symbol| self.word(symbol)).collect();
         let value = op.apply(operands.len(), self.work.store, |position, _| operands[position]);
+        self.work.pay_owed_steps(self.source).then_some(())?;
         self.symbol(value)
     }
 

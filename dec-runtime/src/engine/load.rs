@@ -16,13 +16,14 @@ use crate::tick::{Evaluator, LAST_INSTANT, Machine, Settings, Ticker};
 use crate::value::Boxes;
 
 /// How a save is to be loaded.
-#[derive(Clone, Copy)]
 pub(crate) struct Options {
     pub evaluator: Evaluator,
     pub leniency: Leniency,
     pub allowance: Allowance,
     /// Whether a saved belief is kept even if no rule reads it.
     pub keeps_belief: bool,
+    /// The rows of each `extern ref`, which no save has.
+    pub loans: Queue,
 }
 
 /// The world must be sound.
@@ -92,7 +93,7 @@ pub(crate) fn load(contents: &Contents, rules: &Arc<Rules>, options: Options) ->
     let mut loader =
         Loader { rules, contents: &contents, reading, newcomers, settings, allowance: options.allowance, spare: None };
 
-    let mut world = Ticker::around(loader.machine()?, settings);
+    let mut world = Ticker::around(loader.machine(&options.loans)?, settings);
     if !rules.program.agent.queries.is_empty() || (options.keeps_belief && !contents.belief.is_empty()) {
         world.agent = Some(loader.belief()?.into());
     }
@@ -115,7 +116,7 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn machine(&mut self) -> Result<Machine, LoadError> {
+    fn machine(&mut self, loans: &Queue) -> Result<Machine, LoadError> {
         let rules = self.rules;
         let saved = self.reading.state(&self.contents.rows)?;
         let mut state = Queue::default();
@@ -126,6 +127,7 @@ impl Loader<'_> {
         }
         // What is written later wins.
         state.append(&saved, rules);
+        state.append(loans, rules);
         self.add_past(&mut state)?;
         let mut machine = Machine::empty(rules, self.settings.evaluator, self.settings.seed);
         machine.fill(&state, self.contents.now, self.allowance)?;

@@ -117,7 +117,10 @@ impl Engine {
         if let Some(parked) = self.reloader.parked.clone() {
             parked.add_to(&mut contents);
         }
-        let ticker = self.load_in_bounded_steps(&contents, rules).map_err(refusal)?;
+        let mut ticker = self.load_in_bounded_steps(&contents, rules).map_err(refusal)?;
+        let mut loans = self.ticker.inputs.clone();
+        loans.inputs.retain(|input| rules.is_loan(input.table));
+        ticker.inputs.append(&loans, rules);
         self.reloader.parked = Parked::of(&contents, rules);
         Ok(ticker)
     }
@@ -131,6 +134,7 @@ impl Engine {
             allowance,
             // A file that is half written may have lost its `believes`.
             keeps_belief: true,
+            loans: Queue::copy_of(self.ticker.store(), rules.declared_tables().filter(|&id| rules.is_loan(id))),
         };
         let steps = level_budget(contents);
         load(contents, rules, options(Allowance::Steps(steps))).or_else(|error| {

@@ -3,7 +3,7 @@
 mod budget;
 
 pub(crate) use budget::{Allowance, Budget};
-use dec_program::{TableId, Word};
+use dec_program::{SourceId, TableId, Word};
 
 use crate::Time;
 use crate::agenda::Agenda;
@@ -50,6 +50,16 @@ pub(crate) struct Work<'a> {
 }
 
 impl Work<'_> {
+    /// Charges a rule for the expression that was evaluated last. Returns whether to go on.
+    #[cold]
+    pub fn pay_owed_steps(&mut self, source: SourceId) -> bool {
+        let steps = std::mem::take(&mut self.store.owed_steps);
+        if self.faults.budget.spend_many(steps) {
+            self.faults.budget.charge(source, steps);
+        }
+        self.check_budget()
+    }
+
     /// Cuts the work short if it has passed its budget. Returns whether to go on.
     pub fn check_budget(&mut self) -> bool {
         if self.faults.budget.is_spent() && self.faults.fatal.is_none() {

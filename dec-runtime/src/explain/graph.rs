@@ -59,8 +59,9 @@ fn edges(program: &Program, clause: &Clause) -> Vec<String> {
             }
         }
     }
-    let is_bookkeeping = matches!(head.hidden, Some(Hidden::Previous(_) | Hidden::Edge(_) | Hidden::Window(..)))
-        || matches!(head.role, Role::Rejected(_));
+    let is_bookkeeping =
+        matches!(head.hidden, Some(Hidden::Previous(_) | Hidden::Edge(_) | Hidden::Window(..) | Hidden::Memory(_)))
+            || matches!(head.role, Role::Rejected(_));
     if let Some(written) = written.filter(|_| !is_bookkeeping) {
         let is_later = matches!(clause.conclusion, Conclusion::Effect(_, delay) if delay != Slot::Fixed(0));
         edges.push(format!("r{rule} -> t{written}{}", if is_later { " [style=dashed]" } else { "" }));
@@ -73,6 +74,7 @@ fn subject(program: &Program, id: TableId) -> Option<TableId> {
     let table = &program.tables[id];
     match (&table.hidden, &table.role) {
         (&Some(Hidden::Previous(of) | Hidden::Window(of, _, Part::Rows)), _) => Some(of),
+        (Some(Hidden::Memory(memory)), _) => memory.subject,
         (_, &Role::Probe(_, stored)) => program.tables[stored].owner,
         _ => table.owner,
     }

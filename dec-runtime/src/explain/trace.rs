@@ -138,7 +138,7 @@ impl<'a> Tracer<'a> {
         let Premise { table: id, mut row, .. } = self.nodes[position].premise.clone();
         let counts = matches!(
             self.rules.program.tables[id].role,
-            Role::Fold(dec_program::Fold::Count | dec_program::Fold::Sum(_))
+            Role::Fold(fold) if fold.counts_bindings()
         );
         row.truncate(if counts { self.rules.program.tables[id].key_width } else { row.len() });
         let (mut ways, mut query): (Vec<(&Clause, Binding)>, _) = (Vec::new(), Query::new(self.rules, store));

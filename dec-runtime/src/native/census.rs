@@ -207,8 +207,8 @@ impl Context for Onlooker<'_> {
         0
     }
 
-    fn length(&self, _: Word) -> usize {
-        0
+    fn contents(&self, _: Word) -> &[Word] {
+        &[]
     }
 
     fn admits(&self, _: &Type, _: Word) -> bool {

@@ -131,6 +131,18 @@ impl Run<'_, '_> {
         }
     }
 
+    fn collected(&mut self, id: TableId, group: RowId) -> Word {
+        let store = &mut *self.work.store;
+        let key = store.table(id).key(group);
+        let items = store.table(self.work.rules.companion(id));
+        let mut lists = Vec::new();
+        for &row in items.list(BY_GROUP, key) {
+            lists.extend(std::iter::repeat_n(items.key(row)[key.len()], items.number(row) as usize));
+        }
+        lists.sort_unstable_by(|&a, &b| store.boxes.compare(a, b));
+        store.boxes.join(lists.into_iter())
+    }
+
     fn fold(&mut self, id: TableId, group: RowId, fold: Fold) -> Option<RowBuffer> {
         let with_flag = |sum: Option<Word>| Some(RowBuffer::from_slice(&[sum.is_some().into(), sum.unwrap_or(0)]));
         let table = self.work.store.table(id);
@@ -151,6 +163,9 @@ impl Run<'_, '_> {
             _ => {}
         }
         self.work.faults.budget.note_free_rows(self.work.store.table(id).number(group) as usize);
+        if fold == Fold::Collect {
+            return Some(RowBuffer::from_slice(&[self.collected(id, group)]));
+        }
         let (rules, store) = (self.work.rules, &*self.work.store);
         let (key, items) = (store.table(id).key(group), store.table(rules.companion(id)));
         let item = |row: RowId| &items.key(row)[key.len()..];
@@ -180,7 +195,7 @@ impl Run<'_, '_> {
                 );
                 return with_flag(dec_program::total(num, None, terms, num.limits(), false));
             }
-            Fold::Only | Fold::Count => members.next().filter(|_| members.next().is_none()),
+            Fold::Only | Fold::Count | Fold::Collect => members.next().filter(|_| members.next().is_none()),
         };
         chosen.map(|row| RowBuffer::from_slice(item(row)))
     }

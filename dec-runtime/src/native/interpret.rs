@@ -379,7 +379,11 @@ impl Run<'_, '_> {
     ) {
         let (all, column) = (*lanes, lanes.column(register));
         lanes.retain(|lane| {
-            match value.evaluate(&|register| self.native.registers.read(&all, register, lane), self.work.store) {
+            let outcome = value.evaluate(&|register| self.native.registers.read(&all, register, lane), self.work.store);
+            if self.work.store.owed_steps > 0 && !self.work.pay_owed_steps(plan.source) {
+                return false;
+            }
+            match outcome {
                 Ok(word) if is_test => word == self.native.registers.get(column, lane),
                 Ok(word) => {
                     self.native.registers.set(column, lane, word);

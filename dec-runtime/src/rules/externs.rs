@@ -38,6 +38,14 @@ pub struct Call<'a> {
 }
 
 impl Call<'_> {
+    /// The `extern ref` at this position among those that the function takes.
+    ///
+    /// # Panics
+    /// If it is not a `T`.
+    pub fn lent<T: 'static>(&self, position: usize) -> &T {
+        self.result.boxes().lent(self.arguments[position]).expect("rules make no call until its values are lent")
+    }
+
     /// The arguments, in order.
     #[inline]
     pub fn arguments(&self) -> Reader<'_> {

@@ -11,7 +11,7 @@ mod triggers;
 use std::cmp::Ordering;
 
 use dec_plan::{Planner, first_plans};
-use dec_program::{ByTable, ColumnId, Leaf, Program, Role, Scalar, TableId, Word};
+use dec_program::{ByTable, ColumnId, Hidden, Leaf, Program, Role, Scalar, TableId, Word};
 pub use externs::{Call, ExternFunction, ExternType};
 pub(crate) use mentions::{Entity, Mentions};
 pub(crate) use runner::{Generated, Runner};
@@ -151,6 +151,10 @@ impl Rules {
         self.tables.keys().filter(|&id| self.tables[id].is_state)
     }
 
+    pub(crate) fn is_loan(&self, id: TableId) -> bool {
+        self.program.tables.get(id).is_some_and(|table| table.hidden == Some(Hidden::Loan))
+    }
+
     /// Whether handlers hear both when its rows come and when they go.
     pub(crate) fn is_mirrored(&self, id: TableId) -> bool {
         let table = &self.program.tables[id];
@@ -161,7 +165,7 @@ impl Rules {
     pub(crate) fn is_unreported_fluent(&self, id: TableId) -> bool {
         let table = &self.program.tables[id];
         let is_written = matches!(table.role, Role::Stored { .. }) || self.program.agent.inputs.contains(&id);
-        id < self.special.always && is_written && !table.reported
+        id < self.special.always && is_written && !table.reported && !self.is_loan(id)
     }
 
     /// Whether it is a part of the level from which an entity can be forgotten.
@@ -231,7 +235,7 @@ impl Rules {
     }
 
     pub(crate) fn box_list(&self, kinds: &[Scalar], words: &[Word], boxes: &mut Boxes) -> Word {
-        boxes.intern(words, |position| self.is_boxed(kinds[position]))
+        boxes.intern(words, |position| self.is_boxed(kinds[position % kinds.len()]))
     }
 
     /// Whether a whole row keeps to the range types of its table.

@@ -1,6 +1,6 @@
 //! Turns the rows of one declaration in a save into those of another.
 
-use dec_program::{Table, TableId, Verb, Word, mix};
+use dec_program::{Memory, Table, TableId, Verb, Word, mix};
 
 use super::error::{LoadError, Misfit};
 use super::format::{ACTIONS, Column, Contents, Kind, Part, Place, Row, Schema};
@@ -29,10 +29,18 @@ impl<'a> Declaration<'a> {
     /// Those that a saved table of this kind has for each row of it.
     fn schema(self, kind: &Kind) -> Schema {
         let mut schema = describe::rows_of(self.rules, self.table());
-        if *kind == Kind::Released {
+        if !has_values(kind) {
             schema.columns.retain(|column| !path::is_within(&column.path, "value"));
         }
         schema
+    }
+}
+
+/// Whether a table of this kind has the values of its declaration, and not only the keys.
+fn has_values(kind: &Kind) -> bool {
+    match kind {
+        Kind::Memory { label, .. } => label == Memory::SINCE || label == Memory::ENDS,
+        kind => *kind != Kind::Released,
     }
 }
 
@@ -40,8 +48,8 @@ impl<'a> Declaration<'a> {
 struct Source {
     mapping: Mapping,
     kind: Kind,
-    /// Whether each row ends in the instant at which its timer started.
-    is_timer: bool,
+    /// How many columns follow those of the declaration, such as the instant at which a timer started.
+    own_columns: usize,
 }
 
 impl Contents {
@@ -78,18 +86,27 @@ impl Contents {
 
 /// Gives a saved table the columns of the new declaration, and says how to read the rows that it has.
 fn replace_schema(table: &mut Schema, old: Declaration<'_>, new: Declaration<'_>) -> Result<Source, Misfit> {
-    let is_timer = matches!(table.kind, Kind::Window { part: Part::Timers | Part::Ends, .. });
-    let started: Option<Column> = if is_timer { table.columns.pop() } else { None };
+    let is_own =
+        |column: &&Column| path::root(&column.path) != "value" && path::root(&column.path).parse::<usize>().is_err();
+    let own_columns = match table.kind {
+        Kind::Window { part: Part::Timers | Part::Ends, .. } => 1,
+        Kind::Memory { .. } => table.columns.iter().rev().take_while(is_own).count(),
+        _ => 0,
+    };
+    let own = table.columns.split_off(table.columns.len().saturating_sub(own_columns));
     let from = old.schema(&table.kind);
     let saved = align_arguments(table, &from)?;
-    let source =
-        Source { mapping: Mapping::new(&saved, &from.columns, Coverage::Whole)?, kind: table.kind.clone(), is_timer };
+    let source = Source {
+        mapping: Mapping::new(&saved, &from.columns, Coverage::Whole)?,
+        kind: table.kind.clone(),
+        own_columns,
+    };
 
     let to = new.schema(&table.kind);
     table.arguments = to.arguments;
     table.columns = to.columns;
     note_new_variants(&mut table.columns, &saved);
-    table.columns.extend(started);
+    table.columns.extend(own);
     if table.kind.keyword().is_some() {
         let no_rows = || Misfit::Other(format!("has rows of its own, which `{}` cannot take", new.table().name));
         table.kind = describe::identity(new.rules, new.table().inbox).ok_or_else(no_rows)?.1;
@@ -110,7 +127,7 @@ impl Source {
             return Err(Misfit::Other(format!("has a pending `+=` or `-=`, which `{}` cannot take", new.table().name)));
         }
         let width = |table: &Table| if has_value { table.columns.len() } else { table.key_width };
-        let (words, started) = row.words.split_at(row.words.len().saturating_sub(self.is_timer.into()));
+        let (words, rest) = row.words.split_at(row.words.len().saturating_sub(self.own_words(&row.place)));
         let cells = self.mapping.row(words, width(old.table()), &mut Doubts::default())?;
         let mut boxes = Boxes::default();
         let words = cell::intern_all(&cells, &mut boxes);
@@ -128,16 +145,25 @@ impl Source {
             let words = words_of(new.rules, new.id, &own, &converted.boxes);
             let words =
                 words.ok_or_else(|| Misfit::Other(format!("becomes too large: {}", too_deep(&new.table().name))))?;
-            rows.push(Row { table: row.table, place: row.place.clone(), words: [&words, started].concat() });
+            rows.push(Row { table: row.table, place: row.place.clone(), words: [&words, rest].concat() });
         }
         Ok(rows)
+    }
+
+    /// An effect that ends a row leaves out its value.
+    fn own_words(&self, place: &Place) -> usize {
+        let has_value =
+            matches!(&self.kind, Kind::Memory { label, .. } if label == Memory::SINCE || label == Memory::STACKS);
+        let ends = matches!(place, Place::Due(due) if due.verb == Verb::Clear as u8);
+        self.own_columns.saturating_sub((has_value && ends).into())
     }
 
     /// Nothing if a row in this place has not even a key.
     fn has_value(&self, place: &Place) -> Option<bool> {
         match (&self.kind, place) {
-            (Kind::Released, _) => Some(false),
-            (Kind::Previous | Kind::Window { .. }, _) => Some(true),
+            (Kind::Released | Kind::Previous | Kind::Window { .. } | Kind::Memory { .. }, _) => {
+                Some(has_values(&self.kind))
+            }
             (_, Place::Due(due)) => Some(due.verb != Verb::Clear as u8),
             (_, &Place::Sent(action)) => match ACTIONS.get(usize::from(action))? {
                 Action::Set | Action::Happen => Some(true),

@@ -1,8 +1,8 @@
 //! What a save says of each of today's tables.
 
-use dec_program::{Definition, Hidden, Leaf, Role, RuleState, Table, TableId, Type};
+use dec_program::{Definition, Hidden, Leaf, Memory, Role, RuleState, Table, TableId, Type};
 
-use super::format::{Column, Kind, POLICIES, Part, Schema, Variable};
+use super::format::{Column, Kind, Part, Schema, Variable, policy_code};
 use super::path;
 use crate::fault::Location;
 use crate::rules::Rules;
@@ -42,7 +42,7 @@ pub(super) fn rows_of(rules: &Rules, table: &Table) -> Schema {
         name: table.name.clone(),
         kind: Kind::Fluent,
         arguments: Some(argument_names(table)),
-        policy: POLICIES.iter().position(|&policy| policy == table.policy()).map(|position| position as u8),
+        policy: policy_code(table.policy(), table.meeting()),
         rule_location: String::new(),
         variables: Vec::new(),
         columns: columns(rules, &table.all_leaves(&rules.program.sorts)),
@@ -58,17 +58,20 @@ pub(super) fn argument_names(table: &Table) -> Vec<String> {
 /// The declaration that a table is, or keeps something of.
 fn subject<'a>(rules: &'a Rules, table: &'a Table) -> Option<&'a Table> {
     match table.hidden {
-        None | Some(Hidden::Entities) => Some(table),
+        None | Some(Hidden::Entities | Hidden::Loan) => Some(table),
         Some(Hidden::Released(of) | Hidden::Previous(of) | Hidden::Edge(of) | Hidden::Window(of, ..)) => {
             Some(&rules.program.tables[of])
         }
-        Some(Hidden::Rule(RuleState { subject, .. })) => Some(&rules.program.tables[subject?]),
+        Some(Hidden::Rule(RuleState { subject, .. }) | Hidden::Memory(Memory { subject, .. })) => {
+            Some(&rules.program.tables[subject?])
+        }
     }
 }
 
 fn hidden_kind(rules: &Rules, hidden: &Hidden) -> Option<Kind> {
     Some(match hidden {
-        Hidden::Edge(_) => return None,
+        Hidden::Edge(_) | Hidden::Loan => return None,
+        Hidden::Memory(memory) => Kind::Memory { identity: memory.identity, label: memory.label.clone() },
         Hidden::Entities => Kind::Entities,
         Hidden::Released(_) => Kind::Released,
         Hidden::Previous(_) => Kind::Previous,

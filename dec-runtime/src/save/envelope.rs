@@ -201,6 +201,7 @@ impl Checksum for Kind {
             Kind::Entities => 4,
             Kind::Released => 5,
             Kind::Previous => 6,
+            Kind::Memory { identity, label } => combine([*identity, label.checksum()]),
             Kind::Window { is_throughout, length, part } => {
                 combine([is_throughout.checksum(), length.checksum(), part.checksum()])
             }

@@ -76,7 +76,13 @@ impl LoadError {
                  which {misfit}; {ways}",
                 table.rule_location
             )),
-            Kind::Previous | Kind::Window { .. } => {
+            kind if kind.is_lasting() => {
+                LoadError::about(&table.name, format!("has a `for` running that {misfit}; {ways}"))
+            }
+            Kind::Memory { .. } if table.name.is_empty() => {
+                LoadError::plain(format!("the save has the past of some conditions, which {misfit}; {ways}"))
+            }
+            Kind::Previous | Kind::Window { .. } | Kind::Memory { .. } => {
                 LoadError::about(&table.name, format!("has a past that {misfit}; {ways}"))
             }
             Kind::Released => LoadError::about(&table.name, format!("has a released key that {misfit}; {ways}")),

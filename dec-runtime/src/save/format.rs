@@ -2,7 +2,7 @@
 //!
 //! No type contains itself, and none needs a self-describing serializer. Values are words; see `cell`.
 
-use dec_program::{Policy, Word};
+use dec_program::{Meeting, Memory, Policy, Word};
 #[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
@@ -47,7 +47,8 @@ pub(crate) struct Schema {
     pub kind: Kind,
     /// The names of that declaration's arguments, of which any may be empty. Format 1 did not have them.
     pub arguments: Option<Vec<String>>,
-    /// The position in [`POLICIES`] of what settles conflicts. Format 1 did not have it.
+    /// What settles conflicts: a position in [`POLICIES`], plus their number times one in [`MEETINGS`]. Format 1 did not
+    /// have it.
     pub policy: Option<u8>,
     /// For a timer or trajectory, where its rule stood.
     pub rule_location: String,
@@ -63,7 +64,7 @@ pub(crate) struct Schema {
     pub has_gap: bool,
 }
 
-/// The last four are as in [`dec_program::Hidden`].
+/// The last five are as in [`dec_program::Hidden`].
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
 pub(crate) enum Kind {
@@ -85,6 +86,10 @@ pub(crate) enum Kind {
         label: String,
         mark: String,
         part: Part,
+    },
+    Memory {
+        identity: u64,
+        label: String,
     },
 }
 
@@ -197,8 +202,21 @@ pub(super) const ACTIONS: [Action; 8] = [
     Action::ForgetAfter,
 ];
 
-pub(super) const POLICIES: [Policy; 6] =
+const POLICIES: [Policy; 6] =
     [Policy::Fault, Policy::Initiate, Policy::Terminate, Policy::Keep, Policy::Min, Policy::Max];
+
+const MEETINGS: [Meeting; 3] = [Meeting::Dispute, Meeting::Set, Meeting::Add];
+
+/// See [`Schema::policy`].
+pub(super) fn policy_code(policy: Policy, meeting: Meeting) -> Option<u8> {
+    let position = POLICIES.iter().position(|&own| own == policy)?;
+    Some((position + POLICIES.len() * MEETINGS.iter().position(|&own| own == meeting)?) as u8)
+}
+
+pub(super) fn policy_of(code: u8) -> Option<(Policy, Meeting)> {
+    let code = usize::from(code);
+    Some((POLICIES[code % POLICIES.len()], *MEETINGS.get(code / POLICIES.len())?))
+}
 
 impl Contents {
     /// The rows of each state of its belief, and then those of the world.
@@ -260,6 +278,11 @@ impl Kind {
             Kind::Event => Some("event"),
             _ => None,
         }
+    }
+
+    /// Whether it has ends that `for` has promised.
+    pub fn is_lasting(&self) -> bool {
+        matches!(self, Kind::Memory { label, .. } if label == Memory::ENDS || label == Memory::STACKS)
     }
 
     pub fn is_rule(&self) -> bool {

@@ -47,7 +47,11 @@ pub(super) fn match_tables(
         let outcome = match find(saved, contents, &index) {
             Some(id) => match_table(rules, saved, id, leniency),
             // No rule asks about this any more.
-            None if matches!(saved.kind, Kind::Entities | Kind::Released | Kind::Previous | Kind::Window { .. }) => {
+            None if matches!(
+                saved.kind,
+                Kind::Entities | Kind::Released | Kind::Previous | Kind::Window { .. } | Kind::Memory { .. }
+            ) && !saved.kind.is_lasting() =>
+            {
                 matches.push(None);
                 continue;
             }
@@ -101,6 +105,9 @@ fn find(saved: &Schema, contents: &Contents, index: &BTreeMap<(&str, Kind), Tabl
 
 /// Why a saved table is none of today's.
 fn absence(saved: &Schema, index: &BTreeMap<(&str, Kind), TableId>) -> Misfit {
+    if saved.kind.is_lasting() {
+        return Misfit::Other("no rule has any more".into());
+    }
     let Some(old) = saved.kind.keyword() else { return rule_has_changed() };
     let namesake = index.keys().filter(|(name, _)| *name == saved.name).find_map(|(_, kind)| kind.keyword());
     Misfit::Other(match namesake {

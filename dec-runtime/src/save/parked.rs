@@ -118,6 +118,7 @@ impl Parked {
             Kind::Window { is_throughout, .. } => !is_throughout,
             // Without its presence, a trajectory also takes up the fluents that have started meanwhile.
             Kind::Previous | Kind::Rule { part: Part::Presence, .. } => false,
+            Kind::Memory { .. } => table.kind.is_lasting(),
             _ => true,
         });
         for table in &mut parked.tables {

@@ -3,7 +3,7 @@
 //! Effects that were scheduled for one key and instant have been found not to conflict, under the policy that their
 //! fluent had then. If it has another today, they are settled under the old one, so that they come to what they would have.
 
-use dec_program::{Change, Policy, SourceId, TableId, Verb, Word};
+use dec_program::{Change, Meeting, Policy, SourceId, TableId, Verb, Word};
 
 use super::error::Misfit;
 use crate::Time;
@@ -73,8 +73,10 @@ pub(super) fn settle(slot: &mut Vec<Pending>, target: Target<'_>, may_drop: bool
         return Ok(());
     }
     // A `=` and a `+=` are weighed by what the `+=` comes to, and that depends on the value when they land.
-    let is_weighed =
-        matches!(target.policy, Policy::Min | Policy::Max) && has(Verb::adds) && !has(|verb| verb == Verb::Clear);
+    let is_weighed = matches!(target.policy, Policy::Min | Policy::Max)
+        && target.meeting == Meeting::Dispute
+        && has(Verb::adds)
+        && !has(|verb| verb == Verb::Clear);
     let is_undecided = is_weighed && slot[0].due != LANDED;
     if is_undecided && !may_drop {
         let problem = "has a `=` and a `+=` pending on one key, which only its old `#[on_conflict]` can weigh; \
@@ -85,6 +87,14 @@ pub(super) fn settle(slot: &mut Vec<Pending>, target: Target<'_>, may_drop: bool
     let counted = slot.iter().filter(|entry| !(is_undecided && entry.verb().is_some_and(Verb::adds)));
     let each = counted.flat_map(|entry| std::iter::repeat_n(entry, entry.count as usize)).filter_map(Pending::effect);
     let outcome = resolve(target, earlier, each, &mut Vec::new());
+    if let (Meeting::Add, &Outcome::Total(total)) = (target.meeting, &outcome) {
+        let set = slot.iter().position(|entry| entry.verb() == Some(Verb::Set)).unwrap_or_default();
+        slot[set].value = vec![total];
+        let whole = slot.swap_remove(set);
+        slot.retain(|entry| entry.cause.is_none());
+        slot.push(whole);
+        return Ok(());
+    }
     let stays = |entry: &Pending| match (entry.verb(), &outcome) {
         (None, _) => true,
         (Some(verb), Outcome::Set(value)) => verb == Verb::Set && entry.value == *value,

@@ -6,7 +6,7 @@ use dec_program::{Change, Role, Scalar, SourceId, Strength, Table, Verb};
 
 use super::cell;
 use super::error::{LoadError, Misfit};
-use super::format::{ACTIONS, CitedRule, Contents, Due, Kind, POLICIES, Part, Place, Row, SavedFault, Schema};
+use super::format::{ACTIONS, CitedRule, Contents, Due, Kind, Part, Place, Row, SavedFault, Schema, policy_of};
 use super::mapping::Doubts;
 use super::matching::{Leniency, Match, match_tables};
 use super::pending::{self, Pending};
@@ -190,7 +190,7 @@ impl<'a> Reading<'a> {
             if let (Some(policy), Some(found)) = (saved.policy, found)
                 && saved.policy != found.today.policy
             {
-                changed_policies.insert(found.id, *POLICIES.get(usize::from(policy)).ok_or_else(LoadError::damaged)?);
+                changed_policies.insert(found.id, policy_of(policy).ok_or_else(LoadError::damaged)?);
             }
         }
         entries.sort_by(|a, b| a.slot().cmp(&b.slot()));
@@ -202,8 +202,8 @@ impl<'a> Reading<'a> {
                 slot.push(rival);
             }
             pending::merge_additions(&mut slot);
-            if let Some(&policy) = changed_policies.get(&id) {
-                let target = Target { rules: self.rules, id, boxes: &self.boxes, policy };
+            if let Some(&(policy, meeting)) = changed_policies.get(&id) {
+                let target = Target { rules: self.rules, id, boxes: &self.boxes, policy, meeting };
                 pending::settle(&mut slot, target, self.leniency != Leniency::Refuse)
                     .map_err(|misfit| LoadError::about(&self.rules.program.tables[id].name, misfit))?;
             }

@@ -87,6 +87,12 @@ impl Session {
             )));
         }
         let program = &world.rules().program;
+        if let Some(rule) = searches[position].float_draw.and_then(|source| Location::of(program, source)) {
+            return Err(Halt::Unusable(format!(
+                "the rule at {rule} draws a float, and a search cannot list every outcome of that: \
+                 draw an integer and divide it"
+            )));
+        }
         let is_read = |&&ty: &&usize| {
             let mut cone = searches[position].cone.iter();
             cone.any(|&id| world.rules().tables[id].mentions.has_type(&|own| own == ty))

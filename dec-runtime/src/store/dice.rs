@@ -1,6 +1,6 @@
 //! Draws whose outcomes are not left to the world's seed.
 
-use dec_program::{Odds, mix};
+use dec_program::{Odds, fraction, mix};
 
 #[derive(Clone, Default)]
 pub(crate) struct Dice {
@@ -9,7 +9,7 @@ pub(crate) struct Dice {
     /// If it is there, it takes every draw. One that is not forced gets its first possible outcome, or else a sample.
     pub made: Option<Vec<Made>>,
     pub sample: Option<u64>,
-    /// Each `one_of` and `pick` sets it.
+    /// Each draw sets it, other than `fresh()`.
     pub has_drawn: bool,
 }
 
@@ -21,6 +21,9 @@ pub(crate) struct Made {
 }
 
 impl Dice {
+    /// No budget is enough to list so many outcomes of one draw.
+    pub const TOO_MANY: usize = 1 << 24;
+
     #[inline]
     pub fn is_idle(&self) -> bool {
         self.forced.is_empty() && self.made.is_none()
@@ -43,9 +46,4 @@ impl Dice {
         made.push(Made { key, outcome, chances });
         Some(outcome)
     }
-}
-
-/// Random bits as a number from 0 to below 1.
-pub(crate) fn fraction(bits: u64) -> f64 {
-    (bits >> 11) as f64 / (1_u64 << 53) as f64
 }

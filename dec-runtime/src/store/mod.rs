@@ -11,7 +11,9 @@ use std::sync::Arc;
 
 use dec_program::{ByTable, Context, Odds, Role, Scalar, TableId, Type, Word, ti_vec};
 
-pub(crate) use dice::{Dice, fraction};
+pub(crate) use dice::Dice;
+#[cfg(feature = "clingo")]
+pub(crate) use dice::Made;
 pub(crate) use digest::{Digest, digest};
 use lookups::Lookups;
 pub(crate) use lookups::Pattern;
@@ -29,6 +31,8 @@ pub(crate) struct Store {
     pub now: Time,
     pub seed: u64,
     pub dice: Dice,
+    /// The work of long lists and wide draws in the expression that was evaluated last. Its evaluator takes them.
+    pub owed_steps: u64,
     /// Whether the present instant has done anything that the next might not simply repeat.
     pub busy: bool,
     /// Those of the tables that are listed whole at each instant which may have rows.
@@ -49,6 +53,7 @@ impl Store {
             now: 0,
             seed,
             dice: Dice::default(),
+            owed_steps: 0,
             busy: false,
             swept: Vec::new(),
             dropped_recursive_rows: 0,
@@ -198,6 +203,10 @@ impl Context for Store {
     fn forced(&mut self, salt: u64, kinds: &[Scalar], binding: &[Word], odds: Odds<'_>) -> Option<usize> {
         self.dice.has_drawn = true;
         let key = (!self.dice.is_idle()).then(|| self.draw_key(salt, kinds, binding))?;
+        if let (Odds::Even(Dice::TOO_MANY..), Some(_)) = (odds, &self.dice.made) {
+            self.owed_steps = u64::MAX;
+            return None;
+        }
         self.dice.outcome(key, odds)
     }
 
@@ -213,7 +222,15 @@ impl Context for Store {
         self.rules.program.sorts.admit(item, list, &|handle| self.boxes.contents(handle))
     }
 
-    fn length(&self, handle: Word) -> usize {
-        self.boxes.contents(handle).len()
+    fn contents(&self, handle: Word) -> &[Word] {
+        self.boxes.contents(handle)
+    }
+
+    fn note_words(&mut self, words: usize) {
+        self.owed_steps = self.owed_steps.saturating_add(Boxes::steps_for(words));
+    }
+
+    fn note_float_draw(&mut self) {
+        self.dice.has_drawn = true;
     }
 }

@@ -167,18 +167,28 @@ impl<A: Agent> Ticker<A> {
     /// A hash of all that decides the frames to come, but for the settings.
     pub fn checksum(&self) -> u64 {
         let start = mix(self.now() as u64, self.store().seed);
-        self.digests().into_iter().fold(start, |sum, part| mix(sum, part as u64))
+        self.digests(false).into_iter().fold(start, |sum, part| mix(sum, part as u64))
     }
 
     /// A wider one that leaves out the seed too, and takes the present for the instant `now`.
     pub fn state_digest(&self, now: Time) -> Digest {
-        let halves = self.digests().into_iter().flat_map(|part| [part as Word, (part >> 64) as Word]);
+        let halves = self.digests(true).into_iter().flat_map(|part| [part as Word, (part >> 64) as Word]);
         digest(0, halves.chain([now]))
     }
 
-    fn digests(&self) -> [Digest; 3] {
+    /// The box of a loan differs from one run to the next.
+    fn digests(&self, has_loans: bool) -> [Digest; 3] {
         let rules = self.rules();
         let tables = rules.state_tables().filter(|&id| id != rules.special.clock && id != rules.special.calendar);
-        [self.store().digest(tables), self.inputs.digest(rules), self.agent.as_ref().map_or(0, |agent| agent.digest())]
+        let counts = |id| has_loans || !rules.is_loan(id);
+        let mut inputs = std::borrow::Cow::Borrowed(&self.inputs);
+        if !inputs.inputs.iter().all(|input| counts(input.table)) {
+            inputs.to_mut().inputs.retain(|input| counts(input.table));
+        }
+        [
+            self.store().digest(tables.filter(|&id| counts(id))),
+            inputs.digest(rules),
+            self.agent.as_ref().map_or(0, |agent| agent.digest()),
+        ]
     }
 }

@@ -1,6 +1,10 @@
 //! Values too long for one word. Equal values share one box, so rows compare and hash by handle.
 
+use std::any::Any;
 use std::cmp::Ordering;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::sync::atomic::{self, AtomicUsize};
 
 use dec_program::{Word, mix};
 use hashbrown::HashTable;
@@ -17,6 +21,9 @@ struct Extent {
     fingerprint: u64,
 }
 
+/// What the game has lent. Rules only read it, so a panic cannot leave it half changed.
+type Loan = Arc<AssertUnwindSafe<Arc<dyn Any + Send + Sync>>>;
+
 #[derive(Clone, Default)]
 pub(crate) struct Boxes {
     words: Vec<Word>,
@@ -28,6 +35,10 @@ pub(crate) struct Boxes {
     free: Vec<Word>,
     /// The number of words at which to collect next.
     threshold: usize,
+    /// The boxes that stand for a value of the game's. It goes wherever the box is copied to.
+    loans: Vec<(Word, Loan)>,
+    /// How many of those the last collection left.
+    loans_kept: usize,
     /// Scratch for a collection.
     marked: Vec<bool>,
     pending: Vec<Word>,
@@ -96,13 +107,51 @@ impl Boxes {
         handle
     }
 
+    /// A box for the value that is unlike every other, in any world.
+    pub fn lend(&mut self, value: Arc<dyn Any + Send + Sync>) -> Word {
+        static SERIAL: AtomicUsize = AtomicUsize::new(0);
+        // It is a word that no list of the rules is likely to have.
+        let handle =
+            self.intern(&[mix(u64::MAX, SERIAL.fetch_add(1, atomic::Ordering::Relaxed) as u64) as Word], |_| false);
+        self.loans.push((handle, Arc::new(AssertUnwindSafe(value))));
+        handle
+    }
+
+    fn loan(&self, handle: Word) -> Option<&Loan> {
+        self.loans.iter().find(|(own, _)| *own == handle).map(|(_, loan)| loan)
+    }
+
+    pub fn lent<T: Any>(&self, handle: Word) -> Option<&T> {
+        self.loan(handle)?.0.downcast_ref()
+    }
+
+    /// The list with the items of all these lists.
+    pub fn join(&mut self, lists: impl Iterator<Item = Word>) -> Word {
+        let mut words = Vec::new();
+        let mut is_handle = Vec::new();
+        for list in lists {
+            words.extend_from_slice(self.contents(list));
+            is_handle.extend_from_slice(&self.is_handle[self.extent(list).start..][..self.extent(list).length]);
+        }
+        self.intern(&words, |position| is_handle[position])
+    }
+
+    /// What it costs to go through so many words of a box.
+    pub fn steps_for(words: usize) -> u64 {
+        words as u64 / 8
+    }
+
     /// Copies a box from elsewhere.
     pub fn import(&mut self, from: &Boxes, handle: Word) -> Word {
         let start = from.extent(handle).start;
         let is_handle = |position: usize| from.is_handle[start + position];
         let contents = from.contents(handle);
         if !(0..contents.len()).any(is_handle) {
-            return self.intern(contents, is_handle);
+            let own = self.intern(contents, is_handle);
+            if let Some(loan) = from.loan(handle).filter(|_| self.loan(own).is_none()) {
+                self.loans.push((own, loan.clone()));
+            }
+            return own;
         }
         let copy = |(position, &word): (usize, &Word)| if is_handle(position) { self.import(from, word) } else { word };
         let words: smallvec::SmallVec<[Word; 16]> = contents.iter().enumerate().map(copy).collect();
@@ -151,6 +200,7 @@ impl Boxes {
             self.extents.clear();
             self.lookup.clear();
             self.free.clear();
+            self.loans.clear();
         }
     }
 
@@ -160,7 +210,9 @@ impl Boxes {
     }
 
     pub fn is_due_for_collection(&self) -> bool {
+        // A loan that has been replaced may be large.
         self.words.len() > self.threshold.max(LEAST_COLLECTED)
+            || (self.loans.len() > self.loans_kept && self.threshold < usize::MAX)
     }
 
     /// Frees every box that `roots` do not reach. The others keep their handles.
@@ -182,6 +234,8 @@ impl Boxes {
                 }
             }
         }
+        self.loans.retain(|(handle, _)| self.marked[*handle as usize]);
+        self.loans_kept = self.loans.len();
         self.lookup.retain(|handle| self.marked[*handle as usize]);
         self.free.clear();
         for handle in (1..=self.extents.len()).rev() {

@@ -5,6 +5,8 @@ mod codec;
 mod impls;
 mod layout;
 mod spool;
+#[cfg(feature = "glam")]
+mod vectors;
 mod words;
 
 use std::any::Any;

@@ -78,6 +78,15 @@ impl<D: Domain> Builder<D> {
         self
     }
 
+    /// Gives an `extern ref` its value at instant 0; see [`World::lend`].
+    pub fn lend<T: Send + Sync + 'static>(mut self, value: std::sync::Arc<T>) -> Self
+    where
+        D: super::kinds::Borrows<T>,
+    {
+        self.level.lend(D::TABLE, value);
+        self
+    }
+
     /// What an agent believes at instant 0, apart from any world.
     ///
     /// # Errors

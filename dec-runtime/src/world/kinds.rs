@@ -105,6 +105,16 @@ pub trait InputEvent: Event {}
 )]
 pub trait Observed: Event {}
 
+/// A domain that has an `extern ref` of the type `T`.
+#[diagnostic::on_unimplemented(
+    message = "these rules take no `{T}`",
+    note = "declare it with `extern ref Name = path::to::Type;`"
+)]
+pub trait Borrows<T> {
+    #[doc(hidden)]
+    const TABLE: TableId;
+}
+
 /// A `search` of the domain `D`, with its arguments.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a search of these rules",

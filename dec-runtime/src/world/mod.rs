@@ -91,6 +91,17 @@ impl<D: Domain> World<D> {
         self.engine.ticker.inputs.push_row(&(fluent, value));
     }
 
+    /// Gives the rules the value of an `extern ref`, from the next tick on. What they called with an earlier one is
+    /// worked out again.
+    ///
+    /// A rollback brings the earlier one back. A save has none, so lend it again after a load.
+    pub fn lend<T: Send + Sync + 'static>(&mut self, value: std::sync::Arc<T>)
+    where
+        D: kinds::Borrows<T>,
+    {
+        self.engine.ticker.inputs.lend(D::TABLE, value);
+    }
+
     /// Ends or unsets an input fluent, from the next tick on.
     #[inline]
     pub fn remove<F: InputFluent<Domain = D>>(&mut self, fluent: F) {

@@ -166,6 +166,7 @@ impl Save {
             leniency: if self.drops_changed_rules { Leniency::Drop } else { Leniency::Refuse },
             allowance: if self.has_any_size { Allowance::Unlimited } else { engine::growth_allowance(&self.contents) },
             keeps_belief: is_belief,
+            loans: Queue::default(),
         };
         engine::load(&self.contents, rules, options)
     }

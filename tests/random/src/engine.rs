@@ -81,6 +81,7 @@ const BRIDGES: [ExternFunction; FUNCTIONS.len()] = [
     bridge::<7>,
     bridge::<8>,
     bridge::<9>,
+    bridge::<10>,
 ];
 
 fn bridge<const POSITION: usize>(call: &mut Call<'_>) {

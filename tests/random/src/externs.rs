@@ -26,6 +26,9 @@ pub struct Unit(pub i32);
 #[derive(Clone, Debug, PartialEq, dec_runtime::Value)]
 pub struct Badge(String, u8);
 
+/// An extern constant.
+pub const GIVEN: i32 = 3;
+
 /// What a column of a function's arguments holds.
 #[derive(Clone, Copy)]
 pub enum Column {
@@ -41,7 +44,8 @@ pub struct Function {
     pub body: ExternFunction,
 }
 
-pub const FUNCTIONS: [Function; 10] = [
+pub const FUNCTIONS: [Function; 11] = [
+    Function { name: "GIVEN", arguments: &[], body: |_| Some(vec![Value::Int(GIVEN.into())]) },
     Function { name: "unit", arguments: &[Column::Int], body: |id| Some(vec![Value::Extern("Unit", id.into())]) },
     Function { name: "number", arguments: &[Column::Unit], body: |unit| Some(unit[0].parts().to_vec()) },
     Function { name: "badge", arguments: &[Column::Int], body: badge },

@@ -23,7 +23,7 @@ pub mod shrink;
 pub mod story;
 
 pub use compare::{Case, assert_agrees};
-pub use externs::{Badge, HEADER, Unit};
+pub use externs::{Badge, GIVEN, HEADER, Unit};
 
 /// The seeds that a random test runs: those of `DEC_SEEDS=0..20000` if that is set, or else these.
 ///

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use dec_compiler::checked::{Aggregation, Condition, Literal, RuleKind, Term};
+use dec_compiler::checked::{Aggregation, Condition, Literal, Question, RuleKind, Term};
 use dec_compiler::interface::PredicateKind;
 use dec_program::{TableId, Word};
 
@@ -53,10 +53,13 @@ impl Alarms {
                 }
                 RuleKind::Definition(head) => {
                     for fact in bindings().iter().map(|binding| binding.fact(head, domain)) {
-                        if instant.follows_definitions(&fact, domain) && !range::fact_fits(domain, &fact) {
+                        if (rule.is_default || instant.follows_definitions(&fact, domain))
+                            && !range::fact_fits(domain, &fact)
+                        {
                             let fault = Fault::new(0, FaultKind::OutOfRange, print::fact(domain, &fact));
                             add(
-                                reads_any(&rule.conditions, &swayed) || revised.contains(&head.table),
+                                reads_any(&rule.conditions, &swayed)
+                                    || (revised.contains(&head.table) && !rule.is_default),
                                 fault.in_rule(line),
                             );
                         }
@@ -109,6 +112,9 @@ fn reads_any(conditions: &[Condition], tables: &BTreeSet<TableId>) -> bool {
     let reads = |condition: &Condition| match condition {
         Condition::Not(inner) | Condition::Fold(Aggregation { conditions: inner, .. }) => reads_any(inner, tables),
         Condition::Or(sides, _) => sides.iter().any(|side| reads_any(side, tables)),
+        Condition::Recall(recall) => {
+            matches!(recall.question, Question::Throughout(_)) && reads_any(&recall.conditions, tables)
+        }
         Condition::Plain(_) | Condition::Tensed(..) => condition.reads().is_some_and(|table| tables.contains(&table)),
     };
     conditions.iter().any(reads) && !equates_two_constants(conditions)

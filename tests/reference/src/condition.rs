@@ -1,18 +1,19 @@
 //! Conditions. The checker has put each list in an order in which it can be run, so bindings come from nested loops.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use dec_compiler::checked::{Aggregation, Atom, Condition, Literal, Rule, Tense, Term};
-use dec_program::{Fold, Num, TableId};
+use dec_compiler::checked::{Aggregation, Atom, Condition, Literal, Question, Recall, Rule, Tense, Term};
+use dec_program::{Fold, Num, Scalar, TableId};
 
 use crate::activity::{Activity, Incident};
 use crate::binding::Binding;
 use crate::domain::Domain;
 use crate::expression::Scope;
-use crate::fact::{Fact, Facts, Known, starting_with};
+use crate::fact::{Fact, Facts, Known, starting_with, value_of};
 use crate::fault::FaultKind;
-use crate::value::Value;
+use crate::value::{Row, Value};
 use crate::{Time, number, recursion};
 
 /// What stays the same through one tick.
@@ -108,6 +109,7 @@ impl<'a, 'd> Present<'a, 'd> {
         match condition {
             Condition::Plain(literal) => self.literal(literal, binding),
             Condition::Tensed(tense, atom) => self.tensed(*tense, atom, &binding),
+            Condition::Recall(recall) => self.recalled(recall, &binding),
             Condition::Not(group) if self.as_a_whole().holds(group, &binding) => Vec::new(),
             Condition::Not(_) => vec![binding],
             Condition::Or(sides, shared) => self.either(sides, shared, &binding),
@@ -210,6 +212,77 @@ impl<'a, 'd> Present<'a, 'd> {
         bindings
     }
 
+    /// What the questions about the past will want to know of this instant.
+    pub fn memories(self) -> Facts {
+        self.domain().recalls().flat_map(|recall| self.memory(recall)).collect()
+    }
+
+    /// A fact for each binding. That of a total ends in its amount, and there is none if that has no value.
+    fn memory(self, recall: &Recall) -> Vec<Fact> {
+        let domain = self.domain();
+        let mut groups: BTreeMap<Row, Vec<Binding>> = BTreeMap::new();
+        for binding in self.bindings(&recall.conditions, &Binding::default()) {
+            groups.entry(binding.row(&recall.own, domain)).or_default().push(binding);
+        }
+        let fact = |(row, bindings): (Row, Vec<Binding>)| {
+            let key = Fact { table: domain.table_of(recall), row };
+            let Question::Total { amount, num, .. } = recall.question else { return Some(key) };
+            let Some(amount) = amount else { return Some(key.with_value(&[Value::Int(1)])) };
+            Some(key.with_value(&[number::sum(bindings.iter().map(|own| own.value(amount, domain)).collect(), num)?]))
+        };
+        groups.into_iter().filter_map(fact).collect()
+    }
+
+    fn recalled(self, recall: &Recall, binding: &Binding) -> Vec<Binding> {
+        let domain = self.domain();
+        let atom = Atom::new(domain.table_of(recall), recall.key.clone());
+        let before = |count: Time| self.past.iter().rev().take(count.try_into().unwrap_or(usize::MAX));
+        let instants = |count: usize| Value::Int(count as Time);
+        let last_held =
+            |binding: &Binding| before(Time::MAX).position(|facts| facts.contains(&binding.fact(&atom, domain)));
+        let run = |binding: &Binding| {
+            before(Time::MAX).take_while(|facts| facts.contains(&binding.fact(&atom, domain))).count()
+        };
+        let mut bindings = match recall.question {
+            Question::Within(count) => before(count).flat_map(|facts| self.matches(facts, &atom, binding)).collect(),
+            Question::Throughout(count) => {
+                let mut bindings = self.matches(&self.memory(recall).into_iter().collect(), &atom, binding);
+                bindings.retain(|binding| run(binding) as Time >= count);
+                bindings
+            }
+            // "The instants since the row began to hold with its present value: 0 at its start."
+            Question::Age(result) => Vec::from_iter(binding.clone().with(result, instants(run(binding)), domain)),
+            // "The instants since the last one before this at which it happened or held, so at least 1."
+            Question::Ago { found, result } => {
+                let known = before(Time::MAX).flat_map(|facts| self.matches(facts, &atom, binding));
+                let answer = |own: Binding| {
+                    let last = last_held(&own);
+                    own.matching(
+                        &[found, result],
+                        &[Value::truth(last.is_some()), instants(last.unwrap_or(0) + 1)],
+                        domain,
+                    )
+                };
+                if recall.binds() {
+                    known.filter_map(answer).collect()
+                } else {
+                    Vec::from_iter(answer(binding.clone()))
+                }
+            }
+            // "The aggregate at each of the `n` instants before this one, added up."
+            Question::Total { length, num, fits, result, .. } => {
+                let key = binding.fact(&atom, domain);
+                let amounts = before(length).filter_map(|facts| Some(value_of(facts, &key)?[0].clone()));
+                let total = number::sum(amounts.collect(), num);
+                let answer = [Value::truth(total.is_some()), total.unwrap_or(domain.padding(Scalar::Num(num)))];
+                Vec::from_iter(binding.matching(&[fits, result], &answer, domain))
+            }
+        };
+        bindings.sort();
+        bindings.dedup();
+        bindings
+    }
+
     /// "A variable that every side binds is part of the binding; any other is its side's own."
     fn either(self, sides: &[Vec<Condition>], shared: &[u32], binding: &Binding) -> Vec<Binding> {
         let shared: Vec<Term> = shared.iter().map(|&var| Term::Var(var)).collect();
@@ -230,6 +303,11 @@ impl<'a, 'd> Present<'a, 'd> {
             Fold::Sum(num) => number::sum(items.flatten().collect(), num).map(|sum| vec![Value::truth(true), sum]),
             Fold::Min => items.min(),
             Fold::Max => items.max(),
+            Fold::Collect => {
+                let mut lists: Vec<Value> = items.flatten().collect();
+                lists.sort();
+                Some(vec![Value::List(lists.iter().flat_map(Value::parts).cloned().collect())])
+            }
             fold => panic!("the checker never writes {fold:?}"),
         };
         match result {

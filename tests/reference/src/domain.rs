@@ -1,7 +1,7 @@
 //! A checked domain, with the game's side of its extern items.
 
 use dec_compiler::Files;
-use dec_compiler::checked::{Checked, Declaration, Rule, check_text};
+use dec_compiler::checked::{Checked, Declaration, Recall, Rule, RuleKind, check_text};
 use dec_compiler::interface::PredicateKind;
 use dec_program::{Definition, Num, Scalar, Sort, TableId, Type, Variant, Word};
 
@@ -55,6 +55,21 @@ impl Domain {
     pub(crate) fn rules(&self) -> impl Iterator<Item = (u32, &Rule)> + Clone {
         let outside_searches = self.checked.rules.iter().filter(|(_, rule)| rule.search.is_none());
         outside_searches.map(|(line, rule)| (*line, rule))
+    }
+
+    pub(crate) fn recalls(&self) -> impl Iterator<Item = &Recall> {
+        self.rules().flat_map(|(_, rule)| rule.recalls())
+    }
+
+    /// The past has the bindings of each under a table of its own, which follows those that are declared.
+    pub(crate) fn table_of(&self, recall: &Recall) -> TableId {
+        let position = self.recalls().position(|own| std::ptr::eq(own, recall)).expect("it is in a rule");
+        TableId::new(self.declarations().len() + position)
+    }
+
+    pub(crate) fn has_default(&self, table: TableId) -> bool {
+        self.rules()
+            .any(|(_, rule)| rule.is_default && matches!(&rule.kind, RuleKind::Definition(head) if head.table == table))
     }
 
     /// The fluents, relations and events.

@@ -20,6 +20,12 @@ pub(crate) struct Change {
     pub key: Fact,
     pub verb: Verb,
     pub is_of_trajectory: bool,
+    /// Whether it is the end of a `for` or the start from a default, which "conflicts with nothing".
+    pub is_weak: bool,
+    /// When what it sets or adds is to end. `Time::MAX` is for a plain `initiates` or `=`.
+    pub end: Option<Time>,
+    /// Set if it puts an end to the stacks of its key: to whether it is an `=`.
+    pub resets: Option<bool>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -46,9 +52,16 @@ impl Verb {
 }
 
 impl Change {
+    /// One that gives way to every other.
+    pub fn weak(at: Time, key: Fact, verb: Verb) -> Change {
+        let resets = (verb == Verb::Terminate).then_some(false);
+        Change { at, key, verb, is_of_trajectory: false, is_weak: true, end: None, resets }
+    }
+
     /// Forgets an entity, and says whether anything is left of the effect.
     pub fn survives(&mut self, gone: Gone<'_>) -> bool {
         if let Verb::Set(value) = &self.verb {
+            self.end = self.end.filter(|_| !gone.is_in(value));
             self.verb = gone.spares_value(&self.key, value).map_or(Verb::Forgotten, Verb::Set);
         }
         !gone.is_in(&self.key.row)
@@ -73,6 +86,7 @@ impl Guarded<'_> {
         };
         if has_it {
             self.change.verb = Verb::Forgotten;
+            self.change.end = None;
         }
         self.change.survives(gone) && !mentions(self.conditions).iter().any(|var| holders.contains(var))
     }
@@ -103,7 +117,7 @@ impl Phase {
         match &effect.kind {
             EffectKind::Simple(simple) => (simple.delay.constant() == Some(0)) == (self == Phase::Immediate),
             EffectKind::OneOf(_, branches) => branches.iter().any(|branch| any(branch)),
-            EffectKind::Pick(pick) => any(&pick.effects),
+            EffectKind::Pick(Pick { effects, .. }) | EffectKind::Each(effects) => any(effects),
             EffectKind::Forget(_) => self == Phase::Later,
         }
     }
@@ -156,6 +170,7 @@ impl<'d> Firing<'_, 'd> {
                         let drawn = binding.value(*drawn, self.present.domain()).as_integer();
                         self.run(branches.get(drawn as usize).map_or(&[], Vec::as_slice), &binding, output);
                     }
+                    EffectKind::Each(effects) => self.run(effects, &binding, output),
                     EffectKind::Pick(pick) => {
                         if let Some(picked) = self.pick(pick, &binding) {
                             self.run(&pick.effects, &picked, output);
@@ -172,8 +187,8 @@ impl<'d> Firing<'_, 'd> {
         for step in &effect.then {
             bindings = bindings.into_iter().flat_map(|binding| self.present.extend(step, binding)).collect();
             if bindings.is_empty() {
-                // It is no fault that a `_` finds no row.
-                if !matches!(step, Condition::Plain(Literal::Holds(_))) {
+                // It is no fault that a `_` finds no row, or a `pick` no binding.
+                if !matches!(step, Condition::Plain(Literal::Holds(_) | Literal::Each(..))) {
                     self.report_undefined(effect, output);
                 }
                 break;
@@ -188,7 +203,7 @@ impl<'d> Firing<'_, 'd> {
             let name = match &part.kind {
                 EffectKind::Simple(simple) => &self.present.domain().declaration(simple.table).name,
                 EffectKind::Forget(forget) => self.present.domain().extern_name(forget.ty),
-                EffectKind::OneOf(..) | EffectKind::Pick(_) => return,
+                EffectKind::OneOf(..) | EffectKind::Pick(_) | EffectKind::Each(_) => return,
             };
             output.faults.push(Fault::new(self.present.now, FaultKind::Undefined, name.to_owned()).in_rule(self.line));
         });
@@ -231,7 +246,17 @@ impl<'d> Firing<'_, 'd> {
         }
 
         let at = self.present.now.saturating_add(binding.value(effect.delay, domain).as_integer() as Time);
-        let change = Change { at, key, verb, is_of_trajectory: matches!(self.rule.kind, RuleKind::During(_)) };
+        let is_set = matches!(verb, Verb::Set(_));
+        let end = effect.length.map(|length| at.saturating_add(binding.value(length, domain).as_integer() as Time));
+        let change = Change {
+            at,
+            key,
+            is_of_trajectory: matches!(self.rule.kind, RuleKind::During(_)),
+            is_weak: false,
+            end: end.or(is_set.then_some(Time::MAX)),
+            resets: (!verb.adds()).then_some(is_set),
+            verb,
+        };
         match &effect.guard {
             Some(conditions) => output.guarded.push(Guarded { change, conditions, binding }),
             None => output.changes.push(change),

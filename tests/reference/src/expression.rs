@@ -1,11 +1,11 @@
 //! Expressions over single columns. `None` is "no value".
 
-use dec_program::{Comparison, Expr, Op};
+use dec_program::{Comparison, Drawn, Expr, Op};
 
 use crate::binding::Binding;
 use crate::domain::Domain;
 use crate::value::Value;
-use crate::{Time, draw, number, range};
+use crate::{Time, draw, number, range, sequence};
 
 /// All that an expression can read.
 pub(crate) struct Scope<'a> {
@@ -47,6 +47,21 @@ impl Scope<'_> {
             Op::List(_) => Some(Value::List(self.values(operands)?.into())),
             Op::Length(width) => Some(Value::Wide((operand(0)?.parts().len() / width) as u64)),
             Op::Admits(item) => Some(Value::truth(range::items_fit(self.domain, item, &operand(0)?))),
+            Op::OnList(op, item) => sequence::on_list(op, item.len(), &self.values(operands)?),
+            Op::OnText(op) => Some(sequence::on_text(op, &self.values(operands)?)),
+            Op::Draw(own) => {
+                let values = self.values(&operands[1..])?;
+                let bits = |salt| draw::bits(self.seed, self.now, salt, &values[2..]);
+                match own.drawn {
+                    Drawn::Number { num, inclusive } => {
+                        draw::number(bits(own.salt), num, [&values[0], &values[1]], inclusive)
+                    }
+                    Drawn::Items { ref item, is_weighted } => {
+                        let items = values[0].parts().chunks(item.len()).collect();
+                        draw::sample(items, values[1].as_integer(), is_weighted, own.salt, bits)
+                    }
+                }
+            }
             // The operands of a draw are the instant, the weights if it has any, and the binding.
             Op::Fresh(salt, _) => {
                 Some(Value::Wide(draw::bits(self.seed, self.now, *salt, &self.values(&operands[1..])?)))

@@ -60,6 +60,8 @@ pub(crate) struct Instant {
     pub overflowed: Vec<Fact>,
     /// The keys to which definitions give two values.
     pub ambiguous: Facts,
+    /// The keys to which something other than a default gives a value.
+    pub stated: Facts,
 }
 
 impl Instant {
@@ -74,6 +76,7 @@ impl Instant {
 #[derive(Clone, Default, PartialEq)]
 struct Conclusions {
     defined: Facts,
+    defaults: Facts,
     changes: Vec<Change>,
 }
 
@@ -88,6 +91,13 @@ impl Conclusions {
         let guessed_changes = guess.changes.iter().filter(|change| !change_only_adds(change));
         Conclusions {
             defined: defined.chain(guessed_defined).cloned().collect(),
+            defaults: self
+                .defaults
+                .iter()
+                .filter(row_only_adds)
+                .chain(guess.defaults.iter().filter(|fact| !row_only_adds(fact)))
+                .cloned()
+                .collect(),
             changes: changes.chain(guessed_changes).cloned().collect(),
         }
     }
@@ -100,7 +110,9 @@ impl<'a, 'd> Opening<'a, 'd> {
         let mut guessed = self.combine(&guess, &Instant::default());
         loop {
             let (conclusions, instant) = self.round(&guess, &guessed, None);
-            let is_stable = instant.known == guessed.known && instant.ambiguous == guessed.ambiguous;
+            let is_stable = instant.known == guessed.known
+                && instant.ambiguous == guessed.ambiguous
+                && instant.stated == guessed.stated;
             if (is_stable && conclusions == guess) || !self.context.spend(1) {
                 self.refuse_circular_values(&guess, &instant);
                 self.context.activity.borrow_mut().add(earlier_activity);
@@ -153,18 +165,19 @@ impl<'a, 'd> Opening<'a, 'd> {
     /// Applies each rule once.
     fn conclude(&self, present: Present<'_, 'd>) -> (Conclusions, Vec<Fault>) {
         let mut defined = Facts::new();
+        let mut defaults = Facts::new();
         for (line, rule) in present.domain().rules() {
             let RuleKind::Definition(head) = &rule.kind else { continue };
             if present.domain().is_fixed(head.table) {
                 continue;
             }
             for binding in present.for_rule(rule).bindings(&rule.conditions, &Binding::default()) {
-                defined.insert(binding.fact(head, present.domain()));
+                if rule.is_default { &mut defaults } else { &mut defined }.insert(binding.fact(head, present.domain()));
                 self.context.note_fired(line);
             }
         }
         let output = if self.is_live { fire_laws(present, Phase::Immediate) } else { Default::default() };
-        (Conclusions { defined, changes: output.changes }, output.faults)
+        (Conclusions { defined, defaults, changes: output.changes }, output.faults)
     }
 
     /// The instant that these conclusions make.
@@ -191,7 +204,7 @@ impl<'a, 'd> Opening<'a, 'd> {
                 instant.rejected.insert(fact.clone());
             }
         }
-        self.add_definitions(&conclusions.defined, &guessed.ambiguous, &mut instant);
+        self.add_definitions(conclusions, guessed, &mut instant);
         instant
     }
 
@@ -212,12 +225,21 @@ impl<'a, 'd> Opening<'a, 'd> {
         is_allowed
     }
 
-    fn add_definitions(&self, defined: &Facts, guessed_ambiguous: &Facts, instant: &mut Instant) {
+    fn add_definitions(&self, conclusions: &Conclusions, guessed: &Instant, instant: &mut Instant) {
         let domain = self.context.domain;
         let mut by_key: BTreeMap<Fact, Vec<&Fact>> = BTreeMap::new();
-        for fact in defined {
+        for fact in &conclusions.defined {
             if instant.follows_definitions(fact, domain) && range::fact_fits(domain, fact) {
                 by_key.entry(domain.key(fact)).or_default().push(fact);
+            }
+        }
+        let stored = instant.stored.facts.iter().map(|fact| domain.key(fact));
+        instant.stated = by_key.keys().cloned().chain(stored).collect();
+        // A default "applies to a key only where nothing else gives it a value".
+        for fact in conclusions.defaults.iter().filter(|fact| range::fact_fits(domain, fact)) {
+            let key = domain.key(fact);
+            if !guessed.stated.contains(&key) && !instant.stated.contains(&key) {
+                by_key.entry(key).or_default().push(fact);
             }
         }
         for (key, mut rows) in by_key {
@@ -232,7 +254,7 @@ impl<'a, 'd> Opening<'a, 'd> {
                 }
             }
             let known = &mut instant.known;
-            let place = if guessed_ambiguous.contains(&key) { &mut known.disputed } else { &mut known.facts };
+            let place = if guessed.ambiguous.contains(&key) { &mut known.disputed } else { &mut known.facts };
             place.extend(rows.into_iter().cloned());
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use dec_compiler::interface::PredicateKind;
-use dec_program::{Num, Policy};
+use dec_program::{Meeting, Num, Policy};
 
 use crate::activity::Incident;
 use crate::condition::Context;
@@ -51,7 +51,14 @@ impl Stored {
             let old = value_of(&self.facts, key).map(Row::from);
             let verdict = verdict(&changes, context);
             // "Any other effect ends the release, even one that is at fault."
-            if changes.iter().all(|change| change.verb == Verb::Release) {
+            let mut written = changes.iter().filter(|change| !change.is_weak).peekable();
+            if written.peek().is_none() {
+                if self.released.contains(key) {
+                    rest.released.insert(key.clone())
+                } else {
+                    rest.released.remove(key)
+                };
+            } else if written.all(|change| change.verb == Verb::Release) {
                 rest.released.insert(key.clone());
             } else {
                 rest.released.remove(key);
@@ -60,13 +67,15 @@ impl Stored {
                 Verdict::Conflict | Verdict::Unchanged => old,
                 Verdict::Released | Verdict::Terminated => None,
                 Verdict::Set(value) => Some(value),
-                Verdict::Added { verbs, rival } => match add(key, old.as_deref(), &verbs, context) {
-                    Some(sum) => Some(better(context.domain.declaration(key.table).policy, [sum].into(), rival)),
-                    None => {
-                        overflowed.push(key.clone());
-                        old
+                Verdict::Added { verbs, base, rival } => {
+                    match add(key, base.as_deref().or(old.as_deref()), &verbs, context) {
+                        Some(sum) => Some(better(context.domain.declaration(key.table).policy, [sum].into(), rival)),
+                        None => {
+                            overflowed.push(key.clone());
+                            old
+                        }
                     }
-                },
+                }
             };
             write(&mut rest.facts, key, new.as_deref());
         }
@@ -100,6 +109,8 @@ pub(crate) enum Verdict<'a> {
     /// Under `min` and `max`, the sum competes with the best value of an `=`.
     Added {
         verbs: Vec<&'a Verb>,
+        /// Under `add`, the value of the `=`.
+        base: Option<Row>,
         rival: Option<Row>,
     },
 }
@@ -111,11 +122,12 @@ pub(crate) fn verdict<'a>(changes: &[&'a Change], context: &Context<'_>) -> Verd
         let releases = changes.iter().any(|change| change.verb == Verb::Release);
         return if releases { Verdict::Released } else { Verdict::Unchanged };
     }
-    let plain = by_policy(Policy::Fault, &verbs);
+    let plain = by_policy(Policy::Fault, Meeting::Dispute, &verbs);
     if !matches!(plain, Verdict::Conflict) {
         return plain;
     }
-    let settled = by_policy(context.domain.declaration(table).policy, &verbs);
+    let declaration = context.domain.declaration(table);
+    let settled = by_policy(declaration.policy, declaration.meeting, &verbs);
     if !matches!(settled, Verdict::Conflict) {
         context.note(table, Incident::Settled);
     }
@@ -124,19 +136,24 @@ pub(crate) fn verdict<'a>(changes: &[&'a Change], context: &Context<'_>) -> Verd
 
 /// The effects that do not give way to another. That leaves out every `releases`: "any other effect wins".
 fn strongest<'a>(changes: &[&'a Change]) -> Vec<&'a Verb> {
-    let others = || changes.iter().filter(|change| change.verb.writes());
+    let others = || changes.iter().filter(|change| change.verb.writes() && !change.is_weak);
     let of_laws: Vec<&Verb> = others().filter(|change| !change.is_of_trajectory).map(|change| &change.verb).collect();
     // Against a trajectory, "a law that writes the same key wins; but if both add, both count".
     let counts =
         |change: &Change| !change.is_of_trajectory || of_laws.iter().all(|of_law| of_law.adds() && change.verb.adds());
-    others().filter(|change| counts(change)).map(|change| &change.verb).collect()
+    let mut verbs: Vec<&Verb> = others().filter(|change| counts(change)).map(|change| &change.verb).collect();
+    // A weak effect gives way to every other, except that additions all count.
+    let releases = verbs.is_empty() && changes.iter().any(|change| change.verb == Verb::Release);
+    let stands = |weak: &Verb| !releases && others().all(|other| weak.adds() && other.verb.adds());
+    verbs.extend(changes.iter().filter(|change| change.is_weak && stands(&change.verb)).map(|change| &change.verb));
+    verbs
 }
 
-fn by_policy<'a>(policy: Policy, verbs: &[&'a Verb]) -> Verdict<'a> {
+fn by_policy<'a>(policy: Policy, meeting: Meeting, verbs: &[&'a Verb]) -> Verdict<'a> {
     let mut values: BTreeSet<&Row> =
         verbs.iter().filter_map(|verb| if let Verb::Set(value) = verb { Some(value) } else { None }).collect();
     let mut terminates = verbs.contains(&&Verb::Terminate);
-    let adds = verbs.iter().any(|verb| verb.adds());
+    let adds = verbs.iter().any(|verb| verb.adds()) && (meeting != Meeting::Set || values.is_empty());
 
     match policy {
         Policy::Terminate if terminates => return Verdict::Terminated,
@@ -149,13 +166,16 @@ fn by_policy<'a>(policy: Policy, verbs: &[&'a Verb]) -> Verdict<'a> {
     // A conflict is "opposite effects, two values, or `=` beside `+=`".
     match values.first() {
         Some(&value) if values.len() == 1 && !terminates && !adds => Verdict::Set(value.clone()),
+        Some(&value) if values.len() == 1 && !terminates && meeting == Meeting::Add => {
+            Verdict::Added { verbs: verbs.to_vec(), base: Some(value.clone()), rival: None }
+        }
         Some(&value) if matches!(policy, Policy::Min | Policy::Max) && !terminates => {
-            Verdict::Added { verbs: verbs.to_vec(), rival: Some(value.clone()) }
+            Verdict::Added { verbs: verbs.to_vec(), base: None, rival: Some(value.clone()) }
         }
         Some(_) if policy == Policy::Keep => Verdict::Unchanged,
         Some(_) => Verdict::Conflict,
         None if terminates => Verdict::Terminated,
-        None => Verdict::Added { verbs: verbs.to_vec(), rival: None },
+        None => Verdict::Added { verbs: verbs.to_vec(), base: None, rival: None },
     }
 }
 

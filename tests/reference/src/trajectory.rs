@@ -60,7 +60,7 @@ fn needs(effect: &Effect, var: u32) -> bool {
             EffectKind::Simple(simple) if matches!(simple.action, Action::Add | Action::Subtract) => true,
             EffectKind::Simple(simple) => is_among(&simple.key) || is_among(&simple.value),
             EffectKind::Pick(pick) => is_among(&pick.binding),
-            EffectKind::OneOf(..) | EffectKind::Forget(_) => false,
+            EffectKind::OneOf(..) | EffectKind::Each(_) | EffectKind::Forget(_) => false,
         }
 }
 
@@ -116,6 +116,7 @@ impl<'d> During<'_, 'd> {
                 branches.iter().any(|branch| self.is_overruled(branch, binding, is_in_pick, landed))
             }
             EffectKind::Pick(pick) => self.is_overruled(&pick.effects, binding, true, landed),
+            EffectKind::Each(effects) => self.is_overruled(effects, binding, true, landed),
             EffectKind::Simple(own) if own.action == Action::Happens => false,
             EffectKind::Forget(_) => false,
             EffectKind::Simple(own) => {

@@ -18,7 +18,8 @@ dec'new(F,D,K,t) :- dec'effect(F,D,_Verb,_S,_R,K,_V,_B,t).
 dec'top(F,D,Verb,S,R,K,V,t) :- dec'all(F,D,Verb,S,R,K,V,t), not dec'overridden(F,D,Verb,S,K,t).
 [sets clears] dec'opposed(F,D,K,t) :- dec'top(F,D,clear,_S,_R,K,_V,t), dec'top(F,D,set,_T,_Q,K,_W,t).
 [sets] dec'differ(F,D,K,t) :- dec'top(F,D,set,_S,_R,K,V,t), dec'top(F,D,set,_T,_Q,K,W,t), V < W.
-[sets] dec'differ(F,D,K,t) :- dec'both_add(Verb,add), dec'top(F,D,Verb,_S,_R,K,_V,t), dec'top(F,D,set,_T,_Q,K,_W,t).
+[sets !meets] dec'differ(F,D,K,t) :- dec'both_add(Verb,add), dec'top(F,D,Verb,_S,_R,K,_V,t), dec'top(F,D,set,_T,_Q,K,_W,t).
+[sets meets] dec'differ(F,D,K,t) :- dec'both_add(Verb,add), dec'top(F,D,Verb,_S,_R,K,_V,t), dec'top(F,D,set,_T,_Q,K,_W,t), not dec'meets(F,t).
 [!initiate !terminate !keep] dec'clash(F,D,K,t) :- dec'opposed(F,D,K,t).
 [initiate|terminate|keep] dec'clash(F,D,K,t) :- dec'opposed(F,D,K,t), not dec'policy(F,initiate,t), not dec'policy(F,terminate,t), not dec'policy(F,keep,t).
 [!initiate !terminate !keep !min !max] dec'clash(F,D,K,t) :- dec'differ(F,D,K,t).
@@ -46,6 +47,7 @@ $F($K,t) :- $F'was($KEY,(),t), not $F'stopped($KEY,_,t).
 
 === valued
 [!ahead] % Inertia of $F.
+[meets !ahead] dec'meets($ID,t).
 [!fault !ahead] dec'policy($ID,$POLICY,t).
 [any !ahead] $F'lands(Verb,S,R,K,V,B,t) :- dec'pending($ID,0,Verb,S,R,K,V,B,t).
 [immediate] dec'all($ID,0,Verb,S,R,K,V,t) :- $F'lands(Verb,S,R,K,V,_,t), dec'revises($ID,K,t).
@@ -56,12 +58,18 @@ $F($K,t) :- $F'was($KEY,(),t), not $F'stopped($KEY,_,t).
 [clears initiate] $F'cleared(K,t) :- $F'does(clear,_S,_R,K,_V,_B,t), not $F'does(set,_,_,K,_,_,t).
 [sets !initiate !terminate] $F'disputed(K,t) :- $F'does(set,_S,_R,K,_V,_B,t), $F'cleared(K,t).
 [sets !min !max] $F'disputed(K,t) :- $F'does(set,_S,_R,K,V,_B,t), $F'does(set,_T,_Q,K,W,_C,t), V < W, not $F'cleared(K,t).
-[sets adds !min !max] $F'disputed(K,t) :- $F'does(set,_S,_R,K,_V,_B,t), $F'term(K,_,t), not $F'cleared(K,t).
-[sets] $F'offered(K,V,t) :- $F'does(set,_S,_R,K,V,_B,t).
-[adds] $F'term(K,(Verb,V,B),t) :- $F'does(Verb,_S,_R,K,(V,),B,t), dec'both_add(Verb,add).
+[sets adds !min !max !meets] $F'disputed(K,t) :- $F'does(set,_S,_R,K,_V,_B,t), $F'term(K,_,t), not $F'cleared(K,t).
+[sets !on_top] $F'offered(K,V,t) :- $F'does(set,_S,_R,K,V,_B,t).
+[sets on_top] $F'offered(K,V,t) :- $F'does(set,_S,_R,K,V,_B,t), not $F'term(K,_,t).
+[adds !set_wins] $F'term(K,(Verb,V,B),t) :- $F'does(Verb,_S,_R,K,(V,),B,t), dec'both_add(Verb,add).
+[adds set_wins] $F'term(K,(Verb,V,B),t) :- $F'does(Verb,_S,_R,K,(V,),B,t), dec'both_add(Verb,add), not $F'does(set,_,_,K,_,_,t).
 [adds] $F'rank(K,T,N,t) :- $F'term(K,T,t), N = #count{ U : $F'term(K,U,t), U < T }.
-[adds] $F'terms(K,0,@start(V),t) :- $F'term(K,_,t), $F'was(K,(V,),t).
-[adds] $F'terms(K,0,@start(unset),t) :- $F'term(K,_,t), not $F'was(K,_,t).
+[adds !on_top] $F'terms(K,0,@start(V),t) :- $F'term(K,_,t), $F'was(K,(V,),t).
+[adds !on_top] $F'terms(K,0,@start(unset),t) :- $F'term(K,_,t), not $F'was(K,_,t).
+[adds on_top] $F'lesser(K,$VALUE,t) :- $F'does(set,_S,_R,K,$VALUE,_B,t), $F'does(set,_T,_Q,K,$OTHER,_C,t), $BETTER.
+[adds on_top] $F'terms(K,0,@start(V),t) :- $F'term(K,_,t), $F'does(set,_S,_R,K,(V,),_B,t), not $F'lesser(K,(V,),t).
+[adds on_top] $F'terms(K,0,@start(V),t) :- $F'term(K,_,t), $F'was(K,(V,),t), not $F'does(set,_,_,K,_,_,t).
+[adds on_top] $F'terms(K,0,@start(unset),t) :- $F'term(K,_,t), not $F'was(K,_,t), not $F'does(set,_,_,K,_,_,t).
 [adds] $F'terms(K,N+1,@push(L,Verb,V),t) :- $F'terms(K,N,L,t), $F'rank(K,(Verb,V,_B),N,t).
 [adds] $F'total(K,(V,),t) :- $F'terms(K,N,L,t), not $F'rank(K,_,N,t), V = @total($TYPE,L).
 [adds] $F'offered(K,V,t) :- $F'total(K,V,t).
@@ -100,6 +108,11 @@ $F'total(K,V,t) :- $F'terms(K,N,L,t), not $F'rank(K,_,N,t), V = @total($TYPE,L).
 $F($K,1,V,t) :- $F'total($KEY,V,t).
 $F($K,0,0,t) :- $F'item($KEY,_,_,t), not $F'total($KEY,_,t).
 
+=== collect
+$F'rank(K,(V,B),N,t) :- $F'item(K,(V,),B,t), N = #count{ W,C : $F'item(K,(W,),C,t), (W,C) < (V,B) }.
+$F'terms(K,0,@start(unset),t) :- $F'item(K,_,_,t).
+$F'terms(K,N+1,@push(L,add,V),t) :- $F'terms(K,N,L,t), $F'rank(K,(V,_),N,t).
+$F($K,@collect(L),t) :- $F'terms($KEY,N,L,t), not $F'rank($KEY,_,N,t).
 === best
 $F'beaten(K,$VALUE,t) :- $F'item(K,$VALUE,_,t), $F'item(K,$OTHER,_,t), $BETTER.
 $F($K,$V,t) :- $F'item($KEY,$VALUE,_,t), not $F'beaten($KEY,$VALUE,t).

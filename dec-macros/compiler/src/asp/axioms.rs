@@ -5,7 +5,9 @@
 use std::collections::HashSet;
 
 use dec_program::asp::PLAIN_LIMIT;
-use dec_program::{ByTable, Comparison, Fold, Op, Policy, Probe, Role, Scalar, Strength, Table, TableId, Verb};
+use dec_program::{
+    ByTable, Comparison, Fold, Meeting, Op, Policy, Probe, Role, Scalar, Strength, Table, TableId, Verb,
+};
 
 use super::Writer;
 use super::small::Extent;
@@ -42,6 +44,9 @@ impl Effects {
     fn flags(self, table: &Table, is_ahead: bool) -> Vec<&'static str> {
         let flags = [
             (true, POLICIES[table.policy() as usize]),
+            (table.meeting() != Meeting::Dispute, "meets"),
+            (table.meeting() == Meeting::Set, "set_wins"),
+            (table.meeting() == Meeting::Add, "on_top"),
             (self.any(), "any"),
             (self.sets, "sets"),
             (self.clears, "clears"),
@@ -91,6 +96,7 @@ impl Writer<'_> {
                     Fold::Min | Fold::Max if table.improves() => "improving",
                     Fold::Min | Fold::Max if self.has_small_values(table) => "small best",
                     Fold::Min | Fold::Max => "best",
+                    Fold::Collect => "collect",
                     Fold::Only => "only",
                     Fold::Pick(_) => "pick",
                     Fold::Ranked { .. } => unreachable!("only the native evaluator's rules have it"),

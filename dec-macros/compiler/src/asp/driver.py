@@ -1,4 +1,4 @@
-"""Steps through a narrative, skipping idle instants. It has integers and enums, but no floats, strings or draws."""
+"""Steps through a narrative, skipping idle instants. It has integers and enums, but no floats, strings, draws or operators on lists."""
 import operator
 from typing import Callable, Optional
 
@@ -105,6 +105,8 @@ class Functions:
         return String("0" if is_error(value) else str(value))
 
     def push(self, total: Symbol, verb: Symbol, value: Symbol) -> Symbol:
+        if value.type != SymbolType.Number:
+            raise NotImplementedError("@collect exists only inside dec-runtime")
         return String(str(int(total.string) + (value.number if verb.name == "add" else -value.number)))
 
     def total(self, kind: Symbol, limits: Symbol, saturate: Symbol, total: Symbol) -> "list[Symbol]":

@@ -112,6 +112,9 @@ impl Operators {
                 Op::Length(_) => "length".into(),
                 Op::Fresh(..) => "fresh".into(),
                 Op::Branch(..) => "branch".into(),
+                Op::OnList(..) => "on_list".into(),
+                Op::OnText(_) => "on_text".into(),
+                Op::Draw(_) => "draw".into(),
             };
             let name = if self.names.insert(stem.clone()) { stem } else { format!("{stem}'{}", self.named.len()) };
             self.positions.insert(op.clone(), self.named.len());

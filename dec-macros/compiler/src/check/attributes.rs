@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use dec_program::{Policy, Scalar, Type, hash_text, rule_identity};
+use dec_program::{Meeting, Policy, Scalar, Type, hash_text, rule_identity};
 
 use super::Declared;
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint, nearest};
-use crate::parse::ast::{Attribute, Declaration, DeclarationKind, PredicateKind, Rule};
+use crate::parse::ast::{Attribute, Declaration, DeclarationKind, Name, PredicateKind, Rule};
 use crate::tokens::Tokens;
 
 const POLICIES: [(&str, Policy); 5] = [
@@ -16,6 +16,8 @@ const POLICIES: [(&str, Policy); 5] = [
     ("min", Policy::Min),
     ("max", Policy::Max),
 ];
+const MEETINGS: [(&str, Meeting); 2] = [("set", Meeting::Set), ("add", Meeting::Add)];
+
 const ON_FLUENTS: [&str; 3] = ["on_conflict", "saturate", "unobserved"];
 /// A name that is only near one of these goes on to rustc, since it may belong to a derive of the game's.
 const EXACT_NAMES: [&str; 2] = ["counted", "forget_in_lists"];
@@ -69,7 +71,7 @@ pub(super) fn apply(
         let name = attribute.name.text.as_str();
         let error = |message: String| Diagnostic::error(attribute.span, message);
         let outcome = match (name, &mut fluent) {
-            ("on_conflict", Some((declared, _))) => policy(attribute, declared).map(|policy| declared.policy = policy),
+            ("on_conflict", Some((declared, value))) => on_conflict(attribute, declared, value.as_ref()),
             ("saturate", Some((declared, value))) => {
                 declared.saturate = true;
                 let can_saturate =
@@ -127,17 +129,42 @@ pub(super) fn is_forgotten_in_lists(declaration: &Declaration, diagnostics: &mut
     found.is_some()
 }
 
-fn policy(attribute: &Attribute, declared: &Declared) -> Result<Policy, Diagnostic> {
-    const CHOICES: &str = "the policies are `initiate`, `terminate`, `keep`, `min` and `max`";
-    let [item] = attribute.items.as_slice() else {
+const CHOICES: &str =
+    "the policies are `initiate`, `terminate`, `keep`, `min` and `max`; `set` or `add` can go with any";
+
+/// `value` is the type that the fluent's value computes in.
+fn on_conflict(attribute: &Attribute, declared: &mut Declared, value: Option<&Type>) -> Result<(), Diagnostic> {
+    let meeting = |item: &Name| MEETINGS.iter().find(|(name, _)| *name == item.text).map(|(_, meeting)| *meeting);
+    let (meetings, policies): (Vec<&Name>, Vec<&Name>) =
+        attribute.items.iter().partition(|item| meeting(item).is_some());
+    if attribute.items.is_empty() || policies.len() > 1 {
         return Err(Diagnostic::error(attribute.span, "`on_conflict` takes one policy, as in `on_conflict(keep)`")
             .help(CHOICES));
-    };
+    }
+    for item in meetings {
+        let error = |problem: String| Err(Diagnostic::error(item.span, problem));
+        if !declared.predicate.kind.is_stored() || !matches!(value, Some(Type::Num(_))) {
+            return error(format!(
+                "`{}` settles where `=` meets `+=`, so it is for a stored fluent whose value is a number",
+                item.text
+            ));
+        } else if declared.meeting != Meeting::Dispute {
+            return error("a fluent takes only one of `set` and `add`".into());
+        }
+        declared.meeting = meeting(item).unwrap_or_default();
+    }
+    if let Some(item) = policies.first() {
+        declared.policy = policy(item, declared)?;
+    }
+    Ok(())
+}
+
+fn policy(item: &Name, declared: &Declared) -> Result<Policy, Diagnostic> {
     let error = |message: String| Diagnostic::error(item.span, message);
     let Some(&(name, policy)) = POLICIES.iter().find(|(name, _)| *name == item.text) else {
         return Err(error(format!("unknown policy `{}`", item.text)).suggest(
             &item.text,
-            POLICIES.iter().map(|(name, _)| *name),
+            POLICIES.iter().map(|(name, _)| *name).chain(MEETINGS.map(|(name, _)| name)),
             CHOICES,
         ));
     };

@@ -1,7 +1,8 @@
 //! `believes` and `senses`.
 
-use dec_program::{Comparison, Expr as Code, Fold, Num, Op, Scalar, Type, Word, from_float, to_float};
+use dec_program::{Comparison, Expr as Code, Fold, Num, Odds, Scalar, Type, Word, from_float, to_float};
 
+use super::apart::Apart;
 use super::pattern::Mode;
 use super::scope::{Binding, Checker, Failure, Outcome, Place, Value};
 use super::typed::{Aggregation, Condition, Effect, EffectKind, SimpleEffect};
@@ -13,20 +14,12 @@ use crate::span::Span;
 const PROBABILITY: Type = Type::Num(Num::F64);
 
 impl Checker<'_> {
-    /// The conditions are judged in every state that the agent holds possible, where the rest of the rule may not
-    /// apply. So they have variables of their own, which are then equated with the rule's.
     pub(super) fn believes(&mut self, whole: &Expr, written: &[Expr]) -> Outcome<Value> {
         if self.place == Place::Initially {
             return self.fail(Diagnostic::error(whole.span, "`initially` sets up what is believed, so it cannot ask"));
         }
-        let names = self.variables_in(whole, true);
-        let mut shared: Vec<Binding> = self.bindings.clone();
-        shared.retain(|binding| names.iter().any(|name| name.text == binding.name));
-        let outer = (std::mem::take(&mut self.bindings), std::mem::take(&mut self.claims), self.hints.clone());
-        self.hints.splice(..0, shared.iter().map(|binding| (binding.name.clone(), binding.ty.clone())));
-        let inner = self.collect(false, |checker| checker.believed(whole, written, &shared));
-        (self.bindings, self.claims, self.hints) = outer;
-        let (conditions, believed) = inner?;
+        let shared = self.bound_in(whole);
+        let (conditions, believed) = self.apart(&shared, |checker| checker.believed(whole, written, &shared))?;
         let (found, result) =
             (self.pools.variables.add("found", Scalar::Bool), self.temporaries("belief", &PROBABILITY));
         let (item, value) =
@@ -42,41 +35,10 @@ impl Checker<'_> {
         Ok(value)
     }
 
-    /// Gives the terms that stand for the shared variables. One that the conditions do not bind takes every value.
+    /// Gives the terms that stand for the shared variables.
     fn believed(&mut self, whole: &Expr, written: &[Expr], shared: &[Binding]) -> Outcome<Vec<Term>> {
-        self.claim(written);
-        // Claimed from outside the group too, so that a group within it cannot take one for its own.
-        let names = self
-            .variables_in(whole, true)
-            .into_iter()
-            .filter(|name| shared.iter().any(|binding| binding.name == name.text));
-        self.claims
-            .extend(names.map(|name| crate::parse::ast::Name { text: name.text.clone(), span: Span::default() }));
-        let key = |checker: &mut Self| {
-            checker.solve_all(written)?;
-            let names = checker.variables_in(whole, true);
-            let unbound = names.into_iter().find(|name| {
-                checker.lookup(&name.text).is_none() && shared.iter().any(|binding| binding.name == name.text)
-            });
-            unbound.map_or(Ok(()), |name| Err(Failure::Unbound(name.clone())))
-        };
-        while let Err(failure) = self.attempt(key) {
-            let Failure::Unbound(name) = &failure else { return Err(failure) };
-            let Some(binding) = shared.iter().find(|binding| binding.name == name.text) else { return Err(failure) };
-            if self.declarations.sorts.values([&binding.ty]).is_none() {
-                let error = Diagnostic::error(name.span, format!("nothing within `believes` gives `{}` a value", name.text))
-                    .detail("its conditions are judged in each state that the agent holds possible, apart from the rest of the rule");
-                return self.fail(
-                    error.help(format!(
-                        "repeat the condition that gives `{}` its values within the brackets",
-                        name.text
-                    )),
-                );
-            }
-            let list = self.every_value(&binding.ty, whole)?.word();
-            let (list, terms) = (self.term(list, Scalar::List), self.bind(&binding.name, &binding.ty));
-            self.emit(Literal::Each(terms, list));
-        }
+        let apart = Apart { name: "`believes`", judged: "in each state that the agent holds possible" };
+        self.solve_apart(whole, written, shared, apart)?;
         let mut terms = Vec::new();
         for binding in shared {
             let own = self.lookup(&binding.name).cloned().ok_or(Failure::Reported)?;
@@ -117,6 +79,7 @@ impl Checker<'_> {
                 value: Vec::new(),
                 delay: Term::time(0),
                 guard: None,
+                length: None,
                 text: 0,
             })
         };
@@ -183,7 +146,7 @@ impl Checker<'_> {
                 }
             }
             let total: f64 = chances.iter().sum();
-            if (total - 1.0).abs() > Op::WEIGHT_TOLERANCE {
+            if (total - 1.0).abs() > Odds::TOLERANCE {
                 let error = Diagnostic::error(row.span, format!("this row sums to {}", (total * 1e9).round() / 1e9));
                 return self
                     .fail(error.help("a row gives the chance of each reading for one true value, so it sums to 1"));

@@ -42,6 +42,8 @@ impl Checker<'_> {
                     let (steps, passes) = self.steps_of(&branch.variables, |checker| checker.value(guard, None))?;
                     self.take_steps_if(&mut is_open, &branch.fits, steps, Guarded::Calls);
                     branch.fits = both(branch.fits, passes.word());
+                    let (_, narrowed) = self.steps_of(&branch.variables, |checker| Ok(checker.narrowed_by(guard)))?;
+                    branch.variables.extend(narrowed);
                 }
                 None => covered.append(&mut shapes),
             }
@@ -109,11 +111,11 @@ impl Checker<'_> {
 
     /// Checks a part that sees some more variables. A lookup in it passes either way, and a step of its own then fails
     /// if it has found nothing.
-    fn steps_of(
+    pub(super) fn steps_of<T>(
         &mut self,
         variables: &[Binding],
-        check: impl FnOnce(&mut Self) -> Outcome<Value>,
-    ) -> Outcome<(Vec<Condition>, Value)> {
+        check: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<(Vec<Condition>, T)> {
         let outer = self.bindings.len();
         self.bindings.extend_from_slice(variables);
         let outcome = self.collect(true, check);
@@ -122,7 +124,7 @@ impl Checker<'_> {
     }
 
     /// Adds the steps, under a flag that is set if no earlier case fits and this one does.
-    fn take_steps_if(&mut self, is_open: &mut Code, fits: &Code, steps: Vec<Condition>, guarded: Guarded) {
+    pub(super) fn take_steps_if(&mut self, is_open: &mut Code, fits: &Code, steps: Vec<Condition>, guarded: Guarded) {
         let needs_flag = |step: &Condition| {
             step.has_call() || (guarded == Guarded::All && matches!(step, Condition::Plain(Literal::Let(..))))
         };
@@ -221,7 +223,7 @@ impl Checker<'_> {
 
 /// Which steps need a flag. Those of a test cannot fail.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Guarded {
+pub(super) enum Guarded {
     All,
     Calls,
 }

@@ -17,6 +17,8 @@ use crate::parse::ast::{Expr, ExprKind, Operator, Window};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
     Atom,
+    /// `p in Cat`, which later conditions may need.
+    Narrows,
     ReadsFluent,
     Plain,
     Group,
@@ -53,6 +55,7 @@ impl Checker<'_> {
             return waiting.into_iter().map(|(expr, _)| (expr, Failure::Reported)).collect();
         }
         waiting.sort_by_cached_key(|(expr, _)| self.rank(expr));
+        self.order_draws(&mut waiting);
         let outer = std::mem::replace(&mut self.lets_keys_bind, false);
         let outer_solving = std::mem::replace(&mut self.solving, Solving::NotYet);
         let mut stuck = self.take_what_is_ready(&mut waiting, has_labels);
@@ -130,6 +133,7 @@ impl Checker<'_> {
     fn rank(&self, expr: &Expr) -> Rank {
         let mut rank = match &expr.kind {
             ExprKind::Window(..) => Rank::Atom,
+            ExprKind::In(_, source) if self.declarations.named_member(source).is_some() => Rank::Narrows,
             _ if self.declarations.atom(expr).is_some() => Rank::Atom,
             _ => Rank::Plain,
         };
@@ -182,6 +186,9 @@ impl Checker<'_> {
                 Ok(())
             }
             ExprKind::In(pattern, source) => self.membership(pattern, source),
+            ExprKind::Window(window, length, group) if self.is_window_group(group) => {
+                self.group_window(expr, *window, length, group, true)
+            }
             ExprKind::Window(window, length, atom) => {
                 let (tense, atom) = (self.tense(*window, length)?, self.require_atom(atom, "fluent or event")?);
                 self.positive(atom, Some(tense))
@@ -238,11 +245,13 @@ impl Checker<'_> {
     }
 
     fn tense(&mut self, window: Window, length: &Expr) -> Outcome<Tense> {
-        match (window, self.constant_words(length, &Type::TIME)?[0]) {
-            (_, ..=0) => self.fail(Diagnostic::error(length.span, "a window is at least 1 instant long")),
-            (Window::Within, instants) => Ok(Tense::Within(instants)),
-            (Window::Throughout, instants) => Ok(Tense::Throughout(instants)),
-        }
+        let length = self.window_length(length)?;
+        Ok(if window == Window::Within { Tense::Within(length) } else { Tense::Throughout(length) })
+    }
+
+    /// Whether a window is over anything but one row. A lone name that is not declared is taken for a row.
+    fn is_window_group(&self, subject: &Expr) -> bool {
+        self.declarations.atom(subject).is_none() && !matches!(subject.bare().kind, ExprKind::Named(..))
     }
 
     fn negation(&mut self, whole: &Expr, inner: &Expr) -> Outcome<()> {
@@ -254,6 +263,9 @@ impl Checker<'_> {
                     checker.solve_all(items)
                 });
                 Condition::Not(group?.0)
+            }
+            (ExprKind::Window(window, length, group), _) if self.is_window_group(group) => {
+                Condition::Not(self.scoped(|checker| checker.group_window(inner, *window, length, group, false))?.0)
             }
             (ExprKind::Window(window, length, atom), _) => {
                 let (tense, atom) = (self.tense(*window, length)?, self.require_atom(atom, "fluent or event")?);
@@ -328,18 +340,22 @@ impl Checker<'_> {
     }
 
     fn membership(&mut self, pattern: &Expr, source: &Expr) -> Outcome<()> {
+        let narrowed = self.declarations.variable(pattern).zip(self.declarations.named_member(source));
+        if narrowed.is_some_and(|(name, member)| self.narrow(name, member).is_some()) {
+            return Ok(());
+        } else if !contains_wildcard(pattern)
+            && let Some(test) = self.is_of_member(pattern, source)?
+        {
+            self.emit(Literal::test(test));
+            return Ok(());
+        }
         let hint = self.hint(pattern);
         if let ExprKind::Range { low, high, inclusive } = &source.kind {
+            let is_loose = self.takes_type_from_place(low) && self.takes_type_from_place(high);
             let hint = match hint {
-                None if self.takes_type_from_place(low)
-                    && self.takes_type_from_place(high)
-                    && !contains_wildcard(pattern) =>
-                {
-                    self.type_if_bound(pattern)?
-                }
+                None if is_loose && !contains_wildcard(pattern) => self.type_if_bound(pattern)?,
                 hint => hint,
             };
-            let is_loose = self.takes_type_from_place(low) && self.takes_type_from_place(high);
             let (low, high) = self.pair(low, high, hint.as_ref())?;
             self.in_range(pattern, low, high, *inclusive, source)?;
             if is_loose {
@@ -379,7 +395,7 @@ impl Checker<'_> {
         self.match_source(pattern, &item, |terms| Literal::Each(terms, list))
     }
 
-    fn type_if_bound(&mut self, expr: &Expr) -> Outcome<Option<Type>> {
+    pub(super) fn type_if_bound(&mut self, expr: &Expr) -> Outcome<Option<Type>> {
         match self.attempt(|checker| checker.scoped(|checker| checker.value(expr, None))) {
             Ok((_, value)) => Ok(Some(value.ty)),
             Err(Failure::Unbound(_)) => Ok(None),
@@ -441,8 +457,8 @@ impl Checker<'_> {
 pub(super) fn contains_wildcard(expr: &Expr) -> bool {
     let mut found = false;
     expr.walk(&mut |part| {
-        found |= matches!(part.kind, ExprKind::Wildcard);
-        matches!(part.kind, ExprKind::Round(_) | ExprKind::OneTuple(_) | ExprKind::Named(..))
+        found |= matches!(part.kind, ExprKind::Wildcard | ExprKind::Rest(None));
+        matches!(part.kind, ExprKind::List(_) | ExprKind::Round(_) | ExprKind::OneTuple(_) | ExprKind::Named(..))
     });
     found
 }

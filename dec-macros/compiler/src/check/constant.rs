@@ -8,9 +8,13 @@ use crate::logic::Term;
 use crate::parse::ast::{self, Expr, ExprKind, Name, Path};
 use crate::span::Span;
 
+pub(super) const EXTERN_CONSTANT: &str = "the value of an `extern const` is not known until the game runs: compare with it \
+    in a condition, as in `now % PERIOD == 0` or `ago(Hit) <= LIMIT`, or make it a `const` of the domain";
+
 impl Checker<'_> {
     pub(super) fn literal(&mut self, literal: &ast::Literal, hint: Option<&Type>, span: Span) -> Outcome<Value> {
-        let hinted = hint.and_then(|ty| self.declarations.number(ty));
+        let hinted =
+            hint.and_then(|ty| self.declarations.number(ty).or(self.declarations.vector(ty).map(|own| own.num)));
         let (num, word) = match literal {
             ast::Literal::Bool(truth) => {
                 return Ok(Value::single(Type::Bool, Code::Const((*truth).into(), Scalar::Bool)));
@@ -19,9 +23,7 @@ impl Checker<'_> {
                 return Ok(Value::single(Type::Char, Code::Const(u32::from(*letter).into(), Scalar::Char)));
             }
             ast::Literal::Text(text) => {
-                let next = self.pools.texts.len() as Word + 1;
-                let handle = if text.is_empty() { 0 } else { *self.pools.texts.entry(text.clone()).or_insert(next) };
-                return Ok(Value::single(Type::Text, Code::Const(handle, Scalar::Text)));
+                return Ok(Value::single(Type::Text, self.text_constant(text)));
             }
             ast::Literal::Integer(integer, suffix) => {
                 let num = suffix.or(hinted.filter(|num| !num.is_float())).unwrap_or(Num::I32);
@@ -39,10 +41,12 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether it is like `i32::MAX` or `Vec2::ZERO`.
     pub(super) fn is_number_constant(&self, path: &Path) -> bool {
-        path.prefix.as_ref().is_some_and(|prefix| {
-            self.declarations.named_type(prefix).is_ok_and(|ty| self.declarations.number(&ty).is_some())
-        })
+        let Some(Ok(ty)) = path.prefix.as_ref().map(|prefix| self.declarations.named_type(prefix)) else {
+            return false;
+        };
+        self.declarations.number(&ty).is_some() || (self.declarations.vector(&ty).is_some() && path.name.text != "new")
     }
 
     /// `i32::MAX`, or the `MIN` of a range type.
@@ -78,9 +82,16 @@ impl Checker<'_> {
             Err(Failure::Reported) => return Err(Failure::Reported),
             _ => None,
         };
+        let declarations = self.declarations;
         let error = || {
-            Diagnostic::error(expr.span, "this must be a constant")
-                .help("write a number, a `const`, or arithmetic on those")
+            let mut help = "write a number, a `const`, or arithmetic on those";
+            expr.walk(&mut |part| {
+                if declarations.is_extern_constant(part) {
+                    help = EXTERN_CONSTANT;
+                }
+                true
+            });
+            Diagnostic::error(expr.span, "this must be a constant").help(help)
         };
         let words: Vec<Word> = words.map_or_else(|| self.fail(error()), Ok)?;
         self.check_range(expr, ty, &words.iter().map(|word| Term::Const(*word, Scalar::Bool)).collect::<Vec<_>>())?;

@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use dec_program::{ByTable, Definition, Leaf, Num, Policy, Scalar, SortId, Sorts, TableId, Type, Variant, Word};
+use dec_program::{
+    ByTable, Definition, Leaf, Meeting, Num, Policy, Scalar, SortId, Sorts, TableId, Type, Variant, Word,
+};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::function::OwnFunction;
@@ -26,6 +28,8 @@ pub(super) enum Meaning {
     /// Nothing for any function that has yet to be checked, or has an error.
     OwnFunction(Option<Rc<OwnFunction>>),
     Predicate(TableId),
+    /// An `extern ref`.
+    Lent(TableId),
     /// Its declaration has an error, so its uses are passed over in silence.
     Broken,
 }
@@ -37,7 +41,12 @@ pub(crate) struct Declared {
     pub columns: Vec<Scalar>,
     pub key_width: usize,
     pub policy: Policy,
+    pub meeting: Meeting,
     pub saturate: bool,
+    /// Whether it is an `extern ref`.
+    pub is_lent: bool,
+    /// Whether it is an `extern const`.
+    pub(super) is_constant: bool,
 
     pub(super) allowed: Vec<Lint>,
 }
@@ -60,6 +69,8 @@ pub(crate) struct Declarations {
     pub functions: Vec<(String, Function)>,
     /// The positions of the extern types that have `#[forget_in_lists]`.
     pub forgotten_in_lists: Vec<usize>,
+    /// The table of each `extern const`, with the position of its function.
+    pub(super) constants: Vec<(TableId, usize)>,
     pub(super) shapes: Vec<Shape>,
     pub(super) meanings: HashMap<String, Meaning>,
     /// The enums that have a variant of each name, with its position.
@@ -93,11 +104,14 @@ pub(super) fn declare(
     let (order, others): (Vec<usize>, Vec<usize>) =
         (dependency_order(&unique, diagnostics), (0..unique.len()).collect());
     let is_late = |position: &usize| {
-        matches!(unique[*position].kind, DeclarationKind::Predicate { .. } | DeclarationKind::ExternFn { .. })
+        use DeclarationKind::{ExternConst, ExternFn, ExternRef, Predicate};
+        matches!(unique[*position].kind, Predicate { .. } | ExternFn { .. } | ExternConst(..) | ExternRef(_))
     };
     // Predicates get their tables first, so that a use of one as a type is named for what it is.
     let tables = unique.iter().filter_map(|declaration| match declaration.kind {
         DeclarationKind::Predicate { kind, .. } => Some((declaration, kind)),
+        DeclarationKind::ExternConst(..) => Some((declaration, PredicateKind::Relation)),
+        DeclarationKind::ExternRef(_) => Some((declaration, PredicateKind::InputFluent)),
         _ => None,
     });
     tables.for_each(|(declaration, kind)| declarations.reserve_table(declaration, kind));
@@ -133,7 +147,7 @@ pub(super) fn declare(
 
 fn noun(declaration: &ast::Declaration) -> String {
     match &declaration.kind {
-        DeclarationKind::Const(..) => "a constant".into(),
+        DeclarationKind::Const(..) | DeclarationKind::ExternConst(..) => "a constant".into(),
         DeclarationKind::ExternFn { .. } | DeclarationKind::Fn { .. } => "a function".into(),
         DeclarationKind::Predicate { kind, .. } => kind.described(),
         DeclarationKind::Broken => "a declaration".into(),
@@ -238,6 +252,9 @@ fn uses(declaration: &ast::Declaration) -> Vec<&str> {
         });
         return called;
     }
+    if let DeclarationKind::Union(members) = &declaration.kind {
+        return members.iter().map(|member| member.text.as_str()).collect();
+    }
     let (mut types, value): (Vec<&ast::TypeName>, _) = match &declaration.kind {
         DeclarationKind::Const(ty, value) => (vec![ty], Some(value)),
         DeclarationKind::Range(range) => (Vec::new(), Some(range)),
@@ -269,7 +286,11 @@ fn uses(declaration: &ast::Declaration) -> Vec<&str> {
 impl Declarations {
     fn reserve_table(&mut self, declaration: &ast::Declaration, kind: PredicateKind) {
         let table = self.predicates.next_key();
-        self.meanings.insert(declaration.name.text.clone(), Meaning::Predicate(table));
+        let is_lent = matches!(declaration.kind, DeclarationKind::ExternRef(_));
+        self.meanings.insert(
+            declaration.name.text.clone(),
+            if is_lent { Meaning::Lent(table) } else { Meaning::Predicate(table) },
+        );
         self.predicates.push(Declared {
             name: declaration.name.clone(),
             predicate: Predicate {
@@ -284,7 +305,10 @@ impl Declarations {
             columns: Vec::new(),
             key_width: 0,
             policy: Policy::Fault,
+            meeting: Meeting::Dispute,
             saturate: false,
+            is_lent,
+            is_constant: matches!(declaration.kind, DeclarationKind::ExternConst(..)),
             allowed: attributes::allowed(&declaration.attributes),
         });
     }
@@ -362,18 +386,21 @@ impl Declarations {
                     .map(|variant| (attributes::for_rust(&variant.attributes), field_attributes(&variant.fields)));
                 (Meaning::Type(Type::Sort(sort)), ItemKind::Enum(sort, members.collect()))
             }
-            DeclarationKind::ExternFn { arguments, result, path } => {
+            DeclarationKind::Union(members) => {
+                let sort = self.add_union(name, members)?;
+                (Meaning::Type(Type::Sort(sort)), ItemKind::Union(sort, self.shapes[sort].members.clone()))
+            }
+            DeclarationKind::Vector => {
+                let sort = self.add_vector(name)?;
+                (Meaning::Type(Type::Sort(sort)), ItemKind::Vector(sort))
+            }
+            DeclarationKind::ExternConst(ty, path) => return self.add_extern_constant(name, ty, *path, diagnostics),
+            DeclarationKind::ExternRef(path) => return Ok(self.add_lent(declaration, *path)),
+            DeclarationKind::ExternFn { arguments, lent, result, path } => {
                 let (arguments, result) = (self.fields(arguments, diagnostics), self.resolve(result, diagnostics));
-                let function = Function { position: self.functions.len(), arguments, result, path: *path };
-                let types: Vec<&Type> =
-                    function.arguments.iter().map(|field| &field.ty).chain([&function.result]).collect();
-                self.within_limits(&types, name.span)?;
-                let meaning = if types.iter().any(|ty| self.is_unknown(ty)) {
-                    Meaning::Broken
-                } else {
-                    Meaning::Function(function.position)
-                };
-                self.functions.push((name.text.clone(), function.clone()));
+                let function =
+                    Function { position: 0, arguments, lent: self.lent_arguments(lent)?, result, path: *path };
+                let (meaning, function) = self.add_function(name, function)?;
                 (meaning, ItemKind::Function(function))
             }
         };

@@ -3,6 +3,7 @@
 
 use dec_program::{Comparison, Expr as Code, Op, Scalar, Type, Word};
 
+use super::list::{List, ListPattern};
 use super::scope::{Binding, Checker, Outcome, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Term, all, compare, select};
@@ -75,7 +76,13 @@ impl Checker<'_> {
             (ExprKind::Round(items), Type::Tuple(types)) if items.len() == types.len() => {
                 self.in_a_row(items.iter().map(Some).zip(types), Matched::anything(), part)
             }
-            (ExprKind::Round(_) | ExprKind::OneTuple(_), ty) => {
+            (ExprKind::List(items), Type::List(item)) => self.listed_parts(
+                items,
+                &List { term: part.subject.terms[part.first], item: (**item).clone() },
+                part,
+                pattern.span,
+            ),
+            (ExprKind::Round(_) | ExprKind::OneTuple(_) | ExprKind::List(_), ty) => {
                 let ty = self.declarations.sorts.type_name(ty);
                 self.fail(Diagnostic::error(pattern.span, format!("this pattern does not fit `{ty}`")))
             }
@@ -88,10 +95,12 @@ impl Checker<'_> {
                 };
                 self.require_type(pattern, &constructor.ty, part.ty)?;
                 let arguments = self.arguments(&path.name, &constructor.fields, written, constructor.has_braces())?;
-                let tag = match constructor.before.first().and_then(|tag| tag.constant()) {
-                    Some(tag) => self.columns_are(&[tag], part),
-                    None => Matched::anything(),
-                };
+                let mut tag = Matched::anything();
+                for &column in &constructor.tags {
+                    let words = Vec::from_iter(constructor.before[column].constant());
+                    let own = self.columns_are(&words, Part { first: part.first + column, ..part });
+                    tag = self.join(tag, own, pattern.span)?;
+                }
                 let types = constructor.fields.iter().map(|field| &field.ty);
                 self.in_a_row(
                     arguments.into_iter().zip(types),
@@ -125,6 +134,31 @@ impl Checker<'_> {
                 matched = self.join(matched, own, pattern.span)?;
             }
             first += self.declarations.width(ty);
+        }
+        Ok(matched)
+    }
+
+    /// In a shape, the column of a list stands for its length. A pattern that also tests an item covers nothing.
+    fn listed_parts(&mut self, items: &[Expr], list: &List, part: Part<'_>, span: Span) -> Outcome<Matched> {
+        let Some(pattern) = ListPattern::new(items) else {
+            return self.fail(Diagnostic::error(span, "the pattern of a list has at most one `..`"));
+        };
+        let test = self.term(self.has_length(list, &pattern), Scalar::Bool).expr();
+        let mut matched = Matched { test: test.clone(), ..Matched::anything() };
+        for (written, value) in self.list_parts(list, &pattern) {
+            let value = self.or_zeros(&test, value);
+            let subject = Subject { ty: value.ty.clone(), terms: self.terms(value), span: written.span };
+            let mut own = self.destructure(written, &subject)?;
+            own.shapes.retain(Vec::is_empty);
+            matched = self.join(matched, own, written.span)?;
+        }
+        let low = pattern.items.len() as Word;
+        for shape in &mut matched.shapes {
+            shape.push(Limit {
+                column: part.first,
+                low,
+                high: if pattern.before_rest.is_some() { Word::MAX } else { low },
+            });
         }
         Ok(matched)
     }

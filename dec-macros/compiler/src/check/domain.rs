@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use dec_program::{ByTable, Policy, TableId, Word, ti_vec};
 
-use super::typed::{Condition, Rule, RuleKind, Tense, reads};
+use super::typed::{Condition, Rule, RuleKind, SimpleEffect, Tense, reads};
 use super::{Checked, Declared};
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint};
 use crate::logic::{Atom, Literal};
@@ -28,6 +28,7 @@ pub(super) fn check(checked: &mut Checked, tokens: &Tokens, diagnostics: &mut Di
     domain.check_events_in_definitions();
     domain.check_initial_conditions();
     domain.check_facts();
+    domain.check_additions_to_defaults();
     if is_whole {
         domain.check_releases();
         domain.warn_of_dead_declarations(&checked.declarations.allowed);
@@ -42,7 +43,7 @@ impl Rule {
             .iter()
             .map(|term| term.constant())
             .collect::<Option<_>>()
-            .filter(|_| self.conditions.is_empty())
+            .filter(|_| self.conditions.is_empty() && !self.is_default)
             .map(|row| (*table, row))
     }
 
@@ -52,19 +53,22 @@ impl Rule {
 
     /// Whether it is written with `now`. Draws and counted events read the instant too, but only to be distinct.
     fn has_now(&self, tokens: &Tokens) -> bool {
-        tokens.all[self.span.first as usize..self.span.last as usize].iter().any(|token| token.text == "now")
+        tokens.all[self.span.first as usize..self.span.last as usize]
+            .iter()
+            .any(|token| token.text == "now" || token.text.contains("{now"))
     }
 
     /// Whether one state can go on differently at different instants.
     pub(crate) fn tells_time(&self, tokens: &Tokens) -> bool {
-        self.has_now(tokens) || matches!(self.kind, RuleKind::During(_))
+        let is_timed = self.simple_effects().any(|effect| effect.length.is_some()) || !self.recalls().is_empty();
+        is_timed || self.has_now(tokens) || matches!(self.kind, RuleKind::During(_))
     }
 
     /// Whether it reads `now` or the past.
     fn reads_time(&self) -> bool {
         let mut found = false;
         let mut visit = |part: &Condition| {
-            found |= matches!(part, Condition::Tensed(..))
+            found |= matches!(part, Condition::Tensed(..) | Condition::Recall(_))
                 || matches!(part, Condition::Plain(literal) if literal.reads_now())
         };
         self.conditions.iter().for_each(|condition| condition.walk(&mut visit));
@@ -141,7 +145,7 @@ impl Domain<'_> {
             rule.all_conditions().into_iter().for_each(|condition| condition.walk(&mut visit));
             let what = match read.into_iter().find_map(|table| changing[table]) {
                 Some(table) => self.name(table),
-                None if rule.has_now(self.tokens) => "now",
+                None if rule.has_now(self.tokens) || !rule.recalls().is_empty() => "now",
                 None => continue,
             };
             let error =
@@ -176,12 +180,35 @@ impl Domain<'_> {
             .collect()
     }
 
+    fn defaults(&self) -> HashSet<TableId> {
+        self.rules.iter().filter(|rule| rule.is_default).filter_map(Rule::defines).collect()
+    }
+
+    /// An addition learns its start at the instant before it lands.
+    fn check_additions_to_defaults(&mut self) {
+        let defaults = self.defaults();
+        for rule in self.rules {
+            let adds_at_once = |effect: &&SimpleEffect| effect.action.adds() && effect.delay.constant() == Some(0);
+            if let Some(effect) =
+                rule.simple_effects().filter(adds_at_once).find(|effect| defaults.contains(&effect.table))
+            {
+                let problem =
+                    format!("`{}` has a default, so nothing can add to it `after 0`", self.name(effect.table));
+                let help = "leave the delay out, or give it its first value with `initially`";
+                self.diagnostics.push(Diagnostic::error(rule.span, problem).help(help));
+            }
+        }
+    }
+
     fn check_releases(&mut self) {
         let released = self.targets(|action| action == Action::Releases);
         let defined: HashSet<TableId> = self.rules.iter().filter_map(Rule::defines).collect();
+        let defaults = self.defaults();
         for rule in self.rules {
             let error = match &rule.kind {
-                RuleKind::Definition(head) if self.kind(head.table).is_stored() && !released.contains(&head.table) => {
+                RuleKind::Definition(head)
+                    if self.kind(head.table).is_stored() && !released.contains(&head.table) && !rule.is_default =>
+                {
                     let name = self.name(head.table);
                     let help = match rule.conditions.is_empty() {
                         true => format!("to start with it, write `initially {}`", self.tokens.text(rule.span)),
@@ -198,7 +225,8 @@ impl Domain<'_> {
                     .help(help)
                 }
                 RuleKind::During(trajectory)
-                    if released.contains(&trajectory.fluent.table) && defined.contains(&trajectory.fluent.table) =>
+                    if (released.contains(&trajectory.fluent.table) && defined.contains(&trajectory.fluent.table))
+                        || defaults.contains(&trajectory.fluent.table) =>
                 {
                     let error = Diagnostic::error(
                         rule.span,
@@ -216,7 +244,8 @@ impl Domain<'_> {
     }
 
     fn warn_of_dead_declarations(&mut self, allowed: &[Lint]) {
-        let written = self.targets(|_| true);
+        let mut written = self.targets(|_| true);
+        written.extend(self.defaults());
         let derivable = self.derivable();
         for (table, declared) in self.predicates.iter_enumerated() {
             let name = &declared.name.text;

@@ -1,13 +1,15 @@
 //! Effects.
 
 use dec_program::{
-    Comparison, Definition, Expr as Code, Math, Num, Op, Policy, Scalar, Type, Undefined, from_float, to_float,
+    Comparison, Definition, Expr as Code, Math, Meeting, Num, Odds, Op, Policy, Scalar, Type, Undefined, from_float,
+    to_float,
 };
 
+use super::Declared;
 use super::names::AtomSyntax;
 use super::pattern::Mode;
 use super::scope::{Checker, Failure, Outcome, Place};
-use super::typed::{Effect, EffectKind, Forget, Pick, SimpleEffect};
+use super::typed::{Effect, EffectKind, Forget, SimpleEffect};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, Literal, Term, compare, select};
 use crate::parse::ast::{self, Action, Arguments, Expr, ExprKind, PredicateKind};
@@ -44,15 +46,7 @@ impl Checker<'_> {
                 let branches = branches.iter().map(|(_, effects)| self.effects(effects)).collect();
                 Ok(EffectKind::OneOf(branch?, branches))
             }
-            ast::EffectKind::Pick(conditions, effects) => {
-                let (binding, outer) = (self.binding(0), self.bindings.len());
-                let (conditions, (chosen, effects)) = self.scoped(|checker| {
-                    checker.claim(conditions.iter().chain(effects.iter().flat_map(|effect| effect.expressions(false))));
-                    checker.solve_all(conditions)?;
-                    Ok((checker.binding(outer), checker.effects(effects)))
-                })?;
-                Ok(EffectKind::Pick(Pick { salt: self.draw_salt(effect.span), binding, conditions, chosen, effects }))
-            }
+            ast::EffectKind::Pick(pick) => self.pick(pick, effect.span),
         }
     }
 
@@ -82,7 +76,7 @@ impl Checker<'_> {
                 *weight = Code::Apply(Op::Math(Math::Mul, Num::F64), vec![weight.clone(), scale.clone()])
             });
         }
-        if known * (1.0 - tolerance) > 1.0 + Op::WEIGHT_TOLERANCE {
+        if known * (1.0 - tolerance) > 1.0 + Odds::TOLERANCE {
             let error = Diagnostic::error(
                 Span::at(span.first as usize),
                 format!("the weights of this `one_of` sum to {}", (known * 1e9).round() / 1e9),
@@ -132,6 +126,7 @@ impl Checker<'_> {
         };
         let delay = self.delay(effect);
         let (mut key, value, delay) = (key?, value?, delay?);
+        let length = effect.length.as_ref().map(|length| self.length(length, action, atom)).transpose()?;
         if declared.predicate.counted {
             key.pop();
             key.push(self.occurrence(effect.target.span));
@@ -153,11 +148,41 @@ impl Checker<'_> {
             key,
             value,
             delay,
+            length,
             guard: guard.transpose()?.map(|(conditions, ())| conditions),
             text: effect.value.iter().fold(self.tokens.hash(effect.target.span), |hash, value| {
                 dec_program::mix(hash, self.tokens.hash(value.span))
             }),
         })
+    }
+
+    /// What follows `for`.
+    fn length(&mut self, written: &Expr, action: Action, target: AtomSyntax<'_>) -> Outcome<Term> {
+        let error = |problem: &str| Diagnostic::error(written.span, problem);
+        if matches!(action, Action::Terminates | Action::Releases | Action::Happens) {
+            return self.fail(
+                error("`for` says how long something holds, so it follows `initiates`, `=`, `+=` or `-=`")
+                    .help("to delay an effect, write `after`"),
+            );
+        } else if self.declared(target.table).predicate.kind == PredicateKind::MomentaryFluent {
+            return self.fail(error("a momentary fluent holds for one instant").help("declare it as a plain `fluent`"));
+        } else if matches!(self.place, Place::Trajectory(_)) {
+            return self.fail(error("an effect of `during` takes no `for`").help("write a law with `when`"));
+        }
+        let length = self.expect(written, &Type::TIME)?.word();
+        match self.term(length, Scalar::TIME) {
+            Term::Const(..=0, _) => self.fail(error("the length of a `for` is at least 1")),
+            length => Ok(self.at_least_one(length, Undefined::Empty)),
+        }
+    }
+
+    /// Makes the effect a fault, for this reason, if a computed number of instants is below 1.
+    fn at_least_one(&mut self, instants: Term, reason: Undefined) -> Term {
+        if instants.constant().is_none() {
+            let is_enough = compare(Comparison::AtLeast, Scalar::TIME, instants.expr(), Term::time(1).expr());
+            self.emit(Literal::test(select(is_enough, Term::TRUE.expr(), Code::Apply(Op::Fail(reason), Vec::new()))));
+        }
+        instants
     }
 
     /// Tells the event that this effect causes from every other occurrence. It is no draw, and moves none.
@@ -235,6 +260,9 @@ impl Checker<'_> {
             _ if kind.is_event() => {
                 refuse(format!("`{name}` is an event, not a fluent"), &format!("cause it with `happens {name}`"))
             }
+            _ if self.declared(atom.table).is_constant => {
+                refuse(format!("`{name}` is a constant"), "keep what changes in a fluent")
+            }
             (PredicateKind::DerivedFluent, _) => unchangeable(
                 "it holds exactly where its definitions do: change what they read, or declare it as a plain `fluent`",
             ),
@@ -310,16 +338,7 @@ impl Checker<'_> {
                 error("`after 0` lands at once, so `while` could never cancel it")
                     .help("move the condition before `=>`"),
             ),
-            (delay @ Term::Const(..), _) => Ok(delay),
-            (delay, _) => {
-                let is_later = compare(Comparison::AtLeast, Scalar::TIME, delay.expr(), Term::time(1).expr());
-                self.emit(Literal::test(select(
-                    is_later,
-                    Term::TRUE.expr(),
-                    Code::Apply(Op::Fail(Undefined::Delay), Vec::new()),
-                )));
-                Ok(delay)
-            }
+            (delay, _) => Ok(self.at_least_one(delay, Undefined::Delay)),
         }
     }
 
@@ -346,12 +365,12 @@ impl Checker<'_> {
             || first_text.delay.as_ref().zip(second_text.delay.as_ref()).is_some_and(|(a, b)| same_text(a, b));
         let differ =
             a.value.iter().zip(&b.value).any(|(a, b)| a.constant().zip(b.constant()).is_some_and(|(a, b)| a != b));
-        let policy = self.declared(a.table).policy;
+        let &Declared { policy, meeting, .. } = self.declared(a.table);
         let opposed = |a: Action, b: Action| match (a, b) {
             (Action::Initiates | Action::Assign, Action::Terminates) => {
                 matches!(policy, Policy::Fault | Policy::Min | Policy::Max)
             }
-            (Action::Assign, Action::Add | Action::Subtract) => policy == Policy::Fault,
+            (Action::Assign, Action::Add | Action::Subtract) => policy == Policy::Fault && meeting == Meeting::Dispute,
             (Action::Assign, Action::Assign) => differ && policy == Policy::Fault,
             _ => false,
         };

@@ -9,7 +9,7 @@ use dec_program::{Definition, Scalar, Type, Word};
 
 use super::destructure::{Shape, Subject};
 use super::scope::{Checker, Outcome};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 
 type Region = Vec<RangeInclusive<Word>>;
 
@@ -42,6 +42,7 @@ impl Checker<'_> {
         let sorts = &self.declarations.sorts;
         let range = |kind: Scalar| match kind {
             Scalar::Bool => 0..=1,
+            Scalar::List => 0..=Word::MAX,
             Scalar::Char => 0..=Word::from(u32::from(char::MAX)),
             Scalar::Tag(sort) if let Definition::Enum(variants) = &sorts.all[sort].definition => {
                 0..=variants.len() as Word - 1
@@ -65,6 +66,7 @@ impl Checker<'_> {
         let some = |name: &str| if region.len() == 1 { format!("`{name}`") } else { format!("every `{name}`") };
         match (ty, self.declarations.definition(ty), self.declarations.number(ty)) {
             (Type::Bool, ..) => format!("`{}`", first == 1),
+            (Type::List(_), ..) => format!("every list of {}", counted(first as usize, "item")),
             (Type::Option(_), ..) if first == 0 => "`None`".into(),
             (Type::Option(_), ..) => some("Some"),
             (_, Some(Definition::Enum(variants)), _) => match &variants[first as usize] {

@@ -43,6 +43,12 @@ impl Checker<'_> {
                 error.help(format!("numbers convert only by `as`: add `as {}`", name(&Type::Num(num))))
             }
             (None, Some(_), _) if declarations.is_extern(wanted) => error.help(conversion(&name(found), &name(wanted))),
+            _ if declarations.is_member_of(wanted, found) => {
+                error.help(format!("narrow a variable with a condition, as in `x in {}`", name(wanted)))
+            }
+            _ if matches!(found, Type::Option(item) if declarations.same(item, wanted)) => {
+                error.help("take it apart with `let Some(x) = ..`, or write `.unwrap()` or `.unwrap_or(..)`")
+            }
             _ if declarations.variable(expr).is_some() => error.help(format!(
                 "`{text}` has its type from where it is first bound; if this is another thing, give it another name"
             )),
@@ -65,6 +71,14 @@ impl Checker<'_> {
             ExprKind::Round(items) => self.tuple(items, hint, expr.span)?,
             ExprKind::OneTuple(item) => self.tuple(std::slice::from_ref(item), hint, expr.span)?,
             ExprKind::List(items) => self.list(items, hint, expr.span)?,
+            ExprKind::Index(list, at) => self.indexed(list, at, hint)?,
+            ExprKind::Format(pieces) => self.format(pieces)?,
+            ExprKind::Random(range) => self.random(range, hint, expr.span)?,
+            ExprKind::Age(_) | ExprKind::Ago(_) => {
+                let (found, value) = self.since(expr, !self.strict && !self.is_covering)?;
+                self.require_found(found, value)
+            }
+            ExprKind::AddedUp(length, aggregate) => self.added_up(length, aggregate, hint)?,
             ExprKind::Not(inner) => self.inverse(inner, hint)?,
             ExprKind::Negative(inner) => {
                 let operand = self.value(inner, hint)?;
@@ -80,7 +94,7 @@ impl Checker<'_> {
             ExprKind::Cases(subject, cases) => self.cases(subject.as_deref(), cases, hint)?,
             ExprKind::Test(condition) => Value::single(Type::Bool, self.truth(expr, condition)?),
             ExprKind::Block(locals, value) => self.block(locals, value, hint)?,
-            ExprKind::Either(_) | ExprKind::Between { .. } | ExprKind::Whole(..) => {
+            ExprKind::Either(_) | ExprKind::Between { .. } | ExprKind::Whole(..) | ExprKind::Rest(_) => {
                 return self.fail(error("this is a pattern, and a value is needed here"));
             }
             ExprKind::Wildcard => {
@@ -94,7 +108,7 @@ impl Checker<'_> {
             }
         };
         self.declarations.within_limits(&[&value.ty], expr.span).or_else(|error| self.fail(error))?;
-        Ok(value)
+        Ok(self.widened(value, hint))
     }
 
     fn named(&mut self, expr: &Expr, path: &Path, written: &Arguments, hint: Option<&Type>) -> Outcome<Value> {
@@ -105,8 +119,18 @@ impl Checker<'_> {
                 .map(|binding| Value::of_terms(&binding.ty, &binding.terms))
                 .ok_or_else(|| Failure::Unbound(name.clone()));
         }
-        if let (Some(prefix), Arguments::None, true) = (&path.prefix, written, self.is_number_constant(path)) {
-            return self.number_constant(prefix, name);
+        if let Some(prefix) = path.prefix.as_ref().filter(|_| self.is_number_constant(path)) {
+            let ty = declarations.named_type(prefix).or_else(|error| self.fail(error))?;
+            match (declarations.vector(&ty), written) {
+                (Some(vector), _) => return self.vector_constant(&ty, vector, name, written),
+                (None, Arguments::None) => return self.number_constant(prefix, name),
+                (None, _) => {}
+            }
+        }
+        if self.place == Place::Constant && declarations.is_extern_constant(expr) {
+            let error = Diagnostic::error(name.span, format!("a declaration cannot use `{}`", name.text));
+            return self
+                .fail(error.help("the value of an `extern const` is not known until the game runs: use a `fn`"));
         }
         if let Some(constructor) = self.constructor(path, hint)? {
             let arguments = self.arguments(name, &constructor.fields, written, constructor.has_braces())?;
@@ -188,21 +212,6 @@ impl Checker<'_> {
         arguments.iter().zip(fields).map(value).collect()
     }
 
-    fn call(&mut self, function: usize, name: &Name, written: &Arguments) -> Outcome<Value> {
-        let declared = &self.declarations.functions[function].1;
-        let arguments = self.arguments(name, &declared.arguments, written, false)?;
-        let arguments: Vec<Term> = self
-            .field_values(name, &arguments, &declared.arguments)?
-            .into_iter()
-            .flat_map(|value| self.terms(value))
-            .collect();
-        declared.arguments.iter().fold(arguments.as_slice(), |rest, field| self.keep_in_range(&field.ty, rest));
-        let results = self.temporaries("", &declared.result);
-        self.emit(Literal::Call { function, arguments, results: results.clone() });
-        self.keep_in_range(&declared.result, &results);
-        Ok(Value::of_terms(&declared.result, &results))
-    }
-
     /// Makes it an overflow if the value at the front of `terms` is outside its range types. Returns the other terms.
     pub(super) fn keep_in_range<'t>(&mut self, ty: &Type, terms: &'t [Term]) -> &'t [Term] {
         let (sorts, (own, rest)) = (&self.declarations.sorts, terms.split_at(self.declarations.width(ty)));
@@ -266,7 +275,7 @@ impl Checker<'_> {
         Ok((found, Value::of_terms(ty, &value)))
     }
 
-    fn require_found(&mut self, found: Term, value: Value) -> Value {
+    pub(super) fn require_found(&mut self, found: Term, value: Value) -> Value {
         if found != Term::TRUE && self.is_covering {
             self.covered.push(found);
         } else if found != Term::TRUE {
@@ -292,22 +301,6 @@ impl Checker<'_> {
         })
     }
 
-    fn list(&mut self, items: &[Expr], hint: Option<&Type>, span: Span) -> Outcome<Value> {
-        let hinted = if let Some(Type::List(item)) = hint { Some(&**item) } else { None };
-        let first = items.first().map(|first| self.value(first, hinted)).transpose()?;
-        let Some(ty) = first.as_ref().map(|first| &first.ty).or(hinted).cloned() else {
-            return self.fail(Diagnostic::error(span, "the type of this empty list is not known here"));
-        };
-        let mut words = first.map_or_else(Vec::new, |first| first.words);
-        for item in items.iter().skip(1) {
-            words.extend(self.expect(item, &ty)?.words);
-        }
-        Ok(Value::single(
-            Type::List(ty.clone().into()),
-            Code::Apply(Op::List(self.declarations.columns(&ty).repeat(items.len())), words),
-        ))
-    }
-
     /// Whether its type comes from where it stands, as that of `5` or `None` does.
     pub(super) fn takes_type_from_place(&self, expr: &Expr) -> bool {
         match &expr.kind {
@@ -322,7 +315,12 @@ impl Checker<'_> {
             ExprKind::Round(items) => items.iter().any(|item| self.takes_type_from_place(item)),
             ExprKind::Cases(_, cases) => cases.iter().all(|case| self.takes_type_from_place(&case.value)),
             ExprKind::Block(_, value) => self.takes_type_from_place(value),
+            ExprKind::List(items) if items.iter().any(|item| matches!(item.kind, ExprKind::Rest(_))) => {
+                items.iter().all(|item| self.takes_type_from_place(item))
+            }
             ExprKind::List(items) => items.first().is_none_or(|item| self.takes_type_from_place(item)),
+            ExprKind::Rest(list) => list.as_ref().is_none_or(|list| self.takes_type_from_place(list)),
+            ExprKind::Random(range) => range.kind.children().iter().all(|end| self.takes_type_from_place(end)),
             ExprKind::Named(Path { prefix: None, name }, _) => {
                 self.declarations.variable(expr).is_none()
                     && name.text != "fresh"
@@ -336,17 +334,35 @@ impl Checker<'_> {
 
     /// Two values of one type.
     pub(super) fn pair(&mut self, a: &Expr, b: &Expr, hint: Option<&Type>) -> Outcome<(Value, Value)> {
+        self.operands(a, b, hint, false)
+    }
+
+    /// Likewise. In arithmetic, one may be a vector and the other a number.
+    fn operands(&mut self, a: &Expr, b: &Expr, hint: Option<&Type>, is_arithmetic: bool) -> Outcome<(Value, Value)> {
         let swapped = self.takes_type_from_place(a) && !self.takes_type_from_place(b);
         let (leader, follower) = if swapped { (b, a) } else { (a, b) };
         let first = self.value(leader, hint)?;
-        let second = self.expect(follower, &first.ty)?;
+        if self.declarations.is_unknown(&first.ty) {
+            return Err(Failure::Reported);
+        }
+        let second = self.value(follower, Some(&first.ty))?;
+        let first = self.widened(first, Some(&second.ty));
+        let component =
+            |value: &Value| self.declarations.vector(&value.ty).filter(|_| is_arithmetic).map(|own| Type::Num(own.num));
+        match (component(&first), component(&second)) {
+            (Some(number), None) => self.require_type(follower, &second.ty, &number)?,
+            (None, Some(number)) => self.require_type(leader, &first.ty, &number)?,
+            _ => self.require_type(follower.last_of_block(), &second.ty, &first.ty)?,
+        }
         Ok(if swapped { (second, first) } else { (first, second) })
     }
 
     fn binary(&mut self, operator: Operator, a: &Expr, b: &Expr, hint: Option<&Type>, span: Span) -> Outcome<Value> {
         let test = match operator {
             Operator::Math(math) if math.is_bitwise() => return self.bitwise(math, a, b, hint, span),
-            Operator::Math(math) => return self.pair(a, b, hint).and_then(|(a, b)| self.math(math, vec![a, b], span)),
+            Operator::Math(math) => {
+                return self.operands(a, b, hint, true).and_then(|(a, b)| self.math(math, vec![a, b], span));
+            }
             Operator::Compare(comparison) => self.pair(a, b, None).map(|(a, b)| self.comparison(comparison, a, b))?,
             Operator::And | Operator::Or => self.short_circuit(operator == Operator::And, a, b)?,
         };
@@ -376,9 +392,19 @@ impl Checker<'_> {
     }
 
     pub(super) fn math(&mut self, math: Math, operands: Vec<Value>, span: Span) -> Outcome<Value> {
+        if let Some((ty, vector)) =
+            operands.iter().find_map(|own| Some((own.ty.clone(), self.declarations.vector(&own.ty)?)))
+        {
+            return self.vector_math(math, &ty, vector, operands, span);
+        }
         let ty = self.declarations.sorts.type_name(&operands[0].ty);
         let Some(num) = self.declarations.number(&operands[0].ty) else {
-            return self.fail(Diagnostic::error(span, format!("arithmetic needs numbers, and this is `{ty}`")));
+            let error = Diagnostic::error(span, format!("arithmetic needs numbers, and this is `{ty}`"));
+            return self.fail(match operands[0].ty {
+                Type::Text => error.help("join strings with `format!(\"{a}{b}\")`"),
+                Type::List(_) => error.help("join lists with `[..a, ..b]`"),
+                _ => error,
+            });
         };
         if !math.applies_to(num) {
             let help = if num.is_float() {

@@ -76,11 +76,15 @@ impl Declarations {
                     function.calls_extern |= called.calls_extern;
                 }
                 (_, Some(Meaning::Function(_))) => function.calls_extern = true,
-                (ExprKind::Named(path, _), Some(Meaning::Predicate(_))) => {
+                (ExprKind::Random(_), _) => _ = impure.get_or_insert((part.span, "random")),
+                (ExprKind::Named(path, _), Some(Meaning::Predicate(_))) if !self.is_extern_constant(part) => {
                     _ = impure.get_or_insert((part.span, path.name.text.as_str()))
                 }
                 (ExprKind::Named(path, Arguments::Positional(_)), None) if path.name.text == "fresh" => {
                     impure.get_or_insert((part.span, "fresh()"));
+                }
+                (ExprKind::Ago(_) | ExprKind::AddedUp(..) | ExprKind::Window(..), _) => {
+                    _ = impure.get_or_insert((part.span, "the past"))
                 }
                 (ExprKind::Now, _) => _ = impure.get_or_insert((part.span, "now")),
                 _ => {}
@@ -88,11 +92,9 @@ impl Declarations {
             true
         });
         if let Some((span, what)) = impure {
-            return Err(Diagnostic::error(
-                span,
-                format!("a function sees only its arguments, and cannot read `{what}`"),
-            )
-            .help("pass the value as an argument, or write a `relation` with a definition"));
+            let what = if what.contains(' ') { what.to_owned() } else { format!("`{what}`") };
+            return Err(Diagnostic::error(span, format!("a function sees only its arguments, and cannot read {what}"))
+                .help("pass the value as an argument, or write a `relation` with a definition"));
         }
         if function.depth > limits::DEPTH {
             let problem =

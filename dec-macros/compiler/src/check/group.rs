@@ -1,12 +1,14 @@
 //! Disjunctions and aggregates: conditions with variables of their own.
 
-use dec_program::{Expr as Code, Fold, Num, Op, Scalar, Type, Undefined};
+use dec_program::{Expr as Code, Fold, ListOp, Num, Op, Scalar, Type, Undefined};
 
+use super::list::List;
 use super::scope::{Binding, Checker, Failure, Outcome, Value};
 use super::typed::{Aggregation, Condition};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Literal, Term, select, vars_of};
-use crate::parse::ast::{Aggregate, Expr, ExprKind, Operator};
+use crate::parse::ast::{Aggregate, Expr, ExprKind, Name, Operator};
+use crate::span::Span;
 
 impl Checker<'_> {
     /// A variable that every branch binds is part of the rule's binding. Any other is its branch's own.
@@ -55,6 +57,20 @@ impl Checker<'_> {
         Ok(())
     }
 
+    pub(super) fn summed_type(&mut self, ty: &Type, span: Span) -> Outcome<Num> {
+        let error = Diagnostic::error(
+            span,
+            format!("`sum` adds numbers, but this is `{}`", self.declarations.sorts.type_name(ty)),
+        );
+        match (self.declarations.number(ty), self.declarations.vector(ty)) {
+            (Some(num), _) => Ok(num),
+            (None, Some(_)) => {
+                self.fail(error.help("add up each component, as in `Vec2::new(sum { v.x: .. }, sum { v.y: .. })`"))
+            }
+            (None, None) => self.fail(error),
+        }
+    }
+
     /// Whether the aggregate has a value, and that value.
     pub(super) fn aggregate(&mut self, whole: &Expr, hint: Option<&Type>) -> Outcome<(Term, Value)> {
         let ExprKind::Aggregate(aggregate, written, conditions) = &whole.kind else { return Err(Failure::Reported) };
@@ -62,23 +78,36 @@ impl Checker<'_> {
         if *aggregate == Aggregate::Believes {
             return Ok((Term::TRUE, self.believes(whole, conditions)?));
         }
+        let makes_list = matches!(aggregate, Aggregate::Collect | Aggregate::Product);
+        let hint = match (aggregate, hint) {
+            (Aggregate::Collect, Some(Type::List(item))) => Some(&**item),
+            _ => hint,
+        };
         let (conditions, (ty, item)) = self.scoped(|checker| {
             checker.claim(conditions.iter().chain(written.as_deref()));
             checker.solve_all(conditions)?;
             let Some(written) = written else { return Ok((Type::Num(Num::I32), Vec::new())) };
             let value = checker.value(written, hint)?;
-            Ok((value.ty.clone(), checker.terms(value)))
+            let (ty, terms) = (value.ty.clone(), checker.terms(value));
+            Ok((ty, if makes_list { vec![checker.boxed(&terms)] } else { terms }))
         })?;
-        let fold = match (aggregate, self.declarations.number(&ty)) {
-            (Aggregate::Count | Aggregate::Believes, _) => Fold::Count,
-            (Aggregate::Min, _) => Fold::Min,
-            (Aggregate::Max, _) => Fold::Max,
-            (Aggregate::Sum, Some(num)) => Fold::Sum(num),
-            (Aggregate::Sum, None) => {
-                let span = written.as_ref().map_or(whole.span, |written| written.span);
-                return self.fail(Diagnostic::error(
-                    span,
-                    format!("`sum` adds numbers, but this is `{}`", self.declarations.sorts.type_name(&ty)),
+        let span = written.as_ref().map_or(whole.span, |written| written.span);
+        let fold = match aggregate {
+            Aggregate::Count | Aggregate::Believes | Aggregate::Any => Fold::Count,
+            Aggregate::Min => Fold::Min,
+            Aggregate::Max => Fold::Max,
+            Aggregate::Sum => Fold::Sum(self.summed_type(&ty, span)?),
+            Aggregate::Collect => {
+                return Ok((
+                    Term::TRUE,
+                    Value::of_terms(&Type::List(ty.into()), &[self.collected(conditions, item[0])]),
+                ));
+            }
+            Aggregate::Product => {
+                let list = List { term: self.collected(conditions, item[0]), item: ty };
+                return Ok((
+                    Term::TRUE,
+                    self.total_of(&list, ListOp::Product, &Name { text: "product".into(), span })?,
                 ));
             }
         };

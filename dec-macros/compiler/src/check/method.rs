@@ -1,13 +1,31 @@
-//! Methods: those of numbers, lists and values that may be absent.
+//! Finds the method that is meant, and has those of numbers and of values that may be absent.
 
-use dec_program::{Comparison, Expr as Code, Math, Num, Op, Scalar, Type};
+use dec_program::{Expr as Code, Math, Num, Op, Scalar, Type};
 
-use super::scope::{Checker, Outcome, Value};
+use super::declarations::Meaning;
+use super::list::LIST_METHODS;
+use super::scope::{Checker, Failure, Outcome, Value};
+use super::text::TEXT_METHODS;
 use crate::diagnostic::{Diagnostic, counted};
-use crate::logic::{Term, compare, not, select};
+use crate::logic::{Term, not, select};
 use crate::parse::ast::{Expr, ExprKind, Name};
 
-const OTHER_METHODS: [&str; 7] = ["unwrap_or", "is_some", "is_none", "clamp", "powi", "len", "is_empty"];
+/// Each with its number of arguments.
+const OTHER_METHODS: [(&str, usize); 12] = [
+    ("unwrap_or", 1),
+    ("unwrap", 0),
+    ("is_some", 0),
+    ("is_none", 0),
+    ("clamp", 2),
+    ("powi", 1),
+    ("to_string", 0),
+    // Rules own their values, so these change nothing.
+    ("clone", 0),
+    ("to_owned", 0),
+    ("to_vec", 0),
+    ("copied", 0),
+    ("cloned", 0),
+];
 
 /// The operators come first and last in [`Math::NAMED`], and are not methods.
 fn math_methods() -> &'static [(Math, &'static str, usize)] {
@@ -23,31 +41,21 @@ impl Checker<'_> {
         hint: Option<&Type>,
     ) -> Outcome<Value> {
         let text = name.text.as_str();
+        let is_general = OTHER_METHODS.iter().any(|(own, _)| *own == text) && !["clamp", "powi"].contains(&text);
         let math = math_methods().iter().find(|(_, known, _)| *known == text);
-        let wanted = match (text, math) {
-            (_, Some((.., operands))) => operands - 1,
-            ("is_some" | "is_none" | "len" | "is_empty", _) => 0,
-            ("unwrap_or" | "powi", _) => 1,
-            ("clamp", _) => 2,
-            _ => {
-                let known = math_methods().iter().map(|(_, name, _)| *name).chain(OTHER_METHODS);
-                let help = if text == "contains" {
-                    "write `item in list`"
-                } else {
-                    "call other Rust code through an `extern fn`"
-                };
-                return self.fail(
-                    Diagnostic::error(name.span, format!("rules have no method `{text}`")).suggest(text, known, help),
-                );
-            }
-        };
-        if arguments.len() != wanted {
-            return self.fail(Diagnostic::error(
-                name.span,
-                format!("`{text}` takes {}, but has {} here", counted(wanted, "argument"), arguments.len()),
-            ));
+        let is_of_numbers = math.is_some() || ["clamp", "powi"].contains(&text);
+        if !is_general && (!is_of_numbers || self.has_own_methods(receiver)?) {
+            return self.own_method(receiver, name, arguments, hint);
         }
+        let others = OTHER_METHODS.into_iter().chain(math.map(|&(_, name, operands)| (name, operands - 1)));
+        self.require_method(name, arguments, &Vec::from_iter(others), "")?;
         match (text, math.map(|(math, ..)| *math)) {
+            ("unwrap", _) => {
+                let (found, value) = self.optional(receiver, name, hint)?;
+                Ok(self.require_found(found, value))
+            }
+            ("to_string", _) => self.to_text(receiver),
+            ("clone" | "to_owned" | "to_vec" | "copied" | "cloned", _) => self.value(receiver, hint),
             ("unwrap_or", _) => {
                 let (found, value) = self.optional(receiver, name, hint)?;
                 let fallback = self.expect(&arguments[0], &value.ty)?;
@@ -60,7 +68,6 @@ impl Checker<'_> {
             }
             ("is_some", _) => Ok(Value::single(Type::Bool, self.optional(receiver, name, None)?.0.expr())),
             ("is_none", _) => Ok(Value::single(Type::Bool, not(self.optional(receiver, name, None)?.0.expr()))),
-            ("len" | "is_empty", _) => self.length(receiver, name),
             ("clamp", _) => {
                 let (value, low) = self.pair(receiver, &arguments[0], hint)?;
                 let high = self.expect(&arguments[1], &value.ty)?;
@@ -94,8 +101,10 @@ impl Checker<'_> {
             let Type::Option(_) = ty else { return Ok((found, value)) };
             return self.unwrap_option(value, method);
         }
-        if matches!(receiver.bare().kind, ExprKind::Aggregate(..)) {
-            return self.aggregate(receiver.bare(), hint);
+        match receiver.bare().kind {
+            ExprKind::Aggregate(..) => return self.aggregate(receiver.bare(), hint),
+            ExprKind::Age(_) | ExprKind::Ago(_) => return self.since(receiver.bare(), false),
+            _ => {}
         }
         self.value(receiver, None).and_then(|value| self.unwrap_option(value, method))
     }
@@ -105,30 +114,82 @@ impl Checker<'_> {
             let ty = self.declarations.sorts.type_name(&value.ty);
             return self.fail(
                 Diagnostic::error(method.span, format!("`{ty}` has no method `{}`", method.text))
-                    .help("it is for a fluent, a `min`, a `max` or an `Option`"),
+                    .help("it is for a fluent, a `min`, a `max`, an `age`, an `ago` or an `Option`; for an item of a list, write `get(i)`"),
             );
         };
         let found = self.term(value.words.remove(0), Scalar::Bool);
         Ok((found, Value { ty: *item, words: value.words }))
     }
 
-    fn length(&mut self, receiver: &Expr, method: &Name) -> Outcome<Value> {
-        let value = self.value(receiver, None)?;
-        match (&value.ty, method.text.as_str()) {
-            // The empty box always has handle 0.
-            (Type::List(_) | Type::Text, "is_empty") => {
-                let kind = self.declarations.columns(&value.ty)[0];
-                Ok(Value::single(Type::Bool, compare(Comparison::Equal, kind, value.word(), Code::Const(0, kind))))
-            }
-            (Type::List(item), _) => Ok(Value::single(
-                Type::Num(Num::Usize),
-                Code::Apply(Op::Length(self.declarations.width(item)), value.words),
-            )),
-            (ty, _) => self.fail(Diagnostic::error(
-                method.span,
-                format!("`{}` has no method `{}`", self.declarations.sorts.type_name(ty), method.text),
-            )),
+    /// Whether the receiver of a name that numbers have too is a vector. It is checked for that only if there are any.
+    fn has_own_methods(&mut self, receiver: &Expr) -> Outcome<bool> {
+        let declarations = self.declarations;
+        if declarations.shapes.iter().all(|shape| shape.vector.is_none()) {
+            return Ok(false);
         }
+        if let Some(&(_, known)) = self.vector_receivers.iter().find(|(span, _)| *span == receiver.span) {
+            return Ok(known);
+        }
+        let ty = self.type_of(receiver)?;
+        // Otherwise a chain of methods would take twice as long for each link.
+        self.vector_receivers.push((receiver.span, declarations.vector(&ty).is_some()));
+        Ok(declarations.vector(&ty).is_some())
+    }
+
+    /// A method of a list, a string or a vector.
+    fn own_method(&mut self, receiver: &Expr, name: &Name, arguments: &[Expr], hint: Option<&Type>) -> Outcome<Value> {
+        let of_items = hint.filter(|_| ["sum", "product"].contains(&name.text.as_str()));
+        let value = self.value(receiver, of_items.map(|item| Type::List(item.clone().into())).as_ref())?;
+        let ty = self.declarations.sorts.type_name(&value.ty);
+        match (&value.ty, self.declarations.vector(&value.ty)) {
+            (_, Some(vector)) => self.vector_method(value, vector, name, arguments),
+            (Type::Text, _) => {
+                self.require_method(name, arguments, &TEXT_METHODS, &ty)?;
+                self.text_method(value, name, arguments)
+            }
+            (Type::List(_), _) => {
+                self.require_method(name, arguments, &LIST_METHODS, &ty)?;
+                let list = self.as_list(value, receiver)?;
+                self.list_method(&list, name, arguments)
+            }
+            _ => {
+                let of_numbers = math_methods().iter().map(|&(_, name, operands)| (name, operands - 1));
+                self.require_method(name, arguments, &Vec::from_iter(of_numbers.chain(OTHER_METHODS)), &ty)?;
+                Err(Failure::Reported)
+            }
+        }
+    }
+
+    /// `known` has the methods of the type `owner`, each with its number of arguments.
+    fn require_method(&mut self, name: &Name, arguments: &[Expr], known: &[(&str, usize)], owner: &str) -> Outcome<()> {
+        let text = name.text.as_str();
+        let Some(&(_, wanted)) = known.iter().find(|(own, _)| *own == text) else {
+            let error = Diagnostic::error(name.span, format!("in rules, `{owner}` has no method `{text}`"));
+            let is_function =
+                matches!(self.declarations.meanings.get(text), Some(Meaning::Function(_) | Meaning::OwnFunction(_)));
+            return self.fail(match instead_of(text) {
+                _ if is_function => error.help(format!("it is a function: write `{text}(..)`")),
+                Some(help) => error.help(help),
+                None => error.suggest(
+                    text,
+                    known.iter().map(|(name, _)| *name),
+                    "call other Rust code through an `extern fn`",
+                ),
+            });
+        };
+        if arguments.len() == wanted {
+            return Ok(());
+        }
+        let error = Diagnostic::error(
+            name.span,
+            format!("`{text}` takes {}, but has {} here", counted(wanted, "argument"), arguments.len()),
+        );
+        self.fail(match text {
+            "min" | "max" if arguments.is_empty() => {
+                error.help(format!("for a list, write `{text} {{ x: x in list }}`"))
+            }
+            _ => error,
+        })
     }
 
     fn power(&mut self, receiver: &Expr, method: &Name, exponent: &Expr, hint: Option<&Type>) -> Outcome<Value> {
@@ -146,4 +207,27 @@ impl Checker<'_> {
         let exponent = Code::Apply(Op::Cast(Num::I32, num), self.expect(exponent, &Type::Num(Num::I32))?.words);
         self.math(Math::Powf, vec![base, Value::single(Type::Num(num), exponent)], method.span)
     }
+}
+
+/// What rules write for a method of Rust's.
+fn instead_of(method: &str) -> Option<&'static str> {
+    Some(match method {
+        "push" | "append" | "extend" | "insert" | "concat" | "chain" => "build a new list, as in `[..list, item]`",
+        "pop" | "remove" | "take" | "skip" | "split_first" => {
+            "take a part, as in `list[1..]` or `[..list[..i], ..list[i + 1..]]`"
+        }
+        "sort" | "sorted" | "collect" => {
+            "`collect { x: (_, x) in list.enumerate() }` gives the items in ascending order"
+        }
+        "count" => "write `len()`",
+        "nth" | "next" => "write `get(i)` or `first()`",
+        "push_str" => "join strings with `format!(\"{a}{b}\")`",
+        "expect" | "unwrap_or_default" | "unwrap_or_else" => "write `unwrap()` or `unwrap_or(..)`",
+        "into" | "try_into" => "convert a number with `as`; a string needs no conversion",
+        "checked_add" | "checked_sub" | "checked_mul" | "checked_div" => {
+            "all arithmetic is checked: what overflows has no value"
+        }
+        "contains" => "write `item in list`, or `x in 0..10`",
+        _ => return None,
+    })
 }

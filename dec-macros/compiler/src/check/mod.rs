@@ -3,10 +3,12 @@
 //! A rule's conditions are taken in an order in which each finds its variables bound. So every variable has its type
 //! by the time that an expression uses it, and no further inference is needed, but for [`literal_types`].
 
+mod apart;
 mod attributes;
 mod belief;
 mod bits;
 mod cases;
+mod choice;
 mod condition;
 mod constant;
 mod cover;
@@ -16,11 +18,14 @@ mod domain;
 mod effect;
 mod exhaustive;
 mod expression;
+mod externs;
 mod function;
 mod group;
+mod list;
 mod literal_types;
 mod method;
 mod names;
+mod past;
 mod pattern;
 mod rule;
 mod scope;
@@ -28,8 +33,11 @@ mod search;
 mod short_circuit;
 mod solve;
 mod sorts;
+mod text;
 mod truth;
 pub(crate) mod typed;
+mod union;
+mod vector;
 
 use dec_program::BySource;
 pub(crate) use declarations::{Declarations, Declared};
@@ -73,6 +81,7 @@ pub(crate) fn check(domain: &ast::Domain, tokens: &Tokens, diagnostics: &mut Dia
         let typed = literal_types::check(&checked.declarations, tokens, &mut checked.pools, diagnostics, check_rule);
         checked.rules.extend(typed);
     }
+    externs::define_constants(&mut checked);
     domain::check(&mut checked, tokens, diagnostics);
     let interface = checked.declarations.interface(domain.header.as_ref(), items);
     (checked, interface)

@@ -15,6 +15,8 @@ pub(super) struct Constructor {
     /// The columns before and after the fields: a tag, and zeros for the other variants.
     pub before: Vec<Term>,
     pub after: Vec<Term>,
+    /// Which of the columns before the fields are tags, and not zeros.
+    pub tags: Vec<usize>,
 }
 
 /// A fluent, relation or event with its arguments, and the right side of `== value` if there is one.
@@ -40,6 +42,8 @@ impl Declarations {
             Meaning::Type(_) | Meaning::Broken => "a type".into(),
             Meaning::Const(..) => "a constant".into(),
             Meaning::Function(_) | Meaning::OwnFunction(_) => "a function".into(),
+            Meaning::Lent(_) => "an `extern ref`, which only an extern function can take".into(),
+            Meaning::Predicate(table) if self.predicates[*table].is_constant => "a constant of the game's".into(),
             Meaning::Predicate(table) => self.predicates[*table].predicate.kind.described(),
         }
     }
@@ -87,6 +91,10 @@ impl Declarations {
         valued(a, b).or_else(|| valued(b, a))
     }
 
+    pub(super) fn is_extern_constant(&self, expr: &Expr) -> bool {
+        matches!(self.meaning_of(expr), Some(&Meaning::Predicate(table)) if self.predicates[table].is_constant)
+    }
+
     pub(super) fn is_valued(&self, table: TableId) -> bool {
         self.predicates[table].predicate.value.is_some()
     }
@@ -121,21 +129,18 @@ impl Declarations {
             fields: variant.fields.clone(),
             before,
             after: zeros(&shape.columns[end..]),
+            tags: vec![0],
         }
     }
 
     pub(super) fn option(&self, item: &Type, is_some: bool) -> Constructor {
         let ty = Type::Option(item.clone().into());
+        let plain = Constructor { tags: vec![0], ..Constructor::plain(ty, Vec::new()) };
         match is_some {
-            true => Constructor {
-                ty,
-                fields: vec![Field { name: None, ty: item.clone() }],
-                before: vec![Term::TRUE],
-                after: Vec::new(),
-            },
-            false => {
-                Constructor { ty, fields: Vec::new(), before: vec![Term::FALSE], after: zeros(&self.columns(item)) }
+            true => {
+                Constructor { fields: vec![Field { name: None, ty: item.clone() }], before: vec![Term::TRUE], ..plain }
             }
+            false => Constructor { before: vec![Term::FALSE], after: zeros(&self.columns(item)), ..plain },
         }
     }
 }
@@ -147,9 +152,36 @@ impl<'a> Checker<'a> {
 
     /// The constructor that the path names, given the type that is wanted. Nothing if it names something else.
     pub(super) fn constructor(&mut self, path: &Path, wanted: Option<&Type>) -> Outcome<Option<Constructor>> {
+        let declarations = self.declarations;
+        let owner = path.prefix.as_ref().map_or(wanted.cloned(), |prefix| declarations.named_type(prefix).ok());
+        let special = match (&owner, declarations.meanings.get(&path.name.text)) {
+            (Some(vector), _) if path.prefix.is_some() && path.name.text == "new" => {
+                declarations.vector_constructor(vector)
+            }
+            (Some(union), Some(Meaning::Type(member))) if !declarations.variants.contains_key(&path.name.text) => {
+                declarations.wrapper(member, union)
+            }
+            _ => None,
+        };
+        let Some(constructor) = special.map_or_else(|| self.own_constructor(path, wanted), |own| Ok(Some(own)))? else {
+            return Ok(None);
+        };
+        Ok(Some(match wanted.and_then(|union| declarations.wrapper(&constructor.ty, union)) {
+            Some(wrapper) => constructor.within(wrapper),
+            None => constructor,
+        }))
+    }
+
+    /// Likewise, before it is widened to a union.
+    fn own_constructor(&mut self, path: &Path, wanted: Option<&Type>) -> Outcome<Option<Constructor>> {
         let (declarations, name) = (self.declarations, &path.name);
         let candidates = declarations.variants.get(&name.text).map_or(&[][..], Vec::as_slice);
-        let of_type = |ty: &Type| candidates.iter().find(|(sort, _)| *ty == Type::Sort(*sort)).copied();
+        let of_type = |ty: &Type| {
+            let mut fitting = candidates
+                .iter()
+                .filter(|(sort, _)| *ty == Type::Sort(*sort) || declarations.is_member_of(&Type::Sort(*sort), ty));
+            fitting.next().filter(|_| fitting.next().is_none()).copied()
+        };
         let meaning = declarations.meanings.get(&name.text);
         let (sort, position) = match (&path.prefix, meaning, wanted.and_then(of_type)) {
             (Some(prefix), ..) => self.prefixed_variant(prefix, name, of_type)?,
@@ -170,8 +202,7 @@ impl<'a> Checker<'a> {
                 if candidates.is_empty() || matches!(declarations.definition(ty), Some(Definition::Struct(_))) =>
             {
                 let Some(Definition::Struct(fields)) = declarations.definition(ty) else { return Ok(None) };
-                let constructor =
-                    Constructor { ty: ty.clone(), fields: fields.clone(), before: Vec::new(), after: Vec::new() };
+                let constructor = Constructor::plain(ty.clone(), fields.clone());
                 return if declarations.is_unknown(ty) { Err(Failure::Reported) } else { Ok(Some(constructor)) };
             }
             (
@@ -181,6 +212,7 @@ impl<'a> Checker<'a> {
                     | Meaning::Function(_)
                     | Meaning::OwnFunction(_)
                     | Meaning::Predicate(_)
+                    | Meaning::Lent(_)
                     | Meaning::Broken,
                 ),
                 _,
@@ -216,6 +248,13 @@ impl<'a> Checker<'a> {
         name: &Name,
         of_type: impl Fn(&Type) -> Option<(usize, usize)>,
     ) -> Outcome<(usize, usize)> {
+        if ["String", "Vec", "Option", "std"].contains(&prefix.text.as_str())
+            && !self.declarations.meanings.contains_key(&prefix.text)
+        {
+            let error =
+                Diagnostic::error(prefix.span.to(name.span), format!("rules have no `{}::{}`", prefix.text, name.text));
+            return self.fail(error.help("write the value itself, as in `\"text\"`, `[]` or `Some(1)`"));
+        }
         let ty = self.declarations.named_type(prefix).or_else(|error| self.fail(error))?;
         match (of_type(&ty), self.declarations.definition(&ty)) {
             (Some(variant), _) => Ok(variant),
@@ -225,10 +264,10 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(prefix.span, format!("rules cannot see inside the extern type `{}`", prefix.text))
                     .help("declare the enum in the domain, or test the value with an `extern fn`"),
             ),
-            _ => self.fail(Diagnostic::error(
-                prefix.span.to(name.span),
-                format!("`{}` has no item `{}`", prefix.text, name.text),
-            )),
+            _ => self.fail(
+                Diagnostic::error(prefix.span.to(name.span), format!("`{}` has no item `{}`", prefix.text, name.text))
+                    .help("build a struct from its fields, convert a number with `as`, or write a `fn`"),
+            ),
         }
     }
 
@@ -326,6 +365,10 @@ impl<'a> Checker<'a> {
 }
 
 impl Constructor {
+    pub fn plain(ty: Type, fields: Vec<Field>) -> Constructor {
+        Constructor { ty, fields, before: Vec::new(), after: Vec::new(), tags: Vec::new() }
+    }
+
     pub fn has_braces(&self) -> bool {
         self.fields.iter().any(|field| field.name.is_some())
     }

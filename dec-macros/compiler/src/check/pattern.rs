@@ -2,6 +2,8 @@
 
 use dec_program::{Field, Num, Type};
 
+use super::condition::contains_wildcard;
+use super::list::{List, ListPattern};
 use super::names::AtomSyntax;
 use super::scope::{Checker, Outcome, Solving, Value};
 use crate::diagnostic::Diagnostic;
@@ -31,6 +33,12 @@ impl Checker<'_> {
             (ExprKind::Wildcard, ..) if !matches!(mode, Mode::Exact) => return Ok(self.anything(ty, mode)),
             (_, Some(name), _) if matches!(mode, Mode::Binding(_)) && self.lookup(&name.text).is_none() => {
                 return Ok(self.bind(&name.text, ty));
+            }
+            (_, Some(name), _)
+                if matches!(mode, Mode::Binding(_))
+                    && let Some(terms) = self.narrow(name, ty) =>
+            {
+                return Ok(terms);
             }
             (ExprKind::Round(items), _, Type::Tuple(types)) if items.len() == types.len() => {
                 let columns: Outcome<Vec<_>> =
@@ -101,10 +109,31 @@ impl Checker<'_> {
             if let (Solving::Allowed, &[term]) = (self.solving, &terms[..]) {
                 self.solve_for_variable(expr, &ty, term)?;
             }
+            if let Some((pattern, item)) = self.list_pattern(expr, &ty) {
+                self.match_list(&List { term: terms[0], item }, &pattern)?;
+                continue;
+            }
             let value = self.expect(expr, &ty)?;
             self.equate(&terms, value);
         }
         Ok(built)
+    }
+
+    /// A list of a fixed length with no `_` is a value if other conditions can bind its variables, as arithmetic is.
+    fn list_pattern<'e>(&self, expr: &'e Expr, ty: &Type) -> Option<(ListPattern<'e>, Type)> {
+        let (ExprKind::List(items), Type::List(item)) = (&expr.kind, ty) else { return None };
+        let pattern = ListPattern::new(items)?;
+        let has_new_variable = self.variables_in(expr, false).iter().any(|name| self.lookup(&name.text).is_none());
+        let must_bind = has_new_variable && (pattern.before_rest.is_some() || self.solving == Solving::Allowed);
+        (must_bind || contains_wildcard(expr)).then(|| (pattern, (**item).clone()))
+    }
+
+    fn match_list(&mut self, list: &List, pattern: &ListPattern<'_>) -> Outcome<()> {
+        self.emit(Literal::test(self.has_length(list, pattern)));
+        for (part, value) in self.list_parts(list, pattern) {
+            self.match_value(part, value)?;
+        }
+        Ok(())
     }
 
     fn equate(&mut self, terms: &[Term], value: Value) {

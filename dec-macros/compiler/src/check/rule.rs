@@ -37,6 +37,7 @@ impl Checker<'_> {
             conditions: std::mem::take(&mut self.conditions),
             kind,
             search: search.flatten(),
+            is_default: matches!(rule.kind, RuleKind::Definition { is_default: true, .. }),
         })
     }
 
@@ -51,8 +52,11 @@ impl Checker<'_> {
                 self.body(rule, None);
                 Ok(typed::RuleKind::Initially(self.effects(effects)))
             }
-            RuleKind::Definition { head, value } => {
+            RuleKind::Definition { head, value, is_default } => {
                 self.body(rule, None);
+                if *is_default {
+                    self.check_default(head)?;
+                }
                 self.definition(head, value.as_ref()).map(typed::RuleKind::Definition)
             }
             RuleKind::Law(trigger, effects) => {
@@ -74,6 +78,7 @@ impl Checker<'_> {
                 self.body(rule, None);
                 let mut sorted: Vec<_> = self.bindings.iter().filter(|binding| !binding.name.is_empty()).collect();
                 sorted.sort_by_key(|binding| &binding.name);
+                sorted.dedup_by_key(|binding| &binding.name);
                 let named = || sorted.iter();
                 let fields = named().map(|binding| Field { name: Some(binding.name.clone()), ty: binding.ty.clone() });
                 Ok(typed::RuleKind::Never(
@@ -151,6 +156,23 @@ impl Checker<'_> {
         }
     }
 
+    fn check_default(&mut self, head: &Expr) -> Outcome<()> {
+        let atom = self.require_atom(head, "fluent or relation")?;
+        let (name, predicate) = (&atom.name.text, &self.declared(atom.table).predicate);
+        let (problem, help) = match predicate.kind {
+            PredicateKind::InputFluent | PredicateKind::MomentaryFluent => (
+                format!("`{name}` is {}, so it cannot have a default", predicate.kind.described()),
+                format!("read it as `{}.unwrap_or(..)`", self.tokens.text(head.span)),
+            ),
+            kind if !kind.is_event() && predicate.value.is_none() => (
+                format!("`{name}` has no value, and so by default it does not hold"),
+                "declare it with `-> bool`, so that other rules can make it `false`".to_owned(),
+            ),
+            _ => return Ok(()),
+        };
+        self.fail(Diagnostic::error(atom.name.span, problem).help(help))
+    }
+
     fn definition(&mut self, head: &Expr, value: Option<&Expr>) -> Outcome<Atom> {
         let atom = self.require_atom(head, "relation or derived fluent")?;
         let predicate = &self.declared(atom.table).predicate;
@@ -158,6 +180,10 @@ impl Checker<'_> {
         let error = |problem: String| Diagnostic::error(atom.name.span, problem);
         let undefinable = || error(format!("`{name}` is {}, so it cannot have a definition", kind.described()));
         match kind {
+            _ if self.declared(atom.table).is_constant => {
+                return self
+                    .fail(error(format!("`{name}` has its value from the game, so it cannot have a definition")));
+            }
             _ if kind.is_event() => {
                 return self.fail(undefinable().help(format!("cause it with a law: `when .. => happens {name};`")));
             }
@@ -298,7 +324,7 @@ impl Checker<'_> {
         };
         expressions(rule, true).into_iter().for_each(|expr| expr.walk(&mut visit));
         let mut values: Vec<(&Expr, &Expr)> = Vec::new();
-        if let RuleKind::Definition { head, value: Some(value) } = &rule.kind {
+        if let RuleKind::Definition { head, value: Some(value), .. } = &rule.kind {
             values.push((head, value));
         }
         if let RuleKind::Choose(choose) = &rule.kind {
@@ -309,10 +335,10 @@ impl Checker<'_> {
             match &effect.kind {
                 EffectKind::Simple(simple) => {
                     values.extend(simple.value.as_ref().map(|value| (&simple.target, value)));
-                    simple.delay.iter().for_each(|delay| hint(delay, &Type::TIME));
+                    simple.delay.iter().chain(&simple.length).for_each(|delay| hint(delay, &Type::TIME));
                 }
                 EffectKind::OneOf(branches) => pending.extend(branches.iter().flat_map(|(_, effects)| effects)),
-                EffectKind::Pick(_, effects) => pending.extend(effects),
+                EffectKind::Pick(pick) => pending.extend(&pick.effects),
                 EffectKind::Forget { delay: Some(delay), .. } => hint(delay, &Type::TIME),
                 EffectKind::Senses(_) | EffectKind::Forget { .. } => {}
             }
@@ -365,7 +391,7 @@ fn effects(rule: &Rule) -> &[Effect] {
 /// are left out.
 fn expressions(rule: &Rule, nested: bool) -> Vec<&Expr> {
     let opening = match &rule.kind {
-        RuleKind::Definition { head, value } => std::iter::once(head).chain(value).collect(),
+        RuleKind::Definition { head, value, .. } => std::iter::once(head).chain(value).collect(),
         RuleKind::Law(Trigger::On(expr) | Trigger::Starts(expr) | Trigger::Stops(expr), _)
         | RuleKind::Requires(expr) => vec![expr],
         RuleKind::Cost(cost) => vec![&cost.value],

@@ -98,6 +98,8 @@ pub(super) struct Checker<'a> {
     pub literal_types: LiteralTypes,
     /// Within the body of a `fn` that is being called. Its arguments may be constants that a branch rules out.
     pub is_inlining: bool,
+    /// The receivers of methods whose types have been looked at, each with whether it is a vector.
+    pub vector_receivers: Vec<(Span, bool)>,
     /// Variables of conditions that had errors. No more is said of them.
     pub spoilt: Vec<String>,
     pub failed: bool,
@@ -131,6 +133,7 @@ impl<'a> Checker<'a> {
             hints: Vec::new(),
             literal_types: LiteralTypes::default(),
             is_inlining: false,
+            vector_receivers: Vec::new(),
             spoilt: Vec::new(),
             failed: false,
             labels_conditions: false,
@@ -190,6 +193,17 @@ impl<'a> Checker<'a> {
             self.failed = failed;
         }
         outcome
+    }
+
+    /// The type of a value. Nothing is left of having checked it.
+    pub fn type_of(&mut self, expr: &Expr) -> Outcome<Type> {
+        let variables = self.pools.variables.len();
+        let outer = (self.bindings.len(), self.claims.len());
+        let outcome = self.collect(self.strict, |checker| checker.value(expr, None));
+        self.bindings.truncate(outer.0);
+        self.claims.truncate(outer.1);
+        self.pools.variables.truncate(variables);
+        outcome.map(|(_, value)| value.ty)
     }
 
     /// Runs `check`, and gives the conditions that it made without adding them to the present ones.

@@ -116,7 +116,7 @@ impl Checker<'_> {
     }
 
     /// Any integer, as an `i64`.
-    fn integer(&mut self, written: &Expr, what: &str) -> Outcome<Code> {
+    pub(super) fn integer(&mut self, written: &Expr, what: &str) -> Outcome<Code> {
         let value = self.value(written, None)?;
         match (self.declarations.number(&value.ty).filter(|num| !num.is_float()), value.ty.clone(), value.words.first())
         {

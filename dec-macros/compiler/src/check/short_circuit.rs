@@ -2,10 +2,10 @@
 
 use dec_program::{Expr as Code, Op, Scalar, Type};
 
+use super::cases::Guarded;
 use super::scope::{Checker, Outcome};
 use super::typed::Condition;
-use crate::diagnostic::Diagnostic;
-use crate::logic::{Literal, not, select};
+use crate::logic::{Literal, Term, not, select};
 use crate::parse::ast::Expr;
 
 impl Checker<'_> {
@@ -16,25 +16,19 @@ impl Checker<'_> {
         if !steps.is_empty() {
             first = self.term(first, Scalar::Bool).expr();
         }
-        for step in &mut steps {
-            match step {
-                Condition::Plain(Literal::Let(term, value)) => {
+        let goes_on = if is_and { first.clone() } else { not(first.clone()) };
+        if steps.iter().any(|step| matches!(step, Condition::Plain(Literal::Call { .. }))) {
+            self.take_steps_if(&mut Term::TRUE.expr(), &goes_on, steps, Guarded::All);
+        } else {
+            // That would add a variable, and saves know a timer by its variables.
+            for step in &mut steps {
+                if let Condition::Plain(Literal::Let(term, value)) = step {
                     let passed_over = Code::Const(term.constant().unwrap_or(0), self.pools.variables.kind(*term));
-                    *value =
-                        select(if is_and { first.clone() } else { not(first.clone()) }, value.clone(), passed_over);
+                    *value = select(goes_on.clone(), value.clone(), passed_over);
                 }
-                Condition::Plain(Literal::Call { .. }) => {
-                    let problem = format!(
-                        "`{}` cannot keep an extern function from being called",
-                        if is_and { "&&" } else { "||" }
-                    );
-                    let help = "write a rule for each case, or put the call first if it is safe with any arguments";
-                    return self.fail(Diagnostic::error(b.span, problem).help(help));
-                }
-                _ => {}
             }
+            self.conditions.append(&mut steps);
         }
-        self.conditions.append(&mut steps);
         Ok(Code::Apply(if is_and { Op::All } else { Op::Any }, vec![first, second.word()]))
     }
 }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use dec_program::{Definition, Field, Num, Scalar, Sort, SortId, Type};
 
 use super::declarations::{Declarations, Meaning, UNKNOWN};
+use super::vector::Vector;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits;
 use crate::parse::ast;
@@ -16,6 +17,9 @@ pub(super) struct Shape {
     pub columns: Vec<Scalar>,
     /// The first column of each variant's payload.
     pub payloads: Vec<usize>,
+    /// For a union, its members at any depth.
+    pub members: Vec<Type>,
+    pub vector: Option<Vector>,
     depth: usize,
     unknown: bool,
 }
@@ -60,6 +64,15 @@ impl Declarations {
             (Some(other), ..) => return Err(error(format!("`{text}` is {}, not a type", self.describe(other)))),
             (_, "Option" | "Vec", _) => {
                 return Err(error(format!("`{text}` needs the type of its contents, as in `{text}<i32>`")));
+            }
+            (_, "str" | "Box" | "Rc" | "Arc" | "HashSet" | "BTreeSet" | "VecDeque", _) if !self.incomplete => {
+                return Err(error(format!("rules have no `{text}`"))
+                    .help("they have `String`, `Vec<T>` and `Option<T>`, and a fluent is a set of rows"));
+            }
+            (_, "Vec2" | "Vec3" | "IVec2" | "IVec3" | "UVec2" | "UVec3", _) if !self.incomplete => {
+                return Err(
+                    error(format!("unknown type `{text}`")).help(format!("for glam's, add `use glam::{text};`"))
+                );
             }
             (_, "i128" | "u128", _) => {
                 return Err(error(format!("rules cannot compute with `{text}`"))

@@ -30,7 +30,11 @@ impl Checker<'_> {
         match &condition.kind {
             ExprKind::Binary(operator @ (Operator::And | Operator::Or), a, b) => {
                 let op = if *operator == Operator::And { Op::All } else { Op::Any };
-                Ok(Code::Apply(op, vec![self.direct_truth(a)?, self.direct_truth(b)?]))
+                let first = self.direct_truth(a)?;
+                let narrowed = if op == Op::All { self.narrowed_by(a) } else { Vec::new() };
+                let (steps, second) = self.steps_of(&narrowed, |checker| checker.direct_truth(b))?;
+                self.conditions.extend(steps);
+                Ok(Code::Apply(op, vec![first, second]))
             }
             ExprKind::Not(inner) if self.is_negated_group(inner) => {
                 let holds =
@@ -41,6 +45,11 @@ impl Checker<'_> {
             ExprKind::In(value, source) => match &source.kind {
                 ExprKind::Range { low, high, inclusive } => {
                     self.holds(|checker| checker.lies_in(value, low, high, *inclusive))
+                }
+                _ if self.declarations.variable(value).is_some()
+                    && let Some(test) = self.is_of_member(value, source)? =>
+                {
+                    Ok(test)
                 }
                 _ => self.truth_of_group(condition),
             },
@@ -120,7 +129,12 @@ impl Checker<'_> {
 }
 
 fn can_fail(code: &Code) -> bool {
-    code.has(&|part| matches!(part, Code::Apply(Op::Math(..) | Op::Cast(..) | Op::Fail(_), _)))
+    code.has(&|part| {
+        matches!(
+            part,
+            Code::Apply(Op::Math(..) | Op::Cast(..) | Op::Fail(_) | Op::OnList(..) | Op::OnText(_) | Op::Draw(_), _)
+        )
+    })
 }
 
 /// Whether it can match more than one row or value, or is about the past.
@@ -130,11 +144,12 @@ fn searches(condition: &Expr) -> bool {
         found |= matches!(
             part.kind,
             ExprKind::Wildcard
+                | ExprKind::Rest(None)
                 | ExprKind::Let(..)
                 | ExprKind::Window(..)
                 | ExprKind::Named(_, Arguments::Named { rest: true, base: None, .. })
         );
-        !matches!(part.kind, ExprKind::Cases(..) | ExprKind::Block(..) | ExprKind::Aggregate(..))
+        !matches!(part.kind, ExprKind::Cases(..) | ExprKind::Block(..) | ExprKind::Aggregate(..) | ExprKind::Ago(_))
     });
     found || matches!(&condition.kind, ExprKind::Round(items) if items.len() > 1)
 }

@@ -3,7 +3,7 @@
 #![expect(missing_docs, reason = "it is public only for the reference evaluator, by way of `checked`")]
 
 use dec_program::search::Statement;
-use dec_program::{Field, Fold, SourceId, TableId, Word};
+use dec_program::{Field, Fold, Num, SourceId, TableId, Type, Word};
 
 use crate::logic::{Atom, Literal, Term, Var, extend, vars_of};
 use crate::parse::ast::Action;
@@ -18,6 +18,8 @@ pub struct Rule {
     pub kind: RuleKind,
     /// The table of the search in which it stands.
     pub search: Option<TableId>,
+    /// Whether it is a definition that gives way to every other value.
+    pub is_default: bool,
 }
 
 pub enum RuleKind {
@@ -56,6 +58,62 @@ pub enum Condition {
     /// The variables are those that every branch binds for later conditions.
     Or(Vec<Vec<Condition>>, Vec<Var>),
     Fold(Aggregation),
+    Recall(Recall),
+}
+
+/// A question about the instants before this one.
+#[derive(Clone)]
+pub struct Recall {
+    /// What saves know its memory by, together with `subject`.
+    pub identity: u64,
+    /// The fluent whose rows it remembers, if it is an `age`.
+    pub subject: Option<TableId>,
+    /// Otherwise, the types of the variables that it remembers.
+    pub types: Vec<Type>,
+    /// They are read at each instant, apart from the rule.
+    pub conditions: Vec<Condition>,
+    /// Their terms that are remembered, and the rule's terms that stand for those.
+    pub own: Vec<Term>,
+    pub key: Vec<Term>,
+    pub question: Question,
+}
+
+#[derive(Clone, Copy)]
+pub enum Question {
+    Within(Word),
+    Throughout(Word),
+    /// For how many instants in a row they had held. The term takes that.
+    Age(Term),
+    /// If `found` is the constant `true`, it binds the key.
+    Ago {
+        found: Term,
+        result: Term,
+    },
+    /// The sum of the sums of `amount` at each instant. Without one, each instant at which they held counts 1.
+    Total {
+        length: Word,
+        amount: Option<Term>,
+        num: Num,
+        fits: Term,
+        result: Term,
+    },
+}
+
+impl Recall {
+    /// The rule's terms, whether they have values before it or get them from it.
+    pub fn terms(&self) -> Vec<Term> {
+        let results = match self.question {
+            Question::Within(_) | Question::Throughout(_) => Vec::new(),
+            Question::Age(result) => vec![result],
+            Question::Ago { found: flag, result } | Question::Total { fits: flag, result, .. } => vec![flag, result],
+        };
+        [&self.key[..], &results].concat()
+    }
+
+    /// Whether the key needs no values beforehand.
+    pub fn binds(&self) -> bool {
+        matches!(self.question, Question::Within(_) | Question::Throughout(_) | Question::Ago { found: Term::TRUE, .. })
+    }
 }
 
 #[derive(Clone)]
@@ -89,6 +147,8 @@ pub enum EffectKind {
     /// The term is the position of the branch drawn.
     OneOf(Term, Vec<Vec<Effect>>),
     Pick(Pick),
+    /// The effects, for each binding that the steps before them give. Those end in an `Each`.
+    Each(Vec<Effect>),
     Forget(Forget),
 }
 
@@ -107,6 +167,8 @@ pub struct SimpleEffect {
     pub value: Vec<Term>,
     pub delay: Term,
     pub guard: Option<Vec<Condition>>,
+    /// What follows `for`.
+    pub length: Option<Term>,
     /// A hash of how its target and value are written.
     pub text: u64,
 }
@@ -122,15 +184,17 @@ pub struct Pick {
 }
 
 impl Condition {
-    /// Visits it and every condition within it.
+    /// Visits it and every condition within it that is read at the present instant.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Condition)) {
         visit(self);
         match self {
-            Condition::Plain(_) | Condition::Tensed(..) => {}
-            Condition::Not(inner) | Condition::Fold(Aggregation { conditions: inner, .. }) => {
+            Condition::Not(inner)
+            | Condition::Fold(Aggregation { conditions: inner, .. })
+            | Condition::Recall(Recall { conditions: inner, question: Question::Throughout(_), .. }) => {
                 inner.iter().for_each(|condition| condition.walk(visit))
             }
             Condition::Or(branches, _) => branches.iter().flatten().for_each(|condition| condition.walk(visit)),
+            Condition::Plain(_) | Condition::Tensed(..) | Condition::Recall(_) => {}
         }
     }
 
@@ -165,6 +229,7 @@ pub fn mentions(conditions: &[Condition]) -> Vec<Var> {
         Condition::Plain(literal) => extend(&mut vars, literal.vars()),
         Condition::Tensed(_, atom) => extend(&mut vars, vars_of(&atom.terms)),
         Condition::Fold(aggregation) => extend(&mut vars, vars_of(&aggregation.item)),
+        Condition::Recall(recall) => extend(&mut vars, vars_of(&recall.terms())),
         Condition::Not(_) | Condition::Or(..) => {}
     };
     conditions.iter().for_each(|condition| condition.walk(&mut visit));
@@ -178,7 +243,9 @@ impl Effect {
         match &self.kind {
             EffectKind::Simple(_) | EffectKind::Forget(_) => {}
             EffectKind::OneOf(_, branches) => branches.iter().flatten().for_each(|effect| effect.walk(visit)),
-            EffectKind::Pick(pick) => pick.effects.iter().for_each(|effect| effect.walk(visit)),
+            EffectKind::Pick(Pick { effects, .. }) | EffectKind::Each(effects) => {
+                effects.iter().for_each(|effect| effect.walk(visit))
+            }
         }
     }
 }
@@ -199,6 +266,24 @@ impl Rule {
         self.effects()
             .into_iter()
             .filter_map(|effect| if let EffectKind::Simple(simple) = &effect.kind { Some(simple) } else { None })
+    }
+
+    /// Its questions about the past, with those in a `while` and those within each other.
+    pub fn recalls(&self) -> Vec<&Recall> {
+        let mut waiting = self.all_conditions();
+        waiting.extend(self.simple_effects().flat_map(|effect| effect.guard.iter().flatten()));
+        let mut recalls = Vec::new();
+        while let Some(condition) = waiting.pop() {
+            condition.walk(&mut |part| {
+                if let Condition::Recall(recall) = part {
+                    recalls.push(recall);
+                    if !matches!(recall.question, Question::Throughout(_)) {
+                        waiting.extend(&recall.conditions);
+                    }
+                }
+            });
+        }
+        recalls
     }
 
     /// Its conditions, and those with which its effects are computed.

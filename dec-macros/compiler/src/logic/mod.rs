@@ -4,7 +4,7 @@ mod cycles;
 mod variables;
 
 use dec_program::{
-    Bound, ByTable, Change, ColumnId, Comparison, Expr, Fold, Op, Role, Scalar, SourceId, Table, TableId, Type,
+    Bound, ByTable, Change, ColumnId, Comparison, Expr, Op, Role, Scalar, SourceId, Table, TableId, Type,
 };
 
 pub(crate) use cycles::Cycles;
@@ -284,7 +284,7 @@ impl Logic {
     /// Whether the number of bindings matters, and not only whether there is one.
     pub fn counts_bindings(&self, rule: &Rule) -> bool {
         rule.effect.is_some_and(|(change, _)| change.verb.adds())
-            || matches!(self.tables[rule.head.table].role, Role::Fold(Fold::Count | Fold::Sum(_)))
+            || matches!(self.tables[rule.head.table].role, Role::Fold(fold) if fold.counts_bindings())
     }
 
     /// Marks every table whose rules read a marked one, directly or not. Only rules that pass `follows` count.

@@ -25,7 +25,7 @@ impl Firing {
         [&self.body[..], &self.then].concat()
     }
 
-    fn and(&self, literal: Literal) -> Firing {
+    pub fn and(&self, literal: Literal) -> Firing {
         let mut firing = self.clone();
         firing.then.push(literal);
         firing
@@ -54,6 +54,7 @@ impl Lowerer<'_> {
                     }
                 }
                 EffectKind::Pick(pick) => self.pick(&firing, pick),
+                EffectKind::Each(effects) => self.effects(&firing, effects),
                 EffectKind::Forget(forget) => self.forget(&firing, forget),
             }
         }
@@ -114,15 +115,21 @@ impl Lowerer<'_> {
             .released
             .map(|released| (Atom::new(released, effect.key.clone()), if releases { Verb::Set } else { Verb::Clear }));
         for (head, verb) in std::iter::once((head, verb)).chain(released) {
-            match &effect.guard {
-                Some(guard) => self.schedule_while(&firing, head, verb, effect.delay, guard),
-                None => self.schedule(&firing, head, verb, effect.delay),
-            }
+            self.schedule_like(effect, &firing, head, verb);
+        }
+        self.shadows(&firing, effect, verb);
+    }
+
+    /// With the delay and the `while` of the effect.
+    pub(super) fn schedule_like(&mut self, effect: &SimpleEffect, firing: &Firing, head: Atom, verb: Verb) {
+        match &effect.guard {
+            Some(guard) => self.schedule_while(firing, head, verb, effect.delay, guard),
+            None => self.schedule(firing, head, verb, effect.delay),
         }
     }
 
     /// An event caused at once is derived like any other row; every other effect goes through the agenda.
-    fn law(&self, firing: &Firing, head: Atom, verb: Verb, delay: Term) -> Rule {
+    pub(super) fn law(&self, firing: &Firing, head: Atom, verb: Verb, delay: Term) -> Rule {
         let is_derived = self.logic.tables[head.table].transient && delay.constant() == Some(0);
         Rule {
             effect: (!is_derived).then_some((Change { verb, strength: firing.strength }, delay)),
@@ -133,15 +140,19 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn schedule(&mut self, firing: &Firing, head: Atom, verb: Verb, delay: Term) {
+        if verb.adds() {
+            self.announce_addition(firing, &head, delay);
+        }
         self.push(self.law(firing, head, verb, delay));
     }
 
     /// A table for the timers that write `target`, or for the events that end them.
     fn add_timer_state(&mut self, target: TableId, verb: Verb, part: Part, row: &[Term]) -> Atom {
         let role = if part == Part::Timers { PLAIN_STORE } else { Role::Event };
-        let label = match self.logic.tables[target].hidden {
+        let label = match &self.logic.tables[target].hidden {
             Some(Hidden::Window(..)) => return self.add_window_state(target, part, row, role),
             Some(Hidden::Released(_)) => format!("released/{}", verb.name()),
+            Some(Hidden::Memory(memory)) => format!("{}/{}", memory.label, verb.name()),
             _ => verb.name().to_owned(),
         };
         self.add_rule_state(Purpose { subject: self.logic.tables[target].owner, label, part }, row, row.len(), role)

@@ -1,6 +1,6 @@
 //! Negated groups, disjunctions and aggregates. Each becomes a table over the variables that it shares with its rule.
 
-use dec_program::{Comparison, Expr, Op, Part, Role, TableId};
+use dec_program::{Comparison, Expr, Fold, Op, Part, Role, TableId};
 
 use super::Lowerer;
 use super::state::Purpose;
@@ -16,7 +16,7 @@ impl Lowerer<'_> {
                 Condition::Not(inner) => self.negation(&literals, inner),
                 Condition::Or(branches, exported) => self.disjunction(&literals, branches, exported),
                 Condition::Fold(aggregation) => self.aggregation(&literals, aggregation),
-                Condition::Tensed(..) => unreachable!("tenses have just been replaced"),
+                Condition::Tensed(..) | Condition::Recall(_) => unreachable!("tenses have just been replaced"),
             };
             literals.push(literal);
         }
@@ -86,7 +86,15 @@ impl Lowerer<'_> {
         let (group, inner) = (terms_of(&shared), self.in_present_tense(conditions));
         let row = [&group[..], result].concat();
         let table = self.logic.add_table("aggregate", self.logic.variables.kinds(&row), group.len(), Role::Fold(*fold));
-        self.define_group(Atom::new(table, [&group[..], item].concat()), outer, &inner, &shared);
+        let head = Atom::new(table, [&group[..], item].concat());
+        // Each change to a list costs its length, so a law's is made only for the bindings that need it.
+        if *fold == Fold::Collect && self.is_law {
+            let start = self.context(outer, &inner, &shared);
+            let body = self.extended(vec![start], &inner);
+            self.derive(head, body);
+        } else {
+            self.define_group(head, outer, &inner, &shared);
+        }
         Literal::Maybe(Atom::new(table, row), *found, group.len())
     }
 
@@ -182,6 +190,9 @@ fn can_run(conditions: &[Condition], mut bound: Vec<Var>, shared: &[Var]) -> boo
         let (inputs, outputs) = match condition {
             Condition::Plain(literal) => (literal.inputs(), literal.outputs()),
             Condition::Tensed(_, atom) => (Vec::new(), vars_of(&atom.terms)),
+            Condition::Recall(recall) => {
+                (if recall.binds() { Vec::new() } else { vars_of(&recall.key) }, vars_of(&recall.terms()))
+            }
             Condition::Not(_) => (outer(), Vec::new()),
             Condition::Or(_, exported) => (outer(), exported.clone()),
             Condition::Fold(aggregation) => {

@@ -1,10 +1,14 @@
 //! Pass 4: checked rules to the core. Sugar ends here.
 
 mod counted;
+mod default;
 mod effect;
 mod group;
+mod lasting;
+mod memory;
 mod past;
 mod range;
+mod recall;
 mod requires;
 mod search;
 mod state;
@@ -13,7 +17,7 @@ mod trajectory;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use dec_program::{Alarm, AlarmKind, ByTable, Probe, Requirement, Role, SourceId, Strength, TableId, Word};
+use dec_program::{Alarm, AlarmKind, ByTable, Memory, Probe, Requirement, Role, SourceId, Strength, TableId, Word};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 pub(crate) use search::Statements;
@@ -46,6 +50,7 @@ struct Lowerer<'a> {
     /// The tables that remember the past of others, and the probes, each made once.
     pasts: HashMap<(TableId, Tense), TableId>,
     probes: HashMap<(TableId, Probe), TableId>,
+    memories: HashMap<Memory, TableId>,
     /// The rule being lowered.
     rule: Option<&'a typed::Rule>,
     source: SourceId,
@@ -76,6 +81,7 @@ pub(crate) fn lower(checked: &Checked, predicate_name: &mut dyn FnMut(&str) -> S
         components: components(checked),
         pasts: HashMap::new(),
         probes: HashMap::new(),
+        memories: HashMap::new(),
         rule: None,
         source: SourceId::default(),
         is_law: false,
@@ -176,7 +182,7 @@ impl<'a> Lowerer<'a> {
                 let body = self.extended(trigger, &rule.conditions);
                 self.effects(&effect::Firing { body, then: Vec::new(), strength: Strength::Law }, effects);
             }
-            RuleKind::Definition(head) => self.definition(head, &rule.conditions),
+            RuleKind::Definition(head) => self.definition(head, &rule.conditions, rule.is_default),
             RuleKind::During(trajectory) => self.trajectory(trajectory, &rule.conditions),
             RuleKind::Requires(event) => self.requires(event, &rule.conditions, rule.name.clone()),
             RuleKind::Statement(statement, row, offers) => self.statement(*statement, row, &rule.conditions, offers),
@@ -189,11 +195,13 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn definition(&mut self, head: &Atom, conditions: &[typed::Condition]) {
+    fn definition(&mut self, head: &Atom, conditions: &[typed::Condition], is_default: bool) {
         let (parts, key_width) = (self.parts[head.table], self.logic.tables[head.table].key_width);
         let mut body = self.extended(Vec::new(), conditions);
-        body.extend(parts.released.map(|released| Literal::Holds(Atom::new(released, &head.terms[..key_width]))));
-        let mut rule = Rule::new(Atom::new(parts.defined, head.terms.clone()), body, self.source);
+        let released = parts.released.filter(|_| !is_default);
+        body.extend(released.map(|released| Literal::Holds(Atom::new(released, &head.terms[..key_width]))));
+        let table = parts.defaults.map_or(parts.defined, |own| if is_default { own.fallback } else { own.stated });
+        let mut rule = Rule::new(Atom::new(table, head.terms.clone()), body, self.source);
         self.guard_ranges(&mut rule, head.table, &head.terms);
         self.push(rule);
     }

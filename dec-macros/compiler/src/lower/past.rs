@@ -13,6 +13,10 @@ impl Lowerer<'_> {
     pub(super) fn in_present_tense(&mut self, conditions: &[Condition]) -> Vec<Condition> {
         let mut present = Vec::with_capacity(conditions.len());
         for condition in conditions {
+            if let Condition::Recall(recall) = condition {
+                present.extend(self.recalled(recall).into_iter().map(Condition::Plain));
+                continue;
+            }
             let Condition::Tensed(tense, atom) = condition else {
                 present.push(condition.clone());
                 continue;

@@ -134,7 +134,7 @@ impl Mentions {
             Condition::Plain(Literal::Let(Term::Var(a), dec_program::Expr::Var(b))) => self.equal.push([*a, *b]),
             Condition::Plain(literal) => self.atoms.extend(literal.atom().cloned()),
             Condition::Tensed(_, atom) => self.atoms.push(atom.clone()),
-            Condition::Not(_) | Condition::Or(..) | Condition::Fold(_) => {}
+            Condition::Not(_) | Condition::Or(..) | Condition::Fold(_) | Condition::Recall(_) => {}
         }
     }
 

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use dec_program::{AlarmKind, Definition, Fold, Hidden, Policy, Role, Scalar, SourceId, TableId};
+use dec_program::{AlarmKind, Definition, Fold, Hidden, Meeting, Policy, Role, Scalar, SourceId, TableId};
 
 use super::Lowerer;
+use super::default::Defaults;
 use crate::check::Declared;
 use crate::check::typed::{self, RuleKind};
 use crate::logic::{Atom, Literal, Term, determines, vars_of};
@@ -17,6 +18,10 @@ pub(super) struct Parts {
     pub defined: TableId,
     /// The keys that are released, if the fluent has both effects and definitions.
     pub released: Option<TableId>,
+    pub defaults: Option<Defaults>,
+    /// Whether some `initiates` or `=` of it has a `for`, and whether some addition does.
+    pub has_ends: bool,
+    pub has_stacks: bool,
     /// The events that have passed every `requires` so far.
     pub admitted: TableId,
     /// Whether a law other than `during` and `initially` writes it.
@@ -25,8 +30,11 @@ pub(super) struct Parts {
     pub source: SourceId,
 }
 
-pub(super) const PLAIN_STORE: Role =
-    Role::Stored { policy: Policy::Fault, limits: None, saturate: false, momentary: false, revisable: false };
+pub(super) const PLAIN_STORE: Role = store(Policy::Fault, false);
+
+pub(super) const fn store(policy: Policy, momentary: bool) -> Role {
+    Role::Stored { policy, meeting: Meeting::Dispute, limits: None, saturate: false, momentary, revisable: false }
+}
 
 impl Lowerer<'_> {
     pub(super) fn add_declared_tables(
@@ -48,10 +56,14 @@ impl Lowerer<'_> {
                 table.leaves = declared.leaves(&self.declarations.sorts);
             }
             self.logic.tables[id].owner = Some(id);
+            self.logic.tables[id].hidden = declared.is_lent.then_some(Hidden::Loan);
             self.logic.inputs.extend((declared.predicate.kind == PredicateKind::InputFluent).then_some(id));
             self.parts.push(Parts {
                 defined: id,
                 released: None,
+                defaults: None,
+                has_ends: false,
+                has_stacks: false,
                 admitted: id,
                 has_laws: false,
                 source: SourceId::default(),
@@ -75,7 +87,7 @@ impl Lowerer<'_> {
         self.entities = self.add_entity_tables();
         for rule in rules {
             match &rule.kind {
-                RuleKind::Definition(head) => self.prepare_definition(head.table, rule.source),
+                RuleKind::Definition(head) => self.prepare_definition(head.table, rule),
                 RuleKind::Requires(event) => self.prepare_inbox(event.table, rule.source),
                 RuleKind::Law(..) => rule
                     .simple_effects()
@@ -84,6 +96,9 @@ impl Lowerer<'_> {
                 _ => {}
             }
             for effect in rule.simple_effects() {
+                let parts = &mut self.parts[effect.table];
+                parts.has_ends |= effect.length.is_some() && !effect.action.adds();
+                parts.has_stacks |= effect.length.is_some() && effect.action.adds();
                 if self.logic.tables[effect.table].counted {
                     self.prepare_inbox(effect.table, rule.source);
                     self.parts[effect.table].has_laws = true;
@@ -114,6 +129,7 @@ impl Lowerer<'_> {
                 });
                 Role::Stored {
                     policy: declared.policy,
+                    meeting: declared.meeting,
                     limits,
                     saturate: declared.saturate,
                     momentary: kind == PredicateKind::MomentaryFluent,
@@ -135,22 +151,29 @@ impl Lowerer<'_> {
         }
     }
 
-    fn prepare_definition(&mut self, table: TableId, source: SourceId) {
+    fn prepare_definition(&mut self, table: TableId, rule: &typed::Rule) {
+        let source = rule.source;
         if matches!(self.logic.tables[table].role, Role::Stored { .. }) {
             let view = self.view_role(&self.declarations.predicates[table]);
             let stored = std::mem::replace(&mut self.logic.tables[table].role, view);
             self.add_inbox(table, "stored", stored);
+            self.parts[table].source = source;
+        }
+        if self.logic.tables[table].inbox != table && !rule.is_default && self.parts[table].released.is_none() {
             let key_width = self.logic.tables[table].key_width;
             let released = self.add_part(table, "released", key_width, key_width, PLAIN_STORE);
             self.logic.tables[released].arguments = self.logic.tables[table].arguments.clone();
             self.logic.tables[released].hidden = Some(Hidden::Released(table));
             self.parts[table].released = Some(released);
-            self.parts[table].source = source;
         }
         if self.logic.tables[table].role == Role::Fold(Fold::Only) && self.parts[table].defined == table {
             let width = self.logic.tables[table].columns.len();
             (self.parts[table].defined, self.parts[table].source) =
                 (self.add_part(table, "defined", width, width, Role::View), source);
+        }
+        if rule.is_default {
+            self.prepare_defaults(table);
+            self.parts[table].source = source;
         }
     }
 
@@ -212,6 +235,12 @@ impl Lowerer<'_> {
 
     /// Adds the rules that lead from the parts of each declared table to the table itself.
     pub(super) fn join_parts(&mut self) {
+        self.is_law = false;
+        for (table, parts) in self.parts.clone().into_iter_enumerated() {
+            if let Some(defaults) = parts.defaults {
+                self.join_defaults(table, defaults);
+            }
+        }
         let mut writers = self.logic.per_table(Vec::new());
         self.logic.rules.iter().enumerate().for_each(|(position, rule)| writers[rule.head.table].push(position));
         let read: HashSet<TableId> = self
@@ -221,14 +250,13 @@ impl Lowerer<'_> {
             .flat_map(|rule| rule.literals())
             .filter_map(|literal| Some(literal.atom()?.table))
             .collect();
-        self.is_law = false;
         for (table, parts) in self.parts.clone().into_iter_enumerated() {
             let (inbox, row) = (self.logic.tables[table].inbox, self.any_row(table));
             let of = |table: TableId| Atom::new(table, row.terms.clone());
             self.source = parts.source;
-            if parts.released.is_some() {
+            if parts.released.is_some() && parts.defaults.is_none() {
                 self.derive(of(parts.defined), vec![Literal::Holds(of(inbox))]);
-            } else if inbox != table {
+            } else if inbox != table && parts.defaults.is_none() {
                 self.admit(&row, parts);
             }
             match writers[parts.defined][..] {
@@ -245,11 +273,13 @@ impl Lowerer<'_> {
                         .for_each(|rule| rule.head.table = table);
                     self.logic.rules[only].head.table = table
                 }
-                _ => self.choose_value(
-                    row,
-                    parts.defined,
-                    writers[parts.defined].iter().map(|&rule| self.logic.rules[rule].source).collect(),
-                ),
+                _ => {
+                    let written = parts.defaults.map_or(vec![parts.defined], |own| vec![own.stated, own.fallback]);
+                    let rules = written.into_iter().flat_map(|table| &writers[table]);
+                    let mut sources: Vec<SourceId> = rules.map(|&rule| self.logic.rules[rule].source).collect();
+                    sources.extend(sources.is_empty().then_some(parts.source));
+                    self.choose_value(row, parts.defined, sources);
+                }
             }
         }
     }

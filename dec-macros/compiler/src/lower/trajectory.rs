@@ -134,6 +134,7 @@ impl Lowerer<'_> {
                     branches.iter().for_each(|effects| self.restart_on_writes(restarts, running, effects, is_picked))
                 }
                 EffectKind::Pick(pick) => self.restart_on_writes(restarts, running, &pick.effects, true),
+                EffectKind::Each(effects) => self.restart_on_writes(restarts, running, effects, true),
                 EffectKind::Simple(_) | EffectKind::Forget(_) => {}
             }
         }
@@ -172,7 +173,7 @@ fn used_by(effects: &[Effect], bound: &[Var]) -> Vec<Var> {
             }
             EffectKind::Simple(simple) => extend(&mut used, vars_of(&[&simple.key[..], &simple.value].concat())),
             EffectKind::Pick(pick) => extend(&mut used, vars_of(&pick.binding)),
-            EffectKind::OneOf(..) | EffectKind::Forget(_) => {}
+            EffectKind::OneOf(..) | EffectKind::Each(_) | EffectKind::Forget(_) => {}
         }
     };
     effects.iter().for_each(|effect| effect.walk(&mut visit));

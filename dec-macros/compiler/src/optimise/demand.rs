@@ -159,7 +159,7 @@ impl Rewriter<'_> {
     /// Two copies of a rule can find the same binding, which a count or a sum would take twice.
     fn allow_another_copy(&self, helper: TableId) -> Result<(), Whole> {
         let copies = self.demands.iter().filter(|demand| demand.helper == helper).count();
-        let counts = matches!(self.old.tables[helper].role, Role::Fold(Fold::Count | Fold::Sum(_)));
+        let counts = matches!(self.old.tables[helper].role, Role::Fold(fold) if fold.counts_bindings());
         if copies < if counts { 1 } else { MOST_DEMANDS } { Ok(()) } else { Err(Whole(helper)) }
     }
 

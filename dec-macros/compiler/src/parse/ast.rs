@@ -61,8 +61,16 @@ pub(crate) enum DeclarationKind {
     Range(Expr),
     Alias(TypeName),
     ExternType(Span),
+    Union(Vec<Name>),
+    /// One name of a `use glam::..`.
+    Vector,
+    ExternConst(TypeName, Span),
+    ExternRef(Span),
     ExternFn {
+        /// Those that rules pass.
         arguments: Vec<Field>,
+        /// Each `&Name`, with its position among all the arguments.
+        lent: Vec<(usize, Name)>,
         result: TypeName,
         path: Span,
     },
@@ -182,6 +190,7 @@ pub(crate) enum RuleKind {
     Definition {
         head: Expr,
         value: Option<Expr>,
+        is_default: bool,
     },
     Law(Trigger, Vec<Effect>),
     /// The rule's conditions are those of `from`.
@@ -240,9 +249,28 @@ pub(crate) struct Effect {
 pub(crate) enum EffectKind {
     Simple(Box<SimpleEffect>),
     OneOf(Vec<(Expr, Vec<Effect>)>),
-    Pick(Vec<Expr>, Vec<Effect>),
+    Pick(Box<Pick>),
     Senses(Box<Senses>),
     Forget { entity: Expr, delay: Option<Expr> },
+}
+
+/// A `pick` or an `assign`.
+pub(crate) struct Pick {
+    /// The `3` of `pick 3`.
+    pub count: Option<Expr>,
+    pub weight: Option<Expr>,
+    /// For an `assign`, what it uses no value of twice.
+    pub parts: Vec<Expr>,
+    pub score: Option<Expr>,
+    pub conditions: Vec<Expr>,
+    pub effects: Vec<Effect>,
+}
+
+impl Pick {
+    /// Those that see the variables of its conditions, without those of its effects.
+    pub fn inner_expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.conditions.iter().chain(&self.weight).chain(&self.parts).chain(&self.score)
+    }
 }
 
 pub(crate) struct Senses {
@@ -259,6 +287,8 @@ pub(crate) struct SimpleEffect {
     pub delay: Option<Expr>,
     /// The conditions of `while`.
     pub guard: Option<Expr>,
+    /// What follows `for`.
+    pub length: Option<Expr>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -271,6 +301,13 @@ pub enum Action {
     Assign,
     Add,
     Subtract,
+}
+
+impl Action {
+    /// Whether it is `+=` or `-=`.
+    pub fn adds(self) -> bool {
+        matches!(self, Action::Add | Action::Subtract)
+    }
 }
 
 /// An expression, a pattern or a condition: which one depends on where it stands.
@@ -292,6 +329,16 @@ pub(crate) enum ExprKind {
     /// The only item in round brackets, if a comma follows it. As a value that is a tuple.
     OneTuple(Box<Expr>),
     List(Vec<Expr>),
+    /// Some items of a list: `..xs`, `rest @ ..` or `..`.
+    Rest(Option<Box<Expr>>),
+    /// `xs[i]`, or with a [`ExprKind::Between`] a slice.
+    Index(Box<Expr>, Box<Expr>),
+    Format(Vec<Piece>),
+    Random(Box<Expr>),
+    Age(Box<Expr>),
+    Ago(Box<Expr>),
+    /// `times`, `sum within` or `count within`: a length, and the aggregate that is added up over it.
+    AddedUp(Box<Expr>, Box<Expr>),
     Not(Box<Expr>),
     Negative(Box<Expr>),
     Binary(Operator, Box<Expr>, Box<Expr>),
@@ -322,6 +369,13 @@ pub(crate) enum ExprKind {
     },
     /// `name @ pattern`.
     Whole(Name, Box<Expr>),
+}
+
+/// A part of a `format!`.
+pub(crate) enum Piece {
+    Text(String),
+    /// A value, and what follows the `:` in its braces.
+    Value(Rc<Expr>, String),
 }
 
 /// An arm of a `match`, or a branch of an `if`.
@@ -379,6 +433,10 @@ pub(crate) enum Aggregate {
     Min,
     Max,
     Believes,
+    Collect,
+    Product,
+    /// 1 if there is any binding. Only `times` has it.
+    Any,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -407,6 +465,12 @@ impl ExprKind {
             ExprKind::Block(locals, value) => {
                 locals.iter().flat_map(|local| [&local.pattern, &local.value]).chain([&**value]).collect()
             }
+            ExprKind::Random(item) | ExprKind::Age(item) | ExprKind::Ago(item) => vec![item],
+            ExprKind::Rest(items) => Vec::from_iter(items.as_deref()),
+            ExprKind::Format(pieces) => Vec::from_iter(pieces.iter().filter_map(|piece| match piece {
+                Piece::Value(value, _) => Some(&**value),
+                Piece::Text(_) => None,
+            })),
             ExprKind::Either(patterns) => patterns.iter().collect(),
             ExprKind::Between { low, high, .. } => low.as_deref().into_iter().chain(high.as_deref()).collect(),
             ExprKind::Not(inner) | ExprKind::Negative(inner) | ExprKind::Cast(inner, _) | ExprKind::Field(inner, _) => {
@@ -415,6 +479,8 @@ impl ExprKind {
             ExprKind::Binary(_, a, b)
             | ExprKind::Let(a, b)
             | ExprKind::In(a, b)
+            | ExprKind::Index(a, b)
+            | ExprKind::AddedUp(a, b)
             | ExprKind::Range { low: a, high: b, .. }
             | ExprKind::Window(_, a, b) => vec![a, b],
             ExprKind::Method(receiver, _, arguments) => std::iter::once(&**receiver).chain(arguments).collect(),
@@ -448,6 +514,16 @@ impl Expr {
         }
     }
 
+    /// Whether it, or any part of it, passes the test.
+    pub fn has(&self, test: impl Fn(&ExprKind) -> bool) -> bool {
+        let mut found = false;
+        self.walk(&mut |part| {
+            found |= test(&part.kind);
+            !found
+        });
+        found
+    }
+
     /// Visits it and its parts; `visit` says whether to go on into the parts.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr) -> bool) {
         if visit(self) {
@@ -463,6 +539,7 @@ impl Effect {
             EffectKind::Simple(effect) => std::iter::once(&effect.target)
                 .chain(&effect.value)
                 .chain(&effect.delay)
+                .chain(&effect.length)
                 .chain(effect.guard.as_ref().filter(|_| nested))
                 .collect(),
             EffectKind::OneOf(branches) => branches
@@ -471,10 +548,11 @@ impl Effect {
                     std::iter::once(weight).chain(effects.iter().flat_map(move |effect| effect.expressions(nested)))
                 })
                 .collect(),
-            EffectKind::Pick(conditions, effects) if nested => {
-                conditions.iter().chain(effects.iter().flat_map(|effect| effect.expressions(true))).collect()
+            EffectKind::Pick(pick) if nested => {
+                let of_effects = pick.effects.iter().flat_map(|effect| effect.expressions(true));
+                pick.count.iter().chain(pick.inner_expressions()).chain(of_effects).collect()
             }
-            EffectKind::Pick(..) => Vec::new(),
+            EffectKind::Pick(pick) => pick.count.iter().collect(),
             EffectKind::Forget { entity, delay } => std::iter::once(entity).chain(delay).collect(),
             EffectKind::Senses(senses) => {
                 [&senses.subject, &senses.event].into_iter().chain(&senses.accuracies).collect()

@@ -113,6 +113,9 @@ impl Parser<'_> {
 
     fn test(&mut self) -> Parsed<Expr> {
         let condition = self.expression()?;
+        if self.at("=") {
+            return Err(self.expected("`{`").help("a comparison is written `==`"));
+        }
         if self.at(",") && self.is_before_block {
             return Err(self.expected("`{`").help("in the test of an `if`, join conditions with `&&`"));
         }
@@ -208,10 +211,7 @@ impl Parser<'_> {
                 ExprKind::Round(items)
             }
             "_" | "true" | "false" | "-" => return self.unary(),
-            "[" => {
-                return Err(Diagnostic::error(start, "rules have no patterns for lists")
-                    .help("test `len()`, or write `item in list`"));
-            }
+            "[" => self.list(Self::pattern)?,
             _ if self.token().kind == Kind::Literal => ExprKind::Literal(self.literal()?),
             _ if self.token().kind != Kind::Word => return Err(self.expected("a pattern")),
             _ => self.before_block(false, |parser| parser.named(Self::pattern))?,

@@ -1,8 +1,11 @@
 //! The parser's position, and the small pieces that every kind of item uses.
 
+use std::collections::HashMap;
+
 use dec_program::Num;
 
 use super::ast::{Attribute, Domain, Literal, Name, TypeName};
+use super::foreign;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits;
 use crate::span::Span;
@@ -21,6 +24,10 @@ pub(super) struct Parser<'a> {
     /// Directly after `if` or `match`, where no `{` opens fields.
     pub is_before_block: bool,
     pub domain: Domain,
+    /// The contextual words that the domain declares for itself.
+    pub own_words: &'a [String],
+    /// What each `include` has come to, by its position, since a domain may be parsed twice.
+    pub includes: &'a mut HashMap<usize, Parsed<Option<usize>>>,
 }
 
 const RUST_KEYWORDS: [&str; 52] = [
@@ -53,6 +60,16 @@ impl Parser<'_> {
         self.token().text == text
     }
 
+    /// Whether this contextual word stands here before `next`, and the domain has no item of that name.
+    pub fn at_word(&self, word: &str, next: &str) -> bool {
+        self.at(word) && self.ahead(1).text == next && !self.own_words.iter().any(|own| own == word)
+    }
+
+    /// The position after the token here, or after the brackets that it opens.
+    pub fn after_tree(&self, position: usize) -> usize {
+        if let Kind::Open(close) = self.tokens.all[position].kind { close + 1 } else { position + 1 }
+    }
+
     pub fn eat(&mut self, text: &str) -> bool {
         let found = self.at(text);
         self.position += usize::from(found);
@@ -75,7 +92,9 @@ impl Parser<'_> {
                 Diagnostic::error(Span::at(self.position - 1), "expected `;` after this")
             }
             Kind::End => Diagnostic::error(self.span(), format!("expected {what} after this")),
-            _ => Diagnostic::error(self.span(), format!("expected {what}, found `{}`", self.token().text)),
+            _ => foreign::explain(&self.tokens.all, self.position).unwrap_or_else(|| {
+                Diagnostic::error(self.span(), format!("expected {what}, found `{}`", self.token().text))
+            }),
         }
     }
 
@@ -190,9 +209,11 @@ impl Parser<'_> {
                     _ => TypeName { name: None, arguments, span: parser.since(start) },
                 });
             }
+            if parser.at("[") {
+                return Err(Diagnostic::error(start, "rules have no arrays").help("write `Vec<T>`, or a tuple"));
+            }
             if parser.at("&") {
-                return Err(parser
-                    .expected("a type")
+                return Err(Diagnostic::error(start, "expected a type, found `&`")
                     .help("rules own their values: write `String`, `Vec<T>` or the type itself"));
             }
             if parser.ahead(1).text == "::" {
@@ -203,6 +224,12 @@ impl Parser<'_> {
             let mut arguments = Vec::new();
             if parser.eat("<") {
                 arguments.push(parser.type_name()?);
+                if parser.at(",") {
+                    let problem = format!("rules have no `{}`", parser.tokens.text(start));
+                    return Err(Diagnostic::error(start, problem).help(
+                        "a fluent is a map from its arguments to its value, as in `fluent Stock(Item) -> i32;`",
+                    ));
+                }
                 parser.expect(">")?;
             }
             Ok(TypeName { name, arguments, span: parser.since(start) })

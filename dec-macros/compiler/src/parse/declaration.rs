@@ -1,6 +1,6 @@
 //! Declarations: types, constants, functions, fluents, relations and events.
 
-use super::ast::{Attribute, Declaration, DeclarationKind, Field, PredicateKind, Variant};
+use super::ast::{Attribute, Declaration, DeclarationKind, Field, PredicateKind, TypeName, Variant};
 use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
@@ -73,14 +73,26 @@ impl Parser<'_> {
             }
             "extern type" => DeclarationKind::ExternType(self.rust_path()?),
             "extern fn" => {
-                let arguments = self.bracketed("(", Self::field)?;
-                if !self.eat("->") {
-                    return Err(self
-                        .expected("`->` and the type of its result")
-                        .help("rules call a function only for its result"));
-                }
-                DeclarationKind::ExternFn { arguments, result: self.type_name()?, path: self.rust_path()? }
+                let (mut arguments, mut lent) = (Vec::new(), Vec::new());
+                self.bracketed("(", |parser| {
+                    let skipped = if parser.ahead(1).text == ":" { 2 } else { 0 };
+                    if parser.ahead(skipped).text == "&"
+                        && parser.ahead(skipped + 1).text.starts_with(char::is_uppercase)
+                    {
+                        parser.position += skipped + 1;
+                        lent.push((arguments.len() + lent.len(), parser.name("an `extern ref`")?));
+                    } else {
+                        arguments.push(parser.field()?);
+                    }
+                    Ok(())
+                })?;
+                DeclarationKind::ExternFn { arguments, lent, result: self.result_type()?, path: self.rust_path()? }
             }
+            "extern const" => {
+                self.expect(":")?;
+                DeclarationKind::ExternConst(self.type_name()?, self.rust_path()?)
+            }
+            "extern ref" => DeclarationKind::ExternRef(self.rust_path()?),
             written => {
                 let Some(&(kind, _)) = PredicateKind::NAMED.iter().find(|(_, known)| *known == written) else {
                     let kinds = PredicateKind::NAMED.map(|(_, known)| format!("`{known}`")).join(", ");
@@ -105,12 +117,7 @@ impl Parser<'_> {
             return Err(Diagnostic::error(unnamed.ty.span, "an argument of a function needs a name, as in `x: i32`")
                 .help("a function of the game's is declared with `extern fn`"));
         }
-        if !self.eat("->") {
-            return Err(self
-                .expected("`->` and the type of its result")
-                .help("rules call a function only for its result"));
-        }
-        let result = self.type_name()?;
+        let result = self.result_type()?;
         let body = self.block_value()?;
         if (body.span.last - body.span.first) as usize >= limits::RULE_TOKENS {
             let problem = format!("this function is longer than the limit of {} tokens", limits::RULE_TOKENS);
@@ -119,15 +126,52 @@ impl Parser<'_> {
         Ok(DeclarationKind::Fn { arguments, result, body: body.into() })
     }
 
+    fn result_type(&mut self) -> Parsed<TypeName> {
+        if !self.eat("->") {
+            return Err(self
+                .expected("`->` and the type of its result")
+                .help("rules call a function only for its result"));
+        }
+        self.type_name()
+    }
+
+    /// `use glam::Vec2;` or `use glam::{Vec2, IVec2};`.
+    pub(super) fn import(&mut self) -> Parsed<()> {
+        let start = self.span();
+        self.position += 1;
+        if !self.eat("glam") || !self.eat("::") || self.at("*") {
+            return Err(Diagnostic::error(
+                start,
+                "a domain can `use` only named types of glam's, as in `use glam::Vec2;`",
+            )
+            .help("bring in the game's own items with `extern type`, `extern fn` or `extern const`"));
+        }
+        let name = |parser: &mut Self| parser.name("a vector type");
+        for name in if self.at("{") { self.bracketed("{", name)? } else { vec![name(self)?] } {
+            self.domain.declarations.push(Declaration { attributes: Vec::new(), name, kind: DeclarationKind::Vector });
+        }
+        self.expect(";")
+    }
+
     fn type_definition(&mut self) -> Parsed<DeclarationKind> {
         self.expect("=")?;
-        let mut rest =
-            self.tokens.all[self.position..].iter().take_while(|token| token.text != ";" && token.kind != Kind::End);
-        if rest.any(|token| token.text.starts_with("..")) {
+        if self.token().text.starts_with(char::is_alphabetic) && self.ahead(1).text == "|" && !self.at_range() {
+            let mut members = vec![self.name("an enum")?];
+            while self.eat("|") {
+                members.push(self.name("an enum")?);
+            }
+            Ok(DeclarationKind::Union(members))
+        } else if self.at_range() {
             Ok(DeclarationKind::Range(self.range()?))
         } else {
             Ok(DeclarationKind::Alias(self.type_name()?))
         }
+    }
+
+    fn at_range(&self) -> bool {
+        let mut rest =
+            self.tokens.all[self.position..].iter().take_while(|token| token.text != ";" && token.kind != Kind::End);
+        rest.any(|token| token.text.starts_with(".."))
     }
 
     /// `= anything` up to the `;`, left for rustc to judge.

@@ -4,6 +4,7 @@ use dec_program::{Comparison, Math};
 
 use super::ast::{Aggregate, Arguments, Expr, ExprKind, Literal, Name, Operator, Path, TypeName, Window};
 use super::cursor::{Parsed, Parser, too_deep};
+use super::foreign;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::span::Span;
@@ -13,6 +14,8 @@ pub(super) const COMPARISON: u8 = 3;
 /// The weakest operator on numbers.
 const BIT_OR: u8 = 4;
 const SUM: u8 = 8;
+/// Those that a negated group may follow.
+const RULE_WORDS: [&str; 8] = ["when", "never", "during", "goal", "invariant", "on", "if", "requires"];
 
 fn operator(text: &str) -> Option<(Operator, u8)> {
     let compare = |comparison| Some((Operator::Compare(comparison), COMPARISON));
@@ -65,6 +68,9 @@ impl Parser<'_> {
         let start = self.span();
         let mut left = self.membership(weakest)?;
         while let Some((operator, strength)) = operator(self.sign()).filter(|(_, strength)| *strength >= weakest) {
+            if self.ahead(1).text == "=" && strength > COMPARISON {
+                return Err(self.expected("a value"));
+            }
             if strength == COMPARISON && matches!(left.kind, ExprKind::Binary(Operator::Compare(_), ..)) {
                 return Err(Diagnostic::error(self.span(), "comparisons cannot be chained")
                     .help("write two conditions, as in `a < b, b < c`"));
@@ -72,9 +78,6 @@ impl Parser<'_> {
             self.position += if matches!(operator, Operator::Math(Math::Shl | Math::Shr)) { 2 } else { 1 };
             let right = self.binary(strength + 1)?;
             left = self.node(start, ExprKind::Binary(operator, left.into(), right.into()))?;
-        }
-        if self.at("[") {
-            return Err(Diagnostic::error(self.span(), "rules have no indexing").help("use an `extern fn`"));
         }
         Ok(left)
     }
@@ -158,7 +161,13 @@ impl Parser<'_> {
     fn postfix(&mut self) -> Parsed<Expr> {
         let start = self.span();
         let mut value = self.primary()?;
-        while self.eat(".") {
+        while self.at("[") || self.at(".") {
+            if self.at("[") {
+                let index = self.before_block(false, Self::index)?;
+                value = self.node(start, ExprKind::Index(value.into(), index.into()))?;
+                continue;
+            }
+            self.position += 1;
             if self.token().kind == Kind::Literal {
                 // `pair.0.1` arrives with `0.1` as one token.
                 let (text, span) = (self.token().text.clone(), self.span());
@@ -169,8 +178,13 @@ impl Parser<'_> {
                 continue;
             }
             let name = self.name("a field or a method")?;
+            let argument = |parser: &mut Self| {
+                // Rust's `contains` takes a reference.
+                parser.eat("&");
+                parser.expression()
+            };
             let kind = match self.at("(") {
-                true => ExprKind::Method(value.into(), name, self.bracketed("(", Self::expression)?),
+                true => ExprKind::Method(value.into(), name, self.bracketed("(", argument)?),
                 false => ExprKind::Field(value.into(), name),
             };
             value = self.node(start, kind)?;
@@ -193,7 +207,18 @@ impl Parser<'_> {
                 }
                 ExprKind::Round(items)
             }
-            "[" => ExprKind::List(self.bracketed("[", Self::expression)?),
+            "[" => self.list(Self::expression)?,
+            "vec" if self.ahead(1).text == "!" && self.ahead(2).text == "[" => {
+                self.position += 2;
+                self.list(Self::expression)?
+            }
+            "format" if self.ahead(1).text == "!" => self.format()?,
+            "random" if self.at_word("random", "(") => ExprKind::Random(self.argument_of_word(Self::range)?),
+            "age" if self.at_word("age", "(") => ExprKind::Age(self.argument_of_word(Self::expression)?),
+            "ago" if self.at_word("ago", "(") => ExprKind::Ago(self.argument_of_word(Self::expression)?),
+            "times" if self.at_word("times", "(") => self.times()?,
+            "collect" if self.at_aggregate("collect") => self.aggregate(Aggregate::Collect)?,
+            "product" if self.at_aggregate("product") => self.aggregate(Aggregate::Product)?,
             "_" => word(self, ExprKind::Wildcard),
             "now" => word(self, ExprKind::Now),
             "true" => word(self, ExprKind::Literal(Literal::Bool(true))),
@@ -214,17 +239,75 @@ impl Parser<'_> {
             "not" if self.ahead(1).text.starts_with(char::is_uppercase) => {
                 return Err(self.expected("a condition").help("negation is written `!`"));
             }
+            name if self.token().kind == Kind::Word && self.at_macro() => {
+                return Err(foreign::of_macro(name, self.position + 1));
+            }
             _ => self.named(Self::expression)?,
         };
         self.node(start, kind)
     }
 
-    fn aggregate(&mut self, aggregate: Aggregate) -> Parsed<ExprKind> {
-        self.before_block(false, |parser| parser.aggregate_parts(aggregate))
+    pub(super) fn at_macro(&self) -> bool {
+        self.ahead(1).text == "!"
+            && matches!(self.ahead(2).kind, Kind::Open(_))
+            && !RULE_WORDS.contains(&self.token().text.as_str())
     }
 
-    fn aggregate_parts(&mut self, aggregate: Aggregate) -> Parsed<ExprKind> {
+    fn argument_of_word(&mut self, read: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Box<Expr>> {
+        self.position += 2;
+        if self.at(")") {
+            return Err(self.expected("an argument").help("write `random(1..=6)`, `age(Fluent)` or `ago(Event)`"));
+        }
+        let argument = self.before_block(false, read)?;
+        self.expect(")")?;
+        Ok(argument.into())
+    }
+
+    fn times(&mut self) -> Parsed<ExprKind> {
+        self.position += 2;
+        let length = self.before_block(false, Self::expression)?;
+        if !self.eat(",") {
+            return Err(self
+                .expected("`,`")
+                .help("write the number of instants and then the event: `times(60, Hit(u))`"));
+        }
+        let start = self.span();
+        let conditions = self.before_block(false, Self::conditions)?;
+        let any = self.node(start, ExprKind::Aggregate(Aggregate::Any, None, conditions))?;
+        self.expect(")")?;
+        Ok(ExprKind::AddedUp(length.into(), any.into()))
+    }
+
+    /// A variable of this name can stand before a block, too.
+    fn at_aggregate(&self, word: &str) -> bool {
+        if !self.at_word(word, "{") || self.position + 1 == self.block {
+            return false;
+        }
+        let end = self.after_tree(self.position + 1);
+        let mut trees =
+            std::iter::successors(Some(self.position + 2), |&at| Some(self.after_tree(at)).filter(|&at| at < end));
+        !self.is_before_block || (self.ahead(2).text != "let" && trees.any(|at| self.tokens.all[at].text == ":"))
+    }
+
+    fn aggregate(&mut self, aggregate: Aggregate) -> Parsed<ExprKind> {
         let name = self.name("an aggregate")?;
+        if !self.at("within") {
+            return self.before_block(false, |parser| parser.aggregate_parts(aggregate, &name));
+        } else if !matches!(aggregate, Aggregate::Count | Aggregate::Sum) {
+            return Err(Diagnostic::error(self.span(), "only `sum` and `count` can be added up over a window")
+                .help(format!("write `{} {{ x: within(60) Event(x) }}`", name.text)));
+        }
+        self.position += 1;
+        if !self.at("(") {
+            return Err(self.expected("`(`"));
+        }
+        let length = self.primary()?;
+        let start = self.span();
+        let inner = self.before_block(false, |parser| parser.aggregate_parts(aggregate, &name))?;
+        Ok(ExprKind::AddedUp(length.into(), self.node(start, inner)?.into()))
+    }
+
+    fn aggregate_parts(&mut self, aggregate: Aggregate, name: &Name) -> Parsed<ExprKind> {
         if !self.eat("{") {
             let error =
                 Diagnostic::error(name.span, format!("`{}` is reserved for the aggregate `{0} {{ .. }}`", name.text));
@@ -285,8 +368,7 @@ impl Parser<'_> {
             let name = parser.name("a field")?;
             let value = match parser.eat(":") {
                 true => argument(parser)?,
-                false => parser
-                    .node(name.span, ExprKind::Named(Path { prefix: None, name: name.clone() }, Arguments::None))?,
+                false => parser.variable(name.clone())?,
             };
             fields.push((name, value));
             Ok(())

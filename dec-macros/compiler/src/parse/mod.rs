@@ -2,38 +2,72 @@
 
 pub(crate) mod ast;
 mod branch;
+mod choice;
 mod cursor;
 mod declaration;
 mod expression;
+mod foreign;
 mod rule;
 mod search;
+mod sequence;
 
-use ast::{Attribute, Domain, Header, Literal};
+use std::collections::HashMap;
+
+use ast::{Attribute, DeclarationKind, Domain, Header, Literal};
 use cursor::{Parsed, Parser};
 
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::span::Span;
 use crate::tokens::{Files, Kind, Tokens};
 
+/// The words that mean something before a bracket, unless the domain has an item of that name.
+const CONTEXTUAL_WORDS: [&str; 7] = ["age", "ago", "collect", "product", "random", "times", "weight"];
+
+/// A domain that declares a contextual word is parsed a second time, since a use may come before the declaration.
 pub(crate) fn parse(tokens: &mut Tokens, files: &dyn Files, diagnostics: &mut Diagnostics) -> Domain {
-    let mut parser = Parser {
-        tokens,
-        files,
-        diagnostics,
-        position: 0,
-        depth: 0,
-        block: 0,
-        is_before_block: false,
-        domain: Domain::default(),
+    let mut includes = HashMap::new();
+    let mut parse_with = |own_words: &[String], diagnostics: &mut Diagnostics| {
+        let mut parser = Parser {
+            tokens,
+            files,
+            diagnostics,
+            position: 0,
+            depth: 0,
+            block: 0,
+            is_before_block: false,
+            domain: Domain::default(),
+            own_words,
+            includes: &mut includes,
+        };
+        parser.items();
+        parser.domain
     };
-    parser.items();
-    if parser.domain.header.is_none() && !parser.diagnostics.has_errors() {
-        let error = Diagnostic::error(Span::at(0), "the domain has no name");
-        parser
-            .diagnostics
-            .push(error.help("start with `pub mod my_rules;`, the module that will hold the generated types"));
+    let mut domain = parse_with(&[], diagnostics);
+    let mut own_words = own_words(&domain);
+    if diagnostics.is_full() {
+        // It may have stopped short of the declarations.
+        own_words = self::own_words(&parse_with(&CONTEXTUAL_WORDS.map(String::from), &mut Diagnostics::default()));
     }
-    parser.domain
+    if !own_words.is_empty() {
+        *diagnostics = Diagnostics::default();
+        domain = parse_with(&own_words, diagnostics);
+    }
+    if domain.header.is_none() && !diagnostics.has_errors() {
+        let error = Diagnostic::error(Span::at(0), "the domain has no name");
+        diagnostics.push(error.help("start with `pub mod my_rules;`, the module that will hold the generated types"));
+    }
+    domain
+}
+
+fn own_words(domain: &Domain) -> Vec<String> {
+    let mut names = Vec::new();
+    for declaration in &domain.declarations {
+        names.push(&declaration.name.text);
+        if let DeclarationKind::Enum(variants) = &declaration.kind {
+            names.extend(variants.iter().map(|variant| &variant.name.text));
+        }
+    }
+    names.into_iter().filter(|name| CONTEXTUAL_WORDS.contains(&name.as_str())).cloned().collect()
 }
 
 impl Parser<'_> {
@@ -55,6 +89,8 @@ impl Parser<'_> {
             self.header(attributes, visibility, is_first)
         } else if self.at("include") && self.ahead(1).kind == Kind::Literal {
             self.include()
+        } else if self.at("use") {
+            self.import()
         } else if self.at("search") && self.at_declaration() {
             self.search(attributes)
         } else if self.at_declaration() {
@@ -103,7 +139,8 @@ impl Parser<'_> {
             return Err(Diagnostic::error(at, "expected the name of a file, in double quotes"));
         };
         self.expect(";")?;
-        match self.tokens.include(&name, at, self.files) {
+        let included = self.includes.entry(self.position).or_insert_with(|| self.tokens.include(&name, at, self.files));
+        match included.clone() {
             Ok(Some(first)) => {
                 let resume = std::mem::replace(&mut self.position, first);
                 self.items();

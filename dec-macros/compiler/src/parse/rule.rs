@@ -94,6 +94,18 @@ impl Parser<'_> {
     }
 
     fn definition(&mut self) -> Parsed<(RuleKind, Vec<Expr>)> {
+        // A domain may have a relation named `default`.
+        let is_default = self.at("default")
+            && self.ahead(1).kind == Kind::Word
+            && !["if", "requires"].contains(&self.ahead(1).text.as_str());
+        self.position += usize::from(is_default);
+        if self.at_assign() || (self.at("pick") && self.ahead(1).text == "{") {
+            return Err(Diagnostic::error(
+                self.span(),
+                format!("`{}` is an effect, and needs a trigger", self.token().text),
+            )
+            .help("write `every 1 => ..` or `on Event => ..` before it"));
+        }
         let (word, next) = (&self.token().text, self.ahead(1));
         if super::search::STATEMENTS.contains(&word.as_str())
             && next.text != "("
@@ -115,7 +127,7 @@ impl Parser<'_> {
             return Ok((RuleKind::Requires(head), self.conditions()?));
         }
         let value = if self.eat("=") { Some(self.expression()?) } else { None };
-        Ok((RuleKind::Definition { head, value }, self.conditions_after("if")?))
+        Ok((RuleKind::Definition { head, value, is_default }, self.conditions_after("if")?))
     }
 
     fn unfinished_rule(&self, kind: &RuleKind) -> Diagnostic {
@@ -178,14 +190,10 @@ impl Parser<'_> {
             let event = self.primary()?;
             let accuracies = if self.eat("with") { Some(self.primary()?) } else { None };
             EffectKind::Senses(Senses { subject, event, accuracies }.into())
-        } else if self.eat("pick") {
-            self.expect("{")?;
-            let conditions = self.conditions()?;
-            self.expect("=>")?;
-            let effects = self.effects(initial)?;
-            self.eat(";");
-            self.expect("}")?;
-            EffectKind::Pick(conditions, effects)
+        } else if self.at("pick") {
+            self.pick(&|parser| parser.effects(initial))?
+        } else if self.at_assign() {
+            self.assign(&|parser| parser.effects(initial))?
         } else if self.at_forget() {
             self.forget()?
         } else {
@@ -214,9 +222,20 @@ impl Parser<'_> {
     fn simple_effect(&mut self, initial: bool) -> Parsed<SimpleEffect> {
         const FORMS: &str =
             "an effect is `initiates F`, `terminates F`, `releases F`, `happens E`, `F = value`, `F += n` or `F -= n`";
+        if self.at("if") || self.at("match") || self.at("{") || self.at("let") {
+            let help = match self.at("let") {
+                true => "put the `let` among the conditions, before `=>`",
+                false => {
+                    "effects follow `=>` with commas between them, and each case needs a law of its own; \
+                          a value can branch, as in `Health -= if Shielded { 1 } else { 5 }`"
+                }
+            };
+            return Err(Diagnostic::error(self.span(), format!("an effect cannot start with `{}`", self.token().text))
+                .help(help));
+        }
         let keyword = ACTIONS.iter().find(|(word, _)| self.eat(word)).map(|(_, action)| *action);
         let next = self.ahead(1);
-        let is_misspelt = next.kind == Kind::Word && !["if", "after"].contains(&next.text.as_str());
+        let is_misspelt = next.kind == Kind::Word && !["if", "after", "for"].contains(&next.text.as_str());
         if keyword.is_none() && (self.token().kind != Kind::Word || is_misspelt) {
             return Err(self.expected("an effect").suggest(
                 &self.token().text,
@@ -237,6 +256,13 @@ impl Parser<'_> {
                 (action, Some(self.expression()?))
             }
             (None, None) if initial => (Action::Initiates, None),
+            (None, None) if ["*", "/", "%", "*=", "/=", "%="].contains(&self.token().text.as_str()) => {
+                return Err(self.expected("`=`, `+=` or `-=`"));
+            }
+            (None, None) if self.at(".") || self.at("[") => {
+                return Err(Diagnostic::error(self.span(), "an effect writes the whole value of a fluent")
+                    .help("give it a new one, as in `At(u) = Pos { x: 0, ..At(u) }` or `Hand = [..Hand, card]`"));
+            }
             (None, None) => {
                 let text = self.tokens.text(target.span);
                 return Err(Diagnostic::error(
@@ -246,6 +272,7 @@ impl Parser<'_> {
                 .help(FORMS));
             }
         };
+        let mut length = if self.eat("for") { Some(self.expression()?) } else { None };
         let delay = if self.eat("after") { Some(self.expression()?) } else { None };
         let guard = if delay.is_some() && self.eat("while") { Some(self.unary()?) } else { None };
         if guard.is_some()
@@ -253,6 +280,9 @@ impl Parser<'_> {
         {
             return Err(self.expected("`;`").help("the conditions of `while` go in brackets: `after 10 while (..)`"));
         }
-        Ok(SimpleEffect { action, target, value, delay, guard })
+        if length.is_none() && self.eat("for") {
+            length = Some(self.expression()?);
+        }
+        Ok(SimpleEffect { action, target, value, delay, guard, length })
     }
 }

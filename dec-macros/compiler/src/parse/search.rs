@@ -44,7 +44,7 @@ impl Parser<'_> {
     }
 
     fn skip_tree(&mut self) {
-        self.position = if let Kind::Open(close) = self.token().kind { close } else { self.position } + 1;
+        self.position = self.after_tree(self.position);
     }
 
     pub(super) fn statement(&mut self) -> Parsed<(RuleKind, Vec<Expr>)> {

@@ -9,7 +9,7 @@ mod ranges;
 mod watch;
 
 use dec_program::search::Search;
-use dec_program::{ByTable, CoreRule, Numbering, Plans, Role, Scalar, Start, Table, TableId, Trigger, Word};
+use dec_program::{ByTable, CoreRule, Hidden, Numbering, Plans, Role, Scalar, Start, Table, TableId, Trigger, Word};
 
 pub(crate) use numbering::numbering;
 
@@ -88,9 +88,10 @@ fn describe(logic: &Logic, rule: &Rule, recursive: &[usize], stratum: usize, cha
 
 /// By table, whether anything at all can change it once the level is built.
 fn changing(logic: &Logic) -> ByTable<bool> {
-    // The game can forget an entity even in the level.
-    let has_entities =
-        |table: &Table| table.role == Role::Given && table.columns.iter().any(|kind| matches!(kind, Scalar::Extern(_)));
+    // The game can forget an entity even in the level, and in its lists.
+    let has_types = logic.tables.iter().any(|table| table.hidden == Some(Hidden::Entities));
+    let may_be_entity = |kind: &Scalar| matches!(kind, Scalar::Extern(_)) || (has_types && *kind == Scalar::List);
+    let has_entities = |table: &Table| table.role == Role::Given && table.columns.iter().any(may_be_entity);
     let mut changes: ByTable<bool> = logic
         .tables
         .iter_enumerated()

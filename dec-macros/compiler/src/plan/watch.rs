@@ -25,7 +25,7 @@ pub(super) fn add_watches(logic: &mut Logic) {
 }
 
 fn draws(literal: &Literal) -> bool {
-    matches!(literal, Literal::Let(_, value) if value.has(&|part| matches!(part, Expr::Apply(Op::Fresh(..) | Op::Branch(..), _))))
+    matches!(literal, Literal::Let(_, value) if value.has(&|part| matches!(part, Expr::Apply(Op::Fresh(..) | Op::Branch(..) | Op::Draw(_), _))))
 }
 
 /// Puts a variable in the place of `now`, throughout the body.

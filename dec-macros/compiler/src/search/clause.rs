@@ -58,7 +58,7 @@ impl Planner<'_> {
             let is_ready = |literal: &Literal| literal.inputs().iter().all(|var| scope.0.contains(var));
             // A draw waits for all else, since each that is reached is a choice of its own.
             let (draws, others): (Vec<usize>, Vec<usize>) =
-                (0..rest.len()).partition(|&position| rest[position].is_branch());
+                (0..rest.len()).partition(|&position| rest[position].has_outcomes());
             let candidates: Vec<&Literal> = others.iter().map(|&position| rest[position]).collect();
             let next = (rest
                 .iter()
@@ -172,7 +172,7 @@ fn add_merges(
 ) {
     for (start, &(first, bound)) in order.iter().enumerate().rev() {
         let is_filter = |(literal, _): &&(&Literal, usize)| {
-            matches!(literal, Literal::Let(..) | Literal::Range(..)) && !literal.is_branch()
+            matches!(literal, Literal::Let(..) | Literal::Range(..)) && !literal.has_outcomes()
         };
         let end = start + 1 + order[start + 1..].iter().take_while(is_filter).count();
         let mut needed = rule.needed();

@@ -94,6 +94,7 @@ fn plan_one(
     opening.push(Layer { clauses, ..Layer::default() });
     let is_improving = |rule: &&Rule| logic.tables[rule.head.table].improving.is_some();
     let improving = reach.rules.iter().rfind(is_improving).map(|rule| rule.source);
+    let float_draw = reach.float_draw;
     let layers = planner.layers(logic, reach.rules, &|table| reach.open[table] || is_given(table))?;
     Ok(Search {
         parameters,
@@ -102,6 +103,7 @@ fn plan_one(
         cone: reach.cone.keys().filter(|&table| reach.cone[table]).collect(),
         reads_time: reach.timed.is_some(),
         improving,
+        float_draw,
         switch: None,
         opening,
         layers,

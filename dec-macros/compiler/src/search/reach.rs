@@ -19,6 +19,8 @@ pub(super) struct Reach {
     pub timed: Option<SourceId>,
     /// One that causes an event later, or has a delay that may be over 1.
     pub waiting: Option<SourceId>,
+    /// One that draws a float.
+    pub float_draw: Option<SourceId>,
 }
 
 fn reads(rule: &Rule) -> impl Iterator<Item = TableId> {
@@ -49,7 +51,8 @@ impl Reach {
         }
 
         let is_drawn = |rule: &&&Rule| {
-            rule.literals().any(Literal::is_branch) || matches!(tables[rule.head.table].role, Role::Fold(Fold::Pick(_)))
+            rule.literals().any(Literal::has_outcomes)
+                || matches!(tables[rule.head.table].role, Role::Fold(Fold::Pick(_)))
         };
         let is_offer = |rule: &&Rule| reads(rule).any(|table| statements.offers.contains_key(&table));
         let chosen: Vec<TableId> = (own.iter().chain(opening.iter().filter(is_offer)).map(|rule| rule.head.table))
@@ -83,8 +86,10 @@ impl Reach {
             rule.effect.is_some_and(|(_, delay)| is_event || delay.constant().is_none_or(|instants| instants > 1))
         };
         let waiting = rules.iter().filter(|rule| cone[rule.head.table]).find(waits).map(|rule| rule.source);
+        let draws_float = |rule: &&&Rule| cone[rule.head.table] && rule.literals().any(Literal::draws_float);
+        let float_draw = rules.iter().find(draws_float).map(|rule| rule.source);
         let rules = rules.into_iter().filter(|rule| open[rule.head.table]).cloned().collect();
-        Reach { rules, cone, open, timed, waiting }
+        Reach { rules, cone, open, timed, waiting, float_draw }
     }
 }
 

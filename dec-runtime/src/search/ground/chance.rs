@@ -1,6 +1,6 @@
-//! `one_of` and `pick`. Each outcome that has any chance is the solver's to choose.
+//! Draws. Each outcome that has any chance is the solver's to choose.
 
-use dec_program::{Context, Odds, Scalar, Word};
+use dec_program::{Context, from_float};
 
 use super::{Draw, Fact, Run, Values, Words};
 use crate::search::circuit::{FALSE, Lit, TRUE, lits_of};
@@ -14,13 +14,11 @@ pub(super) struct Pending {
 }
 
 impl Run<'_> {
-    /// The condition for each branch. `operands` are the weights and then the binding.
-    pub(super) fn draw_branch(&mut self, salt: u64, kinds: &[Scalar], operands: &[Word]) -> Vec<Lit> {
-        let (weights, binding) = operands.split_at(operands.len() - kinds.len());
-        let (key, reached) = (self.store.draw_key(salt, kinds, binding), self.reached());
+    /// The condition for each outcome of a draw that has these chances.
+    pub(super) fn draw_outcomes(&mut self, key: u64, odds: &[f64]) -> Vec<Lit> {
+        let reached = self.reached();
         let circuit = &mut self.open.circuit;
-        let pending = self.draws.entry((key, weights.into())).or_insert_with(|| {
-            let odds = Odds::Weights(weights).chances();
+        let pending = self.draws.entry((key, odds.iter().copied().map(from_float).collect())).or_insert_with(|| {
             let is_certain = odds.iter().filter(|&&chance| chance > 0.0).count() == 1;
             let gate = |&chance: &f64| {
                 if chance <= 0.0 {

@@ -3,12 +3,13 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
-use dec_program::{ByTable, Expr, Op, Word};
+use dec_program::{ByTable, Expr, Word};
 
 use super::{Run, Words};
 use crate::rules::Call;
 use crate::search::circuit::{FALSE, Lit, TRUE};
 use crate::search::halt::Halting;
+use crate::store::{Dice, Made};
 use crate::table::{LoneTable, RowId, TableRef, Tables};
 use crate::value::Writer;
 
@@ -199,25 +200,41 @@ impl Run<'_> {
             let reached = self.reached();
             self.open.stirs.push(reached);
         }
+        self.each_outcome(place, slot, value, &[])
+    }
+
+    /// Goes on with each value that the expression can have, once its first draws have had these outcomes.
+    fn each_outcome(&mut self, place: Place<'_>, slot: Slot, value: &Expr, forced: &[(u64, usize)]) -> Halting<()> {
         // Whether the instant is busy now depends on a condition.
-        let (was_busy, variables) = (self.store.busy, &self.variables);
-        let mut evaluate = |value: &Expr| value.evaluate(&|var| variables[var as usize], self.store);
-        let outcome = evaluate(value);
-        let draw = match value {
-            Expr::Apply(Op::Branch(salt, kinds), operands) if !self.open.schedule.world_draws => {
-                Some((*salt, kinds, operands[1..].iter().flat_map(evaluate).collect::<Words>()))
-            }
-            _ => None,
-        };
+        let was_busy = self.store.busy;
+        let dice = Dice { forced: forced.to_vec(), made: Some(Vec::new()), ..Dice::default() };
+        let own_dice = (!self.open.schedule.world_draws).then(|| std::mem::replace(&mut self.store.dice, dice));
+        let outcome = value.evaluate(&|var| self.variables[var as usize], self.store);
+        let made = own_dice.and_then(|own| std::mem::replace(&mut self.store.dice, own).made);
         self.store.busy = was_busy;
-        match (outcome, draw) {
-            (Err(_), _) => self.undefined(place),
-            (Ok(word), None) => self.pass(place, &[slot], &[word], TRUE),
-            (Ok(_), Some((salt, kinds, operands))) => {
-                let branches = self.draw_branch(salt, kinds, &operands);
-                (0..).zip(branches).try_for_each(|(branch, lit)| self.pass(place, &[slot], &[branch], lit))
+        if self.store.owed_steps > 0 {
+            let steps = std::mem::take(&mut self.store.owed_steps).min(u32::MAX.into());
+            self.open.work = self.open.work.saturating_add(steps as usize);
+            self.check_limits()?;
+        }
+
+        let is_open = |draw: &Made| forced.iter().all(|(key, _)| *key != draw.key);
+        let Some(draw) = made.into_iter().flatten().find(is_open) else {
+            return match outcome {
+                Ok(word) => self.pass(place, &[slot], &[word], TRUE),
+                Err(_) => self.undefined(place),
+            };
+        };
+        for (outcome, lit) in self.draw_outcomes(draw.key, &draw.chances).into_iter().enumerate() {
+            self.spend()?;
+            if self.can_hold(lit) {
+                let depth = self.path.len();
+                self.path.extend((lit != TRUE).then_some(lit));
+                self.each_outcome(place, slot, value, &[forced, &[(draw.key, outcome)]].concat())?;
+                self.path.truncate(depth);
             }
         }
+        Ok(())
     }
 
     /// The function sees every binding that the grounder cannot rule out. A panic counts only if the binding holds.

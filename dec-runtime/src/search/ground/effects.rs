@@ -1,6 +1,6 @@
 //! What the effects on one key come to, under every choice.
 
-use dec_program::{Change, Policy, Probe, Role, Scalar, Strength, TableId, Verb, Word};
+use dec_program::{Change, Meeting, Policy, Probe, Role, Scalar, Strength, TableId, Verb, Word};
 
 use super::{Effect, Fact, Landed, Run, Values, Words, joined};
 use crate::search::circuit::{FALSE, Lit, TRUE, lits_of};
@@ -92,7 +92,7 @@ impl Run<'_> {
     }
 
     fn weigh(&mut self, id: TableId, effects: &[Effect]) -> Weighed {
-        let policy = self.policy(id);
+        let (policy, meeting) = (self.policy(id), self.rules.program.tables[id].meeting());
         let overridden = Strength::ALL.map(|strength| {
             [false, true]
                 .map(|adds| self.any_effect(effects, |other| other.strength > strength && !(adds && other.verb.adds())))
@@ -108,6 +108,12 @@ impl Run<'_> {
             }
         }
         let sets = circuit.merge(sets);
+        if meeting == Meeting::Set {
+            let any_set = circuit.any(lits_of(&sets));
+            for (_, lit) in &mut terms {
+                *lit = circuit.all([*lit, -any_set]);
+            }
+        }
         let (clears, any_set, any_term) =
             (circuit.any(clears), circuit.any(lits_of(&sets)), circuit.any(lits_of(&terms)));
         let cleared = if policy == Policy::Terminate { clears } else { circuit.all([clears, -any_set]) };
@@ -115,7 +121,8 @@ impl Run<'_> {
             if matches!(policy, Policy::Initiate | Policy::Terminate) { FALSE } else { circuit.all([clears, any_set]) };
         let mut disputed = opposed;
         if !matches!(policy, Policy::Min | Policy::Max) {
-            let ways = [circuit.several(&lits_of(&sets).collect::<Vec<_>>()), circuit.all([any_set, any_term])];
+            let several = circuit.several(&lits_of(&sets).collect::<Vec<_>>());
+            let ways = [several, if meeting == Meeting::Dispute { circuit.all([any_set, any_term]) } else { FALSE }];
             let [several, mixed] = ways.map(|way| circuit.all([way, -cleared]));
             disputed = circuit.any([opposed, several, mixed]);
         }
@@ -137,7 +144,18 @@ impl Run<'_> {
         {
             let limits = limits.map_or_else(|| num.limits(), |(low, high)| (low.into(), high.into()));
             let any_term = self.open.circuit.any(lits_of(&terms));
-            for (total, lit) in self.totals(num, earlier, terms, limits, saturate)? {
+            let mut starts = earlier.clone();
+            if table.meeting() == Meeting::Add {
+                let any_set = self.open.circuit.any(lits_of(&offered));
+                for (_, lit) in &mut starts {
+                    *lit = self.open.circuit.all([*lit, -any_set]);
+                }
+                starts.extend(self.best(id, offered.clone(), policy == Policy::Max));
+                for (_, lit) in &mut offered {
+                    *lit = self.open.circuit.all([*lit, -any_term]);
+                }
+            }
+            for (total, lit) in self.totals(num, &starts, terms, limits, saturate)? {
                 match total {
                     Some(total) => offered.push(([total][..].into(), self.open.circuit.all([lit, any_term]))),
                     None => overflow = self.open.circuit.all([lit, any_term, -cleared, -disputed]),

@@ -42,6 +42,7 @@ impl Run<'_> {
                 items.iter_mut().for_each(|(_, lit)| *lit = self.open.circuit.all([*lit, -several]));
                 items
             }
+            Fold::Collect => self.lists(items)?,
             Fold::Pick(salt) => {
                 let items = self.in_order(*id, items);
                 self.pick(group, salt, items)?
@@ -51,6 +52,28 @@ impl Run<'_> {
         // A later layer can only add items, so it sets again every row that an earlier one set.
         values.iter().for_each(|(value, lit)| self.set_condition(*id, &joined(key, value), *lit));
         Ok(())
+    }
+
+    /// Each list that some of the items can make.
+    fn lists(&mut self, mut items: Values) -> Halting<Values> {
+        items.sort_by(|a, b| self.store.boxes.compare(a.0[0], b.0[0]));
+        let mut lists: Vec<(Word, Lit)> = vec![(0, TRUE)];
+        for (item, lit) in items {
+            let mut next = Vec::new();
+            for (list, so_far) in lists {
+                self.open.work += self.store.boxes.contents(list).len();
+                self.check_limits()?;
+                let longer = self.store.boxes.join([list, item[0]].into_iter());
+                next.push((longer, self.open.circuit.all([so_far, lit])));
+                next.push((list, self.open.circuit.all([so_far, -lit])));
+            }
+            lists = self.open.circuit.merge(next);
+        }
+        Ok(lists
+            .into_iter()
+            .filter(|&(list, _)| list != 0)
+            .map(|(list, lit)| (Words::from_slice(&[list]), lit))
+            .collect())
     }
 
     fn in_order(&mut self, id: TableId, items: Values) -> Values {

@@ -27,6 +27,8 @@ impl Author<'_> {
             (8..=11, Type::Spot) => format!("Spot({}, {})", self.pattern(Type::Int), self.pattern(Type::Int)),
             (8..=11, Type::Pair) => format!("({}, {})", self.pattern(Type::Small), self.pattern(Type::Color)),
             (8..=10, Type::Maybe) => format!("Some({})", self.pattern(Type::Color)),
+            (8 | 9, Type::Token) => format!("Coin({})", self.pattern(Type::Small)),
+            (8 | 9, Type::Vector) => format!("Vec2::new({}, _)", self.pattern(Type::F32)),
             (11, Type::Maybe) => "None".to_owned(),
             _ => self.bind(ty),
         }
@@ -79,7 +81,7 @@ impl Author<'_> {
     pub fn condition(&mut self, depth: u8) -> String {
         let any = self.of_kind(|_| true);
         let ty = self.bound_type();
-        match (self.rng.u8(..32), depth.checked_sub(1)) {
+        match (self.rng.u8(..36), depth.checked_sub(1)) {
             (0..=3, _) => format!("!{}", self.closed_atom(any, 30)),
             (4 | 5, Some(depth)) => format!("!({})", self.scoped(|author| author.group(depth))),
             (6 | 7, Some(depth)) => self.disjunction(depth),
@@ -95,6 +97,12 @@ impl Author<'_> {
             // The call comes first in the text, and must run last.
             (22, _) if let Some(divisor) = self.variable(Type::Int) => {
                 format!("(let {} = share({divisor}), {divisor} != 0)", self.bind(Type::Int))
+            }
+            (23 | 24, Some(_)) => self.past_condition(),
+            (25, Some(_)) if self.chance(60) => self.list_condition(),
+            (25, Some(_)) => {
+                let token = self.expression(Type::Token, 1);
+                format!("(let {0} = {token}, {0} in Color)", self.bind(Type::Color))
             }
             _ => self.any_atom(),
         }

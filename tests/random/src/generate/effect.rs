@@ -27,12 +27,12 @@ impl Author<'_> {
                 let (first, second) = self.weights();
                 format!("one_of {{ {first} => {}; {second} => {}; }}", self.effect(place, depth), self.effect(place, 0))
             }
-            (1, Some(depth)) => self.scoped(|author| {
+            (1 | 4, Some(depth)) => self.scoped(|author| {
                 let conditions = match place {
                     Place::Initially => format!("{} in Color", author.bind(Type::Color)),
                     _ => author.group(1),
                 };
-                format!("pick {{ {conditions} => {} }}", author.effect(place, depth))
+                format!("{} => {} }}", author.choice(&conditions), author.effect(place, depth))
             }),
             _ if place == Place::Initially => {
                 let fluent = self.of_kind(Kind::is_stored);
@@ -45,8 +45,29 @@ impl Author<'_> {
             (3, _) if let Some(entity) = self.entity() => {
                 format!("forget {entity}{}", self.choose(&["", "", " after 2", " after (now % 3)"]))
             }
+            (5, _) if let Some(fluent) = self.find(|predicate| predicate.kind.is_inertial()) => self.lasting(fluent),
             _ => self.simple_effect() + &self.delay(),
         }
+    }
+
+    /// A `pick` or an `assign`, up to its `=>`.
+    fn choice(&mut self, conditions: &str) -> String {
+        let count = self.choose(&["TWO", "3", "(GIVEN - 1)"]);
+        let number = self.choose(&[Type::Int, Type::Small, Type::F32]);
+        let parts = [self.bound_type(), self.bound_type()].map(|ty| self.simple(ty));
+        match self.rng.u8(..9) {
+            0 => format!("pick {count} {{ {conditions}"),
+            1 => format!("pick {{ {conditions}, weight ({})", self.simple(number)),
+            2 => format!("pick {count} {{ {conditions}, weight ({})", self.simple(number)),
+            3 | 4 => format!("assign ({}) by ({}) {{ {conditions}", parts.join(", "), self.simple(number)),
+            _ => format!("pick {{ {conditions}"),
+        }
+    }
+
+    /// An effect with a `for`.
+    pub fn lasting(&mut self, fluent: &Predicate) -> String {
+        let effect = self.assignment(fluent, "initiates ", &["=", "+=", "+=", "-="]);
+        format!("{effect} for {}{}", self.choose(&["1", "2", "3", "5", "(now % 4)"]), self.delay())
     }
 
     /// A variable of an extern type.

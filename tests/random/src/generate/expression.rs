@@ -27,7 +27,7 @@ pub(super) const FLOAT_METHODS: [&str; 15] = [
 impl Author<'_> {
     pub fn expression(&mut self, ty: Type, depth: u8) -> String {
         let Some(depth) = depth.checked_sub(1) else { return self.simple(ty) };
-        match self.rng.u8(..20) {
+        match self.rng.u8(..23) {
             0..=2 => self.lookup(ty),
             3 if ty != Type::Maybe => {
                 let extreme = self.choose(&["min", "max"]);
@@ -36,8 +36,16 @@ impl Author<'_> {
             }
             4 | 5 if ty.is_number() => self.aggregate("sum", ty, depth),
             6..=10 if ty.is_number() => self.arithmetic(ty, depth),
+            6..=9 if ty == Type::Vector => self.sequence(ty, depth).unwrap_or_default(),
             6..=13 => self.particular(ty, depth),
             14 | 15 if self.crowd != Some(ty) => self.branches(ty, depth),
+            16 if self.crowd != Some(ty)
+                && let Some(value) = self.sequence(ty, depth) =>
+            {
+                value
+            }
+            17 if let Some(value) = self.past(ty) => value,
+            18 if self.is_law && ty.is_number() => self.random(ty),
             _ => self.simple(ty),
         }
     }
@@ -149,10 +157,24 @@ impl Author<'_> {
             (Type::List, _) => format!("[{}, {}]", self.simple(Type::Int), self.expression(Type::Int, depth)),
             (Type::Bag, _) => format!("[({}, {})]", self.expression(Type::Small, depth), self.simple(Type::Text)),
             (Type::Unit, 0 | 1) => format!("unit({})", self.simple(Type::Int)),
+            (Type::Token, _) => {
+                let member = self.choose(&[Type::Color, Type::Item]);
+                format!("token({})", self.expression(member, depth))
+            }
             (Type::Cell, _) => format!("({} / 2)", self.simple(ty)),
             (Type::Spot, _) => format!("Spot({0}.0, ({0}.1 + 1))", self.simple(ty)),
             _ => self.simple(ty),
         }
+    }
+
+    /// Few numbers, so that searches and beliefs can list them.
+    fn random(&mut self, ty: Type) -> String {
+        let name = if ty == Type::Small { "i32" } else { ty.name() };
+        let high = match self.variable(Type::Small) {
+            Some(variable) if self.chance(40) => variable,
+            _ => "TWO".to_owned(),
+        };
+        format!("random((0 as {name}){}({high} as {name}))", self.choose(&["..", "..="]))
     }
 
     fn field(&mut self) -> String {
@@ -163,7 +185,8 @@ impl Author<'_> {
     /// A `bool`, in brackets unless it is a call.
     pub fn test(&mut self, depth: u8) -> String {
         let ty = self.bound_type();
-        match self.rng.u8(..10) {
+        match self.rng.u8(..11) {
+            10 => self.sequence(Type::Bool, 0).unwrap_or_default(),
             0 => format!("is_even({})", self.simple(Type::Int)),
             1 | 2 => {
                 let method = self.choose(&["is_some", "is_none"]);

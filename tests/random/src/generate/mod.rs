@@ -8,8 +8,10 @@ mod crowd;
 mod effect;
 mod expression;
 mod inputs;
+mod past;
 mod predicate;
 mod rule;
+mod sequence;
 mod types;
 
 use fastrand::Rng;
@@ -30,8 +32,9 @@ use types::Type;
 pub const PRELUDE: &str = "#[allow(single_use_variable)] mod random; include \"prelude.dec\"; input event Noise;";
 
 /// The mistakes that the generator does not try to avoid. The rules that make them are dropped.
-const EXPECTED: [&str; 16] = [
-    "cannot keep an extern function",
+const EXPECTED: [&str; 17] = [
+    "nothing can add to it `after 0`",
+    "nothing within the brackets",
     "within one instant",
     "contradicts itself",
     "reads the event",

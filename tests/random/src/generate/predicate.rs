@@ -81,6 +81,9 @@ impl Predicate {
         if let Some(policy) = rng.choice(policies).filter(|_| rng.u8(..5) < 3) {
             attributes += &format!("#[on_conflict({policy})] ");
         }
+        if kind.is_stored() && value.is_some_and(Type::is_number) && rng.u8(..3) == 0 {
+            attributes += ["#[on_conflict(set)] ", "#[on_conflict(add)] "][rng.usize(..2)];
+        }
         if kind.is_stored() && value.is_some_and(Type::is_integer) && rng.u8(..3) == 0 {
             attributes += "#[saturate] ";
         }

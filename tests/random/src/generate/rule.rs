@@ -43,7 +43,7 @@ impl Rule {
     /// A draw depends on its rule's text, so a rule that draws stays as it is.
     pub(super) fn shuffle_conditions(&mut self, rng: &mut Rng) {
         let text = self.text();
-        if !["one_of", "pick", "fresh", "senses"].iter().any(|draw| text.contains(draw)) {
+        if !["one_of", "pick", "fresh", "senses", "random"].iter().any(|draw| text.contains(draw)) {
             rng.shuffle(&mut self.conditions);
         }
     }
@@ -74,7 +74,7 @@ impl Rule {
 impl Author<'_> {
     /// One rule, or a few that belong together.
     pub fn rules(&mut self) -> Vec<Rule> {
-        match self.rng.u8(..48) {
+        match self.rng.u8(..54) {
             0..=7 => {
                 let head = self.of_kind(Kind::is_defined);
                 vec![self.definition(head)]
@@ -89,6 +89,8 @@ impl Author<'_> {
             25..=27 => self.contest(),
             28 => self.exception(),
             29 => self.accumulation(),
+            30..=32 => self.timed(),
+            33 | 34 => self.fallback(),
             _ => vec![self.law()],
         }
     }
@@ -251,6 +253,23 @@ impl Author<'_> {
         (0..count).map(law).collect()
     }
 
+    /// An effect with a `for`, and another law that gets in its way.
+    fn timed(&mut self) -> Vec<Rule> {
+        let fluent = self.of_kind(Kind::is_inertial);
+        let timed = self.on_input().then(self.lasting(fluent));
+        vec![timed, self.on_input().then(self.change(fluent) + &self.delay())]
+    }
+
+    fn fallback(&mut self) -> Vec<Rule> {
+        let is_suited = |head: &Predicate| head.value.is_some() && (head.kind.is_inertial() || head.kind.is_defined());
+        let Some(head) = self.find(is_suited) else { return Vec::new() };
+        self.begin_rule(false);
+        let listed = head.arguments.iter().filter(|ty| matches!(ty, Type::Color | Type::Small));
+        let mut conditions: Vec<String> = listed.map(|&ty| format!("{} in {}", self.bind(ty), ty.name())).collect();
+        conditions.extend(self.conditions(0..=1));
+        vec![Rule::new(format!("default {}", self.assignment(head, "", &["="])), "if", conditions)]
+    }
+
     /// A law that adds to one key for several bindings at once. Each must count, however long it waits.
     fn accumulation(&mut self) -> Vec<Rule> {
         let is_number = |fluent: &Predicate| fluent.kind.is_stored() && fluent.value.is_some_and(Type::is_number);
@@ -321,7 +340,7 @@ impl Author<'_> {
         let arguments: Vec<String> = relation.arguments.iter().map(|ty| ty.constant(self.rng)).collect();
         let value = relation.value.map(|ty| format!(" = {}", ty.constant(self.rng))).unwrap_or_default();
         let text = relation.atom(&arguments) + &value;
-        let is_constant = !["unit(", "badge(", "["].iter().any(|part| text.contains(part));
+        let is_constant = !["unit(", "badge(", "[", "GIVEN"].iter().any(|part| text.contains(part));
         is_constant.then(|| Rule::new(text, "if", Vec::new()))
     }
 

@@ -34,14 +34,18 @@ pub(super) enum Type {
     Unit,
     Cell,
     Spot,
+    Token,
+    Vector,
 }
 
 use Type::*;
 
 impl Type {
     pub const NUMBERS: [Type; 13] = [Small, Int, I8, I16, Time, Isize, U8, Score, U32, U64, Usize, F32, F64];
-    pub const OTHERS: [Type; 15] =
-        [Bool, Char, Text, Item, Order, Point, Pair, Maybe, List, Bag, Medals, Badge, Unit, Unit, Spot];
+    pub const OTHERS: [Type; 19] = [
+        Bool, Char, Text, Item, Order, Point, Pair, Maybe, List, Bag, Medals, Badge, Unit, Unit, Spot, Token, Vector,
+        List, Text,
+    ];
     /// The types of which a large world has hundreds of values.
     pub const CROWDS: [Type; 3] = [Cell, Unit, Spot];
 
@@ -76,6 +80,8 @@ impl Type {
             Unit => "Unit",
             Cell => "Cell",
             Spot => "Spot",
+            Token => "Token",
+            Vector => "Vec2",
         }
     }
 
@@ -133,6 +139,11 @@ impl Type {
             }
             Badge => (&["Badge(\"bbb\", 0)", "Badge(\"bb\", 1)"], &["Badge(\"b\", 2)"]),
             Unit => (&["Unit(0)", "Unit(1)", "Unit(2)"], &["Unit(-1)"]),
+            Token => (&["Color(Red)", "Color(Blue)", "Item(Empty)", "Item(Coin(1))"], &["Item(Coin(3))"]),
+            Vector => (
+                &["Vec2 { x: 0.0, y: 0.0 }", "Vec2 { x: 1.0, y: 0.5 }", "Vec2 { x: -1.5, y: 2.5 }"],
+                &["Vec2 { x: 0.1, y: 3e38 }"],
+            ),
             Spot => (&["Spot(0, 0)", "Spot(0, 1)", "Spot(1, 0)"], &["Spot(1, 1)"]),
         }
     }
@@ -169,6 +180,8 @@ impl Type {
         match (self, value) {
             (_, "2") if suffix.is_empty() => "TWO".to_owned(),
             (Point, "Point { x: 0, y: 0 }") => "ORIGIN".to_owned(),
+            (Token, _) => format!("Token::{value}"),
+            (Vector, _) => value.replace(" { x: ", "::new(").replace("y: ", "").replace(" }", ")"),
             (Maybe, "None") | (List | Bag, "[]") => self.constant(rng),
             (Medals, _) => format!("[{}, badge(Green)]", Badge.constant(rng)),
             (Badge, _) => format!("badge({})", Color.constant(rng)),

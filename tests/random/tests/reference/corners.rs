@@ -172,3 +172,14 @@ fn a_guard_with_a_negation_within_its_negation() {
         );
     }
 }
+
+#[test]
+fn an_entity_can_be_forgotten_from_a_list_in_the_level() {
+    assert_agrees(
+        "derived fluent Seen; fluent Lit(Color); relation Medals(Vec<Badge>) -> i32;
+         Seen if Lit(_), Medals([badge(Blue)]);",
+        r#"initially Medals([Badge("bb", 1), Badge("bbb", 0)]) = 1
+           forget Badge("bb", 1)
+           advance 1"#,
+    );
+}

@@ -79,6 +79,7 @@ impl<'d> World<'d> {
         let mut agenda = Agenda::default();
         self.faults.extend(agenda.schedule(output.changes, context));
         (self.carried, _) = Stored::default().after(agenda.due(0), context);
+        self.lasting.note(Vec::from_iter(agenda.due(0)).into_iter(), self.domain);
         for fact in &fluents {
             set(&mut self.carried.facts, fact, self.domain);
         }
@@ -153,6 +154,7 @@ impl<'d> World<'d> {
         }
         self.add_facts(context);
         self.agenda.forget(gone);
+        self.lasting.forget(gone);
         self.runs.retain(|run| !run.mentions(gone));
     }
 }

@@ -16,6 +16,7 @@ use crate::domain::Domain;
 use crate::fact::{Fact, Facts, value_of};
 use crate::fault::Fault;
 use crate::frame::Frame;
+use crate::lasting::Lasting;
 use crate::stored::Stored;
 use crate::trajectory::Run;
 use crate::{Time, print};
@@ -56,6 +57,7 @@ pub struct World<'d> {
     landed: Stored,
     agenda: Agenda<'d>,
     runs: Vec<Run<'d>>,
+    lasting: Lasting,
     /// The instant `now` as phase 4 has left it.
     reached: Facts,
     /// The alarms that stood when they were last checked.
@@ -83,6 +85,7 @@ impl<'d> World<'d> {
             carried: Stored::default(),
             agenda: Agenda::default(),
             runs: Vec::new(),
+            lasting: Lasting::default(),
             reached: Facts::new(),
             landed: Stored::default(),
             standing: Alarms::default(),

@@ -11,6 +11,7 @@ use crate::effect::{Change, Phase, fire_laws};
 use crate::fact::Fact;
 use crate::fault::{Fault, FaultKind};
 use crate::instant::{Instant, Opening};
+use crate::lasting::default_starts;
 use crate::{Time, print, trajectory};
 
 impl<'d> World<'d> {
@@ -25,7 +26,8 @@ impl<'d> World<'d> {
 
         self.agenda.close(self.now());
         self.carried = settled.stored.lasting(&context);
-        self.past.push(Rc::new(settled.known.facts.clone()));
+        let memories = Present::new(&context, self.now(), &self.past, &settled.known).memories();
+        self.past.push(Rc::new(&settled.known.facts | &memories));
         self.reach(&context);
 
         self.conclude(context)?;
@@ -51,8 +53,11 @@ impl<'d> World<'d> {
         self.agenda.forgets.append(&mut of_laws.forgets);
         of_laws.changes.extend(self.agenda.watch(of_laws.guarded, present));
 
+        self.lasting.note(Vec::from_iter(self.agenda.due(now)).into_iter(), self.domain);
+        of_laws.changes.extend(self.lasting.due(now + 1, &settled.stored.facts, self.domain));
+
         // One trajectory may start or stop another, so they are run until they agree on what holds next.
-        let landed: Vec<Change> = self.agenda.due(now).cloned().collect();
+        let landed: Vec<Change> = self.agenda.due(now).filter(|change| !change.is_weak).cloned().collect();
         let carried = settled.stored.lasting(context);
         let mut step = trajectory::Step::default();
         loop {
@@ -66,6 +71,8 @@ impl<'d> World<'d> {
 
         self.runs = step.runs;
         self.faults.extend(self.agenda.schedule([of_laws.changes, step.output.changes].concat(), context));
+        let starts = default_starts(self.agenda.due(now + 1), settled, self.domain);
+        self.agenda.schedule(starts, context);
         [of_laws.faults, step.output.faults].concat()
     }
 

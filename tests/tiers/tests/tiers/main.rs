@@ -17,7 +17,7 @@ mod domains {
 /// What the modules of `domains` need around them.
 mod externs {
     pub use dec_random::engine::Routines;
-    pub use dec_random::{Badge, Unit};
+    pub use dec_random::{Badge, GIVEN, Unit};
     use dec_runtime::kinds::Domain;
 
     pub use self::{
