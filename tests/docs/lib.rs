@@ -10,6 +10,19 @@ struct Tutorial;
 #[doc = include_str!("../../docs/language.md")]
 struct Language;
 
+#[cfg(feature = "shipping")]
+#[doc = include_str!("../../docs/values.md")]
+struct Values;
+
+#[doc = include_str!("../../docs/time.md")]
+struct Time;
+
+#[doc = include_str!("../../docs/chance.md")]
+struct Chance;
+
+#[doc = include_str!("../../docs/externs.md")]
+struct Externs;
+
 #[doc = include_str!("../../docs/patterns.md")]
 struct Patterns;
 

@@ -28,11 +28,42 @@ pub enum Lint {
     UncausedEvent,
     /// A fluent that no rule can make hold.
     ImpossibleFluent,
+    /// A fluent that only additions write is tested as if it started at 0.
+    UnsetIsNotZero,
+    /// A delayed addition that undoes another can land after the fluent has been reset.
+    LateUndo,
+    /// A sum or a count takes equal items of a list, or equal events of a window, for one.
+    MergedItems,
+    /// Several bindings cause one event, and an addition on it counts once.
+    MergedEvents,
+    /// Two laws have opposite effects on one key, and nothing keeps them apart.
+    SureConflict,
 }
 
 impl Lint {
     /// Every lint.
-    pub const ALL: [Lint; 3] = [Lint::SingleUseVariable, Lint::UncausedEvent, Lint::ImpossibleFluent];
+    pub const ALL: [Lint; 8] = [
+        Lint::SingleUseVariable,
+        Lint::UncausedEvent,
+        Lint::ImpossibleFluent,
+        Lint::UnsetIsNotZero,
+        Lint::LateUndo,
+        Lint::MergedItems,
+        Lint::MergedEvents,
+        Lint::SureConflict,
+    ];
+
+    /// The name of those that are off until the `mod` has `#[warn(traps)]`.
+    pub(crate) const TRAPS: &str = "traps";
+
+    /// The first release did not have it, so it must not break a build that denies warnings.
+    pub(crate) fn is_trap(self) -> bool {
+        !matches!(self, Lint::SingleUseVariable | Lint::UncausedEvent | Lint::ImpossibleFluent)
+    }
+
+    pub(crate) fn is_named(self, name: &str) -> bool {
+        self.name() == name || (self.is_trap() && name == Lint::TRAPS)
+    }
 
     /// Its name in `#[allow(..)]`.
     pub fn name(self) -> &'static str {
@@ -40,6 +71,11 @@ impl Lint {
             Lint::SingleUseVariable => "single_use_variable",
             Lint::UncausedEvent => "uncaused_event",
             Lint::ImpossibleFluent => "impossible_fluent",
+            Lint::UnsetIsNotZero => "unset_is_not_zero",
+            Lint::LateUndo => "late_undo",
+            Lint::MergedItems => "merged_items",
+            Lint::MergedEvents => "merged_events",
+            Lint::SureConflict => "sure_conflict",
         }
     }
 }

@@ -1,37 +1,55 @@
 //! The game's types, functions, constants and lent values.
 
-use dec_compiler::interface::{Function, Item, ItemKind};
+use dec_compiler::interface::{Function, ItemKind};
 use dec_program::TableId;
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::Veneer;
 
+/// Those of its constant and of its signature.
+fn names_of(function: &Function) -> (Ident, Ident) {
+    (format_ident!("__FUNCTION{}", function.position), format_ident!("__Signature{}", function.position))
+}
+
 impl Veneer<'_> {
-    /// A module in which their paths mean what they would beside the `declare!`, where the domain's own names are not in
-    /// scope.
+    /// The module in which the paths of types mean what they would beside the `declare!`, where the domain's own names
+    /// are not in scope, and the trait that has the functions and constants.
     pub(super) fn externs(&self) -> TokenStream {
-        let items: Vec<TokenStream> =
-            self.compiled.interface.items.iter().filter_map(|item| self.outer_item(item)).collect();
-        let module = quote!(mod __outer { #[allow(unused_imports)] use super::super::*; #(#items)* });
-        if items.is_empty() { quote!() } else { module }
+        let mut types = Vec::new();
+        for item in &self.compiled.interface.items {
+            let (name, path) = match item.kind {
+                ItemKind::ExternType(position, path) => (format_ident!("__Type{position}"), self.outer_path(path)),
+                ItemKind::ExternRef(table, path) => (format_ident!("__Lent{}", table.index()), self.outer_path(path)),
+                _ => continue,
+            };
+            types.push(quote!(pub(super) type #name = #path;));
+        }
+        let module = (!types.is_empty())
+            .then(|| quote!(mod __outer { #[allow(unused_imports)] use super::super::*; #(#types)* }));
+        let (names, signatures): (Vec<Ident>, Vec<Ident>) = self.functions().map(names_of).unzip();
+        let functions =
+            (!names.is_empty()).then(|| quote!(pub(super) trait __Functions { #(const #names: #signatures;)* }));
+        quote!(#module #functions)
     }
 
-    fn outer_item(&self, item: &Item) -> Option<TokenStream> {
-        let (name, span) = match &item.kind {
-            ItemKind::ExternType(position, span) => (format_ident!("__Type{position}"), span),
-            ItemKind::ExternRef(table, span) => (format_ident!("__Lent{}", table.index()), span),
-            // A constant of the declared signature, so that a mismatch is reported at the user's path.
-            ItemKind::Function(function) | ItemKind::ExternConst(function) => {
-                let name = format_ident!("__FUNCTION{}", function.position);
-                let signature = format_ident!("__Signature{}", function.position);
-                let path = self.outer_path(function.path);
-                return Some(quote!(pub(super) const #name: super::#signature = #path;));
-            }
-            _ => return None,
+    fn functions(&self) -> impl Iterator<Item = &Function> {
+        self.compiled.interface.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Function(function) | ItemKind::ExternConst(function) => Some(function),
+            _ => None,
+        })
+    }
+
+    /// It stands beside the module, and so sees the items of a function that the `declare!` stands in. Each is a constant
+    /// of the declared signature, so that a mismatch is reported at the user's path.
+    pub(super) fn functions_beside(&self, module: &Ident) -> Option<TokenStream> {
+        let constant = |function: &Function| {
+            let (name, signature) = names_of(function);
+            let path = self.compiled.tokens.rust(function.path);
+            quote!(const #name: #module::#signature = #path;)
         };
-        let path = self.outer_path(*span);
-        Some(quote!(pub(super) type #name = #path;))
+        let constants: Vec<TokenStream> = self.functions().map(constant).collect();
+        (!constants.is_empty()).then(|| quote!(impl #module::__Functions for #module::Domain { #(#constants)* }))
     }
 
     fn outer_path(&self, span: dec_compiler::Span) -> TokenStream {
@@ -51,8 +69,7 @@ impl Veneer<'_> {
 
     /// The alias of its signature, and the closure by which rules call it.
     pub(super) fn bridge(&self, function: &Function, is_constant: bool) -> (TokenStream, TokenStream) {
-        let name = format_ident!("__FUNCTION{}", function.position);
-        let signature = format_ident!("__Signature{}", function.position);
+        let (name, signature) = names_of(function);
         let mut types: Vec<TokenStream> = function.arguments.iter().map(|field| self.rust_type(&field.ty)).collect();
         let mut arguments: Vec<TokenStream> = function.arguments.iter().map(|field| self.decode(&field.ty)).collect();
         for (loan, &(position, table)) in function.lent.iter().enumerate() {
@@ -71,11 +88,11 @@ impl Veneer<'_> {
             |__call: &mut ::dec_runtime::__private::Call<'_>| {
                 let __reader = &mut __call.arguments();
                 __reader.skip(#loans);
-                let __result = __outer::#name #call;
+                let __result = <Domain as __Functions>::#name #call;
                 let __writer = &mut __call.result;
                 #encode
             }
         };
-        (quote!(type #signature = #ty;), bridge)
+        (quote!(pub(super) type #signature = #ty;), bridge)
     }
 }

@@ -46,6 +46,9 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
         (veneer.ident(&header.name), veneer.attributes(&header.attributes, "Rules that `declare!` has compiled."));
     let (externs, domain, dispatch, roster) = (veneer.externs(), veneer.domain(), veneer.dispatch(), veneer.roster());
     let routines = routines::module(compiled.output.as_ref().map(|(program, _)| program));
+    let functions = veneer
+        .functions_beside(&name)
+        .map(|beside| quote!(#[allow(clippy::all, clippy::pedantic, clippy::nursery)] #beside));
     quote! {
         #attributes
         #[allow(dead_code, non_camel_case_types, non_snake_case, non_upper_case_globals, clippy::all, clippy::pedantic, clippy::nursery)]
@@ -59,6 +62,7 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
             #roster
             #routines
         }
+        #functions
     }
 }
 
@@ -82,9 +86,10 @@ impl Veneer<'_> {
         let attribute = |attribute: &Attribute| match (attribute.name.text.as_str(), &attribute.string) {
             ("derive", _) => quote!(),
             ("doc", Some(text)) => quote!(#[doc = #text]),
-            ("allow", _) => {
+            ("allow" | "warn", _) => {
+                let level = self.ident(&attribute.name);
                 let lints = attribute.items.iter().map(|item| self.compiled.tokens.rust(item.span));
-                quote!(#[allow(#(#lints),*)])
+                quote!(#[#level(#(#lints),*)])
             }
             _ => {
                 let inner = self.compiled.tokens.rust(attribute.span);
@@ -114,7 +119,7 @@ impl Veneer<'_> {
             }
             ItemKind::ExternConst(function) => {
                 let (ty, outer) = (self.rust_type(&function.result), format_ident!("__FUNCTION{}", function.position));
-                (attributes("A constant of the game's."), quote!(const #name: #ty = __outer::#outer;))
+                (attributes("A constant of the game's."), quote!(const #name: #ty = <Domain as __Functions>::#outer;))
             }
             ItemKind::ExternRef(table, _) => {
                 let (ty, table) = (self.lent_type(*table), table.index());

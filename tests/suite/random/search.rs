@@ -306,7 +306,7 @@ fn check(problem: &Problem, rng: &mut Rng, tally: &mut Tally) {
     for _ in 0..4 {
         match compare(&world, &searched, problem, tally) {
             Err(SearchError::TooLarge { .. }) => return tally.too_large += 1,
-            Err(SearchError::Unusable(reason)) if reason.contains("a search cannot follow") => {
+            Err(SearchError::Unusable(reason)) if reason.contains("a search cannot ") => {
                 return tally.refused += 1;
             }
             outcome => outcome.unwrap(),

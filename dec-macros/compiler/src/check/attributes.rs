@@ -23,22 +23,38 @@ const ON_FLUENTS: [&str; 3] = ["on_conflict", "saturate", "unobserved"];
 const EXACT_NAMES: [&str; 2] = ["counted", "forget_in_lists"];
 
 pub(super) fn allowed(attributes: &[Attribute]) -> Vec<Lint> {
-    let items =
-        || attributes.iter().filter(|attribute| attribute.name.text == "allow").flat_map(|attribute| &attribute.items);
-    Lint::ALL.into_iter().filter(|lint| items().any(|item| item.text == lint.name())).collect()
+    named_lints(attributes, "allow")
 }
 
-/// Those that go on to rustc. An `allow` keeps only the lints that are not dec's.
+/// The lints that are off in a domain whose `mod` has these attributes.
+pub(super) fn allowed_in_domain(attributes: &[Attribute]) -> Vec<Lint> {
+    let wanted = named_lints(attributes, "warn");
+    let unwanted = Lint::ALL.into_iter().filter(|lint| lint.is_trap() && !wanted.contains(lint));
+    unwanted.chain(allowed(attributes)).collect()
+}
+
+fn named_lints(attributes: &[Attribute], level: &str) -> Vec<Lint> {
+    let items =
+        || attributes.iter().filter(|attribute| attribute.name.text == level).flat_map(|attribute| &attribute.items);
+    Lint::ALL.into_iter().filter(|lint| items().any(|item| lint.is_named(&item.text))).collect()
+}
+
+fn is_lint(item: &Name) -> bool {
+    Lint::ALL.iter().any(|lint| lint.is_named(&item.text))
+}
+
+/// Those that go on to rustc. An `allow` or a `warn` keeps only the lints that are not dec's.
 pub(super) fn for_rust(attributes: &[Attribute]) -> Vec<Attribute> {
     let keep = |attribute: &Attribute| {
         let mut kept = attribute.clone();
-        if kept.name.text == "allow" {
-            kept.items.retain(|item| Lint::ALL.iter().all(|lint| lint.name() != item.text));
+        let has_lints = kept.name.text == "allow" || kept.name.text == "warn";
+        if has_lints {
+            kept.items.retain(|item| !is_lint(item));
         }
         let is_ours = ON_FLUENTS.contains(&kept.name.text.as_str())
             || EXACT_NAMES.contains(&kept.name.text.as_str())
             || nearest(&kept.name.text, ON_FLUENTS.into_iter()).is_some()
-            || (kept.name.text == "allow" && kept.items.is_empty());
+            || (has_lints && kept.items.is_empty());
         (!is_ours && kept.name.text != "cfg").then_some(kept)
     };
     attributes.iter().filter_map(keep).collect()
@@ -218,7 +234,7 @@ pub(super) fn salts(rules: &[Rule], tokens: &Tokens, diagnostics: &mut Diagnosti
 }
 
 fn check_lints(attribute: &Attribute, diagnostics: &mut Diagnostics) {
-    for item in attribute.items.iter().filter(|item| Lint::ALL.iter().all(|lint| lint.name() != item.text)) {
+    for item in attribute.items.iter().filter(|item| !is_lint(item)) {
         let error = Diagnostic::error(item.span, format!("unknown warning `{}`", item.text));
         diagnostics.push(error.suggest(
             &item.text,

@@ -80,6 +80,7 @@ impl Checker<'_> {
                 delay: Term::time(0),
                 guard: None,
                 length: None,
+                span,
                 text: 0,
             })
         };

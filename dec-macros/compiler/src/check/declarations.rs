@@ -89,7 +89,7 @@ pub(super) fn declare(
 ) -> (Declarations, Vec<Item>) {
     let mut declarations = Declarations { incomplete: domain.incomplete, ..Declarations::default() };
     declarations.allowed =
-        domain.header.as_ref().map_or_else(Vec::new, |header| attributes::allowed(&header.attributes));
+        attributes::allowed_in_domain(domain.header.as_ref().map_or(&[], |header| &header.attributes));
     let unknown = Name { text: UNKNOWN_TYPE.to_owned(), span: Span::default() };
     // No real type has this position. It is embedded in the program, so it must fit the `usize` of every target.
     let _ = declarations.add_sort(&unknown, Definition::Extern(u32::MAX as usize));

@@ -38,7 +38,7 @@ impl Checker<'_> {
 
     fn effect(&mut self, effect: &ast::Effect) -> Outcome<EffectKind> {
         match &effect.kind {
-            ast::EffectKind::Simple(simple) => self.simple_effect(simple).map(EffectKind::Simple),
+            ast::EffectKind::Simple(simple) => self.simple_effect(simple, effect.span).map(EffectKind::Simple),
             ast::EffectKind::Senses(senses) => self.senses(senses, effect.span),
             ast::EffectKind::Forget { entity, delay } => self.forget(entity, delay.as_ref(), effect.span),
             ast::EffectKind::OneOf(branches) => {
@@ -113,7 +113,7 @@ impl Checker<'_> {
         Ok((value.word(), num))
     }
 
-    fn simple_effect(&mut self, effect: &ast::SimpleEffect) -> Outcome<SimpleEffect> {
+    fn simple_effect(&mut self, effect: &ast::SimpleEffect, span: Span) -> Outcome<SimpleEffect> {
         let action = effect.action;
         let atom = self.require_atom(&effect.target, if action == Action::Happens { "event" } else { "fluent" })?;
         self.check_target(atom, action).or_else(|error| self.fail(error))?;
@@ -149,6 +149,7 @@ impl Checker<'_> {
             value,
             delay,
             length,
+            span,
             guard: guard.transpose()?.map(|(conditions, ())| conditions),
             text: effect.value.iter().fold(self.tokens.hash(effect.target.span), |hash, value| {
                 dec_program::mix(hash, self.tokens.hash(value.span))

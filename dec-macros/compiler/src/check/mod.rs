@@ -34,6 +34,7 @@ mod short_circuit;
 mod solve;
 mod sorts;
 mod text;
+mod traps;
 mod truth;
 pub(crate) mod typed;
 mod union;
@@ -83,6 +84,9 @@ pub(crate) fn check(domain: &ast::Domain, tokens: &Tokens, diagnostics: &mut Dia
     }
     externs::define_constants(&mut checked);
     domain::check(&mut checked, tokens, diagnostics);
+    if !diagnostics.has_errors() {
+        traps::warn(&checked, domain, tokens, diagnostics);
+    }
     let interface = checked.declarations.interface(domain.header.as_ref(), items);
     (checked, interface)
 }

@@ -255,7 +255,13 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(prefix.span.to(name.span), format!("rules have no `{}::{}`", prefix.text, name.text));
             return self.fail(error.help("write the value itself, as in `\"text\"`, `[]` or `Some(1)`"));
         }
-        let ty = self.declarations.named_type(prefix).or_else(|error| self.fail(error))?;
+        let ty = self.declarations.named_type(prefix).or_else(|error| match prefix.text.as_str() {
+            "rand" | "fastrand" => self.fail(
+                Diagnostic::error(prefix.span, format!("rules cannot call `{}`", prefix.text))
+                    .help("write `random(1..=6)`"),
+            ),
+            _ => self.fail(error),
+        })?;
         match (of_type(&ty), self.declarations.definition(&ty)) {
             (Some(variant), _) => Ok(variant),
             _ if self.declarations.is_unknown(&ty) => Err(Failure::Reported),

@@ -11,12 +11,12 @@ use super::scope::{Checker, Failure, Outcome, Place};
 use super::typed::{self, Tense, Timer, Trajectory};
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Atom, Literal, Term};
-use crate::parse::ast::{Arguments, Effect, EffectKind, Expr, ExprKind, Offer, PredicateKind, Rule, RuleKind, Trigger};
+use crate::parse::ast::{Arguments, Effect, EffectKind, Expr, ExprKind, PredicateKind, Rule, RuleKind, Trigger};
 
 impl Checker<'_> {
     pub(super) fn rule(&mut self, rule: &Rule, source: SourceId, salt: u64) -> Option<typed::Rule> {
         (self.span, self.salt) = (rule.span, salt);
-        self.claim(expressions(rule, false));
+        self.claim(rule.expressions(false));
         self.gather_hints(rule);
         let search = rule.search.as_ref().map(|name| self.enter_search(name));
         if search == Some(None) {
@@ -167,6 +167,10 @@ impl Checker<'_> {
             kind if !kind.is_event() && predicate.value.is_none() => (
                 format!("`{name}` has no value, and so by default it does not hold"),
                 "declare it with `-> bool`, so that other rules can make it `false`".to_owned(),
+            ),
+            _ if head.has(|part| matches!(part, ExprKind::Wildcard)) => (
+                "a default is for the keys that its conditions give, and so takes no `_`".to_owned(),
+                format!("write `default {name}(x) = .. if x in Sort;`, or bind `x` with a fluent"),
             ),
             _ => return Ok(()),
         };
@@ -322,7 +326,7 @@ impl Checker<'_> {
             }
             true
         };
-        expressions(rule, true).into_iter().for_each(|expr| expr.walk(&mut visit));
+        rule.expressions(true).into_iter().for_each(|expr| expr.walk(&mut visit));
         let mut values: Vec<(&Expr, &Expr)> = Vec::new();
         if let RuleKind::Definition { head, value: Some(value), .. } = &rule.kind {
             values.push((head, value));
@@ -330,7 +334,7 @@ impl Checker<'_> {
         if let RuleKind::Choose(choose) = &rule.kind {
             values.extend(choose.offers.iter().filter_map(|offer| Some((&offer.target, offer.value.as_ref()?))));
         }
-        let mut pending: Vec<&Effect> = effects(rule).iter().collect();
+        let mut pending: Vec<&Effect> = rule.effects().iter().collect();
         while let Some(effect) = pending.pop() {
             match &effect.kind {
                 EffectKind::Simple(simple) => {
@@ -357,8 +361,7 @@ impl Checker<'_> {
         if self.declarations.allowed.contains(&lint) || attributes::allowed(&rule.attributes).contains(&lint) {
             return;
         }
-        let names: Vec<_> =
-            expressions(rule, true).into_iter().flat_map(|expr| self.variables_in(expr, true)).collect();
+        let names: Vec<_> = rule.expressions(true).into_iter().flat_map(|expr| self.variables_in(expr, true)).collect();
         let parameters: Vec<String> =
             self.bindings[..self.parameters].iter().map(|binding| binding.name.clone()).collect();
         let is_exempt = |text: &str| {
@@ -378,33 +381,4 @@ impl Checker<'_> {
             ));
         }
     }
-}
-
-fn effects(rule: &Rule) -> &[Effect] {
-    match &rule.kind {
-        RuleKind::Initially(effects) | RuleKind::Law(_, effects) | RuleKind::During(_, effects) => effects,
-        _ => &[],
-    }
-}
-
-/// The rule's expressions. Unless `nested`, those in `pick`, `while` and offers, which have scopes of their own,
-/// are left out.
-fn expressions(rule: &Rule, nested: bool) -> Vec<&Expr> {
-    let opening = match &rule.kind {
-        RuleKind::Definition { head, value, .. } => std::iter::once(head).chain(value).collect(),
-        RuleKind::Law(Trigger::On(expr) | Trigger::Starts(expr) | Trigger::Stops(expr), _)
-        | RuleKind::Requires(expr) => vec![expr],
-        RuleKind::Cost(cost) => vec![&cost.value],
-        RuleKind::Choose(choose) => {
-            let offers = choose.offers.iter().filter(|_| nested).flat_map(Offer::expressions);
-            choose.least.iter().chain(choose.most.as_ref().map(|(most, _)| most)).chain(offers).collect()
-        }
-        RuleKind::During(expr, _) => vec![if let ExprKind::Not(inner) = &expr.kind { &**inner } else { expr }],
-        _ => Vec::new(),
-    };
-    opening
-        .into_iter()
-        .chain(&rule.conditions)
-        .chain(effects(rule).iter().flat_map(|effect| effect.expressions(nested)))
-        .collect()
 }

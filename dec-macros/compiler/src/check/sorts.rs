@@ -25,6 +25,7 @@ pub(super) struct Shape {
 }
 
 const BUILT_IN: [&str; 6] = ["bool", "char", "String", "Time", "Option", "Vec"];
+const FOREIGN: [&str; 7] = ["str", "Box", "Rc", "Arc", "HashSet", "BTreeSet", "VecDeque"];
 
 impl Declarations {
     /// After an error it gives the unknown type.
@@ -39,6 +40,9 @@ impl Declarations {
             Some(name) => match (name.text.as_str(), arguments.pop()) {
                 ("Option", Some(item)) => Ok(Type::Option(item.into())),
                 ("Vec", Some(item)) => Ok(Type::List(item.into())),
+                (text, Some(_)) if FOREIGN.contains(&text) && !self.meanings.contains_key(text) => {
+                    self.named_type(name)
+                }
                 (_, Some(_)) => Err(Diagnostic::error(name.span, format!("`{}` takes no type argument", name.text))
                     .help("only `Option` and `Vec` do")),
                 (_, None) => self.named_type(name),
@@ -65,7 +69,7 @@ impl Declarations {
             (_, "Option" | "Vec", _) => {
                 return Err(error(format!("`{text}` needs the type of its contents, as in `{text}<i32>`")));
             }
-            (_, "str" | "Box" | "Rc" | "Arc" | "HashSet" | "BTreeSet" | "VecDeque", _) if !self.incomplete => {
+            _ if FOREIGN.contains(&text) && !self.incomplete => {
                 return Err(error(format!("rules have no `{text}`"))
                     .help("they have `String`, `Vec<T>` and `Option<T>`, and a fluent is a set of rows"));
             }

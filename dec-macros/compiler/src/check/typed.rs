@@ -169,6 +169,7 @@ pub struct SimpleEffect {
     pub guard: Option<Vec<Condition>>,
     /// What follows `for`.
     pub length: Option<Term>,
+    pub span: Span,
     /// A hash of how its target and value are written.
     pub text: u64,
 }

@@ -2,6 +2,7 @@
 //!
 //! Rules on a cycle are mostly left as they are, since their constants may be what keeps them stratified.
 
+mod cases;
 mod demand;
 mod extremes;
 mod gather;
@@ -55,6 +56,7 @@ pub(crate) fn for_changes<'a>(
         project::push_down_projections(logic, &Cycles::new(logic));
     }
     let cycles = Cycles::new(logic);
+    cases::split_branches(logic, &cycles);
     keys::index_expressions(logic, &cycles);
     ranks::keep_ranks(logic, &cycles, kept);
     extremes::keep_extremes(logic, &cycles);

@@ -560,3 +560,34 @@ impl Effect {
         }
     }
 }
+
+impl Rule {
+    pub fn effects(&self) -> &[Effect] {
+        match &self.kind {
+            RuleKind::Initially(effects) | RuleKind::Law(_, effects) | RuleKind::During(_, effects) => effects,
+            _ => &[],
+        }
+    }
+
+    /// Its expressions. Unless `nested`, those in `pick`, `while` and offers, which have scopes of their own,
+    /// are left out.
+    pub fn expressions(&self, nested: bool) -> Vec<&Expr> {
+        let opening = match &self.kind {
+            RuleKind::Definition { head, value, .. } => std::iter::once(head).chain(value).collect(),
+            RuleKind::Law(Trigger::On(expr) | Trigger::Starts(expr) | Trigger::Stops(expr), _)
+            | RuleKind::Requires(expr) => vec![expr],
+            RuleKind::Cost(cost) => vec![&cost.value],
+            RuleKind::Choose(choose) => {
+                let offers = choose.offers.iter().filter(|_| nested).flat_map(Offer::expressions);
+                choose.least.iter().chain(choose.most.as_ref().map(|(most, _)| most)).chain(offers).collect()
+            }
+            RuleKind::During(expr, _) => vec![if let ExprKind::Not(inner) = &expr.kind { &**inner } else { expr }],
+            _ => Vec::new(),
+        };
+        opening
+            .into_iter()
+            .chain(&self.conditions)
+            .chain(self.effects().iter().flat_map(|effect| effect.expressions(nested)))
+            .collect()
+    }
+}

@@ -50,6 +50,18 @@ pub(super) fn explain(tokens: &[Token], position: usize) -> Option<Diagnostic> {
         "&" | "*" if ["(", ",", "=", "==", "if", "in", "{"].contains(&previous) => {
             (format!("rules have no references, and so no `{own}` before a value"), "leave it out")
         }
+        "*" if previous == "*" => ("rules have no `**`".into(), "write `x.pow(2)`, or `x.powi(2)` for a float"),
+        "+" | "-" if next == own => (format!("rules have no `{own}{own}`"), "write `+= 1` or `-= 1`"),
+        "and" | "or" => {
+            (format!("rules have no `{own}`"), "join conditions with `,` or `&&`, and alternatives with `||`")
+        }
+        ".." | "..=" => ("a range is no value of its own".into(), "to test or to go through one, write `x in 0..5`"),
+        "let" if previous == ";" => {
+            ("a domain has no `let` outside a rule".into(), "write `const`, or a `fluent` for what changes")
+        }
+        "if" if previous == ";" => {
+            ("a rule cannot start with `if`".into(), "write `when conditions => effects;` or `Name if conditions;`")
+        }
         "+=" | "-=" => (format!("`{own}` is an effect, and cannot stand here"), EFFECTS),
         "*=" | "/=" | "%=" | "|=" | "&=" | "^=" => {
             (format!("rules have no `{own}`"), "write it out, as in `Speed = Speed * 2`")

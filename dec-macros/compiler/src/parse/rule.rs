@@ -12,6 +12,8 @@ const ACTIONS: [(&str, Action); 4] = [
     ("releases", Action::Releases),
     ("happens", Action::Happens),
 ];
+const LAW: &str = "a law is written `on Event if conditions => effects;`";
+
 const OPENINGS: [&str; 13] = [
     "initially",
     "on",
@@ -90,6 +92,10 @@ impl Parser<'_> {
         } else {
             return Ok(self.eat("when").then_some(Trigger::When));
         };
+        if self.ahead(1).text == "{" && ACTIONS.iter().any(|(word, _)| self.ahead(2).text == *word) {
+            self.position += 1;
+            return Err(self.expected("`=>`").help(LAW));
+        }
         Ok(Some(trigger(self.expression()?)))
     }
 
@@ -152,7 +158,7 @@ impl Parser<'_> {
         if self.at("=") {
             return Err(self.expected("`=>`").help("a comparison is written `==`"));
         }
-        self.expect("=>")?;
+        self.expect("=>").map_err(|error| error.help(LAW))?;
         self.effects(false)
     }
 
@@ -256,7 +262,7 @@ impl Parser<'_> {
                 (action, Some(self.expression()?))
             }
             (None, None) if initial => (Action::Initiates, None),
-            (None, None) if ["*", "/", "%", "*=", "/=", "%="].contains(&self.token().text.as_str()) => {
+            (None, None) if ["+", "-", "*", "/", "%", "*=", "/=", "%="].contains(&self.token().text.as_str()) => {
                 return Err(self.expected("`=`, `+=` or `-=`"));
             }
             (None, None) if self.at(".") || self.at("[") => {

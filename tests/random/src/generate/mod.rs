@@ -31,6 +31,9 @@ use types::Type;
 /// The first line of a random domain. `Noise` is its first declaration, and no rule reads it.
 pub const PRELUDE: &str = "#[allow(single_use_variable)] mod random; include \"prelude.dec\"; input event Noise;";
 
+/// Its last line. This takes a table, and so comes after those that tests know by their positions.
+const EPILOGUE: &str = "extern const GIVEN: i32 = GIVEN;";
+
 /// The mistakes that the generator does not try to avoid. The rules that make them are dropped.
 const EXPECTED: [&str; 17] = [
     "nothing can add to it `after 0`",
@@ -89,7 +92,7 @@ impl Domain {
 
     /// The whole domain.
     pub fn text(&self) -> String {
-        format!("{PRELUDE}\n{}", self.lines().join("\n"))
+        format!("{PRELUDE}\n{}\n{EPILOGUE}", self.lines().join("\n"))
     }
 
     /// The same domain with its rules and conditions in another order.

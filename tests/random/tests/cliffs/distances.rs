@@ -129,6 +129,33 @@ fn within_functions_and_branches() {
 }
 
 #[test]
+fn between_vectors() {
+    let ways = [
+        ("Vec2", "p.distance(q) < 12.0"),
+        ("Vec2", "(p - q).length() <= 12.0"),
+        ("Vec2", "p.distance_squared(q) < 144.0"),
+        ("Vec2", "(q - p).abs().max_element() < 12.0"),
+        ("Vec2", "p.distance(q) < GIVEN as f32 * 4.0"),
+        ("Vec2", "(if a % 2 == 0 { p.distance(q) < 12.0 } else { p.distance(q) < 9.0 })"),
+        ("Vec2", "(if Pos(a + 1).is_some() { p.distance(q) } else { (p - q).abs().max_element() }) < 12.0"),
+        ("Vec2", "match a % 3 { 0 => p.distance(q) < 12.0, 1 => p.distance(q) < 6.0, _ => p.distance(q) < 9.0 }"),
+        ("IVec2", "p.distance_squared(q) < 144"),
+        ("IVec2", "p.manhattan_distance(q) < 12"),
+        ("IVec2", "p.chebyshev_distance(q) < 12"),
+    ];
+    for (ty, near) in ways {
+        let space = Space { layout: Layout::Struct, number: if ty == "Vec2" { "f32" } else { "i32" } };
+        let cell = |unit, x, y| space.cell(unit, x, y).replace("Place", ty);
+        let change = |tick| space.step(tick).replace("Place", ty);
+        let rules = format!(
+            "use glam::IVec2; extern const GIVEN: i32 = GIVEN; input fluent Pos(i32) -> {ty}; derived fluent Near(i32, i32);
+             Near(a, b) if Pos(a) == p, Pos(b) == q, a != b, {near};"
+        );
+        assert_no_cliffs([Scene { rules, cell: &cell, change: &change }]);
+    }
+}
+
+#[test]
 fn in_any_kind_of_rule() {
     for (position, space) in SPACES.into_iter().enumerate() {
         let near = space.nearness().swap_remove(position);

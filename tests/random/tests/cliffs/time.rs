@@ -85,3 +85,45 @@ fn running_timers() {
     let change = |tick: i64| format!("happens {}({tick})", if tick % 2 == 0 { "Ping" } else { "Bash" });
     assert_no_cliffs(rules.map(|rule| Scene { rules: format!("{start}\n{rule}"), cell: &cell, change: &change }));
 }
+
+const PASTS: [&str; 15] = [
+    "Out(u) if age(Lit(u)) > 5;",
+    "Out(u) if Lit(u), age(Lit(u)) >= 2, age(Lit(u)) < 1000;",
+    "output event Ring(i32); when age(Lit(u)) == 3 => happens Ring(u); Out(u) if Lit(u);",
+    "Out(u) if ago(Hit(u, _)) < 3;",
+    "Out(u) if Lit(u), ago(Hit(u, _)).unwrap_or(99) > 2;",
+    "Out(u) if Known(u), ago(Lit(u)) > 2;",
+    "Out(u) if Known(u), times(4, Hit(u, _)) > 0;",
+    "Out(u) if Known(u), times(1000, Lit(u)) > 2, Lit(u);",
+    "Out(u) if Known(u), sum within(5) { d: Hit(u, d) } > 1;",
+    "Out(u) if Known(u), count within(1000) { Lit(u), Known(u) } > 2, Lit(u);",
+    "Out(u) if within(3) (Hit(u, d), d > 0, Known(u));",
+    "Out(u) if throughout(3) (Lit(u), Known(u));",
+    "fluent Hurt(i32); on Hit(u, _) => initiates Hurt(u) for 2; initially Hurt(u) for 999 if u in 99..999; Out(u) if Hurt(u);",
+    "fluent Sore(i32) -> i32; on starts Lit(u) => Sore(u) += 1 for 1000; on Hit(u, d) => Sore(u) += d for 3; Out(u) if Sore(u) > 1;",
+    "fluent Life(i32) -> i32; default Life(u) = 3 if Known(u); on Hit(u, d) => Life(u) -= d; Out(u) if Life(u) < 2;",
+];
+
+#[test]
+fn what_is_remembered_costs_nothing_until_it_crosses_a_bound() {
+    let start = "input fluent Known(i32); input fluent Lit(i32); input event Hit(i32, i32); derived fluent Out(i32);";
+    // Those that are lit from the start pass each bound before the work is measured.
+    let cell = |unit: i64, _, _| format!("initially Known({unit})\ninitially Lit({unit})");
+    let change = |tick: i64| format!("happens Hit({tick}, 2)\nremove Lit({tick})\nset Lit({})", (tick - 4).max(0));
+    let rules = PASTS.map(|rule| format!("{start}\n{rule}"));
+    assert_no_cliffs(rules.map(|rules| Scene { rules, cell: &cell, change: &change }));
+}
+
+#[test]
+fn a_draw_among_many_costs_nothing_until_its_law_fires() {
+    let start =
+        "input fluent Lit(i32); input event Storm; fluent Struck(i32); derived fluent Out(i32); Out(u) if Lit(u);";
+    let laws = [
+        "on Storm => pick 3 { Lit(u) => initiates Struck(u) };",
+        "on Storm => pick { Lit(u), weight u => initiates Struck(u) };",
+        "on Storm => assign u by u { Lit(u) => initiates Struck(u) };",
+    ];
+    let cell = |unit: i64, _, _| format!("initially Lit({unit})");
+    let change = |tick: i64| format!("remove Lit({tick})");
+    assert_no_cliffs(laws.map(|law| Scene { rules: format!("{start}\n{law}"), cell: &cell, change: &change }));
+}
