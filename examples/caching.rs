@@ -7,6 +7,7 @@ use dec_runtime::Time;
 
 dec_runtime::declare! {
     /// An instant is a tenth of a second.
+    #[warn(traps)]
     mod caching;
 
     const SECOND: Time = 10;
@@ -21,14 +22,17 @@ dec_runtime::declare! {
     relation Suits(Policy);
     derived fluent Chosen -> Policy;
 
-    Band = High if Popularity >= 1.8;
-    Band = Middling if Popularity in 1.2..1.8;
-    Band = Low if Popularity < 1.2;
+    Band = match Popularity {
+        ..1.2 => Low,
+        ..1.8 => Middling,
+        _ => High,
+    };
 
     Suits(LeastFrequentlyUsed) if throughout(WINDOW) Band == High;
     Suits(LeastRecentlyUsed) if throughout(WINDOW) Band == Middling;
     Suits(FirstInFirstOut) if throughout(WINDOW) Band == Low, within(WINDOW) Complaint;
-    Chosen = min { policy: Suits(policy) }.unwrap_or(Random);
+    Chosen = min { policy: Suits(policy) };
+    default Chosen = Random;
 }
 
 struct Cache;

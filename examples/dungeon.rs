@@ -8,6 +8,7 @@ use dec_runtime::Limits;
 use dungeon::{Area, Door, Exit, Furnish, Key, Kind, Lock, Room, Split, Spot, Start, Use, WHOLE, World};
 
 dec_runtime::declare! {
+    #[warn(traps)]
     mod dungeon;
 
     struct Spot { x: i32, y: i32 }
@@ -27,10 +28,10 @@ dec_runtime::declare! {
     Big(a) if Room(a), (a.right - a.left) * (a.bottom - a.top) > 90, (a.right - a.left >= 14 || a.bottom - a.top >= 6);
     Wide(a) if Room(a), a.right - a.left >= 14, a.right - a.left > 2 * (a.bottom - a.top);
     on Divide(a, door) => terminates Room(a), initiates Door(door);
-    on Divide(Area { left, top, right, bottom }, Spot { x, .. }) if x % 2 == 0 =>
-        initiates Room(Area { left, top, right: x - 1, bottom }), initiates Room(Area { left: x + 1, top, right, bottom });
-    on Divide(Area { left, top, right, bottom }, Spot { y, .. }) if y % 2 == 0 =>
-        initiates Room(Area { left, top, right, bottom: y - 1 }), initiates Room(Area { left, top: y + 1, right, bottom });
+    on Divide(a, Spot { x, .. }) if x % 2 == 0 =>
+        initiates Room(Area { right: x - 1, ..a }), initiates Room(Area { left: x + 1, ..a });
+    on Divide(a, Spot { y, .. }) if y % 2 == 0 =>
+        initiates Room(Area { bottom: y - 1, ..a }), initiates Room(Area { top: y + 1, ..a });
 
     /// Puts a wall with a door across each big room.
     search Split {

@@ -7,6 +7,7 @@ use savannah::{Gait, Location, Mob};
 
 dec_runtime::declare! {
     /// An instant is one step of a walk.
+    #[warn(traps)]
     mod savannah;
 
     enum Mob { John, Tiger }
@@ -15,6 +16,13 @@ dec_runtime::declare! {
     struct Location { x: f32, z: f32, heading: f32 }
 
     extern fn is_visible(from: Location, to: Location) -> bool = is_visible;
+
+    fn distance(a: Location, b: Location) -> f32 { (a.x - b.x).hypot(a.z - b.z) }
+    fn bearing(from: Location, to: Location) -> f32 { (to.z - from.z).atan2(to.x - from.x).to_degrees() }
+    fn ahead(start: Location, steps: f32) -> Location {
+        let angle = start.heading.to_radians();
+        Location { x: start.x + steps * angle.cos(), z: start.z + steps * angle.sin(), ..start }
+    }
 
     relation Frightens(Mob, Mob);
     relation Speed(Gait) -> f32;
@@ -33,18 +41,14 @@ dec_runtime::declare! {
 
     on starts Sees(mob, threat) if Frightens(threat, mob), Position(mob) == here, Position(threat) == there =>
         Moving(mob) = Running,
-        Position(mob) = Location { x: here.x, z: here.z, heading: (here.z - there.z).atan2(here.x - there.x).to_degrees() };
+        Position(mob) = Location { heading: bearing(there, here), ..here };
 
     when Moving(mob) == Running, Position(mob) == here,
-        !(Frightens(threat, mob), Position(threat) == there, (here.x - there.x).hypot(here.z - there.z) < 15.0)
+        !(Frightens(threat, mob), Position(threat) == there, distance(here, there) < 15.0)
         => Moving(mob) = Walking;
 
     during Moving(mob) == gait from Position(mob) == start, Speed(gait) == speed =>
-        Position(mob) = Location {
-            x: start.x + speed * elapsed as f32 * start.heading.to_radians().cos(),
-            z: start.z + speed * elapsed as f32 * start.heading.to_radians().sin(),
-            heading: start.heading,
-        };
+        Position(mob) = ahead(start, speed * elapsed as f32);
 }
 
 /// A mob sees what is near and within 60 degrees of its heading.

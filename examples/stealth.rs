@@ -11,6 +11,7 @@ const ROOMS: [&str; 6] = ["porch", "hall", "library", "gallery", "study", "vault
 const GUARDS: [(&str, i32); 2] = [("west guard", 1), ("east guard", 4)];
 
 dec_runtime::declare! {
+    #[warn(traps)]
     mod manor;
 
     /// The rooms stand in a row.

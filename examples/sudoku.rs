@@ -10,6 +10,7 @@ use sudoku::{Cell, Reason};
 const PUZZLE: &str = "2...8.3...6..7..84.3.5..2.9...1.54.8.........4.27.6...3.1..7.4.72..4..6...4.1...3";
 
 dec_runtime::declare! {
+    #[warn(traps)]
     mod sudoku;
 
     type Line = 0..=8;

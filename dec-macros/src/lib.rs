@@ -1,8 +1,10 @@
 //! The macros of dec. Games use them through `dec-runtime`.
 
+mod analyzer;
 mod derive;
 mod veneer;
 
+use dec_compiler::Purpose;
 use proc_macro::TokenStream;
 
 /// Declares a domain: its types, fluents, events and rules.
@@ -16,7 +18,11 @@ use proc_macro::TokenStream;
 /// - `ASP`, the same rules as an answer set program.
 #[proc_macro]
 pub fn declare(input: TokenStream) -> TokenStream {
-    veneer::expand(&dec_compiler::compile_tokens(input.into(), &dec_compiler::Disk)).into()
+    let compiled = match analyzer::is_host() {
+        true => dec_compiler::compile_tokens(input.into(), &analyzer::CrateFiles, Purpose::Editor),
+        false => dec_compiler::compile_tokens(input.into(), &dec_compiler::Disk, Purpose::Program),
+    };
+    veneer::expand(&compiled).into()
 }
 
 /// Lets rules hold a struct or an enum, as an `extern type`. Its fields must be values too.

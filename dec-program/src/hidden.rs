@@ -47,6 +47,8 @@ impl Memory {
     pub const ENDS: &str = "ends";
     /// Each key with the additions that `for` takes back, and how many there are of each.
     pub const STACKS: &str = "stacks";
+    /// The keys whose stacks an effect has just cleared.
+    pub const RESETS: &str = "resets";
 }
 
 /// `within(length)` or `throughout(length)`.

@@ -100,7 +100,8 @@ impl Queue {
     }
 
     /// Adds the input that gives an `extern ref` its value.
-    pub(crate) fn lend(&mut self, table: TableId, value: std::sync::Arc<dyn std::any::Any + Send + Sync>) {
+    /// Sets the table of an `extern ref` to this value.
+    pub fn lend(&mut self, table: TableId, value: std::sync::Arc<dyn std::any::Any + Send + Sync>) {
         let handle = self.boxes.lend(value);
         self.push(table, Action::Set, |writer| writer.word(handle));
     }

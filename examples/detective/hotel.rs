@@ -4,6 +4,7 @@ use dec_runtime::{Analysis, Fault, Narrative};
 use rules::{BiggsIsThief, Domain, World};
 
 dec_runtime::declare! {
+    #[warn(traps)]
     pub mod rules;
 
     fluent MoneyInBag;

@@ -4,6 +4,7 @@ use dec_runtime::{Limits, TickError};
 use rules::{Covered, Cross, Deaths, Frog, GOAL, Saved, Spot, WIDTH, World};
 
 dec_runtime::declare! {
+    #[warn(traps)]
     pub mod rules;
 
     const WIDTH: i32 = 15;
@@ -37,7 +38,7 @@ dec_runtime::declare! {
     when Frog.y == GOAL => Frog = START, Saved += 1;
 
     Hop(dx, dy) requires dx.abs() + dy.abs() <= 1, Frog.x + dx in 0..WIDTH, Frog.y + dy >= 0;
-    on Hop(dx, dy) if Frog == Spot { x, y }, y < GOAL, !Lost, let ride = Drift(y).unwrap_or(0) * ((y > 6) as i32)
+    on Hop(dx, dy) if Frog == Spot { x, y }, y < GOAL, !Lost, let ride = if y > 6 { Drift(y).unwrap_or(0) } else { 0 }
         => Frog = Spot { x: x + dx + ride, y: y + dy };
 
     search Cross {

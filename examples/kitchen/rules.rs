@@ -2,6 +2,7 @@
 
 dec_runtime::declare! {
     /// A pan of oil is overheating on the stove.
+    #[warn(traps)]
     pub mod kitchen;
 
     const SECOND: Time = 1000;

@@ -4,6 +4,7 @@ use dec_runtime::{Builder, Fault, Limits, TickError};
 use rules::{Decide, Ghost, Open, Pacman, Pellet, Tile, WIDTH, World};
 
 dec_runtime::declare! {
+    #[warn(traps)]
     pub mod rules;
 
     const WIDTH: i32 = 28;
@@ -13,7 +14,6 @@ dec_runtime::declare! {
     enum Way { Up, Down, Left, Right }
 
     relation Open(Tile);
-    relation Offset(Way) -> i32;
     relation Next(Tile, Way) -> Tile;
     relation Walk(Tile, Tile, i32);
     relation Distance(Tile, Tile) -> i32;
@@ -22,8 +22,11 @@ dec_runtime::declare! {
     input fluent Ghost(u8) -> Tile;
     input event Go(Way);
 
-    Offset(Up) = -WIDTH; Offset(Down) = WIDTH; Offset(Left) = -1; Offset(Right) = 1;
-    Next(a, way) = b if Open(a), let b = a + Offset(way), Open(b);
+    fn offset(way: Way) -> i32 {
+        match way { Up => -WIDTH, Down => WIDTH, Left => -1, Right => 1 }
+    }
+
+    Next(a, way) = b if Open(a), way in Way, let b = a + offset(way), Open(b);
     Walk(a, a, 0) if Open(a);
     Walk(a, c, steps + 1) if Walk(a, b, steps), steps < SIGHT, Next(b, _) == c;
     Distance(a, b) = min { steps: Walk(a, b, steps) } if Walk(a, b, _);

@@ -4,6 +4,7 @@ use dec_runtime::{Fault, Limits, TickError};
 use rules::{Block, Filled, HEIGHT, Lines, Piece, Place, WIDTH, World};
 
 dec_runtime::declare! {
+    #[warn(traps)]
     pub mod rules;
 
     const WIDTH: i32 = 10;

@@ -64,6 +64,8 @@ fn calls_have_no_value_until_it_is_lent_and_follow_each_new_one() {
         assert_eq!(tick(&mut world), "-High(0)@2, +High(2)@2");
     }
     assert!(World::builder().lend(terrain(&[9, 0, 0])).build().unwrap().holds(High(0)));
+    let world = World::builder().lend(terrain(&[9, 0, 0])).build().unwrap();
+    assert_eq!(format!("{world:?}"), "World { now: 0, holds: [High(0)] }");
 }
 
 #[test]

@@ -138,3 +138,32 @@ fn a_policy_says_what_comes_of_a_value_beside_additions() {
         assert_eq!(format!("{world:?}"), "World { now: 1, holds: [Wins = 0, Base = 1, Best = 10] }");
     }
 }
+
+#[test]
+fn the_ends_are_pending() {
+    fn ends<F: dec_runtime::kinds::Atom<Domain = Domain>>(world: &World, fluent: F) -> Vec<(i64, dec_runtime::Effect)> {
+        world.pending(fluent).iter().map(|pending| (pending.at(), pending.effect())).collect()
+    }
+    use dec_runtime::Effect::{Sets, Subtracts, Terminates};
+    for mut world in worlds::<Domain>() {
+        for length in [10, 4] {
+            world.happens(Stun(length));
+            world.happens(Bite(length));
+            world.tick().unwrap();
+        }
+        world.happens(Haste(2));
+        world.tick().unwrap();
+        assert_eq!(ends(&world, Stunned), [(11, Terminates)]);
+        assert_eq!(ends(&world, Poison), [(6, Subtracts), (11, Subtracts)]);
+        assert_eq!(ends(&world, Speed), [(4, Sets), (8, Terminates)]);
+
+        let mut petrified = world.clone();
+        petrified.happens(Petrify);
+        petrified.tick().unwrap();
+        assert_eq!(ends(&petrified, Stunned), []);
+
+        world.happens(Cure);
+        world.tick().unwrap();
+        assert_eq!([ends(&world, Stunned), ends(&world, Poison)], [[], []]);
+    }
+}

@@ -65,3 +65,19 @@ fn rust_converts_at_any_depth() {
     assert_eq!(Dog::try_from(Animal::from(Pet::from(Dog::Rex))), Ok(Dog::Rex));
     assert_eq!(Pet::try_from(Animal::Bird(Bird::Tweety)), Err(Animal::Bird(Bird::Tweety)));
 }
+
+#[test]
+fn a_union_of_plain_enums_is_written_by_name() {
+    declare! {
+        mod d;
+        enum Attack { Poke, Slash }
+        enum Skill { Dodge }
+        type Card = Attack | Skill;
+        derived fluent Title(usize) -> String;
+        fn title(card: Card) -> String { format!("<{card}>") }
+        Title(place) = title(card) if (place, card) in [Slash, Dodge].enumerate();
+    }
+    for world in worlds::<d::Domain>() {
+        assert_eq!([0, 1].map(|place| world.get(d::Title(place)).unwrap()), ["<Slash>", "<Dodge>"]);
+    }
+}

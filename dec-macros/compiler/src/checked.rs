@@ -49,6 +49,8 @@ pub struct Declaration {
     pub meeting: Meeting,
     /// Whether it has `#[saturate]`.
     pub saturate: bool,
+    /// Whether it is an `extern ref`, which no game can read.
+    pub is_lent: bool,
 }
 
 /// Parses and checks a domain.
@@ -60,7 +62,7 @@ pub fn check_text(name: &str, text: &str, files: &dyn Files) -> Result<Checked, 
     tokens.read_text(name, name.as_ref(), text)?;
     let mut diagnostics = Diagnostics::default();
     let domain = parse::parse(&mut tokens, files, &mut diagnostics);
-    let (checked, _) = check::check(&domain, &tokens, &mut diagnostics);
+    let (checked, _) = check::check(&domain, &tokens, check::Notes::default(), &mut diagnostics);
     if let Some(error) = diagnostics.all.into_iter().find(|diagnostic| diagnostic.lint.is_none()) {
         return Err(error);
     }
@@ -72,6 +74,7 @@ pub fn check_text(name: &str, text: &str, files: &dyn Files) -> Result<Checked, 
         policy: declared.policy,
         meeting: declared.meeting,
         saturate: declared.saturate,
+        is_lent: declared.is_lent,
     };
     let variables = &checked.pools.variables;
     Ok(Checked {

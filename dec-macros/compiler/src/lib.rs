@@ -28,11 +28,12 @@ use std::collections::HashMap;
 use dec_program::search::Search;
 use dec_program::{BySource, ByTable, Plans, Program, Source, Table};
 
+pub use check::outline::{Mention, Outline, Signature, Word};
 pub use diagnostic::{Diagnostic, Lint};
 pub use span::Span;
 pub use tokens::{Disk, Files, Location, Tokens};
 
-use check::Checked;
+use check::{Checked, Notes};
 use diagnostic::Diagnostics;
 use interface::Interface;
 
@@ -44,15 +45,26 @@ pub struct Compiled {
     pub interface: Interface,
     /// Errors in the order of the text or, if there are none, warnings.
     pub diagnostics: Vec<Diagnostic>,
-    /// The program and its ASP text, unless there are errors.
+    /// The program and its ASP text, unless there are errors or it was compiled for an editor.
     pub output: Option<(Program, String)>,
+    /// What its names refer to, if it was compiled for an editor.
+    pub outline: Option<Outline>,
+}
+
+/// What a domain is compiled for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// To run.
+    Program,
+    /// To be shown. That needs its errors and its outline, and none of the slower passes.
+    Editor,
 }
 
 /// Compiles the input of `declare!`.
-pub fn compile_tokens(input: proc_macro2::TokenStream, files: &dyn Files) -> Compiled {
+pub fn compile_tokens(input: proc_macro2::TokenStream, files: &dyn Files, purpose: Purpose) -> Compiled {
     let mut tokens = Tokens::default();
     let read = tokens.read_stream(input);
-    compile(tokens, read, files)
+    compile(tokens, read, files, purpose)
 }
 
 /// Compiles the same from text. Faults will cite it as the file `name`.
@@ -64,22 +76,33 @@ pub fn compile_text(name: &str, text: &str, files: &dyn Files) -> Compiled {
 pub fn compile_text_at(name: &str, path: &std::path::Path, text: &str, files: &dyn Files) -> Compiled {
     let mut tokens = Tokens::default();
     let read = tokens.read_text(name, path, text);
-    compile(tokens, read, files)
+    compile(tokens, read, files, Purpose::Program)
 }
 
-fn compile(mut tokens: Tokens, read: Result<(), Diagnostic>, files: &dyn Files) -> Compiled {
+fn compile(mut tokens: Tokens, read: Result<(), Diagnostic>, files: &dyn Files, purpose: Purpose) -> Compiled {
     if let Err(error) = read {
-        return Compiled { tokens, interface: Interface::default(), diagnostics: vec![error], output: None };
+        return Compiled {
+            tokens,
+            interface: Interface::default(),
+            diagnostics: vec![error],
+            output: None,
+            outline: None,
+        };
     }
     let mut diagnostics = Diagnostics::default();
     let domain = parse::parse(&mut tokens, files, &mut diagnostics);
-    let (checked, interface) = check::check(&domain, &tokens, &mut diagnostics);
+    let is_for_editor = purpose == Purpose::Editor;
+    let notes = if is_for_editor { Notes::kept() } else { Notes::default() };
+    let (checked, interface) = check::check(&domain, &tokens, notes, &mut diagnostics);
+    let outline = is_for_editor.then(|| check::outline::outline(&domain, &checked.declarations, &tokens));
     let name = interface.header.as_ref().map_or("", |header| &header.name.text);
-    let output = generate(&checked, name, &tokens, &mut diagnostics);
+    let is_left_to_the_build = is_for_editor && domain.rules.len() > limits::RULES_STRATIFIED_IN_EDITOR;
+    let output = if is_left_to_the_build { None } else { generate(&checked, name, &tokens, purpose, &mut diagnostics) };
+    let has_errors = diagnostics.has_errors();
     let mut diagnostics = diagnostics.all;
-    diagnostics.retain(|diagnostic| diagnostic.lint.is_some() == output.is_some());
+    diagnostics.retain(|diagnostic| diagnostic.lint.is_none() == has_errors);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
-    Compiled { tokens, interface, diagnostics, output }
+    Compiled { tokens, interface, diagnostics, output, outline }
 }
 
 /// The rules that passed their checks are stratified even if others did not, so that one build shows every mistake.
@@ -87,6 +110,7 @@ fn generate(
     checked: &Checked,
     name: &str,
     tokens: &Tokens,
+    purpose: Purpose,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Program, String)> {
     let mut lowered = lower::lower(checked, &mut asp::predicate_names());
@@ -107,7 +131,7 @@ fn generate(
     } else {
         search::check(&lowered, checked, tokens, diagnostics);
     }
-    if diagnostics.has_errors() {
+    if diagnostics.has_errors() || purpose == Purpose::Editor {
         return None;
     }
     let Some((tables, plans, searches)) = is_stratified.then(|| optimised_plans(logic, &lowered, checked)).flatten()

@@ -22,3 +22,5 @@ pub const VARIABLES: usize = 1024;
 pub const CHECKS: usize = 100_000;
 /// Errors reported in one build.
 pub const ERRORS: usize = 100;
+/// With more rules than this, an editor does not look for cycles at each keystroke. The build still finds them.
+pub(crate) const RULES_STRATIFIED_IN_EDITOR: usize = 1000;

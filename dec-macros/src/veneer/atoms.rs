@@ -18,6 +18,7 @@ impl Veneer<'_> {
         );
         let attributes =
             self.attributes(&item.attributes, &format!("The {} `{}`.", predicate.kind.keywords(), item.name.text));
+        let summary = self.summary(item, predicate);
         let fields = predicate.arguments.iter().map(|field| {
             let (doc, ty) = (
                 field.name.as_ref().map_or_else(|| "An argument.".to_owned(), |name| format!("`{name}`.")),
@@ -36,7 +37,7 @@ impl Veneer<'_> {
         let (kinds, handler) =
             (self.kinds(&name, predicate), predicate.kind.is_reported().then(|| self.handler(item, predicate)));
         quote! {
-            #derives #attributes #visibility struct #name #fields;
+            #derives #attributes #[doc = #summary] #visibility struct #name #fields;
 
             impl ::dec_runtime::kinds::Atom for #name {
                 type Domain = Domain;
@@ -64,6 +65,35 @@ impl Veneer<'_> {
 
             #kinds #handler
         }
+    }
+
+    /// The end of its docs: how it was declared, and what the game can do with it.
+    fn summary(&self, item: &Item, predicate: &Predicate) -> String {
+        let name = &item.name.text;
+        let argument = |field: &dec_program::Field| {
+            let label = field.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
+            label + &self.sorts().type_name(&field.ty)
+        };
+        let mut declaration = format!("{} {name}", predicate.kind.keywords());
+        if !predicate.arguments.is_empty() {
+            declaration += &format!("({})", Vec::from_iter(predicate.arguments.iter().map(argument)).join(", "));
+        }
+        declaration.extend(predicate.value.iter().map(|ty| format!(" -> {}", self.sorts().type_name(ty))));
+        let mut uses = match (predicate.kind, &predicate.value) {
+            (PredicateKind::Search, _) => "Ask it with `world.solve`.",
+            (kind, _) if kind.is_sent() => "Send it with `world.happens`.",
+            (kind, _) if kind.is_event() => "Laws cause it.",
+            _ if predicate.computed => "Only rules can read it.",
+            (PredicateKind::InputFluent, None) => "Write it with `world.insert`, `remove` or `sync`.",
+            (PredicateKind::InputFluent, Some(_)) => "Write it with `world.set`, `remove` or `sync`.",
+            (_, None) => "Read it with `world.holds` or `iter`.",
+            (_, Some(_)) => "Read it with `world.get` or `iter`.",
+        }
+        .to_owned();
+        if predicate.kind.is_reported() {
+            uses += &format!(" A frame reports it to `{name}Handler`.");
+        }
+        format!("\n`{declaration}`\n\n{uses}")
     }
 
     /// The traits that say what a game may do with it.

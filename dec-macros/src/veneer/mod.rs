@@ -2,6 +2,7 @@
 
 mod atoms;
 mod diagnostics;
+mod editor;
 mod externs;
 mod routines;
 mod sorts;
@@ -36,11 +37,11 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
     let veneer = Veneer { compiled, visibility, abilities: types::abilities(&compiled.interface) };
     // rustc says no more about a type that has an error in it, so this one can stand for whatever is unknown.
     let (unknown, visibility) = (format_ident!("{UNKNOWN_TYPE}"), &veneer.visibility);
-    let first_error = compiled
-        .output
-        .is_none()
-        .then(|| messages.remove(0))
-        .map(|error| quote!(#visibility type #unknown = [(); #error];));
+    let has_errors = compiled.diagnostics.iter().any(|diagnostic| diagnostic.lint.is_none());
+    let first_error =
+        has_errors.then(|| messages.remove(0)).map(|error| quote!(#visibility type #unknown = [(); #error];));
+    // It comes first, so that nothing before it changes as a rule is typed.
+    let for_editor = compiled.outline.as_ref().map(|outline| veneer.editor_modules(outline));
     let items = compiled.interface.items.iter().map(|item| veneer.item(item));
     let (name, attributes) =
         (veneer.ident(&header.name), veneer.attributes(&header.attributes, "Rules that `declare!` has compiled."));
@@ -53,6 +54,7 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
         #attributes
         #[allow(dead_code, non_camel_case_types, non_snake_case, non_upper_case_globals, clippy::all, clippy::pedantic, clippy::nursery)]
         #declared mod #name {
+            #for_editor
             #first_error
             #(const _: () = { #messages; };)*
             #(#items)*
@@ -78,7 +80,19 @@ fn ident(text: &str, span: Span) -> Ident {
 
 impl Veneer<'_> {
     fn ident(&self, name: &Name) -> Ident {
-        ident(&name.text, self.compiled.tokens.macro_spans(name.span).0)
+        ident(&name.text, self.span_of_name(name.span))
+    }
+
+    /// A name in an included file has the span of the `include`. An editor would write over that to rename it.
+    fn span_of_name(&self, token: dec_compiler::Span) -> Span {
+        let Compiled { tokens, outline, .. } = self.compiled;
+        if outline.is_some() && !tokens.is_in_macro(token) { Span::call_site() } else { tokens.macro_spans(token).0 }
+    }
+
+    /// The name of a variant or a field, in its declaration. An editor wants it to have its own token.
+    fn member(&self, owner: &str, name: &str) -> Ident {
+        let token = self.compiled.outline.as_ref().and_then(|outline| outline.members.get(&format!("{owner}::{name}")));
+        ident(name, token.map_or_else(Span::call_site, |&token| self.span_of_name(token)))
     }
 
     /// Without `derive`, and with `default_doc` if there is no doc comment.
@@ -231,6 +245,38 @@ impl Veneer<'_> {
 
 #[cfg(test)]
 mod tests {
+    /// Each beginning of a rule, as it stands while that is typed.
+    #[test]
+    fn an_editor_gets_rust_for_any_part_of_a_rule() {
+        let declarations = "mod m; struct P { x: i32 } enum K { A, B { y: P } } input event E(K); fluent F(i32) -> P;";
+        let rule = "# [ name = \"n\" ] on E ( K :: B { y : P { x , .. } } ) if let r#type = F ( x ) . x . abs ( ) , \
+            self . crate == $ crate :: _ , x in 0 .. 3 => F ( x ) = P { x : 1 , .. F ( 0 ) } ;";
+        let words = Vec::from_iter(rule.split(' '));
+        for length in 0..=words.len() {
+            let mut closers = Vec::new();
+            for word in &words[..length] {
+                match *word {
+                    "(" => closers.insert(0, ")"),
+                    "[" => closers.insert(0, "]"),
+                    "{" => closers.insert(0, "}"),
+                    ")" | "]" | "}" => _ = closers.remove(0),
+                    _ => {}
+                }
+            }
+            let text = format!("{declarations} {} {} fluent Last;", words[..length].join(" "), closers.join(" "));
+            let purpose = dec_compiler::Purpose::Editor;
+            let compiled = dec_compiler::compile_tokens(text.parse().unwrap(), &dec_compiler::Disk, purpose);
+            let code = super::expand(&compiled).to_string();
+            assert!(code.contains("mod __editor") && code.contains("struct Last"), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_build_gets_nothing_that_is_for_an_editor() {
+        let compiled = dec_compiler::compile_text("m.dec", "mod m; fluent F; initially F;", &dec_compiler::Disk);
+        assert!(compiled.outline.is_none() && !super::expand(&compiled).to_string().contains("__editor"));
+    }
+
     #[test]
     fn doc_comments_reach_the_items_that_they_stand_on() {
         let text = "/// Module.\nmod m; /// Enum.\nenum E { /// Variant.\nV { /// Field.\nx: i32 } } /// Fluent.\ninput fluent F(E);";
@@ -239,7 +285,7 @@ mod tests {
             ("Enum", "pub (super) enum E"),
             ("Variant", "V {"),
             ("Field", "x : i32"),
-            ("Fluent", "pub (super) struct F"),
+            ("Fluent", "# [doc = \"\\n`input fluent F(E)`"),
         ] {
             assert!(code.contains(&format!("# [doc = \" {doc}.\"] {item}")), "{code}");
         }

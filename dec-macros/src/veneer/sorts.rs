@@ -38,10 +38,16 @@ impl Veneer<'_> {
     }
 
     /// `{ a: A }`, `(A)` or nothing.
-    fn fields(&self, fields: &[Field], attributes: &[Vec<Attribute>], visibility: &TokenStream) -> TokenStream {
+    fn fields(
+        &self,
+        owner: &str,
+        fields: &[Field],
+        attributes: &[Vec<Attribute>],
+        visibility: &TokenStream,
+    ) -> TokenStream {
         let field = |(field, attributes): (&Field, &Vec<Attribute>)| {
             let (attributes, ty) = (self.attributes(attributes, "A field."), self.rust_type(&field.ty));
-            let name = field.name.iter().map(|name| ident(name, Span::call_site()));
+            let name = field.name.iter().map(|name| self.member(owner, name));
             quote!(#attributes #visibility #(#name:)* #ty)
         };
         let all = fields.iter().zip(attributes).map(field);
@@ -72,7 +78,7 @@ impl Veneer<'_> {
 
     pub(super) fn structure(&self, item: &Item, sort: SortId, attributes: &[Vec<Attribute>]) -> TokenStream {
         let Definition::Struct(fields) = &self.sorts().all[sort].definition else { return quote!() };
-        let (name, body) = (self.ident(&item.name), self.fields(fields, attributes, &self.visibility));
+        let (name, body) = (self.ident(&item.name), self.fields(&item.name.text, fields, attributes, &self.visibility));
         let end = fields.iter().all(|field| field.name.is_none()).then(|| quote!(;));
         self.sort(
             item,
@@ -139,11 +145,12 @@ impl Veneer<'_> {
             variants.iter().map(|variant| ident(&variant.name, Span::call_site())).collect::<Vec<_>>(),
         );
         let own = attributes.iter().map(|(own, _)| self.attributes(own, "A variant."));
-        let payloads = variants
-            .iter()
-            .zip(attributes)
-            .map(|(variant, (_, attributes))| self.fields(&variant.fields, attributes, &quote!()));
-        let definition = quote!(enum #name { #(#own #names #payloads),* });
+        let payloads = variants.iter().zip(attributes).map(|(variant, (_, attributes))| {
+            let owner = format!("{}::{}", item.name.text, variant.name);
+            self.fields(&owner, &variant.fields, attributes, &quote!())
+        });
+        let declared = variants.iter().map(|variant| self.member(&item.name.text, &variant.name));
+        let definition = quote!(enum #name { #(#own #declared #payloads),* });
         let cases: Vec<Case> = variants
             .iter()
             .zip(&names)

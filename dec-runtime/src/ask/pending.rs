@@ -1,10 +1,12 @@
 //! What is on its way to some keys, and how long windows have to run.
 //!
 //! An effect waits in one of two places. A plain one is on the agenda of its table. One with a `while` is a running
-//! timer, and the event that will end that timer is on the agenda, due one instant before the effect.
+//! timer, and the event that will end that timer is on the agenda, due one instant before the effect. The end of
+//! a `for` is on no agenda: it is an instant in a hidden table.
 
 use dec_program::logic::Term;
-use dec_program::{Change, Hidden, Part, SourceId, TableId, Timer, Verb, Window, Word};
+use dec_program::search::{Clause, Conclusion, Slot};
+use dec_program::{Change, Hidden, Memory, Part, SourceId, Strength, TableId, Timer, Verb, Window, Word};
 
 use super::{Selection, lone_row};
 use crate::Time;
@@ -39,6 +41,7 @@ pub(crate) fn pending(store: &Store, selection: &Selection) -> Vec<Awaited> {
     for timer in rules.program.timers.iter().filter(|timer| timer.target.table == id) {
         found.extend(running(store, timer, &key));
     }
+    found.extend(wearing_off(store, selection.table, &key));
     let rank = |effect: &Effect| (effect.source, effect.change.verb as u8, effect.has_while);
     found.sort_by(|a, b| {
         let by_row = rules.compare(id, 0, &a.row, &b.row, &store.boxes);
@@ -67,6 +70,71 @@ fn entries<'a>(store: &'a Store, id: TableId, key: &[Option<Word>]) -> Vec<Entry
     let any_instant: Pattern = std::iter::once(None).chain(key.iter().copied()).collect();
     let rows = store.matching(pending, &any_instant, usize::MAX).into_iter();
     rows.map(|row| Entry::read(store.table(pending).lone_row(row), store.tables[id].key_width())).collect()
+}
+
+/// The hidden table with this label that `for` keeps for a fluent, and the first rule that has such a `for`.
+fn memory(store: &Store, fluent: TableId, label: &str) -> Option<(TableId, SourceId)> {
+    let program = &store.rules.program;
+    let is_sought = |id: &TableId| matches!(&program.tables[*id].hidden, Some(Hidden::Memory(own)) if own.subject == Some(fluent) && own.label == label);
+    let id = program.tables.keys().find(is_sought)?;
+    // Any other effect has a constant for its end.
+    let has_for = |clause: &&Clause| {
+        let writes = matches!(clause.conclusion, Conclusion::Effect(change, _) if change.verb != Verb::Clear);
+        clause.head == id && writes && (label != Memory::ENDS || matches!(clause.row.last(), Some(Slot::Bound(_))))
+    };
+    Some((id, program.reasons.iter().find(has_for)?.source))
+}
+
+/// The rows of such a table whose keys match, each with the instant from which it counts.
+fn remembered(store: &Store, id: TableId, key: &[Option<Word>]) -> Vec<(Time, Vec<Word>)> {
+    let mut rows = Vec::new();
+    for row in store.matching(id, key, usize::MAX) {
+        rows.push((store.now, store.table(id).row(row).to_vec()));
+    }
+    for entry in entries(store, id, key).into_iter().filter(|entry| entry.due != LANDED) {
+        let row = [entry.key, entry.value].concat();
+        rows.extend(std::iter::repeat_n((entry.due, row), entry.count as usize));
+    }
+    rows.sort();
+    rows
+}
+
+/// What the ends of `for` will do, unless something comes between.
+fn wearing_off(store: &Store, fluent: TableId, key: &[Option<Word>]) -> Vec<Effect> {
+    let table = &store.rules.program.tables[fluent];
+    let mut effects: Vec<Effect> = Vec::new();
+    let effect = |at: Time, row: Vec<Word>, verb: Verb, source: SourceId| Effect {
+        at,
+        row,
+        change: Change { verb, strength: Strength::Law },
+        source,
+        has_while: false,
+    };
+    let holds =
+        |id: TableId, row: &[Word]| !store.matching(id, &Vec::from_iter(row.iter().copied().map(Some)), 1).is_empty();
+    if let Some((ends, source)) = memory(store, fluent, Memory::ENDS) {
+        for (start, mut row) in remembered(store, ends, key) {
+            let Some(end) = row.pop().filter(|_| start > store.now || holds(table.inbox, &row)) else { continue };
+            // One that starts before another has ended only puts that end off.
+            match effects.iter_mut().rfind(|earlier| earlier.row == row && earlier.at >= start) {
+                Some(earlier) => earlier.at = earlier.at.max(end),
+                None => effects.push(effect(end, row, Verb::Clear, source)),
+            }
+        }
+    }
+    if let Some((stacks, source)) = memory(store, fluent, Memory::STACKS) {
+        let resets = memory(store, fluent, Memory::RESETS);
+        for (start, row) in remembered(store, stacks, key) {
+            let (key, &[_, end, subtracts, amount, count]) = row.split_at(table.key_width) else { continue };
+            if start > store.now || resets.is_none_or(|(resets, _)| !holds(resets, key)) {
+                let undoing = if subtracts == 0 { Verb::Subtract } else { Verb::Add };
+                let undoing = effect(end, [key, &[amount]].concat(), undoing, source);
+                effects.extend(std::iter::repeat_n(undoing, count as usize));
+            }
+        }
+    }
+    effects.retain(|effect| effect.at > store.now && effect.at < Time::MAX);
+    effects
 }
 
 /// The effects of one kind of timer whose keys match.

@@ -11,6 +11,7 @@ mod reload;
 #[cfg(feature = "bevy")]
 mod remap;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 #[cfg(feature = "reload")]
@@ -25,6 +26,7 @@ pub use recompile::ReloadError;
 use crate::Time;
 use crate::ask::{Judge, Refusal, Selection};
 use crate::belief::Filter;
+use crate::explain::{self, Explanation, Obstacles};
 use crate::fault::Fault;
 use crate::frame::RawFrame;
 use crate::inputs::Queue;
@@ -170,12 +172,43 @@ impl Engine {
         self.ticker.history.recording.set_limit(ticks);
     }
 
+    /// See [`World::why`](crate::World::why). `fact` has one row. With no instant, it is about the present.
+    pub fn why(&self, fact: &Queue, at: Option<Time>) -> Explanation {
+        explain::explain(self.ticker.clone(), fact, &[at]).swap_remove(0)
+    }
+
+    /// See [`World::why_not`](crate::World::why_not).
+    pub fn why_not(&self, fact: &Queue) -> Obstacles {
+        explain::obstacles(self.ticker.clone(), fact)
+    }
+
+    /// See [`World::rule_graph`](crate::World::rule_graph).
+    pub fn rule_graph(&self) -> String {
+        explain::rule_graph(self.ticker.rules())
+    }
+
+    /// Each row that the agent holds possible, as a rule would write it, with its probability.
+    pub fn believed_rows(&self) -> BTreeMap<String, f64> {
+        let mut rows = BTreeMap::new();
+        let Some(filter) = &self.ticker.agent else { return rows };
+        let populations = filter.inspect(|store, _, weight| {
+            for row in store.describe() {
+                *rows.entry(row).or_default() += weight;
+            }
+        });
+        let Ok(populations) = populations else { return BTreeMap::new() };
+        for sum in rows.values_mut() {
+            *sum /= populations as f64;
+        }
+        rows
+    }
+
     /// See [`World::timeline`](crate::World::timeline).
     ///
     /// # Errors
     /// If the world's initial state has a fault.
     pub fn timeline(&self, until: Time) -> Result<String, Fault> {
-        crate::explain::page(self.ticker.clone(), until)
+        explain::page(self.ticker.clone(), until)
     }
 
     pub(crate) fn judge(&self) -> Judge<'_> {

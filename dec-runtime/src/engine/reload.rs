@@ -88,7 +88,7 @@ impl Engine {
     pub(crate) fn take_up(&mut self, rules: Arc<Rules>) -> Result<RawFrame, ReloadError> {
         let mut ticker = match self.ticker.waiting_level().cloned() {
             Some(level) => self.start_again(&rules, level)?,
-            None => self.move_state(&rules)?,
+            None => self.move_state(&rules, |_| {})?,
         };
         let mut frame = RawFrame::new(&rules);
         // Until the first frame, handlers have heard nothing.
@@ -98,6 +98,25 @@ impl Engine {
         ticker.history = self.ticker.history.emptied();
         *self = Engine { reloader: std::mem::take(&mut self.reloader), ..Engine::around(ticker) };
         Ok(frame)
+    }
+
+    /// A copy that goes on under other rules, as a save would. What they do not declare is dropped, as are its inputs.
+    ///
+    /// # Errors
+    /// If the rest of the state does not fit them.
+    #[cfg(feature = "serde")]
+    pub fn under(&self, rules: &Arc<Rules>) -> Result<Engine, ReloadError> {
+        let names =
+            |rules: &Rules| Vec::from_iter(rules.declared_tables().map(|id| rules.program.tables[id].name.clone()));
+        let kept = names(rules);
+        let mut copy = self.clone();
+        copy.ticker.inputs.clear();
+        let ticker = copy.move_state(rules, |contents| {
+            for name in names(self.rules()).iter().filter(|name| !kept.contains(name)) {
+                contents.remove(name);
+            }
+        })?;
+        Ok(Engine { reloader: copy.reloader, ..Engine::around(ticker) })
     }
 
     /// A world whose initial state had a fault has no state to move. Declared tables are the same under any rules, so
@@ -111,12 +130,17 @@ impl Engine {
         Ok(ticker)
     }
 
-    fn move_state(&mut self, rules: &Arc<Rules>) -> Result<Ticker<Filter>, ReloadError> {
+    fn move_state(
+        &mut self,
+        rules: &Arc<Rules>,
+        mend: impl FnOnce(&mut Contents),
+    ) -> Result<Ticker<Filter>, ReloadError> {
         self.ticker.recover().map_err(refusal)?;
         let mut contents = contents_of(&self.ticker).map_err(refusal)?;
         if let Some(parked) = self.reloader.parked.clone() {
             parked.add_to(&mut contents);
         }
+        mend(&mut contents);
         let mut ticker = self.load_in_bounded_steps(&contents, rules).map_err(refusal)?;
         let mut loans = self.ticker.inputs.clone();
         loans.inputs.retain(|input| rules.is_loan(input.table));

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use dec_plan::{Indexes, isolate};
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
-use dec_program::{ColumnId, Expr, Fold, Role, Scalar, TableId, Word};
+use dec_program::{ColumnId, Drawn, Expr, Fold, ListOp, Op, Role, Scalar, TableId, Word};
 
 use crate::rules::{Call, Rules};
 use crate::store::Store;
@@ -21,6 +21,8 @@ pub(super) struct Premise {
     pub table: TableId,
     pub row: Pattern,
     pub holds: bool,
+    /// If the row lists the candidates of a `pick` or an `assign`: the one that was taken, as a list of one item.
+    pub chosen: Option<Word>,
 }
 
 #[derive(Clone)]
@@ -179,6 +181,9 @@ impl<'a> Query<'a> {
         let ready = (0..rest.len()).filter(|&next| binding.is_ready(&clause.tests[rest[next]]));
         let Some(next) = ready.min_by_key(|&next| self.cost(&clause.tests[rest[next]], &binding, order)) else {
             binding.premises.sort_by_key(|(test, _)| *test);
+            if rest.is_empty() {
+                self.note_choices(clause, &mut binding);
+            }
             return attempt.found.extend(rest.is_empty().then_some(binding));
         };
         let test = rest.remove(next);
@@ -195,12 +200,36 @@ impl<'a> Query<'a> {
         rest.insert(next, test);
     }
 
+    /// Marks which candidate each `pick` or `assign` took, so that an explanation can leave out the others.
+    fn note_choices(&mut self, clause: &Clause, binding: &mut Binding) {
+        for pair in clause.tests.windows(2) {
+            let [Test::Let(_, Expr::Apply(op, operands), _), Test::Each(item, _)] = pair else { continue };
+            let (kinds, candidates) = match op {
+                Op::OnList(ListOp::Matching { .. }, kinds) => (kinds, &operands[0]),
+                Op::Draw(draw) if let Drawn::Items { item, .. } = &draw.drawn => (item, &operands[1]),
+                _ => continue,
+            };
+            let &Expr::Var(candidates) = candidates else { continue };
+            let columns =
+                item.iter().zip(kinds).map(|(&slot, &kind)| Expr::Const(binding.word(slot).unwrap_or(0), kind));
+            let chosen = Expr::Apply(Op::List(kinds.clone()), columns.collect()).evaluate(&|_| 0, self.store).ok();
+            for (test, premise) in &mut binding.premises {
+                let (Test::Maybe(_, slots) | Test::Holds(Lookup { row: slots, .. })) = &clause.tests[*test] else {
+                    continue;
+                };
+                if slots.last() == Some(&Slot::Bound(candidates)) {
+                    premise.chosen = chosen;
+                }
+            }
+        }
+    }
+
     fn pass(&mut self, position: usize, test: &Test, binding: &Binding) -> Vec<Binding> {
         let matching = |slots: &[Slot], words: &[Word]| binding.with(slots, words.iter().copied().map(Some));
         let relying = |mut binding: Binding, lookup: &Lookup, row: Option<&[Word]>| {
             let (table, holds) = (lookup.table, row.is_some());
             let row = row.map_or_else(|| binding.pattern(&lookup.row), |row| row.iter().copied().map(Some).collect());
-            binding.premises.push((position, Premise { table, row, holds }));
+            binding.premises.push((position, Premise { table, row, holds, chosen: None }));
             binding
         };
         match test {

@@ -135,12 +135,13 @@ impl<'a> Tracer<'a> {
 
     /// Returns whether a definition, or a law with no delay, gives the row.
     fn derive(&mut self, position: usize, store: &mut Store) -> bool {
-        let Premise { table: id, mut row, .. } = self.nodes[position].premise.clone();
+        let Premise { table: id, mut row, chosen, .. } = self.nodes[position].premise.clone();
         let counts = matches!(
             self.rules.program.tables[id].role,
             Role::Fold(fold) if fold.counts_bindings()
         );
         row.truncate(if counts { self.rules.program.tables[id].key_width } else { row.len() });
+        row.extend(chosen.map(Some));
         let (mut ways, mut query): (Vec<(&Clause, Binding)>, _) = (Vec::new(), Query::new(self.rules, store));
         for &clause in
             self.writers.get(&id).into_iter().flatten().filter(|clause| matches!(clause.conclusion, Conclusion::Holds))
@@ -175,7 +176,7 @@ impl<'a> Tracer<'a> {
     /// Looks for laws that fire now, and whose effects give the row at its instant. One that adds, or that could be
     /// overridden, leaves the fact open for as long as an earlier effect could land with it.
     fn find_effects(&mut self, position: usize, store: &mut Store) {
-        let (Premise { table: id, row, holds }, wait) =
+        let (Premise { table: id, row, holds, .. }, wait) =
             (self.nodes[position].premise.clone(), self.nodes[position].step.at - store.now);
         let mut may_be_earlier = false;
         for clause in self.writers.get(&id).cloned().unwrap_or_default() {
@@ -197,7 +198,8 @@ impl<'a> Tracer<'a> {
             }
             let Step { origin, causes, .. } = self.nodes[position].step.clone();
             let origin = match self.cite(clause) {
-                _ if joins => origin,
+                // A default comes along with an addition as a weaker one, and is not its cause.
+                _ if joins && strongest >= Some(rank) => origin,
                 Origin::Rule(rule) if !holds => Origin::Ended(rule),
                 origin => origin,
             };
@@ -225,12 +227,27 @@ impl<'a> Tracer<'a> {
                 if !seen.insert(position) {
                     continue;
                 } else if is_shown(cause) {
-                    step.causes.push(position);
+                    // `age` reads one fact at two instants.
+                    let is_same = |&other: &usize| {
+                        let other = &self.nodes[other];
+                        other.premise == cause.premise && other.step.at == cause.step.at
+                    };
+                    if !step.causes.iter().rev().take(MOST_ITEMS).any(is_same) {
+                        step.causes.push(position);
+                    }
                 } else {
                     // What reached a fluent or event by way of its inbox has its origin there.
                     let table = &self.rules.program.tables[node.premise.table];
                     let width = node.premise.row.len().saturating_sub(table.counted.into());
-                    if table.inbox == cause.premise.table && cause.premise.row.starts_with(&node.premise.row[..width]) {
+                    // So has a value that came through the views which gather definitions and defaults.
+                    let part = &self.rules.program.tables[cause.premise.table];
+                    let is_gatherer = part.owner == Some(node.premise.table)
+                        && part.hidden.is_none()
+                        && matches!(part.role, Role::View | Role::Inlined | Role::Fold(_))
+                        && cause.premise.holds
+                        && cause.premise.row.len() == node.premise.row.len();
+                    let is_source = is_gatherer || table.inbox == cause.premise.table;
+                    if is_source && cause.premise.row.starts_with(&node.premise.row[..width]) {
                         origin_of = cause;
                     }
                     pending.extend(cause.step.causes.iter().rev());
@@ -283,6 +300,7 @@ pub(crate) fn explain(mut world: Ticker<impl Agent>, facts: &Queue, instants: &[
                 let premise = Premise {
                     table: fact.table,
                     holds: row.is_some(),
+                    chosen: None,
                     row: row.map_or(key, |row| row.into_iter().map(Some).collect()),
                 };
                 *root = (premise.holds || !is_sought).then(|| tracer.node(premise, store.now, None, &store.boxes));
@@ -295,7 +313,12 @@ pub(crate) fn explain(mut world: Ticker<impl Agent>, facts: &Queue, instants: &[
     while goes_on && world.revisit(|store, inputs| goes_on = look(store, Some(inputs))) {}
     let mut absent = |fact: &Input| {
         let row = facts.import_row(fact, &rules, &mut world.machine.store.boxes).into_iter().map(Some).collect();
-        tracer.node(Premise { table: fact.table, row, holds: false }, now, None, &world.machine.store.boxes)
+        tracer.node(
+            Premise { table: fact.table, row, holds: false, chosen: None },
+            now,
+            None,
+            &world.machine.store.boxes,
+        )
     };
     let roots: Vec<usize> =
         roots.into_iter().zip(&facts.inputs).map(|(root, fact)| root.unwrap_or_else(|| absent(fact))).collect();

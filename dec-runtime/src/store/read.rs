@@ -49,7 +49,7 @@ impl Store {
             let table = &self.rules.program.tables[id];
             // A fluent that has definitions as well as effects keeps its state in its inbox.
             let has_state = self.rules.tables[id].is_state || table.inbox != id;
-            !table.name.is_empty() && !table.transient && (table.reported || has_state)
+            !table.name.is_empty() && !table.transient && (table.reported || has_state) && !self.rules.is_loan(id)
         };
         let rows = |id: TableId| {
             self.sorted_rows(id)

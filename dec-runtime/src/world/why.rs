@@ -2,7 +2,7 @@
 
 use super::World;
 use super::kinds::{Atom, Domain};
-use crate::explain::{self, Explanation, Obstacles};
+use crate::explain::{Explanation, Obstacles};
 use crate::inputs::{Action, Queue};
 use crate::{Fault, Time};
 
@@ -23,14 +23,14 @@ impl<D: Domain> World<D> {
     /// The chain of rules and inputs by which a fluent holds now, or was last ended, or by which an event last happened.
     /// It goes back as far as [`World::record`] has kept.
     pub fn why<A: Atom<Domain = D>>(&self, fact: A) -> Explanation {
-        explain::explain(self.engine.ticker.clone(), &question(&fact), &[None]).swap_remove(0)
+        self.engine.why(&question(&fact), None)
     }
 
     /// For each rule that could give the fact, the condition that fails. It is empty if the fact is so.
     ///
     /// Definitions are tried now. A law is tried at the last recorded tick at which its trigger happened.
     pub fn why_not<A: Atom<Domain = D>>(&self, fact: A) -> Obstacles {
-        explain::obstacles(self.engine.ticker.clone(), &question(&fact))
+        self.engine.why_not(&question(&fact))
     }
 
     /// The recorded ticks and the forecast up to `until`, as one HTML page that needs no other file.
@@ -44,6 +44,6 @@ impl<D: Domain> World<D> {
     /// What each rule reads and writes, with the rules grouped by stratum, in Graphviz's DOT.
     /// A bar ends a negation, and a dashed arrow is an effect that lands later.
     pub fn rule_graph(&self) -> String {
-        explain::rule_graph(self.engine.ticker.rules())
+        self.engine.rule_graph()
     }
 }

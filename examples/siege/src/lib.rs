@@ -15,6 +15,7 @@ pub use hud::{Hud, Meter};
 use rules::{Lane, Spell};
 
 dec_runtime::declare! {
+    #[warn(traps)]
     pub mod rules;
     extern type Unit = Entity;
     type Lane = 0..=2;

@@ -7,6 +7,7 @@ use macroquad::prelude::*;
 use savannah::{Cell, Villager};
 
 dec_runtime::declare! {
+    #[warn(traps)]
     mod savannah;
 
     type Villager = u32;

@@ -11,7 +11,7 @@ use dec_runtime::__private::{
 pub use dec_runtime::__private::{Reader, Rules, Sweeping, Switches, TableId, Writer};
 use dec_runtime::{Checkpoint, Evaluator, Fault, Time, Value as _};
 
-use crate::externs::{Badge, Column, FUNCTIONS, Prelude, Unit};
+use crate::externs::{Badge, Column, FUNCTIONS, Prelude, Terrain, Unit};
 
 /// A compiled domain.
 #[derive(Clone)]
@@ -20,6 +20,8 @@ pub struct Compiled {
     pub rules: Arc<Rules>,
     /// The names of its extern types, in order.
     extern_types: Vec<String>,
+    /// The table of its `extern ref`.
+    terrain: Option<TableId>,
 }
 
 /// An error of the compiler's.
@@ -52,6 +54,10 @@ pub fn compile_with(text: &str, routines: Routines, switches: Switches) -> Resul
         };
         return Err(compiled.diagnostics.into_iter().map(refusal).collect());
     };
+    let terrain = compiled.interface.items.iter().find_map(|item| match item.kind {
+        dec_compiler::interface::ItemKind::ExternRef(table, _) => Some(table),
+        _ => None,
+    });
     let mut types = Vec::new();
     let mut extern_types = Vec::new();
     for position in 0..program.entities.len() {
@@ -67,7 +73,7 @@ pub fn compile_with(text: &str, routines: Routines, switches: Switches) -> Resul
     let functions = program.functions.iter().map(bridge).collect();
     let rules =
         Rules::load(&program.to_bytes(), &asp, types, functions).with_routines(routines).with_switches(switches);
-    Ok(Compiled { rules: Arc::new(rules), extern_types })
+    Ok(Compiled { rules: Arc::new(rules), extern_types, terrain })
 }
 
 const BRIDGES: [ExternFunction; FUNCTIONS.len()] = [
@@ -82,12 +88,13 @@ const BRIDGES: [ExternFunction; FUNCTIONS.len()] = [
     bridge::<8>,
     bridge::<9>,
     bridge::<10>,
+    bridge::<11>,
 ];
 
 fn bridge<const POSITION: usize>(call: &mut Call<'_>) {
     let function = &FUNCTIONS[POSITION];
     let mut reader = call.arguments();
-    let arguments: Vec<Value> = function.arguments.iter().map(|&column| read(column, &mut reader)).collect();
+    let arguments: Vec<Value> = function.arguments.iter().map(|&column| read(column, &mut reader, call)).collect();
     match (function.body)(&arguments) {
         Some(result) => write(&result, &mut call.result),
         // This panics without printing.
@@ -95,8 +102,12 @@ fn bridge<const POSITION: usize>(call: &mut Call<'_>) {
     }
 }
 
-fn read(column: Column, reader: &mut Reader<'_>) -> Value {
+fn read(column: Column, reader: &mut Reader<'_>, call: &Call<'_>) -> Value {
     match column {
+        Column::Terrain => {
+            reader.skip(1);
+            Value::List([Value::Wide(call.lent::<Terrain>(0).0)].into())
+        }
         Column::Int => Value::Int(i64::decode(reader)),
         Column::Float => Value::float(f64::decode(reader)),
         Column::Text => Value::Text(String::decode(reader).into()),
@@ -192,6 +203,9 @@ impl Game {
         let queue = self.engine.inputs();
         match input {
             Input::Happens(event) => push(queue, Action::Happen, event),
+            Input::Set(fact) if self.compiled.terrain == Some(fact.table) => {
+                queue.lend(fact.table, Arc::new(Terrain(fact.row[0].parts()[0].as_integer() as u64)));
+            }
             Input::Set(fact) => push(queue, Action::Set, fact),
             Input::Remove(key) => push(queue, Action::Remove, key),
             Input::Sync(table, facts) => {

@@ -26,6 +26,9 @@ pub struct Unit(pub i32);
 #[derive(Clone, Debug, PartialEq, dec_runtime::Value)]
 pub struct Badge(String, u8);
 
+/// What a game lends. A story writes it as a list of one number: `set Terrain = [2]`.
+pub struct Terrain(pub u64);
+
 /// An extern constant.
 pub const GIVEN: i32 = 3;
 
@@ -36,6 +39,7 @@ pub enum Column {
     Float,
     Text,
     Unit,
+    Terrain,
 }
 
 pub struct Function {
@@ -44,7 +48,8 @@ pub struct Function {
     pub body: ExternFunction,
 }
 
-pub const FUNCTIONS: [Function; 11] = [
+pub const FUNCTIONS: [Function; 12] = [
+    Function { name: "altitude", arguments: &[Column::Terrain, Column::Int], body: altitude },
     Function { name: "GIVEN", arguments: &[], body: |_| Some(vec![Value::Int(GIVEN.into())]) },
     Function { name: "unit", arguments: &[Column::Int], body: |id| Some(vec![Value::Extern("Unit", id.into())]) },
     Function { name: "number", arguments: &[Column::Unit], body: |unit| Some(unit[0].parts().to_vec()) },
@@ -67,6 +72,11 @@ pub const FUNCTIONS: [Function; 11] = [
 
 fn first(arguments: &[Value]) -> i64 {
     arguments[0].as_integer() as i64
+}
+
+fn altitude(arguments: &[Value]) -> Option<Vec<Value>> {
+    let height = first(arguments[0].parts());
+    Some(vec![Value::Int((height + first(&arguments[1..])).rem_euclid(4))])
 }
 
 fn badge(color: &[Value]) -> Option<Vec<Value>> {

@@ -276,3 +276,68 @@ fn why_not_names_a_requires_and_a_missing_release() {
     assert_eq!(bare(world.why_not(d::Open)), "rule at 0, `Push` fails\n  rule at 0, `Key` fails, given Push");
     assert_eq!(world.why_not(d::Lit)[0].condition.as_deref(), Some("releases Lit"));
 }
+
+#[test]
+fn why_cites_the_rule_that_gave_the_value() {
+    dec_runtime::declare! {
+        mod d;
+        input fluent Level -> i32;
+        derived fluent Plain -> i32;
+        derived fluent Usual -> i32;
+        #[on_conflict(min)]
+        derived fluent Least -> i32;
+        fluent Gold -> i32;
+        input event Tax;
+        input event Buy;
+        Plain = 1 if Level == 1;
+        #[name = "second"] Plain = 2 if Level == 2;
+        #[name = "usual"] default Usual = 0;
+        #[name = "special"] Usual = 5 if Level == 2;
+        Least = 9 if Level > 0;
+        #[name = "cheaper"] Least = 3 if Level > 1;
+        #[name = "start"] default Gold = 9;
+        on Tax => Gold -= 1;
+        #[name = "buy"] on Buy => Gold -= 2;
+    }
+    let name = |why: dec_runtime::Explanation| match why.origin() {
+        Origin::Rule(rule) => {
+            let line = include_str!("why.rs").lines().nth(rule.line() as usize - 1).unwrap();
+            line.split('"').nth(1).unwrap_or(line).to_owned()
+        }
+        _ => why.to_string(),
+    };
+    let mut world = d::World::new();
+    world.record(9);
+    world.tick().unwrap();
+    assert_eq!([world.why(d::Usual), world.why(d::Gold)].map(name), ["usual", "start"]);
+    world.set(d::Level, 2);
+    world.happens(d::Buy);
+    world.tick().unwrap();
+    let whys = [world.why(d::Plain), world.why(d::Usual), world.why(d::Least), world.why(d::Gold)];
+    assert_eq!(whys.map(name), ["second", "special", "cheaper", "buy"]);
+}
+
+#[test]
+fn why_gives_the_candidate_that_was_taken_and_each_fact_once() {
+    dec_runtime::declare! {
+        mod d;
+        input fluent Skill(u8, u8) -> i32;
+        fluent Does(u8) -> u8;
+        fluent Drawn(u8);
+        derived fluent Settled(u8);
+        input event Muster;
+        on Muster => assign (worker, job) by skill { Skill(worker, job) == skill => Does(worker) = job };
+        on Muster => pick 2 { Skill(worker, 0) => initiates Drawn(worker) };
+        Settled(worker) if age(Does(worker)) > 2;
+    }
+    let mut world = d::World::new();
+    world.record(9);
+    world.sync((0..20).flat_map(|worker| (0..20).map(move |job| (d::Skill(worker, job), i32::from(worker == job)))));
+    world.happens(d::Muster);
+    world.advance(6).unwrap();
+    let causes = |why: dec_runtime::Explanation| Vec::from_iter(why.causes().map(|cause| cause.fact().to_owned()));
+    assert_eq!(causes(world.why(d::Does(19))), ["Muster", "Skill(19, 19) = 1"]);
+    assert_eq!(causes(world.why(d::Settled(19))), ["Does(19) = 19"]);
+    let drawn = world.iter::<d::Drawn>().max().unwrap();
+    assert_eq!(causes(world.why(drawn)), ["Muster".to_owned(), format!("Skill({}, 0) = 0", drawn.0)]);
+}

@@ -349,7 +349,12 @@ impl Checker<'_> {
             self.emit(Literal::test(test));
             return Ok(());
         }
-        let hint = self.hint(pattern);
+        let hint = match (&source.kind, &pattern.bare().kind) {
+            (ExprKind::Method(_, name, _), ExprKind::Round(parts)) if name.text == "enumerate" && parts.len() == 2 => {
+                self.hint(&parts[1]).map(|item| Type::Tuple(vec![super::list::INDEX, item]))
+            }
+            _ => self.hint(pattern),
+        };
         if let ExprKind::Range { low, high, inclusive } = &source.kind {
             let is_loose = self.takes_type_from_place(low) && self.takes_type_from_place(high);
             let hint = match hint {

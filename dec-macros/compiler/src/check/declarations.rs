@@ -9,6 +9,7 @@ use dec_program::{
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::function::OwnFunction;
+use super::notes::Notes;
 use super::scope::Checker;
 use super::sorts::Shape;
 use super::{Pools, attributes};
@@ -79,15 +80,17 @@ pub(crate) struct Declarations {
     pub(super) allowed: Vec<Lint>,
     /// Some declarations could not be read, so no name is reported as unknown.
     pub(super) incomplete: bool,
+    pub(super) notes: Notes,
     extern_types: usize,
 }
 
 pub(super) fn declare(
     domain: &ast::Domain,
     tokens: &Tokens,
+    notes: Notes,
     diagnostics: &mut Diagnostics,
 ) -> (Declarations, Vec<Item>) {
-    let mut declarations = Declarations { incomplete: domain.incomplete, ..Declarations::default() };
+    let mut declarations = Declarations { incomplete: domain.incomplete, notes, ..Declarations::default() };
     declarations.allowed =
         attributes::allowed_in_domain(domain.header.as_ref().map_or(&[], |header| &header.attributes));
     let unknown = Name { text: UNKNOWN_TYPE.to_owned(), span: Span::default() };

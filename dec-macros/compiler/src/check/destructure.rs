@@ -4,6 +4,7 @@
 use dec_program::{Comparison, Expr as Code, Op, Scalar, Type, Word};
 
 use super::list::{List, ListPattern};
+use super::notes::Note;
 use super::scope::{Binding, Checker, Outcome, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Term, all, compare, select};
@@ -113,6 +114,7 @@ impl Checker<'_> {
     }
 
     fn whole(&self, name: &Name, part: Part<'_>) -> Matched {
+        self.declarations.notes.add(name, Note::Bound, part.ty);
         let terms = part.subject.terms[part.first..][..self.declarations.width(part.ty)].to_vec();
         Matched {
             variables: vec![Binding { name: name.text.clone(), ty: part.ty.clone(), terms }],

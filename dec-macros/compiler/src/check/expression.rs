@@ -5,6 +5,7 @@ use dec_program::{Comparison, Definition, Expr as Code, Field, Math, Num, Op, Sc
 use super::constant::number;
 use super::declarations::Meaning;
 use super::names::{AtomSyntax, Constructor, no_field};
+use super::notes::Note;
 use super::pattern::Mode;
 use super::scope::{Checker, Failure, Outcome, Place, Value};
 use crate::diagnostic::Diagnostic;
@@ -114,10 +115,9 @@ impl Checker<'_> {
     fn named(&mut self, expr: &Expr, path: &Path, written: &Arguments, hint: Option<&Type>) -> Outcome<Value> {
         let (declarations, name) = (self.declarations, &path.name);
         if let Some(name) = declarations.variable(expr) {
-            return self
-                .lookup(&name.text)
-                .map(|binding| Value::of_terms(&binding.ty, &binding.terms))
-                .ok_or_else(|| Failure::Unbound(name.clone()));
+            let binding = self.lookup(&name.text).ok_or_else(|| Failure::Unbound(name.clone()))?;
+            declarations.notes.add(name, Note::Read, &binding.ty);
+            return Ok(Value::of_terms(&binding.ty, &binding.terms));
         }
         if let Some(prefix) = path.prefix.as_ref().filter(|_| self.is_number_constant(path)) {
             let ty = declarations.named_type(prefix).or_else(|error| self.fail(error))?;
@@ -468,6 +468,7 @@ impl Checker<'_> {
 
     fn field(&mut self, value: Value, name: &Name) -> Outcome<Value> {
         let declarations = self.declarations;
+        declarations.notes.add(name, Note::MemberOf, &value.ty);
         let owner = declarations.sorts.type_name(&value.ty);
         let no_fields = || Diagnostic::error(name.span, format!("`{owner}` has no fields that rules can read"));
         let fields = match (&value.ty, declarations.definition(&value.ty)) {

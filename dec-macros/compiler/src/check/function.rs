@@ -17,7 +17,7 @@ use crate::tokens::Tokens;
 pub(super) struct OwnFunction {
     /// Each has a name.
     pub arguments: Vec<Field>,
-    result: Type,
+    pub result: Type,
     body: Rc<Expr>,
     guesses: Guesses,
     /// That of its body, with those of the functions that it calls.

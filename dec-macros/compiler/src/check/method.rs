@@ -138,7 +138,11 @@ impl Checker<'_> {
 
     /// A method of a list, a string or a vector.
     fn own_method(&mut self, receiver: &Expr, name: &Name, arguments: &[Expr], hint: Option<&Type>) -> Outcome<Value> {
-        let of_items = hint.filter(|_| ["sum", "product"].contains(&name.text.as_str()));
+        let of_items = match (name.text.as_str(), hint) {
+            ("sum" | "product", _) => hint,
+            ("enumerate", Some(Type::List(pair))) if let Type::Tuple(parts) = &**pair => parts.get(1),
+            _ => None,
+        };
         let value = self.value(receiver, of_items.map(|item| Type::List(item.clone().into())).as_ref())?;
         let ty = self.declarations.sorts.type_name(&value.ty);
         match (&value.ty, self.declarations.vector(&value.ty)) {

@@ -25,6 +25,8 @@ mod list;
 mod literal_types;
 mod method;
 mod names;
+mod notes;
+pub(crate) mod outline;
 mod past;
 mod pattern;
 mod rule;
@@ -42,6 +44,7 @@ mod vector;
 
 use dec_program::BySource;
 pub(crate) use declarations::{Declarations, Declared};
+pub(crate) use notes::Notes;
 
 use crate::diagnostic::Diagnostics;
 use crate::interface::Interface;
@@ -71,8 +74,13 @@ pub(crate) struct Pools {
     pub texts: std::collections::HashMap<String, dec_program::Word>,
 }
 
-pub(crate) fn check(domain: &ast::Domain, tokens: &Tokens, diagnostics: &mut Diagnostics) -> (Checked, Interface) {
-    let (declarations, items) = declarations::declare(domain, tokens, diagnostics);
+pub(crate) fn check(
+    domain: &ast::Domain,
+    tokens: &Tokens,
+    notes: Notes,
+    diagnostics: &mut Diagnostics,
+) -> (Checked, Interface) {
+    let (declarations, items) = declarations::declare(domain, tokens, notes, diagnostics);
     let spans = domain.rules.iter().map(|rule| rule.span).collect();
     let names = attributes::salts(&domain.rules, tokens, diagnostics).into();
     let mut checked = Checked { declarations, rules: Vec::new(), spans, names, pools: Pools::default() };

@@ -3,6 +3,7 @@
 use dec_program::{Definition, Field, Scalar, TableId, Type, Word};
 
 use super::declarations::{Declarations, Declared, Meaning};
+use super::notes::Note;
 use super::scope::{Checker, Failure, Outcome};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::logic::Term;
@@ -166,6 +167,7 @@ impl<'a> Checker<'a> {
         let Some(constructor) = special.map_or_else(|| self.own_constructor(path, wanted), |own| Ok(Some(own)))? else {
             return Ok(None);
         };
+        declarations.notes.add(&path.name, Note::MemberOf, &constructor.ty);
         Ok(Some(match wanted.and_then(|union| declarations.wrapper(&constructor.ty, union)) {
             Some(wrapper) => constructor.within(wrapper),
             None => constructor,
@@ -270,10 +272,15 @@ impl<'a> Checker<'a> {
                 Diagnostic::error(prefix.span, format!("rules cannot see inside the extern type `{}`", prefix.text))
                     .help("declare the enum in the domain, or test the value with an `extern fn`"),
             ),
-            _ => self.fail(
-                Diagnostic::error(prefix.span.to(name.span), format!("`{}` has no item `{}`", prefix.text, name.text))
-                    .help("build a struct from its fields, convert a number with `as`, or write a `fn`"),
-            ),
+            _ => {
+                let help = match (&ty, name.text.as_str()) {
+                    (Type::Num(_), "from" | "try_from") => format!("convert a number with `as {}`", prefix.text),
+                    (Type::Num(_), _) => "call a number's method on the value, as in `a.max(b)`".to_owned(),
+                    _ => "build a struct from its fields, or write a `fn` in the domain".to_owned(),
+                };
+                let problem = format!("`{}` has no item `{}`", prefix.text, name.text);
+                self.fail(Diagnostic::error(prefix.span.to(name.span), problem).help(help))
+            }
         }
     }
 

@@ -5,6 +5,7 @@ use dec_program::{Field, Num, Type};
 use super::condition::contains_wildcard;
 use super::list::{List, ListPattern};
 use super::names::AtomSyntax;
+use super::notes::Note;
 use super::scope::{Checker, Outcome, Solving, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, Literal, Term};
@@ -32,6 +33,7 @@ impl Checker<'_> {
         match (&expr.kind, variable, ty) {
             (ExprKind::Wildcard, ..) if !matches!(mode, Mode::Exact) => return Ok(self.anything(ty, mode)),
             (_, Some(name), _) if matches!(mode, Mode::Binding(_)) && self.lookup(&name.text).is_none() => {
+                self.declarations.notes.add(name, Note::Bound, ty);
                 return Ok(self.bind(&name.text, ty));
             }
             (_, Some(name), _)

@@ -252,14 +252,12 @@ impl<'a> Checker<'a> {
             return error.help("`elapsed` exists only in the effects of a `during` rule");
         }
         let bound = self.bindings.iter().map(|binding| binding.name.as_str()).filter(|_| text.len() > 2);
+        // A variant is meant only if its capital is all that is missing.
+        let variants = self.declarations.variants.keys().filter(|variant| variant.eq_ignore_ascii_case(text));
         let help = format!(
-            "add a condition that gives it values, such as `Fluent({text})` or `{text} in <type or range>`: a negation, a comparison or an aggregate only uses them, and each side of a `||` must give them"
+            "add a condition that gives it values, such as `Fluent({text})` or `{text} in <type or range>`: a negation, a comparison, an aggregate, `is_some()` or a branch only uses them, and each side of a `||` must give them"
         );
-        error.suggest(
-            text,
-            bound.chain(self.declarations.variants.keys().map(String::as_str).filter(|_| text.len() > 2)),
-            &help,
-        )
+        error.suggest(text, bound.chain(variants.map(String::as_str)), &help)
     }
 
     pub fn lookup(&self, name: &str) -> Option<&Binding> {

@@ -2,6 +2,7 @@
 
 use dec_program::{Expr as Code, Math, Num, Op, Type};
 
+use super::notes::Note;
 use super::scope::{Checker, Outcome};
 use crate::logic::{Literal, Term};
 use crate::parse::ast::{self, Expr, ExprKind, Operator};
@@ -24,6 +25,7 @@ impl Checker<'_> {
         let expr = expr.bare();
         let ty = Type::Num(num);
         if let Some(name) = self.declarations.variable(expr) {
+            self.declarations.notes.add(name, Note::Bound, &ty);
             let terms = self.bind(&name.text, &ty);
             self.emit(Literal::Let(terms[0], result));
             return Ok(());

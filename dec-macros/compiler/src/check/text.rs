@@ -45,12 +45,9 @@ impl Checker<'_> {
         let (kind, operand) = match (&value.ty, declarations.definition(&value.ty), declarations.number(&value.ty)) {
             (.., Some(num)) => (Scalar::Num(num), value.word()),
             (Type::Bool | Type::Char | Type::Text, ..) => (declarations.columns(&value.ty)[0], value.word()),
-            (_, Some(Definition::Enum(variants)), _) if value.words.len() == 1 => {
+            _ if let Some(name) = self.name_of_variant(&value.ty, &value.words) => {
                 specification = specification.strip_suffix('?').unwrap_or(specification);
-                let names: Vec<Code> = variants.iter().map(|variant| self.text_constant(&variant.name)).collect();
-                let names = Code::Apply(Op::List(vec![Scalar::Text]), names);
-                let position = Code::Apply(Op::Cast(Num::I64, Num::Usize), value.words);
-                (Scalar::Text, Code::Apply(Op::OnList(ListOp::Item(0), vec![Scalar::Text]), vec![names, position]))
+                (Scalar::Text, name)
             }
             _ => {
                 return self.fail(Diagnostic::error(written.span, format!("`format!` cannot write `{ty}`")).help(
@@ -65,6 +62,25 @@ impl Checker<'_> {
                     .help("they have `{}` and `{:>8}`, for numbers `{:+}` and `{:03}`, and for floats `{:.2}`"),
             ),
         }
+    }
+
+    /// The name of a value of an enum without fields, or of a union of such.
+    fn name_of_variant(&mut self, ty: &Type, words: &[Code]) -> Option<Code> {
+        let declarations = self.declarations;
+        let Some(Definition::Enum(variants)) = declarations.definition(ty) else { return None };
+        let mut names = Vec::new();
+        for (position, variant) in variants.iter().enumerate() {
+            names.push(match &variant.fields[..] {
+                [] => self.text_constant(&variant.name),
+                [member] if declarations.is_member_of(&member.ty, ty) => {
+                    self.name_of_variant(&member.ty, &words[declarations.sorts.payload_start(variants, position)..])?
+                }
+                _ => return None,
+            });
+        }
+        let names = Code::Apply(Op::List(vec![Scalar::Text]), names);
+        let position = Code::Apply(Op::Cast(Num::I64, Num::Usize), vec![words[0].clone()]);
+        Some(Code::Apply(Op::OnList(ListOp::Item(0), vec![Scalar::Text]), vec![names, position]))
     }
 
     /// One of [`TEXT_METHODS`], with the right number of arguments.

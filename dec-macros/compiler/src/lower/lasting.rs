@@ -115,8 +115,9 @@ impl Lowerer<'_> {
     /// The keys on which anything but an addition has just landed, each with whether that was an `=`.
     fn resets(&mut self, fluent: TableId) -> TableId {
         let topic = self.topic_of(fluent, self.logic.tables[fluent].key_width);
-        self.shared(&topic, "resets", |lowerer| {
-            let resets = lowerer.add_kept(&topic, "resets", &[("is_set", Type::Bool)], 0, store(Policy::Fault, true));
+        self.shared(&topic, Memory::RESETS, |lowerer| {
+            let resets =
+                lowerer.add_kept(&topic, Memory::RESETS, &[("is_set", Type::Bool)], 0, store(Policy::Fault, true));
             lowerer.belonging_to(fluent, resets)
         })
     }

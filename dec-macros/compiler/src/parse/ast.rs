@@ -44,6 +44,8 @@ pub(crate) struct Domain {
     pub header: Option<Header>,
     pub declarations: Vec<Declaration>,
     pub rules: Vec<Rule>,
+    /// The tokens of each item, whether it parsed or not.
+    pub extents: Vec<Span>,
     /// An include could not be read, so an unknown name may well be declared there.
     pub incomplete: bool,
 }

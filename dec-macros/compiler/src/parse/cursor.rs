@@ -212,6 +212,10 @@ impl Parser<'_> {
             if parser.at("[") {
                 return Err(Diagnostic::error(start, "rules have no arrays").help("write `Vec<T>`, or a tuple"));
             }
+            if parser.token().kind == Kind::Literal && parser.ahead(1).text.starts_with("..") {
+                return Err(Diagnostic::error(start, "a range is a type only once it has a name")
+                    .help("declare it, as in `type Level = 0..=9;`, and write that name here"));
+            }
             if parser.at("&") {
                 return Err(Diagnostic::error(start, "expected a type, found `&`")
                     .help("rules own their values: write `String`, `Vec<T>` or the type itself"));

@@ -15,7 +15,8 @@ pub(super) fn explain(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     let (problem, help): (String, &str) = match own {
         "|" | "||" | "move" if ["(", ",", "="].contains(&previous) => (
             "rules have no closures".into(),
-            "go through a list with `x in list`, as in `count { x in list, x > 0 }` or `collect { x * 2: x in list }`",
+            "go through a list with `x in list`, as in `count { x in list, x > 0 }` or `collect { x * 2: x in list }`; \
+             take an `Option` apart with `if let`",
         ),
         "?" => (
             "rules have no `?`".into(),

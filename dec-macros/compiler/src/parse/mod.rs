@@ -78,6 +78,7 @@ impl Parser<'_> {
                 self.diagnostics.push(error);
                 self.skip_item(start);
             }
+            self.domain.extents.push(self.since(Span::at(start)));
         }
     }
 
@@ -106,10 +107,18 @@ impl Parser<'_> {
     fn skip_item(&mut self, start: usize) {
         let failed_at = self.position;
         (self.position, self.depth, self.is_before_block) = (start, 0, false);
+        let mut is_declaration = self.at_declaration();
         while self.token().kind != Kind::End {
             let ends = self.at(";") || (self.at("}") && self.ahead(1).text != ",");
             self.position = if let Kind::Open(close) = self.token().kind { close } else { self.position + 1 };
             let is_next_item = self.at_declaration() || self.at("#") || self.at("on") || self.at("when");
+            // A rule that is half typed takes the keyword of the next declaration for a variable.
+            let follows_header = ["]", "pub"].contains(&self.tokens.all[self.position - 1].text.as_str());
+            is_declaration |= self.at_declaration() && follows_header;
+            if !is_declaration && self.at_declaration() && self.ahead(1).text != "in" && self.position + 1 == failed_at
+            {
+                return;
+            }
             if self.position >= failed_at && (ends && self.tokens.all[self.position - 1].text == ";" || is_next_item) {
                 return;
             }

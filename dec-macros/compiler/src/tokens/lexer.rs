@@ -70,6 +70,8 @@ fn piece(rest: &str, first: char) -> Result<Piece, String> {
         }
         '(' | '[' | '{' => token(Kind::Open(0), 1),
         ')' | ']' | '}' => token(Kind::Close, 1),
+        // A lifetime is two tokens, as it is for a macro.
+        '\'' if rest.starts_with("'static") && !rest.starts_with("'static'") => token(Kind::Punct, 1),
         '"' | '\'' => token(Kind::Literal, quoted(rest, first).ok_or("this quote is never closed")?),
         '0'..='9' => token(Kind::Literal, number(rest)),
         'r' if rest[1..].trim_start_matches('#').starts_with('"') => {

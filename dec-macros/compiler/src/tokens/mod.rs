@@ -175,6 +175,11 @@ impl Tokens {
         ))
     }
 
+    /// Whether the span is in the macro's own input, and not in a file.
+    pub fn is_in_macro(&self, span: Span) -> bool {
+        self.file_of(span).is_none()
+    }
+
     fn file_of(&self, span: Span) -> Option<usize> {
         match self.all[span.first as usize].origin {
             Origin::File { file, .. } => Some(file),
@@ -207,6 +212,12 @@ impl Tokens {
         };
         let (start, end) = (offset(span.first), offset(span.last) + self.all[span.last as usize].text.len());
         Some((&file.name, &file.text, start..file.text.floor_char_boundary(end).max(start)))
+    }
+
+    /// Each token that is this word.
+    pub fn occurrences(&self, word: &str) -> impl Iterator<Item = Span> {
+        let is_word = move |&position: &usize| self.all[position].text == word;
+        (0..self.all.len()).filter(is_word).map(Span::at)
     }
 
     /// The macro's input as text with each token on its own line, and a path from which its includes are found.

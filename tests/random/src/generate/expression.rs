@@ -129,6 +129,7 @@ impl Author<'_> {
     /// A form that only this type has.
     fn particular(&mut self, ty: Type, depth: u8) -> String {
         match (ty, self.rng.u8(..6)) {
+            (Type::Int, _) if self.chance(20) => format!("altitude({})", self.simple(ty)),
             (Type::Int | Type::Small, 0 | 1) => self.count(depth),
             (Type::Int | Type::Small, 2) => self.field(),
             (Type::Int | Type::Small, 3) => "((now % 3) as i32)".to_owned(),

@@ -27,6 +27,10 @@ impl Player<'_> {
             if self.rng.u8(..6) > 0 {
                 lines.extend(self.inputs());
             }
+            // This is not among the inputs that other tests send, since a save would leave it out.
+            if self.rng.bool() {
+                lines.push(format!("set Terrain = [{}]", self.rng.u8(..3)));
+            }
             lines.push(format!("advance {}", spans[self.rng.usize(..spans.len())]));
             if self.rng.u8(..100) < if is_lenient { 3 } else { 25 } {
                 is_lenient = !is_lenient;

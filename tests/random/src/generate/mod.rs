@@ -31,8 +31,8 @@ use types::Type;
 /// The first line of a random domain. `Noise` is its first declaration, and no rule reads it.
 pub const PRELUDE: &str = "#[allow(single_use_variable)] mod random; include \"prelude.dec\"; input event Noise;";
 
-/// Its last line. This takes a table, and so comes after those that tests know by their positions.
-const EPILOGUE: &str = "extern const GIVEN: i32 = GIVEN;";
+/// Its last line. These take tables, and so come after those that tests know by their positions.
+const EPILOGUE: &str = "extern const GIVEN: i32 = GIVEN; extern ref Terrain = Terrain; extern fn altitude(i32, &Terrain) -> i32 = altitude;";
 
 /// The mistakes that the generator does not try to avoid. The rules that make them are dropped.
 const EXPECTED: [&str; 17] = [

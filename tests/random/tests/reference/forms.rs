@@ -35,7 +35,7 @@ const ROWS: &[(&str, Sign)] = &[
     ("type Amount = 0..=7;", Declared("Score", Held)),
     ("type Pet = Cat \\| Dog;", Declared("Token", Held)),
     ("use glam::Vec2;", Declared("Vec2", Held)),
-    ("use glam::Vec2;", Text(".distance(")),
+    ("use glam::Vec2;", Text("Vec2")),
     ("extern const LIMIT: i32 = crate::LIMIT;", Text("GIVEN")),
     ("extern ref Terrain = crate::Terrain;", Text("altitude(")),
     ("extern type Npc = crate::Npc;", Declared("Unit", Held)),

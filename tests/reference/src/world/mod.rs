@@ -116,7 +116,8 @@ impl<'d> World<'d> {
 
     /// The same, as rules would write them.
     pub fn state(&self) -> Vec<String> {
-        self.facts().map(|fact| print::fact(self.domain, fact)).collect()
+        let readable = self.facts().filter(|fact| !self.domain.declaration(fact.table).is_lent);
+        readable.map(|fact| print::fact(self.domain, fact)).collect()
     }
 
     /// What has come to pass so far.

@@ -30,6 +30,12 @@ mod externs {
         unreachable!("no world is made of these modules")
     }
 
+    pub struct Terrain;
+
+    pub fn altitude(cell: i32, _: &Terrain) -> i32 {
+        uncalled(cell)
+    }
+
     pub fn routines_of<D: Domain>() -> Routines {
         D::rules().routines()
     }

@@ -95,7 +95,7 @@ impl Law<'_> {
 
 fn conflict(domain: &Domain<'_>, a: &Law<'_>, b: &Law<'_>) -> Option<Diagnostic> {
     let declared = domain.declared(a.effect.table);
-    let policy = remedy(declared, a, b).or_else(|| remedy(declared, b, a))?;
+    let policies = remedy(declared, a, b).or_else(|| remedy(declared, b, a))?;
     let is_nested = a.conditions.is_subset(&b.conditions) || b.conditions.is_subset(&a.conditions);
     if a.rule.typed.source == b.rule.typed.source || a.effect.delay != b.effect.delay || !is_nested {
         return None;
@@ -113,15 +113,16 @@ fn conflict(domain: &Domain<'_>, a: &Law<'_>, b: &Law<'_>) -> Option<Diagnostic>
     };
     let problem =
         format!("this conflicts with `{}` at {}", domain.tokens.text(a.effect.span), domain.tokens.cite(a.effect.span));
+    let [usual, other] = policies;
     let help = format!(
-        "say which wins with `#[on_conflict({policy})]` on `{}`, or add a condition that parts the laws",
+        "put `#[on_conflict({usual})]` or `#[on_conflict({other})]` on `{}`, or add a condition that parts the laws",
         declared.name.text
     );
     Some(Diagnostic::warning(Lint::SureConflict, b.effect.span, problem).detail(occasion).help(help))
 }
 
-/// If `set` gives a value that conflicts with the other effect: the policy that would settle it.
-fn remedy(declared: &Declared, set: &Law<'_>, other: &Law<'_>) -> Option<&'static str> {
+/// If `set` gives a value that conflicts with the other effect: the policies that would settle it.
+fn remedy(declared: &Declared, set: &Law<'_>, other: &Law<'_>) -> Option<[&'static str; 2]> {
     let has_no_order = matches!(declared.policy, Policy::Fault | Policy::Initiate | Policy::Terminate);
     let can_differ = |(&a, &b): (&Term, &Term)| match (a.constant(), b.constant()) {
         (Some(a), Some(b)) => a != b,
@@ -134,13 +135,13 @@ fn remedy(declared: &Declared, set: &Law<'_>, other: &Law<'_>) -> Option<&'stati
     };
     match (set.effect.action, other.effect.action) {
         (Action::Initiates | Action::Assign, Action::Terminates) => {
-            matches!(declared.policy, Policy::Fault | Policy::Min | Policy::Max).then_some("terminate")
+            matches!(declared.policy, Policy::Fault | Policy::Min | Policy::Max).then_some(["initiate", "terminate"])
         }
         (Action::Assign, Action::Add | Action::Subtract) => {
-            (has_no_order && declared.meeting == Meeting::Dispute).then_some("set")
+            (has_no_order && declared.meeting == Meeting::Dispute).then_some(["set", "add"])
         }
         (Action::Assign, Action::Assign) => {
-            (has_no_order && set.effect.value.iter().zip(&other.effect.value).any(can_differ)).then_some("max")
+            (has_no_order && set.effect.value.iter().zip(&other.effect.value).any(can_differ)).then_some(["min", "max"])
         }
         _ => None,
     }

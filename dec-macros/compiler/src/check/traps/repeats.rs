@@ -1,13 +1,12 @@
 //! Bindings and events are sets, so equal ones count once.
 
-use dec_program::Scalar;
-
 use super::view::{Domain, Pair};
 use crate::check::declarations::Meaning;
-use crate::check::typed::{Condition, EffectKind, RuleKind, SimpleEffect};
+use crate::check::typed::{Condition, EffectKind, RuleKind};
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Literal, Var, extend, vars_of};
-use crate::parse::ast::{Aggregate, Expr, ExprKind, Window};
+use crate::parse::ast::{Aggregate, Arguments, Expr, ExprKind, Window};
+use crate::span::Span;
 
 pub(super) fn merged_items(domain: &Domain<'_>) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
@@ -66,9 +65,18 @@ fn merging(domain: &Domain<'_>, aggregate: Aggregate, item: Option<&Expr>, condi
 }
 
 pub(super) fn merged_events(domain: &Domain<'_>) -> Vec<Diagnostic> {
-    let mut additions: dec_program::ByTable<Option<&SimpleEffect>> = dec_program::ti_vec![None; domain.effects.len()];
+    // For each event, where a law that it triggers adds or makes an id, which it would do for each occurrence.
+    let mut additions: dec_program::ByTable<Option<Span>> = dec_program::ti_vec![None; domain.effects.len()];
     for rule in &domain.rules {
-        let addition = rule.typed.simple_effects().find(|effect| effect.action.adds());
+        let mut addition = rule.typed.simple_effects().find(|effect| effect.action.adds()).map(|effect| effect.span);
+        for expr in rule.written.expressions(true) {
+            expr.walk(&mut |part| {
+                if matches!(&part.kind, ExprKind::Named(path, Arguments::Positional(_)) if path.name.text == "fresh") {
+                    addition.get_or_insert(part.span);
+                }
+                true
+            });
+        }
         for condition in &rule.typed.conditions {
             if let Condition::Plain(Literal::Holds(atom)) = condition {
                 additions[atom.table] = additions[atom.table].or(addition);
@@ -100,8 +108,8 @@ pub(super) fn merged_events(domain: &Domain<'_>) -> Vec<Diagnostic> {
                     )
                     .detail(format!(
                         "so `{}` at {} counts once",
-                        domain.tokens.text(addition.span),
-                        domain.tokens.cite(addition.span)
+                        domain.tokens.text(addition),
+                        domain.tokens.cite(addition)
                     ))
                     .help(format!("put `#[counted]` on the declaration of `{name}`")),
                 );
@@ -119,9 +127,7 @@ fn has_several_bindings(domain: &Domain<'_>, rule: Pair<'_>, mut known: Vec<Var>
         Condition::Plain(Literal::Holds(atom)) | Condition::Tensed(_, atom) => {
             let declared = domain.declared(atom.table);
             // A player takes one action at a time.
-            let is_action = declared.predicate.kind.is_sent()
-                && declared.predicate.arguments.len() == 1
-                && matches!(declared.columns[0], Scalar::Tag(_));
+            let is_action = declared.predicate.kind.is_sent() && declared.predicate.arguments.len() == 1;
             is_action || is_known(vars_of(&atom.terms[..declared.key_width]), known)
         }
         Condition::Plain(literal @ (Literal::Range(..) | Literal::Each(..))) => is_known(literal.outputs(), known),
