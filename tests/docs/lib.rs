@@ -45,8 +45,21 @@ struct Belief;
 struct Search;
 
 #[cfg(feature = "shipping")]
-#[doc = include_str!("../../docs/shipping.md")]
-struct Shipping;
+#[doc = include_str!("../../docs/saves.md")]
+struct Saves;
+
+#[cfg(feature = "shipping")]
+#[doc = include_str!("../../docs/reload.md")]
+struct Reload;
+
+#[doc = include_str!("../../docs/rollback.md")]
+struct Rollback;
+
+#[doc = include_str!("../../docs/despawning.md")]
+struct Despawning;
+
+#[doc = include_str!("../../docs/why.md")]
+struct Why;
 
 #[cfg(feature = "shipping")]
 #[doc = include_str!("../../docs/performance.md")]

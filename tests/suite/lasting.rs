@@ -24,8 +24,10 @@ declare! {
 }
 use status::*;
 
+type Send = fn(&mut World);
+
 /// The frames of thirty instants, in which each input is sent at its own.
-fn frames(inputs: &[(i64, fn(&mut World))]) -> String {
+fn frames(inputs: &[(i64, Send)]) -> String {
     let play = |mut world: World| {
         let mut frames = Vec::new();
         for (at, send) in inputs {

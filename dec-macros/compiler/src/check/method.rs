@@ -54,7 +54,7 @@ impl Checker<'_> {
                 let (found, value) = self.optional(receiver, name, hint)?;
                 Ok(self.require_found(found, value))
             }
-            ("to_string", _) => self.to_text(receiver),
+            ("to_string", _) => self.written_as_text(receiver),
             ("clone" | "to_owned" | "to_vec" | "copied" | "cloned", _) => self.value(receiver, hint),
             ("unwrap_or", _) => {
                 let (found, value) = self.optional(receiver, name, hint)?;

@@ -112,7 +112,7 @@ impl Checker<'_> {
     }
 
     /// `value.to_string()`.
-    pub(super) fn to_text(&mut self, written: &Expr) -> Outcome<Value> {
+    pub(super) fn written_as_text(&mut self, written: &Expr) -> Outcome<Value> {
         let (format, operand) = self.formatted(written, "")?;
         if format.kind == Scalar::Text {
             return Ok(Value::single(Type::Text, operand));

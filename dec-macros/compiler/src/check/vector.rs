@@ -332,10 +332,10 @@ impl Checker<'_> {
             "extend" => [a, b].concat(),
             "truncate" => a[..2].to_vec(),
             _ => {
-                match Math::NAMED.iter().find(|(_, known, _)| *known == name).expect("the others are those of numbers")
-                {
-                    &(math, _, 1) => a.iter().map(|word| vector.apply(math, [word])).collect(),
-                    &(math, ..) => vector.zip(math, a, b),
+                let named = Math::NAMED.iter().find(|(_, known, _)| *known == name);
+                match *named.expect("the others are those of numbers") {
+                    (math, _, 1) => a.iter().map(|word| vector.apply(math, [word])).collect(),
+                    (math, ..) => vector.zip(math, a, b),
                 }
             }
         }

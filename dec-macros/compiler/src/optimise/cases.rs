@@ -39,10 +39,13 @@ fn deciding_test(rule: &Rule) -> Option<Expr> {
     while let Some(value) = values.pop() {
         let Expr::Apply(op, operands) = value else { continue };
         match (op, &operands[..]) {
-            (Op::Select, [test, then, otherwise]) if is_branching(test, then, otherwise) => {
-                if relates_rows(rule, then) && !relates_rows(rule, test) && !test.has(&|part| *part == Expr::Now) {
-                    return Some(test.clone());
-                }
+            (Op::Select, [test, then, otherwise])
+                if is_branching(test, then, otherwise)
+                    && relates_rows(rule, then)
+                    && !relates_rows(rule, test)
+                    && !test.has(&|part| *part == Expr::Now) =>
+            {
+                return Some(test.clone());
             }
             (Op::Math(..) | Op::Cast(..) | Op::Compare(..) | Op::Not, _) => values.extend(operands),
             _ => {}
