@@ -75,7 +75,9 @@ export function draftNames(): string[] {
 
 export function lastOpened(): string {
   const names = draftNames();
-  return names.find((name) => name === storage()?.getItem(LAST_OPENED)) ?? names[0];
+  // Each tab goes back to its own draft.
+  const last = storage() && (sessionStorage.getItem(LAST_OPENED) ?? localStorage.getItem(LAST_OPENED));
+  return names.find((name) => name === last) ?? names[0];
 }
 
 export function load(name: string): Draft {
@@ -91,20 +93,26 @@ export function keep(name: string, draft: Draft): boolean {
   try {
     storage()!.setItem(PREFIX + name, JSON.stringify(draft));
     storage()!.setItem(LAST_OPENED, name);
+    sessionStorage.setItem(LAST_OPENED, name);
     return true;
   } catch {
     return false;
   }
 }
 
-/** A link gets a name of its own, so that it replaces nobody's work. */
-export function nameForLink(): string {
+/** A name that no draft has, so that keeping one under it replaces no work. */
+export function unusedName(stem: string): string {
   const names = draftNames();
   let number = 1;
-  while (names.includes(`Link ${number}`)) {
+  while (names.includes(`${stem} ${number}`)) {
     number += 1;
   }
-  return `Link ${number}`;
+  return `${stem} ${number}`;
+}
+
+/** What a user has put into a draft, as text that can be compared. */
+export function work({ rules, steps }: Draft): string {
+  return JSON.stringify([rules, steps.map(({ at, verb, fact }) => [at, verb, fact])]);
 }
 
 /** The draft goes in the fragment, which no server sees. */

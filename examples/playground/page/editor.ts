@@ -102,11 +102,6 @@ export class Editor {
     this.view.setState(EditorState.create({ doc: text, extensions: this.extensions }));
   }
 
-  /** An edit like any other, which can be undone. */
-  replace(text: string): void {
-    this.view.dispatch({ changes: { from: 0, to: this.view.state.doc.length, insert: text } });
-  }
-
   /** The problems must be those of the present text. */
   underline(problems: Problem[]): void {
     this.view.dispatch(setDiagnostics(this.view.state, problems));

@@ -5,7 +5,7 @@ import * as drafts from "./drafts";
 import { Editor } from "./editor";
 import { inputForms, questionForm } from "./form";
 import { ruleGraph } from "./graph";
-import type { Entry, Problem, View } from "./protocol";
+import type { Entry, Problem, Step, View } from "./protocol";
 import { Session } from "./session";
 import { stateTables } from "./state";
 import { timeline } from "./timeline";
@@ -16,6 +16,8 @@ const LONGEST_TEXT = 200_000;
 const MOST_LINES = 500;
 
 let name: string = drafts.lastOpened();
+/** The work under that name when this tab last looked. If it differs now, another tab has written it. */
+let keptWork: string = "";
 let view: View | null = null;
 let tab: string = "state";
 /** The timer of the next tick, while the world runs. */
@@ -39,9 +41,23 @@ function say(place: HTMLElement, text: string | null): void {
 }
 
 function keep(): void {
+  if (drafts.work(drafts.load(name)) !== keptWork) {
+    name = drafts.unusedName(`${name}, copy`);
+    say(byId("notice"), `Another tab has changed this draft, so yours goes on as "${name}".`);
+  }
   if (!drafts.keep(name, session.draft)) {
     say(byId("notice"), "This browser does not let the page keep your text. Copy a link before you leave.");
   }
+  keptWork = drafts.work(drafts.load(name));
+  if (examples.value !== name) {
+    showMenu();
+  }
+}
+
+function showMenu(): void {
+  examples.replaceChildren(...[...new Set([...drafts.draftNames(), name])].map((own) => new Option(own)));
+  examples.value = name;
+  byId("revert").hidden = !drafts.EXAMPLES.has(name);
 }
 
 function showFailure(message: string): void {
@@ -86,13 +102,16 @@ async function showWorld(latest: View | null): Promise<void> {
 
 function showForms(): void {
   const declarations = view?.declarations ?? [];
-  const shapes = JSON.stringify(declarations);
+  const shapes = JSON.stringify([declarations, view?.inputs]);
   if (shapes === formsFor) {
     return;
   }
   formsFor = shapes;
-  const inputs = declarations.filter((own) => own.isInput);
-  byId("inputs").replaceChildren(...inputForms(inputs, (step, ticks) => session.send(step, ticks && runner === null)));
+  const send = (step: Omit<Step, "at">, ticks: boolean): void => {
+    say(byId("notice"), null);
+    session.send(step, ticks && runner === null);
+  };
+  byId("inputs").replaceChildren(...inputForms(view?.inputs ?? [], send));
   byId("question").replaceChildren();
   if (declarations.length > 0) {
     const form = questionForm(declarations);
@@ -109,7 +128,7 @@ function ask(fact: string, holds: boolean, at: number | null = null): void {
   session.enqueue(async () => {
     const answer = holds ? await session.engine.ask("why", { fact, at }) : await session.engine.ask("whyNot", { fact });
     // Every other part is the number of a line.
-    const parts = answer.slice(0, LONGEST_TEXT).split(/\brules:(\d+)/);
+    const parts = answer.slice(0, LONGEST_TEXT).split(/(?<=, by |^ *)rules:(\d+)(?=$| \(see above\)$|: at )/m);
     const link = (line: string): Child => button(`line ${line}`, () => editor.selectLine(Number(line)));
     byId("answer").replaceChildren(...parts.map((part, position) => (position % 2 === 1 ? link(part) : part)));
   });
@@ -124,7 +143,7 @@ function narrative(shown: View): Child[] {
   const seed = element("input");
   seed.type = "number";
   seed.value = String(session.draft.seed);
-  seed.onchange = (): void => show(name, { ...session.draft, seed: wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER) });
+  seed.onchange = (): void => show({ ...session.draft, seed: wholeNumber(seed, 0, Number.MAX_SAFE_INTEGER) });
   const inputs = rows.length > 0 ? element("table", "steps", ...rows) : element("p", "hint", "Nothing has been sent.");
   return [element("h2", "", "Inputs"), inputs, element("h2", "", "Chance"), element("label", "", "seed ", seed)];
 }
@@ -191,23 +210,33 @@ function run(): void {
 }
 
 /** Plays a draft from its start. The editor must have its text already. */
-function show(draftName: string, draft: drafts.Draft): void {
+function show(draft: drafts.Draft): void {
   pause();
   say(byId("notice"), null);
-  name = draftName;
   session.open({ ...draft, rules: editor.text() });
   keep();
   stride.value = String(draft.stride);
   slider.max = "0";
-  examples.replaceChildren(...[...new Set([...drafts.draftNames(), name])].map((own) => new Option(own)));
-  examples.value = name;
-  byId("revert").hidden = !drafts.EXAMPLES.has(name);
+  showMenu();
 }
 
 function open(draftName: string, draft: drafts.Draft = drafts.load(draftName)): void {
+  name = draftName;
+  keptWork = drafts.work(drafts.load(name));
   editor.open(draft.rules);
   byId("answer").textContent = "Click a fact or a mark on the timeline to see why.";
-  show(draftName, draft);
+  show(draft);
+}
+
+/** Goes back to an example, and keeps what it had become as a draft of its own. */
+function revert(): void {
+  const example = structuredClone(drafts.EXAMPLES.get(name)!);
+  const copyName = drafts.work(session.draft) === drafts.work(example) ? null : drafts.unusedName(`${name}, copy`);
+  if (copyName && !drafts.keep(copyName, session.draft) && !confirm("Your changes cannot be kept. Drop them?")) {
+    return;
+  }
+  open(name, example);
+  say(byId("notice"), copyName && `Your changes are in the menu, as "${copyName}".`);
 }
 
 async function openLink(): Promise<void> {
@@ -215,7 +244,7 @@ async function openLink(): Promise<void> {
   // From here on the browser keeps it, so a refresh gives the edited text and not the link's.
   history.replaceState(null, "", location.pathname + location.search);
   try {
-    open(drafts.nameForLink(), await drafts.fromFragment(fragment));
+    open(drafts.unusedName("Link"), await drafts.fromFragment(fragment));
   } catch {
     open(name);
     say(byId("notice"), "This link is damaged, cut short or too large. Your own text is as you left it.");
@@ -223,16 +252,12 @@ async function openLink(): Promise<void> {
 }
 
 examples.onchange = (): void => open(examples.value);
-byId("revert").onclick = (): void => {
-  const example = structuredClone(drafts.EXAMPLES.get(name)!);
-  editor.replace(example.rules);
-  show(name, example);
-};
+byId("revert").onclick = revert;
 byId("share").onclick = async (): Promise<void> => {
   await copy(new URL(`#${await drafts.toFragment(session.draft)}`, location.href).href, "The link");
 };
 byId("export").onclick = (): void => chooseTab("test");
-byId("restart").onclick = (): void => show(name, { ...session.draft, now: 0 });
+byId("restart").onclick = (): void => show({ ...session.draft, now: 0 });
 byId("tick").onclick = (): Promise<void> => session.tick();
 byId("run").onclick = (): void => (runner === null ? run() : pause());
 slider.oninput = (): void => {

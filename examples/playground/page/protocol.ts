@@ -35,8 +35,6 @@ export interface Declaration {
   name: string;
   keywords: string;
   isEvent: boolean;
-  isInput: boolean;
-  isHelper: boolean;
   arguments: Field[];
   value: Shape | null;
 }
@@ -69,6 +67,7 @@ export interface View {
   stepErrors: (string | null)[];
   tables: Record<string, { rows: Row[]; leftOut: number }>;
   declarations: Declaration[];
+  inputs: Declaration[];
 }
 
 /** For each request, what it takes and what it gives. */

@@ -28,17 +28,34 @@ export class Session {
 
   /** Runs a task after those before it. */
   enqueue(task: () => Promise<void>): Promise<void> {
-    this.queue = this.queue.then(task).catch(async (error: Error) => {
-      if (error instanceof EngineLost) {
-        // Going to that instant again could take just as long.
-        this.draft.now = 0;
-        this.isOpen = this.hasWorld = false;
-        await this.listener.changed(null);
-        error.message += " Your text is kept. Edit it, or press Restart.";
+    this.queue = this.queue.then(async () => {
+      const draft = this.draft;
+      try {
+        await task();
+      } catch (error) {
+        await this.recover(error as Error, draft);
       }
-      this.listener.failed(error.message);
     });
     return this.queue;
+  }
+
+  /** `draft` is the one that was worked on, which the user may have left meanwhile. */
+  private async recover(error: Error, draft: Draft): Promise<void> {
+    const isLost = error instanceof EngineLost;
+    if (isLost) {
+      this.isOpen = this.hasWorld = false;
+    }
+    if (draft !== this.draft) {
+      return;
+    }
+    if (isLost) {
+      // Going to that instant again could take just as long.
+      draft.now = 0;
+      await this.listener.changed(null);
+    }
+    this.listener.failed(
+      error.message + (isLost ? " Your text is kept. Edit it, lower the stride, or press Restart." : ""),
+    );
   }
 
   /** Plays a draft from its start, up to its instant. */

@@ -5,9 +5,14 @@ import type { Declaration, Row, View } from "./protocol";
 
 const MOST_TABLES = 200;
 const LARGEST_GRID = 40;
+const LONGEST_CELL = 300;
 
 /** Explains a fact that holds, or one that does not. */
 export type Ask = (fact: string, holds: boolean) => void;
+
+function shortened(text: string): string {
+  return text.length > LONGEST_CELL ? `${text.slice(0, LONGEST_CELL)}…` : text;
+}
 
 function holds(row: Row): boolean {
   return row.status === "same" || row.status === "changed";
@@ -20,7 +25,7 @@ function tableRow(row: Row, ask: Ask): HTMLElement {
   } else if (cells.length === 0) {
     cells.push(row.status === "possible" ? "no" : "holds");
   }
-  const line = element("tr", row.status, ...cells.map((text) => element("td", "", text)));
+  const line = element("tr", row.status, ...cells.map((text) => element("td", "", shortened(text))));
   if (row.belief !== null) {
     line.append(element("td", "belief", `believed ${Number((100 * row.belief).toPrecision(3))}%`));
   }

@@ -134,6 +134,20 @@ inBrowser("a refresh loses nothing, and nor does a link", "", async ({ page, see
   await sees(".cm-content", "every 1 => Gold");
   await press("Revert");
   await sees(".card", "Smoke");
+  await page.selectOption("#examples", "Kitchen fire, copy 1");
+  await sees(".cm-content", "every 1 => Gold");
+});
+
+inBrowser("two tabs do not write over each other", "", async ({ page, sees, write }) => {
+  const other = await page.context().newPage();
+  await other.goto(site.address);
+  await other.waitForSelector(".timeline");
+  await write(MINE);
+  await sees(".card", "Gold");
+  await other.click("#tick");
+  await other.locator("#notice", { hasText: "Another tab" }).waitFor();
+  await page.reload();
+  await sees(".cm-content", "every 1 => Gold");
 });
 
 inBrowser("a link holds the rules and the narrative", "", async ({ page, sees, press }) => {

@@ -43,6 +43,7 @@ impl Declarations {
                 (text, Some(_)) if FOREIGN.contains(&text) && !self.meanings.contains_key(text) => {
                     self.named_type(name)
                 }
+                (text, Some(_)) if matches!(self.meanings.get(text), Some(Meaning::Broken)) => Ok(UNKNOWN),
                 (_, Some(_)) => Err(Diagnostic::error(name.span, format!("`{}` takes no type argument", name.text))
                     .help("only `Option` and `Vec` do")),
                 (_, None) => self.named_type(name),

@@ -53,7 +53,8 @@ impl<'a> Fact<'a> {
     /// The key as the game's code would write it.
     pub fn rust(&self) -> String {
         let arguments = Vec::from_iter(self.arguments.iter().map(|argument| argument.rust.as_str()));
-        if arguments.is_empty() { self.name.to_owned() } else { format!("{}({})", self.name, arguments.join(", ")) }
+        let name = identifier(self.name);
+        if arguments.is_empty() { name } else { format!("{name}({})", arguments.join(", ")) }
     }
 
     pub fn push(&self, queue: &mut Queue, action: Action) {
@@ -66,6 +67,11 @@ impl<'a> Fact<'a> {
             }
         });
     }
+}
+
+/// A name as Rust writes it, which differs for a keyword.
+pub fn identifier(name: &str) -> String {
+    if name != "gen" && syn::parse_str::<syn::Ident>(name).is_ok() { name.to_owned() } else { format!("r#{name}") }
 }
 
 fn write(columns: &[Column], writer: &mut Writer<'_>) {
@@ -262,7 +268,7 @@ impl<'a> Reader<'a> {
             for token in [if parts.is_empty() { "{" } else { "," }, name, ":"] {
                 self.expect(token)?;
             }
-            parts.push(format!("{name}: {}", self.columns(&field.ty, columns)?));
+            parts.push(format!("{}: {}", identifier(name), self.columns(&field.ty, columns)?));
         }
         self.expect("}")?;
         Ok(format!(" {{ {} }}", parts.join(", ")))

@@ -1,8 +1,9 @@
 //! The rules and the narrative as a Rust test.
 
+use dec_compiler::interface::ItemKind;
 use dec_runtime::Time;
 
-use crate::fact::Fact;
+use crate::fact::{Fact, identifier};
 use crate::history::History;
 use crate::run::{Run, Verb};
 
@@ -23,8 +24,13 @@ pub fn write(history: &History, until: Time) -> String {
         body.extend(narrative(history, &run));
         body.extend(assertions(&run));
     }
-    body.push("Ok(())".to_owned());
-    let module = domain.interface.header.as_ref().map_or("", |header| &header.name.text);
+    let items = &domain.interface.items;
+    let has_own_ok = items.iter().any(|item| item.name.text == "Ok");
+    body.push(if has_own_ok { "::core::result::Result::Ok(())" } else { "Ok(())" }.to_owned());
+    if items.iter().any(|item| matches!(item.kind, ItemKind::ExternType(..))) {
+        body.insert(0, "// The values of extern types are written as numbers. Put your own in their place.".to_owned());
+    }
+    let module = identifier(domain.interface.header.as_ref().map_or("", |header| &header.name.text));
     // The rules are not indented, since a string in them may span lines.
     format!(
         "dec_runtime::declare! {{\n{}\n}}\n\n#[test]\nfn narrative() -> Result<(), Box<dyn std::error::Error>> {{\n    \

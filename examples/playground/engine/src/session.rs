@@ -131,13 +131,12 @@ impl Live {
                 let past = |steps: &[Step]| Vec::from_iter(steps.iter().filter(|step| step.at < now).cloned());
                 let is_past_kept = past(&steps) == past(&history.steps) && history.last_edit() <= now;
                 let outcome = history.set_steps(steps);
-                if !is_past_kept {
+                if !is_past_kept || present.fault.is_some() {
                     *present = history.at(now, None);
                     self.unedited = None;
                 } else if let Some((unedited, _)) = &mut self.unedited {
                     unedited.steps.clone_from(&history.steps);
                 }
-                present.fault = None;
                 outcome.map(|()| Json::Null)?
             }
             Request::Go { to, stride } => {
@@ -152,7 +151,9 @@ impl Live {
                 view::of(history, present, &self.earlier_rows, horizon)
             }
             Request::Why { fact, at } => {
-                let run = at.map_or_else(|| present.clone(), |at| history.at(at.saturating_add(1), Some(present)));
+                // The rules of that instant play it, even if an edit follows at once.
+                let mut run = history.at(at.unwrap_or(now), Some(present));
+                run.play(&history.steps, at.map_or(now, |at| at.saturating_add(1)));
                 json!(format!("{:.LEVELS$}", run.engine.why(&question(&run.domain, &fact)?, at)))
             }
             Request::WhyNot { fact } => {
@@ -167,7 +168,7 @@ impl Live {
             Request::Check { step } => step.read(history.domain()).map(|_| Json::Null)?,
             Request::Asp => json!(history.domain().asp),
             Request::Graph => json!(history.at(history.last_edit(), None).engine.rule_graph()),
-            Request::RustTest => json!(rust_test::write(history, now)),
+            Request::RustTest => json!(rust_test::write(history, now + Time::from(present.fault.is_some()))),
         })
     }
 }

@@ -47,7 +47,11 @@ pub fn of(history: &History, present: &Run, earlier_rows: &[String], horizon: Ti
     let mut future = present.clone();
     future.play(&history.steps, horizon);
     let step_errors = Vec::from_iter(history.steps.iter().map(|step| step.read(history.domain()).err()));
+    // An input brings the last edit back to its own instant, so it is for the latest rules.
+    let latest = history.domain();
+    let inputs = latest.predicates().filter(|(_, own)| own.kind.is_sent() || own.kind == PredicateKind::InputFluent);
     json!({
+        "inputs": Vec::from_iter(inputs.map(|(name, own)| declaration(latest, name, own))),
         "now": present.engine.now(),
         "first": history.first_instant(),
         "lastEdit": history.last_edit(),
@@ -93,8 +97,6 @@ fn declaration(domain: &Domain, name: &str, predicate: &Predicate) -> Json {
         "name": name,
         "keywords": predicate.kind.keywords(),
         "isEvent": predicate.kind.is_event(),
-        "isInput": predicate.kind.is_sent() || predicate.kind == PredicateKind::InputFluent,
-        "isHelper": predicate.computed,
         "arguments": fields(sorts, &predicate.arguments),
         "value": predicate.value.as_ref().map(|ty| shape(sorts, ty)),
     })

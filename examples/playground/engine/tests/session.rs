@@ -118,3 +118,27 @@ fn a_bad_input_gets_an_error() {
         assert!(reply["error"].as_str().unwrap().contains(error), "{reply}");
     }
 }
+
+#[test]
+fn why_knows_the_last_instant_before_an_edit() {
+    let mut session = open(&mine(1), json!([{ "at": 2, "verb": "happens", "fact": "Rob" }]), 3);
+    edit(&mut session, &mine(2));
+    assert_eq!(ask(&mut session, json!({ "ask": "why", "fact": "Rob", "at": 2 })), "Rob at 2, sent by the game");
+}
+
+#[test]
+fn the_rust_test_has_the_fault_and_names_that_rust_takes() {
+    let rules = "mod r#move; struct S { r#type: i32 } input event Ok(S); never Ok(_);";
+    let mut session = open(rules, json!([{ "at": 2, "verb": "happens", "fact": "Ok(S { type: 1 })" }]), 5);
+    let test = ask(&mut session, json!({ "ask": "rustTest" }));
+    for line in ["use r#move::*;", "world.happens(Ok(S { r#type: 1 }));", "world.tick().is_err()", "Result::Ok(())"] {
+        assert!(test.as_str().unwrap().contains(line), "{test}");
+    }
+}
+
+#[test]
+fn an_input_does_not_hide_a_fault_of_the_initial_state() {
+    let mut session = open("mod m; fluent G -> i32; input event A; initially G = n if n in 1..3;", json!([]), 0);
+    ask(&mut session, json!({ "ask": "narrate", "steps": [{ "at": 0, "verb": "happens", "fact": "A" }] }));
+    assert!(view(&mut session)["fault"].is_string());
+}
