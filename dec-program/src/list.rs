@@ -1,6 +1,6 @@
 //! Operators on lists. A list is a box that has the columns of its items one after another.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
 use crate::wire::wire;
 use crate::{Context, Math, Num, Scalar, Undefined, Word, from_float, from_unsigned, to_unsigned};
@@ -85,7 +85,7 @@ fn fold(math: Math, num: Num, neutral: u8, words: &[Word]) -> Result<Word, Undef
 
 /// Goes through the scores from the greatest, and through the items of one score from the least.
 fn matching(items: &[&[Word]], score: usize, widths: &[usize]) -> Vec<Word> {
-    let mut used: HashSet<(usize, &[Word])> = HashSet::new();
+    let mut used: BTreeSet<(usize, &[Word])> = BTreeSet::new();
     let mut taken = Vec::new();
     for &item in items.chunk_by(|a, b| a[..score] == b[..score]).rev().flatten() {
         let parts = widths.iter().scan(score, |start, &width| {

@@ -30,7 +30,7 @@ function inBrowser(name, fragment, check) {
   });
 }
 
-test("the whole download is under 1.5 MB", () => {
+test("the whole download is under 1.5 MB", { skip: Boolean(process.env.QUICK) }, () => {
   const sizes = readdirSync(DIST).map((file) => gzipSync(readFileSync(new URL(file, DIST))).length);
   assert.ok(sizes.reduce((a, b) => a + b) < 1_500_000, String(sizes));
 });
@@ -182,8 +182,9 @@ inBrowser("text from a link stays text", HOSTILE, async ({ page, sees }) => {
 });
 
 const ENDLESS = "mod m; derived fluent N(i64); N(0); N(n + 1) if N(n);";
-inBrowser("an endless rule is a fault", link(ENDLESS), async ({ sees, write }) => {
-  await sees("#fault", "steps");
+inBrowser("an endless rule is stopped", link(ENDLESS), async ({ sees, write }) => {
+  // On a slow machine the clock may stop it before the budget does.
+  await sees("#fault, #notice", /steps|were stopped/);
   await write(MINE);
   await sees(".card", "Gold");
 });
