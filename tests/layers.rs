@@ -23,7 +23,7 @@ const RUNTIME_LAYERS: &[&[&str]] = &[
     &["ask", "search", "belief", "explain", "save", "playout"],
     &["engine"],
     &["world"],
-    &["roster"],
+    &["registration"],
     &["bevy"],
 ];
 

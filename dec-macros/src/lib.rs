@@ -1,8 +1,8 @@
 //! The macros of dec. Games use them through `dec-runtime`.
 
 mod analyzer;
+mod codegen;
 mod derive;
-mod veneer;
 
 use dec_compiler::Purpose;
 use proc_macro::TokenStream;
@@ -22,7 +22,7 @@ pub fn declare(input: TokenStream) -> TokenStream {
         true => dec_compiler::compile_tokens(input.into(), &analyzer::CrateFiles, Purpose::Editor),
         false => dec_compiler::compile_tokens(input.into(), &dec_compiler::Disk, Purpose::Program),
     };
-    veneer::expand(&compiled).into()
+    codegen::expand(&compiled).into()
 }
 
 /// Lets rules hold a struct or an enum, as an `extern type`. Its fields must be values too.

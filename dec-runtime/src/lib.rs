@@ -60,7 +60,7 @@ mod inputs;
 mod journal;
 mod native;
 mod playout;
-mod roster;
+mod registration;
 mod rules;
 #[cfg(any(feature = "serde", feature = "reload"))]
 mod save;
@@ -110,7 +110,7 @@ pub mod __private {
     pub use crate::engine::Engine;
     pub use crate::frame::{Item, Items, RawFrame};
     pub use crate::inputs::{Action, Question, Queue};
-    pub use crate::roster::{Delivered, Enrol, Measured, Roster, Sent, Switched};
+    pub use crate::registration::{InputRole, OutputRole, PlainRole, Register, RegisterTypes, ValuedRole};
     #[cfg(feature = "reload")]
     pub use crate::rules::Invocation;
     pub use crate::rules::{Call, ExternFunction, ExternType, Rules, Sweeping, Switches};

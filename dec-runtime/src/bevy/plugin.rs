@@ -19,7 +19,7 @@ use super::write_back::{Refresh, WriteBack};
 use super::{Rules, delivery};
 use crate::inputs::Action;
 use crate::kinds::{Atom, Domain, Event, Fluent, InputEvent, InputFluent, Plain, Row, Valued};
-use crate::roster::{Delivered, Enrol, Measured, Roster, Sent, Switched};
+use crate::registration::{InputRole, OutputRole, PlainRole, Register, RegisterTypes, ValuedRole};
 use crate::{Time, World};
 
 /// The systems that tick every domain. Write inputs before it, and read changes after.
@@ -213,11 +213,11 @@ impl<D: Domain> From<World<D>> for DecPlugin<D> {
     }
 }
 
-impl<D: Domain + for<'a> Roster<Host<'a, D>>> Plugin for DecPlugin<D> {
+impl<D: Domain + for<'a> RegisterTypes<Host<'a, D>>> Plugin for DecPlugin<D> {
     fn build(&self, app: &mut App) {
         app.insert_resource(Rules::from(self.world.clone())).add_message::<Faulted>().add_message::<Dropped>();
         let mut link = Link::new(app.world_mut(), self.instants);
-        D::enrol_all(&mut Host { app, link: &mut link });
+        D::register_all(&mut Host { app, link: &mut link });
         for setup in &self.setups {
             setup(app, &mut link);
         }
@@ -247,8 +247,8 @@ impl<D: Domain> Host<'_, D> {
     }
 }
 
-impl<D: Domain, E: InputEvent<Domain = D> + Send + Sync> Enrol<E, Sent> for Host<'_, D> {
-    fn enrol(&mut self) {
+impl<D: Domain, E: InputEvent<Domain = D> + Send + Sync> Register<E, InputRole> for Host<'_, D> {
+    fn register(&mut self) {
         self.app.add_message::<Input<E>>();
         self.report_rejections::<E>();
         let mut cursor = MessageCursor::default();
@@ -261,23 +261,23 @@ impl<D: Domain, E: InputEvent<Domain = D> + Send + Sync> Enrol<E, Sent> for Host
     }
 }
 
-impl<D: Domain, E: Event<Domain = D> + Send + Sync> Enrol<E, Delivered> for Host<'_, D> {
-    fn enrol(&mut self) {
+impl<D: Domain, E: Event<Domain = D> + Send + Sync> Register<E, OutputRole> for Host<'_, D> {
+    fn register(&mut self) {
         self.app.add_message::<Happened<E>>();
         self.report_rejections::<E>();
         self.link.deliveries.changes.insert(E::TABLE, delivery::events::<E>);
     }
 }
 
-impl<D: Domain, F: Plain<Domain = D> + Send + Sync> Enrol<F, Switched> for Host<'_, D> {
-    fn enrol(&mut self) {
+impl<D: Domain, F: Plain<Domain = D> + Send + Sync> Register<F, PlainRole> for Host<'_, D> {
+    fn register(&mut self) {
         self.app.add_message::<Started<F>>().add_message::<Stopped<F>>();
         self.link.deliveries.changes.insert(F::TABLE, delivery::switches::<F>);
     }
 }
 
-impl<D: Domain, F: Valued<Domain = D, Value: Send + Sync> + Send + Sync> Enrol<F, Measured> for Host<'_, D> {
-    fn enrol(&mut self) {
+impl<D: Domain, F: Valued<Domain = D, Value: Send + Sync> + Send + Sync> Register<F, ValuedRole> for Host<'_, D> {
+    fn register(&mut self) {
         self.app.add_message::<NewValue<F>>();
         self.link.deliveries.changes.insert(F::TABLE, delivery::values::<F>);
     }

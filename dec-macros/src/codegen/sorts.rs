@@ -6,10 +6,10 @@ use proc_macro2::{Span, TokenStream};
 use quote::quote;
 
 use super::types::Abilities;
-use super::{Veneer, ident};
+use super::{Generator, ident};
 use crate::derive::{Case, layout_item, value_items};
 
-impl Veneer<'_> {
+impl Generator<'_> {
     /// Every standard trait that the parts allow, and whatever else the user asks for.
     pub(super) fn derives(&self, attributes: &[Attribute], abilities: Abilities) -> TokenStream {
         let standard = [

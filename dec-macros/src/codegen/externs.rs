@@ -5,14 +5,14 @@ use dec_program::TableId;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::Veneer;
+use super::Generator;
 
 /// Those of its constant and of its signature.
 fn names_of(function: &Function) -> (Ident, Ident) {
     (format_ident!("__FUNCTION{}", function.position), format_ident!("__Signature{}", function.position))
 }
 
-impl Veneer<'_> {
+impl Generator<'_> {
     /// The module in which the paths of types mean what they would beside the `declare!`, where the domain's own names
     /// are not in scope, and the trait that has the functions and constants.
     pub(super) fn externs(&self) -> TokenStream {

@@ -6,10 +6,10 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
 use super::types::Abilities;
-use super::{Veneer, ident};
+use super::{Generator, ident};
 use crate::derive::binding;
 
-impl Veneer<'_> {
+impl Generator<'_> {
     pub(super) fn predicate(&self, item: &Item, predicate: &Predicate) -> TokenStream {
         let (name, visibility, table) = (self.ident(&item.name), &self.visibility, predicate.table.index());
         let derives = self.derives(
@@ -218,25 +218,25 @@ impl Veneer<'_> {
     }
 
     /// Lets a game engine's plugin set itself up for each type that passes between it and the rules.
-    pub(super) fn roster(&self) -> TokenStream {
+    pub(super) fn registration(&self) -> TokenStream {
         let mut bounds = Vec::new();
         for item in &self.compiled.interface.items {
             let ItemKind::Predicate(predicate) = &item.kind else { continue };
-            let sent = predicate.kind.is_sent().then(|| quote!(Sent));
+            let sent = predicate.kind.is_sent().then(|| quote!(InputRole));
             let reported = match predicate.kind {
                 kind if !kind.is_reported() => None,
-                kind if kind.is_event() => Some(quote!(Delivered)),
-                _ if predicate.value.is_some() => Some(quote!(Measured)),
-                _ => Some(quote!(Switched)),
+                kind if kind.is_event() => Some(quote!(OutputRole)),
+                _ if predicate.value.is_some() => Some(quote!(ValuedRole)),
+                _ => Some(quote!(PlainRole)),
             };
             let name = self.ident(&item.name);
             for role in sent.into_iter().chain(reported) {
-                bounds.push(quote!(::dec_runtime::__private::Enrol<#name, ::dec_runtime::__private::#role>));
+                bounds.push(quote!(::dec_runtime::__private::Register<#name, ::dec_runtime::__private::#role>));
             }
         }
         quote! {
-            impl<__Host: ::core::marker::Sized #(+ #bounds)*> ::dec_runtime::__private::Roster<__Host> for Domain {
-                fn enrol_all(__host: &mut __Host) { #(<__Host as #bounds>::enrol(__host);)* }
+            impl<__Host: ::core::marker::Sized #(+ #bounds)*> ::dec_runtime::__private::RegisterTypes<__Host> for Domain {
+                fn register_all(__host: &mut __Host) { #(<__Host as #bounds>::register(__host);)* }
             }
         }
     }

@@ -6,7 +6,7 @@ use proc_macro2::{Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::Member;
 
-use super::{Veneer, ident};
+use super::{Generator, ident};
 use crate::derive::{Case, FieldCode, binding};
 
 /// What a type's parts allow it to derive. Nothing is known of an extern type beyond what `Value` needs.
@@ -59,7 +59,7 @@ fn is_vector(interface: &Interface, sort: SortId) -> bool {
     interface.items.iter().any(|item| matches!(item.kind, ItemKind::Vector(own) if own == sort))
 }
 
-impl Veneer<'_> {
+impl Generator<'_> {
     pub(super) fn sorts(&self) -> &Sorts {
         &self.compiled.interface.sorts
     }
@@ -133,7 +133,7 @@ impl Veneer<'_> {
         }
     }
 
-    /// An expression that adds the layout which [`Veneer::encode`] gives to `__layouts`.
+    /// An expression that adds the layout which [`Generator::encode`] gives to `__layouts`.
     fn layout(&self, ty: &Type) -> TokenStream {
         let (rust, width) = (self.rust_type(ty), self.sorts().width(ty));
         let (kind, parts) = match ty {

@@ -1,22 +1,22 @@
 //! How generated code lists a domain's types to a game engine's plugin.
 
 /// A domain that can list its types to the host `H`.
-pub trait Roster<H> {
-    /// Calls [`Enrol::enrol`] for each.
-    fn enrol_all(host: &mut H);
+pub trait RegisterTypes<H> {
+    /// Calls [`Register::register`] for each.
+    fn register_all(host: &mut H);
 }
 
 /// A host that can set itself up for the type `A`, which has the role `R`.
-pub trait Enrol<A, R> {
+pub trait Register<A, R> {
     /// Does so.
-    fn enrol(&mut self);
+    fn register(&mut self);
 }
 
 /// The role of an input event.
-pub enum Sent {}
+pub enum InputRole {}
 /// The role of an output or sensed event.
-pub enum Delivered {}
+pub enum OutputRole {}
 /// The role of a reported fluent with no value.
-pub enum Switched {}
+pub enum PlainRole {}
 /// The role of a reported fluent with a value.
-pub enum Measured {}
+pub enum ValuedRole {}

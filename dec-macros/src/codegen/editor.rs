@@ -16,7 +16,7 @@ use dec_program::Type;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{Veneer, ident};
+use super::{Generator, ident};
 
 /// What rust-analyzer puts at the cursor, in new versions and in old.
 const CURSOR_MARKERS: [&str; 2] = ["raCompletionMarker", "intellijRulezz"];
@@ -43,7 +43,7 @@ impl Aliases {
     }
 }
 
-impl Veneer<'_> {
+impl Generator<'_> {
     /// The first module has in scope what a rule has, since that is what completion offers. The second has the rest.
     pub(super) fn editor_modules(&self, outline: &Outline) -> TokenStream {
         let mut aliases = Aliases::default();

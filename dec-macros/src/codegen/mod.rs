@@ -13,7 +13,7 @@ use dec_compiler::interface::{Attribute, Item, ItemKind, Name, UNKNOWN_TYPE};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
-struct Veneer<'a> {
+struct Generator<'a> {
     compiled: &'a Compiled,
     /// That of every item: as far as the module itself can be seen, so that a private extern type is no error.
     visibility: TokenStream,
@@ -34,20 +34,23 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
         Some("pub(self)") | None => quote!(pub(super)),
         Some(_) => quote!(pub(crate)),
     };
-    let veneer = Veneer { compiled, visibility, abilities: types::abilities(&compiled.interface) };
+    let generator = Generator { compiled, visibility, abilities: types::abilities(&compiled.interface) };
     // rustc says no more about a type that has an error in it, so this one can stand for whatever is unknown.
-    let (unknown, visibility) = (format_ident!("{UNKNOWN_TYPE}"), &veneer.visibility);
+    let (unknown, visibility) = (format_ident!("{UNKNOWN_TYPE}"), &generator.visibility);
     let has_errors = compiled.diagnostics.iter().any(|diagnostic| diagnostic.lint.is_none());
     let first_error =
         has_errors.then(|| messages.remove(0)).map(|error| quote!(#visibility type #unknown = [(); #error];));
     // It comes first, so that nothing before it changes as a rule is typed.
-    let for_editor = compiled.outline.as_ref().map(|outline| veneer.editor_modules(outline));
-    let items = compiled.interface.items.iter().map(|item| veneer.item(item));
-    let (name, attributes) =
-        (veneer.ident(&header.name), veneer.attributes(&header.attributes, "Rules that `declare!` has compiled."));
-    let (externs, domain, dispatch, roster) = (veneer.externs(), veneer.domain(), veneer.dispatch(), veneer.roster());
+    let for_editor = compiled.outline.as_ref().map(|outline| generator.editor_modules(outline));
+    let items = compiled.interface.items.iter().map(|item| generator.item(item));
+    let (name, attributes) = (
+        generator.ident(&header.name),
+        generator.attributes(&header.attributes, "Rules that `declare!` has compiled."),
+    );
+    let (externs, domain, dispatch, registration) =
+        (generator.externs(), generator.domain(), generator.dispatch(), generator.registration());
     let routines = routines::module(compiled.output.as_ref().map(|(program, _)| program));
-    let functions = veneer
+    let functions = generator
         .functions_beside(&name)
         .map(|beside| quote!(#[allow(clippy::all, clippy::pedantic, clippy::nursery)] #beside));
     quote! {
@@ -61,7 +64,7 @@ pub(crate) fn expand(compiled: &Compiled) -> TokenStream {
             #externs
             #domain
             #dispatch
-            #roster
+            #registration
             #routines
         }
         #functions
@@ -78,7 +81,7 @@ fn ident(text: &str, span: Span) -> Ident {
     }
 }
 
-impl Veneer<'_> {
+impl Generator<'_> {
     fn ident(&self, name: &Name) -> Ident {
         ident(&name.text, self.span_of_name(name.span))
     }
