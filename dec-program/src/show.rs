@@ -79,6 +79,19 @@ impl Sorts {
             Type::Sort(sort) => self.all[*sort].name.clone(),
         }
     }
+
+    /// `Name(Type, name: Type)`, as it was declared.
+    pub fn signature(&self, name: &str, fields: &[Field]) -> String {
+        if fields.is_empty() {
+            return name.to_owned();
+        }
+        let show = |field: &Field| match &field.name {
+            Some(name) => format!("{name}: {}", self.type_name(&field.ty)),
+            None => self.type_name(&field.ty),
+        };
+        let fields: Vec<String> = fields.iter().map(show).collect();
+        format!("{name}({})", fields.join(", "))
+    }
 }
 
 fn tuple(items: &[String]) -> String {

@@ -70,14 +70,8 @@ impl Generator<'_> {
     /// The end of its docs: how it was declared, and what the game can do with it.
     fn summary(&self, item: &Item, predicate: &Predicate) -> String {
         let name = &item.name.text;
-        let argument = |field: &dec_program::Field| {
-            let label = field.name.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
-            label + &self.sorts().type_name(&field.ty)
-        };
-        let mut declaration = format!("{} {name}", predicate.kind.keywords());
-        if !predicate.arguments.is_empty() {
-            declaration += &format!("({})", Vec::from_iter(predicate.arguments.iter().map(argument)).join(", "));
-        }
+        let signature = self.sorts().signature(name, &predicate.arguments);
+        let mut declaration = format!("{} {signature}", predicate.kind.keywords());
         declaration.extend(predicate.value.iter().map(|ty| format!(" -> {}", self.sorts().type_name(ty))));
         let mut uses = match (predicate.kind, &predicate.value) {
             (PredicateKind::Search, _) => "Ask it with `world.solve`.",

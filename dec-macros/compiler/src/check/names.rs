@@ -100,22 +100,6 @@ impl Declarations {
         self.predicates[table].predicate.value.is_some()
     }
 
-    /// `Name(Type, name: Type)`, as it was declared.
-    pub(super) fn signature(&self, name: &str, fields: &[Field]) -> String {
-        let show = |field: &Field| {
-            format!(
-                "{}{}",
-                field.name.as_ref().map_or_else(String::new, |name| format!("{name}: ")),
-                self.sorts.type_name(&field.ty)
-            )
-        };
-        if fields.is_empty() {
-            name.to_owned()
-        } else {
-            format!("{name}({})", fields.iter().map(show).collect::<Vec<_>>().join(", "))
-        }
-    }
-
     pub(super) fn variant(&self, sort: usize, position: usize) -> Constructor {
         let shape = &self.shapes[sort];
         let Definition::Enum(variants) = &self.sorts.all[sort].definition else {
@@ -336,7 +320,7 @@ impl<'a> Checker<'a> {
         let declarations = self.declarations;
         let field_names = || fields.iter().filter_map(|field| field.name.as_deref());
         let error = |message: String| Diagnostic::error(name.span, message);
-        let declared = || format!("it is declared as `{}`", declarations.signature(&name.text, fields));
+        let declared = || format!("it is declared as `{}`", declarations.sorts.signature(&name.text, fields));
         match written {
             Arguments::Named { .. } if !in_braces => {
                 self.fail(error(format!("`{}` takes its arguments in round brackets", name.text)).help(declared()))
