@@ -5,13 +5,14 @@ mod pending;
 mod requires;
 mod scratch;
 mod solver;
+mod windows;
 
 use dec_program::{TableId, Word};
-pub(crate) use pending::{Awaited, pending, throughout_left, within_left};
+pub(crate) use pending::{PendingEffect, pending};
 pub(crate) use requires::Judge;
 pub use requires::Refusal;
+pub(crate) use windows::{throughout_left, within_left};
 
-use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
 use crate::store::{Pattern, Store};
 use crate::table::RowId;
@@ -95,9 +96,7 @@ impl Selection {
     }
 }
 
-/// A queue of one row.
-fn lone_row(rules: &Rules, table: TableId, row: &[Word], boxes: &Boxes) -> Queue {
-    let mut queue = Queue::default();
-    queue.push_words(table, Action::Set, row, rules, boxes);
-    queue
+/// Whether the row has each word that the pattern gives.
+fn matches_pattern(row: &[Word], pattern: &[Option<Word>]) -> bool {
+    row.iter().zip(pattern).all(|(word, given)| given.is_none_or(|given| given == *word))
 }

@@ -1,6 +1,7 @@
 //! A compiled domain, loaded: the program, its extern items, and what follows from them for each table.
 
 mod externs;
+mod lasting;
 mod mentions;
 mod runner;
 mod show;
@@ -9,10 +10,12 @@ mod tables;
 mod triggers;
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
 use dec_plan::{Planner, first_plans};
 use dec_program::{ByTable, ColumnId, Hidden, Leaf, Program, Role, Scalar, TableId, Word};
 pub use externs::{Call, ExternFunction, ExternType};
+pub(crate) use lasting::{ForTable, ForTables};
 pub(crate) use mentions::{Entity, Mentions};
 pub(crate) use runner::{Generated, Runner};
 pub use switches::{Sweeping, Switches};
@@ -40,6 +43,8 @@ pub struct Rules {
     /// The positions of the extern types whose values some law forgets.
     pub(crate) forgotten_by_laws: Vec<usize>,
     pub(crate) has_counted_events: bool,
+    /// For each fluent that has a `for`, the tables in which that keeps its state.
+    pub(crate) for_tables: BTreeMap<TableId, ForTables>,
     /// The tables of rejected events, each with that of its event.
     #[cfg(feature = "bevy")]
     pub(crate) rejections: Vec<(TableId, TableId)>,
@@ -111,6 +116,7 @@ impl Rules {
         let is_forgotten = |&ty: &usize| tables[program.entities[ty]].is_state;
         Rules {
             forgotten_by_laws: (0..program.entities.len()).filter(is_forgotten).collect(),
+            for_tables: lasting::for_tables(&program),
             has_counted_events: program.tables.iter().any(|table| table.counted),
             #[cfg(feature = "bevy")]
             rejections: Vec::from_iter(program.tables.iter_enumerated().filter_map(|(id, table)| match table.role {

@@ -8,7 +8,7 @@ use dec_program::{Strength, Verb};
 use super::World;
 use super::kinds::{Atom, Domain, Fluent, InputEvent, Pattern, Row, Valued};
 use crate::Time;
-use crate::ask::{self, Awaited, Refusal, Selection};
+use crate::ask::{self, PendingEffect, Refusal, Selection};
 use crate::fault::{Fault, Location};
 use crate::value::Reader;
 
@@ -32,7 +32,7 @@ impl<D: Domain> World<D> {
     /// ```
     pub fn select<F: Fluent<Domain = D>>(&self, pattern: impl Pattern<F>) -> impl ExactSizeIterator<Item = F::Row> {
         let store = self.engine.ticker.store();
-        let rows = self.matching::<F>(&pattern).rows(store).into_iter();
+        let rows = self.selection_of_pattern::<F>(&pattern).rows(store).into_iter();
         rows.map(|row| F::Row::decode_row(&mut Reader::new(&store.table(F::TABLE).row(row), &store.boxes)))
     }
 
@@ -61,12 +61,12 @@ impl<D: Domain> World<D> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn pending<A: Atom<Domain = D>>(&self, key: A) -> Vec<Pending<A>> {
-        self.awaited(&self.just(&key))
+        self.pending_on(&self.selection_of_key(&key))
     }
 
     /// Like [`World::pending`], for every key that has the given arguments.
     pub fn select_pending<A: Atom<Domain = D>>(&self, pattern: impl Pattern<A>) -> Vec<Pending<A>> {
-        self.awaited(&self.matching::<A>(&pattern))
+        self.pending_on(&self.selection_of_pattern::<A>(&pattern))
     }
 
     /// For how many instants from now on `within(length) fact` holds, unless the fact holds or happens again.
@@ -75,7 +75,7 @@ impl<D: Domain> World<D> {
     /// # Errors
     /// If no rule has a `within` of this length on that fluent or event.
     pub fn within_left<A: Atom<Domain = D>>(&self, length: Time, fact: A) -> Result<Time, Fault> {
-        ask::within_left(self.engine.ticker.store(), &self.just(&fact), length)
+        ask::within_left(self.engine.ticker.store(), &self.selection_of_key(&fact), length)
     }
 
     /// In how many instants `throughout(length) fluent` will hold, if the fluent stays as it is. It is 0 if that holds
@@ -84,7 +84,7 @@ impl<D: Domain> World<D> {
     /// # Errors
     /// If no rule has a `throughout` of this length on that fluent.
     pub fn throughout_left<F: Fluent<Domain = D>>(&self, length: Time, fluent: F) -> Result<Option<Time>, Fault> {
-        ask::throughout_left(self.engine.ticker.store(), &self.just(&fluent), length)
+        ask::throughout_left(self.engine.ticker.store(), &self.selection_of_key(&fluent), length)
     }
 
     /// Whether the event would pass its `requires`, if it were all that happened at the next tick.
@@ -111,7 +111,7 @@ impl<D: Domain> World<D> {
     /// # Errors
     /// If it would not. The refusal names the rule and the condition.
     pub fn accepts<E: InputEvent<Domain = D>>(&self, event: E) -> Result<(), Refusal> {
-        self.engine.accepts(&self.just(&event))
+        self.engine.accepts(&self.selection_of_key(&event))
     }
 
     /// Every event of one type that [`World::accepts`], in order.
@@ -129,21 +129,21 @@ impl<D: Domain> World<D> {
     /// # Errors
     /// If an argument that is not given can have too many values.
     pub fn select_accepted<E: InputEvent<Domain = D>>(&self, pattern: impl Pattern<E>) -> Result<Vec<E>, Fault> {
-        Ok(self.engine.judge().accepted(&self.matching::<E>(&pattern))?.events().collect())
+        Ok(self.engine.judge().accepted(&self.selection_of_pattern::<E>(&pattern))?.events().collect())
     }
 
-    fn just<A: Atom>(&self, atom: &A) -> Selection {
+    fn selection_of_key<A: Atom>(&self, atom: &A) -> Selection {
         Selection::of_key(self.engine.rules(), A::TABLE, |writer| atom.encode(writer))
     }
 
-    fn matching<A: Atom>(&self, pattern: &impl Pattern<A>) -> Selection {
+    fn selection_of_pattern<A: Atom>(&self, pattern: &impl Pattern<A>) -> Selection {
         Selection::of_options(self.engine.rules(), A::TABLE, |writer| pattern.encode_pattern(writer))
     }
 
-    fn awaited<A: Atom>(&self, selection: &Selection) -> Vec<Pending<A>> {
+    fn pending_on<A: Atom>(&self, selection: &Selection) -> Vec<Pending<A>> {
         let program = &self.engine.rules().program;
         let typed =
-            |awaited: Awaited| Pending { rule: Location::of(program, awaited.source), awaited, atom: PhantomData };
+            |effect: PendingEffect| Pending { rule: Location::of(program, effect.source), effect, atom: PhantomData };
         ask::pending(self.engine.ticker.store(), selection).into_iter().map(typed).collect()
     }
 }
@@ -151,7 +151,7 @@ impl<D: Domain> World<D> {
 /// An effect that has yet to land. See [`World::pending`]. It prints as `Gold(1) += 5 @60`.
 #[derive(Clone)]
 pub struct Pending<A> {
-    awaited: Awaited,
+    effect: PendingEffect,
     rule: Option<Location>,
     atom: PhantomData<fn() -> A>,
 }
@@ -180,7 +180,7 @@ impl<A: Atom> Pending<A> {
     /// The instant at which it lands. A fluent shows it once [`World::now`] is that instant, and an event happens in the
     /// tick of that instant.
     pub fn at(&self) -> Time {
-        self.awaited.at
+        self.effect.at
     }
 
     /// The fluent or event, with its arguments.
@@ -191,11 +191,11 @@ impl<A: Atom> Pending<A> {
     /// What it does.
     pub fn effect(&self) -> Effect {
         let table = &A::Domain::rules().program.tables[A::TABLE];
-        match self.awaited.change.verb {
+        match self.effect.change.verb {
             Verb::Set if table.transient => Effect::Happens,
             Verb::Set if table.is_valued() => Effect::Sets,
             Verb::Set => Effect::Initiates,
-            Verb::Clear if self.awaited.change.strength == Strength::Release => Effect::Releases,
+            Verb::Clear if self.effect.change.strength == Strength::Release => Effect::Releases,
             Verb::Clear => Effect::Terminates,
             Verb::Add => Effect::Adds,
             Verb::Subtract => Effect::Subtracts,
@@ -209,12 +209,12 @@ impl<A: Atom> Pending<A> {
     {
         let mut reader = self.reader();
         A::decode(&mut reader);
-        (self.awaited.change.verb != Verb::Clear).then(|| A::decode_value(&mut reader))
+        (self.effect.change.verb != Verb::Clear).then(|| A::decode_value(&mut reader))
     }
 
     /// Whether it has a `while`, and so may yet be dropped.
     pub fn has_while(&self) -> bool {
-        self.awaited.has_while
+        self.effect.has_while
     }
 
     /// The rule that caused it, unless that has been removed since.
@@ -223,7 +223,7 @@ impl<A: Atom> Pending<A> {
     }
 
     fn reader(&self) -> Reader<'_> {
-        let row = &self.awaited.row;
+        let row = &self.effect.row;
         Reader::new(row.row(&row.inputs[0]), &row.boxes)
     }
 }
@@ -232,7 +232,7 @@ impl<A: Atom> fmt::Debug for Pending<A> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rules = A::Domain::rules();
         let table = &rules.program.tables[A::TABLE];
-        let row = &self.awaited.row;
+        let row = &self.effect.row;
         let (key, value) = row.row(&row.inputs[0]).split_at(table.key_width);
         let key = rules.show_row(A::TABLE, key, &row.boxes);
         let value = || table.value.as_ref().map_or_else(String::new, |ty| rules.show_value(ty, value, &row.boxes));
