@@ -7,7 +7,7 @@ use super::families::key_of;
 use super::order::{Order, Way};
 use super::{
     AGE, Access, Bounds, Course, FamilyId, Head, Matcher, Output, Plan, REGISTERS, RangeShape, Read, Records, Region,
-    Register, Step, Walk,
+    Register, RuleId, Step, StratumId, Walk,
 };
 
 /// Gives the position of an index, which is added if it is new.
@@ -50,11 +50,11 @@ impl Planner {
         Planner { records, constants: constants(&program.plans.rules) }
     }
 
-    /// The plan for the rule at `position`.
+    /// The plan for a rule. See [`Plan::origin`].
     pub fn build(
         &self,
         program: &Program,
-        position: usize,
+        rule_id: RuleId,
         origin: Option<Start>,
         order: Order,
         indexes: &mut dyn Indexes,
@@ -63,7 +63,7 @@ impl Planner {
             program,
             planner: self,
             indexes,
-            rule: &program.plans.rules[position],
+            rule: &program.plans.rules[rule_id],
             registers: Vec::new(),
             is_read: Vec::new(),
             found: Vec::new(),
@@ -71,7 +71,7 @@ impl Planner {
             bound_before: Vec::new(),
             ages: Vec::new(),
         };
-        builder.build(position, origin, order)
+        builder.build(rule_id, origin, order)
     }
 }
 
@@ -107,7 +107,7 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    fn build(mut self, position: usize, origin: Option<Start>, order: Order) -> Plan {
+    fn build(mut self, rule_id: RuleId, origin: Option<Start>, order: Order) -> Plan {
         let rule = self.rule;
         let trigger = origin.map_or(Trigger::Sweep, |origin| origin.trigger);
         let is_negated = matches!(trigger, Trigger::Delta { negated: true, .. });
@@ -139,7 +139,7 @@ impl Builder<'_> {
         self.drop_idle_loads(&mut start);
         self.bound_before.resize(self.steps.len(), self.registers.len());
         Plan {
-            rule: position,
+            rule: rule_id,
             origin,
             order,
             is_overhead: rule.is_overhead,
@@ -152,7 +152,7 @@ impl Builder<'_> {
             bound_before: self.bound_before,
             strict_from,
             head,
-            stratum: rule.stratum,
+            stratum: StratumId::new(rule.stratum),
             source: rule.source,
             source_register,
             subject: rule.subject,

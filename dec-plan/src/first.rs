@@ -2,7 +2,7 @@
 
 use dec_program::{ByTable, ColumnId, Program, Start, TableId};
 
-use crate::{Guess, Indexes, Orderer, Plan, Planner, RangeShape};
+use crate::{Guess, Indexes, Orderer, Plan, Planner, RangeShape, RuleId};
 
 pub struct FirstPlans {
     pub plans: Vec<Plan>,
@@ -26,17 +26,17 @@ impl Indexes for ByTable<Vec<Vec<ColumnId>>> {
     }
 }
 
-/// The plan for the rule at `position`, before anything is known of the sizes of its tables.
+/// The plan for a rule, before anything is known of the sizes of its tables.
 pub fn first_plan(
     program: &Program,
     planner: &Planner,
-    position: usize,
+    rule_id: RuleId,
     start: Start,
     indexes: &mut dyn Indexes,
 ) -> Plan {
-    let rule = &program.plans.rules[position];
+    let rule = &program.plans.rules[rule_id];
     let order = Orderer::new(rule, &program.tables, Some(start.literal), &mut Guess(&program.tables)).best();
-    planner.build(program, position, Some(start), order, indexes)
+    planner.build(program, rule_id, Some(start), order, indexes)
 }
 
 pub fn first_plans(program: &Program, planner: &Planner) -> FirstPlans {
@@ -45,7 +45,7 @@ pub fn first_plans(program: &Program, planner: &Planner) -> FirstPlans {
     let mut add_plans = |is_for_level: bool, indexes: &mut dyn Indexes| {
         for (position, rule) in program.plans.rules.iter().enumerate() {
             for &start in rule.starts.iter().filter(|start| start.is_for_level == is_for_level) {
-                plans.push(first_plan(program, planner, position, start, indexes));
+                plans.push(first_plan(program, planner, RuleId::new(position), start, indexes));
             }
         }
     };

@@ -14,6 +14,7 @@ mod build;
 mod families;
 mod first;
 mod guess;
+mod ids;
 mod interval;
 mod network;
 mod order;
@@ -33,8 +34,9 @@ mod words;
 pub use build::{Indexes, Planner};
 pub use first::{FirstPlans, first_plan, first_plans};
 use guess::Guess;
+pub use ids::{LiteralId, NodeId, PlanId, RuleId, StepId, StratumId};
 pub use interval::Interval;
-use network::{Network, NodeId};
+use network::Network;
 pub use order::{Order, Orderer, Sizes};
 pub use place::{
     AGE, ANY_VISIBLE, Family, FamilyId, Flag, GROUNDED, IMPROVING_WORDS, Place, RECURSION_WORDS, SUM_WORDS, TAKEN,

@@ -7,18 +7,8 @@
 use dec_program::logic::{Atom, Literal, Term, Var};
 use dec_program::{Comparison, CoreRule, Expr, Math, Num, Op, Scalar, Word};
 
-use super::Interval;
 use super::solve::is_known;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct NodeId(usize);
-
-impl NodeId {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0
-    }
-}
+use super::{Interval, NodeId};
 
 #[derive(Clone, Copy)]
 enum Operation {
@@ -78,7 +68,7 @@ impl Network {
 
     #[inline]
     pub fn num(&self, node: NodeId) -> Num {
-        self.nodes[node.0].num
+        self.nodes[node.index()].num
     }
 
     /// An interval for each node, for the caller to fill in the inputs.
@@ -92,10 +82,10 @@ impl Network {
         for (position, node) in self.nodes.iter().enumerate() {
             let result = match node.operation {
                 Operation::Leaf => continue,
-                Operation::Math(math, a, b) => Interval::result(math, node.num, values[a.0], values[b.0]),
-                Operation::Square(a) => values[a.0].squared(),
-                Operation::Cast(a) if node.num.is_float() => values[a.0],
-                Operation::Cast(a) => values[a.0].truncated(),
+                Operation::Math(math, a, b) => Interval::result(math, node.num, values[a.index()], values[b.index()]),
+                Operation::Square(a) => values[a.index()].squared(),
+                Operation::Cast(a) if node.num.is_float() => values[a.index()],
+                Operation::Cast(a) => values[a.index()].truncated(),
             };
             values[position].keep(result.widened(node.num), node.num);
         }
@@ -111,7 +101,7 @@ impl Network {
             match node.operation {
                 Operation::Leaf => {}
                 Operation::Math(math, a, b) => {
-                    let [first, second] = result.operands(math, node.num, values[a.0], values[b.0]);
+                    let [first, second] = result.operands(math, node.num, values[a.index()], values[b.index()]);
                     self.keep(a, first, values);
                     self.keep(b, second, values);
                 }
@@ -127,17 +117,17 @@ impl Network {
 
     #[inline]
     fn keep(&self, node: NodeId, interval: Interval, values: &mut [Interval]) {
-        values[node.0].keep(interval.widened(self.num(node)), self.num(node));
+        values[node.index()].keep(interval.widened(self.num(node)), self.num(node));
     }
 
     #[inline]
     fn cut(&self, Inequality { lesser, greater, is_strict }: Inequality, values: &mut [Interval]) {
-        let (mut low, mut high) = (values[lesser.0].low, values[greater.0].high);
+        let (mut low, mut high) = (values[lesser.index()].low, values[greater.index()].high);
         if is_strict {
             (low, high) = (low.next_up(), high.next_down());
         }
-        values[lesser.0].keep(Interval { high, ..Interval::ALL }, self.num(lesser));
-        values[greater.0].keep(Interval { low, ..Interval::ALL }, self.num(greater));
+        values[lesser.index()].keep(Interval { high, ..Interval::ALL }, self.num(lesser));
+        values[greater.index()].keep(Interval { low, ..Interval::ALL }, self.num(greater));
     }
 }
 
@@ -295,7 +285,7 @@ impl<'a> Weaver<'a> {
     fn add(&mut self, operation: Operation, num: Num) -> NodeId {
         self.network.nodes.push(Node { operation, num });
         self.network.widest.push(Interval::of_type(num));
-        NodeId(self.network.nodes.len() - 1)
+        NodeId::new(self.network.nodes.len() - 1)
     }
 }
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use dec_program::{Change, ColumnId, Comparison, Expr, Fold, Math, Num, SourceId, Start, TableId, Trigger, Word};
 
-use crate::{Network, NodeId, Order};
+use crate::{Network, NodeId, Order, RuleId, StratumId};
 
 /// A variable if it is below [`REGISTERS`]; otherwise the constant `register - REGISTERS` of the program.
 pub type Register = u32;
@@ -19,7 +19,7 @@ pub const REGISTERS: Register = 1 << 20;
 #[derive(Clone)]
 pub struct Plan {
     /// Its position among the program's rules.
-    pub rule: usize,
+    pub rule: RuleId,
     /// The literal that it starts from. With none, it runs once and finds every binding of its rule.
     pub origin: Option<Start>,
     pub order: Order,
@@ -44,7 +44,7 @@ pub struct Plan {
     /// What each binding gives.
     pub head: Head,
     /// The stratum of its rule.
-    pub stratum: usize,
+    pub stratum: StratumId,
     /// The rule to name in a fault; of several that share the plan, the first.
     pub source: SourceId,
     /// The register with the rule that the present binding belongs to.

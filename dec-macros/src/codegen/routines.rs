@@ -4,7 +4,7 @@
 
 use std::fmt::Debug;
 
-use dec_plan::routine::{Action, Chosen, Condition, Formula, List, Position, Routine, Row, Value, choose};
+use dec_plan::routine::{Action, Chosen, Condition, Formula, List, Position, RecordId, Routine, Row, Value, choose};
 use dec_program::{Comparison, Num, Program};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
@@ -54,7 +54,7 @@ fn function(name: &Ident, Chosen { routine, arguments, lines, .. }: &Chosen) -> 
         quote!(let #name = scope.index(#position);)
     });
     let constants = (0..arguments.constants.len() as Position).map(|position| numbered("constant", position));
-    let trigger = open(routine, 0, quote!(trigger));
+    let trigger = open(routine, RecordId::TRIGGER, quote!(trigger));
     let body = actions(routine, &routine.actions);
     // The lines have the user's text, so they stay out of doc comments, where rustdoc would read it as Markdown.
     let steps = lines.join("\n");
@@ -107,7 +107,7 @@ fn statement(routine: &Routine, action: &Action, rest: TokenStream) -> TokenStre
         Action::Find { record, key } => {
             let name = numbered("record", *record);
             let table = numbered("table", *record);
-            let length = plain(routine.records[*record as usize].length);
+            let length = plain(routine.records[*record].length);
             let key = key.iter().map(value);
             quote!(let #name = #table.find([#(#key),*], #length); #rest)
         }
@@ -156,10 +156,10 @@ fn statement(routine: &Routine, action: &Action, rest: TokenStream) -> TokenStre
 }
 
 /// Names the record in the slot `row`.
-fn open(routine: &Routine, record: Position, row: TokenStream) -> TokenStream {
+fn open(routine: &Routine, record: RecordId, row: TokenStream) -> TokenStream {
     let name = numbered("record", record);
     let table = numbered("table", record);
-    let length = plain(routine.records[record as usize].length);
+    let length = plain(routine.records[record].length);
     quote!(let #name = #table.at(#row, #length);)
 }
 
@@ -193,7 +193,7 @@ fn condition(condition: &Condition) -> TokenStream {
 }
 
 fn value(value: &Value) -> TokenStream {
-    let word = |record: Position, offset: Position| {
+    let word = |record: RecordId, offset: Position| {
         let record = numbered("record", record);
         let offset = plain(offset);
         quote!(#record.word(#offset))
@@ -282,8 +282,8 @@ fn variant(value: impl Debug) -> Ident {
     Ident::new(&format!("{value:?}"), Span::call_site())
 }
 
-fn numbered(name: &str, position: Position) -> TokenStream {
-    let name = format_ident!("{name}_{position}");
+fn numbered(name: &str, position: impl Into<Position>) -> TokenStream {
+    let name = format_ident!("{name}_{}", position.into());
     quote!(#name)
 }
 

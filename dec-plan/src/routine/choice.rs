@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use dec_program::{ByTable, ColumnId, Program, SourceId, ti_vec};
 
 use super::{Action, Arguments, Formula, Routine, lower};
-use crate::{Planner, Speller, first_plan};
+use crate::{Planner, RuleId, Speller, first_plan};
 
 /// The total [`size`] of a domain's routines. So much adds three to four seconds to a release build.
 const MOST_SIZE: usize = 1800;
@@ -32,15 +32,15 @@ pub fn choose(mut program: Program) -> Vec<Chosen> {
     let mut starts = Vec::new();
     for (position, rule) in program.plans.rules.iter().enumerate() {
         let in_ticks = rule.starts.iter().filter(|start| !start.is_for_level);
-        starts.extend(in_ticks.map(|&start| (rule.source, position, start)));
+        starts.extend(in_ticks.map(|&start| (rule.source, RuleId::new(position), start)));
     }
     starts.sort_by_key(|&(source, ..)| source);
 
     let mut chosen = Vec::new();
     let mut fingerprints = BTreeSet::new();
     let mut total = 0;
-    for &(source, position, start) in starts.iter().take(MOST_PLANS) {
-        let plan = first_plan(&program, &planner, position, start, &mut indexes);
+    for &(source, rule, start) in starts.iter().take(MOST_PLANS) {
+        let plan = first_plan(&program, &planner, rule, start, &mut indexes);
         let Some((routine, arguments)) = lower(&program, &planner, &plan) else { continue };
         let size = size(&routine);
         if size > LARGEST || !fingerprints.insert(routine.fingerprint()) {

@@ -2,7 +2,10 @@
 
 use dec_program::{ColumnId, Comparison, Expr, Op, Program, TableId, Word};
 
-use super::{Action, Arguments, Condition, Formula, LONGEST_RECORD, List, Position, Record, Routine, Row, Value};
+use super::{
+    Action, Arguments, Condition, Formula, LONGEST_RECORD, List, LocalId, Position, Record, RecordId, Routine, Row,
+    Value,
+};
 use crate::build::compares_as_words;
 use crate::{Access, Flag, Matcher, Place, Plan, Planner, REGISTERS, Read, Register, Step};
 
@@ -19,6 +22,7 @@ pub fn lower(program: &Program, planner: &Planner, plan: &Plan) -> Option<(Routi
         unreadable: program.tables[plan.head.table].transient.then_some(plan.head.table),
     };
     let start = lowering.add_record(plan.table);
+    debug_assert!(start == RecordId::TRIGGER);
     lowering.take_row(start, plan.table, &plan.start);
     for (position, step) in plan.steps.iter().enumerate() {
         lowering.step(step, position >= plan.strict_from)?;
@@ -38,7 +42,7 @@ struct Lowering<'a> {
     arguments: Arguments,
     /// What stands for each of the plan's registers.
     registers: Vec<Value>,
-    locals: Position,
+    locals: usize,
     unreadable: Option<TableId>,
 }
 
@@ -158,7 +162,7 @@ impl Lowering<'_> {
         Row { record, bit }
     }
 
-    fn take_row(&mut self, record: Position, table: TableId, matcher: &Matcher) {
+    fn take_row(&mut self, record: RecordId, table: TableId, matcher: &Matcher) {
         let place = self.place(table);
         for &(column, register) in matcher.loads.iter().chain(&matcher.age) {
             self.registers[register as usize] = self.word(record, place, column);
@@ -171,7 +175,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn checks(&mut self, record: Position, table: TableId, matcher: &Matcher) -> Vec<Condition> {
+    fn checks(&mut self, record: RecordId, table: TableId, matcher: &Matcher) -> Vec<Condition> {
         let place = self.place(table);
         let check = |&(column, register): &(ColumnId, Register)| {
             Condition::Compare(Comparison::Equal, self.word(record, place, column), self.value(register))
@@ -234,26 +238,26 @@ impl Lowering<'_> {
         Value::Constant(self.arguments.constants.len() as Position - 1)
     }
 
-    fn word(&mut self, record: Position, place: Place, column: ColumnId) -> Value {
+    fn word(&mut self, record: RecordId, place: Place, column: ColumnId) -> Value {
         Value::Word { record, offset: self.reach(record, place.offset(column)) }
     }
 
     /// Makes the routine take enough of the record to read the word at `offset`.
-    fn reach(&mut self, record: Position, offset: usize) -> Position {
-        let length = &mut self.routine.records[record as usize].length;
+    fn reach(&mut self, record: RecordId, offset: usize) -> Position {
+        let length = &mut self.routine.records[record].length;
         *length = (*length).max(offset as Position + 1);
         offset as Position
     }
 
-    fn add_record(&mut self, table: TableId) -> Position {
+    fn add_record(&mut self, table: TableId) -> RecordId {
         self.arguments.tables.push(table);
         self.routine.records.push(Record { length: 1 });
-        self.routine.records.len() as Position - 1
+        RecordId::new(self.routine.records.len() - 1)
     }
 
-    fn add_local(&mut self) -> Position {
+    fn add_local(&mut self) -> LocalId {
         self.locals += 1;
-        self.locals - 1
+        LocalId::new(self.locals - 1)
     }
 
     fn place(&self, table: TableId) -> Place {

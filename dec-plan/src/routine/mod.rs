@@ -16,6 +16,8 @@ pub use choice::{Chosen, choose};
 use dec_program::{Comparison, Math, Num, TableId, Word, mix};
 pub use lower::lower;
 
+pub use crate::ids::{LocalId, RecordId};
+
 /// A routine reads no further than this into a record.
 pub const LONGEST_RECORD: usize = 64;
 
@@ -49,15 +51,15 @@ pub struct Record {
 #[derive(Hash)]
 pub enum Action {
     /// Finds the record of a key. One that has none gets a blank record, in which no row is visible.
-    Find { record: Position, key: Vec<Value> },
+    Find { record: RecordId, key: Vec<Value> },
     /// Goes on for each record of a list.
-    Each { record: Position, list: List },
+    Each { record: RecordId, list: List },
     /// Goes on for each word from `low` to `high`, inclusive.
-    Range { local: Position, low: Value, high: Value },
+    Range { local: LocalId, low: Value, high: Value },
     /// Goes on if the formula has a value. If it has none and `is_strict`, that is a fault.
-    Let { local: Position, formula: Formula, is_strict: bool },
+    Let { local: LocalId, formula: Formula, is_strict: bool },
     /// Reads the present instant.
-    Now { local: Position },
+    Now { local: LocalId },
     /// Goes on if the condition holds.
     Require(Condition),
     /// Goes on unless all these hold.
@@ -69,7 +71,7 @@ pub enum List {
     /// The rows that an index has for a key.
     Indexed { index: Position, key: Vec<Value> },
     /// All the rows of one of the arguments' tables.
-    All { table: Position },
+    All { table: RecordId },
 }
 
 #[derive(Hash)]
@@ -78,7 +80,7 @@ pub enum Condition {
     Visible(Row),
     /// The record is not that which set the routine off.
     NotTrigger {
-        record: Position,
+        record: RecordId,
     },
     /// The list has some row, not counting that which set the routine off if `skips_trigger`.
     Any {
@@ -90,7 +92,7 @@ pub enum Condition {
 /// One table's row in a record.
 #[derive(Clone, Copy, Hash)]
 pub struct Row {
-    pub record: Position,
+    pub record: RecordId,
     /// The table's [`Flag::Visible`](crate::Flag::Visible).
     pub bit: Word,
 }
@@ -99,14 +101,14 @@ pub struct Row {
 pub enum Value {
     Zero,
     Constant(Position),
-    Local(Position),
+    Local(LocalId),
     Word {
-        record: Position,
+        record: RecordId,
         offset: Position,
     },
     /// The position of a record among its family's.
     Slot {
-        record: Position,
+        record: RecordId,
     },
     /// 1 if the row is visible, and otherwise 0.
     Found(Row),

@@ -1,11 +1,10 @@
 //! Applies changes to lasting tables, many rows of one table at a time.
 
-use dec_plan::Flag;
+use dec_plan::{Flag, PlanId, RuleId};
 use dec_program::{ByTable, TableId, Trigger, Word, ti_vec};
 
 use super::Run;
 use super::decide::Batch;
-use crate::rules::PlanId;
 use crate::table::{RowId, same, with_width};
 
 /// Some changes to one table.
@@ -25,7 +24,7 @@ struct Delta<'a> {
     sign: i64,
     only_values_change: bool,
     /// The rules that are worked out afresh instead.
-    redone: &'a [usize],
+    redone: &'a [RuleId],
 }
 
 #[derive(Clone, Default)]
@@ -163,7 +162,7 @@ impl Run<'_, '_> {
         let triggers = &rules.tables[id].triggers;
         // When nearly all values change, a join is better run from its smallest table, once before and once after.
         let len = self.work.store.tables[id].len() + changes.coming.len();
-        let redone: &[usize] =
+        let redone: &[RuleId] =
             if rules.switches.sweeping.applies(changes.changing.len(), len) { &triggers.joins } else { &[] };
         self.redo(redone, -1);
         if triggers.self_joins.iter().all(|rule| redone.contains(rule)) {
@@ -175,7 +174,7 @@ impl Run<'_, '_> {
     }
 
     #[inline]
-    fn redo(&mut self, rules: &[usize], sign: i64) {
+    fn redo(&mut self, rules: &[RuleId], sign: i64) {
         for &rule in rules {
             self.native.sign = sign;
             self.run_whole(rule);
@@ -183,7 +182,7 @@ impl Run<'_, '_> {
     }
 
     #[inline(never)]
-    fn change_one_by_one(&mut self, id: TableId, changes: Changes<'_>, redone: &[usize]) {
+    fn change_one_by_one(&mut self, id: TableId, changes: Changes<'_>, redone: &[RuleId]) {
         for going in changes.going.chunks(1) {
             self.change(id, Changes { going, ..Changes::default() }, redone);
         }
@@ -196,7 +195,7 @@ impl Run<'_, '_> {
     }
 
     /// Plans run while a row is visible, whether it is about to go or has just come. Those of `redone` rules do not.
-    fn change(&mut self, id: TableId, changes: Changes<'_>, redone: &[usize]) {
+    fn change(&mut self, id: TableId, changes: Changes<'_>, redone: &[RuleId]) {
         self.run_deltas(id, changes.going, -1, false, redone);
         if !changes.changing.is_empty() {
             self.before_new_values(id, changes, redone);
@@ -224,7 +223,7 @@ impl Run<'_, '_> {
     }
 
     /// Takes back what rests on the values that are about to change.
-    fn before_new_values(&mut self, id: TableId, changes: Changes<'_>, redone: &[usize]) {
+    fn before_new_values(&mut self, id: TableId, changes: Changes<'_>, redone: &[RuleId]) {
         if let Some(start) = self.work.rules.tables[id].other_value {
             for (&row, value) in changes.changing.iter().zip(changes.values.chunks_exact(changes.value_width())) {
                 self.work.store.tables.write(id).extra(row)[start..][..value.len()].copy_from_slice(value);
@@ -234,7 +233,7 @@ impl Run<'_, '_> {
     }
 
     #[inline(always)]
-    fn run_deltas(&mut self, table: TableId, rows: &[RowId], sign: i64, only_values_change: bool, redone: &[usize]) {
+    fn run_deltas(&mut self, table: TableId, rows: &[RowId], sign: i64, only_values_change: bool, redone: &[RuleId]) {
         if !rows.is_empty() && self.work.rules.tables[table].triggers.has_deltas() {
             self.dispatch_deltas(table, rows, Delta { sign, only_values_change, redone });
         }
@@ -254,7 +253,7 @@ impl Run<'_, '_> {
     #[inline(always)]
     fn run_delta_plans(&mut self, plans: &[PlanId], rows: &[RowId], delta: Delta<'_>) {
         for &id in plans {
-            let plan = &self.work.rules.plans[id as usize].plan;
+            let plan = &self.work.rules.plans[id].plan;
             let (negated, applies) = match plan.trigger {
                 Trigger::Delta { negated, key_only } => (negated, !(key_only && delta.only_values_change)),
                 _ => (false, delta.only_values_change),

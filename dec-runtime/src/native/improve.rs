@@ -12,7 +12,7 @@
 
 use std::cmp::Ordering;
 
-use dec_plan::{AGE, Flag, GROUNDED, IMPROVING_WORDS, Plan};
+use dec_plan::{AGE, Flag, GROUNDED, IMPROVING_WORDS, Plan, StratumId};
 use dec_program::{Fold, Role, Scalar, TableId, Trigger, Word};
 
 use super::heads::youngest;
@@ -174,7 +174,7 @@ impl Run<'_, '_> {
     }
 
     /// Takes the next step towards the values of a stratum, once nothing is left to hide.
-    pub(super) fn improve(&mut self, stratum: usize) {
+    pub(super) fn improve(&mut self, stratum: StratumId) {
         if let Some((id, row)) = self.native.worklist.offers(stratum).improving.take() {
             let mut table = self.work.store.tables.write(id);
             let extra = table.extra(row);
@@ -190,7 +190,7 @@ impl Run<'_, '_> {
         self.native.rows = rows;
     }
 
-    fn recall(&mut self, stratum: usize, rows: &mut Vec<RowId>) {
+    fn recall(&mut self, stratum: StratumId, rows: &mut Vec<RowId>) {
         let unknown = &mut self.native.worklist.offers(stratum).unknown;
         let Some(&(id, _)) = unknown.last() else { return };
         let mut table = self.work.store.tables.write(id);
@@ -209,7 +209,7 @@ impl Run<'_, '_> {
     }
 
     /// Shows the rows of one table that share the best offer.
-    fn show_best(&mut self, stratum: usize, rows: &mut Vec<RowId>) {
+    fn show_best(&mut self, stratum: StratumId, rows: &mut Vec<RowId>) {
         let Some((best, _)) = self.native.worklist.offers(stratum).heap.peek() else { return };
         let id = best.table;
         let ranking = Ranking::of(self.work.rules, id);

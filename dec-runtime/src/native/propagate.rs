@@ -1,12 +1,12 @@
 //! Carries changes through the strata.
 
-use dec_plan::{Flag, Upkeep};
+use dec_plan::{Flag, PlanId, StratumId, Upkeep};
 use dec_program::{ByTable, Role, TableId, Trigger, ti_vec};
 
 use super::Run;
 use super::improve::Offers;
 use super::recursion::LONE_RUN;
-use crate::rules::{PlanId, Rules};
+use crate::rules::Rules;
 use crate::store::Store;
 use crate::table::RowId;
 use crate::value::Spool;
@@ -76,15 +76,15 @@ impl Worklist {
 
     #[inline(always)]
     fn fire_law(&mut self, rules: &Rules, plan: PlanId, rows: &[RowId]) {
-        if self.firings[plan as usize].is_empty() {
-            self.at(rules.plans[plan as usize].plan.stratum).laws.push(plan);
+        if self.firings[plan].is_empty() {
+            self.at(rules.plans[plan].plan.stratum).laws.push(plan);
         }
-        self.firings[plan as usize].extend(rows.iter().copied());
+        self.firings[plan].extend(rows.iter().copied());
     }
 
     /// The dirty keys of a view, to which some are about to be added.
     #[inline]
-    pub fn dirty_keys(&mut self, stratum: usize, view: TableId) -> &mut Spool<RowId> {
+    pub fn dirty_keys(&mut self, stratum: StratumId, view: TableId) -> &mut Spool<RowId> {
         if self.dirty_keys[view].is_empty() {
             self.at(stratum).rechecks.push(view);
         }
@@ -105,42 +105,42 @@ impl Worklist {
     }
 
     #[inline]
-    fn at(&mut self, stratum: usize) -> &mut Stratum {
-        self.busy[stratum / 64] |= 1 << (stratum % 64);
+    fn at(&mut self, stratum: StratumId) -> &mut Stratum {
+        self.busy[stratum.index() / 64] |= 1 << (stratum.index() % 64);
         &mut self.strata[stratum]
     }
 
-    fn take_lowest(&mut self) -> Option<usize> {
+    fn take_lowest(&mut self) -> Option<StratumId> {
         let (position, word) = self.busy.iter_mut().enumerate().find(|(_, word)| **word != 0)?;
         let bit = word.trailing_zeros() as usize;
         *word &= !(1 << bit);
-        Some(position * 64 + bit)
+        Some(StratumId::new(position * 64 + bit))
     }
 
     #[inline]
-    pub fn offers(&mut self, stratum: usize) -> &mut Offers {
+    pub fn offers(&mut self, stratum: StratumId) -> &mut Offers {
         &mut self.at(stratum).offers
     }
 
     /// The row must have just been marked.
     #[inline]
-    pub fn add_dirty(&mut self, stratum: usize, table: TableId, row: RowId) {
+    pub fn add_dirty(&mut self, stratum: StratumId, table: TableId, row: RowId) {
         self.at(stratum).dirty.push((table, row));
     }
 
     /// For adding rows that have just been marked.
     #[inline]
-    pub fn dirty_rows(&mut self, stratum: usize) -> &mut Spool<(TableId, RowId)> {
+    pub fn dirty_rows(&mut self, stratum: StratumId) -> &mut Spool<(TableId, RowId)> {
         &mut self.at(stratum).dirty
     }
 
     /// The dirty row at this position, if it is of that table.
     #[inline]
-    pub fn dirty_row(&self, stratum: usize, position: usize, table: TableId) -> Option<RowId> {
+    pub fn dirty_row(&self, stratum: StratumId, position: usize, table: TableId) -> Option<RowId> {
         self.strata[stratum].dirty.get(position).filter(|(own, _)| *own == table).map(|(_, row)| *row)
     }
 
-    pub fn revise(&mut self, stratum: usize, table: TableId, row: RowId) {
+    pub fn revise(&mut self, stratum: StratumId, table: TableId, row: RowId) {
         self.at(stratum).revised.push((table, row));
     }
 }
@@ -161,12 +161,12 @@ impl Run<'_, '_> {
             self.sweep(self.work.store.swept[position]);
         }
         for &(probe, stratum) in &self.work.rules.program.plans.probes {
-            self.native.worklist.at(stratum).probes.push(probe);
+            self.native.worklist.at(StratumId::new(stratum)).probes.push(probe);
         }
     }
 
     #[inline]
-    pub(super) fn mark_dirty(&mut self, stratum: usize, table: TableId, row: RowId) {
+    pub(super) fn mark_dirty(&mut self, stratum: StratumId, table: TableId, row: RowId) {
         if !self.work.store.tables.write(table).flag(row, Flag::Marked, true) {
             self.native.worklist.add_dirty(stratum, table, row);
         }
@@ -197,7 +197,7 @@ impl Run<'_, '_> {
     }
 
     /// Hides all that must go before it shows anything, so that no row is shown on the strength of one that is doomed.
-    fn update_views(&mut self, stratum: usize) {
+    fn update_views(&mut self, stratum: StratumId) {
         let (mut checked, mut shown) = (0, 0);
         while !self.work.faults.budget.is_spent() {
             if let Some(&(table, row)) = self.native.worklist.strata[stratum].dirty.get(checked) {
@@ -228,7 +228,7 @@ impl Run<'_, '_> {
     /// A quicker [`Run::check`] for the dirty rows from `first` on, while they are of this table and only their counts
     /// matter. Returns how many those were.
     #[inline]
-    fn check_plain_rows(&mut self, stratum: usize, first: usize, id: TableId) -> usize {
+    fn check_plain_rows(&mut self, stratum: StratumId, first: usize, id: TableId) -> usize {
         let is_plain = self.work.rules.tables[id].upkeep == Upkeep::Counted
             && !matches!(self.work.rules.program.tables[id].role, Role::Watch(_));
         if !is_plain || !self.takes_batches(id) {
@@ -267,13 +267,13 @@ impl Run<'_, '_> {
         }
     }
 
-    fn run_laws(&mut self, stratum: usize) {
+    fn run_laws(&mut self, stratum: StratumId) {
         while !self.work.faults.budget.is_spent()
             && let Some(id) = self.native.worklist.strata[stratum].laws.pop()
         {
-            let plan = &self.work.rules.plans[id as usize].plan;
+            let plan = &self.work.rules.plans[id].plan;
             let mut rows = std::mem::take(&mut self.native.worklist.running);
-            let firings = &mut self.native.worklist.firings[id as usize];
+            let firings = &mut self.native.worklist.firings[id];
             let table = self.work.store.table(plan.table);
             if plan.trigger == Trigger::Sweep {
                 rows.reserve(table.len());

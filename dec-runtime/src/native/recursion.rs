@@ -4,7 +4,7 @@
 //! derivations: those made only of older rows. A row that has none left is hidden. If other derivations remain once
 //! nothing more is to be hidden, it is shown again as the youngest row, which grounds them all.
 
-use dec_plan::{AGE, Flag, GROUNDED, RECURSION_WORDS, Upkeep};
+use dec_plan::{AGE, Flag, GROUNDED, RECURSION_WORDS, StratumId, Upkeep};
 use dec_program::{TableId, Word};
 
 use super::Run;
@@ -22,7 +22,7 @@ impl Run<'_, '_> {
 
     /// Hides those of the first `dirty` rows that have lost their ground, while they are of this table.
     /// Gives how many it has looked at.
-    pub(super) fn hide_ungrounded(&mut self, stratum: usize, first: usize, id: TableId) -> usize {
+    pub(super) fn hide_ungrounded(&mut self, stratum: StratumId, first: usize, id: TableId) -> usize {
         let mut going = std::mem::take(&mut self.native.rows);
         going.clear();
         let most = self.most_together(id);

@@ -3,13 +3,13 @@
 //! Generated code finds the same bindings as the interpreter, in the same order, and counts the same steps. It gives up
 //! before anything is to be blamed on a rule, and since it has changed nothing, the interpreter can then start afresh.
 
-use dec_plan::Plan;
+use dec_plan::{Plan, PlanId};
 use dec_program::Context;
 
 use super::Run;
 use super::heads::rows_of;
 use crate::generated::Scope;
-use crate::rules::{Generated, PlanId, Runner};
+use crate::rules::{Generated, Runner};
 use crate::table::RowId;
 
 /// Generated code starts from so many rows at a time. Their records are then still in the cache when the head needs them.
@@ -21,7 +21,7 @@ impl Run<'_, '_> {
     /// Runs a plan, or this world's version of it, from these rows of its table.
     #[inline]
     pub(super) fn run(&mut self, id: PlanId, rows: &[RowId]) {
-        let runner = &self.work.rules.plans[id as usize];
+        let runner = &self.work.rules.plans[id];
         if runner.plan.needs.iter().any(|&table| self.work.store.tables[table].len() == 0) {
             return;
         }

@@ -5,13 +5,13 @@
 
 use std::sync::Arc;
 
-use dec_plan::{Order, Orderer, Plan};
+use dec_plan::{Order, Orderer, Plan, PlanId, RuleId};
 use dec_program::logic::Literal;
 use dec_program::{Start, TableId};
 
 use super::Run;
 use super::census::Census;
-use crate::rules::{PlanId, Runner};
+use crate::rules::Runner;
 use crate::store::Store;
 use crate::table::{RowId, Tables};
 
@@ -61,7 +61,7 @@ impl Tunings {
 struct Subject<'a> {
     /// Its position among the tunings.
     slot: usize,
-    rule: usize,
+    rule: RuleId,
     /// The plan that every world starts with, unless it is to find every binding.
     first: Option<&'a Runner>,
 }
@@ -69,17 +69,17 @@ struct Subject<'a> {
 impl Run<'_, '_> {
     /// Runs a plan that may have a better order in this world.
     pub(super) fn run_tuned_plan(&mut self, id: PlanId, rows: &[RowId]) {
-        let first = &self.work.rules.plans[id as usize];
-        self.run_tuned(Subject { slot: id as usize, rule: first.plan.rule, first: Some(first) }, rows);
+        let first = &self.work.rules.plans[id];
+        self.run_tuned(Subject { slot: id.index(), rule: first.plan.rule, first: Some(first) }, rows);
     }
 
     /// Reaches the head for every binding of a rule.
-    pub(super) fn run_whole(&mut self, rule: usize) {
+    pub(super) fn run_whole(&mut self, rule: RuleId) {
         self.run_tuned(self.whole(rule), &[RowId::default()]);
     }
 
-    fn whole(&self, rule: usize) -> Subject<'static> {
-        Subject { slot: self.work.rules.plans.len() + rule, rule, first: None }
+    fn whole(&self, rule: RuleId) -> Subject<'static> {
+        Subject { slot: self.work.rules.plans.len() + rule.index(), rule, first: None }
     }
 
     fn run_tuned(&mut self, subject: Subject<'_>, rows: &[RowId]) {
@@ -144,7 +144,7 @@ impl Run<'_, '_> {
 /// The best order for a rule that is about to start from these `rows`, unless the `present` one is good enough.
 pub(super) fn better_order(
     store: &Store,
-    rule: usize,
+    rule: RuleId,
     origin: Option<Start>,
     rows: &[RowId],
     present: Option<&Order>,

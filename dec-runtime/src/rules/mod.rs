@@ -20,7 +20,6 @@ pub(crate) use mentions::{Entity, Mentions};
 pub(crate) use runner::{Generated, Runner};
 pub use switches::{Sweeping, Switches};
 pub(crate) use tables::{BY_DUE, BY_DUE_AND_KEY, BY_GROUP, BY_TIMER, LANDED, TableInfo};
-pub(crate) use triggers::PlanId;
 
 use crate::Time;
 use crate::generated::Routines;

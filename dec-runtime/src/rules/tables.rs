@@ -6,7 +6,7 @@
 
 use std::sync::OnceLock;
 
-use dec_plan::{FirstPlans, Planner, Records, Upkeep};
+use dec_plan::{FirstPlans, Planner, Records, StratumId, Upkeep};
 use dec_program::logic::Literal;
 use dec_program::search::Conclusion;
 use dec_program::{
@@ -59,7 +59,7 @@ pub(crate) struct TableInfo {
     pub followers: Vec<TableId>,
     pub upkeep: Upkeep,
     /// The last stratum of the rules that write it.
-    pub stratum: usize,
+    pub stratum: StratumId,
     /// Where a row's extra words have the other value of a [`Trigger::Shift`], if a plan wants it.
     pub other_value: Option<usize>,
     /// If its rows are timers: the events that end them.

@@ -1,15 +1,12 @@
 //! Finds the plans that a row sets off. Plans that ask for constants are found by hashing, so their number does not
 //! matter.
 
-use dec_plan::{Plan, REGISTERS, Recheck, Step};
+use dec_plan::{Plan, PlanId, REGISTERS, Recheck, RuleId, Step};
 use dec_program::logic::Literal;
 use dec_program::{ColumnId, CoreRule, Trigger, Word};
 use hashbrown::HashTable;
 
 use crate::value::hash_words;
-
-/// A position in the program's plans.
-pub(crate) type PlanId = u32;
 
 /// Up to this many plans are simply tried in turn.
 const FEW: usize = 4;
@@ -43,9 +40,9 @@ pub(crate) struct Triggers {
     /// Whether a plan writes the table that set it off, so that each of its changes must be made at once.
     pub feeds_itself: bool,
     /// The rules with a plan that reads the table that set it off. For their sake its rows must change one at a time.
-    pub self_joins: Vec<usize>,
+    pub self_joins: Vec<RuleId>,
     /// The rules that may be quicker to work out afresh when most values change.
-    pub joins: Vec<usize>,
+    pub joins: Vec<RuleId>,
 }
 
 impl Triggers {
@@ -71,16 +68,16 @@ impl Triggers {
                 self.reads_values = true;
                 &mut self.deltas
             }
-            Trigger::Recall | Trigger::Recheck => return self.from_key.push(id as PlanId),
+            Trigger::Recall | Trigger::Recheck => return self.from_key.push(PlanId::new(id)),
             Trigger::Fire => &mut self.fires,
-            Trigger::Sweep => return self.sweeps.push(id as PlanId),
+            Trigger::Sweep => return self.sweeps.push(PlanId::new(id)),
         };
         let constant = |&(column, register): &(ColumnId, u32)| {
             Some((column, constants[register.checked_sub(REGISTERS)? as usize]))
         };
         let (columns, words): (Vec<ColumnId>, Vec<Word>) = plan.start.checks.iter().filter_map(constant).unzip();
         if columns.is_empty() {
-            return dispatch.always.push(id as PlanId);
+            return dispatch.always.push(PlanId::new(id));
         }
         let position = dispatch.groups.iter().position(|group| group.columns == columns).unwrap_or_else(|| {
             dispatch.groups.push(Group { columns, plans: HashTable::new(), count: 0 });
@@ -94,7 +91,7 @@ impl Triggers {
             .or_insert((hash, Vec::new()))
             .into_mut()
             .1
-            .push(id as PlanId);
+            .push(PlanId::new(id));
     }
 
     pub fn finish(&mut self, is_swept: bool) {
