@@ -2,11 +2,14 @@
 //!
 //! Two tables belong together if some rule gives them the same key, as `Alive(u), Health(u) <= 0` does. Their types do
 //! not tell that: units and zones may both be numbered by a `u32`.
+//!
+//! Each table starts as a group of its own. Each such pair then merges the groups of its two tables, if the tables are
+//! of one kind and the merged record is not too large.
 
 use dec_program::logic::{Atom, Literal, Term};
-use dec_program::{ByTable, Program, Role, Scalar, Table, TableId};
+use dec_program::{ByTable, CoreRule, Program, Role, Scalar, Table, TableId};
 
-/// So many tables have their flags in one word.
+/// The first word of a record has room for the flags of this many tables.
 const MOST_MEMBERS: usize = 15;
 /// Each key has room for the values of all members, so a wider record would waste too much on the rare ones.
 const MOST_VALUE_WORDS: usize = 24;
@@ -30,6 +33,7 @@ struct Group {
 pub(crate) fn families(program: &Program) -> Vec<Vec<TableId>> {
     let tables = &program.tables;
     let kinds = kinds(program);
+    // A group is kept under its leader, which is its first member.
     let mut leaders: ByTable<TableId> = tables.keys().collect();
     let alone = |(id, table): (TableId, &Table)| Group { members: vec![id], value_words: table.value_width() };
     let mut groups: ByTable<Group> = tables.iter_enumerated().map(alone).collect();
@@ -51,6 +55,7 @@ pub(crate) fn families(program: &Program) -> Vec<Vec<TableId>> {
         }
         groups[kept].members.sort_unstable();
         groups[kept].value_words = value_words;
+        debug_assert_eq!(groups[kept].members[0], kept);
     }
     groups.into_iter().map(|group| group.members).filter(|members| !members.is_empty()).collect()
 }
@@ -59,12 +64,16 @@ pub(crate) fn key_of<'a>(atom: &'a Atom, tables: &ByTable<Table>) -> &'a [Term] 
     &atom.terms[..tables[atom.table].key_width]
 }
 
+/// The atoms that a rule reads, and then its head.
+pub(crate) fn atoms_of(rule: &CoreRule) -> impl Iterator<Item = &Atom> {
+    rule.body.iter().chain(&rule.then).filter_map(Literal::atom).chain([&rule.head])
+}
+
 /// The pairs of tables that some rule gives the same key.
 fn links(program: &Program) -> Vec<[TableId; 2]> {
     let mut links = Vec::new();
     for rule in &program.plans.rules {
-        let read = rule.body.iter().chain(&rule.then).filter_map(Literal::atom);
-        let atoms: Vec<&Atom> = read.chain([&rule.head]).collect();
+        let atoms: Vec<&Atom> = atoms_of(rule).collect();
         for (position, atom) in atoms.iter().enumerate() {
             let own = key_of(atom, &program.tables);
             if own.contains(&Term::Any) || own.iter().all(|term| term.var().is_none()) {

@@ -2,9 +2,10 @@
 
 use dec_program::{ByTable, ColumnId, Program, Start, TableId};
 
-use crate::{Guess, Indexes, Orderer, Plan, Planner, RangeShape, RuleId};
+use crate::{Guess, Indexes, LiteralId, Orderer, Plan, Planner, RangeShape, RuleId};
 
 pub struct FirstPlans {
+    /// In the order of their rules.
     pub plans: Vec<Plan>,
     /// The columns of each index of each table.
     pub indexes: ByTable<Vec<Vec<ColumnId>>>,
@@ -35,10 +36,13 @@ pub fn first_plan(
     indexes: &mut dyn Indexes,
 ) -> Plan {
     let rule = &program.plans.rules[rule_id];
-    let order = Orderer::new(rule, &program.tables, Some(start.literal), &mut Guess(&program.tables)).best();
+    let mut sizes = Guess(&program.tables);
+    let order = Orderer::new(rule, &program.tables, Some(LiteralId::new(start.literal)), &mut sizes).best();
     planner.build(program, rule_id, Some(start), order, indexes)
 }
 
+/// One plan for each start of each rule. Those that only the level triggers are made last, so that the indexes which
+/// only they need come last too.
 pub fn first_plans(program: &Program, planner: &Planner) -> FirstPlans {
     let mut indexes: ByTable<_> = program.tables.iter().map(|table| table.indexes.clone()).collect();
     let mut plans = Vec::new();

@@ -26,17 +26,20 @@ impl Interval {
         Interval { low: low as f64, high: high as f64 }.widened(num)
     }
 
+    /// The value of a word. It is one point, unless an `f64` cannot hold it exactly.
     #[inline]
     pub fn of_word(num: Num, word: Word) -> Interval {
         if num.is_float() {
             return Interval { low: to_float(word), high: to_float(word) };
         }
         let integer = num.integer(word);
+        // Converting an `i64` is much quicker than converting an `i128`.
         let value = i64::try_from(integer).map_or_else(|_| integer as f64, |narrow| narrow as f64);
         let point = Interval { low: value, high: value };
         if value.abs() < EXACT_INTEGERS { point } else { point.widened(num) }
     }
 
+    /// From the value of one word to that of another.
     pub fn of_words(num: Num, [low, high]: [Word; 2]) -> Interval {
         Interval { low: Interval::of_word(num, low).low, high: Interval::of_word(num, high).high }
     }
@@ -63,13 +66,13 @@ impl Interval {
     /// With room for a few roundings to this type.
     #[inline]
     pub(super) fn widened(self, num: Num) -> Interval {
-        let (share, least) = match num {
+        let (relative, absolute) = match num {
             Num::F32 => (4.0 * f64::from(f32::EPSILON), f64::from(f32::MIN_POSITIVE)),
             _ => (8.0 * f64::EPSILON, 1e-300),
         };
         Interval {
-            low: self.low - (self.low.abs() * share + least),
-            high: self.high + (self.high.abs() * share + least),
+            low: self.low - (self.low.abs() * relative + absolute),
+            high: self.high + (self.high.abs() * relative + absolute),
         }
     }
 
@@ -125,7 +128,7 @@ impl Interval {
         Interval { low: -radius, high: radius }
     }
 
-    /// For a function that never falls.
+    /// The image under a function that never decreases.
     fn mapped(self, apply: impl Fn(f64) -> f64) -> Interval {
         Interval { low: apply(self.low), high: apply(self.high) }
     }
@@ -184,7 +187,8 @@ impl Interval {
         )
     }
 
-    /// Where the two operands lie, given that the result does here. This has been widened for its rounding.
+    /// Where the two operands lie, given that they lie in `a` and `b` and that the result lies in `self`. The caller
+    /// has widened `self` for the rounding of the result.
     #[inline]
     pub(super) fn operands(self, math: Math, num: Num, a: Interval, b: Interval) -> [Interval; 2] {
         let first = |a: Interval| [a, Interval::ALL];

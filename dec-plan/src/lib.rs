@@ -20,6 +20,7 @@ mod network;
 mod order;
 mod place;
 mod plan;
+mod print;
 mod records;
 mod refute;
 mod region;
@@ -29,7 +30,6 @@ mod steady;
 mod upkeep;
 mod variants;
 mod walk;
-mod words;
 
 pub use build::{Indexes, Planner};
 pub use first::{FirstPlans, first_plan, first_plans};
@@ -41,12 +41,15 @@ pub use order::{Order, Orderer, Sizes};
 pub use place::{
     AGE, ANY_VISIBLE, Family, FamilyId, Flag, GROUNDED, IMPROVING_WORDS, Place, RECURSION_WORDS, SUM_WORDS, TAKEN,
 };
-pub use plan::{Access, Bounds, Course, Head, Matcher, Output, Plan, REGISTERS, Read, Register, Step};
+pub use plan::{
+    Access, Arithmetic, Bounds, ExternCall, Head, IndexedExtent, Matcher, Output, Plan, REGISTERS, Read, Register,
+    Step, WalkSpec, WordRange,
+};
+pub use print::PlanPrinter;
 pub use records::Records;
 pub use refute::Refuter;
-pub use region::{Axis, RangeShape, Region, Samples};
+pub use region::{Axis, RangeShape, Region, Samples, Selective};
 pub use solve::isolate;
-pub use steady::{EVERYWHERE, Span, Steady};
+pub use steady::{EVERYWHERE, Span, SteadySpan, Stretch, intersect};
 pub use upkeep::{Recheck, Upkeep};
 pub use walk::Walk;
-pub use words::Speller;

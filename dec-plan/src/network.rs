@@ -1,8 +1,17 @@
 //! The arithmetic conditions of a rule as a graph, which tells from what is known where a row's numbers can lie.
 //!
-//! Intervals go up from the variables to the comparisons, are cut there, and come down again. That needs no knowledge of
-//! how a distance is spelt: from `dx * dx + dy * dy < 25` it follows that each square is below 25, since the other is not
-//! negative, and so that each difference is within 5.
+//! Intervals go up from the variables to the comparisons, are cut there, and come down again. That needs no knowledge
+//! of how a distance is spelt: from `dx * dx + dy * dy < 25` it follows that each square is below 25, since the other
+//! is not negative, and so that each difference is within 5.
+//!
+//! ```text
+//! (x - 10).abs() < 3, with x unknown
+//!
+//! node        going up    after the cut and coming down
+//! abs         0..         0..=2
+//! x - 10      any         -2..=2
+//! x           any         8..=12
+//! ```
 
 use dec_program::logic::{Atom, Literal, Term, Var};
 use dec_program::{Comparison, CoreRule, Expr, Math, Num, Op, Scalar, Word};
@@ -52,16 +61,17 @@ impl Network {
         let sought: Vec<Var> =
             atom.terms.iter().filter_map(|term| term.var()).filter(|&var| !known[var as usize]).collect();
         let rest = connected(rule, &sought, known);
-        let mut weaver = Weaver { network: Network::default(), rule, known, sought: &sought, rest, seen: Vec::new() };
+        let mut builder =
+            NetworkBuilder { network: Network::default(), rule, known, sought: &sought, rest, seen: Vec::new() };
         // Definitions go last, since most have by then been put in the place of their variables.
         let is_definition =
             |literal: &&Literal| matches!(literal, Literal::Let(Term::Var(var), _) if !known[*var as usize]);
-        weaver.rest.sort_by_key(is_definition);
-        while !weaver.rest.is_empty() {
-            let literal = weaver.rest.remove(0);
-            weaver.literal(literal);
+        builder.rest.sort_by_key(is_definition);
+        while !builder.rest.is_empty() {
+            let literal = builder.rest.remove(0);
+            builder.literal(literal);
         }
-        let network = weaver.network;
+        let network = builder.network;
         let is_of_use = !network.inputs.is_empty() && network.unknowns.iter().any(|(_, var)| sought.contains(var));
         is_of_use.then_some(network)
     }
@@ -79,6 +89,18 @@ impl Network {
 
     /// Narrows the interval of each node. Returns whether the conditions can still hold.
     pub fn narrow(&self, values: &mut [Interval]) -> bool {
+        debug_assert_eq!(values.len(), self.nodes.len());
+        self.narrow_results(values);
+        // There and back, for a chain such as `a < b, b < c`.
+        for inequality in self.inequalities.iter().chain(self.inequalities.iter().rev().skip(1)) {
+            self.cut(*inequality, values);
+        }
+        self.narrow_operands(values)
+    }
+
+    /// Goes up, from the operands of each node to its result.
+    #[inline(always)]
+    fn narrow_results(&self, values: &mut [Interval]) {
         for (position, node) in self.nodes.iter().enumerate() {
             let result = match node.operation {
                 Operation::Leaf => continue,
@@ -89,10 +111,11 @@ impl Network {
             };
             values[position].keep(result.widened(node.num), node.num);
         }
-        // There and back, for a chain such as `a < b, b < c`.
-        for inequality in self.inequalities.iter().chain(self.inequalities.iter().rev().skip(1)) {
-            self.cut(*inequality, values);
-        }
+    }
+
+    /// Goes down, from the result of each node to its operands. Returns false if some node has no value left.
+    #[inline(always)]
+    fn narrow_operands(&self, values: &mut [Interval]) -> bool {
         for (position, node) in self.nodes.iter().enumerate().rev() {
             if values[position].is_empty() {
                 return false;
@@ -122,9 +145,11 @@ impl Network {
 
     #[inline]
     fn cut(&self, Inequality { lesser, greater, is_strict }: Inequality, values: &mut [Interval]) {
-        let (mut low, mut high) = (values[lesser.index()].low, values[greater.index()].high);
+        let mut low = values[lesser.index()].low;
+        let mut high = values[greater.index()].high;
         if is_strict {
-            (low, high) = (low.next_up(), high.next_down());
+            low = low.next_up();
+            high = high.next_down();
         }
         values[lesser.index()].keep(Interval { high, ..Interval::ALL }, self.num(lesser));
         values[greater.index()].keep(Interval { low, ..Interval::ALL }, self.num(greater));
@@ -147,7 +172,7 @@ fn connected<'a>(rule: &'a CoreRule, sought: &[Var], known: &[bool]) -> Vec<&'a 
 }
 
 /// Makes a network. It takes in only what every binding of the rule must evaluate, and so what must have a value.
-struct Weaver<'a> {
+struct NetworkBuilder<'a> {
     network: Network,
     rule: &'a CoreRule,
     known: &'a [bool],
@@ -155,10 +180,16 @@ struct Weaver<'a> {
     /// The literals that have not yet been taken in.
     rest: Vec<&'a Literal>,
     /// Equal expressions share a node, which is how a product is known for a square.
-    seen: Vec<(Expr, Num, NodeId)>,
+    seen: Vec<SeenExpr>,
 }
 
-impl<'a> Weaver<'a> {
+struct SeenExpr {
+    value: Expr,
+    num: Num,
+    node: NodeId,
+}
+
+impl<'a> NetworkBuilder<'a> {
     fn literal(&mut self, literal: &Literal) {
         let kind = |term: Term| match term {
             Term::Var(var) => self.rule.kinds[var as usize],
@@ -186,7 +217,6 @@ impl<'a> Weaver<'a> {
             return self.test(definition, value);
         }
         let Expr::Apply(op, operands) = test else { return };
-        let is_plain = |operand: &Expr| !matches!(operand, Expr::Apply(..));
         match (op, value) {
             (Op::Not, _) => self.test(&operands[0], !value),
             (Op::All, true) | (Op::Any, false) | (Op::Holds, true) => {
@@ -195,12 +225,12 @@ impl<'a> Weaver<'a> {
                 }
             }
             // What has no value does not hold either, so this tells something only where there must be one.
-            (Op::Holds, false) if matches!(&operands[0], Expr::Apply(Op::Compare(..), sides) if sides.iter().all(is_plain)) =>
-            {
+            (Op::Holds, false) if is_plain_comparison(&operands[0]) => {
                 self.test(&operands[0], false);
             }
             (&Op::Compare(comparison, kind), _) => {
-                self.compare(if value { comparison } else { opposite(comparison) }, kind, &operands[0], &operands[1]);
+                let comparison = if value { comparison } else { opposite(comparison) };
+                self.compare(comparison, kind, &operands[0], &operands[1]);
             }
             _ => {}
         }
@@ -222,20 +252,18 @@ impl<'a> Weaver<'a> {
         }
     }
 
+    /// The node of an expression. One that is known before the search is an input.
     fn node(&mut self, value: &Expr, num: Num) -> NodeId {
-        if let Some(&(.., node)) = self.seen.iter().find(|(other, own, _)| (other, *own) == (value, num)) {
-            return node;
+        if let Some(seen) = self.seen.iter().find(|seen| seen.value == *value && seen.num == num) {
+            return seen.node;
         }
         let node = match value {
             Expr::Var(var) if !self.known[*var as usize] => self.variable(*var, num),
             Expr::Apply(op, operands) if !is_known(value, self.known) => {
                 let operation = self.operation(op, operands, num);
                 let node = self.add(operation, num);
-                if let Some([least, greatest]) = extremes(value) {
-                    let [least, greatest] =
-                        [least, greatest].map(|word| self.node(&Expr::Const(word, Scalar::Num(num)), num));
-                    self.network.inequalities.push(Inequality { lesser: least, greater: node, is_strict: false });
-                    self.network.inequalities.push(Inequality { lesser: node, greater: greatest, is_strict: false });
+                if let Some(ends) = extremes(value) {
+                    self.limit(node, ends, num);
                 }
                 node
             }
@@ -245,11 +273,18 @@ impl<'a> Weaver<'a> {
                 node
             }
         };
-        self.seen.push((value.clone(), num, node));
+        self.seen.push(SeenExpr { value: value.clone(), num, node });
         node
     }
 
-    /// A variable that the rule defines stands for its definition.
+    /// Keeps a node between two constants.
+    fn limit(&mut self, node: NodeId, ends: [Word; 2], num: Num) {
+        let [least, greatest] = ends.map(|word| self.node(&Expr::Const(word, Scalar::Num(num)), num));
+        self.network.inequalities.push(Inequality { lesser: least, greater: node, is_strict: false });
+        self.network.inequalities.push(Inequality { lesser: node, greater: greatest, is_strict: false });
+    }
+
+    /// A variable that the rule defines gets the node of its definition.
     fn variable(&mut self, var: Var, num: Num) -> NodeId {
         if let Some(Literal::Let(_, value)) = self.take_definition(var) {
             return self.node(value, num);
@@ -261,6 +296,8 @@ impl<'a> Weaver<'a> {
         node
     }
 
+    /// Takes the `let` that defines a variable out of the rest. A sought variable keeps a node of its own, since that
+    /// is what the search is for.
     fn take_definition(&mut self, var: Var) -> Option<&'a Literal> {
         let defines = |literal: &&Literal| matches!(literal, Literal::Let(Term::Var(own), _) if *own == var);
         let position = self.rest.iter().position(defines).filter(|_| !self.sought.contains(&var))?;
@@ -299,6 +336,12 @@ fn extremes(value: &Expr) -> Option<[Word; 2]> {
         }
         _ => None,
     }
+}
+
+/// Whether it compares variables or constants, and so always has a value.
+fn is_plain_comparison(test: &Expr) -> bool {
+    let Expr::Apply(Op::Compare(..), sides) = test else { return false };
+    sides.iter().all(|side| !matches!(side, Expr::Apply(..)))
 }
 
 fn is_two(exponent: &Expr) -> bool {

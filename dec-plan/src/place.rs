@@ -20,10 +20,11 @@ pub const ANY_VISIBLE: Word = 0x1111_1111_1111_1110;
 
 /// The extra words of a row of a recursion: its grounded derivations, and its age.
 pub const RECURSION_WORDS: usize = 2;
-/// The positions of these among its extra words.
+/// The position among those of the count of grounded derivations.
 pub const GROUNDED: usize = 0;
+/// The position among those of the age.
 pub const AGE: usize = 1;
-/// Those of a least or greatest value in a recursion. The best value on offer follows them.
+/// The extra words of a least or greatest value in a recursion. The best value on offer follows them.
 pub const IMPROVING_WORDS: usize = 4;
 /// The extra words of a row of an integer sum: the halves of an `i128`.
 pub const SUM_WORDS: usize = 2;
@@ -52,6 +53,7 @@ impl FamilyId {
     }
 }
 
+/// The layout of the records that some tables share.
 #[derive(Clone, Default)]
 pub struct Family {
     pub members: Vec<TableId>,
@@ -69,15 +71,16 @@ pub struct Place {
     /// The position of its lowest flag among the bits of the first word.
     pub(crate) shift: u32,
     pub key_width: usize,
+    /// Where its value starts.
     pub value: usize,
     pub value_width: usize,
     pub extra_words: usize,
-    /// It is 0 if the table has no number.
+    /// Where its number is, or 0 if it has none.
     pub number: usize,
 }
 
 impl Place {
-    /// For a table with records of its own, which are described too.
+    /// The place of a table that has records of its own, and the layout of those records.
     pub fn alone(key_width: usize, width: usize, has_number: bool) -> (Place, Family) {
         let end = 1 + width;
         let place = Place {
@@ -88,7 +91,8 @@ impl Place {
             number: if has_number { end } else { 0 },
             ..Place::default()
         };
-        (place, Family { members: Vec::new(), key_width, stride: end + usize::from(has_number), first_number: end })
+        let stride = end + usize::from(has_number);
+        (place, Family { members: Vec::new(), key_width, stride, first_number: end })
     }
 
     #[inline(always)]

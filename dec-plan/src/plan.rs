@@ -2,12 +2,25 @@
 //!
 //! A plan starts from one row of its trigger table, runs its steps as nested loops, and reaches its head once for each
 //! binding that passes.
+//!
+//! The values of a binding are kept in registers. A rule has one plan for each table that can trigger it. This one is
+//! for when a row of `Zone` comes or goes:
+//!
+//! ```text
+//! Threatened(u) if Zone(u) == z, Fire(z) == heat, Armour(u) < heat;
+//!
+//! start   Zone      r0 = u, r1 = z, r2 = the record of u
+//! step 0  Present   Fire by the key r1: r3 = heat
+//! step 1  Present   Armour in the record r2: r4
+//! step 2  Compare   r4 < r3
+//! head    Threatened in the record r2
+//! ```
 
 use std::ops::Range;
 
 use dec_program::{Change, ColumnId, Comparison, Expr, Fold, Math, Num, SourceId, Start, TableId, Trigger, Word};
 
-use crate::{Network, NodeId, Order, RuleId, StratumId};
+use crate::{Network, NodeId, Order, RuleId, StepId, StratumId};
 
 /// A variable if it is below [`REGISTERS`]; otherwise the constant `register - REGISTERS` of the program.
 pub type Register = u32;
@@ -18,7 +31,6 @@ pub const REGISTERS: Register = 1 << 20;
 /// One way to run one rule.
 #[derive(Clone)]
 pub struct Plan {
-    /// Its position among the program's rules.
     pub rule: RuleId,
     /// The literal that it starts from. With none, it runs once and finds every binding of its rule.
     pub origin: Option<Start>,
@@ -37,10 +49,11 @@ pub struct Plan {
     pub steps: Vec<Step>,
     /// How many registers it uses.
     pub registers: usize,
-    /// For each step, how many registers come before it. They are numbered in the order in which they are written.
+    /// For each step, how many registers are written before it. Registers are numbered in the order in which they are
+    /// written, so a loop need only copy so many for its body.
     pub bound_before: Vec<usize>,
     /// From this step on, an expression with no value is a fault.
-    pub strict_from: usize,
+    pub strict_from: StepId,
     /// What each binding gives.
     pub head: Head,
     /// The stratum of its rule.
@@ -51,6 +64,14 @@ pub struct Plan {
     pub source_register: Register,
     /// The declared table to name in a fault.
     pub subject: Option<TableId>,
+}
+
+impl Plan {
+    /// The step that comes after the last one, which is the head.
+    #[inline(always)]
+    pub fn end(&self) -> StepId {
+        StepId::new(self.steps.len())
+    }
 }
 
 /// Reads a row: first the loads, then the checks.
@@ -82,7 +103,6 @@ pub enum Access {
 /// A search in one table.
 #[derive(Clone)]
 pub struct Read {
-    /// The table.
     pub table: TableId,
     /// How rows are found.
     pub access: Access,
@@ -100,33 +120,60 @@ pub struct Read {
 pub enum Step {
     /// Goes on for each row found.
     Present(Read),
-    /// Likewise, for the rows of a range index that lie within bounds. Later steps test the exact conditions.
+    /// Goes on for each row of a range index that lies within bounds. Later steps test the exact conditions.
     Within(Read, Box<Bounds>),
-    /// Likewise, for the rows of an ordered index at which some tests may hold.
-    Walk(Read, Box<Course>),
+    /// Goes on for each row of an ordered index at which some tests may hold.
+    Walk(Read, Box<WalkSpec>),
     /// Goes on if no row is found.
     Absent(Read),
-    /// Goes on either way, with the register set to whether the key was found. If not, the loads get zeros.
-    Maybe(Read, Register),
-    /// Compares two registers that are not boxed.
-    Compare(Comparison, Register, Register),
-    /// Puts in the first register what the operation makes of the other two.
-    Math(Math, Num, Register, Register, Register),
-    /// Puts a value in a register.
-    Let(Register, Expr),
-    /// Likewise, for a list of constants, which is the same for all bindings.
-    List(Register, Expr),
+    /// Goes on either way, with `found` set to whether the key has a row. If it has none, the loads get zeros.
+    Maybe { read: Read, found: Register },
+    /// Goes on if the comparison holds between the two words.
+    Compare { comparison: Comparison, left: Register, right: Register },
+    /// Applies one arithmetic operation.
+    Math(Arithmetic),
+    /// Puts a value in a register. The variables of the expression are registers.
+    Let { into: Register, value: Expr },
+    /// Puts a list of constants in a register. The list is made once for all bindings.
+    List { into: Register, list: Expr },
     /// Goes on if the value equals the register.
-    Test(Register, Expr),
-    /// Calls an extern function on the first registers and puts its result in the second.
-    Call(usize, Vec<Register>, Vec<Register>),
-    /// Goes on for each word from the second register to the third, inclusive, in the first.
-    Range(Register, Register, Register),
-    /// Goes on for each distinct item of the list in the register.
-    Each(Vec<Register>, Register),
-    /// Goes on with the one binding of some ranges that the head's `pick` draws. Each is as in [`Step::Range`].
-    /// The other registers have the key of the head.
-    Draw(Vec<[Register; 3]>, Vec<Register>),
+    Test { expected: Register, value: Expr },
+    /// Calls an extern function.
+    Call(ExternCall),
+    /// Goes on for each word of a range.
+    Range(WordRange),
+    /// Goes on for each distinct item of a list, with the item's columns in `into`.
+    Each { into: Vec<Register>, list: Register },
+    /// Goes on with the one binding of the ranges that the head's `pick` draws. `key` has the key of the head.
+    Draw { ranges: Vec<WordRange>, key: Vec<Register> },
+}
+
+/// `into = math(left, right)`. An operation with one operand has it in both.
+#[derive(Clone, Copy)]
+pub struct Arithmetic {
+    pub math: Math,
+    pub num: Num,
+    /// It is numbered after each variable among the operands.
+    pub into: Register,
+    pub left: Register,
+    pub right: Register,
+}
+
+/// `results = function(arguments)`.
+#[derive(Clone)]
+pub struct ExternCall {
+    /// Its position in [`Program::functions`](dec_program::Program::functions).
+    pub function: usize,
+    pub arguments: Vec<Register>,
+    pub results: Vec<Register>,
+}
+
+/// `into` takes each word of `low..=high`.
+#[derive(Clone, Copy)]
+pub struct WordRange {
+    pub into: Register,
+    pub low: Register,
+    pub high: Register,
 }
 
 /// What a plan gives for each binding: one word for each of its outputs.
@@ -134,7 +181,6 @@ pub enum Step {
 /// The first is the position of the head's record, or room for it. The value follows, which for a fold is the item.
 #[derive(Clone)]
 pub struct Head {
-    /// The table.
     pub table: TableId,
     pub outputs: Vec<Register>,
     pub value_width: usize,
@@ -146,6 +192,26 @@ pub struct Head {
     pub source: Output,
     /// The outputs with the ages of the rows that it has read from its own recursion.
     pub ages: Range<usize>,
+}
+
+impl Head {
+    /// How many words each binding takes.
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        self.outputs.len()
+    }
+
+    /// The value that a binding gives, or the item of a fold.
+    #[inline(always)]
+    pub fn value_of<'a>(&self, binding: &'a [Word]) -> &'a [Word] {
+        &binding[1..][..self.value_width]
+    }
+
+    /// The rule that a binding belongs to.
+    #[inline(always)]
+    pub fn source_of(&self, binding: &[Word]) -> SourceId {
+        SourceId::new(self.source.of(binding) as usize)
+    }
 }
 
 /// A word that goes with each binding.
@@ -173,23 +239,31 @@ pub struct Bounds {
     pub network: Network,
     /// The register with the value of each input of the network.
     pub inputs: Vec<(NodeId, Register)>,
-    /// Nodes that lie between the least and greatest value of a column, each with the range index that knows those.
-    pub extents: Vec<(NodeId, TableId, usize)>,
+    pub extents: Vec<IndexedExtent>,
     /// The node of each axis of the index.
     pub axes: Vec<NodeId>,
 }
 
-/// Where a [`Step::Walk`] goes.
+/// A node that lies between the least and the greatest value of a column.
+#[derive(Clone, Copy)]
+pub struct IndexedExtent {
+    pub node: NodeId,
+    pub table: TableId,
+    /// The position of the table's range index on that column.
+    pub index: usize,
+}
+
+/// The column that a [`Step::Walk`] goes along, and what it looks for.
 #[derive(Clone)]
-pub struct Course {
+pub struct WalkSpec {
     pub column: ColumnId,
-    /// Their variables are registers, but for [`Course::WALKED`].
+    /// Their variables are registers, but for [`WalkSpec::WALKED`].
     pub tests: Vec<Expr>,
     /// If it can stop once it has given the head an item: whether that is to be the least or the greatest.
     pub best: Option<Fold>,
 }
 
-impl Course {
-    /// Stands for the word in the column.
+impl WalkSpec {
+    /// The variable by which the tests name the word in the column.
     pub const WALKED: Register = Register::MAX;
 }

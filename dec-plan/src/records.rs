@@ -1,6 +1,5 @@
 //! Lays out the records of a program. `place` shows what one looks like.
 
-use dec_program::logic::Literal;
 use dec_program::{ByTable, Fold, Program, Role, Table, TableId, Trigger, ti_vec};
 
 use crate::families::families;
@@ -35,13 +34,7 @@ impl Records {
             program.tables.iter().zip(&upkeep).map(|(table, &upkeep)| reserved_words(table, upkeep)).collect();
         add_variants(program, &reserved);
 
-        let mut other_values: ByTable<Option<usize>> = ti_vec![None; places.len()];
-        for rule in &program.plans.rules {
-            let shifts = rule.starts.iter().filter(|start| start.trigger == Trigger::Shift);
-            for atom in shifts.map(|start| &rule.body[start.literal]).filter_map(Literal::atom) {
-                other_values[atom.table] = Some(reserved[atom.table]);
-            }
-        }
+        let other_values = other_values(program, &reserved);
         let mut records = Records { families: Vec::new(), places, upkeep, rechecks, other_values };
         for members in members {
             records.lay_out(members, &program.tables, &reserved);
@@ -52,13 +45,17 @@ impl Records {
     fn lay_out(&mut self, members: Vec<TableId>, tables: &ByTable<Table>, reserved: &ByTable<usize>) {
         let key_width = tables[members[0]].key_width;
         let mut next = 1 + key_width;
+        // The lowest bits belong to the record itself.
         for (position, &id) in (1..).zip(&members) {
+            debug_assert!((position + 1) * FLAGS_PER_TABLE <= u64::BITS);
+            debug_assert_eq!(tables[id].key_width, key_width);
             let place = &mut self.places[id];
             place.shift = position * FLAGS_PER_TABLE;
             place.key_width = key_width;
             place.value = next;
             place.value_width = tables[id].value_width();
-            place.extra_words = reserved[id] + if self.other_values[id].is_some() { place.value_width } else { 0 };
+            let other_value_width = if self.other_values[id].is_some() { place.value_width } else { 0 };
+            place.extra_words = reserved[id] + other_value_width;
             next += place.value_width + place.extra_words;
         }
         let first_number = next;
@@ -72,9 +69,23 @@ impl Records {
     /// Adds a table that is not the program's, with records of its own.
     pub fn add_table(&mut self, key_width: usize, width: usize, has_number: bool) {
         let (place, family) = Place::alone(key_width, width, has_number);
-        let id = self.places.push_and_get_key(Place { family: FamilyId(self.families.len() as u32), ..place });
+        let place = Place { family: FamilyId(self.families.len() as u32), ..place };
+        let id = self.places.push_and_get_key(place);
         self.families.push(Family { members: vec![id], ..family });
     }
+}
+
+/// See [`Records::other_values`]. The other value follows the words that are `reserved`.
+fn other_values(program: &Program, reserved: &ByTable<usize>) -> ByTable<Option<usize>> {
+    let mut other_values: ByTable<Option<usize>> = ti_vec![None; reserved.len()];
+    for rule in &program.plans.rules {
+        for start in rule.starts.iter().filter(|start| start.trigger == Trigger::Shift) {
+            if let Some(atom) = rule.body[start.literal].atom() {
+                other_values[atom.table] = Some(reserved[atom.table]);
+            }
+        }
+    }
+    other_values
 }
 
 /// The extra words that a table needs for its own upkeep.

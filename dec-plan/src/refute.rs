@@ -3,6 +3,7 @@
 //! To list the `x` for which `(x - 5).abs() <= 1`, halve the range of `i32` again and again, and drop each half that is
 //! refuted here. That works however the bounds are written.
 
+use dec_program::logic::Var;
 use dec_program::search::{Slot, Test};
 use dec_program::{Comparison, Expr, Math, Num, Op, Scalar, Word};
 
@@ -14,7 +15,7 @@ pub struct Refuter<'a> {
     words: &'a [Option<Word>],
     now: Word,
     /// The variables that are known only to lie within an interval.
-    intervals: Vec<(u32, Interval)>,
+    intervals: Vec<(Var, Interval)>,
 }
 
 impl<'a> Refuter<'a> {
@@ -23,45 +24,50 @@ impl<'a> Refuter<'a> {
     }
 
     /// Whether one of the tests surely fails while `var` lies within `interval`.
-    pub fn refutes<'t>(&mut self, tests: impl Iterator<Item = &'t Test>, var: u32, interval: Interval) -> bool {
+    pub fn refutes<'t>(&mut self, tests: impl Iterator<Item = &'t Test>, var: Var, interval: Interval) -> bool {
         self.intervals.clear();
         self.intervals.push((var, interval));
         for test in tests {
-            let Test::Let(slot, value, _) = test else { continue };
-            let word = match *slot {
-                Slot::Fixed(word) => Some(word),
-                Slot::Bound(own) | Slot::Free(own) => self.words[own as usize],
-                Slot::Any => continue,
-            };
-            let fails = match (word, number_type(value), *slot) {
-                (Some(word), Some(num), _) => {
-                    compare(Comparison::Equal, self.interval(value, num), Interval::of_word(num, word)) == Some(false)
-                }
-                (Some(word), None, _) => self.truth(value).is_some_and(|truth| truth != (word != 0)),
-                (None, Some(num), Slot::Bound(own)) => {
-                    let interval = self.interval(value, num);
-                    let earlier = self.interval(&Expr::Var(own), num);
-                    self.intervals.push((own, interval));
-                    compare(Comparison::Equal, interval, earlier) == Some(false)
-                }
-                (None, None, Slot::Bound(own)) if let Expr::Var(other) = value => {
-                    let same = self.lookup(*other).map(|interval| (own, interval));
-                    self.intervals.extend(same);
-                    false
-                }
-                _ => false,
-            };
-            if fails {
+            if let Test::Let(slot, value, _) = test
+                && self.refutes_equation(*slot, value)
+            {
                 return true;
             }
         }
         false
     }
 
-    fn lookup(&self, var: u32) -> Option<Interval> {
+    /// Whether `slot == value` surely fails. If the slot's variable has no word, this notes where it must lie.
+    fn refutes_equation(&mut self, slot: Slot, value: &Expr) -> bool {
+        let word = match slot {
+            Slot::Fixed(word) => Some(word),
+            Slot::Bound(var) | Slot::Free(var) => self.words[var as usize],
+            Slot::Any => return false,
+        };
+        match (word, number_type(value), slot) {
+            (Some(word), Some(num), _) => are_disjoint(self.interval(value, num), Interval::of_word(num, word)),
+            (Some(word), None, _) => self.truth(value).is_some_and(|truth| truth != (word != 0)),
+            (None, Some(num), Slot::Bound(var)) => {
+                let interval = self.interval(value, num);
+                let earlier = self.interval(&Expr::Var(var), num);
+                self.intervals.push((var, interval));
+                are_disjoint(interval, earlier)
+            }
+            (None, None, Slot::Bound(var)) if let Expr::Var(other) = value => {
+                if let Some(interval) = self.lookup(*other) {
+                    self.intervals.push((var, interval));
+                }
+                false
+            }
+            _ => false,
+        }
+    }
+
+    fn lookup(&self, var: Var) -> Option<Interval> {
         self.intervals.iter().find(|(own, _)| *own == var).map(|(_, interval)| *interval)
     }
 
+    /// Where a number of this type can lie.
     fn interval(&self, value: &Expr, num: Num) -> Interval {
         let found = match value {
             Expr::Const(word, _) => return Interval::of_word(num, *word),
@@ -122,6 +128,10 @@ fn number_type(value: &Expr) -> Option<Num> {
         Expr::Apply(Op::Math(_, num) | Op::Cast(_, num), _) | Expr::Const(_, Scalar::Num(num)) => Some(*num),
         _ => None,
     }
+}
+
+fn are_disjoint(a: Interval, b: Interval) -> bool {
+    compare(Comparison::Equal, a, b) == Some(false)
 }
 
 /// The outcome for every pair of values, if they all have the same.

@@ -1,10 +1,20 @@
 //! Chooses the columns by which to search a table within bounds, by trying the bounds on a sample of its rows.
+//!
+//! A [`Network`] turns each sampled binding into an interval for each unknown column of the atom. The *share* of a
+//! column is how many of the sampled rows lie in those intervals. Two or three columns with small shares and intervals
+//! of finite length make a grid, whose cells are about that long. Otherwise the column with the least share gets an
+//! ordered index.
+//!
+//! ```text
+//! (x - px).abs() < 5, (y - py).abs() < 5    a grid on x and y, with cells of 8
+//! health < limit                            an ordered index on health
+//! ```
 
 use dec_program::logic::{Atom, Term, Var};
 use dec_program::{ColumnId, CoreRule, Expr, Num, TableId, Word};
 
 use super::solve::known_columns;
-use super::{Interval, Network, NodeId, Span};
+use super::{Interval, Network, NodeId, Span, Stretch};
 
 /// Bounds that leave more than this share of the rows are not worth an index.
 const LARGEST_SHARE: f64 = 0.6;
@@ -15,8 +25,8 @@ pub trait Samples {
     /// Some rows of the table, each as a way to read its columns.
     fn rows(&self, table: TableId) -> impl Iterator<Item = impl Fn(ColumnId) -> Word>;
 
-    /// The least and the greatest word in a column, over all rows. Those of a sample would rule out whatever lies at the
-    /// edge of the world, and make a useless bound look tight.
+    /// The least and the greatest word in a column, over all rows. Those of a sample would rule out whatever lies at
+    /// the edge of the world, and make a useless bound look tight.
     fn extent(&self, table: TableId, column: ColumnId) -> Option<Span>;
 
     /// How many bindings there are.
@@ -25,8 +35,8 @@ pub trait Samples {
     /// The value of an expression under one of them.
     fn evaluate(&self, value: &Expr, binding: usize) -> Option<Word>;
 
-    /// Whether the tests hold under a binding with this word for `var`, and how far that word can go with the same answer.
-    fn stretch(&self, tests: &[Expr], binding: usize, var: Var, word: Word) -> (bool, Span);
+    /// What the tests come to under a binding with this word for `var`.
+    fn stretch(&self, tests: &[Expr], binding: usize, var: Var, word: Word) -> Stretch;
 }
 
 /// An index over the rows that are equal in some columns and lie within bounds in others.
@@ -83,6 +93,14 @@ pub(super) struct Extent {
     pub column: ColumnId,
 }
 
+/// A way to search a table, with the share of its rows that the search goes through.
+#[derive(Clone)]
+pub struct Selective<T> {
+    pub search: T,
+    pub share: f64,
+}
+
+/// A search for the rows that lie within bounds.
 #[derive(Clone)]
 pub struct Region {
     pub(super) network: Network,
@@ -92,7 +110,7 @@ pub struct Region {
     pub(super) nodes: Vec<NodeId>,
 }
 
-/// How the bounds on one column fared with the samples.
+/// The bounds on one column under the sampled bindings, and the share of the sampled rows within them.
 struct Trial {
     column: ColumnId,
     node: NodeId,
@@ -108,23 +126,24 @@ struct Choice {
 }
 
 impl Region {
-    /// The best region for the atom, with the share of the rows that lie within it.
-    pub fn choose(rule: &CoreRule, atom: &Atom, known: &[bool], samples: &impl Samples) -> Option<(Region, f64)> {
+    /// The best region for the atom, if one is worth an index.
+    pub fn choose(rule: &CoreRule, atom: &Atom, known: &[bool], samples: &impl Samples) -> Option<Selective<Region>> {
         let network = Network::new(rule, atom, known)?;
-        let trier = Trier { network: &network, atom, samples };
+        let chooser = AxisChooser { network: &network, atom, samples };
         let mut extents: Vec<Extent> =
             network.unknowns.iter().filter_map(|&(node, var)| extent(rule, node, var)).collect();
-        let mut best = trier.choose(&[]);
-        let ample = trier.choose(&extents);
+        let mut best = chooser.choose(&[]);
+        let with_all = chooser.choose(&extents);
         // Each extent takes an index of its own, so only those stay that matter.
-        if ample.share * 2.0 < best.share {
-            let enough = ample.share * 1.5;
-            best = ample;
+        if with_all.share * 2.0 < best.share {
+            let enough = with_all.share * 1.5;
+            best = with_all;
             for position in (0..extents.len()).rev() {
                 let fewer = [&extents[..position], &extents[position + 1..]].concat();
-                let choice = trier.choose(&fewer);
+                let choice = chooser.choose(&fewer);
                 if choice.share <= enough {
-                    (best, extents) = (choice, fewer);
+                    best = choice;
+                    extents = fewer;
                 }
             }
         } else {
@@ -135,7 +154,7 @@ impl Region {
         }
         let (axes, nodes) = best.axes.into_iter().unzip();
         let shape = RangeShape { equal: known_columns(atom, known), axes };
-        Some((Region { network, extents, shape, nodes }, best.share))
+        Some(Selective { search: Region { network, extents, shape, nodes }, share: best.share })
     }
 
     pub(super) fn serves_for(&self, wanted: &Region) -> bool {
@@ -147,19 +166,30 @@ fn column_of(atom: &Atom, var: Var) -> Option<ColumnId> {
     atom.terms.iter().position(|term| *term == Term::Var(var)).map(ColumnId::new)
 }
 
+/// The column of the first atom that binds the variable.
 fn extent(rule: &CoreRule, node: NodeId, var: Var) -> Option<Extent> {
     let mut atoms = rule.body.iter().filter_map(|literal| literal.positive());
     atoms.find_map(|atom| Some(Extent { node, table: atom.table, column: column_of(atom, var)? }))
 }
 
-struct Trier<'a, S> {
+struct AxisChooser<'a, S> {
     network: &'a Network,
     atom: &'a Atom,
     samples: &'a S,
 }
 
-impl<S: Samples> Trier<'_, S> {
+impl<S: Samples> AxisChooser<'_, S> {
     fn choose(&self, extents: &[Extent]) -> Choice {
+        let trials = self.trials(extents);
+        let Some(best) = trials.first() else { return Choice { axes: Vec::new(), share: 1.0 } };
+        match self.grid(&trials) {
+            Some(grid) if grid.share < best.share => grid,
+            _ => Choice { axes: vec![(Axis::Ordered(best.column), best.node)], share: best.share },
+        }
+    }
+
+    /// One for each unknown column of the atom, the least share first.
+    fn trials(&self, extents: &[Extent]) -> Vec<Trial> {
         let outcomes: Vec<Vec<Interval>> =
             (0..self.samples.bindings()).filter_map(|binding| self.narrowed(extents, binding)).collect();
         let mut trials = Vec::new();
@@ -172,23 +202,24 @@ impl<S: Samples> Trier<'_, S> {
             }
         }
         trials.sort_by(|a, b| a.share.total_cmp(&b.share));
+        trials
+    }
 
+    /// A grid on the first few columns that can have cells, if there are at least two.
+    fn grid(&self, trials: &[Trial]) -> Option<Choice> {
         let narrow = trials.iter().filter(|trial| trial.share <= LARGEST_SHARE);
         let mut grid: Vec<(&Trial, Axis)> =
             narrow.filter_map(|trial| Some((trial, self.cells(trial)?))).take(MOST_AXES).collect();
+        if grid.len() < 2 {
+            return None;
+        }
         grid.sort_by_key(|(trial, _)| trial.column);
-        if grid.len() > 1 {
-            let used: Vec<&Trial> = grid.iter().map(|(trial, _)| *trial).collect();
-            // A sample is too small to measure a tiny share. The product can, but is too low if the columns go together.
-            let share = used.iter().map(|trial| trial.share).product::<f64>().max(self.hits(&used) / self.tries());
-            if share < trials[0].share {
-                return Choice { axes: grid.iter().map(|(trial, axis)| (*axis, trial.node)).collect(), share };
-            }
-        }
-        match trials.first() {
-            Some(best) => Choice { axes: vec![(Axis::Ordered(best.column), best.node)], share: best.share },
-            None => Choice { axes: Vec::new(), share: 1.0 },
-        }
+        let used: Vec<&Trial> = grid.iter().map(|(trial, _)| *trial).collect();
+        // A sample is too small to measure a tiny share. The product can, but is too low if the columns go together.
+        let product: f64 = used.iter().map(|trial| trial.share).product();
+        let measured = self.hits(&used) / self.tries();
+        let axes = grid.iter().map(|(trial, axis)| (*axis, trial.node)).collect();
+        Some(Choice { axes, share: product.max(measured) })
     }
 
     /// The interval of each node under one binding, unless the conditions cannot hold.
@@ -205,6 +236,7 @@ impl<S: Samples> Trier<'_, S> {
         network.narrow(&mut values).then_some(values)
     }
 
+    /// How many pairs of a sampled binding and a sampled row there are.
     fn tries(&self) -> f64 {
         (self.samples.bindings() * self.samples.rows(self.atom.table).count()).max(1) as f64
     }
@@ -216,7 +248,8 @@ impl<S: Samples> Trier<'_, S> {
             let words = |trial: &&Trial| (trial.column, trial.intervals[binding].words(self.network.num(trial.node)));
             let bounds: Vec<(ColumnId, [Word; 2])> = trials.iter().map(words).collect();
             for row in self.samples.rows(self.atom.table) {
-                hits += usize::from(bounds.iter().all(|&(column, [low, high])| (low..=high).contains(&row(column))));
+                let is_within = bounds.iter().all(|&(column, [low, high])| (low..=high).contains(&row(column)));
+                hits += usize::from(is_within);
             }
         }
         hits as f64
@@ -239,8 +272,13 @@ impl<S: Samples> Trier<'_, S> {
         let mut lengths: Vec<f64> = trial.intervals.iter().map(length).collect();
         lengths.sort_by(f64::total_cmp);
         let usual = *lengths.get(lengths.len() / 2).filter(|usual| usual.is_finite())?;
-        let exponent = (usual.to_bits() >> 52) as i32 - 1023;
+        let exponent = binary_exponent(usual);
         let scale = if num.is_float() { exponent.clamp(-500, 500) } else { exponent.clamp(0, 62) };
         Some(Axis::Cells { column: trial.column, is_float: num.is_float(), scale })
     }
+}
+
+/// The logarithm to base 2, rounded down. It is read from the bits, so it is the same on every platform.
+fn binary_exponent(length: f64) -> i32 {
+    (length.to_bits() >> 52) as i32 - 1023
 }

@@ -1,4 +1,11 @@
 //! Runs integer arithmetic backwards, so that `Stone(x + 1)` can give `x` its value.
+//!
+//! The unknown side of an equation is undone from the outside in, and each operation moves to the other side as its
+//! inverse. Only operations that lose nothing are undone: adding, subtracting, negating, and casts between integers.
+//!
+//! ```text
+//! 10 - (x + 1) == s     x + 1 == 10 - s     x == (10 - s) - 1
+//! ```
 
 use dec_program::logic::{Atom, Literal, Term, Var};
 use dec_program::{ColumnId, Comparison, Expr, Math, Op};
@@ -53,6 +60,7 @@ pub fn isolate(unknown: &Expr, result: Expr, known: &[bool]) -> Option<(Var, Exp
     }
 }
 
+/// The columns of the atom that have no unknown variable.
 pub(super) fn known_columns(atom: &Atom, known: &[bool]) -> Vec<ColumnId> {
     let is_known = |&column: &ColumnId| atom.terms[column].var().is_none_or(|var| known[var as usize]);
     ColumnId::first(atom.terms.len()).filter(is_known).collect()

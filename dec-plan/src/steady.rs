@@ -13,7 +13,26 @@ pub type Span = [Word; 2];
 
 pub const EVERYWHERE: Span = [Word::MIN, Word::MAX];
 
-pub struct Steady<'a, C, V> {
+/// The words that are in both.
+#[inline]
+pub fn intersect(a: Span, b: Span) -> Span {
+    [a[0].max(b[0]), a[1].min(b[1])]
+}
+
+fn contains([low, high]: Span, word: Word) -> bool {
+    (low..=high).contains(&word)
+}
+
+/// The values of a variable over which some tests keep one answer.
+#[derive(Clone, Copy)]
+pub struct Stretch {
+    /// Whether all the tests are true there.
+    pub passes: bool,
+    pub span: Span,
+}
+
+/// A span of one variable, which is narrowed until some expressions keep their values all over it.
+pub struct SteadySpan<'a, C, V> {
     /// Where the variable may go. It includes the variable's own value.
     pub span: Span,
     var: Var,
@@ -21,19 +40,27 @@ pub struct Steady<'a, C, V> {
     context: &'a mut C,
 }
 
-impl<'a, C: Context, V: Fn(Var) -> Word> Steady<'a, C, V> {
+impl<'a, C: Context, V: Fn(Var) -> Word> SteadySpan<'a, C, V> {
     /// `values` has the present value of every variable.
     pub fn new(var: Var, values: V, context: &'a mut C) -> Self {
-        Steady { span: EVERYWHERE, var, values, context }
+        SteadySpan { span: EVERYWHERE, var, values, context }
     }
 
     /// Whether all the tests are true. Narrows the span to where that answer stays.
     pub fn all_hold(&mut self, tests: &[Expr]) -> bool {
         let failing = tests.iter().find(|test| self.value(test) != Ok(1));
-        for test in failing.map_or(tests, std::slice::from_ref) {
+        // One test that stays false is enough to keep the answer false.
+        let deciding = failing.map_or(tests, std::slice::from_ref);
+        for test in deciding {
             self.hold(test);
         }
         failing.is_none()
+    }
+
+    /// The answer of [`SteadySpan::all_hold`], with its span.
+    pub fn stretch(mut self, tests: &[Expr]) -> Stretch {
+        let passes = self.all_hold(tests);
+        Stretch { passes, span: self.span }
     }
 
     /// Narrows the span to where the expression keeps its value, or its lack of one.
@@ -48,6 +75,7 @@ impl<'a, C: Context, V: Fn(Var) -> Word> Steady<'a, C, V> {
         expr.evaluate(&self.values, self.context)
     }
 
+    /// Whether the expression depends on the variable.
     fn moves(&self, expr: &Expr) -> bool {
         expr.has(&|part| *part == Expr::Var(self.var))
     }
@@ -55,9 +83,7 @@ impl<'a, C: Context, V: Fn(Var) -> Word> Steady<'a, C, V> {
     /// Narrows the span to where the expression stays within `wanted`, as it is now, or else stays without a value.
     fn keep(&mut self, expr: &Expr, wanted: Option<Span>) {
         match (expr, wanted) {
-            (&Expr::Var(var), Some([low, high])) if var == self.var => {
-                self.span = [self.span[0].max(low), self.span[1].min(high)];
-            }
+            (&Expr::Var(var), Some(wanted)) if var == self.var => self.span = intersect(self.span, wanted),
             (Expr::Apply(op, operands), _) if self.moves(expr) => self.keep_result(op, operands, wanted),
             _ => {}
         }
@@ -66,6 +92,7 @@ impl<'a, C: Context, V: Fn(Var) -> Word> Steady<'a, C, V> {
     fn keep_result(&mut self, op: &Op, operands: &[Expr], wanted: Option<Span>) {
         match op {
             Op::All | Op::Any => {
+                // The operands after the one that decides are not evaluated, so they may change.
                 let passed_over = Ok(Word::from(*op == Op::All));
                 for operand in operands {
                     self.hold(operand);
@@ -77,7 +104,8 @@ impl<'a, C: Context, V: Fn(Var) -> Word> Steady<'a, C, V> {
             Op::Select => {
                 self.hold(&operands[0]);
                 if let Ok(condition) = self.value(&operands[0]) {
-                    self.keep(&operands[if condition != 0 { 1 } else { 2 }], wanted);
+                    let taken = if condition != 0 { &operands[1] } else { &operands[2] };
+                    self.keep(taken, wanted);
                 }
             }
             Op::Math(..) | Op::Cast(..) | Op::Compare(_, Scalar::Num(_)) => self.keep_number(op, operands, wanted),
@@ -121,6 +149,7 @@ impl<'a, C: Context, V: Fn(Var) -> Word> Steady<'a, C, V> {
     }
 }
 
+/// Which operand of an operation depends on the variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Moving {
     First,
@@ -138,6 +167,7 @@ struct Operation {
 }
 
 impl Operation {
+    /// The present value of the moving operand.
     fn own(&self) -> Word {
         self.words[usize::from(self.moving == Moving::Second)]
     }
@@ -150,20 +180,19 @@ impl Operation {
 
     /// Where the moving operand may go.
     fn operand_span(&self, wanted: Option<Span>) -> Option<Span> {
-        if let Some(span) = wanted.and_then(|wanted| self.shifted(wanted)) {
+        if let Some(span) = wanted.and_then(|wanted| self.linear_span(wanted)) {
             return Some(span);
         }
-        let mut stretch = self.orderly_stretch()?;
+        let mut stretch = self.monotonic_span()?;
         if wanted.is_none() {
             // There may be no value on both sides of those that have one, but not on one side of zero.
-            let [low, high] = same_sign(self.num, self.own());
-            stretch = [stretch[0].max(low), stretch[1].min(high)];
+            stretch = intersect(stretch, same_sign(self.num, self.own()));
         }
         Some(widest(self.own(), stretch, |word| is_wanted(self.apply(word), wanted)))
     }
 
-    /// The same without a search, for the commonest case.
-    fn shifted(&self, wanted: Span) -> Option<Span> {
+    /// [`Operation::operand_span`] without a search, for adding and subtracting integers.
+    fn linear_span(&self, wanted: Span) -> Option<Span> {
         let num = self.num;
         if num.is_float() {
             return None;
@@ -181,8 +210,8 @@ impl Operation {
         Some([num.word(ends[0].max(least))?, num.word(ends[1].min(greatest))?])
     }
 
-    /// The values round the moving operand over which the result never turns back.
-    fn orderly_stretch(&self) -> Option<Span> {
+    /// The values around the moving operand over which the result is monotonic.
+    fn monotonic_span(&self) -> Option<Span> {
         use Math::*;
         let num = self.num;
         match (self.math, self.moving) {
@@ -191,7 +220,7 @@ impl Operation {
             }
             (_, Moving::Both) => None,
             // With an infinite operand, a product has no value at zero alone.
-            (Mul, _) if self.words.iter().any(|word| !(finite(num)[0]..=finite(num)[1]).contains(word)) => None,
+            (Mul, _) if self.words.iter().any(|word| !contains(finite(num), *word)) => None,
             (Add | Sub | Mul | Neg | Min | Max | SaturatingAdd | SaturatingSub, _) => Some(finite(num)),
             (Floor | Ceil | Round | Trunc | Sqrt | Signum | Div, Moving::First) => Some(finite(num)),
             (DivEuclid, Moving::First) if !num.is_float() => Some(finite(num)),
@@ -211,33 +240,25 @@ impl Operation {
 
 fn is_wanted(result: Result<Word, Undefined>, wanted: Option<Span>) -> bool {
     match (result, wanted) {
-        (Ok(word), Some([low, high])) => (low..=high).contains(&word),
+        (Ok(word), Some(wanted)) => contains(wanted, word),
         (result, wanted) => result.is_err() && wanted.is_none(),
     }
 }
 
-/// Where one side of a comparison may go.
+/// Where the operand `side` of a comparison may go. The answer can only change next to the other operand, so only the
+/// words there and the ends need be tried.
 fn same_answer(comparison: Comparison, words: [Word; 2], side: usize) -> Span {
-    let (own, other) = (words[side], words[1 - side]);
+    let own = words[side];
+    let other = words[1 - side];
     let answer = |word: Word| comparison.admits(if side == 0 { word.cmp(&other) } else { other.cmp(&word) });
-    let mut span = [own; 2];
-    for word in
-        [other.saturating_add(1), other, other.saturating_sub(1), Word::MIN].into_iter().filter(|&word| word < own)
-    {
-        if answer(word) != answer(own) {
-            break;
-        }
-        span[0] = word;
-    }
-    for word in
-        [other.saturating_sub(1), other, other.saturating_add(1), Word::MAX].into_iter().filter(|&word| word > own)
-    {
-        if answer(word) != answer(own) {
-            break;
-        }
-        span[1] = word;
-    }
-    span
+    let is_same = |word: &Word| answer(*word) == answer(own);
+    let below = other.saturating_sub(1);
+    let above = other.saturating_add(1);
+    let downwards = [above, other, below, Word::MIN].into_iter().filter(|&word| word < own);
+    let upwards = [below, other, above, Word::MAX].into_iter().filter(|&word| word > own);
+    let low = downwards.take_while(is_same).last().unwrap_or(own);
+    let high = upwards.take_while(is_same).last().unwrap_or(own);
+    [low, high]
 }
 
 fn finite(num: Num) -> Span {
@@ -248,7 +269,7 @@ fn finite(num: Num) -> Span {
     }
 }
 
-/// The finite values with the sign of this one. Zero stands alone.
+/// The finite values with the sign of this one. Zero has a sign of its own.
 fn same_sign(num: Num, word: Word) -> Span {
     let [low, high] = finite(num);
     let zero = if num.is_float() { from_float(0.0) } else { num.word(0).unwrap_or_default() };
@@ -260,19 +281,24 @@ fn same_sign(num: Num, word: Word) -> Span {
     }
 }
 
-/// The words of the stretch that pass, given that `own` does and that they lie side by side.
+/// The words of the stretch that pass, found by bisection. `own` must pass, and those that pass must lie side by side.
 fn widest(own: Word, stretch: Span, passes: impl Fn(Word) -> bool) -> Span {
-    if !(stretch[0]..=stretch[1]).contains(&own) {
+    if !contains(stretch, own) {
         return [own; 2];
     }
     stretch.map(|end| {
         if passes(end) {
             return end;
         }
-        let (mut inside, mut outside) = (own, end);
+        let mut inside = own;
+        let mut outside = end;
         while inside.abs_diff(outside) > 1 {
             let middle = inside.midpoint(outside);
-            *(if passes(middle) { &mut inside } else { &mut outside }) = middle;
+            if passes(middle) {
+                inside = middle;
+            } else {
+                outside = middle;
+            }
         }
         inside
     })
@@ -358,7 +384,7 @@ mod tests {
 
     fn span(expr: &Expr, word: Word) -> Span {
         let mut context = Plain;
-        let mut steady = Steady::new(0, |_| word, &mut context);
+        let mut steady = SteadySpan::new(0, |_| word, &mut context);
         steady.hold(expr);
         steady.span
     }

@@ -22,7 +22,7 @@ pub enum Upkeep {
     Rechecked,
     /// Each row counts its derivations.
     Counted,
-    /// Likewise, within a recursion.
+    /// Each row counts its derivations, and has an age, within a recursion.
     Recursive,
     /// A least or greatest value within a recursion.
     Improving,
@@ -47,7 +47,7 @@ pub struct Recheck {
     pub reads_values: bool,
 }
 
-/// Of the places, only the families need be known.
+/// The upkeep of each table. Only the families of the `places` need be filled in.
 pub(crate) fn choose(program: &Program, places: &ByTable<Place>) -> ByTable<Upkeep> {
     let tables = &program.tables;
     let mut writers: ByTable<Vec<&CoreRule>> = ti_vec![Vec::new(); tables.len()];
@@ -59,30 +59,38 @@ pub(crate) fn choose(program: &Program, places: &ByTable<Place>) -> ByTable<Upke
             is_recursive[rule.head.table] = true;
         }
     }
-    let choose = |(id, table): (TableId, &Table)| {
-        let rules = &writers[id];
-        let is_local = || {
-            let fits = |rule: &&CoreRule| rule.stratum == rules[0].stratum && is_local(rule, tables, places);
-            !table.transient && (1..=MOST_RECHECKED_RULES).contains(&rules.len()) && rules.iter().all(fits)
-        };
-        match table.role {
-            _ if table.improves() => Upkeep::Improving,
-            _ if is_recursive[id] => Upkeep::Recursive,
-            Role::Fold(Fold::Only | Fold::Min | Fold::Max) if rules.len() == 1 && has_one_binding(rules[0], tables) => {
-                if is_local() {
-                    Upkeep::Rechecked
-                } else {
-                    Upkeep::OneItem
-                }
-            }
-            Role::Fold(_) => Upkeep::Folded,
-            _ if table.transient => Upkeep::Written,
-            Role::View | Role::Alarm(_) if is_local() => Upkeep::Rechecked,
-            Role::Stored { .. } | Role::Given | Role::Always | Role::Clock | Role::Inlined => Upkeep::Written,
-            _ => Upkeep::Counted,
-        }
+    tables.keys().map(|id| choose_one(&tables[id], &writers[id], is_recursive[id], tables, places)).collect()
+}
+
+/// `rules` are those that write the table.
+fn choose_one(
+    table: &Table,
+    rules: &[&CoreRule],
+    is_recursive: bool,
+    tables: &ByTable<Table>,
+    places: &ByTable<Place>,
+) -> Upkeep {
+    let can_recheck = || {
+        let fits = |rule: &&CoreRule| rule.stratum == rules[0].stratum && is_local(rule, tables, places);
+        !table.transient && (1..=MOST_RECHECKED_RULES).contains(&rules.len()) && rules.iter().all(fits)
     };
-    tables.iter_enumerated().map(choose).collect()
+    let has_one_item = || rules.len() == 1 && has_one_binding(rules[0], tables);
+    match table.role {
+        _ if table.improves() => Upkeep::Improving,
+        _ if is_recursive => Upkeep::Recursive,
+        Role::Fold(Fold::Only | Fold::Min | Fold::Max) if has_one_item() => {
+            if can_recheck() {
+                Upkeep::Rechecked
+            } else {
+                Upkeep::OneItem
+            }
+        }
+        Role::Fold(_) => Upkeep::Folded,
+        _ if table.transient => Upkeep::Written,
+        Role::View | Role::Alarm(_) if can_recheck() => Upkeep::Rechecked,
+        Role::Stored { .. } | Role::Given | Role::Always | Role::Clock | Role::Inlined => Upkeep::Written,
+        _ => Upkeep::Counted,
+    }
 }
 
 /// Whether the key of the head leaves the rule no choice of rows.
@@ -100,7 +108,7 @@ fn has_one_binding(rule: &CoreRule, tables: &ByTable<Table>) -> bool {
     rest.is_empty()
 }
 
-/// Whether all that can change a row of the head stands in that row's record.
+/// Whether all that can change a row of the head is in that row's record.
 fn is_local(rule: &CoreRule, tables: &ByTable<Table>, places: &ByTable<Place>) -> bool {
     let head = &rule.head;
     let key = key_of(head, tables);

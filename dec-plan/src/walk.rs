@@ -1,13 +1,20 @@
 //! Chooses to go through a table in the order of one column, and to jump over the stretches in which a test fails.
 //!
-//! That serves conditions which no box describes: the rows between an old and a new threshold, or those outside a range.
-//! It also lets a `min` or `max` within a law stop at the first row that passes.
+//! That serves conditions which no box describes: the rows between an old and a new threshold, or those outside a
+//! range. It also lets a `min` or `max` within a law stop at the first row that passes.
+//!
+//! The walk looks at one row, and [`SteadySpan`](crate::SteadySpan) tells how far the column can go with the same
+//! answer. That is a *stretch*, and its rows are all passed on or all skipped.
+//!
+//! ```text
+//! h > 3 && !(h > 5)     rows: 1 2 2 3 | 4 4 5 | 6 8 9     three stretches, of which the second passes
+//! ```
 
 use dec_program::logic::{Atom, Term, Var};
 use dec_program::{ByTable, ColumnId, CoreRule, Dependence, Expr, Fold, Role, Scalar, Table, Word};
 
 use super::solve::known_columns;
-use super::{RangeShape, Samples};
+use super::{RangeShape, Samples, Selective, Stretch};
 
 /// Finding one more stretch costs as much as going through this many rows.
 const STRETCH_COST: usize = 16;
@@ -52,18 +59,19 @@ impl Walk {
         atom: &Atom,
         known: &[bool],
         samples: &impl Samples,
-    ) -> Option<(Walk, f64)> {
-        let priced = Walk::candidates(rule, tables, atom, known).into_iter().map(|walk| {
+    ) -> Option<Selective<Walk>> {
+        let measured = Walk::candidates(rule, tables, atom, known).into_iter().map(|walk| {
             let share = if walk.best.is_some() { 0.0 } else { walk.share(atom, samples) };
-            (walk, share)
+            Selective { search: walk, share }
         });
-        priced.min_by(|a, b| a.1.total_cmp(&b.1))
+        measured.min_by(|a, b| a.share.total_cmp(&b.share))
     }
 
     pub(super) fn column(&self) -> ColumnId {
         self.shape.axes[0].column()
     }
 
+    /// The cost of the walk on the samples, as a share of that of going through every row.
     fn share(&self, atom: &Atom, samples: &impl Samples) -> f64 {
         let mut words: Vec<Word> = samples.rows(atom.table).map(|row| row(self.column())).collect();
         words.sort_unstable();
@@ -72,9 +80,12 @@ impl Walk {
             let mut rest = words.as_slice();
             let mut stretches: usize = 0;
             while let Some(&word) = rest.first() {
-                let (passes, [_, last]) = samples.stretch(&self.tests, binding, self.var, word);
+                let Stretch { passes, span: [_, last] } = samples.stretch(&self.tests, binding, self.var, word);
                 let length = rest.partition_point(|&other| other <= last);
-                cost += if passes { length } else { 0 };
+                debug_assert!(length > 0, "a stretch includes its own word");
+                if passes {
+                    cost += length;
+                }
                 stretches += 1;
                 rest = &rest[length..];
             }
@@ -84,8 +95,8 @@ impl Walk {
     }
 }
 
-/// Whether the rule gives items to a `min` or `max` of one instant, for a known group, and they start with this variable.
-/// A function must still be called for every row, since it could panic for one.
+/// Whether the rule gives items to a `min` or `max` of one instant, for a known group, and they start with this
+/// variable. A function must still be called for every row, since it could panic for one.
 fn best_wanted(rule: &CoreRule, tables: &ByTable<Table>, var: Var, known: &[bool]) -> Option<Fold> {
     let table = &tables[rule.head.table];
     let Role::Fold(fold @ (Fold::Min | Fold::Max)) = table.role else { return None };

@@ -1,6 +1,17 @@
 //! What the functions that `declare!` writes for plans are made of. See [`dec_plan::routine`].
 //!
 //! Each item here passes its work on to what the interpreter uses, so the two cannot come to mean different things.
+//!
+//! A routine reads through a [`Scope`] and writes to [`Bindings`]. In outline, that of `Hurt(u) if Health(u) < 50` is:
+//!
+//! ```text
+//! let table_0 = scope.table(0);
+//! let [constant_0] = scope.constants()?;
+//! for &trigger in rows {
+//!     let record_0 = table_0.at(trigger, 3);
+//!     out.give_if(passes(record_0.word(2), Comparison::Less, constant_0), [record_0.slot()]);
+//! }
+//! ```
 
 use std::ops::RangeInclusive;
 
@@ -21,7 +32,7 @@ pub type Routines = &'static [(u64, Routine)];
 /// The value of an expression, if it has one.
 pub type Value = Option<Word>;
 
-/// That of one which has none.
+/// The [`Value`] of an expression that has none.
 pub const NO_VALUE: Value = None;
 
 /// What a routine reads.
@@ -69,7 +80,7 @@ impl<'a> Records<'a> {
         Record { row, words: &self.words[row.index() * self.stride..][..length] }
     }
 
-    /// Likewise, by its key. One that has no record gets a blank one.
+    /// The first `length` words of the record of a key. A key that has no record gets a blank one.
     #[inline(always)]
     pub fn find<const WIDTH: usize>(self, key: [Word; WIDTH], length: usize) -> Record<'a> {
         static BLANK: [Word; LONGEST_RECORD] = [0; _];

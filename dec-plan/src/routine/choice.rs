@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use dec_program::{ByTable, ColumnId, Program, SourceId, ti_vec};
 
 use super::{Action, Arguments, Formula, Routine, lower};
-use crate::{Planner, RuleId, Speller, first_plan};
+use crate::{PlanPrinter, Planner, RuleId, first_plan};
 
 /// The total [`size`] of a domain's routines. So much adds three to four seconds to a release build.
 const MOST_SIZE: usize = 1800;
@@ -18,7 +18,7 @@ const MOST_PLANS: usize = 2000;
 
 pub struct Chosen {
     pub routine: Routine,
-    /// Those of the first plan that has it. Others have as many.
+    /// The arguments of the first plan that has this routine. Every other such plan has as many of each kind.
     pub arguments: Arguments,
     /// The rule of that plan, and its steps in the user's words.
     pub source: SourceId,
@@ -32,14 +32,14 @@ pub fn choose(mut program: Program) -> Vec<Chosen> {
     let mut starts = Vec::new();
     for (position, rule) in program.plans.rules.iter().enumerate() {
         let in_ticks = rule.starts.iter().filter(|start| !start.is_for_level);
-        starts.extend(in_ticks.map(|&start| (rule.source, RuleId::new(position), start)));
+        starts.extend(in_ticks.map(|&start| (RuleId::new(position), start)));
     }
-    starts.sort_by_key(|&(source, ..)| source);
+    starts.sort_by_key(|&(rule, _)| program.plans.rules[rule].source);
 
     let mut chosen = Vec::new();
     let mut fingerprints = BTreeSet::new();
     let mut total = 0;
-    for &(source, rule, start) in starts.iter().take(MOST_PLANS) {
+    for &(rule, start) in starts.iter().take(MOST_PLANS) {
         let plan = first_plan(&program, &planner, rule, start, &mut indexes);
         let Some((routine, arguments)) = lower(&program, &planner, &plan) else { continue };
         let size = size(&routine);
@@ -50,7 +50,8 @@ pub fn choose(mut program: Program) -> Vec<Chosen> {
         if total > MOST_SIZE {
             break;
         }
-        chosen.push(Chosen { routine, arguments, source, lines: Speller::new(&program, &plan).lines(&plan) });
+        let lines = PlanPrinter::new(&program, &plan).lines(&plan);
+        chosen.push(Chosen { routine, arguments, source: plan.source, lines });
     }
     chosen
 }

@@ -1,4 +1,12 @@
 //! Turns a plan into a routine, step by step.
+//!
+//! A routine has no registers. Each register of the plan is replaced by a [`Value`] that says where its word is, so
+//! loading a column takes no action, and only computed words get local variables.
+//!
+//! ```text
+//! Present Armour by the key r1: r4     Find record 1 by (word 1 of record 0); Require it to be visible
+//! Compare r4 < 5                       Require (word 3 of record 1) < (constant 0)
+//! ```
 
 use dec_program::{ColumnId, Comparison, Expr, Op, Program, TableId, Word};
 
@@ -7,7 +15,9 @@ use super::{
     Value,
 };
 use crate::build::compares_as_words;
-use crate::{Access, Flag, Matcher, Place, Plan, Planner, REGISTERS, Read, Register, Step};
+use crate::{
+    Access, Arithmetic, Flag, Matcher, Place, Plan, Planner, REGISTERS, Read, Register, Step, StepId, WordRange,
+};
 
 /// Nothing if the plan has a step that only the interpreter has: one that calls a function, draws, makes or opens a
 /// box, or searches within bounds.
@@ -25,10 +35,11 @@ pub fn lower(program: &Program, planner: &Planner, plan: &Plan) -> Option<(Routi
     debug_assert!(start == RecordId::TRIGGER);
     lowering.take_row(start, plan.table, &plan.start);
     for (position, step) in plan.steps.iter().enumerate() {
-        lowering.step(step, position >= plan.strict_from)?;
+        lowering.step(step, StepId::new(position) >= plan.strict_from)?;
     }
     let mut outputs = lowering.values(&plan.head.outputs);
     if plan.head.key.is_some() {
+        // The engine finds the record, so this is only room for it.
         outputs[0] = Value::Zero;
     }
     let Lowering { routine, arguments, .. } = lowering;
@@ -40,15 +51,16 @@ struct Lowering<'a> {
     planner: &'a Planner,
     routine: Routine,
     arguments: Arguments,
-    /// What stands for each of the plan's registers.
+    /// Where the word of each of the plan's registers is.
     registers: Vec<Value>,
     locals: usize,
+    /// A table that the plan may not read if it is to have a routine.
     unreadable: Option<TableId>,
 }
 
 impl Lowering<'_> {
     fn step(&mut self, step: &Step, is_strict: bool) -> Option<()> {
-        if let Step::Present(read) | Step::Absent(read) | Step::Maybe(read, _) = step
+        if let Step::Present(read) | Step::Absent(read) | Step::Maybe { read, .. } = step
             && Some(read.table) == self.unreadable
         {
             return None;
@@ -56,37 +68,42 @@ impl Lowering<'_> {
         match step {
             Step::Present(read) => self.present(read),
             Step::Absent(read) => self.absent(read),
-            Step::Maybe(read, found) => self.maybe(read, *found)?,
-            &Step::Compare(comparison, a, b) => {
-                let condition = Condition::Compare(comparison, self.value(a), self.value(b));
+            Step::Maybe { read, found } => self.maybe(read, *found)?,
+            &Step::Compare { comparison, left, right } => {
+                let condition = Condition::Compare(comparison, self.value(left), self.value(right));
                 self.push(Action::Require(condition));
             }
-            &Step::Math(math, num, into, a, b) => {
-                let operands = [a, b].map(|register| Formula::Value(self.value(register)));
+            &Step::Math(Arithmetic { math, num, into, left, right }) => {
+                let operands = [left, right].map(|register| Formula::Value(self.value(register)));
                 self.registers[into as usize] = self.compute(Formula::Math(math, num, operands.into()), is_strict);
             }
-            &Step::Let(into, Expr::Now) => {
+            &Step::Let { into, value: Expr::Now } => {
                 let local = self.add_local();
                 self.push(Action::Now { local });
                 self.registers[into as usize] = Value::Local(local);
             }
-            Step::Let(into, value) => {
+            Step::Let { into, value } => {
                 let formula = self.formula(value)?;
                 self.registers[*into as usize] = self.compute(formula, is_strict);
             }
-            Step::Test(expected, value) => {
+            Step::Test { expected, value } => {
                 let formula = self.formula(value)?;
                 let result = self.compute(formula, is_strict);
                 let condition = Condition::Compare(Comparison::Equal, result, self.value(*expected));
                 self.push(Action::Require(condition));
             }
-            &Step::Range(into, low, high) => {
+            &Step::Range(WordRange { into, low, high }) => {
                 let local = self.add_local();
                 let range = Action::Range { local, low: self.value(low), high: self.value(high) };
                 self.push(range);
                 self.registers[into as usize] = Value::Local(local);
             }
-            Step::Within(..) | Step::Walk(..) | Step::List(..) | Step::Call(..) | Step::Each(..) | Step::Draw(..) => {
+            Step::Within(..)
+            | Step::Walk(..)
+            | Step::List { .. }
+            | Step::Call(..)
+            | Step::Each { .. }
+            | Step::Draw { .. } => {
                 return None;
             }
         }
@@ -130,7 +147,7 @@ impl Lowering<'_> {
         let row = self.find(read);
         self.registers[found as usize] = Value::Found(row);
         for &(column, register) in &read.matcher.loads {
-            let offset = self.reach(row.record, self.place(read.table).offset(column));
+            let offset = self.extend_record(row.record, self.place(read.table).offset(column));
             self.registers[register as usize] = Value::WordOrZero { row, offset };
         }
         Some(())
@@ -239,11 +256,11 @@ impl Lowering<'_> {
     }
 
     fn word(&mut self, record: RecordId, place: Place, column: ColumnId) -> Value {
-        Value::Word { record, offset: self.reach(record, place.offset(column)) }
+        Value::Word { record, offset: self.extend_record(record, place.offset(column)) }
     }
 
     /// Makes the routine take enough of the record to read the word at `offset`.
-    fn reach(&mut self, record: RecordId, offset: usize) -> Position {
+    fn extend_record(&mut self, record: RecordId, offset: usize) -> Position {
         let length = &mut self.routine.records[record].length;
         *length = (*length).max(offset as Position + 1);
         offset as Position
@@ -252,6 +269,7 @@ impl Lowering<'_> {
     fn add_record(&mut self, table: TableId) -> RecordId {
         self.arguments.tables.push(table);
         self.routine.records.push(Record { length: 1 });
+        debug_assert_eq!(self.arguments.tables.len(), self.routine.records.len());
         RecordId::new(self.routine.records.len() - 1)
     }
 

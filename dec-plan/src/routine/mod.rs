@@ -1,8 +1,8 @@
 //! Plans in the form that the macro writes Rust for.
 //!
-//! A [`Routine`] has the steps of a plan with each column at a fixed position in its record. It names neither tables nor
-//! constants: those are its [`Arguments`]. So rules that differ only in them share one routine, and so does a reloaded
-//! rule in which only a number has changed. The engine finds a plan's function by the routine's fingerprint.
+//! A [`Routine`] has the steps of a plan with each column at a fixed position in its record. It names neither tables
+//! nor constants: those are its [`Arguments`]. So rules that differ only in them share one routine, and so does a
+//! reloaded rule in which only a number has changed. The engine finds a plan's function by the routine's fingerprint.
 //!
 //! A routine only reads, and gives the words of its bindings to the engine. So it may give up at any point, and the
 //! interpreter then starts the same rows afresh. That is how every fault comes to be the interpreter's.
@@ -26,7 +26,7 @@ pub type Position = u32;
 
 #[derive(Default, Hash)]
 pub struct Routine {
-    /// The first record is that of the row which sets it off.
+    /// The first record is that of the row which triggers it.
     pub records: Vec<Record>,
     /// Each is within the loops before it.
     pub actions: Vec<Action>,
@@ -38,6 +38,7 @@ pub struct Routine {
 pub struct Arguments {
     /// For each record, a table that it belongs to.
     pub tables: Vec<TableId>,
+    /// Each is a table, and the position of one of its indexes.
     pub indexes: Vec<(TableId, usize)>,
     pub constants: Vec<Word>,
 }
@@ -78,11 +79,11 @@ pub enum List {
 pub enum Condition {
     Compare(Comparison, Value, Value),
     Visible(Row),
-    /// The record is not that which set the routine off.
+    /// The record is not that which triggered the routine.
     NotTrigger {
         record: RecordId,
     },
-    /// The list has some row, not counting that which set the routine off if `skips_trigger`.
+    /// The list has some row, not counting that which triggered the routine if `skips_trigger`.
     Any {
         list: List,
         skips_trigger: bool,
@@ -143,7 +144,7 @@ impl Routine {
     }
 }
 
-/// Takes each number by its value, and not by its bytes.
+/// Hashes each number by its value and not by its bytes, so that neither byte order nor the size of a `usize` matters.
 struct Fingerprint(u64);
 
 impl Hasher for Fingerprint {

@@ -2,12 +2,21 @@
 //!
 //! An ordinary tick only counts down. Once it has used a sixteenth of its budget it is *watched*: from there on each
 //! step is charged to its rule.
+//!
+//! ```text
+//! first            watched_below                                0
+//!   |-- counted --|------------ counted and charged ------------|-- spent: the work stops
+//! ```
+//!
+//! A merged rule runs the rules that it was made of, its *members*, in one plan. The steps before the plan knows which
+//! member a binding belongs to are *shared*, and are blamed on the member that they led to last.
 
 use dec_program::{BySource, SourceId};
 
 use crate::fault::{Fault, FaultKind};
 use crate::store::Store;
 
+/// The work is watched once it has used one part in so many of its budget.
 const UNWATCHED_SHARE: i64 = 16;
 
 /// How much a piece of work may do.
@@ -40,8 +49,16 @@ pub(crate) struct Budget {
     free_rows: u64,
     /// What each rule has been charged. It is empty until the work is watched.
     accounts: BySource<Account>,
-    /// The rule of the recursion that grew last, and the steps that were left then.
-    grew_last: Option<(SourceId, i64)>,
+    /// The recursion that grew last.
+    last_growth: Option<Growth>,
+}
+
+#[derive(Clone, Copy)]
+struct Growth {
+    /// A rule of the recursion.
+    source: SourceId,
+    /// The steps that were left when it grew.
+    left: i64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -64,7 +81,7 @@ impl Budget {
         self.free_rows = 0;
         self.watched_below = self.left - self.left / UNWATCHED_SHARE;
         self.accounts.clear();
-        self.grew_last = None;
+        self.last_growth = None;
     }
 
     #[inline]
@@ -93,6 +110,7 @@ impl Budget {
     #[inline]
     pub fn refund(&mut self, left: i64) {
         if !self.is_spent() {
+            debug_assert!(left >= self.left);
             self.free_rows += left.abs_diff(self.left);
             self.left = left;
         }
@@ -122,7 +140,7 @@ impl Budget {
         is_free.then(|| usize::try_from(self.left - self.watched_below).unwrap_or(usize::MAX))
     }
 
-    /// Counts some of those.
+    /// Counts steps, which must be no more than [`Budget::unwatched_steps`].
     #[inline(always)]
     pub fn spend_unwatched(&mut self, steps: usize) {
         self.left -= steps as i64;
@@ -148,7 +166,7 @@ impl Budget {
     /// Counts new rows of a recursion. Returns whether that is within the allowance.
     #[inline]
     pub fn grow(&mut self, source: SourceId, rows: usize) -> bool {
-        self.grew_last = Some((source, self.left));
+        self.last_growth = Some(Growth { source, left: self.left });
         self.grown += rows as u64;
         self.keeps_to_growth(source, self.grown)
     }
@@ -181,7 +199,7 @@ impl Budget {
         self.charge(member, steps);
     }
 
-    /// Charges steps of a merged rule that come before its members part ways.
+    /// Charges steps of a merged rule that come before the plan knows which member a binding belongs to.
     pub fn charge_shared(&mut self, first: SourceId, steps: u64) {
         self.account(first).shared_steps += steps;
     }
@@ -205,26 +223,24 @@ impl Budget {
 
     /// The rule of a recursion that grew within the last hundredth of the budget.
     fn running_recursion(&self) -> Option<SourceId> {
-        let (source, left_then) = self.grew_last?;
+        let growth = self.last_growth?;
         let Allowance::Steps(steps) = self.allowance else { return None };
-        (left_then.max(0) as u64 <= steps / 100).then_some(source)
+        (growth.left.max(0) as u64 <= steps / 100).then_some(growth.source)
     }
 
-    /// The rule that has used the most steps.
+    /// The rule that has used the most steps, and of several such the first.
     pub fn heaviest(&self) -> SourceId {
         let totals = self.totals();
         totals.keys().rev().max_by_key(|&source| totals[source]).unwrap_or_default()
     }
 
-    /// Names that rule, with the `cause` if one is known. If it is fed by a recursion that was still running, names that too.
+    /// The fault for a spent budget. It names the heaviest rule, with the `cause` if one is known, and any recursion
+    /// that was still running.
     #[cold]
     pub fn fault(&self, store: &Store, cause: Option<String>) -> Fault {
         let heaviest = self.heaviest();
-        let recursion = if store.rules.program.sources.get(heaviest).is_some_and(|source| source.is_recursive) {
-            Some(heaviest)
-        } else {
-            self.running_recursion()
-        };
+        let is_recursive = store.rules.program.sources.get(heaviest).is_some_and(|source| source.is_recursive);
+        let recursion = if is_recursive { Some(heaviest) } else { self.running_recursion() };
         let advice = match (recursion, cause) {
             (Some(_), _) => "look for a recursion or a chain of events that never ends".to_owned(),
             (None, Some(cause)) => format!("one rule took the most: {cause}"),

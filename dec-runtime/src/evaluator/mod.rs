@@ -54,6 +54,11 @@ impl Work<'_> {
     #[cold]
     pub fn pay_owed_steps(&mut self, source: SourceId) -> bool {
         let steps = std::mem::take(&mut self.store.owed_steps);
+        self.pay_steps(source, steps)
+    }
+
+    /// Charges a rule for any number of steps. Returns whether to go on.
+    pub fn pay_steps(&mut self, source: SourceId, steps: u64) -> bool {
         if self.faults.budget.spend_many(steps) {
             self.faults.budget.charge(source, steps);
         }
@@ -90,7 +95,8 @@ impl Faults {
         self.budget.reset(allowance);
     }
 
-    /// Every loop of an evaluator stops once the budget is spent, so that is how they learn of it.
+    /// Cuts the work short with this fault, unless it has one already. It spends the whole budget, since that is what
+    /// every loop of an evaluator checks.
     pub fn abort(&mut self, fault: Fault) {
         self.fatal.get_or_insert(fault);
         self.budget.spend_all();

@@ -1,10 +1,23 @@
 //! Applies changes to lasting tables, many rows of one table at a time.
+//!
+//! A plan can only join a row that is visible. So a change goes in three stages, and a new value is the old one going
+//! and the new one coming:
+//!
+//! ```text
+//! 1. run the plans on the rows that go, and on the old values     their derivations are retracted
+//! 2. hide those rows, write the new values, show the new rows
+//! 3. run the plans on the new values, and on the rows that come   their derivations are added
+//! ```
+//!
+//! One table changes at a time, so each derivation is counted once. Changes wait in a [`Batch`] until the next flush,
+//! since a plan is much quicker on many rows than on one. A rule that reads the changing table twice would miss or
+//! repeat the pairs within a batch, so for its sake the rows change one by one.
 
 use dec_plan::{Flag, PlanId, RuleId};
 use dec_program::{ByTable, TableId, Trigger, Word, ti_vec};
 
-use super::Run;
 use super::decide::Batch;
+use super::{ADD, RETRACT, Run};
 use crate::table::{RowId, same, with_width};
 
 /// Some changes to one table.
@@ -17,19 +30,40 @@ struct Changes<'a> {
     coming: &'a [RowId],
 }
 
+impl Changes<'_> {
+    /// It is 1 if no value changes, since nothing can be cut into chunks of 0.
+    #[inline]
+    fn value_width(&self) -> usize {
+        self.values.len().checked_div(self.changing.len()).unwrap_or(1)
+    }
+}
+
 /// What is happening to the rows that plans are run on.
 #[derive(Clone, Copy)]
 struct Delta<'a> {
-    /// 1 if they have come, and -1 if they are about to go.
+    /// [`ADD`] if they have come, and [`RETRACT`] if they are about to go.
     sign: i64,
     only_values_change: bool,
     /// The rules that are worked out afresh instead.
-    redone: &'a [RuleId],
+    recomputed: &'a [RuleId],
+}
+
+impl<'a> Delta<'a> {
+    #[inline(always)]
+    fn of_rows(sign: i64, recomputed: &'a [RuleId]) -> Self {
+        Delta { sign, only_values_change: false, recomputed }
+    }
+
+    #[inline(always)]
+    fn of_values(sign: i64, recomputed: &'a [RuleId]) -> Self {
+        Delta { sign, only_values_change: true, recomputed }
+    }
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Batches {
     pub tables: ByTable<Batch>,
+    /// The tables whose batches wait for the next flush.
     listed: Vec<TableId>,
 }
 
@@ -65,12 +99,12 @@ impl Run<'_, '_> {
             }
             (Some(_), Some(new)) => {
                 table.set_value(row, new);
-                return self.make_keys_dirty(id, Changes { changing: &[row], ..Changes::default() });
+                return self.mark_rechecked_views(id, Changes { changing: &[row], ..Changes::default() });
             }
             (Some(_), None) if triggers.reads_keys => batch.going.push(row),
             (Some(_), None) => {
                 table.hide(row);
-                return self.make_keys_dirty(id, Changes { going: &[row], ..Changes::default() });
+                return self.mark_rechecked_views(id, Changes { going: &[row], ..Changes::default() });
             }
             (None, Some(new)) => {
                 if !new.is_empty() {
@@ -78,7 +112,7 @@ impl Run<'_, '_> {
                 }
                 if !triggers.reads_keys {
                     table.show(row);
-                    return self.make_keys_dirty(id, Changes { coming: &[row], ..Changes::default() });
+                    return self.mark_rechecked_views(id, Changes { coming: &[row], ..Changes::default() });
                 }
                 batch.coming.push(row);
             }
@@ -92,17 +126,18 @@ impl Run<'_, '_> {
         }
     }
 
+    /// Whether the table's changes may wait. They may not if its own plans need to see each one.
     #[inline(always)]
     pub(super) fn takes_batches(&self, id: TableId) -> bool {
         let info = &self.work.rules.tables[id];
         !info.is_recursive && !info.triggers.feeds_itself
     }
 
-    /// Hides or shows rows of a recursion at once. See [`Run::most_together`].
+    /// Hides or shows rows of a recursion at once. See [`Run::most_changed_together`].
     pub(super) fn change_together(&mut self, id: TableId, going: &[RowId], coming: &[RowId]) {
         let changes = Changes { going, coming, ..Changes::default() };
         self.change(id, changes, &[]);
-        self.make_keys_dirty(id, changes);
+        self.mark_rechecked_views(id, changes);
     }
 
     #[inline]
@@ -135,20 +170,23 @@ impl Run<'_, '_> {
             table.set_all(all.changing, all.values);
         }
         if triggers.reads_keys {
-            self.change_with_plans(id, if triggers.reads_values { all } else { Changes { changing: &[], ..all } });
+            let followed = if triggers.reads_values { all } else { Changes { changing: &[], ..all } };
+            self.change_with_plans(id, followed);
         } else {
             table.hide_all(all.going);
             table.show_all(all.coming);
         }
-        self.make_keys_dirty(id, all);
+        self.mark_rechecked_views(id, all);
         batch.clear();
         self.native.batches.tables[id] = batch;
     }
 
+    /// Marks the changed keys in the views that read this table in their own record.
     #[inline(always)]
-    fn make_keys_dirty(&mut self, id: TableId, changes: Changes<'_>) {
+    fn mark_rechecked_views(&mut self, id: TableId, changes: Changes<'_>) {
         for recheck in &self.work.rules.tables[id].triggers.rechecks {
-            for rows in [changes.going, changes.coming, if recheck.reads_values { changes.changing } else { &[] }] {
+            let changing = if recheck.reads_values { changes.changing } else { &[] };
+            for rows in [changes.going, changes.coming, changing] {
                 if !rows.is_empty() {
                     self.mark_for_recheck(recheck.view, rows.iter().copied());
                 }
@@ -162,19 +200,20 @@ impl Run<'_, '_> {
         let triggers = &rules.tables[id].triggers;
         // When nearly all values change, a join is better run from its smallest table, once before and once after.
         let len = self.work.store.tables[id].len() + changes.coming.len();
-        let redone: &[RuleId] =
-            if rules.switches.sweeping.applies(changes.changing.len(), len) { &triggers.joins } else { &[] };
-        self.redo(redone, -1);
-        if triggers.self_joins.iter().all(|rule| redone.contains(rule)) {
-            self.change(id, changes, redone);
+        let is_sweep = rules.switches.sweeping.applies(changes.changing.len(), len);
+        let recomputed: &[RuleId] = if is_sweep { &triggers.joins } else { &[] };
+        self.recompute(recomputed, RETRACT);
+        if triggers.self_joins.iter().all(|rule| recomputed.contains(rule)) {
+            self.change(id, changes, recomputed);
         } else {
-            self.change_one_by_one(id, changes, redone);
+            self.change_one_by_one(id, changes, recomputed);
         }
-        self.redo(redone, 1);
+        self.recompute(recomputed, ADD);
     }
 
+    /// Adds or retracts every derivation of these rules.
     #[inline]
-    fn redo(&mut self, rules: &[RuleId], sign: i64) {
+    fn recompute(&mut self, rules: &[RuleId], sign: i64) {
         for &rule in rules {
             self.native.sign = sign;
             self.run_whole(rule);
@@ -182,23 +221,24 @@ impl Run<'_, '_> {
     }
 
     #[inline(never)]
-    fn change_one_by_one(&mut self, id: TableId, changes: Changes<'_>, redone: &[RuleId]) {
+    fn change_one_by_one(&mut self, id: TableId, changes: Changes<'_>, recomputed: &[RuleId]) {
         for going in changes.going.chunks(1) {
-            self.change(id, Changes { going, ..Changes::default() }, redone);
+            self.change(id, Changes { going, ..Changes::default() }, recomputed);
         }
         for (changing, values) in changes.changing.chunks(1).zip(changes.values.chunks(changes.value_width())) {
-            self.change(id, Changes { changing, values, ..Changes::default() }, redone);
+            self.change(id, Changes { changing, values, ..Changes::default() }, recomputed);
         }
         for coming in changes.coming.chunks(1) {
-            self.change(id, Changes { coming, ..Changes::default() }, redone);
+            self.change(id, Changes { coming, ..Changes::default() }, recomputed);
         }
     }
 
-    /// Plans run while a row is visible, whether it is about to go or has just come. Those of `redone` rules do not.
-    fn change(&mut self, id: TableId, changes: Changes<'_>, redone: &[RuleId]) {
-        self.run_deltas(id, changes.going, -1, false, redone);
+    /// Plans run while a row is visible, whether it is about to go or has just come. Those of `recomputed` rules do
+    /// not.
+    fn change(&mut self, id: TableId, changes: Changes<'_>, recomputed: &[RuleId]) {
+        self.run_deltas(id, changes.going, Delta::of_rows(RETRACT, recomputed));
         if !changes.changing.is_empty() {
-            self.before_new_values(id, changes, redone);
+            self.before_new_values(id, changes, recomputed);
         }
         let mut table = self.work.store.touch(id);
         table.hide_all(changes.going);
@@ -212,8 +252,8 @@ impl Run<'_, '_> {
         }
         table.show_all(changes.coming);
         let is_newly_swept = !changes.coming.is_empty() && self.work.store.list_for_sweeping(id);
-        self.run_deltas(id, changes.changing, 1, true, redone);
-        self.run_deltas(id, changes.coming, 1, false, redone);
+        self.run_deltas(id, changes.changing, Delta::of_values(ADD, recomputed));
+        self.run_deltas(id, changes.coming, Delta::of_rows(ADD, recomputed));
         if self.native.is_settling && !changes.coming.is_empty() {
             self.native.worklist.fire(self.work.store, id, changes.coming);
             if is_newly_swept {
@@ -223,19 +263,21 @@ impl Run<'_, '_> {
     }
 
     /// Takes back what rests on the values that are about to change.
-    fn before_new_values(&mut self, id: TableId, changes: Changes<'_>, redone: &[RuleId]) {
+    fn before_new_values(&mut self, id: TableId, changes: Changes<'_>, recomputed: &[RuleId]) {
         if let Some(start) = self.work.rules.tables[id].other_value {
             for (&row, value) in changes.changing.iter().zip(changes.values.chunks_exact(changes.value_width())) {
-                self.work.store.tables.write(id).extra(row)[start..][..value.len()].copy_from_slice(value);
+                // A plan for a `Trigger::Shift` reads the new value from there.
+                let mut table = self.work.store.tables.write(id);
+                table.extra(row)[start..][..value.len()].copy_from_slice(value);
             }
         }
-        self.run_deltas(id, changes.changing, -1, true, redone);
+        self.run_deltas(id, changes.changing, Delta::of_values(RETRACT, recomputed));
     }
 
     #[inline(always)]
-    fn run_deltas(&mut self, table: TableId, rows: &[RowId], sign: i64, only_values_change: bool, redone: &[RuleId]) {
+    fn run_deltas(&mut self, table: TableId, rows: &[RowId], delta: Delta<'_>) {
         if !rows.is_empty() && self.work.rules.tables[table].triggers.has_deltas() {
-            self.dispatch_deltas(table, rows, Delta { sign, only_values_change, redone });
+            self.dispatch_deltas(table, rows, delta);
         }
     }
 
@@ -244,8 +286,9 @@ impl Run<'_, '_> {
         self.run_delta_plans(&dispatch.always, rows, delta);
         for group in 0..dispatch.groups() {
             for &row in rows {
-                let rows = self.work.store.table(table);
-                self.run_delta_plans(dispatch.matching(group, |column| rows.word(row, column)), &[row], delta);
+                let table = self.work.store.table(table);
+                let plans = dispatch.matching(group, |column| table.word(row, column));
+                self.run_delta_plans(plans, &[row], delta);
             }
         }
     }
@@ -256,19 +299,13 @@ impl Run<'_, '_> {
             let plan = &self.work.rules.plans[id].plan;
             let (negated, applies) = match plan.trigger {
                 Trigger::Delta { negated, key_only } => (negated, !(key_only && delta.only_values_change)),
+                // It is a `Trigger::Shift`.
                 _ => (false, delta.only_values_change),
             };
-            if applies && (delta.redone.is_empty() || !delta.redone.contains(&plan.rule)) {
+            if applies && (delta.recomputed.is_empty() || !delta.recomputed.contains(&plan.rule)) {
                 self.native.sign = if negated { -delta.sign } else { delta.sign };
                 self.run(id, rows);
             }
         }
-    }
-}
-
-impl Changes<'_> {
-    #[inline]
-    fn value_width(&self) -> usize {
-        self.values.len().checked_div(self.changing.len()).unwrap_or(1)
     }
 }

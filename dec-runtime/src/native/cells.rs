@@ -1,6 +1,16 @@
 //! The effects on the present instant, gathered by key: those that have landed on it, and those `after 0`.
 //!
 //! Each new one revises its key at once, so unlike the effects on the next instant they must be easy to find.
+//!
+//! A key with effects has a *cell*, which keeps the value that the key had at the instant before, and a linked list of
+//! its effects. To revise the key, all of them are resolved again from that earlier value.
+//!
+//! ```text
+//! Health(u) was 10     -= 3 has landed     7
+//!                      += 1 after 0        10 - 3 + 1 = 8
+//! ```
+//!
+//! A conflict is reported only once the instant has settled, since a stronger effect may yet override it.
 
 use dec_plan::Plan;
 use dec_program::{ByTable, Change, Probe, Role, SourceId, Strength, TableId, Word, ti_vec};
@@ -11,63 +21,66 @@ use crate::agenda::{self, Effect, Entry};
 use crate::table::{RowId, Table};
 use crate::value::RowBuffer;
 
+/// In place of a position. It is past the end of every list, so `get` finds nothing there.
 const NONE: u32 = u32::MAX;
 
 /// The effects on one key.
 #[derive(Clone, Copy)]
 struct Cell {
     row: RowId,
-    /// The latest of its effects.
+    /// The position among the links of its latest effect.
     last: u32,
-    /// Where the value of the instant before is among the words.
+    /// Where the value of the instant before is among the words, if the key had one.
     earlier: u32,
     /// Whether it has an effect from this tick, so that a conflict in it is a new one.
     is_fresh: bool,
 }
 
 #[derive(Clone, Copy)]
-struct Link {
+struct LinkedEffect {
+    /// The position of the effect before it on the same key.
     previous: u32,
     source: SourceId,
+    /// Where its value is among the words.
     value: u32,
     change: Change,
 }
 
 /// The cells of one table.
 #[derive(Clone, Default)]
-struct Sheet {
-    cells: Vec<Cell>,
+struct TableCells {
+    all: Vec<Cell>,
     /// By row, the position of its cell.
     positions: Vec<u32>,
-    links: Vec<Link>,
+    links: Vec<LinkedEffect>,
     words: Vec<Word>,
     value_width: usize,
 }
 
 #[derive(Clone)]
 pub(super) struct Cells {
-    sheets: ByTable<Sheet>,
+    by_table: ByTable<TableCells>,
     /// The tables that have any.
     active: Vec<TableId>,
 }
 
 impl Cells {
     pub fn new(tables: usize) -> Cells {
-        Cells { sheets: ti_vec![Sheet::default(); tables], active: Vec::new() }
+        Cells { by_table: ti_vec![TableCells::default(); tables], active: Vec::new() }
     }
 
-    /// A sheet that is about to get a cell.
-    fn open(&mut self, id: TableId, table: &Table) -> &mut Sheet {
-        let sheet = &mut self.sheets[id];
-        if sheet.cells.is_empty() {
-            sheet.value_width = table.value_width();
+    /// The cells of a table that is about to get a cell.
+    fn open(&mut self, id: TableId, table: &Table) -> &mut TableCells {
+        let cells = &mut self.by_table[id];
+        if cells.all.is_empty() {
+            cells.value_width = table.value_width();
             self.active.push(id);
         }
-        sheet
+        cells
     }
 }
 
-impl Sheet {
+impl TableCells {
     /// The position of the row's cell, which is added if it has none.
     #[inline]
     fn cell_of(&mut self, row: RowId) -> usize {
@@ -76,16 +89,16 @@ impl Sheet {
         }
         let position = &mut self.positions[row.index()];
         if *position == NONE {
-            *position = self.cells.len() as u32;
-            self.cells.push(Cell { row, last: NONE, earlier: NONE, is_fresh: false });
+            *position = self.all.len() as u32;
+            self.all.push(Cell { row, last: NONE, earlier: NONE, is_fresh: false });
         }
         *position as usize
     }
 
     #[inline]
     fn push(&mut self, cell: usize, Effect { change, source, value }: Effect<'_>) {
-        let previous = std::mem::replace(&mut self.cells[cell].last, self.links.len() as u32);
-        self.links.push(Link { previous, source, value: self.words.len() as u32, change });
+        let previous = std::mem::replace(&mut self.all[cell].last, self.links.len() as u32);
+        self.links.push(LinkedEffect { previous, source, value: self.words.len() as u32, change });
         self.words.extend(value.iter().copied());
     }
 
@@ -96,8 +109,8 @@ impl Sheet {
 
     #[inline]
     fn effects(&self, cell: &Cell) -> impl Iterator<Item = Effect<'_>> + Clone {
-        let links =
-            std::iter::successors(self.links.get(cell.last as usize), |link| self.links.get(link.previous as usize));
+        let latest = self.links.get(cell.last as usize);
+        let links = std::iter::successors(latest, |link| self.links.get(link.previous as usize));
         links.map(|link| Effect { change: link.change, source: link.source, value: self.words_at(link.value) })
     }
 
@@ -106,12 +119,12 @@ impl Sheet {
     }
 
     fn remember(&mut self, cell: usize, value: &[Word]) {
-        self.cells[cell].earlier = self.words.len() as u32;
+        self.all[cell].earlier = self.words.len() as u32;
         self.words.extend_from_slice(value);
     }
 
     fn clear(&mut self) {
-        for cell in self.cells.drain(..) {
+        for cell in self.all.drain(..) {
             self.positions[cell.row.index()] = NONE;
         }
         self.links.clear();
@@ -121,23 +134,22 @@ impl Sheet {
 
 impl Run<'_, '_> {
     /// Adds the effect at the plan's head for each binding.
-    pub(super) fn cause_now(&mut self, plan: &Plan, words: &mut [Word], change: Change) {
+    pub(super) fn add_effects_now(&mut self, plan: &Plan, words: &mut [Word], change: Change) {
         self.find_head_rows(plan, words);
         let head = &plan.head;
         let table = self.work.store.table(head.table);
-        let sheet = self.native.cells.open(head.table, &table);
-        for binding in words.chunks_exact(head.outputs.len()) {
+        let cells = self.native.cells.open(head.table, &table);
+        for binding in words.chunks_exact(head.stride()) {
             let row = RowId::of_word(binding[0]);
-            let known = sheet.cells.len();
-            let cell = sheet.cell_of(row);
-            if cell == known
-                && let Some(value) = table.value(row)
-            {
-                sheet.remember(cell, value);
+            let cells_before = cells.all.len();
+            let cell = cells.cell_of(row);
+            let is_new = cell == cells_before;
+            if is_new && let Some(value) = table.value(row) {
+                cells.remember(cell, value);
             }
-            sheet.cells[cell].is_fresh = true;
-            let source = SourceId::new(head.source.of(binding) as usize);
-            sheet.push(cell, Effect { change, source, value: &binding[1..][..head.value_width] });
+            cells.all[cell].is_fresh = true;
+            let source = head.source_of(binding);
+            cells.push(cell, Effect { change, source, value: head.value_of(binding) });
             self.native.worklist.revise(plan.stratum, head.table, row);
         }
     }
@@ -146,34 +158,39 @@ impl Run<'_, '_> {
     pub(super) fn receive_landed(&mut self, id: TableId, entry: &Entry<'_>) {
         let mut table = self.work.store.touch(id);
         let row = table.slot(entry.key);
-        let sheet = self.native.cells.open(id, &table);
-        let cell = sheet.cell_of(row);
-        let Some(effect) = entry.effect() else { return sheet.remember(cell, entry.value) };
+        let cells = self.native.cells.open(id, &table);
+        let cell = cells.cell_of(row);
+        let Some(effect) = entry.effect() else { return cells.remember(cell, entry.value) };
         for _ in 0..entry.count {
-            sheet.push(cell, effect);
+            cells.push(cell, effect);
         }
     }
 
     /// What a cell comes to.
     #[inline]
-    fn outcome<'s>(&mut self, id: TableId, sheet: &'s Sheet, cell: &Cell) -> Outcome<'s> {
-        Outcome::of_lone_write(sheet.effects(cell)).unwrap_or_else(|| {
-            resolve(Target::of(self.work.store, id), sheet.earlier(cell), sheet.effects(cell), &mut self.native.terms)
+    fn outcome<'s>(&mut self, id: TableId, cells: &'s TableCells, cell: &Cell) -> Outcome<'s> {
+        Outcome::of_lone_write(cells.effects(cell)).unwrap_or_else(|| {
+            resolve(Target::of(self.work.store, id), cells.earlier(cell), cells.effects(cell), &mut self.native.terms)
         })
     }
 
     /// Gives the key the value that the effects so far come to.
     pub(super) fn revise(&mut self, id: TableId, row: RowId) {
-        let sheet = std::mem::take(&mut self.native.cells.sheets[id]);
-        let cell = &sheet.cells[sheet.positions[row.index()] as usize];
-        let outcome = self.outcome(id, &sheet, cell);
-        self.assign(id, row, outcome.value(&mut [0]).unwrap_or(sheet.earlier(cell)));
-        self.native.cells.sheets[id] = sheet;
+        let cells = std::mem::take(&mut self.native.cells.by_table[id]);
+        let cell = &cells.all[cells.positions[row.index()] as usize];
+        debug_assert!(cell.row == row);
+        let outcome = self.outcome(id, &cells, cell);
+        let mut total = [0];
+        // After a conflict or an overflow the key keeps its earlier value.
+        let value = outcome.value(&mut total).unwrap_or(cells.earlier(cell));
+        self.assign(id, row, value);
+        self.native.cells.by_table[id] = cells;
     }
 
-    /// Notes the fault of an outcome, if it has one. A conflict is news only if some of its effects are `fresh`.
+    /// Notes the fault of an outcome, if it has one. A conflict is news only if `is_fresh` says that some of its
+    /// effects are from this tick.
     #[cold]
-    pub(super) fn report<'e>(
+    pub(super) fn report_outcome<'e>(
         &mut self,
         outcome: &Outcome<'_>,
         id: TableId,
@@ -196,39 +213,44 @@ impl Run<'_, '_> {
     #[inline]
     pub(super) fn find_conflicts(&mut self) {
         while let Some(id) = self.native.cells.active.pop() {
-            self.close_sheet(id);
+            self.close_cells(id);
         }
         if !self.native.scheduled.is_empty() {
             self.find_conflicts_on_agenda();
         }
     }
 
-    fn close_sheet(&mut self, id: TableId) {
-        let mut sheet = std::mem::take(&mut self.native.cells.sheets[id]);
-        for cell in &sheet.cells {
+    /// Reports the faults in a table's cells, and drops the cells.
+    fn close_cells(&mut self, id: TableId) {
+        let mut cells = std::mem::take(&mut self.native.cells.by_table[id]);
+        for cell in &cells.all {
             if cell.is_fresh
-                && let outcome @ (Outcome::Conflict | Outcome::Overflow) = self.outcome(id, &sheet, cell)
+                && let outcome @ (Outcome::Conflict | Outcome::Overflow) = self.outcome(id, &cells, cell)
             {
-                self.report(&outcome, id, cell.row, sheet.effects(cell), true);
+                self.report_outcome(&outcome, id, cell.row, cells.effects(cell), true);
             }
             self.work.store.tables.write(id).discard(cell.row);
         }
-        sheet.clear();
-        self.native.cells.sheets[id] = sheet;
+        cells.clear();
+        self.native.cells.by_table[id] = cells;
     }
 
     fn find_conflicts_on_agenda(&mut self) {
         let store = &*self.work.store;
-        // Each key is weighed once, however many effects it has gained.
+        // Each key is resolved once, however many effects it has gained.
         let scheduled = &mut self.native.scheduled;
-        scheduled.retain_mut(|(id, row)| agenda::first_of_rivals(store, *id, *row).map(|first| *row = first).is_some());
+        scheduled.retain_mut(|(id, row)| {
+            let Some(first) = agenda::first_of_rivals(store, *id, *row) else { return false };
+            *row = first;
+            true
+        });
         scheduled.sort_unstable();
         scheduled.dedup();
         for (id, row) in scheduled.drain(..) {
             let rivals = agenda::rivals(store, id, row);
             self.work.faults.budget.note_free_rows(rivals.clone().count());
-            if matches!(resolve(Target::of(store, id), None, rivals.clone(), &mut self.native.terms), Outcome::Conflict)
-            {
+            let outcome = resolve(Target::of(store, id), None, rivals.clone(), &mut self.native.terms);
+            if matches!(outcome, Outcome::Conflict) {
                 let pending = store.table(self.work.rules.companion(id));
                 let entry = Entry::read(pending.lone_row(row), store.tables[id].key_width());
                 let sources: Vec<SourceId> = prevailing(rivals).map(|effect| effect.source).collect();
@@ -237,19 +259,20 @@ impl Run<'_, '_> {
         }
     }
 
+    /// Gives a probe table its rows. See [`Probe`].
     pub(super) fn fill_probe(&mut self, probe: TableId) {
         let Role::Probe(kind, id) = self.work.rules.program.tables[probe].role else { return };
         if kind == Probe::Next {
             return self.probe_next(probe, id);
         }
-        let sheet = std::mem::take(&mut self.native.cells.sheets[id]);
-        for cell in &sheet.cells {
-            for effect in sheet.effects(cell).filter(|effect| effect.change.strength == Strength::Law) {
+        let cells = std::mem::take(&mut self.native.cells.by_table[id]);
+        for cell in &cells.all {
+            for effect in cells.effects(cell).filter(|effect| effect.change.strength == Strength::Law) {
                 let key = RowBuffer::from_slice(self.work.store.table(id).key(cell.row));
                 self.add_probe_row(probe, key, effect.change.verb.adds(), &[]);
             }
         }
-        self.native.cells.sheets[id] = sheet;
+        self.native.cells.by_table[id] = cells;
     }
 
     /// The row is the key, the flag, and then the value or zeros.

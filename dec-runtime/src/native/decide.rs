@@ -1,4 +1,8 @@
-//! Sorts what rows should be into the changes that this takes, with as few branches as can be.
+//! Compares what rows should be with what they are, and lists the differences in a [`Batch`].
+//!
+//! Whether a row changes is as good as random, so a branch on it is often guessed wrong. A [`Decider`] therefore writes
+//! each row to a list either way, and counts it only if it belongs there. That is why conditions here are joined by `&`
+//! and not by `&&`.
 
 use dec_plan::{Flag, Place};
 use dec_program::Word;
@@ -71,6 +75,7 @@ impl Decider<'_> {
 
     #[inline(always)]
     pub fn number(&mut self, row: RowId) -> i64 {
+        debug_assert!(self.place.number != 0, "the table counts derivations");
         self.slots.record(row)[self.place.number]
     }
 
@@ -80,9 +85,9 @@ impl Decider<'_> {
         (record[0] & self.place.bit(Flag::Visible) != 0).then(|| &record[self.place.value..][..self.width])
     }
 
-    /// Whether a row that has no value should hold.
+    /// Makes a row with no value come or go.
     #[inline(always)]
-    pub fn hold_if(&mut self, should_hold: bool, row: RowId) {
+    pub fn set_visible(&mut self, should_hold: bool, row: RowId) {
         let is_visible = self.value(row).is_some();
         self.coming.push_if(should_hold & !is_visible, row);
         self.going.push_if(!should_hold & is_visible, row);
@@ -94,6 +99,7 @@ impl Decider<'_> {
         self.going.push_if(should_go & is_visible, row);
     }
 
+    /// Makes a row come with this value, or change to it.
     #[inline(always)]
     pub fn set(&mut self, row: RowId, value: &[Word]) {
         let value = &value[..self.width];

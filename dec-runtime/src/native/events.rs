@@ -32,14 +32,17 @@ impl Raised {
         if words.is_empty() {
             self.tables.push(table);
         }
-        with_width!(key.len(), |width| words.appender(1 + width).push_with(1 + width, |event| {
-            event[1..].copy_from_slice(&key[..width]);
-            true
-        }));
+        with_width!(key.len(), |width| {
+            words.appender(1 + width).push_with(1 + width, |event| {
+                event[1..].copy_from_slice(&key[..width]);
+                true
+            })
+        });
     }
 }
 
 impl Run<'_, '_> {
+    /// Puts the raised events in their tables.
     pub(super) fn take_raised(&mut self) {
         while let Some(id) = self.native.raised.tables.pop() {
             let mut words = std::mem::take(&mut self.native.raised.by_table[id]);
@@ -52,7 +55,7 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Makes rows of a transient table hold, and sets off the laws that start from the new ones.
+    /// Makes rows of a transient table hold, and triggers the laws that start from the new ones.
     #[inline]
     pub(super) fn show_transients(&mut self, id: TableId, rows: impl ExactSizeIterator<Item = RowId>) {
         let mut table = self.work.store.touch(id);

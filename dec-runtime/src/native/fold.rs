@@ -1,5 +1,14 @@
-//! Aggregates. A group's row counts its items. Integer sums keep a running total beside it, and so do folds whose groups
-//! have only one item. The others keep each distinct item in a companion table.
+//! Keeps aggregates up to date.
+//!
+//! A plan adds an item to its group or takes one away, and marks the group dirty. The value is worked out later, once
+//! for each dirty group. What is kept in between depends on the fold:
+//!
+//! | fold | keeps |
+//! |---|---|
+//! | any | the number of items, in the group's row |
+//! | an integer sum | a running total, in the extra words of that row |
+//! | one whose groups have one item | the sum of the items that have come, less those that have gone |
+//! | any other but a count | each distinct item with its number, in a companion table |
 
 use std::cmp::Ordering;
 
@@ -14,9 +23,16 @@ use crate::value::RowBuffer;
 /// A group with more items than this finds its least or greatest in an ordered index.
 const LARGE_GROUP: i64 = 32;
 
+/// The total of an integer sum, whose low and high halves are the first two extra words.
 fn running_total(table: TableRef<'_>, row: RowId) -> i128 {
     let halves = table.extra(row);
     i128::from(halves[1]) << 64 | i128::from(halves[0] as u64)
+}
+
+/// The value of a sum's row: whether there is a total, and then the total or 0.
+#[inline]
+fn sum_value(total: Option<Word>) -> RowBuffer {
+    RowBuffer::from_slice(&[total.is_some().into(), total.unwrap_or(0)])
 }
 
 impl Run<'_, '_> {
@@ -26,9 +42,9 @@ impl Run<'_, '_> {
         let Role::Fold(fold) = self.work.rules.program.tables[id].role else { return };
         let has_one_item = self.work.rules.tables[id].upkeep == Upkeep::OneItem;
         let sign = self.native.sign;
-        for binding in words.chunks_exact(plan.head.outputs.len()) {
+        for binding in words.chunks_exact(plan.head.stride()) {
             let group = RowId::of_word(binding[0]);
-            let item = &binding[1..][..plan.head.value_width];
+            let item = plan.head.value_of(binding);
             self.native.items_added += 1;
             let mut table = self.work.store.tables.write(id);
             table.add_to_number(group, sign);
@@ -45,7 +61,7 @@ impl Run<'_, '_> {
                 }
                 _ => {
                     self.count_item(id, group, item);
-                    if self.is_outdone(id, group, item, fold) {
+                    if self.has_better_value(id, group, item, fold) {
                         continue;
                     }
                 }
@@ -54,6 +70,7 @@ impl Run<'_, '_> {
         }
     }
 
+    /// Adds the item to the companion table, or takes it away.
     #[inline]
     fn count_item(&mut self, id: TableId, group: RowId, item: &[Word]) {
         let key = &mut self.native.key;
@@ -63,16 +80,16 @@ impl Run<'_, '_> {
         }
         let mut items = self.work.store.touch(self.work.rules.companion(id));
         let row = items.slot(key);
-        match (items.add_to_number(row, self.native.sign), items.read().is_visible(row)) {
-            (0, _) => items.hide(row),
-            (_, false) => items.show(row),
-            _ => {}
+        if items.add_to_number(row, self.native.sign) == 0 {
+            items.hide(row);
+        } else if !items.read().is_visible(row) {
+            items.show(row);
         }
     }
 
     /// Whether a least or greatest value is better than the item, and so stays whether that comes or goes.
     #[inline]
-    fn is_outdone(&self, id: TableId, group: RowId, item: &[Word], fold: Fold) -> bool {
+    fn has_better_value(&self, id: TableId, group: RowId, item: &[Word], fold: Fold) -> bool {
         let worse = match fold {
             Fold::Min => Ordering::Greater,
             Fold::Max => Ordering::Less,
@@ -85,8 +102,10 @@ impl Run<'_, '_> {
         })
     }
 
+    /// Gives a dirty group its value, or hides it.
     pub(super) fn update_fold(&mut self, id: TableId, group: RowId, fold: Fold) {
-        let value = (self.work.store.table(id).number(group) > 0).then(|| self.fold(id, group, fold)).flatten();
+        let has_items = self.work.store.table(id).number(group) > 0;
+        let value = if has_items { self.fold(id, group, fold) } else { None };
         match value {
             Some(value) if self.work.store.tables[id].is_transient => {
                 self.work.store.tables.write(id).set_value(group, &value);
@@ -96,12 +115,15 @@ impl Run<'_, '_> {
         }
     }
 
+    /// Draws which of the distinct items of a group a `pick` takes.
     fn draw_rank(&mut self, id: TableId, group: RowId, salt: u64) -> usize {
-        let (rules, store) = (self.work.rules, &mut *self.work.store);
+        let rules = self.work.rules;
+        let store = &mut *self.work.store;
         let key = RowBuffer::from_slice(store.table(id).key(group));
         let count = store.tables[rules.companion(id)].list(BY_GROUP, &key).len();
         store.busy = true;
-        store.pick(salt, store.now, (&rules.program.tables[id].columns[..key.len()], &key), count)
+        let kinds = &rules.program.tables[id].columns[..key.len()];
+        store.pick(salt, store.now, (kinds, &key), count)
     }
 
     /// A group's least or greatest item, or the one at some place from that. Nothing unless an index knows it.
@@ -131,6 +153,7 @@ impl Run<'_, '_> {
         }
     }
 
+    /// The list that a `collect` makes of a group's items, each of which is a list.
     fn collected(&mut self, id: TableId, group: RowId) -> Word {
         let store = &mut *self.work.store;
         let key = store.table(id).key(group);
@@ -143,8 +166,8 @@ impl Run<'_, '_> {
         store.boxes.join(lists.into_iter())
     }
 
+    /// The value of a group that has items, if the fold gives one.
     fn fold(&mut self, id: TableId, group: RowId, fold: Fold) -> Option<RowBuffer> {
-        let with_flag = |sum: Option<Word>| Some(RowBuffer::from_slice(&[sum.is_some().into(), sum.unwrap_or(0)]));
         let table = self.work.store.table(id);
         let mut rank = 0;
         match fold {
@@ -152,7 +175,7 @@ impl Run<'_, '_> {
                 return Some(RowBuffer::from_slice(&table.extra(group)[..table.value_width()]));
             }
             Fold::Count => return Some(RowBuffer::from_slice(&[Num::I32.word(table.number(group).into())?])),
-            Fold::Sum(num) if !num.is_float() => return with_flag(num.word(running_total(table, group))),
+            Fold::Sum(num) if !num.is_float() => return Some(sum_value(num.word(running_total(table, group)))),
             Fold::Pick(salt) => rank = self.draw_rank(id, group, salt),
             Fold::Min | Fold::Max | Fold::Ranked { .. } if table.number(group) > LARGE_GROUP && !table.is_transient => {
                 if let Some(item) = self.look_up_extreme(id, group, fold) {
@@ -162,12 +185,21 @@ impl Run<'_, '_> {
             }
             _ => {}
         }
+        self.fold_items(id, group, fold, rank)
+    }
+
+    /// Works out a group's value by going through its items. `rank` is the place in their order that a `pick` has
+    /// drawn.
+    #[inline(always)]
+    fn fold_items(&mut self, id: TableId, group: RowId, fold: Fold, rank: usize) -> Option<RowBuffer> {
         self.work.faults.budget.note_free_rows(self.work.store.table(id).number(group) as usize);
         if fold == Fold::Collect {
             return Some(RowBuffer::from_slice(&[self.collected(id, group)]));
         }
-        let (rules, store) = (self.work.rules, &*self.work.store);
-        let (key, items) = (store.table(id).key(group), store.table(rules.companion(id)));
+        let rules = self.work.rules;
+        let store = &*self.work.store;
+        let key = store.table(id).key(group);
+        let items = store.table(rules.companion(id));
         let item = |row: RowId| &items.key(row)[key.len()..];
         let order = |a: &RowId, b: &RowId| rules.compare(id, key.len(), item(*a), item(*b), &store.boxes);
         let mut members = items.list(BY_GROUP, key).iter().copied();
@@ -190,10 +222,10 @@ impl Run<'_, '_> {
             Fold::Sum(num) => {
                 let terms = &mut self.native.terms;
                 terms.clear();
-                terms.extend(
-                    members.flat_map(|row| std::iter::repeat_n((item(row)[0], false), items.number(row) as usize)),
-                );
-                return with_flag(dec_program::total(num, None, terms, num.limits(), false));
+                for row in members {
+                    terms.extend(std::iter::repeat_n((item(row)[0], false), items.number(row) as usize));
+                }
+                return Some(sum_value(dec_program::total(num, None, terms, num.limits(), false)));
             }
             Fold::Only | Fold::Count | Fold::Collect => members.next().filter(|_| members.next().is_none()),
         };

@@ -1,10 +1,10 @@
 //! What comes of the bindings that a plan has found.
 //!
-//! They arrive as words, with a run for each binding. See [`Head`](dec_plan::Head). How many arrive at a time makes no
-//! difference to anything.
+//! They arrive as words, those of one binding after another. See [`Head`](dec_plan::Head). How many arrive at a time
+//! makes no difference to anything.
 
 use dec_plan::{AGE, Flag, GROUNDED, Output, Place, Plan, Upkeep};
-use dec_program::{Change, Role, SourceId, Trigger, Word};
+use dec_program::{Change, Role, Trigger, Word};
 
 use super::Run;
 use crate::agenda::Effect;
@@ -21,34 +21,40 @@ pub(super) fn rows_of(words: &[Word], stride: usize) -> impl ExactSizeIterator<I
 
 /// The age of the youngest row that a binding has read from its own recursion.
 #[inline(always)]
-pub(super) fn youngest(plan: &Plan, binding: &[Word]) -> Word {
+pub(super) fn youngest_age(plan: &Plan, binding: &[Word]) -> Word {
     binding[plan.head.ages.clone()].iter().copied().max().unwrap_or(0)
 }
 
-/// Adds to a row's count of derivations. If its visibility may no longer match that, and it was not marked, this marks it
-/// and returns true.
+/// Adds to a row's count of derivations. If its visibility may no longer match that, and it was not marked, this marks
+/// it and returns true.
 #[inline(always)]
-fn count(record: &mut [Word], place: &Place, amount: i64) -> bool {
+fn add_derivation(record: &mut [Word], place: &Place, amount: i64) -> bool {
+    debug_assert!(place.number != 0, "the table counts derivations");
     record[place.number] += amount;
     let flags = record[0];
     let is_visible = flags & place.bit(Flag::Visible) != 0;
-    let is_dirty = (is_visible == (record[place.number] == 0)) | (flags & place.bit(Flag::Waiting) != 0);
+    let should_change = is_visible == (record[place.number] == 0);
+    let is_waiting = flags & place.bit(Flag::Waiting) != 0;
+    // These take no branch, since the processor would often guess it wrong.
+    let is_dirty = should_change | is_waiting;
     record[0] = flags | (Word::from(is_dirty) * place.bit(Flag::Marked));
     is_dirty & (flags & place.bit(Flag::Marked) == 0)
 }
 
 impl Run<'_, '_> {
-    pub(super) fn reach_head(&mut self, plan: &Plan, words: &mut [Word]) {
+    /// Does with each binding what the plan's head calls for.
+    pub(super) fn apply_head(&mut self, plan: &Plan, words: &mut [Word]) {
         let head = &plan.head;
         let id = head.table;
-        let stride = head.outputs.len();
+        let stride = head.stride();
+        debug_assert!(words.len().is_multiple_of(stride));
         let info = &self.work.rules.tables[id];
         if let Some((change, delay)) = head.effect {
             // Only a constant delay can be 0.
             return match delay {
-                Output::Fixed(0) => self.cause_now(plan, words, change),
-                Output::Fixed(1) if !info.shape.is_transient => self.cause_next(plan, words, change),
-                _ => self.cause_each(plan, words, change, delay),
+                Output::Fixed(0) => self.add_effects_now(plan, words, change),
+                Output::Fixed(1) if !info.shape.is_transient => self.add_effects_next(plan, words, change),
+                _ => self.schedule_effects(plan, words, change, delay),
             };
         }
         self.find_head_rows(plan, words);
@@ -69,7 +75,7 @@ impl Run<'_, '_> {
         let head = &plan.head;
         let mut table = self.work.store.touch(head.table);
         if let Some(key) = &head.key {
-            table.slot_of_each(words, head.outputs.len(), key.start);
+            table.slot_of_each(words, head.stride(), key.start);
         }
     }
 
@@ -77,7 +83,7 @@ impl Run<'_, '_> {
     #[inline]
     fn count_derivations(&mut self, plan: &Plan, words: &[Word]) {
         let id = plan.head.table;
-        let rows = rows_of(words, plan.head.outputs.len());
+        let rows = rows_of(words, plan.head.stride());
         if matches!(self.work.rules.program.tables[id].role, Role::Asked) {
             self.native.asked.extend(rows.clone().map(|row| (id, row)));
         }
@@ -87,7 +93,8 @@ impl Run<'_, '_> {
         let mut slots = table.records();
         let mut dirty = self.native.worklist.dirty_rows(plan.stratum).appender(rows.len());
         for row in rows {
-            dirty.push_if(count(slots.record(row), &place, sign), (id, row));
+            let is_newly_dirty = add_derivation(slots.record(row), &place, sign);
+            dirty.push_if(is_newly_dirty, (id, row));
         }
     }
 
@@ -97,13 +104,16 @@ impl Run<'_, '_> {
         let sign = self.native.sign;
         let mut table = self.work.store.tables.write(id);
         let place = *table.place();
-        for binding in words.chunks_exact(plan.head.outputs.len()) {
+        for binding in words.chunks_exact(plan.head.stride()) {
             let row = RowId::of_word(binding[0]);
-            self.native.asked.extend(is_asked.then_some((id, row)));
-            let mut is_dirty = count(table.records().record(row), &place, sign);
+            if is_asked {
+                self.native.asked.push((id, row));
+            }
+            let mut is_dirty = add_derivation(table.records().record(row), &place, sign);
             if table.read().is_visible(row) {
                 let extra = table.extra(row);
-                extra[GROUNDED] += if youngest(plan, binding) < extra[AGE] { sign } else { 0 };
+                let is_grounded = youngest_age(plan, binding) < extra[AGE];
+                extra[GROUNDED] += if is_grounded { sign } else { 0 };
                 is_dirty = is_dirty || (extra[GROUNDED] == 0 && !table.flag(row, Flag::Marked, true));
             }
             if is_dirty {
@@ -113,14 +123,14 @@ impl Run<'_, '_> {
     }
 
     /// Schedules effects whose delay may be more than 1, and events. Those go on the agenda.
-    fn cause_each(&mut self, plan: &Plan, words: &mut [Word], change: Change, delay: Output) {
+    fn schedule_effects(&mut self, plan: &Plan, words: &mut [Word], change: Change, delay: Output) {
         let head = &plan.head;
         let id = head.table;
         let is_event = self.work.store.tables[id].is_transient;
         let mut key = RowBuffer::new();
-        for binding in words.chunks_exact_mut(head.outputs.len()) {
+        for binding in words.chunks_exact_mut(head.stride()) {
             if delay.of(binding) == 1 && !is_event {
-                self.cause_next(plan, binding, change);
+                self.add_effects_next(plan, binding, change);
                 continue;
             }
             let key = match &head.key {
@@ -132,10 +142,12 @@ impl Run<'_, '_> {
                 }
             };
             let due = self.work.store.now.saturating_add(delay.of(binding));
-            let source = SourceId::new(head.source.of(binding) as usize);
-            let effect = Effect { change, source, value: &binding[1..][..head.value_width] };
+            let source = head.source_of(binding);
+            let effect = Effect { change, source, value: head.value_of(binding) };
             let pending = self.work.agenda.schedule(self.work.store, id, due, key, effect);
-            self.native.scheduled.extend((!is_event).then_some((id, pending)));
+            if !is_event {
+                self.native.scheduled.push((id, pending));
+            }
         }
     }
 }

@@ -5,25 +5,31 @@
 //! the best of all is shown first. A shown value counts the offers that equal it and are made of older rows, as any row
 //! of a recursion counts its grounded derivations.
 //!
-//! When a road gets dearer, the tile behind it loses its last such offer and is hidden, which takes back its own offers,
-//! and so on. Those tiles then *recall* what is still on offer, by running their rules backwards, and go into the heap.
-//! When a road gets cheaper, the tile behind it is hidden likewise before it takes its better value. So the work follows
-//! the values that change.
+//! When a road gets dearer, the tile behind it loses its last such offer and is hidden, which takes back its own
+//! offers, and so on. Those tiles then *recall* what is still on offer, by running their rules backwards, and go into
+//! the heap. When a road gets cheaper, the tile behind it is hidden likewise before it takes its better value. So the
+//! work follows the values that change.
+//!
+//! ```text
+//! extra words:   GROUNDED  AGE          TIES  YOUNGEST  the best offer
+//!                of the shown value     of the offer that waits
+//! ```
 
 use std::cmp::Ordering;
 
 use dec_plan::{AGE, Flag, GROUNDED, IMPROVING_WORDS, Plan, StratumId};
 use dec_program::{Fold, Role, Scalar, TableId, Trigger, Word};
 
-use super::heads::youngest;
-use super::waitlist::{Place, Waitlist};
-use super::{Native, Run};
+use super::heads::youngest_age;
+use super::row_queue::{Priority, RowQueue};
+use super::{ADD, Native, Run};
 use crate::rules::Rules;
 use crate::table::{RowId, same};
 use crate::value::{Boxes, RowBuffer};
 
-/// More extra words of a row: how many offers equal the best that waits, and the age of the youngest row behind any.
+/// The extra word with how many offers equal the best that waits. It is 0 if none waits.
 const TIES: usize = 2;
+/// The extra word with the age of the youngest row behind any of those.
 const YOUNGEST: usize = 3;
 /// In place of the ties: the best offer has been taken back, so the others must be recalled.
 const UNKNOWN: Word = -1;
@@ -34,7 +40,8 @@ const CIRCULAR: Word = -1;
 #[derive(Clone, Default)]
 pub(super) struct Offers {
     /// An entry whose row has since had a better offer, or lost this one, is passed over.
-    heap: Waitlist,
+    queue: RowQueue,
+    /// The rows whose best offer is [`UNKNOWN`].
     unknown: Vec<(TableId, RowId)>,
     /// The row that has just been hidden to take a better value.
     improving: Option<(TableId, RowId)>,
@@ -43,7 +50,7 @@ pub(super) struct Offers {
 impl Offers {
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.heap.is_empty() && self.unknown.is_empty()
+        self.queue.is_empty() && self.unknown.is_empty()
     }
 }
 
@@ -61,10 +68,10 @@ impl<'a> Ranking<'a> {
         Ranking { rules, id, prefers_greatest: matches!(rules.program.tables[id].role, Role::Fold(Fold::Max)) }
     }
 
-    /// Of a value with this first word.
+    /// The priority of a value with this first word.
     #[inline]
-    fn place(self, first: Word) -> Place {
-        Place { priority: if self.prefers_greatest { !first } else { first }, table: self.id }
+    fn priority(self, first: Word) -> Priority {
+        Priority { value: if self.prefers_greatest { !first } else { first }, table: self.id }
     }
 
     /// Only as many words of `b` count as `a` has.
@@ -86,23 +93,24 @@ struct Offer<'a> {
     value: &'a [Word],
     /// The age of the youngest row behind it.
     youngest: Word,
-    /// 1 if it is made, and -1 if it is taken back.
+    /// Whether it is made or taken back.
     sign: i64,
 }
 
 /// What an offer does to the best that waits for its key.
-enum Outcome {
-    Nothing,
-    Leads,
+enum Merge {
+    Unchanged,
+    NewBest,
     /// It has taken back the last offer of that value, or one that is better.
-    Withdraws,
+    BestRetracted,
 }
 
-/// Weighs an offer that beats the key's value, if that has one. `extra` are the extra words of the key's row.
+/// Merges into the best that waits an offer that beats the key's value, if that has one. `extra` are the extra words of
+/// the key's row.
 #[inline(always)]
-fn weigh(offer: Offer<'_>, extra: &mut [Word], ranking: Ranking<'_>, boxes: &Boxes) -> Outcome {
+fn merge_offer(offer: Offer<'_>, extra: &mut [Word], ranking: Ranking<'_>, boxes: &Boxes) -> Merge {
     let order = match extra[TIES] {
-        UNKNOWN => return Outcome::Nothing,
+        UNKNOWN => return Merge::Unchanged,
         0 => Ordering::Less,
         _ => ranking.compare(offer.value, &extra[IMPROVING_WORDS..], boxes),
     };
@@ -110,7 +118,7 @@ fn weigh(offer: Offer<'_>, extra: &mut [Word], ranking: Ranking<'_>, boxes: &Box
         Ordering::Equal => {
             extra[TIES] += offer.sign;
             extra[YOUNGEST] = extra[YOUNGEST].max(offer.youngest);
-            if extra[TIES] == 0 { Outcome::Withdraws } else { Outcome::Nothing }
+            if extra[TIES] == 0 { Merge::BestRetracted } else { Merge::Unchanged }
         }
         Ordering::Less if offer.sign > 0 => {
             extra[TIES] = 1;
@@ -118,11 +126,11 @@ fn weigh(offer: Offer<'_>, extra: &mut [Word], ranking: Ranking<'_>, boxes: &Box
             for (own, &word) in extra[IMPROVING_WORDS..].iter_mut().zip(offer.value) {
                 *own = word;
             }
-            Outcome::Leads
+            Merge::NewBest
         }
         // A rule that reads one row twice can take an offer back before it makes it. Then neither may count.
-        Ordering::Less => Outcome::Withdraws,
-        Ordering::Greater => Outcome::Nothing,
+        Ordering::Less => Merge::BestRetracted,
+        Ordering::Greater => Merge::Unchanged,
     }
 }
 
@@ -140,20 +148,20 @@ impl Run<'_, '_> {
         let Native { worklist, sign, .. } = &mut *self.native;
         let mut table = self.work.store.tables.write(id);
         let boxes = &self.work.store.boxes;
-        for binding in words.chunks_exact(plan.head.outputs.len()) {
+        for binding in words.chunks_exact(plan.head.stride()) {
             let row = RowId::of_word(binding[0]);
-            let value = &binding[1..][..plan.head.value_width];
-            let offer = Offer { value, youngest: youngest(plan, binding), sign: *sign };
+            let value = plan.head.value_of(binding);
+            let offer = Offer { value, youngest: youngest_age(plan, binding), sign: *sign };
             if is_new && table.add_to_number(row, offer.sign) == 0 {
                 table.discard(row);
             }
             let order = table.read().value(row).map_or(Ordering::Less, |own| ranking.compare(value, own, boxes));
             let extra = table.extra(row);
             if order.is_lt() {
-                match weigh(offer, extra, ranking, boxes) {
-                    Outcome::Nothing => {}
-                    Outcome::Leads => worklist.offers(stratum).heap.push(ranking.place(value[0]), row),
-                    Outcome::Withdraws => {
+                match merge_offer(offer, extra, ranking, boxes) {
+                    Merge::Unchanged => {}
+                    Merge::NewBest => worklist.offers(stratum).queue.push(ranking.priority(value[0]), row),
+                    Merge::BestRetracted => {
                         extra[TIES] = UNKNOWN;
                         worklist.offers(stratum).unknown.push((id, row));
                     }
@@ -167,8 +175,10 @@ impl Run<'_, '_> {
         }
     }
 
-    pub(super) fn forget_offers(&mut self, id: TableId, row: RowId) {
-        if std::mem::replace(&mut self.work.store.tables.write(id).extra(row)[TIES], UNKNOWN) != UNKNOWN {
+    /// Has a row's offers recalled, since it is about to lose its value.
+    pub(super) fn invalidate_offers(&mut self, id: TableId, row: RowId) {
+        let ties = std::mem::replace(&mut self.work.store.tables.write(id).extra(row)[TIES], UNKNOWN);
+        if ties != UNKNOWN {
             self.offers(id).unknown.push((id, row));
         }
     }
@@ -190,6 +200,7 @@ impl Run<'_, '_> {
         self.native.rows = rows;
     }
 
+    /// Finds again what is on offer for the last rows whose best offer is unknown, as far as they are of one table.
     fn recall(&mut self, stratum: StratumId, rows: &mut Vec<RowId>) {
         let unknown = &mut self.native.worklist.offers(stratum).unknown;
         let Some(&(id, _)) = unknown.last() else { return };
@@ -202,7 +213,7 @@ impl Run<'_, '_> {
                 table.extra(row)[GROUNDED] = 0;
             }
         }
-        self.native.sign = 1;
+        self.native.sign = ADD;
         for &plan in &self.work.rules.tables[id].triggers.from_key {
             self.run(plan, rows);
         }
@@ -210,17 +221,18 @@ impl Run<'_, '_> {
 
     /// Shows the rows of one table that share the best offer.
     fn show_best(&mut self, stratum: StratumId, rows: &mut Vec<RowId>) {
-        let Some((best, _)) = self.native.worklist.offers(stratum).heap.peek() else { return };
+        let Some((best, _)) = self.native.worklist.offers(stratum).queue.peek() else { return };
         let id = best.table;
         let ranking = Ranking::of(self.work.rules, id);
-        let most = self.most_together(id);
-        while let Some((place, row)) = self.native.worklist.offers(stratum).heap.peek()
-            && place == best
+        let most = self.most_changed_together(id);
+        while let Some((priority, row)) = self.native.worklist.offers(stratum).queue.peek()
+            && priority == best
             && rows.len() < most
         {
             let table = self.work.store.table(id);
             let extra = table.extra(row);
-            if extra[TIES] > 0 && ranking.place(extra[IMPROVING_WORDS]) == best {
+            let is_current = extra[TIES] > 0 && ranking.priority(extra[IMPROVING_WORDS]) == best;
+            if is_current {
                 if !table.is_visible(row) {
                     self.take_offer(id, row);
                     rows.push(row);
@@ -232,7 +244,7 @@ impl Run<'_, '_> {
                     break;
                 }
             }
-            self.native.worklist.offers(stratum).heap.pop();
+            self.native.worklist.offers(stratum).queue.pop();
         }
         self.grow(id, rows);
     }
@@ -246,10 +258,14 @@ impl Run<'_, '_> {
             return self.work.faults.abort(self.work.store.circular_fault(id));
         }
         let ties = extra[TIES];
+        debug_assert!(ties > 0 && !table.is_visible(row));
         let age = self.natural_age(id, value[0]).max(extra[YOUNGEST] + 1);
         self.native.age = self.native.age.max(age);
         let mut table = self.work.store.tables.write(id);
-        table.extra(row)[..=TIES].copy_from_slice(&[ties, age, 0]);
+        let extra = &mut table.extra(row)[..=TIES];
+        extra[GROUNDED] = ties;
+        extra[AGE] = age;
+        extra[TIES] = 0;
         table.set_value(row, &value);
     }
 

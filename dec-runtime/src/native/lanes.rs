@@ -2,8 +2,19 @@
 //!
 //! A step runs over every binding before the next step starts. That spreads the cost of interpreting it, and lets the
 //! processor wait for the memory of many rows together.
+//!
+//! Each binding has a *lane*, and each register a *column* with a word for each lane. A test that fails only takes its
+//! lane off the list of live ones, so no word moves. A loop gives its bindings a new *frame* of columns, which starts
+//! with copies from their parents.
+//!
+//! ```text
+//!              lane 0   1   2   3
+//! outer  r0         7   8   9   10     live: 0, 2
+//! inner  r0         7   7   9          parents: 0, 0, 2
+//!        r1         a   b   c          what the loop has found
+//! ```
 
-use dec_plan::{Matcher, REGISTERS, Register};
+use dec_plan::{Arithmetic, Matcher, REGISTERS, Register};
 use dec_program::Word;
 
 use crate::table::{RowId, Rows, TableRef};
@@ -16,13 +27,14 @@ pub(super) const LANES: usize = 64;
 #[derive(Clone)]
 pub(super) struct Registers {
     words: Vec<Word>,
-    constants: usize,
+    first_frame: usize,
 }
 
 /// Where a register's words are. A constant has one word for all lanes.
 #[derive(Clone, Copy)]
 pub(super) struct Column {
     start: usize,
+    /// What a lane is masked with to find its word. It is 0 for a constant.
     mask: usize,
 }
 
@@ -45,11 +57,22 @@ impl<'a> Operand<'a> {
     }
 }
 
-/// The bindings that are still in play.
+/// One of the bindings that a plan is working on.
+#[derive(Clone, Copy)]
+pub(super) struct Binding<'a> {
+    pub lanes: &'a Lanes,
+    pub lane: usize,
+}
+
+/// The bindings that have passed every test so far.
+///
+/// Lanes and counts never pass [`LANES`]. The `% LANES` and `min(LANES)` in this module change nothing, but let the
+/// compiler leave out its checks of bounds.
 #[derive(Clone, Copy)]
 pub(super) struct Lanes {
     /// Where their frame starts.
     pub frame: usize,
+    /// The first `count` are the live lanes, in ascending order.
     live: [u8; LANES],
     count: usize,
 }
@@ -58,13 +81,15 @@ impl Lanes {
     #[inline]
     pub fn new(frame: usize, count: usize) -> Lanes {
         const ALL: [u8; LANES] = {
-            let (mut all, mut lane) = ([0; LANES], 0);
+            let mut all = [0; LANES];
+            let mut lane = 0;
             while lane < LANES {
                 all[lane] = lane as u8;
                 lane += 1;
             }
             all
         };
+        debug_assert!(count <= LANES);
         Lanes { frame, live: ALL, count }
     }
 
@@ -83,6 +108,7 @@ impl Lanes {
         &self.live[..self.count.min(LANES)]
     }
 
+    /// Keeps the lanes that pass. It does not branch on the answer, which the processor would often guess wrong.
     #[inline(always)]
     pub fn retain(&mut self, mut keep: impl FnMut(usize) -> bool) {
         let mut kept = 0;
@@ -106,13 +132,13 @@ impl Lanes {
 impl Registers {
     pub fn new(constants: &[Word]) -> Registers {
         // The padding lets the last constant be read as a whole column.
-        Registers { words: [constants, &[0; LANES]].concat(), constants: constants.len() + LANES }
+        Registers { words: [constants, &[0; LANES]].concat(), first_frame: constants.len() + LANES }
     }
 
     /// Makes room for a frame after `outer`, or for the first, and gives its start.
     #[inline]
     pub fn frame(&mut self, outer: Option<&Lanes>, registers: usize) -> usize {
-        let start = outer.map_or(self.constants, |outer| outer.frame + registers * LANES);
+        let start = outer.map_or(self.first_frame, |outer| outer.frame + registers * LANES);
         if self.words.len() < start + registers * LANES {
             self.words.resize(start + registers * LANES, 0);
         }
@@ -126,12 +152,19 @@ impl Registers {
 
     #[inline(always)]
     pub fn set(&mut self, column: Column, lane: usize, word: Word) {
+        debug_assert!(column.mask != 0, "no step writes a constant");
         self.words[column.start + lane] = word;
     }
 
     #[inline(always)]
     pub fn read(&self, lanes: &Lanes, register: Register, lane: usize) -> Word {
         self.get(lanes.column(register), lane)
+    }
+
+    /// The words of some registers for one lane.
+    #[inline(always)]
+    pub fn read_all(&self, lanes: &Lanes, registers: &[Register], lane: usize) -> RowBuffer {
+        registers.iter().map(|&register| self.read(lanes, register, lane)).collect()
     }
 
     #[inline(always)]
@@ -172,27 +205,33 @@ impl Registers {
         }
     }
 
-    /// Fills a register from two earlier ones. Returns whether every lane got a value.
+    /// Fills the result's register from those of the operands. Stops and returns false at a lane that gets no value.
     #[inline(always)]
     pub fn combine(
         &mut self,
         lanes: &Lanes,
-        [into, a, b]: [Register; 3],
+        operation: Arithmetic,
         apply: impl Fn(Word, Word) -> Option<Word>,
     ) -> bool {
-        let (earlier, later) = self.words.split_at_mut(lanes.column(into).start);
-        let (into, [a, b]) =
-            (&mut later[..LANES], [a, b].map(|register| Operand::new(earlier, lanes.column(register))));
-        lanes.iter().all(|lane| apply(a.get(lane), b.get(lane)).map(|word| into[lane] = word).is_some())
+        let (earlier, later) = self.words.split_at_mut(lanes.column(operation.into).start);
+        let into = &mut later[..LANES];
+        let left = Operand::new(earlier, lanes.column(operation.left));
+        let right = Operand::new(earlier, lanes.column(operation.right));
+        for lane in lanes.iter() {
+            let Some(word) = apply(left.get(lane), right.get(lane)) else { return false };
+            into[lane] = word;
+        }
+        true
     }
 
     /// Gives each lane of `inner` the first `registers` registers of its parent in `outer`.
     #[inline]
     pub fn inherit(&mut self, outer: &Lanes, inner: &Lanes, parents: &[u8], registers: usize) {
+        debug_assert_eq!(parents.len(), inner.len());
         let (before, after) = self.words.split_at_mut(inner.frame);
-        for (from, to) in
-            before[outer.frame..].as_chunks::<LANES>().0.iter().zip(after.as_chunks_mut::<LANES>().0).take(registers)
-        {
+        let (outer_columns, _) = before[outer.frame..].as_chunks::<LANES>();
+        let (inner_columns, _) = after.as_chunks_mut::<LANES>();
+        for (from, to) in outer_columns.iter().zip(inner_columns).take(registers) {
             for (word, &parent) in to.iter_mut().zip(parents) {
                 *word = from[usize::from(parent) % LANES];
             }

@@ -1,18 +1,28 @@
 //! The native evaluator.
 //!
 //! A view that reads only its own record is worked out again when that changes. The others are kept up to date by
-//! counting. Whenever a row comes or goes, the plans that read its table run at once, on the other tables as they stand,
+//! counting. Whenever a row comes or goes, the plans that read its table run at once, on the other tables as they are,
 //! and add to or take from the number of derivations of their heads. Those heads wait at their stratum, where they are
-//! shown or hidden by that number, and set off further plans in turn.
+//! shown or hidden by that number, and trigger further plans in turn.
 //! Laws are not kept up to date: they run at their stratum, from the events of the instant.
 //!
 //! A plan only finds bindings, in the interpreter or in generated code. What comes of them is the same for both, and is
 //! in `heads`.
+//!
+//! | to learn | read |
+//! |---|---|
+//! | how work goes up through the strata | `propagate`, `worklist` |
+//! | how a table changes, and which plans that runs | `batch`, `decide` |
+//! | how a plan runs | `run`, `interpret` |
+//! | how each kind of view is kept up | `recheck`, `fold`, `recursion`, `improve`, `watch` |
+//! | events and effects | `events`, `cells` for this instant, `effects` for the next |
+//! | how a world chooses its own plans | `tuning`, `statistics`, `describe` |
 
 mod batch;
 mod cells;
-mod census;
+mod compute;
 mod decide;
+mod describe;
 mod draw;
 mod effects;
 mod events;
@@ -21,18 +31,20 @@ mod heads;
 mod improve;
 mod interpret;
 mod lanes;
+mod loops;
 #[cfg(feature = "profile")]
 pub(crate) mod profile;
 mod propagate;
 mod recheck;
 mod recursion;
+mod row_queue;
 mod run;
-mod sight;
+mod statistics;
 mod tuning;
-mod waitlist;
 mod walk;
 mod watch;
 mod within;
+mod worklist;
 
 use dec_program::{TableId, Word};
 
@@ -49,10 +61,14 @@ use cells::Cells;
 use effects::Effects;
 use events::Raised;
 use lanes::Registers;
-use propagate::Worklist;
 use tuning::Tunings;
 use watch::Watches;
 use within::Searches;
+use worklist::Worklist;
+
+/// The signs of a derivation, which are what it adds to a count.
+const ADD: i64 = 1;
+const RETRACT: i64 = -1;
 
 /// Between ticks the tables hold everything that results depend on. This has only scratch, and the world's own plans.
 #[derive(Clone)]
@@ -73,10 +89,11 @@ pub(crate) struct Native {
     effects: Effects,
     /// Whether an instant is settling, so that laws fire.
     is_settling: bool,
-    /// Counts the rows of recursive views that have been shown.
+    /// The greatest age that a row of any recursion has been given.
     age: Word,
-    /// The row that set off the running plan, if it runs on one at a time, and whether derivations come or go.
+    /// The row that triggered the running plan, if it runs on one at a time.
     trigger: RowId,
+    /// [`ADD`] or [`RETRACT`]: what the running plan does with the derivations that it finds.
     sign: i64,
     /// Counts the items that folds have been given, so that a walk can tell when it has found one.
     items_added: u64,
@@ -84,12 +101,17 @@ pub(crate) struct Native {
     scheduled: Vec<(TableId, RowId)>,
     /// A derivation for each time that this instant has asked for a row. See [`Role::Asked`](dec_program::Role::Asked).
     asked: Vec<(TableId, RowId)>,
+    /// Scratch for what is taken from the agenda.
     taken: Taken,
+    /// Scratch for the terms of a sum, each with whether it is subtracted.
     terms: Vec<(Word, bool)>,
+    /// Scratch for some rows of one table.
     rows: Vec<RowId>,
+    /// Scratch for the key of an item of a fold.
     key: Vec<Word>,
     /// The words of the items of the lists that a plan is going through.
     items: Vec<Word>,
+    /// Scratch for sorting the items of a list.
     positions: Vec<usize>,
 }
 
@@ -118,7 +140,7 @@ impl Native {
             is_settling: false,
             age: 0,
             trigger: RowId::NONE,
-            sign: 1,
+            sign: ADD,
             items_added: 0,
             scheduled: Vec::new(),
             asked: Vec::new(),
@@ -184,7 +206,7 @@ impl Evaluate for Native {
     fn land(&mut self, work: &mut Work<'_>) {
         let mut run = Run { native: self, work };
         run.flush();
-        run.take_back_asked_rows();
+        run.retract_asked_rows();
         run.land_effects();
         run.drain();
     }
@@ -195,10 +217,11 @@ impl Evaluate for Native {
 }
 
 impl Run<'_, '_> {
+    /// Takes back the derivations that the instant has added by asking.
     #[inline]
-    fn take_back_asked_rows(&mut self) {
+    fn retract_asked_rows(&mut self) {
         while let Some((id, row)) = self.native.asked.pop() {
-            self.work.store.touch(id).add_to_number(row, -1);
+            self.work.store.touch(id).add_to_number(row, RETRACT);
             self.mark_dirty(self.work.rules.tables[id].stratum, id, row);
         }
     }

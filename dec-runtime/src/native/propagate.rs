@@ -1,151 +1,29 @@
 //! Carries changes through the strata.
+//!
+//! A change does not reach a view at once. Plans only count, and leave the row *dirty* at the stratum of the view. The
+//! lowest stratum with work always goes first, so a view is decided only when all that it reads from lower ones is
+//! final.
+//!
+//! ```text
+//! Threatened(u) if Zone(u) == z, Fire(z);      stratum 1
+//! Safe(z) if Area(z), !Fire(z);                stratum 1
+//!
+//! Fire(3) comes     its plans add 1 to Threatened(u) for each unit there, and take 1 from Safe(3)
+//! stratum 1         those rows are shown or hidden by their counts, which runs their own plans in turn
+//! ```
+//!
+//! Within a stratum the views come first, then the probes, then the laws, and last the keys that `after 0` effects
+//! revise.
 
-use dec_plan::{Flag, PlanId, StratumId, Upkeep};
-use dec_program::{ByTable, Role, TableId, Trigger, ti_vec};
+use dec_plan::{Flag, StratumId, Upkeep};
+use dec_program::{Role, TableId, Trigger};
 
-use super::Run;
-use super::improve::Offers;
-use super::recursion::LONE_RUN;
-use crate::rules::Rules;
-use crate::store::Store;
+use super::recursion::START_COST;
+use super::{ADD, Run};
 use crate::table::RowId;
-use crate::value::Spool;
-
-#[derive(Clone, Default)]
-struct Stratum {
-    /// Rows whose derivations have changed. A row is marked while it is on some such list.
-    dirty: Spool<(TableId, RowId)>,
-    /// Views that have dirty keys.
-    rechecks: Vec<TableId>,
-    /// Laws that have rows to run on.
-    laws: Vec<PlanId>,
-    /// Keys with new `after 0` effects.
-    revised: Vec<(TableId, RowId)>,
-    probes: Vec<TableId>,
-    offers: Offers,
-}
-
-#[derive(Clone)]
-pub(super) struct Worklist {
-    strata: Vec<Stratum>,
-    /// One bit for each stratum with work.
-    busy: Vec<u64>,
-    /// Hidden rows that have derivations, waiting until nothing more is to be hidden.
-    pub candidates: Vec<(TableId, RowId)>,
-    /// For each law, the rows that have set it off.
-    firings: Vec<Vec<RowId>>,
-    running: Vec<RowId>,
-    /// For each view that is rechecked, the rows whose records have changed.
-    dirty_keys: ByTable<Spool<RowId>>,
-}
-
-impl Worklist {
-    pub fn new(rules: &Rules) -> Worklist {
-        let plans = &rules.program.plans;
-        let (strata, busy) = (vec![Stratum::default(); plans.strata], vec![0; plans.strata.div_ceil(64)]);
-        Worklist {
-            strata,
-            busy,
-            candidates: Vec::new(),
-            firings: vec![Vec::new(); rules.plans.len()],
-            running: Vec::new(),
-            dirty_keys: ti_vec![Spool::default(); rules.program.tables.len()],
-        }
-    }
-
-    /// Sets off the laws that start from these rows, of which there is at least one.
-    #[inline]
-    pub fn fire(&mut self, store: &Store, table: TableId, rows: &[RowId]) {
-        let rules = &*store.rules;
-        let dispatch = &rules.tables[table].triggers.fires;
-        for &plan in &dispatch.always {
-            self.fire_law(rules, plan, rows);
-        }
-        if dispatch.groups() == 0 {
-            return;
-        }
-        let table = store.table(table);
-        for &row in rows {
-            for group in 0..dispatch.groups() {
-                for &plan in dispatch.matching(group, |column| table.word(row, column)) {
-                    self.fire_law(rules, plan, &[row]);
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn fire_law(&mut self, rules: &Rules, plan: PlanId, rows: &[RowId]) {
-        if self.firings[plan].is_empty() {
-            self.at(rules.plans[plan].plan.stratum).laws.push(plan);
-        }
-        self.firings[plan].extend(rows.iter().copied());
-    }
-
-    /// The dirty keys of a view, to which some are about to be added.
-    #[inline]
-    pub fn dirty_keys(&mut self, stratum: StratumId, view: TableId) -> &mut Spool<RowId> {
-        if self.dirty_keys[view].is_empty() {
-            self.at(stratum).rechecks.push(view);
-        }
-        &mut self.dirty_keys[view]
-    }
-
-    #[inline]
-    pub fn take_dirty_keys(&mut self, view: TableId) -> Spool<RowId> {
-        std::mem::take(&mut self.dirty_keys[view])
-    }
-
-    /// Hands back the room of the keys that were taken. None may have become dirty since.
-    #[inline]
-    pub fn reuse_dirty_keys(&mut self, view: TableId, mut taken: Spool<RowId>) {
-        debug_assert!(self.dirty_keys[view].is_empty());
-        taken.clear();
-        self.dirty_keys[view] = taken;
-    }
-
-    #[inline]
-    fn at(&mut self, stratum: StratumId) -> &mut Stratum {
-        self.busy[stratum.index() / 64] |= 1 << (stratum.index() % 64);
-        &mut self.strata[stratum]
-    }
-
-    fn take_lowest(&mut self) -> Option<StratumId> {
-        let (position, word) = self.busy.iter_mut().enumerate().find(|(_, word)| **word != 0)?;
-        let bit = word.trailing_zeros() as usize;
-        *word &= !(1 << bit);
-        Some(StratumId::new(position * 64 + bit))
-    }
-
-    #[inline]
-    pub fn offers(&mut self, stratum: StratumId) -> &mut Offers {
-        &mut self.at(stratum).offers
-    }
-
-    /// The row must have just been marked.
-    #[inline]
-    pub fn add_dirty(&mut self, stratum: StratumId, table: TableId, row: RowId) {
-        self.at(stratum).dirty.push((table, row));
-    }
-
-    /// For adding rows that have just been marked.
-    #[inline]
-    pub fn dirty_rows(&mut self, stratum: StratumId) -> &mut Spool<(TableId, RowId)> {
-        &mut self.at(stratum).dirty
-    }
-
-    /// The dirty row at this position, if it is of that table.
-    #[inline]
-    pub fn dirty_row(&self, stratum: StratumId, position: usize, table: TableId) -> Option<RowId> {
-        self.strata[stratum].dirty.get(position).filter(|(own, _)| *own == table).map(|(_, row)| *row)
-    }
-
-    pub fn revise(&mut self, stratum: StratumId, table: TableId, row: RowId) {
-        self.at(stratum).revised.push((table, row));
-    }
-}
 
 impl Run<'_, '_> {
+    /// Triggers the laws that run on every row of a table. Their rows are listed when they run.
     pub(super) fn sweep(&mut self, table: TableId) {
         let rules = self.work.rules;
         for &plan in &rules.tables[table].triggers.sweeps {
@@ -175,7 +53,7 @@ impl Run<'_, '_> {
     /// Works through the strata, lowest first, until none has anything left.
     pub(super) fn drain(&mut self) {
         self.flush();
-        self.look_at_clock();
+        self.mark_expired_watches();
         while let Some(stratum) = self.native.worklist.take_lowest() {
             if self.work.faults.budget.is_spent() {
                 return;
@@ -185,30 +63,30 @@ impl Run<'_, '_> {
                 self.fill_probe(probe);
             }
             self.run_laws(stratum);
-            let mut position = 0;
-            while let Some(&(table, row)) = self.native.worklist.strata[stratum].revised.get(position) {
-                self.revise(table, row);
-                position += 1;
-            }
-            self.native.worklist.strata[stratum].revised.clear();
+            self.revise_keys(stratum);
             self.flush();
         }
-        self.find_next_renewals();
+        self.update_watch_deadlines();
     }
 
-    /// Hides all that must go before it shows anything, so that no row is shown on the strength of one that is doomed.
+    #[inline(always)]
+    fn revise_keys(&mut self, stratum: StratumId) {
+        let mut position = 0;
+        while let Some(&(table, row)) = self.native.worklist.strata[stratum].revised.get(position) {
+            self.revise(table, row);
+            position += 1;
+        }
+        self.native.worklist.strata[stratum].revised.clear();
+    }
+
+    /// Hides all that must go before it shows anything, so that no row is shown because of one that is about to go.
     fn update_views(&mut self, stratum: StratumId) {
-        let (mut checked, mut shown) = (0, 0);
+        // How far this has come in the dirty rows and in the candidates. Both lists grow meanwhile.
+        let mut checked = 0;
+        let mut shown = 0;
         while !self.work.faults.budget.is_spent() {
             if let Some(&(table, row)) = self.native.worklist.strata[stratum].dirty.get(checked) {
-                checked += if self.work.rules.tables[table].is_recursive {
-                    self.hide_ungrounded(stratum, checked, table)
-                } else if let count @ 1.. = self.check_plain_rows(stratum, checked, table) {
-                    count
-                } else {
-                    self.check(table, row);
-                    1
-                };
+                checked += self.update_dirty_rows(stratum, checked, table, row);
             } else if let Some(&(table, _)) = self.native.worklist.candidates.get(shown) {
                 shown += self.restore(shown, table);
             } else if !self.native.batches.is_empty() {
@@ -225,10 +103,25 @@ impl Run<'_, '_> {
         self.native.worklist.candidates.clear();
     }
 
-    /// A quicker [`Run::check`] for the dirty rows from `first` on, while they are of this table and only their counts
-    /// matter. Returns how many those were.
+    /// Updates the dirty row at `first`, and those after it that can be done together with it. Returns how many those
+    /// were.
+    #[inline(always)]
+    fn update_dirty_rows(&mut self, stratum: StratumId, first: usize, table: TableId, row: RowId) -> usize {
+        if self.work.rules.tables[table].is_recursive {
+            return self.hide_ungrounded(stratum, first, table);
+        }
+        let count = self.update_counted_rows(stratum, first, table);
+        if count > 0 {
+            return count;
+        }
+        self.update_row(table, row);
+        1
+    }
+
+    /// A quicker [`Run::update_row`] for the dirty rows from `first` on, while they are of this table and only their
+    /// counts matter. Returns how many those were.
     #[inline]
-    fn check_plain_rows(&mut self, stratum: StratumId, first: usize, id: TableId) -> usize {
+    fn update_counted_rows(&mut self, stratum: StratumId, first: usize, id: TableId) -> usize {
         let is_plain = self.work.rules.tables[id].upkeep == Upkeep::Counted
             && !matches!(self.work.rules.program.tables[id].role, Role::Watch(_));
         if !is_plain || !self.takes_batches(id) {
@@ -242,7 +135,7 @@ impl Run<'_, '_> {
         for row in rows.clone() {
             decider.unmark(row);
             let has_derivations = decider.number(row) > 0;
-            decider.hold_if(has_derivations, row);
+            decider.set_visible(has_derivations, row);
         }
         drop(decider);
         table.discard_all(rows);
@@ -250,8 +143,9 @@ impl Run<'_, '_> {
         count
     }
 
+    /// Shows, hides or changes one dirty row that is not of a recursion.
     #[inline]
-    fn check(&mut self, id: TableId, row: RowId) {
+    fn update_row(&mut self, id: TableId, row: RowId) {
         if self.work.store.table(id).has(row, Flag::Waiting) {
             self.flush();
         }
@@ -282,11 +176,12 @@ impl Run<'_, '_> {
             } else if table.is_transient {
                 rows.extend_from_slice(firings);
             } else {
+                // A row may have gone again since it triggered the law.
                 rows.extend(firings.iter().filter(|&&row| table.is_visible(row)));
             }
             firings.clear();
-            self.native.sign = 1;
-            self.work.faults.budget.spend_overhead(plan.source, LONE_RUN);
+            self.native.sign = ADD;
+            self.work.faults.budget.spend_overhead(plan.source, START_COST);
             self.run(id, &rows);
             rows.clear();
             self.native.worklist.running = rows;

@@ -19,8 +19,9 @@ impl Run<'_, '_> {
         self.work.store.touch(view).flag_all(Flag::Marked, rows, dirty);
     }
 
-    /// No change to the view may be waiting.
+    /// Works out the dirty keys of a view. No change may be waiting for a flush.
     pub(super) fn recheck(&mut self, view: TableId) {
+        debug_assert!(self.native.batches.is_empty());
         let dirty = self.native.worklist.take_dirty_keys(view);
         self.work.faults.budget.note_free_rows(dirty.len());
         for rows in dirty.chunks(ROWS_AT_A_TIME) {
@@ -32,7 +33,12 @@ impl Run<'_, '_> {
             let mut decider = self.native.batches.tables[view].decider(&mut table, rows.len(), 0);
             for &row in rows {
                 let is_unconfirmed = decider.unmark(row);
-                if has_values { decider.remove_if(is_unconfirmed, row) } else { decider.hold_if(!is_unconfirmed, row) }
+                if has_values {
+                    // `confirm` has given the others their values.
+                    decider.remove_if(is_unconfirmed, row);
+                } else {
+                    decider.set_visible(!is_unconfirmed, row);
+                }
             }
             drop(decider);
             table.discard_all(rows.iter().copied());
@@ -46,9 +52,9 @@ impl Run<'_, '_> {
         let head = &plan.head;
         let mut table = self.work.store.tables.write(head.table);
         if head.value_width == 0 {
-            return table.unflag_all(Flag::Marked, rows_of(words, head.outputs.len()));
+            return table.unflag_all(Flag::Marked, rows_of(words, head.stride()));
         }
-        let bindings = words.chunks_exact(head.outputs.len());
+        let bindings = words.chunks_exact(head.stride());
         with_width!(head.value_width, |width| {
             let mut decider = self.native.batches.tables[head.table].decider(&mut table, bindings.len(), width);
             for binding in bindings {

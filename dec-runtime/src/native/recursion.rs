@@ -3,6 +3,13 @@
 //! Counting alone would let a cycle of rows support itself. So each row has an *age*, and also counts its *grounded*
 //! derivations: those made only of older rows. A row that has none left is hidden. If other derivations remain once
 //! nothing more is to be hidden, it is shown again as the youngest row, which grounds them all.
+//!
+//! ```text
+//! Reached(b) if Reached(a), Link(a, b);     links: start -> x, x -> y, y -> x
+//!
+//! x has age 2, and two derivations: from start, which is grounded, and from y, which has age 3 and is not.
+//! When start -> x goes, x is hidden. That takes the one derivation of y, and so the other one of x.
+//! ```
 
 use dec_plan::{AGE, Flag, GROUNDED, RECURSION_WORDS, StratumId, Upkeep};
 use dec_program::{TableId, Word};
@@ -12,23 +19,25 @@ use crate::store::Store;
 use crate::table::RowId;
 
 /// The steps that it costs to start a plan, which is most of the work where each row leads to just one more.
-pub(super) const LONE_RUN: usize = 10;
+pub(super) const START_COST: usize = 10;
 
 impl Run<'_, '_> {
     /// How many rows of a recursion may come or go together. A rule that reads the table twice needs them one by one.
-    pub(super) fn most_together(&self, id: TableId) -> usize {
+    pub(super) fn most_changed_together(&self, id: TableId) -> usize {
         if self.work.rules.tables[id].triggers.self_joins.is_empty() { usize::MAX } else { 1 }
     }
 
-    /// Hides those of the first `dirty` rows that have lost their ground, while they are of this table.
-    /// Gives how many it has looked at.
+    /// Hides those of the dirty rows from `first` on that have no grounded derivation left, while they are of this
+    /// table. Gives how many it has looked at.
     pub(super) fn hide_ungrounded(&mut self, stratum: StratumId, first: usize, id: TableId) -> usize {
         let mut going = std::mem::take(&mut self.native.rows);
         going.clear();
-        let most = self.most_together(id);
+        let most = self.most_changed_together(id);
         let improves = self.work.rules.tables[id].upkeep == Upkeep::Improving;
         let mut count = 0;
-        while let Some(row) = self.native.worklist.dirty_row(stratum, first + count, id).filter(|_| count < most) {
+        while let Some(row) = self.native.worklist.dirty_row(stratum, first + count, id)
+            && count < most
+        {
             count += 1;
             let mut table = self.work.store.tables.write(id);
             table.flag(row, Flag::Marked, false);
@@ -37,12 +46,15 @@ impl Run<'_, '_> {
                 continue;
             }
             if improves && is_visible {
-                self.forget_offers(id, row);
+                self.invalidate_offers(id, row);
             } else if !improves {
                 self.native.worklist.candidates.push((id, row));
             }
-            going.extend(is_visible.then_some(row));
+            if is_visible {
+                going.push(row);
+            }
         }
+        debug_assert!(count > 0, "the row at `first` is of this table");
         self.change_together(id, &going, &[]);
         self.native.rows = going;
         count
@@ -53,7 +65,7 @@ impl Run<'_, '_> {
     pub(super) fn restore(&mut self, first: usize, id: TableId) -> usize {
         let mut coming = std::mem::take(&mut self.native.rows);
         coming.clear();
-        let most = self.most_together(id);
+        let most = self.most_changed_together(id);
         let mut table = self.work.store.tables.write(id);
         self.native.age += 1;
         let candidates = self.native.worklist.candidates[first..].iter().take_while(|(own, _)| *own == id).take(most);
@@ -61,14 +73,19 @@ impl Run<'_, '_> {
         for &(_, row) in candidates {
             count += 1;
             let derivations = table.read().number(row);
-            // A row may be a candidate twice. Then it has this age already.
             if derivations == 0 {
                 table.discard(row);
-            } else if !table.read().is_visible(row) && table.extra(row)[AGE] != self.native.age {
-                table.extra(row)[..RECURSION_WORDS].copy_from_slice(&[derivations, self.native.age]);
+                continue;
+            }
+            // A row may be a candidate twice. Then it has this age already.
+            if !table.read().is_visible(row) && table.extra(row)[AGE] != self.native.age {
+                let extra = &mut table.extra(row)[..RECURSION_WORDS];
+                extra[GROUNDED] = derivations;
+                extra[AGE] = self.native.age;
                 coming.push(row);
             }
         }
+        debug_assert!(count > 0, "the candidate at `first` is of this table");
         self.grow(id, &coming);
         self.native.rows = coming;
         count
@@ -81,7 +98,7 @@ impl Run<'_, '_> {
         }
         let source = self.work.rules.tables[id].recursive_rule;
         let budget = &mut self.work.faults.budget;
-        budget.spend_overhead(source, LONE_RUN);
+        budget.spend_overhead(source, START_COST);
         if budget.grow(source, coming.len()) {
             self.change_together(id, &[], coming);
         } else {

@@ -12,7 +12,8 @@ use crate::generated::Scope;
 use crate::rules::{Generated, Runner};
 use crate::table::RowId;
 
-/// Generated code starts from so many rows at a time. Their records are then still in the cache when the head needs them.
+/// Generated code starts from so many rows at a time. Their records are then still in the cache when the head needs
+/// them.
 pub(super) const ROWS_AT_A_TIME: usize = 256;
 /// It gives up after so many steps of its loops, since it must keep all its bindings until it ends.
 const MOST_STEPS: usize = 1 << 16;
@@ -46,7 +47,7 @@ impl Run<'_, '_> {
         self.native.profile.stop(start, plan.source, self.work.faults.budget.work());
     }
 
-    /// Nothing if the code has given up.
+    /// Runs generated code, and applies the head. Gives nothing, and has changed nothing, if the code gives up.
     #[inline(always)]
     fn run_generated(&mut self, plan: &Plan, generated: &Generated, rows: &[RowId]) -> Option<()> {
         let budget = &mut self.work.faults.budget;
@@ -60,7 +61,9 @@ impl Run<'_, '_> {
         let scope = Scope { tables: &store.tables, arguments: &generated.arguments, now: store.now };
         (generated.routine)(&scope, rows, bindings)?;
 
-        let steps = allowed - bindings.steps_left + rows_of(&bindings.words, plan.head.outputs.len()).len();
+        // As in the interpreter, each turn of a loop is a step, and so is each binding that reaches the head.
+        let loop_steps = allowed - bindings.steps_left;
+        let steps = loop_steps + rows_of(&bindings.words, plan.head.stride()).len();
         if steps > unwatched {
             return None;
         }
@@ -70,11 +73,12 @@ impl Run<'_, '_> {
             budget.spend_unwatched(steps);
         }
         if bindings.has_read_clock {
+            // Reading the clock through the store makes the instant busy.
             store.now();
         }
         if !bindings.words.is_empty() {
             let mut words = std::mem::take(&mut bindings.words);
-            self.reach_head(plan, &mut words);
+            self.apply_head(plan, &mut words);
             self.native.bindings.words = words;
         }
         Some(())

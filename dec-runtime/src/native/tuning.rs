@@ -5,23 +5,25 @@
 
 use std::sync::Arc;
 
-use dec_plan::{Order, Orderer, Plan, PlanId, RuleId};
+use dec_plan::{LiteralId, Order, Orderer, Plan, PlanId, RuleId};
 use dec_program::logic::Literal;
 use dec_program::{Start, TableId};
 
 use super::Run;
-use super::census::Census;
+use super::statistics::{LiteralRows, Statistics};
 use crate::rules::Runner;
 use crate::store::Store;
 use crate::table::{RowId, Tables};
 
 /// Any plan will do for tables up to this size.
-const SMALL: usize = 64;
+const SMALL_TABLE: usize = 64;
+/// A table may grow to this many times its size before its rules are planned again.
 const GROWTH: usize = 3;
-/// A plan that takes no more work than this for each row that sets it off is not suspected.
-const FAIR_WORK: u64 = 24;
-const FIRST_PATIENCE: u64 = 1 << 11;
-const MOST_PATIENCE: u64 = 1 << 20;
+/// The work that a good plan may take for each row that triggers it. Anything more is *excess*.
+const EXPECTED_WORK: u64 = 24;
+/// The excess at which a rule is planned again. It doubles each time, from the first to the most.
+const FIRST_EXCESS_LIMIT: u64 = 1 << 11;
+const MOST_EXCESS_LIMIT: u64 = 1 << 20;
 /// A new order must be this many times as cheap, since estimates are rough and its indexes must be kept up.
 const LEAST_GAIN: f64 = 1.4;
 
@@ -30,10 +32,10 @@ struct Tuning {
     /// Nothing while the first plan serves.
     plan: Option<Arc<Runner>>,
     /// The size that each table may grow to.
-    limits: Vec<(TableId, usize)>,
-    /// The work beyond what is fair since it was planned, and how much of that calls for another look.
+    size_limits: Vec<(TableId, usize)>,
+    /// The excess work since it was planned.
     excess: u64,
-    patience: u64,
+    excess_limit: u64,
 }
 
 #[derive(Clone, Default)]
@@ -45,14 +47,15 @@ pub(super) struct Tunings {
 impl Tuning {
     #[inline]
     fn is_stale(&self, tables: &Tables) -> bool {
-        self.excess > self.patience || self.limits.iter().any(|&(table, limit)| tables[table].len() > limit)
+        self.excess > self.excess_limit || self.size_limits.iter().any(|&(table, limit)| tables[table].len() > limit)
     }
 }
 
 impl Tunings {
-    /// What has taken the place of the plan at this position, if anything has.
-    pub fn plan(&self, position: usize) -> Option<&Plan> {
-        Some(&self.all.get(position)?.as_ref()?.plan.as_deref()?.plan)
+    /// What has taken the place of a first plan, if anything has.
+    pub fn plan(&self, id: PlanId) -> Option<&Plan> {
+        let tuning = self.all.get(id.index())?.as_ref()?;
+        Some(&tuning.plan.as_deref()?.plan)
     }
 }
 
@@ -75,11 +78,9 @@ impl Run<'_, '_> {
 
     /// Reaches the head for every binding of a rule.
     pub(super) fn run_whole(&mut self, rule: RuleId) {
-        self.run_tuned(self.whole(rule), &[RowId::default()]);
-    }
-
-    fn whole(&self, rule: RuleId) -> Subject<'static> {
-        Subject { slot: self.work.rules.plans.len() + rule.index(), rule, first: None }
+        let slot = self.work.rules.plans.len() + rule.index();
+        // The plan has no trigger, so any one row runs it once.
+        self.run_tuned(Subject { slot, rule, first: None }, &[RowId::default()]);
     }
 
     fn run_tuned(&mut self, subject: Subject<'_>, rows: &[RowId]) {
@@ -89,7 +90,7 @@ impl Run<'_, '_> {
             self.run_plan(plan, rows);
         }
         let work = self.work.faults.budget.work().saturating_sub(before);
-        tuning.excess = tuning.excess.saturating_add(work).saturating_sub(FAIR_WORK * rows.len() as u64);
+        tuning.excess = tuning.excess.saturating_add(work).saturating_sub(EXPECTED_WORK * rows.len() as u64);
         self.native.tunings.all[subject.slot] = Some(tuning);
     }
 
@@ -111,24 +112,25 @@ impl Run<'_, '_> {
         let first = subject.first.and_then(|first| first.plan.origin).map(|origin| origin.literal);
         let body = self.work.rules.program.plans.rules[subject.rule].body.iter().enumerate();
         let read = body.filter(|(position, _)| Some(*position) != first).map(|(_, literal)| literal);
-        let mut limits: Vec<_> = read.filter_map(Literal::positive).map(|atom| (atom.table, SMALL)).collect();
-        limits.sort_unstable();
-        limits.dedup();
-        Box::new(Tuning { plan: None, limits, excess: 0, patience: FIRST_PATIENCE })
+        let mut size_limits: Vec<_> =
+            read.filter_map(Literal::positive).map(|atom| (atom.table, SMALL_TABLE)).collect();
+        size_limits.sort_unstable();
+        size_limits.dedup();
+        Box::new(Tuning { plan: None, size_limits, excess: 0, excess_limit: FIRST_EXCESS_LIMIT })
     }
 
     #[cold]
     fn plan_again(&mut self, tuning: &mut Tuning, subject: Subject<'_>, rows: &[RowId]) {
         let rules = self.work.rules;
         let tables = &self.work.store.tables;
-        let is_overworked = tuning.excess > tuning.patience;
-        for (table, limit) in &mut tuning.limits {
+        let has_excess = tuning.excess > tuning.excess_limit;
+        for (table, limit) in &mut tuning.size_limits {
             // A table that swings between sizes keeps the limit of its largest.
-            let new = GROWTH * tables[*table].len() + SMALL;
-            *limit = if is_overworked { new } else { new.max(*limit) };
+            let new = GROWTH * tables[*table].len() + SMALL_TABLE;
+            *limit = if has_excess { new } else { new.max(*limit) };
         }
-        if is_overworked {
-            tuning.patience = (2 * tuning.patience).min(MOST_PATIENCE);
+        if has_excess {
+            tuning.excess_limit = (2 * tuning.excess_limit).min(MOST_EXCESS_LIMIT);
         }
         tuning.excess = 0;
 
@@ -151,9 +153,9 @@ pub(super) fn better_order(
 ) -> Option<Order> {
     let program = &store.rules.program;
     let rule = &program.plans.rules[rule];
-    let first = origin.map(|origin| origin.literal);
-    let mut census = Census::new(store, rule, first.map(|first| (first, rows)));
-    let mut orderer = Orderer::new(rule, &program.tables, first, &mut census);
+    let first = origin.map(|origin| LiteralId::new(origin.literal));
+    let mut statistics = Statistics::new(store, rule, first.map(|literal| LiteralRows { literal, rows }));
+    let mut orderer = Orderer::new(rule, &program.tables, first, &mut statistics);
     let best = orderer.best();
     present.is_none_or(|present| best.cost * LEAST_GAIN < orderer.cost_of(present)).then_some(best)
 }

@@ -1,6 +1,17 @@
 //! Keeps each row of a watch within the instants at which its rule comes to the same. See [`Watch`].
+//!
+//! A view that compares `now` with something need not be worked out at every instant. The row of its watch has the span
+//! of instants over which the comparison keeps its answer, and is *renewed* only when the clock leaves that span. Going
+//! back in time can leave it at the near end too.
+//!
+//! ```text
+//! now - Since(u) >= 60, with Since(u) == 10     at 20 the span ends at 69, and at 70 the row is renewed
+//! ```
+//!
+//! An ordered index on each end of the spans finds those rows.
 
-use dec_plan::{EVERYWHERE, Indexes, RangeShape, Span, Steady};
+use dec_plan::{EVERYWHERE, Indexes, RangeShape, Span, SteadySpan, intersect};
+use dec_program::logic::Var;
 use dec_program::{ColumnId, Role, TableId, Watch};
 
 use super::Run;
@@ -9,24 +20,28 @@ use crate::rules::Rules;
 use crate::table::{Query, RowId};
 use crate::value::RowBuffer;
 
-/// The positions of the first and last instant within a row's value.
-const FIRST: usize = 1;
-const LAST: usize = 2;
+/// An end of a row's span, by its position in the row's value.
+#[derive(Clone, Copy)]
+enum End {
+    First = 1,
+    Last = 2,
+}
 
 /// The instants at which no row needs renewing. These spans may be too narrow, and then some row is looked at in vain.
 #[derive(Clone)]
 pub(super) struct Watches {
+    /// For all watches together.
     all: Span,
     /// For each of [`Rules::watches`].
     each: Vec<Span>,
     /// Those whose last instant must be found again, once their rows have been renewed.
-    passed: Vec<usize>,
+    expired: Vec<usize>,
 }
 
 impl Watches {
     /// For empty tables.
     pub fn new(rules: &Rules) -> Watches {
-        Watches { all: EVERYWHERE, each: vec![EVERYWHERE; rules.watches.len()], passed: Vec::new() }
+        Watches { all: EVERYWHERE, each: vec![EVERYWHERE; rules.watches.len()], expired: Vec::new() }
     }
 
     /// The instant whose tick must renew a row, as it moves on to the next.
@@ -35,40 +50,42 @@ impl Watches {
     }
 }
 
-fn narrow(span: &mut Span, [first, last]: Span) {
-    *span = [span[0].max(first), span[1].min(last)];
+#[inline]
+fn narrow(span: &mut Span, other: Span) {
+    *span = intersect(*span, other);
 }
 
 impl Run<'_, '_> {
     /// Marks the rows whose spans the clock has left, in either direction.
     #[inline]
-    pub(super) fn look_at_clock(&mut self) {
+    pub(super) fn mark_expired_watches(&mut self) {
         let [first, last] = self.native.watches.all;
         if !(first..=last).contains(&self.work.store.now) {
-            self.mark_passed_rows();
+            self.mark_expired_rows();
         }
     }
 
     #[inline(never)]
-    fn mark_passed_rows(&mut self) {
+    fn mark_expired_rows(&mut self) {
         let now = self.work.store.now;
         self.native.watches.all = EVERYWHERE;
         for (position, &id) in self.work.rules.watches.iter().enumerate() {
             let [first, last] = self.native.watches.each[position];
             if now > last {
-                self.mark_rows_within(id, LAST, [Time::MIN, now - 1]);
+                self.mark_rows_within(id, End::Last, [Time::MIN, now - 1]);
                 self.native.watches.each[position][1] = Time::MAX;
-                self.native.watches.passed.push(position);
+                self.native.watches.expired.push(position);
             }
             if now < first {
-                self.mark_rows_within(id, FIRST, [now + 1, Time::MAX]);
+                self.mark_rows_within(id, End::First, [now + 1, Time::MAX]);
                 self.native.watches.each[position][0] = now;
             }
             narrow(&mut self.native.watches.all, self.native.watches.each[position]);
         }
     }
 
-    fn mark_rows_within(&mut self, id: TableId, end: usize, instants: Span) {
+    /// Marks the rows whose span has this end among the `instants`.
+    fn mark_rows_within(&mut self, id: TableId, end: End, instants: Span) {
         let index = self.watch_index(id, end);
         let mut rows = std::mem::take(&mut self.native.rows);
         rows.clear();
@@ -84,26 +101,27 @@ impl Run<'_, '_> {
         self.native.rows = rows;
     }
 
-    fn watch_index(&mut self, id: TableId, end: usize) -> usize {
+    fn watch_index(&mut self, id: TableId, end: End) -> usize {
         let tables = &mut self.work.store.tables;
-        let column = ColumnId::new(tables[id].key_width() + end);
+        let column = ColumnId::new(tables[id].key_width() + end as usize);
         let index = tables.by_range(id, &RangeShape::ordered(&[], column));
         tables.consult(id, index, tables[id].len());
         index
     }
 
-    /// Must follow [`Run::look_at_clock`], once the views are up to date.
+    /// Must follow [`Run::mark_expired_watches`], once the views are up to date.
     #[inline]
-    pub(super) fn find_next_renewals(&mut self) {
-        while let Some(position) = self.native.watches.passed.pop() {
+    pub(super) fn update_watch_deadlines(&mut self) {
+        while let Some(position) = self.native.watches.expired.pop() {
             let id = self.work.rules.watches[position];
-            let index = self.watch_index(id, LAST);
+            let index = self.watch_index(id, End::Last);
             let last = self.work.store.table(id).extent(index).map_or(Time::MAX, |[earliest, _]| earliest);
             self.native.watches.each[position][1] = last;
             narrow(&mut self.native.watches.all, [Time::MIN, last]);
         }
     }
 
+    /// Gives a dirty row the span around the present instant, or hides it if it has no derivation.
     pub(super) fn renew(&mut self, id: TableId, row: RowId) {
         let rules = self.work.rules;
         let Role::Watch(Watch { tests, values }) = &rules.program.tables[id].role else { return };
@@ -113,16 +131,20 @@ impl Run<'_, '_> {
         }
         let now = self.work.store.now;
         let key = RowBuffer::from_slice(table.key(row));
-        let column = |var: u32| key.get(var as usize).copied().unwrap_or(now);
-        let mut steady = Steady::new(key.len() as u32, column, &mut *self.work.store);
+        // The variables are the columns of the key, and then the clock.
+        let clock = key.len() as Var;
+        let column = |var: Var| key.get(var as usize).copied().unwrap_or(now);
+        let mut steady = SteadySpan::new(clock, column, &mut *self.work.store);
         if steady.all_hold(tests) {
             for value in values {
                 steady.hold(value);
             }
         }
         let span = steady.span;
+        let position = rules.watches.partition_point(|&other| other < id);
+        debug_assert_eq!(rules.watches[position], id);
         let watches = &mut self.native.watches;
-        narrow(&mut watches.each[rules.watches.partition_point(|&other| other < id)], span);
+        narrow(&mut watches.each[position], span);
         narrow(&mut watches.all, span);
         self.assign(id, row, Some(&[now, span[0], span[1]]));
     }

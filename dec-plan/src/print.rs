@@ -6,21 +6,22 @@ use dec_program::{
 };
 
 use super::Plan;
-use super::order::{Move, Way};
+use super::families::key_of;
+use super::order::{Entry, Method};
 
-/// Spells the parts of one rule of the core.
-pub struct Speller<'a> {
+/// Prints the parts of one rule of the core.
+pub struct PlanPrinter<'a> {
     program: &'a Program,
     rule: &'a CoreRule,
 }
 
-impl<'a> Speller<'a> {
+impl<'a> PlanPrinter<'a> {
     pub fn new(program: &'a Program, plan: &Plan) -> Self {
-        Speller { program, rule: &program.plans.rules[plan.rule] }
+        PlanPrinter { program, rule: &program.plans.rules[plan.rule] }
     }
 
-    /// What sets the plan off.
-    fn occasion(&self, plan: &Plan) -> String {
+    /// What triggers the plan.
+    fn trigger(&self, plan: &Plan) -> String {
         let start = plan.origin.and_then(|origin| self.rule.body[origin.literal].atom()).map(|atom| self.atom(atom));
         let start = start.unwrap_or_default();
         match plan.trigger {
@@ -36,44 +37,44 @@ impl<'a> Speller<'a> {
         }
     }
 
-    /// A line for what sets the plan off, and one for each step.
+    /// A line for what triggers the plan, and one for each step.
     pub fn lines(&self, plan: &Plan) -> Vec<String> {
-        let mut lines = vec![self.occasion(plan)];
+        let mut lines = vec![self.trigger(plan)];
         let mut known = self.first_known(plan);
-        for next in &plan.order.moves {
-            lines.extend(self.step(next, &known).map(|step| format!("    {step}")));
-            known.extend(self.rule.body[next.literal].vars());
+        for entry in &plan.order.entries {
+            lines.extend(self.step(entry, &known).map(|step| format!("    {step}")));
+            known.extend(self.rule.body[entry.literal].vars());
         }
         let verb = if self.rule.effect.is_some() { "change" } else { "give" };
         lines.push(format!("    {verb} {}", self.atom(&self.rule.head)));
         lines
     }
 
-    fn step(&self, next: &Move, known: &[Var]) -> Option<String> {
-        let literal = &self.rule.body[next.literal];
+    fn step(&self, entry: &Entry, known: &[Var]) -> Option<String> {
+        let literal = &self.rule.body[entry.literal];
         let is_new = |term: &Term| term.var().is_some_and(|var| !known.contains(&var));
-        let columns = |atom: &Atom, columns: &mut dyn Iterator<Item = dec_program::ColumnId>| {
-            columns.map(|column| self.term(atom.terms[column])).collect::<Vec<_>>().join(", ")
-        };
-        Some(match (&next.way, literal) {
-            (Way::Solve(var, value), _) => format!("solve for {} = {}", self.term(Term::Var(*var)), self.expr(value)),
-            (Way::Within(region), Literal::Holds(atom)) => {
-                let axes = columns(atom, &mut region.shape.axes.iter().map(|axis| axis.column()));
-                format!("find each {} within bounds on {axes}", self.atom(atom))
+        Some(match (&entry.method, literal) {
+            (Method::Solve(var, value), _) => {
+                format!("solve for {} = {}", self.term(Term::Var(*var)), self.expr(value))
             }
-            (Way::Walk(walk), Literal::Holds(atom)) => {
+            (Method::Within(region), Literal::Holds(atom)) => {
+                let axes: Vec<String> =
+                    region.shape.axes.iter().map(|axis| self.term(atom.terms[axis.column()])).collect();
+                format!("find each {} within bounds on {}", self.atom(atom), axes.join(", "))
+            }
+            (Method::Walk(walk), Literal::Holds(atom)) => {
                 let end =
                     if walk.best.is_some() { "up to the first that passes" } else { "past those that cannot pass" };
                 format!("go along {} by {}, {end}", self.atom(atom), self.term(Term::Var(walk.var)))
             }
             (_, Literal::Holds(atom)) if self.program.tables[atom.table].role == Role::Always => return None,
-            (_, Literal::Holds(atom)) if self.is_scan(next, known) => format!("go through every {}", self.atom(atom)),
-            (_, Literal::Holds(atom)) if atom.terms[..self.program.tables[atom.table].key_width].iter().any(is_new) => {
+            (_, Literal::Holds(atom)) if self.is_scan(entry, known) => format!("go through every {}", self.atom(atom)),
+            (_, Literal::Holds(atom)) if self.key(atom).iter().any(is_new) => {
                 format!("find each {} by an index", self.atom(atom))
             }
             (_, Literal::Holds(atom) | Literal::Maybe(atom, ..)) => format!("look up {}", self.atom(atom)),
             (_, Literal::Let(term @ Term::Var(var), value)) if is_new(term) => {
-                let name = Some(&self.rule.names[*var as usize]).filter(|name| !name.is_empty())?;
+                let name = self.name(*var)?;
                 format!("let {name} = {}", self.expr(value))
             }
             (_, Literal::Call { .. }) => format!("call {}", self.literal(literal)),
@@ -87,24 +88,23 @@ impl<'a> Speller<'a> {
     /// If the plan pairs each row of one table with all of another that `is_large`: why, and what would spare that.
     pub fn all_pairs(&self, plan: &Plan, is_large: impl Fn(TableId) -> bool) -> Option<String> {
         let body = &self.rule.body;
-        let has_rows = |atom: &&Atom| {
-            atom.terms[..self.program.tables[atom.table].key_width].iter().any(|term| term.var().is_some())
-        };
+        let has_rows = |atom: &&Atom| self.has_variable_key(atom);
         let mut outer = plan.origin.and_then(|origin| body[origin.literal].atom()).filter(has_rows);
         let mut known = self.first_known(plan);
-        for next in &plan.order.moves {
-            if let Some(atom) = body[next.literal].positive().filter(has_rows) {
-                if let Some(outer) = outer.filter(|_| self.is_scan(next, &known) && is_large(atom.table)) {
+        for entry in &plan.order.entries {
+            if let Some(atom) = body[entry.literal].positive().filter(has_rows) {
+                if let Some(outer) = outer.filter(|_| self.is_scan(entry, &known) && is_large(atom.table)) {
                     return Some(self.advice(outer, atom, &known));
                 }
                 outer = outer.or(Some(atom));
             }
-            known.extend(body[next.literal].vars());
+            known.extend(body[entry.literal].vars());
         }
         None
     }
 
-    fn advice(&self, outer: &Atom, inner: &Atom, known: &[Var]) -> String {
+    /// The tests and calls that link the atom to the known variables, as the user wrote them.
+    fn links(&self, inner: &Atom, known: &[Var]) -> Vec<String> {
         let mut own = Literal::Holds(inner.clone()).vars();
         let mut links = Vec::new();
         for literal in self.rule.body.iter().filter(|literal| literal.atom().is_none()) {
@@ -123,8 +123,13 @@ impl<'a> Speller<'a> {
         });
         for rule in later {
             let calls = rule.body.iter().filter(|literal| matches!(literal, Literal::Call { .. }));
-            links.extend(calls.map(|call| format!("`{}`", Speller { rule, ..*self }.literal(call))));
+            links.extend(calls.map(|call| format!("`{}`", PlanPrinter { rule, ..*self }.literal(call))));
         }
+        links
+    }
+
+    fn advice(&self, outer: &Atom, inner: &Atom, known: &[Var]) -> String {
+        let links = self.links(inner, known);
         let cause = if links.is_empty() {
             "no condition links them".to_owned()
         } else {
@@ -153,16 +158,29 @@ impl<'a> Speller<'a> {
         plan.origin.map_or(Vec::new(), |origin| self.rule.body[origin.literal].vars())
     }
 
-    fn is_scan(&self, next: &Move, known: &[Var]) -> bool {
-        let literal = &self.rule.body[next.literal];
-        let is_loop = |atom: &Atom| {
-            atom.terms[..self.program.tables[atom.table].key_width].iter().any(|term| term.var().is_some())
-        };
-        matches!(next.way, Way::AsWritten)
-            && literal.positive().is_some_and(is_loop)
+    /// Whether the entry goes through every row of a table.
+    fn is_scan(&self, entry: &Entry, known: &[Var]) -> bool {
+        let literal = &self.rule.body[entry.literal];
+        matches!(entry.method, Method::AsWritten)
+            && literal.positive().is_some_and(|atom| self.has_variable_key(atom))
             && literal.vars().iter().all(|var| !known.contains(var))
     }
 
+    fn key<'t>(&self, atom: &'t Atom) -> &'t [Term] {
+        key_of(atom, &self.program.tables)
+    }
+
+    /// Whether the atom can match more than one row in the rule.
+    fn has_variable_key(&self, atom: &Atom) -> bool {
+        self.key(atom).iter().any(|term| term.var().is_some())
+    }
+
+    /// The variable as the user wrote it, unless the compiler made it.
+    fn name(&self, var: Var) -> Option<&'a str> {
+        Some(self.rule.names[var as usize].as_str()).filter(|name| !name.is_empty())
+    }
+
+    /// The computation that binds a variable.
     fn definition(&self, var: Var) -> Option<&'a Literal> {
         self.rule.body.iter().find(|literal| literal.atom().is_none() && literal.outputs().contains(&var))
     }
@@ -188,8 +206,7 @@ impl<'a> Speller<'a> {
         let table = &self.program.tables[atom.table];
         let width = table.columns.len().min(atom.terms.len());
         let (key, value) = atom.terms[..width].split_at(table.key_width.min(width));
-        let named =
-            |term: &Term| term.var().map_or(*term != Term::Any, |var| !self.rule.names[var as usize].is_empty());
+        let named = |term: &Term| term.var().map_or(*term != Term::Any, |var| self.name(var).is_some());
         let key = self.name_and_key(atom.table, key);
         match self.values(value) {
             _ if matches!(table.role, Role::Watch(_)) || !value.iter().any(named) => key,
@@ -216,29 +233,25 @@ impl<'a> Speller<'a> {
         if key.is_empty() { name } else { format!("{name}({})", self.values(key)) }
     }
 
-    /// The columns of one variable go by its name, once.
+    /// A list of terms. Neighbouring fields of one variable, such as `p.x, p.y`, are printed once as `p`.
     fn values(&self, terms: &[Term]) -> String {
-        let whole = |term: &Term| match term.var().map(|var| self.rule.names[var as usize].as_str()) {
-            Some("") => ("_".to_owned(), false),
-            Some(name) => name.split_once('.').map_or((name.to_owned(), false), |(root, _)| (root.to_owned(), true)),
-            None => (self.term(*term), false),
-        };
-        let all: Vec<(String, bool)> = terms.iter().map(whole).collect();
-        let mut spelt = Vec::new();
-        let mut position = 0;
-        for run in all.chunk_by(|a, b| a.1 && a == b) {
-            spelt.push(if run.len() == 1 && run[0].1 { self.term(terms[position]) } else { run[0].0.clone() });
-            position += run.len();
+        let owner = |term: &Term| Some(self.name(term.var()?)?.split_once('.')?.0);
+        let mut printed = Vec::new();
+        for fields in terms.chunk_by(|a, b| owner(a).is_some() && owner(a) == owner(b)) {
+            printed.push(match (fields[0], owner(&fields[0])) {
+                (_, Some(owner)) if fields.len() > 1 => owner.to_owned(),
+                (Term::Var(var), _) => self.name(var).unwrap_or("_").to_owned(),
+                (term, _) => self.term(term),
+            });
         }
-        spelt.join(", ")
+        printed.join(", ")
     }
 
     fn term(&self, term: Term) -> String {
         match term {
             Term::Any => "_".to_owned(),
             Term::Const(word, kind) => self.constant(word, kind),
-            Term::Var(var) if !self.rule.names[var as usize].is_empty() => self.rule.names[var as usize].clone(),
-            Term::Var(_) => self.unnamed(term),
+            Term::Var(var) => self.name(var).map_or_else(|| self.unnamed(term), str::to_owned),
         }
     }
 
@@ -283,8 +296,8 @@ impl<'a> Speller<'a> {
         self.nested(value, 0, 0)
     }
 
-    /// `binding` is how tightly the operator round it binds. `depth` counts the unnamed `let`s that have been written out.
-    fn nested(&self, value: &Expr, binding: u8, depth: usize) -> String {
+    /// `precedence` is that of the enclosing operator. `depth` counts the unnamed `let`s that have been written out.
+    fn nested(&self, value: &Expr, precedence: u8, depth: usize) -> String {
         const DEEPEST: usize = 4;
         const TIGHTEST: u8 = 11;
         let (op, operands) = match value {
@@ -292,21 +305,19 @@ impl<'a> Speller<'a> {
             Expr::Now => return "now".to_owned(),
             &Expr::Const(word, kind) => return self.constant(word, kind),
             &Expr::Var(var) => {
-                return match self
-                    .definition(var)
-                    .filter(|_| self.rule.names[var as usize].is_empty() && depth < DEEPEST)
-                {
-                    Some(Literal::Let(_, value)) => self.nested(value, binding, depth + 1),
+                let is_inlined = self.name(var).is_none() && depth < DEEPEST;
+                return match self.definition(var) {
+                    Some(Literal::Let(_, value)) if is_inlined => self.nested(value, precedence, depth + 1),
                     _ => self.term(Term::Var(var)),
                 };
             }
         };
-        let operand = |position: usize, binding: u8| self.nested(&operands[position], binding, depth);
+        let operand = |position: usize, precedence: u8| self.nested(&operands[position], precedence, depth);
         if let Some((sign, own)) = infix(op) {
             let parts: Vec<String> =
                 (0..operands.len()).map(|position| operand(position, own + u8::from(position > 0))).collect();
             let text = parts.join(&format!(" {sign} "));
-            return if own < binding && parts.len() > 1 { format!("({text})") } else { text };
+            return if own < precedence && parts.len() > 1 { format!("({text})") } else { text };
         }
         match op {
             Op::Math(Math::Neg, _) => format!("-{}", operand(0, TIGHTEST)),
@@ -316,7 +327,7 @@ impl<'a> Speller<'a> {
             }
             Op::Cast(_, to) => format!("({} as {})", operand(0, TIGHTEST), to.name()),
             Op::Not => format!("!{}", operand(0, TIGHTEST)),
-            Op::Holds => operand(0, binding),
+            Op::Holds => operand(0, precedence),
             Op::Select => format!("if {} {{ {} }} else {{ {} }}", operand(0, 0), operand(1, 0), operand(2, 0)),
             Op::Length(_) => format!("{}.len()", operand(0, TIGHTEST)),
             _ => "..".to_owned(),
@@ -324,7 +335,7 @@ impl<'a> Speller<'a> {
     }
 }
 
-/// The sign of an operator that stands between its operands, and how tightly it binds.
+/// The sign of an infix operator, and its precedence.
 fn infix(op: &Op) -> Option<(&'static str, u8)> {
     Some(match op {
         Op::Any => ("||", 1),

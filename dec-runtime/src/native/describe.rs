@@ -1,13 +1,13 @@
 //! Tells the user what a world's plans do.
 
-use dec_plan::{Plan, Speller};
+use dec_plan::{Plan, PlanId, PlanPrinter};
 use dec_program::SourceId;
 
 use super::Native;
 use super::tuning::better_order;
 use crate::store::Store;
 
-/// Pairs with a table of fewer rows than this are not worth a word.
+/// Pairs with a table of fewer rows than this are not worth reporting.
 const MANY_ROWS: usize = 32;
 
 impl Native {
@@ -16,7 +16,7 @@ impl Native {
         let first = store.rules.plans.iter().map(|runner| &runner.plan).enumerate();
         let first = first.filter(move |(_, plan)| plan.source == source);
         first.map(|(position, first)| {
-            let mut plan = self.tunings.plan(position).unwrap_or(first).clone();
+            let mut plan = self.tunings.plan(PlanId::new(position)).unwrap_or(first).clone();
             if plan.order.has_choice {
                 let better = better_order(store, plan.rule, plan.origin, &[], Some(&plan.order));
                 plan.order = better.unwrap_or(plan.order);
@@ -25,10 +25,11 @@ impl Native {
         })
     }
 
-    /// Why the rule tries all pairs of two tables, if it does. A `running` plan has been taken out of its place.
+    /// Why the rule tries all pairs of two tables, if it does. The plan that is `running` must be given, since it is
+    /// out of its slot among the tunings.
     pub fn all_pairs(&self, store: &Store, source: SourceId, running: Option<&Plan>) -> Option<String> {
         let advice = |plan: &Plan| {
-            Speller::new(&store.rules.program, plan).all_pairs(plan, |table| store.tables[table].len() >= MANY_ROWS)
+            PlanPrinter::new(&store.rules.program, plan).all_pairs(plan, |table| store.tables[table].len() >= MANY_ROWS)
         };
         match running.filter(|plan| plan.source == source) {
             Some(plan) => advice(plan),
@@ -39,6 +40,7 @@ impl Native {
     /// One line for each step of each plan of the rule.
     #[cfg(feature = "profile")]
     pub fn describe(&self, store: &Store, source: SourceId) -> Vec<String> {
-        self.plans_of(store, source).flat_map(|plan| Speller::new(&store.rules.program, &plan).lines(&plan)).collect()
+        let lines = |plan: Plan| PlanPrinter::new(&store.rules.program, &plan).lines(&plan);
+        self.plans_of(store, source).flat_map(lines).collect()
     }
 }

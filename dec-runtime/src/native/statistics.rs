@@ -6,7 +6,7 @@ use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use dec_plan::{Region, Samples, Sizes, Span, Steady, Walk};
+use dec_plan::{LiteralId, Region, Samples, Selective, Sizes, Span, SteadySpan, Stretch, Walk};
 use dec_program::logic::{Atom, Literal, Term, Var};
 use dec_program::{ColumnId, Context, CoreRule, Expr, Scalar, TableId, Type, Word, mix};
 
@@ -17,7 +17,7 @@ use crate::value::hash_words;
 const SAMPLED_ROWS: usize = 192;
 const SAMPLED_BINDINGS: usize = 8;
 
-pub(super) struct Census<'a> {
+pub(super) struct Statistics<'a> {
     store: &'a Store,
     rule: &'a CoreRule,
     /// Some rows of each table that the rule reads.
@@ -25,19 +25,34 @@ pub(super) struct Census<'a> {
     /// Each has a value for every variable. The rows that it is made of need not go together.
     bindings: Vec<Vec<Word>>,
     /// The answers so far, since the planner asks again and again.
-    fan_outs: Vec<(TableId, Vec<ColumnId>, f64)>,
+    fan_outs: Vec<FanOut>,
     regions: Answers<Region>,
     walks: Answers<Walk>,
     extents: RefCell<BTreeMap<(TableId, ColumnId), Option<Span>>>,
 }
 
-/// By the position of a literal, and which variables are known.
-type Answers<T> = BTreeMap<(usize, Vec<bool>), Option<(T, f64)>>;
+struct FanOut {
+    table: TableId,
+    columns: Vec<ColumnId>,
+    rows: f64,
+}
 
+/// By the literal, and which variables are known.
+type Answers<T> = BTreeMap<(LiteralId, Vec<bool>), Option<Selective<T>>>;
+
+/// Some rows of the table that a literal reads.
+#[derive(Clone, Copy)]
+pub(super) struct LiteralRows<'a> {
+    pub literal: LiteralId,
+    pub rows: &'a [RowId],
+}
+
+/// A number below `count` that depends only on the salt.
 fn random(salt: usize, count: usize) -> usize {
     (mix(0, salt as u64) % count as u64) as usize
 }
 
+/// About [`SAMPLED_ROWS`] distinct rows of a table, or all if it has no more.
 fn sample(table: TableRef<'_>) -> Vec<RowId> {
     if table.len() <= SAMPLED_ROWS {
         return table.visible().collect();
@@ -54,10 +69,10 @@ fn sample(table: TableRef<'_>) -> Vec<RowId> {
     rows
 }
 
-impl<'a> Census<'a> {
-    /// `first` is the literal that the plan starts from, and the rows that it is about to run on.
-    pub fn new(store: &'a Store, rule: &'a CoreRule, first: Option<(usize, &[RowId])>) -> Self {
-        let mut census = Census {
+impl<'a> Statistics<'a> {
+    /// `trigger` has the rows that the plan is about to start from.
+    pub fn new(store: &'a Store, rule: &'a CoreRule, trigger: Option<LiteralRows<'_>>) -> Self {
+        let mut statistics = Statistics {
             store,
             rule,
             rows: Vec::new(),
@@ -68,33 +83,30 @@ impl<'a> Census<'a> {
             extents: RefCell::default(),
         };
         for atom in rule.body.iter().filter_map(Literal::atom) {
-            if census.rows.iter().all(|(table, _)| *table != atom.table) {
-                census.rows.push((atom.table, sample(store.table(atom.table))));
+            if statistics.rows.iter().all(|(table, _)| *table != atom.table) {
+                statistics.rows.push((atom.table, sample(store.table(atom.table))));
             }
         }
-        census.bindings = (0..SAMPLED_BINDINGS).map(|number| census.binding(number, first)).collect();
-        census
+        statistics.bindings = (0..SAMPLED_BINDINGS).map(|number| statistics.binding(number, trigger)).collect();
+        statistics
     }
 
     fn sample_of(&self, table: TableId) -> &[RowId] {
         self.rows.iter().find(|(own, _)| *own == table).map_or(&[], |(_, rows)| rows)
     }
 
-    fn binding(&self, number: usize, first: Option<(usize, &[RowId])>) -> Vec<Word> {
+    /// Makes up a binding from one sampled row for each atom. Each `number` gives another.
+    fn binding(&self, number: usize, trigger: Option<LiteralRows<'_>>) -> Vec<Word> {
         let body = &self.rule.body;
         let mut values = vec![None; self.rule.kinds.len()];
-        let others = (0..body.len()).filter(|&position| !matches!(body[position], Literal::Lacks(_)));
-        let others = others.filter_map(|position| Some((position, self.sample_of(body[position].atom()?.table))));
-        for (position, rows) in first.into_iter().chain(others).filter(|(_, rows)| !rows.is_empty()) {
-            let Some(atom) = body[position].atom() else { continue };
-            let row = rows[random(number * body.len() + position, rows.len())];
-            for (term, column) in atom.terms.iter().zip(ColumnId::first(atom.terms.len())) {
-                if let Term::Var(var) = *term {
-                    values[var as usize].get_or_insert(self.store.table(atom.table).word(row, column));
-                }
-            }
-            if let Literal::Maybe(_, Term::Var(found), _) = body[position] {
-                values[found as usize] = Some(1);
+        let sampled = LiteralId::first(body.len()).filter_map(|literal| match &body[literal] {
+            Literal::Lacks(_) => None,
+            other => Some(LiteralRows { literal, rows: self.sample_of(other.atom()?.table) }),
+        });
+        for LiteralRows { literal, rows } in trigger.into_iter().chain(sampled) {
+            if !rows.is_empty() {
+                let row = rows[random(number * body.len() + literal.index(), rows.len())];
+                self.bind_row(&body[literal], row, &mut values);
             }
         }
         // The body is nearly always in an order that works.
@@ -104,13 +116,26 @@ impl<'a> Census<'a> {
                 Literal::Range(Term::Var(var), low, _) => (*var, &low.expr()),
                 _ => continue,
             };
-            let word = value.evaluate(&|var| values[var as usize].unwrap_or(0), &mut Onlooker(self.store));
+            let word = value.evaluate(&|var| values[var as usize].unwrap_or(0), &mut SampleContext(self.store));
             values[var as usize] = values[var as usize].or(word.ok());
         }
         values.into_iter().map(Option::unwrap_or_default).collect()
     }
 
-    /// The size of a typical row's list, from how many pairs of the sampled rows agree.
+    /// Gives the literal's variables their words in a row, unless they have some already.
+    fn bind_row(&self, literal: &Literal, row: RowId, values: &mut [Option<Word>]) {
+        let Some(atom) = literal.atom() else { return };
+        for column in ColumnId::first(atom.terms.len()) {
+            if let Term::Var(var) = atom.terms[column] {
+                values[var as usize].get_or_insert(self.store.table(atom.table).word(row, column));
+            }
+        }
+        if let Literal::Maybe(_, Term::Var(found), _) = *literal {
+            values[found as usize] = Some(1);
+        }
+    }
+
+    /// How many rows agree with a typical one in these columns, from how many pairs of the sampled rows do.
     fn measure_fan_out(&self, id: TableId, columns: &[ColumnId]) -> f64 {
         let table = self.store.table(id);
         let hash = |&row: &RowId| hash_words(columns.len(), |position| table.word(row, columns[position]));
@@ -118,18 +143,20 @@ impl<'a> Census<'a> {
         hashes.sort_unstable();
         let pairs = |rows: usize| rows * rows.saturating_sub(1);
         let agreeing: usize = hashes.chunk_by(|a, b| a == b).map(|list| pairs(list.len())).sum();
-        1.0 + table.len().saturating_sub(1) as f64 * agreeing as f64 / pairs(hashes.len()).max(1) as f64
+        let other_rows = table.len().saturating_sub(1);
+        let all_pairs = pairs(hashes.len()).max(1);
+        1.0 + other_rows as f64 * agreeing as f64 / all_pairs as f64
     }
 }
 
-impl Sizes for Census<'_> {
+impl Sizes for Statistics<'_> {
     fn fan_out(&mut self, atom: &Atom, known: &[ColumnId]) -> f64 {
-        let earlier = self.fan_outs.iter().find(|(table, columns, _)| *table == atom.table && columns == known);
-        if let Some(&(.., fan_out)) = earlier {
-            return fan_out;
+        let earlier = self.fan_outs.iter().find(|earlier| earlier.table == atom.table && earlier.columns == known);
+        if let Some(earlier) = earlier {
+            return earlier.rows;
         }
         let fan_out = self.measure_fan_out(atom.table, known);
-        self.fan_outs.push((atom.table, known.to_vec(), fan_out));
+        self.fan_outs.push(FanOut { table: atom.table, columns: known.to_vec(), rows: fan_out });
         fan_out
     }
 
@@ -137,27 +164,27 @@ impl Sizes for Census<'_> {
         self.evaluate(&term.expr(), 0)
     }
 
-    fn region(&mut self, position: usize, known: &[bool]) -> Option<(Region, f64)> {
-        let question = (position, known.to_vec());
+    fn region(&mut self, literal: LiteralId, known: &[bool]) -> Option<Selective<Region>> {
+        let question = (literal, known.to_vec());
         if !self.regions.contains_key(&question) {
-            let answer = Region::choose(self.rule, self.rule.body[position].positive()?, known, self);
+            let answer = Region::choose(self.rule, self.rule.body[literal].positive()?, known, self);
             self.regions.insert(question.clone(), answer);
         }
         self.regions[&question].clone()
     }
 
-    fn walk(&mut self, position: usize, known: &[bool]) -> Option<(Walk, f64)> {
-        let question = (position, known.to_vec());
+    fn walk(&mut self, literal: LiteralId, known: &[bool]) -> Option<Selective<Walk>> {
+        let question = (literal, known.to_vec());
         if !self.walks.contains_key(&question) {
             let tables = &self.store.rules.program.tables;
-            let answer = Walk::choose(self.rule, tables, self.rule.body[position].positive()?, known, self);
+            let answer = Walk::choose(self.rule, tables, self.rule.body[literal].positive()?, known, self);
             self.walks.insert(question.clone(), answer);
         }
         self.walks[&question].clone()
     }
 }
 
-impl Samples for Census<'_> {
+impl Samples for Statistics<'_> {
     fn rows(&self, id: TableId) -> impl Iterator<Item = impl Fn(ColumnId) -> Word> {
         let table = self.store.table(id);
         self.sample_of(id).iter().map(move |&row| move |column| table.word(row, column))
@@ -172,21 +199,19 @@ impl Samples for Census<'_> {
     }
 
     fn evaluate(&self, value: &Expr, binding: usize) -> Option<Word> {
-        value.evaluate(&|var| self.bindings[binding][var as usize], &mut Onlooker(self.store)).ok()
+        value.evaluate(&|var| self.bindings[binding][var as usize], &mut SampleContext(self.store)).ok()
     }
 
-    fn stretch(&self, tests: &[Expr], binding: usize, var: Var, word: Word) -> (bool, Span) {
+    fn stretch(&self, tests: &[Expr], binding: usize, var: Var, word: Word) -> Stretch {
         let value = |other: Var| if other == var { word } else { self.bindings[binding][other as usize] };
-        let mut onlooker = Onlooker(self.store);
-        let mut steady = Steady::new(var, value, &mut onlooker);
-        (steady.all_hold(tests), steady.span)
+        SteadySpan::new(var, value, &mut SampleContext(self.store)).stretch(tests)
     }
 }
 
 /// Evaluates numbers without a trace in the world. It opens no box, since a sampled binding may have no real handle.
-struct Onlooker<'a>(&'a Store);
+struct SampleContext<'a>(&'a Store);
 
-impl Context for Onlooker<'_> {
+impl Context for SampleContext<'_> {
     fn now(&mut self) -> Word {
         self.0.now
     }
