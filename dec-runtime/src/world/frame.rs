@@ -4,17 +4,44 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::Inputs;
-use super::kinds::{Atom, Dispatch, Domain, Event, Plain, Valued};
-use crate::Time;
+use super::Change;
+use super::kinds::{Dispatch, Domain};
 use crate::fault::Fault;
-use crate::frame::{AllItems, Item, Parts, RawFrame};
-use crate::tick::Failure;
-use crate::value::{Reader, Value};
+use crate::frame::{AllItems, Item, RawFrame};
+use crate::value::Value;
 
-/// What changed over some instants: the net starts, stops and new values of reported fluents, and the output events.
+/// What a tick changed: the starts, stops and new values of fluents, and the output events.
 ///
-/// It does not borrow the world. Dropping it before the next tick lets that tick reuse its memory.
+/// Go through it with a `for` loop, or let [`Frame::dispatch`] call the game's handlers.
+///
+/// ```
+/// dec_runtime::declare! {
+///     mod door;
+///     fluent Open;
+///     input event Push;
+///     on Push => initiates Open for 60;
+/// }
+///
+/// let mut world = door::World::new();
+/// world.happens(door::Push);
+/// let frame = world.advance(100)?;
+///
+/// let mut sounds = Vec::new();
+/// for change in &frame {
+///     if change.starts::<door::Open>().is_some() {
+///         sounds.push(("creak", change.at()));
+///     } else if change.stops::<door::Open>().is_some() {
+///         sounds.push(("slam", change.at()));
+///     }
+/// }
+/// assert_eq!(sounds, [("creak", 1), ("slam", 61)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// It lists net changes, so giving a key the value that it already has is not one. It leaves out input fluents, kinetic
+/// fluents and relations. The first frame of a world lists the initial state too.
+///
+/// A frame does not borrow the world. Dropping it before the next tick lets that tick reuse its memory.
 pub struct Frame<D> {
     pub(super) frame: Arc<RawFrame>,
     pub(super) domain: PhantomData<fn() -> D>,
@@ -23,7 +50,45 @@ pub struct Frame<D> {
 impl<D: Domain> Frame<D> {
     /// Calls the game's handlers, in the order of [`Frame::iter`].
     ///
-    /// The game must implement the handler trait of every reported fluent and output event.
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod shop;
+    ///     fluent Gold -> i32;
+    ///     input event Buy(price: i32);
+    ///     output event Thanks;
+    ///     initially Gold = 10;
+    ///     Buy(price) requires price <= Gold;
+    ///     on Buy(price) => Gold -= price, happens Thanks;
+    /// }
+    ///
+    /// struct Hud {
+    ///     label: String,
+    /// }
+    ///
+    /// impl shop::GoldHandler for Hud {
+    ///     fn changes(&mut self, _old: Option<i32>, new: Option<i32>, _at: dec_runtime::Time) {
+    ///         self.label = format!("{} gold", new.unwrap_or(0));
+    ///     }
+    /// }
+    ///
+    /// impl shop::ThanksHandler for Hud {}
+    ///
+    /// let mut hud = Hud { label: String::new() };
+    /// let mut world = shop::World::new();
+    /// world.happens(shop::Buy(3));
+    /// world.tick()?.dispatch(&mut hud);
+    /// assert_eq!(hud.label, "7 gold");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// The call does not compile until the game implements `<Name>Handler` for every fluent and event that a frame can
+    /// list, so none can be forgotten. Each method does nothing by default.
+    ///
+    /// | the handler of | has these methods, after `&mut self` |
+    /// |---|---|
+    /// | a fluent | `starts(arguments.., at)` and `stops(arguments.., at)` |
+    /// | a fluent with a value | `changes(arguments.., old, new, at)` |
+    /// | an output or sensed event | `happens(arguments.., at)` |
     #[inline]
     pub fn dispatch<G: ?Sized>(&self, game: &mut G)
     where
@@ -35,39 +100,126 @@ impl<D: Domain> Frame<D> {
     }
 
     /// The changes, ordered by instant, then by declaration, then by arguments.
+    ///
+    /// ```
+    /// # dec_runtime::declare! { mod door; fluent Open; input event Push; on Push => initiates Open for 60; }
+    /// # let mut world = door::World::new();
+    /// world.happens(door::Push);
+    /// let frame = world.advance(100)?;
+    /// assert_eq!(Vec::from_iter(frame.iter().map(|change| change.to_string())), ["+Open", "-Open"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn iter(&self) -> Changes<'_, D> {
         Changes { items: self.frame.changes(), domain: PhantomData }
     }
 
-    /// Whether no reported fluent changed and no output event happened.
+    /// Whether [`Frame::iter`] has nothing. The frame may still have other events, rejected events and faults.
+    ///
+    /// ```
+    /// # dec_runtime::declare! { mod door; fluent Open; input event Push; on Push => initiates Open for 60; }
+    /// # let mut world = door::World::new();
+    /// world.happens(door::Push);
+    /// assert!(!world.tick()?.is_empty());
+    /// assert!(world.tick()?.is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn is_empty(&self) -> bool {
         self.frame.changes.is_empty()
     }
 
-    /// Every event that happened, of whatever kind, in the same order.
+    /// Every event that happened, in the order of [`Frame::iter`]. That includes input and internal events, which have
+    /// no handler.
+    ///
+    /// ```
+    /// # dec_runtime::declare! { mod door; fluent Open; input event Push; on Push => initiates Open for 60; }
+    /// # let mut world = door::World::new();
+    /// world.happens(door::Push);
+    /// let frame = world.tick()?;
+    /// assert_eq!(Vec::from_iter(frame.events().map(|event| event.name())), ["Push"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn events(&self) -> impl ExactSizeIterator<Item = Change<'_, D>> {
         self.frame.events().map(Change::new)
     }
 
-    /// The events that did not happen because a `requires` failed.
+    /// The events that did not happen because a `requires` failed. To learn which, ask
+    /// [`World::accepts`](crate::World::accepts).
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod shop;
+    ///     fluent Gold -> i32;
+    ///     input event Buy(price: i32);
+    ///     output event Thanks;
+    ///     initially Gold = 10;
+    ///     Buy(price) requires price <= Gold;
+    ///     on Buy(price) => Gold -= price, happens Thanks;
+    /// }
+    ///
+    /// let mut world = shop::World::new();
+    /// world.happens(shop::Buy(99));
+    /// let frame = world.tick()?;
+    /// assert_eq!(frame.rejected().find_map(|event| event.happens()), Some(shop::Buy(99)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn rejected(&self) -> impl ExactSizeIterator<Item = Change<'_, D>> {
         self.frame.rejected().map(Change::new)
     }
 
     /// The entities of one `extern type` that laws have forgotten with `forget`, so that the game can drop them too.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod arena;
+    ///     extern type Unit = u32;
+    ///     fluent Health(Unit) -> i32;
+    ///     when Health(unit) <= 0 => forget unit;
+    /// }
+    ///
+    /// let mut world = arena::World::builder().initially_set(arena::Health(7), 0).build()?;
+    /// let frame = world.advance(2)?;
+    /// assert_eq!(Vec::from_iter(frame.forgotten::<arena::Unit>()), [7]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// It gives nothing if `T` is not an `extern type` of the rules.
     pub fn forgotten<T: Value>(&self) -> impl Iterator<Item = T> {
         let rules = &self.frame.rules;
         let is_wanted = |item: &Item<'_>| rules.types_of::<T>().any(|ty| rules.program.entities[ty] == item.table());
         self.frame.forgotten().filter(is_wanted).map(|item| item.reader().opaque())
     }
 
-    /// The faults that a lenient world went past. A `never` that stays broken is listed once, when it breaks.
+    /// The faults that a [lenient](crate::World::set_lenient) world went past. A `never` that stays broken is listed
+    /// once, when it breaks.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod siege;
+    ///     fluent Breached;
+    ///     at 5 => initiates Breached;
+    ///     never Breached;
+    /// }
+    ///
+    /// let mut world = siege::World::builder().lenient(true).build()?;
+    /// let frame = world.advance(100)?;
+    /// assert_eq!(Vec::from_iter(frame.faults().iter().map(|fault| fault.at())), [6]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn faults(&self) -> &[Fault] {
         self.frame.faults()
     }
 }
 
-/// See [`Frame::iter`].
+/// The iterator of [`Frame::iter`].
+///
+/// ```
+/// # dec_runtime::declare! { mod door; fluent Open; input event Push; on Push => initiates Open for 60; }
+/// # let mut world = door::World::new();
+/// world.happens(door::Push);
+/// let frame = world.advance(100)?;
+/// assert_eq!(frame.iter().len(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Changes<'a, D> {
     items: AllItems<'a>,
     domain: PhantomData<fn() -> D>,
@@ -107,129 +259,4 @@ impl<D: Domain> fmt::Debug for Frame<D> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_list().entries(self).finish()
     }
-}
-
-/// One entry of a [`Frame`]. It prints as `+Smoke`, `-Fire(Pan)`, `Health(3): 20 -> 10` or, for an event, `Shout(3)`.
-pub struct Change<'a, D> {
-    item: Item<'a>,
-    domain: PhantomData<fn() -> D>,
-}
-
-impl<'a, D: Domain> Change<'a, D> {
-    #[inline]
-    fn new(item: Item<'a>) -> Self {
-        Change { item, domain: PhantomData }
-    }
-
-    /// Its instant.
-    #[inline]
-    pub fn at(&self) -> Time {
-        self.item.at()
-    }
-
-    /// The name of its fluent or event.
-    pub fn name(&self) -> &'a str {
-        self.item.name()
-    }
-
-    #[inline]
-    fn atom<A: Atom>(&self) -> Option<A> {
-        (self.item.table() == A::TABLE).then(|| A::decode(&mut self.item.reader()))
-    }
-
-    /// The fluent, if this is a start of an `F`.
-    #[inline]
-    pub fn starts<F: Plain<Domain = D>>(&self) -> Option<F> {
-        self.item.held().1.then(|| self.atom()).flatten()
-    }
-
-    /// The fluent, if this is a stop of an `F`.
-    #[inline]
-    pub fn stops<F: Plain<Domain = D>>(&self) -> Option<F> {
-        (!self.item.held().1).then(|| self.atom()).flatten()
-    }
-
-    /// The fluent with its old and new value, if this is a change of an `F`.
-    #[inline]
-    #[expect(clippy::type_complexity, reason = "these are the arguments of the handler")]
-    pub fn changes<F: Valued<Domain = D>>(&self) -> Option<(F, Option<F::Value>, Option<F::Value>)> {
-        (self.item.table() == F::TABLE).then(|| self.item.change())
-    }
-
-    /// The event, if this is an `E`.
-    #[inline]
-    pub fn happens<E: Event<Domain = D>>(&self) -> Option<E> {
-        self.atom()
-    }
-}
-
-impl Item<'_> {
-    /// The fluent with its old and new value.
-    #[inline]
-    pub fn change<F: Valued>(&self) -> (F, Option<F::Value>, Option<F::Value>) {
-        let Parts { old, new, boxes, .. } = self.parts();
-        let decode = |words| F::decode_value(&mut Reader::new(words, boxes));
-        (F::decode(&mut self.reader()), old.map(decode), new.map(decode))
-    }
-}
-
-impl<D> fmt::Display for Change<'_, D> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.item.fmt(formatter)
-    }
-}
-
-impl<D> fmt::Debug for Change<'_, D> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} @{}", self.item, self.item.at())
-    }
-}
-
-/// A tick failed, and was undone.
-pub struct TickError<D> {
-    parts: Box<(Fault, Frame<D>, Inputs<D>)>,
-}
-
-impl<D> TickError<D> {
-    /// Why it failed.
-    pub fn fault(&self) -> &Fault {
-        &self.parts.0
-    }
-
-    /// The ticks of an `advance` that came before it. The world has kept them, so dispatch this frame as any other.
-    pub fn frame(&self) -> &Frame<D> {
-        &self.parts.1
-    }
-
-    /// The inputs that it was given. The world no longer has them.
-    pub fn inputs(&self) -> &Inputs<D> {
-        &self.parts.2
-    }
-
-    /// The same, to change and send again.
-    pub fn into_inputs(self) -> Inputs<D> {
-        self.parts.2
-    }
-}
-
-impl<D> fmt::Display for TickError<D> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.fault().fmt(formatter)
-    }
-}
-
-/// Reads as the message does, since this is what `?` in `main` prints.
-impl<D> fmt::Debug for TickError<D> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, formatter)
-    }
-}
-
-impl<D> std::error::Error for TickError<D> {}
-
-pub(super) fn typed<D>(outcome: Result<Arc<RawFrame>, Box<Failure>>) -> Result<Frame<D>, TickError<D>> {
-    let frame = |frame| Frame { frame, domain: PhantomData };
-    outcome.map(frame).map_err(|failure| TickError {
-        parts: Box::new((failure.fault, frame(failure.frame), Inputs { queue: failure.inputs, domain: PhantomData })),
-    })
 }
