@@ -7,7 +7,24 @@ use super::World;
 use super::kinds::Domain;
 use crate::Location;
 
-/// What one rule has cost. It prints as one line of a table.
+/// What one rule has cost, from [`World::finish_profile`]. It prints as one line of a table. Needs the feature
+/// `profile`.
+///
+/// ```
+/// # dec_runtime::declare! {
+/// #     mod field; fluent Burning(i32); input event Ignite;
+/// #     on Ignite if tile in 0..500 => initiates Burning(tile);
+/// # }
+/// # let mut world = field::World::new();
+/// # world.start_profile();
+/// # world.happens(field::Ignite);
+/// # world.tick()?;
+/// for cost in world.finish_profile().iter().take(10) {
+///     println!("{cost}");
+///     assert!(cost.to_string().contains(cost.rule.file()));
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// Rules that differ only in their constants run as one, and are listed under the first of them.
 #[derive(Clone, Debug)]
@@ -23,7 +40,18 @@ pub struct RuleCost {
     pub advice: Option<String>,
 }
 
-/// How a world runs one rule. It prints as a few lines for each change that can set the rule off.
+/// How a world runs one rule, from [`World::plans`]. Needs the feature `profile`.
+///
+/// It prints as the rule's location, and a few lines for each change that can set the rule off.
+///
+/// ```
+/// # dec_runtime::declare! {
+/// #     mod field; fluent Burning(i32); input event Ignite;
+/// #     on Ignite if tile in 0..500 => initiates Burning(tile);
+/// # }
+/// let plan = &field::World::new().plans()[0];
+/// assert!(plan.to_string().starts_with(&plan.rule.to_string()));
+/// ```
 ///
 /// Rules that differ only in their constants run as one, and are listed under the first of them.
 #[derive(Clone, Debug)]
@@ -37,19 +65,44 @@ pub struct RulePlan {
 impl fmt::Display for RulePlan {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{}", self.rule)?;
-        self.lines.iter().try_for_each(|line| write!(formatter, "\n    {line}"))
+        for line in &self.lines {
+            write!(formatter, "\n    {line}")?;
+        }
+        Ok(())
     }
 }
 
 impl fmt::Display for RuleCost {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(formatter, "{:10.3} ms {:12} rows  {}", self.time.as_secs_f64() * 1e3, self.rows, self.rule)?;
-        self.advice.as_ref().map_or(Ok(()), |advice| write!(formatter, ": {advice}"))
+        if let Some(advice) = &self.advice {
+            write!(formatter, ": {advice}")?;
+        }
+        Ok(())
     }
 }
 
+/// # Profiling
 impl<D: Domain> World<D> {
-    /// Starts to measure each rule, from zero. Only the native evaluator does so.
+    /// Starts to measure each rule, from zero. Needs the feature `profile`.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod field;
+    ///     fluent Burning(i32);
+    ///     input event Ignite;
+    ///     on Ignite if tile in 0..500 => initiates Burning(tile);
+    /// }
+    ///
+    /// let mut world = field::World::new();
+    /// world.start_profile();
+    /// world.happens(field::Ignite);
+    /// world.tick()?;
+    /// assert!(world.finish_profile()[0].rows >= 500);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// Only the native evaluator measures rules. On clingo this does nothing.
     pub fn start_profile(&mut self) {
         let rules = self.engine.ticker.rules().program.sources.len();
         if let Some(profile) = self.engine.ticker.machine.profile() {
@@ -57,33 +110,70 @@ impl<D: Domain> World<D> {
         }
     }
 
-    /// Stops measuring, and gives the rules that ran, the slowest first. On the web, most rows come first.
+    /// Stops measuring, and gives the rules that ran, the slowest first. Needs the feature `profile`.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod field; fluent Burning(i32); input event Ignite;
+    /// #     on Ignite if tile in 0..500 => initiates Burning(tile);
+    /// # }
+    /// # let mut world = field::World::new();
+    /// world.start_profile();
+    /// world.happens(field::Ignite);
+    /// world.tick()?;
+    /// assert_eq!(world.finish_profile().len(), 1);
+    /// assert!(world.finish_profile().is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// It is empty unless [`World::start_profile`] has been called. On the web, which has no clock, most rows come
+    /// first.
     pub fn finish_profile(&mut self) -> Vec<RuleCost> {
-        let totals =
-            self.engine.ticker.machine.profile().map(|profile| std::mem::take(&mut profile.totals)).unwrap_or_default();
+        let Some(profile) = self.engine.ticker.machine.profile() else { return Vec::new() };
+        let totals = std::mem::take(&mut profile.totals);
         let machine = &self.engine.ticker.machine;
-        let cost = |(source, (time, rows))| {
-            let advice = machine.native()?.all_pairs(&machine.store, source, None);
-            Some(RuleCost { rule: Location::of(&machine.store.rules.program, source)?, time, rows, advice })
-        };
-        let mut costs: Vec<RuleCost> = totals
-            .into_iter_enumerated()
-            .filter(|(_, (time, rows))| !time.is_zero() || *rows > 0)
-            .filter_map(cost)
-            .collect();
+        let Some(native) = machine.native() else { return Vec::new() };
+        let mut costs = Vec::new();
+        for (source, (time, rows)) in totals.into_iter_enumerated() {
+            if time.is_zero() && rows == 0 {
+                continue;
+            }
+            let Some(rule) = Location::of(&machine.store.rules.program, source) else { continue };
+            let advice = native.all_pairs(&machine.store, source, None);
+            costs.push(RuleCost { rule, time, rows, advice });
+        }
         costs.sort_by_key(|cost| std::cmp::Reverse((cost.time, cost.rows)));
         costs
     }
 
-    /// The plan of each rule, in the order of the text. A plan follows the sizes of the tables, so ask once the game has
-    /// run for a while. Only the native evaluator has plans.
+    /// The plan of each rule, in the order of the text: which condition is tried first, and through which index. Needs
+    /// the feature `profile`.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod field; fluent Burning(i32); input event Ignite;
+    /// #     on Ignite if tile in 0..500 => initiates Burning(tile);
+    /// # }
+    /// let plans = field::World::new().plans();
+    /// assert_eq!(plans.len(), 1);
+    /// println!("{}", plans[0]);
+    /// ```
+    ///
+    /// A plan follows the sizes of the tables, so ask once the game has run for a while. Only the native evaluator has
+    /// plans.
     pub fn plans(&self) -> Vec<RulePlan> {
         let machine = &self.engine.ticker.machine;
         let program = &machine.store.rules.program;
-        let plan = |source| {
-            let lines = Some(machine.native()?.describe(&machine.store, source)).filter(|lines| !lines.is_empty())?;
-            Some(RulePlan { rule: Location::of(program, source)?, lines })
-        };
-        program.sources.keys().filter_map(plan).collect()
+        let Some(native) = machine.native() else { return Vec::new() };
+        let mut plans = Vec::new();
+        for source in program.sources.keys() {
+            let lines = native.describe(&machine.store, source);
+            if !lines.is_empty()
+                && let Some(rule) = Location::of(program, source)
+            {
+                plans.push(RulePlan { rule, lines });
+            }
+        }
+        plans
     }
 }
