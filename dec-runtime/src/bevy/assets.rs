@@ -14,12 +14,42 @@ use crate::engine::built_files_named;
 use crate::kinds::Domain;
 use crate::{ReloadError, RuleFiles};
 
-/// The edited rules of any domain have been swapped in.
+/// The edited rules of any domain have been swapped in; see
+/// [`DecPlugin::reload_asset`](super::DecPlugin::reload_asset). Needs the feature `bevy_asset`.
+///
+/// ```
+/// # use bevy_ecs::prelude::*;
+/// # use dec_runtime::bevy::Reloaded;
+/// #[derive(Resource)]
+/// struct ErrorBanner(String);
+///
+/// fn hide_error(mut reloaded: MessageReader<Reloaded>, mut commands: Commands) {
+///     if reloaded.read().count() > 0 {
+///         commands.remove_resource::<ErrorBanner>();
+///     }
+/// }
+/// # bevy_ecs::system::assert_is_system(hide_error);
+/// ```
 #[derive(Message, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Reloaded;
 
-/// The edited rules of any domain were not swapped in, and the old ones keep running. It is logged too.
+/// The edited rules of any domain were not swapped in, and the old ones keep running. It is logged too. Needs the
+/// feature `bevy_asset`.
+///
+/// ```
+/// # use bevy_ecs::prelude::*;
+/// # use dec_runtime::bevy::ReloadFailed;
+/// #[derive(Resource)]
+/// struct ErrorBanner(String);
+///
+/// fn show_error(mut failures: MessageReader<ReloadFailed>, mut commands: Commands) {
+///     for ReloadFailed(error) in failures.read() {
+///         commands.insert_resource(ErrorBanner(error.to_string()));
+///     }
+/// }
+/// # bevy_ecs::system::assert_is_system(show_error);
+/// ```
 #[derive(Message, Clone, Debug, PartialEq)]
 pub struct ReloadFailed(pub ReloadError);
 
@@ -76,11 +106,8 @@ impl RuleAssets {
             app.add_message::<Reloaded>().add_message::<ReloadFailed>();
         }
         let name = path.path().to_string_lossy().into_owned();
-        // So a file that is as it was built costs no reload.
-        let built = D::rules().invocation.and_then(|invocation| match built_files_named(invocation, &name)[..] {
-            [only] => Some(invocation.files[only].1.into()),
-            _ => None,
-        });
+        // With the built text as the last one seen, a file that has not been edited costs no reload.
+        let built = built_text::<D>(&name);
         self.files.push(Watched { name, handle: server.load(path.clone()), bytes: built });
     }
 
@@ -92,13 +119,16 @@ impl RuleAssets {
         let Some(mut rules) = app.get_resource_mut::<Rules<D>>() else { return };
         let running = rules.engine.ticker.rules().clone();
         let is_running = |own: &Option<Arc<_>>| own.as_ref().is_some_and(|own| Arc::ptr_eq(own, &running));
-        let outcome = match &self.edited {
-            _ if has_changed => rules.engine.reload_from(&self.texts()),
+        let outcome = if has_changed {
+            rules.engine.reload_from(&self.texts())
+        } else if let Some(edited) = &self.edited
+            && !is_running(&self.edited)
+            && !is_running(&self.refused_by)
+        {
             // A world that has been loaded has the rules that the game was built with.
-            Some(edited) if !is_running(&self.edited) && !is_running(&self.refused_by) => {
-                rules.engine.take_up(edited.clone())
-            }
-            _ => return,
+            rules.engine.take_up(edited.clone())
+        } else {
+            return;
         };
         match outcome {
             Ok(_) => {
@@ -117,7 +147,7 @@ impl RuleAssets {
         }
     }
 
-    /// Returns whether any has other bytes than before.
+    /// Returns whether any file has other bytes than before.
     fn read_assets(&mut self, app: &ecs::World) -> bool {
         let mut has_changed = false;
         for file in &mut self.files {
@@ -132,7 +162,7 @@ impl RuleAssets {
         has_changed
     }
 
-    /// They are the game's own, so they have no limit of size.
+    /// The files are the game's own, so they have no limit of size.
     fn texts(&self) -> RuleFiles {
         let mut files = RuleFiles::new().limit(usize::MAX);
         for Watched { name, bytes, .. } in &self.files {
@@ -142,4 +172,12 @@ impl RuleAssets {
         }
         files
     }
+}
+
+/// The text that the game was built with, if just one included file has this name.
+fn built_text<D: Domain>(name: &str) -> Option<Arc<[u8]>> {
+    let invocation = D::rules().invocation?;
+    let [only] = built_files_named(invocation, name)[..] else { return None };
+    let (_, text) = invocation.files[only];
+    Some(text.into())
 }

@@ -20,12 +20,13 @@ use crate::value::QuickMap;
 /// How many of the events that one tick rejects get a reason.
 const MOST_REASONS: usize = 256;
 
+type SendChanges = fn(&mut ecs::World, Items<'_>);
 type SendRejection = fn(&mut ecs::World, &Item<'_>, Option<Refusal>);
 
 /// By table, the function that knows its type.
 #[derive(Default)]
 pub(super) struct Deliveries {
-    pub changes: BTreeMap<TableId, fn(&mut ecs::World, Items<'_>)>,
+    pub changes: BTreeMap<TableId, SendChanges>,
     pub rejections: BTreeMap<TableId, SendRejection>,
 }
 
@@ -50,21 +51,30 @@ impl Deliveries {
 
     /// Looks at an instant that has settled. Afterwards, the state that rejected an event is gone.
     pub fn find_reasons(&self, store: &Store, settings: Settings, reasons: &mut Reasons) {
-        let heard = store.rules.rejections.iter().filter(|(_, event)| self.rejections.contains_key(event));
-        let rows =
-            heard.flat_map(|&(id, event)| store.tables[id].visible().map(move |row| (event, store.table(id).key(row))));
-        for (event, row) in rows.take(MOST_REASONS) {
-            if let Err(refusal) = Engine::judge_of(store, settings).accepts(&Selection::of_event(store, event, row)) {
-                reasons.0.insert((store.now, store.rules.digest_row(event, row, &store.boxes, 0)), refusal);
+        let mut left = MOST_REASONS;
+        for &(rejected, event) in &store.rules.rejections {
+            if !self.rejections.contains_key(&event) {
+                continue;
+            }
+            for row in store.tables[rejected].visible().take(left) {
+                left -= 1;
+                let key = store.table(rejected).key(row);
+                let selection = Selection::of_event(store, event, key);
+                if let Err(refusal) = Engine::judge_of(store, settings).accepts(&selection) {
+                    let digest = store.rules.digest_row(event, key, &store.boxes, 0);
+                    reasons.0.insert((store.now, digest), refusal);
+                }
             }
         }
     }
 }
 
-pub(super) fn switches<F: Atom + Send + Sync>(app: &mut ecs::World, items: Items<'_>) {
-    let those = |holds: bool| items.iter().filter(move |item| item.held().1 == holds);
-    send(app, || those(false).map(|item| Stopped(F::decode(&mut item.reader()), item.at())));
-    send(app, || those(true).map(|item| Started(F::decode(&mut item.reader()), item.at())));
+pub(super) fn starts_and_stops<F: Atom + Send + Sync>(app: &mut ecs::World, items: Items<'_>) {
+    let is_start = |item: &Item<'_>| matches!(item.held(), (_, true));
+    let stops = || items.iter().filter(|item| !is_start(item));
+    let starts = || items.iter().filter(is_start);
+    send(app, || stops().map(|item| Stopped(F::decode(&mut item.reader()), item.at())));
+    send(app, || starts().map(|item| Started(F::decode(&mut item.reader()), item.at())));
 }
 
 pub(super) fn values<F: Valued<Value: Send + Sync> + Send + Sync>(app: &mut ecs::World, items: Items<'_>) {
@@ -86,6 +96,8 @@ pub(super) fn rejection<E: Atom + Send + Sync>(app: &mut ecs::World, item: &Item
 }
 
 /// Writes the messages, and triggers them again as events if anything has ever observed those.
+///
+/// `all` makes them anew each time, since not every message can be cloned.
 fn send<M, All>(app: &mut ecs::World, all: impl Fn() -> All)
 where
     M: Message + EntityEvent + for<'a> Event<Trigger<'a> = EntityTrigger>,

@@ -1,7 +1,13 @@
 //! Keeps the clock going when a tick fails, and drops as little as it can.
 //!
-//! The tick is tried with fewer inputs until it works, and the inputs are then put back half by half. So one culprit
-//! among `n` costs about `2 log n` trial ticks. It goes through three stages, and stops at the first that works:
+//! The tick is tried with fewer inputs until it works, and the inputs are then put back half by half. So one faulty
+//! input among `n` costs about `2 log n` trial ticks. With `c` at fault:
+//!
+//! ```text
+//! (none) works    a b c d fails    a b works    a b c d fails    a b c fails: drop c    a b d works
+//! ```
+//!
+//! There are three stages, and the first that works is the last:
 //!
 //! 1. Events are to blame. They are dropped, and the tick is as strict as the world is.
 //! 2. They are not. The tick is lenient, so that it loses only the effects at fault.
@@ -37,16 +43,22 @@ pub(super) fn advance(
         // While a `never` stays broken, a strict tick is sure to fail, and no input is to blame.
         engine.set_lenient(is_lenient || !engine.ticker.fault_log.standing.is_empty());
         let failure = match engine.advance_watched(target - engine.now(), watch) {
-            Ok(frame) => break frames.push(frame),
+            Ok(frame) => {
+                frames.push(frame);
+                break;
+            }
             Err(failure) => *failure,
         };
         frames.push(failure.frame);
         engine.ticker.inputs = failure.inputs;
-        let mut mender = Mender { engine, reports, deferred: &mut deferred };
-        let outcome = if instants < 0 { Err(failure.fault) } else { mender.mend_and_tick(watch) };
+        let mut recovery = Recovery { engine, reports, deferred: &mut deferred };
+        let outcome = if instants < 0 { Err(failure.fault) } else { recovery.drop_and_tick(watch) };
         match outcome {
             Ok(frame) => frames.push(frame),
-            Err(fault) => break mender.stall(fault),
+            Err(fault) => {
+                recovery.stall(fault);
+                break;
+            }
         }
     }
     engine.set_lenient(is_lenient);
@@ -54,34 +66,40 @@ pub(super) fn advance(
     engine.ticker.inputs.append(&deferred, &rules);
 }
 
-struct Mender<'a> {
+/// Gets one failed tick through. The engine has been given back the inputs of that tick.
+struct Recovery<'a> {
     engine: &'a mut Engine,
     reports: &'a mut Reports,
     /// The inputs that wait for the next update.
     deferred: &'a mut Queue,
 }
 
-/// What has been found out about each input.
+/// What to do with one input.
 #[derive(Clone)]
-enum Verdict {
-    Admitted,
-    Untried,
-    Guilty(Fault),
+enum Decision {
+    Keep,
+    /// Leaves it for the next update. A trial tick leaves it out.
+    Defer,
+    Drop(Fault),
 }
 
-impl Mender<'_> {
-    fn mend_and_tick(&mut self, watch: &mut dyn FnMut(&mut Store)) -> Result<Arc<RawFrame>, Fault> {
+impl Recovery<'_> {
+    fn drop_and_tick(&mut self, watch: &mut dyn FnMut(&mut Store)) -> Result<Arc<RawFrame>, Fault> {
         self.drop_bad_values();
         let is_event = |input: &Input| input.action == Action::Happen;
-        if self.engine.settings().lenient || self.drop_culprits(is_event).is_err() {
+        if self.engine.settings().lenient || self.drop_faulty(is_event).is_err() {
             self.engine.set_lenient(true);
-            self.drop_culprits(is_event)
-                .or_else(|_| self.drop_culprits(|input| is_event(input) || input.action == Action::Set))?;
+            if self.drop_faulty(is_event).is_err() {
+                self.drop_faulty(|input| is_event(input) || input.action == Action::Set)?;
+            }
         }
-        self.engine.advance_watched(1, watch).map_err(|failure| {
-            self.engine.ticker.inputs = failure.inputs;
-            failure.fault
-        })
+        match self.engine.advance_watched(1, watch) {
+            Ok(frame) => Ok(frame),
+            Err(failure) => {
+                self.engine.ticker.inputs = failure.inputs;
+                Err(failure.fault)
+            }
+        }
     }
 
     /// NaN and values outside their ranges need no trial.
@@ -89,83 +107,88 @@ impl Mender<'_> {
         let ticker = &mut self.engine.ticker;
         let store = &mut ticker.machine.store;
         let rules = store.rules.clone();
-        let mut verdicts = Vec::new();
+        let mut decisions = Vec::new();
         for input in &ticker.inputs.inputs {
             let is_whole = matches!(input.action, Action::Happen | Action::Set);
             let queue = &ticker.inputs;
             if input.has_nan || (is_whole && !rules.admits_row(input.table, queue.row(input), &queue.boxes)) {
                 let row = queue.import_row(input, &rules, &mut store.boxes);
-                verdicts.push(Verdict::Guilty(store.bad_input_fault(input.table, &row, input.has_nan)));
+                decisions.push(Decision::Drop(store.bad_input_fault(input.table, &row, input.has_nan)));
             } else {
-                verdicts.push(Verdict::Admitted);
+                decisions.push(Decision::Keep);
             }
         }
-        self.apply(verdicts);
+        self.apply(decisions);
     }
 
     /// Leaves inputs with which the tick works. On an error it has dropped nothing.
-    fn drop_culprits(&mut self, is_suspect: impl Fn(&Input) -> bool) -> Result<(), Fault> {
+    fn drop_faulty(&mut self, may_drop: impl Fn(&Input) -> bool) -> Result<(), Fault> {
         let all = self.engine.ticker.inputs.inputs.clone();
-        let outcome = self.judge(&all, is_suspect);
+        let outcome = self.bisect(&all, may_drop);
         self.engine.ticker.inputs.inputs = all;
-        outcome.map(|verdicts| self.apply(verdicts))
+        self.apply(outcome?);
+        Ok(())
     }
 
-    fn judge(&mut self, all: &[Input], is_suspect: impl Fn(&Input) -> bool) -> Result<Vec<Verdict>, Fault> {
-        let suspects: Vec<usize> = (0..all.len()).filter(|&position| is_suspect(&all[position])).collect();
-        let mut verdicts = vec![Verdict::Admitted; all.len()];
-        let mark = |verdicts: &mut [Verdict], group: &[usize], verdict: Verdict| {
+    /// Takes out all that may be dropped, and puts it back half by half. Gives a decision for each of `all`.
+    ///
+    /// It is an error if the tick fails even without those inputs, or if a strict tick fails too often.
+    fn bisect(&mut self, all: &[Input], may_drop: impl Fn(&Input) -> bool) -> Result<Vec<Decision>, Fault> {
+        let candidates: Vec<usize> = (0..all.len()).filter(|&position| may_drop(&all[position])).collect();
+        let mut decisions = vec![Decision::Keep; all.len()];
+        let mark = |decisions: &mut [Decision], group: &[usize], decision: Decision| {
             for &position in group {
-                verdicts[position] = verdict.clone();
+                decisions[position] = decision.clone();
             }
         };
-        mark(&mut verdicts, &suspects, Verdict::Untried);
-        self.try_tick(all, &verdicts)?;
+        mark(&mut decisions, &candidates, Decision::Defer);
+        self.try_tick(all, &decisions)?;
 
-        let mut groups = vec![&suspects[..]];
+        let mut groups = vec![&candidates[..]];
         let mut failures = 0;
-        let mut has_admitted = false;
+        let mut has_kept = false;
         while let Some(group) = groups.pop().filter(|group| !group.is_empty()) {
-            mark(&mut verdicts, group, Verdict::Admitted);
-            let Err(fault) = self.try_tick(all, &verdicts) else {
-                has_admitted = true;
+            mark(&mut decisions, group, Decision::Keep);
+            let Err(fault) = self.try_tick(all, &decisions) else {
+                has_kept = true;
                 continue;
             };
-            mark(&mut verdicts, group, Verdict::Untried);
+            mark(&mut decisions, group, Decision::Defer);
             failures += 1;
             // The rest may be too much only together with those. It gets a tick of its own.
-            let is_overload = fault.kind() == FaultKind::Budget && has_admitted;
+            let is_overload = fault.kind() == FaultKind::Budget && has_kept;
             if failures == MOST_FAILURES && !self.engine.settings().lenient {
                 return Err(fault);
             } else if failures == MOST_FAILURES || is_overload {
                 break;
-            } else if let [culprit] = group {
-                verdicts[*culprit] = Verdict::Guilty(fault);
+            } else if let [faulty] = group {
+                decisions[*faulty] = Decision::Drop(fault);
             } else {
                 let (first, second) = group.split_at(group.len() / 2);
                 groups.extend([second, first]);
             }
         }
-        Ok(verdicts)
+        Ok(decisions)
     }
 
-    fn try_tick(&mut self, all: &[Input], verdicts: &[Verdict]) -> Result<(), Fault> {
-        let admitted = all.iter().zip(verdicts).filter(|(_, verdict)| matches!(verdict, Verdict::Admitted));
-        self.engine.ticker.inputs.inputs = admitted.map(|(input, _)| *input).collect();
+    fn try_tick(&mut self, all: &[Input], decisions: &[Decision]) -> Result<(), Fault> {
+        let kept = all.iter().zip(decisions).filter(|(_, decision)| matches!(decision, Decision::Keep));
+        self.engine.ticker.inputs.inputs = kept.map(|(input, _)| *input).collect();
         self.engine.ticker.try_tick()
     }
 
-    fn apply(&mut self, verdicts: Vec<Verdict>) {
+    fn apply(&mut self, decisions: Vec<Decision>) {
         let rules = self.engine.ticker.rules().clone();
         let at = self.engine.now();
         let queue = &mut self.engine.ticker.inputs;
-        for (input, verdict) in std::mem::take(&mut queue.inputs).into_iter().zip(verdicts) {
-            match verdict {
-                Verdict::Admitted => queue.inputs.push(input),
-                Verdict::Untried => {
+        debug_assert_eq!(decisions.len(), queue.inputs.len());
+        for (input, decision) in std::mem::take(&mut queue.inputs).into_iter().zip(decisions) {
+            match decision {
+                Decision::Keep => queue.inputs.push(input),
+                Decision::Defer => {
                     self.deferred.push_words(input.table, input.action, queue.row(&input), &rules, &queue.boxes);
                 }
-                Verdict::Guilty(fault) => {
+                Decision::Drop(fault) => {
                     let what = queue.show(&input, &rules);
                     self.reports.dropped.push(Dropped { what, reason: DropReason::Fault(fault.clone()), at });
                     self.reports.faults.push(fault);
@@ -182,8 +205,12 @@ impl Mender<'_> {
         let mut queue = std::mem::take(&mut self.engine.ticker.inputs);
         let key = |input: &Input| (input.table, &queue.row(input)[..rules.tables[input.table].shape.key_width]);
         let is_write = |input: &Input| matches!(input.action, Action::Set | Action::Remove);
-        let positions = queue.inputs.iter().enumerate().filter(|(_, input)| is_write(input));
-        let last_writes: QuickMap<_, usize> = positions.map(|(position, input)| (key(input), position)).collect();
+        let mut last_writes = QuickMap::default();
+        for (position, input) in queue.inputs.iter().enumerate() {
+            if is_write(input) {
+                last_writes.insert(key(input), position);
+            }
+        }
         let mut kept = Vec::new();
         for (position, input) in queue.inputs.iter().enumerate() {
             if input.action == Action::Happen {

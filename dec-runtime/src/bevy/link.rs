@@ -1,15 +1,30 @@
-//! All that joins one domain to an app, and the update that runs it. It stays when the resource is replaced.
+//! All that joins one domain to an app, and the update that runs it.
+//!
+//! The game can replace the resource `Rules` at any time, so whatever must outlive a world is kept here. An update has
+//! three steps:
+//!
+//! ```text
+//! gather   Input messages, changed mirrors and despawned entities become the inputs of the tick
+//! tick     the world advances, and `faults` drops what would stop it
+//! publish  components are written, messages sent, and the entities that laws have forgotten despawned
+//! ```
+//!
+//! Each update leaves a stamp on the world, and whatever else moves the world in time takes it off. A world without the
+//! latest stamp is *new*: it has been loaded, assigned, reloaded or rolled back. Its frames do not follow on from what
+//! systems have heard, so they are first sent the difference.
 
 use std::sync::Arc;
 
 use bevy_ecs::change_detection::{DetectChangesMut, Tick};
 use bevy_ecs::entity::Entity;
 use bevy_ecs::prelude as ecs;
+use dec_program::TableId;
 
 use super::Rules;
 use super::delivery::{Deliveries, Reasons};
-use super::entities::{Entities, News, entities_in};
+use super::entities::{Entities, EntityChanges, Gone};
 use super::faults;
+use super::mentions::entities_in;
 use super::mirrors::Mirrors;
 use super::reports::Reports;
 use super::values::{entity_of, is_entity, word_of};
@@ -24,14 +39,19 @@ use crate::kinds::Domain;
 pub(super) type Inbox = Box<dyn FnMut(&ecs::World, &mut Queue) + Send + Sync>;
 
 /// Spawns an entity for an event, and queues the input that tells the rules of it.
-pub(super) type Spawner = Arc<dyn Fn(&mut ecs::World, &Item<'_>, &mut Queue) + Send + Sync>;
+pub(super) type Spawn = Arc<dyn Fn(&mut ecs::World, &Item<'_>, &mut Queue) + Send + Sync>;
+
+pub(super) struct Spawner {
+    pub event: TableId,
+    pub spawn: Spawn,
+}
 
 pub(super) struct Link<D> {
     pub instants: Time,
     pub inboxes: Vec<Inbox>,
     pub mirrors: Mirrors,
     pub write_backs: Vec<WriteBack>,
-    pub spawners: Vec<(dec_program::TableId, Spawner)>,
+    pub spawners: Vec<Spawner>,
     pub deliveries: Deliveries,
     #[cfg(feature = "bevy_asset")]
     pub assets: super::assets::RuleAssets,
@@ -54,8 +74,14 @@ pub(super) struct Link<D> {
 struct Outcome {
     frames: Vec<Arc<RawFrame>>,
     reasons: Reasons,
-    /// For a new world: its instant, and what a listener that had followed it would have been told by then.
-    new_start: Option<(Time, Ledger)>,
+    new_world: Option<NewWorld>,
+}
+
+/// A new world, as it was before its first tick in this app.
+struct NewWorld {
+    now: Time,
+    /// What a system that had followed it from the start would have been told by then.
+    told: Ledger,
 }
 
 impl<D: Domain> Link<D> {
@@ -79,7 +105,7 @@ impl<D: Domain> Link<D> {
         }
     }
 
-    /// Bevy keeps a message or a removal for only two frames, and the next tick may be much further off.
+    /// Runs in every frame. Bevy keeps a message or a removal for only two frames, and the next tick may be much further off.
     pub fn end_frame(&mut self, app: &mut ecs::World) {
         for inbox in &mut self.inboxes {
             inbox(app, &mut self.messages);
@@ -122,11 +148,11 @@ impl<D: Domain> Link<D> {
         let mut inputs = std::mem::take(&mut engine.ticker.inputs);
 
         self.gather(app, &mut inputs, is_new_world);
-        let news = self.entities.review(app, known, &mut inputs, &mut self.reports, now);
+        let changes = self.entities.review(app, known, &mut inputs, &mut self.reports, now);
         // An observer of the marker may have removed the resource.
         let Some(mut rules) = app.get_resource_mut::<Rules<D>>() else { return };
         rules.engine.ticker.inputs = inputs;
-        let outcome = self.tick(&mut rules, &news, is_new_world);
+        let outcome = self.tick(&mut rules, &changes, is_new_world);
         self.publish(app, outcome);
     }
 
@@ -137,13 +163,13 @@ impl<D: Domain> Link<D> {
             inbox(app, inputs);
         }
         app.last_change_tick_scope(self.last_read, |app| self.mirrors.write(app, inputs, is_new_world));
-        // What the rest of this update changes is news for the next.
+        // The next update must see what the rest of this one changes.
         self.last_read = app.increment_change_tick();
     }
 
-    fn tick(&mut self, rules: &mut Rules<D>, news: &News, is_new_world: bool) -> Outcome {
+    fn tick(&mut self, rules: &mut Rules<D>, changes: &EntityChanges, is_new_world: bool) -> Outcome {
         let engine = &mut rules.engine;
-        for &(entity, action) in &news.gone {
+        for &Gone { entity, action } in &changes.gone {
             for ty in D::rules().types_of::<Entity>() {
                 engine.push_forget(ty, action, |writer| writer.word(word_of(entity)));
             }
@@ -153,9 +179,10 @@ impl<D: Domain> Link<D> {
         if is_new_world {
             // The first frame lists the whole initial state.
             let told = if engine.now() == 0 { Ledger::empty(D::rules()) } else { Ledger::of(engine.ticker.store()) };
-            outcome.new_start = Some((engine.now(), told));
+            outcome.new_world = Some(NewWorld { now: engine.now(), told });
         }
 
+        // Write-backs must hear of their fluents even if frames do not report those.
         let listed = &mut engine.ticker.reporter.also_listed;
         listed.extend(self.write_backs.iter().map(|write_back| write_back.fluent));
         listed.sort_unstable();
@@ -167,7 +194,7 @@ impl<D: Domain> Link<D> {
         engine.stamp = Some(self.stamp);
 
         for write_back in &mut self.write_backs {
-            write_back.note_entities(&news.spawned);
+            write_back.note_entities(&changes.spawned);
             if is_new_world {
                 write_back.note_new_world(engine.ticker.store());
             }
@@ -181,23 +208,13 @@ impl<D: Domain> Link<D> {
     /// Components come first, so that observers find them in step. An entity that a law has forgotten goes last, so
     /// that its observers hear its fluents stop.
     fn publish(&mut self, app: &mut ecs::World, outcome: Outcome) {
-        let Outcome { frames, reasons, new_start } = outcome;
+        let Outcome { frames, reasons, new_world } = outcome;
         for write_back in &mut self.write_backs {
             write_back.run(app);
         }
-        let caught_up = new_start.map(|(now, told)| self.catch_up(app, now, told, &frames));
+        let caught_up = new_world.map(|new_world| self.catch_up(app, new_world, &frames));
         for frame in &frames {
-            for items in frame.grouped_changes() {
-                if frame.rules.is_mirrored(items.table()) {
-                    if caught_up == Some(items.at()) {
-                        continue;
-                    }
-                    for item in items.iter() {
-                        self.heard.note(&item);
-                    }
-                }
-                self.deliveries.deliver(app, items);
-            }
+            self.deliver_changes(app, frame, caught_up);
             self.deliveries.deliver_rejections(app, frame, &reasons);
             self.reports.faults.extend_from_slice(frame.faults());
             self.spawn(app, frame);
@@ -210,9 +227,25 @@ impl<D: Domain> Link<D> {
         app.flush();
     }
 
-    /// Leads systems from what they have heard to the new world as its instant `now` settled, and gives that instant.
+    /// Systems have already heard of the fluents at the instant `caught_up`, but not of its events.
+    fn deliver_changes(&mut self, app: &mut ecs::World, frame: &RawFrame, caught_up: Option<Time>) {
+        for items in frame.grouped_changes() {
+            if frame.rules.is_mirrored(items.table()) {
+                if caught_up == Some(items.at()) {
+                    continue;
+                }
+                for item in items.iter() {
+                    self.heard.note(&item);
+                }
+            }
+            self.deliveries.deliver(app, items);
+        }
+    }
+
+    /// Leads systems from what they have heard to the new world as its first instant settled, and gives that instant.
     /// Going there in one step means that no row both stops and starts at it, whose order no reader could tell.
-    fn catch_up(&mut self, app: &mut ecs::World, now: Time, mut told: Ledger, frames: &[Arc<RawFrame>]) -> Time {
+    fn catch_up(&mut self, app: &mut ecs::World, new_world: NewWorld, frames: &[Arc<RawFrame>]) -> Time {
+        let NewWorld { now, mut told } = new_world;
         for frame in frames {
             for item in frame.changes().filter(|item| item.at() == now && frame.rules.is_mirrored(item.table())) {
                 told.note(&item);
@@ -231,9 +264,9 @@ impl<D: Domain> Link<D> {
             return;
         }
         let mut inputs = Queue::default();
-        for event in frame.events_of(|table| self.spawners.iter().any(|(own, _)| *own == table)) {
-            for (_, spawn) in self.spawners.iter().filter(|(table, _)| *table == event.table()) {
-                spawn(app, &event, &mut inputs);
+        for event in frame.events_of(|table| self.spawners.iter().any(|spawner| spawner.event == table)) {
+            for spawner in self.spawners.iter().filter(|spawner| spawner.event == event.table()) {
+                (spawner.spawn)(app, &event, &mut inputs);
             }
         }
         if let Some(mut rules) = app.get_resource_mut::<Rules<D>>() {

@@ -10,12 +10,33 @@ use crate::kinds::Domain;
 /// An index would have to be used a billion times for its generation to have this bit.
 const UNUSED_GENERATION: u64 = 1 << 62;
 
-/// Reaches every `Entity` but [`Entity::PLACEHOLDER`]: in rows, lists, structs, extern types, pending effects, timers,
-/// windows, queued inputs and beliefs. If any changes, checkpoints and the recording start afresh.
+/// Gives the entities of a world other ids, as after a load. Needs the feature `bevy`.
+///
+/// ```
+/// use bevy_ecs::entity::{EntityHashMap, MapEntities};
+///
+/// dec_runtime::declare! {
+///     mod bank;
+///     extern type Unit = bevy_ecs::entity::Entity;
+///     fluent Gold(Unit) -> i32;
+/// }
+///
+/// # let mut ecs = bevy_ecs::world::World::new();
+/// # let saved_id = ecs.spawn_empty().id();
+/// # let new_id = ecs.spawn_empty().id();
+/// let mut world = bank::World::builder().initially_set(bank::Gold(saved_id), 5).build()?;
+/// world.map_entities(&mut EntityHashMap::from([(saved_id, new_id)]));
+/// assert_eq!(world.get(bank::Gold(new_id)), Some(5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// It reaches every `Entity` but [`Entity::PLACEHOLDER`]: in rows, lists, structs, extern types, pending effects,
+/// timers, windows, queued inputs and beliefs. If any changes, checkpoints and the recording start afresh.
 ///
 /// An entity that the mapper leaves as it is stays apart from one that is mapped to its id. The plugin then forgets it.
 impl<D: Domain> MapEntities for World<D> {
     fn map_entities<M: EntityMapper>(&mut self, mapper: &mut M) {
+        // The first pass changes nothing. It asks the mapper once about each entity.
         let mut new_ids = EntityHashMap::default();
         remap(&mut self.engine, |entity| {
             new_ids.entry(entity).or_insert_with(|| mapper.get_mapped(entity));
@@ -23,7 +44,7 @@ impl<D: Domain> MapEntities for World<D> {
         });
         let is_moved = |entity: Entity| new_ids.get(&entity).is_some_and(|&new| new != entity);
 
-        // One that was despawned and is given a new id has been spawned again.
+        // An entity that was despawned and is given a new id has been spawned again.
         let queue = &mut self.engine.ticker.inputs;
         let mut inputs = std::mem::take(&mut queue.inputs);
         inputs.retain(|input| !despawn_noted_by(input, queue).is_some_and(is_moved));
@@ -37,6 +58,7 @@ impl<D: Domain> MapEntities for World<D> {
         }
         remap(&mut self.engine, |entity| match new_ids.get(&entity) {
             Some(&new) if new != entity => new,
+            // It would be taken for the entity that now has its id, so it gets one that nobody has.
             _ if taken.contains(&entity) => Entity::from_bits(entity.to_bits() | UNUSED_GENERATION),
             _ => entity,
         });

@@ -34,24 +34,32 @@ pub(super) trait Mirror: Send + Sync {
     /// Removes the keys that it no longer gives, and adds their entities to `removed`.
     fn remove(&mut self, _: &mut Queue, _removed: &mut Vec<Entity>) {}
 
-    /// Takes every key that it has ever written for removed, and those of these entities too.
-    fn distrust(&mut self, _: &[Entity]) {}
+    /// Makes the next `remove` remove every key that it has ever written, and those of these entities too.
+    fn mark_all_removed(&mut self, _: &[Entity]) {}
 
-    /// Writes the rows that have changed and those of the entities `also`, or else all of its rows.
-    fn write(&mut self, app: &ecs::World, queue: &mut Queue, also: Option<&[Entity]>);
+    /// Queues its rows, or some of them.
+    fn write(&mut self, app: &ecs::World, queue: &mut Queue, extent: Extent<'_>);
 
     /// The entity has been despawned.
     fn forget(&mut self, _: Entity) {}
 }
 
+/// Which of its rows a mirror writes.
+#[derive(Clone, Copy)]
+pub(super) enum Extent<'a> {
+    All,
+    /// Those that have changed since the last update, and those of these entities.
+    ChangedAnd(&'a [Entity]),
+}
+
 #[derive(Default)]
 pub(super) struct Mirrors {
-    by_fluent: BTreeMap<TableId, Feed>,
+    by_fluent: BTreeMap<TableId, Sources>,
 }
 
 /// All that writes one fluent.
 #[derive(Default)]
-struct Feed {
+struct Sources {
     mirrors: Vec<Box<dyn Mirror>>,
     /// The entities for which the game itself has set a row.
     by_hand: EntityHashSet,
@@ -63,15 +71,15 @@ impl Mirrors {
     }
 
     pub fn collect(&mut self, app: &ecs::World) {
-        for mirror in self.by_fluent.values_mut().flat_map(|feed| &mut feed.mirrors) {
+        for mirror in self.by_fluent.values_mut().flat_map(|sources| &mut sources.mirrors) {
             mirror.collect(app);
         }
     }
 
     pub fn forget(&mut self, entity: Entity) {
-        for feed in self.by_fluent.values_mut() {
-            feed.by_hand.remove(&entity);
-            for mirror in &mut feed.mirrors {
+        for sources in self.by_fluent.values_mut() {
+            sources.by_hand.remove(&entity);
+            for mirror in &mut sources.mirrors {
                 mirror.forget(entity);
             }
         }
@@ -80,22 +88,22 @@ impl Mirrors {
     /// Notes what the game has sent to the world itself.
     pub fn note_writes(&mut self, rules: &Rules, inputs: &Queue) {
         for input in inputs.inputs.iter().filter(|input| input.action == Action::Set) {
-            if let Some(feed) = self.by_fluent.get_mut(&input.table) {
-                feed.by_hand.extend(first_entity(rules, input.table, inputs.row(input)));
+            if let Some(sources) = self.by_fluent.get_mut(&input.table) {
+                sources.by_hand.extend(first_entity(rules, input.table, inputs.row(input)));
             }
         }
     }
 
     /// The rows of a level, at instant 0, are the game's own too.
     pub fn note_new_world(&mut self, store: &Store) {
-        for (&fluent, feed) in &mut self.by_fluent {
+        for (&fluent, sources) in &mut self.by_fluent {
             let mut entities = entities_of(store, fluent);
             if store.now == 0 {
-                feed.by_hand.extend(entities.iter().copied());
+                sources.by_hand.extend(entities.iter().copied());
             }
-            entities.retain(|entity| !feed.by_hand.contains(entity));
-            for mirror in &mut feed.mirrors {
-                mirror.distrust(&entities);
+            entities.retain(|entity| !sources.by_hand.contains(entity));
+            for mirror in &mut sources.mirrors {
+                mirror.mark_all_removed(&entities);
             }
         }
     }
@@ -103,7 +111,7 @@ impl Mirrors {
     /// The last change tick of `app` must be that of the last call.
     pub fn write(&mut self, app: &ecs::World, queue: &mut Queue, is_new_world: bool) {
         let mut removed = Vec::new();
-        for (&fluent, Feed { mirrors, .. }) in &mut self.by_fluent {
+        for (&fluent, Sources { mirrors, .. }) in &mut self.by_fluent {
             let mut is_sync = false;
             removed.clear();
             for mirror in mirrors.iter_mut() {
@@ -115,9 +123,9 @@ impl Mirrors {
                 queue.push(fluent, Action::BeginSync, |_| {});
             }
             // Another mirror may still give a key that one has removed.
-            let also = (!is_sync && !is_new_world).then_some(&removed[..]);
+            let extent = if is_sync || is_new_world { Extent::All } else { Extent::ChangedAnd(&removed) };
             for mirror in mirrors {
-                mirror.write(app, queue, also);
+                mirror.write(app, queue, extent);
             }
             if is_sync {
                 queue.push(fluent, Action::EndSync, |_| {});
@@ -137,7 +145,7 @@ pub(super) struct ComponentMirror<C: Component> {
     removals: MessageCursor<RemovedComponentEntity>,
     /// The entities that have lost the component since the last tick.
     removed: Vec<Entity>,
-    /// Those that it has written, and that have not been despawned.
+    /// The entities whose rows it has written, and that have not been despawned.
     ever_written: EntityHashSet,
 }
 
@@ -173,7 +181,7 @@ impl<C: Component> Mirror for ComponentMirror<C> {
         self.removed.extend(removed.filter(|entity| self.ever_written.contains(entity)));
     }
 
-    fn distrust(&mut self, entities: &[Entity]) {
+    fn mark_all_removed(&mut self, entities: &[Entity]) {
         self.removed.extend(self.ever_written.iter().chain(entities));
         self.removed.sort_unstable();
         self.removed.dedup();
@@ -186,8 +194,8 @@ impl<C: Component> Mirror for ComponentMirror<C> {
         removed.append(&mut self.removed);
     }
 
-    fn write(&mut self, app: &ecs::World, queue: &mut Queue, also: Option<&[Entity]>) {
-        let Some(also) = also else {
+    fn write(&mut self, app: &ecs::World, queue: &mut Queue, extent: Extent<'_>) {
+        let Extent::ChangedAnd(also) = extent else {
             for (entity, component) in self.all.iter(app) {
                 self.ever_written.insert(entity);
                 (self.write)(entity, Some(&component), queue);
@@ -224,11 +232,18 @@ impl<R: Resource> Mirror for ResourceMirror<R> {
     fn needs_sync(&mut self, app: &ecs::World, is_new_world: bool) -> bool {
         let resource = app.get_resource_ref::<R>();
         let was_there = std::mem::replace(&mut self.was_there, resource.is_some());
-        is_new_world || resource.map_or(was_there, |resource| resource.is_changed())
+        let has_changed = match resource {
+            Some(resource) => resource.is_changed(),
+            None => was_there,
+        };
+        is_new_world || has_changed
     }
 
-    fn write(&mut self, app: &ecs::World, queue: &mut Queue, also: Option<&[Entity]>) {
-        if let Some(resource) = app.get_resource::<R>().filter(|_| also.is_none()) {
+    fn write(&mut self, app: &ecs::World, queue: &mut Queue, extent: Extent<'_>) {
+        // A change of the resource asks for a sync, so otherwise there is nothing to write.
+        if let Extent::All = extent
+            && let Some(resource) = app.get_resource::<R>()
+        {
             (self.write)(resource, queue);
         }
     }

@@ -10,7 +10,7 @@ use crate::rules::Rules;
 use crate::store::Store;
 use crate::value::{Layout, Layouts, Reader, Value, Writer};
 
-/// The kind of its layout. Saves go by it.
+/// The kind of the layout of `Entity`. Saves go by it.
 pub(super) const ENTITY: &str = "Entity";
 
 pub(super) fn entity_of(word: Word) -> Entity {
@@ -25,7 +25,7 @@ pub(super) fn is_entity(rules: &Rules, ty: usize) -> bool {
     rules.types[ty].id == TypeId::of::<Entity>()
 }
 
-/// Between ticks, only a despawn queues this action.
+/// The entity whose despawn this input notes. Between ticks, only a despawn queues `ForgetAfter`.
 pub(super) fn despawn_noted_by(input: &Input, queue: &Queue) -> Option<Entity> {
     (input.action == Action::ForgetAfter).then(|| entity_of(queue.row(input)[0]))
 }
@@ -36,7 +36,7 @@ pub(super) fn first_entity(rules: &Rules, table: TableId, key: &[Word]) -> Optio
     entities.find(|own| is_entity(rules, own.ty)).map(|own| entity_of(own.word))
 }
 
-/// Those of all the keys of a fluent, in their order.
+/// The entity that each key of a fluent is about, in the order of the keys.
 pub(super) fn entities_of(store: &Store, fluent: TableId) -> Vec<Entity> {
     let rows = store.sorted_rows(fluent).into_iter();
     rows.filter_map(|row| first_entity(&store.rules, fluent, store.table(fluent).key(row))).collect()

@@ -19,7 +19,7 @@ pub(super) struct WriteBack {
     refresh: Refresh,
     /// The entities whose row held when they were last refreshed. No other loses its component.
     written: EntityHashSet,
-    /// Those whose row may have changed.
+    /// The entities whose row may have changed.
     stale: Vec<Entity>,
 }
 
@@ -51,6 +51,7 @@ impl WriteBack {
     fn note_written(&mut self) {
         let start = self.stale.len();
         self.stale.extend(self.written.iter());
+        // The order of a hash set would make the order of hooks and observers differ between runs.
         self.stale[start..].sort_unstable();
     }
 
