@@ -40,8 +40,8 @@ impl Run<'_, '_> {
         for rows in rows.chunks(LANES) {
             found[..rows.len()].copy_from_slice(rows);
             self.native.trigger = rows[0];
-            let frame = self.native.registers.frame(None, plan.registers);
-            let mut lanes = Lanes::new(frame, rows.len());
+            let block = self.native.registers.block(None, plan.registers);
+            let mut lanes = Lanes::new(block, rows.len());
             self.native.registers.take_rows(&mut lanes, self.work.store.table(plan.table), &found, &plan.start);
             let left = self.work.faults.budget.left();
             self.run_steps(plan, StepId::new(0), &mut lanes);

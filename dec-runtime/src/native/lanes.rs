@@ -4,7 +4,7 @@
 //! processor wait for the memory of many rows together.
 //!
 //! Each binding has a *lane*, and each register a *column* with a word for each lane. A test that fails only takes its
-//! lane off the list of live ones, so no word moves. A loop gives its bindings a new *frame* of columns, which starts
+//! lane off the list of live ones, so no word moves. A loop gives its bindings a new *block* of columns, which starts
 //! with copies from their parents.
 //!
 //! ```text
@@ -23,11 +23,11 @@ use crate::value::RowBuffer;
 /// How many bindings a plan works on at a time.
 pub(super) const LANES: usize = 64;
 
-/// The program's constants, then one frame for each loop of the running plan. A frame has a column for each register.
+/// The program's constants, then one block for each loop of the running plan. A block has a column for each register.
 #[derive(Clone)]
 pub(super) struct Registers {
     words: Vec<Word>,
-    first_frame: usize,
+    first_block: usize,
 }
 
 /// Where a register's words are. A constant has one word for all lanes.
@@ -70,8 +70,8 @@ pub(super) struct Binding<'a> {
 /// compiler leave out its checks of bounds.
 #[derive(Clone, Copy)]
 pub(super) struct Lanes {
-    /// Where their frame starts.
-    pub frame: usize,
+    /// Where their block starts.
+    pub block: usize,
     /// The first `count` are the live lanes, in ascending order.
     live: [u8; LANES],
     count: usize,
@@ -79,7 +79,7 @@ pub(super) struct Lanes {
 
 impl Lanes {
     #[inline]
-    pub fn new(frame: usize, count: usize) -> Lanes {
+    pub fn new(block: usize, count: usize) -> Lanes {
         const ALL: [u8; LANES] = {
             let mut all = [0; LANES];
             let mut lane = 0;
@@ -90,7 +90,7 @@ impl Lanes {
             all
         };
         debug_assert!(count <= LANES);
-        Lanes { frame, live: ALL, count }
+        Lanes { block, live: ALL, count }
     }
 
     #[inline]
@@ -124,7 +124,7 @@ impl Lanes {
     pub fn column(&self, register: Register) -> Column {
         match register.checked_sub(REGISTERS) {
             Some(constant) => Column { start: constant as usize, mask: 0 },
-            None => Column { start: self.frame + register as usize * LANES, mask: LANES - 1 },
+            None => Column { start: self.block + register as usize * LANES, mask: LANES - 1 },
         }
     }
 }
@@ -132,13 +132,13 @@ impl Lanes {
 impl Registers {
     pub fn new(constants: &[Word]) -> Registers {
         // The padding lets the last constant be read as a whole column.
-        Registers { words: [constants, &[0; LANES]].concat(), first_frame: constants.len() + LANES }
+        Registers { words: [constants, &[0; LANES]].concat(), first_block: constants.len() + LANES }
     }
 
-    /// Makes room for a frame after `outer`, or for the first, and gives its start.
+    /// Makes room for a block after `outer`, or for the first, and gives its start.
     #[inline]
-    pub fn frame(&mut self, outer: Option<&Lanes>, registers: usize) -> usize {
-        let start = outer.map_or(self.first_frame, |outer| outer.frame + registers * LANES);
+    pub fn block(&mut self, outer: Option<&Lanes>, registers: usize) -> usize {
+        let start = outer.map_or(self.first_block, |outer| outer.block + registers * LANES);
         if self.words.len() < start + registers * LANES {
             self.words.resize(start + registers * LANES, 0);
         }
@@ -228,8 +228,8 @@ impl Registers {
     #[inline]
     pub fn inherit(&mut self, outer: &Lanes, inner: &Lanes, parents: &[u8], registers: usize) {
         debug_assert_eq!(parents.len(), inner.len());
-        let (before, after) = self.words.split_at_mut(inner.frame);
-        let (outer_columns, _) = before[outer.frame..].as_chunks::<LANES>();
+        let (before, after) = self.words.split_at_mut(inner.block);
+        let (outer_columns, _) = before[outer.block..].as_chunks::<LANES>();
         let (inner_columns, _) = after.as_chunks_mut::<LANES>();
         for (from, to) in outer_columns.iter().zip(inner_columns).take(registers) {
             for (word, &parent) in to.iter_mut().zip(parents) {

@@ -18,7 +18,7 @@ pub(super) struct InnerLanes {
     rows: [RowId; LANES],
     count: usize,
     /// Where their registers start.
-    frame: usize,
+    block: usize,
 }
 
 impl InnerLanes {
@@ -53,7 +53,7 @@ impl Run<'_, '_> {
             parents: [0; LANES],
             rows: [RowId::default(); LANES],
             count: 0,
-            frame: self.native.registers.frame(Some(lanes), plan.registers),
+            block: self.native.registers.block(Some(lanes), plan.registers),
         }
     }
 
@@ -61,7 +61,7 @@ impl Run<'_, '_> {
     pub(super) fn run_loop_body(&mut self, plan: &Plan, step: StepId, outer: &Lanes, inner: &mut InnerLanes) -> bool {
         let count = std::mem::take(&mut inner.count);
         if count > 0 && self.spend(plan, step, outer, &inner.parents[..count]) {
-            let mut lanes = Lanes::new(inner.frame, count);
+            let mut lanes = Lanes::new(inner.block, count);
             self.native.registers.inherit(outer, &lanes, &inner.parents[..count], plan.bound_before[step]);
             if let Step::Present(read) | Step::Within(read, _) | Step::Walk(read, _) = &plan.steps[step] {
                 if read.skip_trigger {
@@ -136,7 +136,7 @@ impl Run<'_, '_> {
 
     pub(super) fn range(&mut self, plan: &Plan, step: StepId, lanes: &Lanes, range: WordRange) {
         let mut inner = self.inner_lanes(plan, lanes);
-        let into = Lanes::new(inner.frame, 0).column(range.into);
+        let into = Lanes::new(inner.block, 0).column(range.into);
         for lane in lanes.iter() {
             let low = self.native.registers.read(lanes, range.low, lane);
             let high = self.native.registers.read(lanes, range.high, lane);
@@ -156,7 +156,7 @@ impl Run<'_, '_> {
 
     pub(super) fn each(&mut self, plan: &Plan, step: StepId, lanes: &Lanes, into: &[Register], list: Register) {
         let mut inner = self.inner_lanes(plan, lanes);
-        let frame = Lanes::new(inner.frame, 0);
+        let block = Lanes::new(inner.block, 0);
         // A loop within this one keeps its items after these.
         let start = self.native.items.len();
         let mut listed = None;
@@ -170,7 +170,7 @@ impl Run<'_, '_> {
             for item in (start..self.native.items.len()).step_by(into.len()) {
                 let child = inner.add(lane);
                 for (&register, &word) in into.iter().zip(&self.native.items[item..]) {
-                    self.native.registers.set(frame.column(register), child, word);
+                    self.native.registers.set(block.column(register), child, word);
                 }
                 if inner.is_full() && !self.run_loop_body(plan, step, lanes, &mut inner) {
                     return self.native.items.truncate(start);
