@@ -25,7 +25,6 @@ mod kitchen;
 mod lasting;
 mod laws;
 mod least_costs;
-mod lighthouse;
 mod lists;
 mod names;
 mod opponent;

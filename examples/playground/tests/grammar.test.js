@@ -52,7 +52,7 @@ test("each kind of token has its scope", () => {
 });
 
 test("a whole file has only punctuation left plain", () => {
-  const plain = scopes(read("../../lighthouse/rules.dec")).filter(([, scope]) => scope === "source.dec");
+  const plain = scopes(read("../../lighthouse/src/rules.dec")).filter(([, scope]) => scope === "source.dec");
   assert.deepEqual(
     plain.filter(([text]) => /\w/.test(text)),
     [],

@@ -26,7 +26,8 @@ impl Run {
         Ok(run)
     }
 
-    fn settle(&mut self) -> Outcome {
+    /// Waits for all that follows from the move that has been sent.
+    pub fn settle(&mut self) -> Outcome {
         for change in self.world.advance(SETTLE)?.iter() {
             if let Some(Say(depth, line)) = change.happens::<Say>() {
                 self.log.push("  ".repeat(depth) + &line);

@@ -1,12 +1,9 @@
-//! The deck-builder among the examples.
-
-#[path = "../../examples/lighthouse/game.rs"]
-mod game;
+//! The rules of the game, alone and in whole runs.
 
 use Fighter::{Foe, Hero};
 use dec_runtime::{Builder, Refusal};
-use game::rules::*;
-use game::{Outcome, Run, SETTLE};
+use lighthouse::rules::*;
+use lighthouse::{Outcome, Run, SETTLE};
 
 /// Plays whole runs, and checks the world after every move.
 fn in_every_state(check: impl Fn(&World)) {
