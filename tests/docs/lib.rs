@@ -1,66 +1,55 @@
 //! Each page of the manual that has Rust in it, as a doctest.
 #![cfg(doctest)]
 
-#[doc = include_str!("../../README.md")]
-struct Readme;
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {
+        $(
+            #[doc = include_str!(concat!("../../", $path))]
+            struct $name;
+        )*
+    };
+}
 
-#[doc = include_str!("../../docs/tutorial.md")]
-struct Tutorial;
-
-#[doc = include_str!("../../docs/language.md")]
-struct Language;
+pages! {
+    Readme: "README.md",
+    Architecture: "docs/architecture.md",
+    Asking: "docs/asking.md",
+    Belief: "docs/belief.md",
+    Chance: "docs/chance.md",
+    Conditions: "docs/conditions.md",
+    Despawning: "docs/despawning.md",
+    Effects: "docs/effects.md",
+    Errors: "docs/errors.md",
+    Events: "docs/events.md",
+    Externs: "docs/externs.md",
+    Faults: "docs/faults.md",
+    Lists: "docs/lists.md",
+    Patterns: "docs/patterns.md",
+    Recursion: "docs/recursion.md",
+    Rollback: "docs/rollback.md",
+    State: "docs/state.md",
+    Testing: "docs/testing.md",
+    Tick: "docs/tick.md",
+    Time: "docs/time.md",
+    Tutorial: "docs/tutorial.md",
+    Values: "docs/values.md",
+    Why: "docs/why.md",
+}
 
 #[cfg(feature = "shipping")]
-#[doc = include_str!("../../docs/values.md")]
-struct Values;
-
-#[doc = include_str!("../../docs/time.md")]
-struct Time;
-
-#[doc = include_str!("../../docs/chance.md")]
-struct Chance;
-
-#[doc = include_str!("../../docs/externs.md")]
-struct Externs;
-
-#[doc = include_str!("../../docs/patterns.md")]
-struct Patterns;
-
-#[doc = include_str!("../../docs/asking.md")]
-struct Asking;
-
-#[cfg(feature = "shipping")]
-#[doc = include_str!("../../docs/opponents.md")]
-struct Opponents;
-
-#[cfg(feature = "shipping")]
-#[doc = include_str!("../../docs/bevy.md")]
-struct Bevy;
-
-#[doc = include_str!("../../docs/belief.md")]
-struct Belief;
+pages! {
+    Bevy: "docs/bevy.md",
+    BevyShipping: "docs/bevy-shipping.md",
+    FastRules: "docs/fast-rules.md",
+    OldSaves: "docs/old-saves.md",
+    Opponents: "docs/opponents.md",
+    Reload: "docs/reload.md",
+    Saves: "docs/saves.md",
+    Types: "docs/types.md",
+}
 
 #[cfg(feature = "clingo")]
-#[doc = include_str!("../../docs/search.md")]
-struct Search;
-
-#[cfg(feature = "shipping")]
-#[doc = include_str!("../../docs/saves.md")]
-struct Saves;
-
-#[cfg(feature = "shipping")]
-#[doc = include_str!("../../docs/reload.md")]
-struct Reload;
-
-#[doc = include_str!("../../docs/rollback.md")]
-struct Rollback;
-
-#[doc = include_str!("../../docs/despawning.md")]
-struct Despawning;
-
-#[doc = include_str!("../../docs/why.md")]
-struct Why;
-
-#[cfg(feature = "shipping")]
-#[doc = include_str!("../../docs/performance.md")]
-struct Performance;
+pages! {
+    Clingo: "docs/clingo.md",
+    Search: "docs/search.md",
+}
