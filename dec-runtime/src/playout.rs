@@ -7,6 +7,11 @@
 //! Positions go by digest, so equal ones are one, and a move whose tick draws simply leads to several. Where no draw is
 //! involved, an end of the game *proves* the move that led to it, and a position whose best move is proved proves the
 //! moves that lead to it in turn. So a small game is solved, and not merely sampled.
+//!
+//! ```text
+//! A to move ─ left ── B to move ─ up ──── B wins     `up` is proved, and cannot be beaten. So `left` is proved lost.
+//!           └ right ─ B to move ─ ..                 `right` has only the mean of its playouts.
+//! ```
 
 use std::collections::BTreeSet;
 
@@ -30,14 +35,16 @@ pub(crate) struct Position<M> {
     pub edges: Vec<Edge<M>>,
 }
 
+/// A move from one position, with what the playouts through it have found.
 pub(crate) struct Edge<M> {
+    /// The move.
     pub own: M,
     pub visits: u64,
     /// The sum of the mover's scores.
     total: f64,
     /// The scores that follow if everyone plays well, once they are certain.
     proved: Option<Scores>,
-    /// The positions that it has led to.
+    /// The positions that it has led to, in order and each once.
     next: Vec<Digest>,
 }
 
@@ -91,12 +98,9 @@ impl<M> Position<M> {
         let is_open = |edge: &Edge<M>| edge.proof(self.player).is_none();
         let most_tried = self.greatest(|edge| if is_open(edge) { edge.visits as f64 } else { -1.0 });
         let best_proved = self.greatest(|edge| edge.proof(self.player).unwrap_or(-1.0));
-        let promised = self.edges[most_tried].value(self.player);
-        if self.edges[best_proved].proof(self.player).is_some_and(|sure| sure > promised) {
-            best_proved
-        } else {
-            most_tried
-        }
+        let expected = self.edges[most_tried].value(self.player);
+        let is_proved_better = self.edges[best_proved].proof(self.player).is_some_and(|score| score > expected);
+        if is_proved_better { best_proved } else { most_tried }
     }
 
     /// The scores that follow if everyone plays well, if they are certain.
@@ -104,6 +108,7 @@ impl<M> Position<M> {
         self.edges[self.proved_edge()?].proved.as_ref()
     }
 
+    /// The best move, if it is proved to win or if every move is proved.
     fn proved_edge(&self) -> Option<usize> {
         let best = self.greatest(|edge| edge.proof(self.player).unwrap_or(-1.0));
         let is_unbeatable = self.edges[best].proof(self.player)? >= 1.0;
@@ -164,7 +169,11 @@ impl<M> Tree<M> {
         let mut pending = vec![root];
         while let Some(digest) = pending.pop() {
             let edges = self.positions.get(&digest).into_iter().flat_map(|position| &position.edges);
-            pending.extend(edges.flat_map(|edge| &edge.next).filter(|&&next| reached.insert(next)));
+            for &next in edges.flat_map(|edge| &edge.next) {
+                if reached.insert(next) {
+                    pending.push(next);
+                }
+            }
         }
         self.positions.retain(|digest, _| reached.contains(digest));
     }

@@ -1,12 +1,18 @@
 //! Tries values for an argument of the event that is asked about, where no condition gives it any.
 //!
-//! An enum or a `bool` takes each of its values. An integer takes those that the comparisons do not rule out.
+//! An enum or a `bool` takes each of its values. An integer takes those that the comparisons do not rule out. Its
+//! range is halved again and again, and a half is dropped if interval arithmetic shows that no value in it can pass.
+//!
+//! ```text
+//! Buy(price) requires price > 0, price <= 3;      of all `i32`, one span of at most 8 values is left to try
+//! ```
 
 use dec_plan::{Interval, Refuter};
 use dec_program::search::{Slot, Test};
 use dec_program::{Definition, Leaf, Num, Sorts, Type, Word};
 
-use super::solver::{Attempt, Solver, Stop};
+use super::attempt::Attempt;
+use super::solver::{Solver, Stop};
 use crate::value::RowBuffer;
 
 impl Solver<'_> {
@@ -34,7 +40,7 @@ impl Solver<'_> {
         Err(Stop::Unbounded)
     }
 
-    /// Nothing if there are too many.
+    /// The values to try for one column. Nothing if there are too many.
     fn values(&self, leaf: &Leaf, slot: Slot, attempt: &Attempt<'_>) -> Option<Vec<Word>> {
         let (num, low, high) = match leaf.ty {
             Type::Bool => return Some(vec![0, 1]),
@@ -58,22 +64,7 @@ impl Solver<'_> {
         if is_wide && matches!(leaf.ty, Type::Num(_)) && (may_pass(high, high) || (low < 0 && may_pass(low, low))) {
             return None;
         }
-        let mut words = Vec::new();
-        let mut spans = vec![(low, high)];
-        while let Some((low, high)) = spans.pop() {
-            if !may_pass(low, high) {
-                continue;
-            } else if high - low >= FEW_VALUES {
-                let middle = low + (high - low) / 2;
-                spans.extend([(middle + 1, high), (low, middle)]);
-                continue;
-            }
-            words.extend((low..=high).filter_map(|value| num.word(value)));
-            if words.len() > Sorts::MOST_VALUES {
-                return None;
-            }
-        }
-        Some(words)
+        bisect(num, low, high, may_pass)
     }
 
     /// Whether these words are an event that the game could send: within its ranges, and with zeros as padding.
@@ -86,6 +77,27 @@ impl Solver<'_> {
 
 /// So many values are tried one by one, since that is quicker than halving them.
 const FEW_VALUES: i128 = 8;
+
+/// The integers from `low` to `high`, in order, but for the spans that cannot pass. Nothing if there are too many.
+fn bisect(num: Num, low: i128, high: i128, mut may_pass: impl FnMut(i128, i128) -> bool) -> Option<Vec<Word>> {
+    let mut words = Vec::new();
+    let mut spans = vec![(low, high)];
+    while let Some((low, high)) = spans.pop() {
+        if !may_pass(low, high) {
+            continue;
+        }
+        if high - low >= FEW_VALUES {
+            let middle = low + (high - low) / 2;
+            spans.extend([(middle + 1, high), (low, middle)]);
+            continue;
+        }
+        words.extend((low..=high).filter_map(|value| num.word(value)));
+        if words.len() > Sorts::MOST_VALUES {
+            return None;
+        }
+    }
+    Some(words)
+}
 
 /// Whether a column holds a value and not padding. Nothing until its tags are known.
 fn is_used(leaf: &Leaf, leaves: &[Leaf], row: &[Option<Word>]) -> Option<bool> {

@@ -1,5 +1,10 @@
 //! Questions about the present that change nothing, and that cost about what they return.
+//!
+//! A [`Selection`] says which rows the game asks about. `pending` and `windows` read the agenda and the timers for
+//! those. `requires` tests events, for which `solver` works out rows that the store does not keep.
 
+mod attempt;
+mod goals;
 mod guess;
 mod pending;
 mod requires;
@@ -9,8 +14,8 @@ mod windows;
 
 use dec_program::{TableId, Word};
 pub(crate) use pending::{PendingEffect, pending};
-pub(crate) use requires::Judge;
 pub use requires::Refusal;
+pub(crate) use requires::RequiresChecker;
 pub(crate) use windows::{throughout_left, within_left};
 
 use crate::rules::Rules;
@@ -21,6 +26,7 @@ use crate::value::{Boxes, Writer};
 /// The rows of one table that the game asks about.
 pub struct Selection {
     table: TableId,
+    /// Its handles refer to `boxes`. It may stop before the table's last columns.
     pattern: Pattern,
     boxes: Boxes,
     has_nan: bool,
@@ -30,7 +36,7 @@ impl Selection {
     /// Those with the key that `write` gives.
     pub fn of_key(rules: &Rules, table: TableId, write: impl FnOnce(&mut Writer<'_>)) -> Selection {
         let mut selection = Selection::new(table, write);
-        // Any occurrence will do.
+        // A counted event has one more column, for its occurrence. Any occurrence matches.
         let width = rules.program.sorts.fields_width(&rules.program.tables[table].arguments);
         selection.pattern.truncate(width);
         selection
@@ -91,6 +97,7 @@ impl Selection {
         rows
     }
 
+    /// The pattern with the store's handles. Nothing if the store lacks one of its boxes, so that no row can match.
     fn pattern_in(&self, store: &Store) -> Option<Pattern> {
         store.own_pattern(self.table, &self.pattern, &self.boxes)
     }

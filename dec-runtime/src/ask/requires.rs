@@ -18,7 +18,7 @@ pub enum Refusal {
     /// A `requires` fails. If several do, this is the first.
     #[non_exhaustive]
     Requires {
-        /// Where it stands.
+        /// The file and line of the rule.
         rule: Location,
         /// The rule's `#[name]`, by which a game can choose words for its players.
         name: Option<String>,
@@ -40,9 +40,9 @@ impl fmt::Display for Refusal {
 
 impl std::error::Error for Refusal {}
 
-/// Tests events against a store, in which only those happen that it has.
+/// Tests events against a store. Beside the event in question, only those happen that the store has.
 #[derive(Clone, Copy)]
-pub(crate) struct Judge<'a> {
+pub(crate) struct RequiresChecker<'a> {
     pub store: &'a Store,
     /// Whether the store has the rows of helpers.
     pub has_helpers: bool,
@@ -50,7 +50,7 @@ pub(crate) struct Judge<'a> {
     pub budget: u64,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> RequiresChecker<'a> {
     /// `event` has every argument.
     pub fn accepts(self, event: &Selection) -> Result<(), Refusal> {
         let (mut solver, pattern) = self.start(event);
@@ -76,6 +76,7 @@ impl<'a> Judge<'a> {
     pub fn accepted(self, events: &Selection) -> Result<Queue, Fault> {
         let rules = &self.store.rules;
         let (mut solver, pattern) = self.start(events);
+        // Each `requires` reads the events that have passed the one before, so the last has those that pass them all.
         let rows = match self.requirements(events.table).last() {
             _ if events.has_nan => Ok(Vec::new()),
             Some(last) => solver.rows(last.passed, &pattern, usize::MAX),
@@ -138,7 +139,7 @@ impl<'a> Judge<'a> {
                 let advice = "give more of its arguments, or bound them in one `requires`";
                 (FaultKind::BadInput, format!("there are too many `{name}` events to list: {advice}"))
             }
-            Stop::Spent => (FaultKind::Budget, format!("testing `{name}` took more than {} steps", self.budget)),
+            Stop::OverBudget => (FaultKind::Budget, format!("testing `{name}` took more than {} steps", self.budget)),
             Stop::Panic(function) => {
                 (FaultKind::Panic, format!("the extern function `{}` panicked", program.functions[function]))
             }
@@ -148,7 +149,8 @@ impl<'a> Judge<'a> {
     }
 }
 
-/// For an event that has no `requires`.
+/// Every value of an event that has no `requires`. The solver runs a rule that only reads the event, and so guesses
+/// each argument that is not given.
 fn every_value(solver: &mut Solver<'_>, pattern: &[Option<Word>]) -> Rows {
     let row: Vec<Slot> = (0..).take(pattern.len()).map(Slot::Bound).collect();
     let sent = Lookup {

@@ -24,7 +24,7 @@ pub(crate) use load::{Options, contents_of, growth_allowance, load};
 pub use recompile::ReloadError;
 
 use crate::Time;
-use crate::ask::{Judge, Refusal, Selection};
+use crate::ask::{Refusal, RequiresChecker, Selection};
 use crate::belief::Filter;
 use crate::explain::{self, Explanation, Obstacles};
 use crate::fault::Fault;
@@ -211,12 +211,12 @@ impl Engine {
         explain::page(self.ticker.clone(), until)
     }
 
-    pub(crate) fn judge(&self) -> Judge<'_> {
+    pub(crate) fn judge(&self) -> RequiresChecker<'_> {
         Engine::judge_of(self.ticker.store(), self.ticker.settings)
     }
 
-    pub(crate) fn judge_of(store: &Store, settings: Settings) -> Judge<'_> {
-        Judge { store, has_helpers: settings.evaluator == Evaluator::Native, budget: settings.budget }
+    pub(crate) fn judge_of(store: &Store, settings: Settings) -> RequiresChecker<'_> {
+        RequiresChecker { store, has_helpers: settings.evaluator == Evaluator::Native, budget: settings.budget }
     }
 
     /// See [`World::accepts`](crate::World::accepts).

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::ops::Index;
 use std::sync::Arc;
 
 use crate::Time;
@@ -29,19 +30,52 @@ pub enum Origin {
     Shortened,
 }
 
+/// A position among the steps of an explanation, which is also that of the node that it was made from.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct StepId(pub usize);
+
+impl Index<StepId> for [Step] {
+    type Output = Step;
+
+    fn index(&self, id: StepId) -> &Step {
+        &self[id.0]
+    }
+}
+
+/// One fact of an explanation. Several others may have it among their causes.
 #[derive(Clone)]
 pub(super) struct Step {
     pub fact: String,
     pub at: Time,
     pub origin: Origin,
-    pub causes: Vec<usize>,
+    pub causes: Vec<StepId>,
+}
+
+impl Step {
+    /// Its line of the tree, without the indentation.
+    fn line(&self, is_explained_above: bool) -> String {
+        let Step { fact, at, origin, causes } = self;
+        match origin {
+            Origin::Rule(rule) if is_explained_above && !causes.is_empty() => {
+                format!("{fact} at {at}, by {rule} (see above)")
+            }
+            Origin::Rule(rule) => format!("{fact} at {at}, by {rule}"),
+            Origin::Input => format!("{fact} at {at}, sent by the game"),
+            Origin::Initial => format!("{fact} from the start"),
+            Origin::Absent => format!("{fact} does not hold at {at}"),
+            Origin::Ended(rule) => format!("{fact} ended at {at}, by {rule}"),
+            Origin::Unknown => format!("{fact} by {at}, with too many cases to find its cause"),
+            Origin::Shortened => format!("{fact} at {at}, after an entity in its list was forgotten"),
+            Origin::Unrecorded => format!("{fact} by {at}, before the recording"),
+        }
+    }
 }
 
 /// A fact, and the chain of facts that led to it. It prints as a tree, and with `{:.3}` as its first 3 levels.
 #[derive(Clone)]
 pub struct Explanation {
     pub(super) steps: Arc<[Step]>,
-    pub(super) root: usize,
+    pub(super) root: StepId,
 }
 
 impl Explanation {
@@ -67,27 +101,18 @@ impl Explanation {
 
     /// The lines of the tree. A fact that comes up again is not explained again.
     pub(super) fn lines(&self, levels: usize) -> impl Iterator<Item = String> {
-        const DEEPEST: usize = 40;
-        let (mut pending, mut shown) = (vec![(self.root, 0)], BTreeSet::new());
+        const MOST_INDENTS: usize = 40;
+        let mut pending = vec![(self.root, 0)];
+        let mut explained = BTreeSet::new();
         std::iter::from_fn(move || {
-            let (position, depth) = pending.pop()?;
-            let Step { fact, at, origin, causes } = &self.steps[position];
-            let (is_known, has_room) = (shown.contains(&position), depth + 1 < levels);
-            let is_new = has_room && shown.insert(position);
-            pending.extend(causes.iter().rev().filter(|_| is_new).map(|&cause| (cause, depth + 1)));
-            let origin = match origin {
-                Origin::Rule(rule) => {
-                    format!("at {at}, by {rule}{}", if !is_known || causes.is_empty() { "" } else { " (see above)" })
-                }
-                Origin::Input => format!("at {at}, sent by the game"),
-                Origin::Initial => "from the start".into(),
-                Origin::Absent => format!("does not hold at {at}"),
-                Origin::Ended(rule) => format!("ended at {at}, by {rule}"),
-                Origin::Unknown => format!("by {at}, with too many cases to find its cause"),
-                Origin::Shortened => format!("at {at}, after an entity in its list was forgotten"),
-                Origin::Unrecorded => format!("by {at}, before the recording"),
-            };
-            Some(format!("{}{fact} {origin}", "  ".repeat(depth.min(DEEPEST))))
+            let (id, depth) = pending.pop()?;
+            let step = &self.steps[id];
+            let is_explained_above = explained.contains(&id);
+            if !is_explained_above && depth + 1 < levels {
+                explained.insert(id);
+                pending.extend(step.causes.iter().rev().map(|&cause| (cause, depth + 1)));
+            }
+            Some("  ".repeat(depth.min(MOST_INDENTS)) + &step.line(is_explained_above))
         })
     }
 }

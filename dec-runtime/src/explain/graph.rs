@@ -10,12 +10,11 @@ use crate::fault::Location;
 use crate::rules::Rules;
 
 fn quoted(text: &str) -> String {
-    format!(
-        "\"{}\"",
-        text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace(char::is_control, " ")
-    )
+    let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
+    format!("\"{}\"", escaped.replace(char::is_control, " "))
 }
 
+/// The node of a table is `t` with its id, and that of a rule is `r` with its id.
 pub(crate) fn rule_graph(rules: &Rules) -> String {
     let program = &rules.program;
     let mut text = String::from("digraph rules {\n  rankdir=LR\n");
@@ -32,7 +31,8 @@ pub(crate) fn rule_graph(rules: &Rules) -> String {
     }
     for (number, sources) in strata.values().enumerate() {
         let _ = writeln!(text, "  subgraph cluster_{number} {{\n    label=\"stratum {number}\"");
-        for (source, rule) in sources.iter().filter_map(|&source| Some((source, Location::of(program, source)?))) {
+        for &source in sources {
+            let Some(rule) = Location::of(program, source) else { continue };
             let _ = writeln!(text, "    r{source} [label={}, shape=box]", quoted(&rule.to_string()));
         }
         text += "  }\n";
@@ -44,6 +44,7 @@ pub(crate) fn rule_graph(rules: &Rules) -> String {
     text + "}\n"
 }
 
+/// An edge from each declared table that the clause reads to its rule, and from that to the one that it writes.
 fn edges(program: &Program, clause: &Clause) -> Vec<String> {
     let rule = clause.source;
     let head = &program.tables[clause.head];
@@ -64,7 +65,8 @@ fn edges(program: &Program, clause: &Clause) -> Vec<String> {
             || matches!(head.role, Role::Rejected(_));
     if let Some(written) = written.filter(|_| !is_bookkeeping) {
         let is_later = matches!(clause.conclusion, Conclusion::Effect(_, delay) if delay != Slot::Fixed(0));
-        edges.push(format!("r{rule} -> t{written}{}", if is_later { " [style=dashed]" } else { "" }));
+        let style = if is_later { " [style=dashed]" } else { "" };
+        edges.push(format!("r{rule} -> t{written}{style}"));
     }
     edges
 }

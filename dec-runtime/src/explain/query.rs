@@ -1,48 +1,40 @@
 //! Finds the bindings of a rule as it was written, with any part of its head known.
+//!
+//! The search is depth first. Of the tests that have their inputs it takes the cheapest, or else the first as written.
+//! Each binding keeps the rows that it relied on, which `why` shows as causes. The search also keeps the binding that
+//! passed the most tests before one failed, which `why_not` reports.
+//!
+//! ```text
+//! Danger(room) if Burning(room), !Wet(room);      with the head Danger(3)
+//!
+//! if room 3 burns and is dry    one binding, with the premises "Burning(3) holds" and "Wet(3) does not"
+//! if it burns and is wet        none, and the failure at `!Wet(room)`, with the premise "Burning(3) holds"
+//! ```
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use dec_plan::{Indexes, isolate};
+use dec_plan::Indexes;
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
-use dec_program::{ColumnId, Drawn, Expr, Fold, ListOp, Op, Role, Scalar, TableId, Word};
+use dec_program::{ColumnId, Drawn, Expr, Fold, ListOp, Op, Role, TableId, Word};
 
+use super::binding::Binding;
 use crate::rules::{Call, Rules};
 use crate::store::Store;
 use crate::table::RowId;
-use crate::value::RowBuffer;
-use crate::value::Writer;
-
-/// Each column of a row, if it is known.
-pub(super) type Pattern = Vec<Option<Word>>;
-
-/// A row that a binding relies on, or one whose absence it does.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Premise {
-    pub table: TableId,
-    pub row: Pattern,
-    pub holds: bool,
-    /// If the row lists the candidates of a `pick` or an `assign`: the one that was taken, as a list of one item.
-    pub chosen: Option<Word>,
-}
-
-#[derive(Clone)]
-pub(super) struct Binding {
-    words: Pattern,
-    /// Each with the position of its test.
-    premises: Vec<(usize, Premise)>,
-    /// Whether arithmetic may be run backwards. That would blame another condition than the first that fails.
-    may_solve: bool,
-}
+use crate::value::{RowBuffer, Writer};
 
 /// How many rows one question may go through.
 const MOST_STEPS: usize = 5_000_000;
+
+/// How many values of one range are tried.
+const LONGEST_RANGE: usize = MOST_STEPS / 10;
 
 /// A table with more rows than this gets an index for each way in which it is searched.
 const FEW_ROWS: usize = 32;
 
 /// In which order the conditions are tried.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Order {
+enum Order {
     Written,
     Cheapest,
 }
@@ -52,102 +44,79 @@ pub(super) struct Query<'a> {
     store: &'a mut Store,
     steps: usize,
     /// Whether it has left out the end of a range.
-    has_cut: bool,
+    has_cut_range: bool,
 }
 
-/// What came of trying a rule.
-#[derive(Default)]
-pub(super) struct Attempt {
-    pub found: Vec<Binding>,
-    /// The test that stopped the binding which got furthest: how many had passed, its position, and the binding.
-    pub furthest: Option<(usize, usize, Binding)>,
+/// One run of a clause.
+struct Attempt<'c> {
+    clause: &'c Clause,
+    order: Order,
+    /// The positions of the tests that have yet to pass, in order.
+    rest: Vec<usize>,
+    found: Vec<Binding>,
+    /// The run stops once it has found so many.
     wanted: usize,
+    /// The failure of the binding that got furthest.
+    furthest: Option<Failure>,
 }
 
-impl Binding {
-    pub fn word(&self, slot: Slot) -> Option<Word> {
-        match slot {
-            Slot::Free(var) | Slot::Bound(var) => self.words[var as usize],
-            Slot::Fixed(word) => Some(word),
-            Slot::Any => None,
-        }
-    }
-
-    pub fn premises(&self) -> impl Iterator<Item = &Premise> {
-        self.premises.iter().map(|(_, premise)| premise)
-    }
-
-    pub fn pattern(&self, slots: &[Slot]) -> Pattern {
-        slots.iter().map(|&slot| self.word(slot)).collect()
-    }
-
-    fn with(&self, slots: &[Slot], words: impl IntoIterator<Item = Option<Word>>) -> Option<Binding> {
-        let mut binding = self.clone();
-        for (&slot, word) in slots.iter().zip(words).filter_map(|(slot, word)| Some((slot, word?))) {
-            match (slot, binding.word(slot)) {
-                (Slot::Bound(var), None) => binding.words[var as usize] = Some(word),
-                (_, Some(known)) if known != word => return None,
-                _ => {}
-            }
-        }
-        Some(binding)
-    }
-
-    fn can_evaluate(&self, value: &Expr) -> bool {
-        !value.has(&|part| matches!(*part, Expr::Var(var) if self.words[var as usize].is_none()))
-    }
-
-    /// The one unknown variable of a `let` whose result is known, and its value.
-    fn solution(&self, result: Slot, value: &Expr) -> Option<(u32, Expr)> {
-        let known: Vec<bool> = self.words.iter().map(Option::is_some).collect();
-        isolate(value, Expr::Const(self.word(result).filter(|_| self.may_solve)?, Scalar::TIME), &known)
-    }
-
-    fn is_ready(&self, test: &Test) -> bool {
-        let knows = |slots: &[Slot]| slots.iter().all(|&slot| slot == Slot::Any || self.word(slot).is_some());
-        match test {
-            Test::Lacks(lookup) | Test::Maybe(lookup, _) => knows(&lookup.row),
-            Test::Let(slot, value, _) => self.can_evaluate(value) || self.solution(*slot, value).is_some(),
-            Test::Call(_, arguments, _) => knows(arguments),
-            Test::Range(_, low, high) => knows(&[*low, *high]),
-            Test::Each(_, list) => knows(&[*list]),
-            _ => true,
-        }
-    }
+/// A test that stopped a binding.
+pub(super) struct Failure {
+    /// Its position in the clause.
+    pub test: usize,
+    pub binding: Binding,
+    /// How many tests the binding had been through, with this one.
+    depth: usize,
 }
 
 impl<'a> Query<'a> {
     pub fn new(rules: &'a Rules, store: &'a mut Store) -> Query<'a> {
-        Query { rules, store, steps: 0, has_cut: false }
+        Query { rules, store, steps: 0, has_cut_range: false }
     }
 
     /// Whether it has given up, so that it may have missed bindings.
     pub fn has_given_up(&self) -> bool {
-        self.has_cut || self.is_spent()
+        self.has_cut_range || self.is_out_of_steps()
     }
 
-    fn is_spent(&self) -> bool {
+    fn is_out_of_steps(&self) -> bool {
         self.steps >= MOST_STEPS
     }
 
-    /// Looks for so many bindings that give this head, and for an effect this delay if there is one.
-    pub fn run(
+    /// Up to `wanted` bindings that give this head, and for an effect this delay if there is one.
+    pub fn bindings(
         &mut self,
         clause: &Clause,
-        (head, delay): (&[Option<Word>], Option<Word>),
+        head: &[Option<Word>],
+        delay: Option<Word>,
+        wanted: usize,
+    ) -> Vec<Binding> {
+        self.run(clause, head, delay, Order::Cheapest, wanted).found
+    }
+
+    /// The failure of the binding that gets furthest, when the conditions are tried in the order written.
+    pub fn furthest_failure(&mut self, clause: &Clause, head: &[Option<Word>]) -> Option<Failure> {
+        self.run(clause, head, None, Order::Written, 1).furthest
+    }
+
+    fn run<'c>(
+        &mut self,
+        clause: &'c Clause,
+        head: &[Option<Word>],
+        delay: Option<Word>,
         order: Order,
         wanted: usize,
-    ) -> Attempt {
-        let mut start =
-            Binding { words: vec![None; clause.variables], premises: Vec::new(), may_solve: order == Order::Cheapest }
-                .with(&clause.row, head.iter().copied());
+    ) -> Attempt<'c> {
+        let unbound = Binding::new(clause.variables, order == Order::Cheapest);
+        let mut start = unbound.with_pattern(&clause.row, head.iter().copied());
         if let Conclusion::Effect(_, slot) = clause.conclusion {
-            start = start.and_then(|start| start.with(&[slot], [delay]));
+            start = start.and_then(|start| start.with_pattern(&[slot], [delay]));
         }
-        let mut attempt = Attempt { wanted, ..Attempt::default() };
-        start
-            .into_iter()
-            .for_each(|start| self.visit(clause, order, &mut (0..clause.tests.len()).collect(), start, &mut attempt));
+        let mut attempt = Attempt { clause, order, rest: Vec::new(), found: Vec::new(), wanted, furthest: None };
+        if let Some(start) = start {
+            attempt.rest.extend(0..clause.tests.len());
+            self.visit(&mut attempt, start);
+        }
         attempt
     }
 
@@ -156,51 +125,75 @@ impl<'a> Query<'a> {
         match test {
             Test::Call(..) => u64::MAX,
             _ if order == Order::Written => 0,
-            Test::Holds(lookup) => {
-                let (table, pattern) = (&self.rules.program.tables[lookup.table], binding.pattern(&lookup.row));
-                let size =
-                    if table.is_worked_out() { u64::MAX / 2 } else { self.store.tables[lookup.table].len() as u64 };
-                let known = pattern.iter().flatten().count() as u32;
-                if pattern[..table.key_width].contains(&None) { size.unbounded_shr(4 * known) + 1 } else { size.min(1) }
-            }
+            Test::Holds(lookup) => self.lookup_cost(lookup, binding),
             &Test::Range(slot, low, high) if binding.word(slot).is_none() => {
-                binding.word(high).unwrap_or(0).abs_diff(binding.word(low).unwrap_or(0)).min(u64::MAX - 1)
+                let low = binding.word(low).unwrap_or(0);
+                let high = binding.word(high).unwrap_or(0);
+                high.abs_diff(low).min(u64::MAX - 1)
             }
             _ => 0,
         }
     }
 
-    fn visit(
-        &mut self,
-        clause: &Clause,
-        order: Order,
-        rest: &mut Vec<usize>,
-        mut binding: Binding,
-        attempt: &mut Attempt,
-    ) {
-        let ready = (0..rest.len()).filter(|&next| binding.is_ready(&clause.tests[rest[next]]));
-        let Some(next) = ready.min_by_key(|&next| self.cost(&clause.tests[rest[next]], &binding, order)) else {
+    fn lookup_cost(&self, lookup: &Lookup, binding: &Binding) -> u64 {
+        let table = &self.rules.program.tables[lookup.table];
+        let size = if table.is_worked_out() { u64::MAX / 2 } else { self.store.tables[lookup.table].len() as u64 };
+        let pattern = binding.pattern(&lookup.row);
+        if !pattern[..table.key_width].contains(&None) {
+            return size.min(1);
+        }
+        // Each known column is taken to leave a sixteenth of the rows.
+        let known = pattern.iter().flatten().count() as u32;
+        size.unbounded_shr(4 * known) + 1
+    }
+
+    /// Takes one more test, and goes on with each binding that passes it. It leaves `attempt.rest` as it was.
+    fn visit(&mut self, attempt: &mut Attempt<'_>, mut binding: Binding) {
+        let clause = attempt.clause;
+        if attempt.rest.is_empty() {
             binding.premises.sort_by_key(|(test, _)| *test);
-            if rest.is_empty() {
-                self.note_choices(clause, &mut binding);
-            }
-            return attempt.found.extend(rest.is_empty().then_some(binding));
-        };
-        let test = rest.remove(next);
-        let (passing, passed) = (self.pass(test, &clause.tests[test], &binding), clause.tests.len() - rest.len());
-        if passing.is_empty() && !self.is_spent() && attempt.furthest.as_ref().is_none_or(|(most, ..)| passed > *most) {
-            attempt.furthest = Some((passed, test, binding));
+            self.note_choices(clause, &mut binding);
+            attempt.found.push(binding);
+            return;
+        }
+        let Some(place) = self.next_test(attempt, &binding) else { return };
+        let test = attempt.rest.remove(place);
+        let passing = self.pass(test, &clause.tests[test], &binding);
+        let depth = clause.tests.len() - attempt.rest.len();
+        let is_furthest = attempt.furthest.as_ref().is_none_or(|failure| depth > failure.depth);
+        if passing.is_empty() && !self.is_out_of_steps() && is_furthest {
+            attempt.furthest = Some(Failure { test, binding, depth });
         }
         self.steps += passing.len();
         for binding in passing {
-            if !self.is_spent() && attempt.found.len() < attempt.wanted {
-                self.visit(clause, order, rest, binding, attempt);
+            if !self.is_out_of_steps() && attempt.found.len() < attempt.wanted {
+                self.visit(attempt, binding);
             }
         }
-        rest.insert(next, test);
+        attempt.rest.insert(place, test);
+    }
+
+    /// The place in `attempt.rest` of the first of the cheapest tests that have their inputs.
+    fn next_test(&self, attempt: &Attempt<'_>, binding: &Binding) -> Option<usize> {
+        let tests = attempt.rest.iter().map(|&test| &attempt.clause.tests[test]);
+        let ready = tests.enumerate().filter(|(_, test)| binding.is_ready(test));
+        let (place, _) = ready.min_by_key(|(_, test)| self.cost(test, binding, attempt.order))?;
+        Some(place)
     }
 
     /// Marks which candidate each `pick` or `assign` took, so that an explanation can leave out the others.
+    ///
+    /// No test is marked as a choice, so this relies on a contract with the compiler. `take_some` in its
+    /// `check/choice.rs` writes an `assign`, and a `pick` with a number or a weight, as these tests:
+    ///
+    /// ```text
+    /// Holds or Maybe      binds `candidates`, a list, with its last slot
+    /// Let(taken, op)      `op` is `ListOp::Matching` on [candidates], or `Drawn::Items` on [now, candidates, ..]
+    /// Each(item, taken)   has one slot for each of the kinds that `op` lists
+    /// ```
+    ///
+    /// The `Each` must come right after the `Let`, with not even a label between them, and `candidates` must be a plain
+    /// variable. If the compiler breaks that, nothing fails here: an explanation just lists candidates that were not taken.
     fn note_choices(&mut self, clause: &Clause, binding: &mut Binding) {
         for pair in clause.tests.windows(2) {
             let [Test::Let(_, Expr::Apply(op, operands), _), Test::Each(item, _)] = pair else { continue };
@@ -210,79 +203,137 @@ impl<'a> Query<'a> {
                 _ => continue,
             };
             let &Expr::Var(candidates) = candidates else { continue };
-            let columns =
-                item.iter().zip(kinds).map(|(&slot, &kind)| Expr::Const(binding.word(slot).unwrap_or(0), kind));
-            let chosen = Expr::Apply(Op::List(kinds.clone()), columns.collect()).evaluate(&|_| 0, self.store).ok();
+            let column = |(&slot, &kind)| Expr::Const(binding.word(slot).unwrap_or(0), kind);
+            let list_of_item = Expr::Apply(Op::List(kinds.clone()), item.iter().zip(kinds).map(column).collect());
+            let chosen = list_of_item.evaluate(&|_| 0, self.store).ok();
             for (test, premise) in &mut binding.premises {
-                let (Test::Maybe(_, slots) | Test::Holds(Lookup { row: slots, .. })) = &clause.tests[*test] else {
-                    continue;
-                };
-                if slots.last() == Some(&Slot::Bound(candidates)) {
+                if let Test::Maybe(_, slots) | Test::Holds(Lookup { row: slots, .. }) = &clause.tests[*test]
+                    && slots.last() == Some(&Slot::Bound(candidates))
+                {
                     premise.chosen = chosen;
                 }
             }
         }
     }
 
+    /// The bindings that a test makes of one. `position` is that of the test in its clause.
     fn pass(&mut self, position: usize, test: &Test, binding: &Binding) -> Vec<Binding> {
-        let matching = |slots: &[Slot], words: &[Word]| binding.with(slots, words.iter().copied().map(Some));
-        let relying = |mut binding: Binding, lookup: &Lookup, row: Option<&[Word]>| {
-            let (table, holds) = (lookup.table, row.is_some());
-            let row = row.map_or_else(|| binding.pattern(&lookup.row), |row| row.iter().copied().map(Some).collect());
-            binding.premises.push((position, Premise { table, row, holds, chosen: None }));
-            binding
-        };
         match test {
             Test::Holds(lookup) => {
                 let rows = self.rows(lookup.table, &binding.pattern(&lookup.row));
-                rows.iter().filter_map(|row| Some(relying(matching(&lookup.row, row)?, lookup, Some(row)))).collect()
+                let with_row = |row: &Vec<Word>| {
+                    let binding = binding.with_words(&lookup.row, row)?;
+                    Some(binding.with_premise(position, lookup, Some(row)))
+                };
+                rows.iter().filter_map(with_row).collect()
             }
             Test::Lacks(lookup) => {
                 let is_absent = self.rows(lookup.table, &binding.pattern(&lookup.row)).is_empty();
-                is_absent.then(|| relying(binding.clone(), lookup, None)).into_iter().collect()
+                Vec::from_iter(is_absent.then(|| binding.clone().with_premise(position, lookup, None)))
             }
-            Test::Maybe(lookup, outcome) => {
-                let row = self.rows(lookup.table, &binding.pattern(&lookup.row)).pop();
-                let words = row
-                    .as_ref()
-                    .map_or(vec![0; outcome.len()], |row| [&[1], &row[row.len() + 1 - outcome.len()..]].concat());
-                matching(outcome, &words).map(|binding| relying(binding, lookup, row.as_deref())).into_iter().collect()
-            }
-            Test::Let(slot, value, _) => {
-                let solution = if binding.can_evaluate(value) { None } else { binding.solution(*slot, value) };
-                let (slot, value) = solution.as_ref().map_or((*slot, value), |(var, value)| (Slot::Bound(*var), value));
-                let word = value.evaluate(&|var| binding.words[var as usize].unwrap_or(0), self.store);
-                word.ok().and_then(|word| matching(&[slot], &[word])).into_iter().collect()
-            }
+            Test::Maybe(lookup, outcome) => Vec::from_iter(self.pass_maybe(position, lookup, outcome, binding)),
+            Test::Let(slot, value, _) => Vec::from_iter(self.pass_let(*slot, value, binding)),
             Test::Call(function, arguments, results) => {
-                let arguments: Vec<Word> = binding.pattern(arguments).into_iter().flatten().collect();
-                let mut call = Call { arguments: &arguments, result: Writer::storing(&mut self.store.boxes) };
-                let outcome = catch_unwind(AssertUnwindSafe(|| self.rules.functions[*function](&mut call)));
-                outcome
-                    .ok()
-                    .filter(|()| !call.result.has_nan())
-                    .and_then(|()| matching(results, call.result.words()))
-                    .into_iter()
-                    .collect()
+                Vec::from_iter(self.pass_call(*function, arguments, results, binding))
             }
-            &Test::Range(slot, low, high) => {
-                let range = binding.word(low).unwrap_or(0)..=binding.word(high).unwrap_or(0);
-                let words = binding.word(slot).map_or(range.clone(), |word| word..=word).take(MOST_STEPS / 10);
-                self.has_cut |= words.clone().count() == MOST_STEPS / 10;
-                words.filter(|word| range.contains(word)).filter_map(|word| matching(&[slot], &[word])).collect()
+            &Test::Range(slot, low, high) => self.pass_range(slot, low, high, binding),
+            Test::Each(slots, list) => {
+                let list = self.store.boxes.contents(binding.word(*list).unwrap_or(0));
+                list.chunks(slots.len()).filter_map(|item| binding.with_words(slots, item)).collect()
             }
-            Test::Each(slots, list) => self
-                .store
-                .boxes
-                .contents(binding.word(*list).unwrap_or(0))
-                .chunks(slots.len())
-                .filter_map(|item| matching(slots, item))
-                .collect(),
             Test::Label(_) | Test::Merge(..) => vec![binding.clone()],
         }
     }
 
-    /// Those that match, and perhaps others.
+    /// `outcome` matches 1 and the row's value, or zeros if there is no row.
+    fn pass_maybe(&mut self, position: usize, lookup: &Lookup, outcome: &[Slot], binding: &Binding) -> Option<Binding> {
+        let row = self.rows(lookup.table, &binding.pattern(&lookup.row)).pop();
+        let words = match &row {
+            Some(row) => [&[1], &row[row.len() + 1 - outcome.len()..]].concat(),
+            None => vec![0; outcome.len()],
+        };
+        Some(binding.with_words(outcome, &words)?.with_premise(position, lookup, row.as_deref()))
+    }
+
+    /// If the result is known and one variable of the value is not, the arithmetic runs backwards.
+    fn pass_let(&mut self, result: Slot, value: &Expr, binding: &Binding) -> Option<Binding> {
+        let solution = if binding.can_evaluate(value) { None } else { binding.solution(result, value) };
+        let (slot, value) = match &solution {
+            Some((var, inverse)) => (Slot::Bound(*var), inverse),
+            None => (result, value),
+        };
+        let word = value.evaluate(&|var| binding.word(Slot::Bound(var)).unwrap_or(0), self.store).ok()?;
+        binding.with_words(&[slot], &[word])
+    }
+
+    /// A function that panics or gives NaN fails the test.
+    fn pass_call(
+        &mut self,
+        function: usize,
+        arguments: &[Slot],
+        results: &[Slot],
+        binding: &Binding,
+    ) -> Option<Binding> {
+        let arguments: Vec<Word> = binding.pattern(arguments).into_iter().flatten().collect();
+        let mut call = Call { arguments: &arguments, result: Writer::storing(&mut self.store.boxes) };
+        let outcome = catch_unwind(AssertUnwindSafe(|| self.rules.functions[function](&mut call)));
+        if outcome.is_err() || call.result.has_nan() {
+            return None;
+        }
+        binding.with_words(results, call.result.words())
+    }
+
+    fn pass_range(&mut self, slot: Slot, low: Slot, high: Slot, binding: &Binding) -> Vec<Binding> {
+        let range = binding.word(low).unwrap_or(0)..=binding.word(high).unwrap_or(0);
+        let candidates = match binding.word(slot) {
+            Some(word) => word..=word,
+            None => range.clone(),
+        };
+        let candidates = candidates.take(LONGEST_RANGE);
+        self.has_cut_range |= candidates.clone().count() == LONGEST_RANGE;
+        candidates.filter(|word| range.contains(word)).filter_map(|word| binding.with_words(&[slot], &[word])).collect()
+    }
+
+    /// The rows that match, in order. Those of a relation that is not stored are worked out.
+    pub fn rows(&mut self, id: TableId, pattern: &[Option<Word>]) -> Vec<Vec<Word>> {
+        let is_worked_out = self.rules.program.tables[id].is_worked_out();
+        let mut rows = if is_worked_out { self.derived_rows(id, pattern) } else { self.stored_rows(id, pattern) };
+        rows.sort_by(|a, b| self.rules.compare(id, 0, a, b, &self.store.boxes));
+        rows.dedup();
+        rows
+    }
+
+    fn derived_rows(&mut self, id: TableId, pattern: &[Option<Word>]) -> Vec<Vec<Word>> {
+        let program = &self.rules.program;
+        let mut rows: Vec<Vec<Word>> = Vec::new();
+        for clause in program.reasons.iter().filter(|clause| clause.head == id) {
+            for binding in self.bindings(clause, pattern, None, usize::MAX) {
+                rows.push(binding.pattern(&clause.row).into_iter().flatten().collect());
+            }
+        }
+        if program.tables[id].role == Role::Fold(Fold::Count) {
+            // Each binding has given the key of its group.
+            rows.sort_unstable();
+            let groups = rows.chunk_by(|a, b| a == b);
+            rows = groups.map(|group| [&group[0][..], &[group.len() as Word]].concat()).collect();
+            if let Some(Some(count)) = pattern.last() {
+                rows.retain(|row| row.last() == Some(count));
+            }
+        }
+        rows
+    }
+
+    fn stored_rows(&mut self, id: TableId, pattern: &[Option<Word>]) -> Vec<Vec<Word>> {
+        let candidates = self.candidates(id, pattern);
+        // Passing over a row costs far less than binding it.
+        self.steps += candidates.len() / 16;
+        let table = self.store.table(id);
+        let matches =
+            |row: &RowBuffer| row.iter().zip(pattern).all(|(word, known)| known.is_none_or(|known| known == *word));
+        candidates.into_iter().map(|row| table.row(row)).filter(matches).map(RowBuffer::into_vec).collect()
+    }
+
+    /// The stored rows that match, and perhaps others.
     fn candidates(&mut self, id: TableId, pattern: &[Option<Word>]) -> Vec<RowId> {
         let tables = &mut self.store.tables;
         let columns: Vec<ColumnId> =
@@ -296,35 +347,5 @@ impl<'a> Query<'a> {
             let index = tables.by_columns(id, &columns);
             tables[id].list(index, &words).to_vec()
         }
-    }
-
-    /// The rows that match, in order. Those of a relation that is not stored are worked out.
-    pub fn rows(&mut self, id: TableId, pattern: &[Option<Word>]) -> Vec<Vec<Word>> {
-        let rules = self.rules;
-        let mut rows: Vec<Vec<Word>> = Vec::new();
-        if rules.program.tables[id].is_worked_out() {
-            for clause in rules.program.reasons.iter().filter(|clause| clause.head == id) {
-                let found = self.run(clause, (pattern, None), Order::Cheapest, usize::MAX).found;
-                rows.extend(found.iter().map(|binding| binding.pattern(&clause.row).into_iter().flatten().collect()));
-            }
-            if rules.program.tables[id].role == Role::Fold(Fold::Count) {
-                rows.sort_unstable();
-                let groups = rows.chunk_by(|a, b| a == b);
-                rows = groups.map(|group| [&group[0][..], &[group.len() as Word]].concat()).collect();
-                let known = pattern.last().copied().flatten();
-                rows.retain(|row| known.is_none() || row.last().copied() == known);
-            }
-        } else {
-            let candidates = self.candidates(id, pattern);
-            let table = self.store.table(id);
-            let matches =
-                |row: &RowBuffer| row.iter().zip(pattern).all(|(word, known)| known.is_none_or(|known| known == *word));
-            // Passing over a row costs far less than binding it.
-            self.steps += candidates.len() / 16;
-            rows.extend(candidates.into_iter().map(|row| table.row(row)).filter(matches).map(RowBuffer::into_vec));
-        }
-        rows.sort_by(|a, b| rules.compare(id, 0, a, b, &self.store.boxes));
-        rows.dedup();
-        rows
     }
 }
