@@ -49,16 +49,16 @@ impl RuleFiles {
     }
 
     /// The text of the whole domain, and every file that it can include. The error says what is wrong with the names.
-    pub(super) fn resolve(&self, invocation: Invocation) -> Result<(String, Memory<'_>), String> {
+    pub(super) fn resolve(&self, invocation: Invocation) -> Result<(String, InMemoryFiles<'_>), String> {
         let size: usize = self.replaced.iter().chain(&self.added).map(|file| file.bytes.len()).sum();
         if size > self.limit {
             return Err(format!("the rule files have {size} bytes, and `RuleFiles::limit` allows {}", self.limit));
         }
-        let mut files: Vec<(&Path, &[u8])> =
-            invocation.files.iter().map(|&(path, text)| (path.as_ref(), text)).collect();
+        let mut files: Vec<InMemoryFile<'_>> =
+            invocation.files.iter().map(|&(path, bytes)| InMemoryFile { path: path.as_ref(), bytes }).collect();
         for File { name, bytes } in &self.replaced {
             match built_files_named(invocation, name)[..] {
-                [only] => files[only].1 = bytes,
+                [only] => files[only].bytes = bytes,
                 [] => return Err(format!("the rules include no file `{name}`; `RuleFiles::include` adds one")),
                 _ => return Err(format!("the rules include several files `{name}`: give more of its path")),
             }
@@ -67,13 +67,14 @@ impl RuleFiles {
         for File { name, bytes } in &self.added {
             if names(name.as_ref()).next().is_none() {
                 return Err(format!("{name:?} is not the name of a file"));
-            } else if !built_files_named(invocation, name).is_empty() {
+            }
+            if !built_files_named(invocation, name).is_empty() {
                 return Err(format!("the rules include `{name}` already; `RuleFiles::replace` changes it"));
             }
             text += &format!("\ninclude {name:?};");
-            files.push((name.as_ref(), bytes));
+            files.push(InMemoryFile { path: name.as_ref(), bytes });
         }
-        Ok((text, Memory(files)))
+        Ok((text, InMemoryFiles(files)))
     }
 }
 
@@ -84,6 +85,7 @@ pub(crate) fn built_files_named(invocation: Invocation, name: &str) -> Vec<usize
     (0..invocation.files.len()).filter(is_named).collect()
 }
 
+/// Adds a file, in place of any that has its name.
 fn put(files: &mut Vec<File>, name: &str, bytes: &[u8]) {
     files.retain(|file| file.name != name);
     files.push(File { name: name.to_owned(), bytes: bytes.to_vec() });
@@ -92,8 +94,10 @@ fn put(files: &mut Vec<File>, name: &str, bytes: &[u8]) {
 /// The names of a path from its end, as far back as its last `..`.
 fn names(path: &Path) -> impl Iterator<Item = &str> {
     // The game may have been built on another system than it runs on.
-    let parts =
-        path.components().rev().map_while(|part| if let Component::Normal(name) = part { name.to_str() } else { None });
+    let parts = path.components().rev().map_while(|part| match part {
+        Component::Normal(name) => name.to_str(),
+        _ => None,
+    });
     parts.flat_map(|name| name.rsplit('\\'))
 }
 
@@ -103,14 +107,23 @@ fn shared_end(a: &Path, b: &Path) -> usize {
 }
 
 /// It never reads the disk, so no `include` in a mod can.
-pub(super) struct Memory<'a>(Vec<(&'a Path, &'a [u8])>);
+pub(super) struct InMemoryFiles<'a>(Vec<InMemoryFile<'a>>);
 
-impl Files for Memory<'_> {
+struct InMemoryFile<'a> {
+    path: &'a Path,
+    bytes: &'a [u8],
+}
+
+impl Files for InMemoryFiles<'_> {
+    /// Takes the file whose path agrees with this one in the most names, counted from the end.
     fn read(&self, path: &Path) -> io::Result<(PathBuf, Vec<u8>)> {
-        let is_whole = |own: &Path| shared_end(own, path) == names(own).count();
-        let nearest = self.0.iter().max_by_key(|(own, _)| (shared_end(own, path), is_whole(own)));
-        let (own, bytes) = nearest.filter(|(own, _)| shared_end(own, path) > 0).ok_or(io::ErrorKind::NotFound)?;
-        Ok((own.to_path_buf(), bytes.to_vec()))
+        let nearest = self.0.iter().max_by_key(|file| {
+            let shared = shared_end(file.path, path);
+            let is_whole = shared == names(file.path).count();
+            (shared, is_whole)
+        });
+        let file = nearest.filter(|file| shared_end(file.path, path) > 0).ok_or(io::ErrorKind::NotFound)?;
+        Ok((file.path.to_path_buf(), file.bytes.to_vec()))
     }
 }
 

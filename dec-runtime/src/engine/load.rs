@@ -1,16 +1,25 @@
 //! From a world with its belief to the contents of a save, and back.
+//!
+//! A load builds each state from three parts, of which a later one wins:
+//!
+//! ```text
+//! what the save never knew     a new fluent, or the rows of a new variant, as `initially` gives them
+//! the saved rows               with their agenda, mapped to today's columns
+//! a past for new rules         for a new `starts` or `within`, copied from the present
+//! ```
+//!
+//! The views are then worked out from those rows. A belief does the same for each of its states.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::sync::Arc;
-
-use dec_program::TableId;
 
 use crate::belief::{Filter, Weight};
 use crate::evaluator::Allowance;
 use crate::fault::{Fault, FaultKind};
 use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
-use crate::save::{BelievedState, Contents, Leniency, LoadError, Newcomers, Reading, Row, Writing};
+use crate::save::{BelievedState, Contents, Leniency, LoadError, NewState, Row, SaveReader, SaveWriter};
 use crate::store::Dice;
 use crate::tick::{Evaluator, LAST_INSTANT, Machine, Settings, Ticker};
 use crate::value::Boxes;
@@ -26,18 +35,18 @@ pub(crate) struct Options {
     pub loans: Queue,
 }
 
-/// The world must be sound.
+/// The contents of a save of the world, which must be sound.
 pub(crate) fn contents_of(world: &Ticker<Filter>) -> Result<Contents, Fault> {
     let rules = world.rules();
     let unsavable = |problem: String| Fault::plain(world.now(), FaultKind::BadInput, problem);
-    let mut writing = Writing::new(rules);
-    let mut rows = writing.state(&Queue::copy_of(world.store(), rules.state_tables())).map_err(unsavable)?;
-    rows.extend(writing.inputs(&world.inputs).map_err(unsavable)?);
+    let mut writer = SaveWriter::new(rules);
+    let mut rows = writer.state(&Queue::copy_of(world.store(), rules.state_tables())).map_err(unsavable)?;
+    rows.extend(writer.inputs(&world.inputs).map_err(unsavable)?);
     let mut belief = Vec::new();
     for population in world.agent.iter().flat_map(|filter| filter.contents()) {
         let mut states = Vec::new();
         for (rows, weight) in population {
-            states.push(BelievedState { weight: weight.to_words(), rows: writing.state(rows).map_err(unsavable)? });
+            states.push(BelievedState { weight: weight.to_words(), rows: writer.state(rows).map_err(unsavable)? });
         }
         belief.push(states);
     }
@@ -54,9 +63,9 @@ pub(crate) fn contents_of(world: &Ticker<Filter>) -> Result<Contents, Fault> {
         recursive_rows: (settings.evaluator == Evaluator::Native).then(|| world.store().recursive_rows()),
         rows,
         belief,
-        standing: world.fault_log.standing.iter().map(|details| writing.fault(FaultKind::Never, details)).collect(),
-        unlisted: world.fault_log.unlisted.iter().map(|fault| writing.fault(fault.kind(), &fault.details)).collect(),
-        tables: writing.finish(),
+        standing: world.fault_log.standing.iter().map(|details| writer.fault(FaultKind::Never, details)).collect(),
+        unlisted: world.fault_log.unlisted.iter().map(|fault| writer.fault(fault.kind(), &fault.details)).collect(),
+        tables: writer.finish(),
     })
 }
 
@@ -70,8 +79,10 @@ pub(super) fn level_budget(contents: &Contents) -> u64 {
 #[cfg(feature = "serde")]
 pub(crate) fn growth_allowance(contents: &Contents) -> Allowance {
     const STEPS_PER_ROW: u64 = 10;
+    const MOST_GROWTH: u64 = 4;
     let saved = contents.recursive_rows.unwrap_or(contents.most_steps() / STEPS_PER_ROW);
-    Allowance::Growth(saved.saturating_mul(4).saturating_add(level_budget(contents) / STEPS_PER_ROW))
+    let rows_of_level = level_budget(contents) / STEPS_PER_ROW;
+    Allowance::Growth(saved.saturating_mul(MOST_GROWTH).saturating_add(rows_of_level))
 }
 
 /// The world under these rules.
@@ -80,7 +91,7 @@ pub(crate) fn load(contents: &Contents, rules: &Arc<Rules>, options: Options) ->
         return Err(LoadError::damaged());
     }
     let contents = contents.with_windows_of(rules);
-    let reading = Reading::new(rules, &contents, options.leniency)?;
+    let reader = SaveReader::new(rules, &contents, options.leniency)?;
     let settings = Settings {
         seed: contents.seed,
         lenient: contents.lenient,
@@ -89,26 +100,27 @@ pub(crate) fn load(contents: &Contents, rules: &Arc<Rules>, options: Options) ->
         most_states: contents.belief_states.try_into().unwrap_or(usize::MAX),
         particles: contents.particles,
     };
-    let newcomers = reading.newcomers();
+    let new_state = reader.new_state();
     let mut loader =
-        Loader { rules, contents: &contents, reading, newcomers, settings, allowance: options.allowance, spare: None };
+        Loader { rules, contents: &contents, reader, new_state, settings, allowance: options.allowance, spare: None };
 
     let mut world = Ticker::around(loader.machine(&options.loans)?, settings);
-    if !rules.program.agent.queries.is_empty() || (options.keeps_belief && !contents.belief.is_empty()) {
+    let rules_read_belief = !rules.program.agent.queries.is_empty();
+    if rules_read_belief || (options.keeps_belief && !contents.belief.is_empty()) {
         world.agent = Some(loader.belief()?.into());
     }
-    world.inputs = loader.reading.inputs()?;
-    world.fault_log.standing = contents.standing.iter().map(|saved| *loader.reading.fault(saved).details).collect();
+    world.inputs = loader.reader.inputs()?;
+    world.fault_log.standing = contents.standing.iter().map(|saved| *loader.reader.fault(saved).details).collect();
     world.fault_log.standing.sort();
-    world.fault_log.unlisted = contents.unlisted.iter().map(|saved| loader.reading.fault(saved)).collect();
+    world.fault_log.unlisted = contents.unlisted.iter().map(|saved| loader.reader.fault(saved)).collect();
     Ok(world)
 }
 
 struct Loader<'a> {
     rules: &'a Arc<Rules>,
     contents: &'a Contents,
-    reading: Reading<'a>,
-    newcomers: Newcomers<'a>,
+    reader: SaveReader<'a>,
+    new_state: NewState<'a>,
     settings: Settings,
     allowance: Allowance,
     /// A native machine with every view, in which the present is worked out for the rules that are new to the past.
@@ -118,12 +130,12 @@ struct Loader<'a> {
 impl Loader<'_> {
     fn machine(&mut self, loans: &Queue) -> Result<Machine, LoadError> {
         let rules = self.rules;
-        let saved = self.reading.state(&self.contents.rows)?;
+        let saved = self.reader.state(&self.contents.rows)?;
         let mut state = Queue::default();
-        if self.newcomers.need_initial_state() {
-            let level = self.reading.level()?;
+        if self.new_state.need_initial_state() {
+            let level = self.reader.level()?;
             let start = Ticker::drawing(rules, self.start_settings(), &level, self.allowance, &mut Dice::default())?;
-            state = self.newcomers.part_of(&Queue::copy_of(start.store(), rules.state_tables()));
+            state = self.new_state.part_of(&Queue::copy_of(start.store(), rules.state_tables()));
         }
         // What is written later wins.
         state.append(&saved, rules);
@@ -140,8 +152,9 @@ impl Loader<'_> {
         Settings { lenient: true, ..self.settings }
     }
 
+    /// Adds the past that new rules need, which is a copy of the present. So the views of `state` are worked out first.
     fn add_past(&mut self, state: &mut Queue) -> Result<(), Fault> {
-        if !self.newcomers.need_past() {
+        if !self.new_state.need_past() {
             return Ok(());
         }
         let rules = self.rules;
@@ -157,14 +170,14 @@ impl Loader<'_> {
                 self.spare.insert(spare)
             }
         };
-        state.append(&self.newcomers.past_of(&spare.store), rules);
+        state.append(&self.new_state.past_of(&spare.store), rules);
         Ok(())
     }
 
-    /// Each saved state goes with each way in which the newcomers can start.
+    /// Each saved state goes with each way in which the new state can start.
     fn belief(&mut self) -> Result<Filter, LoadError> {
         let contents = self.contents;
-        let mut belief = Filter::prior(self.rules, self.start_settings(), &self.reading.level()?, self.allowance)?;
+        let mut belief = Filter::prior(self.rules, self.start_settings(), &self.reader.level()?, self.allowance)?;
         let ways = self.ways_to_start(&belief);
         let mut populations = Vec::new();
         for saved in &contents.belief {
@@ -188,17 +201,26 @@ impl Loader<'_> {
         Ok(belief)
     }
 
-    /// The ways in which the newcomers can start, each with its probability.
+    /// The ways in which the new state can start, each with its probability.
     fn ways_to_start(&self, prior: &Filter) -> Vec<(Queue, Weight)> {
         let mut ways = BTreeMap::<_, (Queue, Weight)>::new();
         for (rows, weight) in prior.contents().flatten() {
-            let part = self.newcomers.part_of(rows);
-            ways.entry(part.digest(self.rules)).and_modify(|(_, sum)| *sum = *sum + weight).or_insert((part, weight));
+            let part = self.new_state.part_of(rows);
+            match ways.entry(part.digest(self.rules)) {
+                Entry::Occupied(way) => {
+                    let (_, sum) = way.into_mut();
+                    *sum = *sum + weight;
+                }
+                Entry::Vacant(way) => {
+                    way.insert((part, weight));
+                }
+            }
         }
         let total = Weight::total(ways.values().map(|(_, weight)| *weight)).unwrap_or(Weight::ONE);
         ways.into_values().map(|(part, weight)| (part, weight / total)).collect()
     }
 
+    /// One saved state, once with each of `ways`.
     fn believed_states(
         &mut self,
         rows: &[Row],
@@ -206,7 +228,7 @@ impl Loader<'_> {
         ways: &[(Queue, Weight)],
     ) -> Result<Vec<(Queue, Weight)>, LoadError> {
         let rules = self.rules;
-        let saved = self.reading.state(rows)?;
+        let saved = self.reader.state(rows)?;
         let mut states = Vec::new();
         for (part, chance) in ways {
             let mut state = stated_entity_facts(rules);
@@ -223,9 +245,8 @@ impl Loader<'_> {
 /// that the rules state.
 fn stated_entity_facts(rules: &Rules) -> Queue {
     let mut facts = Queue::default();
-    let has_entities = |(id, _): &&(TableId, _)| rules.has_entities(*id);
     let mut texts = None;
-    for (id, row) in rules.program.facts.iter().filter(has_entities) {
+    for (id, row) in rules.program.facts.iter().filter(|(id, _)| rules.has_entities(*id)) {
         let texts = texts.get_or_insert_with(|| Boxes::of_texts(&rules.program.texts));
         facts.push_words(*id, Action::Set, row, rules, texts);
     }

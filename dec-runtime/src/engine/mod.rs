@@ -36,7 +36,7 @@ use crate::store::Store;
 use crate::tick::{Evaluator, Failure, Settings, Ticker};
 use crate::value::Writer;
 
-/// A world.
+/// A world without its types. [`World`](crate::World) wraps one, and so do dec's own tests and the playground.
 #[derive(Clone)]
 pub struct Engine {
     pub(crate) ticker: Ticker<Filter>,
@@ -59,6 +59,7 @@ impl Engine {
         (Engine::around(ticker), fault)
     }
 
+    /// One that has nothing but this ticker.
     pub(crate) fn around(ticker: Ticker<Filter>) -> Engine {
         Engine {
             ticker,

@@ -31,45 +31,54 @@ impl fmt::Debug for ReloadError {
 
 impl std::error::Error for ReloadError {}
 
-fn stamp(read: &io::Result<(PathBuf, Vec<u8>)>) -> Option<u64> {
-    read.as_ref().ok().map(|(_, bytes)| bytes.iter().fold(0, |state, &byte| mix(state, byte.into())))
+/// Nothing for a file that could not be read.
+fn content_hash(read: &io::Result<(PathBuf, Vec<u8>)>) -> Option<u64> {
+    let (_, bytes) = read.as_ref().ok()?;
+    Some(bytes.iter().fold(0, |state, &byte| mix(state, byte.into())))
 }
 
-/// The files that the compiler asked for, each with a hash of the very bytes that it got.
+/// The files that the compiler asked for.
 #[derive(Clone, Default)]
-pub(super) struct Watched(Vec<(PathBuf, Option<u64>)>);
+pub(super) struct Watched(Vec<WatchedFile>);
+
+#[derive(Clone)]
+struct WatchedFile {
+    path: PathBuf,
+    /// That of the very bytes that the compiler got, so that no edit can slip in between two reads.
+    hash: Option<u64>,
+}
 
 impl Watched {
     /// It counts as changed until the rules have been compiled once.
     pub fn has_changed(&self) -> bool {
-        self.0.is_empty() || self.0.iter().any(|(path, known)| stamp(&Disk.read(path)) != *known)
+        self.0.is_empty() || self.0.iter().any(|file| content_hash(&Disk.read(&file.path)) != file.hash)
     }
 }
 
+/// Reads from the disk, and notes each file.
 #[derive(Default)]
 struct Watcher(RefCell<Watched>);
 
 impl Files for Watcher {
     fn read(&self, path: &Path) -> io::Result<(PathBuf, Vec<u8>)> {
         let read = Disk.read(path);
-        self.0.borrow_mut().0.push((path.to_owned(), stamp(&read)));
+        self.0.borrow_mut().0.push(WatchedFile { path: path.to_owned(), hash: content_hash(&read) });
         read
     }
 }
 
-fn render(compiled: &Compiled, errors: impl IntoIterator<Item = (Option<Span>, String)>) -> ReloadError {
-    let render = |(span, message): (Option<Span>, String)| {
-        let (headline, notes) = message.split_once('\n').unwrap_or((&message, ""));
-        let mut group = Group::with_title(Level::ERROR.primary_title(headline));
-        if let Some((name, text, bytes)) = span.and_then(|span| compiled.tokens.source(span)) {
-            group = group.element(Snippet::source(text).path(name).annotation(AnnotationKind::Primary.span(bytes)));
-        }
-        let notes = notes.lines().map(|line| {
-            line.strip_prefix("help: ").map_or(Level::NOTE.message(line), |help| Level::HELP.message(help))
-        });
-        Renderer::plain().render(&[group.elements(notes)])
-    };
-    ReloadError(errors.into_iter().map(render).collect::<Vec<_>>().join("\n\n"))
+/// An error as rustc would print it. The lines of `message` after its first are notes, or start with `help: `.
+fn render(compiled: &Compiled, span: Option<Span>, message: &str) -> String {
+    let (headline, notes) = message.split_once('\n').unwrap_or((message, ""));
+    let mut group = Group::with_title(Level::ERROR.primary_title(headline));
+    if let Some((name, text, bytes)) = span.and_then(|span| compiled.tokens.source(span)) {
+        group = group.element(Snippet::source(text).path(name).annotation(AnnotationKind::Primary.span(bytes)));
+    }
+    let notes = notes.lines().map(|line| match line.strip_prefix("help: ") {
+        Some(help) => Level::HELP.message(help),
+        None => Level::NOTE.message(line),
+    });
+    Renderer::plain().render(&[group.elements(notes)])
 }
 
 /// The rules as their files now have them. Those files are noted in `watched`, even if they have a mistake.
@@ -91,11 +100,11 @@ fn compile(old: &Rules, invocation: Invocation, text: &str, files: &dyn Files) -
                           rules and constants can change as it runs";
     let mut compiled = dec_compiler::compile_text_at(invocation.name, invocation.path.as_ref(), text, files);
     let Some((program, asp)) = compiled.output.take() else {
-        let errors = compiled.diagnostics.iter().map(|error| (Some(error.span), error.message.clone()));
-        return Err(render(&compiled, errors));
+        let errors = compiled.diagnostics.iter().map(|error| render(&compiled, Some(error.span), &error.message));
+        return Err(ReloadError(errors.collect::<Vec<_>>().join("\n\n")));
     };
     if let Some((span, change)) = changed_declaration(old, invocation, &compiled, &program) {
-        return Err(render(&compiled, [(span, format!("the declaration of {change}\n{ADVICE}"))]));
+        return Err(ReloadError(render(&compiled, span, &format!("the declaration of {change}\n{ADVICE}"))));
     }
     let rules = Rules::new(program, &asp, old.types.clone(), old.functions.clone());
     Ok(rules.with_routines(old.routines).with_invocation(invocation))
@@ -113,8 +122,8 @@ fn changed_declaration(
     if let Some((name, _)) = shapes.iter().find(|(name, _)| known_shape(&name.text).is_none()) {
         return Some((Some(name.span), format!("`{}` is new", name.text)));
     }
-    if let Some((name, _)) = invocation.shapes.iter().find(|(own, _)| shapes.iter().all(|(name, _)| name.text != *own))
-    {
+    let is_declared = |known: &str| shapes.iter().any(|(name, _)| name.text == known);
+    if let Some((name, _)) = invocation.shapes.iter().find(|(known, _)| !is_declared(known)) {
         return Some((None, format!("`{name}` is gone")));
     }
     // The game passes arguments by position, so two of one type may not change places either.

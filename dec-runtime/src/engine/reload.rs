@@ -1,4 +1,8 @@
-//! Moves a running world over to rules that have been compiled again. It is a save that is loaded under them.
+//! Moves a running world over to rules that have been compiled again.
+//!
+//! A reload is a save that is loaded under the new rules. The world is replaced only once that load has passed, so a
+//! failure leaves the old rules running. What the new rules have no place for is [`Parked`], and is added to the save
+//! of the next reload.
 
 use std::fmt;
 use std::sync::Arc;
@@ -20,6 +24,7 @@ use crate::value::Boxes;
 /// Edited rules may take this many times the steps that the old ones need for the same state.
 const MOST_GROWTH: u64 = 4;
 
+/// What a world keeps from one reload to the next.
 #[derive(Clone, Default)]
 pub(super) struct Reloader {
     watched: Watched,
@@ -45,7 +50,8 @@ impl Reloader {
 
     fn forget(&mut self, rules: &Rules, ty: TableId, entity: Word, boxes: &Boxes) {
         if let Some(parked) = &mut self.parked {
-            parked.forget(&rules.program.tables[ty].name, entity, !rules.tables[ty].boxed.is_empty(), boxes);
+            let is_boxed = !rules.tables[ty].boxed.is_empty();
+            parked.forget(&rules.program.tables[ty].name, entity, is_boxed, boxes);
         }
     }
 
@@ -88,7 +94,10 @@ impl Engine {
     pub(crate) fn take_up(&mut self, rules: Arc<Rules>) -> Result<RawFrame, ReloadError> {
         let mut ticker = match self.ticker.waiting_level().cloned() {
             Some(level) => self.start_again(&rules, level)?,
-            None => self.move_state(&rules, |_| {})?,
+            None => {
+                let contents = self.contents_with_parked()?;
+                self.load_under(&contents, &rules)?
+            }
         };
         let mut frame = RawFrame::new(&rules);
         // Until the first frame, handlers have heard nothing.
@@ -106,16 +115,15 @@ impl Engine {
     /// If the rest of the state does not fit them.
     #[cfg(feature = "serde")]
     pub fn under(&self, rules: &Arc<Rules>) -> Result<Engine, ReloadError> {
-        let names =
-            |rules: &Rules| Vec::from_iter(rules.declared_tables().map(|id| rules.program.tables[id].name.clone()));
-        let kept = names(rules);
         let mut copy = self.clone();
         copy.ticker.inputs.clear();
-        let ticker = copy.move_state(rules, |contents| {
-            for name in names(self.rules()).iter().filter(|name| !kept.contains(name)) {
+        let mut contents = copy.contents_with_parked()?;
+        for name in declared_names(self.rules()) {
+            if !declared_names(rules).any(|kept| kept == name) {
                 contents.remove(name);
             }
-        })?;
+        }
+        let ticker = copy.load_under(&contents, rules)?;
         Ok(Engine { reloader: copy.reloader, ..Engine::around(ticker) })
     }
 
@@ -130,22 +138,24 @@ impl Engine {
         Ok(ticker)
     }
 
-    fn move_state(
-        &mut self,
-        rules: &Arc<Rules>,
-        mend: impl FnOnce(&mut Contents),
-    ) -> Result<Ticker<Filter>, ReloadError> {
+    /// The state as a save has it, with what earlier reloads have set aside.
+    fn contents_with_parked(&mut self) -> Result<Contents, ReloadError> {
         self.ticker.recover().map_err(refusal)?;
         let mut contents = contents_of(&self.ticker).map_err(refusal)?;
         if let Some(parked) = self.reloader.parked.clone() {
             parked.add_to(&mut contents);
         }
-        mend(&mut contents);
-        let mut ticker = self.load_in_bounded_steps(&contents, rules).map_err(refusal)?;
+        Ok(contents)
+    }
+
+    /// Loads the contents under other rules, and parks what those have no place for.
+    fn load_under(&mut self, contents: &Contents, rules: &Arc<Rules>) -> Result<Ticker<Filter>, ReloadError> {
+        let mut ticker = self.load_in_bounded_steps(contents, rules).map_err(refusal)?;
+        // No save has a loan, so those that wait among the inputs are carried over here.
         let mut loans = self.ticker.inputs.clone();
         loans.inputs.retain(|input| rules.is_loan(input.table));
         ticker.inputs.append(&loans, rules);
-        self.reloader.parked = Parked::of(&contents, rules);
+        self.reloader.parked = Parked::of(contents, rules);
         Ok(ticker)
     }
 
@@ -161,12 +171,19 @@ impl Engine {
             loans: Queue::copy_of(self.ticker.store(), rules.declared_tables().filter(|&id| rules.is_loan(id))),
         };
         let steps = level_budget(contents);
-        load(contents, rules, options(Allowance::Steps(steps))).or_else(|error| {
-            let old = load(contents, self.ticker.rules(), options(Allowance::Unlimited))?;
-            let more = old.machine.faults.budget.used().saturating_mul(MOST_GROWTH);
-            if more > steps { load(contents, rules, options(Allowance::Steps(more))) } else { Err(error) }
-        })
+        let error = match load(contents, rules, options(Allowance::Steps(steps))) {
+            Ok(ticker) => return Ok(ticker),
+            Err(error) => error,
+        };
+        let under_old_rules = load(contents, self.ticker.rules(), options(Allowance::Unlimited))?;
+        let more_steps = under_old_rules.machine.faults.budget.used().saturating_mul(MOST_GROWTH);
+        if more_steps > steps { load(contents, rules, options(Allowance::Steps(more_steps))) } else { Err(error) }
     }
+}
+
+#[cfg(feature = "serde")]
+fn declared_names(rules: &Rules) -> impl Iterator<Item = &str> {
+    rules.declared_tables().map(|id| rules.program.tables[id].name.as_str())
 }
 
 fn refusal(reason: impl fmt::Display) -> ReloadError {

@@ -1,16 +1,22 @@
 //! Rows as words that need no boxes.
 //!
 //! A plain column is its word. A boxed one is its length, and then for each word 0 and the word, or 1 and a box.
+//!
+//! ```text
+//! the row    (7, [5, 6])          7,  2, 0, 5, 0, 6
+//! the row    (7, [[5], []])       7,  2, 1, 1, 0, 5, 1, 0
+//! ```
 
 use dec_program::Word;
 
-use super::error::Misfit;
+use super::error::Mismatch;
 use super::format::Column;
 use crate::value::Boxes;
 
 /// How deep boxes may nest. Reading them recurses, and so must have a limit.
 pub(super) const DEEPEST: usize = 128;
 
+/// One column of a row, with the contents of its box in place of a handle.
 #[derive(Clone, PartialEq)]
 pub(super) enum Cell {
     Word(Word),
@@ -31,11 +37,11 @@ pub(super) fn to_words(cells: &[Cell]) -> Vec<Word> {
 }
 
 /// The inverse of [`to_words`]. A row may stop before its last columns.
-pub(super) fn from_words(mut words: &[Word], columns: &[&Column]) -> Result<Vec<Cell>, Misfit> {
+pub(super) fn from_words(mut words: &[Word], columns: &[&Column]) -> Result<Vec<Cell>, Mismatch> {
     let mut cells = Vec::new();
     while !words.is_empty() {
-        let column = columns.get(cells.len()).ok_or(Misfit::Damaged)?;
-        cells.push(Cell::take(&mut words, column.is_boxed(), 0).ok_or(Misfit::Damaged)?);
+        let column = columns.get(cells.len()).ok_or(Mismatch::Damaged)?;
+        cells.push(Cell::take(&mut words, column.is_boxed(), 0).ok_or(Mismatch::Damaged)?);
     }
     Ok(cells)
 }
@@ -101,10 +107,10 @@ impl Cell {
     }
 
     /// The contents of a box. An empty one may stand as the word 0.
-    pub fn contents(&self) -> Result<&[Cell], Misfit> {
+    pub fn contents(&self) -> Result<&[Cell], Mismatch> {
         match self {
             Cell::Word(0) => Ok(&[]),
-            Cell::Word(_) => Err(Misfit::Damaged),
+            Cell::Word(_) => Err(Mismatch::Damaged),
             Cell::Boxed(cells) => Ok(cells),
         }
     }

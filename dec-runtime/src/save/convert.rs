@@ -1,10 +1,19 @@
 //! Turns the rows of one declaration in a save into those of another.
+//!
+//! A declaration has its own table, and hidden ones for its past, its windows and its `for`. The rows of each start
+//! with the declaration's columns, and may end with *extra* ones. The first part goes through the game's function, and
+//! the extra columns are copied to each row that comes out.
+//!
+//! ```text
+//! Health(1) = 50                                   ─>   Life(1) = 0.5
+//! a window's timer: Health(1) = 50, started at 7   ─>   Life(1) = 0.5, started at 7
+//! ```
 
 use dec_program::{Memory, Table, TableId, Verb, Word, mix};
 
-use super::error::{LoadError, Misfit};
+use super::error::{LoadError, Mismatch};
 use super::format::{ACTIONS, Column, Contents, Kind, Part, Place, Row, Schema};
-use super::mapping::{Coverage, Doubts, Mapping};
+use super::mapping::{BadValues, Coverage, Mapping};
 use super::matching::align_arguments;
 use super::mend::note_new_variants;
 use super::read::is_number;
@@ -45,11 +54,11 @@ fn has_values(kind: &Kind) -> bool {
 }
 
 /// How the rows of one saved table are read.
-struct Source {
+struct TableConverter {
     mapping: Mapping,
     kind: Kind,
     /// How many columns follow those of the declaration, such as the instant at which a timer started.
-    own_columns: usize,
+    extra_columns: usize,
 }
 
 impl Contents {
@@ -66,16 +75,16 @@ impl Contents {
             return Ok(self);
         }
         self.rename(name, &new.table().name);
-        let misfit = |misfit: Misfit| LoadError::about(name, misfit);
-        let mut sources = Vec::new();
+        let mismatch = |mismatch: Mismatch| LoadError::about(name, mismatch);
+        let mut converters = Vec::new();
         for table in &mut self.tables {
             let has_rows = table.name == new.table().name && !matches!(table.kind, Kind::Rule { .. } | Kind::Entities);
-            sources.push(if has_rows { Some(replace_schema(table, old, new).map_err(misfit)?) } else { None });
+            converters.push(if has_rows { Some(replace_schema(table, old, new).map_err(mismatch)?) } else { None });
         }
         for rows in self.states_mut() {
             for row in std::mem::take(rows) {
-                match row.position().and_then(|position| sources.get(position)?.as_ref()) {
-                    Some(source) => rows.extend(source.convert(row, old, new, &mut convert).map_err(misfit)?),
+                match row.position().and_then(|position| converters.get(position)?.as_ref()) {
+                    Some(converter) => rows.extend(converter.convert(row, old, new, &mut convert).map_err(mismatch)?),
                     None => rows.push(row),
                 }
             }
@@ -85,50 +94,56 @@ impl Contents {
 }
 
 /// Gives a saved table the columns of the new declaration, and says how to read the rows that it has.
-fn replace_schema(table: &mut Schema, old: Declaration<'_>, new: Declaration<'_>) -> Result<Source, Misfit> {
-    let is_own =
-        |column: &&Column| path::root(&column.path) != "value" && path::root(&column.path).parse::<usize>().is_err();
-    let own_columns = match table.kind {
+fn replace_schema(table: &mut Schema, old: Declaration<'_>, new: Declaration<'_>) -> Result<TableConverter, Mismatch> {
+    let is_extra = |column: &&Column| {
+        let root = path::root(&column.path);
+        root != "value" && root.parse::<usize>().is_err()
+    };
+    let extra_columns = match table.kind {
         Kind::Window { part: Part::Timers | Part::Ends, .. } => 1,
-        Kind::Memory { .. } => table.columns.iter().rev().take_while(is_own).count(),
+        Kind::Memory { .. } => table.columns.iter().rev().take_while(is_extra).count(),
         _ => 0,
     };
-    let own = table.columns.split_off(table.columns.len().saturating_sub(own_columns));
+    let extra = table.columns.split_off(table.columns.len().saturating_sub(extra_columns));
     let from = old.schema(&table.kind);
     let saved = align_arguments(table, &from)?;
-    let source = Source {
+    let converter = TableConverter {
         mapping: Mapping::new(&saved, &from.columns, Coverage::Whole)?,
         kind: table.kind.clone(),
-        own_columns,
+        extra_columns,
     };
 
     let to = new.schema(&table.kind);
     table.arguments = to.arguments;
     table.columns = to.columns;
     note_new_variants(&mut table.columns, &saved);
-    table.columns.extend(own);
-    if table.kind.keyword().is_some() {
-        let no_rows = || Misfit::Other(format!("has rows of its own, which `{}` cannot take", new.table().name));
-        table.kind = describe::identity(new.rules, new.table().inbox).ok_or_else(no_rows)?.1;
+    table.columns.extend(extra);
+    if table.kind.is_declared() {
+        let no_rows = || Mismatch::Other(format!("has rows of its own, which `{}` cannot take", new.table().name));
+        let (_, kind) = describe::identity(new.rules, new.table().inbox).ok_or_else(no_rows)?;
+        table.kind = kind;
     }
-    Ok(source)
+    Ok(converter)
 }
 
-impl Source {
+impl TableConverter {
     fn convert(
         &self,
         row: Row,
         old: Declaration<'_>,
         new: Declaration<'_>,
         convert: &mut impl FnMut(&mut Reader<'_>) -> Queue,
-    ) -> Result<Vec<Row>, Misfit> {
+    ) -> Result<Vec<Row>, Mismatch> {
         let Some(has_value) = self.has_value(&row.place) else { return Ok(vec![row]) };
-        if matches!(row.place, Place::Due(due) if due.verb >= Verb::Add as u8) && !is_number(new.table()) {
-            return Err(Misfit::Other(format!("has a pending `+=` or `-=`, which `{}` cannot take", new.table().name)));
+        if row.place.is_addition() && !is_number(new.table()) {
+            return Err(Mismatch::Other(format!(
+                "has a pending `+=` or `-=`, which `{}` cannot take",
+                new.table().name
+            )));
         }
         let width = |table: &Table| if has_value { table.columns.len() } else { table.key_width };
-        let (words, rest) = row.words.split_at(row.words.len().saturating_sub(self.own_words(&row.place)));
-        let cells = self.mapping.row(words, width(old.table()), &mut Doubts::default())?;
+        let (words, extra) = row.words.split_at(row.words.len().saturating_sub(self.extra_words(&row.place)));
+        let cells = self.mapping.row(words, width(old.table()), &mut BadValues::default())?;
         let mut boxes = Boxes::default();
         let words = cell::intern_all(&cells, &mut boxes);
         let converted = convert(&mut Reader::new(&words, &boxes));
@@ -144,21 +159,21 @@ impl Source {
             }
             let words = words_of(new.rules, new.id, &own, &converted.boxes);
             let words =
-                words.ok_or_else(|| Misfit::Other(format!("becomes too large: {}", too_deep(&new.table().name))))?;
-            rows.push(Row { table: row.table, place: row.place.clone(), words: [&words, rest].concat() });
+                words.ok_or_else(|| Mismatch::Other(format!("becomes too large: {}", too_deep(&new.table().name))))?;
+            rows.push(Row { table: row.table, place: row.place.clone(), words: [&words, extra].concat() });
         }
         Ok(rows)
     }
 
-    /// An effect that ends a row leaves out its value.
-    fn own_words(&self, place: &Place) -> usize {
+    /// How many extra columns a row in this place has. An effect that ends a row leaves out its value.
+    fn extra_words(&self, place: &Place) -> usize {
         let has_value =
             matches!(&self.kind, Kind::Memory { label, .. } if label == Memory::SINCE || label == Memory::STACKS);
         let ends = matches!(place, Place::Due(due) if due.verb == Verb::Clear as u8);
-        self.own_columns.saturating_sub((has_value && ends).into())
+        self.extra_columns.saturating_sub((has_value && ends).into())
     }
 
-    /// Nothing if a row in this place has not even a key.
+    /// Whether a row in this place has the declaration's value. Nothing if it has not even a key.
     fn has_value(&self, place: &Place) -> Option<bool> {
         match (&self.kind, place) {
             (Kind::Released | Kind::Previous | Kind::Window { .. } | Kind::Memory { .. }, _) => {

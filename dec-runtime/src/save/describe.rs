@@ -46,7 +46,7 @@ pub(super) fn rows_of(rules: &Rules, table: &Table) -> Schema {
         rule_location: String::new(),
         variables: Vec::new(),
         columns: columns(rules, &table.all_leaves(&rules.program.sorts)),
-        is_vouched_for: false,
+        is_same_rule: false,
         has_gap: false,
     }
 }

@@ -16,7 +16,7 @@ pub struct LoadError {
 
 /// Why one table or row of a save does not fit. It prints as what follows the table's name.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) enum Misfit {
+pub(super) enum Mismatch {
     Damaged,
     LostVariant(String),
     OutOfRange(Word),
@@ -26,26 +26,28 @@ pub(super) enum Misfit {
     Other(String),
 }
 
-impl fmt::Display for Misfit {
+impl fmt::Display for Mismatch {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Misfit::Damaged => write!(formatter, "is damaged"),
-            Misfit::LostVariant(name) => write!(formatter, "holds the variant `{name}`, which is gone"),
-            Misfit::OutOfRange(value) => write!(formatter, "holds {value}, which is outside its range type"),
-            Misfit::Retyped(change) => write!(formatter, "has changed its type: {change}"),
-            Misfit::Other(problem) => write!(formatter, "{problem}"),
+            Mismatch::Damaged => write!(formatter, "is damaged"),
+            Mismatch::LostVariant(name) => write!(formatter, "holds the variant `{name}`, which is gone"),
+            Mismatch::OutOfRange(value) => write!(formatter, "holds {value}, which is outside its range type"),
+            Mismatch::Retyped(change) => write!(formatter, "has changed its type: {change}"),
+            Mismatch::Other(problem) => write!(formatter, "{problem}"),
         }
     }
 }
 
-impl Misfit {
+impl Mismatch {
     /// The methods that mend it in a table of this kind, and keep the state.
     fn remedy(&self, kind: &Kind) -> &'static str {
         match (self, kind) {
-            (Misfit::LostVariant(_), _) => "`Save::rename_variant` or `Save::map_values`",
-            (Misfit::OutOfRange(_) | Misfit::Retyped(_), Kind::Rule { .. } | Kind::Entities) => "`Save::map_values`",
+            (Mismatch::LostVariant(_), _) => "`Save::rename_variant` or `Save::map_values`",
+            (Mismatch::OutOfRange(_) | Mismatch::Retyped(_), Kind::Rule { .. } | Kind::Entities) => {
+                "`Save::map_values`"
+            }
             (_, Kind::Rule { .. }) => "`Save::rename_rule`",
-            (Misfit::Other(_), _) => "`Save::rename`, `Save::convert` or `Save::convert_events`",
+            (Mismatch::Other(_), _) => "`Save::rename`, `Save::convert` or `Save::convert_events`",
             _ => "`Save::map_values`, `Save::convert` or `Save::convert_events`",
         }
     }
@@ -61,40 +63,47 @@ impl LoadError {
     }
 
     pub(crate) fn damaged() -> LoadError {
-        LoadError::plain(format!("the save {}", Misfit::Damaged))
+        LoadError::plain(format!("the save {}", Mismatch::Damaged))
     }
 
     /// Says what does not fit, and how to mend it.
-    pub(super) fn of_table(table: &Schema, misfit: &Misfit) -> LoadError {
-        let remedy = misfit.remedy(&table.kind);
+    pub(super) fn of_table(table: &Schema, mismatch: &Mismatch) -> LoadError {
+        let remedy = mismatch.remedy(&table.kind);
         let ways = format!("`Save::drop_changed_rules` lets it go, and {remedy} can keep it");
         match &table.kind {
-            kind if *misfit == Misfit::Damaged && kind.keyword().is_none() => LoadError::damaged(),
-            _ if *misfit == Misfit::Damaged => LoadError::about(&table.name, misfit),
+            kind if *mismatch == Mismatch::Damaged && !kind.is_declared() => LoadError::damaged(),
+            _ if *mismatch == Mismatch::Damaged => LoadError::about(&table.name, mismatch),
             Kind::Rule { rule, .. } => LoadError::plain(format!(
                 "the save has a timer or trajectory running for the rule that stood at {}, known as \"#{rule:x}\", \
-                 which {misfit}; {ways}",
+                 which {mismatch}; {ways}",
                 table.rule_location
             )),
             kind if kind.is_lasting() => {
-                LoadError::about(&table.name, format!("has a `for` running that {misfit}; {ways}"))
+                LoadError::about(&table.name, format!("has a `for` running that {mismatch}; {ways}"))
             }
             Kind::Memory { .. } if table.name.is_empty() => {
-                LoadError::plain(format!("the save has the past of some conditions, which {misfit}; {ways}"))
+                LoadError::plain(format!("the save has the past of some conditions, which {mismatch}; {ways}"))
             }
             Kind::Previous | Kind::Window { .. } | Kind::Memory { .. } => {
-                LoadError::about(&table.name, format!("has a past that {misfit}; {ways}"))
+                LoadError::about(&table.name, format!("has a past that {mismatch}; {ways}"))
             }
-            Kind::Released => LoadError::about(&table.name, format!("has a released key that {misfit}; {ways}")),
-            Kind::Entities => LoadError::about(&table.name, format!("is to be forgotten, and {misfit}; {ways}")),
-            _ => LoadError::about(&table.name, format!("{misfit}; {remedy} can mend it, and `Save::remove` drops it")),
+            Kind::Released => LoadError::about(&table.name, format!("has a released key that {mismatch}; {ways}")),
+            Kind::Entities => LoadError::about(&table.name, format!("is to be forgotten, and {mismatch}; {ways}")),
+            _ => {
+                LoadError::about(&table.name, format!("{mismatch}; {remedy} can mend it, and `Save::remove` drops it"))
+            }
         }
     }
 
+    /// For a world that is loaded as a belief, or the other way round. `is_belief` says what the save is.
     #[cfg(feature = "serde")]
     pub(crate) fn of_kind(is_belief: bool) -> LoadError {
-        let (found, wanted) = if is_belief { ("a belief", "a world") } else { ("a world", "a belief") };
-        LoadError::plain(format!("the save is of {found}, and not of {wanted}"))
+        let message = if is_belief {
+            "the save is of a belief, and not of a world"
+        } else {
+            "the save is of a world, and not of a belief"
+        };
+        LoadError::plain(message.to_owned())
     }
 
     /// The fluent, relation or event that does not fit, if it is one of those.

@@ -58,7 +58,7 @@ pub(crate) struct Schema {
     pub columns: Vec<Column>,
     /// Whether the game has said that the rule which now has this name is the same one, however it was edited.
     #[cfg_attr(feature = "serde", serde(skip))]
-    pub is_vouched_for: bool,
+    pub is_same_rule: bool,
     /// Whether it is a window that has missed some instants, and so lacks the rows that hold at present.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub has_gap: bool,
@@ -138,10 +138,25 @@ pub(crate) struct Column {
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Row {
-    /// A position among the tables.
-    pub table: u32,
+    /// In a save that has been read it may be out of range. In a forced draw it means nothing.
+    pub table: SchemaId,
     pub place: Place,
     pub words: Vec<Word>,
+}
+
+/// A position among the tables of a save. It is written as a plain number.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(transparent))]
+pub(crate) struct SchemaId(u32);
+
+impl SchemaId {
+    pub fn new(position: usize) -> SchemaId {
+        SchemaId(position as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// Where a row is.
@@ -210,7 +225,8 @@ const MEETINGS: [Meeting; 3] = [Meeting::Dispute, Meeting::Set, Meeting::Add];
 /// See [`Schema::policy`].
 pub(super) fn policy_code(policy: Policy, meeting: Meeting) -> Option<u8> {
     let position = POLICIES.iter().position(|&own| own == policy)?;
-    Some((position + POLICIES.len() * MEETINGS.iter().position(|&own| own == meeting)?) as u8)
+    let meeting = MEETINGS.iter().position(|&own| own == meeting)?;
+    Some((position + POLICIES.len() * meeting) as u8)
 }
 
 pub(super) fn policy_of(code: u8) -> Option<(Policy, Meeting)> {
@@ -241,34 +257,60 @@ impl Contents {
 
     /// Drops the tables for which `keep` is false, with their rows.
     pub(super) fn retain_tables(&mut self, keep: impl Fn(&Schema) -> bool) {
-        let mut new_positions = Vec::new();
-        let mut kept = 0;
-        for table in &self.tables {
-            new_positions.push(keep(table).then_some(kept));
-            kept += u32::from(keep(table));
+        let mut new_ids = Vec::new();
+        for table in std::mem::take(&mut self.tables) {
+            new_ids.push(keep(&table).then(|| self.add_table(table)));
         }
-        self.tables.retain(&keep);
         for rows in self.states_mut() {
-            rows.retain_mut(|row| match row.position().and_then(|position| new_positions.get(position)) {
-                Some(None) => false,
-                Some(&Some(position)) => {
-                    row.table = position;
+            rows.retain_mut(|row| match row.position().and_then(|position| new_ids.get(position)) {
+                Some(&Some(new_id)) => {
+                    row.table = new_id;
                     true
                 }
+                Some(None) => false,
+                // It is a forced draw, or a damaged row that the load will refuse.
                 None => true,
             });
         }
+    }
+
+    pub(super) fn add_table(&mut self, table: Schema) -> SchemaId {
+        self.tables.push(table);
+        SchemaId::new(self.tables.len() - 1)
+    }
+
+    /// The first table with this name and kind.
+    pub(super) fn find_table(&self, name: &str, kind: &Kind) -> Option<SchemaId> {
+        self.tables.iter().position(|table| table.name == name && table.kind == *kind).map(SchemaId::new)
     }
 }
 
 impl Row {
     /// That of its table, if it has one.
     pub(super) fn position(&self) -> Option<usize> {
-        (self.place != Place::Forced).then_some(self.table as usize)
+        (self.place != Place::Forced).then_some(self.table.index())
+    }
+}
+
+impl Place {
+    /// Whether the row is among the inputs, and so no part of the state.
+    pub fn is_input(&self) -> bool {
+        matches!(self, Place::Sent(_) | Place::Forced)
+    }
+
+    /// Whether the row is a pending `+=` or `-=`, whose value is an amount.
+    #[cfg(feature = "serde")]
+    pub fn is_addition(&self) -> bool {
+        matches!(self, Place::Due(due) if due.verb >= dec_program::Verb::Add as u8)
     }
 }
 
 impl Kind {
+    /// Whether the user declared the table.
+    pub fn is_declared(&self) -> bool {
+        self.keyword().is_some()
+    }
+
     /// As a declaration says it, unless the compiler added the table.
     pub fn keyword(&self) -> Option<&'static str> {
         match self {

@@ -1,8 +1,9 @@
 //! Format 1, as it was released. None of this may change. It is only read, and `upgrade` turns it into today's.
 
-use dec_program::{Word, hash_text, mix};
+use dec_program::{Word, hash_text};
 use serde::Deserialize;
 
+use super::checksum::combine;
 use crate::value::Layout;
 
 #[derive(Deserialize)]
@@ -83,63 +84,63 @@ pub(super) struct Fault {
     pub rules: Vec<(String, u32)>,
 }
 
-fn list(hashes: impl IntoIterator<Item = u64>) -> u64 {
-    hashes.into_iter().fold(1, mix)
-}
-
 fn rows(rows: &[Row]) -> u64 {
-    list(rows.iter().map(|row| {
+    combine(rows.iter().map(|row| {
         let place = match row.place {
             Place::Holds => 0,
-            Place::Due(after, verb, strength, rule, count) => {
-                list([after.map_or(0, |after| list([after as u64])), verb.into(), strength.into(), rule, count as u64])
-            }
+            Place::Due(after, verb, strength, rule, count) => combine([
+                after.map_or(0, |after| combine([after as u64])),
+                verb.into(),
+                strength.into(),
+                rule,
+                count as u64,
+            ]),
             Place::Earlier => 1,
             Place::Sent(action) => 2 + u64::from(action),
         };
-        list([row.table.into(), place, list(row.words.iter().map(|&word| word as u64))])
+        combine([row.table.into(), place, combine(row.words.iter().map(|&word| word as u64))])
     }))
 }
 
 fn faults(faults: &[Fault]) -> u64 {
-    list(faults.iter().map(|Fault { kind, subject, message, rules }| {
-        list([
+    combine(faults.iter().map(|Fault { kind, subject, message, rules }| {
+        combine([
             hash_text(kind),
             hash_text(subject),
             hash_text(message),
-            list(rules.iter().flat_map(|(file, line)| [hash_text(file), (*line).into()])),
+            combine(rules.iter().flat_map(|(file, line)| [hash_text(file), (*line).into()])),
         ])
     }))
 }
 
 fn layout(Layout { kind, width, cases }: &Layout) -> u64 {
-    let field = |(name, part): &(String, u32)| list([hash_text(name), (*part).into()]);
-    let cases = cases.iter().map(|(name, fields)| list([hash_text(name), list(fields.iter().map(field))]));
-    list([hash_text(kind), (*width).into(), list(cases)])
+    let field = |(name, part): &(String, u32)| combine([hash_text(name), (*part).into()]);
+    let cases = cases.iter().map(|(name, fields)| combine([hash_text(name), combine(fields.iter().map(field))]));
+    combine([hash_text(kind), (*width).into(), combine(cases)])
 }
 
 pub(super) fn checksum(contents: &Contents) -> u64 {
     let tables = contents.tables.iter().map(|table| {
         let columns = table.columns.iter().map(|column| {
-            list([
+            combine([
                 hash_text(&column.path),
                 hash_text(&column.ty),
-                list(column.variants.iter().map(|name| hash_text(name))),
-                list(column.layouts.iter().map(layout)),
+                combine(column.variants.iter().map(|name| hash_text(name))),
+                combine(column.layouts.iter().map(layout)),
                 column.optional.into(),
             ])
         });
-        list([hash_text(&table.name), hash_text(&table.kind), hash_text(&table.rule), list(columns)])
+        combine([hash_text(&table.name), hash_text(&table.kind), hash_text(&table.rule), combine(columns)])
     });
     let belief = contents.belief.iter().map(|states| {
-        list(states.iter().flat_map(|([scale, digits], own)| [*scale as u64, *digits as u64, rows(own)]))
+        combine(states.iter().flat_map(|([scale, digits], own)| [*scale as u64, *digits as u64, rows(own)]))
     });
     let Contents { is_belief, now, seed, lenient, budget, belief_states, particles, .. } = *contents;
     let settings = [is_belief.into(), now as u64, seed, lenient.into(), budget, belief_states, particles.into()];
-    list(settings.into_iter().chain([
-        list(tables),
+    combine(settings.into_iter().chain([
+        combine(tables),
         rows(&contents.rows),
-        list(belief),
+        combine(belief),
         faults(&contents.standing),
         faults(&contents.unlisted),
     ]))

@@ -1,11 +1,19 @@
 //! Finds what each saved table is today, and which saved argument or variable each of today's is.
+//!
+//! A table goes by its name and kind. Its columns go by their paths, and a path starts with the position of an argument
+//! or with a variable. So the saved paths are first given the roots that they have today, and `mapping` does the rest.
+//!
+//! ```text
+//! saved    Carries(hero: u32, item: Item)     `0` is the hero, and `1` the item
+//! today    Carries(item: Item, hero: u32)     the saved `0` is called `1`, and the saved `1` is called `0`
+//! ```
 
 use std::collections::BTreeMap;
 
 use dec_program::TableId;
 
 use super::describe;
-use super::error::{LoadError, Misfit};
+use super::error::{LoadError, Mismatch};
 use super::format::{Column, Contents, Kind, Part, Schema, Variable};
 use super::mapping::{Coverage, Mapping};
 use super::path;
@@ -31,7 +39,9 @@ pub(super) struct Match {
 }
 
 /// Each of today's tables that is saved, by its name and kind.
-pub(super) fn index(rules: &Rules) -> BTreeMap<(&str, Kind), TableId> {
+pub(super) type TableIndex<'a> = BTreeMap<(&'a str, Kind), TableId>;
+
+pub(super) fn index(rules: &Rules) -> TableIndex<'_> {
     rules.program.tables.keys().filter_map(|id| Some((describe::identity(rules, id)?, id))).collect()
 }
 
@@ -46,84 +56,98 @@ pub(super) fn match_tables(
     for (saved, is_used) in contents.tables.iter().zip(contents.used_tables()) {
         let outcome = match find(saved, contents, &index) {
             Some(id) => match_table(rules, saved, id, leniency),
-            // No rule asks about this any more.
-            None if matches!(
-                saved.kind,
-                Kind::Entities | Kind::Released | Kind::Previous | Kind::Window { .. } | Kind::Memory { .. }
-            ) && !saved.kind.is_lasting() =>
-            {
+            None if is_kept_only_for_readers(&saved.kind) => {
                 matches.push(None);
                 continue;
             }
             None => Err(absence(saved, &index)),
         };
         let is_dispensable = matches!(saved.kind, Kind::Rule { part: Part::Presence | Part::Probabilities, .. });
-        let may_drop = saved.kind.keyword().is_none() && (!is_used || is_dispensable || leniency != Leniency::Refuse);
+        let may_drop = !saved.kind.is_declared() && (!is_used || is_dispensable || leniency != Leniency::Refuse);
         match outcome {
-            Err(misfit) if !may_drop => return Err(LoadError::of_table(saved, &misfit)),
+            Err(mismatch) if !may_drop => return Err(LoadError::of_table(saved, &mismatch)),
             outcome => matches.push(outcome.ok()),
         }
     }
-    // A trajectory whose runs are dropped starts again, as a new one would.
-    for (position, saved) in contents.tables.iter().enumerate() {
-        if let Kind::Rule { rule, part: Part::Presence, .. } = saved.kind {
-            let is_run =
-                |table: &Schema| matches!(table.kind, Kind::Rule { rule: own, part: Part::Rows, .. } if own == rule);
-            if contents.tables.iter().position(is_run).is_none_or(|runs| matches[runs].is_none()) {
-                matches[position] = None;
-            }
-        }
-    }
+    drop_presence_without_runs(contents, &mut matches);
     Ok(matches)
 }
 
-fn find(saved: &Schema, contents: &Contents, index: &BTreeMap<(&str, Kind), TableId>) -> Option<TableId> {
-    let same = index.get(&(saved.name.as_str(), saved.kind.clone())).copied();
-    let Kind::Rule { rule, label, mark, part } = &saved.kind else { return same };
-    if same.is_some() || !saved.is_vouched_for {
-        return same;
+/// Whether such a table can go in silence once no rule asks about it.
+fn is_kept_only_for_readers(kind: &Kind) -> bool {
+    match kind {
+        Kind::Entities | Kind::Released | Kind::Previous | Kind::Window { .. } => true,
+        Kind::Memory { .. } => !kind.is_lasting(),
+        _ => false,
     }
-    // Alike timers of one rule go by how they are written. Those that were rewritten pair up in order.
-    let alike = |name: &str, kind: &Kind, wanted: Part| match kind {
-        Kind::Rule { rule: own_rule, label: own_label, mark, part }
-            if (name, own_rule, own_label, *part) == (&saved.name, rule, label, wanted) =>
-        {
-            Some(mark.clone())
+}
+
+/// A trajectory whose runs are dropped starts again, as a new one would.
+fn drop_presence_without_runs(contents: &Contents, matches: &mut [Option<Match>]) {
+    debug_assert_eq!(contents.tables.len(), matches.len());
+    for (position, saved) in contents.tables.iter().enumerate() {
+        let Kind::Rule { rule, part: Part::Presence, .. } = saved.kind else { continue };
+        let is_run =
+            |table: &Schema| matches!(table.kind, Kind::Rule { rule: own, part: Part::Rows, .. } if own == rule);
+        if contents.tables.iter().position(is_run).is_none_or(|runs| matches[runs].is_none()) {
+            matches[position] = None;
         }
-        _ => None,
+    }
+}
+
+fn find(saved: &Schema, contents: &Contents, index: &TableIndex<'_>) -> Option<TableId> {
+    match index.get(&(saved.name.as_str(), saved.kind.clone())) {
+        Some(&id) => Some(id),
+        None if saved.is_same_rule => find_rewritten_timer(saved, contents, index),
+        None => None,
+    }
+}
+
+/// The alike timers of one rule go by their marks, which say how they are written. Those whose marks have changed pair
+/// up in order, if there are as many as there were.
+fn find_rewritten_timer(saved: &Schema, contents: &Contents, index: &TableIndex<'_>) -> Option<TableId> {
+    let Kind::Rule { rule, label, mark, part } = &saved.kind else { return None };
+    let mark_if_alike = |name: &str, kind: &Kind, wanted: Part| {
+        let Kind::Rule { rule: own_rule, label: own_label, mark, part } = kind else { return None };
+        let is_alike = name == saved.name && own_rule == rule && own_label == label && *part == wanted;
+        is_alike.then(|| mark.clone())
     };
     let mut old: Vec<String> =
-        contents.tables.iter().filter_map(|table| alike(&table.name, &table.kind, Part::Timers)).collect();
+        contents.tables.iter().filter_map(|table| mark_if_alike(&table.name, &table.kind, Part::Timers)).collect();
     let mut new: Vec<(TableId, String)> =
-        index.iter().filter_map(|((name, kind), &id)| Some((id, alike(name, kind, *part)?))).collect();
+        index.iter().filter_map(|((name, kind), &id)| Some((id, mark_if_alike(name, kind, *part)?))).collect();
     new.sort();
-    let kept: Vec<String> = old.extract_if(.., |mark| new.iter().any(|(_, own)| own == mark)).collect();
-    new.retain(|(_, mark)| !kept.contains(mark));
-    let position = old.iter().position(|own| own == mark).filter(|_| old.len() == new.len())?;
-    Some(new[position].0)
+    let unchanged: Vec<String> = old.extract_if(.., |mark| new.iter().any(|(_, own)| own == mark)).collect();
+    new.retain(|(_, mark)| !unchanged.contains(mark));
+    if old.len() != new.len() {
+        return None;
+    }
+    let (id, _) = new[old.iter().position(|own| own == mark)?];
+    Some(id)
 }
 
 /// Why a saved table is none of today's.
-fn absence(saved: &Schema, index: &BTreeMap<(&str, Kind), TableId>) -> Misfit {
+fn absence(saved: &Schema, index: &TableIndex<'_>) -> Mismatch {
     if saved.kind.is_lasting() {
-        return Misfit::Other("no rule has any more".into());
+        return Mismatch::Other("no rule has any more".into());
     }
     let Some(old) = saved.kind.keyword() else { return rule_has_changed() };
-    let namesake = index.keys().filter(|(name, _)| *name == saved.name).find_map(|(_, kind)| kind.keyword());
-    Misfit::Other(match namesake {
+    let same_name = index.keys().filter(|(name, _)| *name == saved.name).find_map(|(_, kind)| kind.keyword());
+    Mismatch::Other(match same_name {
         Some(new) => format!("was declared as `{old}`, and is now `{new}`"),
         None => {
-            format!("is {} {old} that these rules do not keep", if old.starts_with(['e', 'i']) { "an" } else { "a" })
+            let article = if old.starts_with(['e', 'i']) { "an" } else { "a" };
+            format!("is {article} {old} that these rules do not keep")
         }
     })
 }
 
-fn rule_has_changed() -> Misfit {
-    Misfit::Other("has changed: it needs the same `#[name]`, target and variables".into())
+fn rule_has_changed() -> Mismatch {
+    Mismatch::Other("has changed: it needs the same `#[name]`, target and variables".into())
 }
 
-fn match_table(rules: &Rules, saved: &Schema, id: TableId, leniency: Leniency) -> Result<Match, Misfit> {
-    let today = describe::schema(rules, id).ok_or(Misfit::Damaged)?;
+fn match_table(rules: &Rules, saved: &Schema, id: TableId, leniency: Leniency) -> Result<Match, Mismatch> {
+    let today = describe::schema(rules, id).ok_or(Mismatch::Damaged)?;
     let (columns, coverage) = if saved.kind.is_rule() {
         (align_variables(saved, &today, leniency)?, Coverage::Variables)
     } else {
@@ -134,18 +158,18 @@ fn match_table(rules: &Rules, saved: &Schema, id: TableId, leniency: Leniency) -
 }
 
 /// The saved columns, with each argument under the position that it has today.
-pub(super) fn align_arguments(saved: &Schema, today: &Schema) -> Result<Vec<Column>, Misfit> {
+pub(super) fn align_arguments(saved: &Schema, today: &Schema) -> Result<Vec<Column>, Mismatch> {
     let names = today.arguments.as_deref().unwrap_or_default();
     let mut moves = Vec::new();
     match &saved.arguments {
         Some(old) => {
             for (to, from) in argument_sources(old, names)?.into_iter().enumerate() {
-                moves.push((from.to_string(), to.to_string()));
+                moves.push(RootMove { from: from.to_string(), to: to.to_string() });
             }
         }
         // In format 1, the past of a fluent had its value as one more argument.
         None if matches!(saved.kind, Kind::Previous | Kind::Window { part: Part::Rows, .. }) => {
-            moves.push((names.len().to_string(), "value".to_owned()));
+            moves.push(RootMove { from: names.len().to_string(), to: "value".to_owned() });
         }
         None => {}
     }
@@ -154,7 +178,7 @@ pub(super) fn align_arguments(saved: &Schema, today: &Schema) -> Result<Vec<Colu
 
 /// For each of today's arguments, the position that it had. One that keeps its name goes by that, and any other by its
 /// position.
-fn argument_sources(old: &[String], new: &[String]) -> Result<Vec<usize>, Misfit> {
+fn argument_sources(old: &[String], new: &[String]) -> Result<Vec<usize>, Mismatch> {
     let by_name = |name: &String| old.iter().position(|own| own == name).filter(|_| !name.is_empty());
     let named: Vec<Option<usize>> = new.iter().map(by_name).collect();
     let unclaimed: Vec<usize> = (0..old.len()).filter(|&from| !named.contains(&Some(from))).collect();
@@ -162,7 +186,7 @@ fn argument_sources(old: &[String], new: &[String]) -> Result<Vec<usize>, Misfit
         (Some(from), _) => Ok(from),
         (None, _) if unclaimed.contains(&to) || to >= old.len() => Ok(to),
         (None, &[only]) if old[only].is_empty() && new[to].is_empty() && old.len() == new.len() => Ok(only),
-        _ => Err(Misfit::Retyped(format!(
+        _ => Err(Mismatch::Retyped(format!(
             "its arguments were ({}) and are now ({}), so it is not certain which is which",
             list(old),
             list(new)
@@ -183,15 +207,15 @@ pub(crate) fn have_arguments_moved(old: &dec_program::Table, new: &dec_program::
 }
 
 /// The saved columns, with each variable under the path that it has today.
-fn align_variables(saved: &Schema, today: &Schema, leniency: Leniency) -> Result<Vec<Column>, Misfit> {
-    let mut moves = Vec::new();
+fn align_variables(saved: &Schema, today: &Schema, leniency: Leniency) -> Result<Vec<Column>, Mismatch> {
+    let mut moves: Vec<RootMove> = Vec::new();
     // Format 1 does not say where its variables stood.
     for variable in today.variables.iter().filter(|_| !saved.variables.is_empty()) {
         let source = variable_source(saved, variable, leniency).ok_or_else(rule_has_changed)?;
-        if moves.iter().any(|(from, _)| *from == source.path) {
+        if moves.iter().any(|earlier| earlier.from == source.path) {
             return Err(rule_has_changed());
         }
-        moves.push((source.path.clone(), variable.path.clone()));
+        moves.push(RootMove { from: source.path.clone(), to: variable.path.clone() });
     }
     if moves.len() < saved.variables.len() {
         return Err(rule_has_changed());
@@ -203,32 +227,38 @@ fn align_variables(saved: &Schema, today: &Schema, leniency: Leniency) -> Result
 /// arguments change places and the rule's text does not.
 fn variable_source<'a>(saved: &'a Schema, variable: &Variable, leniency: Leniency) -> Option<&'a Variable> {
     let is_named = !variable.path.starts_with('#');
-    let namesake = saved.variables.iter().find(|old| old.path == variable.path);
+    let same_name = saved.variables.iter().find(|old| old.path == variable.path);
     let in_same_places: Vec<&Variable> =
         saved.variables.iter().filter(|old| old.places == variable.places && !old.places.is_empty()).collect();
-    match (namesake, &in_same_places[..]) {
-        (Some(namesake), _) if namesake.places == variable.places => Some(namesake),
+    match (same_name, &in_same_places[..]) {
+        (Some(same_name), _) if same_name.places == variable.places => Some(same_name),
         (Some(_), &[only]) => Some(only),
-        (None, &[only]) if saved.is_vouched_for || !is_named => Some(only),
+        (None, &[only]) if saved.is_same_rule || !is_named => Some(only),
         (None, _) => None,
-        (Some(namesake), _) => {
-            let mut gained = variable.places.iter().filter(|place| !namesake.places.contains(place));
+        (Some(same_name), _) => {
+            let mut gained = variable.places.iter().filter(|place| !same_name.places.contains(place));
             let has_taken_over = gained.any(|place| saved.variables.iter().any(|old| old.places.contains(place)));
-            let goes_by_name = is_named && (saved.is_vouched_for || leniency == Leniency::GoByNames);
-            (goes_by_name || !has_taken_over).then_some(namesake)
+            let goes_by_name = is_named && (saved.is_same_rule || leniency == Leniency::GoByNames);
+            (goes_by_name || !has_taken_over).then_some(same_name)
         }
     }
 }
 
-/// Each move is from one root to another. They are made all at once, so two can change places.
-fn with_roots_moved(columns: &[Column], moves: &[(String, String)]) -> Vec<Column> {
+/// The root that some saved paths have, and the one that they have today.
+struct RootMove {
+    from: String,
+    to: String,
+}
+
+/// The moves are made all at once, so two can change places.
+fn with_roots_moved(columns: &[Column], moves: &[RootMove]) -> Vec<Column> {
     let moved = |path: &str| {
         let root = path::root(path);
         let rest = &path[root.len()..];
-        match moves.iter().find(|(from, _)| from == root) {
-            Some((_, to)) => Some(format!("{to}{rest}")),
+        match moves.iter().find(|own| own.from == root) {
+            Some(RootMove { to, .. }) => Some(format!("{to}{rest}")),
             // What has no successor must not be taken for what has moved into its place.
-            None => moves.iter().any(|(_, to)| to == root).then(|| format!("former {path}")),
+            None => moves.iter().any(|own| own.to == root).then(|| format!("former {path}")),
         }
     };
     let mut columns = columns.to_vec();

@@ -24,7 +24,7 @@ impl Contents {
     /// The same with only one declaration's own table.
     pub(crate) fn only(&self, name: &str) -> Contents {
         let mut only = Contents { belief: Vec::new(), ..self.clone() };
-        only.retain_tables(|table| table.name == name && table.kind.keyword().is_some());
+        only.retain_tables(|table| table.name == name && table.kind.is_declared());
         only.rows.retain(|row| row.place == Place::Holds);
         only
     }
@@ -32,9 +32,7 @@ impl Contents {
     /// Drops all that a belief apart from any world does not keep in its own rows.
     pub(crate) fn keep_level_and_inputs(&mut self) {
         let tables = &self.tables;
-        self.rows.retain(|row| {
-            matches!(row.place, Place::Sent(_) | Place::Forced) || tables[row.table as usize].kind == Kind::Relation
-        });
+        self.rows.retain(|row| row.place.is_input() || tables[row.table.index()].kind == Kind::Relation);
     }
 
     pub(crate) fn rename(&mut self, old: &str, new: &str) {
@@ -57,18 +55,15 @@ impl Contents {
         }
     }
 
-    /// Each rule is given by its `#[name]`, or by `#` and the hash that it is known by.
     pub(crate) fn rename_rule(&mut self, old: &str, new: &str) {
-        let [old, new] = [old, new].map(|name| {
-            let hash = name.strip_prefix('#').and_then(|digits| u64::from_str_radix(digits, 16).ok());
-            hash.unwrap_or_else(|| rule_identity(hash_text(name), 0))
-        });
+        let old = identity_of_rule(old);
+        let new = identity_of_rule(new);
         for table in &mut self.tables {
             if let Kind::Rule { rule, .. } = &mut table.kind
                 && *rule == old
             {
                 *rule = new;
-                table.is_vouched_for = true;
+                table.is_same_rule = true;
             }
         }
         for row in self.states_mut().flatten() {
@@ -94,17 +89,7 @@ impl Contents {
             return refusal(format!("the save has the variant `{new}` beside it"));
         }
         for table in &mut self.tables {
-            let values = values_of_enum(&table.columns, ty, old);
-            for column in &mut table.columns {
-                if values.contains(&column.path) {
-                    for variant in variant_names(column).filter(|variant| *variant == old) {
-                        *variant = new.to_owned();
-                    }
-                }
-                for value in &values {
-                    column.move_path(&format!("{value}.{old}"), &format!("{value}.{new}"));
-                }
-            }
+            rename_variant_in(&mut table.columns, ty, old, new);
         }
         Ok(())
     }
@@ -122,6 +107,27 @@ impl Contents {
         enums.sort();
         enums.dedup();
         enums
+    }
+}
+
+/// What a rule is known by. `name` is its `#[name]`, or `#` and that very hash.
+fn identity_of_rule(name: &str) -> u64 {
+    let hash = name.strip_prefix('#').and_then(|digits| u64::from_str_radix(digits, 16).ok());
+    hash.unwrap_or_else(|| rule_identity(hash_text(name), 0))
+}
+
+/// Renames the variant in the tags and layouts of one table, and in the paths of its fields.
+fn rename_variant_in(columns: &mut [Column], ty: &str, old: &str, new: &str) {
+    let values = values_of_enum(columns, ty, old);
+    for column in columns {
+        if values.contains(&column.path) {
+            for variant in variant_names(column).filter(|variant| *variant == old) {
+                *variant = new.to_owned();
+            }
+        }
+        for value in &values {
+            column.move_path(&format!("{value}.{old}"), &format!("{value}.{new}"));
+        }
     }
 }
 

@@ -3,8 +3,23 @@
 //! Saving *describes* each table, with a path and a type for each column, and then lists rows as words. Loading
 //! *matches* each saved table with one of today's, *maps* its columns by their paths, and *reads* the rows through that
 //! mapping. Whatever has no certain counterpart is an error that says so, and a game can *mend* the save first.
+//!
+//! ```text
+//! saved    fluent Carries(hero: u32, item: Item) -> i32     enum Item { Rope, Torch }          row [7, 1, 3]
+//! today    fluent Carries(item: Item, hero: u32) -> i32     enum Item { Axe, Rope, Torch }     row [2, 7, 3]
+//! ```
+//!
+//! | to | see |
+//! |---|---|
+//! | know the format | `format`, `cell`, `path` and `envelope`. `format1` and `upgrade` read the one before. |
+//! | save | `describe` and `write` |
+//! | load | `matching`, `mapping`, `externs`, `read` and `pending`. `windows` and `new_state` add what the save lacks. |
+//! | mend | `mend` for names, `convert` for one declaration, and `retype` for one type |
+//! | reload | `parked` |
 
 mod cell;
+#[cfg(feature = "serde")]
+mod checksum;
 #[cfg(feature = "serde")]
 mod convert;
 mod describe;
@@ -19,7 +34,7 @@ mod mapping;
 mod matching;
 #[cfg(feature = "serde")]
 mod mend;
-mod newcomers;
+mod new_state;
 #[cfg(feature = "reload")]
 mod parked;
 mod path;
@@ -41,8 +56,8 @@ pub(crate) use format::{BelievedState, Contents, Row};
 pub(crate) use matching::Leniency;
 #[cfg(feature = "reload")]
 pub(crate) use matching::have_arguments_moved;
-pub(crate) use newcomers::Newcomers;
+pub(crate) use new_state::NewState;
 #[cfg(feature = "reload")]
 pub(crate) use parked::Parked;
-pub(crate) use read::Reading;
-pub(crate) use write::Writing;
+pub(crate) use read::SaveReader;
+pub(crate) use write::SaveWriter;

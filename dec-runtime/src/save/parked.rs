@@ -9,8 +9,8 @@ use std::collections::BTreeSet;
 use dec_program::Word;
 
 use super::cell::{self, Cell};
-use super::format::{Contents, Kind, Part, Place, Row, Schema};
-use super::windows::{SavedWindow, stretch};
+use super::format::{Contents, Kind, Part, Place, Row, Schema, SchemaId};
+use super::windows::{SavedWindow, shift_timers};
 use super::{matching, path};
 use crate::rules::Rules;
 use crate::value::Boxes;
@@ -24,17 +24,15 @@ impl Parked {
     pub fn of(contents: &Contents, rules: &Rules) -> Option<Parked> {
         let today = matching::index(rules);
         let saved: BTreeSet<(&str, &Kind)> = contents.tables.iter().map(|table| (&*table.name, &table.kind)).collect();
-        let is_new = |name: &str, kind: &Kind| !saved.contains(&(name, kind));
+        let is_replaced = |table: &Schema| {
+            let mut of_same_name = today.keys().filter(|(name, _)| *name == table.name);
+            of_same_name.any(|(name, kind)| !saved.contains(&(*name, kind)) && replaces(kind, &table.kind))
+        };
         let is_missing = |table: &Schema| {
-            let is_replaced = || {
-                today
-                    .keys()
-                    .any(|(name, kind)| *name == table.name && is_new(name, kind) && replaces(kind, &table.kind))
-            };
             match today.get(&(&table.name, table.kind.clone())) {
                 // Each extern type has such a table, but only a `forget` in some rule gives it an agenda.
                 Some(&id) => table.kind == Kind::Entities && !rules.tables[id].is_state,
-                None => table.kind.keyword().is_none() && !is_replaced(),
+                None => !table.kind.is_declared() && !is_replaced(table),
             }
         };
         if !contents.tables.iter().any(is_missing) {
@@ -42,7 +40,7 @@ impl Parked {
         }
         let mut parked = contents.clone();
         parked.retain_tables(is_missing);
-        parked.rows.retain(|row| !matches!(row.place, Place::Forced | Place::Sent(_)));
+        parked.rows.retain(|row| !row.place.is_input());
         Some(Parked(parked))
     }
 
@@ -51,7 +49,7 @@ impl Parked {
         let Some(entity) = cell::of_row(&[word], |_| is_boxed, boxes).and_then(|mut cells| cells.pop()) else { return };
         let tables = self.0.tables.clone();
         for rows in self.0.states_mut() {
-            rows.retain(|row| !mentions(&tables[row.table as usize], row, ty, &entity));
+            rows.retain(|row| !mentions(&tables[row.table.index()], row, ty, &entity));
         }
     }
 
@@ -64,18 +62,16 @@ impl Parked {
         let Parked(mut parked) = self;
         // The world has a table of entities too if the game has just forgotten one.
         for row in &parked.rows {
-            let table = &parked.tables[row.table as usize];
-            let is_same =
-                |own: &Schema| own.kind == Kind::Entities && (&own.name, &own.kind) == (&table.name, &table.kind);
-            if let Some(position) = contents.tables.iter().position(is_same) {
-                contents.rows.push(Row { table: position as u32, ..row.clone() });
+            let table = &parked.tables[row.table.index()];
+            if table.kind == Kind::Entities
+                && let Some(shared) = contents.find_table(&table.name, &table.kind)
+            {
+                contents.rows.push(Row { table: shared, ..row.clone() });
             }
         }
-        parked.retain_tables(|table| {
-            contents.tables.iter().all(|own| (&own.name, &own.kind) != (&table.name, &table.kind))
-        });
+        parked.retain_tables(|table| contents.find_table(&table.name, &table.kind).is_none());
         for row in parked.states_mut().flatten() {
-            row.table += contents.tables.len() as u32;
+            row.table = SchemaId::new(contents.tables.len() + row.table.index());
         }
         contents.tables.append(&mut parked.tables);
         // Once the belief has moved on, nothing says which of its states had which timers. Each gets the world's.
@@ -92,18 +88,9 @@ impl Parked {
     fn age(&mut self, elapsed: Word) {
         let parked = &mut self.0;
         parked.belief.clear();
-        let mut windows = Vec::new();
-        for window in parked.tables.iter().filter_map(|table| SavedWindow::of(&table.name, &table.kind)) {
-            let Some(tables) = window.tables(parked).filter(|_| !window.is_throughout) else { continue };
-            let mut rows = stretch(&parked.rows, tables, tables, -elapsed, false);
-            let timers = rows.iter().filter(|row| row.table == tables.timers);
-            let counting: BTreeSet<Vec<Word>> =
-                timers.map(|timer| timer.words[..timer.words.len() - 1].to_vec()).collect();
-            rows.retain(|row| row.table != tables.rows || counting.contains(&row.words));
-            windows.append(&mut rows);
-        }
+        let mut windows = windows_after(parked, elapsed);
         let tables = &parked.tables;
-        parked.rows.retain_mut(|row| match (&tables[row.table as usize].kind, &mut row.place) {
+        parked.rows.retain_mut(|row| match (&tables[row.table.index()].kind, &mut row.place) {
             (Kind::Window { .. }, _) | (_, Place::Earlier) => false,
             (kind, Place::Due(due)) => {
                 // An event can happen at the present instant, and an effect lands after it.
@@ -127,6 +114,21 @@ impl Parked {
     }
 }
 
+/// The rows of each `within` that is still counting down after so many instants.
+fn windows_after(parked: &Contents, elapsed: Word) -> Vec<Row> {
+    let mut windows = Vec::new();
+    for window in parked.tables.iter().filter_map(|table| SavedWindow::of(&table.name, &table.kind)) {
+        let Some(tables) = window.tables(parked).filter(|_| !window.is_throughout) else { continue };
+        let mut rows = shift_timers(&parked.rows, tables, tables, -elapsed, false);
+        // A timer's row is that of the window, and then the instant at which it started.
+        let timers = rows.iter().filter(|row| row.table == tables.timers);
+        let counting: BTreeSet<Vec<Word>> = timers.map(|timer| timer.words[..timer.words.len() - 1].to_vec()).collect();
+        rows.retain(|row| row.table != tables.rows || counting.contains(&row.words));
+        windows.append(&mut rows);
+    }
+    windows
+}
+
 /// Whether a new table of the first kind does the job that one of the second did for the same declaration.
 fn replaces(new: &Kind, old: &Kind) -> bool {
     match (new, old) {
@@ -138,8 +140,9 @@ fn replaces(new: &Kind, old: &Kind) -> bool {
     }
 }
 
+/// Whether the row has this value of the extern type `ty`, outside its lists.
 fn mentions(table: &Schema, row: &Row, ty: &str, entity: &Cell) -> bool {
-    let columns = path::level(&table.columns, "");
+    let columns = path::direct_columns(&table.columns, "");
     let cells = cell::from_words(&row.words, &columns).unwrap_or_default();
     columns.iter().zip(&cells).any(|(column, cell)| {
         let is_of_type = column.is_extern() && column.part_of.iter().any(|(_, name)| name == ty);

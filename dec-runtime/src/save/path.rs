@@ -47,6 +47,6 @@ impl Column {
 }
 
 /// The columns of the row itself, if `list` is empty, or else those of an item of that list.
-pub(super) fn level<'a>(columns: &'a [Column], list: &str) -> Vec<&'a Column> {
+pub(super) fn direct_columns<'a>(columns: &'a [Column], list: &str) -> Vec<&'a Column> {
     columns.iter().filter(|column| list_of(&column.path) == list).collect()
 }

@@ -2,10 +2,15 @@
 //!
 //! Effects that were scheduled for one key and instant have been found not to conflict, under the policy that their
 //! fluent had then. If it has another today, they are settled under the old one, so that they come to what they would have.
+//!
+//! ```text
+//! saved under `#[on_conflict(max)]`     Speed = 3 and Speed = 5, both due in 10
+//! loaded under any other policy         only Speed = 5 is kept
+//! ```
 
 use dec_program::{Change, Meeting, Policy, SourceId, TableId, Verb, Word};
 
-use super::error::Misfit;
+use super::error::Mismatch;
 use crate::Time;
 use crate::agenda::resolve::{Outcome, Target, prevailing, resolve};
 use crate::agenda::{self, Effect, Entry, LANDED};
@@ -13,7 +18,8 @@ use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
 use crate::value::Boxes;
 
-pub(super) struct Pending {
+/// An [`Entry`] that owns its words.
+pub(super) struct AgendaEntry {
     pub table: TableId,
     /// Counted from now.
     pub due: Time,
@@ -24,13 +30,24 @@ pub(super) struct Pending {
     pub count: Word,
 }
 
-impl Pending {
+impl AgendaEntry {
     fn effect(&self) -> Option<Effect<'_>> {
         self.cause.map(|(change, source)| Effect { change, source, value: &self.value })
     }
 
     fn verb(&self) -> Option<Verb> {
         self.cause.map(|(change, _)| change.verb)
+    }
+
+    /// Whether it is needed for its key to come to this outcome. The key's earlier value always is.
+    fn gives(&self, outcome: &Outcome<'_>) -> bool {
+        let Some(verb) = self.verb() else { return true };
+        match outcome {
+            Outcome::Set(value) => verb == Verb::Set && self.value == *value,
+            Outcome::Total(_) => verb.adds(),
+            Outcome::Clear => verb == Verb::Clear,
+            Outcome::Keep | Outcome::Conflict | Outcome::Overflow => false,
+        }
     }
 
     /// What it has in common with the entries that it may conflict with.
@@ -52,8 +69,8 @@ impl Pending {
 }
 
 /// Mending a save can bring two additions to one key. Each must still count.
-pub(super) fn merge_additions(slot: &mut Vec<Pending>) {
-    let order = |entry: &Pending| entry.cause.map(|(change, source)| (change.verb as u8, change.strength, source));
+pub(super) fn merge_additions(slot: &mut Vec<AgendaEntry>) {
+    let order = |entry: &AgendaEntry| entry.cause.map(|(change, source)| (change.verb as u8, change.strength, source));
     slot.sort_by(|a, b| (order(a), &a.value).cmp(&(order(b), &b.value)));
     slot.dedup_by(|later, earlier| {
         let is_same = later.cause == earlier.cause && later.value == earlier.value;
@@ -66,8 +83,9 @@ pub(super) fn merge_additions(slot: &mut Vec<Pending>) {
 
 /// Leaves, of the entries on one key and instant, those that come to the same under any policy as all did under that of
 /// `target`. Where that cannot be known yet it is an error, unless the additions may be dropped.
-pub(super) fn settle(slot: &mut Vec<Pending>, target: Target<'_>, may_drop: bool) -> Result<(), Misfit> {
-    let effects = slot.iter().filter_map(Pending::effect);
+pub(super) fn settle(slot: &mut Vec<AgendaEntry>, target: Target<'_>, may_drop: bool) -> Result<(), Mismatch> {
+    debug_assert!(slot.iter().all(|entry| entry.slot() == slot[0].slot()));
+    let effects = slot.iter().filter_map(AgendaEntry::effect);
     let has = |wanted: fn(Verb) -> bool| prevailing(effects.clone()).any(|effect| wanted(effect.change.verb));
     if !has(|verb| verb == Verb::Set) {
         return Ok(());
@@ -81,28 +99,30 @@ pub(super) fn settle(slot: &mut Vec<Pending>, target: Target<'_>, may_drop: bool
     if is_undecided && !may_drop {
         let problem = "has a `=` and a `+=` pending on one key, which only its old `#[on_conflict]` can weigh; \
                        put that back, or `Save::drop_changed_rules` lets the `=` win";
-        return Err(Misfit::Other(problem.into()));
+        return Err(Mismatch::Other(problem.into()));
     }
     let earlier = slot.iter().find(|entry| entry.cause.is_none()).map(|entry| entry.value.as_slice());
     let counted = slot.iter().filter(|entry| !(is_undecided && entry.verb().is_some_and(Verb::adds)));
-    let each = counted.flat_map(|entry| std::iter::repeat_n(entry, entry.count as usize)).filter_map(Pending::effect);
+    let each =
+        counted.flat_map(|entry| std::iter::repeat_n(entry, entry.count as usize)).filter_map(AgendaEntry::effect);
     let outcome = resolve(target, earlier, each, &mut Vec::new());
-    if let (Meeting::Add, &Outcome::Total(total)) = (target.meeting, &outcome) {
-        let set = slot.iter().position(|entry| entry.verb() == Some(Verb::Set)).unwrap_or_default();
-        slot[set].value = vec![total];
-        let whole = slot.swap_remove(set);
-        slot.retain(|entry| entry.cause.is_none());
-        slot.push(whole);
-        return Ok(());
+    match outcome {
+        Outcome::Total(total) if target.meeting == Meeting::Add => replace_by_total(slot, total),
+        _ => {
+            // The outcome borrows from the entries, so all are tested before any is dropped.
+            let is_needed: Vec<bool> = slot.iter().map(|entry| entry.gives(&outcome)).collect();
+            let mut is_needed = is_needed.into_iter();
+            slot.retain(|_| is_needed.next() == Some(true));
+        }
     }
-    let stays = |entry: &Pending| match (entry.verb(), &outcome) {
-        (None, _) => true,
-        (Some(verb), Outcome::Set(value)) => verb == Verb::Set && entry.value == *value,
-        (Some(verb), Outcome::Total(_)) => verb.adds(),
-        (Some(verb), Outcome::Clear) => verb == Verb::Clear,
-        (Some(_), Outcome::Keep | Outcome::Conflict | Outcome::Overflow) => false,
-    };
-    let mut stays = slot.iter().map(stays).collect::<Vec<_>>().into_iter();
-    slot.retain(|_| stays.next() == Some(true));
     Ok(())
+}
+
+/// A `=` and the additions that go on top of it become one `=` of their total.
+fn replace_by_total(slot: &mut Vec<AgendaEntry>, total: Word) {
+    let position = slot.iter().position(|entry| entry.verb() == Some(Verb::Set)).unwrap_or_default();
+    let mut set = slot.swap_remove(position);
+    set.value = vec![total];
+    slot.retain(|entry| entry.cause.is_none());
+    slot.push(set);
 }

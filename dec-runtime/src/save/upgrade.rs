@@ -12,7 +12,7 @@
 //! ```
 
 use super::format::{
-    ACTIONS, BelievedState, CitedRule, Column, Contents, Due, Kind, Part, Place, Row, SavedFault, Schema,
+    ACTIONS, BelievedState, CitedRule, Column, Contents, Due, Kind, Part, Place, Row, SavedFault, Schema, SchemaId,
 };
 use super::{format1, path};
 use crate::inputs::Action;
@@ -38,7 +38,11 @@ pub(super) fn from_format_1(old: format1::Contents) -> Option<Contents> {
 }
 
 fn rows(old: Vec<format1::Row>) -> Vec<Row> {
-    old.into_iter().map(|row| Row { table: row.table, place: place(row.place), words: row.words }).collect()
+    old.into_iter().map(row).collect()
+}
+
+fn row(old: format1::Row) -> Row {
+    Row { table: SchemaId::new(old.table as usize), place: place(old.place), words: old.words }
 }
 
 fn place(old: format1::Place) -> Place {
@@ -80,7 +84,7 @@ fn schema(mut old: format1::Schema) -> Option<Schema> {
         rule_location: old.rule,
         variables: Vec::new(),
         columns: old.columns.iter().map(|own| column(own, &old.columns)).collect(),
-        is_vouched_for: false,
+        is_same_rule: false,
         has_gap: false,
     })
 }
@@ -105,7 +109,7 @@ fn window(name: &str) -> Option<Kind> {
     let (window, timer) = name.split_once('/').unwrap_or((name, ""));
     let is_throughout = window.starts_with("throughout");
     let length = window.strip_prefix(if is_throughout { "throughout" } else { "within" })?.parse().ok()?;
-    let part = if timer.is_empty() { Part::Rows } else { timer_part(timer)?.1 };
+    let part = if timer.is_empty() { Part::Rows } else { timer_name(timer)?.part };
     Some(Kind::Window { is_throughout, length, part })
 }
 
@@ -123,16 +127,22 @@ fn rule_state(rule: u64, name: &str) -> Option<(&str, Kind)> {
             });
         }
     }
-    let (label, part, mark) = timer_part(rest)?;
+    let TimerName { label, part, mark } = timer_name(rest)?;
     Some((subject, kind(label, part, mark)))
 }
 
-/// The label, the part and the mark in `set timer 0`.
-fn timer_part(name: &str) -> Option<(&str, Part, &str)> {
+/// The three words of a name such as `set timer 0`.
+struct TimerName<'a> {
+    label: &'a str,
+    part: Part,
+    mark: &'a str,
+}
+
+fn timer_name(name: &str) -> Option<TimerName<'_>> {
     let (label, rest) = name.split_once(' ')?;
     match rest.split_once(' ')? {
-        ("timer", mark) => Some((label, Part::Timers, mark)),
-        ("due", mark) => Some((label, Part::Ends, mark)),
+        ("timer", mark) => Some(TimerName { label, part: Part::Timers, mark }),
+        ("due", mark) => Some(TimerName { label, part: Part::Ends, mark }),
         _ => None,
     }
 }

@@ -1,4 +1,13 @@
 //! Gives a `within` or `throughout` of a new length the past of the longest that the save has of the same fluent.
+//!
+//! A window keeps a timer for each row that is about to open or close it. The new window gets copies of the old one's
+//! timers, each longer or shorter by the difference of the two lengths.
+//!
+//! ```text
+//! saved    within(10) Hit, with a Hit 4 instants ago     its timer has about 6 instants left
+//! today    within(60) Hit                                the copy has 50 more
+//! today    within(3) Hit                                 the copy would have run out, so the window is closed
+//! ```
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -6,7 +15,7 @@ use std::collections::BTreeSet;
 use dec_program::Word;
 
 use super::describe;
-use super::format::{Contents, Due, Kind, Part, Place, Row, Schema};
+use super::format::{Contents, Due, Kind, Part, Place, Row, Schema, SchemaId};
 use crate::rules::Rules;
 
 /// One window of a save.
@@ -19,11 +28,11 @@ pub(super) struct SavedWindow<'a> {
 
 /// The positions of the tables of one window: its rows, its running timers, and the events that end those.
 #[derive(Clone, Copy)]
-pub(super) struct Tables {
-    pub rows: u32,
-    pub timers: u32,
+pub(super) struct WindowTables {
+    pub rows: SchemaId,
+    pub timers: SchemaId,
     /// A save lists these only if there are any.
-    pub ends: Option<u32>,
+    pub ends: Option<SchemaId>,
 }
 
 impl<'a> SavedWindow<'a> {
@@ -37,14 +46,13 @@ impl<'a> SavedWindow<'a> {
         Kind::Window { is_throughout: self.is_throughout, length: self.length, part }
     }
 
-    fn position(self, part: Part, contents: &Contents) -> Option<u32> {
-        let is_it = |table: &Schema| table.name == self.name && table.kind == self.kind(part);
-        contents.tables.iter().position(is_it).map(|position| position as u32)
+    fn position(self, part: Part, contents: &Contents) -> Option<SchemaId> {
+        contents.find_table(self.name, &self.kind(part))
     }
 
     /// Nothing for a window of one instant, which has no timers and so knows no more than the present does.
-    pub fn tables(self, contents: &Contents) -> Option<Tables> {
-        Some(Tables {
+    pub fn tables(self, contents: &Contents) -> Option<WindowTables> {
+        Some(WindowTables {
             rows: self.position(Part::Rows, contents)?,
             timers: self.position(Part::Timers, contents)?,
             ends: self.position(Part::Ends, contents),
@@ -53,6 +61,7 @@ impl<'a> SavedWindow<'a> {
 }
 
 impl Contents {
+    /// The same, with tables for each of today's windows that it lacks and can make from another.
     pub(crate) fn with_windows_of(&self, rules: &Rules) -> Cow<'_, Contents> {
         let mut contents = Cow::Borrowed(self);
         for (name, kind) in rules.program.tables.keys().filter_map(|id| describe::identity(rules, id)) {
@@ -66,19 +75,18 @@ impl Contents {
             let Some(from) = longest.tables(self) else { continue };
 
             let contents = contents.to_mut();
-            let mut add_table = |like: u32, part: Part| {
-                contents.tables.push(Schema { kind: window.kind(part), ..self.tables[like as usize].clone() });
-                contents.tables.len() as u32 - 1
+            let mut add_table = |like: SchemaId, part: Part| {
+                contents.add_table(Schema { kind: window.kind(part), ..self.tables[like.index()].clone() })
             };
-            let to = Tables {
+            let to = WindowTables {
                 rows: add_table(from.rows, Part::Rows),
                 timers: add_table(from.timers, Part::Timers),
                 ends: Some(add_table(from.timers, Part::Ends)),
             };
+            let growth = window.length.saturating_sub(longest.length);
             for rows in contents.states_mut() {
-                let stretched =
-                    stretch(rows, from, to, window.length.saturating_sub(longest.length), window.is_throughout);
-                rows.extend(stretched);
+                let shifted = shift_timers(rows, from, to, growth, window.is_throughout);
+                rows.extend(shifted);
             }
         }
         contents
@@ -87,27 +95,34 @@ impl Contents {
 
 /// The rows of one window as those of another, with each timer longer by `growth`. One that would have ended has its
 /// effect: it opens a `throughout`, and closes a `within`.
-pub(super) fn stretch(rows: &[Row], from: Tables, to: Tables, growth: Word, is_throughout: bool) -> Vec<Row> {
-    let of = |table: Option<u32>| rows.iter().filter(move |row| row.place != Place::Forced && Some(row.table) == table);
-    let holding = |table| of(Some(table)).filter(|row| row.place == Place::Holds).map(|row| row.words.as_slice());
+pub(super) fn shift_timers(
+    rows: &[Row],
+    from: WindowTables,
+    to: WindowTables,
+    growth: Word,
+    is_throughout: bool,
+) -> Vec<Row> {
+    let rows_of =
+        |table: Option<SchemaId>| rows.iter().filter(move |row| row.place != Place::Forced && Some(row.table) == table);
+    let holding = |table| rows_of(Some(table)).filter(|row| row.place == Place::Holds).map(|row| row.words.as_slice());
     let mut open: BTreeSet<&[Word]> = holding(from.rows).collect();
     let running: BTreeSet<&[Word]> = holding(from.timers).collect();
-    let mut stretched = Vec::new();
-    for end in of(from.ends).filter(|end| running.contains(end.words.as_slice())) {
+    let mut shifted = Vec::new();
+    for end in rows_of(from.ends).filter(|end| running.contains(end.words.as_slice())) {
         let (Place::Due(due @ Due { after: Some(after), .. }), Some(ends)) = (&end.place, to.ends) else { continue };
-        // A timer's row ends in the instant at which it started.
+        // A timer's row is that of the window, and then the instant at which it started.
         let Some((_, row)) = end.words.split_last() else { continue };
         let after = after.saturating_add(growth);
         if after >= 0 {
             let place = Place::Due(Due { after: Some(after), ..*due });
-            stretched.push(Row { table: to.timers, place: Place::Holds, words: end.words.clone() });
-            stretched.push(Row { table: ends, place, words: end.words.clone() });
+            shifted.push(Row { table: to.timers, place: Place::Holds, words: end.words.clone() });
+            shifted.push(Row { table: ends, place, words: end.words.clone() });
         } else if is_throughout {
             open.insert(row);
         } else {
             open.remove(row);
         }
     }
-    stretched.extend(open.into_iter().map(|words| Row { table: to.rows, place: Place::Holds, words: words.to_vec() }));
-    stretched
+    shifted.extend(open.into_iter().map(|words| Row { table: to.rows, place: Place::Holds, words: words.to_vec() }));
+    shifted
 }

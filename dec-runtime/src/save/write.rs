@@ -6,7 +6,7 @@ use dec_program::{ColumnId, Role, TableId, Verb, Word};
 
 use super::cell::{self, DEEPEST};
 use super::describe;
-use super::format::{ACTIONS, CitedRule, Due, Kind, Place, Row, SavedFault, Schema};
+use super::format::{ACTIONS, CitedRule, Due, Kind, Place, Row, SavedFault, Schema, SchemaId};
 use crate::agenda::{Entry, LANDED};
 use crate::fault::{Details, FaultKind, Location};
 use crate::inputs::{Action, Queue};
@@ -14,34 +14,35 @@ use crate::rules::Rules;
 use crate::store::Digest;
 use crate::value::Boxes;
 
-pub(crate) struct Writing<'a> {
+pub(crate) struct SaveWriter<'a> {
     rules: &'a Rules,
     tables: Vec<Schema>,
-    positions: BTreeMap<TableId, u32>,
+    /// Where each of today's tables is among `tables`.
+    ids: BTreeMap<TableId, SchemaId>,
     /// The table of each pending table.
     owners: BTreeMap<TableId, TableId>,
     /// The facts that the rules' own text states. They are not saved, so that they can be edited.
     stated: HashSet<Digest>,
 }
 
-impl<'a> Writing<'a> {
-    pub fn new(rules: &'a Rules) -> Writing<'a> {
+impl<'a> SaveWriter<'a> {
+    pub fn new(rules: &'a Rules) -> SaveWriter<'a> {
         let program = &rules.program;
         let texts = Boxes::of_texts(&program.texts);
-        let mut writing = Writing {
+        let mut writer = SaveWriter {
             rules,
             tables: Vec::new(),
-            positions: BTreeMap::new(),
+            ids: BTreeMap::new(),
             owners: program.tables.keys().filter_map(|id| Some((rules.pending(id)?, id))).collect(),
             stated: program.facts.iter().map(|(id, row)| rules.digest_row(*id, row, &texts, 0)).collect(),
         };
         // Fluents are listed even if they are empty, so that one that is new can be told apart.
         for id in program.tables.keys().filter(|&id| rules.tables[id].is_state) {
             if describe::identity(rules, id).is_some_and(|(_, kind)| kind != Kind::Relation) {
-                writing.position(id);
+                writer.list_table(id);
             }
         }
-        writing
+        writer
     }
 
     /// The tables that the rows so far refer to.
@@ -74,7 +75,7 @@ impl<'a> Writing<'a> {
         for input in &inputs.inputs {
             let row = inputs.row(input);
             if input.action == Action::Force {
-                saved.push(Row { table: 0, place: Place::Forced, words: row.to_vec() });
+                saved.push(Row { table: SchemaId::default(), place: Place::Forced, words: row.to_vec() });
                 continue;
             }
             let action = ACTIONS.iter().position(|&action| action == input.action).unwrap_or(0);
@@ -98,19 +99,21 @@ impl<'a> Writing<'a> {
         }
     }
 
-    /// Nothing for a table that is not saved.
-    fn position(&mut self, id: TableId) -> Option<u32> {
+    /// Describes the table, unless that has been done. Nothing for one that is not saved.
+    fn list_table(&mut self, id: TableId) -> Option<SchemaId> {
         let id = self.rules.program.tables[id].inbox;
-        if !self.positions.contains_key(&id) {
-            self.tables.push(describe::schema(self.rules, id)?);
-            self.positions.insert(id, self.tables.len() as u32 - 1);
+        if let Some(&listed) = self.ids.get(&id) {
+            return Some(listed);
         }
-        Some(self.positions[&id])
+        let listed = SchemaId::new(self.tables.len());
+        self.tables.push(describe::schema(self.rules, id)?);
+        self.ids.insert(id, listed);
+        Some(listed)
     }
 
     fn row(&mut self, id: TableId, place: Place, row: &[Word], boxes: &Boxes) -> Result<Option<Row>, String> {
-        let Some(table) = self.position(id) else { return Ok(None) };
-        let words = words_of(self.rules, id, row, boxes).ok_or_else(|| too_deep(&self.tables[table as usize].name))?;
+        let Some(table) = self.list_table(id) else { return Ok(None) };
+        let words = words_of(self.rules, id, row, boxes).ok_or_else(|| too_deep(&self.tables[table.index()].name))?;
         Ok(Some(Row { table, place, words }))
     }
 

@@ -72,6 +72,7 @@ impl<D: Domain> Belief<D> {
         let mut belief = Belief::new(*filter, holder.settings.lenient);
         belief.inputs = holder.inputs.clone();
         belief.observed = holder.inputs;
+        // A save has the observations among the inputs.
         let is_observed = |table| D::rules().program.agent.observed.contains(&table);
         belief.inputs.inputs.retain(|input| !is_observed(input.table));
         belief.observed.inputs.retain(|input| is_observed(input.table));

@@ -11,7 +11,7 @@ use crate::engine::{self, Options};
 use crate::evaluator::Allowance;
 use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
-use crate::save::{Contents, Declaration, Envelope, Leniency, LoadError, Reading};
+use crate::save::{Contents, Declaration, Envelope, Leniency, LoadError, SaveReader};
 use crate::tick::{Evaluator, Ticker};
 use crate::value::{Reader, Value};
 
@@ -47,7 +47,7 @@ impl Save {
         }
         let rules = F::Domain::rules();
         let own = self.contents.only(&rules.program.tables[F::TABLE].name);
-        let rows = Reading::new(rules, &own, Leniency::Drop)?.state(&own.rows)?;
+        let rows = SaveReader::new(rules, &own, Leniency::Drop)?.state(&own.rows)?;
         Ok(rows.inputs.iter().map(|input| F::Row::decode_row(&mut Reader::new(rows.row(input), &rows.boxes))).collect())
     }
 
