@@ -123,7 +123,8 @@ impl Math {
 
     #[inline(always)]
     fn on_integers(self, num: Num, left: Word, right: Word) -> Result<Word, Undefined> {
-        let (a, b) = (num.integer(left), num.integer(right));
+        let a = num.integer(left);
+        let b = num.integer(right);
         let (low, high) = num.limits();
         let exact = match self {
             Math::Div | Math::Rem | Math::DivEuclid | Math::RemEuclid if b == 0 => {
@@ -148,6 +149,7 @@ impl Math {
             Math::BitAnd => Some(a & b),
             Math::BitOr => Some(a | b),
             Math::BitXor => Some(a ^ b),
+            // `high - low` has a one for each bit of the type.
             Math::Shl | Math::Shr if !(0..(high - low).count_ones().into()).contains(&b) => None,
             // As in Rust, the bits that are shifted out are lost.
             Math::Shl => Some(((a << b).wrapping_sub(low) & (high - low)) + low),
@@ -219,12 +221,18 @@ pub fn cast(from: Num, to: Num, word: Word) -> Result<Word, Undefined> {
         (true, true) => float_word(to, to_float(word), to_float(word).is_finite()),
         (true, false) => to.word(to_float(word) as i128).ok_or(Undefined::Overflow),
         (false, false) => to.word(from.integer(word)).ok_or(Undefined::Overflow),
-        (false, true) => Ok(from_float(match (i64::try_from(from.integer(word)), to) {
-            (Ok(narrow), Num::F32) => f64::from(narrow as f32),
-            (Ok(narrow), _) => narrow as f64,
-            (Err(_), Num::F32) => f64::from(crate::to_unsigned(word) as f32),
-            (Err(_), _) => crate::to_unsigned(word) as f64,
-        })),
+        (false, true) => Ok(from_float(integer_to_float(from, to, word))),
+    }
+}
+
+/// It goes straight to an `f32`, since going by way of `f64` could round twice.
+#[inline]
+fn integer_to_float(from: Num, to: Num, word: Word) -> f64 {
+    match (i64::try_from(from.integer(word)), to) {
+        (Ok(narrow), Num::F32) => f64::from(narrow as f32),
+        (Ok(narrow), _) => narrow as f64,
+        (Err(_), Num::F32) => f64::from(crate::to_unsigned(word) as f32),
+        (Err(_), _) => crate::to_unsigned(word) as f64,
     }
 }
 
@@ -244,9 +252,13 @@ pub fn total(
         let fitted = exact.clamp(low, high);
         return num.word(fitted).filter(|_| saturate || fitted == exact);
     }
-    for term in terms.iter_mut().filter(|(_, subtract)| *subtract) {
-        *term = (from_float(-to_float(term.0)), false);
+    for (word, subtract) in terms.iter_mut() {
+        if *subtract {
+            *word = from_float(-to_float(*word));
+            *subtract = false;
+        }
     }
+    // A sum of floats depends on the order of its terms, so they are added from the least.
     terms.sort_unstable();
     terms.iter().try_fold(start.unwrap_or(0), |sum, &(word, _)| Math::Add.apply(num, sum, word).ok())
 }

@@ -34,7 +34,7 @@ pub struct Outline {
     pub facts: Vec<(Fact, Vec<PredicateId>)>,
     /// The tables whose rows are read from an answer set.
     pub answers: Vec<(TableId, PredicateId)>,
-    /// Those of [`OUTCOMES`].
+    /// The predicates of [`OUTCOMES`].
     pub outcomes: Vec<PredicateId>,
     /// The effects that the rules can have on each table. The axioms in the text provide for no others.
     pub changes: ByTable<Vec<Change>>,
@@ -56,7 +56,7 @@ pub struct Statement {
     pub gives: Vec<PredicateId>,
     /// The predicates without which it cannot apply.
     pub needs: Vec<PredicateId>,
-    /// Those that it reads under `not` or in an aggregate.
+    /// The predicates that it reads under `not` or in an aggregate.
     pub consults: Vec<PredicateId>,
 }
 wire!(struct Statement: section, start, end, gives, needs, consults);
@@ -80,7 +80,8 @@ pub enum Fact {
     Now,
     /// Laws may fire.
     Live,
-    /// A row that holds whatever the rules do: one that is given or raised, or stored under a key on which nothing lands.
+    /// A row that holds whatever the rules do: one that is given or raised, or stored under a key on which nothing
+    /// lands.
     Row(TableId),
     /// A stored row of the instant before.
     Was(TableId),

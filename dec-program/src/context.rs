@@ -61,18 +61,30 @@ pub trait Context {
 
     /// Tells a draw from the others of its instant.
     fn draw_key(&self, salt: u64, kinds: &[Scalar], binding: &[Word]) -> u64 {
-        kinds.iter().zip(binding).fold(salt, |state, (&kind, &word)| mix(state, self.fingerprint(kind, word)))
+        mix_binding(self, salt, kinds, binding)
     }
 
     /// The position of the item that a `pick` takes, of `count`.
     fn pick(&mut self, salt: u64, now: Word, (kinds, binding): (&[Scalar], &[Word]), count: usize) -> usize {
-        let forced = self.forced(salt, kinds, binding, Odds::Even(count));
-        (forced.map_or_else(|| self.draw(salt, now, kinds, binding), |rank| rank as u64) % count.max(1) as u64) as usize
+        let number = match self.forced(salt, kinds, binding, Odds::Even(count)) {
+            Some(position) => position as u64,
+            None => self.draw(salt, now, kinds, binding),
+        };
+        (number % count.max(1) as u64) as usize
     }
 
     /// The random number of one draw.
     fn draw(&self, salt: u64, now: Word, kinds: &[Scalar], binding: &[Word]) -> u64 {
         let start = mix(mix(mix(0, self.seed()), now as u64), salt);
-        kinds.iter().zip(binding).fold(start, |state, (&kind, &word)| mix(state, self.fingerprint(kind, word)))
+        mix_binding(self, start, kinds, binding)
     }
+}
+
+/// Folds each column of a binding into `state`.
+#[inline]
+fn mix_binding(context: &(impl Context + ?Sized), mut state: u64, kinds: &[Scalar], binding: &[Word]) -> u64 {
+    for (&kind, &word) in kinds.iter().zip(binding) {
+        state = mix(state, context.fingerprint(kind, word));
+    }
+    state
 }

@@ -21,8 +21,8 @@ pub struct Dependence {
 }
 
 impl Dependence {
-    /// A variable that `is_known` has a value already, so a `let` only tests it. Nothing if the expressions would be too
-    /// large, or a string or list would be among the values.
+    /// A variable that `is_known` has a value already, so a `let` only tests it. Nothing if the expressions would be
+    /// too large, or a string or list would be among the values.
     pub fn new(
         body: &[Literal],
         moving: &[Var],
@@ -32,12 +32,12 @@ impl Dependence {
         let defined = defined_from(body, moving, is_known);
         let depends =
             |literal: &Literal| literal.vars().iter().any(|var| moving.contains(var) || defined.contains(var));
-        let mut dependence = Dependence::default();
-        dependence
-            .literals
-            .extend((0..body.len()).filter(|&at| matches!(body[at], Literal::Let(..)) && depends(&body[at])));
+        let is_dependent_let = |&at: &usize| matches!(body[at], Literal::Let(..)) && depends(&body[at]);
+        let literals: Vec<usize> = (0..body.len()).filter(is_dependent_let).collect();
 
-        let mut rest = dependence.literals.clone();
+        // The body is in no order, so each round takes the first literal whose inputs have been written out.
+        let mut rest = literals.clone();
+        let mut dependence = Dependence { literals, ..Dependence::default() };
         while !rest.is_empty() {
             let is_ready = |var: &Var| !defined.contains(var) || dependence.value(*var).is_some();
             let next = rest.iter().position(|&at| body[at].inputs().iter().all(is_ready))?;
@@ -94,7 +94,8 @@ fn defined_from(body: &[Literal], moving: &[Var], is_known: &dyn Fn(Var) -> bool
         let depends = |var: &Var| moving.contains(var) || defined.contains(var);
         let next = body.iter().find_map(|literal| match literal {
             Literal::Let(Term::Var(var), _) if literal.inputs().iter().any(depends) => {
-                (!depends(var) && !given.contains(var) && !is_known(*var)).then_some(*var)
+                let has_value = depends(var) || given.contains(var) || is_known(*var);
+                (!has_value).then_some(*var)
             }
             _ => None,
         });

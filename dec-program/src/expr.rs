@@ -3,10 +3,9 @@
 use std::cmp::Ordering;
 
 use crate::arithmetic::cast;
+use crate::draw::branch;
 use crate::wire::wire;
-use crate::{
-    Context, Draw, ListOp, Math, Num, Odds, Scalar, TextOp, Type, Undefined, Word, fraction, from_unsigned, to_float,
-};
+use crate::{Context, Draw, ListOp, Math, Num, Odds, Scalar, TextOp, Type, Undefined, Word, from_unsigned};
 
 /// An expression whose value is one word.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -22,7 +21,7 @@ pub enum Expr {
 }
 wire!(enum Expr: 0 Var(var), 1 Const(word, kind), 2 Now, 3 Apply(op, operands));
 
-/// `==`, `<` and their kin.
+/// One of `==`, `!=`, `<`, `<=`, `>` and `>=`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[expect(missing_docs, reason = "each is named for its operator")]
 pub enum Comparison {
@@ -41,10 +40,11 @@ impl Comparison {
     pub fn admits(self, order: Ordering) -> bool {
         // One bit each for less, equal and greater, so that the test has no branch.
         let admitted: u8 = [0b010, 0b101, 0b001, 0b011, 0b100, 0b110][self as usize];
-        admitted >> (order as i8 + 1) & 1 != 0
+        (admitted >> (order as i8 + 1)) & 1 != 0
     }
 
-    /// The same for two words. It is the quicker where the compiler knows which comparison it is.
+    /// Whether two words pass. It is quicker than [`Comparison::admits`] where the compiler knows which comparison it
+    /// is.
     #[inline(always)]
     pub fn holds(self, a: Word, b: Word) -> bool {
         match self {
@@ -116,7 +116,9 @@ impl Expr {
     pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
         visit(self);
         if let Expr::Apply(_, operands) = self {
-            operands.iter().for_each(|operand| operand.walk(visit));
+            for operand in operands {
+                operand.walk(visit);
+            }
         }
     }
 
@@ -169,7 +171,11 @@ impl Expr {
     /// Calls `change` on each variable, constant and `now` in it.
     pub fn rewrite_leaves(&mut self, change: &mut impl FnMut(&mut Expr)) {
         match self {
-            Expr::Apply(_, operands) => operands.iter_mut().for_each(|operand| operand.rewrite_leaves(change)),
+            Expr::Apply(_, operands) => {
+                for operand in operands {
+                    operand.rewrite_leaves(change);
+                }
+            }
             leaf => change(leaf),
         }
     }
@@ -203,11 +209,13 @@ impl Op {
             }
             Op::Cast(from, to) => cast(*from, *to, operand(0, context)?)?,
             Op::Compare(comparison, kind) => {
-                let (a, b) = (operand(0, context)?, operand(1, context)?);
+                let a = operand(0, context)?;
+                let b = operand(1, context)?;
                 comparison.admits(context.compare(*kind, a, b)).into()
             }
             Op::Not => (operand(0, context)? == 0).into(),
             Op::All | Op::Any => {
+                // The first operand with this value decides the result: false for `&&`, and true for `||`.
                 let decisive = Word::from(matches!(self, Op::Any));
                 for position in 0..count {
                     if operand(position, context)? == decisive {
@@ -236,6 +244,7 @@ impl Op {
         })
     }
 
+    /// Applies an operator that needs every operand.
     #[inline(never)]
     fn apply_to_all<C: Context>(
         &self,
@@ -244,7 +253,8 @@ impl Op {
         operand: &impl Fn(usize, &mut C) -> Result<Word, Undefined>,
     ) -> Result<Word, Undefined> {
         // Bindings are nearly always short, and a steady frame must not allocate.
-        let (mut short, mut long) = ([0; 32], Vec::new());
+        let mut short = [0; 32];
+        let mut long = Vec::new();
         let words = short.get_mut(..count).unwrap_or_else(|| {
             long.resize(count, 0);
             &mut long
@@ -257,7 +267,8 @@ impl Op {
             Op::Branch(salt, kinds) => {
                 let (weights, binding) = words[1..].split_at(count - 1 - kinds.len());
                 let drawn = branch(weights, context.draw(*salt, words[0], kinds, binding))?;
-                Ok(context.forced(*salt, kinds, binding, Odds::Weights(weights)).map_or(drawn, |branch| branch as Word))
+                let forced = context.forced(*salt, kinds, binding, Odds::Weights(weights));
+                Ok(forced.map_or(drawn, |branch| branch as Word))
             }
             Op::List(kinds) => Ok(context.list(kinds, words)),
             Op::OnList(op, item) => op.apply(item, words, context),
@@ -266,18 +277,4 @@ impl Op {
             _ => Err(Undefined::Unset),
         }
     }
-}
-
-fn branch(weights: &[Word], draw: u64) -> Result<Word, Undefined> {
-    let weights = weights.iter().map(|&word| to_float(word));
-    if weights.clone().any(|weight| weight < 0.0) || weights.clone().sum::<f64>() > 1.0 + Odds::TOLERANCE {
-        return Err(Undefined::Weights);
-    }
-    let point = fraction(draw);
-    let mut reached = 0.0;
-    let passed = weights.take_while(|weight| {
-        reached += weight;
-        reached <= point
-    });
-    Ok(passed.count() as Word)
 }

@@ -15,6 +15,6 @@ pub fn hash_text(text: &str) -> u64 {
 }
 
 /// What draws and saves know a rule by: the hash of its name or text, and how many earlier rules have the same.
-pub fn rule_identity(hash: u64, earlier_twins: u64) -> u64 {
-    mix(hash, earlier_twins + 1)
+pub fn rule_identity(hash: u64, earlier_duplicates: u64) -> u64 {
+    mix(hash, earlier_duplicates + 1)
 }

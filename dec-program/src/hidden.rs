@@ -20,7 +20,7 @@ pub enum Hidden {
     Window(TableId, Window, Part),
     /// A part of a timer, a trajectory or a `believes`.
     Rule(RuleState),
-    /// A part of what `for`, `age`, `ago` and their kin remember.
+    /// A part of what forms such as `for`, `age` and `ago` remember.
     Memory(Memory),
     /// The box of an `extern ref`. It is the one declared table that saves leave out.
     Loan,

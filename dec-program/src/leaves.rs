@@ -1,4 +1,13 @@
 //! A name for each column, by which a save finds it again after types have changed.
+//!
+//! With `enum Item { Key, Coin { amount: u8 } }`, the columns of `fluent Slot(u8) -> Item` are:
+//!
+//! ```text
+//! path                 in use
+//! 0                    always
+//! value                always, as the tag
+//! value.Coin.amount    where `value` is 1
+//! ```
 
 use crate::wire::wire;
 use crate::{Definition, Field, SortId, Sorts, Type, Word};
@@ -39,9 +48,10 @@ impl Leaf {
 
     /// Whether a row with these leaves has a value in this one, and not padding.
     pub fn is_used(&self, leaves: &[Leaf], row: &[Word]) -> bool {
-        self.under
-            .iter()
-            .all(|(path, tag)| leaves.iter().zip(row).all(|(leaf, word)| leaf.path != *path || word == tag))
+        let has_tag = |(path, tag): &(String, Word)| {
+            leaves.iter().zip(row).filter(|(leaf, _)| leaf.path == *path).all(|(_, word)| word == tag)
+        };
+        self.under.iter().all(has_tag)
     }
 }
 

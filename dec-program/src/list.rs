@@ -59,13 +59,18 @@ impl ListOp {
             &ListOp::Product(num) => return fold(Math::Mul, num, 1, words),
             ListOp::Slice => words.get(start(operands[1])..start(operands[2])).ok_or(Undefined::Index)?.to_vec(),
             ListOp::Join => {
-                within_limit(operands.iter().map(|&list| context.contents(list).len()).sum())?;
+                let length = operands.iter().map(|&list| context.contents(list).len()).sum();
+                within_limit(length)?;
                 operands.iter().flat_map(|&list| context.contents(list)).copied().collect()
             }
             ListOp::Enumerate => {
-                let numbered = |(index, own)| [&[from_unsigned(index)][..], own].concat();
-                let made: Vec<Word> = (0..).zip(words.chunks(width)).flat_map(numbered).collect();
-                return Ok(context.list(&[&[Scalar::Num(Num::Usize)], item].concat(), &made));
+                let mut numbered = Vec::new();
+                for (index, columns) in (0..).zip(words.chunks(width)) {
+                    numbered.push(from_unsigned(index));
+                    numbered.extend_from_slice(columns);
+                }
+                let kinds = [&[Scalar::Num(Num::Usize)], item].concat();
+                return Ok(context.list(&kinds, &numbered));
             }
             ListOp::Matching { score, parts } => matching(&Vec::from_iter(words.chunks(width)), *score, parts),
         };
@@ -83,14 +88,17 @@ fn fold(math: Math, num: Num, neutral: u8, words: &[Word]) -> Result<Word, Undef
     words.iter().try_fold(neutral, |so_far, &word| math.apply(num, so_far, word))
 }
 
-/// Goes through the scores from the greatest, and through the items of one score from the least.
+/// Takes each item none of whose parts an earlier one has used. It goes through the scores from the greatest, and
+/// through the items of one score from the least.
 fn matching(items: &[&[Word]], score: usize, widths: &[usize]) -> Vec<Word> {
+    // Each part is kept with the column at which it ends, so that equal words in different parts do not clash.
     let mut used: BTreeSet<(usize, &[Word])> = BTreeSet::new();
     let mut taken = Vec::new();
     for &item in items.chunk_by(|a, b| a[..score] == b[..score]).rev().flatten() {
-        let parts = widths.iter().scan(score, |start, &width| {
-            *start += width;
-            Some((*start, &item[*start - width..*start]))
+        let parts = widths.iter().scan(score, |end, &width| {
+            let start = *end;
+            *end += width;
+            Some((*end, &item[start..*end]))
         });
         if !parts.clone().any(|part| used.contains(&part)) {
             used.extend(parts);

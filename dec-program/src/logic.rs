@@ -129,7 +129,8 @@ impl Literal {
 
     /// Marks where the condition with this number starts. It always holds, and simplifying a rule removes it.
     pub fn label(number: usize) -> Literal {
-        Literal::Let(Term::Const(number as Word, Scalar::List), Expr::Const(number as Word, Scalar::List))
+        let number = Term::Const(number as Word, Scalar::List);
+        Literal::Let(number, number.expr())
     }
 
     /// The number, if it is a [`Literal::label`].
@@ -208,15 +209,26 @@ impl Literal {
 
     /// Replaces each term, those within expressions too.
     pub fn rewrite(&mut self, change: &mut impl FnMut(Term) -> Term) {
-        let mut each = |terms: &mut [Term]| terms.iter_mut().for_each(|term| *term = change(*term));
-        let one = std::slice::from_mut;
-        match self {
-            Literal::Holds(atom) | Literal::Lacks(atom) => each(&mut atom.terms),
-            Literal::Maybe(Atom { terms, .. }, term, _) | Literal::Each(terms, term) => {
-                [terms, one(term)].into_iter().for_each(each)
+        let mut rewrite_all = |terms: &mut [Term]| {
+            for term in terms {
+                *term = change(*term);
             }
-            Literal::Call { arguments, results, .. } => [arguments, results].into_iter().for_each(|terms| each(terms)),
-            Literal::Range(term, low, high) => [term, low, high].map(one).into_iter().for_each(each),
+        };
+        match self {
+            Literal::Holds(atom) | Literal::Lacks(atom) => rewrite_all(&mut atom.terms),
+            Literal::Maybe(Atom { terms, .. }, term, _) | Literal::Each(terms, term) => {
+                rewrite_all(terms);
+                *term = change(*term);
+            }
+            Literal::Call { arguments, results, .. } => {
+                rewrite_all(arguments);
+                rewrite_all(results);
+            }
+            Literal::Range(term, low, high) => {
+                *term = change(*term);
+                *low = change(*low);
+                *high = change(*high);
+            }
             Literal::Let(term, value) => {
                 *term = change(*term);
                 value.rewrite_leaves(&mut |leaf| {

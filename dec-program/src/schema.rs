@@ -248,7 +248,7 @@ pub struct Alarm {
     pub kind: AlarmKind,
     /// The rules to name.
     pub sources: Vec<SourceId>,
-    /// Whether it is also checked as soon as effects land, because nothing later in the instant can sway it.
+    /// Whether it is also checked as soon as effects land, because nothing later in the instant can affect it.
     pub early: bool,
 }
 wire!(struct Alarm: kind, sources, early);

@@ -1,4 +1,4 @@
-//! A search as the grounder runs it: the rules that a choice can sway, each as one nested loop.
+//! A search as the grounder runs it: the rules that a choice can affect, each as one nested loop.
 //!
 //! The tables of those rules are *open*: each of their rows holds under a condition on the choices. Every other table
 //! is read from a copy of the world, which the native evaluator moves along.
@@ -19,7 +19,7 @@ pub struct Search {
     pub cone: Vec<TableId>,
     /// Whether the answer can depend on the instant at which the search starts.
     pub reads_time: bool,
-    /// A recursion through least or greatest values that a choice can sway. The grounder cannot follow one.
+    /// A recursion through least or greatest values that a choice can affect. The grounder cannot follow one.
     pub improving: Option<SourceId>,
     /// A rule that draws a float on which the answer can depend.
     pub float_draw: Option<SourceId>,
@@ -40,7 +40,7 @@ impl Search {
         self.lookups().map(|lookup| lookup.table)
     }
 
-    /// Those of them that are not open.
+    /// Each table that a condition reads from the world, because it is not open.
     pub fn tables_read_from_world(&self) -> impl Iterator<Item = TableId> {
         self.lookups().filter(|lookup| !lookup.is_open).map(|lookup| lookup.table)
     }

@@ -1,6 +1,6 @@
 //! Prints rows as a rule would write them.
 
-use crate::{Definition, Field, Num, Sorts, Type, Word, to_float};
+use crate::{Definition, Field, Num, SortId, Sorts, Type, Word, to_float};
 
 /// Prints a value that words alone do not describe: text, a list or an extern value.
 type ShowOpaque<'a> = &'a dyn Fn(&Type, Word) -> String;
@@ -11,7 +11,8 @@ impl Sorts {
         if fields.is_empty() {
             return name.to_owned();
         }
-        format!("{name}({})", self.show_each(fields.iter().map(|field| &field.ty), words, opaque).join(", "))
+        let arguments = self.show_each(fields.iter().map(|field| &field.ty), words, opaque);
+        format!("{name}({})", arguments.join(", "))
     }
 
     /// Prints values that stand side by side in `words`.
@@ -21,34 +22,48 @@ impl Sorts {
         mut words: &[Option<Word>],
         opaque: ShowOpaque<'_>,
     ) -> Vec<String> {
-        let show =
-            |ty| words.split_off(..self.width(ty)).map_or_else(|| "_".to_owned(), |own| self.show(ty, own, opaque));
-        types.into_iter().map(show).collect()
+        let mut shown = Vec::new();
+        for ty in types {
+            shown.push(match words.split_off(..self.width(ty)) {
+                Some(value) => self.show(ty, value, opaque),
+                None => "_".to_owned(),
+            });
+        }
+        shown
     }
 
     /// Prints one value.
     pub fn show(&self, ty: &Type, words: &[Option<Word>], opaque: ShowOpaque<'_>) -> String {
-        let definition = if let Type::Sort(sort) = ty { Some(&self.all[*sort]) } else { None };
-        match (ty, definition.map(|sort| (&sort.name, &sort.definition)), words.first().copied().flatten()) {
-            (Type::Tuple(items), ..) => tuple(&self.show_each(items, words, opaque)),
-            (_, Some((name, Definition::Struct(fields))), _) => self.show_fields(name, fields, words, opaque),
-            (.., None) => "_".to_owned(),
-            (Type::Num(Num::F32), _, Some(word)) => format!("{:?}", to_float(word) as f32),
-            (Type::Num(Num::F64), _, Some(word)) => format!("{:?}", to_float(word)),
-            (Type::Num(num), _, Some(word)) => num.integer(word).to_string(),
-            (Type::Bool, _, Some(word)) => (word != 0).to_string(),
-            (Type::Char, _, Some(word)) => format!("{:?}", char::from_u32(word as u32).unwrap_or_default()),
-            (Type::Option(_), _, Some(0)) => "None".to_owned(),
-            (Type::Option(item), ..) => format!("Some({})", self.show(item, &words[1..], opaque)),
-            (_, Some((_, Definition::Range(..))), Some(word)) => word.to_string(),
-            (_, Some((_, Definition::Enum(variants))), Some(tag)) => match variants.get(tag as usize) {
-                Some(variant) => {
-                    let payload = &words[self.payload_start(variants, tag as usize)..];
-                    self.show_fields(&variant.name, &variant.fields, payload, opaque)
-                }
-                None => "_".to_owned(),
-            },
-            (.., Some(word)) => opaque(ty, word),
+        let first = words.first().copied().flatten();
+        match (ty, first) {
+            (Type::Tuple(items), _) => tuple(&self.show_each(items, words, opaque)),
+            (Type::Sort(sort), _) => self.show_declared(*sort, words, opaque),
+            (_, None) => "_".to_owned(),
+            (Type::Num(Num::F32), Some(word)) => format!("{:?}", to_float(word) as f32),
+            (Type::Num(Num::F64), Some(word)) => format!("{:?}", to_float(word)),
+            (Type::Num(num), Some(word)) => num.integer(word).to_string(),
+            (Type::Bool, Some(word)) => (word != 0).to_string(),
+            (Type::Char, Some(word)) => format!("{:?}", char::from_u32(word as u32).unwrap_or_default()),
+            (Type::Option(_), Some(0)) => "None".to_owned(),
+            (Type::Option(item), Some(_)) => format!("Some({})", self.show(item, &words[1..], opaque)),
+            (Type::Text | Type::List(_), Some(word)) => opaque(ty, word),
+        }
+    }
+
+    /// Prints a value of a type that the domain declares.
+    fn show_declared(&self, id: SortId, words: &[Option<Word>], opaque: ShowOpaque<'_>) -> String {
+        let sort = &self.all[id];
+        let first = words.first().copied().flatten();
+        match (&sort.definition, first) {
+            (Definition::Struct(fields), _) => self.show_fields(&sort.name, fields, words, opaque),
+            (_, None) => "_".to_owned(),
+            (Definition::Range(..), Some(word)) => word.to_string(),
+            (Definition::Extern(_), Some(word)) => opaque(&Type::Sort(id), word),
+            (Definition::Enum(variants), Some(tag)) => {
+                let Some(variant) = variants.get(tag as usize) else { return "_".to_owned() };
+                let payload = &words[self.payload_start(variants, tag as usize)..];
+                self.show_fields(&variant.name, &variant.fields, payload, opaque)
+            }
         }
     }
 
@@ -95,5 +110,6 @@ impl Sorts {
 }
 
 fn tuple(items: &[String]) -> String {
-    format!("({}{})", items.join(", "), if items.len() == 1 { "," } else { "" })
+    let trailing_comma = if items.len() == 1 { "," } else { "" };
+    format!("({}{trailing_comma})", items.join(", "))
 }

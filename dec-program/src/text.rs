@@ -103,8 +103,10 @@ impl Format {
             Align::Center => format!("{text:^width$}"),
             Align::Right => format!("{text:>width$}"),
             Align::Zeros => {
-                let (sign, digits) = text.split_at(text.starts_with(['+', '-']).into());
-                format!("{sign}{digits:0>0$}", width.saturating_sub(sign.len()))
+                let sign_length = usize::from(text.starts_with(['+', '-']));
+                let (sign, digits) = text.split_at(sign_length);
+                let digits_width = width.saturating_sub(sign_length);
+                format!("{sign}{digits:0>digits_width$}")
             }
         }
     }

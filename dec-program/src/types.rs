@@ -2,6 +2,14 @@
 //!
 //! A struct or tuple is its fields side by side. An enum is a tag and then the fields of every variant, with zeros in
 //! those of the other variants. Text, lists and wide extern values are *boxed*: the column holds a handle.
+//!
+//! With `enum Item { Key(Color), Coin(u8) }`:
+//!
+//! ```text
+//!              tag   field of Key   field of Coin
+//! Key(Blue)    0     Blue           0
+//! Coin(5)      1     0              5
+//! ```
 
 use crate::wire::wire;
 use crate::{ColumnId, Word};
@@ -86,10 +94,11 @@ impl Num {
     #[inline]
     pub fn word(self, integer: i128) -> Option<Word> {
         let (low, high) = self.limits();
-        let wide = matches!(self, Num::U64 | Num::Usize);
-        (low..=high)
-            .contains(&integer)
-            .then(|| if wide { crate::from_unsigned(integer as u64) } else { integer as Word })
+        if !(low..=high).contains(&integer) {
+            return None;
+        }
+        let is_wide = matches!(self, Num::U64 | Num::Usize);
+        Some(if is_wide { crate::from_unsigned(integer as u64) } else { integer as Word })
     }
 }
 
@@ -209,7 +218,8 @@ pub struct Bound {
 impl Bound {
     /// Whether `row` keeps to it.
     pub fn admits(&self, row: &[Word]) -> bool {
-        (self.low..=self.high).contains(&row[self.column]) || self.tags.iter().any(|&(column, tag)| row[column] != tag)
+        let is_padding = || self.tags.iter().any(|&(column, tag)| row[column] != tag);
+        (self.low..=self.high).contains(&row[self.column]) || is_padding()
     }
 }
 
@@ -273,7 +283,9 @@ impl Sorts {
 
     fn layout<'a>(&self, types: impl IntoIterator<Item = &'a Type>) -> Layout {
         let mut layout = Layout::default();
-        types.into_iter().for_each(|ty| layout.add(self, ty));
+        for ty in types {
+            layout.add(self, ty);
+        }
         layout
     }
 }
@@ -282,7 +294,9 @@ impl Sorts {
 struct Layout {
     columns: Vec<Scalar>,
     bounds: Vec<Bound>,
+    /// The columns that hold lists, each with the type of its items.
     lists: Vec<(ColumnId, Type)>,
+    /// The tags under which the columns that are now being added are in use.
     tags: Vec<(ColumnId, Word)>,
 }
 
@@ -298,25 +312,40 @@ impl Layout {
                 self.columns.push(Scalar::List);
                 self.lists.push((column, (**item).clone()));
             }
-            Type::Tuple(items) => items.iter().for_each(|item| self.add(sorts, item)),
+            Type::Tuple(items) => {
+                for item in items {
+                    self.add(sorts, item);
+                }
+            }
             Type::Option(item) => {
                 self.columns.push(Scalar::Bool);
                 self.add_payload(sorts, (column, 1), item);
             }
-            Type::Sort(sort) => match &sorts.all[*sort].definition {
-                &Definition::Range(low, high) => {
-                    self.columns.push(Scalar::Num(Num::I32));
-                    self.bounds.push(Bound { column, low, high, tags: self.tags.clone() });
+            Type::Sort(sort) => self.add_declared(sorts, *sort),
+        }
+    }
+
+    fn add_declared(&mut self, sorts: &Sorts, sort: SortId) {
+        let column = ColumnId::new(self.columns.len());
+        match &sorts.all[sort].definition {
+            &Definition::Range(low, high) => {
+                self.columns.push(Scalar::Num(Num::I32));
+                self.bounds.push(Bound { column, low, high, tags: self.tags.clone() });
+            }
+            Definition::Extern(position) => self.columns.push(Scalar::Extern(*position)),
+            Definition::Struct(fields) => {
+                for field in fields {
+                    self.add(sorts, &field.ty);
                 }
-                Definition::Extern(position) => self.columns.push(Scalar::Extern(*position)),
-                Definition::Struct(fields) => fields.iter().for_each(|field| self.add(sorts, &field.ty)),
-                Definition::Enum(variants) => {
-                    self.columns.push(Scalar::Tag(*sort));
-                    for (tag, variant) in (0..).zip(variants) {
-                        variant.fields.iter().for_each(|field| self.add_payload(sorts, (column, tag), &field.ty));
+            }
+            Definition::Enum(variants) => {
+                self.columns.push(Scalar::Tag(sort));
+                for (tag, variant) in (0..).zip(variants) {
+                    for field in &variant.fields {
+                        self.add_payload(sorts, (column, tag), &field.ty);
                     }
                 }
-            },
+            }
         }
     }
 

@@ -12,7 +12,13 @@ impl Sorts {
         for ty in types {
             let values = self.values_of(ty)?;
             within_limit(rows.len().saturating_mul(values.len()), rows[0].len() + self.width(ty))?;
-            rows = rows.iter().flat_map(|row| values.iter().map(move |value| [&row[..], value].concat())).collect();
+            let mut longer = Vec::new();
+            for row in &rows {
+                for value in &values {
+                    longer.push([&row[..], value].concat());
+                }
+            }
+            rows = longer;
         }
         Some(rows)
     }
@@ -36,8 +42,12 @@ impl Sorts {
         }
     }
 
+    /// Every value of an enum or an `Option`, whose variants have these payloads.
     fn tagged(&self, ty: &Type, payloads: impl IntoIterator<Item = Vec<Type>>) -> Option<Vec<Vec<Word>>> {
-        let (mut all, mut start, width) = (Vec::new(), 1, self.width(ty));
+        let width = self.width(ty);
+        let mut all = Vec::new();
+        // The first payload follows the tag.
+        let mut start = 1;
         for (tag, payload) in (0..).zip(payloads) {
             let values = self.values(&payload)?;
             within_limit(all.len() + values.len(), width)?;
@@ -53,6 +63,7 @@ impl Sorts {
     }
 }
 
+/// A value counts once for each four of its columns.
 fn within_limit(count: usize, width: usize) -> Option<()> {
     (count.saturating_mul(width.div_ceil(4)) <= Sorts::MOST_VALUES).then_some(())
 }

@@ -12,6 +12,7 @@ pub(crate) trait Wire: Sized {
     fn take(bytes: &mut &[u8]) -> Option<Self>;
 }
 
+/// LEB128: seven bits in each byte, from the lowest. The top bit says that more follow.
 impl Wire for u64 {
     fn put(&self, out: &mut Vec<u8>) {
         let mut rest = *self;
@@ -35,13 +36,17 @@ impl Wire for u64 {
     }
 }
 
+/// Zigzag encoding: 0, -1, 1, -2 become 0, 1, 2, 3, so that small negative numbers are short too.
 impl Wire for i64 {
     fn put(&self, out: &mut Vec<u8>) {
-        (((self << 1) ^ (self >> 63)) as u64).put(out);
+        let zigzag = (self << 1) ^ (self >> 63);
+        (zigzag as u64).put(out);
     }
 
     fn take(bytes: &mut &[u8]) -> Option<Self> {
-        u64::take(bytes).map(|zigzag| (zigzag >> 1) as i64 ^ -((zigzag & 1) as i64))
+        let zigzag = u64::take(bytes)?;
+        let sign = -((zigzag & 1) as i64);
+        Some((zigzag >> 1) as i64 ^ sign)
     }
 }
 

@@ -50,7 +50,8 @@ pub fn unpack_text(words: &[Word]) -> String {
     let mut text = Vec::with_capacity(words.len() * BYTES_IN_A_WORD);
     for &word in words {
         let bytes = to_unsigned(word).to_be_bytes();
-        text.extend_from_slice(&bytes[..usize::from(bytes[BYTES_IN_A_WORD]).min(BYTES_IN_A_WORD)]);
+        let length = usize::from(bytes[BYTES_IN_A_WORD]).min(BYTES_IN_A_WORD);
+        text.extend_from_slice(&bytes[..length]);
     }
     String::from_utf8(text).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
 }
