@@ -18,17 +18,18 @@ impl Table {
         self.ranges.iter().position(|range| range.shape.serves_for(shape))
     }
 
-    /// None is ever removed, but one that no plan asks any more soon falls asleep.
+    /// Returns its position. Plans keep positions, so an index that none of them searches any more only drops its
+    /// contents.
     pub(super) fn add_range_index(&mut self, shape: &RangeShape) -> usize {
         self.ranges.push(RangeIndex::new(shape.clone(), &self.place, self.is_never_dense));
-        self.note_indexes();
+        self.update_index_flags();
         self.ranges.len() - 1
     }
 
     /// Whether [`TableMut::consult`] would change nothing.
     #[inline]
-    pub(super) fn is_paid_for(&self, index: usize) -> bool {
-        self.ranges[index].is_paid_for()
+    pub(super) fn is_built_without_debt(&self, index: usize) -> bool {
+        self.ranges[index].is_built_without_debt()
     }
 
     pub fn first_range_index(&self) -> Option<usize> {
@@ -36,12 +37,12 @@ impl Table {
     }
 
     pub(super) fn drop_added_indexes(&mut self) {
-        self.indexes.truncate(self.first_indexes);
+        self.indexes.truncate(self.permanent_indexes);
         self.ranges.clear();
-        self.note_indexes();
+        self.update_index_flags();
     }
 
-    /// The rows that the query admits, in order, unless the ordered index is asleep.
+    /// The rows that the query admits, in order, if the ordered index is built.
     pub fn in_order<'a>(
         &'a self,
         index: usize,
@@ -58,7 +59,7 @@ impl TableMut<'_> {
             index.insert_all(self.rows.read(), &[row]);
         }
         self.table.indexes.push(index);
-        self.table.note_indexes();
+        self.table.update_index_flags();
         self.table.indexes.len() - 1
     }
 
@@ -66,12 +67,12 @@ impl TableMut<'_> {
     #[inline]
     pub(super) fn consult(&mut self, index: usize, rows: usize) {
         if self.table.ranges[index].credit(rows) {
-            self.fill_range(index);
+            self.build_range_index(index);
         }
     }
 
     #[cold]
-    fn fill_range(&mut self, index: usize) {
+    fn build_range_index(&mut self, index: usize) {
         let range = &mut self.table.ranges[index];
         range.restart();
         for row in self.table.presence.iter() {
@@ -91,11 +92,19 @@ impl TableRef<'_> {
             return 0;
         }
         let mut misses = 0;
-        let mut try_row =
-            |row: RowId| if range.admits(query, self.rows.record(row)) { found.push(row) } else { misses += 1 };
+        let mut try_row = |row: RowId| {
+            if range.admits(query, self.rows.record(row)) {
+                found.push(row);
+            } else {
+                misses += 1;
+            }
+        };
+        // With more cells than rows, it is quicker to try every row.
         let cells = range.in_cells(query, self.len + 16, &mut try_row);
         if cells.is_none() {
-            self.visible().for_each(try_row);
+            for row in self.visible() {
+                try_row(row);
+            }
         }
         misses + cells.unwrap_or(0)
     }
@@ -105,7 +114,8 @@ impl TableRef<'_> {
         let column = self.ranges[index].shape.axes[0].column();
         if let Some(mut rows) = self.in_order(index, Query { key: &[], bounds: &[EVERYWHERE] }) {
             let first = rows.next()?;
-            return Some([first, rows.next_back().unwrap_or(first)].map(|row| self.word(row, column)));
+            let last = rows.next_back().unwrap_or(first);
+            return Some([self.word(first, column), self.word(last, column)]);
         }
         self.span(column)
     }

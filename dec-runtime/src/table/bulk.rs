@@ -3,7 +3,7 @@
 use dec_plan::Flag;
 use dec_program::Word;
 
-use super::log::note;
+use super::log::log_row;
 use super::{RowId, TableMut, with_width};
 use crate::value::Spool;
 
@@ -26,7 +26,7 @@ impl TableMut<'_> {
         }
     }
 
-    /// Shows rows of a transient table. Those that were not yet visible take the place of what `shown` had.
+    /// Shows rows of a transient table. Afterwards `shown` has just those that were not yet visible.
     #[inline]
     pub fn show_all_for_instant(&mut self, rows: impl ExactSizeIterator<Item = RowId>, shown: &mut Spool<RowId>) {
         shown.clear();
@@ -52,7 +52,7 @@ impl TableMut<'_> {
         let place = self.table.place;
         if self.table.has_value_index {
             for range in &mut self.table.ranges {
-                range.follow_all(self.rows.read(), &place, rows, values, self.table.len);
+                range.move_all(self.rows.read(), &place, rows, values, self.table.len);
             }
             for index in self.table.indexes.iter_mut().filter(|index| index.reads_value) {
                 index.remove_all(self.rows.read(), rows);
@@ -65,7 +65,7 @@ impl TableMut<'_> {
             for (&row, value) in rows.iter().zip(values.chunks_exact(width)) {
                 let record = slots.record(row);
                 if is_logged {
-                    note(&mut log, &place, row, record, width);
+                    log_row(&mut log, &place, row, record, width);
                 }
                 record[place.value..][..width].copy_from_slice(value);
             }
@@ -91,22 +91,23 @@ impl TableMut<'_> {
             let mut log = self.table.log.appender(rows.len() * (1 + width));
             for &row in rows {
                 let record = slots.record(row);
-                note(&mut log, &place, row, record, width);
+                log_row(&mut log, &place, row, record, width);
                 record[0] ^= place.bit(Flag::Visible);
             }
         });
     }
 
+    /// Counts and indexes rows whose flags have just been set.
     fn list_all(&mut self, rows: &[RowId]) {
         self.table.len += rows.len();
         self.table.presence.insert_all(rows);
         if self.table.has_index {
-            self.enter_indexes(rows);
+            self.add_to_indexes(rows);
         }
     }
 
     #[inline(never)]
-    pub(super) fn enter_indexes(&mut self, rows: &[RowId]) {
+    pub(super) fn add_to_indexes(&mut self, rows: &[RowId]) {
         let slots = self.rows.read();
         for index in &mut self.table.indexes {
             index.insert_all(slots, rows);
@@ -118,18 +119,19 @@ impl TableMut<'_> {
         }
     }
 
+    /// The inverse of [`TableMut::list_all`], for rows whose flags have just been cleared.
     fn unlist_all(&mut self, rows: &[RowId]) {
         self.table.len -= rows.len();
         self.table.presence.remove_all(rows);
         self.discard_all(rows.iter().copied());
         if self.table.has_index {
-            self.leave_indexes(rows);
+            self.remove_from_indexes(rows);
         }
     }
 
     /// The table's length must already be without these rows.
     #[inline(never)]
-    pub(super) fn leave_indexes(&mut self, rows: &[RowId]) {
+    pub(super) fn remove_from_indexes(&mut self, rows: &[RowId]) {
         let slots = self.rows.read();
         for index in &mut self.table.indexes {
             index.remove_all(slots, rows);

@@ -1,4 +1,15 @@
 //! Finds rows by columns other than their key.
+//!
+//! An index has a list of rows for each distinct value of its columns. All its lists lie in one arena, each in a block
+//! whose size is a power of two. For an index on the second column of `Owns(item, player)`:
+//!
+//! ```text
+//! heads   Ann -> start 0, len 3, class 2      Bob -> start 4, len 1, class 1
+//! arena   [row 5, row 2, row 9, _, row 7, _]
+//! ```
+//!
+//! A list moves to a block of twice the size when it is full, and to a smaller one when it is nearly empty. The last
+//! row of a list takes the place of one that is removed, so both inserting and removing take constant time on average.
 
 use dec_plan::{Place, TAKEN};
 use dec_program::{ColumnId, Word};
@@ -10,9 +21,10 @@ use crate::value::RowBuffer;
 #[derive(Clone)]
 pub(super) struct Index {
     pub columns: Vec<ColumnId>,
-    /// Where those are in a record.
+    /// Where those columns are in a record.
     offsets: Vec<usize>,
     pub lists: Lists,
+    /// Whether one of the columns is a part of the value.
     pub reads_value: bool,
 }
 
@@ -49,7 +61,7 @@ impl Index {
 
     pub fn insert_all(&mut self, slots: Slots<'_>, rows: &[RowId]) {
         with_key!(self.offsets, |key| for &row in rows {
-            let list = self.lists.heads.take_exact(&key(slots.record(row)), self.lists.count);
+            let list = self.lists.heads.take_exact(&key(slots.record(row)), self.lists.key_count);
             self.lists.push(list, row);
         });
     }
@@ -57,7 +69,7 @@ impl Index {
     pub fn remove_all(&mut self, slots: Slots<'_>, rows: &[RowId]) {
         with_key!(self.offsets, |key| for &row in rows {
             if let Some(list) = self.lists.heads.find_exact(&key(slots.record(row))) {
-                self.lists.pull(list, row);
+                self.lists.swap_remove(list, row);
             }
         });
     }
@@ -80,7 +92,7 @@ const NO_BLOCK: RowId = RowId::NONE;
 impl Block {
     #[inline(always)]
     fn unpack(word: Word) -> Block {
-        let bits = |shift: u32, count: u32| (word as u64 >> shift & ((1 << count) - 1)) as usize;
+        let bits = |shift: u32, count: u32| ((word as u64 >> shift) & ((1 << count) - 1)) as usize;
         Block {
             class: bits(1, CLASS_BITS),
             len: bits(1 + CLASS_BITS, LENGTH_BITS),
@@ -90,6 +102,7 @@ impl Block {
 
     #[inline(always)]
     fn pack(self) -> Word {
+        debug_assert!(self.len <= 1 << self.class, "a list fits in its block");
         let packed = ((self.start as u64) << LENGTH_BITS | self.len as u64) << CLASS_BITS | self.class as u64;
         (packed << 1) as Word | TAKEN
     }
@@ -100,22 +113,23 @@ impl Block {
 pub(crate) struct Lists {
     /// Each slot has the [`Block`] of one key.
     heads: Rows,
-    count: usize,
+    /// How many keys have a list. No list is empty.
+    key_count: usize,
     arena: Vec<RowId>,
     /// By row, its position in its list.
     positions: Vec<u32>,
     /// By class, the start of a block that is not in use. Each such block begins with the start of the next.
-    spare: [RowId; LENGTH_BITS as usize],
+    free_blocks: [RowId; LENGTH_BITS as usize],
 }
 
 impl Lists {
     pub(super) fn new(key_width: usize, is_never_dense: bool) -> Lists {
         Lists {
             heads: Rows::of_keys(key_width, is_never_dense),
-            count: 0,
+            key_count: 0,
             arena: Vec::new(),
             positions: Vec::new(),
-            spare: [NO_BLOCK; _],
+            free_blocks: [NO_BLOCK; _],
         }
     }
 
@@ -125,7 +139,7 @@ impl Lists {
         self.at(self.heads.find(key))
     }
 
-    /// Likewise, for just a key.
+    /// Like [`Lists::get`], for a slice that is exactly the key.
     #[inline(always)]
     pub fn get_exact(&self, key: &[Word]) -> &[RowId] {
         self.at(self.heads.find_exact(key))
@@ -137,7 +151,7 @@ impl Lists {
         &self.heads
     }
 
-    /// Rows that are inserted go at its end.
+    /// The list whose key has this slot in [`Lists::heads`]. Rows that are inserted go at its end.
     #[inline(always)]
     pub fn at(&self, list: Option<RowId>) -> &[RowId] {
         let Some(list) = list else { return &[] };
@@ -146,13 +160,13 @@ impl Lists {
     }
 
     pub(super) fn insert(&mut self, key: &[Word], row: RowId) {
-        let list = self.heads.take(key, self.count);
+        let list = self.heads.take(key, self.key_count);
         self.push(list, row);
     }
 
     pub(super) fn remove(&mut self, key: &[Word], row: RowId) {
         if let Some(list) = self.heads.find(key) {
-            self.pull(list, row);
+            self.swap_remove(list, row);
         }
     }
 
@@ -161,10 +175,10 @@ impl Lists {
         let head = self.heads.start(list);
         let mut block = Block::unpack(self.heads.words[head]);
         if block.len == 0 {
-            self.count += 1;
+            self.key_count += 1;
             block = Block { start: self.allocate(1), len: 0, class: 1 };
         } else if block.len == 1 << block.class {
-            block = self.moved(block, block.class + 1);
+            block = self.move_to_class(block, block.class + 1);
         }
         if row.index() >= self.positions.len() {
             self.positions.resize((row.index() + 1).max(self.positions.len() * 5 / 4), 0);
@@ -176,12 +190,12 @@ impl Lists {
     }
 
     #[inline(always)]
-    fn pull(&mut self, list: RowId, row: RowId) {
+    fn swap_remove(&mut self, list: RowId, row: RowId) {
         let head = self.heads.start(list);
         let mut block = Block::unpack(self.heads.words[head]);
         block.len -= 1;
         if block.len == 0 {
-            self.count -= 1;
+            self.key_count -= 1;
             self.free(block);
             return self.heads.release(list);
         }
@@ -190,13 +204,13 @@ impl Lists {
         self.arena[block.start + position as usize] = last;
         self.positions[last.index()] = position;
         if block.len <= (1 << block.class) / 16 {
-            block = self.moved(block, block.class - 2);
+            block = self.move_to_class(block, block.class - 2);
         }
         self.heads.words[head] = block.pack();
     }
 
     #[inline(never)]
-    fn moved(&mut self, block: Block, class: usize) -> Block {
+    fn move_to_class(&mut self, block: Block, class: usize) -> Block {
         let start = self.allocate(class);
         self.arena.copy_within(block.start..block.start + block.len, start);
         self.free(block);
@@ -205,12 +219,12 @@ impl Lists {
 
     #[inline(always)]
     fn allocate(&mut self, class: usize) -> usize {
-        let spare = self.spare[class];
-        if spare == NO_BLOCK {
+        let first_free = self.free_blocks[class];
+        if first_free == NO_BLOCK {
             return self.lengthen_arena(class);
         }
-        self.spare[class] = self.arena[spare.index()];
-        spare.index()
+        self.free_blocks[class] = self.arena[first_free.index()];
+        first_free.index()
     }
 
     #[inline(never)]
@@ -223,7 +237,8 @@ impl Lists {
 
     #[inline(always)]
     fn free(&mut self, block: Block) {
-        self.arena[block.start] = std::mem::replace(&mut self.spare[block.class], RowId::new(block.start));
+        let next_free = std::mem::replace(&mut self.free_blocks[block.class], RowId::new(block.start));
+        self.arena[block.start] = next_free;
     }
 
     #[inline]
@@ -233,9 +248,9 @@ impl Lists {
 
     pub(super) fn clear(&mut self) {
         self.heads.clear();
-        self.count = 0;
+        self.key_count = 0;
         self.arena.clear();
-        self.spare = [NO_BLOCK; _];
+        self.free_blocks = [NO_BLOCK; _];
     }
 }
 

@@ -70,6 +70,7 @@ const SLOTS_PER_ROW: usize = 6;
 pub(super) const SPARE_SLOTS: usize = 64;
 pub(super) const MOST_AXES: usize = 4;
 
+/// The words that one column of a dense key can have: `length` of them, from `first` on.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Axis {
     pub first: Word,
@@ -84,8 +85,8 @@ pub(super) enum Layout {
 }
 
 impl Layout {
-    /// A dense layout with its number of slots, if so many rows are worth one. `spans` has the least and the greatest word
-    /// of each column of their keys.
+    /// A dense layout with its number of slots, if so many rows are worth one. `spans` has the least and the greatest
+    /// word of each column of their keys.
     pub fn dense(spans: &[[Word; 2]], rows: usize) -> Option<(Layout, usize)> {
         if rows == 0 {
             return None;
@@ -93,15 +94,24 @@ impl Layout {
         let mut axes = [Axis::default(); MOST_AXES];
         let mut slots = 1_u64;
         for (axis, &[least, greatest]) in axes.get_mut(..spans.len())?.iter_mut().zip(spans) {
-            // Ids tend to start at zero, which for a `u64` is the least word.
-            let is_near =
-                |origin: &Word| least >= *origin && least.abs_diff(*origin) <= greatest.abs_diff(least) / 2 + 1;
-            let first = [0, Word::MIN].into_iter().find(is_near).unwrap_or(least);
-            *axis = Axis { first, length: greatest.abs_diff(first).checked_add(1)? };
-            slots = slots.checked_mul(axis.length).filter(|&slots| slots <= room_for(rows) as u64)?;
+            let first = axis_origin(least, greatest);
+            let length = greatest.abs_diff(first).checked_add(1)?;
+            *axis = Axis { first, length };
+            slots = slots.checked_mul(length)?;
+            if slots > room_for(rows) as u64 {
+                return None;
+            }
         }
         Some((Layout::Dense(axes), slots as usize))
     }
+}
+
+/// Where the axis for these words starts. Ids tend to start at zero, so it does too if that wastes few slots. The zero
+/// of a `u64` is the least word.
+fn axis_origin(least: Word, greatest: Word) -> Word {
+    let most_wasted = greatest.abs_diff(least) / 2 + 1;
+    let is_near = |&origin: &Word| least >= origin && least.abs_diff(origin) <= most_wasted;
+    [0, Word::MIN].into_iter().find(is_near).unwrap_or(least)
 }
 
 /// Makes each span take in its column of the key.

@@ -1,4 +1,15 @@
 //! What each changed row of a table was before. Frames and undoing are both made from it.
+//!
+//! A row is logged before its first change only, and its flag `Logged` then keeps it from being logged again. So the
+//! log has the old state and the table has the new one, however many writes came between:
+//!
+//! ```text
+//! write            log
+//! Health(7) = 40   Health(7) was 50
+//! Health(7) = 50   Health(7) was 50     logged, but `has_changed` is false
+//! ```
+//!
+//! An entry is one word with the row's id above a bit for whether it was visible, and then the old value.
 
 use dec_plan::{Flag, Place};
 use dec_program::Word;
@@ -11,7 +22,7 @@ use crate::value::Appender;
 pub(crate) struct Logged<'a> {
     pub row: RowId,
     pub was_visible: bool,
-    /// They mean nothing unless it was visible.
+    /// The old value. It means nothing unless the row was visible.
     pub words: &'a [Word],
 }
 
@@ -29,7 +40,7 @@ impl<'a> Logged<'a> {
 
 /// Logs a row that is about to change, unless it has been logged. `width` is that of the table's values.
 #[inline(always)]
-pub(super) fn note(log: &mut Appender<'_, Word>, place: &Place, row: RowId, record: &mut [Word], width: usize) {
+pub(super) fn log_row(log: &mut Appender<'_, Word>, place: &Place, row: RowId, record: &mut [Word], width: usize) {
     let flags = record[0];
     record[0] = flags | place.bit(Flag::Logged);
     log.push_with(1 + width, |entry| {
@@ -88,10 +99,10 @@ impl TableRef<'_> {
 impl TableMut<'_> {
     /// Must come before each change of a row. `width` is that of the table's values.
     #[inline(always)]
-    pub(super) fn record(&mut self, row: RowId, width: usize) {
+    pub(super) fn log_before_change(&mut self, row: RowId, width: usize) {
         if self.table.is_logged {
             let mut log = self.table.log.appender(1 + width);
-            note(&mut log, &self.table.place, row, self.rows.write().record(row), width);
+            log_row(&mut log, &self.table.place, row, self.rows.write().record(row), width);
         }
     }
 

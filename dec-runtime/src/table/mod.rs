@@ -1,7 +1,21 @@
 //! Tables: rows that are visible or not, indexes over the visible ones, and a log of what changed.
 //!
-//! The words of the rows are in [`Rows`], which all tables of a family share. See [`dec_plan::Records`]. A [`Table`] has
-//! what is one table's own. A [`TableRef`] or a [`TableMut`] borrows the two together.
+//! Tables that rules read with the same key form a *family*, and share one *record* for each key. See
+//! [`dec_plan::Records`]. With `Alive(u)` and `Health(u) -> i32` in one family, the records are:
+//!
+//! ```text
+//! slot   flags                            key   value of Health
+//! 0      Alive visible, Health visible    7     50
+//! 1      Health visible                   8     0
+//! ```
+//!
+//! A table has a row for a key while its flag `Visible` is set in that key's record. So `Alive` has one row here, and
+//! `Health` has two. Adding and removing a row are called *showing* and *hiding* it, since the record stays in its
+//! slot. A [`RowId`] is the position of that slot, and is valid until [`Tables::tidy`] frees or moves records.
+//!
+//! [`Rows`] holds the records of a family. A [`Table`] holds what is one table's own: the set of its visible rows, its
+//! indexes and its log. A [`TableRef`] or a [`TableMut`] borrows the two together. Whatever shows or hides a row must
+//! keep the flag, the set, the length, the indexes and the log in step.
 
 mod added;
 mod bulk;
@@ -70,10 +84,11 @@ pub(crate) struct Shape {
     pub key_width: usize,
     pub width: usize,
     pub indexes: Vec<Vec<ColumnId>>,
-    /// How many of those, at the end, serve only to build the level.
+    /// How many of `indexes`, at the end, serve only to build the level.
     pub level_indexes: usize,
     pub is_logged: bool,
     pub is_transient: bool,
+    /// Whether its first column is an instant, as in the tables of the agenda.
     pub is_keyed_by_time: bool,
     /// Whether it is listed whole at each instant at which it has rows.
     pub is_swept: bool,
@@ -87,18 +102,20 @@ pub(crate) struct Table {
     /// For each row changed since the log was cleared: its id and whether it was visible, then the value that it had.
     log: Spool<Word>,
     is_logged: bool,
-    /// Whether it has an index of either kind, and whether one of those must follow its values.
+    /// Whether it has an index of either kind.
     has_index: bool,
+    /// Whether some index must be updated when a row gets a new value.
     has_value_index: bool,
     pub is_transient: bool,
+    /// Whether it is in [`Tables::touched`].
     pub is_touched: bool,
     /// It belongs on the list of tables to sweep when it has rows, and is not on it.
     pub awaits_listing: bool,
     /// Whether its keys are known to drift, so that no dense layout would last.
     is_never_dense: bool,
     indexes: Vec<Index>,
-    /// How many of those every world keeps once its level is built.
-    first_indexes: usize,
+    /// How many of `indexes`, from the start, every world keeps once its level is built.
+    permanent_indexes: usize,
     ranges: Vec<RangeIndex>,
 }
 
@@ -117,15 +134,15 @@ impl Table {
             awaits_listing: shape.is_swept,
             is_never_dense,
             indexes: shape.indexes.iter().map(|columns| Index::new(columns, &place, is_never_dense)).collect(),
-            first_indexes: shape.indexes.len() - shape.level_indexes,
+            permanent_indexes: shape.indexes.len() - shape.level_indexes,
             ranges: Vec::new(),
         };
-        table.note_indexes();
+        table.update_index_flags();
         table
     }
 
     /// Must follow when an index has been added or dropped.
-    fn note_indexes(&mut self) {
+    fn update_index_flags(&mut self) {
         self.has_index = !self.indexes.is_empty() || !self.ranges.is_empty();
         self.has_value_index = !self.ranges.is_empty() || self.indexes.iter().any(|index| index.reads_value);
     }

@@ -1,4 +1,6 @@
 //! The visible rows of one table, so that listing them takes no look at the other records of its family.
+//!
+//! It is a bit set with two levels. The upper one lets a scan pass over 4,096 empty slots at a time.
 
 use super::RowId;
 
@@ -70,7 +72,7 @@ impl Presence {
     #[inline]
     pub fn first_from(&self, slot: usize) -> Option<RowId> {
         let word = slot / BITS;
-        let bits = self.words.get(word)? & u64::MAX << (slot % BITS);
+        let bits = self.words.get(word)? & (u64::MAX << (slot % BITS));
         Iter { presence: self, bits, word, next_word: word + 1 }.next()
     }
 
@@ -78,7 +80,7 @@ impl Presence {
     #[inline]
     fn first_word_from(&self, word: usize) -> Option<usize> {
         let mut position = word / BITS;
-        let mut bits = self.summary.get(position)? & u64::MAX << (word % BITS);
+        let mut bits = self.summary.get(position)? & (u64::MAX << (word % BITS));
         while bits == 0 {
             position += 1;
             bits = *self.summary.get(position)?;

@@ -1,8 +1,17 @@
 //! Finds the rows whose numbers lie within bounds: in order for one column, and in a grid for several.
 //!
-//! Such an index costs more to keep up than a list, which is wasted if its rows move all the time and few ask. So it keeps
-//! a balance of the work that it has saved and the work that it has cost. When that runs out the index falls asleep,
-//! and searches go through all rows until they have paid for building it again.
+//! A grid lists each row under the cell that its numbers fall in. A search tries the rows of every cell that its bounds
+//! touch. With cells of size 8:
+//!
+//! ```text
+//! row (x 13, y 2)               is listed under the cell (1, 0)
+//! x in 5..=12, y in 0..=7       tries the cells (0, 0) and (1, 0), and rejects that row
+//! ```
+//!
+//! Such an index costs more to keep up than a list, which is wasted if its rows move all the time and few ask. So it
+//! has a *debt*, which each row that moves raises and each search lowers by the work that it saves. When the debt
+//! passes a limit, the index drops its contents. Searches then go through all rows, and the index is built again once
+//! they have brought the debt back to 0.
 
 use std::collections::BTreeSet;
 
@@ -17,26 +26,38 @@ use crate::value::RowBuffer;
 const ORDERED_UPKEEP: i64 = 32;
 const GRID_UPKEEP: i64 = 4;
 
-/// The words of a row in the equal columns, then on the axes.
-type Spot = SmallVec<[Word; 3]>;
+/// The layout of an `f64`.
+const FRACTION_BITS: i64 = 52;
+const EXPONENT_MASK: u64 = 0x7FF;
+const EXPONENT_BIAS: i64 = 1023;
+
+/// What a row is listed under: its words in the equal columns, then its coordinates on the axes.
+type IndexKey = SmallVec<[Word; 3]>;
 
 #[derive(Clone)]
 enum Contents {
-    Ordered(BTreeSet<(Spot, RowId)>),
+    Ordered(BTreeSet<(IndexKey, RowId)>),
     Grid(Box<Lists>),
-    Asleep,
+    Unbuilt,
 }
 
 #[derive(Clone)]
 pub(super) struct RangeIndex {
     pub shape: RangeShape,
-    /// Where a record has the equal columns, and each axis.
+    /// Where a record has the equal columns.
     equal: Vec<usize>,
-    axes: Vec<(usize, Axis)>,
+    axes: Vec<PlacedAxis>,
     contents: Contents,
     is_never_dense: bool,
-    /// How much less than all that it can save up it has.
+    /// The upkeep that searches have not yet made up for, in rows gone through. It is never negative.
     debt: i64,
+}
+
+/// An axis, with the position of its column in a record.
+#[derive(Clone, Copy)]
+struct PlacedAxis {
+    offset: usize,
+    axis: Axis,
 }
 
 /// The rows that are equal to `key` in an index's equal columns, and within these inclusive bounds on its axes.
@@ -52,19 +73,23 @@ fn coordinate(axis: Axis, word: Word) -> Word {
     match axis {
         Axis::Ordered(_) => word,
         Axis::Cells { is_float: false, scale, .. } => word >> scale,
-        Axis::Cells { scale, .. } => (to_float(word) * f64::from_bits(((1023 - scale) as u64) << 52)) as Word,
+        Axis::Cells { scale, .. } => {
+            // This is 2 to the power of `-scale`.
+            let cells_per_unit = f64::from_bits(((EXPONENT_BIAS - i64::from(scale)) as u64) << FRACTION_BITS);
+            (to_float(word) * cells_per_unit) as Word
+        }
     }
 }
 
-/// A quicker test than comparing coordinates, which may also be true of two words in one cell.
+/// Whether two words may lie in different cells. It is quicker than comparing their coordinates, and errs only towards
+/// `true`.
 #[inline(always)]
 fn may_cross(axis: Axis, old: Word, new: Word) -> bool {
-    const FRACTION_BITS: i64 = 52;
     let bits_within_cell = match axis {
         Axis::Ordered(_) => 0,
         Axis::Cells { is_float: false, scale, .. } => i64::from(scale),
         Axis::Cells { scale, .. } => {
-            let exponent = (to_float(old).to_bits() >> FRACTION_BITS & 0x7FF) as i64 - 1023;
+            let exponent = ((to_float(old).to_bits() >> FRACTION_BITS) & EXPONENT_MASK) as i64 - EXPONENT_BIAS;
             (FRACTION_BITS + i64::from(scale) - exponent).clamp(0, FRACTION_BITS)
         }
     };
@@ -74,8 +99,8 @@ fn may_cross(axis: Axis, old: Word, new: Word) -> bool {
 impl RangeIndex {
     pub fn new(shape: RangeShape, place: &Place, is_never_dense: bool) -> RangeIndex {
         let equal = shape.equal.iter().map(|&column| place.offset(column)).collect();
-        let axes = shape.axes.iter().map(|&axis| (place.offset(axis.column()), axis)).collect();
-        RangeIndex { shape, equal, axes, contents: Contents::Asleep, is_never_dense, debt: 0 }
+        let axes = shape.axes.iter().map(|&axis| PlacedAxis { offset: place.offset(axis.column()), axis }).collect();
+        RangeIndex { shape, equal, axes, contents: Contents::Unbuilt, is_never_dense, debt: 0 }
     }
 
     fn is_grid(&self) -> bool {
@@ -86,19 +111,19 @@ impl RangeIndex {
         if self.is_grid() { GRID_UPKEEP } else { ORDERED_UPKEEP }
     }
 
-    pub fn is_awake(&self) -> bool {
-        !matches!(self.contents, Contents::Asleep)
+    pub fn is_built(&self) -> bool {
+        !matches!(self.contents, Contents::Unbuilt)
     }
 
     #[inline]
-    pub fn is_paid_for(&self) -> bool {
-        self.debt == 0 && self.is_awake()
+    pub fn is_built_without_debt(&self) -> bool {
+        self.debt == 0 && self.is_built()
     }
 
-    /// Notes that searches have saved, or would save, going through this many rows. Returns whether it is time to wake.
+    /// Notes that searches have saved, or would save, going through this many rows. Returns whether to build it now.
     pub fn credit(&mut self, rows: usize) -> bool {
         self.debt = self.debt.saturating_sub_unsigned(rows as u64).max(0);
-        self.debt == 0 && !self.is_awake()
+        self.debt == 0 && !self.is_built()
     }
 
     /// Notes that rows have moved or gone, in a table of `len`.
@@ -108,11 +133,11 @@ impl RangeIndex {
         self.debt += self.upkeep() * rows as i64;
         if self.debt > limit {
             self.debt = limit;
-            self.contents = Contents::Asleep;
+            self.contents = Contents::Unbuilt;
         }
     }
 
-    /// Leaves it awake and empty.
+    /// Leaves it built and empty. The caller must then insert every visible row.
     pub fn restart(&mut self) {
         let width = self.shape.equal.len() + self.shape.axes.len();
         let is_grid = self.is_grid();
@@ -125,82 +150,89 @@ impl RangeIndex {
 
     /// `word` gives the words of a record.
     #[inline]
-    fn spot(&self, word: impl Fn(usize) -> Word) -> Spot {
-        let mut spot = Spot::new();
+    fn index_key(&self, word: impl Fn(usize) -> Word) -> IndexKey {
+        let mut index_key = IndexKey::new();
         for &offset in &self.equal {
-            spot.push(word(offset));
+            index_key.push(word(offset));
         }
-        for &(offset, axis) in &self.axes {
-            spot.push(coordinate(axis, word(offset)));
+        for &PlacedAxis { offset, axis } in &self.axes {
+            index_key.push(coordinate(axis, word(offset)));
         }
-        spot
+        index_key
     }
 
     pub fn insert(&mut self, record: &[Word], row: RowId) {
-        if self.is_awake() {
-            self.insert_at(self.spot(|offset| record[offset]), row);
+        if self.is_built() {
+            self.insert_at(self.index_key(|offset| record[offset]), row);
         }
     }
 
-    fn insert_at(&mut self, spot: Spot, row: RowId) {
+    fn insert_at(&mut self, index_key: IndexKey, row: RowId) {
         match &mut self.contents {
-            Contents::Ordered(set) => _ = set.insert((spot, row)),
-            Contents::Grid(lists) => lists.insert(&spot, row),
-            Contents::Asleep => {}
+            Contents::Ordered(set) => _ = set.insert((index_key, row)),
+            Contents::Grid(lists) => lists.insert(&index_key, row),
+            Contents::Unbuilt => {}
         }
     }
 
     pub fn remove(&mut self, record: &[Word], row: RowId) {
-        let spot = self.spot(|offset| record[offset]);
+        let index_key = self.index_key(|offset| record[offset]);
         match &mut self.contents {
-            Contents::Ordered(set) => _ = set.remove(&(spot, row)),
-            Contents::Grid(lists) => lists.remove(&spot, row),
-            Contents::Asleep => {}
+            Contents::Ordered(set) => _ = set.remove(&(index_key, row)),
+            Contents::Grid(lists) => lists.remove(&index_key, row),
+            Contents::Unbuilt => {}
         }
     }
 
     /// Moves rows that are about to get these values, in a table of `len`. Most steps stay within their cell.
-    pub fn follow_all(&mut self, slots: Slots<'_>, place: &Place, rows: &[RowId], values: &[Word], len: usize) {
+    pub fn move_all(&mut self, slots: Slots<'_>, place: &Place, rows: &[RowId], values: &[Word], len: usize) {
         let width = place.value_width;
         for (rows, values) in rows.chunks(u64::BITS as usize).zip(values.chunks(u64::BITS as usize * width)) {
-            let mut movers = self.movers(slots, place, rows, values);
-            while movers != 0 {
-                let position = movers.trailing_zeros() as usize;
-                movers &= movers - 1;
+            let mut may_move = self.may_move(slots, place, rows, values);
+            while may_move != 0 {
+                let position = may_move.trailing_zeros() as usize;
+                may_move &= may_move - 1;
                 let row = rows[position];
                 let old = slots.record(row);
                 let value = &values[position * width..][..width];
-                let new = |offset: usize| offset.checked_sub(place.value).map_or_else(|| old[offset], |at| value[at]);
-                self.follow(old, new, row, len);
+                let new = |offset: usize| match offset.checked_sub(place.value) {
+                    Some(column) => value[column],
+                    None => old[offset],
+                };
+                self.move_row(old, new, row, len);
             }
         }
     }
 
+    /// `old` is the row's record, and `new` gives the words that it is about to have.
     #[inline]
-    fn follow(&mut self, old: &[Word], new: impl Fn(usize) -> Word, row: RowId, len: usize) {
-        let crosses = |&(offset, axis): &(usize, Axis)| coordinate(axis, old[offset]) != coordinate(axis, new(offset));
-        if self.axes.iter().any(crosses) || self.equal.iter().any(|&offset| old[offset] != new(offset)) {
-            if self.is_awake() {
+    fn move_row(&mut self, old: &[Word], new: impl Fn(usize) -> Word, row: RowId, len: usize) {
+        let crosses =
+            |&PlacedAxis { offset, axis }: &PlacedAxis| coordinate(axis, old[offset]) != coordinate(axis, new(offset));
+        let differs = |&offset: &usize| old[offset] != new(offset);
+        if self.axes.iter().any(crosses) || self.equal.iter().any(differs) {
+            if self.is_built() {
                 self.remove(old, row);
-                self.insert_at(self.spot(new), row);
+                self.insert_at(self.index_key(new), row);
             }
             self.debit(1, len);
         }
     }
 
-    /// A bit for each of up to 64 rows, which is set if its new value may take it to another spot.
+    /// A bit for each of up to 64 rows, which is set if its new value may give it another [`IndexKey`].
     #[inline]
-    fn movers(&self, slots: Slots<'_>, place: &Place, rows: &[RowId], values: &[Word]) -> u64 {
-        let mut movers = 0;
-        let equal = self.equal.iter().map(|&offset| (offset, Axis::Ordered(ColumnId::default())));
-        for (offset, axis) in self.axes.iter().copied().chain(equal) {
+    fn may_move(&self, slots: Slots<'_>, place: &Place, rows: &[RowId], values: &[Word]) -> u64 {
+        let mut may_move = 0;
+        // Any change in an equal column moves the row, as it does on an ordered axis.
+        let equal = self.equal.iter().map(|&offset| PlacedAxis { offset, axis: Axis::Ordered(ColumnId::default()) });
+        for PlacedAxis { offset, axis } in self.axes.iter().copied().chain(equal) {
             let Some(column) = offset.checked_sub(place.value) else { continue };
             for (position, (&row, value)) in rows.iter().zip(values.chunks_exact(place.value_width)).enumerate() {
                 let old = slots.record(row)[offset];
-                movers |= u64::from(may_cross(axis, old, value[column])) << position;
+                may_move |= u64::from(may_cross(axis, old, value[column])) << position;
             }
         }
-        movers
+        may_move
     }
 
     pub fn tidy(&mut self) {
@@ -211,25 +243,32 @@ impl RangeIndex {
 
     #[inline]
     pub fn admits(&self, query: Query<'_>, record: &[Word]) -> bool {
-        let is_within = |(&(offset, _), &[low, high]): (&(usize, Axis), &[Word; 2])| {
-            (low <= record[offset]) & (record[offset] <= high)
-        };
-        self.axes.iter().zip(query.bounds).fold(true, |so_far, axis| so_far & is_within(axis))
-            && self.equal.iter().zip(query.key).all(|(&offset, &word)| record[offset] == word)
+        // Whether a row passes is hard to predict, so this uses `&` and has no branch.
+        let mut is_within = true;
+        for (&PlacedAxis { offset, .. }, &[low, high]) in self.axes.iter().zip(query.bounds) {
+            is_within &= (low <= record[offset]) & (record[offset] <= high);
+        }
+        is_within && self.equal.iter().zip(query.key).all(|(&offset, &word)| record[offset] == word)
     }
 
-    /// The rows of an ordered index that is awake, in order.
+    /// The rows of an ordered index that is built, in order.
     pub fn in_order<'a>(&'a self, query: Query<'_>) -> Option<impl DoubleEndedIterator<Item = RowId> + use<'a>> {
         let Contents::Ordered(set) = &self.contents else { return None };
-        let end = |side: usize| query.key.iter().copied().chain(query.bounds.iter().map(|ends| ends[side])).collect();
-        Some(set.range((end(0), RowId::default())..=(end(1), RowId::NONE)).map(|(_, row)| *row))
+        let key_at = |side: usize| -> IndexKey {
+            let bounds = query.bounds.iter().map(|ends| ends[side]);
+            query.key.iter().copied().chain(bounds).collect()
+        };
+        let first = (key_at(0), RowId::default());
+        let last = (key_at(1), RowId::NONE);
+        Some(set.range(first..=last).map(|(_, row)| *row))
     }
 
-    /// Calls `visit` on each row in the cells that the bounds touch, and gives the number of those cells. Nothing if this
-    /// is no grid that is awake, or if there are more than `most`.
+    /// Calls `visit` on each row in the cells that the bounds touch, and gives the number of those cells. Nothing if
+    /// this is no grid that is built, or if there are more than `most`.
     #[inline]
     pub fn in_cells(&self, query: Query<'_>, most: usize, mut visit: impl FnMut(RowId)) -> Option<usize> {
         let Contents::Grid(lists) = &self.contents else { return None };
+        // A grid with fewer than three axes has one cell along each of the others. `Lists::get` ignores their words.
         let mut spans = [[0; 2]; 3];
         let mut cells: u64 = 1;
         for ((span, &axis), ends) in spans.iter_mut().zip(&self.shape.axes).zip(query.bounds) {

@@ -77,7 +77,7 @@ impl<'a> TableRef<'a> {
         words
     }
 
-    /// The same without a copy, if no other table's words stand between the two.
+    /// The key and the value without a copy, if no other table's words stand between the two.
     #[inline]
     pub fn joined_row(self, row: RowId) -> Option<&'a [Word]> {
         let place = &self.place;
@@ -85,7 +85,7 @@ impl<'a> TableRef<'a> {
         is_joined.then(|| self.part(row, 1, place.key_width + place.value_width))
     }
 
-    /// The same, in a table that has its records to itself.
+    /// The key and the value, in a table that has its records to itself.
     #[inline]
     pub fn lone_row(self, row: RowId) -> &'a [Word] {
         debug_assert!(self.joined_row(row).is_some());
@@ -115,7 +115,7 @@ impl<'a> TableRef<'a> {
         self.rows.find(key).filter(|&row| self.is_visible(row))
     }
 
-    /// Likewise, visible or not, if it has a slot.
+    /// The row with that key, visible or not, if it has a slot.
     #[inline]
     pub fn find(self, key: &[Word]) -> Option<RowId> {
         self.rows.find(key)

@@ -9,39 +9,39 @@ use dec_program::{ByTable, ColumnId, TableId};
 use super::{Rows, Shape, Table, TableMut, TableRef};
 
 #[derive(Clone)]
-enum Held<T> {
+enum MaybeShared<T> {
     Own(T),
     /// Writing it makes a copy, if a clone still has it.
     Shared(Arc<T>),
 }
 
-impl<T: Clone> Held<T> {
-    /// `stand_in` is there only while the value moves.
-    fn share(&mut self, stand_in: T) {
-        if let Held::Own(own) = self {
-            *self = Held::Shared(Arc::new(std::mem::replace(own, stand_in)));
+impl<T: Clone> MaybeShared<T> {
+    /// `placeholder` is there only while the value moves.
+    fn share(&mut self, placeholder: T) {
+        if let MaybeShared::Own(own) = self {
+            *self = MaybeShared::Shared(Arc::new(std::mem::replace(own, placeholder)));
         }
     }
 }
 
-impl<T> Deref for Held<T> {
+impl<T> Deref for MaybeShared<T> {
     type Target = T;
 
     #[inline(always)]
     fn deref(&self) -> &T {
         match self {
-            Held::Own(own) => own,
-            Held::Shared(shared) => shared,
+            MaybeShared::Own(own) => own,
+            MaybeShared::Shared(shared) => shared,
         }
     }
 }
 
-impl<T: Clone> DerefMut for Held<T> {
+impl<T: Clone> DerefMut for MaybeShared<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut T {
         match self {
-            Held::Own(own) => own,
-            Held::Shared(shared) => unshared(shared),
+            MaybeShared::Own(own) => own,
+            MaybeShared::Shared(shared) => unshared(shared),
         }
     }
 }
@@ -54,9 +54,9 @@ fn unshared<T: Clone>(shared: &mut Arc<T>) -> &mut T {
 
 #[derive(Clone)]
 pub(crate) struct Tables {
-    tables: ByTable<Held<Table>>,
+    tables: ByTable<MaybeShared<Table>>,
     /// By family.
-    rows: Vec<Held<Rows>>,
+    rows: Vec<MaybeShared<Rows>>,
     /// The tables written since the last [`Tables::tidy`].
     pub touched: Vec<TableId>,
 }
@@ -65,10 +65,10 @@ impl Tables {
     /// With `hashes_all`, no keys are ever indexed directly.
     pub fn new<'a>(records: &Records, shape: impl Fn(TableId) -> &'a Shape, hashes_all: bool) -> Tables {
         let is_never_dense = |id: TableId| hashes_all || shape(id).is_keyed_by_time;
-        let table = |(id, &place)| Held::Own(Table::new(shape(id), place, is_never_dense(id)));
+        let table = |(id, &place)| MaybeShared::Own(Table::new(shape(id), place, is_never_dense(id)));
         let rows = |family: &Family| {
             let is_transient = family.members.iter().all(|&id| shape(id).is_transient);
-            Held::Own(Rows::new(family, is_transient, is_never_dense(family.members[0])))
+            MaybeShared::Own(Rows::new(family, is_transient, is_never_dense(family.members[0])))
         };
         Tables {
             tables: records.places.iter_enumerated().map(table).collect(),
@@ -115,8 +115,8 @@ impl Tables {
         let Table { place, is_never_dense, .. } = *self.tables[id];
         let family = &records.families[place.family.index()];
         debug_assert_eq!(family.members, [id]);
-        self.tables[id] = Held::Own(Table::new(shape, place, is_never_dense));
-        self.rows[place.family.index()] = Held::Own(Rows::new(family, shape.is_transient, is_never_dense));
+        self.tables[id] = MaybeShared::Own(Table::new(shape, place, is_never_dense));
+        self.rows[place.family.index()] = MaybeShared::Own(Rows::new(family, shape.is_transient, is_never_dense));
     }
 
     /// Lets clones share a family, unless it has no rows.
@@ -134,7 +134,7 @@ impl Tables {
     /// See [`TableMut::consult`]. It copies a shared table only to build the index.
     #[inline]
     pub fn consult(&mut self, id: TableId, index: usize, rows: usize) {
-        if !self[id].is_paid_for(index) {
+        if !self[id].is_built_without_debt(index) {
             self.write(id).consult(index, rows);
         }
     }
@@ -152,7 +152,7 @@ impl Tables {
             }
             if rows.tidy(table.len) {
                 for &member in &records.families[table.place.family.index()].members {
-                    self.write(member).find_rows_again();
+                    self.write(member).reindex();
                 }
             }
         }
@@ -178,7 +178,7 @@ impl Index<TableId> for Tables {
     }
 }
 
-/// A table that is no world's. All its columns are the key, its rows have numbers, and they go all at once.
+/// A table that belongs to no store. All its columns are the key, its rows have numbers, and they go all at once.
 #[cfg(feature = "clingo")]
 #[derive(Clone)]
 pub(crate) struct LoneTable {

@@ -53,7 +53,8 @@ impl TableMut<'_> {
         self.rows.discard(row);
     }
 
-    /// For loops over records. They may write numbers, any flag but `Visible` and `Logged`, and the values of hidden rows.
+    /// For loops over records. They may write numbers, any flag but `Visible` and `Logged`, and the values of hidden
+    /// rows.
     #[inline(always)]
     pub fn records(&mut self) -> SlotsMut<'_> {
         self.rows.write()
@@ -100,26 +101,28 @@ impl TableMut<'_> {
         self.rows.words[position]
     }
 
-    /// For a table of a store, `Store::list_for_sweeping` must follow.
+    /// Shows a hidden row. For a table of a store, `Store::list_for_sweeping` must follow.
     #[inline(always)]
     pub fn show(&mut self, row: RowId) {
-        with_width!(self.table.place.value_width, |width| self.record(row, width));
+        debug_assert!(!self.read().is_visible(row), "the row would be counted and indexed twice");
+        with_width!(self.table.place.value_width, |width| self.log_before_change(row, width));
         self.flag(row, Flag::Visible, true);
         self.table.len += 1;
         self.table.presence.insert_all(&[row]);
         if self.table.has_index {
-            self.enter_indexes(&[row]);
+            self.add_to_indexes(&[row]);
         }
     }
 
+    /// Hides a visible row.
     #[inline(always)]
     pub fn hide(&mut self, row: RowId) {
-        with_width!(self.table.place.value_width, |width| self.record(row, width));
+        with_width!(self.table.place.value_width, |width| self.log_before_change(row, width));
         self.flag(row, Flag::Visible, false);
         self.table.len -= 1;
         self.table.presence.remove_all(&[row]);
         if self.table.has_index {
-            self.leave_indexes(&[row]);
+            self.remove_from_indexes(&[row]);
         }
         self.discard(row);
     }
@@ -130,7 +133,7 @@ impl TableMut<'_> {
             return self.set_all(&[row], value);
         }
         with_width!(value.len(), |width| {
-            self.record(row, width);
+            self.log_before_change(row, width);
             let start = self.rows.start(row) + self.table.place.value;
             self.rows.words[start..start + width].copy_from_slice(&value[..width]);
         });
@@ -162,7 +165,7 @@ impl TableMut<'_> {
     fn clear_indexes(&mut self) {
         for range in &mut self.table.ranges {
             range.debit(self.table.len, self.table.len);
-            if range.is_awake() {
+            if range.is_built() {
                 range.restart();
             }
         }
@@ -171,13 +174,13 @@ impl TableMut<'_> {
         }
     }
 
-    /// Lists the rows anew, after the records have moved.
-    pub(super) fn find_rows_again(&mut self) {
+    /// Builds the set of visible rows and the indexes again, after the records have moved.
+    pub(super) fn reindex(&mut self) {
         self.table.presence.drain(|_| {});
         for index in &mut self.table.indexes {
             index.lists.clear();
         }
-        for range in self.table.ranges.iter_mut().filter(|range| range.is_awake()) {
+        for range in self.table.ranges.iter_mut().filter(|range| range.is_built()) {
             range.restart();
         }
         if self.table.len == 0 {
@@ -186,7 +189,7 @@ impl TableMut<'_> {
         for row in RowId::first(self.rows.slots()) {
             if self.read().is_visible(row) {
                 self.table.presence.insert_all(&[row]);
-                self.enter_indexes(&[row]);
+                self.add_to_indexes(&[row]);
             }
         }
         self.table.tidy_indexes();

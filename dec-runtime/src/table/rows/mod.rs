@@ -1,4 +1,18 @@
 //! Records, found by key: directly where the keys are dense, and by hashing where they are not.
+//!
+//! All records of a family lie in one vector, each in a slot of `stride` words. In a *dense* layout the key gives the
+//! slot by arithmetic. In a *hashed* one, slots are handed out as keys come, and a hash table finds them:
+//!
+//! ```text
+//! keys 0, 1, 3        dense    [0] [1] [ ] [3]
+//! keys 900, 4, 71     hashed   [900] [4] [71]
+//! ```
+//!
+//! A family starts hashed, and `tidy.rs` makes it dense once its keys lie close together. A key that falls far outside
+//! a dense layout makes it hashed again at once. That moves no record, since a tick may be holding row ids. Records
+//! move only when the family is tidied.
+
+mod tidy;
 
 use std::ops::Range;
 
@@ -6,12 +20,15 @@ use dec_plan::{ANY_VISIBLE, Family, TAKEN};
 use dec_program::Word;
 use hashbrown::HashTable;
 
-use super::layout::{Axis, Layout, MOST_AXES, SPARE_SLOTS, room_for, widen};
+use super::layout::{Axis, Layout, MOST_AXES, room_for};
 use super::{RowId, same};
 use crate::value::hash_words;
 
-/// Runs `work` on the first `width` words of a key. A short one becomes an array. A function that is generic over the two
-/// kinds then has a version for each length, whose loops are unrolled.
+/// Fewer hashed records than this are never put in the order of their keys.
+const LEAST_FOR_SORTING: usize = 256;
+
+/// Runs `work` on the first `width` words of a key. A short one becomes an array. A function that is generic over the
+/// two kinds then has a version for each length, whose loops are unrolled.
 macro_rules! with_exact_key {
     ($words:expr, $width:expr, |$key:ident| $work:expr) => {
         match $words[..$width] {
@@ -43,6 +60,7 @@ pub(crate) struct Rows {
     pub stride: usize,
     key_width: usize,
     layout: Layout,
+    /// The taken slots of a hashed layout. With `free` they are the first slots, and leave no gap.
     hashed: HashTable<RowId>,
     /// Whether all its rows go at the end of each instant.
     pub(super) is_transient: bool,
@@ -50,19 +68,20 @@ pub(crate) struct Rows {
     is_provisional: bool,
     /// A record is in use while it has a flag, or a word from here on that is not 0.
     first_number: usize,
+    /// The slots of a hashed layout that have been released.
     free: Vec<RowId>,
     /// Records that may have fallen out of use.
-    litter: Vec<RowId>,
+    discarded: Vec<RowId>,
     /// The most rows that any of its tables has had when it was tidied.
     most_rows: usize,
     /// How many more keys to hash before looking whether they are dense.
-    patience: usize,
+    keys_until_review: usize,
     /// How many rows there must be before a dense layout is tried. Each one that is given up raises it, or keys that
     /// drift would move in and out of one for ever.
     dense_from: usize,
     /// How many hashed rows there must be before they are put in order again.
     sorted_at: usize,
-    /// Whether they have been, and no key has come since.
+    /// Whether the hashed rows have been put in order, and no key has come since.
     is_sorted: bool,
 }
 
@@ -79,11 +98,11 @@ impl Rows {
             is_provisional: false,
             first_number: family.first_number,
             free: Vec::new(),
-            litter: Vec::new(),
+            discarded: Vec::new(),
             most_rows: 0,
-            patience: 2,
+            keys_until_review: 2,
             dense_from: if is_never_dense { usize::MAX } else { 0 },
-            sorted_at: 256,
+            sorted_at: LEAST_FOR_SORTING,
             is_sorted: false,
         }
     }
@@ -138,11 +157,11 @@ impl Rows {
         with_exact_key!(words, self.key_width, |key| self.find_exact(key.as_ref()))
     }
 
-    /// Likewise, for just a key. It is quickest where the compiler knows how long that is.
+    /// Like [`Rows::find`], for exactly a key. It is quickest where the compiler knows how long that is.
     #[inline(always)]
     pub fn find_exact(&self, key: &[Word]) -> Option<RowId> {
         match &self.layout {
-            Layout::Dense(axes) => cell(axes, key),
+            Layout::Dense(axes) => dense_slot(axes, key),
             Layout::Hashed => with_exact_key!(key, key.len(), |key| self.find_hashed(key)),
         }
     }
@@ -159,13 +178,13 @@ impl Rows {
         with_exact_key!(words, self.key_width, |key| self.take_exact(key.as_ref(), live))
     }
 
-    /// Likewise, for just a key.
+    /// Like [`Rows::take`], for exactly a key.
     #[inline(always)]
     pub(super) fn take_exact(&mut self, key: &[Word], live: usize) -> RowId {
         let Layout::Dense(axes) = &self.layout else {
             return with_exact_key!(key, key.len(), |key| self.take_hashed(key));
         };
-        let Some(row) = cell(axes, key) else { return self.take_beyond(key, live) };
+        let Some(row) = dense_slot(axes, key) else { return self.take_beyond(key, live) };
         // Writing the key again is cheaper than a branch on whether the slot is taken.
         occupy(self.write().record(row), key);
         row
@@ -185,9 +204,10 @@ impl Rows {
     fn take_each_exact(&mut self, mut words: &mut [Word], stride: usize, key: Range<usize>, live: usize) {
         let mut next = || words.split_off_mut(..stride);
         while let Some(mut run) = next() {
+            // The inner loop keeps the layout in registers for as long as the keys fit it.
             if let Layout::Dense(axes) = self.layout {
                 let mut slots = self.write();
-                while let Some(row) = cell(&axes, &run[key.clone()]) {
+                while let Some(row) = dense_slot(&axes, &run[key.clone()]) {
                     occupy(slots.record(row), &run[key.clone()]);
                     run[0] = row.word();
                     let Some(following) = next() else { return };
@@ -211,7 +231,7 @@ impl Rows {
         }
         occupy(self.write().record(row), key.as_ref());
         self.hashed.insert_unique(hash, row, hasher(&self.words, self.stride, self.key_width));
-        self.patience = self.patience.saturating_sub(1);
+        self.keys_until_review = self.keys_until_review.saturating_sub(1);
         self.is_sorted = false;
         row
     }
@@ -229,7 +249,7 @@ impl Rows {
         self.hashed.reserve(self.hashed.len() + 1, hasher(&self.words, self.stride, self.key_width));
     }
 
-    fn enter(&mut self, row: RowId) {
+    fn add_to_hash_table(&mut self, row: RowId) {
         self.make_room();
         let hasher = hasher(&self.words, self.stride, self.key_width);
         self.hashed.insert_unique(hasher(&row), row, hasher);
@@ -243,32 +263,43 @@ impl Rows {
         let live = live.max(self.most_rows);
         let Layout::Dense(axes) = &mut self.layout else { unreachable!("a hashed layout has no bounds") };
         let offset = |column: usize| key[column].wrapping_sub(axes[column].first) as u64;
-        let across = slots as u64 / axes[0].length;
+        let slots_per_step = slots as u64 / axes[0].length;
         let needed = offset(0).saturating_add(1);
-        let is_in_line = key[0] >= axes[0].first && (1..key.len()).all(|column| offset(column) < axes[column].length);
-        if is_in_line && needed.saturating_mul(across) <= 2 * room_for(live) as u64 {
-            axes[0].length = needed
-                .max(axes[0].length + axes[0].length / 4)
-                .min(Word::MAX.abs_diff(axes[0].first).saturating_add(1));
-            let length = (axes[0].length * across) as usize * self.stride;
+        let fits_other_axes = (1..key.len()).all(|column| offset(column) < axes[column].length);
+        let stays_dense = needed.saturating_mul(slots_per_step) <= 2 * room_for(live) as u64;
+        if key[0] >= axes[0].first && fits_other_axes && stays_dense {
+            let with_headroom = axes[0].length + axes[0].length / 4;
+            let up_to_last_word = Word::MAX.abs_diff(axes[0].first).saturating_add(1);
+            axes[0].length = needed.max(with_headroom).min(up_to_last_word);
+            let length = (axes[0].length * slots_per_step) as usize * self.stride;
             self.words.reserve_exact(length - self.words.len());
             self.words.resize(length, 0);
         } else {
-            self.layout = Layout::Hashed;
-            self.patience = 0;
-            self.dense_from = live.max(self.dense_from) * 5 / 4 + 4;
-            for row in RowId::first(slots).rev() {
-                if self.words[self.start(row)] == 0 { self.free.push(row) } else { self.enter(row) }
-            }
+            self.hash_in_place(live);
         }
         self.take(key, live)
+    }
+
+    /// Turns a dense layout into a hashed one, in which each record keeps its slot.
+    fn hash_in_place(&mut self, live: usize) {
+        debug_assert!(self.is_dense());
+        self.layout = Layout::Hashed;
+        self.keys_until_review = 0;
+        self.dense_from = live.max(self.dense_from) * 5 / 4 + 4;
+        for row in RowId::first(self.slots()).rev() {
+            if self.words[self.start(row)] == 0 {
+                self.free.push(row);
+            } else {
+                self.add_to_hash_table(row);
+            }
+        }
     }
 
     /// Notes a record that may have fallen out of use. While it has a visible row, hiding that will do so again.
     #[inline(always)]
     pub(super) fn discard(&mut self, row: RowId) {
         if !self.is_dense() && !self.is_transient && self.words[self.start(row)] & ANY_VISIBLE == 0 {
-            self.litter.push(row);
+            self.discarded.push(row);
         }
     }
 
@@ -293,7 +324,8 @@ impl Rows {
         if used == 0 {
             return;
         }
-        if self.hashed.capacity() > self.hashed.len().saturating_mul(64).saturating_add(256) {
+        let is_mostly_empty = self.hashed.capacity() > self.hashed.len().saturating_mul(64).saturating_add(256);
+        if is_mostly_empty {
             for row in RowId::first(used) {
                 self.release(row);
             }
@@ -305,112 +337,8 @@ impl Rows {
     }
 
     pub(super) fn shrink(&mut self) {
-        self.litter.shrink_to_fit();
+        self.discarded.shrink_to_fit();
         self.words.shrink_to_fit();
-    }
-
-    #[inline(always)]
-    fn is_idle(&self, record: &[Word]) -> bool {
-        record[0] == TAKEN && record[self.first_number..self.stride].iter().all(|&number| number == 0)
-    }
-
-    /// Frees the records that have fallen out of use, and now and then chooses the layout again. `live` is the number of
-    /// rows that one of its tables has. Returns whether records have moved.
-    #[inline(always)]
-    pub(super) fn tidy(&mut self, live: usize) -> bool {
-        self.most_rows = self.most_rows.max(live);
-        if self.is_dense() {
-            return std::mem::take(&mut self.is_provisional) && self.give_up_sparse_layout();
-        }
-        (!self.litter.is_empty() || self.patience == 0) && self.tidy_hashed()
-    }
-
-    fn tidy_hashed(&mut self) -> bool {
-        while let Some(row) = self.litter.pop() {
-            if self.is_idle(self.record(row)) {
-                self.release(row);
-            }
-        }
-        self.patience == 0 && self.reorganise()
-    }
-
-    /// Moves to a dense layout if the keys now allow one. It looks seldom, so that the cost is spread over the keys added.
-    #[cold]
-    fn reorganise(&mut self) -> bool {
-        self.is_provisional = false;
-        for row in RowId::first(self.slots()) {
-            if self.is_idle(self.record(row)) {
-                self.release(row);
-            }
-        }
-        self.patience = self.slots().max(SPARE_SLOTS);
-        if self.hashed.len() < self.dense_from {
-            return self.sort();
-        }
-        let Some((layout @ Layout::Dense(axes), slots)) = self.dense_layout() else {
-            // Once keys have been seen scattered, a few that happen to lie close together prove nothing.
-            self.dense_from = self.dense_from.max(SPARE_SLOTS / 4);
-            return self.sort();
-        };
-        let mut words = vec![0; slots * self.stride];
-        for record in self.taken() {
-            let start = cell(&axes, &record[1..=self.key_width]).map_or(0, |row| self.start(row));
-            words[start..start + self.stride].copy_from_slice(record);
-        }
-        self.words = words;
-        self.layout = layout;
-        self.most_rows = self.hashed.len();
-        self.hashed = HashTable::new();
-        self.free = Vec::new();
-        self.sorted_at = 256;
-        self.is_sorted = false;
-        true
-    }
-
-    fn taken(&self) -> impl Iterator<Item = &[Word]> + Clone {
-        self.words.chunks_exact(self.stride).filter(|record| record[0] != 0)
-    }
-
-    /// Hashes the records of a dense layout that are in use, if they are too few for it. Returns whether they were.
-    #[cold]
-    fn give_up_sparse_layout(&mut self) -> bool {
-        let live = self.taken().filter(|record| !self.is_idle(record));
-        if self.slots() <= room_for(live.clone().count()) {
-            return false;
-        }
-        self.words = live.flatten().copied().collect();
-        self.layout = Layout::Hashed;
-        for row in RowId::first(self.slots()) {
-            self.enter(row);
-        }
-        true
-    }
-
-    /// Hashed rows in the order of their keys are reported without sorting.
-    fn sort(&mut self) -> bool {
-        if self.hashed.len() < self.sorted_at {
-            return false;
-        }
-        let mut records: Vec<&[Word]> = self.taken().collect();
-        records.sort_unstable_by_key(|record| &record[1..=self.key_width]);
-        self.words = records.concat();
-        self.sorted_at = 2 * self.hashed.len();
-        self.is_sorted = true;
-        self.hashed.clear();
-        self.free.clear();
-        for row in RowId::first(self.slots()) {
-            self.enter(row);
-        }
-        true
-    }
-
-    fn dense_layout(&self) -> Option<(Layout, usize)> {
-        let mut spans = [[Word::MAX, Word::MIN]; MOST_AXES];
-        let spans = spans.get_mut(..self.key_width)?;
-        for record in self.taken() {
-            widen(spans, &record[1..]);
-        }
-        Layout::dense(spans, self.hashed.len())
     }
 }
 
@@ -425,7 +353,7 @@ fn occupy(record: &mut [Word], key: &[Word]) {
 
 /// The slot of a key in a dense layout, unless it lies outside.
 #[inline(always)]
-fn cell(axes: &[Axis; MOST_AXES], key: &[Word]) -> Option<RowId> {
+fn dense_slot(axes: &[Axis; MOST_AXES], key: &[Word]) -> Option<RowId> {
     let mut slot = 0;
     for (axis, word) in axes.iter().zip(key) {
         let offset = word.wrapping_sub(axis.first) as u64;
