@@ -1,4 +1,15 @@
 //! Values too long for one word. Equal values share one box, so rows compare and hash by handle.
+//!
+//! A box is a run of words, some of which may be the handles of other boxes. Handle 0 is the empty box.
+//!
+//! ```text
+//! "ox"              handle 1    [the packed bytes of "ox"]
+//! vec!["ox", ""]    handle 2    [1, 0]
+//! ```
+//!
+//! A handle means something only in the [`Boxes`] that gave it. A store, a queue and a frame each have their own, and
+//! [`Boxes::import`] copies a value between them. No box counts its users. [`Boxes::collect`] is a mark-and-compact
+//! collector, which the owner calls with the handles that it still has.
 
 use std::any::Any;
 use std::cmp::Ordering;
@@ -8,6 +19,7 @@ use std::sync::atomic::{self, AtomicUsize};
 
 use dec_program::{Word, mix};
 use hashbrown::HashTable;
+use smallvec::SmallVec;
 
 /// No collection runs until this many words have been boxed.
 const LEAST_COLLECTED: usize = 4096;
@@ -21,8 +33,13 @@ struct Extent {
     fingerprint: u64,
 }
 
-/// What the game has lent. Rules only read it, so a panic cannot leave it half changed.
-type Loan = Arc<AssertUnwindSafe<Arc<dyn Any + Send + Sync>>>;
+/// The value of an `extern ref`, and the box that stands for it.
+#[derive(Clone)]
+struct Loan {
+    handle: Word,
+    /// Rules only read it, so a panic cannot leave it half changed.
+    value: Arc<AssertUnwindSafe<Arc<dyn Any + Send + Sync>>>,
+}
 
 #[derive(Clone, Default)]
 pub(crate) struct Boxes {
@@ -31,13 +48,15 @@ pub(crate) struct Boxes {
     is_handle: Vec<bool>,
     /// By handle, less one.
     extents: Vec<Extent>,
+    /// The handles in use, by fingerprint.
     lookup: HashTable<Word>,
+    /// The handles that can be given out again.
     free: Vec<Word>,
     /// The number of words at which to collect next.
     threshold: usize,
-    /// The boxes that stand for a value of the game's. It goes wherever the box is copied to.
-    loans: Vec<(Word, Loan)>,
-    /// How many of those the last collection left.
+    /// A loan goes wherever its box is copied to.
+    loans: Vec<Loan>,
+    /// How many loans the last collection left.
     loans_kept: usize,
     /// Scratch for a collection.
     marked: Vec<bool>,
@@ -51,7 +70,10 @@ impl Boxes {
     /// With the string constants of a program, under the handles that it gives them.
     pub fn of_texts(texts: &[String]) -> Boxes {
         let mut boxes = Boxes::default();
-        texts.iter().for_each(|text| _ = boxes.intern(&dec_program::pack_text(text).collect::<Vec<_>>(), |_| false));
+        for text in texts {
+            let words: Vec<Word> = dec_program::pack_text(text).collect();
+            boxes.intern(&words, |_| false);
+        }
         boxes
     }
 
@@ -71,19 +93,23 @@ impl Boxes {
     }
 
     fn hash(&self, words: &[Word], is_handle: &impl Fn(usize) -> bool) -> u64 {
-        let part =
-            |(position, &word): (usize, &Word)| if is_handle(position) { self.fingerprint(word) } else { word as u64 };
-        words.iter().enumerate().map(part).fold(0, mix)
+        let mut hash = 0;
+        for (position, &word) in words.iter().enumerate() {
+            let part = if is_handle(position) { self.fingerprint(word) } else { word as u64 };
+            hash = mix(hash, part);
+        }
+        hash
     }
 
     /// A zero is the same whether it is a number or the empty box, so that padding need not know which it is.
     fn matches(&self, handle: Word, words: &[Word], is_handle: &impl Fn(usize) -> bool) -> bool {
         let start = self.extent(handle).start;
-        self.contents(handle) == words
-            && (0..words.len())
-                .all(|position| self.is_handle[start + position] == (words[position] != 0 && is_handle(position)))
+        let agrees =
+            |position: usize| self.is_handle[start + position] == (words[position] != 0 && is_handle(position));
+        self.contents(handle) == words && (0..words.len()).all(agrees)
     }
 
+    /// The box with these words, if there is one. `is_handle` says which positions have handles.
     pub fn find(&self, words: &[Word], is_handle: impl Fn(usize) -> bool) -> Option<Word> {
         if words.is_empty() {
             return Some(0);
@@ -91,6 +117,7 @@ impl Boxes {
         self.lookup.find(self.hash(words, &is_handle), |&handle| self.matches(handle, words, &is_handle)).copied()
     }
 
+    /// Like [`Boxes::find`], but it makes the box if there is none.
     pub fn intern(&mut self, words: &[Word], is_handle: impl Fn(usize) -> bool) -> Word {
         if let Some(handle) = self.find(words, &is_handle) {
             return handle;
@@ -98,6 +125,7 @@ impl Boxes {
         let extent = Extent { start: self.words.len(), length: words.len(), fingerprint: self.hash(words, &is_handle) };
         self.words.extend_from_slice(words);
         self.is_handle.extend((0..words.len()).map(|position| words[position] != 0 && is_handle(position)));
+        debug_assert_eq!(self.words.len(), self.is_handle.len());
         let handle = self.free.pop().unwrap_or_else(|| {
             self.extents.push(extent);
             self.extents.len() as Word
@@ -110,19 +138,20 @@ impl Boxes {
     /// A box for the value that is unlike every other, in any world.
     pub fn lend(&mut self, value: Arc<dyn Any + Send + Sync>) -> Word {
         static SERIAL: AtomicUsize = AtomicUsize::new(0);
-        // It is a word that no list of the rules is likely to have.
-        let handle =
-            self.intern(&[mix(u64::MAX, SERIAL.fetch_add(1, atomic::Ordering::Relaxed) as u64) as Word], |_| false);
-        self.loans.push((handle, Arc::new(AssertUnwindSafe(value))));
+        let serial = SERIAL.fetch_add(1, atomic::Ordering::Relaxed);
+        // No list of the rules is likely to have this word.
+        let word = mix(u64::MAX, serial as u64) as Word;
+        let handle = self.intern(&[word], |_| false);
+        self.loans.push(Loan { handle, value: Arc::new(AssertUnwindSafe(value)) });
         handle
     }
 
     fn loan(&self, handle: Word) -> Option<&Loan> {
-        self.loans.iter().find(|(own, _)| *own == handle).map(|(_, loan)| loan)
+        self.loans.iter().find(|loan| loan.handle == handle)
     }
 
     pub fn lent<T: Any>(&self, handle: Word) -> Option<&T> {
-        self.loan(handle)?.0.downcast_ref()
+        self.loan(handle)?.value.0.downcast_ref()
     }
 
     /// The list with the items of all these lists.
@@ -130,8 +159,9 @@ impl Boxes {
         let mut words = Vec::new();
         let mut is_handle = Vec::new();
         for list in lists {
-            words.extend_from_slice(self.contents(list));
-            is_handle.extend_from_slice(&self.is_handle[self.extent(list).start..][..self.extent(list).length]);
+            let Extent { start, length, .. } = self.extent(list);
+            words.extend_from_slice(&self.words[start..][..length]);
+            is_handle.extend_from_slice(&self.is_handle[start..][..length]);
         }
         self.intern(&words, |position| is_handle[position])
     }
@@ -148,13 +178,15 @@ impl Boxes {
         let contents = from.contents(handle);
         if !(0..contents.len()).any(is_handle) {
             let own = self.intern(contents, is_handle);
-            if let Some(loan) = from.loan(handle).filter(|_| self.loan(own).is_none()) {
-                self.loans.push((own, loan.clone()));
+            if let Some(loan) = from.loan(handle)
+                && self.loan(own).is_none()
+            {
+                self.loans.push(Loan { handle: own, value: loan.value.clone() });
             }
             return own;
         }
         let copy = |(position, &word): (usize, &Word)| if is_handle(position) { self.import(from, word) } else { word };
-        let words: smallvec::SmallVec<[Word; 16]> = contents.iter().enumerate().map(copy).collect();
+        let words: SmallVec<[Word; 16]> = contents.iter().enumerate().map(copy).collect();
         self.intern(&words, is_handle)
     }
 
@@ -162,10 +194,13 @@ impl Boxes {
     pub fn locate(&self, from: &Boxes, handle: Word) -> Option<Word> {
         let start = from.extent(handle).start;
         let is_handle = |position: usize| from.is_handle[start + position];
-        let own =
-            |(position, &word): (usize, &Word)| if is_handle(position) { self.locate(from, word) } else { Some(word) };
-        let words: Option<smallvec::SmallVec<[Word; 16]>> = from.contents(handle).iter().enumerate().map(own).collect();
-        self.find(&words?, is_handle)
+        let mut words: SmallVec<[Word; 16]> = SmallVec::from_slice(from.contents(handle));
+        for (position, word) in words.iter_mut().enumerate() {
+            if is_handle(position) {
+                *word = self.locate(from, *word)?;
+            }
+        }
+        self.find(&words, is_handle)
     }
 
     /// The order of two values of one type.
@@ -173,7 +208,8 @@ impl Boxes {
         if a == b {
             return Ordering::Equal;
         }
-        let (left, right) = (self.contents(a), self.contents(b));
+        let left = self.contents(a);
+        let right = self.contents(b);
         match left.iter().zip(right).position(|(a, b)| a != b) {
             Some(at) if self.is_handle[self.extent(a).start + at] || self.is_handle[self.extent(b).start + at] => {
                 self.compare(left[at], right[at])
@@ -210,13 +246,22 @@ impl Boxes {
     }
 
     pub fn is_due_for_collection(&self) -> bool {
-        // A loan that has been replaced may be large.
-        self.words.len() > self.threshold.max(LEAST_COLLECTED)
-            || (self.loans.len() > self.loans_kept && self.threshold < usize::MAX)
+        let has_grown = self.words.len() > self.threshold.max(LEAST_COLLECTED);
+        // A new loan may have replaced a large one.
+        has_grown || (self.loans.len() > self.loans_kept && self.threshold < usize::MAX)
     }
 
     /// Frees every box that `roots` do not reach. The others keep their handles.
     pub fn collect(&mut self, roots: impl Iterator<Item = Word>) {
+        let root_count = self.mark(roots);
+        self.free_unmarked();
+        self.compact();
+        // The next collection waits until as much has been added as this one had to look at.
+        self.threshold = 2 * self.words.len() + root_count;
+    }
+
+    /// Marks every box that the roots reach, and returns the number of roots.
+    fn mark(&mut self, roots: impl Iterator<Item = Word>) -> usize {
         self.marked.clear();
         self.marked.resize(self.extents.len() + 1, false);
         let mut root_count = 0;
@@ -224,17 +269,24 @@ impl Boxes {
             root_count += 1;
             self.pending.push(root);
             while let Some(handle) = self.pending.pop() {
-                if !std::mem::replace(&mut self.marked[handle as usize], true) {
-                    let Extent { start, length, .. } = self.extent(handle);
-                    self.pending.extend(
-                        (start..start + length)
-                            .filter(|&position| self.is_handle[position])
-                            .map(|position| self.words[position]),
-                    );
+                let was_marked = std::mem::replace(&mut self.marked[handle as usize], true);
+                if was_marked {
+                    continue;
+                }
+                let Extent { start, length, .. } = self.extent(handle);
+                for position in start..start + length {
+                    if self.is_handle[position] {
+                        self.pending.push(self.words[position]);
+                    }
                 }
             }
         }
-        self.loans.retain(|(handle, _)| self.marked[*handle as usize]);
+        root_count
+    }
+
+    /// Frees the handles that have no mark, and leaves the others in `pending`.
+    fn free_unmarked(&mut self) {
+        self.loans.retain(|loan| self.marked[loan.handle as usize]);
         self.loans_kept = self.loans.len();
         self.lookup.retain(|handle| self.marked[*handle as usize]);
         self.free.clear();
@@ -246,17 +298,21 @@ impl Boxes {
                 self.free.push(handle as Word);
             }
         }
+    }
+
+    /// Moves the boxes in `pending` together, and drops all other words.
+    fn compact(&mut self) {
+        // In this order, no box is written over before it has moved.
         self.pending.sort_unstable_by_key(|&handle| self.extents[handle as usize - 1].start);
         let mut end = 0;
         for handle in self.pending.drain(..) {
             let extent = &mut self.extents[handle as usize - 1];
             self.words.copy_within(extent.start..extent.start + extent.length, end);
             self.is_handle.copy_within(extent.start..extent.start + extent.length, end);
-            (extent.start, end) = (end, end + extent.length);
+            extent.start = end;
+            end += extent.length;
         }
         self.words.truncate(end);
         self.is_handle.truncate(end);
-        // The next collection waits until as much has been added as this one had to look at.
-        self.threshold = 2 * end + root_count;
     }
 }

@@ -15,7 +15,7 @@ enum Target<'a> {
 pub struct Writer<'a> {
     target: Target<'a>,
     words: RowBuffer,
-    /// The positions of the words that are handles.
+    /// The positions of the words that are handles, ascending.
     handles: SmallVec<[usize; 2]>,
     has_nan: bool,
 }
@@ -86,9 +86,11 @@ impl<'a> Writer<'a> {
 
     /// Puts what `write` adds into a box, and adds its handle.
     pub fn boxed(&mut self, write: impl FnOnce(&mut Self)) {
-        let (start, first_handle) = (self.words.len(), self.handles.len());
+        let start = self.words.len();
+        let first_handle = self.handles.len();
         write(self);
-        let (contents, handles) = (&self.words[start..], &self.handles[first_handle..]);
+        let contents = &self.words[start..];
+        let handles = &self.handles[first_handle..];
         let is_handle = |position: usize| handles.binary_search(&(start + position)).is_ok();
         let handle = match &mut self.target {
             Target::Storing(boxes) => boxes.intern(contents, is_handle),
@@ -108,7 +110,11 @@ impl<'a> Writer<'a> {
 
     /// Adds a list.
     pub fn list<T>(&mut self, items: &[T], write: impl Fn(&T, &mut Self)) {
-        self.boxed(|writer| items.iter().for_each(|item| write(item, writer)));
+        self.boxed(|writer| {
+            for item in items {
+                write(item, writer);
+            }
+        });
     }
 
     /// Adds an option of a value that takes `width` words.
@@ -160,8 +166,12 @@ impl<'a> Reader<'a> {
 
     /// Takes a list.
     pub fn list<T>(&mut self, read: impl Fn(&mut Self) -> T) -> Vec<T> {
-        let mut items = Reader::new(self.unbox(), self.boxes);
-        std::iter::from_fn(|| (!items.words.is_empty()).then(|| read(&mut items))).collect()
+        let mut contents = Reader::new(self.unbox(), self.boxes);
+        let mut items = Vec::new();
+        while !contents.words.is_empty() {
+            items.push(read(&mut contents));
+        }
+        items
     }
 
     /// Takes an option of a value that takes `width` words.

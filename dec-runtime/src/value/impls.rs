@@ -4,8 +4,14 @@ use dec_program::{Word, from_unsigned, pack_text, to_float, to_unsigned, unpack_
 
 use super::{Layout, Layouts, Reader, Value, Writer};
 
+/// Implements [`Value`] for types that have no parts and no boxes.
 macro_rules! plain {
-    ($width:literal word: $($ty:ty),* => |$value:ident, $writer:ident| $encode:expr, |$reader:ident| $decode:expr) => {$(
+    (
+        $($ty:ty),*;
+        width: $width:literal,
+        encode: |$value:ident, $writer:ident| $encode:expr,
+        decode: |$reader:ident| $decode:expr,
+    ) => {$(
         impl Value for $ty {
             const WIDTH: usize = $width;
             const HAS_BOXES: bool = false;
@@ -27,23 +33,83 @@ macro_rules! plain {
         }
     )*};
 }
-plain!(1 word: i8, i16, i32, i64, u8, u16, u32 => |value, writer| writer.word(value as Word), |reader| reader.word() as Self);
-plain!(1 word: u64 => |value, writer| writer.word(from_unsigned(value)), |reader| to_unsigned(reader.word()));
-// Rules give these two 64 bits on every target, so that frames agree. A 32-bit game reads the nearest value that fits.
-plain!(1 word: isize => |value, writer| writer.word(value as Word), |reader| reader.word().clamp(Self::MIN as Word, Self::MAX as Word) as Self);
-plain!(1 word: usize => |value, writer| (value as u64).encode(writer), |reader| u64::decode(reader).try_into().unwrap_or(Self::MAX));
-plain!(1 word: f32, f64 => |value, writer| writer.float(value as f64), |reader| to_float(reader.word()) as Self);
-plain!(1 word: bool => |value, writer| writer.word(value.into()), |reader| reader.word() != 0);
-plain!(1 word: char => |value, writer| writer.word(u32::from(value).into()), |reader| char::from_u32(reader.word() as u32).unwrap_or_default());
-plain!(2 word: i128 => |value, writer| ((value >> 64) as i64, value as u64).encode(writer), |reader| i128::from(i64::decode(reader)) << 64 | i128::from(u64::decode(reader)));
-plain!(2 word: u128 => |value, writer| ((value >> 64) as u64, value as u64).encode(writer), |reader| u128::from(u64::decode(reader)) << 64 | u128::from(u64::decode(reader)));
+
+plain! {
+    i8, i16, i32, i64, u8, u16, u32;
+    width: 1,
+    encode: |value, writer| writer.word(value as Word),
+    decode: |reader| reader.word() as Self,
+}
+
+plain! {
+    u64;
+    width: 1,
+    encode: |value, writer| writer.word(from_unsigned(value)),
+    decode: |reader| to_unsigned(reader.word()),
+}
+
+// Rules give `isize` and `usize` 64 bits on every target, so that frames agree. A 32-bit game reads the nearest value
+// that fits.
+plain! {
+    isize;
+    width: 1,
+    encode: |value, writer| writer.word(value as Word),
+    decode: |reader| reader.word().clamp(Self::MIN as Word, Self::MAX as Word) as Self,
+}
+
+plain! {
+    usize;
+    width: 1,
+    encode: |value, writer| (value as u64).encode(writer),
+    decode: |reader| u64::decode(reader).try_into().unwrap_or(Self::MAX),
+}
+
+plain! {
+    f32, f64;
+    width: 1,
+    encode: |value, writer| writer.float(value as f64),
+    decode: |reader| to_float(reader.word()) as Self,
+}
+
+plain! {
+    bool;
+    width: 1,
+    encode: |value, writer| writer.word(value.into()),
+    decode: |reader| reader.word() != 0,
+}
+
+plain! {
+    char;
+    width: 1,
+    encode: |value, writer| writer.word(u32::from(value).into()),
+    decode: |reader| char::from_u32(reader.word() as u32).unwrap_or_default(),
+}
+
+// The high half of a 128-bit integer comes first, so that its words order as it does.
+plain! {
+    i128;
+    width: 2,
+    encode: |value, writer| ((value >> 64) as i64, value as u64).encode(writer),
+    decode: |reader| i128::from(i64::decode(reader)) << 64 | i128::from(u64::decode(reader)),
+}
+
+plain! {
+    u128;
+    width: 2,
+    encode: |value, writer| ((value >> 64) as u64, value as u64).encode(writer),
+    decode: |reader| u128::from(u64::decode(reader)) << 64 | u128::from(u64::decode(reader)),
+}
 
 impl Value for String {
     const WIDTH: usize = 1;
     const HAS_BOXES: bool = true;
 
     fn encode(&self, writer: &mut Writer<'_>) {
-        writer.boxed(|writer| pack_text(self).for_each(|word| writer.word(word)));
+        writer.boxed(|writer| {
+            for word in pack_text(self) {
+                writer.word(word);
+            }
+        });
     }
 
     fn decode(reader: &mut Reader<'_>) -> Self {
@@ -97,8 +163,11 @@ impl<T: Value, const N: usize> Value for [T; N] {
 
     #[inline]
     fn encode(&self, writer: &mut Writer<'_>) {
+        // Every value takes at least one word.
         writer.pad((N == 0).into());
-        self.iter().for_each(|item| item.encode(writer));
+        for item in self {
+            item.encode(writer);
+        }
     }
 
     #[inline]

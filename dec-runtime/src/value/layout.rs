@@ -1,4 +1,12 @@
 //! How a type of the game's is laid out in words, so that a save can follow changes to it.
+//!
+//! A type is a list of layouts, which refer to each other by position. `struct Item { count: u8, name: String }` is:
+//!
+//! ```text
+//! 0   struct, 2 words    count: 1, name: 2
+//! 1   u8, 1 word
+//! 2   String, 1 word
+//! ```
 
 use std::any::TypeId;
 use std::cell::RefCell;
@@ -40,10 +48,11 @@ impl Layout {
         Layout::new(if fields.is_empty() { "enum" } else { "struct" }, &[("", fields)])
     }
 
-    /// Likewise, for fields that go by position.
+    /// Like [`Layout::fields`], for fields that go by position.
     pub fn tuple(items: &[Part]) -> Layout {
         let names: Vec<String> = (0..items.len()).map(|position| position.to_string()).collect();
-        Layout::fields(&names.iter().map(String::as_str).zip(items.iter().copied()).collect::<Vec<_>>())
+        let fields: Vec<(&str, Part)> = names.iter().map(String::as_str).zip(items.iter().copied()).collect();
+        Layout::fields(&fields)
     }
 
     /// That of an `Option`.
@@ -60,7 +69,13 @@ impl Layout {
 /// Collects the layouts of a type and of all its parts.
 #[derive(Default)]
 pub struct Layouts {
-    all: RefCell<Vec<(Option<TypeId>, Layout)>>,
+    all: RefCell<Vec<Collected>>,
+}
+
+struct Collected {
+    /// The Rust type, if [`Layouts::of`] added it.
+    ty: Option<TypeId>,
+    layout: Layout,
 }
 
 impl Layouts {
@@ -69,29 +84,31 @@ impl Layouts {
     pub(crate) fn all_of<T: Value>() -> Vec<Layout> {
         let layouts = Layouts::default();
         layouts.of::<T>();
-        layouts.all.into_inner().into_iter().map(|(_, layout)| layout).collect()
+        layouts.all.into_inner().into_iter().map(|collected| collected.layout).collect()
     }
 
     /// Adds one that takes so many words.
     pub fn add(&self, width: usize, layout: Layout) -> Part {
-        self.all.borrow_mut().push((None, Layout { width: width as u32, ..layout }));
-        self.all.borrow().len() as Part - 1
+        let mut all = self.all.borrow_mut();
+        all.push(Collected { ty: None, layout: Layout { width: width as u32, ..layout } });
+        all.len() as Part - 1
     }
 
     /// Adds that of `T`, unless it is there.
     pub fn of<T: Value>(&self) -> Part {
-        let id = Some(TypeId::of::<T>());
-        let known = self.all.borrow().iter().position(|(own, _)| *own == id);
-        known.map(|position| position as Part).unwrap_or_else(|| {
-            let part = self.add(T::WIDTH, Layout::default());
-            self.all.borrow_mut()[part as usize].0 = id;
-            let layout = T::layout(self);
-            self.all.borrow_mut()[part as usize].1 = Layout { width: T::WIDTH as u32, ..layout };
-            part
-        })
+        let ty = Some(TypeId::of::<T>());
+        if let Some(position) = self.all.borrow().iter().position(|collected| collected.ty == ty) {
+            return position as Part;
+        }
+        // The type gets its position before its parts do, since one of them may be the type itself.
+        let part = self.add(T::WIDTH, Layout::default());
+        self.all.borrow_mut()[part as usize].ty = ty;
+        let layout = T::layout(self);
+        self.all.borrow_mut()[part as usize].layout = Layout { width: T::WIDTH as u32, ..layout };
+        part
     }
 
-    /// Likewise, for an extern type in its one column.
+    /// Like [`Layouts::of`], for an extern type in its one column.
     pub fn opaque<T: Value>(&self) -> Part {
         let part = self.of::<T>();
         if needs_box::<T>() { self.add(1, Layout::new("box", &[("", &[("0", part)])])) } else { part }

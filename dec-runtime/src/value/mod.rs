@@ -18,16 +18,39 @@ pub use layout::{Layout, Layouts};
 pub(crate) use spool::{Appender, Spool};
 pub(crate) use words::{QuickMap, RowBuffer, hash_words};
 
-/// A type that rules can hold.
-///
-/// It exists for integers, floats, `bool`, `char`, `String`, tuples, arrays, `Option` and `Vec`, and
-/// `#[derive(Value)]` gives it to a struct or enum made of those. Values are ordered as `#[derive(Ord)]` would order
-/// them. `-0.0` equals `0.0`, and NaN is refused.
+/// A type that rules can hold. Derive it for a type of your game's that the rules name as an `extern type`.
 ///
 /// ```
 /// #[derive(Clone, Debug, PartialEq, dec_runtime::Value)]
-/// struct Npc(u32);
+/// pub struct Npc(u32);
+///
+/// dec_runtime::declare! {
+///     mod village;
+///
+///     extern type Npc = self::Npc;
+///     fluent Awake(Npc);
+///     input event Shake(Npc);
+///
+///     on Shake(npc) => initiates Awake(npc);
+/// }
+///
+/// fn main() {
+///     let mut world = village::World::new();
+///     world.happens(village::Shake(Npc(7)));
+///     world.tick().unwrap();
+///     assert!(world.holds(village::Awake(Npc(7))));
+///     assert!(!world.holds(village::Awake(Npc(8))));
+/// }
 /// ```
+///
+/// It exists for integers, floats, `bool`, `char`, `String`, tuples of up to 12 items, arrays, `Option` and `Vec`. The
+/// feature `glam` adds `Vec2`, `Vec3`, `Vec4`, `Quat`, `IVec2`, `IVec3`, `UVec2` and `UVec3`.
+/// `#[derive(Value)]` gives it to a struct or enum made of such types. Do not implement it by hand: its items are
+/// hidden, and may change in any release.
+///
+/// Rules compare values field by field, and order them as `#[derive(Ord)]` would. They never call your own `PartialEq`
+/// or `Ord`. `-0.0` equals `0.0`. An input with a NaN is a fault of the kind
+/// [`FaultKind::BadInput`](crate::FaultKind::BadInput) at the next tick.
 #[diagnostic::on_unimplemented(
     message = "rules cannot hold a `{Self}`",
     note = "add `#[derive(dec_runtime::Value)]` to it, or wrap it in a type that has that"

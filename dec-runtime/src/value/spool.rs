@@ -1,7 +1,7 @@
 //! A list for loops that decide, item by item, whether to add one.
 //!
-//! Whether a row has changed is as good as random, so a branch on it is often guessed wrong. An [`Appender`] writes each
-//! item either way, and only counts it or not.
+//! Whether a row has changed is as good as random, so a branch on it is often guessed wrong. An [`Appender`] writes
+//! each item either way, and only counts it or not.
 
 use std::ops::{Deref, DerefMut};
 
@@ -19,7 +19,7 @@ impl<T: Copy + Default> Spool<T> {
         if self.room.len() - self.len < most {
             self.grow(most);
         }
-        Appender { room: &mut self.room, len: self.len, own_len: &mut self.len }
+        Appender { room: &mut self.room, len: self.len, spool_len: &mut self.len }
     }
 
     #[cold]
@@ -107,7 +107,7 @@ impl<T> DerefMut for Spool<T> {
 pub(crate) struct Appender<'a, T> {
     room: &'a mut [T],
     len: usize,
-    own_len: &'a mut usize,
+    spool_len: &'a mut usize,
 }
 
 impl<T: Copy> Appender<'_, T> {
@@ -138,6 +138,6 @@ impl<T: Copy> Appender<'_, T> {
 impl<T> Drop for Appender<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
-        *self.own_len = self.len;
+        *self.spool_len = self.len;
     }
 }
