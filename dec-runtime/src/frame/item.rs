@@ -83,13 +83,14 @@ impl<'a> Items<'a> {
 pub struct AllItems<'a> {
     frame: &'a RawFrame,
     groups: &'a [Group],
-    /// That of the next item in the first group.
+    /// The position of the next item in the first group.
     position: usize,
     left: usize,
 }
 
 impl<'a> AllItems<'a> {
     pub(super) fn new(frame: &'a RawFrame, groups: &'a [Group]) -> Self {
+        debug_assert!(groups.iter().all(|group| group.count > 0), "`next` takes an item from every group");
         AllItems { frame, groups, position: 0, left: groups.iter().map(|group| group.count).sum() }
     }
 }
@@ -165,9 +166,11 @@ impl fmt::Display for Item<'_> {
             (None, _, Some(_)) => write!(formatter, "+{atom}"),
             (None, ..) => write!(formatter, "-{atom}"),
             (Some(ty), old, new) => {
-                let [old, new] = [old, new]
-                    .map(|value| value.map_or_else(|| "unset".to_owned(), |value| rules.show_value(ty, value, boxes)));
-                write!(formatter, "{atom}: {old} -> {new}")
+                let show = |value: Option<&[Word]>| match value {
+                    Some(value) => rules.show_value(ty, value, boxes),
+                    None => "unset".to_owned(),
+                };
+                write!(formatter, "{atom}: {} -> {}", show(old), show(new))
             }
         }
     }

@@ -5,9 +5,10 @@
 
 use std::sync::Arc;
 
-use dec_program::{ByTable, Word};
+use dec_program::{ByTable, TableId, Word};
 use smallvec::SmallVec;
 
+use super::difference::KeyChange;
 use super::{Item, Parts, RawFrame};
 use crate::Time;
 use crate::rules::Rules;
@@ -67,7 +68,9 @@ impl Ledger {
         let mut handles = Vec::new();
         for (id, table) in self.tables.iter_enumerated() {
             for column in &self.rules.tables[id].boxed {
-                handles.extend(table.iter().filter_map(|(key, value)| key.iter().chain(value).nth(column.index())));
+                for (key, value) in table {
+                    handles.extend(key.iter().chain(value).nth(column.index()));
+                }
             }
         }
         self.boxes.collect(handles.into_iter());
@@ -77,25 +80,28 @@ impl Ledger {
     pub fn difference(&self, new: &Ledger, at: Time) -> RawFrame {
         let mut frame = RawFrame::new(&new.rules);
         for id in self.tables.keys() {
-            let rows_of = |ledger: &Ledger, boxes: &mut Boxes| {
-                let mut rows: QuickMap<Words, Words> = QuickMap::default();
-                for (key, value) in &ledger.tables[id] {
-                    let mut row: RowBuffer = key.iter().chain(value).copied().collect();
-                    ledger.rules.import_row(id, &mut row, &ledger.boxes, boxes);
-                    rows.insert(row[..key.len()].into(), row[key.len()..].into());
-                }
-                rows
-            };
-            let before = rows_of(self, &mut frame.boxes);
-            let after = rows_of(new, &mut frame.boxes);
-            let mut entries = Vec::new();
-            for key in before.keys().chain(after.keys().filter(|key| !before.contains_key(*key))) {
-                let [old, new] = [&before, &after].map(|rows| rows.get(key).map(Words::as_slice));
-                entries.extend(frame.write_entry(at, id, key, old, new));
-            }
-            entries.sort_by(|a, b| frame.order_of_entries(a, b));
-            frame.changes.append(&mut entries);
+            let before = self.copy_table(id, &mut frame.boxes);
+            let after = new.copy_table(id, &mut frame.boxes);
+            let added = after.keys().filter(|key| !before.contains_key(*key));
+            let changes = before.keys().chain(added).map(|key| KeyChange {
+                key,
+                old: before.get(key).map(Words::as_slice),
+                new: after.get(key).map(Words::as_slice),
+            });
+            frame.add_in_key_order(at, id, changes);
         }
         frame
+    }
+
+    /// The rows of a table with their boxes copied to `boxes`, so that those of two ledgers can be compared.
+    fn copy_table(&self, id: TableId, boxes: &mut Boxes) -> QuickMap<Words, Words> {
+        let mut rows = QuickMap::default();
+        for (key, value) in &self.tables[id] {
+            let mut row: RowBuffer = key.iter().chain(value).copied().collect();
+            self.rules.import_row(id, &mut row, &self.boxes, boxes);
+            let (key, value) = row.split_at(key.len());
+            rows.insert(key.into(), value.into());
+        }
+        rows
     }
 }

@@ -35,6 +35,7 @@ impl RawFrame {
                     entry[1..][..key_width].copy_from_slice(&record[1..][..key_width]);
                     entry[1 + key_width..][..width].copy_from_slice(logged.words);
                     entry[1 + key_width + width..].copy_from_slice(value);
+                    // The entry stays only if the row has changed. `|` and `&` keep this free of branches.
                     (logged.was_visible != is_visible) | (is_visible & !same(logged.words, value))
                 });
             }
@@ -109,14 +110,15 @@ impl RawFrame {
         let value_width = info.shape.width - info.shape.key_width;
         for column in &info.boxed {
             let stride = self.stride(id);
-            let first = 1 + column.index();
+            let is_in_key = column.index() < info.shape.key_width;
+            let in_key_or_old = 1 + column.index();
+            let in_new = in_key_or_old + value_width;
             for entry in self.words[start..].chunks_exact_mut(stride) {
-                let is_in_key = column.index() < info.shape.key_width;
                 if is_in_key || entry[0] & HAD != 0 {
-                    entry[first] = self.boxes.import(&store.boxes, entry[first]);
+                    entry[in_key_or_old] = self.boxes.import(&store.boxes, entry[in_key_or_old]);
                 }
                 if !is_in_key && entry[0] & HAS != 0 {
-                    entry[first + value_width] = self.boxes.import(&store.boxes, entry[first + value_width]);
+                    entry[in_new] = self.boxes.import(&store.boxes, entry[in_new]);
                 }
             }
         }

@@ -2,6 +2,15 @@
 //!
 //! Each entry has the same words as the others of its table: whether the key held before and after, the key, the old
 //! value and the new one. A value that is not there leaves words that mean nothing.
+//!
+//! ```text
+//! change                     first word   key   old   new
+//! Health(7): 50 -> 40        HAD | HAS    7     50    40
+//! Health(8): unset -> 100    HAS          8     _     100
+//! ```
+//!
+//! All entries lie in one list of words, and a [`Group`] says which table and instant a run of them belongs to. A frame
+//! has boxes of its own, so it can outlive its world.
 
 mod difference;
 mod item;
@@ -101,7 +110,7 @@ impl RawFrame {
         self.forgotten.truncate(mark.forgotten);
     }
 
-    /// The words of each entry of a table.
+    /// How many words each entry of a table has: one, the key, and twice the value.
     #[inline]
     fn stride(&self, table: TableId) -> usize {
         let shape = &self.rules.tables[table].shape;

@@ -14,7 +14,9 @@ use crate::table::RowAt;
 pub(crate) enum Moment {
     /// Instant 0 has settled: everything that holds is new to the game.
     First,
+    /// A later instant has settled.
     Settled,
+    /// Effects have landed on the next instant.
     Landed,
 }
 
@@ -23,8 +25,9 @@ pub(crate) enum Moment {
 pub(crate) struct Reporter {
     /// The kinetic and input fluents that it lists too, in order.
     pub also_listed: Vec<TableId>,
+    /// Scratch for the tables to report.
     tables: Vec<TableId>,
-    /// The rows to report, each with its position in the log if it has one.
+    /// Scratch for the rows to report, each with its position in the log if it has one.
     rows: Vec<RowAt>,
     /// The last frame, whose room is used again if the game has let go of it.
     last: Option<Arc<RawFrame>>,
@@ -48,20 +51,7 @@ impl Reporter {
     /// Adds the net changes since the logs were cleared, and the events, under the present instant.
     /// If there are any, reported or not, the instant is busy.
     pub fn report(&mut self, store: &mut Store, frame: &mut RawFrame, moment: Moment) {
-        let tables = &store.rules.program.tables;
-        self.tables.clear();
-        match moment {
-            Moment::First => self.tables.extend(tables.keys()),
-            _ => {
-                for &id in store.tables.touched.iter().filter(|&&id| id < tables.next_key()) {
-                    let rows = &store.tables[id];
-                    if rows.has_log() || (rows.is_transient && rows.len() > 0) {
-                        self.tables.push(id);
-                    }
-                }
-            }
-        }
-        self.tables.sort_unstable();
+        self.find_tables(store, moment);
         for position in 0..self.tables.len() {
             let id = self.tables[position];
             let rows = store.tables.read(id);
@@ -84,7 +74,25 @@ impl Reporter {
         }
     }
 
-    /// Returns whether there were any.
+    /// Fills `self.tables` with the program's tables that may have something to report, in order.
+    #[inline]
+    fn find_tables(&mut self, store: &Store, moment: Moment) {
+        let tables = &store.rules.program.tables;
+        self.tables.clear();
+        if moment == Moment::First {
+            self.tables.extend(tables.keys());
+        } else {
+            for &id in store.tables.touched.iter().filter(|&&id| id < tables.next_key()) {
+                let rows = &store.tables[id];
+                if rows.has_log() || (rows.is_transient && rows.len() > 0) {
+                    self.tables.push(id);
+                }
+            }
+        }
+        self.tables.sort_unstable();
+    }
+
+    /// Adds the changes of one table in the order of their keys. Returns whether there were any.
     fn list_changes(&mut self, store: &Store, frame: &mut RawFrame, id: TableId, moment: Moment) -> bool {
         let table = store.table(id);
         let is_momentary = matches!(store.rules.program.tables[id].role, Role::Stored { momentary: true, .. });
@@ -99,15 +107,16 @@ impl Reporter {
             self.rows.retain(|changed| table.is_visible(changed.row()));
         }
         self.sort_by_key(store, id);
-        let has_news = if is_momentary && moment == Moment::Landed {
+        let has_listed = if is_momentary && moment == Moment::Landed {
             frame.add_fresh_rows(store, id, self.rows.iter().map(RowAt::row))
         } else {
             frame.add_changes(store, id, self.rows.iter().map(RowAt::position))
         };
-        // A momentary fluent that has ended is no news, but the instant differed from the one before.
-        has_news || (is_momentary && table.has_log())
+        // A momentary fluent that has ended is not listed, but the instant differed from the one before.
+        has_listed || (is_momentary && table.has_log())
     }
 
+    /// Sorts `self.rows` by the cheapest comparison that gives the order of their keys.
     fn sort_by_key(&mut self, store: &Store, id: TableId) {
         let table = store.table(id);
         let has_boxes = !store.rules.tables[id].boxed.is_empty();
