@@ -1,9 +1,11 @@
 //! What the game has sent and the world has not yet taken in.
 
+use std::ops::Range;
+
 use dec_program::{Scalar, TableId, Word};
 
-use crate::rules::{Entity, LANDED, Rules};
-use crate::store::{Digest, Store, digest};
+use crate::rules::{Entity, LANDED, Remainder, Rules};
+use crate::store::{Digest, Store, digest, halves};
 use crate::table::with_width;
 use crate::value::{Boxes, QuickMap, Reader, RowBuffer, Writer};
 
@@ -24,7 +26,7 @@ pub enum Action {
     Force,
     /// Every row with this value of an extern type is removed, before any other input is taken in.
     Forget,
-    /// Likewise, but once the instant has settled and its effects have landed.
+    /// Like `Forget`, but once the instant has settled and its effects have landed.
     ForgetAfter,
 }
 
@@ -41,6 +43,14 @@ pub(crate) struct Input {
     pub has_nan: bool,
     start: u32,
     end: u32,
+}
+
+impl Input {
+    /// Where its row is among the words of its queue.
+    #[inline]
+    fn range(&self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
 }
 
 /// Inputs in the order in which they were sent. It has boxes of its own, so it can outlive a tick or a world.
@@ -96,11 +106,11 @@ impl Queue {
         write(&mut writer);
         let start = self.words.len() as u32;
         with_width!(writer.words().len(), |width| self.words.extend_from_slice(&writer.words()[..width]));
-        self.inputs.push(Input { table, action, has_nan: writer.has_nan(), start, end: self.words.len() as u32 });
+        let end = self.words.len() as u32;
+        self.inputs.push(Input { table, action, has_nan: writer.has_nan(), start, end });
     }
 
     /// Adds the input that gives an `extern ref` its value.
-    /// Sets the table of an `extern ref` to this value.
     pub fn lend(&mut self, table: TableId, value: std::sync::Arc<dyn std::any::Any + Send + Sync>) {
         let handle = self.boxes.lend(value);
         self.push(table, Action::Set, |writer| writer.word(handle));
@@ -120,19 +130,19 @@ impl Queue {
         let mut earlier = std::mem::take(&mut self.inputs);
         self.push(rules.program.entities[ty], Action::Forget, write);
         let entity = Entity { ty, word: self.row(&self.inputs[0])[0] };
-        let is_gone = |own: Entity| own == entity;
-        let reaches_lists = rules.is_forgotten_in_lists(ty);
+        let is_gone = |other: Entity| other == entity;
+        let is_gone_from_lists = rules.is_forgotten_in_lists(ty).then_some(is_gone);
         earlier.retain(|input| {
             let info = &rules.tables[input.table];
-            let row = &mut self.words[input.start as usize..input.end as usize];
-            if info.mentions.within(row).any(is_gone) {
-                return false;
-            } else if !reaches_lists || !info.mentions.any_listed(row, &self.boxes, &mut { is_gone }) {
-                return true;
+            let row = &mut self.words[input.range()];
+            match info.mentions.without(row, info.shape.key_width, &mut self.boxes, is_gone, is_gone_from_lists) {
+                Remainder::Unchanged => true,
+                Remainder::Nothing => false,
+                Remainder::Stripped(stripped) => {
+                    row.copy_from_slice(&stripped);
+                    true
+                }
             }
-            let is_in_key = info.mentions.any_listed(&row[..info.shape.key_width], &self.boxes, &mut { is_gone });
-            info.mentions.strip(row, &mut self.boxes, &is_gone);
-            !is_in_key
         });
         earlier.append(&mut self.inputs);
         self.inputs = earlier;
@@ -144,11 +154,12 @@ impl Queue {
         if !rules.has_counted_events {
             return;
         }
-        let mut next = QuickMap::default();
+        let mut next_numbers = QuickMap::default();
         for input in self.inputs.iter().filter(|input| rules.program.tables[input.table].counted) {
-            let row = &mut self.words[input.start as usize..input.end as usize];
+            let row = &mut self.words[input.range()];
             let Some((occurrence, arguments)) = row.split_last_mut() else { continue };
-            let next = next.entry((input.table, RowBuffer::from_slice(arguments))).or_insert(Scalar::FIRST_OCCURRENCE);
+            let event = (input.table, RowBuffer::from_slice(arguments));
+            let next = next_numbers.entry(event).or_insert(Scalar::FIRST_OCCURRENCE);
             *occurrence = *next;
             *next += 1;
         }
@@ -177,14 +188,14 @@ impl Queue {
 
     #[inline]
     pub(crate) fn row(&self, input: &Input) -> &[Word] {
-        &self.words[input.start as usize..input.end as usize]
+        &self.words[input.range()]
     }
 
     /// Lets `change` rewrite each row in place.
     #[cfg(feature = "bevy")]
     pub(crate) fn rewrite(&mut self, mut change: impl FnMut(TableId, &mut [Word], &mut Boxes)) {
         for input in self.inputs.iter().filter(|input| input.action != Action::Force) {
-            change(input.table, &mut self.words[input.start as usize..input.end as usize], &mut self.boxes);
+            change(input.table, &mut self.words[input.range()], &mut self.boxes);
         }
     }
 
@@ -219,8 +230,9 @@ impl Queue {
         let mut entities = Vec::new();
         if self.forgets {
             for input in self.inputs.iter().filter(|input| input.action == action) {
-                let ty = rules.program.entities.iter().position(|&own| own == input.table).unwrap_or(0);
-                entities.push(Entity { ty, word: self.import_row(input, rules, boxes)[0] });
+                let ty = rules.program.entities.iter().position(|&table| table == input.table).unwrap_or(0);
+                let word = self.import_row(input, rules, boxes)[0];
+                entities.push(Entity { ty, word });
             }
             entities.sort_unstable();
         }
@@ -235,7 +247,6 @@ impl Queue {
 
     /// The order of the inputs counts.
     pub(crate) fn digest(&self, rules: &Rules) -> Digest {
-        let halves = |part: Digest| [part as Word, (part >> 64) as Word];
         let mut so_far = 0;
         for input in &self.inputs {
             let row = rules.digest_row(input.table, self.row(input), &self.boxes, 0);

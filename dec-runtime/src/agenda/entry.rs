@@ -1,8 +1,9 @@
-//! The rows of a pending table.
+//! The rows of a pending table. Each is `due, key.., kind, value.., count`, and all but the count is its key there.
 
 use dec_program::{Change, ColumnId, SourceId, Strength, Verb, Word};
 
 use crate::Time;
+use crate::rules::pending_column;
 
 /// The kind of a landed row that is no effect, but the value that its key had before.
 const EARLIER_VALUE: Word = -1;
@@ -31,12 +32,13 @@ impl<'a> Effect<'a> {
             2 => Verb::Add,
             _ => Verb::Subtract,
         };
-        let strength = match kind >> 2 & 3 {
+        let strength = match (kind >> 2) & 3 {
             0 => Strength::Release,
             1 => Strength::Trajectory,
             _ => Strength::Law,
         };
-        Effect { change: Change { verb, strength }, source: SourceId::new((kind >> 4) as usize), value }
+        let source = SourceId::new((kind >> 4) as usize);
+        Effect { change: Change { verb, strength }, source, value }
     }
 }
 
@@ -78,7 +80,7 @@ impl<'a> Entry<'a> {
 
     /// Where a pending table has this column of the table that its effects are on.
     pub fn column(column: ColumnId, key_width: usize) -> ColumnId {
-        ColumnId::new(column.index() + if column.index() < key_width { 1 } else { 2 })
+        pending_column(column, key_width)
     }
 
     /// Adds its key in the pending table, which is all of it but the count.

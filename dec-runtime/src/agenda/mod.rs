@@ -2,7 +2,17 @@
 //!
 //! It is made of ordinary tables, so it is undone, cloned and collected as they are. Each table that takes effects has
 //! a pending table of [`Entry`] rows. The calendar lists, for each instant, the tables that have something to hand
-//! over in its tick.
+//! over in its tick. After `terminates Open(3) after 300` at instant 5:
+//!
+//! ```text
+//! pending table of Open    (due 305, key 3, clear) -> 1
+//! calendar                 (304, Open)
+//! wakes                    304
+//! ```
+//!
+//! The calendar has 304 because an effect lands at the end of the tick before its instant. That tick's instant is the
+//! entry's *wake*. The calendar has a row exactly when the pending table has an entry for it. Effects that have landed
+//! but may yet be revised stay on the agenda, with the due instant [`LANDED`].
 
 mod entry;
 pub(crate) mod resolve;
@@ -21,7 +31,8 @@ use crate::table::RowId;
 
 #[derive(Clone, Default)]
 pub(crate) struct Agenda {
-    /// The instants in the calendar. A tick that was undone may leave some that are not.
+    /// Every instant in the calendar but [`LANDED`]. Undoing and cancelling may leave others, each of which costs an
+    /// idle tick.
     wakes: BinaryHeap<Reverse<Time>>,
     /// Scratch for the key of an entry.
     key: Vec<Word>,
@@ -53,7 +64,7 @@ impl Agenda {
         self.add(store, table, Entry::of_earlier_value(key, value), false);
     }
 
-    /// An entry that is there already is there once, unless each one `counts`.
+    /// Adding an entry that is there already changes nothing, unless each one `counts`. Then its count goes up.
     fn add(&mut self, store: &mut Store, table: TableId, entry: Entry<'_>, counts: bool) -> RowId {
         let pending = store.rules.companion(table);
         let mut rows = store.touch(pending);
@@ -61,7 +72,8 @@ impl Agenda {
         entry.push_key(&mut self.key);
         let row = rows.slot(&self.key);
         let earlier = rows.read().value(row).map(|count| count[0]);
-        rows.set_value(row, &[earlier.filter(|_| counts).unwrap_or(0) + 1]);
+        let count = if counts { earlier.unwrap_or(0) + 1 } else { 1 };
+        rows.set_value(row, &[count]);
         if earlier.is_some() {
             return row;
         }
@@ -70,13 +82,13 @@ impl Agenda {
         if is_first_of_its_instant {
             let listing = listing(&store.rules, table, entry.due);
             store.put(store.rules.special.calendar, &listing, Some(&[]));
-            self.expect(listing[0]);
+            self.add_wake(listing[0]);
         }
         row
     }
 
     /// Notes an instant that has been put into the calendar.
-    pub fn expect(&mut self, wake: Time) {
+    pub fn add_wake(&mut self, wake: Time) {
         if wake != LANDED {
             self.wakes.push(Reverse(wake));
         }
@@ -103,12 +115,17 @@ impl Agenda {
                 cancel(store, ends, end);
             }
         }
-        // The instants of those events would otherwise stay until they came.
+        self.drop_stale_wakes(store);
+    }
+
+    /// Builds the heap again if most of it is for cancelled events, whose instants would otherwise stay until they
+    /// came.
+    fn drop_stale_wakes(&mut self, store: &Store) {
         let calendar = store.table(store.rules.special.calendar);
         if self.wakes.len() > 2 * calendar.slots() + 64 {
             self.wakes.clear();
             for row in calendar.visible() {
-                self.expect(calendar.key(row)[0]);
+                self.add_wake(calendar.key(row)[0]);
             }
         }
     }
@@ -177,7 +194,7 @@ pub(crate) fn rivals(store: &Store, table: TableId, row: RowId) -> impl Iterator
     rivals.filter_map(move |&rival| Entry::read(pending.lone_row(rival), key_width).effect())
 }
 
-/// The row that stands for all entries on the same key and instant as this one, if there are several.
+/// The row that represents all entries on the same key and instant as this one, if there are several.
 pub(crate) fn first_of_rivals(store: &Store, table: TableId, row: RowId) -> Option<RowId> {
     if let [first, _, ..] = rival_rows(store, table, row) { Some(*first) } else { None }
 }
@@ -208,7 +225,8 @@ impl Taken {
         std::iter::from_fn(move || {
             let table = TableId::new(*rest.split_off_first()? as usize);
             let length = *rest.split_off_first()? as usize;
-            Some((table, Entry::read(rest.split_off(..length)?, rules.tables[table].shape.key_width)))
+            let row = rest.split_off(..length)?;
+            Some((table, Entry::read(row, rules.tables[table].shape.key_width)))
         })
     }
 }

@@ -1,5 +1,13 @@
 //! The way back in time. A journal is a row of pages, each of which starts at some moment and keeps what has been
 //! overwritten from there to the next.
+//!
+//! ```text
+//! page from instant 10    Health(7) was 50, Open was unset
+//! page from instant 20    Health(7) was 40
+//! ```
+//!
+//! Going back to instant 10 puts those values back from the newest to the oldest, so `Health(7)` ends at 50. Opening a
+//! page copies no table.
 
 mod undo;
 
@@ -12,7 +20,43 @@ use crate::Time;
 use crate::store::Store;
 use crate::value::Boxes;
 
-/// A moment to which a world can go back. See [`World::checkpoint`](crate::World::checkpoint).
+/// A moment to which a world can go back, for undo or for rollback in a networked game.
+///
+/// [`World::checkpoint`](crate::World::checkpoint) makes one, and [`World::rollback`](crate::World::rollback) goes back
+/// to it.
+///
+/// ```
+/// dec_runtime::declare! {
+///     mod door;
+///
+///     fluent Open;
+///     input event Push;
+///
+///     on Push => initiates Open;
+/// }
+///
+/// let mut world = door::World::new();
+/// let before = world.checkpoint();
+/// world.happens(door::Push);
+/// world.tick()?;
+/// let after = world.checkpoint();
+/// assert!(world.holds(door::Open));
+///
+/// world.rollback(before)?;
+/// assert!(!world.holds(door::Open));
+///
+/// // Going back has dropped the later checkpoint.
+/// assert!(world.rollback(after).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// A checkpoint is only a small handle: the world keeps the data. You can go back to the same one many times.
+/// `rollback` gives an error, and changes nothing, for a checkpoint that:
+///
+/// - newer ones have pushed out. A world keeps 64, unless you call
+///   [`World::keep_checkpoints`](crate::World::keep_checkpoints);
+/// - was made after one that the world has since gone back to;
+/// - is from before a reload, or from another world. A clone has those that were made before it was cloned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Checkpoint {
     serial: usize,
@@ -38,31 +82,31 @@ pub(crate) struct Page<B> {
     /// All that the world had at the start, other than its tables.
     pub bookmark: B,
     pub undo: Undo,
-    /// Those that `undo` refers to.
+    /// The boxes that `undo` refers to.
     pub boxes: Boxes,
 }
 
 #[derive(Clone)]
 pub(crate) struct Journal<B> {
-    /// Oldest first.
+    /// Oldest first. There are never more than `limit`.
     pages: VecDeque<Page<B>>,
-    most: usize,
+    limit: usize,
 }
 
 impl<B> Journal<B> {
-    /// One that keeps the last `most` pages.
-    pub fn new(most: usize) -> Self {
-        Journal { pages: VecDeque::new(), most }
+    /// One that keeps the last `limit` pages.
+    pub fn new(limit: usize) -> Self {
+        Journal { pages: VecDeque::new(), limit }
     }
 
     #[inline]
     pub fn limit(&self) -> usize {
-        self.most
+        self.limit
     }
 
-    pub fn set_limit(&mut self, most: usize) {
-        self.most = most;
-        self.pages.drain(..self.pages.len().saturating_sub(most));
+    pub fn set_limit(&mut self, limit: usize) {
+        self.limit = limit;
+        self.pages.drain(..self.pages.len().saturating_sub(limit));
     }
 
     #[inline]
@@ -73,14 +117,20 @@ impl<B> Journal<B> {
     /// Starts a page. If that pushes the oldest out, its room is used again.
     pub fn open(&mut self, now: Time, bookmark: B) -> Checkpoint {
         let start = Checkpoint { serial: next_serial(), now };
-        if self.most == 0 {
+        if self.limit == 0 {
             return start;
         }
-        let oldest = if self.pages.len() == self.most { self.pages.pop_front() } else { None };
-        let (mut undo, mut boxes) = oldest.map(|page| (page.undo, page.boxes)).unwrap_or_default();
-        undo.clear();
-        boxes.clear();
-        self.pages.push_back(Page { start, bookmark, undo, boxes });
+        debug_assert!(self.pages.len() <= self.limit);
+        let mut page = Page { start, bookmark, undo: Undo::default(), boxes: Boxes::default() };
+        if self.pages.len() == self.limit
+            && let Some(oldest) = self.pages.pop_front()
+        {
+            page.undo = oldest.undo;
+            page.undo.clear();
+            page.boxes = oldest.boxes;
+            page.boxes.clear();
+        }
+        self.pages.push_back(page);
         start
     }
 

@@ -22,6 +22,10 @@ pub(crate) struct Overwritten<'a> {
 }
 
 impl Undo {
+    pub fn is_empty(&self) -> bool {
+        self.words.is_empty()
+    }
+
     pub fn clear(&mut self) {
         self.words.clear();
     }
@@ -61,7 +65,8 @@ impl Undo {
         let mut rest = &mut self.words[start..];
         while let [earlier @ .., table, had_value] = rest {
             let table = TableId::new(*table as usize);
-            let (older, row) = earlier.split_at_mut(earlier.len() - width(rules, table, *had_value != 0));
+            let row_start = earlier.len() - width(rules, table, *had_value != 0);
+            let (older, row) = earlier.split_at_mut(row_start);
             rules.import_row(table, row, from, to);
             rest = older;
         }
@@ -72,7 +77,8 @@ impl Undo {
         std::iter::from_fn(move || {
             let had_value = *rest.split_off_last()? != 0;
             let table = TableId::new(*rest.split_off_last()? as usize);
-            let row = rest.split_off(rest.len() - width(rules, table, had_value)..)?;
+            let row_start = rest.len() - width(rules, table, had_value);
+            let row = rest.split_off(row_start..)?;
             let (key, value) = row.split_at(rules.tables[table].shape.key_width);
             Some(Overwritten { table, key, value: had_value.then_some(value) })
         })

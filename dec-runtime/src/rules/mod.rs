@@ -16,10 +16,10 @@ use dec_plan::{Planner, first_plans};
 use dec_program::{ByTable, ColumnId, Hidden, Leaf, Program, Role, Scalar, TableId, Word};
 pub use externs::{Call, ExternFunction, ExternType};
 pub(crate) use lasting::{ForTable, ForTables};
-pub(crate) use mentions::{Entity, Mentions};
+pub(crate) use mentions::{Entity, Mentions, Remainder};
 pub(crate) use runner::{Generated, Runner};
 pub use switches::{Sweeping, Switches};
-pub(crate) use tables::{BY_DUE, BY_DUE_AND_KEY, BY_GROUP, BY_TIMER, LANDED, TableInfo};
+pub(crate) use tables::{BY_DUE, BY_DUE_AND_KEY, BY_GROUP, BY_TIMER, LANDED, TableInfo, pending_column};
 
 use crate::Time;
 use crate::generated::Routines;
@@ -118,10 +118,7 @@ impl Rules {
             for_tables: lasting::for_tables(&program),
             has_counted_events: program.tables.iter().any(|table| table.counted),
             #[cfg(feature = "bevy")]
-            rejections: Vec::from_iter(program.tables.iter_enumerated().filter_map(|(id, table)| match table.role {
-                Role::Rejected(event) => Some((id, event)),
-                _ => None,
-            })),
+            rejections: rejections(&program),
             watches: program.tables.keys().filter(is_watch).collect(),
             program,
             #[cfg(feature = "clingo")]
@@ -219,8 +216,10 @@ impl Rules {
     /// The first instant from `now` on at which an `at` or `every` law fires.
     pub(crate) fn next_timer(&self, now: Time) -> Time {
         let instants = &self.program.instants;
-        let at = instants.get(instants.partition_point(|&instant| instant < now)).copied();
-        let every = self.program.periods.iter().map(|period| now.saturating_add((-now).rem_euclid(*period)));
+        let past = instants.partition_point(|&instant| instant < now);
+        let at = instants.get(past).copied();
+        let next_multiple = |&period: &Time| now.saturating_add((-now).rem_euclid(period));
+        let every = self.program.periods.iter().map(next_multiple);
         every.chain(at).min().unwrap_or(Time::MAX)
     }
 
@@ -270,4 +269,16 @@ impl Rules {
             }
         }
     }
+}
+
+/// The tables of rejected events, each with that of its event.
+#[cfg(feature = "bevy")]
+fn rejections(program: &Program) -> Vec<(TableId, TableId)> {
+    let mut rejections = Vec::new();
+    for (id, table) in program.tables.iter_enumerated() {
+        if let Role::Rejected(event) = table.role {
+            rejections.push((id, event));
+        }
+    }
+    rejections
 }

@@ -48,7 +48,9 @@ impl Rules {
             return None;
         }
         let (routine, arguments) = lower(&self.program, &self.planner, plan)?;
-        let position = self.routines.binary_search_by_key(&routine.fingerprint(), |&(own, _)| own).ok()?;
-        Some(Generated { routine: self.routines[position].1, arguments })
+        let position =
+            self.routines.binary_search_by_key(&routine.fingerprint(), |&(fingerprint, _)| fingerprint).ok()?;
+        let (_, routine) = self.routines[position];
+        Some(Generated { routine, arguments })
     }
 }

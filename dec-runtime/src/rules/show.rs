@@ -11,39 +11,36 @@ impl Rules {
         self.show_pattern(table, &known(row), boxes)
     }
 
-    /// Likewise, with `_` for what is not known.
+    /// Like [`Rules::show_row`], with `_` for what is not known.
     pub(crate) fn show_pattern(&self, table: TableId, row: &[Option<Word>], boxes: &Boxes) -> String {
         let declared = &self.program.tables[table];
         let (key, value) = row.split_at(declared.key_width.min(row.len()));
-        let atom = self
-            .program
-            .sorts
-            .show_atom(&declared.name, &declared.arguments, key, &|ty, word| self.show_opaque(ty, word, boxes));
+        let sorts = &self.program.sorts;
+        let opaque = |ty: &Type, word| self.show_opaque(ty, word, boxes);
+        let atom = sorts.show_atom(&declared.name, &declared.arguments, key, &opaque);
         match &declared.value {
-            Some(ty) if value.iter().any(Option::is_some) => format!(
-                "{atom} = {}",
-                self.program.sorts.show(ty, value, &|ty, word| self.show_opaque(ty, word, boxes))
-            ),
+            Some(ty) if value.iter().any(Option::is_some) => format!("{atom} = {}", sorts.show(ty, value, &opaque)),
             _ => atom,
         }
     }
 
     /// `a = 1, b = 2`, for the variables of a `never`.
     pub(crate) fn show_binding(&self, table: TableId, row: &[Word], boxes: &Boxes) -> String {
-        self.program.sorts.show_named(&self.program.tables[table].arguments, " = ", &known(row), &|ty, word| {
-            self.show_opaque(ty, word, boxes)
-        })
+        let variables = &self.program.tables[table].arguments;
+        self.program.sorts.show_named(variables, " = ", &known(row), &|ty, word| self.show_opaque(ty, word, boxes))
     }
 
     pub(crate) fn show_value(&self, ty: &Type, words: &[Word], boxes: &Boxes) -> String {
         self.program.sorts.show(ty, &known(words), &|ty, word| self.show_opaque(ty, word, boxes))
     }
 
+    /// A list, a value of an extern type or a string.
     fn show_opaque(&self, ty: &Type, word: Word, boxes: &Boxes) -> String {
         match (ty, self.program.sorts.columns([ty])[0]) {
             (Type::List(item), _) => {
                 let items = boxes.contents(word).chunks(self.program.sorts.width(item));
-                format!("[{}]", items.map(|words| self.show_value(item, words, boxes)).collect::<Vec<_>>().join(", "))
+                let shown: Vec<String> = items.map(|words| self.show_value(item, words, boxes)).collect();
+                format!("[{}]", shown.join(", "))
             }
             (_, Scalar::Extern(position)) => (self.types[position].show)(&mut Reader::new(&[word], boxes)),
             _ => format!("{:?}", unpack_text(boxes.contents(word))),

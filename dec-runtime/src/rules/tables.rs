@@ -6,7 +6,7 @@
 
 use std::sync::OnceLock;
 
-use dec_plan::{FirstPlans, Planner, Records, StratumId, Upkeep};
+use dec_plan::{FirstPlans, PlanId, Planner, Records, StratumId, Upkeep};
 use dec_program::logic::Literal;
 use dec_program::search::Conclusion;
 use dec_program::{
@@ -25,7 +25,7 @@ pub(crate) const LANDED: Time = Time::MIN;
 /// The indexes of a pending table. The calendar has the first too.
 pub(crate) const BY_DUE: usize = 0;
 pub(crate) const BY_DUE_AND_KEY: usize = 1;
-/// In place of that, the events that end timers are listed by their timer.
+/// In place of [`BY_DUE_AND_KEY`], the events that end timers are listed by their timer.
 pub(crate) const BY_TIMER: usize = 1;
 /// The index of a fold's items.
 pub(crate) const BY_GROUP: usize = 0;
@@ -53,7 +53,7 @@ pub(crate) struct TableInfo {
     pub has_immediate_effects: bool,
     /// Whether it takes part in a recursion that is kept up to date.
     pub is_recursive: bool,
-    /// A rule of that recursion.
+    /// If `is_recursive`, a rule of its recursion.
     pub recursive_rule: SourceId,
     /// The tables of recursions that take their keys from this one.
     pub followers: Vec<TableId>,
@@ -98,33 +98,39 @@ pub(super) fn describe(
         info.triggers.rechecks = planner.records.rechecks[id].clone();
         tables.push(info);
     }
-    for (id, table) in program.tables.iter_enumerated().filter(|&(id, table)| table.inbox != id) {
-        tables[table.inbox].declared = id;
-    }
+    link_tables(&mut tables, program);
     for (position, clause) in program.reasons.iter().enumerate() {
         if matches!(clause.conclusion, Conclusion::Holds) {
             tables[clause.head].definitions.push(position);
         }
     }
-    for (id, table) in program.tables.iter_enumerated() {
-        if let Some(Hidden::Previous(of) | Hidden::Window(of, _, Part::Rows)) = table.hidden {
-            tables[of].pasts.push(id);
-        }
-    }
     for &(id, is_read) in &program.plans.fixed {
         tables[id].is_scaffolding = !is_read;
     }
-    // The compiler adds the events that end some timers right after those.
-    for id in program.tables.keys().filter(|&id| part(&program.tables[id]) == Some(Part::Ends)) {
-        let timers = TableId::new(id.index() - 1);
-        debug_assert_eq!(part(&program.tables[timers]), Some(Part::Timers));
-        tables[timers].timer_ends = Some(id);
-    }
     read_plans(&mut tables, program, first, planner);
     add_companions(&mut tables, program, types, &mut planner.records);
-    add_table(&mut tables, calendar(), &mut planner.records);
-    number(&mut tables, &program.plans.numbering);
+    add_table(&mut tables, calendar_table(), &mut planner.records);
+    number_tables(&mut tables, &program.plans.numbering);
     tables
+}
+
+/// Links each inbox to its declared table, each table to those that keep its past, and timers to the events that end
+/// them.
+fn link_tables(tables: &mut ByTable<TableInfo>, program: &Program) {
+    for (id, table) in program.tables.iter_enumerated() {
+        if table.inbox != id {
+            tables[table.inbox].declared = id;
+        }
+        if let Some(Hidden::Previous(of) | Hidden::Window(of, _, Part::Rows)) = table.hidden {
+            tables[of].pasts.push(id);
+        }
+        if part(table) == Some(Part::Ends) {
+            // The compiler adds the events that end some timers right after the table of those timers.
+            let timers = TableId::new(id.index() - 1);
+            debug_assert_eq!(part(&program.tables[timers]), Some(Part::Timers));
+            tables[timers].timer_ends = Some(id);
+        }
+    }
 }
 
 fn add_table(tables: &mut ByTable<TableInfo>, info: TableInfo, records: &mut Records) -> TableId {
@@ -132,7 +138,8 @@ fn add_table(tables: &mut ByTable<TableInfo>, info: TableInfo, records: &mut Rec
     tables.push_and_get_key(info)
 }
 
-fn number(tables: &mut ByTable<TableInfo>, numbering: &Numbering) {
+/// Fills in [`TableInfo::number`].
+fn number_tables(tables: &mut ByTable<TableInfo>, numbering: &Numbering) {
     for (id, info) in tables.iter_mut_enumerated() {
         info.number = id.index();
     }
@@ -197,7 +204,7 @@ fn read_plans(tables: &mut ByTable<TableInfo>, program: &Program, first: &FirstP
     for (position, plan) in first.plans.iter().enumerate() {
         let rule = &program.plans.rules[plan.rule];
         let start = &mut tables[plan.table];
-        start.triggers.add(position, plan, rule, &planner.constants);
+        start.triggers.add(PlanId::new(position), plan, rule, &planner.constants);
         start.shape.is_swept |= plan.trigger == Trigger::Sweep;
 
         let head = &mut tables[plan.head.table];
@@ -234,10 +241,10 @@ fn add_companions(tables: &mut ByTable<TableInfo>, program: &Program, types: &[E
             Role::Fold(_) if tables[id].upkeep != Upkeep::Folded => continue,
             Role::Fold(Fold::Count) => continue,
             Role::Fold(Fold::Sum(num)) if !num.is_float() => continue,
-            Role::Fold(fold) => items(table, fold, types),
+            Role::Fold(fold) => items_table(table, fold, types),
             // An effect that the planner found could never fire may still be in the ASP text.
             _ if has_effects[id] || table.transient || matches!(table.role, Role::Stored { .. }) => {
-                pending(table, &tables[id].boxed)
+                pending_table(table, &tables[id].boxed)
             }
             _ => continue,
         };
@@ -245,7 +252,7 @@ fn add_companions(tables: &mut ByTable<TableInfo>, program: &Program, types: &[E
     }
 }
 
-fn items(of: &Table, fold: Fold, types: &[ExternType]) -> TableInfo {
+fn items_table(of: &Table, fold: Fold, types: &[ExternType]) -> TableInfo {
     let mut columns = of.columns.clone();
     if let Fold::Sum(_) = fold {
         // An item has no flag that says whether it fits.
@@ -261,7 +268,8 @@ fn items(of: &Table, fold: Fold, types: &[ExternType]) -> TableInfo {
     TableInfo { shape, boxed: boxed_columns(&columns, types), upkeep: Upkeep::Counted, ..TableInfo::default() }
 }
 
-fn pending(of: &Table, boxed: &[ColumnId]) -> TableInfo {
+fn pending_table(of: &Table, boxed: &[ColumnId]) -> TableInfo {
+    // The key has the due instant and the kind besides, and the value is the count.
     let key_width = of.columns.len() + 2;
     let mut indexes = vec![vec![ColumnId::new(0)]];
     if !of.transient {
@@ -271,11 +279,18 @@ fn pending(of: &Table, boxed: &[ColumnId]) -> TableInfo {
     }
     let shape =
         Shape { key_width, width: key_width + 1, indexes, is_logged: true, is_keyed_by_time: true, ..Shape::default() };
-    let moved = |column: &ColumnId| ColumnId::new(column.index() + if column.index() < of.key_width { 1 } else { 2 });
-    TableInfo { shape, boxed: boxed.iter().map(moved).collect(), is_state: true, ..TableInfo::default() }
+    let boxed = boxed.iter().map(|&column| pending_column(column, of.key_width)).collect();
+    TableInfo { shape, boxed, is_state: true, ..TableInfo::default() }
 }
 
-fn calendar() -> TableInfo {
+/// Where a pending table has this column of the table that its effects are on. The due instant comes before the key,
+/// and the kind before the value.
+pub(crate) fn pending_column(column: ColumnId, key_width: usize) -> ColumnId {
+    let added_before = if column.index() < key_width { 1 } else { 2 };
+    ColumnId::new(column.index() + added_before)
+}
+
+fn calendar_table() -> TableInfo {
     let indexes = vec![vec![ColumnId::new(0)]];
     let shape = Shape { key_width: 2, width: 2, indexes, is_logged: true, is_keyed_by_time: true, ..Shape::default() };
     TableInfo { shape, is_state: true, ..TableInfo::default() }

@@ -1,5 +1,13 @@
 //! Finds the plans that a row sets off. Plans that ask for constants are found by hashing, so their number does not
 //! matter.
+//!
+//! The plans of a table are grouped by the columns in which they ask for constants. A row then takes one lookup for
+//! each group:
+//!
+//! ```text
+//! on Use(_, Potion), on Use(_, Key), ..     one group, on column 1
+//! on Use(unit, item)                        tried for every row
+//! ```
 
 use dec_plan::{Plan, PlanId, REGISTERS, Recheck, RuleId, Step};
 use dec_program::logic::Literal;
@@ -15,12 +23,20 @@ const FEW: usize = 4;
 struct Group {
     columns: Vec<ColumnId>,
     /// By the hash of their constants. A plan checks them again, so a collision does no harm.
-    plans: HashTable<(u64, Vec<PlanId>)>,
+    buckets: HashTable<Bucket>,
+    /// How many plans the buckets have in all.
     count: usize,
 }
 
+struct Bucket {
+    hash: u64,
+    plans: Vec<PlanId>,
+}
+
+/// The plans that one kind of change to a table sets off.
 #[derive(Default)]
 pub(crate) struct Dispatch {
+    /// The plans that are tried for every row.
     pub always: Vec<PlanId>,
     groups: Vec<Group>,
 }
@@ -34,8 +50,9 @@ pub(crate) struct Triggers {
     pub from_key: Vec<PlanId>,
     /// The views whose key is dirty when a row of this table changes.
     pub rechecks: Vec<Recheck>,
-    /// Whether any plan must run when a row comes or goes, and when one gets a new value.
+    /// Whether any plan must run when a row comes or goes.
     pub reads_keys: bool,
+    /// Whether any plan must run when a row gets a new value.
     pub reads_values: bool,
     /// Whether a plan writes the table that set it off, so that each of its changes must be made at once.
     pub feeds_itself: bool,
@@ -46,62 +63,44 @@ pub(crate) struct Triggers {
 }
 
 impl Triggers {
-    pub fn add(&mut self, id: usize, plan: &Plan, rule: &CoreRule, constants: &[Word]) {
-        let dispatch = match plan.trigger {
+    /// Adds a plan that rows of this table set off. `constants` are the planner's.
+    pub fn add(&mut self, id: PlanId, plan: &Plan, rule: &CoreRule, constants: &[Word]) {
+        match plan.trigger {
             Trigger::Delta { key_only, .. } => {
-                let readers =
-                    rule.body.iter().filter_map(Literal::atom).filter(|atom| atom.table == plan.table).count();
-                // A negation with a `_` looks for other rows of its own table.
-                let is_absence = |step: &Step| matches!(step, Step::Absent(read) if read.table == plan.table);
-                let is_self_join = readers > 1 || plan.steps.iter().any(is_absence);
-                self.reads_values |= !key_only;
-                self.feeds_itself |= plan.head.table == plan.table;
-                let is_join = !key_only && plan.order.has_choice && rule.aged.is_empty() && !rule.has_calls();
-                for (rules, belongs) in [(&mut self.self_joins, is_self_join), (&mut self.joins, is_join)] {
-                    if belongs && rules.last() != Some(&plan.rule) {
-                        rules.push(plan.rule);
-                    }
-                }
-                &mut self.deltas
+                self.note_delta(plan, rule, key_only);
+                self.deltas.add(id, plan, constants);
             }
             Trigger::Shift => {
                 self.reads_values = true;
-                &mut self.deltas
+                self.deltas.add(id, plan, constants);
             }
-            Trigger::Recall | Trigger::Recheck => return self.from_key.push(PlanId::new(id)),
-            Trigger::Fire => &mut self.fires,
-            Trigger::Sweep => return self.sweeps.push(PlanId::new(id)),
-        };
-        let constant = |&(column, register): &(ColumnId, u32)| {
-            Some((column, constants[register.checked_sub(REGISTERS)? as usize]))
-        };
-        let (columns, words): (Vec<ColumnId>, Vec<Word>) = plan.start.checks.iter().filter_map(constant).unzip();
-        if columns.is_empty() {
-            return dispatch.always.push(PlanId::new(id));
+            Trigger::Fire => self.fires.add(id, plan, constants),
+            Trigger::Recall | Trigger::Recheck => self.from_key.push(id),
+            Trigger::Sweep => self.sweeps.push(id),
         }
-        let position = dispatch.groups.iter().position(|group| group.columns == columns).unwrap_or_else(|| {
-            dispatch.groups.push(Group { columns, plans: HashTable::new(), count: 0 });
-            dispatch.groups.len() - 1
-        });
-        let (group, hash) = (&mut dispatch.groups[position], hash_words(words.len(), |position| words[position]));
-        group.count += 1;
-        group
-            .plans
-            .entry(hash, |(own, _)| *own == hash, |(own, _)| *own)
-            .or_insert((hash, Vec::new()))
-            .into_mut()
-            .1
-            .push(PlanId::new(id));
     }
 
+    /// Notes what a plan of [`Trigger::Delta`] means for the way in which the table may change.
+    fn note_delta(&mut self, plan: &Plan, rule: &CoreRule, key_only: bool) {
+        self.reads_values |= !key_only;
+        self.feeds_itself |= plan.head.table == plan.table;
+
+        let readers = rule.body.iter().filter_map(Literal::atom).filter(|atom| atom.table == plan.table).count();
+        // A negation with a `_` looks for other rows of its own table.
+        let is_absence = |step: &Step| matches!(step, Step::Absent(read) if read.table == plan.table);
+        if readers > 1 || plan.steps.iter().any(is_absence) {
+            push_once(&mut self.self_joins, plan.rule);
+        }
+        if !key_only && plan.order.has_choice && rule.aged.is_empty() && !rule.has_calls() {
+            push_once(&mut self.joins, plan.rule);
+        }
+    }
+
+    /// Must follow the last [`Triggers::add`].
     pub fn finish(&mut self, is_swept: bool) {
         self.reads_keys = is_swept || !self.deltas.is_empty() || !self.fires.is_empty();
-        for dispatch in [&mut self.deltas, &mut self.fires] {
-            for group in dispatch.groups.extract_if(.., |group| group.count <= FEW) {
-                dispatch.always.extend(group.plans.into_iter().flat_map(|(_, plans)| plans));
-            }
-            dispatch.always.sort_unstable();
-        }
+        self.deltas.dissolve_small_groups();
+        self.fires.dissolve_small_groups();
     }
 
     pub fn has_deltas(&self) -> bool {
@@ -109,7 +108,54 @@ impl Triggers {
     }
 }
 
+/// The plans of a rule are added one after another, so only the last entry can be the same.
+fn push_once(rules: &mut Vec<RuleId>, rule: RuleId) {
+    if rules.last() != Some(&rule) {
+        rules.push(rule);
+    }
+}
+
 impl Dispatch {
+    fn add(&mut self, id: PlanId, plan: &Plan, constants: &[Word]) {
+        let mut columns = Vec::new();
+        let mut words = Vec::new();
+        for &(column, register) in &plan.start.checks {
+            // The constants are numbered after the registers.
+            if let Some(position) = register.checked_sub(REGISTERS) {
+                columns.push(column);
+                words.push(constants[position as usize]);
+            }
+        }
+        if columns.is_empty() {
+            self.always.push(id);
+            return;
+        }
+        let hash = hash_words(words.len(), |position| words[position]);
+        let group = self.group_for(columns);
+        let entry = group.buckets.entry(hash, |bucket| bucket.hash == hash, |bucket| bucket.hash);
+        let bucket = entry.or_insert(Bucket { hash, plans: Vec::new() }).into_mut();
+        bucket.plans.push(id);
+        group.count += 1;
+    }
+
+    /// The group on these columns, which is added if there is none.
+    fn group_for(&mut self, columns: Vec<ColumnId>) -> &mut Group {
+        let position = self.groups.iter().position(|group| group.columns == columns).unwrap_or_else(|| {
+            self.groups.push(Group { columns, buckets: HashTable::new(), count: 0 });
+            self.groups.len() - 1
+        });
+        &mut self.groups[position]
+    }
+
+    fn dissolve_small_groups(&mut self) {
+        for group in self.groups.extract_if(.., |group| group.count <= FEW) {
+            for bucket in group.buckets {
+                self.always.extend(bucket.plans);
+            }
+        }
+        self.always.sort_unstable();
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.always.is_empty() && self.groups.is_empty()
@@ -125,6 +171,6 @@ impl Dispatch {
     pub fn matching(&self, group: usize, word: impl Fn(ColumnId) -> Word) -> &[PlanId] {
         let group = &self.groups[group];
         let hash = hash_words(group.columns.len(), |position| word(group.columns[position]));
-        group.plans.find(hash, |(own, _)| *own == hash).map_or(&[], |(_, plans)| plans)
+        group.buckets.find(hash, |bucket| bucket.hash == hash).map_or(&[], |bucket| &bucket.plans)
     }
 }

@@ -9,11 +9,20 @@ use crate::value::Boxes;
 
 pub(crate) type Digest = u128;
 
+/// Two hashes of the words, side by side. `kind` tells apart equal words that mean different things.
 pub(crate) fn digest(kind: usize, words: impl IntoIterator<Item = Word>) -> Digest {
-    let start = (mix(1, kind as u64), mix(2, kind as u64));
-    let (low, high) =
-        words.into_iter().fold(start, |(low, high), word| (mix(low, word as u64), mix(high, !word as u64)));
+    let mut low = mix(1, kind as u64);
+    let mut high = mix(2, kind as u64);
+    for word in words {
+        low = mix(low, word as u64);
+        high = mix(high, !word as u64);
+    }
     Digest::from(high) << 64 | Digest::from(low)
+}
+
+/// A digest as words, so that it can be a part of another.
+pub(crate) fn halves(digest: Digest) -> [Word; 2] {
+    [digest as Word, (digest >> 64) as Word]
 }
 
 impl Rules {
@@ -31,12 +40,16 @@ impl Rules {
 
 impl Store {
     pub fn digest(&self, tables: impl IntoIterator<Item = TableId>) -> Digest {
-        let rows = tables
-            .into_iter()
-            .filter(|&id| self.tables[id].len() > 0)
-            .flat_map(|id| self.tables[id].visible().map(move |row| (id, row)));
-        rows.fold(0, |sum, (id, row)| {
-            sum.wrapping_add(self.rules.digest_row(id, &self.table(id).row(row), &self.boxes, self.now))
-        })
+        let mut sum: Digest = 0;
+        for id in tables {
+            if self.tables[id].len() == 0 {
+                continue;
+            }
+            let table = self.table(id);
+            for row in table.visible() {
+                sum = sum.wrapping_add(self.rules.digest_row(id, &table.row(row), &self.boxes, self.now));
+            }
+        }
+        sum
     }
 }

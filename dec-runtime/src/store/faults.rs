@@ -96,8 +96,8 @@ impl Store {
 
     pub fn panic_fault(&self, function: usize, payload: &(dyn Any + Send), source: SourceId) -> Fault {
         let name = self.rules.program.functions[function].clone();
-        let text =
-            payload.downcast_ref::<String>().map(String::as_str).or_else(|| payload.downcast_ref::<&str>().copied());
+        let formatted = payload.downcast_ref::<String>().map(String::as_str);
+        let text = formatted.or_else(|| payload.downcast_ref::<&str>().copied());
         let message = format!("the extern function `{name}` panicked: {}", text.unwrap_or("(no message)"));
         self.fault(FaultKind::Panic, name, message, &[source])
     }

@@ -21,12 +21,12 @@ const FEW_ROWS: usize = 16;
 
 /// What readers have left behind. A clone starts with nothing.
 #[derive(Default)]
-pub(super) struct Lookups(Mutex<Kept>);
+pub(super) struct Lookups(Mutex<ReaderCache>);
 
 #[derive(Default)]
-struct Kept {
+struct ReaderCache {
     indexes: Vec<SideIndex>,
-    /// They hold the program's strings, which are too many to box again for each question.
+    /// These boxes hold the program's strings, which are too many to box again for each question.
     spare_boxes: Option<Boxes>,
 }
 
@@ -44,7 +44,7 @@ impl Clone for Lookups {
 }
 
 impl Lookups {
-    fn lock(&self) -> MutexGuard<'_, Kept> {
+    fn lock(&self) -> MutexGuard<'_, ReaderCache> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -57,29 +57,35 @@ impl Store {
             ColumnId::first(pattern.len()).filter(|&column| pattern[column].is_some()).collect();
         let words: RowBuffer = pattern.iter().flatten().copied().collect();
         let matches = |row: &RowId| columns.iter().zip(&words).all(|(&column, &word)| table.word(*row, column) == word);
-        let first = |rows: &[RowId]| rows[..most.min(rows.len())].to_vec();
-        if ColumnId::first(table.key_width()).all(|column| columns.contains(&column)) {
-            Vec::from_iter(table.get(&words).filter(matches))
-        } else if columns.is_empty() || table.len() <= FEW_ROWS {
-            table.visible().filter(matches).take(most).collect()
-        } else if let Some(index) = table.find_index(&columns) {
-            first(table.list(index, &words))
-        } else {
-            let indexes = &mut self.lookups.lock().indexes;
-            let known = indexes.iter().position(|index| index.table == id && index.columns == columns[..]);
-            let position = known.unwrap_or_else(|| {
+        let up_to_most = |rows: &[RowId]| rows[..most.min(rows.len())].to_vec();
+
+        let has_whole_key = ColumnId::first(table.key_width()).all(|column| columns.contains(&column));
+        if has_whole_key {
+            return Vec::from_iter(table.get(&words).filter(matches));
+        }
+        if columns.is_empty() || table.len() <= FEW_ROWS {
+            return table.visible().filter(matches).take(most).collect();
+        }
+        if let Some(index) = table.find_index(&columns) {
+            return up_to_most(table.list(index, &words));
+        }
+        let indexes = &mut self.lookups.lock().indexes;
+        let position = match indexes.iter().position(|index| index.table == id && index.columns == columns[..]) {
+            Some(position) => position,
+            None => {
                 indexes.push(self.side_index(id, &columns));
                 indexes.len() - 1
-            });
-            first(indexes[position].rows.get(&words).map_or(&[], Vec::as_slice))
-        }
+            }
+        };
+        up_to_most(indexes[position].rows.get(&words).map_or(&[], Vec::as_slice))
     }
 
     fn side_index(&self, id: TableId, columns: &[ColumnId]) -> SideIndex {
         let table = self.table(id);
         let mut rows: QuickMap<RowBuffer, Vec<RowId>> = QuickMap::default();
         for row in table.visible() {
-            rows.entry(columns.iter().map(|&column| table.word(row, column)).collect()).or_default().push(row);
+            let key = columns.iter().map(|&column| table.word(row, column)).collect();
+            rows.entry(key).or_default().push(row);
         }
         SideIndex { table: id, columns: columns.to_vec(), rows }
     }
@@ -87,8 +93,8 @@ impl Store {
     /// Must come between a [`Store::matching`] and the next change.
     #[inline]
     pub fn adopt_side_indexes(&mut self) {
-        let kept = self.lookups.0.get_mut().unwrap_or_else(PoisonError::into_inner);
-        while let Some(index) = kept.indexes.pop() {
+        let cache = self.lookups.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        while let Some(index) = cache.indexes.pop() {
             self.tables.by_columns(index.table, &index.columns);
         }
     }
@@ -98,10 +104,10 @@ impl Store {
         self.lookups.lock().spare_boxes.take().unwrap_or_else(|| Boxes::of_texts(&self.rules.program.texts))
     }
 
-    /// Takes those back for the next reader.
+    /// Takes back what [`Store::borrow_boxes`] gave, for the next reader.
     pub fn return_boxes(&self, mut boxes: Boxes) {
         if boxes.is_due_for_collection() {
-            boxes.collect(1..=self.rules.program.texts.len() as Word);
+            boxes.collect(self.text_handles());
         }
         self.lookups.lock().spare_boxes = Some(boxes);
     }

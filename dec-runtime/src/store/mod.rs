@@ -7,6 +7,7 @@ mod lookups;
 mod read;
 
 use std::cmp::Ordering;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use dec_program::{ByTable, Context, Odds, Role, Scalar, TableId, Type, Word, ti_vec};
@@ -14,7 +15,7 @@ use dec_program::{ByTable, Context, Odds, Role, Scalar, TableId, Type, Word, ti_
 pub(crate) use dice::Dice;
 #[cfg(feature = "clingo")]
 pub(crate) use dice::Made;
-pub(crate) use digest::{Digest, digest};
+pub(crate) use digest::{Digest, digest, halves};
 use lookups::Lookups;
 pub(crate) use lookups::Pattern;
 
@@ -35,7 +36,8 @@ pub(crate) struct Store {
     pub owed_steps: u64,
     /// Whether the present instant has done anything that the next might not simply repeat.
     pub busy: bool,
-    /// Those of the tables that are listed whole at each instant which may have rows.
+    /// Some tables are gone through whole at each instant. This has every one of those that has rows, and may have some
+    /// that have become empty.
     pub swept: Vec<TableId>,
     /// The rows of recursions that [`Store::drop_scaffolding`] has dropped.
     dropped_recursive_rows: u64,
@@ -144,7 +146,9 @@ impl Store {
         let mut is_fixed: ByTable<bool> = ti_vec![false; tables.len()];
         for &(id, is_read) in &program.plans.fixed {
             is_fixed[id] = true;
-            for id in tables[id].companion.into_iter().chain((!is_read).then_some(id)) {
+            // The items of a fold are never needed again. The view itself is needed only if something reads it.
+            let unread = (!is_read).then_some(id);
+            for id in tables[id].companion.into_iter().chain(unread) {
                 if tables[id].is_recursive {
                     self.dropped_recursive_rows += self.tables[id].len() as u64;
                 }
@@ -155,8 +159,10 @@ impl Store {
             // The table of a `believes` is given anew in each tick.
             is_fixed[id] |= table.role == Role::Given && table.hidden.is_none() && !program.agent.inputs.contains(&id);
         }
-        for family in planner.records.families.iter().filter(|family| family.members.iter().all(|&id| is_fixed[id])) {
-            self.tables.share(family);
+        for family in &planner.records.families {
+            if family.members.iter().all(|&id| is_fixed[id]) {
+                self.tables.share(family);
+            }
         }
     }
 
@@ -171,15 +177,25 @@ impl Store {
     pub fn tidy(&mut self) {
         self.tables.tidy(&self.rules.planner.records);
         if self.boxes.is_due_for_collection() {
-            let holders = self.rules.tables.iter_enumerated().filter(|(_, info)| !info.boxed.is_empty());
-            let handles = holders.flat_map(|(id, info)| {
-                let table = self.tables.read(id);
-                self.tables[id]
-                    .visible()
-                    .flat_map(move |row| info.boxed.iter().map(move |&column| table.word(row, column)))
-            });
-            self.boxes.collect((1..=self.rules.program.texts.len() as Word).chain(handles));
+            self.collect_boxes();
         }
+    }
+
+    /// Frees the boxes that neither a row nor the program refers to.
+    fn collect_boxes(&mut self) {
+        let texts = self.text_handles();
+        let tables_with_boxes = self.rules.tables.iter_enumerated().filter(|(_, info)| !info.boxed.is_empty());
+        let in_rows = tables_with_boxes.flat_map(|(id, info)| {
+            let table = self.tables.read(id);
+            let handles_of = move |row| info.boxed.iter().map(move |&column| table.word(row, column));
+            self.tables[id].visible().flat_map(handles_of)
+        });
+        self.boxes.collect(texts.chain(in_rows));
+    }
+
+    /// The handles of the program's string constants.
+    fn text_handles(&self) -> RangeInclusive<Word> {
+        1..=self.rules.program.texts.len() as Word
     }
 }
 
@@ -202,8 +218,12 @@ impl Context for Store {
     #[inline]
     fn forced(&mut self, salt: u64, kinds: &[Scalar], binding: &[Word], odds: Odds<'_>) -> Option<usize> {
         self.dice.has_drawn = true;
-        let key = (!self.dice.is_idle()).then(|| self.draw_key(salt, kinds, binding))?;
-        if let (Odds::Even(Dice::TOO_MANY..), Some(_)) = (odds, &self.dice.made) {
+        if self.dice.is_idle() {
+            return None;
+        }
+        let key = self.draw_key(salt, kinds, binding);
+        let has_too_many_outcomes = matches!(odds, Odds::Even(Dice::TOO_MANY..));
+        if has_too_many_outcomes && self.dice.made.is_some() {
             self.owed_steps = u64::MAX;
             return None;
         }

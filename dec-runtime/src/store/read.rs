@@ -18,7 +18,8 @@ impl Store {
         let mut key = Writer::looking(&self.boxes);
         write(&mut key);
         let table = self.table(table);
-        let value = table.value(table.find(key.words())?)?;
+        let row = table.find(key.words())?;
+        let value = table.value(row)?;
         Some(read(&mut Reader::new(value, &self.boxes)))
     }
 
@@ -51,11 +52,12 @@ impl Store {
             let has_state = self.rules.tables[id].is_state || table.inbox != id;
             !table.name.is_empty() && !table.transient && (table.reported || has_state) && !self.rules.is_loan(id)
         };
-        let rows = |id: TableId| {
-            self.sorted_rows(id)
-                .into_iter()
-                .map(move |row| self.rules.show_row(id, &self.table(id).row(row), &self.boxes))
-        };
-        self.rules.declared_tables().filter(is_readable).flat_map(rows).collect()
+        let mut lines = Vec::new();
+        for id in self.rules.declared_tables().filter(is_readable) {
+            for row in self.sorted_rows(id) {
+                lines.push(self.rules.show_row(id, &self.table(id).row(row), &self.boxes));
+            }
+        }
+        lines
     }
 }

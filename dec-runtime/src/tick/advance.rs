@@ -1,4 +1,11 @@
 //! Runs of ticks, which pass over the instants at which nothing can change.
+//!
+//! An instant is *quiet* if it does nothing but repeat the one before. After two quiet instants in a row, the clock can
+//! jump to the first at which something is due. For a door that closes at instant 300:
+//!
+//! ```text
+//! advance(1000)   ticks 0, 1, 2      skips to 299      ticks 299, 300, 301      skips to 1000
+//! ```
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -29,7 +36,7 @@ impl<A: Agent> Ticker<A> {
         self.advance_watched(instants, &mut |_| {})
     }
 
-    /// Likewise. `watch` sees each instant that is not skipped, once it has settled.
+    /// Like [`Ticker::advance`]. `watch` sees each instant that is not skipped, once it has settled.
     pub fn advance_watched(
         &mut self,
         instants: Time,
@@ -57,10 +64,9 @@ impl<A: Agent> Ticker<A> {
         self.is_trial = true;
         let outcome = self.with_frame(|ticker, frame| ticker.tick(frame, &mut |_| {}));
         self.is_trial = false;
-        outcome.map(drop).map_err(|failure| {
-            self.inputs = failure.inputs;
-            failure.fault
-        })
+        let Err(failure) = outcome else { return Ok(()) };
+        self.inputs = failure.inputs;
+        Err(failure.fault)
     }
 
     /// What would be settled from now to `until`, inclusive, if the inputs of `narrative` were sent at their instants.
@@ -140,12 +146,13 @@ impl<A: Agent> Ticker<A> {
         // This also drops the instants that are past, so it comes first.
         let wake = self.machine.agenda.next_wake(now);
         let would_fail = !self.settings.lenient && !self.fault_log.standing.is_empty();
-        if self.quiet < 2 || !self.inputs.is_empty() || would_fail {
+        if self.quiet_instants < 2 || !self.inputs.is_empty() || would_fail {
             return now;
         }
-        let believed = self.agent.as_ref().map(|agent| agent.next_busy_instant());
-        let clock = self.rules().next_timer(now).min(self.machine.next_change()).max(now);
-        wake.into_iter().chain(believed).fold(clock, Time::min)
+        let agent_busy = self.agent.as_ref().map(|agent| agent.next_busy_instant());
+        let timer = self.rules().next_timer(now);
+        let clock_busy = timer.min(self.machine.next_change()).max(now);
+        wake.into_iter().chain(agent_busy).fold(clock_busy, Time::min)
     }
 
     fn skip_to(&mut self, instant: Time) -> Result<(), Fault> {

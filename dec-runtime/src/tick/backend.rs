@@ -9,14 +9,37 @@ use crate::evaluator::{Evaluate, Work};
 use crate::native::Native;
 use crate::rules::Rules;
 
-/// What works out a world's frames. Both give the same ones.
+/// What runs a world's rules. A game wants the default, [`Evaluator::Native`].
+///
+/// Every evaluator gives the same frames. Choose one with [`Builder::evaluator`](crate::Builder::evaluator).
+///
+/// ```
+/// use dec_runtime::Evaluator;
+///
+/// dec_runtime::declare! {
+///     mod door;
+///
+///     fluent Open;
+///     input event Push;
+///
+///     on Push => initiates Open;
+/// }
+///
+/// let mut world = door::World::builder().evaluator(Evaluator::Native).build()?;
+/// world.happens(door::Push);
+/// world.tick()?;
+/// assert!(world.holds(door::Open));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Evaluator {
-    /// Pure Rust and incremental: a frame costs what changed.
+    /// Pure Rust and incremental: the cost of a tick follows what changed, and not the size of the world.
     #[default]
     Native,
-    /// Solves the domain's ASP text afresh in each frame. It is far slower, and serves to check the native one.
+    /// Gives the rules to the logic solver clingo in each tick. It is far slower, and serves to check the native one.
+    ///
+    /// Needs the feature `clingo`.
     #[cfg(feature = "clingo")]
     Clingo,
 }

@@ -18,17 +18,19 @@ impl<A: Agent> Ticker<A> {
             let Some(pending) = rules.pending(id) else { continue };
             let row = writes.import_row(input, rules, &mut store.boxes);
             let key = &row[..rules.tables[id].shape.key_width];
-            let landed = agenda::entries_of(store, id).filter(|(_, entry)| entry.due == LANDED && entry.key == key);
-            let landed: Vec<RowId> = landed.map(|(row, _)| row).collect();
+            let landed: Vec<RowId> = agenda::entries_of(store, id)
+                .filter(|(_, entry)| entry.due == LANDED && entry.key == key)
+                .map(|(row, _)| row)
+                .collect();
             for row in landed {
                 store.touch(pending).hide(row);
             }
         }
         self.machine.take_inputs(writes, |_| true);
         self.machine.refresh();
-        self.quiet = 0;
+        self.quiet_instants = 0;
         self.fault_log.unlisted.clear();
-        self.machine.verdict(&[], false).map_or(Ok(()), Err)
+        self.machine.stopping_fault(&[], false).map_or(Ok(()), Err)
     }
 
     /// Makes boxes and rows stand in an order that depends only on what they hold, and not on how that came about.
@@ -40,7 +42,7 @@ impl<A: Agent> Ticker<A> {
 
     /// Moves the clock over idle instants, but not past `until`.
     pub fn skip_idle(&mut self, until: Time) {
-        // Such a view may be one that the search works out itself, with rows that this world does not have.
+        // A view that reads `now` may be one that the search works out itself, with rows that this world does not have.
         if self.rules().program.plans.views_read_now {
             return;
         }

@@ -4,7 +4,7 @@ use crate::fault::{Details, Fault};
 
 #[derive(Clone, Default)]
 pub(crate) struct FaultLog {
-    /// The broken `never` rules and other alarms that have been listed and still stand, in order.
+    /// The broken `never` rules and other alarms that have been listed and still hold, in order.
     pub standing: Vec<Details>,
     /// The faults of the initial state, which the first frame will list.
     pub unlisted: Vec<Fault>,
@@ -22,7 +22,7 @@ pub(crate) struct Alarms {
 
 impl FaultLog {
     /// What a tick lists, in order, given its alarms and the other faults that it `found`. An alarm is listed when it
-    /// begins, and not again while it stands.
+    /// begins, and not again while it lasts.
     #[inline]
     pub fn list(&mut self, alarms: Alarms, found: &mut Vec<Fault>) -> Vec<Fault> {
         let mut listed = Vec::new();
@@ -30,19 +30,25 @@ impl FaultLog {
             self.standing.clear();
             return listed;
         }
-        // An alarm that either check does not find has ended, and is news if it comes back.
-        for (checked, unchecked) in [(alarms.settled, Vec::new()), (alarms.landed, alarms.late)] {
-            let is_new = |alarm: &&Fault| self.standing.binary_search(&alarm.details).is_err();
-            listed.extend(checked.iter().filter(is_new).cloned());
-            self.standing = checked.into_iter().chain(unchecked).map(|alarm| *alarm.details).collect();
-            self.standing.sort();
-            self.standing.dedup();
-        }
-
+        self.list_new_alarms(alarms.settled, Vec::new(), &mut listed);
+        self.list_new_alarms(alarms.landed, alarms.late, &mut listed);
         listed.append(found);
         listed.append(&mut self.unlisted);
         listed.sort();
         listed.dedup();
         listed
+    }
+
+    /// Takes in one check, which has `found` some alarms and did not look for the `unchecked` ones. Any other alarm has
+    /// ended, and is listed again if it comes back.
+    fn list_new_alarms(&mut self, found: Vec<Fault>, unchecked: Vec<Fault>, listed: &mut Vec<Fault>) {
+        for alarm in &found {
+            if self.standing.binary_search(&alarm.details).is_err() {
+                listed.push(alarm.clone());
+            }
+        }
+        self.standing = found.into_iter().chain(unchecked).map(|alarm| *alarm.details).collect();
+        self.standing.sort();
+        self.standing.dedup();
     }
 }

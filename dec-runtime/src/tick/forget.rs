@@ -1,4 +1,8 @@
 //! Forgets entities, wherever a row or an entry of the agenda has one.
+//!
+//! [`Mentions::without`](crate::rules::Mentions::without) decides what becomes of each row. This module finds the rows
+//! to ask it about, by an index where a table is large, and writes the answers through the evaluator so that views
+//! follow.
 
 use dec_plan::Indexes;
 use dec_program::{ColumnId, Role, TableId, Word};
@@ -8,7 +12,7 @@ use crate::agenda::{self, Effect, Entry};
 use crate::evaluator::{Evaluate, Work};
 use crate::frame::RawFrame;
 use crate::inputs::{Action, Queue};
-use crate::rules::{Entity, Rules};
+use crate::rules::{Entity, Remainder, Rules};
 use crate::table::RowId;
 use crate::value::{Boxes, RowBuffer};
 
@@ -19,13 +23,15 @@ impl Machine {
     /// The end of phase 4: forgets the entities on which a `forget` has landed, and lists them in the frame.
     #[inline]
     pub(super) fn forget_what_landed(&mut self, inputs: &Queue, frame: &mut RawFrame) {
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         let rules = work.rules;
         let mut entities = inputs.forgotten(Action::ForgetAfter, rules, &mut work.store.boxes);
         for &ty in &rules.forgotten_by_laws {
             let id = rules.program.entities[ty];
             let table = work.store.table(id);
-            entities.extend(table.visible().map(|row| Entity { ty, word: table.key(row)[0] }));
+            for row in table.visible() {
+                entities.push(Entity { ty, word: table.key(row)[0] });
+            }
             frame.add_forgotten(work.store, id);
         }
         if !entities.is_empty() && work.faults.fatal.is_none() {
@@ -37,25 +43,28 @@ impl Machine {
     }
 }
 
-/// `entities` are in order.
+/// Takes the entities out of the state and the agenda.
 pub(super) fn forget(evaluator: &mut impl Evaluate, work: &mut Work<'_>, entities: &[Entity]) {
+    debug_assert!(entities.is_sorted(), "they are found by binary search");
     let rules = work.rules;
     evaluator.flush(work);
-    for id in rules.program.tables.keys().filter(|&id| rules.tables[id].is_state || rules.pending(id).is_some()) {
-        if rules.tables[id].mentions.is_empty() {
+    for id in rules.program.tables.keys() {
+        let info = &rules.tables[id];
+        let keeps_anything = info.is_state || rules.pending(id).is_some();
+        if !keeps_anything || info.mentions.is_empty() {
             continue;
         }
-        let sweep = Sweep::new(rules, id, entities);
-        sweep.rows(evaluator, work);
+        let forgetter = TableForgetter::new(rules, id, entities);
+        forgetter.forget_in_rows(evaluator, work);
         if let Some(pending) = rules.pending(id) {
-            sweep.agenda(work, pending);
+            forgetter.forget_in_agenda(work, pending);
         }
     }
     evaluator.flush(work);
 }
 
 /// Forgets some entities in one table.
-struct Sweep<'a> {
+struct TableForgetter<'a> {
     rules: &'a Rules,
     id: TableId,
     entities: &'a [Entity],
@@ -63,77 +72,74 @@ struct Sweep<'a> {
     reads_lists: bool,
 }
 
-/// What becomes of a row.
-enum Fate {
-    Stays,
-    Goes,
-    /// It gets this value, whose lists have lost items.
-    Shrinks(RowBuffer),
-}
-
-impl<'a> Sweep<'a> {
-    fn new(rules: &'a Rules, id: TableId, entities: &'a [Entity]) -> Sweep<'a> {
+impl<'a> TableForgetter<'a> {
+    fn new(rules: &'a Rules, id: TableId, entities: &'a [Entity]) -> TableForgetter<'a> {
         let is_sought = |ty| rules.is_forgotten_in_lists(ty) && entities.iter().any(|entity| entity.ty == ty);
-        Sweep { rules, id, entities, reads_lists: rules.tables[id].mentions.has_lists_of(&is_sought) }
+        let reads_lists = rules.tables[id].mentions.has_lists_of(&is_sought);
+        TableForgetter { rules, id, entities, reads_lists }
     }
 
+    fn is_gone(&self, entity: Entity) -> bool {
+        self.entities.binary_search(&entity).is_ok()
+    }
+
+    /// Whether one of the entities is in the row, outside its lists.
     fn has_entity(&self, row: &[Word]) -> bool {
-        self.rules.tables[self.id].mentions.within(row).any(|entity| self.entities.binary_search(&entity).is_ok())
+        self.rules.tables[self.id].mentions.within(row).any(|entity| self.is_gone(entity))
     }
 
-    fn fate(&self, row: &[Word], boxes: &mut Boxes) -> Fate {
+    fn remainder(&self, row: &[Word], boxes: &mut Boxes) -> Remainder {
         let info = &self.rules.tables[self.id];
-        let mut is_gone = |entity: Entity| {
-            self.rules.is_forgotten_in_lists(entity.ty) && self.entities.binary_search(&entity).is_ok()
-        };
-        if self.has_entity(row) {
-            return Fate::Goes;
-        } else if !self.reads_lists || !info.mentions.any_listed(row, boxes, &mut is_gone) {
-            return Fate::Stays;
-        }
-        let key_width = info.shape.key_width;
+        // A row of a hidden table is never rewritten: it stays as it is, or goes.
         let is_hidden = self.rules.program.tables[self.id].hidden.is_some();
-        if is_hidden || info.mentions.any_listed(&row[..key_width], boxes, &mut is_gone) {
-            return Fate::Goes;
-        }
-        let mut row = RowBuffer::from_slice(row);
-        info.mentions.strip(&mut row, boxes, &is_gone);
-        Fate::Shrinks(row[key_width..].into())
+        let fixed_width = if is_hidden { row.len() } else { info.shape.key_width };
+        let is_gone_from_lists = |entity: Entity| self.rules.is_forgotten_in_lists(entity.ty) && self.is_gone(entity);
+        let is_gone_from_lists = self.reads_lists.then_some(is_gone_from_lists);
+        info.mentions.without(row, fixed_width, boxes, |entity| self.is_gone(entity), is_gone_from_lists)
     }
 
-    fn rows(&self, evaluator: &mut impl Evaluate, work: &mut Work<'_>) {
+    fn forget_in_rows(&self, evaluator: &mut impl Evaluate, work: &mut Work<'_>) {
         let info = &self.rules.tables[self.id];
         let rows = self.candidates(work, self.id, info.mentions.columns());
         // A write may move rows, so all are read first.
         let rows: Vec<RowBuffer> = rows.into_iter().map(|row| work.store.table(self.id).row(row)).collect();
         for row in rows {
             let key = &row[..info.shape.key_width];
-            match self.fate(&row, &mut work.store.boxes) {
-                Fate::Stays => {}
-                Fate::Goes if self.has_entity(key) => evaluator.write(work, self.id, key, None),
-                Fate::Goes => evaluator.write(work, self.id, key, stated_value(self.rules, self.id, key)),
-                Fate::Shrinks(value) => evaluator.write(work, self.id, key, Some(&value)),
+            match self.remainder(&row, &mut work.store.boxes) {
+                Remainder::Unchanged => {}
+                Remainder::Nothing if self.has_entity(key) => evaluator.write(work, self.id, key, None),
+                Remainder::Nothing => evaluator.write(work, self.id, key, stated_value(self.rules, self.id, key)),
+                Remainder::Stripped(stripped) => evaluator.write(work, self.id, key, Some(&stripped[key.len()..])),
             }
         }
     }
 
-    fn agenda(&self, work: &mut Work<'_>, pending: TableId) {
+    fn forget_in_agenda(&self, work: &mut Work<'_>, pending: TableId) {
         let info = &self.rules.tables[self.id];
-        let columns = info.mentions.columns().map(|column| Entry::column(column, info.shape.key_width));
+        let key_width = info.shape.key_width;
+        let columns = info.mentions.columns().map(|column| Entry::column(column, key_width));
         for row in self.candidates(work, pending, columns) {
             let words = RowBuffer::from_slice(work.store.table(pending).lone_row(row));
-            let entry = Entry::read(&words, info.shape.key_width);
-            let fate = self.fate(&entry.row(), &mut work.store.boxes);
-            if !matches!(fate, Fate::Stays) {
-                agenda::cancel(work.store, self.id, row);
-            }
-            let Fate::Shrinks(value) = &fate else { continue };
-            match entry.effect() {
-                Some(effect) => {
-                    work.agenda.schedule(work.store, self.id, entry.due, entry.key, Effect { value, ..effect });
+            let entry = Entry::read(&words, key_width);
+            match self.remainder(&entry.row(), &mut work.store.boxes) {
+                Remainder::Unchanged => {}
+                Remainder::Nothing => agenda::cancel(work.store, self.id, row),
+                Remainder::Stripped(stripped) => {
+                    // The value is a part of the entry's key in the pending table, so it cannot change in place.
+                    agenda::cancel(work.store, self.id, row);
+                    self.add_with_value(work, entry, &stripped[key_width..]);
                 }
-                None => work.agenda.remember(work.store, self.id, entry.key, value),
             }
+        }
+    }
+
+    /// Puts an entry back on the agenda with another value.
+    fn add_with_value(&self, work: &mut Work<'_>, entry: Entry<'_>, value: &[Word]) {
+        match entry.effect() {
+            Some(effect) => {
+                work.agenda.schedule(work.store, self.id, entry.due, entry.key, Effect { value, ..effect });
+            }
+            None => work.agenda.remember(work.store, self.id, entry.key, value),
         }
     }
 
@@ -149,7 +155,9 @@ impl<'a> Sweep<'a> {
                 if tables[id].len() <= ROWS_FOR_AN_INDEX * entities.len() {
                     rows.extend(tables[id].visible());
                     break;
-                } else if column.index() == 0 && tables[id].key_width() == 1 {
+                }
+                let is_whole_key = column.index() == 0 && tables[id].key_width() == 1;
+                if is_whole_key {
                     rows.extend(entities.iter().filter_map(|entity| tables.read(id).get(&[entity.word])));
                 } else {
                     let index = tables.by_columns(id, &[column]);
@@ -164,11 +172,13 @@ impl<'a> Sweep<'a> {
     }
 }
 
-/// The value of a fact that the level had overridden. It comes back, as it would in a load, since saves leave facts out.
+/// The value of a fact that the level had overridden. It comes back, as it would in a load, since saves leave facts
+/// out.
 fn stated_value<'a>(rules: &'a Rules, id: TableId, key: &[Word]) -> Option<&'a [Word]> {
     let table = &rules.program.tables[id];
     if table.role != Role::Given || !table.is_valued() {
         return None;
     }
-    rules.program.facts.iter().filter(|(own, _)| *own == id).find_map(|(_, row)| row.strip_prefix(key))
+    let mut facts = rules.program.facts.iter().filter(|(table, _)| *table == id);
+    facts.find_map(|(_, row)| row.strip_prefix(key))
 }

@@ -1,4 +1,12 @@
 //! Phase 1: takes in the game's inputs.
+//!
+//! Entities are forgotten first, and the other inputs then apply in the order in which they were sent. A sync replaces
+//! a whole table by marking and sweeping, so a row that it leaves as it was is no change:
+//!
+//! ```text
+//! BeginSync, Set Near(2), Set Near(3)     marks 2 and 3
+//! EndSync                                 removes `Near(1)`, which has no mark
+//! ```
 
 use std::collections::BTreeMap;
 
@@ -18,7 +26,7 @@ const MANY_INPUTS: usize = 256;
 impl Machine {
     /// Applies the writes to the tables that are `wanted`, and raises their events.
     pub(super) fn take_inputs(&mut self, queue: &Queue, wanted: impl Fn(TableId) -> bool) {
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         let rules = work.rules;
         let entities = queue.forgotten(Action::Forget, rules, &mut work.store.boxes);
         if !entities.is_empty() {
@@ -38,8 +46,8 @@ impl Machine {
             }
             let imported = (!info.boxed.is_empty()).then(|| queue.import_row(input, rules, &mut work.store.boxes));
             let row = imported.as_deref().unwrap_or_else(|| queue.row(input));
-            let is_whole = matches!(input.action, Action::Happen | Action::Set);
-            if input.has_nan || (is_whole && !rules.admits_row(input.table, row, &work.store.boxes)) {
+            let has_whole_row = matches!(input.action, Action::Happen | Action::Set);
+            if input.has_nan || (has_whole_row && !rules.admits_row(input.table, row, &work.store.boxes)) {
                 work.faults.found.push(work.store.bad_input_fault(input.table, row, input.has_nan));
                 // A lenient world leaves the key as it is.
                 if is_syncing {
@@ -76,8 +84,8 @@ struct Keys {
     spans: Vec<[Word; 2]>,
 }
 
-/// Lets the tables that are about to get their first rows choose a layout now. They could otherwise not do so before the
-/// end of the tick, and a whole level would be worked out by hashing.
+/// Lets the tables that are about to get their first rows choose a layout now. They could otherwise not do so before
+/// the end of the tick, and a whole level would be worked out by hashing.
 fn prepare_tables(store: &mut Store, queue: &Queue, wanted: impl Fn(TableId) -> bool) {
     let rules = store.rules.clone();
     let mut tables: BTreeMap<TableId, Keys> = BTreeMap::new();
@@ -85,8 +93,8 @@ fn prepare_tables(store: &mut Store, queue: &Queue, wanted: impl Fn(TableId) -> 
         let id = rules.program.tables[input.table].inbox;
         let table = store.table(id);
         if table.slots() == 0 && rules.tables[id].boxed.is_empty() && wanted(input.table) {
-            let none = || Keys { count: 0, spans: vec![[Word::MAX, Word::MIN]; table.key_width()] };
-            let keys = tables.entry(id).or_insert_with(none);
+            let no_keys = || Keys { count: 0, spans: vec![[Word::MAX, Word::MIN]; table.key_width()] };
+            let keys = tables.entry(id).or_insert_with(no_keys);
             keys.count += 1;
             widen(&mut keys.spans, queue.row(input));
         }
@@ -101,7 +109,8 @@ fn prepare_tables(store: &mut Store, queue: &Queue, wanted: impl Fn(TableId) -> 
 /// Saves a key from the next [`remove_unmarked`].
 pub(super) fn mark_kept(mut table: TableMut<'_>, key: &[Word]) {
     let rows = table.read();
-    if let Some(row) = rows.find(key).filter(|&row| rows.is_visible(row) || rows.has(row, Flag::Waiting)) {
+    let Some(row) = rows.find(key) else { return };
+    if rows.is_visible(row) || rows.has(row, Flag::Waiting) {
         table.flag(row, Flag::Marked, true);
     }
 }

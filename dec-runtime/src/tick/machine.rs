@@ -17,7 +17,7 @@ use crate::value::RowBuffer;
 /// A state, and what keeps its views in step with it. It knows nothing of settings, frames or the past.
 #[derive(Clone)]
 pub(crate) struct Machine {
-    /// The store's own, which can be read here while the store is written.
+    /// The same rules as the store has. These can be borrowed while the store is written.
     pub(super) rules: Arc<Rules>,
     pub store: Store,
     pub(super) agenda: Agenda,
@@ -39,14 +39,14 @@ impl Machine {
 
     /// The evaluator, and what it works on.
     #[inline]
-    pub(super) fn at_work(&mut self) -> (&mut Backend, Work<'_>) {
+    pub(super) fn evaluator_and_work(&mut self) -> (&mut Backend, Work<'_>) {
         let Machine { rules, store, agenda, evaluator, faults } = self;
         (evaluator, Work { rules, store, agenda, faults })
     }
 
     /// Phases 2 and 3: settles the instant, and puts its later effects on the agenda.
     pub(super) fn settle(&mut self) {
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         let rules = work.rules;
         let now = work.store.now;
         if rules.program.instants.binary_search(&now).is_ok() {
@@ -65,7 +65,7 @@ impl Machine {
         self.store.now += 1;
         self.write_clock();
         self.end_momentary_fluents();
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         evaluator.land(&mut work);
         self.agenda.drop_cancelled_timers(&mut self.store);
     }
@@ -79,7 +79,7 @@ impl Machine {
     /// Shows the present instant to the views that read it.
     pub(super) fn write_clock(&mut self) {
         if self.rules.program.plans.views_read_now {
-            let (evaluator, mut work) = self.at_work();
+            let (evaluator, mut work) = self.evaluator_and_work();
             let clock = work.rules.special.clock;
             let now = work.store.now;
             evaluator.write(&mut work, clock, &[], Some(&[now]));
@@ -87,8 +87,8 @@ impl Machine {
     }
 
     fn end_momentary_fluents(&mut self) {
-        let (evaluator, mut work) = self.at_work();
-        // Ending one may add to the list.
+        let (evaluator, mut work) = self.evaluator_and_work();
+        // Ending a fluent may add tables to `swept`, so this loop cannot hold an iterator.
         let mut position = 0;
         while let Some(&id) = work.store.swept.get(position) {
             position += 1;
@@ -107,7 +107,7 @@ impl Machine {
 
     /// Brings the views up to date with what has been written.
     pub(super) fn refresh(&mut self) {
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         evaluator.refresh(&mut work);
     }
 
@@ -132,10 +132,12 @@ impl Machine {
         faults
     }
 
-    /// The fault that stops the work, if there is one.
-    pub(super) fn verdict(&self, alarms: &[Fault], is_lenient: bool) -> Option<Fault> {
-        let first = if is_lenient { None } else { self.faults.found.iter().chain(alarms).min() };
-        self.faults.fatal.as_ref().or(first).cloned()
+    /// The fault that stops the work, if there is one. Only a fatal fault stops a lenient world.
+    pub(super) fn stopping_fault(&self, alarms: &[Fault], is_lenient: bool) -> Option<Fault> {
+        if self.faults.fatal.is_some() || is_lenient {
+            return self.faults.fatal.clone();
+        }
+        self.faults.found.iter().chain(alarms).min().cloned()
     }
 
     /// Moves the logs of the tables to `undo`. Views that will not follow by themselves are kept too.
@@ -143,14 +145,15 @@ impl Machine {
         undo.take_logs(&mut self.store, !self.evaluator.maintains_views(), |_| true);
     }
 
-    /// The same in the middle of a tick, so that the next report starts afresh. No report reads the logs of the agenda.
+    /// Like [`Machine::take_logs`] in the middle of a tick, so that the next report starts afresh. It leaves the logs
+    /// of the agenda, which no report reads.
     pub(super) fn take_reported_logs(&mut self, undo: &mut Undo) {
         let first_of_runtime = self.rules.program.tables.next_key();
         undo.take_logs(&mut self.store, !self.evaluator.maintains_views(), |id| id < first_of_runtime);
     }
 
     /// Drops the logs, so that no frame shows the changes so far.
-    pub(super) fn forget_changes(&mut self) {
+    pub(super) fn discard_changes(&mut self) {
         self.store.clear_logs();
         if self.faults.fatal.is_none() {
             self.store.tidy();

@@ -6,10 +6,23 @@
 //! 4. move to the next instant, and land what is due there.
 //!
 //! A [`Machine`] does each phase. The ticker reports what they changed, and undoes them if there was a fault.
+//!
+//! With `on Push => initiates Open, terminates Open after 300`, the tick of instant 5 goes like this:
+//!
+//! ```text
+//! phase 1   raises the input `Push`
+//! phase 2   the law fires, and `Open` does not hold yet
+//! phase 3   `terminates Open` goes on the agenda for instant 305
+//! phase 4   the clock moves to 6, and `initiates Open` lands
+//! ```
+//!
+//! So one tick reports twice: instant 5 as it settled, and what landed on instant 6. Both reports are made from the
+//! logs of the tables. The logs then move to an [`Undo`], which serves both a failed tick and the journals.
 
 mod advance;
 mod agent;
 mod backend;
+mod checksum;
 #[cfg(feature = "clingo")]
 mod edit;
 mod fault_log;
@@ -31,7 +44,7 @@ use fault_log::{Alarms, FaultLog};
 pub(crate) use machine::Machine;
 use rewind::History;
 pub use settings::Settings;
-use start::Condition;
+use start::Status;
 
 use crate::Time;
 use crate::evaluator::{Allowance, Evaluate};
@@ -40,7 +53,7 @@ use crate::frame::{Mark, Moment, RawFrame, Reporter};
 use crate::inputs::Queue;
 use crate::journal::Undo;
 use crate::rules::Rules;
-use crate::store::Store;
+use crate::store::{Digest, Store};
 
 /// A machine that moves through time.
 #[derive(Clone)]
@@ -56,9 +69,9 @@ pub(crate) struct Ticker<A = NoAgent> {
     pub history: History<A>,
     /// What the present tick has overwritten. It is empty between ticks.
     undo: Undo,
-    condition: Condition,
+    status: Status,
     /// How many instants in a row have done nothing but repeat themselves.
-    quiet: u8,
+    quiet_instants: u8,
     /// Whether the present tick is undone even if it has no fault.
     is_trial: bool,
 }
@@ -85,23 +98,28 @@ impl<A: Agent> Ticker<A> {
     /// Processes one instant, and adds what it changed to `frame`. `watch` sees the instant once it has settled.
     /// After an error, the world and the frame are as they were.
     fn tick(&mut self, frame: &mut RawFrame, watch: &mut dyn FnMut(&mut Store)) -> Result<(), Fault> {
+        debug_assert!(self.undo.is_empty(), "each tick and each rollback clears what it has overwritten");
         self.recover()?;
         self.inputs.number_occurrences(&self.machine.rules);
         let now = self.now();
         let mark = frame.mark();
         let bookmark = self.history.is_recording().then(|| self.bookmark());
-        let beliefs = self.agent.as_ref().map(|agent| agent.beliefs(&self.inputs)).transpose()?;
+        let beliefs = match &self.agent {
+            Some(agent) => Some(agent.beliefs(&self.inputs)?),
+            None => None,
+        };
 
         // Phases 1 to 3.
         self.settle(beliefs.as_ref().map(AsRef::as_ref));
-        let seen = beliefs.as_ref().map(|_| self.store().digest(self.rules().program.agent.observed.iter().copied()));
+        let seen = beliefs.is_some().then(|| self.digest_of_observed_events());
         if self.machine.faults.fatal.is_none() {
             watch(&mut self.machine.store);
             self.machine.store.adopt_side_indexes();
         }
         let settled = self.machine.alarms(|_, _| true);
         let late = self.machine.alarms(|_, alarm| !alarm.early);
-        self.reporter.report(&mut self.machine.store, frame, if now == 0 { Moment::First } else { Moment::Settled });
+        let moment = if now == 0 { Moment::First } else { Moment::Settled };
+        self.reporter.report(&mut self.machine.store, frame, moment);
         self.machine.take_reported_logs(&mut self.undo);
 
         // Phase 4.
@@ -109,17 +127,21 @@ impl<A: Agent> Ticker<A> {
         self.machine.forget_what_landed(&self.inputs, frame);
         let landed = self.machine.alarms(|_, alarm| alarm.early);
 
-        // The agent goes last, since its step cannot be undone.
-        let mut failure = self.machine.verdict(&[&settled[..], &landed].concat(), self.settings.lenient);
+        let mut failure = self.machine.stopping_fault(&[&settled[..], &landed].concat(), self.settings.lenient);
         if self.is_trial {
-            self.abandon(now, frame, mark);
+            self.undo_tick(now, frame, mark);
             return failure.map_or(Ok(()), Err);
         }
-        if let (None, Some(agent), Some(beliefs), Some(seen)) = (&failure, &mut self.agent, &beliefs, seen) {
+        // The agent goes last, since its step cannot be undone.
+        if failure.is_none()
+            && let Some(agent) = &mut self.agent
+            && let Some(beliefs) = &beliefs
+            && let Some(seen) = seen
+        {
             failure = agent.update(&self.inputs, beliefs, seen, self.settings.lenient).err();
         }
         if let Some(fault) = failure {
-            self.abandon(now, frame, mark);
+            self.undo_tick(now, frame, mark);
             return Err(fault);
         }
 
@@ -141,20 +163,25 @@ impl<A: Agent> Ticker<A> {
         self.machine.settle();
     }
 
+    /// What the agent sees of the instant that has settled.
+    fn digest_of_observed_events(&self) -> Digest {
+        self.store().digest(self.rules().program.agent.observed.iter().copied())
+    }
+
     /// Ends a tick that has succeeded.
     fn finish(&mut self, alarms: Alarms, frame: &mut RawFrame) {
         let listed = self.fault_log.list(alarms, &mut self.machine.faults.found);
         self.machine.store.busy |= !listed.is_empty();
         frame.faults.extend(listed);
-        self.quiet = if self.machine.store.busy { 0 } else { self.quiet.saturating_add(1) };
+        self.quiet_instants = if self.machine.store.busy { 0 } else { self.quiet_instants.saturating_add(1) };
         self.inputs.clear();
         self.undo.clear();
         self.machine.store.tidy();
     }
 
-    /// Undoes the tick of the instant `now`, which has failed.
+    /// Undoes the tick of the instant `now`, which has failed or was a trial.
     #[cold]
-    fn abandon(&mut self, now: Time, frame: &mut RawFrame, mark: Mark) {
+    fn undo_tick(&mut self, now: Time, frame: &mut RawFrame, mark: Mark) {
         frame.truncate(mark);
         self.machine.take_logs(&mut self.undo);
         let undo = std::mem::take(&mut self.undo);
@@ -165,11 +192,11 @@ impl<A: Agent> Ticker<A> {
         } else {
             self.machine.put_back(&undo, now).is_ok()
         };
-        self.quiet = 0;
+        self.quiet_instants = 0;
         if has_sound_views {
-            self.machine.forget_changes();
+            self.machine.discard_changes();
         } else {
-            self.condition = Condition::StaleViews;
+            self.status = Status::StaleViews;
             // If this fails too, the next tick tries again and reports it.
             let _ = self.recover();
         }

@@ -1,16 +1,17 @@
 //! Going back in time: to a checkpoint, or through the recorded ticks.
+//!
+//! Both work the same way. The journal gives the rows that have been overwritten since then, the machine puts them
+//! back, and the views follow. A [`Bookmark`] restores what is not in the tables.
 
 use std::sync::Arc;
 
-use dec_program::{Word, mix};
-
-use super::{Agent, Condition, FaultLog, Ticker};
+use super::{Agent, FaultLog, Status, Ticker};
 use crate::Time;
 use crate::fault::{Fault, FaultKind};
 use crate::frame::{Moment, RawFrame};
 use crate::inputs::{Action, Queue};
 use crate::journal::{Checkpoint, Journal};
-use crate::store::{Digest, Store, digest};
+use crate::store::Store;
 
 const DEFAULT_CHECKPOINTS: usize = 64;
 
@@ -65,7 +66,7 @@ impl<A: Agent> Ticker<A> {
         let History { checkpoints, recording } = &mut self.history;
         // The first quiet instant shows what has landed. Those after it show nothing more.
         if let Some(bookmark) = bookmark
-            && (self.machine.store.busy || self.quiet == 0)
+            && (self.machine.store.busy || self.quiet_instants == 0)
         {
             recording.open(now, bookmark);
         }
@@ -98,37 +99,41 @@ impl<A: Agent> Ticker<A> {
             );
             return Err(Fault::plain(self.now(), FaultKind::BadInput, message));
         };
-        let outcome = self.with_frame(|ticker, frame| {
-            ticker.recover()?;
-            // The first frame will report the initial state again, so until then handlers must hold nothing.
-            if checkpoint.now == 0 && ticker.now() > 0 {
-                frame.add_difference(0, ticker.store(), None);
-            }
-            let bookmark = ticker.history.checkpoints.unwind(position, &mut ticker.undo, &mut ticker.machine.store);
-            let bookmark = bookmark.clone();
-            ticker.history.recording.drop_from(checkpoint.now);
-            let outcome = ticker.return_to(checkpoint.now, bookmark);
-            ticker.set_budget(ticker.settings.budget);
-            if checkpoint.now > 0 && outcome.is_ok() {
-                ticker.reporter.report(&mut ticker.machine.store, frame, Moment::Settled);
-                frame.changes.retain(|group| ticker.rules().is_mirrored(group.table));
-            }
-            ticker.machine.forget_changes();
-            outcome
-        });
+        let outcome = self.with_frame(|ticker, frame| ticker.unwind_checkpoints(position, checkpoint.now, frame));
         outcome.map_err(|failure| failure.fault)
+    }
+
+    /// Goes back to the checkpoint at this position in the journal, which was made at the instant `then`.
+    fn unwind_checkpoints(&mut self, position: usize, then: Time, frame: &mut RawFrame) -> Result<(), Fault> {
+        self.recover()?;
+        // The first frame will report the initial state again, so until then handlers must hold nothing.
+        if then == 0 && self.now() > 0 {
+            frame.add_difference(0, self.store(), None);
+        }
+        let bookmark = self.history.checkpoints.unwind(position, &mut self.undo, &mut self.machine.store).clone();
+        self.history.recording.drop_from(then);
+        let outcome = self.return_to(then, bookmark);
+        // The agent from the bookmark has the budget of its time.
+        self.set_budget(self.settings.budget);
+        if then > 0 && outcome.is_ok() {
+            self.reporter.report(&mut self.machine.store, frame, Moment::Settled);
+            frame.changes.retain(|group| self.rules().is_mirrored(group.table));
+        }
+        self.machine.discard_changes();
+        outcome
     }
 
     /// Undoes so many recorded ticks, or all that there are. Returns whether there were any.
     pub fn undo_recorded(&mut self, ticks: usize) -> bool {
         let recording = &mut self.history.recording;
         let position = recording.pages().len().saturating_sub(ticks);
-        let Some(now) = recording.pages().get(position).map(|page| page.start.now) else { return false };
+        let Some(page) = recording.pages().get(position) else { return false };
+        let now = page.start.now;
         let bookmark = recording.unwind(position, &mut self.undo, &mut self.machine.store).clone();
         recording.drop_from(now);
         self.settings.lenient = bookmark.lenient;
         let outcome = self.return_to(now, bookmark);
-        self.machine.forget_changes();
+        self.machine.discard_changes();
         outcome.is_ok()
     }
 
@@ -139,9 +144,9 @@ impl<A: Agent> Ticker<A> {
         self.inputs = bookmark.inputs;
         self.agent = bookmark.agent;
         self.fault_log = bookmark.fault_log;
-        self.quiet = 0;
+        self.quiet_instants = 0;
         if outcome.is_err() {
-            self.condition = Condition::StaleViews;
+            self.status = Status::StaleViews;
         }
         outcome
     }
@@ -156,39 +161,13 @@ impl<A: Agent> Ticker<A> {
         let inputs = self.inputs.clone();
         self.settings.budget = u64::MAX;
         let outcome = self.tick_watched(|store| {
-            let forced = inputs.inputs.iter().filter(|input| input.action == Action::Force);
-            store.dice.forced.extend(forced.map(|input| inputs.forced_draw(input)));
+            // Settling has cleared the forced draws, and `look` may try rules that draw.
+            for input in inputs.inputs.iter().filter(|input| input.action == Action::Force) {
+                store.dice.forced.push(inputs.forced_draw(input));
+            }
             look(store, &inputs);
             store.dice.forced.clear();
         });
         outcome.is_ok() && self.undo_recorded(1)
-    }
-
-    /// A hash of all that decides the frames to come, but for the settings.
-    pub fn checksum(&self) -> u64 {
-        let start = mix(self.now() as u64, self.store().seed);
-        self.digests(false).into_iter().fold(start, |sum, part| mix(sum, part as u64))
-    }
-
-    /// A wider one that leaves out the seed too, and takes the present for the instant `now`.
-    pub fn state_digest(&self, now: Time) -> Digest {
-        let halves = self.digests(true).into_iter().flat_map(|part| [part as Word, (part >> 64) as Word]);
-        digest(0, halves.chain([now]))
-    }
-
-    /// The box of a loan differs from one run to the next.
-    fn digests(&self, has_loans: bool) -> [Digest; 3] {
-        let rules = self.rules();
-        let tables = rules.state_tables().filter(|&id| id != rules.special.clock && id != rules.special.calendar);
-        let counts = |id| has_loans || !rules.is_loan(id);
-        let mut inputs = std::borrow::Cow::Borrowed(&self.inputs);
-        if !inputs.inputs.iter().all(|input| counts(input.table)) {
-            inputs.to_mut().inputs.retain(|input| counts(input.table));
-        }
-        [
-            self.store().digest(tables.filter(|&id| counts(id))),
-            inputs.digest(rules),
-            self.agent.as_ref().map_or(0, |agent| agent.digest()),
-        ]
     }
 }

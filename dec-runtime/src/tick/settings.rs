@@ -15,7 +15,7 @@ pub struct Settings {
     pub evaluator: Evaluator,
     /// The most states that a belief may have.
     pub most_states: usize,
-    /// Whether a belief goes on with samples past that.
+    /// Whether a belief goes on with samples when it has more than `most_states`.
     pub particles: bool,
 }
 

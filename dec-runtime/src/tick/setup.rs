@@ -24,7 +24,7 @@ impl Machine {
         self.write_facts();
         self.take_inputs(level, is_given);
 
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         evaluator.raise(&mut work, rules.special.genesis, &[]);
         evaluator.settle(&mut work);
         // The fluents are still empty, so only what the `initially` rules themselves raise counts.
@@ -45,15 +45,21 @@ impl Machine {
         allowance: Allowance,
         is_lenient: bool,
     ) -> Result<Vec<Fault>, Fault> {
-        let rules = self.rules.clone();
         self.faults.reset(allowance);
         self.store.now = now;
         self.write_facts();
         self.take_inputs(level, |_| true);
         self.refresh();
-        // A view may read a window, and have one over it in turn. Each round settles one more of those.
+        self.copy_present_to_past();
+        self.finish_start(is_lenient)
+    }
+
+    /// Fills the tables of windows and of the instant before, as if the present rows had always held.
+    fn copy_present_to_past(&mut self) {
+        let rules = self.rules.clone();
         let subjects = || rules.declared_tables().filter(|&id| !rules.tables[id].pasts.is_empty());
         let pasts: Vec<TableId> = subjects().flat_map(|id| rules.tables[id].pasts.iter().copied()).collect();
+        // A view may read a window, and have one over it in turn. Each round settles one more of those.
         for _ in subjects() {
             let mut past = Queue::default();
             for id in subjects() {
@@ -68,20 +74,20 @@ impl Machine {
                 break;
             }
         }
-        self.finish_start(is_lenient)
     }
 
     fn finish_start(&mut self, is_lenient: bool) -> Result<Vec<Fault>, Fault> {
         let alarms = self.alarms(|_, alarm| alarm.early);
-        if let Some(fault) = self.verdict(&alarms, is_lenient) {
+        if let Some(fault) = self.stopping_fault(&alarms, is_lenient) {
             return Err(fault);
         }
-        self.forget_changes();
+        self.discard_changes();
         self.shrink();
         Ok(std::mem::take(&mut self.faults.found))
     }
 
-    /// Gives an empty machine the facts of its rules and then these rows, at the instant `now`. No `initially` rule runs.
+    /// Gives an empty machine the facts of its rules and then these rows, at the instant `now`. No `initially` rule
+    /// runs.
     #[cfg(any(feature = "serde", feature = "reload"))]
     pub fn fill(&mut self, rows: &Queue, now: Time, allowance: Allowance) -> Result<(), Fault> {
         self.faults.reset(allowance);
@@ -89,7 +95,7 @@ impl Machine {
         self.write_facts();
         self.write_rows(rows, false);
         self.refresh();
-        self.forget_changes();
+        self.discard_changes();
         self.faults.finish()
     }
 
@@ -110,14 +116,14 @@ impl Machine {
         let rules = self.rules.clone();
         self.take_inputs(inputs, |table| rules.tables[table].is_state);
         self.refresh();
-        self.forget_changes();
+        self.discard_changes();
         self.faults.finish()
     }
 
     /// Makes `rows` the whole of `tables`.
     fn replace_rows(&mut self, tables: &[TableId], rows: &Queue) {
         self.write_rows(rows, true);
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         evaluator.flush(&mut work);
         for &id in tables {
             if work.store.tables[id].len() > 0 {
@@ -135,7 +141,7 @@ impl Machine {
         self.store.boxes = old.boxes;
         self.evaluator = Backend::new(evaluator, &rules);
         self.faults.reset(Allowance::Unlimited);
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         for id in rules.state_tables() {
             let table = old.tables.read(id);
             for row in table.visible() {
@@ -143,7 +149,7 @@ impl Machine {
             }
         }
         self.refresh();
-        self.forget_changes();
+        self.discard_changes();
         self.faults.finish()
     }
 
@@ -156,13 +162,13 @@ impl Machine {
         }
         self.store.now = now;
         self.faults.reset(Allowance::Unlimited);
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         let rules = work.rules;
         // A copy of a world that ran on clingo has that evaluator's views among what was overwritten.
-        for Overwritten { table, key, value } in undo.newest_first(rules).filter(|own| rules.tables[own.table].is_state)
-        {
+        let of_state = undo.newest_first(rules).filter(|row| rules.tables[row.table].is_state);
+        for Overwritten { table, key, value } in of_state {
             if table == rules.special.calendar && value.is_some() {
-                work.agenda.expect(key[0]);
+                work.agenda.add_wake(key[0]);
             }
             evaluator.write(&mut work, table, key, value);
         }
@@ -170,13 +176,13 @@ impl Machine {
         self.faults.fatal.clone().map_or(Ok(()), Err)
     }
 
-    /// Likewise, behind the evaluator's back.
+    /// Like [`Machine::put_back`], but the evaluator is not told, so no view follows.
     pub(super) fn put_back_tables(&mut self, undo: &Undo, now: Time) {
         self.store.now = now;
         self.faults.reset(Allowance::Unlimited);
         for Overwritten { table, key, value } in undo.newest_first(&self.rules) {
             if table == self.rules.special.calendar && value.is_some() {
-                self.agenda.expect(key[0]);
+                self.agenda.add_wake(key[0]);
             }
             self.store.put(table, key, value);
         }
@@ -193,7 +199,7 @@ impl Machine {
 
     /// Writes what the rules' own text states, and the clock.
     fn write_facts(&mut self) {
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         let rules = work.rules;
         evaluator.write(&mut work, rules.special.always, &[], Some(&[]));
         for (table, row) in rules.program.facts.iter().chain(&rules.program.plans.facts) {
@@ -203,9 +209,10 @@ impl Machine {
         self.write_clock();
     }
 
-    /// Writes rows of state, in which the instants of the agenda count from now.
+    /// Writes rows of state, in which the instants of the agenda count from now. With `marks_them`, the next
+    /// [`remove_unmarked`] keeps them.
     fn write_rows(&mut self, rows: &Queue, marks_them: bool) {
-        let (evaluator, mut work) = self.at_work();
+        let (evaluator, mut work) = self.evaluator_and_work();
         let rules = work.rules;
         for input in &rows.inputs {
             let shape = &rules.tables[input.table].shape;
@@ -214,7 +221,7 @@ impl Machine {
                 row[0] = row[0].saturating_add(work.store.now);
             }
             if input.table == rules.special.calendar {
-                work.agenda.expect(row[0]);
+                work.agenda.add_wake(row[0]);
             }
             let (key, value) = row.split_at(shape.key_width);
             evaluator.write(&mut work, input.table, key, Some(value));

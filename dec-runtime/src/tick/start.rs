@@ -1,4 +1,4 @@
-//! Makes tickers, and makes them sound again.
+//! Makes tickers, and brings them back to a state from which they can tick.
 
 use std::sync::Arc;
 
@@ -12,8 +12,10 @@ use crate::journal::Undo;
 use crate::rules::Rules;
 use crate::store::Dice;
 
+/// What [`Ticker::recover`] must do before the next tick.
 #[derive(Clone)]
-pub(super) enum Condition {
+pub(super) enum Status {
+    /// Nothing: the world has started, and its views agree with its state.
     Sound,
     /// The initial state, with this level, had a fault. The machine is empty, and each tick tries it again.
     NotStarted(Box<Queue>),
@@ -26,22 +28,19 @@ impl<A: Agent> Ticker<A> {
     /// ticks fail likewise until the settings let it pass.
     pub fn new(rules: &Arc<Rules>, settings: Settings, level: Queue) -> (Self, Option<Fault>) {
         let mut ticker = Ticker::around(Machine::empty(rules, settings.evaluator, settings.seed), settings);
-        ticker.condition = Condition::NotStarted(level.into());
+        ticker.status = Status::NotStarted(level.into());
         let fault = ticker.recover().err();
         (ticker, fault)
     }
 
     /// A world at the instant `now` with just the rows of `level`, which count as having always held.
     pub fn in_state(rules: &Arc<Rules>, settings: Settings, level: &Queue, now: Time) -> Result<Self, Fault> {
-        let problem = match now {
-            _ if !rules.program.agent.queries.is_empty() => {
-                Some("an agent that `believes` needs a history: use `build`")
-            }
-            1..=LAST_INSTANT => None,
-            _ => Some("`build_at` needs an instant from 1 on; `build` gives the world at instant 0"),
-        };
-        if let Some(problem) = problem {
-            return Err(Fault::plain(now, FaultKind::BadInput, problem.into()));
+        let refuse = |problem: &str| Err(Fault::plain(now, FaultKind::BadInput, problem.into()));
+        if !rules.program.agent.queries.is_empty() {
+            return refuse("an agent that `believes` needs a history: use `build`");
+        }
+        if !(1..=LAST_INSTANT).contains(&now) {
+            return refuse("`build_at` needs an instant from 1 on; `build` gives the world at instant 0");
         }
         // Only the native evaluator keeps the helpers that a window may be over.
         let mut machine = Machine::empty(rules, Evaluator::Native, settings.seed);
@@ -50,7 +49,7 @@ impl<A: Agent> Ticker<A> {
         let mut ticker = Ticker::around(machine, settings);
         ticker.fault_log.unlisted = unlisted;
         if settings.evaluator != Evaluator::Native {
-            ticker.condition = Condition::StaleViews;
+            ticker.status = Status::StaleViews;
         }
         ticker.recover()?;
         Ok(ticker)
@@ -67,8 +66,8 @@ impl<A: Agent> Ticker<A> {
             fault_log: FaultLog::default(),
             history: History::default(),
             undo: Undo::default(),
-            condition: Condition::Sound,
-            quiet: 0,
+            status: Status::Sound,
+            quiet_instants: 0,
             is_trial: false,
         }
     }
@@ -76,8 +75,9 @@ impl<A: Agent> Ticker<A> {
     /// The same world with another agent, or none, and with no past.
     #[cfg(any(feature = "clingo", feature = "serde"))]
     pub fn with_agent<B: Agent>(self, agent: Option<B>) -> Ticker<B> {
-        let Ticker { machine, settings, inputs, fault_log, condition, quiet, .. } = self;
-        Ticker { inputs, agent: agent.map(Box::new), fault_log, condition, quiet, ..Ticker::around(machine, settings) }
+        let Ticker { machine, settings, inputs, fault_log, status, quiet_instants, .. } = self;
+        let agent = agent.map(Box::new);
+        Ticker { inputs, agent, fault_log, status, quiet_instants, ..Ticker::around(machine, settings) }
     }
 
     /// Sets the steps that one tick may take, in the world and in each state of its belief.
@@ -90,21 +90,21 @@ impl<A: Agent> Ticker<A> {
 
     #[cfg(feature = "serde")]
     pub fn is_sound(&self) -> bool {
-        matches!(self.condition, Condition::Sound)
+        matches!(self.status, Status::Sound)
     }
 
     /// The level, if the world has yet to start from it.
     #[cfg(any(feature = "bevy", feature = "reload"))]
     pub fn waiting_level(&mut self) -> Option<&mut Queue> {
-        if let Condition::NotStarted(level) = &mut self.condition { Some(level) } else { None }
+        if let Status::NotStarted(level) = &mut self.status { Some(level) } else { None }
     }
 
     /// Makes the world sound, if it is not.
     #[inline]
     pub fn recover(&mut self) -> Result<(), Fault> {
-        match &self.condition {
-            Condition::Sound => return Ok(()),
-            Condition::NotStarted(level) => {
+        match &self.status {
+            Status::Sound => return Ok(()),
+            Status::NotStarted(level) => {
                 let agent = A::start(self.rules(), self.settings, level)?;
                 let mut machine = Machine::empty(self.rules(), self.settings.evaluator, self.settings.seed);
                 let allowance = Allowance::Steps(self.settings.budget_for_level(level.inputs.len()));
@@ -112,12 +112,12 @@ impl<A: Agent> Ticker<A> {
                 self.machine = machine;
                 self.agent = agent.map(Box::new);
             }
-            Condition::StaleViews => {
+            Status::StaleViews => {
                 self.machine.rebuild(self.settings.evaluator)?;
                 self.machine.store.drop_scaffolding();
             }
         }
-        self.condition = Condition::Sound;
+        self.status = Status::Sound;
         Ok(())
     }
 
@@ -126,11 +126,11 @@ impl<A: Agent> Ticker<A> {
     pub fn replace_state(&mut self, state: &Queue) -> Result<(), Fault> {
         let now = self.now();
         self.machine = Machine::empty(&self.rules().clone(), self.settings.evaluator, self.settings.seed);
-        self.quiet = 0;
+        self.quiet_instants = 0;
         let outcome = self.machine.assume(&[], state, now, &Queue::default(), Allowance::Unlimited);
         match outcome {
             Ok(()) => self.machine.store.drop_scaffolding(),
-            Err(_) => self.condition = Condition::StaleViews,
+            Err(_) => self.status = Status::StaleViews,
         }
         outcome
     }
@@ -140,12 +140,12 @@ impl<A: Agent> Ticker<A> {
         self.recover()?;
         if self.settings.evaluator != Evaluator::Native {
             self.settings.evaluator = Evaluator::Native;
-            self.condition = Condition::StaleViews;
+            self.status = Status::StaleViews;
         }
         self.recover()
     }
 
-    /// Likewise, with the views that served only to work out others which never change.
+    /// Makes a copy native, and gives it back the views that served only to work out others which never change.
     pub fn make_whole(&mut self) -> Result<(), Fault> {
         self.make_native()?;
         let is_whole = self.rules().program.plans.fixed.iter().all(|&(_, is_read)| is_read);
