@@ -13,6 +13,7 @@
 #[macro_use]
 mod bounds;
 
+mod added;
 mod belief;
 #[cfg(feature = "bevy")]
 mod bevy;
