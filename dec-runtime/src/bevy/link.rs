@@ -30,6 +30,7 @@ use super::reports::Reports;
 use super::values::{entity_of, is_entity, word_of};
 use super::write_back::WriteBack;
 use crate::Time;
+use crate::engine::Engine;
 use crate::frame::{Item, Ledger, RawFrame};
 use crate::inputs::Queue;
 use crate::journal::next_serial;
@@ -61,10 +62,10 @@ pub(super) struct Link<D> {
     messages: Queue,
     /// What systems have been told.
     heard: Ledger,
-    /// The mark that the last update left on the world. A world without it has been put in place or moved in time.
+    /// The mark on the world that components match. A world without it has been put in place or moved in time.
     stamp: usize,
-    /// The mark of a new world whose fluents have been written to components ahead of its first tick.
-    shown: usize,
+    /// Whether the world with that mark is still new: components match it, but it has not ticked in this app.
+    awaits_first_tick: bool,
     /// Bevy's change tick when the mirrors were last read.
     last_read: Tick,
 }
@@ -100,7 +101,7 @@ impl<D: Domain> Link<D> {
             messages: Queue::default(),
             heard: Ledger::empty(D::rules()),
             stamp: next_serial(),
-            shown: next_serial(),
+            awaits_first_tick: false,
             last_read: Tick::new(0),
         }
     }
@@ -119,11 +120,11 @@ impl<D: Domain> Link<D> {
     fn show_new_world(&mut self, app: &mut ecs::World) {
         let Some(mut rules) = app.get_resource_mut::<Rules<D>>() else { return };
         let engine = &mut rules.bypass_change_detection().engine;
-        if [Some(self.stamp), Some(self.shown)].contains(&engine.stamp) {
+        if engine.stamp == Some(self.stamp) {
             return;
         }
-        self.shown = next_serial();
-        engine.stamp = Some(self.shown);
+        self.put_stamp_on(engine);
+        self.awaits_first_tick = true;
         for write_back in &mut self.write_backs {
             write_back.note_new_world(engine.ticker.store());
         }
@@ -133,12 +134,18 @@ impl<D: Domain> Link<D> {
         app.flush();
     }
 
+    /// Each stamp is a new number, so that a clone of an earlier state does not pass for the present one.
+    fn put_stamp_on(&mut self, engine: &mut Engine) {
+        self.stamp = next_serial();
+        engine.stamp = Some(self.stamp);
+    }
+
     pub fn update(&mut self, app: &mut ecs::World) {
         #[cfg(feature = "bevy_asset")]
         self.assets.reload::<D>(app);
         let Some(mut rules) = app.get_resource_mut::<Rules<D>>() else { return };
         let engine = &mut rules.bypass_change_detection().engine;
-        let is_new_world = engine.stamp != Some(self.stamp);
+        let is_new_world = self.awaits_first_tick || engine.stamp != Some(self.stamp);
         let known = is_new_world.then(|| entities_in(engine));
         self.mirrors.note_writes(D::rules(), &engine.ticker.inputs);
         if is_new_world {
@@ -190,8 +197,8 @@ impl<D: Domain> Link<D> {
         let mut watch = |store: &mut _| self.deliveries.find_reasons(store, settings, &mut outcome.reasons);
         faults::advance(engine, self.instants, &mut watch, &mut self.reports, &mut outcome.frames);
         engine.ticker.reporter.also_listed.clear();
-        self.stamp = next_serial();
-        engine.stamp = Some(self.stamp);
+        self.put_stamp_on(engine);
+        self.awaits_first_tick = false;
 
         for write_back in &mut self.write_backs {
             write_back.note_entities(&changes.spawned);

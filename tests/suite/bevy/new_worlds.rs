@@ -278,3 +278,16 @@ fn components_follow_a_new_world_while_it_is_paused() {
     assert_eq!(rules::<camp::Domain>(&app).now(), 50);
     assert_eq!([hero, monster].map(|unit| app.world().get::<Banner>(unit)), [None, Some(&Banner(7))]);
 }
+
+#[test]
+fn components_follow_a_world_that_is_put_back_while_it_is_paused() {
+    let (mut app, [hero, monster]) = full_camp();
+    let before = rules::<camp::Domain>(&app).clone();
+    app.insert_resource(Rules::from(camp::World::new()));
+    app.update();
+    assert_eq!(app.world().get::<Banner>(hero), None);
+
+    app.insert_resource(before);
+    app.update();
+    assert_eq!([hero, monster].map(|unit| app.world().get::<Banner>(unit)), [Some(&Banner(1)), Some(&Banner(2))]);
+}
