@@ -2,7 +2,7 @@
 
 use dec_program::logic::{Atom, Literal, Term, Var};
 use dec_program::{
-    Comparison, CoreRule, Expr, Fold, Hidden, Math, Op, Program, Role, Scalar, TableId, Trigger, Type, Word,
+    Comparison, CoreRule, Expr, Fold, Hidden, Math, Op, Program, Role, Scalar, TableId, Trigger, Type, Verb, Word,
 };
 
 use super::Plan;
@@ -45,9 +45,22 @@ impl<'a> PlanPrinter<'a> {
             lines.extend(self.step(entry, &known).map(|step| format!("    {step}")));
             known.extend(self.rule.body[entry.literal].vars());
         }
-        let verb = if self.rule.effect.is_some() { "change" } else { "give" };
-        lines.push(format!("    {verb} {}", self.atom(&self.rule.head)));
+        lines.push(format!("    {}", self.head()));
         lines
+    }
+
+    /// What comes of each binding.
+    fn head(&self) -> String {
+        let head = &self.rule.head;
+        let Some((change, _)) = self.rule.effect else { return format!("give {}", self.atom(head)) };
+        let (key, value) = self.key_and_value(head);
+        let key = self.name_and_key(head.table, key);
+        match change.verb {
+            Verb::Set => format!("change {}", self.atom(head)),
+            Verb::Clear => format!("terminate {key}"),
+            Verb::Add => format!("add {} to {key}", self.values(value)),
+            Verb::Subtract => format!("subtract {} from {key}", self.values(value)),
+        }
     }
 
     fn step(&self, entry: &Entry, known: &[Var]) -> Option<String> {
@@ -202,10 +215,15 @@ impl<'a> PlanPrinter<'a> {
         }
     }
 
-    fn atom(&self, atom: &Atom) -> String {
+    fn key_and_value<'t>(&self, atom: &'t Atom) -> (&'t [Term], &'t [Term]) {
         let table = &self.program.tables[atom.table];
         let width = table.columns.len().min(atom.terms.len());
-        let (key, value) = atom.terms[..width].split_at(table.key_width.min(width));
+        atom.terms[..width].split_at(table.key_width.min(width))
+    }
+
+    fn atom(&self, atom: &Atom) -> String {
+        let table = &self.program.tables[atom.table];
+        let (key, value) = self.key_and_value(atom);
         let named = |term: &Term| term.var().map_or(*term != Term::Any, |var| self.name(var).is_some());
         let key = self.name_and_key(atom.table, key);
         match self.values(value) {

@@ -230,6 +230,30 @@ fn so_does_the_profile_and_a_plan_can_be_printed() {
     assert!(plan.contains(expected), "{plan}");
 }
 
+#[cfg(feature = "profile")]
+#[test]
+fn a_printed_plan_says_what_its_effect_does() {
+    declare! {
+        mod fight;
+        fluent Health(u32) -> i32;
+        fluent Armed(u32);
+        input event Hit(u32);
+        input event Heal(u32, i32);
+        input event Arm(u32);
+        input event Disarm(u32);
+        on Hit(unit) => Health(unit) -= 10;
+        on Heal(unit, points) => Health(unit) += points;
+        on Arm(unit) => initiates Armed(unit);
+        on Disarm(unit) => terminates Armed(unit);
+    }
+    let plans: Vec<String> = fight::World::new().plans().iter().map(ToString::to_string).collect();
+    let last_lines: Vec<&str> = plans.iter().map(|plan| plan.lines().last().unwrap().trim()).collect();
+    assert_eq!(
+        last_lines,
+        ["subtract 10 from Health(unit)", "add points to Health(unit)", "change Armed(unit)", "terminate Armed(unit)"]
+    );
+}
+
 #[test]
 fn a_count_that_is_never_kept_is_still_explained() {
     declare! {
