@@ -228,7 +228,7 @@ impl Checker<'_> {
             && path.name.text.starts_with(char::is_uppercase)
             && !matches!(
                 self.declarations.meaning_of(expr),
-                Some(Meaning::Const(..) | Meaning::Function(_) | Meaning::OwnFunction(_))
+                Some(Meaning::Const(..) | Meaning::Function(_) | Meaning::UnresolvedFunction | Meaning::OwnFunction(_))
             )
         {
             return self.unknown(&path.name, "fluent, relation or event", None);

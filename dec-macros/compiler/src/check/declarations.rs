@@ -25,14 +25,24 @@ pub(super) const UNKNOWN: Type = Type::Sort(0);
 pub(super) enum Meaning {
     Type(Type),
     Const(Type, Vec<Word>),
+    /// An `extern fn`, by its position in [`Declarations::functions`].
     Function(usize),
-    /// Nothing for any function that has yet to be checked, or has an error.
+    /// An `extern fn` whose signature has yet to be resolved, or was refused.
+    UnresolvedFunction,
+    /// A `fn` of the domain. It is `None` until its body has passed its checks.
     OwnFunction(Option<Rc<OwnFunction>>),
     Predicate(TableId),
     /// An `extern ref`.
     Lent(TableId),
     /// Its declaration has an error, so its uses are passed over in silence.
     Broken,
+}
+
+impl Meaning {
+    /// Whether it is a `fn` or an `extern fn`, resolved or not.
+    pub fn is_function(&self) -> bool {
+        matches!(self, Meaning::Function(_) | Meaning::UnresolvedFunction | Meaning::OwnFunction(_))
+    }
 }
 
 /// A fluent, relation or event.
@@ -120,11 +130,13 @@ pub(super) fn declare(
     tables.for_each(|(declaration, kind)| declarations.reserve_table(declaration, kind));
     let is_own_function = |declaration: &ast::Declaration| matches!(declaration.kind, DeclarationKind::Fn { .. });
     // Constants come before any function, and one that calls either kind must be told so.
-    let is_extern_function =
-        |declaration: &ast::Declaration| matches!(declaration.kind, DeclarationKind::ExternFn { .. });
-    for function in unique.iter().filter(|declaration| is_own_function(declaration) || is_extern_function(declaration))
-    {
-        declarations.meanings.insert(function.name.text.clone(), Meaning::OwnFunction(None));
+    for declaration in &unique {
+        let meaning = match declaration.kind {
+            DeclarationKind::Fn { .. } => Meaning::OwnFunction(None),
+            DeclarationKind::ExternFn { .. } => Meaning::UnresolvedFunction,
+            _ => continue,
+        };
+        declarations.meanings.insert(declaration.name.text.clone(), meaning);
     }
     let (functions, order): (Vec<usize>, Vec<usize>) =
         order.into_iter().partition(|&position| is_own_function(unique[position]));

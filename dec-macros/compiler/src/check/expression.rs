@@ -159,6 +159,7 @@ impl Checker<'_> {
                     .collect(),
             }),
             (Some(Meaning::Function(function)), ..) => self.call(*function, name, written),
+            (Some(Meaning::UnresolvedFunction), ..) => self.inline(None, name, written),
             (Some(Meaning::OwnFunction(function)), ..) => self.inline(function.as_deref(), name, written),
             (Some(&Meaning::Predicate(table)), ..) => {
                 self.fluent_value(AtomSyntax { table, name, arguments: written, value: None })

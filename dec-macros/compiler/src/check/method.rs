@@ -169,8 +169,7 @@ impl Checker<'_> {
         let text = name.text.as_str();
         let Some(&(_, wanted)) = known.iter().find(|(own, _)| *own == text) else {
             let error = Diagnostic::error(name.span, format!("in rules, `{owner}` has no method `{text}`"));
-            let is_function =
-                matches!(self.declarations.meanings.get(text), Some(Meaning::Function(_) | Meaning::OwnFunction(_)));
+            let is_function = self.declarations.meanings.get(text).is_some_and(Meaning::is_function);
             return self.fail(match instead_of(text) {
                 _ if is_function => error.help(format!("it is a function: write `{text}(..)`")),
                 Some(help) => error.help(help),

@@ -42,7 +42,7 @@ impl Declarations {
         match meaning {
             Meaning::Type(_) | Meaning::Broken => "a type".into(),
             Meaning::Const(..) => "a constant".into(),
-            Meaning::Function(_) | Meaning::OwnFunction(_) => "a function".into(),
+            Meaning::Function(_) | Meaning::UnresolvedFunction | Meaning::OwnFunction(_) => "a function".into(),
             Meaning::Lent(_) => "an `extern ref`, which only an extern function can take".into(),
             Meaning::Predicate(table) if self.predicates[*table].is_constant => "a constant of the game's".into(),
             Meaning::Predicate(table) => self.predicates[*table].predicate.kind.described(),
@@ -196,6 +196,7 @@ impl<'a> Checker<'a> {
                 Some(
                     Meaning::Const(..)
                     | Meaning::Function(_)
+                    | Meaning::UnresolvedFunction
                     | Meaning::OwnFunction(_)
                     | Meaning::Predicate(_)
                     | Meaning::Lent(_)

@@ -122,7 +122,7 @@ impl<'a> Reader<'a> {
             },
             _ if self.variant(position) => {}
             Some(Meaning::Lent(_)) => self.mentions.push(Mention::Type(word)),
-            Some(Meaning::Function(_) | Meaning::OwnFunction(_)) if next != "(" => self.variable(position),
+            Some(meaning) if meaning.is_function() && next != "(" => self.variable(position),
             Some(_) => self.mentions.push(Mention::Value(vec![word])),
             None if self.is_keyword(position) || BUILT_IN_NAMES.contains(&text) => {}
             None if BUILT_IN_CALLS.contains(&text) && matches!(next, "(" | "!") => {}
