@@ -1,6 +1,7 @@
 //! Conditions that are judged apart from their rule: in another state, for `believes`, or at earlier instants.
 //!
-//! The rest of the rule may not apply there. So they have variables of their own, which are then equated with the rule's.
+//! The rest of the rule may not apply there. So they have variables of their own, which are then equated with the
+//! rule's.
 
 use dec_program::Scalar;
 
@@ -11,7 +12,8 @@ use crate::logic::Literal;
 use crate::parse::ast::{Expr, Name};
 use crate::span::Span;
 
-/// How messages speak of such conditions.
+/// How messages speak of such conditions: "nothing within {name} gives `x` a value", and "its conditions are judged
+/// {judged}".
 #[derive(Clone, Copy)]
 pub(super) struct Apart {
     pub name: &'static str,
@@ -34,12 +36,17 @@ impl Checker<'_> {
         shared: &[Binding],
         check: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<(Vec<Condition>, T)> {
-        let outer = (std::mem::take(&mut self.bindings), self.claims.clone(), self.hints.clone());
+        let outer_bindings = std::mem::take(&mut self.bindings);
+        let outer_mentions = self.scope_mentions.clone();
+        let outer_hints = self.hints.clone();
         self.hints.splice(..0, shared.iter().map(|binding| (binding.name.clone(), binding.ty.clone())));
-        // Claimed from outside too, so that a group within the conditions cannot take one for its own.
-        self.claims.extend(shared.iter().map(|binding| Name { text: binding.name.clone(), span: Span::default() }));
+        // They count as mentioned outside too, so that a group within the conditions cannot take one for its own.
+        self.scope_mentions
+            .extend(shared.iter().map(|binding| Name { text: binding.name.clone(), span: Span::default() }));
         let inner = self.collect(false, check);
-        (self.bindings, self.claims, self.hints) = outer;
+        self.bindings = outer_bindings;
+        self.scope_mentions = outer_mentions;
+        self.hints = outer_hints;
         inner
     }
 
@@ -51,8 +58,8 @@ impl Checker<'_> {
         shared: &[Binding],
         apart: Apart,
     ) -> Outcome<()> {
-        self.claim(written);
-        let key = |checker: &mut Self| {
+        self.add_to_scope(written);
+        let bind_all_shared = |checker: &mut Self| {
             checker.solve_all(written)?;
             let names = checker.variables_in(whole, true);
             let unbound = names.into_iter().find(|name| {
@@ -60,21 +67,19 @@ impl Checker<'_> {
             });
             unbound.map_or(Ok(()), |name| Err(Failure::Unbound(name.clone())))
         };
-        while let Err(failure) = self.attempt(key) {
+        // Each round lets one more of the shared variables take every value, and tries the conditions again.
+        while let Err(failure) = self.attempt(bind_all_shared) {
             let Failure::Unbound(name) = &failure else { return Err(failure) };
             let Some(binding) = shared.iter().find(|binding| binding.name == name.text) else { return Err(failure) };
             if self.declarations.sorts.values([&binding.ty]).is_none() {
-                return self.fail(
-                    Diagnostic::error(
-                        name.span,
-                        format!("nothing within {} gives `{}` a value", apart.name, name.text),
-                    )
-                    .detail(format!("its conditions are judged {}, apart from the rest of the rule", apart.judged))
-                    .help(format!("repeat the condition that gives `{}` its values within the brackets", name.text)),
-                );
+                let problem = format!("nothing within {} gives `{}` a value", apart.name, name.text);
+                let detail = format!("its conditions are judged {}, apart from the rest of the rule", apart.judged);
+                let help = format!("repeat the condition that gives `{}` its values within the brackets", name.text);
+                return self.fail(Diagnostic::error(name.span, problem).detail(detail).help(help));
             }
             let list = self.every_value(&binding.ty, whole)?.word();
-            let (list, terms) = (self.term(list, Scalar::List), self.bind(&binding.name, &binding.ty));
+            let list = self.term(list, Scalar::List);
+            let terms = self.bind(&binding.name, &binding.ty);
             self.emit(Literal::Each(terms, list));
         }
         Ok(())

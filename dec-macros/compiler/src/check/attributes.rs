@@ -7,6 +7,7 @@ use dec_program::{Meeting, Policy, Scalar, Type, hash_text, rule_identity};
 use super::Declared;
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint, nearest};
 use crate::parse::ast::{Attribute, Declaration, DeclarationKind, Name, PredicateKind, Rule};
+use crate::span::Span;
 use crate::tokens::Tokens;
 
 const POLICIES: [(&str, Policy); 5] = [
@@ -18,10 +19,12 @@ const POLICIES: [(&str, Policy); 5] = [
 ];
 const MEETINGS: [(&str, Meeting); 2] = [("set", Meeting::Set), ("add", Meeting::Add)];
 
+/// A name that is near one of these is taken for a misspelling of it.
 const ON_FLUENTS: [&str; 3] = ["on_conflict", "saturate", "unobserved"];
 /// A name that is only near one of these goes on to rustc, since it may belong to a derive of the game's.
 const EXACT_NAMES: [&str; 2] = ["counted", "forget_in_lists"];
 
+/// The lints of dec's that an `#[allow]` among these names.
 pub(super) fn allowed(attributes: &[Attribute]) -> Vec<Lint> {
     named_lints(attributes, "allow")
 }
@@ -45,19 +48,25 @@ fn is_lint(item: &Name) -> bool {
 
 /// Those that go on to rustc. An `allow` or a `warn` keeps only the lints that are not dec's.
 pub(super) fn for_rust(attributes: &[Attribute]) -> Vec<Attribute> {
-    let keep = |attribute: &Attribute| {
-        let mut kept = attribute.clone();
-        let has_lints = kept.name.text == "allow" || kept.name.text == "warn";
-        if has_lints {
-            kept.items.retain(|item| !is_lint(item));
+    let mut kept = Vec::new();
+    for attribute in attributes {
+        let name = attribute.name.text.as_str();
+        let is_ours = ON_FLUENTS.contains(&name)
+            || EXACT_NAMES.contains(&name)
+            || nearest(name, ON_FLUENTS.into_iter()).is_some();
+        if is_ours || name == "cfg" {
+            continue;
         }
-        let is_ours = ON_FLUENTS.contains(&kept.name.text.as_str())
-            || EXACT_NAMES.contains(&kept.name.text.as_str())
-            || nearest(&kept.name.text, ON_FLUENTS.into_iter()).is_some()
-            || (has_lints && kept.items.is_empty());
-        (!is_ours && kept.name.text != "cfg").then_some(kept)
-    };
-    attributes.iter().filter_map(keep).collect()
+        let mut attribute = attribute.clone();
+        if name == "allow" || name == "warn" {
+            attribute.items.retain(|item| !is_lint(item));
+            if attribute.items.is_empty() {
+                continue;
+            }
+        }
+        kept.push(attribute);
+    }
+    kept
 }
 
 fn no_cfg(attribute: &Attribute) -> Diagnostic {
@@ -74,10 +83,13 @@ pub(super) fn refuse_inner_cfg(kind: &DeclarationKind, diagnostics: &mut Diagnos
     };
     let fields = fields.iter().chain(variants.iter().flat_map(|variant| &variant.fields));
     let all = variants.iter().flat_map(|variant| &variant.attributes).chain(fields.flat_map(|field| &field.attributes));
-    all.filter(|attribute| attribute.name.text == "cfg").for_each(|attribute| diagnostics.push(no_cfg(attribute)));
+    for attribute in all.filter(|attribute| attribute.name.text == "cfg") {
+        diagnostics.push(no_cfg(attribute));
+    }
 }
 
-/// Reads the attributes of a declaration into `fluent`, if it is one.
+/// Checks the attributes of a declaration. For a predicate, `fluent` is what they are read into, with the type that its
+/// value computes in.
 pub(super) fn apply(
     attributes: &[Attribute],
     mut fluent: Option<(&mut Declared, Option<Type>)>,
@@ -88,16 +100,7 @@ pub(super) fn apply(
         let error = |message: String| Diagnostic::error(attribute.span, message);
         let outcome = match (name, &mut fluent) {
             ("on_conflict", Some((declared, value))) => on_conflict(attribute, declared, value.as_ref()),
-            ("saturate", Some((declared, value))) => {
-                declared.saturate = true;
-                let can_saturate =
-                    matches!(value, Some(Type::Num(num)) if !num.is_float()) && declared.predicate.kind.is_stored();
-                if can_saturate {
-                    Ok(())
-                } else {
-                    Err(error("`saturate` is for a stored fluent whose value is an integer or a range".into()))
-                }
-            }
+            ("saturate", Some((declared, value))) => saturate(attribute, declared, value.as_ref()),
             ("unobserved", Some((declared, _))) if declared.predicate.kind == PredicateKind::OutputEvent => {
                 declared.predicate.unobserved = true;
                 Ok(())
@@ -117,8 +120,19 @@ pub(super) fn apply(
                 None => Ok(()),
             },
         };
-        outcome.unwrap_or_else(|error| diagnostics.push(error));
+        if let Err(error) = outcome {
+            diagnostics.push(error);
+        }
     }
+}
+
+fn saturate(attribute: &Attribute, declared: &mut Declared, value: Option<&Type>) -> Result<(), Diagnostic> {
+    declared.saturate = true;
+    let is_integer = matches!(value, Some(Type::Num(num)) if !num.is_float());
+    if is_integer && declared.predicate.kind.is_stored() {
+        return Ok(());
+    }
+    Err(Diagnostic::error(attribute.span, "`saturate` is for a stored fluent whose value is an integer or a range"))
 }
 
 /// Gives an event the column that tells its occurrences apart.
@@ -184,7 +198,8 @@ fn policy(item: &Name, declared: &Declared) -> Result<Policy, Diagnostic> {
             CHOICES,
         ));
     };
-    let (kind, compares) = (declared.predicate.kind, matches!(policy, Policy::Min | Policy::Max));
+    let kind = declared.predicate.kind;
+    let compares = matches!(policy, Policy::Min | Policy::Max);
     if compares && declared.predicate.value.is_none() {
         Err(error(format!("`{name}` compares values, and `{}` has none", declared.name.text))
             .help("use `initiate`, `terminate` or `keep`"))
@@ -198,39 +213,49 @@ fn policy(item: &Name, declared: &Declared) -> Result<Policy, Diagnostic> {
 /// What each rule is known by in draws: its name, or else its text.
 pub(super) fn salts(rules: &[Rule], tokens: &Tokens, diagnostics: &mut Diagnostics) -> Vec<u64> {
     let mut names = HashMap::new();
-    let mut twins = HashMap::new();
-    let mut salt = |rule: &Rule| {
-        let mut salt = tokens.hash(rule.span);
-        for attribute in &rule.attributes {
-            let error = |message: String| Diagnostic::error(attribute.span, message);
-            match (attribute.name.text.as_str(), &attribute.string) {
-                ("doc", _) => {}
-                ("allow", _) => check_lints(attribute, diagnostics),
-                ("name", Some(name)) => {
-                    salt = hash_text(name);
-                    if let Some(earlier) = names.insert(name.clone(), attribute.span) {
-                        diagnostics.push(
-                            error(format!("two rules are named {name:?}"))
-                                .detail(format!("the other is at {}", tokens.cite(earlier))),
-                        );
-                    }
+    let mut copies: HashMap<u64, u64> = HashMap::new();
+    let mut salts = Vec::new();
+    for rule in rules {
+        let hash = match read_rule_attributes(rule, &mut names, tokens, diagnostics) {
+            Some(name) => hash_text(name),
+            None => tokens.hash(rule.span),
+        };
+        // A rule that is written twice draws twice.
+        let earlier_copies = copies.entry(hash).or_default();
+        salts.push(rule_identity(hash, *earlier_copies));
+        *earlier_copies += 1;
+    }
+    salts
+}
+
+/// Checks the attributes of a rule, and gives its last `#[name]`. `names` has where each name so far was given.
+fn read_rule_attributes<'r>(
+    rule: &'r Rule,
+    names: &mut HashMap<&'r str, Span>,
+    tokens: &Tokens,
+    diagnostics: &mut Diagnostics,
+) -> Option<&'r str> {
+    let mut own_name = None;
+    for attribute in &rule.attributes {
+        let error = |message: String| Diagnostic::error(attribute.span, message);
+        match (attribute.name.text.as_str(), attribute.string.as_deref()) {
+            ("doc", _) => {}
+            ("allow", _) => check_lints(attribute, diagnostics),
+            ("name", Some(name)) => {
+                own_name = Some(name);
+                if let Some(earlier) = names.insert(name, attribute.span) {
+                    let detail = format!("the other is at {}", tokens.cite(earlier));
+                    diagnostics.push(error(format!("two rules are named {name:?}")).detail(detail));
                 }
-                ("name", None) => {
-                    diagnostics.push(error("a rule's name is a string, as in `#[name = \"ambush\"]`".into()))
-                }
-                (other, _) => diagnostics.push(
-                    error(format!("a rule cannot have the attribute `{other}`"))
-                        .help("a rule takes `name`, `allow` and doc comments"),
-                ),
+            }
+            ("name", None) => diagnostics.push(error("a rule's name is a string, as in `#[name = \"ambush\"]`".into())),
+            (other, _) => {
+                let help = "a rule takes `name`, `allow` and doc comments";
+                diagnostics.push(error(format!("a rule cannot have the attribute `{other}`")).help(help));
             }
         }
-        // A rule that is written twice draws twice.
-        let earlier_twins: &mut u64 = twins.entry(salt).or_default();
-        let identity = rule_identity(salt, *earlier_twins);
-        *earlier_twins += 1;
-        identity
-    };
-    rules.iter().map(&mut salt).collect()
+    }
+    own_name
 }
 
 fn check_lints(attribute: &Attribute, diagnostics: &mut Diagnostics) {

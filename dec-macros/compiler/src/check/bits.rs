@@ -42,7 +42,7 @@ impl Checker<'_> {
     /// `!`, of a `bool` or of each bit.
     pub(super) fn inverse(&mut self, operand: &Expr, hint: Option<&Type>) -> Outcome<Value> {
         let value = self.value(operand, hint)?;
-        let Some(num) = self.declarations.number(&value.ty).filter(|num| !num.is_float()) else {
+        let Some(num) = self.declarations.integer(&value.ty) else {
             self.require_type(operand, &value.ty, &Type::Bool)?;
             return Ok(Value::single(Type::Bool, not(value.word())));
         };
@@ -52,14 +52,14 @@ impl Checker<'_> {
     }
 
     fn integer_type(&mut self, ty: &Type, span: Span) -> Outcome<Num> {
-        match self.declarations.number(ty) {
-            Some(num) if !num.is_float() => Ok(num),
-            _ => self.refuse_operand(ty, span),
+        match self.declarations.integer(ty) {
+            Some(num) => Ok(num),
+            None => self.refuse_operand(ty, span),
         }
     }
 
     fn refuse_operand<T>(&mut self, ty: &Type, span: Span) -> Outcome<T> {
-        let name = self.declarations.sorts.type_name(ty);
+        let name = self.type_name(ty);
         let error = Diagnostic::error(span, format!("a bit operator needs integers, and this is `{name}`"));
         self.fail(if *ty == Type::Bool { error.help("between conditions, write `,`, `&&` or `||`") } else { error })
     }

@@ -2,12 +2,21 @@
 //!
 //! A plain `pick` is a construct of the core. The others collect their bindings into a list, make a shorter list of
 //! that, and have their effects for each item of it.
+//!
+//! ```text
+//! pick 2 { Alive(u) => happens Hit(u) }
+//!
+//! all = the list of every u with Alive(u)
+//! taken = 2 items drawn from all
+//! for each u in taken: happens Hit(u)
+//! ```
 
 use dec_program::{Comparison, Draw, Drawn, Expr as Code, Fold, ListOp, Num, Op, Scalar, Type, mix};
 
-use super::condition::Goal;
+use super::code::{exprs_of, fold_step};
+use super::order::Goal;
 use super::scope::{Binding, Checker, Outcome, Place, Value};
-use super::typed::{Aggregation, Condition, EffectKind, Pick};
+use super::typed::{Condition, EffectKind, Pick};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Literal, Term, Variables, compare};
 use crate::parse::ast::{self, Expr, ExprKind};
@@ -23,7 +32,7 @@ struct Candidate {
 }
 
 impl Candidate {
-    /// It is never empty.
+    /// The ranking, the variables and then the weight. `true` stands in for a missing weight, so this is never empty.
     fn terms(&self) -> Vec<Term> {
         let variables = self.variables.iter().flat_map(|variable| &variable.terms);
         self.ranking.iter().flatten().chain(variables).copied().chain([self.weight.unwrap_or(Term::TRUE)]).collect()
@@ -55,11 +64,7 @@ impl Checker<'_> {
             );
         };
         let (low, high) = self.pair(low, high, hint)?;
-        let Some(num) = self.declarations.number(&low.ty) else {
-            let ty = self.declarations.sorts.type_name(&low.ty);
-            return self
-                .fail(Diagnostic::error(range.span, format!("a range runs between numbers, but these are `{ty}`")));
-        };
+        let num = self.number_of_range(&low.ty, range)?;
         let limits = [low.word(), high.word()];
         if let [Code::Const(low, _), Code::Const(high, _)] = limits
             && (low > high || (low == high && !inclusive))
@@ -67,8 +72,7 @@ impl Checker<'_> {
             return self.fail(Diagnostic::error(range.span, "this range is empty"));
         }
         // The salts of other draws do not count this word, since a domain may have it as a name.
-        let earlier = self.tokens.all[self.span.first as usize..span.first as usize].iter();
-        let salt = mix(self.salt.rotate_left(1), earlier.filter(|token| token.text == "random").count() as u64);
+        let salt = mix(self.salt.rotate_left(1), self.count_before(span, &["random"]));
         let draw = self.draw(salt, Drawn::Number { num, inclusive: *inclusive }, limits);
         Ok(Value::of_terms(&Type::Num(num), &[self.term(draw, Scalar::Num(num))]))
     }
@@ -76,33 +80,42 @@ impl Checker<'_> {
     fn draw(&self, salt: u64, drawn: Drawn, operands: [Code; 2]) -> Code {
         let binding = self.binding(0);
         let draw = Draw { salt, binding: self.pools.variables.kinds(&binding), drawn };
-        let operands = [Code::Now].into_iter().chain(operands).chain(binding.iter().map(|term| term.expr()));
+        let operands = [Code::Now].into_iter().chain(operands).chain(exprs_of(&binding));
         Code::Apply(Op::Draw(draw.into()), operands.collect())
     }
 
     /// Puts each `let` that draws between the conditions that do without its result and those that use it.
     pub(super) fn order_draws(&self, goals: &mut [Goal<'_>]) {
-        let draws = |expr: &Expr| expr.has(|part| matches!(part, ExprKind::Random(_)));
-        if !goals.iter().any(|(expr, _)| draws(expr)) {
+        if !goals.iter().any(|goal| has_random(goal.expr)) {
             return;
         }
-        let uses = |expr: &Expr, drawn: &[&str]| {
-            self.variables_in(expr, true).iter().any(|name| drawn.contains(&name.text.as_str()))
+        let drawn = self.drawn_variables(goals);
+        goals.sort_by_cached_key(|goal| match (has_random(goal.expr), &goal.expr.kind) {
+            (true, ExprKind::Let(..)) => Stage::Draws,
+            (true, _) => Stage::TestsDraw,
+            (false, _) if self.mentions_any(goal.expr, &drawn) => Stage::UsesDraw,
+            (false, _) => Stage::Before,
+        });
+    }
+
+    /// The variables that a `let` gives the result of a draw, directly or through other `let`s.
+    fn drawn_variables<'e>(&self, goals: &[Goal<'e>]) -> Vec<&'e str> {
+        let follows_draw = |expr: &Expr, drawn: &[&str]| match &expr.kind {
+            ExprKind::Let(_, value) => has_random(value) || self.mentions_any(value, drawn),
+            _ => false,
         };
-        let mut drawn: Vec<&str> = Vec::new();
-        let mut lets: Vec<&Expr> = goals.iter().map(|(expr, _)| *expr).collect();
-        let follows = |expr: &Expr, drawn: &[&str]| matches!(&expr.kind, ExprKind::Let(_, value) if draws(value) || uses(value, drawn));
-        while let Some(position) = lets.iter().position(|expr| follows(expr, &drawn)) {
-            if let ExprKind::Let(pattern, _) = &lets.remove(position).kind {
+        let mut drawn = Vec::new();
+        let mut rest: Vec<&Expr> = goals.iter().map(|goal| goal.expr).collect();
+        while let Some(position) = rest.iter().position(|expr| follows_draw(expr, &drawn)) {
+            if let ExprKind::Let(pattern, _) = &rest.remove(position).kind {
                 drawn.extend(self.variables_in(pattern, true).into_iter().map(|name| name.text.as_str()));
             }
         }
-        goals.sort_by_cached_key(|(expr, _)| match (draws(expr), &expr.kind) {
-            (true, ExprKind::Let(..)) => Stage::Draws,
-            (true, _) => Stage::TestsDraw,
-            (false, _) if uses(expr, &drawn) => Stage::UsesDraw,
-            (false, _) => Stage::Before,
-        });
+        drawn
+    }
+
+    fn mentions_any(&self, expr: &Expr, variables: &[&str]) -> bool {
+        self.variables_in(expr, true).iter().any(|name| variables.contains(&name.text.as_str()))
     }
 
     pub(super) fn pick(&mut self, pick: &ast::Pick, span: Span) -> Outcome<EffectKind> {
@@ -112,7 +125,8 @@ impl Checker<'_> {
             self.bindings.truncate(outer);
             return effects.map(EffectKind::Each);
         }
-        let (binding, outer) = (self.binding(0), self.bindings.len());
+        let binding = self.binding(0);
+        let outer = self.bindings.len();
         let (conditions, (chosen, effects)) = self.scoped(|checker| {
             checker.solve_pick(pick)?;
             Ok((checker.binding(outer), checker.effects(&pick.effects)))
@@ -121,7 +135,9 @@ impl Checker<'_> {
     }
 
     fn solve_pick(&mut self, pick: &ast::Pick) -> Outcome<()> {
-        self.claim(pick.inner_expressions().chain(pick.effects.iter().flat_map(|effect| effect.expressions(false))));
+        self.add_to_scope(
+            pick.inner_expressions().chain(pick.effects.iter().flat_map(|effect| effect.expressions(false))),
+        );
         self.solve_all(&pick.conditions)
     }
 
@@ -133,7 +149,7 @@ impl Checker<'_> {
         };
         let (conditions, (candidate, item)) = self.scoped(|checker| {
             let candidate = checker.candidate(pick)?;
-            let item = checker.boxed(&candidate.terms());
+            let item = checker.list_of_one(&candidate.terms());
             Ok((candidate, item))
         })?;
         let all = self.collected(conditions, item);
@@ -169,11 +185,12 @@ impl Checker<'_> {
         if let Some(written) = &pick.weight {
             let value = self.value(written, None)?;
             let Some(num) = self.declarations.number(&value.ty) else {
-                let ty = self.declarations.sorts.type_name(&value.ty);
+                let ty = self.type_name(&value.ty);
                 return self.fail(Diagnostic::error(written.span, format!("a weight is a number, but this is `{ty}`")));
             };
             let kind = Scalar::Num(Num::F64);
             let weight = self.term(Code::Apply(Op::Cast(num, Num::F64), value.words), kind);
+            // A binding whose weight is not positive is no candidate.
             self.emit(Literal::test(compare(Comparison::Greater, kind, weight.expr(), Code::Const(0, kind))));
             candidate.weight = Some(weight);
         }
@@ -191,9 +208,8 @@ impl Checker<'_> {
     }
 
     /// A list of one item, which is what [`Fold::Collect`] takes.
-    pub(super) fn boxed(&mut self, terms: &[Term]) -> Term {
-        let list =
-            Code::Apply(Op::List(self.pools.variables.kinds(terms)), terms.iter().map(|term| term.expr()).collect());
+    pub(super) fn list_of_one(&mut self, terms: &[Term]) -> Term {
+        let list = Code::Apply(Op::List(self.pools.variables.kinds(terms)), exprs_of(terms));
         self.term(list, Scalar::List)
     }
 
@@ -201,15 +217,11 @@ impl Checker<'_> {
     pub(super) fn collected(&mut self, conditions: Vec<Condition>, item: Term) -> Term {
         let found = self.pools.variables.add(Variables::COVERED, Scalar::Bool);
         let all = self.pools.variables.add(Variables::COVERED, Scalar::List);
-        let (item, result) = (vec![item], vec![all]);
-        self.conditions.push(Condition::Fold(Aggregation {
-            fold: Fold::Collect,
-            conditions,
-            item,
-            found,
-            result,
-            believed: None,
-        }));
+        self.conditions.push(fold_step(Fold::Collect, conditions, vec![item], found, vec![all]));
         all
     }
+}
+
+fn has_random(expr: &Expr) -> bool {
+    expr.has(|part| matches!(part, ExprKind::Random(_)))
 }

@@ -5,10 +5,10 @@ use dec_program::{Definition, Expr as Code, Num, Scalar, Type, Word, from_float}
 use super::scope::{Checker, Failure, Outcome, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::Term;
-use crate::parse::ast::{self, Expr, ExprKind, Name, Path};
+use crate::parse::ast::{self, Expr, Name, Path};
 use crate::span::Span;
 
-pub(super) const EXTERN_CONSTANT: &str = "the value of an `extern const` is not known until the game runs: compare with it \
+const EXTERN_CONSTANT: &str = "the value of an `extern const` is not known until the game runs: compare with it \
     in a condition, as in `now % PERIOD == 0` or `ago(Hit) <= LIMIT`, or make it a `const` of the domain";
 
 impl Checker<'_> {
@@ -66,67 +66,38 @@ impl Checker<'_> {
             "PI" if num.is_float() => float(std::f64::consts::PI),
             _ => None,
         };
-        let error = || {
-            Diagnostic::error(name.span, format!("`{}` has no constant `{}`", prefix.text, name.text))
-                .help("numbers have `MIN` and `MAX`, and floats also `PI`")
+        let Some(word) = word else {
+            let error = Diagnostic::error(name.span, format!("`{}` has no constant `{}`", prefix.text, name.text));
+            return self.fail(error.help("numbers have `MIN` and `MAX`, and floats also `PI`"));
         };
-        word.map_or_else(|| self.fail(error()), |word| Ok(number(num, word)))
+        Ok(number(num, word))
     }
 
     /// The words of an expression that must be known at compile time.
     pub(super) fn constant_words(&mut self, expr: &Expr, ty: &Type) -> Outcome<Vec<Word>> {
-        let words = match self.scoped(|checker| checker.expect(expr, ty)) {
-            Ok((conditions, value)) if conditions.is_empty() => {
+        let words: Option<Vec<Word>> = match self.scoped(|checker| checker.expect(expr, ty)) {
+            Ok((steps, value)) if steps.is_empty() => {
                 value.words.iter().map(|word| Term::of(word)?.constant()).collect()
             }
             Err(Failure::Reported) => return Err(Failure::Reported),
             _ => None,
         };
-        let declarations = self.declarations;
-        let error = || {
-            let mut help = "write a number, a `const`, or arithmetic on those";
-            expr.walk(&mut |part| {
-                if declarations.is_extern_constant(part) {
-                    help = EXTERN_CONSTANT;
-                }
-                true
-            });
-            Diagnostic::error(expr.span, "this must be a constant").help(help)
-        };
-        let words: Vec<Word> = words.map_or_else(|| self.fail(error()), Ok)?;
-        self.check_range(expr, ty, &words.iter().map(|word| Term::Const(*word, Scalar::Bool)).collect::<Vec<_>>())?;
+        let Some(words) = words else { return self.fail(self.not_constant_error(expr)) };
+        // The test of the range reads only the words, so any kind will do.
+        let terms: Vec<Term> = words.iter().map(|word| Term::Const(*word, Scalar::Bool)).collect();
+        self.check_range(expr, ty, &terms)?;
         Ok(words)
     }
 
-    /// Refuses a constant that a range type within `ty` can never hold.
-    pub(super) fn check_range(&mut self, expr: &Expr, ty: &Type, terms: &[Term]) -> Outcome<()> {
-        if !self.declarations.columns(ty).contains(&Scalar::Num(Num::I32)) {
-            return Ok(());
-        }
-        for bound in self.declarations.sorts.bounds([ty]) {
-            let is_used = bound.tags.iter().all(|&(column, tag)| terms[column].constant() == Some(tag));
-            if let Some(word) =
-                terms[bound.column].constant().filter(|word| is_used && !(bound.low..=bound.high).contains(word))
-            {
-                let ty = self.declarations.sorts.type_name(ty);
-                return self.fail(Diagnostic::error(
-                    expr.span,
-                    format!("{word} is outside the range {}..={} of `{ty}`", bound.low, bound.high),
-                ));
+    fn not_constant_error(&self, expr: &Expr) -> Diagnostic {
+        let mut help = "write a number, a `const`, or arithmetic on those";
+        expr.walk(&mut |part| {
+            if self.declarations.is_extern_constant(part) {
+                help = EXTERN_CONSTANT;
             }
-        }
-        Ok(())
-    }
-
-    /// The inclusive limits of `type Name = a..=b`.
-    pub(super) fn range_limits(&mut self, range: &Expr) -> Outcome<(Word, Word)> {
-        let ExprKind::Range { low, high, inclusive } = &range.kind else {
-            return self.fail(Diagnostic::error(range.span, "expected a range, such as `0..=7`"));
-        };
-        let ty = Type::Num(Num::I32);
-        let (low, high) =
-            (self.constant_words(low, &ty)?[0], self.constant_words(high, &ty)?[0] - Word::from(!inclusive));
-        if low > high { self.fail(Diagnostic::error(range.span, "this range is empty")) } else { Ok((low, high)) }
+            true
+        });
+        Diagnostic::error(expr.span, "this must be a constant").help(help)
     }
 }
 

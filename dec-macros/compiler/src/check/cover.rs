@@ -3,34 +3,41 @@
 //!
 //! Such a lookup passes either way, with a flag and with zeros for a value. What follows it must not fault on those
 //! zeros, or show them to an extern function, so it runs only if every flag so far is set.
+//!
+//! ```text
+//! Bonus(Holding + 1).unwrap_or(5)
+//!
+//! steps    look up Holding, giving f and h
+//!          k = select(f, h + 1, 0)
+//!          look up Bonus(k), giving g and b
+//!          found = f && g
+//! value    select(found, b, 5)
+//! ```
 
-use dec_program::{Expr as Code, Fold, Op, Scalar, Type, Undefined};
+use dec_program::{Expr as Code, Fold, Scalar, Type, Undefined};
 
-use super::condition::contains_wildcard;
+use super::code::{fold_step, test_step, undefined};
 use super::names::AtomSyntax;
-use super::pattern::Mode;
-use super::scope::{Checker, Failure, Outcome, Value};
-use super::typed::{Aggregation, Condition};
-use crate::logic::{Atom, Literal, Term, Variables, all, not, select, vars_of};
+use super::pattern::contains_wildcard;
+use super::scope::{Checker, Failure, Optional, Outcome, Value};
+use super::typed::Condition;
+use crate::logic::{Literal, Term, Variables, all, not, select, vars_of};
 
 impl Checker<'_> {
     /// Checks a receiver, which is there only if all the lookups within it are.
-    pub(super) fn covering(
-        &mut self,
-        check: impl FnOnce(&mut Self) -> Outcome<(Term, Value)>,
-    ) -> Outcome<(Term, Value)> {
+    pub(super) fn covering(&mut self, check: impl FnOnce(&mut Self) -> Outcome<Optional>) -> Outcome<Optional> {
         let was_covering = std::mem::replace(&mut self.is_covering, true);
         let first = self.covered.len();
         let outcome = check(self);
         self.is_covering = was_covering;
         let flags = self.covered.split_off(first);
-        let (found, value) = outcome?;
+        let Optional { found, value } = outcome?;
         if flags.is_empty() {
-            return Ok((found, value));
+            return Ok(Optional { found, value });
         }
         let all_found = self.pools.variables.add(Variables::COVERED, Scalar::Bool);
         self.emit(Literal::Let(all_found, all(flags.iter().chain([&found]).map(|flag| flag.expr()).collect())));
-        Ok((all_found, value))
+        Ok(Optional { found: all_found, value })
     }
 
     /// Whether the lookup gives values to a `_` or to variables, as `Holding(u)` may, and so has to find a row.
@@ -38,23 +45,21 @@ impl Checker<'_> {
         let fields = &self.declared(atom.table).predicate.arguments;
         let arguments = self.arguments(atom.name, fields, atom.arguments, false)?;
         let has_wildcard = arguments.iter().any(|argument| argument.is_none_or(contains_wildcard));
-        let mut names = arguments.into_iter().flatten().flat_map(|argument| self.variables_in(argument, false));
-        match names.find(|name| self.lookup(&name.text).is_none()) {
+        let unbound = arguments.into_iter().flatten().flat_map(|argument| self.unbound_in(argument)).next();
+        match unbound {
             Some(name) if !has_wildcard && !self.lets_keys_bind => {
                 self.has_waited_for_key = true;
                 Err(Failure::Unbound(name.clone()))
             }
-            unbound => Ok(has_wildcard || unbound.is_some()),
+            _ => Ok(has_wildcard || unbound.is_some()),
         }
     }
 
     pub(super) fn covered_fluent(&mut self, atom: AtomSyntax<'_>, ty: &Type) -> Outcome<Value> {
-        let key = self.key(atom, &mut Mode::Exact)?;
-        let found = self.pools.variables.add(if self.strict { "found" } else { Variables::COVERED }, Scalar::Bool);
-        let value = self.temporaries("", ty);
-        self.emit(Literal::Maybe(Atom::new(atom.table, [&key[..], &value].concat()), found, key.len()));
+        let flag_name = if self.strict { "found" } else { Variables::COVERED };
+        let Optional { found, value } = self.look_up(atom, ty, flag_name)?;
         self.covered.push(found);
-        Ok(Value::of_terms(ty, &value))
+        Ok(value)
     }
 
     /// Adds a step that comes after some covered lookup.
@@ -62,23 +67,30 @@ impl Checker<'_> {
         let is_there = all(self.covered.iter().map(|flag| flag.expr()).collect());
         match literal {
             Literal::Let(term, value) => {
-                let passed_over = Code::Const(term.constant().unwrap_or(0), self.pools.variables.kind(term));
-                self.conditions.push(Condition::Plain(Literal::Let(term, select(is_there, value, passed_over))));
+                let value = self.value_if(is_there, term, value);
+                self.conditions.push(Condition::Plain(Literal::Let(term, value)));
             }
             Literal::Call { ref results, .. } => self.call_if(is_there, results.clone(), literal),
             _ => self.conditions.push(Condition::Plain(literal)),
         }
     }
 
+    /// The value for a `Let` of `term` that is passed over unless `runs`. A variable then gets zero, and a test passes.
+    pub(super) fn value_if(&self, runs: Code, term: Term, value: Code) -> Code {
+        let passed_over = Code::Const(term.constant().unwrap_or(0), self.pools.variables.kind(term));
+        select(runs, value, passed_over)
+    }
+
     /// The results are zeros if the call is not made.
     fn call_if(&mut self, is_made: Code, results: Vec<Term>, mut call: Literal) {
         let kinds = self.pools.variables.kinds(&results);
-        let test = |code| Condition::Plain(Literal::test(code));
         let may_give_nan = kinds.iter().any(|kind| matches!(kind, Scalar::Num(num) if num.is_float()));
         if !(self.strict && may_give_nan) {
-            let zero = |(&term, &kind)| Condition::Plain(Literal::Let(term, Code::Const(0, kind)));
-            let skipped = std::iter::once(test(not(is_made.clone()))).chain(results.iter().zip(&kinds).map(zero));
-            let branches = vec![vec![test(is_made.clone()), Condition::Plain(call)], skipped.collect()];
+            let mut skipped = vec![test_step(not(is_made.clone()))];
+            for (&term, &kind) in results.iter().zip(&kinds) {
+                skipped.push(Condition::Plain(Literal::Let(term, Code::Const(0, kind))));
+            }
+            let branches = vec![vec![test_step(is_made), Condition::Plain(call)], skipped];
             self.conditions.push(Condition::Or(branches, vars_of(&results)));
             return;
         }
@@ -88,14 +100,9 @@ impl Checker<'_> {
             own.clone_from(&item);
         }
         let found = self.pools.variables.add(Variables::COVERED, Scalar::Bool);
-        let conditions = vec![test(is_made.clone()), Condition::Plain(call)];
-        let aggregation = Aggregation { fold: Fold::Min, conditions, item, found, result: results, believed: None };
-        self.conditions.push(Condition::Fold(aggregation));
+        let conditions = vec![test_step(is_made.clone()), Condition::Plain(call)];
+        self.conditions.push(fold_step(Fold::Min, conditions, item, found, results));
         let is_nan = all(vec![is_made, not(found.expr())]);
-        self.conditions.push(test(select(
-            is_nan,
-            Code::Apply(Op::Fail(Undefined::NotANumber), Vec::new()),
-            Term::TRUE.expr(),
-        )));
+        self.conditions.push(test_step(select(is_nan, undefined(Undefined::NotANumber), Term::TRUE.expr())));
     }
 }

@@ -1,8 +1,19 @@
-//! The patterns of `match`, `if let` and a block's `let`. As in Rust, and unlike those of conditions, each name in one is
-//! a new variable.
+//! The patterns of `match`, `if let` and a block's `let`. As in Rust, and unlike those of conditions, each name in one
+//! is a new variable.
+//!
+//! The subject is already in columns. So a pattern becomes a test on some of them, and each of its variables is a name
+//! for some others.
+//!
+//! ```text
+//! subject     Option<(i32, i32)>, in the columns a, b and c
+//! pattern     Some((0..=9, y))
+//! test        a == true && b >= 0 && b <= 9
+//! variables   y is c
+//! ```
 
 use dec_program::{Comparison, Expr as Code, Op, Scalar, Type, Word};
 
+use super::constructor::Constructor;
 use super::list::{List, ListPattern};
 use super::notes::Note;
 use super::scope::{Binding, Checker, Outcome, Value};
@@ -29,6 +40,7 @@ pub(super) struct Limit {
 /// The values that keep to all of these limits.
 pub(super) type Shape = Vec<Limit>;
 
+/// What a pattern comes to.
 pub(super) struct Matched {
     pub test: Code,
     pub variables: Vec<Binding>,
@@ -45,7 +57,7 @@ struct Part<'a> {
 }
 
 impl Matched {
-    fn anything() -> Matched {
+    pub fn anything() -> Matched {
         Matched { test: Term::TRUE.expr(), variables: Vec::new(), shapes: vec![Vec::new()] }
     }
 }
@@ -77,14 +89,12 @@ impl Checker<'_> {
             (ExprKind::Round(items), Type::Tuple(types)) if items.len() == types.len() => {
                 self.in_a_row(items.iter().map(Some).zip(types), Matched::anything(), part)
             }
-            (ExprKind::List(items), Type::List(item)) => self.listed_parts(
-                items,
-                &List { term: part.subject.terms[part.first], item: (**item).clone() },
-                part,
-                pattern.span,
-            ),
+            (ExprKind::List(items), Type::List(item)) => {
+                let list = List { term: part.subject.terms[part.first], item: (**item).clone() };
+                self.listed_parts(items, &list, part, pattern.span)
+            }
             (ExprKind::Round(_) | ExprKind::OneTuple(_) | ExprKind::List(_), ty) => {
-                let ty = self.declarations.sorts.type_name(ty);
+                let ty = self.type_name(ty);
                 self.fail(Diagnostic::error(pattern.span, format!("this pattern does not fit `{ty}`")))
             }
             (ExprKind::Named(_, Arguments::Named { base: Some(base), .. }), _) => {
@@ -96,23 +106,27 @@ impl Checker<'_> {
                 };
                 self.require_type(pattern, &constructor.ty, part.ty)?;
                 let arguments = self.arguments(&path.name, &constructor.fields, written, constructor.has_braces())?;
-                let mut tag = Matched::anything();
-                for &column in &constructor.tags {
-                    let words = Vec::from_iter(constructor.before[column].constant());
-                    let own = self.columns_are(&words, Part { first: part.first + column, ..part });
-                    tag = self.join(tag, own, pattern.span)?;
-                }
+                let tags = self.tags_are(&constructor, part, pattern.span)?;
                 let types = constructor.fields.iter().map(|field| &field.ty);
-                self.in_a_row(
-                    arguments.into_iter().zip(types),
-                    tag,
-                    Part { first: part.first + constructor.before.len(), ..part },
-                )
+                let payload = Part { first: part.first + constructor.before.len(), ..part };
+                self.in_a_row(arguments.into_iter().zip(types), tags, payload)
             }
             _ => self.equal(pattern, part),
         }
     }
 
+    /// Matches any value that the constructor can build.
+    fn tags_are(&mut self, constructor: &Constructor, part: Part<'_>, span: Span) -> Outcome<Matched> {
+        let mut matched = Matched::anything();
+        for &column in &constructor.tags {
+            let tag = constructor.before[column].constant();
+            let own = self.columns_are(tag.as_slice(), Part { first: part.first + column, ..part });
+            matched = self.join(matched, own, span)?;
+        }
+        Ok(matched)
+    }
+
+    /// Matches anything, and gives it a name.
     fn whole(&self, name: &Name, part: Part<'_>) -> Matched {
         self.declarations.notes.add(name, Note::Bound, part.ty);
         let terms = part.subject.terms[part.first..][..self.declarations.width(part.ty)].to_vec();
@@ -155,12 +169,9 @@ impl Checker<'_> {
             matched = self.join(matched, own, written.span)?;
         }
         let low = pattern.items.len() as Word;
+        let high = if pattern.before_rest.is_some() { Word::MAX } else { low };
         for shape in &mut matched.shapes {
-            shape.push(Limit {
-                column: part.first,
-                low,
-                high: if pattern.before_rest.is_some() { Word::MAX } else { low },
-            });
+            shape.push(Limit { column: part.first, low, high });
         }
         Ok(matched)
     }
@@ -184,6 +195,7 @@ impl Checker<'_> {
         Ok(Matched { test, variables: [a.variables, b.variables].concat(), shapes })
     }
 
+    /// `a | b`.
     fn either(&mut self, patterns: &[Expr], part: Part<'_>) -> Outcome<Matched> {
         let mut options = Vec::new();
         for pattern in patterns {
@@ -196,11 +208,7 @@ impl Checker<'_> {
         };
         // From the last, so that the first which fits gives the variables their values.
         for (option, span) in options.iter().rev() {
-            let is_in = |own: &Binding, others: &[Binding]| {
-                others.iter().any(|other| other.name == own.name && self.declarations.same(&other.ty, &own.ty))
-            };
-            let mut all = option.variables.iter().chain(&whole.variables);
-            if let Some(odd) = all.find(|own| !is_in(own, &option.variables) || !is_in(own, &whole.variables)) {
+            if let Some(odd) = self.not_in_both(&option.variables, &whole.variables) {
                 let problem = format!("each side of a `|` must bind `{}`, and with the same type", odd.name);
                 return self.fail(Diagnostic::error(*span, problem));
             }
@@ -219,12 +227,21 @@ impl Checker<'_> {
         Ok(whole)
     }
 
+    /// The first variable that only one side binds, or that the two bind with different types.
+    fn not_in_both<'b>(&self, a: &'b [Binding], b: &'b [Binding]) -> Option<&'b Binding> {
+        let is_in = |own: &Binding, side: &[Binding]| {
+            side.iter().any(|other| other.name == own.name && self.declarations.same(&other.ty, &own.ty))
+        };
+        a.iter().chain(b).find(|own| !is_in(own, a) || !is_in(own, b))
+    }
+
+    /// Matches one constant.
     fn equal(&mut self, constant: &Expr, part: Part<'_>) -> Outcome<Matched> {
         if matches!(&constant.kind, ExprKind::Named(path, _) if ["Some", "None"].contains(&path.name.text.as_str())) {
-            let ty = self.declarations.sorts.type_name(part.ty);
+            let ty = self.type_name(part.ty);
             let error = Diagnostic::error(constant.span, format!("this pattern does not fit `{ty}`"));
-            return self
-                .fail(error.help("a fluent that may be unset is no `Option`: use its `is_some()` or `unwrap_or(..)`"));
+            let help = "a fluent that may be unset is no `Option`: use its `is_some()` or `unwrap_or(..)`";
+            return self.fail(error.help(help));
         }
         let words = self.constant_words(constant, part.ty)?;
         Ok(self.columns_are(&words, part))
@@ -258,7 +275,7 @@ impl Checker<'_> {
             Some(num) => Type::Num(num),
             None if self.declarations.columns(part.ty) == [Scalar::Char] => Type::Char,
             None => {
-                let ty = self.declarations.sorts.type_name(part.ty);
+                let ty = self.type_name(part.ty);
                 return self.fail(Diagnostic::error(
                     span,
                     format!("a range matches numbers or characters, but this is `{ty}`"),

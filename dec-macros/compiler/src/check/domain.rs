@@ -1,4 +1,4 @@
-//! Checks that need every rule at once.
+//! Checks that need every rule at once, such as that no derived fluent reads an event through any chain of relations.
 
 use std::collections::{HashMap, HashSet};
 
@@ -14,17 +14,9 @@ use crate::tokens::Tokens;
 pub(super) fn check(checked: &mut Checked, tokens: &Tokens, diagnostics: &mut Diagnostics) {
     // A rule with an error may be the very one that these checks would miss.
     let is_whole = !diagnostics.has_errors();
-    for rule in checked.rules.iter().filter(|rule| rule.fact().is_none()) {
-        if let RuleKind::Definition(head) = &rule.kind {
-            let predicate = &mut checked.declarations.predicates[head.table].predicate;
-            predicate.computed = predicate.kind == PredicateKind::Relation;
-        }
-    }
-    for declared in checked.declarations.predicates.iter_mut().filter(|declared| declared.policy != Policy::Fault) {
-        declared.predicate.computed = declared.predicate.kind == PredicateKind::Relation;
-    }
+    mark_computed_relations(checked);
     let mut domain =
-        Domain { predicates: &checked.declarations.predicates, rules: &checked.rules, tokens, diagnostics };
+        DomainChecker { predicates: &checked.declarations.predicates, rules: &checked.rules, tokens, diagnostics };
     domain.check_events_in_definitions();
     domain.check_initial_conditions();
     domain.check_facts();
@@ -35,16 +27,31 @@ pub(super) fn check(checked: &mut Checked, tokens: &Tokens, diagnostics: &mut Di
     }
 }
 
+/// A relation is computed if it has a definition that is more than a fact, or a policy that chooses among its values.
+fn mark_computed_relations(checked: &mut Checked) {
+    let predicates = &mut checked.declarations.predicates;
+    for rule in &checked.rules {
+        if let Some(head) = rule.defines()
+            && rule.fact().is_none()
+        {
+            let predicate = &mut predicates[head].predicate;
+            predicate.computed = predicate.kind == PredicateKind::Relation;
+        }
+    }
+    for declared in predicates.iter_mut().filter(|declared| declared.policy != Policy::Fault) {
+        declared.predicate.computed = declared.predicate.kind == PredicateKind::Relation;
+    }
+}
+
 impl Rule {
     /// The row of a definition that has only constants.
     pub(crate) fn fact(&self) -> Option<(TableId, Vec<Word>)> {
         let RuleKind::Definition(Atom { table, terms }) = &self.kind else { return None };
-        terms
-            .iter()
-            .map(|term| term.constant())
-            .collect::<Option<_>>()
-            .filter(|_| self.conditions.is_empty() && !self.is_default)
-            .map(|row| (*table, row))
+        if !self.conditions.is_empty() || self.is_default {
+            return None;
+        }
+        let row: Option<Vec<Word>> = terms.iter().map(|term| term.constant()).collect();
+        Some((*table, row?))
     }
 
     fn defines(&self) -> Option<TableId> {
@@ -71,19 +78,21 @@ impl Rule {
             found |= matches!(part, Condition::Tensed(..) | Condition::Recall(_))
                 || matches!(part, Condition::Plain(literal) if literal.reads_now())
         };
-        self.conditions.iter().for_each(|condition| condition.walk(&mut visit));
+        for condition in &self.conditions {
+            condition.walk(&mut visit);
+        }
         found
     }
 }
 
-struct Domain<'a> {
+struct DomainChecker<'a> {
     predicates: &'a ByTable<Declared>,
     rules: &'a [Rule],
     tokens: &'a Tokens,
     diagnostics: &'a mut Diagnostics,
 }
 
-impl Domain<'_> {
+impl DomainChecker<'_> {
     fn kind(&self, table: TableId) -> PredicateKind {
         self.predicates[table].predicate.kind
     }
@@ -97,7 +106,9 @@ impl Domain<'_> {
         let mut readers: ByTable<Vec<TableId>> = ti_vec![Vec::new(); self.predicates.len()];
         for rule in self.rules {
             if let Some(head) = rule.defines().filter(|&head| self.kind(head) == PredicateKind::Relation) {
-                reads(&rule.conditions).into_iter().for_each(|table| readers[table].push(head));
+                for table in reads(&rule.conditions) {
+                    readers[table].push(head);
+                }
             }
         }
         let mut reached: ByTable<Option<TableId>> =
@@ -126,23 +137,32 @@ impl Domain<'_> {
                 continue;
             };
             let through = if read == event { String::new() } else { format!(" through `{}`", self.name(read)) };
-            let error = Diagnostic::error(rule.span, format!("the definition of `{}` reads the event `{}`{through}", self.name(head), self.name(event)))
-                .detail("a fluent is state, which the game can read between ticks; an event lasts only while its instant settles")
-                .help(format!("declare `{}` as a `relation`, have a law initiate it, or read `within(1) {}`", self.name(head), self.name(event)));
-            self.diagnostics.push(error);
+            let head = self.name(head);
+            let event = self.name(event);
+            let problem = format!("the definition of `{}` reads the event `{}`{through}", head, event);
+            let detail = "a fluent is state, which the game can read between ticks; \
+                an event lasts only while its instant settles";
+            let help =
+                format!("declare `{}` as a `relation`, have a law initiate it, or read `within(1) {}`", head, event);
+            self.diagnostics.push(Diagnostic::error(rule.span, problem).detail(detail).help(help));
         }
     }
 
+    /// `initially` runs before any instant, so it may read only what never changes.
     fn check_initial_conditions(&mut self) {
         let timed: HashSet<TableId> =
             self.rules.iter().filter(|rule| rule.reads_time()).filter_map(Rule::defines).collect();
         let changing = self.reach(|table| self.kind(table) != PredicateKind::Relation || timed.contains(&table));
         for rule in self.rules.iter().filter(|rule| matches!(rule.kind, RuleKind::Initially(_))) {
             let mut read = reads(rule.all_conditions());
-            let mut visit = |part: &Condition| {
-                read.extend(if let Condition::Tensed(Tense::Within(_), atom) = part { Some(atom.table) } else { None })
-            };
-            rule.all_conditions().into_iter().for_each(|condition| condition.walk(&mut visit));
+            // `reads` leaves out a `within`, which reads only earlier instants.
+            for condition in rule.all_conditions() {
+                condition.walk(&mut |part| {
+                    if let Condition::Tensed(Tense::Within(_), atom) = part {
+                        read.push(atom.table);
+                    }
+                });
+            }
             let what = match read.into_iter().find_map(|table| changing[table]) {
                 Some(table) => self.name(table),
                 None if rule.has_now(self.tokens) || !rule.recalls().is_empty() => "now",
@@ -156,21 +176,23 @@ impl Domain<'_> {
         }
     }
 
+    /// Two facts may not give one key different values, unless a policy chooses between them.
     fn check_facts(&mut self) {
-        let mut values = HashMap::new();
-        for (rule, (table, mut row)) in self.rules.iter().filter_map(|rule| Some((rule, rule.fact()?))) {
-            let value = row.split_off(self.predicates[table].key_width);
-            let (earlier, earlier_value) = values.entry((table, row)).or_insert((rule.span, value.clone()));
-            if *earlier_value != value && self.predicates[table].policy == Policy::Fault {
-                let error =
-                    Diagnostic::error(rule.span, format!("this fact gives `{}` a second value", self.name(table)))
-                        .detail(format!("the first is at {}", self.tokens.cite(*earlier)));
-                self.diagnostics
-                    .push(error.help("a key has at most one value; for several, make the value an argument"));
+        let mut first_by_key = HashMap::new();
+        for rule in self.rules {
+            let Some((table, mut key)) = rule.fact() else { continue };
+            let value = key.split_off(self.predicates[table].key_width);
+            let (first, first_value) = first_by_key.entry((table, key)).or_insert((rule.span, value.clone()));
+            if *first_value != value && self.predicates[table].policy == Policy::Fault {
+                let problem = format!("this fact gives `{}` a second value", self.name(table));
+                let detail = format!("the first is at {}", self.tokens.cite(*first));
+                let help = "a key has at most one value; for several, make the value an argument";
+                self.diagnostics.push(Diagnostic::error(rule.span, problem).detail(detail).help(help));
             }
         }
     }
 
+    /// The tables on which some effect has a wanted action.
     fn targets(&self, wanted: impl Fn(Action) -> bool) -> HashSet<TableId> {
         self.rules
             .iter()
@@ -180,6 +202,7 @@ impl Domain<'_> {
             .collect()
     }
 
+    /// The tables that have a `default`.
     fn defaults(&self) -> HashSet<TableId> {
         self.rules.iter().filter(|rule| rule.is_default).filter_map(Rule::defines).collect()
     }
@@ -200,47 +223,48 @@ impl Domain<'_> {
         }
     }
 
+    /// A definition of a stored fluent applies only once that is released, and `during` cannot follow one that has.
     fn check_releases(&mut self) {
         let released = self.targets(|action| action == Action::Releases);
         let defined: HashSet<TableId> = self.rules.iter().filter_map(Rule::defines).collect();
         let defaults = self.defaults();
         for rule in self.rules {
-            let error = match &rule.kind {
-                RuleKind::Definition(head)
-                    if self.kind(head.table).is_stored() && !released.contains(&head.table) && !rule.is_default =>
-                {
-                    let name = self.name(head.table);
-                    let help = match rule.conditions.is_empty() {
-                        true => format!("to start with it, write `initially {}`", self.tokens.text(rule.span)),
-                        false => format!(
-                            "declare it as `derived fluent {name}`, or add a law that `releases` it to this definition"
-                        ),
-                    };
-                    Diagnostic::error(
-                        rule.span,
-                        format!(
-                            "`{name}` keeps its value until an effect changes it, so a definition would never apply"
-                        ),
-                    )
-                    .help(help)
+            match &rule.kind {
+                RuleKind::Definition(head) => {
+                    let can_apply =
+                        !self.kind(head.table).is_stored() || released.contains(&head.table) || rule.is_default;
+                    if !can_apply {
+                        self.report_idle_definition(rule, head.table);
+                    }
                 }
-                RuleKind::During(trajectory)
-                    if (released.contains(&trajectory.fluent.table) && defined.contains(&trajectory.fluent.table))
-                        || defaults.contains(&trajectory.fluent.table) =>
-                {
-                    let error = Diagnostic::error(
-                        rule.span,
-                        format!(
-                            "`{}` has definitions, and `during` needs a fluent that only effects start and stop",
-                            self.name(trajectory.fluent.table)
-                        ),
-                    );
-                    error.help("to act at each instant at which it holds, use `when`")
+                RuleKind::During(trajectory) => {
+                    let table = trajectory.fluent.table;
+                    if (released.contains(&table) && defined.contains(&table)) || defaults.contains(&table) {
+                        self.report_defined_trajectory(rule, table);
+                    }
                 }
-                _ => continue,
-            };
-            self.diagnostics.push(error);
+                _ => {}
+            }
         }
+    }
+
+    fn report_idle_definition(&mut self, rule: &Rule, head: TableId) {
+        let name = self.name(head);
+        let problem = format!("`{name}` keeps its value until an effect changes it, so a definition would never apply");
+        let help = if rule.conditions.is_empty() {
+            format!("to start with it, write `initially {}`", self.tokens.text(rule.span))
+        } else {
+            format!("declare it as `derived fluent {name}`, or add a law that `releases` it to this definition")
+        };
+        self.diagnostics.push(Diagnostic::error(rule.span, problem).help(help));
+    }
+
+    fn report_defined_trajectory(&mut self, rule: &Rule, fluent: TableId) {
+        let name = self.name(fluent);
+        let problem =
+            format!("`{}` has definitions, and `during` needs a fluent that only effects start and stop", name);
+        let help = "to act at each instant at which it holds, use `when`";
+        self.diagnostics.push(Diagnostic::error(rule.span, problem).help(help));
     }
 
     fn warn_of_dead_declarations(&mut self, allowed: &[Lint]) {
@@ -249,16 +273,24 @@ impl Domain<'_> {
         let derivable = self.derivable();
         for (table, declared) in self.predicates.iter_enumerated() {
             let name = &declared.name.text;
+            let is_written = written.contains(&table);
             let (lint, message, help) = match declared.predicate.kind {
-                PredicateKind::Event | PredicateKind::OutputEvent | PredicateKind::SensedEvent if !written.contains(&table) => {
-                    (Lint::UncausedEvent, format!("nothing causes the event `{name}`"), format!("add a law with `happens {name}`, or declare it as an `input event` for the game to send"))
-                }
-                PredicateKind::DerivedFluent if !derivable[table] => {
-                    (Lint::ImpossibleFluent, format!("`{name}` can never hold"), "give it a definition whose conditions can hold without it".to_owned())
-                }
-                kind if kind.is_stored() && !written.contains(&table) => {
-                    (Lint::ImpossibleFluent, format!("no rule can make `{name}` hold"), "initiate it in a law or with `initially`; if the game supplies it, declare it as an `input fluent`".to_owned())
-                }
+                PredicateKind::Event | PredicateKind::OutputEvent | PredicateKind::SensedEvent if !is_written => (
+                    Lint::UncausedEvent,
+                    format!("nothing causes the event `{name}`"),
+                    format!("add a law with `happens {name}`, or declare it as an `input event` for the game to send"),
+                ),
+                PredicateKind::DerivedFluent if !derivable[table] => (
+                    Lint::ImpossibleFluent,
+                    format!("`{name}` can never hold"),
+                    "give it a definition whose conditions can hold without it".to_owned(),
+                ),
+                kind if kind.is_stored() && !is_written => (
+                    Lint::ImpossibleFluent,
+                    format!("no rule can make `{name}` hold"),
+                    "initiate it in a law or with `initially`; if the game supplies it, declare it as an `input fluent`"
+                        .to_owned(),
+                ),
                 _ => continue,
             };
             if !allowed.contains(&lint) && !declared.allowed.contains(&lint) {

@@ -1,39 +1,37 @@
-//! Effects.
+//! Effects: whether each suits its target, and its key, value, delay, `for` and `while`.
+//!
+//! An effect is checked strictly, and its steps are kept apart from the rule's conditions. By the time that they run
+//! the law has fired, so a step that has no value is a fault and not a reason to pass over the binding.
 
-use dec_program::{
-    Comparison, Definition, Expr as Code, Math, Meeting, Num, Odds, Op, Policy, Scalar, Type, Undefined, from_float,
-    to_float,
-};
+use dec_program::{Comparison, Definition, Math, Num, Scalar, TableId, Type, Undefined};
 
-use super::Declared;
+use super::code::true_or_undefined;
+use super::constant::number;
+use super::contradiction::CheckedEffect;
 use super::names::AtomSyntax;
 use super::pattern::Mode;
-use super::scope::{Checker, Failure, Outcome, Place};
+use super::scope::{Checker, Outcome, Place};
 use super::typed::{Effect, EffectKind, Forget, SimpleEffect};
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Atom, Literal, Term, compare, select};
-use crate::parse::ast::{self, Action, Arguments, Expr, ExprKind, PredicateKind};
+use crate::logic::{Atom, Literal, Term, compare};
+use crate::parse::ast::{self, Action, Arguments, Expr, PredicateKind};
 use crate::span::Span;
 
 impl Checker<'_> {
     /// The effects that passed. The others have had their errors reported.
     pub(super) fn effects(&mut self, written: &[ast::Effect]) -> Vec<Effect> {
-        let mut effects: Vec<(&ast::Effect, Effect)> = Vec::new();
-        for effect in written {
-            match self.collect(true, |checker| checker.effect(effect)) {
+        let mut effects = Vec::new();
+        for item in written {
+            match self.collect(true, |checker| checker.effect(item)) {
                 Ok((then, kind)) => {
-                    let checked = Effect { then, kind };
-                    if let Some((earlier, _)) =
-                        effects.iter().find(|earlier| self.contradicts((earlier.0, &earlier.1), (effect, &checked)))
-                    {
-                        self.report_contradiction(earlier.span, effect.span);
-                    }
-                    effects.push((effect, checked));
+                    let effect = CheckedEffect { written: item, checked: Effect { then, kind } };
+                    self.refuse_contradiction(&effects, &effect);
+                    effects.push(effect);
                 }
-                Err(failure) => self.give_up(failure, effect.expressions(true)),
+                Err(failure) => self.give_up(failure, item.expressions(true)),
             }
         }
-        effects.into_iter().map(|(_, effect)| effect).collect()
+        effects.into_iter().map(|effect| effect.checked).collect()
     }
 
     fn effect(&mut self, effect: &ast::Effect) -> Outcome<EffectKind> {
@@ -42,6 +40,7 @@ impl Checker<'_> {
             ast::EffectKind::Senses(senses) => self.senses(senses, effect.span),
             ast::EffectKind::Forget { entity, delay } => self.forget(entity, delay.as_ref(), effect.span),
             ast::EffectKind::OneOf(branches) => {
+                // The branches are checked even if a weight has an error.
                 let branch = self.draw_branch(branches, effect.span);
                 let branches = branches.iter().map(|(_, effects)| self.effects(effects)).collect();
                 Ok(EffectKind::OneOf(branch?, branches))
@@ -50,111 +49,44 @@ impl Checker<'_> {
         }
     }
 
-    fn draw_branch(&mut self, branches: &[(Expr, Vec<ast::Effect>)], span: Span) -> Outcome<Term> {
-        if branches.is_empty() {
-            return self.fail(
-                Diagnostic::error(span, "this `one_of` has no branches")
-                    .help("write `one_of { 0.3 => effects; 0.7 => effects; }`"),
-            );
-        }
-        let (mut operands, mut known, mut tolerance) = (vec![Code::Now], 0.0, 0.0);
-        for (written, _) in branches {
-            let (weight, num) = self.weight(written)?;
-            if let Code::Const(word, _) = weight {
-                known += to_float(word);
-                if to_float(word) < 0.0 {
-                    return self.fail(Diagnostic::error(written.span, "a weight cannot be negative"));
-                }
-            }
-            tolerance = f64::max(tolerance, if num == Num::F32 { F32_SLACK } else { 0.0 });
-            operands.push(weight);
-        }
-        if tolerance > 0.0 {
-            // Rounded to `f32`, 0.1 and 0.9 may sum to a little over 1.
-            let scale = Code::Const(from_float(1.0 - tolerance), Scalar::Num(Num::F64));
-            operands[1..].iter_mut().for_each(|weight| {
-                *weight = Code::Apply(Op::Math(Math::Mul, Num::F64), vec![weight.clone(), scale.clone()])
-            });
-        }
-        if known * (1.0 - tolerance) > 1.0 + Odds::TOLERANCE {
-            let error = Diagnostic::error(
-                Span::at(span.first as usize),
-                format!("the weights of this `one_of` sum to {}", (known * 1e9).round() / 1e9),
-            );
-            return self.fail(
-                error.help("they are probabilities, and may sum to at most 1; with the remainder, nothing happens"),
-            );
-        }
-        Ok(self.branch(operands, span))
-    }
-
-    /// The branch that is drawn, given the instant and the weights.
-    pub(super) fn branch(&mut self, mut operands: Vec<Code>, span: Span) -> Term {
-        let binding = self.binding(0);
-        operands.extend(binding.iter().map(|term| term.expr()));
-        let op = Op::Branch(self.draw_salt(span), self.pools.variables.kinds(&binding));
-        self.term(Code::Apply(op, operands), Scalar::Num(Num::I32))
-    }
-
-    /// A weight as an `f64`, and the type that it was written in.
-    pub(super) fn weight(&mut self, written: &Expr) -> Outcome<(Code, Num)> {
-        let kind = Scalar::Num(Num::F64);
-        if let ExprKind::Literal(ast::Literal::Integer(whole, None)) = written.kind {
-            return Ok((Code::Const(from_float(whole as f64), kind), Num::F64));
-        }
-        let value = self.value(written, Some(&Type::Num(Num::F64)))?;
-        if self.declarations.number(&value.ty).is_some_and(|num| !num.is_float()) {
-            let error = Diagnostic::error(written.span, "a weight is a float, and this is an integer");
-            return self.fail(error.help("divide floats, as in `1.0 / 3.0` or `luck as f64 / 100.0`"));
-        }
-        // An `f32` is stored as the `f64` of the same value, so it needs no conversion.
-        let num = if value.ty == Type::Num(Num::F32) { Num::F32 } else { Num::F64 };
-        self.require_type(written, &value.ty, &Type::Num(num))?;
-        Ok((value.word(), num))
-    }
-
     fn simple_effect(&mut self, effect: &ast::SimpleEffect, span: Span) -> Outcome<SimpleEffect> {
         let action = effect.action;
         let atom = self.require_atom(&effect.target, if action == Action::Happens { "event" } else { "fluent" })?;
         self.check_target(atom, action).or_else(|error| self.fail(error))?;
-        let (table, declared) = (atom.table, self.declared(atom.table));
+        let table = atom.table;
+        let declared = self.declared(atom.table);
         let takes_wildcards = matches!(action, Action::Terminates | Action::Releases);
+        // Each of the three may have a mistake of its own, so all are checked before any can fail the effect.
         let key = self.written_key(atom, if takes_wildcards { Mode::Closed } else { Mode::Exact });
         let value = match (&effect.value, &declared.predicate.value) {
             (Some(written), Some(ty)) => self.effect_value(written, ty, action == Action::Assign, declared.saturate),
             _ => Ok(Vec::new()),
         };
         let delay = self.delay(effect);
-        let (mut key, value, delay) = (key?, value?, delay?);
+        let mut key = key?;
+        let value = value?;
+        let delay = delay?;
         let length = effect.length.as_ref().map(|length| self.length(length, action, atom)).transpose()?;
         if declared.predicate.counted {
             key.pop();
             key.push(self.occurrence(effect.target.span));
         }
         if key.contains(&Term::Any) {
-            self.name_wildcards(&mut key, table);
-            let any_value = self.pools.variables.add_all("", &declared.columns[key.len()..]);
-            self.emit(Literal::Holds(Atom::new(table, [key.clone(), any_value].concat())));
+            self.bind_wildcards_to_rows(&mut key, table);
         }
-        let guard = effect.guard.as_ref().map(|guard| {
-            self.scoped(|checker| {
-                checker.claim([guard]);
-                checker.solve_all(std::slice::from_ref(guard))
-            })
-        });
-        Ok(SimpleEffect {
-            action,
-            table,
-            key,
-            value,
-            delay,
-            length,
-            span,
-            guard: guard.transpose()?.map(|(conditions, ())| conditions),
-            text: effect.value.iter().fold(self.tokens.hash(effect.target.span), |hash, value| {
-                dec_program::mix(hash, self.tokens.hash(value.span))
-            }),
-        })
+        let guard = effect.guard.as_ref().map(|guard| self.solve_group(std::slice::from_ref(guard))).transpose()?;
+        let mut text = self.tokens.hash(effect.target.span);
+        if let Some(value) = &effect.value {
+            text = dec_program::mix(text, self.tokens.hash(value.span));
+        }
+        Ok(SimpleEffect { action, table, key, value, delay, guard, length, span, text })
+    }
+
+    /// `terminates Near(u, _)` is an effect on each row that matches.
+    fn bind_wildcards_to_rows(&mut self, key: &mut [Term], table: TableId) {
+        self.name_wildcards(key, table);
+        let any_value = self.pools.variables.add_all("", &self.declared(table).columns[key.len()..]);
+        self.emit(Literal::Holds(Atom::new(table, [&*key, &any_value[..]].concat())));
     }
 
     /// What follows `for`.
@@ -181,7 +113,7 @@ impl Checker<'_> {
     fn at_least_one(&mut self, instants: Term, reason: Undefined) -> Term {
         if instants.constant().is_none() {
             let is_enough = compare(Comparison::AtLeast, Scalar::TIME, instants.expr(), Term::time(1).expr());
-            self.emit(Literal::test(select(is_enough, Term::TRUE.expr(), Code::Apply(Op::Fail(reason), Vec::new()))));
+            self.emit(Literal::test(true_or_undefined(is_enough, reason)));
         }
         instants
     }
@@ -199,7 +131,7 @@ impl Checker<'_> {
         }
         let value = self.value(written, None)?;
         let Some(&Definition::Extern(ty)) = self.declarations.definition(&value.ty) else {
-            let name = self.declarations.sorts.type_name(&value.ty);
+            let name = self.type_name(&value.ty);
             let error = Diagnostic::error(written.span, format!("`forget` needs an entity, but this is `{name}`"));
             return self.fail(error.help("an entity is a value of an `extern type`, as in `extern type Unit = u64;`"));
         };
@@ -226,6 +158,8 @@ impl Checker<'_> {
         Ok(key)
     }
 
+    /// The value of an effect or a definition. `is_whole` is false for the amount of a `+=` or a `-=`, which need not
+    /// lie in the fluent's range.
     pub(super) fn effect_value(
         &mut self,
         written: &Expr,
@@ -234,9 +168,12 @@ impl Checker<'_> {
         saturate: bool,
     ) -> Outcome<Vec<Term>> {
         let mut value = self.expect(written, ty)?;
-        if let (true, Some(&Definition::Range(low, high))) = (is_whole && saturate, self.declarations.definition(ty)) {
+        if is_whole
+            && saturate
+            && let Some(&Definition::Range(low, high)) = self.declarations.definition(ty)
+        {
             for (math, limit) in [(Math::Max, low), (Math::Min, high)] {
-                value = self.math(math, vec![value, super::constant::number(Num::I32, limit)], written.span)?;
+                value = self.math(math, vec![value, number(Num::I32, limit)], written.span)?;
             }
         }
         let terms = self.terms(value);
@@ -246,9 +183,11 @@ impl Checker<'_> {
         Ok(terms)
     }
 
+    /// Refuses an action that does not suit its target. The first arm that fits gives the message.
     fn check_target(&self, atom: AtomSyntax<'_>, action: Action) -> Result<(), Diagnostic> {
         let predicate = &self.declared(atom.table).predicate;
-        let (name, kind) = (&atom.name.text, predicate.kind);
+        let name = &atom.name.text;
+        let kind = predicate.kind;
         let refuse = |problem: String, help: &str| Err(Diagnostic::error(atom.name.span, problem).help(help));
         let unchangeable = |help| refuse(format!("`{name}` is {}, so no effect can change it", kind.described()), help);
         let is_number = predicate.value.as_ref().is_some_and(|ty| self.declarations.number(ty).is_some());
@@ -310,7 +249,9 @@ impl Checker<'_> {
 
     fn delay(&mut self, effect: &ast::SimpleEffect) -> Outcome<Term> {
         let Some(written) = &effect.delay else {
-            return Ok(Term::time((effect.action != Action::Happens || self.place != Place::Law).into()));
+            // An event that a law causes happens at once. Anything else lands at the next instant.
+            let is_immediate = effect.action == Action::Happens && self.place == Place::Law;
+            return Ok(Term::time(if is_immediate { 0 } else { 1 }));
         };
         self.written_delay(written, effect.guard.is_some())
     }
@@ -319,8 +260,8 @@ impl Checker<'_> {
         let error = |message: &str| Diagnostic::error(written.span, message);
         match self.place {
             Place::Initially => {
-                return self
-                    .fail(error("`initially` takes no delay").help("for a later instant, write a law: `at 5 => ..`"));
+                let help = "for a later instant, write a law: `at 5 => ..`";
+                return self.fail(error("`initially` takes no delay").help(help));
             }
             Place::Trajectory(_) => {
                 return self.fail(
@@ -342,54 +283,4 @@ impl Checker<'_> {
             (delay, _) => Ok(self.at_least_one(delay, Undefined::Delay)),
         }
     }
-
-    /// Whether two effects of one law conflict each time that it fires.
-    fn contradicts(&self, first: (&ast::Effect, &Effect), second: (&ast::Effect, &Effect)) -> bool {
-        let (
-            ast::EffectKind::Simple(first_text),
-            EffectKind::Simple(a),
-            ast::EffectKind::Simple(second_text),
-            EffectKind::Simple(b),
-        ) = (&first.0.kind, &first.1.kind, &second.0.kind, &second.1.kind)
-        else {
-            return false;
-        };
-        if a.table != b.table || a.guard.is_some() || b.guard.is_some() {
-            return false;
-        }
-        let same_text = |a: &Expr, b: &Expr| {
-            let text = self.tokens.text(a.span);
-            text == self.tokens.text(b.span) && !text.contains("fresh()")
-        };
-        let same_key = a.key == b.key || same_text(&first_text.target, &second_text.target);
-        let same_delay = a.delay == b.delay
-            || first_text.delay.as_ref().zip(second_text.delay.as_ref()).is_some_and(|(a, b)| same_text(a, b));
-        let differ =
-            a.value.iter().zip(&b.value).any(|(a, b)| a.constant().zip(b.constant()).is_some_and(|(a, b)| a != b));
-        let &Declared { policy, meeting, .. } = self.declared(a.table);
-        let opposed = |a: Action, b: Action| match (a, b) {
-            (Action::Initiates | Action::Assign, Action::Terminates) => {
-                matches!(policy, Policy::Fault | Policy::Min | Policy::Max)
-            }
-            (Action::Assign, Action::Add | Action::Subtract) => policy == Policy::Fault && meeting == Meeting::Dispute,
-            (Action::Assign, Action::Assign) => differ && policy == Policy::Fault,
-            _ => false,
-        };
-        same_key && same_delay && (opposed(a.action, b.action) || opposed(b.action, a.action))
-    }
-
-    fn report_contradiction(&mut self, first: Span, second: Span) {
-        let error = Diagnostic::error(second, "this rule contradicts itself each time that it fires")
-            .detail(format!(
-                "`{}` and `{}` land on the same instant",
-                self.tokens.text(first),
-                self.tokens.text(second)
-            ))
-            .help("remove one, or give one a different delay");
-        self.diagnostics.push(error);
-        self.give_up(Failure::Reported, []);
-    }
 }
-
-/// Weights in `f32` are scaled down by this much, which is more than rounding can add to their sum.
-const F32_SLACK: f64 = 1e-7;

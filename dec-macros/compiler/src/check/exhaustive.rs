@@ -1,7 +1,14 @@
 //! Whether some patterns cover every value of a type.
 //!
-//! The values are a box, with a range of words for each column, and each shape of a pattern is a box within it. The first
-//! shape that meets a box is cut out of it, which leaves smaller boxes for the later shapes. One that none meets is missed.
+//! The values are a box, with a range of words for each column, and each shape of a pattern is a box within it. The
+//! first shape that meets a box is cut out of it, which leaves smaller boxes for the later shapes. One that none meets
+//! is missed.
+//!
+//! ```text
+//! (bool, u8)      the box 0..=1 by 0..=255
+//! (true, _)       leaves 0..=0 by 0..=255
+//! (_, 0..=9)      leaves 0..=0 by 10..=255, which no pattern matches
+//! ```
 
 use std::ops::RangeInclusive;
 
@@ -11,19 +18,22 @@ use super::destructure::{Shape, Subject};
 use super::scope::{Checker, Outcome};
 use crate::diagnostic::{Diagnostic, counted};
 
+/// A box of values: the words that each column can have.
 type Region = Vec<RangeInclusive<Word>>;
 
 impl Checker<'_> {
-    pub(super) fn require_cover(&mut self, subject: &Subject, shapes: &[Shape], help: &str) -> Outcome<()> {
+    /// Fails unless every value of the subject's type fits one of the shapes.
+    pub(super) fn require_exhaustive(&mut self, subject: &Subject, shapes: &[Shape], help: &str) -> Outcome<()> {
         let whole = self.region_of(&subject.ty);
         let mut waiting = vec![(whole, shapes)];
         while let Some((mut region, shapes)) = waiting.pop() {
             self.spend()?;
             let Some(position) = shapes.iter().position(|shape| meets(shape, &region)) else {
                 let missed = self.describe_missed(&subject.ty, &region);
-                return self
-                    .fail(Diagnostic::error(subject.span, format!("no pattern here matches {missed}")).help(help));
+                let error = Diagnostic::error(subject.span, format!("no pattern here matches {missed}"));
+                return self.fail(error.help(help));
             };
+            // Each limit cuts off what lies outside it. What is left at the end fits the shape.
             for limit in &shapes[position] {
                 let (low, high) = region[limit.column].clone().into_inner();
                 let above = (limit.high < high).then(|| limit.high + 1..=high);
@@ -74,7 +84,7 @@ impl Checker<'_> {
                 variant => some(&variant.name),
             },
             (.., Some(num)) if !num.is_float() => format!("`{}`", num.integer(0.clamp(first, *region[0].end()))),
-            _ => format!("every `{}`", self.declarations.sorts.type_name(ty)),
+            _ => format!("every `{}`", self.type_name(ty)),
         }
     }
 }

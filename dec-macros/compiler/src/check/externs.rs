@@ -1,13 +1,14 @@
 //! The game's functions, constants and lent values.
 //!
-//! A macro cannot see the value of an `extern const`. So that is a relation with one row, which a function gives when the
-//! world is built. An `extern ref` is an input fluent whose value is a box, to which the runtime attaches what is lent.
+//! A macro cannot see the value of an `extern const`. So that is a relation with one row, which a function gives when
+//! the world is built. An `extern ref` is an input fluent whose value is a box, to which the runtime attaches what is
+//! lent.
 
 use dec_program::{Field, Num, Scalar, TableId, Type, hash_text};
 
 use super::Checked;
-use super::declarations::{Declarations, Meaning};
-use super::scope::{Checker, Outcome, Value};
+use super::declarations::{Declarations, ExternConstant, Meaning};
+use super::scope::{Checker, Optional, Outcome, Value};
 use super::typed::{Condition, Rule, RuleKind};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::interface::{Function, ItemKind};
@@ -16,6 +17,7 @@ use crate::parse::ast::{self, Arguments, Name, TypeName};
 use crate::span::Span;
 
 impl Declarations {
+    /// Gives the function its position, whatever it had, and adds it to the list.
     pub(super) fn add_function(
         &mut self,
         name: &Name,
@@ -29,6 +31,7 @@ impl Declarations {
         Ok((if is_broken { Meaning::Broken } else { Meaning::Function(function.position) }, function))
     }
 
+    /// Resolves each `&Name` among the arguments of an `extern fn` to its table. Each keeps its position.
     pub(super) fn lent_arguments(&self, written: &[(usize, Name)]) -> Result<Vec<(usize, TableId)>, Diagnostic> {
         let table = |(position, name): &(usize, Name)| match self.meanings.get(&name.text) {
             Some(&Meaning::Lent(table)) => Ok((*position, table)),
@@ -41,6 +44,7 @@ impl Declarations {
         written.iter().map(table).collect()
     }
 
+    /// Gives the table of an `extern ref` its one column, which is a box.
     pub(super) fn add_lent(&mut self, declaration: &ast::Declaration, path: Span) -> ItemKind {
         let Some(&Meaning::Lent(table)) = self.meanings.get(&declaration.name.text) else { return ItemKind::Broken };
         self.give_value(table, Type::List(Type::Num(Num::U64).into()));
@@ -62,7 +66,7 @@ impl Declarations {
             self.meanings.insert(name.text.clone(), meaning);
         }
         self.give_value(table, function.result.clone());
-        self.constants.push((table, function.position));
+        self.constants.push(ExternConstant { table, function: function.position });
         Ok(ItemKind::ExternConst(function))
     }
 
@@ -74,7 +78,7 @@ impl Declarations {
 
 /// Adds the rule of each `extern const`.
 pub(super) fn define_constants(checked: &mut Checked) {
-    for &(table, function) in &checked.declarations.constants {
+    for &ExternConstant { table, function } in &checked.declarations.constants {
         let declared = &checked.declarations.predicates[table];
         let results = checked.pools.variables.add_all("", &declared.columns);
         let call = Literal::Call { function, arguments: Vec::new(), results: results.clone() };
@@ -92,15 +96,17 @@ pub(super) fn define_constants(checked: &mut Checked) {
 }
 
 impl Checker<'_> {
+    /// Calls the extern function at this position. Its arguments and its result must keep to their range types.
     pub(super) fn call(&mut self, function: usize, name: &Name, written: &Arguments) -> Outcome<Value> {
         let declared = &self.declarations.functions[function].1;
-        let own = self.arguments(name, &declared.arguments, written, false)?;
-        let own = self.field_values(name, &own, &declared.arguments)?;
-        let own: Vec<Term> = own.into_iter().flat_map(|value| self.terms(value)).collect();
+        let written = self.arguments(name, &declared.arguments, written, false)?;
+        let values = self.field_values(name, &written, &declared.arguments)?;
+        let own: Vec<Term> = values.into_iter().flat_map(|value| self.terms(value)).collect();
         let mut rest = own.as_slice();
         for Field { ty, .. } in &declared.arguments {
             rest = self.keep_in_range(ty, rest);
         }
+        // The boxes of what is lent come first, wherever the declaration has them.
         let mut arguments: Vec<Term> = declared.lent.iter().map(|&(_, table)| self.lent(table)).collect();
         arguments.extend(own);
         let results = self.temporaries("", &declared.result);
@@ -115,7 +121,7 @@ impl Checker<'_> {
         if self.strict || self.is_covering {
             let found = self.pools.variables.add(Variables::COVERED, Scalar::Bool);
             self.emit(Literal::Maybe(Atom::new(table, [loan]), found, 0));
-            self.require_found(found, Value::of_terms(&Type::Bool, &[found]));
+            self.require_found(Optional { found, value: Value::of_terms(&Type::Bool, &[found]) });
         } else {
             self.emit(Literal::Holds(Atom::new(table, [loan])));
         }

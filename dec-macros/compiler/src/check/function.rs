@@ -11,17 +11,20 @@ use super::{Pools, attributes};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits;
 use crate::parse::ast::{self, Arguments, DeclarationKind, Expr, ExprKind, Name};
+use crate::span::Span;
 use crate::tokens::Tokens;
 
-/// One whose body has passed its checks.
+/// A `fn` whose body has passed its checks.
 pub(super) struct OwnFunction {
     /// Each has a name.
     pub arguments: Vec<Field>,
     pub result: Type,
     body: Rc<Expr>,
+    /// The types that the literals of its body were found to need.
     guesses: Guesses,
-    /// That of its body, with those of the functions that it calls.
+    /// How deeply its body nests, with the bodies of the functions that it calls.
     depth: usize,
+    /// Whether it calls an extern function, directly or not.
     pub calls_extern: bool,
 }
 
@@ -43,7 +46,7 @@ impl Declarations {
             depth: body.depth,
             calls_extern: false,
         };
-        if let Err(error) = self.survey(&declaration.name, arguments, &mut function) {
+        if let Err(error) = self.check_untyped(&declaration.name, arguments, &mut function) {
             return diagnostics.push(error);
         }
         if function.arguments.iter().any(|argument| self.is_unknown(&argument.ty)) {
@@ -56,8 +59,13 @@ impl Declarations {
         }
     }
 
-    /// Notes what the body calls, and refuses one that reads the world.
-    fn survey(&self, name: &Name, arguments: &[ast::Field], function: &mut OwnFunction) -> Result<(), Diagnostic> {
+    /// The checks that need no types within the body: the size and names of the arguments, purity and depth.
+    fn check_untyped(
+        &self,
+        name: &Name,
+        arguments: &[ast::Field],
+        function: &mut OwnFunction,
+    ) -> Result<(), Diagnostic> {
         let types: Vec<&Type> = function.arguments.iter().map(|field| &field.ty).chain([&function.result]).collect();
         self.within_limits(&types, name.span)?;
         let is_variable = |name: &Name| self.is_variable(&name.text);
@@ -67,32 +75,8 @@ impl Declarations {
             return Err(Diagnostic::error(name.span, format!("`{}` cannot name an argument", name.text))
                 .help("a variable starts with a small letter, and is not declared as anything else"));
         }
-        let body = function.body.clone();
-        let mut impure = None;
-        body.walk(&mut |part| {
-            match (&part.kind, self.meaning_of(part)) {
-                (_, Some(Meaning::OwnFunction(Some(called)))) => {
-                    function.depth = function.depth.max(body.depth + called.depth);
-                    function.calls_extern |= called.calls_extern;
-                }
-                (_, Some(Meaning::Function(_))) => function.calls_extern = true,
-                (ExprKind::Random(_), _) => _ = impure.get_or_insert((part.span, "random")),
-                (ExprKind::Named(path, _), Some(Meaning::Predicate(_))) if !self.is_extern_constant(part) => {
-                    _ = impure.get_or_insert((part.span, path.name.text.as_str()))
-                }
-                (ExprKind::Named(path, Arguments::Positional(_)), None) if path.name.text == "fresh" => {
-                    impure.get_or_insert((part.span, "fresh()"));
-                }
-                (ExprKind::Ago(_) | ExprKind::AddedUp(..) | ExprKind::Window(..), _) => {
-                    _ = impure.get_or_insert((part.span, "the past"))
-                }
-                (ExprKind::Now, _) => _ = impure.get_or_insert((part.span, "now")),
-                _ => {}
-            }
-            true
-        });
-        if let Some((span, what)) = impure {
-            let what = if what.contains(' ') { what.to_owned() } else { format!("`{what}`") };
+        self.note_calls(function);
+        if let Some((span, what)) = self.first_read_of_world(&function.body) {
             return Err(Diagnostic::error(span, format!("a function sees only its arguments, and cannot read {what}"))
                 .help("pass the value as an argument, or write a `relation` with a definition"));
         }
@@ -102,6 +86,44 @@ impl Declarations {
             return Err(Diagnostic::error(name.span, problem));
         }
         Ok(())
+    }
+
+    /// Works out the function's `depth` and `calls_extern` from the functions that it calls.
+    fn note_calls(&self, function: &mut OwnFunction) {
+        let body = function.body.clone();
+        body.walk(&mut |part| {
+            match self.meaning_of(part) {
+                Some(Meaning::OwnFunction(Some(called))) => {
+                    function.depth = function.depth.max(body.depth + called.depth);
+                    function.calls_extern |= called.calls_extern;
+                }
+                Some(Meaning::Function(_)) => function.calls_extern = true,
+                _ => {}
+            }
+            true
+        });
+    }
+
+    /// The first part of a body that depends on more than the arguments, and what a message calls it.
+    fn first_read_of_world(&self, body: &Expr) -> Option<(Span, String)> {
+        let mut first = None;
+        body.walk(&mut |part| {
+            let what = match (&part.kind, self.meaning_of(part)) {
+                (ExprKind::Random(_), _) => "`random`".to_owned(),
+                (ExprKind::Named(path, _), Some(Meaning::Predicate(_))) if !self.is_extern_constant(part) => {
+                    format!("`{}`", path.name.text)
+                }
+                (ExprKind::Named(path, Arguments::Positional(_)), None) if path.name.text == "fresh" => {
+                    "`fresh()`".to_owned()
+                }
+                (ExprKind::Ago(_) | ExprKind::AddedUp(..) | ExprKind::Window(..), _) => "the past".to_owned(),
+                (ExprKind::Now, _) => "`now`".to_owned(),
+                _ => return true,
+            };
+            first.get_or_insert((part.span, what));
+            false
+        });
+        first
     }
 }
 
@@ -119,6 +141,8 @@ impl Checker<'_> {
         (!self.failed).then(|| self.literal_types.guesses.clone())
     }
 
+    /// Checks the body again, with the arguments of this call. `function` is `None` if it is not resolved yet, as
+    /// when a constant calls it, or if it has an error.
     pub(super) fn inline(
         &mut self,
         function: Option<&OwnFunction>,
@@ -131,10 +155,9 @@ impl Checker<'_> {
         }
         let function = function.ok_or(Failure::Reported)?;
         let arguments = self.arguments(name, &function.arguments, written, false)?;
+        let values = self.field_values(name, &arguments, &function.arguments)?;
         let mut bindings = Vec::new();
-        for (value, field) in
-            self.field_values(name, &arguments, &function.arguments)?.into_iter().zip(&function.arguments)
-        {
+        for (value, field) in values.into_iter().zip(&function.arguments) {
             let terms = self.terms(value);
             self.keep_in_range(&field.ty, &terms);
             bindings.push(Binding { name: field.name.clone().unwrap_or_default(), ty: field.ty.clone(), terms });
@@ -142,14 +165,14 @@ impl Checker<'_> {
 
         // The body knows nothing of the caller's variables.
         let outer_bindings = std::mem::replace(&mut self.bindings, bindings);
-        let outer_claims = std::mem::take(&mut self.claims);
+        let outer_mentions = std::mem::take(&mut self.scope_mentions);
         let outer_hints = std::mem::take(&mut self.hints);
         let outer_types = std::mem::take(&mut self.literal_types);
         let was_inlining = std::mem::replace(&mut self.is_inlining, true);
         self.literal_types.guesses.clone_from(&function.guesses);
         let outcome = self.expect(&function.body, &function.result);
         self.bindings = outer_bindings;
-        self.claims = outer_claims;
+        self.scope_mentions = outer_mentions;
         self.hints = outer_hints;
         self.literal_types = outer_types;
         self.is_inlining = was_inlining;

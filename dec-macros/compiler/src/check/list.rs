@@ -41,9 +41,12 @@ pub(super) struct ListPattern<'e> {
     pub before_rest: Option<usize>,
 }
 
+/// Where an item of a pattern stands in the list.
 #[derive(Clone, Copy)]
 pub(super) enum Position {
+    /// The first item is 0.
     FromStart(usize),
+    /// The last item is 1.
     BeforeEnd(usize),
 }
 
@@ -73,18 +76,18 @@ pub(super) fn index(value: usize) -> Code {
 impl Checker<'_> {
     /// `[a, ..xs, b]`.
     pub(super) fn list(&mut self, items: &[Expr], hint: Option<&Type>, span: Span) -> Outcome<Value> {
-        let mut hinted = if let Some(Type::List(item)) = hint { Some((**item).clone()) } else { None };
+        let mut item_type = if let Some(Type::List(item)) = hint { Some((**item).clone()) } else { None };
         // The other items follow the first that has a type of its own.
         let has_rest = items.iter().any(|item| matches!(item.kind, ExprKind::Rest(_)));
         let leader = items.iter().position(|item| !has_rest || !self.takes_type_from_place(item)).unwrap_or(0);
         let mut parts: Vec<Vec<Code>> = vec![Vec::new(); items.len()];
         for position in (leader..items.len()).chain(0..leader) {
             let (written, wanted) = match &items[position].kind {
-                ExprKind::Rest(Some(list)) => (&**list, hinted.clone().map(|item| Type::List(item.into()))),
+                ExprKind::Rest(Some(list)) => (&**list, item_type.clone().map(|item| Type::List(item.into()))),
                 ExprKind::Rest(None) => {
                     return self.fail(Diagnostic::error(items[position].span, "in a value, a list follows the `..`"));
                 }
-                _ => (&items[position], hinted.clone()),
+                _ => (&items[position], item_type.clone()),
             };
             let value = match wanted {
                 Some(ty) if position != leader => self.expect(written, &ty)?,
@@ -92,11 +95,11 @@ impl Checker<'_> {
             };
             if position == leader {
                 let is_rest = matches!(items[position].kind, ExprKind::Rest(_));
-                hinted = Some(if is_rest { self.item_type(&value.ty, written)? } else { value.ty });
+                item_type = Some(if is_rest { self.item_type(&value.ty, written)? } else { value.ty });
             }
             parts[position] = value.words;
         }
-        let Some(item) = hinted else {
+        let Some(item) = item_type else {
             return self.fail(Diagnostic::error(span, "the type of this empty list is not known here"));
         };
         let kinds = self.declarations.columns(&item);
@@ -114,7 +117,7 @@ impl Checker<'_> {
 
     fn item_type(&mut self, ty: &Type, written: &Expr) -> Outcome<Type> {
         let Type::List(item) = ty else {
-            let name = self.declarations.sorts.type_name(ty);
+            let name = self.type_name(ty);
             return self.fail(Diagnostic::error(written.span, format!("a list is needed here, and this is `{name}`")));
         };
         Ok((**item).clone())
@@ -168,8 +171,8 @@ impl Checker<'_> {
     /// An index can be of any integer type, so that a counter needs no cast.
     fn index_value(&mut self, written: &Expr) -> Outcome<Code> {
         let value = self.value(written, Some(&INDEX))?;
-        let at = match self.declarations.number(&value.ty) {
-            Some(num) if !num.is_float() && num != Num::Usize => Code::Apply(Op::Cast(num, Num::Usize), value.words),
+        let at = match self.declarations.integer(&value.ty) {
+            Some(num) if num != Num::Usize => Code::Apply(Op::Cast(num, Num::Usize), value.words),
             _ => self.require_type(written, &value.ty, &INDEX).map(|()| value.word())?,
         };
         Ok(self.term(at, Scalar::Num(Num::Usize)).expr())
@@ -230,6 +233,7 @@ impl Checker<'_> {
                 let pairs = Type::List(Type::Tuple(vec![INDEX, list.item.clone()]).into());
                 Value::single(pairs, self.on_list(ListOp::Enumerate, list, []))
             }
+            // `iter`, which changes nothing.
             _ => Value::of_terms(&whole, &[list.term]),
         })
     }
@@ -244,9 +248,9 @@ impl Checker<'_> {
 
     pub(super) fn total_of(&mut self, list: &List, op: fn(Num) -> ListOp, name: &Name) -> Outcome<Value> {
         let Some(num) = self.declarations.number(&list.item) else {
-            let ty = self.declarations.sorts.type_name(&list.item);
-            return self
-                .fail(Diagnostic::error(name.span, format!("`{}` needs numbers, but these are `{ty}`", name.text)));
+            let ty = self.type_name(&list.item);
+            let problem = format!("`{}` needs numbers, but these are `{ty}`", name.text);
+            return self.fail(Diagnostic::error(name.span, problem));
         };
         Ok(Value::single(Type::Num(num), self.on_list(op(num), list, [])))
     }

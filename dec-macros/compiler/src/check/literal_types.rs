@@ -1,7 +1,8 @@
 //! Lets a literal take its type from the uses of its variable, as in `let k = 0.5, Speed * k`.
 //!
 //! Such a variable is first taken for an `i32` or an `f64`. If a number then has the wrong type, the rule is checked
-//! again with the guess that one of these variables has the other. So a rule that is right as it stands keeps its types.
+//! again with the guess that one of these variables has the other. So a rule that is right as it stands keeps its
+//! types.
 
 use dec_program::{Num, Type};
 
@@ -23,9 +24,23 @@ pub(super) struct LiteralTypes {
     /// Those of this attempt.
     pub guesses: Guesses,
     /// The variables that have their types from literals alone.
-    loose: Vec<(String, Num)>,
-    /// The first mismatch, and what might mend it.
-    mismatch: Option<(Span, Guesses)>,
+    literal_typed: Vec<(String, Num)>,
+    first_mismatch: Option<Mismatch>,
+}
+
+/// A number that has the wrong type.
+struct Mismatch {
+    span: Span,
+    /// The guesses that might each mend it, with the likeliest last.
+    candidates: Guesses,
+}
+
+/// One more check of the rule.
+#[derive(Default)]
+struct Attempt {
+    guesses: Guesses,
+    /// The mismatch that the last of those is meant to mend.
+    to_mend: Option<Span>,
 }
 
 /// Runs `check` until it succeeds, or no guess is left. The errors are then those of the first attempt.
@@ -37,11 +52,11 @@ pub(super) fn check<T>(
     check: impl Fn(&mut Checker<'_>) -> Option<T>,
 ) -> Option<T> {
     let first_variable = pools.variables.len();
-    let mut waiting = vec![(Guesses::new(), None)];
+    let mut waiting = vec![Attempt::default()];
     let mut messages = None;
     let mut outcome = None;
     for _ in 0..MOST_ATTEMPTS {
-        let Some((guesses, to_mend)) = waiting.pop() else { break };
+        let Some(Attempt { guesses, to_mend }) = waiting.pop() else { break };
         pools.variables.truncate(first_variable);
         let mut checker = Checker::new(declarations, tokens, pools);
         checker.literal_types.guesses = guesses;
@@ -52,10 +67,14 @@ pub(super) fn check<T>(
         }
         messages.get_or_insert(checker.diagnostics);
         // Depth first, so that a rule with many such variables gets through them.
-        let LiteralTypes { guesses, mismatch, .. } = checker.literal_types;
-        let Some((span, remedies)) = mismatch.filter(|(span, _)| Some(*span) != to_mend) else { continue };
-        for remedy in remedies {
-            waiting.push(([&guesses[..], &[remedy]].concat(), Some(span)));
+        let LiteralTypes { guesses, first_mismatch, .. } = checker.literal_types;
+        let Some(Mismatch { span, candidates }) = first_mismatch else { continue };
+        if to_mend == Some(span) {
+            // The guess has changed nothing, so no attempt builds on it.
+            continue;
+        }
+        for candidate in candidates {
+            waiting.push(Attempt { guesses: [&guesses[..], &[candidate]].concat(), to_mend: Some(span) });
         }
     }
     for message in messages.into_iter().flatten() {
@@ -70,25 +89,36 @@ impl Checker<'_> {
     }
 
     /// The pattern has just been given a value whose type came from literals.
-    pub(super) fn note_loose(&mut self, pattern: &Expr) {
+    pub(super) fn note_typed_by_literals(&mut self, pattern: &Expr) {
         for name in self.variables_in(pattern, true) {
             let num = self.lookup(&name.text).and_then(|binding| self.declarations.number(&binding.ty));
-            if let Some(num) = num.filter(|_| self.guessed_type(&name.text).is_none()) {
-                self.literal_types.loose.push((name.text.clone(), num));
+            if let Some(num) = num
+                && self.guessed_type(&name.text).is_none()
+            {
+                self.literal_types.literal_typed.push((name.text.clone(), num));
             }
         }
     }
 
     /// `expr` is a number of one type where the other is wanted. The variables in it are the likeliest, and come last.
     pub(super) fn note_mismatch(&mut self, expr: &Expr, found: Num, wanted: Num) {
-        let mut remedies = Guesses::new();
-        for (name, num) in self.literal_types.loose.iter().filter(|_| found.is_float() == wanted.is_float()) {
-            let other = [(found, wanted), (wanted, found)].into_iter().find(|(own, _)| own == num);
-            let remedy = other.map(|(_, other)| (name.clone(), Type::Num(other)));
-            remedies.extend(remedy.filter(|remedy| !remedies.contains(remedy)));
+        let mut candidates = Guesses::new();
+        for (name, num) in &self.literal_types.literal_typed {
+            let other = if *num == found {
+                wanted
+            } else if *num == wanted {
+                found
+            } else {
+                continue;
+            };
+            let candidate = (name.clone(), Type::Num(other));
+            // No literal can be both an integer and a float.
+            if found.is_float() == wanted.is_float() && !candidates.contains(&candidate) {
+                candidates.push(candidate);
+            }
         }
         let mentioned = self.variables_in(expr, true);
-        remedies.sort_by_key(|(name, _)| mentioned.iter().any(|own| own.text == *name));
-        self.literal_types.mismatch.get_or_insert((expr.span, remedies));
+        candidates.sort_by_key(|(name, _)| mentioned.iter().any(|own| own.text == *name));
+        self.literal_types.first_mismatch.get_or_insert(Mismatch { span: expr.span, candidates });
     }
 }

@@ -4,10 +4,10 @@ use dec_program::{Expr as Code, Math, Num, Op, Scalar, Type};
 
 use super::declarations::Meaning;
 use super::list::LIST_METHODS;
-use super::scope::{Checker, Failure, Outcome, Value};
+use super::scope::{Checker, Failure, Optional, Outcome, Value};
 use super::text::TEXT_METHODS;
 use crate::diagnostic::{Diagnostic, counted};
-use crate::logic::{Term, not, select};
+use crate::logic::{not, select};
 use crate::parse::ast::{Expr, ExprKind, Name};
 
 /// Each with its number of arguments.
@@ -41,33 +41,31 @@ impl Checker<'_> {
         hint: Option<&Type>,
     ) -> Outcome<Value> {
         let text = name.text.as_str();
-        let is_general = OTHER_METHODS.iter().any(|(own, _)| *own == text) && !["clamp", "powi"].contains(&text);
         let math = math_methods().iter().find(|(_, known, _)| *known == text);
         let is_of_numbers = math.is_some() || ["clamp", "powi"].contains(&text);
-        if !is_general && (!is_of_numbers || self.has_own_methods(receiver)?) {
-            return self.own_method(receiver, name, arguments, hint);
+        let is_general = OTHER_METHODS.iter().any(|(own, _)| *own == text) && !["clamp", "powi"].contains(&text);
+        // A vector has some methods of the same names as a number's.
+        if !is_general && (!is_of_numbers || self.is_vector_receiver(receiver)?) {
+            return self.method_by_type(receiver, name, arguments, hint);
         }
         let others = OTHER_METHODS.into_iter().chain(math.map(|&(_, name, operands)| (name, operands - 1)));
         self.require_method(name, arguments, &Vec::from_iter(others), "")?;
         match (text, math.map(|(math, ..)| *math)) {
             ("unwrap", _) => {
-                let (found, value) = self.optional(receiver, name, hint)?;
-                Ok(self.require_found(found, value))
+                let optional = self.optional(receiver, name, hint)?;
+                Ok(self.require_found(optional))
             }
             ("to_string", _) => self.written_as_text(receiver),
             ("clone" | "to_owned" | "to_vec" | "copied" | "cloned", _) => self.value(receiver, hint),
             ("unwrap_or", _) => {
-                let (found, value) = self.optional(receiver, name, hint)?;
+                let Optional { found, value } = self.optional(receiver, name, hint)?;
                 let fallback = self.expect(&arguments[0], &value.ty)?;
-                let words = value
-                    .words
-                    .into_iter()
-                    .zip(fallback.words)
-                    .map(|(word, fallback)| select(found.expr(), word, fallback));
-                Ok(Value { words: words.collect(), ty: value.ty })
+                let columns = value.words.into_iter().zip(fallback.words);
+                let words = columns.map(|(word, fallback)| select(found.expr(), word, fallback)).collect();
+                Ok(Value { ty: value.ty, words })
             }
-            ("is_some", _) => Ok(Value::single(Type::Bool, self.optional(receiver, name, None)?.0.expr())),
-            ("is_none", _) => Ok(Value::single(Type::Bool, not(self.optional(receiver, name, None)?.0.expr()))),
+            ("is_some", _) => Ok(Value::single(Type::Bool, self.optional(receiver, name, None)?.found.expr())),
+            ("is_none", _) => Ok(Value::single(Type::Bool, not(self.optional(receiver, name, None)?.found.expr()))),
             ("clamp", _) => {
                 let (value, low) = self.pair(receiver, &arguments[0], hint)?;
                 let high = self.expect(&arguments[1], &value.ty)?;
@@ -86,45 +84,45 @@ impl Checker<'_> {
     }
 
     /// Whether the receiver has a value, and that value.
-    fn optional(&mut self, receiver: &Expr, method: &Name, hint: Option<&Type>) -> Outcome<(Term, Value)> {
+    fn optional(&mut self, receiver: &Expr, method: &Name, hint: Option<&Type>) -> Outcome<Optional> {
         self.covering(|checker| checker.own_optional(receiver, method, hint))
     }
 
     /// The same, if all that it reads has a value.
-    fn own_optional(&mut self, receiver: &Expr, method: &Name, hint: Option<&Type>) -> Outcome<(Term, Value)> {
-        let atom = self.declarations.plain_atom(receiver);
-        if let Some((atom, ty)) =
-            atom.and_then(|atom| Some((atom, self.declared(atom.table).predicate.value.as_ref()?)))
+    fn own_optional(&mut self, receiver: &Expr, method: &Name, hint: Option<&Type>) -> Outcome<Optional> {
+        if let Some(atom) = self.declarations.plain_atom(receiver)
+            && let Some(ty) = &self.declared(atom.table).predicate.value
         {
-            let (found, value) = self.optional_fluent(atom, ty)?;
-            // A fluent whose value is an `Option` is absent if it is unset or `None`.
-            let Type::Option(_) = ty else { return Ok((found, value)) };
-            return self.unwrap_option(value, method);
+            let fluent = self.optional_fluent(atom, ty)?;
+            // A fluent whose value is an `Option` is absent if it is unset or `None`. Unset, it is zeros, which is
+            // `None`.
+            let Type::Option(_) = ty else { return Ok(fluent) };
+            return self.unwrap_option(fluent.value, method);
         }
         match receiver.bare().kind {
             ExprKind::Aggregate(..) => return self.aggregate(receiver.bare(), hint),
-            ExprKind::Age(_) | ExprKind::Ago(_) => return self.since(receiver.bare(), false),
+            ExprKind::Age(_) | ExprKind::Ago(_) => return self.age_or_ago(receiver.bare(), false),
             _ => {}
         }
         self.value(receiver, None).and_then(|value| self.unwrap_option(value, method))
     }
 
-    fn unwrap_option(&mut self, mut value: Value, method: &Name) -> Outcome<(Term, Value)> {
+    fn unwrap_option(&mut self, mut value: Value, method: &Name) -> Outcome<Optional> {
         let Type::Option(item) = value.ty else {
-            let ty = self.declarations.sorts.type_name(&value.ty);
-            return self.fail(
-                Diagnostic::error(method.span, format!("`{ty}` has no method `{}`", method.text))
-                    .help("it is for a fluent, a `min`, a `max`, an `age`, an `ago` or an `Option`; for an item of a list, write `get(i)`"),
-            );
+            let ty = self.type_name(&value.ty);
+            let problem = format!("`{ty}` has no method `{}`", method.text);
+            let help = "it is for a fluent, a `min`, a `max`, an `age`, an `ago` or an `Option`; \
+                for an item of a list, write `get(i)`";
+            return self.fail(Diagnostic::error(method.span, problem).help(help));
         };
         let found = self.term(value.words.remove(0), Scalar::Bool);
-        Ok((found, Value { ty: *item, words: value.words }))
+        Ok(Optional { found, value: Value { ty: *item, words: value.words } })
     }
 
     /// Whether the receiver of a name that numbers have too is a vector. It is checked for that only if there are any.
-    fn has_own_methods(&mut self, receiver: &Expr) -> Outcome<bool> {
+    fn is_vector_receiver(&mut self, receiver: &Expr) -> Outcome<bool> {
         let declarations = self.declarations;
-        if declarations.shapes.iter().all(|shape| shape.vector.is_none()) {
+        if declarations.layouts.iter().all(|layout| layout.vector.is_none()) {
             return Ok(false);
         }
         if let Some(&(_, known)) = self.vector_receivers.iter().find(|(span, _)| *span == receiver.span) {
@@ -137,14 +135,20 @@ impl Checker<'_> {
     }
 
     /// A method of a list, a string or a vector.
-    fn own_method(&mut self, receiver: &Expr, name: &Name, arguments: &[Expr], hint: Option<&Type>) -> Outcome<Value> {
+    fn method_by_type(
+        &mut self,
+        receiver: &Expr,
+        name: &Name,
+        arguments: &[Expr],
+        hint: Option<&Type>,
+    ) -> Outcome<Value> {
         let of_items = match (name.text.as_str(), hint) {
             ("sum" | "product", _) => hint,
             ("enumerate", Some(Type::List(pair))) if let Type::Tuple(parts) = &**pair => parts.get(1),
             _ => None,
         };
         let value = self.value(receiver, of_items.map(|item| Type::List(item.clone().into())).as_ref())?;
-        let ty = self.declarations.sorts.type_name(&value.ty);
+        let ty = self.type_name(&value.ty);
         match (&value.ty, self.declarations.vector(&value.ty)) {
             (_, Some(vector)) => self.vector_method(value, vector, name, arguments),
             (Type::Text, _) => {
@@ -157,6 +161,7 @@ impl Checker<'_> {
                 self.list_method(&list, name, arguments)
             }
             _ => {
+                // The name is none of these, so this reports it, and suggests the nearest.
                 let of_numbers = math_methods().iter().map(|&(_, name, operands)| (name, operands - 1));
                 self.require_method(name, arguments, &Vec::from_iter(of_numbers.chain(OTHER_METHODS)), &ty)?;
                 Err(Failure::Reported)

@@ -1,7 +1,20 @@
 //! Pass 3: resolves names, checks types and that every variable is bound, and flattens values to columns.
 //!
+//! The pass has three parts. [`declare`] gives each declared name its meaning. A [`scope::Checker`] then turns each
+//! rule into a [`typed::Rule`], and [`domain`] and [`traps`] look at all the rules together.
+//!
 //! A rule's conditions are taken in an order in which each finds its variables bound. So every variable has its type
 //! by the time that an expression uses it, and no further inference is needed, but for [`literal_types`].
+//!
+//! ```text
+//! on Hit(u, n) if Health(u) > n => Health(u) -= n * 2;
+//!
+//! conditions    Hit(u, n), Health(u, h), h > n
+//! effect        after the step `d = n * 2`, subtract d from Health(u)
+//! ```
+//!
+//! To follow a rule through the checker, read [`scope`], and then [`rule`], [`order`], [`condition`], [`expression`]
+//! and [`effect`]. Most other files add one construct to the `Checker`.
 
 mod apart;
 mod attributes;
@@ -9,26 +22,38 @@ mod belief;
 mod bits;
 mod cases;
 mod choice;
+mod code;
 mod condition;
 mod constant;
+mod constructor;
+mod contradiction;
 mod cover;
 mod declarations;
+mod declare;
+mod dependencies;
 mod destructure;
 mod domain;
+mod draw;
 mod effect;
 mod exhaustive;
 mod expression;
 mod externs;
 mod function;
 mod group;
+mod hints;
 mod list;
 mod literal_types;
+mod lookup;
+mod membership;
 mod method;
 mod names;
 mod notes;
+mod operator;
+mod order;
 pub(crate) mod outline;
 mod past;
 mod pattern;
+mod range_types;
 mod rule;
 mod scope;
 mod search;
@@ -40,6 +65,8 @@ mod traps;
 mod truth;
 pub(crate) mod typed;
 mod union;
+mod unique_names;
+mod variables;
 mod vector;
 
 use dec_program::BySource;
@@ -59,7 +86,7 @@ pub(crate) struct Checked {
     pub rules: Vec<typed::Rule>,
     /// The span of every rule, by its source id.
     pub spans: BySource<Span>,
-    /// What each rule is known by.
+    /// What draws and saves know each rule by: a hash of its name, or else of its text.
     pub names: BySource<u64>,
     pub pools: Pools,
 }
@@ -74,13 +101,14 @@ pub(crate) struct Pools {
     pub texts: std::collections::HashMap<String, dec_program::Word>,
 }
 
+/// Checks a whole domain. A rule or a declaration with an error is reported and left out, and the rest goes on.
 pub(crate) fn check(
     domain: &ast::Domain,
     tokens: &Tokens,
     notes: Notes,
     diagnostics: &mut Diagnostics,
 ) -> (Checked, Interface) {
-    let (declarations, items) = declarations::declare(domain, tokens, notes, diagnostics);
+    let (declarations, items) = declare::declare(domain, tokens, notes, diagnostics);
     let spans = domain.rules.iter().map(|rule| rule.span).collect();
     let names = attributes::salts(&domain.rules, tokens, diagnostics).into();
     let mut checked = Checked { declarations, rules: Vec::new(), spans, names, pools: Pools::default() };

@@ -27,7 +27,7 @@ impl Notes {
         Notes(Some(RefCell::default()))
     }
 
-    /// A condition may be checked several times, and the last note is from the attempt that stands.
+    /// A condition may be checked several times, and the last note is from the attempt that is kept.
     pub(super) fn add(&self, name: &Name, note: fn(Type) -> Note, ty: &Type) {
         if let Some(notes) = &self.0 {
             notes.borrow_mut().insert(name.span.first as usize, note(ty.clone()));

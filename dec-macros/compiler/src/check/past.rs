@@ -1,11 +1,23 @@
 //! `age`, `ago`, `times`, totals over a window, and windows over a group.
+//!
+//! Each becomes a [`Recall`]: conditions that are read at every instant, whether the rule applies then or not, and a
+//! question about when they held. So they are checked apart from the rule, with variables of their own, and the rule's
+//! variables of the same names are the key under which the answer is looked up.
+//!
+//! ```text
+//! Alive(u), within(5) (Hit(u), Armed(u))
+//!
+//! remembered    Hit(v), Armed(v), for each v
+//! asked         whether they held for v = u within 5 instants
+//! ```
 
-use dec_program::{Comparison, Expr as Code, Num, Op, Scalar, Type, Undefined, Word, hash_text, mix};
+use dec_program::{Comparison, Num, Scalar, Type, Undefined, Word, hash_text, mix};
 
 use super::apart::Apart;
+use super::code::undefined;
 use super::names::AtomSyntax;
 use super::pattern::Mode;
-use super::scope::{Binding, Checker, Failure, Outcome, Place, Value};
+use super::scope::{Binding, Checker, Failure, Optional, Outcome, Place, Value};
 use super::typed::{Condition, Question, Recall};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, Literal, Term, Variables, all, select};
@@ -29,8 +41,8 @@ impl Checker<'_> {
         }
     }
 
-    /// Whether an `age` or an `ago` has a value, and that value. `binds` lets it give variables theirs.
-    pub(super) fn since(&mut self, whole: &Expr, binds: bool) -> Outcome<(Term, Value)> {
+    /// The value of an `age` or an `ago`. `binds` lets it give variables their values.
+    pub(super) fn age_or_ago(&mut self, whole: &Expr, binds: bool) -> Outcome<Optional> {
         match &whole.kind {
             ExprKind::Age(fluent) => self.age(fluent, binds),
             ExprKind::Ago(conditions) => self.ago(whole, conditions, binds),
@@ -38,7 +50,7 @@ impl Checker<'_> {
         }
     }
 
-    fn age(&mut self, written: &Expr, binds: bool) -> Outcome<(Term, Value)> {
+    fn age(&mut self, written: &Expr, binds: bool) -> Outcome<Optional> {
         let atom = self.require_atom(written, "fluent")?;
         let declared = self.declared(atom.table);
         if declared.predicate.kind.is_event() {
@@ -66,7 +78,7 @@ impl Checker<'_> {
             key: row,
             question: Question::Age(result),
         }));
-        Ok((found, Value::of_terms(&Type::TIME, &[result])))
+        Ok(Optional { found, value: Value::of_terms(&Type::TIME, &[result]) })
     }
 
     /// Whether the atom holds, and the row of its key.
@@ -88,12 +100,12 @@ impl Checker<'_> {
         Ok((self.term(all(vec![found.expr(), is_wanted]), Scalar::Bool), row))
     }
 
-    fn ago(&mut self, whole: &Expr, written: &Expr, binds: bool) -> Outcome<(Term, Value)> {
+    fn ago(&mut self, whole: &Expr, written: &Expr, binds: bool) -> Outcome<Optional> {
         let remembered = self.remembered(whole, written)?;
         let found = if binds { Term::TRUE } else { self.pools.variables.add(Variables::COVERED, Scalar::Bool) };
         let result = self.pools.variables.add(Variables::COVERED, Scalar::TIME);
         self.recall(whole, remembered, Question::Ago { found, result }, binds)?;
-        Ok((found, Value::of_terms(&Type::TIME, &[result])))
+        Ok(Optional { found, value: Value::of_terms(&Type::TIME, &[result]) })
     }
 
     /// `within(n) (a, b)` or `throughout(n) (a, b)`.
@@ -118,23 +130,24 @@ impl Checker<'_> {
         self.await_shared(whole)?;
         let shared = self.bound_in(whole);
         let (remembered, amount) = self.remember(whole, &shared, |checker| {
-            checker.claim(item.as_deref());
+            checker.add_to_scope(item.as_deref());
             checker.solve_apart(whole, written, &shared, WINDOW)?;
             let variables = checker.in_written_order(whole, |name| shared.iter().any(|own| own.name == name));
             Ok((variables, item.as_ref().map(|item| checker.summand(item, hint)).transpose()?))
         })?;
         let num = amount.map_or(Num::I32, |(_, num)| num);
         let amount = match (aggregate, amount) {
+            // `times` counts instants, and not bindings.
             (Aggregate::Any, _) => None,
-            (_, amount) => Some(amount.map_or(Term::Const(1, Scalar::Num(num)), |(term, _)| term)),
+            (_, Some((summand, _))) => Some(summand),
+            (_, None) => Some(Term::Const(1, Scalar::Num(num))),
         };
         let fits = self.pools.variables.add(Variables::COVERED, Scalar::Bool);
         let result = self.pools.variables.add(Variables::COVERED, Scalar::Num(num));
         let identity = mix(remembered.identity, hash_text(if amount.is_some() { num.name() } else { "times" }));
         let question = Question::Total { length, amount, num, fits, result };
         self.recall(whole, Remembered { identity, ..remembered }, question, false)?;
-        let overflow = Code::Apply(Op::Fail(Undefined::Overflow), Vec::new());
-        Ok(Value::single(Type::Num(num), select(fits.expr(), result.expr(), overflow)))
+        Ok(Value::single(Type::Num(num), select(fits.expr(), result.expr(), undefined(Undefined::Overflow))))
     }
 
     fn summand(&mut self, item: &Expr, hint: Option<&Type>) -> Outcome<(Term, Num)> {
@@ -153,6 +166,8 @@ impl Checker<'_> {
         remembered.map(|(remembered, ())| remembered)
     }
 
+    /// Runs `check` apart from the rule, where nothing can draw. It gives the variables to remember, and a result of
+    /// its own.
     fn remember<T>(
         &mut self,
         written: &Expr,
@@ -167,6 +182,7 @@ impl Checker<'_> {
         Ok((Remembered { conditions, variables, identity }, more))
     }
 
+    /// The bindings of the wanted variables of `written`, in the order of their first mentions.
     fn in_written_order(&self, written: &Expr, is_wanted: impl Fn(&str) -> bool) -> Vec<Binding> {
         let mut variables: Vec<Binding> = Vec::new();
         for name in self.variables_in(written, true) {
@@ -188,6 +204,7 @@ impl Checker<'_> {
                 identity = mix(identity, hash_text(text));
                 continue;
             }
+            // A variable counts as its position among the names, with those that are kept first.
             if !names.contains(&text) {
                 names.push(text);
             }
@@ -213,8 +230,7 @@ impl Checker<'_> {
             }
         }
         // An `i32` passes for a range type, so the variable may lie outside one.
-        let kept_as = |ty: &Type| self.declarations.number(ty).map_or_else(|| ty.clone(), Type::Num);
-        let types = variables.iter().map(|variable| kept_as(&variable.ty)).collect();
+        let types = variables.iter().map(|variable| self.declarations.computed_in(&variable.ty)).collect();
         let own = variables.into_iter().flat_map(|variable| variable.terms).collect();
         self.conditions.push(Condition::Recall(Recall {
             identity,

@@ -1,24 +1,37 @@
-//! Patterns, and the atoms that are made of them.
+//! The patterns of conditions, and the atoms that are made of them.
+//!
+//! A pattern becomes one term for each column. A variable that has no value yet is bound, and one that has is compared.
+//! A part that is an expression gets new variables, and an [`Equation`] that is checked after the match, so that it can
+//! use what the same pattern binds.
+//!
+//! ```text
+//! Edge(a, a + 1)      the steps `Edge(a, t)` and `t = a + 1`
+//! ```
+//!
+//! The patterns of `match` and `if let` follow Rust's rules instead, and are in [`super::destructure`].
 
 use dec_program::{Field, Num, Type};
 
-use super::condition::contains_wildcard;
 use super::list::{List, ListPattern};
-use super::names::AtomSyntax;
+use super::names::{AtomSyntax, article};
 use super::notes::Note;
 use super::scope::{Checker, Outcome, Solving, Value};
+use super::variables::is_disjunction;
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, Literal, Term};
 use crate::parse::ast::{Arguments, Expr, ExprKind};
 
-/// The parts of a pattern that are expressions, each with the columns that it must equal. They are checked once the
-/// match has bound the pattern's variables.
-pub(super) type Equations<'e> = Vec<(&'e Expr, Type, Vec<Term>)>;
+/// A part of a pattern that is an expression, with the columns that it must equal.
+pub(super) struct Equation<'e> {
+    expr: &'e Expr,
+    ty: Type,
+    terms: Vec<Term>,
+}
 
 /// What a pattern does with `_` and with variables that have no value yet.
 pub(super) enum Mode<'m, 'e> {
     /// It binds them.
-    Binding(&'m mut Equations<'e>),
+    Binding(&'m mut Vec<Equation<'e>>),
     /// `_` matches anything, and variables must be bound.
     Closed,
     /// Neither may appear.
@@ -50,6 +63,7 @@ impl Checker<'_> {
             (ExprKind::OneTuple(item), _, Type::Tuple(types)) if types.len() == 1 => {
                 return self.pattern(item, &types[0], mode);
             }
+            // `Pos { x: 0, ..base }` is a value.
             (ExprKind::Named(_, Arguments::Named { base: Some(_), .. }), ..) => {}
             (ExprKind::Named(path, written), None, _)
                 if !matches!(mode, Mode::Exact) && !self.is_number_constant(path) =>
@@ -58,12 +72,8 @@ impl Checker<'_> {
                     self.require_type(expr, &constructor.ty, ty)?;
                     let arguments =
                         self.arguments(&path.name, &constructor.fields, written, constructor.has_braces())?;
-                    return Ok([
-                        constructor.before,
-                        self.patterns(&arguments, &constructor.fields, mode)?,
-                        constructor.after,
-                    ]
-                    .concat());
+                    let fields = self.patterns(&arguments, &constructor.fields, mode)?;
+                    return Ok([constructor.before, fields, constructor.after].concat());
                 }
             }
             _ => {}
@@ -72,13 +82,14 @@ impl Checker<'_> {
         match mode {
             Mode::Binding(equations) if !is_simple => {
                 let terms = self.temporaries("", ty);
-                equations.push((expr, ty.clone(), terms.clone()));
+                equations.push(Equation { expr, ty: ty.clone(), terms: terms.clone() });
                 Ok(terms)
             }
             _ => self.expect(expr, ty).map(|value| self.terms(value)),
         }
     }
 
+    /// The columns of a `_`. Where it binds, each value that it takes makes a binding of its own.
     fn anything(&mut self, ty: &Type, mode: &Mode<'_, '_>) -> Vec<Term> {
         if matches!(mode, Mode::Binding(_)) { self.bind("", ty) } else { vec![Term::Any; self.declarations.width(ty)] }
     }
@@ -107,7 +118,7 @@ impl Checker<'_> {
         let mut equations = Vec::new();
         let built = build(self, &mut Mode::Binding(&mut equations))?;
         matched(self, &built);
-        for (expr, ty, terms) in equations {
+        for Equation { expr, ty, terms } in equations {
             if let (Solving::Allowed, &[term]) = (self.solving, &terms[..]) {
                 self.solve_for_variable(expr, &ty, term)?;
             }
@@ -139,7 +150,9 @@ impl Checker<'_> {
     }
 
     fn equate(&mut self, terms: &[Term], value: Value) {
-        terms.iter().zip(value.words).for_each(|(term, word)| self.emit(Literal::Let(*term, word)));
+        for (term, word) in terms.iter().zip(value.words) {
+            self.emit(Literal::Let(*term, word));
+        }
     }
 
     pub(super) fn match_value(&mut self, pattern: &Expr, value: Value) -> Outcome<()> {
@@ -165,6 +178,7 @@ impl Checker<'_> {
         .map(drop)
     }
 
+    /// The columns of an atom's arguments.
     pub(super) fn key<'e>(&mut self, atom: AtomSyntax<'e>, mode: &mut Mode<'_, 'e>) -> Outcome<Vec<Term>> {
         self.refuse_search(atom)?;
         let fields = &self.declared(atom.table).predicate.arguments;
@@ -202,17 +216,24 @@ impl Checker<'_> {
             ExprKind::Named(path, _) if path.prefix.is_none() && self.declarations.plain_atom(named).is_none() => {
                 self.unknown(&path.name, what, None)
             }
-            _ => self.fail(
-                Diagnostic::error(
-                    expr.span,
-                    format!("expected {} {what} here", if what.starts_with('e') { "an" } else { "a" }),
-                )
-                .help(if super::scope::is_disjunction(expr.bare()) && what == "event" {
+            _ => {
+                let help = if is_disjunction(expr.bare()) && what == "event" {
                     "to fire on either of two events, write `when (A || B)`"
                 } else {
                     "only `Name(..)` can stand here, or `Name(..) == value` for a fluent with a value"
-                }),
-            ),
+                };
+                self.fail(Diagnostic::error(expr.span, format!("expected {} {what} here", article(what))).help(help))
+            }
         }
     }
+}
+
+/// Whether it is a pattern with a `_`.
+pub(super) fn contains_wildcard(expr: &Expr) -> bool {
+    let mut found = false;
+    expr.walk(&mut |part| {
+        found |= matches!(part.kind, ExprKind::Wildcard | ExprKind::Rest(None));
+        matches!(part.kind, ExprKind::List(_) | ExprKind::Round(_) | ExprKind::OneTuple(_) | ExprKind::Named(..))
+    });
+    found
 }

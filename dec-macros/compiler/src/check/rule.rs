@@ -1,42 +1,52 @@
-//! Whole rules.
+//! Whole rules: what each kind opens with, its conditions, and then its head or its effects.
+//!
+//! An error in one part does not stop the check. The part is given up, its variables raise no further errors, and the
+//! other parts are still checked, so that one build shows every mistake.
 
 use dec_program::search::Statement;
-use dec_program::{Field, SourceId, Type};
+use dec_program::{Expr as Code, Field, SourceId, Type};
 
 use super::attributes;
-use super::declarations::Meaning;
 use super::names::AtomSyntax;
+use super::order::{Goal, Stuck};
 use super::pattern::Mode;
-use super::scope::{Checker, Failure, Outcome, Place};
+use super::scope::{Binding, Checker, Failure, Outcome, Place};
 use super::typed::{self, Tense, Timer, Trajectory};
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Atom, Literal, Term};
-use crate::parse::ast::{Arguments, Effect, EffectKind, Expr, ExprKind, PredicateKind, Rule, RuleKind, Trigger};
+use crate::parse::ast::{Effect, Expr, ExprKind, Name, PredicateKind, Rule, RuleKind, Trigger};
 
 impl Checker<'_> {
+    /// Gives nothing if the rule has an error.
     pub(super) fn rule(&mut self, rule: &Rule, source: SourceId, salt: u64) -> Option<typed::Rule> {
-        (self.span, self.salt) = (rule.span, salt);
-        self.claim(rule.expressions(false));
+        self.span = rule.span;
+        self.salt = salt;
+        self.add_to_scope(rule.expressions(false));
         self.gather_hints(rule);
-        let search = rule.search.as_ref().map(|name| self.enter_search(name));
-        if search == Some(None) {
-            return None;
-        }
-        let kind = self.rule_kind(rule).unwrap_or_else(|failure| {
-            self.give_up(failure, []);
-            typed::RuleKind::Initially(Vec::new())
-        });
+        let search = match &rule.search {
+            Some(name) => Some(self.enter_search(name)?),
+            None => None,
+        };
+        let kind = match self.rule_kind(rule) {
+            Ok(kind) => Some(kind),
+            Err(failure) => {
+                self.give_up(failure, []);
+                None
+            }
+        };
+        // The last step may have passed the limit on variables.
         if self.spend().is_err() || self.failed {
             return None;
         }
         self.warn_of_single_uses(rule);
+        let name_attribute = rule.attributes.iter().find(|attribute| attribute.name.text == "name");
         Some(typed::Rule {
-            name: rule.attributes.iter().find(|own| own.name.text == "name").and_then(|own| own.string.clone()),
+            name: name_attribute.and_then(|attribute| attribute.string.clone()),
             source,
             span: rule.span,
             conditions: std::mem::take(&mut self.conditions),
-            kind,
-            search: search.flatten(),
+            kind: kind?,
+            search,
             is_default: matches!(rule.kind, RuleKind::Definition { is_default: true, .. }),
         })
     }
@@ -65,84 +75,87 @@ impl Checker<'_> {
             }
             RuleKind::During(fluent, effects) => self.trajectory(rule, fluent, effects).map(typed::RuleKind::During),
             RuleKind::Requires(event) => {
-                let atom = self.opening(event, |checker| checker.required_event(event));
+                let atom = self.check_opening(event, |checker| checker.required_event(event));
                 self.body(rule, None);
                 atom.map(typed::RuleKind::Requires)
             }
             RuleKind::Choose(choose) => self.choose(rule, choose),
             RuleKind::Cost(cost) => self.cost(rule, cost),
-            RuleKind::Goal => Ok(self.claim_of_search(rule, Statement::Goal)),
-            RuleKind::Invariant => Ok(self.claim_of_search(rule, Statement::Invariant)),
-            RuleKind::Never if rule.search.is_some() => Ok(self.claim_of_search(rule, Statement::Never)),
+            RuleKind::Goal => Ok(self.search_statement(rule, Statement::Goal)),
+            RuleKind::Invariant => Ok(self.search_statement(rule, Statement::Invariant)),
+            RuleKind::Never if rule.search.is_some() => Ok(self.search_statement(rule, Statement::Never)),
             RuleKind::Never => {
                 self.body(rule, None);
-                let mut sorted: Vec<_> = self.bindings.iter().filter(|binding| !binding.name.is_empty()).collect();
-                sorted.sort_by_key(|binding| &binding.name);
-                sorted.dedup_by_key(|binding| &binding.name);
-                let named = || sorted.iter();
-                let fields = named().map(|binding| Field { name: Some(binding.name.clone()), ty: binding.ty.clone() });
-                Ok(typed::RuleKind::Never(
-                    fields.collect(),
-                    named().flat_map(|binding| binding.terms.clone()).collect(),
-                ))
+                Ok(self.never())
             }
         }
     }
 
-    pub(super) fn body<'e>(&mut self, rule: &'e Rule, trigger: Option<(&'e Expr, Option<Tense>)>) {
-        // The trigger is not one of the list, so that `on E if a || b` needs no brackets.
+    /// The fault of a `never` shows the rule's variables, in the order of their names.
+    fn never(&self) -> typed::RuleKind {
+        let mut named: Vec<&Binding> = self.bindings.iter().filter(|binding| !binding.name.is_empty()).collect();
+        named.sort_by_key(|binding| &binding.name);
+        // A variable that has been narrowed is bound twice.
+        named.dedup_by_key(|binding| &binding.name);
+        let fields = named.iter().map(|binding| Field { name: Some(binding.name.clone()), ty: binding.ty.clone() });
+        let terms = named.iter().flat_map(|binding| binding.terms.clone());
+        typed::RuleKind::Never(fields.collect(), terms.collect())
+    }
+
+    /// Checks the rule's conditions, together with its trigger if that is an atom.
+    pub(super) fn body<'e>(&mut self, rule: &'e Rule, trigger: Option<Goal<'e>>) {
         self.labels_conditions = rule.search.is_none();
-        let goals = rule.conditions.iter().map(|condition| (condition, None));
-        for (expr, failure) in self.solve(trigger.into_iter().chain(goals), rule.conditions.len() > 1) {
+        let goals = trigger.into_iter().chain(rule.conditions.iter().map(Goal::plain));
+        // The trigger is not one of the list, so that `on E if a || b` needs no brackets.
+        let is_list = rule.conditions.len() > 1;
+        for Stuck { expr, failure } in self.solve(goals, is_list) {
             self.give_up(failure, [expr]);
         }
     }
 
     /// Checks what a rule opens with. If that fails, its variables raise no further errors.
-    fn opening<T>(&mut self, expr: &Expr, check: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    fn check_opening<T>(&mut self, expr: &Expr, check: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         check(self).map_err(|failure| {
             self.give_up(failure, [expr]);
             Failure::Reported
         })
     }
 
+    /// Checks the trigger and the conditions of a law. Gives the timer of an `at` or an `every`.
     fn law_body(&mut self, rule: &Rule, trigger: &Trigger) -> Option<Timer> {
-        let (mut timer, mut goal) = (None, None);
-        match trigger {
-            Trigger::When => {}
-            Trigger::At(instant) => {
-                timer = self
-                    .opening(instant, |checker| checker.timer(instant, 0, "time starts at instant 0"))
-                    .ok()
-                    .map(Timer::At)
-            }
-            Trigger::Every(period) => {
-                timer = self
-                    .opening(period, |checker| checker.timer(period, 1, "a period is at least 1"))
-                    .ok()
-                    .map(Timer::Every)
-            }
-            Trigger::On(atom) | Trigger::Starts(atom) | Trigger::Stops(atom) => {
-                let tense = match trigger {
-                    Trigger::Starts(_) => Some(Tense::Starts),
-                    Trigger::Stops(_) => Some(Tense::Stops),
-                    _ => None,
-                };
-                goal = self.opening(atom, |checker| checker.check_trigger(atom, tense)).ok().map(|()| (atom, tense));
-            }
-        }
+        let timer = match trigger {
+            Trigger::At(instant) => self.timer(instant, 0, "time starts at instant 0").map(Timer::At),
+            Trigger::Every(period) => self.timer(period, 1, "a period is at least 1").map(Timer::Every),
+            _ => None,
+        };
+        let goal = match trigger {
+            Trigger::On(atom) => self.trigger_goal(atom, None),
+            Trigger::Starts(atom) => self.trigger_goal(atom, Some(Tense::Starts)),
+            Trigger::Stops(atom) => self.trigger_goal(atom, Some(Tense::Stops)),
+            _ => None,
+        };
         self.body(rule, goal);
         timer
     }
 
-    fn timer(&mut self, expr: &Expr, least: i64, problem: &str) -> Outcome<i64> {
-        let value = self.constant_words(expr, &Type::TIME)?[0];
-        if value < least { self.fail(Diagnostic::error(expr.span, problem)) } else { Ok(value) }
+    /// The constant of an `at` or an `every`. `problem` is the message if it is below `least`.
+    fn timer(&mut self, expr: &Expr, least: i64, problem: &str) -> Option<i64> {
+        let outcome = self.check_opening(expr, |checker| {
+            let value = checker.constant_words(expr, &Type::TIME)?[0];
+            if value < least { checker.fail(Diagnostic::error(expr.span, problem)) } else { Ok(value) }
+        });
+        outcome.ok()
+    }
+
+    fn trigger_goal<'e>(&mut self, expr: &'e Expr, tense: Option<Tense>) -> Option<Goal<'e>> {
+        self.check_opening(expr, |checker| checker.check_trigger(expr, tense)).ok()?;
+        Some(Goal { expr, tense })
     }
 
     fn check_trigger(&mut self, expr: &Expr, tense: Option<Tense>) -> Outcome<()> {
         let atom = self.require_atom(expr, if tense.is_some() { "fluent" } else { "event" })?;
-        let (kind, name) = (self.declared(atom.table).predicate.kind, &atom.name.text);
+        let kind = self.declared(atom.table).predicate.kind;
+        let name = &atom.name.text;
         let error =
             |problem: &str| Diagnostic::error(atom.name.span, format!("`{name}` is {}, {problem}", kind.described()));
         match (tense, kind.is_event()) {
@@ -158,7 +171,8 @@ impl Checker<'_> {
 
     fn check_default(&mut self, head: &Expr) -> Outcome<()> {
         let atom = self.require_atom(head, "fluent or relation")?;
-        let (name, predicate) = (&atom.name.text, &self.declared(atom.table).predicate);
+        let name = &atom.name.text;
+        let predicate = &self.declared(atom.table).predicate;
         let (problem, help) = match predicate.kind {
             PredicateKind::InputFluent | PredicateKind::MomentaryFluent => (
                 format!("`{name}` is {}, so it cannot have a default", predicate.kind.described()),
@@ -180,29 +194,24 @@ impl Checker<'_> {
     fn definition(&mut self, head: &Expr, value: Option<&Expr>) -> Outcome<Atom> {
         let atom = self.require_atom(head, "relation or derived fluent")?;
         let predicate = &self.declared(atom.table).predicate;
-        let (name, kind) = (&atom.name.text, predicate.kind);
+        let name = &atom.name.text;
+        let kind = predicate.kind;
         let error = |problem: String| Diagnostic::error(atom.name.span, problem);
         let undefinable = || error(format!("`{name}` is {}, so it cannot have a definition", kind.described()));
-        match kind {
+        let refusal = match kind {
             _ if self.declared(atom.table).is_constant => {
-                return self
-                    .fail(error(format!("`{name}` has its value from the game, so it cannot have a definition")));
+                error(format!("`{name}` has its value from the game, so it cannot have a definition"))
             }
-            _ if kind.is_event() => {
-                return self.fail(undefinable().help(format!("cause it with a law: `when .. => happens {name};`")));
-            }
+            _ if kind.is_event() => undefinable().help(format!("cause it with a law: `when .. => happens {name};`")),
             PredicateKind::InputFluent => {
-                return self.fail(
-                    undefinable().help("only the game writes it; to compute it, declare it as a `derived fluent`"),
-                );
+                undefinable().help("only the game writes it; to compute it, declare it as a `derived fluent`")
             }
             PredicateKind::MomentaryFluent => {
-                return self
-                    .fail(undefinable().help(format!("initiate it with a law: `when .. => initiates {name};`")));
+                undefinable().help(format!("initiate it with a law: `when .. => initiates {name};`"))
             }
-            _ => {}
-        }
-        self.whole_row(head, atom, value, "definition")
+            _ => return self.whole_row(head, atom, value, "definition"),
+        };
+        self.fail(refusal)
     }
 
     /// The row that a definition or an offer gives.
@@ -213,7 +222,8 @@ impl Checker<'_> {
         value: Option<&Expr>,
         what: &str,
     ) -> Outcome<Atom> {
-        let (name, declared) = (&atom.name.text, self.declared(atom.table));
+        let name = &atom.name.text;
+        let declared = self.declared(atom.table);
         let error = |problem: String| Diagnostic::error(atom.name.span, problem);
         let value = match (value, &declared.predicate.value) {
             (Some(written), Some(ty)) => self.effect_value(written, ty, true, declared.saturate)?,
@@ -251,23 +261,16 @@ impl Checker<'_> {
     fn given_atom(&mut self, atom: AtomSyntax<'_>) -> Outcome<Atom> {
         let (equations, mut built) =
             self.collect(false, |checker| checker.matching(|checker, mode| checker.atom(atom, mode), |_, _| {}))?;
+        // There is nowhere to run steps. An argument that works out to a constant needs none, and any other is refused.
         for equation in equations {
-            match equation {
-                typed::Condition::Plain(Literal::Let(column, dec_program::Expr::Const(word, kind))) => {
-                    built
-                        .terms
-                        .iter_mut()
-                        .filter(|term| **term == column)
-                        .for_each(|term| *term = Term::Const(word, kind));
-                }
-                _ => {
-                    return self.fail(
-                        Diagnostic::error(
-                            atom.name.span,
-                            format!("the arguments of `{}` must be patterns here", atom.name.text),
-                        )
-                        .help("bind a variable, and test it in the conditions"),
-                    );
+            let typed::Condition::Plain(Literal::Let(column, Code::Const(word, kind))) = equation else {
+                let problem = format!("the arguments of `{}` must be patterns here", atom.name.text);
+                let help = "bind a variable, and test it in the conditions";
+                return self.fail(Diagnostic::error(atom.name.span, problem).help(help));
+            };
+            for term in &mut built.terms {
+                if *term == column {
+                    *term = Term::Const(word, kind);
                 }
             }
         }
@@ -275,85 +278,38 @@ impl Checker<'_> {
     }
 
     fn trajectory(&mut self, rule: &Rule, written: &Expr, effects: &[Effect]) -> Outcome<Trajectory> {
-        let (negated, inner) =
-            if let ExprKind::Not(inner) = &written.kind { (true, &**inner) } else { (false, written) };
-        let fluent = self.opening(inner, |checker| {
-            let atom = checker.require_atom(inner, "fluent")?;
-            let kind = checker.declared(atom.table).predicate.kind;
-            if !matches!(kind, PredicateKind::Fluent | PredicateKind::KineticFluent) {
-                let error = Diagnostic::error(
-                    atom.name.span,
-                    format!(
-                        "`{}` is {}, and `during` needs a fluent that effects start and stop",
-                        atom.name.text,
-                        kind.described()
-                    ),
-                );
-                return checker.fail(error.help("to act at each instant at which it holds, use `when`"));
-            }
-            let (name, fluent) = (atom.name, checker.given_atom(atom)?);
-            let is_unnamed = |term: &Term| term.var().is_some_and(|var| checker.pools.variables.name(var).is_empty());
-            if negated && fluent.terms.iter().any(is_unnamed) {
-                let problem =
-                    format!("`during !` needs every argument of `{}`, and its value if it has one", name.text);
-                let help = "it runs from when one row stops; to act while there is no row at all, use `when`";
-                return checker.fail(Diagnostic::error(inner.span, problem).help(help));
-            }
-            Ok(fluent)
-        });
+        let (negated, inner) = match &written.kind {
+            ExprKind::Not(inner) => (true, &**inner),
+            _ => (false, written),
+        };
+        let fluent = self.check_opening(inner, |checker| checker.trajectory_fluent(inner, negated));
         self.body(rule, None);
-        let (elapsed, landing) = (self.bind("elapsed", &Type::TIME)[0], self.temporaries("landing", &Type::TIME)[0]);
+        let elapsed = self.bind("elapsed", &Type::TIME)[0];
+        let landing = self.temporaries("landing", &Type::TIME)[0];
         self.place = Place::Trajectory(landing);
         let effects = self.effects(effects);
         Ok(Trajectory { fluent: fluent?, negated, elapsed, landing, effects })
     }
 
-    fn gather_hints(&mut self, rule: &Rule) {
-        let declarations = self.declarations;
-        let mut hints = Vec::new();
-        let mut hint = |expr: &Expr, ty: &Type| {
-            hints.extend(declarations.variable(expr).map(|name| (name.text.clone(), ty.clone())))
-        };
-        let mut visit = |part: &Expr| {
-            let fields = match declarations.meaning_of(part) {
-                Some(Meaning::Predicate(table)) => &declarations.predicates[*table].predicate.arguments[..],
-                Some(Meaning::Function(function)) => &declarations.functions[*function].1.arguments,
-                Some(Meaning::OwnFunction(Some(function))) => &function.arguments,
-                _ => &[],
-            };
-            if let ExprKind::Named(_, Arguments::Positional(arguments)) = &part.kind {
-                arguments.iter().zip(fields).for_each(|(argument, field)| hint(argument, &field.ty));
-            }
-            true
-        };
-        rule.expressions(true).into_iter().for_each(|expr| expr.walk(&mut visit));
-        let mut values: Vec<(&Expr, &Expr)> = Vec::new();
-        if let RuleKind::Definition { head, value: Some(value), .. } = &rule.kind {
-            values.push((head, value));
+    /// What follows `during` or `during !`.
+    fn trajectory_fluent(&mut self, written: &Expr, negated: bool) -> Outcome<Atom> {
+        let atom = self.require_atom(written, "fluent")?;
+        let name = &atom.name.text;
+        let kind = self.declared(atom.table).predicate.kind;
+        if !matches!(kind, PredicateKind::Fluent | PredicateKind::KineticFluent) {
+            let problem =
+                format!("`{}` is {}, and `during` needs a fluent that effects start and stop", name, kind.described());
+            let help = "to act at each instant at which it holds, use `when`";
+            return self.fail(Diagnostic::error(atom.name.span, problem).help(help));
         }
-        if let RuleKind::Choose(choose) = &rule.kind {
-            values.extend(choose.offers.iter().filter_map(|offer| Some((&offer.target, offer.value.as_ref()?))));
+        let fluent = self.given_atom(atom)?;
+        let is_unnamed = |term: &Term| term.var().is_some_and(|var| self.pools.variables.name(var).is_empty());
+        if negated && fluent.terms.iter().any(is_unnamed) {
+            let problem = format!("`during !` needs every argument of `{}`, and its value if it has one", name);
+            let help = "it runs from when one row stops; to act while there is no row at all, use `when`";
+            return self.fail(Diagnostic::error(written.span, problem).help(help));
         }
-        let mut pending: Vec<&Effect> = rule.effects().iter().collect();
-        while let Some(effect) = pending.pop() {
-            match &effect.kind {
-                EffectKind::Simple(simple) => {
-                    values.extend(simple.value.as_ref().map(|value| (&simple.target, value)));
-                    simple.delay.iter().chain(&simple.length).for_each(|delay| hint(delay, &Type::TIME));
-                }
-                EffectKind::OneOf(branches) => pending.extend(branches.iter().flat_map(|(_, effects)| effects)),
-                EffectKind::Pick(pick) => pending.extend(&pick.effects),
-                EffectKind::Forget { delay: Some(delay), .. } => hint(delay, &Type::TIME),
-                EffectKind::Senses(_) | EffectKind::Forget { .. } => {}
-            }
-        }
-        for (target, value) in values {
-            declarations
-                .plain_atom(target)
-                .and_then(|atom| declarations.predicates[atom.table].predicate.value.as_ref())
-                .inspect(|ty| hint(value, ty));
-        }
-        self.hints = hints;
+        Ok(fluent)
     }
 
     fn warn_of_single_uses(&mut self, rule: &Rule) {
@@ -361,24 +317,19 @@ impl Checker<'_> {
         if self.declarations.allowed.contains(&lint) || attributes::allowed(&rule.attributes).contains(&lint) {
             return;
         }
-        let names: Vec<_> = rule.expressions(true).into_iter().flat_map(|expr| self.variables_in(expr, true)).collect();
-        let parameters: Vec<String> =
-            self.bindings[..self.parameters].iter().map(|binding| binding.name.clone()).collect();
-        let is_exempt = |text: &str| {
-            text.starts_with('_') || ["elapsed", "bool"].contains(&text) || parameters.iter().any(|name| name == text)
-        };
-        for name in names
-            .iter()
-            .filter(|name| !is_exempt(&name.text) && names.iter().filter(|other| other.text == name.text).count() == 1)
-        {
-            let warning =
-                Diagnostic::warning(lint, name.span, format!("the variable `{}` is used only once", name.text));
-            let others = names.iter().map(|other| other.text.as_str()).filter(|_| name.text.len() > 2);
-            self.diagnostics.push(warning.suggest(
-                &name.text,
-                others,
-                &format!("if any value will do, write `_` or `_{}`", name.text),
-            ));
+        let mentions: Vec<&Name> =
+            rule.expressions(true).into_iter().flat_map(|expr| self.variables_in(expr, true)).collect();
+        for Name { text, span } in &mentions {
+            let is_parameter = self.bindings[..self.parameters].iter().any(|binding| binding.name == *text);
+            let is_exempt = is_parameter || text.starts_with('_') || text == "elapsed" || text == "bool";
+            if is_exempt || mentions.iter().filter(|other| other.text == *text).count() > 1 {
+                continue;
+            }
+            let warning = Diagnostic::warning(lint, *span, format!("the variable `{}` is used only once", text));
+            // Every very short name is near every other, so none is suggested for one.
+            let others = mentions.iter().map(|other| other.text.as_str()).filter(|_| text.len() > 2);
+            let help = format!("if any value will do, write `_` or `_{}`", text);
+            self.diagnostics.push(warning.suggest(text, others, &help));
         }
     }
 }

@@ -1,18 +1,38 @@
 //! The state of checking one rule: which variables are bound, and the conditions made so far.
+//!
+//! Checking an expression gives a [`Value`], and on the way adds *steps* to [`Checker::conditions`]: the lookups, calls
+//! and `Let`s that must run before the value can be read.
+//!
+//! ```text
+//! Health(u) - 1      the step `Health(u, h)` for a new variable h, and the value `h - 1`
+//! ```
+//!
+//! What a lookup does when it finds no row depends on where it stands:
+//!
+//! | where | no row means |
+//! |---|---|
+//! | in a condition | The binding is dropped. The lookup may also bind the variables of its key. |
+//! | where [`Checker::strict`] is set | A later step has no value. In an effect that is a fault. |
+//! | where [`Checker::is_covering`] is set | The lookup passes, and clears a flag. See [`super::cover`]. |
+//!
+//! A check that meets a variable with no value fails with [`Failure::Unbound`]. That is no error yet:
+//! [`Checker::attempt`] undoes the check, and [`super::order`] tries it again later.
 
-use dec_program::{Expr as Code, Scalar, Type, mix};
+use dec_program::{Expr as Code, Scalar, Type};
 
 use super::Pools;
+use super::code::exprs_of;
 use super::declarations::Declarations;
 use super::literal_types::LiteralTypes;
 use super::typed::Condition;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits;
 use crate::logic::{Literal, Term};
-use crate::parse::ast::{Expr, ExprKind, Name, Operator, TypeName};
+use crate::parse::ast::{Expr, Name, TypeName};
 use crate::span::Span;
 use crate::tokens::Tokens;
 
+/// Why a check gave no result.
 pub(super) enum Failure {
     /// It needs this variable, which another condition may yet bind.
     Unbound(Name),
@@ -30,7 +50,7 @@ pub(super) struct Value {
 
 impl Value {
     pub fn of_terms(ty: &Type, terms: &[Term]) -> Value {
-        Value { ty: ty.clone(), words: terms.iter().map(|term| term.expr()).collect() }
+        Value { ty: ty.clone(), words: exprs_of(terms) }
     }
 
     pub fn single(ty: Type, word: Code) -> Value {
@@ -43,6 +63,21 @@ impl Value {
     }
 }
 
+/// A value that may be absent. Its columns mean something only where `found` is true.
+pub(super) struct Optional {
+    /// A `bool` that says whether it is there.
+    pub found: Term,
+    pub value: Value,
+}
+
+impl Optional {
+    /// One that is always there.
+    pub fn present(value: Value) -> Optional {
+        Optional { found: Term::TRUE, value }
+    }
+}
+
+/// A variable of the rule, with a term for each of its columns.
 #[derive(Clone)]
 pub(super) struct Binding {
     /// Empty for `_`.
@@ -54,7 +89,9 @@ pub(super) struct Binding {
 /// What kind of rule, or which part of it, is being checked.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Place {
+    /// The value of a `const`, or the limits of a range type.
     Constant,
+    /// Anything that has no effects, and so cannot draw: also `requires`, `never`, a search and the body of a `fn`.
     Definition,
     Initially,
     Law,
@@ -67,49 +104,63 @@ pub(super) enum Place {
 pub(super) enum Solving {
     /// No list of conditions is being checked.
     Outside,
+    /// The list has yet to try every other way.
     NotYet,
     Allowed,
 }
 
+/// Checks one rule, one function body or one constant. Its methods are spread over the files of `check`.
 pub(super) struct Checker<'a> {
     pub declarations: &'a Declarations,
     pub tokens: &'a Tokens,
     pub pools: &'a mut Pools,
+    /// They are kept apart from the domain's, since an attempt that is undone takes its messages back.
     pub diagnostics: Vec<Diagnostic>,
     pub place: Place,
-    /// In an effect, where a fluent with no value is a fault and binds nothing.
+    /// Set in an effect, a branch and a block, where a lookup binds nothing and passes even if it finds no row.
     pub strict: bool,
     /// Within the receiver of `unwrap_or` and its kin, where a fluent with no value only makes that absent.
     pub is_covering: bool,
-    /// Whether each lookup there so far has found a value.
+    /// The flags that must all be set for a new step to run: one for each covered lookup so far, or that of a branch.
     pub covered: Vec<Term>,
-    /// Whether such a lookup may bind variables, which it may only if nothing else does, and whether one has wanted to.
+    /// Whether a covered lookup may bind the variables of its key. It may only if nothing else does.
     pub lets_keys_bind: bool,
+    /// Whether some covered lookup has had to wait for that.
     pub has_waited_for_key: bool,
     pub solving: Solving,
+    /// The variables that have values. A later one hides an earlier one of the same name.
     pub bindings: Vec<Binding>,
     /// How many of those are the arguments of a search.
     pub parameters: usize,
+    /// The steps so far. Each can run once those before it have.
     pub conditions: Vec<Condition>,
     /// Each mention of a variable that belongs to a scope now open, and not to a group within it.
-    pub claims: Vec<Name>,
-    /// The types that the places of variables suggest, for `x in 0..3` and `let x = 1`.
+    pub scope_mentions: Vec<Name>,
+    /// The types that the places of variables suggest, for `x in 0..3` and `let x = 1`. The first for a name counts.
     pub hints: Vec<(String, Type)>,
     pub literal_types: LiteralTypes,
     /// Within the body of a `fn` that is being called. Its arguments may be constants that a branch rules out.
     pub is_inlining: bool,
     /// The receivers of methods whose types have been looked at, each with whether it is a vector.
     pub vector_receivers: Vec<(Span, bool)>,
-    /// Variables of conditions that had errors. No more is said of them.
-    pub spoilt: Vec<String>,
+    /// Variables of conditions that had errors. No message says that these have no value.
+    pub silenced_variables: Vec<String>,
+    /// Whether some part of the rule has had an error. Checking goes on, to find the others.
     pub failed: bool,
     /// Whether the conditions being checked are the rule's own, which explanations quote.
     pub labels_conditions: bool,
+    /// What the rule is known by in draws.
     pub salt: u64,
+    /// The span of the whole rule.
     pub span: Span,
+    /// How much work the rule has taken. See [`Checker::spend`].
     checks: usize,
+    /// How many variables the pool had before this rule.
     first_variable: usize,
 }
+
+/// What [`Checker::checks`] is set to once a limit has been reported, so that it is reported only once.
+const OVER_LIMIT: usize = 2 * limits::CHECKS;
 
 impl<'a> Checker<'a> {
     pub fn new(declarations: &'a Declarations, tokens: &'a Tokens, pools: &'a mut Pools) -> Self {
@@ -129,12 +180,12 @@ impl<'a> Checker<'a> {
             bindings: Vec::new(),
             parameters: 0,
             conditions: Vec::new(),
-            claims: Vec::new(),
+            scope_mentions: Vec::new(),
             hints: Vec::new(),
             literal_types: LiteralTypes::default(),
             is_inlining: false,
             vector_receivers: Vec::new(),
-            spoilt: Vec::new(),
+            silenced_variables: Vec::new(),
             failed: false,
             labels_conditions: false,
             salt: 0,
@@ -148,6 +199,11 @@ impl<'a> Checker<'a> {
         Err(Failure::Reported)
     }
 
+    /// The type as messages write it.
+    pub fn type_name(&self, ty: &Type) -> String {
+        self.declarations.sorts.type_name(ty)
+    }
+
     pub fn written_type(&mut self, written: &TypeName) -> Outcome<Type> {
         let mut errors = Diagnostics::default();
         let ty = self.declarations.resolve(written, &mut errors);
@@ -159,37 +215,40 @@ impl<'a> Checker<'a> {
     pub fn spend(&mut self) -> Outcome<()> {
         self.checks += 1;
         let is_too_wide = self.pools.variables.len() - self.first_variable > limits::VARIABLES;
-        match (self.checks > limits::CHECKS, is_too_wide) {
-            (false, false) => Ok(()),
-            _ if self.checks > 2 * limits::CHECKS => Err(Failure::Reported),
-            (_, is_too_wide) => {
-                self.checks = 2 * limits::CHECKS;
-                let problem = if is_too_wide {
-                    format!("needs more than the limit of {} values", limits::VARIABLES)
-                } else {
-                    "is too intricate to check".into()
-                };
-                self.fail(
-                    Diagnostic::error(self.span, format!("this rule {problem}"))
-                        .help("move some of its conditions into a relation"),
-                )
-            }
+        if self.checks <= limits::CHECKS && !is_too_wide {
+            return Ok(());
         }
+        if self.checks > OVER_LIMIT {
+            return Err(Failure::Reported);
+        }
+        self.checks = OVER_LIMIT;
+        let problem = if is_too_wide {
+            format!("needs more than the limit of {} values", limits::VARIABLES)
+        } else {
+            "is too intricate to check".into()
+        };
+        let error = Diagnostic::error(self.span, format!("this rule {problem}"));
+        self.fail(error.help("move some of its conditions into a relation"))
     }
 
     /// Runs `check`, and undoes all that it did if it must wait for a variable.
     pub fn attempt<T>(&mut self, check: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
-        let (bindings, conditions, variables, claims) =
-            (self.bindings.len(), self.conditions.len(), self.pools.variables.len(), self.claims.len());
-        let (diagnostics, failed, spoilt) = (self.diagnostics.len(), self.failed, self.spoilt.len());
+        let bindings = self.bindings.len();
+        let conditions = self.conditions.len();
+        let variables = self.pools.variables.len();
+        let scope_mentions = self.scope_mentions.len();
+        let diagnostics = self.diagnostics.len();
+        let failed = self.failed;
+        let silenced_variables = self.silenced_variables.len();
         let outcome = check(self);
-        if matches!(outcome, Err(Failure::Unbound(_))) && self.checks < 2 * limits::CHECKS {
+        // Past a limit nothing is undone, or the message that says so would be lost.
+        if matches!(outcome, Err(Failure::Unbound(_))) && self.checks < OVER_LIMIT {
             self.bindings.truncate(bindings);
             self.conditions.truncate(conditions);
             self.pools.variables.truncate(variables);
-            self.claims.truncate(claims);
+            self.scope_mentions.truncate(scope_mentions);
             self.diagnostics.truncate(diagnostics);
-            self.spoilt.truncate(spoilt);
+            self.silenced_variables.truncate(silenced_variables);
             self.failed = failed;
         }
         outcome
@@ -198,10 +257,11 @@ impl<'a> Checker<'a> {
     /// The type of a value. Nothing is left of having checked it.
     pub fn type_of(&mut self, expr: &Expr) -> Outcome<Type> {
         let variables = self.pools.variables.len();
-        let outer = (self.bindings.len(), self.claims.len());
+        let bindings = self.bindings.len();
+        let scope_mentions = self.scope_mentions.len();
         let outcome = self.collect(self.strict, |checker| checker.value(expr, None));
-        self.bindings.truncate(outer.0);
-        self.claims.truncate(outer.1);
+        self.bindings.truncate(bindings);
+        self.scope_mentions.truncate(scope_mentions);
         self.pools.variables.truncate(variables);
         outcome.map(|(_, value)| value.ty)
     }
@@ -212,23 +272,25 @@ impl<'a> Checker<'a> {
         strict: bool,
         check: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<(Vec<Condition>, T)> {
-        let outer = (std::mem::take(&mut self.conditions), std::mem::replace(&mut self.strict, strict));
+        let outer_conditions = std::mem::take(&mut self.conditions);
+        let was_strict = std::mem::replace(&mut self.strict, strict);
         let was_covering = std::mem::take(&mut self.is_covering);
         let covered = std::mem::take(&mut self.covered);
         let outcome = check(self);
         self.is_covering = was_covering;
         self.covered = covered;
-        self.strict = outer.1;
-        let inner = std::mem::replace(&mut self.conditions, outer.0);
+        self.strict = was_strict;
+        let inner = std::mem::replace(&mut self.conditions, outer_conditions);
         outcome.map(|value| (inner, value))
     }
 
     /// Like [`Checker::collect`], and the variables that `check` binds end with it.
     pub fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<(Vec<Condition>, T)> {
-        let (bindings, claims) = (self.bindings.len(), self.claims.len());
+        let bindings = self.bindings.len();
+        let scope_mentions = self.scope_mentions.len();
         let outcome = self.collect(false, check);
         self.bindings.truncate(bindings);
-        self.claims.truncate(claims);
+        self.scope_mentions.truncate(scope_mentions);
         outcome
     }
 
@@ -236,16 +298,19 @@ impl<'a> Checker<'a> {
     pub fn give_up<'e>(&mut self, failure: Failure, on: impl IntoIterator<Item = &'e Expr>) {
         self.failed = true;
         if let Failure::Unbound(name) = failure
-            && !self.spoilt.contains(&name.text)
+            && !self.silenced_variables.contains(&name.text)
         {
-            let error = self.unbound(&name);
+            let error = self.unbound_error(&name);
             self.diagnostics.push(error);
         }
-        let names: Vec<&Name> = on.into_iter().flat_map(|expr| self.variables_in(expr, true)).collect();
-        self.spoilt.extend(names.into_iter().map(|name| name.text.clone()));
+        for expr in on {
+            for name in self.variables_in(expr, true) {
+                self.silenced_variables.push(name.text.clone());
+            }
+        }
     }
 
-    fn unbound(&self, name: &Name) -> Diagnostic {
+    fn unbound_error(&self, name: &Name) -> Diagnostic {
         let text = &name.text;
         let error = Diagnostic::error(name.span, format!("nothing gives `{text}` a value"));
         if text == "elapsed" {
@@ -255,7 +320,9 @@ impl<'a> Checker<'a> {
         // A variant is meant only if its capital is all that is missing.
         let variants = self.declarations.variants.keys().filter(|variant| variant.eq_ignore_ascii_case(text));
         let help = format!(
-            "add a condition that gives it values, such as `Fluent({text})` or `{text} in <type or range>`: a negation, a comparison, an aggregate, `is_some()` or a branch only uses them, and each side of a `||` must give them"
+            "add a condition that gives it values, such as `Fluent({text})` or `{text} in <type or range>`: \
+            a negation, a comparison, an aggregate, `is_some()` or a branch only uses them, \
+            and each side of a `||` must give them"
         );
         error.suggest(text, bound.chain(variants.map(String::as_str)), &help)
     }
@@ -271,18 +338,21 @@ impl<'a> Checker<'a> {
         terms
     }
 
+    /// A new variable for each column of the type. No rule can refer to them: `name` is for saves and explanations.
     pub fn temporaries(&mut self, name: &str, ty: &Type) -> Vec<Term> {
         let terms = self.pools.variables.add_all(name, &self.declarations.columns(ty));
         self.describe(&terms, 0, ty);
         terms
     }
 
+    /// Tells the pool that the variables among `terms`, from the variable `first` on, are the columns of one value.
     fn describe(&mut self, terms: &[Term], first: usize, ty: &Type) {
         if terms.len() > 1 || matches!(ty, Type::List(_)) {
             self.pools.variables.describe(terms, first, self.declarations.sorts.leaves("", ty));
         }
     }
 
+    /// Adds a step. It runs only where every flag in [`Checker::covered`] is set.
     pub fn emit(&mut self, literal: Literal) {
         if self.covered.is_empty() {
             self.conditions.push(Condition::Plain(literal))
@@ -300,71 +370,13 @@ impl<'a> Checker<'a> {
         })
     }
 
+    /// A term for each column of the value, so that it can be read many times and is computed once.
     pub fn terms(&mut self, value: Value) -> Vec<Term> {
-        let (kinds, first) = (self.declarations.columns(&value.ty), self.pools.variables.len());
+        let kinds = self.declarations.columns(&value.ty);
+        let first = self.pools.variables.len();
         let terms: Vec<Term> = value.words.into_iter().zip(kinds).map(|(word, kind)| self.term(word, kind)).collect();
         self.describe(&terms, first, &value.ty);
         terms
-    }
-
-    /// The variables that `expr` mentions, without those that its own blocks and arms bind. Unless `deep`, those within
-    /// groups are left out too.
-    pub fn variables_in<'e>(&self, expr: &'e Expr, deep: bool) -> Vec<&'e Name> {
-        let mut names = Vec::new();
-        expr.walk(&mut |part| {
-            names.extend(self.declarations.variable(part));
-            match &part.kind {
-                ExprKind::Whole(name, _) => names.push(name),
-                ExprKind::Cases(subject, cases) => {
-                    names.extend(subject.iter().flat_map(|subject| self.variables_in(subject, deep)));
-                    for case in cases {
-                        let parts = case.guard.iter().chain([&case.value]);
-                        let own = parts.flat_map(|part| self.variables_in(part, deep)).collect();
-                        names.extend(self.not_bound_by(case.pattern.as_ref(), own));
-                    }
-                    return false;
-                }
-                ExprKind::Block(locals, value) => {
-                    let mut later = self.variables_in(value, deep);
-                    for local in locals.iter().rev() {
-                        later = [self.variables_in(&local.value, deep), self.not_bound_by(Some(&local.pattern), later)]
-                            .concat();
-                    }
-                    names.append(&mut later);
-                    return false;
-                }
-                _ => {}
-            }
-            deep || !is_group(part)
-        });
-        names
-    }
-
-    fn not_bound_by<'e>(&self, pattern: Option<&Expr>, mut names: Vec<&'e Name>) -> Vec<&'e Name> {
-        let bound = pattern.map_or_else(Vec::new, |pattern| self.variables_in(pattern, true));
-        names.retain(|name| bound.iter().all(|own| own.text != name.text));
-        names
-    }
-
-    pub fn claim<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) {
-        let names: Vec<&Name> = exprs.into_iter().flat_map(|expr| self.variables_in(expr, false)).collect();
-        self.claims.extend(names.into_iter().cloned());
-    }
-
-    /// Whether the variable also belongs to a scope round `span`.
-    pub fn is_shared(&self, name: &str, span: Span) -> bool {
-        self.claims
-            .iter()
-            .any(|claim| claim.text == name && (claim.span.first < span.first || claim.span.first > span.last))
-    }
-
-    /// A group waits until the variables that it shares with its surroundings are bound.
-    pub fn await_shared(&self, group: &Expr) -> Outcome<()> {
-        let waiting = self
-            .variables_in(group, true)
-            .into_iter()
-            .find(|name| self.lookup(&name.text).is_none() && self.is_shared(&name.text, group.span));
-        waiting.map_or(Ok(()), |name| Err(Failure::Unbound(name.clone())))
     }
 
     /// The columns of the variables bound since position `from`: the named ones by name, then each `_`.
@@ -373,27 +385,4 @@ impl<'a> Checker<'a> {
         bindings.sort_by_key(|binding| (binding.name.is_empty(), &binding.name));
         bindings.into_iter().flat_map(|binding| binding.terms.clone()).collect()
     }
-
-    /// The salt of the draw at `span`, from the rule's own and the number of draws written before it.
-    pub fn draw_salt(&self, span: Span) -> u64 {
-        let earlier = &self.tokens.all[self.span.first as usize..span.first as usize];
-        mix(
-            self.salt,
-            earlier.iter().filter(|token| ["one_of", "pick", "fresh", "senses"].contains(&token.text.as_str())).count()
-                as u64,
-        )
-    }
-}
-
-/// A negated group, an aggregate or the test of an `if`, which has variables of its own.
-pub(super) fn is_group(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Aggregate(..) | ExprKind::Test(_) => true,
-        ExprKind::Not(inner) => matches!(inner.kind, ExprKind::Round(_)),
-        _ => false,
-    }
-}
-
-pub(super) fn is_disjunction(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Binary(Operator::Or, ..))
 }

@@ -11,7 +11,7 @@ use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, Literal, Term};
 use crate::parse::ast::{Aggregate, Choose, Cost, Expr, ExprKind, Name, Offer, PredicateKind, Rule};
 
-const WHOLE: Scalar = Scalar::Num(Num::I64);
+const I64: Scalar = Scalar::Num(Num::I64);
 
 impl Checker<'_> {
     /// Binds the arguments. Gives nothing if the search's declaration has an error.
@@ -36,11 +36,12 @@ impl Checker<'_> {
     }
 
     /// `goal`, `never` or `invariant`.
-    pub(super) fn claim_of_search(&mut self, rule: &Rule, statement: Statement) -> RuleKind {
+    pub(super) fn search_statement(&mut self, rule: &Rule, statement: Statement) -> RuleKind {
         self.body(rule, None);
         RuleKind::Statement(statement, Vec::new(), Vec::new())
     }
 
+    /// Its row is the named variables, and then the least and the most number of choices.
     pub(super) fn choose(&mut self, rule: &Rule, choose: &Choose) -> Outcome<RuleKind> {
         self.body(rule, None);
         // A `_` makes no choice of its own.
@@ -50,17 +51,15 @@ impl Checker<'_> {
         let least = choose.least.as_ref().map(&mut bound).transpose()?;
         let most = match &choose.most {
             Some((most, true)) => bound(most)?,
-            Some((most, false)) => {
-                Code::Apply(Op::Math(Math::Sub, Num::I64), vec![bound(most)?, Code::Const(1, WHOLE)])
-            }
-            None => least.clone().filter(|_| choose.exact).unwrap_or(Code::Const(Word::MAX, WHOLE)),
+            Some((most, false)) => Code::Apply(Op::Math(Math::Sub, Num::I64), vec![bound(most)?, Code::Const(1, I64)]),
+            None => least.clone().filter(|_| choose.exact).unwrap_or(Code::Const(Word::MAX, I64)),
         };
         if let (Some(written), Some(Code::Const(least, _)), Code::Const(most, _)) = (&choose.least, &least, &most)
             && least.max(&0) > most
         {
             return self.fail(Diagnostic::error(written.span, "no number of choices is in this range"));
         }
-        row.extend([least.unwrap_or(Code::Const(0, WHOLE)), most].map(|word| self.term(word, WHOLE)));
+        row.extend([least.unwrap_or(Code::Const(0, I64)), most].map(|word| self.term(word, I64)));
         let mut offers = Vec::new();
         for offer in &choose.offers {
             match self.scoped(|checker| checker.offer(offer, choose.initially)) {
@@ -73,7 +72,8 @@ impl Checker<'_> {
 
     fn offer(&mut self, offer: &Offer, initially: bool) -> Outcome<Atom> {
         let atom = self.require_atom(&offer.target, if initially { "fluent" } else { "event" })?;
-        let (name, kind) = (&atom.name.text, self.declared(atom.table).predicate.kind);
+        let name = &atom.name.text;
+        let kind = self.declared(atom.table).predicate.kind;
         let can_be_guessed = kind.is_stored() || kind == PredicateKind::InputFluent;
         let help = match (initially, kind) {
             (false, _) if kind.is_sent() => None,
@@ -88,25 +88,26 @@ impl Checker<'_> {
             let problem = format!("`{name}` is {}, so it cannot be chosen here", kind.described());
             return self.fail(Diagnostic::error(atom.name.span, problem).help(help));
         }
-        self.claim(offer.expressions());
+        self.add_to_scope(offer.expressions());
         self.solve_all(&offer.conditions)?;
         self.whole_row(&offer.target, atom, offer.value.as_ref(), "choice")
     }
 
+    /// Its row is the weight, and then the binding that tells one cost from another.
     pub(super) fn cost(&mut self, rule: &Rule, cost: &Cost) -> Outcome<RuleKind> {
         self.body(rule, None);
         // The solver adds up the items of a sum itself, which is far cheaper than a case for each total.
         let weight = match &cost.value.bare().kind {
             ExprKind::Aggregate(Aggregate::Count | Aggregate::Sum, item, conditions) => {
-                self.claim(conditions.iter().chain(item.as_deref()));
+                self.add_to_scope(conditions.iter().chain(item.as_deref()));
                 self.solve_all(conditions)?;
                 item.as_deref()
             }
             _ => Some(&cost.value),
         };
         let binding = self.binding(0);
-        let weight = weight.map_or(Ok(Code::Const(1, WHOLE)), |weight| self.integer(weight, "a cost"))?;
-        let row: Vec<Term> = std::iter::once(self.term(weight, WHOLE)).chain(binding).collect();
+        let weight = weight.map_or(Ok(Code::Const(1, I64)), |weight| self.integer(weight, "a cost"))?;
+        let row: Vec<Term> = std::iter::once(self.term(weight, I64)).chain(binding).collect();
         let priority = match &cost.priority {
             Some(priority) => self.constant_words(priority, &Type::Num(Num::I32))?[0],
             None => 0,
@@ -118,15 +119,14 @@ impl Checker<'_> {
     /// Any integer, as an `i64`.
     pub(super) fn integer(&mut self, written: &Expr, what: &str) -> Outcome<Code> {
         let value = self.value(written, None)?;
-        match (self.declarations.number(&value.ty).filter(|num| !num.is_float()), value.ty.clone(), value.words.first())
-        {
-            (Some(Num::I32), _, Some(&Code::Const(word, _))) => Ok(Code::Const(word, WHOLE)),
-            (Some(num), ..) => Ok(Code::Apply(Op::Cast(num, Num::I64), vec![value.word()])),
-            (None, ty, _) => {
-                let ty = self.declarations.sorts.type_name(&ty);
-                let error = Diagnostic::error(written.span, format!("{what} is an integer, but this is `{ty}`"));
-                self.fail(error.help("scale a float and cast it, as in `(distance * 100.0) as i32`"))
-            }
-        }
+        let Some(num) = self.declarations.integer(&value.ty) else {
+            let ty = self.type_name(&value.ty);
+            let error = Diagnostic::error(written.span, format!("{what} is an integer, but this is `{ty}`"));
+            return self.fail(error.help("scale a float and cast it, as in `(distance * 100.0) as i32`"));
+        };
+        Ok(match value.word() {
+            Code::Const(word, _) if num == Num::I32 => Code::Const(word, I64),
+            word => Code::Apply(Op::Cast(num, Num::I64), vec![word]),
+        })
     }
 }

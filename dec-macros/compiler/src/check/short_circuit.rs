@@ -1,11 +1,16 @@
 //! `&&` and `||` within a value. The right side must not fault where the left side has decided.
+//!
+//! There are two ways to pass over the steps of the right side. `take_steps_if`, which branches use, adds a variable
+//! for its flag. Saves know a timer by the variables of its rule, so one more would lose the timers of existing saves.
+//! That way is therefore taken only for a call, which nothing else can hold back. Every other step gets a `Select` in
+//! place.
 
 use dec_program::{Expr as Code, Op, Scalar, Type};
 
 use super::cases::Guarded;
 use super::scope::{Checker, Outcome};
 use super::typed::Condition;
-use crate::logic::{Literal, Term, not, select};
+use crate::logic::{Literal, Term, not};
 use crate::parse::ast::Expr;
 
 impl Checker<'_> {
@@ -20,11 +25,9 @@ impl Checker<'_> {
         if steps.iter().any(|step| matches!(step, Condition::Plain(Literal::Call { .. }))) {
             self.take_steps_if(&mut Term::TRUE.expr(), &goes_on, steps, Guarded::All);
         } else {
-            // That would add a variable, and saves know a timer by its variables.
             for step in &mut steps {
                 if let Condition::Plain(Literal::Let(term, value)) = step {
-                    let passed_over = Code::Const(term.constant().unwrap_or(0), self.pools.variables.kind(*term));
-                    *value = select(goes_on.clone(), value.clone(), passed_over);
+                    *value = self.value_if(goes_on.clone(), *term, value.clone());
                 }
             }
             self.conditions.append(&mut steps);

@@ -1,4 +1,10 @@
 //! Runs the arithmetic of an argument backwards, so that `Step(i - 1)` gives `i` its values.
+//!
+//! Each operator on the way down to the variable is undone in turn.
+//!
+//! ```text
+//! Step(2 * i + 1)      the steps `Step(t)`, `i = (t - 1) / 2` and `t = 2 * i + 1`
+//! ```
 
 use dec_program::{Expr as Code, Math, Num, Op, Type};
 
@@ -11,16 +17,13 @@ impl Checker<'_> {
     /// Binds the one new variable of `expr` so that `expr` can equal `term`, if integer arithmetic leads to it. The
     /// caller still tests that the two are equal, which a division may not have made them.
     pub(super) fn solve_for_variable(&mut self, expr: &Expr, ty: &Type, term: Term) -> Outcome<()> {
-        match self.declarations.number(ty) {
-            Some(num) if !num.is_float() && self.unknowns(expr) == 1 => self.isolate(expr, num, term.expr()),
+        match self.declarations.integer(ty) {
+            Some(num) if self.unbound_in(expr).len() == 1 => self.isolate(expr, num, term.expr()),
             _ => Ok(()),
         }
     }
 
-    fn unknowns(&self, expr: &Expr) -> usize {
-        self.variables_in(expr, false).into_iter().filter(|name| self.lookup(&name.text).is_none()).count()
-    }
-
+    /// `result` is what `expr` must equal. It binds nothing if it meets an operator that it cannot undo.
     fn isolate(&mut self, expr: &Expr, num: Num, result: Code) -> Outcome<()> {
         let expr = expr.bare();
         let ty = Type::Num(num);
@@ -36,7 +39,7 @@ impl Checker<'_> {
             ExprKind::Binary(Operator::Math(math), a, b) => (*math, a, b),
             _ => return Ok(()),
         };
-        let is_first = self.unknowns(a) == 1;
+        let is_first = self.unbound_in(a).len() == 1;
         let (unknown, known) = if is_first { (a, b) } else { (b, a) };
         let is_factor = matches!(known.bare().kind, ExprKind::Literal(ast::Literal::Integer(1.., _)));
         let undoing = match math {

@@ -1,4 +1,6 @@
 //! Resolves written types, and answers questions about them.
+//!
+//! A *sort* is a type that the domain declares: a struct, an enum, a range type or an extern type.
 
 use std::collections::HashSet;
 
@@ -11,48 +13,62 @@ use crate::limits;
 use crate::parse::ast;
 use crate::span::Span;
 
-/// Worked out once for each sort, since an enum may have thousands of variants.
+/// How a sort is laid out in columns. It is worked out once, since an enum may have thousands of variants.
 #[derive(Default)]
-pub(super) struct Shape {
+pub(super) struct Layout {
     pub columns: Vec<Scalar>,
     /// The first column of each variant's payload.
     pub payloads: Vec<usize>,
     /// For a union, its members at any depth.
     pub members: Vec<Type>,
     pub vector: Option<Vector>,
+    /// How deeply types nest within it.
     depth: usize,
+    /// Whether it is [`UNKNOWN`], or has that within it.
     unknown: bool,
 }
 
 const BUILT_IN: [&str; 6] = ["bool", "char", "String", "Time", "Option", "Vec"];
+/// Types of the standard library that rules do not have, and for which there is a message of their own.
 const FOREIGN: [&str; 7] = ["str", "Box", "Rc", "Arc", "HashSet", "BTreeSet", "VecDeque"];
 
 impl Declarations {
     /// After an error it gives the unknown type.
     pub(super) fn resolve(&self, written: &ast::TypeName, diagnostics: &mut Diagnostics) -> Type {
-        let mut arguments: Vec<Type> =
-            written.arguments.iter().map(|argument| self.resolve(argument, diagnostics)).collect();
-        let resolved = match &written.name {
-            None if arguments.is_empty() || arguments.len() > 12 => {
-                Err(Diagnostic::error(written.span, "a tuple has from 1 to 12 items"))
-            }
-            None => Ok(Type::Tuple(arguments)),
-            Some(name) => match (name.text.as_str(), arguments.pop()) {
-                ("Option", Some(item)) => Ok(Type::Option(item.into())),
-                ("Vec", Some(item)) => Ok(Type::List(item.into())),
-                (text, Some(_)) if FOREIGN.contains(&text) && !self.meanings.contains_key(text) => {
-                    self.named_type(name)
-                }
-                (text, Some(_)) if matches!(self.meanings.get(text), Some(Meaning::Broken)) => Ok(UNKNOWN),
-                (_, Some(_)) => Err(Diagnostic::error(name.span, format!("`{}` takes no type argument", name.text))
-                    .help("only `Option` and `Vec` do")),
-                (_, None) => self.named_type(name),
-            },
-        };
-        resolved.and_then(|ty| self.within_limits(&[&ty], written.span).map(|()| ty)).unwrap_or_else(|error| {
+        let arguments = written.arguments.iter().map(|argument| self.resolve(argument, diagnostics)).collect();
+        self.apply_arguments(written, arguments).unwrap_or_else(|error| {
             diagnostics.push(error);
             UNKNOWN
         })
+    }
+
+    /// The type that `written` stands for, given those of its arguments.
+    fn apply_arguments(&self, written: &ast::TypeName, mut arguments: Vec<Type>) -> Result<Type, Diagnostic> {
+        let ty = match &written.name {
+            None if arguments.is_empty() || arguments.len() > 12 => {
+                return Err(Diagnostic::error(written.span, "a tuple has from 1 to 12 items"));
+            }
+            None => Type::Tuple(arguments),
+            Some(name) => match arguments.pop() {
+                Some(argument) => self.generic_type(name, argument)?,
+                None => self.named_type(name)?,
+            },
+        };
+        self.within_limits(&[&ty], written.span)?;
+        Ok(ty)
+    }
+
+    /// `name<argument>`.
+    fn generic_type(&self, name: &ast::Name, argument: Type) -> Result<Type, Diagnostic> {
+        let text = name.text.as_str();
+        match (text, self.meanings.get(text)) {
+            ("Option", _) => Ok(Type::Option(argument.into())),
+            ("Vec", _) => Ok(Type::List(argument.into())),
+            (_, None) if FOREIGN.contains(&text) => self.named_type(name),
+            (_, Some(Meaning::Broken)) => Ok(UNKNOWN),
+            _ => Err(Diagnostic::error(name.span, format!("`{}` takes no type argument", name.text))
+                .help("only `Option` and `Vec` do")),
+        }
     }
 
     pub(super) fn named_type(&self, name: &ast::Name) -> Result<Type, Diagnostic> {
@@ -100,20 +116,15 @@ impl Declarations {
 
     pub(super) fn fields(&self, written: &[ast::Field], diagnostics: &mut Diagnostics) -> Vec<Field> {
         let mut seen = HashSet::new();
-        let field = |field: &ast::Field| {
-            let mut name = field.name.as_ref().map(|name| name.text.clone());
-            if let (Some(written), Some(text)) = (&field.name, &mut name) {
-                while !seen.insert(text.clone()) {
-                    diagnostics
-                        .push(Diagnostic::error(written.span, format!("`{}` is the name of two fields", written.text)));
-                    *text = format!("{text}_{}", seen.len());
-                }
-            }
-            Field { name, ty: self.resolve(&field.ty, diagnostics) }
-        };
-        written.iter().map(field).collect()
+        let mut fields = Vec::new();
+        for field in written {
+            let name = field.name.as_ref().map(|name| unique_field_name(name, &mut seen, diagnostics));
+            fields.push(Field { name, ty: self.resolve(&field.ty, diagnostics) });
+        }
+        fields
     }
 
+    /// Refuses types that are too wide side by side, or of which one is too large in another way.
     pub(super) fn within_limits(&self, types: &[&Type], span: Span) -> Result<(), Diagnostic> {
         let error = |what: &str, limit: usize| {
             Err(Diagnostic::error(span, format!("this type has more than the limit of {limit} {what}"))
@@ -131,7 +142,7 @@ impl Declarations {
     }
 
     pub(super) fn add_sort(&mut self, name: &ast::Name, definition: Definition) -> Result<SortId, Diagnostic> {
-        let mut shape = Shape::default();
+        let mut layout = Layout::default();
         let fields: Vec<&Field> = match &definition {
             Definition::Struct(fields) => fields.iter().collect(),
             Definition::Enum(variants) => variants.iter().flat_map(|variant| &variant.fields).collect(),
@@ -139,25 +150,28 @@ impl Declarations {
         };
         let types: Vec<&Type> = fields.iter().map(|field| &field.ty).collect();
         self.within_limits(&types, name.span)?;
-        shape.depth = 1 + types.iter().map(|ty| self.depth(ty)).max().unwrap_or(0);
-        shape.unknown = types.iter().any(|ty| self.is_unknown(ty)) || self.shapes.is_empty();
+        layout.depth = 1 + types.iter().map(|ty| self.depth(ty)).max().unwrap_or(0);
+        // The first sort is the unknown type itself.
+        layout.unknown = self.layouts.is_empty() || types.iter().any(|ty| self.is_unknown(ty));
         if let Definition::Enum(variants) = &definition {
+            // Column 0 is the tag.
             let mut start = 1;
             for variant in variants {
-                shape.payloads.push(start);
+                layout.payloads.push(start);
                 start += variant.fields.iter().map(|field| self.width(&field.ty)).sum::<usize>();
             }
         }
         let sort = self.sorts.all.len();
         self.sorts.all.push(Sort { name: name.text.clone(), definition });
-        shape.columns = self.sorts.columns([&Type::Sort(sort)]);
-        self.shapes.push(shape);
+        layout.columns = self.sorts.columns([&Type::Sort(sort)]);
+        self.layouts.push(layout);
+        debug_assert_eq!(self.layouts.len(), self.sorts.all.len());
         Ok(sort)
     }
 
     pub(crate) fn columns(&self, ty: &Type) -> Vec<Scalar> {
         match ty {
-            Type::Sort(sort) => self.shapes[*sort].columns.clone(),
+            Type::Sort(sort) => self.layouts[*sort].columns.clone(),
             Type::Tuple(items) => items.iter().flat_map(|item| self.columns(item)).collect(),
             Type::Option(item) => [vec![Scalar::Bool], self.columns(item)].concat(),
             _ => self.sorts.columns([ty]),
@@ -170,7 +184,7 @@ impl Declarations {
 
     fn depth(&self, ty: &Type) -> usize {
         match ty {
-            Type::Sort(sort) => self.shapes[*sort].depth,
+            Type::Sort(sort) => self.layouts[*sort].depth,
             _ => 1 + inner(ty).iter().map(|item| self.depth(item)).max().unwrap_or(0),
         }
     }
@@ -178,7 +192,7 @@ impl Declarations {
     /// Whether an error has been reported in it already.
     pub(super) fn is_unknown(&self, ty: &Type) -> bool {
         match ty {
-            Type::Sort(sort) => self.shapes[*sort].unknown,
+            Type::Sort(sort) => self.layouts[*sort].unknown,
             _ => inner(ty).iter().any(|item| self.is_unknown(item)),
         }
     }
@@ -196,6 +210,17 @@ impl Declarations {
         }
     }
 
+    /// The type itself, or `i32` for a range type.
+    pub(super) fn computed_in(&self, ty: &Type) -> Type {
+        self.number(ty).map_or_else(|| ty.clone(), Type::Num)
+    }
+
+    /// The number type that it computes in, if that is an integer type.
+    pub(super) fn integer(&self, ty: &Type) -> Option<Num> {
+        self.number(ty).filter(|num| !num.is_float())
+    }
+
+    /// Whether a value of one type can stand for the other. Any range type passes for `i32`, and so for any other.
     pub(super) fn same(&self, a: &Type, b: &Type) -> bool {
         match (a, b) {
             (Type::Tuple(_), Type::Tuple(_)) | (Type::Option(_), Type::Option(_)) | (Type::List(_), Type::List(_)) => {
@@ -206,6 +231,7 @@ impl Declarations {
     }
 }
 
+/// The types that a tuple, an `Option` or a list is made of.
 fn inner(ty: &Type) -> &[Type] {
     match ty {
         Type::Tuple(items) => items,
@@ -214,6 +240,17 @@ fn inner(ty: &Type) -> &[Type] {
     }
 }
 
+/// A repeated name is reported and gets a suffix, so that rustc does not report it again in the generated struct.
+fn unique_field_name(written: &ast::Name, seen: &mut HashSet<String>, diagnostics: &mut Diagnostics) -> String {
+    let mut text = written.text.clone();
+    while !seen.insert(text.clone()) {
+        diagnostics.push(Diagnostic::error(written.span, format!("`{}` is the name of two fields", written.text)));
+        text = format!("{text}_{}", seen.len());
+    }
+    text
+}
+
+/// How many types are written in it, counting itself.
 fn parts(ty: &Type) -> usize {
     1 + inner(ty).iter().map(parts).sum::<usize>()
 }

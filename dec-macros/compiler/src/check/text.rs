@@ -16,6 +16,7 @@ pub(super) const TEXT_METHODS: [(&str, usize); 6] =
 const WIDEST: usize = 1000;
 
 impl Checker<'_> {
+    /// Equal strings share one handle. That of the empty string is 0.
     pub(super) fn text_constant(&mut self, text: &str) -> Code {
         let next = self.pools.texts.len() as Word + 1;
         let handle = if text.is_empty() { 0 } else { *self.pools.texts.entry(text.to_owned()).or_insert(next) };
@@ -50,9 +51,9 @@ impl Checker<'_> {
                 (Scalar::Text, name)
             }
             _ => {
-                return self.fail(Diagnostic::error(written.span, format!("`format!` cannot write `{ty}`")).help(
-                    "it writes numbers, `bool`, `char`, `String` and enums without fields: give it the parts, or a `match`",
-                ));
+                let help = "it writes numbers, `bool`, `char`, `String` and enums without fields: \
+                    give it the parts, or a `match`";
+                return self.fail(Diagnostic::error(written.span, format!("`format!` cannot write `{ty}`")).help(help));
             }
         };
         match read_format(specification, kind) {
@@ -73,11 +74,13 @@ impl Checker<'_> {
             names.push(match &variant.fields[..] {
                 [] => self.text_constant(&variant.name),
                 [member] if declarations.is_member_of(&member.ty, ty) => {
-                    self.name_of_variant(&member.ty, &words[declarations.sorts.payload_start(variants, position)..])?
+                    let payload = &words[declarations.sorts.payload_start(variants, position)..];
+                    self.name_of_variant(&member.ty, payload)?
                 }
                 _ => return None,
             });
         }
+        // The tag is an index into the list of all the names.
         let names = Code::Apply(Op::List(vec![Scalar::Text]), names);
         let position = Code::Apply(Op::Cast(Num::I64, Num::Usize), vec![words[0].clone()]);
         Some(Code::Apply(Op::OnList(ListOp::Item(0), vec![Scalar::Text]), vec![names, position]))
@@ -94,6 +97,7 @@ impl Checker<'_> {
             "contains" => TextOp::Contains,
             "starts_with" => TextOp::StartsWith,
             "ends_with" => TextOp::EndsWith,
+            // `as_str`, which changes nothing.
             _ => return Ok(text),
         };
         let mut part = self.value(&arguments[0], Some(&Type::Text))?;
@@ -124,7 +128,11 @@ impl Checker<'_> {
 /// `[<^>][+][0][width][.precision]`, as far as it suits the kind.
 fn read_format(mut rest: &str, kind: Scalar) -> Option<Format> {
     let mut format = Format::plain(kind);
-    let mut eat = |sign: char| rest.strip_prefix(sign).map(|after| rest = after).is_some();
+    let mut eat = |sign: char| {
+        let Some(after) = rest.strip_prefix(sign) else { return false };
+        rest = after;
+        true
+    };
     for (sign, align) in [('<', Align::Left), ('^', Align::Center), ('>', Align::Right)] {
         if eat(sign) {
             format.align = align;

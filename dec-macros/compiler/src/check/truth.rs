@@ -1,19 +1,27 @@
 //! A condition as a `bool`, for the test of an `if` or a guard. It is false where the condition would not hold, and so
 //! always has a value.
+//!
+//! A condition that can match at most one row is written out directly, with lookups that pass either way. Any other
+//! becomes an aggregate, which costs a table.
+//!
+//! ```text
+//! if Health(u) > 5 { .. }      look up Health(u), giving found and h; the test is `found && h > 5`
+//! if Near(u, _) { .. }         count { Near(u, _) }; the test is whether it found anything
+//! ```
 
 use dec_program::{Comparison, Expr as Code, Fold, Num, Op, Scalar, Type};
 
+use super::code::fold_step;
 use super::pattern::Mode;
 use super::scope::{Checker, Outcome};
-use super::typed::{Aggregation, Condition};
+use super::typed::Condition;
 use crate::logic::{Atom, Literal, Term, all, compare, not, select};
 use crate::parse::ast::{Arguments, Expr, ExprKind, Operator};
 
 impl Checker<'_> {
     pub(super) fn truth(&mut self, test: &Expr, condition: &Expr) -> Outcome<Code> {
         self.await_shared(test)?;
-        let is_closed = self.variables_in(condition, false).iter().all(|name| self.lookup(&name.text).is_some());
-        if is_closed {
+        if self.unbound_in(condition).is_empty() {
             let (steps, code) = self.collect(true, |checker| checker.direct_truth(condition))?;
             // A call must wait for the rest of the condition, which only a group can see to.
             if !steps.iter().any(Condition::has_call) {
@@ -58,7 +66,7 @@ impl Checker<'_> {
     }
 
     fn is_all_bound(&self, expr: &Expr) -> bool {
-        self.variables_in(expr.bare(), false).iter().all(|name| self.lookup(&name.text).is_some())
+        self.unbound_in(expr.bare()).is_empty()
     }
 
     /// `!Row(..)` and `!(..)` hold where their operand has no value, and any other `!` has none there itself.
@@ -70,7 +78,7 @@ impl Checker<'_> {
         let Some(atom) = self.declarations.plain_atom(condition) else { return self.test(condition) };
         match &self.declared(atom.table).predicate.value {
             Some(Type::Bool) => return Ok(self.value(condition, None)?.word()),
-            Some(ty) => return Ok(self.optional_fluent(atom, ty)?.0.expr()),
+            Some(ty) => return Ok(self.optional_fluent(atom, ty)?.found.expr()),
             None => {}
         }
         let key = self.key(atom, &mut Mode::Exact)?;
@@ -99,6 +107,7 @@ impl Checker<'_> {
             if term == Term::TRUE {
                 tests.push(value);
             } else if can_fail(&value) {
+                // `Holds` is false where its operand has no value, and `value == value` is true wherever it has one.
                 let has_value =
                     Code::Apply(Op::Holds, vec![compare(Comparison::Equal, kind, value.clone(), value.clone())]);
                 let has_value = self.term(has_value, Scalar::Bool).expr();
@@ -115,15 +124,10 @@ impl Checker<'_> {
 
     /// Counts the bindings.
     fn truth_of_group(&mut self, condition: &Expr) -> Outcome<Code> {
-        let (conditions, ()) = self.scoped(|checker| {
-            checker.claim([condition]);
-            checker.solve_all(std::slice::from_ref(condition))
-        })?;
+        let conditions = self.solve_group(std::slice::from_ref(condition))?;
         let found = self.pools.variables.add("found", Scalar::Bool);
-        let result = self.temporaries("", &Type::Num(Num::I32));
-        let aggregation =
-            Aggregation { fold: Fold::Count, conditions, item: Vec::new(), found, result, believed: None };
-        self.conditions.push(Condition::Fold(aggregation));
+        let count = self.temporaries("", &Type::Num(Num::I32));
+        self.conditions.push(fold_step(Fold::Count, conditions, Vec::new(), found, count));
         Ok(found.expr())
     }
 }

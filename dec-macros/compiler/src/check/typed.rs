@@ -1,4 +1,20 @@
 //! Rules once they are checked: names resolved, values flattened to columns, and sugar still in place.
+//!
+//! A [`Term`] is one column: a variable or a constant. Expressions are gone. What they compute is in [`Literal`]s among
+//! the conditions, which the checker calls *steps*, and everything else refers to the results by their terms.
+//!
+//! ```text
+//! on Hit(u, n) if !Shielded(u) => Health(u) -= n * 2;
+//!
+//! conditions   Holds(Hit(u, n)), Lacks(Shielded(u))
+//! kind         Law, with one effect
+//!   then       Let(d, n * 2)
+//!   kind       Simple { action: Subtract, table: Health, key: [u], value: [d], delay: 1 }
+//! ```
+//!
+//! `if`, `match`, calls of a `fn` and vectors are gone too. Groups, questions about the past, timers and trajectories
+//! are still here: `lower` turns them into the core, and the reference evaluator gives them their meaning a second
+//! time.
 
 #![expect(missing_docs, reason = "it is public only for the reference evaluator, by way of `checked`")]
 
@@ -9,11 +25,13 @@ use crate::logic::{Atom, Literal, Term, Var, extend, vars_of};
 use crate::parse::ast::Action;
 use crate::span::Span;
 
+/// A rule that has passed its checks.
 pub struct Rule {
     pub source: SourceId,
     pub span: Span,
     /// From its `#[name]`.
     pub name: Option<String>,
+    /// With the trigger of a law, if that is an atom. Each way in which they all hold is one *binding* of the rule.
     pub conditions: Vec<Condition>,
     pub kind: RuleKind,
     /// The table of the search in which it stands.
@@ -22,29 +40,42 @@ pub struct Rule {
     pub is_default: bool,
 }
 
+/// What a rule does with each binding.
 pub enum RuleKind {
+    /// Effects that set up the first instant.
     Initially(Vec<Effect>),
+    /// The row that holds. Its terms are the key and then the value.
     Definition(Atom),
+    /// `on`, `when`, `at` or `every`. Only the last two have a timer.
     Law(Option<Timer>, Vec<Effect>),
+    /// The rule's conditions are those after `from`.
     During(Trajectory),
+    /// The event that is rejected unless the conditions hold. Its variables are bound before them.
     Requires(Atom),
-    /// The rule's variables, and their columns.
+    /// Any binding is a fault. It has the rule's named variables in the order of their names, and their columns.
     Never(Vec<Field>, Vec<Term>),
     /// A statement of a search, with its row. Only `choose` has offers, each a row and its conditions.
     Statement(Statement, Vec<Term>, Vec<(Atom, Vec<Condition>)>),
 }
 
+/// The instants at which a law is tried.
 #[derive(Clone, Copy)]
 pub enum Timer {
+    /// An instant, which is not negative.
     At(Word),
+    /// A period, which is at least 1.
     Every(Word),
 }
 
+/// `during fluent => effects`.
 pub struct Trajectory {
+    /// Its variables are bound before the rule's conditions.
     pub fluent: Atom,
+    /// Whether it is `during !fluent`.
     pub negated: bool,
-    /// What the effects mean by `elapsed` and by `now`.
+    /// What the effects mean by `elapsed`.
     pub elapsed: Term,
+    /// What the effects mean by `now`: the instant at which they land.
     pub landing: Term,
     pub effects: Vec<Effect>,
 }
@@ -52,11 +83,15 @@ pub struct Trajectory {
 /// In a list of conditions, each can run once those before it have.
 #[derive(Clone)]
 pub enum Condition {
+    /// One that the core has as it is.
     Plain(Literal),
+    /// An atom that is read across instants.
     Tensed(Tense, Atom),
+    /// It holds if these have no binding. What they bind is their own.
     Not(Vec<Condition>),
-    /// The variables are those that every branch binds for later conditions.
+    /// The sides of a `||`, and the variables that every side binds for later conditions.
     Or(Vec<Vec<Condition>>, Vec<Var>),
+    /// An aggregate. It always holds, and says whether it found anything.
     Fold(Aggregation),
     Recall(Recall),
 }
@@ -72,28 +107,37 @@ pub struct Recall {
     pub types: Vec<Type>,
     /// They are read at each instant, apart from the rule.
     pub conditions: Vec<Condition>,
-    /// Their terms that are remembered, and the rule's terms that stand for those.
+    /// The terms of those conditions that are remembered.
     pub own: Vec<Term>,
+    /// The rule's terms that stand for `own`, column for column.
     pub key: Vec<Term>,
     pub question: Question,
 }
 
+/// What a [`Recall`] asks of its conditions.
 #[derive(Clone, Copy)]
 pub enum Question {
+    /// Whether they held at one of so many instants before this one.
     Within(Word),
+    /// Whether they hold now, and held at each of so many instants before.
     Throughout(Word),
     /// For how many instants in a row they had held. The term takes that.
     Age(Term),
-    /// If `found` is the constant `true`, it binds the key.
+    /// How many instants ago they last held.
     Ago {
+        /// Whether they ever did. If it is the constant `true`, the question binds the key.
         found: Term,
         result: Term,
     },
     /// The sum of the sums of `amount` at each instant. Without one, each instant at which they held counts 1.
     Total {
+        /// How many instants the window has.
         length: Word,
+        /// A term of the remembered conditions.
         amount: Option<Term>,
+        /// The type of the sum.
         num: Num,
+        /// Whether the sum fits that type.
         fits: Term,
         result: Term,
     },
@@ -116,56 +160,73 @@ impl Recall {
     }
 }
 
+/// A fold over the bindings of some conditions, such as `sum { w: Holds(u, i), Weight(i) == w }`.
 #[derive(Clone)]
 pub struct Aggregation {
     pub fold: Fold,
+    /// They see the variables that are bound before them. What they bind is their own.
     pub conditions: Vec<Condition>,
+    /// The columns that are folded. A `count` has none.
     pub item: Vec<Term>,
     /// Whether there was any item.
     pub found: Term,
+    /// The columns of the result, as [`Fold`] describes them.
     pub result: Vec<Term>,
     /// For `believes`, which folds nothing: the variables of its conditions that stand for those in `item`.
     pub believed: Option<Vec<Term>>,
 }
 
+/// How one row is read across instants.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Tense {
+    /// It holds, and did not at the instant before.
     Starts,
+    /// It held at the instant before, and does not now.
     Stops,
+    /// It held at one of so many instants before this one.
     Within(Word),
+    /// It holds, and held at each of so many instants before.
     Throughout(Word),
 }
 
+/// One item after the `=>`.
 pub struct Effect {
     /// Computes its terms. Here an expression with no value is a fault.
     pub then: Vec<Condition>,
     pub kind: EffectKind,
 }
 
+/// What an effect does, once its terms are computed.
 pub enum EffectKind {
     Simple(SimpleEffect),
-    /// The term is the position of the branch drawn.
+    /// A `one_of`, or a `senses` with accuracies. The term is the position of the branch drawn.
     OneOf(Term, Vec<Vec<Effect>>),
     Pick(Pick),
-    /// The effects, for each binding that the steps before them give. Those end in an `Each`.
+    /// An `assign`, or a `pick` with a number or a weight. The effects happen for each binding that `then` gives.
     Each(Vec<Effect>),
     Forget(Forget),
 }
 
+/// `forget entity`.
 pub struct Forget {
     /// The position of the entity's extern type.
     pub ty: usize,
     pub entity: Term,
+    /// In how many instants it lands, which is at least 1.
     pub delay: Term,
 }
 
+/// An effect on one key of a fluent or an event.
 pub struct SimpleEffect {
     pub action: Action,
     pub table: TableId,
+    /// It has no `_`: the steps give those the values of each row. For a counted event, the occurrence is last.
     pub key: Vec<Term>,
     /// Empty unless the action takes a value.
     pub value: Vec<Term>,
+    /// In how many instants it lands.
     pub delay: Term,
+    /// The conditions of `while`.
     pub guard: Option<Vec<Condition>>,
     /// What follows `for`.
     pub length: Option<Term>,
@@ -174,7 +235,9 @@ pub struct SimpleEffect {
     pub text: u64,
 }
 
+/// A plain `pick`: the effects happen for one binding of the conditions, which is drawn.
 pub struct Pick {
+    /// What tells this draw from the domain's others.
     pub salt: u64,
     /// The binding of the law that fires.
     pub binding: Vec<Term>,
@@ -192,9 +255,15 @@ impl Condition {
             Condition::Not(inner)
             | Condition::Fold(Aggregation { conditions: inner, .. })
             | Condition::Recall(Recall { conditions: inner, question: Question::Throughout(_), .. }) => {
-                inner.iter().for_each(|condition| condition.walk(visit))
+                for condition in inner {
+                    condition.walk(visit);
+                }
             }
-            Condition::Or(branches, _) => branches.iter().flatten().for_each(|condition| condition.walk(visit)),
+            Condition::Or(branches, _) => {
+                for condition in branches.iter().flatten() {
+                    condition.walk(visit);
+                }
+            }
             Condition::Plain(_) | Condition::Tensed(..) | Condition::Recall(_) => {}
         }
     }
@@ -219,7 +288,9 @@ impl Condition {
 /// The tables that the conditions read at the present instant, at any depth.
 pub fn reads<'a>(conditions: impl IntoIterator<Item = &'a Condition>) -> Vec<TableId> {
     let mut tables = Vec::new();
-    conditions.into_iter().for_each(|condition| condition.walk(&mut |part| tables.extend(part.reads())));
+    for condition in conditions {
+        condition.walk(&mut |part| tables.extend(part.reads()));
+    }
     tables
 }
 
@@ -233,7 +304,9 @@ pub fn mentions(conditions: &[Condition]) -> Vec<Var> {
         Condition::Recall(recall) => extend(&mut vars, vars_of(&recall.terms())),
         Condition::Not(_) | Condition::Or(..) => {}
     };
-    conditions.iter().for_each(|condition| condition.walk(&mut visit));
+    for condition in conditions {
+        condition.walk(&mut visit);
+    }
     vars
 }
 
@@ -243,9 +316,15 @@ impl Effect {
         visit(self);
         match &self.kind {
             EffectKind::Simple(_) | EffectKind::Forget(_) => {}
-            EffectKind::OneOf(_, branches) => branches.iter().flatten().for_each(|effect| effect.walk(visit)),
+            EffectKind::OneOf(_, branches) => {
+                for effect in branches.iter().flatten() {
+                    effect.walk(visit);
+                }
+            }
             EffectKind::Pick(Pick { effects, .. }) | EffectKind::Each(effects) => {
-                effects.iter().for_each(|effect| effect.walk(visit))
+                for effect in effects {
+                    effect.walk(visit);
+                }
             }
         }
     }
@@ -258,15 +337,19 @@ impl Rule {
         if let RuleKind::Initially(effects) | RuleKind::Law(_, effects) | RuleKind::During(Trajectory { effects, .. }) =
             &self.kind
         {
-            effects.iter().for_each(|effect| effect.walk(&mut |part| all.push(part)));
+            for effect in effects {
+                effect.walk(&mut |part| all.push(part));
+            }
         }
         all
     }
 
+    /// Every effect on one key, at any depth.
     pub fn simple_effects(&self) -> impl Iterator<Item = &SimpleEffect> {
-        self.effects()
-            .into_iter()
-            .filter_map(|effect| if let EffectKind::Simple(simple) = &effect.kind { Some(simple) } else { None })
+        self.effects().into_iter().filter_map(|effect| match &effect.kind {
+            EffectKind::Simple(simple) => Some(simple),
+            _ => None,
+        })
     }
 
     /// Its questions about the past, with those in a `while` and those within each other.
@@ -278,6 +361,7 @@ impl Rule {
             condition.walk(&mut |part| {
                 if let Condition::Recall(recall) = part {
                     recalls.push(recall);
+                    // `walk` goes into a `throughout` by itself.
                     if !matches!(recall.question, Question::Throughout(_)) {
                         waiting.extend(&recall.conditions);
                     }

@@ -1,12 +1,19 @@
 //! `type Pet = Cat | Dog;`, which is an enum with a variant for each member.
 //!
-//! A member's value is *widened* wherever the union is wanted. A variable of the union is *narrowed* by a new binding of
-//! its name to the columns of one member.
+//! A member's value is *widened* wherever the union is wanted. A variable of the union is *narrowed* by a new binding
+//! of its name to the columns of one member.
+//!
+//! ```text
+//! a Pet                  the columns tag, cat and dog
+//! the Dog d, widened     1, 0, d
+//! p in Cat               the test `tag == 0`, after which `p` is the column cat
+//! ```
 
 use dec_program::{Comparison, Definition, Expr as Code, Field, SortId, Type, Variant};
 
+use super::code::exprs_of;
+use super::constructor::Constructor;
 use super::declarations::{Declarations, Meaning};
-use super::names::Constructor;
 use super::scope::{Binding, Checker, Outcome, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Literal, Term, all, compare};
@@ -19,13 +26,15 @@ impl Declarations {
         for member in members {
             let ty = self.named_type(member)?;
             if !matches!(self.definition(&ty), Some(Definition::Enum(_))) && !self.is_unknown(&ty) {
-                return Err(Diagnostic::error(
-                    member.span,
-                    format!("a union joins enums, and `{}` is none", member.text),
-                )
-                .help("write an `enum` with a variant for each type"));
+                let problem = format!("a union joins enums, and `{}` is none", member.text);
+                return Err(
+                    Diagnostic::error(member.span, problem).help("write an `enum` with a variant for each type")
+                );
             }
-            for own in self.within_union(&ty).into_iter().chain([ty.clone()]).filter(|own| !self.is_unknown(own)) {
+            // A member that is a union brings its own members with it.
+            let mut added = self.within_union(&ty);
+            added.push(ty.clone());
+            for own in added.into_iter().filter(|own| !self.is_unknown(own)) {
                 if enums.contains(&own) {
                     let own = self.sorts.type_name(&own);
                     return Err(Diagnostic::error(member.span, format!("`{own}` is in this union twice")));
@@ -35,23 +44,23 @@ impl Declarations {
             variants.push(Variant { name: member.text.clone(), fields: vec![Field { name: None, ty }] });
         }
         let sort = self.add_sort(name, Definition::Enum(variants))?;
-        self.shapes[sort].members = enums;
+        self.layouts[sort].members = enums;
         Ok(sort)
     }
 
     /// The members of a union, at any depth.
     fn within_union(&self, ty: &Type) -> Vec<Type> {
-        if let Type::Sort(sort) = ty { self.shapes[*sort].members.clone() } else { Vec::new() }
+        if let Type::Sort(sort) = ty { self.layouts[*sort].members.clone() } else { Vec::new() }
     }
 
     pub(super) fn is_member_of(&self, member: &Type, union: &Type) -> bool {
-        matches!(union, Type::Sort(sort) if self.shapes[*sort].members.contains(member))
+        matches!(union, Type::Sort(sort) if self.layouts[*sort].members.contains(member))
     }
 
     /// The type that the expression names, if that is a member of some union.
     pub(super) fn named_member(&self, expr: &Expr) -> Option<&Type> {
         let Some(Meaning::Type(ty)) = self.meanings.get(&expr.lone_name()?.text) else { return None };
-        self.shapes.iter().any(|shape| shape.members.contains(ty)).then_some(ty)
+        self.layouts.iter().any(|layout| layout.members.contains(ty)).then_some(ty)
     }
 
     /// Builds a value of the union from one of the member.
@@ -69,21 +78,11 @@ impl Declarations {
     }
 }
 
-impl Constructor {
-    /// The same, as the one field of `outer`.
-    pub fn within(self, outer: Constructor) -> Constructor {
-        let tags = outer.tags.into_iter().chain(self.tags.iter().map(|tag| tag + outer.before.len())).collect();
-        let (before, after) = ([outer.before, self.before].concat(), [self.after, outer.after].concat());
-        Constructor { ty: outer.ty, fields: self.fields, before, after, tags }
-    }
-}
-
 impl Checker<'_> {
     /// The value as one of the wanted type, if that is a union which has it.
     pub(super) fn widened(&self, value: Value, wanted: Option<&Type>) -> Value {
         let Some(wrapper) = wanted.and_then(|union| self.declarations.wrapper(&value.ty, union)) else { return value };
-        let [before, after] = [wrapper.before, wrapper.after].map(|terms| Value::of_terms(&wrapper.ty, &terms).words);
-        Value { ty: wrapper.ty, words: [before, value.words, after].concat() }
+        Value { ty: wrapper.ty, words: [exprs_of(&wrapper.before), value.words, exprs_of(&wrapper.after)].concat() }
     }
 
     /// Whether a value of a union is of this member, and the binding that it then has.
@@ -94,10 +93,8 @@ impl Checker<'_> {
             compare(Comparison::Equal, self.pools.variables.kind(tag), whole.terms[column].expr(), tag.expr())
         };
         let terms = whole.terms[wrapper.before.len()..][..self.declarations.width(member)].to_vec();
-        Some((
-            all(wrapper.tags.iter().map(is_tag).collect()),
-            Binding { name: whole.name.clone(), ty: member.clone(), terms },
-        ))
+        let test = all(wrapper.tags.iter().map(is_tag).collect());
+        Some((test, Binding { name: whole.name.clone(), ty: member.clone(), terms }))
     }
 
     /// Makes it a condition that the variable is of this member. Nothing unless it is bound to a union that has that.
@@ -125,9 +122,15 @@ impl Checker<'_> {
             ExprKind::Test(inner) => self.narrowed_by(inner),
             ExprKind::Binary(Operator::And, a, b) => [self.narrowed_by(a), self.narrowed_by(b)].concat(),
             ExprKind::In(variable, source) => {
-                let whole = self.declarations.variable(variable).and_then(|name| self.lookup(&name.text));
-                let narrowed = whole.zip(self.declarations.named_member(source));
-                Vec::from_iter(narrowed.and_then(|(whole, member)| Some(self.narrowed(whole, member)?.1)))
+                if let Some(name) = self.declarations.variable(variable)
+                    && let Some(whole) = self.lookup(&name.text)
+                    && let Some(member) = self.declarations.named_member(source)
+                    && let Some((_, binding)) = self.narrowed(whole, member)
+                {
+                    vec![binding]
+                } else {
+                    Vec::new()
+                }
             }
             _ => Vec::new(),
         }

@@ -3,8 +3,9 @@
 
 use dec_program::{Comparison, Definition, Expr as Code, Field, Math, Num, Op, Scalar, SortId, Type, from_float};
 
+use super::code::exprs_of;
+use super::constructor::Constructor;
 use super::declarations::{Declarations, Meaning};
-use super::names::Constructor;
 use super::scope::{Checker, Outcome, Value};
 use crate::diagnostic::{Diagnostic, counted};
 use crate::logic::{compare, select};
@@ -30,14 +31,14 @@ const VECTORS: [(&str, Vector); 6] = [
 
 /// What a method takes after its receiver.
 #[derive(Clone, Copy)]
-enum Takes {
+enum Parameter {
     Vector,
     Number,
 }
 
 /// Which vectors have a method.
 #[derive(Clone, Copy)]
-enum Has {
+enum Receivers {
     All,
     Signed,
     Floats,
@@ -45,39 +46,39 @@ enum Has {
     Size(usize),
 }
 
-const METHODS: [(&str, &[Takes], Has); 32] = [
-    ("dot", &[Takes::Vector], Has::All),
-    ("length_squared", &[], Has::All),
-    ("distance_squared", &[Takes::Vector], Has::Signed),
-    ("length", &[], Has::Floats),
-    ("distance", &[Takes::Vector], Has::Floats),
-    ("manhattan_distance", &[Takes::Vector], Has::Integers),
-    ("chebyshev_distance", &[Takes::Vector], Has::Integers),
-    ("normalize", &[], Has::Floats),
-    ("normalize_or_zero", &[], Has::Floats),
-    ("lerp", &[Takes::Vector, Takes::Number], Has::Floats),
-    ("midpoint", &[Takes::Vector], Has::Floats),
-    ("move_towards", &[Takes::Vector, Takes::Number], Has::Floats),
-    ("clamp_length_max", &[Takes::Number], Has::Floats),
-    ("element_sum", &[], Has::All),
-    ("min_element", &[], Has::All),
-    ("max_element", &[], Has::All),
-    ("min", &[Takes::Vector], Has::All),
-    ("max", &[Takes::Vector], Has::All),
-    ("clamp", &[Takes::Vector, Takes::Vector], Has::All),
-    ("abs", &[], Has::Signed),
-    ("signum", &[], Has::Signed),
-    ("div_euclid", &[Takes::Vector], Has::Signed),
-    ("rem_euclid", &[Takes::Vector], Has::Signed),
-    ("floor", &[], Has::Floats),
-    ("ceil", &[], Has::Floats),
-    ("round", &[], Has::Floats),
-    ("trunc", &[], Has::Floats),
-    ("perp", &[], Has::Size(2)),
-    ("perp_dot", &[Takes::Vector], Has::Size(2)),
-    ("extend", &[Takes::Number], Has::Size(2)),
-    ("cross", &[Takes::Vector], Has::Size(3)),
-    ("truncate", &[], Has::Size(3)),
+const METHODS: [(&str, &[Parameter], Receivers); 32] = [
+    ("dot", &[Parameter::Vector], Receivers::All),
+    ("length_squared", &[], Receivers::All),
+    ("distance_squared", &[Parameter::Vector], Receivers::Signed),
+    ("length", &[], Receivers::Floats),
+    ("distance", &[Parameter::Vector], Receivers::Floats),
+    ("manhattan_distance", &[Parameter::Vector], Receivers::Integers),
+    ("chebyshev_distance", &[Parameter::Vector], Receivers::Integers),
+    ("normalize", &[], Receivers::Floats),
+    ("normalize_or_zero", &[], Receivers::Floats),
+    ("lerp", &[Parameter::Vector, Parameter::Number], Receivers::Floats),
+    ("midpoint", &[Parameter::Vector], Receivers::Floats),
+    ("move_towards", &[Parameter::Vector, Parameter::Number], Receivers::Floats),
+    ("clamp_length_max", &[Parameter::Number], Receivers::Floats),
+    ("element_sum", &[], Receivers::All),
+    ("min_element", &[], Receivers::All),
+    ("max_element", &[], Receivers::All),
+    ("min", &[Parameter::Vector], Receivers::All),
+    ("max", &[Parameter::Vector], Receivers::All),
+    ("clamp", &[Parameter::Vector, Parameter::Vector], Receivers::All),
+    ("abs", &[], Receivers::Signed),
+    ("signum", &[], Receivers::Signed),
+    ("div_euclid", &[Parameter::Vector], Receivers::Signed),
+    ("rem_euclid", &[Parameter::Vector], Receivers::Signed),
+    ("floor", &[], Receivers::Floats),
+    ("ceil", &[], Receivers::Floats),
+    ("round", &[], Receivers::Floats),
+    ("trunc", &[], Receivers::Floats),
+    ("perp", &[], Receivers::Size(2)),
+    ("perp_dot", &[Parameter::Vector], Receivers::Size(2)),
+    ("extend", &[Parameter::Number], Receivers::Size(2)),
+    ("cross", &[Parameter::Vector], Receivers::Size(3)),
+    ("truncate", &[], Receivers::Size(3)),
 ];
 
 impl Declarations {
@@ -89,12 +90,12 @@ impl Declarations {
         };
         let field = |axis: &&str| Field { name: Some((*axis).to_owned()), ty: Type::Num(vector.num) };
         let sort = self.add_sort(name, Definition::Struct(AXES[..vector.size].iter().map(field).collect()))?;
-        self.shapes[sort].vector = Some(vector);
+        self.layouts[sort].vector = Some(vector);
         Ok(sort)
     }
 
     pub(super) fn vector(&self, ty: &Type) -> Option<Vector> {
-        if let Type::Sort(sort) = ty { self.shapes[*sort].vector } else { None }
+        if let Type::Sort(sort) = ty { self.layouts[*sort].vector } else { None }
     }
 
     /// `Vec2::new`, which can be a pattern too.
@@ -110,13 +111,13 @@ impl Vector {
         Some(Code::Const(word?, Scalar::Num(self.num)))
     }
 
-    fn has(self, has: Has) -> bool {
-        match has {
-            Has::All => true,
-            Has::Signed => self.num != Num::U32,
-            Has::Floats => self.num.is_float(),
-            Has::Integers => !self.num.is_float(),
-            Has::Size(size) => self.size == size,
+    fn is_among(self, receivers: Receivers) -> bool {
+        match receivers {
+            Receivers::All => true,
+            Receivers::Signed => self.num != Num::U32,
+            Receivers::Floats => self.num.is_float(),
+            Receivers::Integers => !self.num.is_float(),
+            Receivers::Size(size) => self.size == size,
         }
     }
 
@@ -124,6 +125,7 @@ impl Vector {
         Code::Apply(Op::Math(math, self.num), operands.map(Code::clone).into())
     }
 
+    /// The operator on each pair of components. A `b` with one item stands for every component.
     fn zip(self, math: Math, a: &[Code], b: &[Code]) -> Vec<Code> {
         a.iter().zip(b.iter().cycle()).map(|(a, b)| self.apply(math, [a, b])).collect()
     }
@@ -147,6 +149,17 @@ impl Vector {
     /// `a[i] * b[j] - b[i] * a[j]`.
     fn wedge(self, a: &[Code], b: &[Code], [i, j]: [usize; 2]) -> Code {
         self.apply(Math::Sub, [&self.apply(Math::Mul, [&a[i], &b[j]]), &self.apply(Math::Mul, [&b[i], &a[j]])])
+    }
+
+    /// Joins the distances along each axis into a `u32`. They are taken in `i64`, where no difference overflows.
+    fn grid_distance(self, join: Math, a: &[Code], b: &[Code]) -> Code {
+        let wide = Vector { num: Num::I64, ..self };
+        let widen = |components: &[Code]| -> Vec<Code> {
+            components.iter().map(|word| Code::Apply(Op::Cast(self.num, Num::I64), vec![word.clone()])).collect()
+        };
+        let offsets = wide.zip(Math::Sub, &widen(a), &widen(b));
+        let gaps: Vec<Code> = offsets.iter().map(|offset| wide.apply(Math::Abs, [offset])).collect();
+        Code::Apply(Op::Cast(Num::I64, Num::U32), vec![wide.reduce(join, &gaps)])
     }
 
     fn compare(self, comparison: Comparison, a: &Code, b: &Code) -> Code {
@@ -173,7 +186,10 @@ impl Checker<'_> {
             let value = self.expect(argument, &Type::Num(vector.num))?;
             return Ok(Value::of_terms(ty, &self.terms(value).repeat(vector.size)));
         }
-        let (sign, rest) = name.text.strip_prefix("NEG_").map_or((1, name.text.as_str()), |rest| (-1, rest));
+        let (sign, rest) = match name.text.strip_prefix("NEG_") {
+            Some(rest) => (-1, rest),
+            None => (1, name.text.as_str()),
+        };
         let axes = &AXES[..vector.size];
         let is_known = ["ZERO", "ONE"].contains(&rest) || axes.iter().any(|axis| axis.to_uppercase() == rest);
         let component =
@@ -181,11 +197,8 @@ impl Checker<'_> {
         match axes.iter().map(component).collect() {
             Some(words) if is_known && matches!(written, Arguments::None) => Ok(Value { ty: ty.clone(), words }),
             _ => self.fail(
-                Diagnostic::error(
-                    name.span,
-                    format!("rules have no `{}::{}`", self.declarations.sorts.type_name(ty), name.text),
-                )
-                .help("they have `new`, `splat`, `ZERO`, `ONE`, `X`, `NEG_X` and the like"),
+                Diagnostic::error(name.span, format!("rules have no `{}::{}`", self.type_name(ty), name.text))
+                    .help("they have `new`, `splat`, `ZERO`, `ONE`, `X`, `NEG_X` and the like"),
             ),
         }
     }
@@ -208,9 +221,9 @@ impl Checker<'_> {
         Ok(Value { ty: ty.clone(), words })
     }
 
-    /// Ones that cost nothing to repeat.
+    /// The components as variables or constants, which cost nothing to repeat.
     fn components(&mut self, value: Value) -> Vec<Code> {
-        self.terms(value).into_iter().map(|term| term.expr()).collect()
+        exprs_of(&self.terms(value))
     }
 
     pub(super) fn vector_method(
@@ -222,15 +235,15 @@ impl Checker<'_> {
     ) -> Outcome<Value> {
         let ty = value.ty.clone();
         let own = self.components(value);
+        // `as_ivec2` and its kin.
         let target = VECTORS.iter().find(|(known, _)| name.text.strip_prefix("as_") == Some(&known.to_lowercase()));
         if let Some(&(_, target)) = target.filter(|(_, target)| target.size == vector.size && written.is_empty()) {
             let words = own.into_iter().map(|word| Code::Apply(Op::Cast(vector.num, target.num), vec![word])).collect();
             return Ok(Value { ty: self.used_vector(target, name.span)?, words });
         }
-        let known = || METHODS.iter().filter(|(.., has)| vector.has(*has));
-        let Some((_, takes, _)) = known().find(|(own, ..)| *own == name.text) else {
-            let problem =
-                format!("in rules, `{}` has no method `{}`", self.declarations.sorts.type_name(&ty), name.text);
+        let known = || METHODS.iter().filter(|(.., receivers)| vector.is_among(*receivers));
+        let Some((_, parameters, _)) = known().find(|(own, ..)| *own == name.text) else {
+            let problem = format!("in rules, `{}` has no method `{}`", self.type_name(&ty), name.text);
             let help = "call it through an `extern fn`, or write a `fn` on the fields";
             return self.fail(Diagnostic::error(name.span, problem).suggest(
                 &name.text,
@@ -238,15 +251,22 @@ impl Checker<'_> {
                 help,
             ));
         };
-        if written.len() != takes.len() {
-            let problem =
-                format!("`{}` takes {}, but has {} here", name.text, counted(takes.len(), "argument"), written.len());
+        if written.len() != parameters.len() {
+            let problem = format!(
+                "`{}` takes {}, but has {} here",
+                name.text,
+                counted(parameters.len(), "argument"),
+                written.len()
+            );
             return self.fail(Diagnostic::error(name.span, problem));
         }
         let mut operands = vec![own];
-        for (argument, takes) in written.iter().zip(*takes) {
-            let value =
-                self.expect(argument, &if let Takes::Vector = takes { ty.clone() } else { Type::Num(vector.num) })?;
+        for (argument, parameter) in written.iter().zip(*parameters) {
+            let wanted = match parameter {
+                Parameter::Vector => ty.clone(),
+                Parameter::Number => Type::Num(vector.num),
+            };
+            let value = self.expect(argument, &wanted)?;
             operands.push(self.components(value));
         }
         let words = self.method_words(vector, &ty, &name.text, &operands);
@@ -258,6 +278,7 @@ impl Checker<'_> {
         Ok(Value { ty, words })
     }
 
+    /// The type of a result. The domain must have a `use` for it.
     fn used_vector(&mut self, wanted: Vector, span: Span) -> Outcome<Type> {
         let is_it = |(_, own): &&(&str, Vector)| (own.num, own.size) == (wanted.num, wanted.size);
         let (name, _) = VECTORS.iter().find(is_it).expect("each number type has both sizes");
@@ -269,8 +290,11 @@ impl Checker<'_> {
         }
     }
 
+    /// The components of a method's result. `operands` has those of the receiver, and then of each argument.
     fn method_words(&mut self, vector: Vector, ty: &Type, name: &str, operands: &[Vec<Code>]) -> Vec<Code> {
-        let (a, b) = (&operands[0][..], &operands[operands.len().min(2) - 1][..]);
+        let a = &operands[0][..];
+        // Without an argument `b` is the receiver again, so that `length_squared` is `dot`.
+        let b = &operands.get(1).unwrap_or(&operands[0])[..];
         let last = &operands[operands.len() - 1];
         let kind = Scalar::Num(vector.num);
         let [zero, one] = [0, 1].map(|value| vector.number(value).expect("every type has these"));
@@ -285,36 +309,30 @@ impl Checker<'_> {
                 let offset = between(b, a);
                 vec![vector.dot(&offset, &offset)]
             }
-            "manhattan_distance" | "chebyshev_distance" => {
-                let wide = Vector { num: Num::I64, ..vector };
-                let widen = |own: &[Code]| {
-                    Vec::from_iter(
-                        own.iter().map(|word| Code::Apply(Op::Cast(vector.num, Num::I64), vec![word.clone()])),
-                    )
-                };
-                let gaps: Vec<Code> =
-                    wide.zip(Math::Sub, &widen(a), &widen(b)).iter().map(|gap| wide.apply(Math::Abs, [gap])).collect();
-                let total = wide.reduce(if name == "manhattan_distance" { Math::Add } else { Math::Max }, &gaps);
-                vec![Code::Apply(Op::Cast(Num::I64, Num::U32), vec![total])]
-            }
+            "manhattan_distance" => vec![vector.grid_distance(Math::Add, a, b)],
+            "chebyshev_distance" => vec![vector.grid_distance(Math::Max, a, b)],
             "normalize" | "normalize_or_zero" => {
                 let length = self.term(vector.length(a), kind).expr();
                 let unit = vector.scale(a, &vector.apply(Math::Div, [&one, &length]));
                 let has_length = vector.compare(Comparison::Greater, &length, &zero);
                 if name == "normalize" { unit } else { select_each(&has_length, &unit, &vec![zero; vector.size]) }
             }
-            "lerp" => vector.zip(
-                Math::Add,
-                &vector.scale(a, &vector.apply(Math::Sub, [&one, &last[0]])),
-                &vector.scale(b, &last[0]),
-            ),
+            "lerp" => {
+                let fraction = &last[0];
+                let remainder = vector.apply(Math::Sub, [&one, fraction]);
+                vector.zip(Math::Add, &vector.scale(a, &remainder), &vector.scale(b, fraction))
+            }
             "midpoint" => vector.scale(&vector.zip(Math::Add, a, b), &Code::Const(from_float(0.5), kind)),
             "move_towards" => {
                 let offset = between(a, b);
                 let length = self.term(vector.length(&offset), kind).expr();
-                let near = vector.apply(Math::Max, [&last[0], &Code::Const(from_float(1e-4_f32.into()), kind)]);
-                let step = vector.scale(&vector.zip(Math::Div, &offset, std::slice::from_ref(&length)), &last[0]);
-                select_each(&vector.compare(Comparison::AtMost, &length, &near), b, &vector.zip(Math::Add, a, &step))
+                let stride = &last[0];
+                // As in glam, a target that is within this distance is reached whatever the stride.
+                let least = Code::Const(from_float(1e-4_f32.into()), kind);
+                let arrives = vector.compare(Comparison::AtMost, &length, &vector.apply(Math::Max, [stride, &least]));
+                let direction = vector.zip(Math::Div, &offset, std::slice::from_ref(&length));
+                let moved = vector.zip(Math::Add, a, &vector.scale(&direction, stride));
+                select_each(&arrives, b, &moved)
             }
             "clamp_length_max" => {
                 let squared = self.term(vector.dot(a, a), kind).expr();
