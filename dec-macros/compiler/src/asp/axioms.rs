@@ -1,6 +1,17 @@
 //! The axioms of the event calculus, stated for each table.
 //!
-//! Each table has predicates of its own, so that the grounder sees the strata and needs no search.
+//! Each table has predicates of its own, so that the grounder sees the strata and needs no search. Its axioms are a
+//! section of `axioms.lp` with the holes filled in. For `fluent Armed(Unit);`, the line
+//!
+//! ```text
+//! $F($K,t) :- $F'was($KEY,(),t), not $F'stopped($KEY,_,t).
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! armed(K1,t) :- armed'was((K1,),(),t), not armed'stopped((K1,),_,t).
+//! ```
 
 use std::collections::HashSet;
 
@@ -14,6 +25,7 @@ use super::small::Extent;
 use super::templates::choose;
 use super::terms::{numbered, tuple};
 
+/// The name of each [`Policy`], in the order of its variants.
 const POLICIES: [&str; 6] = ["fault", "initiate", "terminate", "keep", "min", "max"];
 
 /// Which effects the axioms provide for.
@@ -31,7 +43,9 @@ struct Effects {
     sets: bool,
     clears: bool,
     adds: bool,
+    /// Whether one is weaker than a law's.
     weak: bool,
+    /// Whether one is `after 0`.
     immediate: bool,
 }
 
@@ -40,7 +54,7 @@ impl Effects {
         self.sets || self.clears || self.adds
     }
 
-    /// The flags of the templates for a stored table.
+    /// The flags of the templates for a stored table. `is_ahead` asks for the axioms of the next instant.
     fn flags(self, table: &Table, is_ahead: bool) -> Vec<&'static str> {
         let flags = [
             (true, POLICIES[table.policy() as usize]),
@@ -67,19 +81,23 @@ fn inertia(table: &Table) -> &'static str {
 impl Writer<'_> {
     /// Says when the `at` and `every` laws are due.
     pub(super) fn timers(&mut self) {
-        for (name, times) in [("at", &self.lowered.instants), ("every", &self.lowered.periods)] {
-            for &time in times {
-                let time = self.constant(time, Scalar::TIME);
-                let test = if name == "at" { format!("Now = {time}") } else { format!("@divides({time},Now) = 1") };
-                self.line(format_args!("dec'{name}({time},t) :- dec'live(t), dec'now(Now,t), {test}."));
-            }
+        let lowered = self.lowered;
+        for &instant in &lowered.instants {
+            let instant = self.constant(instant, Scalar::TIME);
+            self.line(format_args!("dec'at({instant},t) :- dec'live(t), dec'now(Now,t), Now = {instant}."));
+        }
+        for &period in &lowered.periods {
+            let period = self.constant(period, Scalar::TIME);
+            self.line(format_args!(
+                "dec'every({period},t) :- dec'live(t), dec'now(Now,t), @divides({period},Now) = 1."
+            ));
         }
     }
 
     pub(super) fn axioms(&mut self, coverage: Coverage) -> String {
         let tables = &self.logic.tables;
         let effects = self.effects(coverage);
-        let folded: HashSet<TableId> = self.logic.rules.iter().map(|rule| rule.head.table).collect();
+        let written: HashSet<TableId> = self.logic.rules.iter().map(|rule| rule.head.table).collect();
         let mut agenda_flags = Vec::new();
         let mut text = String::new();
         for (id, table) in tables.iter_enumerated() {
@@ -90,17 +108,7 @@ impl Writer<'_> {
                     agenda_flags.extend(&flags);
                     inertia(table)
                 }
-                Role::Fold(fold) if folded.contains(&id) => match fold {
-                    Fold::Count => "count",
-                    Fold::Sum(_) => "sum",
-                    Fold::Min | Fold::Max if table.improves() => "improving",
-                    Fold::Min | Fold::Max if self.has_small_values(table) => "small best",
-                    Fold::Min | Fold::Max => "best",
-                    Fold::Collect => "collect",
-                    Fold::Only => "only",
-                    Fold::Pick(_) => "pick",
-                    Fold::Ranked { .. } => unreachable!("only the native evaluator's rules have it"),
-                },
+                Role::Fold(fold) if written.contains(&id) => self.fold_section(*fold, table),
                 Role::Probe(Probe::Written, _) => "written",
                 // What will hold at the next instant follows from the same axioms, on the effects that are due then.
                 &Role::Probe(Probe::Next, stored) => {
@@ -117,6 +125,21 @@ impl Writer<'_> {
         agenda_flags.sort_unstable();
         agenda_flags.dedup();
         if agenda_flags.contains(&"any") { choose("agenda", &agenda_flags) + &text } else { text }
+    }
+
+    /// The section of the templates for a fold.
+    fn fold_section(&self, fold: Fold, table: &Table) -> &'static str {
+        match fold {
+            Fold::Count => "count",
+            Fold::Sum(_) => "sum",
+            Fold::Min | Fold::Max if table.improves() => "improving",
+            Fold::Min | Fold::Max if self.has_small_values(table) => "small best",
+            Fold::Min | Fold::Max => "best",
+            Fold::Collect => "collect",
+            Fold::Only => "only",
+            Fold::Pick(_) => "pick",
+            Fold::Ranked { .. } => unreachable!("only the native evaluator's rules have it"),
+        }
     }
 
     fn effects(&self, coverage: Coverage) -> ByTable<Effects> {
@@ -161,19 +184,21 @@ impl Writer<'_> {
         let tables = &self.logic.tables;
         let subject_id = if let Role::Probe(_, stored) = tables[id].role { stored } else { id };
         let subject = &tables[subject_id];
-        let text = choose(name, flags);
+        let mut text = choose(name, flags);
         let item_width =
             if matches!(subject.role, Role::Fold(Fold::Count | Fold::Sum(_))) { 1 } else { subject.value_width() };
-        let (key, value, other) =
-            (numbered("K", subject.key_width), numbered("V", item_width), numbered("W", item_width));
+        let key = numbered("K", subject.key_width);
+        let value = numbered("V", item_width);
+        let other = numbered("W", item_width);
+        let is_max = subject.role == Role::Fold(Fold::Max);
         let spread = |items: &[String]| items.iter().map(|item| format!("{item},")).collect::<String>();
         let mut replacements = vec![
             ("$F", predicate.to_owned()),
             ("$OF", subject.predicate.clone()),
             ("$ID", subject_id.to_string()),
             ("$POLICY", POLICIES[subject.policy() as usize].to_owned()),
-            ("$EXTREME", if subject.role == Role::Fold(Fold::Max) { "#max" } else { "#min" }.to_owned()),
-            ("$SIGN", if subject.role == Role::Fold(Fold::Max) { "-1" } else { "1" }.to_owned()),
+            ("$EXTREME", if is_max { "#max" } else { "#min" }.to_owned()),
+            ("$SIGN", if is_max { "-1" } else { "1" }.to_owned()),
             ("$KEY", tuple(&key)),
             ("$VALUE", tuple(&value)),
             ("$OTHER", tuple(&other)),
@@ -188,7 +213,10 @@ impl Writer<'_> {
         if let Role::Fold(Fold::Pick(_)) | Role::Stored { .. } | Role::Fold(Fold::Sum(_)) = subject.role {
             replacements.push(("$TYPE", self.total_type(subject)));
         }
-        replacements.iter().fold(text, |text, (hole, filling)| text.replace(hole, filling))
+        for (hole, filling) in replacements {
+            text = text.replace(hole, &filling);
+        }
+        text
     }
 
     /// The test that `other` comes before `value`, or after it where the greatest wins.
@@ -197,18 +225,17 @@ impl Writer<'_> {
         if self.has_small_values(table) {
             return format!("{} {} {}", tuple(other), if is_max { '>' } else { '<' }, tuple(value));
         }
+        let comparison = if is_max { Comparison::Greater } else { Comparison::Less };
+        // The test is built from the last column. Each earlier one decides unless it is equal.
         let mut test = String::new();
         for (column, &kind) in table.columns[table.key_width..].iter().enumerate().rev() {
-            let (a, b) = (&other[column], &value[column]);
-            let better = format!(
-                "@{}({a},{b})",
-                self.operators.name(&Op::Compare(if is_max { Comparison::Greater } else { Comparison::Less }, kind))
-            );
+            let operands = format!("{},{}", other[column], value[column]);
+            let is_better = format!("@{}({operands})", self.operators.name(&Op::Compare(comparison, kind)));
             test = if test.is_empty() {
-                better
+                is_better
             } else {
-                let equal = self.operators.name(&Op::Compare(Comparison::Equal, kind)).to_owned();
-                format!("@{}(@{equal}({a},{b}),{test},{better})", self.operators.name(&Op::Select))
+                let is_equal = format!("@{}({operands})", self.operators.name(&Op::Compare(Comparison::Equal, kind)));
+                format!("@{}({is_equal},{test},{is_better})", self.operators.name(&Op::Select))
             };
         }
         format!("{test} = 1")
@@ -216,11 +243,12 @@ impl Writer<'_> {
 
     /// What `@total` must know of a sum: its type, its limits if it has its own, and whether it stops at them.
     fn total_type(&self, table: &Table) -> String {
-        let Some(&kind @ dec_program::Scalar::Num(num)) = table.columns.last() else { return String::new() };
-        let (limits, saturate) =
-            if let Role::Stored { limits, saturate, .. } = table.role { (limits, saturate) } else { (None, false) };
-        let limits: Vec<String> =
-            limits.into_iter().flat_map(|(low, high)| [low, high]).map(|limit| self.constant(limit, kind)).collect();
-        format!("\"{}\",{},{}", num.name(), tuple(&limits), u8::from(saturate))
+        let Some(&kind @ Scalar::Num(num)) = table.columns.last() else { return String::new() };
+        let limits = match table.role {
+            Role::Stored { limits: Some((low, high)), .. } => vec![self.constant(low, kind), self.constant(high, kind)],
+            _ => Vec::new(),
+        };
+        let saturates = matches!(table.role, Role::Stored { saturate: true, .. });
+        format!("\"{}\",{},{}", num.name(), tuple(&limits), u8::from(saturates))
     }
 }

@@ -1,9 +1,11 @@
 //! Notes what each statement of the text reads and gives, so that a solve can leave out those that do not matter.
+//!
+//! `safe(U,t) :- alive(U,t), not armed(U,t).` *gives* `safe`, *needs* `alive` and *consults* `armed`.
 
 use std::collections::HashMap;
 
 use dec_program::asp::{Fact, OUTCOMES, Outline, PredicateId, Section, Statement};
-use dec_program::{Role, Table, TableId};
+use dec_program::{ByTable, Change, Role, Table, TableId};
 
 use super::syntax::{Clause, consulted_atoms, positive_atom, predicate_of, statements};
 use crate::logic::Logic;
@@ -32,20 +34,27 @@ pub(super) fn of(text: &str, rules: usize, axioms: usize, general_axioms: String
     }
     outliner.outline.facts.sort();
 
+    let predicates = outliner.predicates.len();
+    Outline { preamble: rules, predicates, changes: changes(logic), general_axioms, ..outliner.outline }
+}
+
+/// By table, the kinds of effect that some rule has on it.
+fn changes(logic: &Logic) -> ByTable<Vec<Change>> {
     let mut changes = logic.per_table(Vec::new());
     for rule in &logic.rules {
-        let known = &mut changes[rule.head.table];
-        if let Some((change, _)) = rule.effect.filter(|(change, _)| !known.contains(change)) {
-            known.push(change);
+        if let Some((change, _)) = rule.effect
+            && !changes[rule.head.table].contains(&change)
+        {
+            changes[rule.head.table].push(change);
         }
     }
-    Outline { preamble: rules, predicates: outliner.predicates.len(), changes, general_axioms, ..outliner.outline }
+    changes
 }
 
 #[derive(Default)]
 struct Outliner {
     outline: Outline,
-    /// By key.
+    /// By the names that [`keys`] gives.
     predicates: HashMap<String, PredicateId>,
 }
 
@@ -92,6 +101,7 @@ fn keys(atom: &str) -> impl Iterator<Item = &str> {
     has_table.then(|| &atom[..name.len() + 1 + digits]).into_iter().chain([name])
 }
 
+/// Whether the engine reads the table's rows back from a solve.
 fn is_answer(id: TableId, table: &Table) -> bool {
     // A kinetic fluent with definitions is a view that no frame reports, and the game can still read it.
     let has_inbox = table.inbox != id;

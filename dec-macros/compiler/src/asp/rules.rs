@@ -1,37 +1,77 @@
 //! One core rule in ASP.
 //!
 //! The grounder orders a body as it likes. So wherever order matters (before a call, an optional lookup or a step
-//! that can fault) the bindings so far go into a predicate of their own, and the rule goes on from there.
+//! that can fault) the bindings so far go into a predicate of their own, which is a *stage*. The rule goes on from
+//! there.
+//!
+//! ```text
+//! Sees(u) :- Pos(u, p), Awake(u), true = visible(p).
+//! ```
+//!
+//! becomes, if it is the user's rule 3 and the core's rule 7,
+//!
+//! ```text
+//! rule3'7'1(U,P,t) :- pos(U,P,t), awake(U,t).
+//! sees(U,t) :- rule3'7'1(U,P,t), (1,) = @ok(3,@call(3,"visible",(P,))).
+//! ```
 
 use dec_program::{Comparison, Expr, Op, Role, Scalar, TableId, Word};
 
 use super::Writer;
 use super::small::Extents;
 use super::terms::{Names, at_step, tuple};
-use crate::logic::{Atom, Literal, Rule, Term, Var, extend, terms_of};
+use crate::logic::{Atom, Literal, Rule, Term, Var, extend, is_call, terms_of, with_any_from};
 use crate::plan::order::cheapest;
 
 /// The budget cannot see into clingo's own ranges, so those of one rule give at most this many combinations.
 const MOST_COMBINATIONS: Word = 10_000;
 
+/// What it means that a literal's expression has no value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum IfUndefined {
+    /// The condition is false, as in the body of a rule.
+    Fails,
+    /// The tick has a fault, as in its `then`.
+    Faults,
+}
+
 /// The part of a rule that is not yet written out.
 struct Draft<'r> {
     rule: &'r Rule,
+    /// That of the rule, among all.
     position: usize,
     names: Names,
+    /// The literals since the last stage, that one first.
     body: Vec<String>,
     bound: Vec<Var>,
     extents: Extents<'r>,
     /// How many combinations the ranges that clingo lists by itself give.
     combinations: Word,
-    /// Then it makes each new value through an `@function`, where the budget can stop it.
+    /// A recursive rule makes each new value through an `@function`, where the budget can stop it.
     is_recursive: bool,
+    /// Whether `body` binds `Now`.
     has_now: bool,
+    /// Whether a clause already says that the instant is busy when the rule gets as far as to read `now`.
+    has_busy_clause: bool,
     /// Whether the body ends in a call. Any literal beside that could give the grounder values for its arguments.
     ends_in_call: bool,
     stages: usize,
-    /// See [`Writer::rule`].
+    /// The recursion, if this is the first of the two copies of one of its rules. See [`Writer::rule`].
     scouted: Option<TableId>,
+}
+
+impl Draft<'_> {
+    fn need_now(&mut self) {
+        if !self.has_now {
+            self.has_now = true;
+            self.body.push("dec'now(Now,t)".to_owned());
+        }
+    }
+
+    fn go_on_from(&mut self, stage: String) {
+        self.body = vec![stage];
+        self.has_now = false;
+    }
 }
 
 impl Writer<'_> {
@@ -56,45 +96,46 @@ impl Writer<'_> {
             bound: Vec::new(),
             extents: Extents::new(logic, &self.checked.declarations.sorts),
             combinations: 1,
-            is_recursive: self.cycles.contain(rule),
+            is_recursive: self.cycles.is_recursive(rule),
             has_now: false,
+            has_busy_clause: false,
             ends_in_call: false,
             stages: 0,
             scouted,
         };
-        let is_transient = logic.is_transient(rule);
-        if is_transient
-            && !rule.body.iter().filter_map(Literal::positive).any(|atom| logic.tables[atom.table].transient)
-        {
+        if logic.is_transient(rule) && !logic.has_event(rule) {
             draft.body.push("dec'live(t)".to_owned());
         }
-        let mut rest: Vec<&Literal> = rule.body.iter().collect();
-        let mut is_busy = false;
-        let mut literal = |writer: &mut Self, draft: &mut Draft<'_>, literal: &Literal, strict| {
-            if literal.reads_now() && is_transient && !std::mem::replace(&mut is_busy, true) {
-                writer.clause("dec'busy(t)", &draft.body);
-            }
-            writer.literal(draft, literal, strict);
-        };
-        // `now` waits, so that an instant is busy only if some binding gets as far as to read it.
-        let mut late: Vec<&Literal> = rest.extract_if(.., |literal| literal.reads_now()).collect();
-        late.extend(
-            rest.extract_if(.., |literal| !late.is_empty() && matches!(literal, Literal::Call { .. }))
-                .collect::<Vec<_>>(),
-        );
-        for mut more in [Vec::new(), late] {
-            rest.append(&mut more);
-            while let Some(next) = cheapest(&rest, |var| draft.bound.contains(&var), &logic.tables) {
-                literal(self, &mut draft, rest.remove(next), false);
-            }
+        // `now` waits, so that an instant is busy only if some binding gets as far as to read it. Calls then wait too,
+        // since a condition on `now` may be what guards them.
+        let (mut late, mut rest): (Vec<&Literal>, Vec<&Literal>) =
+            rule.body.iter().partition(|literal| literal.reads_now());
+        if !late.is_empty() {
+            late.extend(rest.extract_if(.., |literal| is_call(literal)));
         }
-        rule.then.iter().for_each(|step| literal(self, &mut draft, step, true));
+        self.add_ready(&mut draft, &mut rest);
+        rest.extend(late);
+        self.add_ready(&mut draft, &mut rest);
+        for step in &rule.then {
+            self.literal(&mut draft, step, IfUndefined::Faults);
+        }
         let head = self.head(&mut draft);
         self.clause(&head, &draft.body);
     }
 
+    /// Moves conditions from `rest` to the draft, the cheapest first, for as long as one can run.
+    fn add_ready(&mut self, draft: &mut Draft<'_>, rest: &mut Vec<&Literal>) {
+        while let Some(next) = cheapest(rest, |var| draft.bound.contains(&var), &self.logic.tables) {
+            self.literal(draft, rest.remove(next), IfUndefined::Fails);
+        }
+    }
+
     fn clause(&mut self, head: &str, body: &[String]) {
-        self.line(format_args!("{head}{}{}.", if body.is_empty() { "" } else { " :- " }, body.join(", ")));
+        if body.is_empty() {
+            self.line(format_args!("{head}."));
+        } else {
+            self.line(format_args!("{head} :- {}.", body.join(", ")));
+        }
     }
 
     fn atom(&self, atom: &Atom, names: &mut Names) -> String {
@@ -110,38 +151,39 @@ impl Writer<'_> {
         at_step(&format!("{}'scouted", table.predicate), &self.terms(&atom.terms, names))
     }
 
+    /// The atom of a new stage, with all the variables that are bound.
     fn next_stage(&self, draft: &mut Draft<'_>) -> String {
         draft.stages += 1;
         let copy = if draft.scouted.is_some() { "scout" } else { "rule" };
-        format!("{copy}{}'{}'{}", draft.rule.source, draft.position, draft.stages)
+        let predicate = format!("{copy}{}'{}'{}", draft.rule.source, draft.position, draft.stages);
+        at_step(&predicate, &self.terms(&terms_of(&draft.bound), &mut draft.names))
     }
 
     /// Writes out the body so far, unless it is a single atom already.
     fn close_stage(&mut self, draft: &mut Draft<'_>) {
         if draft.body.len() > 1 {
-            let stage = at_step(&self.next_stage(draft), &self.terms(&terms_of(&draft.bound), &mut draft.names));
+            let stage = self.next_stage(draft);
             self.clause(&stage, &draft.body);
-            (draft.body, draft.has_now) = (vec![stage], false);
+            draft.go_on_from(stage);
         }
     }
 
-    fn need_now(draft: &mut Draft<'_>) {
-        if !std::mem::replace(&mut draft.has_now, true) {
-            draft.body.push("dec'now(Now,t)".to_owned());
+    fn literal(&mut self, draft: &mut Draft<'_>, literal: &Literal, if_undefined: IfUndefined) {
+        if literal.reads_now() && self.logic.is_transient(draft.rule) && !draft.has_busy_clause {
+            draft.has_busy_clause = true;
+            self.clause("dec'busy(t)", &draft.body);
         }
-    }
-
-    fn literal(&mut self, draft: &mut Draft<'_>, literal: &Literal, strict: bool) {
-        if std::mem::replace(&mut draft.ends_in_call, matches!(literal, Literal::Call { .. })) {
+        if draft.ends_in_call {
             self.close_stage(draft);
+        }
+        draft.ends_in_call = is_call(literal);
+        if let Literal::Maybe(atom, found, key_width) = literal {
+            self.close_stage(draft);
+            return self.optional(draft, literal, atom, *found, *key_width);
         }
         let text = match self.own_literal(draft, literal) {
             Some(text) => text,
-            None if let Literal::Maybe(atom, found, key_width) = literal => {
-                self.close_stage(draft);
-                return self.optional(draft, literal, atom, *found, *key_width);
-            }
-            None => self.calling_literal(draft, literal, strict),
+            None => self.calling_literal(draft, literal, if_undefined),
         };
         draft.body.push(text);
         draft.extents.learn(literal);
@@ -150,7 +192,8 @@ impl Writer<'_> {
 
     /// The literal, if clingo can test it or work it out by itself.
     fn own_literal(&mut self, draft: &mut Draft<'_>, literal: &Literal) -> Option<String> {
-        let (names, extents) = (&mut draft.names, &draft.extents);
+        let names = &mut draft.names;
+        let extents = &draft.extents;
         let text = match literal {
             Literal::Holds(atom) => self.own_atom(atom, draft.scouted, names),
             Literal::Lacks(atom) => format!("not {}", self.atom(atom, names)),
@@ -176,13 +219,14 @@ impl Writer<'_> {
             Literal::Maybe(..) | Literal::Each(..) | Literal::Call { .. } => return None,
         };
         if literal.reads_now() {
-            Self::need_now(draft);
+            draft.need_now();
         }
         Some(text)
     }
 
-    /// Any other literal goes through `@functions`. If it is `strict`, a clause says when it has no value.
-    fn calling_literal(&mut self, draft: &mut Draft<'_>, literal: &Literal, strict: bool) -> String {
+    /// Any other literal goes through `@functions`. Where it is a fault to have no value, a clause says when it has
+    /// none.
+    fn calling_literal(&mut self, draft: &mut Draft<'_>, literal: &Literal, if_undefined: IfUndefined) -> String {
         let source = draft.rule.source;
         let names = &mut draft.names;
         let (result, computed) = match literal {
@@ -207,13 +251,14 @@ impl Writer<'_> {
             Literal::Let(term, value) => (self.term(*term, names), self.expr(value, names, &draft.extents)),
             Literal::Holds(_) | Literal::Lacks(_) | Literal::Maybe(..) => unreachable!("it calls nothing"),
         };
-        if strict || matches!(literal, Literal::Call { .. }) {
+        let can_fault = if_undefined == IfUndefined::Faults;
+        if can_fault || is_call(literal) {
             self.close_stage(draft);
         }
         if literal.reads_now() {
-            Self::need_now(draft);
+            draft.need_now();
         }
-        if strict {
+        if can_fault {
             let subject = draft.rule.subject.map_or(-1, |table| table.index() as i64);
             let body = [&draft.body[..], &[format!("Why = @why({computed})")]].concat();
             self.clause(&format!("dec'undefined({source},{subject},Why,t)"), &body);
@@ -224,36 +269,28 @@ impl Writer<'_> {
     /// One clause for a key that has a value, and one for a key that has none.
     fn optional(&mut self, draft: &mut Draft<'_>, literal: &Literal, atom: &Atom, found: Term, key_width: usize) {
         extend(&mut draft.bound, literal.outputs());
-        let stage = at_step(&self.next_stage(draft), &self.terms(&terms_of(&draft.bound), &mut draft.names));
-        let (names, mut any_value) = (&mut draft.names, atom.clone());
-        any_value.terms[key_width..].fill(Term::Any);
+        let stage = self.next_stage(draft);
+        let names = &mut draft.names;
         let present = vec![self.atom(atom, names), format!("{} = 1", self.term(found, names))];
-        let zeros = self
-            .terms(&[&atom.terms[key_width..], &[found]].concat(), names)
-            .into_iter()
-            .map(|term| format!("{term} = 0"));
-        let absent = std::iter::once(format!("not {}", self.atom(&any_value, names))).chain(zeros).collect();
+        let outputs = self.terms(&[&atom.terms[key_width..], &[found]].concat(), names);
+        let mut absent = vec![format!("not {}", self.atom(&with_any_from(atom, key_width), names))];
+        absent.extend(outputs.iter().map(|output| format!("{output} = 0")));
         for case in [present, absent] {
             self.clause(&stage, &[draft.body.clone(), case].concat());
         }
-        (draft.body, draft.has_now) = (vec![stage], false);
+        draft.go_on_from(stage);
     }
 
     fn head(&mut self, draft: &mut Draft<'_>) -> String {
-        let (logic, rule) = (self.logic, draft.rule);
-        let table = &logic.tables[rule.head.table];
+        let rule = draft.rule;
+        let table = &self.logic.tables[rule.head.table];
         if rule.effect.is_none() && !matches!(table.role, Role::Fold(_)) {
             return self.own_atom(&rule.head, draft.scouted, &mut draft.names);
         }
         let row = self.terms(&rule.head.terms, &mut draft.names);
-        let (key, value) = (tuple(&row[..table.key_width]), tuple(&row[table.key_width..]));
-        // Atoms are sets, so what must be counted carries its binding.
-        let binding = match logic.counts_bindings(rule) {
-            true => tuple(
-                &[vec![draft.position.to_string()], self.terms(&terms_of(&draft.bound), &mut draft.names)].concat(),
-            ),
-            false => "()".to_owned(),
-        };
+        let key = tuple(&row[..table.key_width]);
+        let value = tuple(&row[table.key_width..]);
+        let binding = self.binding(draft);
         let Some((change, delay)) = rule.effect else {
             let part = if draft.scouted.is_some() { "offer" } else { "item" };
             return format!("{}'{part}({key},{value},{binding},t)", table.predicate);
@@ -266,9 +303,19 @@ impl Writer<'_> {
         let mut wait = self.term(delay, &mut draft.names);
         if draft.extents.of_term(delay).is_none() {
             // All that would land after the last instant lands together, at the end of time.
-            Self::need_now(draft);
+            draft.need_now();
             wait = format!("@delay(Now,{wait})");
         }
         format!("dec'effect({},{wait},{effect})", rule.head.table)
+    }
+
+    /// Atoms are sets, so a head that must be counted carries its rule and its binding. Any other has `()`.
+    fn binding(&self, draft: &mut Draft<'_>) -> String {
+        let mut parts = Vec::new();
+        if self.logic.counts_bindings(draft.rule) {
+            parts.push(draft.position.to_string());
+            parts.extend(self.terms(&terms_of(&draft.bound), &mut draft.names));
+        }
+        tuple(&parts)
     }
 }

@@ -1,6 +1,8 @@
 //! Finds the numbers that are known to be small.
 //!
-//! A small number stands for itself in ASP, so clingo's own arithmetic is exact on it, as long as the result is small too.
+//! A small number is written as itself in ASP, so clingo's own arithmetic is exact on it, as long as the result is
+//! small too. After `x in 0..=9`, `x * 3 + 1` lies in `1..=28` and is written as `(X*3)+1`. If nothing bounds `x`, it
+//! is written with `@functions`.
 
 use std::collections::HashMap;
 
@@ -57,6 +59,7 @@ impl<'a> Extents<'a> {
         Extents { logic, sorts, known: HashMap::new() }
     }
 
+    /// Notes the bounds that hold once the literal has.
     pub fn learn(&mut self, literal: &Literal) {
         match literal {
             Literal::Holds(atom) => {
@@ -73,7 +76,9 @@ impl<'a> Extents<'a> {
     }
 
     fn note(&mut self, term: Term, extent: Option<Extent>) {
-        if let (Some(var), Some(extent)) = (term.var(), extent) {
+        if let Some(var) = term.var()
+            && let Some(extent) = extent
+        {
             self.known.entry(var).or_insert(extent);
         }
     }

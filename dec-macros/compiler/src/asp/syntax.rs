@@ -41,7 +41,11 @@ impl<'a> Clause<'a> {
 fn literals(body: &str) -> Vec<&str> {
     let mut depth = 0;
     let is_between_literals = |letter: char| {
-        depth += i32::from(matches!(letter, '(' | '{')) - i32::from(matches!(letter, ')' | '}'));
+        match letter {
+            '(' | '{' => depth += 1,
+            ')' | '}' => depth -= 1,
+            _ => {}
+        }
         letter == ',' && depth == 0
     };
     body.split(is_between_literals).map(str::trim).collect()

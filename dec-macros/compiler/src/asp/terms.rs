@@ -11,7 +11,7 @@ use crate::logic::{Term, Var};
 
 /// Words with a meaning in clingo, in the axioms or in the driver.
 ///
-/// A variant becomes a `#const`, which replaces its name wherever that stands as a term. A word that is added here
+/// A variant becomes a `#const`, which replaces its name wherever that is a term. A word that is added here
 /// changes what narratives must call a user's things. So the text's new words start with `dec'`, or are strings.
 const RESERVED: [&str; 32] = [
     "not",
@@ -48,8 +48,24 @@ const RESERVED: [&str; 32] = [
     "bad_weights",
 ];
 
-/// The name in snake case and ASCII, and unlike any that is taken.
+/// Variables that the text has for its own ends.
+const RESERVED_VARIABLES: [&str; 4] = ["Now", "Due", "Why", "Result"];
+
+/// The name in snake case and ASCII, and unlike any that is taken. It is added to `taken`.
 pub(crate) fn predicate_name(name: &str, taken: &mut HashSet<String>) -> String {
+    let stem = snake_case(name);
+    let mut candidate = stem.clone();
+    let mut attempt = 1;
+    while RESERVED.contains(&candidate.as_str()) || taken.contains(&candidate) {
+        attempt += 1;
+        candidate = format!("{stem}_{attempt}");
+    }
+    taken.insert(candidate.clone());
+    candidate
+}
+
+/// `PickUp` as `pick_up`. The result is ASCII, and starts with a small letter.
+fn snake_case(name: &str) -> String {
     let mut snake = String::new();
     let mut follows_small = false;
     for letter in name.trim_start_matches('_').chars() {
@@ -57,21 +73,19 @@ pub(crate) fn predicate_name(name: &str, taken: &mut HashSet<String>) -> String 
             snake.push('_');
         }
         follows_small = letter.is_ascii_lowercase() || letter.is_ascii_digit();
-        match letter {
-            _ if letter.is_ascii() => snake.push(letter.to_ascii_lowercase()),
-            _ => snake += &format!("u{:x}", u32::from(letter)),
+        if letter.is_ascii() {
+            snake.push(letter.to_ascii_lowercase());
+        } else {
+            snake += &format!("u{:x}", u32::from(letter));
         }
     }
     if !snake.starts_with(|first: char| first.is_ascii_lowercase()) {
         snake.insert(0, 'x');
     }
-    let mut candidates = (1..).map(|attempt| if attempt == 1 { snake.clone() } else { format!("{snake}_{attempt}") });
-    candidates
-        .find(|candidate| !RESERVED.contains(&candidate.as_str()) && taken.insert(candidate.clone()))
-        .unwrap_or_default()
+    snake
 }
 
-/// Text that cannot end the line comment in which it stands.
+/// Text that cannot end the line comment that it is in.
 pub(super) fn comment(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
@@ -94,33 +108,38 @@ impl Operators {
             _ => op,
         };
         if !self.positions.contains_key(op) {
-            let stem = match op {
-                Op::Math(math, num) => format!("{}_{}", math.name(), num.name()),
-                Op::Cast(from, to) => format!("cast_{}_{}", from.name(), to.name()),
-                Op::Compare(comparison, kind) => {
-                    let name = ["equal", "not_equal", "less", "at_most", "greater", "at_least"][*comparison as usize];
-                    if *kind == Scalar::Bool { name.to_owned() } else { format!("{name}_boxed") }
-                }
-                Op::Not => "invert".into(),
-                Op::All => "all".into(),
-                Op::Any => "any".into(),
-                Op::Holds => "is_true".into(),
-                Op::Select => "select".into(),
-                Op::Fail(reason) => format!("fail_{}", reason.name()),
-                Op::List(_) => "list".into(),
-                Op::Admits(_) => "admits".into(),
-                Op::Length(_) => "length".into(),
-                Op::Fresh(..) => "fresh".into(),
-                Op::Branch(..) => "branch".into(),
-                Op::OnList(..) => "on_list".into(),
-                Op::OnText(_) => "on_text".into(),
-                Op::Draw(_) => "draw".into(),
-            };
+            let stem = operator_stem(op);
             let name = if self.names.insert(stem.clone()) { stem } else { format!("{stem}'{}", self.named.len()) };
             self.positions.insert(op.clone(), self.named.len());
             self.named.push((name, op.clone()));
         }
         &self.named[self.positions[op]].0
+    }
+}
+
+/// The name of an operator, unless another has that already.
+fn operator_stem(op: &Op) -> String {
+    match op {
+        Op::Math(math, num) => format!("{}_{}", math.name(), num.name()),
+        Op::Cast(from, to) => format!("cast_{}_{}", from.name(), to.name()),
+        Op::Compare(comparison, kind) => {
+            let name = ["equal", "not_equal", "less", "at_most", "greater", "at_least"][*comparison as usize];
+            if *kind == Scalar::Bool { name.to_owned() } else { format!("{name}_boxed") }
+        }
+        Op::Not => "invert".into(),
+        Op::All => "all".into(),
+        Op::Any => "any".into(),
+        Op::Holds => "is_true".into(),
+        Op::Select => "select".into(),
+        Op::Fail(reason) => format!("fail_{}", reason.name()),
+        Op::List(_) => "list".into(),
+        Op::Admits(_) => "admits".into(),
+        Op::Length(_) => "length".into(),
+        Op::Fresh(..) => "fresh".into(),
+        Op::Branch(..) => "branch".into(),
+        Op::OnList(..) => "on_list".into(),
+        Op::OnText(_) => "on_text".into(),
+        Op::Draw(_) => "draw".into(),
     }
 }
 
@@ -150,18 +169,11 @@ impl Writer<'_> {
         if let Some((_, name)) = names.given.iter().find(|(known, _)| *known == var) {
             return name.clone();
         }
-        let own: String = self
-            .logic
-            .variables
-            .name(var)
-            .chars()
-            .filter(char::is_ascii_alphanumeric)
-            .skip_while(char::is_ascii_digit)
-            .collect();
+        let letters = self.logic.variables.name(var).chars().filter(char::is_ascii_alphanumeric);
+        let own: String = letters.skip_while(char::is_ascii_digit).collect();
         let mut name = if own.is_empty() { "V".to_owned() } else { own[..1].to_uppercase() + &own[1..] };
-        if ["Now", "Due", "Why", "Result"].contains(&name.as_str())
-            || names.given.iter().any(|(_, taken)| *taken == name)
-        {
+        let is_taken = names.given.iter().any(|(_, taken)| *taken == name);
+        if is_taken || RESERVED_VARIABLES.contains(&name.as_str()) {
             name = format!("{name}_{}", names.given.len());
         }
         names.given.push((var, name.clone()));
@@ -174,7 +186,7 @@ impl Writer<'_> {
             Scalar::Tag(sort) if let Some(name) = self.variants[sort].get(word as usize) => name.clone(),
             Scalar::Num(num) if num.is_float() && word != 0 => format!("@float(\"{:?}\")", to_float(word)),
             Scalar::Num(num @ (Num::U64 | Num::Usize)) => format!("@unsigned(\"{}\")", num.integer(word)),
-            // A string stands here as its number. The comment on its rule shows the text.
+            // A string is written as its number. The comment on its rule shows the text.
             Scalar::Text if word != 0 && (word as usize) < self.texts.len() => format!("@text({word})"),
             _ if is_plain => word.to_string(),
             _ if i32::try_from(word).is_ok() && word != i32::MIN.into() => format!("@int({word})"),
@@ -205,11 +217,8 @@ impl Writer<'_> {
             Expr::Apply(op, operands) => {
                 let operands: Vec<String> = operands.iter().map(|operand| self.expr(operand, names, extents)).collect();
                 // The clingo crate cannot take a call with no arguments.
-                format!(
-                    "@{}({})",
-                    self.operators.name(op),
-                    if operands.is_empty() { "nothing".to_owned() } else { operands.join(",") }
-                )
+                let arguments = if operands.is_empty() { "nothing".to_owned() } else { operands.join(",") };
+                format!("@{}({arguments})", self.operators.name(op))
             }
         }
     }
@@ -236,7 +245,7 @@ impl Writer<'_> {
     }
 
     /// A test in clingo's own notation, where that is exact: for equality, and for order against a small number,
-    /// since the number that stands for a large word is itself large and has its sign.
+    /// since the number that represents a large word is itself large and has its sign.
     pub(super) fn own_test(&mut self, test: &Expr, names: &mut Names, extents: &Extents<'_>) -> Option<String> {
         let (comparison, kind, sides) = match test {
             Expr::Apply(Op::All, parts) if !parts.is_empty() => {

@@ -1,210 +1,88 @@
 //! The core that every construct lowers to: a logic program over one instant, whose heads may be effects.
+//!
+//! A domain in the core is a [`Logic`]: tables, and [`Rule`]s that write them. A row is flat. Its key comes first and
+//! then its value, with one column for each number or tag.
+//!
+//! ```text
+//! Weak(u) if Health(u) < 50, !Armed(u);
+//! on Hit(u, n) => Health(u) -= n;
+//! ```
+//!
+//! becomes, in the notation that the comments of all later passes use,
+//!
+//! ```text
+//! Weak(u) :- Health(u, h), h < 50, !Armed(u).
+//! subtract Health(u, n) after 1 :- Hit(u, n).
+//! ```
+//!
+//! | notation | is |
+//! |---|---|
+//! | `T(x)`, `!T(x)` | [`Literal::Holds`] and [`Literal::Lacks`] |
+//! | `maybe T(k, v) as found` | [`Literal::Maybe`] |
+//! | `x = e`, `x < y` | [`Literal::Let`]. A test is a `let` of `true`. |
+//! | `set`, `clear`, `add` or `subtract`, with `after` | a head that is an effect |
+//! | `count T(k)`, `max T(k, v)` and the like | a head that gives an item to a fold |
+//! | a table with a small first letter, or with a `'` | one that the compiler has added |
+//!
+//! A *view* is a table that rules define. A *transient* table has rows for one instant only, as an event does. All
+//! other tables are *lasting*, and the native evaluator keeps the lasting views up to date from one instant to the
+//! next.
 
+mod body;
 mod cycles;
+mod expr;
+mod rule;
 mod variables;
 
-use dec_program::{
-    Bound, ByTable, Change, ColumnId, Comparison, Expr, Op, Role, Scalar, SourceId, Table, TableId, Type,
-};
+use dec_program::{ByTable, Role, Scalar, SourceId, Table, TableId, Word};
 
-pub(crate) use cycles::Cycles;
+pub(crate) use body::{Runnable, all_in, any_in, determined, determines, intersection, is_call, mentioned, runnable};
+pub(crate) use cycles::{ComponentId, Cycles, table_components};
 pub(crate) use dec_program::logic::{Atom, Literal, Term, Var, extend, vars_of};
+pub(crate) use expr::{all, compare, not, range_tests, select};
+pub(crate) use rule::Rule;
 pub(crate) use variables::Variables;
+
+/// A row that a table has from the start.
+pub(crate) type Fact = (TableId, Vec<Word>);
 
 pub(crate) fn terms_of(vars: &[Var]) -> Vec<Term> {
     vars.iter().map(|&var| Term::Var(var)).collect()
 }
 
-pub(crate) fn compare(comparison: Comparison, kind: Scalar, a: Expr, b: Expr) -> Expr {
-    Expr::Apply(Op::Compare(comparison, kind), vec![a, b])
+/// The atom with `_` in each column from `first` on.
+pub(crate) fn with_any_from(atom: &Atom, first: usize) -> Atom {
+    let mut atom = atom.clone();
+    atom.terms[first..].fill(Term::Any);
+    atom
 }
 
-pub(crate) fn select(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
-    Expr::Apply(Op::Select, vec![condition, then, otherwise])
+/// The position of the item in the list, to which it is added if it is new.
+pub(crate) fn position_or_push<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
+    list.iter().position(|known| *known == item).unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    })
 }
 
-pub(crate) fn all(mut tests: Vec<Expr>) -> Expr {
-    if tests.len() == 1 { tests.remove(0) } else { Expr::Apply(Op::All, tests) }
-}
-
-pub(crate) fn not(test: Expr) -> Expr {
-    Expr::Apply(Op::Not, vec![test])
-}
-
-/// The tests that `row` keeps to these bounds, and that those of these lists which it has keep to theirs.
-pub(crate) fn range_tests<'a>(
-    bounds: impl Iterator<Item = &'a Bound>,
-    lists: Vec<(ColumnId, Type)>,
-    row: &[Term],
-    variables: &Variables,
-) -> Vec<Expr> {
-    let test = |comparison, column: ColumnId, word| {
-        let kind = variables.kind(row[column]);
-        compare(comparison, kind, row[column].expr(), Expr::Const(word, kind))
-    };
-    let fits = |bound: &Bound| {
-        let within = all(vec![
-            test(Comparison::AtLeast, bound.column, bound.low),
-            test(Comparison::AtMost, bound.column, bound.high),
-        ]);
-        let unused = bound.tags.iter().map(|&(column, tag)| test(Comparison::NotEqual, column, tag));
-        if bound.tags.is_empty() { within } else { Expr::Apply(Op::Any, unused.chain([within]).collect()) }
-    };
-    let lists = lists
-        .into_iter()
-        .filter_map(|(column, item)| Some(Expr::Apply(Op::Admits(item), vec![row.get(column.index())?.expr()])));
-    bounds.map(fits).chain(lists).collect()
-}
-
-/// The variables that the literals mention.
-pub(crate) fn mentioned<'a>(literals: impl IntoIterator<Item = &'a Literal>) -> Vec<Var> {
-    let mut vars = Vec::new();
-    literals.into_iter().for_each(|literal| extend(&mut vars, literal.vars()));
-    vars
-}
-
-/// Splits literals into those that can run once `bound` is known, in an order that works, and the rest.
-/// `bound` gains what the first ones bind.
-pub(crate) fn runnable(mut rest: Vec<Literal>, bound: &mut Vec<Var>) -> (Vec<Literal>, Vec<Literal>) {
-    let mut ready = Vec::new();
-    while let Some(position) = rest.iter().position(|literal| literal.inputs().iter().all(|var| bound.contains(var))) {
-        let literal = rest.remove(position);
-        extend(bound, literal.outputs());
-        ready.push(literal);
-    }
-    (ready, rest)
-}
-
-/// Whether `known` and the literals leave at most one value for each variable that the literals mention.
-pub(crate) fn determines(known: &[Var], literals: &[Literal], tables: &ByTable<Table>) -> bool {
-    determined(&mut known.to_vec(), literals, tables).len() == literals.len()
-}
-
-/// The positions of the literals that give at most one binding once `known` has values, in an order that works.
-/// `known` gains what they bind.
-pub(crate) fn determined(known: &mut Vec<Var>, literals: &[Literal], tables: &ByTable<Table>) -> Vec<usize> {
-    let mut rest: Vec<usize> = (0..literals.len()).collect();
-    let mut taken = Vec::new();
-    let needs = |literal: &Literal| match literal {
-        Literal::Holds(atom) => vars_of(&atom.terms[..tables[atom.table].key_width]),
-        Literal::Range(..) | Literal::Each(..) => literal.vars(),
-        _ => literal.inputs(),
-    };
-    while let Some(next) = rest.iter().position(|&at| needs(&literals[at]).iter().all(|var| known.contains(var))) {
-        let position = rest.remove(next);
-        extend(known, literals[position].outputs());
-        taken.push(position);
-    }
-    taken
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Rule {
-    pub head: Atom,
-    /// If the head is an effect: what it does, and its delay.
-    pub effect: Option<(Change, Term)>,
-    /// In no order.
-    pub body: Vec<Literal>,
-    /// Runs after the body, in order. Here an expression with no value is a fault.
-    pub then: Vec<Literal>,
-    pub source: SourceId,
-    /// The variable that holds the source, when several rules have been merged into this one.
-    pub merged: Option<Var>,
-    /// The declared table to name in a fault.
-    pub subject: Option<TableId>,
-    /// The body after its first literal is that of a `requires`.
-    pub requires: bool,
-    /// See [`dec_program::CoreRule::is_overhead`].
-    pub is_overhead: bool,
-}
-
-impl Rule {
-    pub fn new(head: Atom, body: Vec<Literal>, source: SourceId) -> Rule {
-        Rule {
-            head,
-            effect: None,
-            body,
-            then: Vec::new(),
-            source,
-            merged: None,
-            subject: None,
-            requires: false,
-            is_overhead: false,
+/// By table, whether some path along `edges` leads to it from one of `start`.
+pub(crate) fn reachable(start: impl IntoIterator<Item = TableId>, edges: &ByTable<Vec<TableId>>) -> ByTable<bool> {
+    let mut is_reached: ByTable<bool> = dec_program::ti_vec![false; edges.len()];
+    let mut pending: Vec<TableId> = start.into_iter().collect();
+    while let Some(table) = pending.pop() {
+        if !is_reached[table] {
+            is_reached[table] = true;
+            pending.extend(&edges[table]);
         }
     }
-
-    /// A view that does a part of this rule's work, and is blamed as it would be.
-    pub fn part(&self, head: Atom, body: Vec<Literal>) -> Rule {
-        let merged = self.merged.filter(|&var| head.terms.contains(&Term::Var(var)));
-        Rule { merged, ..Rule::new(head, body, self.source) }
-    }
-
-    /// Likewise, for a view that serves as an index.
-    pub fn overhead(&self, head: Atom, body: Vec<Literal>) -> Rule {
-        Rule { is_overhead: true, ..self.part(head, body) }
-    }
-
-    pub fn has_calls(&self) -> bool {
-        self.body.iter().any(|literal| matches!(literal, Literal::Call { .. }))
-    }
-
-    pub fn literals(&self) -> impl Iterator<Item = &Literal> {
-        self.body.iter().chain(&self.then)
-    }
-
-    /// The variables that are needed once the body has run.
-    pub fn needed(&self) -> Vec<Var> {
-        let mut vars = vars_of(&self.head.terms);
-        extend(&mut vars, self.effect.and_then(|(_, delay)| delay.var()).into_iter().chain(self.merged));
-        extend(&mut vars, mentioned(&self.then));
-        vars
-    }
-
-    /// Whether the head can be seen at the instant at which the body holds.
-    pub fn is_immediate(&self) -> bool {
-        self.effect.is_none_or(|(_, delay)| delay.constant() == Some(0))
-    }
-
-    pub fn rewrite(&mut self, change: &mut impl FnMut(Term) -> Term) {
-        self.body.iter_mut().chain(&mut self.then).for_each(|literal| literal.rewrite(change));
-        let delay = self.effect.as_mut().map(|(_, delay)| delay);
-        self.head.terms.iter_mut().chain(delay).for_each(|term| *term = change(*term));
-    }
-
-    pub fn substitute(&mut self, var: Var, value: Term) {
-        self.rewrite(&mut |term| if term == Term::Var(var) { value } else { term });
-    }
-
-    /// Replaces variables that the body equates with a term. Gives nothing if the body can never hold.
-    pub fn simplified(mut self) -> Option<Rule> {
-        let equation =
-            |literal: &Literal| if let Literal::Let(a, b) = literal { Some((*a, Term::of(b)?)) } else { None };
-        while let Some((position, sides)) =
-            self.body.iter().enumerate().find_map(|(position, literal)| Some((position, equation(literal)?)))
-        {
-            self.body.remove(position);
-            match sides {
-                // The later variable is the one with the user's name.
-                (Term::Var(a), Term::Var(b)) => self.substitute(a.min(b), Term::Var(a.max(b))),
-                (Term::Var(var), value) | (value, Term::Var(var)) => self.substitute(var, value),
-                (a, b) if a.constant() != b.constant() => return None,
-                _ => {}
-            }
-        }
-        for literal in &mut self.body {
-            if let Literal::Maybe(atom, Term::TRUE, _) = literal {
-                *literal = Literal::Holds(atom.clone());
-            }
-        }
-        Some(self)
-    }
+    is_reached
 }
 
 /// A whole domain in the core.
 #[derive(Clone, Default)]
 pub(crate) struct Logic {
     pub tables: ByTable<Table>,
-    /// The tables of input fluents.
+    /// The tables of input fluents, in ascending order. [`Logic::add_input`] keeps them so.
     pub inputs: Vec<TableId>,
     /// For each `believes`: the view of its conditions, the table of probabilities, and its rule.
     pub queries: Vec<(TableId, TableId, SourceId)>,
@@ -241,9 +119,71 @@ impl Logic {
         id
     }
 
-    /// Adds a view with a column for each term, and returns the atom of those terms.
+    /// Adds a table with a column for each term, and returns the atom of those terms.
+    pub fn add_table_for(&mut self, label: &str, terms: &[Term], key_width: usize, role: Role) -> Atom {
+        let table = self.add_table(label, self.variables.kinds(terms), key_width, role);
+        Atom::new(table, terms)
+    }
+
+    /// Likewise, for a view whose key is its whole row.
     pub fn add_view(&mut self, label: &str, terms: &[Term]) -> Atom {
-        Atom::new(self.add_table(label, self.variables.kinds(terms), terms.len(), Role::View), terms)
+        self.add_table_for(label, terms, terms.len(), Role::View)
+    }
+
+    /// Notes that the table which was added last is an input fluent.
+    pub fn add_input(&mut self, table: TableId) {
+        debug_assert!(self.inputs.last() < Some(&table), "`can_change` searches the inputs by halves");
+        self.inputs.push(table);
+    }
+
+    /// Removes each rule whose position is marked. Those beyond the end of `is_removed` stay.
+    pub fn remove_rules(&mut self, is_removed: &[bool]) {
+        let mut marks = is_removed.iter();
+        self.rules.retain(|_| marks.next() != Some(&true));
+    }
+
+    /// By table, the positions of the rules that write it.
+    pub fn writers(&self) -> ByTable<Vec<usize>> {
+        let mut writers = self.per_table(Vec::new());
+        for (position, rule) in self.rules.iter().enumerate() {
+            writers[rule.head.table].push(position);
+        }
+        writers
+    }
+
+    /// By table, the positions of the rules that read it. A rule is listed once for each of its atoms.
+    pub fn readers(&self) -> ByTable<Vec<usize>> {
+        let mut readers = self.per_table(Vec::new());
+        for (position, rule) in self.rules.iter().enumerate() {
+            for table in rule.tables_read() {
+                readers[table].push(position);
+            }
+        }
+        readers
+    }
+
+    /// The view of the conditions of each `believes`. The runtime reads these, though no rule does.
+    pub fn believed_views(&self) -> impl Iterator<Item = TableId> {
+        self.queries.iter().map(|&(view, ..)| view)
+    }
+
+    /// The terms in the columns of the atom's key.
+    pub fn key<'a>(&self, atom: &'a Atom) -> &'a [Term] {
+        &atom.terms[..self.tables[atom.table].key_width]
+    }
+
+    pub fn key_vars(&self, atom: &Atom) -> Vec<Var> {
+        vars_of(self.key(atom))
+    }
+
+    /// Whether the literal reads a table whose rows last one instant.
+    pub fn reads_transient(&self, literal: &Literal) -> bool {
+        literal.atom().is_some_and(|atom| self.tables[atom.table].transient)
+    }
+
+    /// Whether the literal reads neither `now` nor a transient table, so that its answer lasts until a row changes.
+    pub fn is_lasting(&self, literal: &Literal) -> bool {
+        !literal.reads_now() && !self.reads_transient(literal)
     }
 
     /// The same item for each table.
@@ -271,7 +211,7 @@ impl Logic {
 
     /// Whether the rule needs a row of a table that lasts one instant.
     pub fn has_event(&self, rule: &Rule) -> bool {
-        rule.body.iter().filter_map(Literal::positive).any(|atom| self.tables[atom.table].transient)
+        rule.positive_atoms().any(|atom| self.tables[atom.table].transient)
     }
 
     /// By table, whether it can change once the world is built.
@@ -289,13 +229,13 @@ impl Logic {
 
     /// Marks every table whose rules read a marked one, directly or not. Only rules that pass `follows` count.
     pub fn spread(&self, marked: &mut ByTable<bool>, follows: impl Fn(&Rule) -> bool) {
-        let mut readers = self.per_table(Vec::new());
+        let mut dependents = self.per_table(Vec::new());
         for rule in self.rules.iter().filter(|rule| follows(rule)) {
-            rule.literals().filter_map(Literal::atom).for_each(|atom| readers[atom.table].push(rule.head.table));
+            for table in rule.tables_read() {
+                dependents[table].push(rule.head.table);
+            }
         }
-        let mut pending: Vec<TableId> = marked.keys().filter(|&table| marked[table]).collect();
-        while let Some(table) = pending.pop() {
-            pending.extend(readers[table].iter().filter(|&&reader| !std::mem::replace(&mut marked[reader], true)));
-        }
+        debug_assert_eq!(marked.len(), self.tables.len());
+        *marked = reachable(marked.keys().filter(|&table| marked[table]), &dependents);
     }
 }

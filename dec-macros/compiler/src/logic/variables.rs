@@ -9,85 +9,130 @@ use super::{Term, Var};
 /// A [`Var`] is a position here. Rules that come from one source rule share variables.
 #[derive(Clone, Default)]
 pub(crate) struct Variables {
-    /// The user's name, or an empty one, and the kind of column.
-    all: Vec<(String, Scalar, Option<Part>)>,
+    all: Vec<Variable>,
 }
 
-/// The leaves of the value that a variable is part of, and its position among them.
-type Part = (Rc<[Leaf]>, usize);
+#[derive(Clone)]
+struct Variable {
+    /// The user's name, or an empty one.
+    name: String,
+    kind: Scalar,
+    part: Option<Part>,
+}
+
+/// The place of a variable in a value of several columns.
+#[derive(Clone)]
+struct Part {
+    /// The columns of the whole value. All the variables of one value share this allocation, and no others do.
+    leaves: Rc<[Leaf]>,
+    position: usize,
+}
+
+impl Part {
+    fn leaf(&self) -> &Leaf {
+        &self.leaves[self.position]
+    }
+}
+
+/// One of the values whose columns a table keeps.
+struct Value<'a> {
+    name: &'a str,
+    part: Option<&'a Part>,
+}
+
+impl Value<'_> {
+    fn is_same_as(&self, other: &Value<'_>) -> bool {
+        self.part.zip(other.part).is_some_and(|(a, b)| Rc::ptr_eq(&a.leaves, &b.leaves))
+    }
+}
 
 impl Variables {
     /// The name of the flags with which `unwrap_or` covers a key. They follow from the other variables of their rule.
     pub const COVERED: &str = "__covered";
 
     /// Those of the variables that can tell two bindings apart.
-    pub fn telling(&self, mut vars: Vec<Var>) -> Vec<Var> {
+    pub fn distinguishing(&self, mut vars: Vec<Var>) -> Vec<Var> {
         vars.retain(|&var| self.name(var) != Variables::COVERED);
         vars
     }
 
     pub fn add(&mut self, name: &str, kind: Scalar) -> Term {
-        self.all.push((name.to_owned(), kind, None));
-        Term::Var(self.all.len() as Var - 1)
+        self.push(Variable { name: name.to_owned(), kind, part: None })
     }
 
     pub fn add_all(&mut self, name: &str, kinds: &[Scalar]) -> Vec<Term> {
         kinds.iter().map(|&kind| self.add(name, kind)).collect()
     }
 
-    /// Notes that the variables among `terms` from `first` on are the columns of one value.
+    /// A new variable of the same name and kind.
+    pub fn copy(&mut self, var: Var) -> Term {
+        self.push(self.get(var).clone())
+    }
+
+    fn push(&mut self, variable: Variable) -> Term {
+        self.all.push(variable);
+        Term::Var(self.all.len() as Var - 1)
+    }
+
+    fn get(&self, var: Var) -> &Variable {
+        &self.all[var as usize]
+    }
+
+    /// Notes that `terms` are the columns of one value. Variables that are numbered below `first` stay as they are.
     pub fn describe(&mut self, terms: &[Term], first: usize, leaves: Vec<Leaf>) {
         let leaves: Rc<[Leaf]> = leaves.into();
-        for (position, var) in terms
-            .iter()
-            .enumerate()
-            .filter_map(|(position, term)| Some((position, term.var()? as usize)))
-            .filter(|&(_, var)| var >= first)
-        {
-            self.all[var].2 = Some((leaves.clone(), position));
+        for (position, term) in terms.iter().enumerate() {
+            if let Term::Var(var) = *term
+                && var as usize >= first
+            {
+                self.all[var as usize].part = Some(Part { leaves: leaves.clone(), position });
+            }
         }
     }
 
-    /// The columns of a table that keeps these terms. Each value goes by its variable's name, or else by its order.
+    /// The columns of a table that keeps these terms. Each value goes by its variable's name, and by how many values
+    /// of that name come before it, as in `p#0`. Saves know the columns by these paths.
     pub fn leaves(&self, terms: &[Term], sorts: &Sorts) -> Vec<Leaf> {
-        let mut values: Vec<(&str, Option<&Rc<[Leaf]>>)> = Vec::new();
-        let leaf = |term: &Term| {
-            let (name, part) = term.var().map_or(("", None), |var| (self.name(var), self.all[var as usize].2.as_ref()));
-            let is_same =
-                |(_, leaves): &(_, Option<&Rc<[Leaf]>>)| leaves.zip(part).is_some_and(|(a, (b, _))| Rc::ptr_eq(a, b));
-            let value = values.iter().position(is_same).unwrap_or_else(|| {
-                values.push((name, part.map(|(leaves, _)| leaves)));
-                values.len() - 1
-            });
-            let alone = || Leaf::alone("", type_of(self.kind(*term), sorts));
-            let earlier = values[..value].iter().filter(|(other, _)| *other == name).count();
-            part.map_or_else(alone, |(leaves, position)| leaves[*position].clone()).within(&format!("{name}#{earlier}"))
-        };
-        terms.iter().map(leaf).collect()
+        let mut values: Vec<Value<'_>> = Vec::new();
+        let mut leaves = Vec::new();
+        for &term in terms {
+            let variable = term.var().map(|var| self.get(var));
+            let name = variable.map_or("", |variable| &variable.name);
+            let part = variable.and_then(|variable| variable.part.as_ref());
+            let value = Value { name, part };
+            let position = values.iter().position(|known| known.is_same_as(&value)).unwrap_or(values.len());
+            if position == values.len() {
+                values.push(value);
+            }
+            let earlier = values[..position].iter().filter(|other| other.name == name).count();
+            let leaf = match part {
+                Some(part) => part.leaf().clone(),
+                None => Leaf::alone("", type_of(self.kind(term), sorts)),
+            };
+            leaves.push(leaf.within(&format!("{name}#{earlier}")));
+        }
+        leaves
     }
 
     pub fn name(&self, var: Var) -> &str {
-        &self.all[var as usize].0
+        &self.get(var).name
     }
 
     /// The column as the user would write it, such as `p.x`. It is empty if the user has not named it.
     pub fn spelling(&self, var: Var) -> String {
-        match &self.all[var as usize] {
-            (name, ..) if name.is_empty() || name == Variables::COVERED => String::new(),
-            (name, _, Some((leaves, position))) => format!("{name}{}", leaves[*position].path),
-            (name, ..) => name.clone(),
+        let Variable { name, part, .. } = self.get(var);
+        if name.is_empty() || name == Variables::COVERED {
+            return String::new();
         }
-    }
-
-    /// A new variable of the same name and kind.
-    pub fn copy(&mut self, var: Var) -> Term {
-        self.all.push(self.all[var as usize].clone());
-        Term::Var(self.all.len() as Var - 1)
+        match part {
+            Some(part) => format!("{name}{}", part.leaf().path),
+            None => name.clone(),
+        }
     }
 
     pub fn kind(&self, term: Term) -> Scalar {
         match term {
-            Term::Var(var) => self.all[var as usize].1,
+            Term::Var(var) => self.get(var).kind,
             Term::Const(_, kind) => kind,
             Term::Any => Scalar::Bool,
         }

@@ -1,14 +1,30 @@
 //! `default`.
 //!
 //! A fluent with defaults is a view: of what its other rules state, and of its defaults for the keys that those leave
-//! out. If it is stored, the store counts as stating. An addition to a key with nothing stored brings the default with it.
+//! out. If it is stored, the store counts as stating.
+//!
+//! ```text
+//! default Legs(b) = 4 if b in Beast;
+//! Legs(Hen) = 2;
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! Legs'default(b, 4) :- b in Beast.
+//! Legs'stated(Hen, 2).
+//! Legs'defined(b, n) :- Legs'stated(b, n).
+//! Legs'defined(b, n) :- Legs'default(b, n), !Legs'stated(b, _).
+//! ```
+//!
+//! An addition to a key with nothing stored brings the default with it. For that, a hidden event `coming` announces
+//! each addition one instant before it lands.
 
-use dec_program::{Comparison, Math, Role, Scalar, Strength, TableId, Verb};
+use dec_program::{Role, Scalar, Strength, TableId, Verb};
 
 use super::Lowerer;
-use super::effect::{Firing, time_math};
-use super::memory::{row, time_test};
-use crate::logic::{Atom, Literal, Term};
+use super::build::{Firing, row};
+use crate::logic::{Atom, Literal, Term, with_any_from};
 
 /// The two sources of a fluent's rows.
 #[derive(Clone, Copy)]
@@ -20,9 +36,8 @@ pub(super) struct Defaults {
 impl Lowerer<'_> {
     pub(super) fn prepare_defaults(&mut self, table: TableId) {
         if self.parts[table].defaults.is_none() {
-            let width = self.logic.tables[table].columns.len();
-            let [stated, fallback] =
-                ["stated", "default"].map(|label| self.add_part(table, label, width, width, Role::View));
+            let stated = self.add_part_view(table, "stated");
+            let fallback = self.add_part_view(table, "default");
             self.parts[table].defaults = Some(Defaults { stated, fallback });
         }
     }
@@ -30,57 +45,54 @@ impl Lowerer<'_> {
     /// Adds the rules that lead from the two sources to the values that are defined.
     pub(super) fn join_defaults(&mut self, table: TableId, Defaults { mut stated, fallback }: Defaults) {
         let parts = self.parts[table];
-        let (inbox, key_width) = (self.logic.tables[table].inbox, self.logic.tables[table].key_width);
+        let inbox = self.logic.tables[table].inbox;
         let any = self.any_row(table).terms;
         let of = |table: TableId| Atom::new(table, any.clone());
         self.source = parts.source;
         if parts.released.is_some() {
             self.derive(of(stated), vec![Literal::Holds(of(inbox))]);
         } else if inbox != table {
+            // The fluent has no other definitions, so only the store states anything.
             stated = inbox;
         }
-        let mut any_value = of(stated);
-        any_value.terms[key_width..].fill(Term::Any);
+        let any_value = with_any_from(&of(stated), self.logic.tables[table].key_width);
         self.derive(of(parts.defined), vec![Literal::Holds(of(stated))]);
         self.derive(of(parts.defined), vec![Literal::Holds(of(fallback)), Literal::Lacks(any_value)]);
     }
 
     /// Announces an addition at the instant before it lands, if its fluent has defaults.
     pub(super) fn announce_addition(&mut self, firing: &Firing, head: &Atom, delay: Term) {
-        let table = &self.logic.tables[head.table];
         let has_defaults =
             |&owner: &TableId| self.logic.tables[owner].inbox == head.table && self.parts[owner].defaults.is_some();
-        let Some(fluent) = table.owner.filter(has_defaults) else { return };
-        let key = head.terms[..table.key_width].to_vec();
+        let Some(fluent) = self.logic.tables[head.table].owner.filter(has_defaults) else { return };
+        let key = self.logic.key(head);
         let coming = Atom::new(self.coming_additions(fluent), key);
-        let firing = Firing { strength: Strength::Law, ..firing.clone() };
+        let firing = firing.with_strength(Strength::Law);
         if let Some(instants) = delay.constant() {
             return self.schedule(&firing, coming, Verb::Set, Term::time((instants - 1).max(0)));
         }
-        let (one, wait) = (Term::time(1).expr(), self.logic.variables.add("wait", Scalar::TIME));
-        let delay_is = |comparison| firing.and(time_test(comparison, delay.expr(), one.clone()));
-        self.schedule(&delay_is(Comparison::Equal), coming.clone(), Verb::Set, Term::time(0));
-        let later =
-            delay_is(Comparison::Greater).and(Literal::Let(wait, time_math(Math::Sub, delay.expr(), one.clone())));
-        self.schedule(&later, coming, Verb::Set, wait);
+        let wait = self.logic.variables.add("wait", Scalar::TIME);
+        self.schedule(&firing.if_delay_is_one(delay), coming.clone(), Verb::Set, Term::time(0));
+        self.schedule(&firing.if_delay_is_longer(delay, wait), coming, Verb::Set, wait);
     }
 
+    /// The event that announces additions to the fluent. For a key with nothing stored, it adds the default too.
     fn coming_additions(&mut self, fluent: TableId) -> TableId {
         let table = self.logic.tables[fluent].clone();
         let topic = self.topic_of(fluent, table.key_width);
-        self.shared(&topic, "coming", |lowerer| {
-            let coming = lowerer.add_kept(&topic, "coming", &[], 0, Role::Event);
+        self.find_or_add_memory(&topic, "coming", |lowerer| {
+            let coming = lowerer.add_memory(&topic, "coming", &[], 0, Role::Event);
             lowerer.logic.tables[coming].owner = Some(fluent);
             let key = lowerer.any_key(&topic);
-            let start = lowerer.logic.variables.add("", table.columns[key.len()]);
-            let body = vec![
+            let default = lowerer.logic.variables.add("", table.columns[key.len()]);
+            let is_unset = Firing::when(vec![
                 Literal::Holds(row(coming, &key, &[])),
                 Literal::Lacks(row(table.inbox, &key, &[Term::Any])),
-                Literal::Holds(row(fluent, &key, &[start])),
-            ];
-            // It is weak, so that it gives way to an `=`.
-            let firing = Firing { strength: Strength::Release, ..Firing::when(body) };
-            lowerer.push(lowerer.law(&firing, row(table.inbox, &key, &[start]), Verb::Add, Term::time(1)));
+                Literal::Holds(row(fluent, &key, &[default])),
+            ]);
+            // The addition is weak, so that it gives way to an `=`.
+            let firing = is_unset.with_strength(Strength::Release);
+            lowerer.push(lowerer.law(&firing, row(table.inbox, &key, &[default]), Verb::Add, Term::time(1)));
             coming
         })
     }

@@ -1,11 +1,32 @@
 //! Negated groups, disjunctions and aggregates. Each becomes a table over the variables that it shares with its rule.
+//!
+//! ```text
+//! Safe(u) if Alive(u), !(Near(u, v), Armed(v));
+//! Crowded(z) if Room(z), count { Zone(_) == z } > 9;
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! some(u) :- Near(u, v), Armed(v).
+//! Safe(u) :- Alive(u), !some(u).
+//! count aggregate(z) :- Zone(v, z).
+//! Crowded(z) :- Room(z), maybe aggregate(z, n) as found, n > 9.
+//! ```
+//!
+//! A group that cannot be kept up by itself starts from a *context*: a view `reached` of the bindings with which its
+//! rule gets that far. A group that only tests bound variables is an expression, and needs no table.
 
 use dec_program::{Comparison, Expr, Fold, Op, Part, Role, TableId};
 
-use super::Lowerer;
+use super::build::bound_by;
 use super::state::Purpose;
+use super::{Lowerer, Scope};
 use crate::check::typed::{Aggregation, Condition, mentions};
-use crate::logic::{Atom, Literal, Term, Var, all, compare, determines, extend, not, runnable, terms_of, vars_of};
+use crate::logic::{
+    Atom, Literal, Runnable, Term, Var, all, all_in, compare, determines, extend, intersection, is_call, not, runnable,
+    terms_of, vars_of,
+};
 
 impl Lowerer<'_> {
     /// `literals`, followed by those of the conditions.
@@ -36,25 +57,17 @@ impl Lowerer<'_> {
     }
 
     fn negation(&mut self, outer: &[Literal], inner: &[Condition]) -> Literal {
-        let (inner, bound) = (self.in_present_tense(inner), bound_by(outer));
+        let inner = self.in_present_tense(inner);
+        let bound = bound_by(outer);
         if let Some(test) = self.as_test(&inner, &bound) {
             return Literal::test(not(test));
         }
-        if let [Condition::Plain(Literal::Holds(atom))] = &inner[..] {
-            let is_own = |term: &Term| term.var().is_some_and(|var| !bound.contains(&var));
-            if atom
-                .terms
-                .iter()
-                .filter(|term| is_own(term))
-                .all(|own| atom.terms.iter().filter(|term| *term == own).count() == 1)
-            {
-                return Literal::Lacks(Atom::new(
-                    atom.table,
-                    atom.terms.iter().map(|term| if is_own(term) { Term::Any } else { *term }).collect::<Vec<_>>(),
-                ));
-            }
+        if let [Condition::Plain(Literal::Holds(atom))] = &inner[..]
+            && let Some(pattern) = with_wildcards(atom, &bound)
+        {
+            return Literal::Lacks(pattern);
         }
-        let shared = shared(mentions(&inner), &bound);
+        let shared = intersection(mentions(&inner), &bound);
         let head = self.logic.add_view("some", &terms_of(&shared));
         self.define_group(head.clone(), outer, &inner, &shared);
         Literal::Lacks(head)
@@ -65,7 +78,7 @@ impl Lowerer<'_> {
         if let Some(tests) = branches.iter().map(|branch| self.as_test(branch, &bound)).collect() {
             return Literal::test(Expr::Apply(Op::Any, tests));
         }
-        let shared = shared(mentions(&branches.concat()), &bound);
+        let shared = intersection(mentions(&branches.concat()), &bound);
         let head = self.logic.add_view("either", &terms_of(&[&shared, exported].concat()));
         for branch in branches {
             let branch = self.in_present_tense(branch);
@@ -82,127 +95,152 @@ impl Lowerer<'_> {
         }
         let mut mentioned = mentions(conditions);
         extend(&mut mentioned, vars_of(item));
-        let shared = shared(mentioned, &bound_by(outer));
-        let (group, inner) = (terms_of(&shared), self.in_present_tense(conditions));
-        let row = [&group[..], result].concat();
-        let table = self.logic.add_table("aggregate", self.logic.variables.kinds(&row), group.len(), Role::Fold(*fold));
-        let head = Atom::new(table, [&group[..], item].concat());
+        let shared = intersection(mentioned, &bound_by(outer));
+        let key = terms_of(&shared);
+        let inner = self.in_present_tense(conditions);
+        let read = self.logic.add_table_for("aggregate", &[&key[..], result].concat(), key.len(), Role::Fold(*fold));
+        let head = Atom::new(read.table, [&key[..], item].concat());
         // Each change to a list costs its length, so a law's is made only for the bindings that need it.
-        if *fold == Fold::Collect && self.is_law {
-            let start = self.context(outer, &inner, &shared);
-            let body = self.extended(vec![start], &inner);
-            self.derive(head, body);
+        if *fold == Fold::Collect && self.scope.is_law {
+            self.define_in_context(head, outer, &inner, &shared);
         } else {
             self.define_group(head, outer, &inner, &shared);
         }
-        Literal::Maybe(Atom::new(table, row), *found, group.len())
+        Literal::Maybe(read, *found, key.len())
     }
 
     /// The table of probabilities. To the rules it is one more input fluent.
     fn belief(&mut self, key: &[Term], conditions: &[Condition], row: &[Term]) -> TableId {
-        let outer = (self.search.take(), std::mem::take(&mut self.is_law), std::mem::take(&mut self.own_components));
-        let (truth, body) = (self.logic.add_view("believed", key), self.extended(Vec::new(), conditions));
-        self.derive(truth.clone(), body);
-        (self.search, self.is_law, self.own_components) = outer;
+        let believed = self.with_scope(Scope::default(), |lowerer| {
+            let believed = lowerer.logic.add_view("believed", key);
+            let body = lowerer.extended(Vec::new(), conditions);
+            lowerer.derive(believed.clone(), body);
+            believed.table
+        });
         let purpose = Purpose { subject: None, label: "belief".into(), part: Part::Probabilities };
         let belief = self.add_rule_state(purpose, row, key.len(), Role::Given).table;
         self.logic.tables[belief].name = "believes".into();
-        self.logic.inputs.push(belief);
-        self.logic.queries.push((truth.table, belief, self.source));
+        self.logic.add_input(belief);
+        self.logic.queries.push((believed, belief, self.source));
         belief
     }
 
     /// The conditions as one expression, if they only test bound variables.
     fn as_test(&self, conditions: &[Condition], bound: &[Var]) -> Option<Expr> {
-        let test = |condition: &Condition| match condition {
-            Condition::Plain(literal @ Literal::Let(term, value))
-                if literal.vars().iter().all(|var| bound.contains(var)) =>
-            {
-                Some(match *term {
-                    Term::TRUE => value.clone(),
-                    term => compare(Comparison::Equal, self.logic.variables.kind(term), term.expr(), value.clone()),
-                })
+        let mut tests = Vec::new();
+        for condition in conditions {
+            let Condition::Plain(literal @ Literal::Let(term, value)) = condition else { return None };
+            if !all_in(&literal.vars(), bound) {
+                return None;
             }
-            _ => None,
-        };
-        Some(Expr::Apply(Op::Holds, vec![all(conditions.iter().map(test).collect::<Option<_>>()?)]))
+            tests.push(match *term {
+                Term::TRUE => value.clone(),
+                term => compare(Comparison::Equal, self.logic.variables.kind(term), term.expr(), value.clone()),
+            });
+        }
+        Some(Expr::Apply(Op::Holds, vec![all(tests)]))
     }
 
     fn define_group(&mut self, head: Atom, outer: &[Literal], inner: &[Condition], shared: &[Var]) {
-        let start =
-            if self.stands_alone(inner, shared) { Vec::new() } else { vec![self.context(outer, inner, shared)] };
-        let body = self.extended(start, inner);
+        if self.is_self_contained(inner, shared) {
+            let body = self.extended(Vec::new(), inner);
+            self.derive(head, body);
+        } else {
+            self.define_in_context(head, outer, inner, shared);
+        }
+    }
+
+    /// Defines the group just for the bindings that its rule reaches.
+    fn define_in_context(&mut self, head: Atom, outer: &[Literal], inner: &[Condition], shared: &[Var]) {
+        let context = self.context(outer, inner, shared);
+        let body = self.extended(vec![context], inner);
         self.derive(head, body);
     }
 
-    /// Whether the group can be kept up to date by itself, at a cost that grows only as one table does. Any other
-    /// group is worked out just for the bindings that its rule reaches.
-    fn stands_alone(&self, inner: &[Condition], shared: &[Var]) -> bool {
+    /// Whether the group can be kept up to date by itself, at a cost that grows only as one table does.
+    fn is_self_contained(&self, inner: &[Condition], shared: &[Var]) -> bool {
         let plain = |condition: &Condition| match condition {
-            Condition::Plain(literal) if !matches!(literal, Literal::Call { .. }) && !literal.reads_now() => {
-                Some(literal.clone())
-            }
+            Condition::Plain(literal) if !is_call(literal) && !literal.reads_now() => Some(literal.clone()),
             _ => None,
         };
         let Some(literals) = inner.iter().map(plain).collect::<Option<Vec<_>>>() else { return false };
-        let mut starts =
-            literals.iter().filter_map(Literal::positive).map(|atom| vars_of(&atom.terms)).chain([Vec::new()]);
-        can_run(inner, Vec::new(), shared) && starts.any(|known| determines(&known, &literals, &self.logic.tables))
+        if !can_run(inner, Vec::new(), shared) {
+            return false;
+        }
+        let has_one_binding_for = |known: &[Var]| determines(known, &literals, &self.logic.tables);
+        let mut atoms = literals.iter().filter_map(Literal::positive);
+        atoms.any(|atom| has_one_binding_for(&vars_of(&atom.terms))) || has_one_binding_for(&[])
     }
 
     /// A table of the bindings with which the rule reaches a group. It leaves out the rule's own recursion where it
     /// can, since the group would otherwise be part of the cycle.
     fn context(&mut self, outer: &[Literal], inner: &[Condition], shared: &[Var]) -> Literal {
-        let (mut body, mut given) = (outer.to_vec(), shared.to_vec());
+        let mut body = outer.to_vec();
+        let mut columns = shared.to_vec();
         if outer.iter().any(|literal| self.is_recursive(literal)) {
             // A call is left out too, because the recursive conditions may be what guards it.
-            let settled =
-                outer.iter().filter(|literal| !self.is_recursive(literal) && !matches!(literal, Literal::Call { .. }));
-            let mut bound = Vec::new();
-            let (settled, _) = runnable(settled.cloned().collect(), &mut bound);
-            bound.retain(|var| shared.contains(var));
+            let outside_recursion = outer.iter().filter(|literal| !self.is_recursive(literal) && !is_call(literal));
+            let Runnable { ready, bound, .. } = runnable(outside_recursion.cloned().collect());
+            let bound = intersection(bound, shared);
             if can_run(inner, bound.clone(), shared) {
-                (body, given) = (settled, bound);
+                body = ready;
+                columns = bound;
             }
         }
-        let head = self.logic.add_view("reached", &terms_of(&given));
+        let head = self.logic.add_view("reached", &terms_of(&columns));
         self.logic.tables[head.table].is_context = true;
         self.derive(head.clone(), body);
         Literal::Holds(head)
     }
 }
 
-pub(super) fn bound_by(literals: &[Literal]) -> Vec<Var> {
-    let mut bound = Vec::new();
-    literals.iter().for_each(|literal| extend(&mut bound, literal.outputs()));
-    bound
-}
-
-pub(super) fn shared(mut mentioned: Vec<Var>, bound: &[Var]) -> Vec<Var> {
-    mentioned.retain(|var| bound.contains(var));
-    mentioned
+/// The atom with `_` for each variable that is not bound. Nothing if such a variable is in two columns, which must
+/// then be equal.
+fn with_wildcards(atom: &Atom, bound: &[Var]) -> Option<Atom> {
+    let mut pattern = atom.clone();
+    for term in &mut pattern.terms {
+        if term.var().is_some_and(|var| !bound.contains(&var)) {
+            if atom.terms.iter().filter(|other| **other == *term).count() > 1 {
+                return None;
+            }
+            *term = Term::Any;
+        }
+    }
+    Some(pattern)
 }
 
 /// Whether the conditions can run in order from `bound`, and leave all of `shared` bound.
 fn can_run(conditions: &[Condition], mut bound: Vec<Var>, shared: &[Var]) -> bool {
     for condition in conditions {
-        let outer = || self::shared(mentions(std::slice::from_ref(condition)), shared);
-        let (inputs, outputs) = match condition {
-            Condition::Plain(literal) => (literal.inputs(), literal.outputs()),
-            Condition::Tensed(_, atom) => (Vec::new(), vars_of(&atom.terms)),
-            Condition::Recall(recall) => {
-                (if recall.binds() { Vec::new() } else { vars_of(&recall.key) }, vars_of(&recall.terms()))
-            }
-            Condition::Not(_) => (outer(), Vec::new()),
-            Condition::Or(_, exported) => (outer(), exported.clone()),
-            Condition::Fold(aggregation) => {
-                (outer(), vars_of(&[&aggregation.result[..], &[aggregation.found]].concat()))
-            }
-        };
-        if !inputs.iter().all(|var| bound.contains(var)) {
+        if !all_in(&inputs(condition, shared), &bound) {
             return false;
         }
-        extend(&mut bound, outputs);
+        extend(&mut bound, outputs(condition));
     }
-    shared.iter().all(|var| bound.contains(var))
+    all_in(shared, &bound)
+}
+
+/// The variables that must have values before the condition can run. A group needs those of `shared` that it mentions.
+fn inputs(condition: &Condition, shared: &[Var]) -> Vec<Var> {
+    match condition {
+        Condition::Plain(literal) => literal.inputs(),
+        Condition::Tensed(..) => Vec::new(),
+        Condition::Recall(recall) if recall.binds() => Vec::new(),
+        Condition::Recall(recall) => vars_of(&recall.key),
+        Condition::Not(_) | Condition::Or(..) | Condition::Fold(_) => {
+            intersection(mentions(std::slice::from_ref(condition)), shared)
+        }
+    }
+}
+
+/// The variables to which the condition gives values.
+fn outputs(condition: &Condition) -> Vec<Var> {
+    match condition {
+        Condition::Plain(literal) => literal.outputs(),
+        Condition::Tensed(_, atom) => vars_of(&atom.terms),
+        Condition::Recall(recall) => vars_of(&recall.terms()),
+        Condition::Not(_) => Vec::new(),
+        Condition::Or(_, exported) => exported.clone(),
+        Condition::Fold(aggregation) => vars_of(&[&aggregation.result[..], &[aggregation.found]].concat()),
+    }
 }

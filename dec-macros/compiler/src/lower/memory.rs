@@ -1,10 +1,18 @@
-//! Hidden fluents that all the rules share which need them, and the laws that keep those up.
+//! *Memories*: hidden tables that all the rules share which need them.
+//!
+//! ```text
+//! Tired(u) if age(Running(u)) > 60;
+//! Fit(u) if age(Running(u)) > 600;
+//! ```
+//!
+//! becomes two rules that read one table `since(u, instant)`. The first rule to ask adds that table and its laws. A
+//! memory is known by its [`Topic`], here the rows of `Running`, and by a label, here "since". Saves know it by the
+//! same two, so a label may never change.
 
-use dec_program::{Comparison, Expr, Hidden, Leaf, Memory, Role, Scalar, TableId, Type, Verb};
+use dec_program::{Hidden, Leaf, Memory, Role, Scalar, TableId, Type};
 
-use super::Lowerer;
-use super::effect::Firing;
-use crate::logic::{Atom, Literal, Term, compare};
+use super::{Lowerer, Scope};
+use crate::logic::Term;
 
 /// The first columns of a memory: what it is about.
 #[derive(Clone)]
@@ -17,13 +25,10 @@ pub(super) struct Topic {
     pub leaves: Vec<Leaf>,
 }
 
-pub(super) fn time_test(comparison: Comparison, a: Expr, b: Expr) -> Literal {
-    Literal::test(compare(comparison, Scalar::TIME, a, b))
-}
-
-/// The row of a table with this key, and then these terms.
-pub(super) fn row(table: TableId, key: &[Term], rest: &[Term]) -> Atom {
-    Atom::new(table, [key, rest].concat())
+impl Topic {
+    fn memory(&self, label: &str) -> Memory {
+        Memory { subject: self.subject, identity: self.identity, label: label.to_owned() }
+    }
 }
 
 impl Lowerer<'_> {
@@ -35,22 +40,25 @@ impl Lowerer<'_> {
     }
 
     /// The table that keeps this of the topic. `make` adds it and its laws, the first time that it is asked for.
-    pub(super) fn shared(&mut self, topic: &Topic, label: &str, make: impl FnOnce(&mut Self) -> TableId) -> TableId {
-        let memory = Memory { subject: topic.subject, identity: topic.identity, label: label.to_owned() };
+    pub(super) fn find_or_add_memory(
+        &mut self,
+        topic: &Topic,
+        label: &str,
+        make: impl FnOnce(&mut Self) -> TableId,
+    ) -> TableId {
+        let memory = topic.memory(label);
         if let Some(&table) = self.memories.get(&memory) {
             return table;
         }
-        // The world itself keeps it, even if only a search asks. It is no part of any cycle that the present rule is in.
-        let outer =
-            (self.search.take(), std::mem::replace(&mut self.is_law, false), std::mem::take(&mut self.own_components));
-        let table = make(self);
-        (self.search, self.is_law, self.own_components) = outer;
+        // The world itself keeps it, even if only a search asks. It is no part of any cycle that the present rule is
+        // in.
+        let table = self.with_scope(Scope::default(), make);
         self.memories.insert(memory, table);
         table
     }
 
     /// Adds a table whose columns are those of the topic and then `more`. The last `values` of them are its value.
-    pub(super) fn add_kept(
+    pub(super) fn add_memory(
         &mut self,
         topic: &Topic,
         label: &str,
@@ -58,28 +66,21 @@ impl Lowerer<'_> {
         values: usize,
         role: Role,
     ) -> TableId {
-        let columns = [topic.columns.clone(), self.declarations.sorts.columns(more.iter().map(|(_, ty)| ty))].concat();
-        let (key_width, transient) = (columns.len() - values, role == Role::Event);
-        let id = self.logic.add_table(label.split(' ').next().unwrap_or_default(), columns, key_width, role);
+        let mut columns = topic.columns.clone();
+        columns.extend(self.declarations.sorts.columns(more.iter().map(|(_, ty)| ty)));
+        let key_width = columns.len() - values;
+        let first_word = label.split(' ').next().unwrap_or_default();
+        let id = self.logic.add_table(first_word, columns, key_width, role);
         let table = &mut self.logic.tables[id];
-        table.leaves =
-            topic.leaves.iter().cloned().chain(more.iter().map(|(name, ty)| Leaf::alone(name, ty.clone()))).collect();
-        table.hidden =
-            Some(Hidden::Memory(Memory { subject: topic.subject, identity: topic.identity, label: label.to_owned() }));
-        table.transient = transient;
+        table.leaves = topic.leaves.clone();
+        table.leaves.extend(more.iter().map(|(name, ty)| Leaf::alone(name, ty.clone())));
+        table.hidden = Some(Hidden::Memory(topic.memory(label)));
+        table.transient = table.role == Role::Event;
         id
     }
 
+    /// A new variable for each column of the topic.
     pub(super) fn any_key(&mut self, topic: &Topic) -> Vec<Term> {
         self.logic.variables.add_all("", &topic.columns)
-    }
-
-    pub(super) fn instant(&mut self) -> Term {
-        self.logic.variables.add("", Scalar::TIME)
-    }
-
-    /// Adds a law that lands at the next instant.
-    pub(super) fn keep_up(&mut self, firing: &Firing, head: Atom, verb: Verb) {
-        self.schedule(firing, head, verb, Term::time(1));
     }
 }

@@ -1,6 +1,19 @@
 //! `requires`: an event passes through one table for each of its requirements.
+//!
+//! ```text
+//! Buy(u, Sword) requires Rich(u);
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! Buy'passed1(u, Sword) :- Buy'tried(u, Sword), Rich(u).
+//! Buy'passed1(u, item) :- Buy'tried(u, item), !(item == Sword).
+//! ```
+//!
+//! The next `requires` of the event reads `Buy'passed1`. [`super::join`] leads from the last such table to `Buy`.
 
-use dec_program::{Comparison, Requirement, Role};
+use dec_program::{Comparison, Expr, Requirement, Role};
 
 use super::Lowerer;
 use crate::check::typed::Condition;
@@ -8,8 +21,10 @@ use crate::logic::{Atom, Literal, Rule, Term, all, compare, not};
 
 impl Lowerer<'_> {
     pub(super) fn requires(&mut self, event: &Atom, conditions: &[Condition], name: Option<String>) {
-        let (width, before) = (event.terms.len(), self.parts[event.table].admitted);
-        let after = self.add_part(event.table, &format!("passed{}", self.source.index() + 1), width, width, Role::View);
+        let width = event.terms.len();
+        let before = self.parts[event.table].admitted;
+        let label = format!("passed{}", self.source.index() + 1);
+        let after = self.add_part(event.table, &label, width, width, Role::View);
         self.parts[event.table].admitted = after;
         self.requirements.push(Requirement { event: event.table, passed: after, source: self.source, name });
         let body = self.extended(vec![Literal::Holds(Atom::new(before, event.terms.clone()))], conditions);
@@ -17,19 +32,24 @@ impl Lowerer<'_> {
 
         // An event that does not match the pattern is not held to these conditions.
         let any = self.any_row(before);
-        let matches_at = |(column, term): (usize, &Term)| {
-            let first = event.terms.iter().position(|other| other == term).unwrap_or(column);
-            let wanted = if term.constant().is_some() { *term } else { any.terms[first] };
-            (wanted != any.terms[column]).then(|| {
-                compare(Comparison::Equal, self.logic.variables.kind(wanted), any.terms[column].expr(), wanted.expr())
-            })
-        };
-        let matches: Vec<_> = event.terms.iter().enumerate().filter_map(matches_at).collect();
+        let matches = self.match_tests(&event.terms, &any.terms);
         if !matches.is_empty() {
-            self.derive(
-                Atom::new(after, any.terms.clone()),
-                vec![Literal::Holds(any), Literal::test(not(all(matches)))],
-            );
+            let head = Atom::new(after, any.terms.clone());
+            self.derive(head, vec![Literal::Holds(any), Literal::test(not(all(matches)))]);
         }
+    }
+
+    /// The tests that `row` matches `pattern`: one for each constant, and one for each repeat of a variable.
+    fn match_tests(&self, pattern: &[Term], row: &[Term]) -> Vec<Expr> {
+        let mut tests = Vec::new();
+        for (column, term) in pattern.iter().enumerate() {
+            let first = pattern.iter().position(|other| other == term).unwrap_or(column);
+            let wanted = if term.constant().is_some() { *term } else { row[first] };
+            if wanted != row[column] {
+                let kind = self.logic.variables.kind(wanted);
+                tests.push(compare(Comparison::Equal, kind, row[column].expr(), wanted.expr()));
+            }
+        }
+        tests
     }
 }

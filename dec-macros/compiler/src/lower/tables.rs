@@ -1,14 +1,31 @@
-//! The tables behind each declaration, and the rules that join them up.
+//! The tables behind each declaration.
+//!
+//! Most declarations are one table. Some need more, which are their *parts*:
+//!
+//! ```text
+//! fluent Height(Ball) -> i32;
+//! Height(b) = 0 if Held(b);
+//! on Grab(b) => releases Height(b);
+//! ```
+//!
+//! has both effects and a definition, so `Height` becomes a view over three parts:
+//!
+//! ```text
+//! clear Height'stored(b, 0) after 1 :- Grab(b).
+//! set Height'released(b) after 1 :- Grab(b).
+//! Height'defined(b, 0) :- Held(b), Height'released(b).
+//! ```
+//!
+//! The part that effects and the game write is the table's *inbox*. This file adds the parts before any rule is
+//! lowered, and [`super::join`] connects them afterwards.
 
-use std::collections::HashSet;
-
-use dec_program::{AlarmKind, Definition, Fold, Hidden, Meeting, Policy, Role, Scalar, SourceId, TableId};
+use dec_program::{Definition, Field, Fold, Hidden, Meeting, Policy, Role, Scalar, SourceId, TableId, Type, Word};
 
 use super::Lowerer;
 use super::default::Defaults;
 use crate::check::Declared;
 use crate::check::typed::{self, RuleKind};
-use crate::logic::{Atom, Literal, Term, determines, vars_of};
+use crate::logic::Atom;
 use crate::parse::ast::{Action, PredicateKind};
 
 /// The tables that make up one declared table.
@@ -19,8 +36,9 @@ pub(super) struct Parts {
     /// The keys that are released, if the fluent has both effects and definitions.
     pub released: Option<TableId>,
     pub defaults: Option<Defaults>,
-    /// Whether some `initiates` or `=` of it has a `for`, and whether some addition does.
+    /// Whether some `initiates` or `=` of it has a `for`.
     pub has_ends: bool,
+    /// Whether some `+=` or `-=` of it has a `for`.
     pub has_stacks: bool,
     /// The events that have passed every `requires` so far.
     pub admitted: TableId,
@@ -30,6 +48,7 @@ pub(super) struct Parts {
     pub source: SourceId,
 }
 
+/// The role of a hidden fluent with no attributes.
 pub(super) const PLAIN_STORE: Role = store(Policy::Fault, false);
 
 pub(super) const fn store(policy: Policy, momentary: bool) -> Role {
@@ -43,32 +62,50 @@ impl Lowerer<'_> {
         predicate_name: &mut dyn FnMut(&str) -> String,
     ) {
         for (id, declared) in self.declarations.predicates.iter_enumerated() {
-            let role = self.role(declared);
-            self.logic.add_table("", declared.columns.clone(), declared.key_width, role);
-            let table = &mut self.logic.tables[id];
-            table.name = declared.name.text.clone();
-            table.predicate = predicate_name(&table.name);
-            (table.arguments, table.value) = (declared.predicate.arguments.clone(), declared.predicate.value.clone());
-            (table.reported, table.transient) =
-                (declared.predicate.kind.is_reported(), declared.predicate.kind.is_event());
-            if declared.predicate.counted {
-                table.counted = true;
-                table.leaves = declared.leaves(&self.declarations.sorts);
-            }
-            self.logic.tables[id].owner = Some(id);
-            self.logic.tables[id].hidden = declared.is_lent.then_some(Hidden::Loan);
-            self.logic.inputs.extend((declared.predicate.kind == PredicateKind::InputFluent).then_some(id));
-            self.parts.push(Parts {
-                defined: id,
-                released: None,
-                defaults: None,
-                has_ends: false,
-                has_stacks: false,
-                admitted: id,
-                has_laws: false,
-                source: SourceId::default(),
-            });
+            self.add_declared_table(id, declared, predicate_name(&declared.name.text));
         }
+        self.add_special_tables();
+        // No rule has added a table so far, so these keep their numbers when the rules are reloaded.
+        self.entities = self.add_entity_tables();
+        for rule in rules {
+            self.prepare_parts(rule);
+        }
+    }
+
+    fn add_declared_table(&mut self, id: TableId, declared: &Declared, asp_name: String) {
+        let predicate = &declared.predicate;
+        let added = self.logic.add_table("", declared.columns.clone(), declared.key_width, self.role(declared));
+        debug_assert_eq!(added, id, "the declared tables come first, in order");
+        let table = &mut self.logic.tables[id];
+        table.name = declared.name.text.clone();
+        table.predicate = asp_name;
+        table.arguments = predicate.arguments.clone();
+        table.value = predicate.value.clone();
+        table.reported = predicate.kind.is_reported();
+        table.transient = predicate.kind.is_event();
+        table.owner = Some(id);
+        table.hidden = declared.is_lent.then_some(Hidden::Loan);
+        if predicate.counted {
+            table.counted = true;
+            table.leaves = declared.leaves(&self.declarations.sorts);
+        }
+        if predicate.kind == PredicateKind::InputFluent {
+            self.logic.add_input(id);
+        }
+        self.parts.push(Parts {
+            defined: id,
+            released: None,
+            defaults: None,
+            has_ends: false,
+            has_stacks: false,
+            admitted: id,
+            has_laws: false,
+            source: SourceId::default(),
+        });
+    }
+
+    /// Adds the tables that the engine itself fills. [`crate::logic::Logic::special`] finds them.
+    fn add_special_tables(&mut self) {
         let time = || vec![Scalar::TIME];
         let specials = [
             ("always", Vec::new(), Role::Always),
@@ -78,31 +115,29 @@ impl Lowerer<'_> {
             ("every", time(), Role::Every),
         ];
         for (name, columns, role) in specials {
-            let (key_width, transient) =
-                (if role == Role::Clock { 0 } else { columns.len() }, !matches!(role, Role::Always | Role::Clock));
+            let key_width = if role == Role::Clock { 0 } else { columns.len() };
+            let transient = !matches!(role, Role::Always | Role::Clock);
             let id = self.logic.add_table("", columns, key_width, role);
-            (self.logic.tables[id].predicate, self.logic.tables[id].transient) = (format!("dec'{name}"), transient);
+            self.logic.tables[id].predicate = format!("dec'{name}");
+            self.logic.tables[id].transient = transient;
         }
-        // No rule has added a table so far, so these keep their numbers when the rules are reloaded.
-        self.entities = self.add_entity_tables();
-        for rule in rules {
-            match &rule.kind {
-                RuleKind::Definition(head) => self.prepare_definition(head.table, rule),
-                RuleKind::Requires(event) => self.prepare_inbox(event.table, rule.source),
-                RuleKind::Law(..) => rule
-                    .simple_effects()
-                    .filter(|effect| effect.action != Action::Releases)
-                    .for_each(|effect| self.parts[effect.table].has_laws = true),
-                _ => {}
-            }
-            for effect in rule.simple_effects() {
-                let parts = &mut self.parts[effect.table];
-                parts.has_ends |= effect.length.is_some() && !effect.action.adds();
-                parts.has_stacks |= effect.length.is_some() && effect.action.adds();
-                if self.logic.tables[effect.table].counted {
-                    self.prepare_inbox(effect.table, rule.source);
-                    self.parts[effect.table].has_laws = true;
-                }
+    }
+
+    /// Adds the parts that this rule calls for, and notes what it does to each table.
+    fn prepare_parts(&mut self, rule: &typed::Rule) {
+        match &rule.kind {
+            RuleKind::Definition(head) => self.prepare_definition(head.table, rule),
+            RuleKind::Requires(event) => self.prepare_inbox(event.table, rule.source),
+            _ => {}
+        }
+        for effect in rule.simple_effects() {
+            let parts = &mut self.parts[effect.table];
+            parts.has_laws |= matches!(rule.kind, RuleKind::Law(..)) && effect.action != Action::Releases;
+            parts.has_ends |= effect.length.is_some() && !effect.action.adds();
+            parts.has_stacks |= effect.length.is_some() && effect.action.adds();
+            if self.logic.tables[effect.table].counted {
+                self.prepare_inbox(effect.table, rule.source);
+                self.parts[effect.table].has_laws = true;
             }
         }
     }
@@ -119,27 +154,25 @@ impl Lowerer<'_> {
         let predicate = &declared.predicate;
         match predicate.kind {
             kind if kind.is_event() => Role::Event,
-            kind if kind.is_stored() => {
-                let limits = predicate.value.as_ref().and_then(|ty| match ty {
-                    dec_program::Type::Sort(sort) => match self.declarations.sorts.all[*sort].definition {
-                        Definition::Range(low, high) => Some((low, high)),
-                        _ => None,
-                    },
-                    _ => None,
-                });
-                Role::Stored {
-                    policy: declared.policy,
-                    meeting: declared.meeting,
-                    limits,
-                    saturate: declared.saturate,
-                    momentary: kind == PredicateKind::MomentaryFluent,
-                    revisable: false,
-                }
-            }
+            kind if kind.is_stored() => Role::Stored {
+                policy: declared.policy,
+                meeting: declared.meeting,
+                limits: predicate.value.as_ref().and_then(|ty| self.limits(ty)),
+                saturate: declared.saturate,
+                momentary: kind == PredicateKind::MomentaryFluent,
+                revisable: false,
+            },
             PredicateKind::DerivedFluent => self.view_role(declared),
             _ if predicate.computed => self.view_role(declared),
             _ => Role::Given,
         }
+    }
+
+    /// The least and the greatest value of a range type.
+    fn limits(&self, ty: &Type) -> Option<(Word, Word)> {
+        let Type::Sort(sort) = ty else { return None };
+        let Definition::Range(low, high) = self.declarations.sorts.all[*sort].definition else { return None };
+        Some((low, high))
     }
 
     fn view_role(&self, declared: &Declared) -> Role {
@@ -153,6 +186,7 @@ impl Lowerer<'_> {
 
     fn prepare_definition(&mut self, table: TableId, rule: &typed::Rule) {
         let source = rule.source;
+        // A fluent with definitions is a view, and its effects land on a part.
         if matches!(self.logic.tables[table].role, Role::Stored { .. }) {
             let view = self.view_role(&self.declarations.predicates[table]);
             let stored = std::mem::replace(&mut self.logic.tables[table].role, view);
@@ -167,9 +201,8 @@ impl Lowerer<'_> {
             self.parts[table].released = Some(released);
         }
         if self.logic.tables[table].role == Role::Fold(Fold::Only) && self.parts[table].defined == table {
-            let width = self.logic.tables[table].columns.len();
-            (self.parts[table].defined, self.parts[table].source) =
-                (self.add_part(table, "defined", width, width, Role::View), source);
+            self.parts[table].defined = self.add_part_view(table, "defined");
+            self.parts[table].source = source;
         }
         if rule.is_default {
             self.prepare_defaults(table);
@@ -187,18 +220,29 @@ impl Lowerer<'_> {
         role: Role,
     ) -> TableId {
         let table = &self.logic.tables[owner];
-        let (predicate, transient) = (format!("{}'{label}", table.predicate), table.transient);
-        let part = self.logic.add_table("", table.columns[..width].to_vec(), key_width, role);
-        (self.logic.tables[part].predicate, self.logic.tables[part].transient) = (predicate, transient);
-        self.logic.tables[part].owner = Some(owner);
-        part
+        let predicate = format!("{}'{label}", table.predicate);
+        let transient = table.transient;
+        let id = self.logic.add_table("", table.columns[..width].to_vec(), key_width, role);
+        let part = &mut self.logic.tables[id];
+        part.predicate = predicate;
+        part.transient = transient;
+        part.owner = Some(owner);
+        id
+    }
+
+    /// Adds a view whose key is all the columns of a declared table.
+    pub(super) fn add_part_view(&mut self, owner: TableId, label: &str) -> TableId {
+        let width = self.logic.tables[owner].columns.len();
+        self.add_part(owner, label, width, width, Role::View)
     }
 
     fn add_inbox(&mut self, owner: TableId, label: &str, role: Role) -> TableId {
         let table = self.logic.tables[owner].clone();
         let inbox = self.add_part(owner, label, table.columns.len(), table.key_width, role);
         let added = &mut self.logic.tables[inbox];
-        (added.name, added.arguments, added.value) = (table.name, table.arguments, table.value);
+        added.name = table.name;
+        added.arguments = table.arguments;
+        added.value = table.value;
         added.counted = table.counted;
         added.leaves = table.leaves;
         self.logic.tables[owner].inbox = inbox;
@@ -207,16 +251,15 @@ impl Lowerer<'_> {
 
     /// An atom of the table with a new variable in each column.
     pub(super) fn any_row(&mut self, table: TableId) -> Atom {
-        let (terms, leaves) = (
-            self.logic.variables.add_all("", &self.logic.tables[table].columns),
-            self.logic.tables[table].all_leaves(&self.declarations.sorts),
-        );
+        let terms = self.logic.variables.add_all("", &self.logic.tables[table].columns);
+        let leaves = self.logic.tables[table].all_leaves(&self.declarations.sorts);
         if leaves.len() == terms.len() {
             self.logic.variables.describe(&terms, 0, leaves);
         }
         Atom::new(table, terms)
     }
 
+    /// Adds a table for each extern type, by its position. It stores nothing unless some `forget` writes it.
     fn add_entity_tables(&mut self) -> Vec<TableId> {
         let mut tables = Vec::new();
         for (sort, described) in self.declarations.sorts.all.iter().enumerate().skip(1) {
@@ -225,96 +268,11 @@ impl Lowerer<'_> {
                 let table = &mut self.logic.tables[id];
                 table.name = described.name.clone();
                 table.hidden = Some(Hidden::Entities);
-                table.arguments.push(dec_program::Field { name: None, ty: dec_program::Type::Sort(sort) });
+                table.arguments.push(Field { name: None, ty: Type::Sort(sort) });
                 tables.resize(tables.len().max(position + 1), id);
                 tables[position] = id;
             }
         }
         tables
-    }
-
-    /// Adds the rules that lead from the parts of each declared table to the table itself.
-    pub(super) fn join_parts(&mut self) {
-        self.is_law = false;
-        for (table, parts) in self.parts.clone().into_iter_enumerated() {
-            if let Some(defaults) = parts.defaults {
-                self.join_defaults(table, defaults);
-            }
-        }
-        let mut writers = self.logic.per_table(Vec::new());
-        self.logic.rules.iter().enumerate().for_each(|(position, rule)| writers[rule.head.table].push(position));
-        let read: HashSet<TableId> = self
-            .logic
-            .rules
-            .iter()
-            .flat_map(|rule| rule.literals())
-            .filter_map(|literal| Some(literal.atom()?.table))
-            .collect();
-        for (table, parts) in self.parts.clone().into_iter_enumerated() {
-            let (inbox, row) = (self.logic.tables[table].inbox, self.any_row(table));
-            let of = |table: TableId| Atom::new(table, row.terms.clone());
-            self.source = parts.source;
-            if parts.released.is_some() && parts.defaults.is_none() {
-                self.derive(of(parts.defined), vec![Literal::Holds(of(inbox))]);
-            } else if inbox != table && parts.defaults.is_none() {
-                self.admit(&row, parts);
-            }
-            match writers[parts.defined][..] {
-                _ if parts.defined == table => {}
-                [] => self.derive(row.clone(), vec![Literal::Holds(of(parts.defined))]),
-                [only]
-                    if parts.released.is_none()
-                        && !read.contains(&parts.defined)
-                        && self.has_one_value(only, table) =>
-                {
-                    self.reasons
-                        .iter_mut()
-                        .filter(|rule| rule.head.table == parts.defined)
-                        .for_each(|rule| rule.head.table = table);
-                    self.logic.rules[only].head.table = table
-                }
-                _ => {
-                    let written = parts.defaults.map_or(vec![parts.defined], |own| vec![own.stated, own.fallback]);
-                    let rules = written.into_iter().flat_map(|table| &writers[table]);
-                    let mut sources: Vec<SourceId> = rules.map(|&rule| self.logic.rules[rule].source).collect();
-                    sources.extend(sources.is_empty().then_some(parts.source));
-                    self.choose_value(row, parts.defined, sources);
-                }
-            }
-        }
-    }
-
-    /// Leads from the events that have passed every `requires` to those that happen, and lists the others.
-    fn admit(&mut self, row: &Atom, parts: Parts) {
-        let of = |table: TableId| Atom::new(table, row.terms.clone());
-        let inbox = self.logic.tables[row.table].inbox;
-        let is_renumbered = self.logic.tables[row.table].counted && parts.has_laws;
-        let width = row.terms.len();
-        let rejected = self.add_part(row.table, "rejected", width, width, Role::Rejected(row.table));
-        if is_renumbered {
-            self.number_occurrences(row, parts.admitted);
-        } else {
-            self.derive(row.clone(), vec![Literal::Holds(of(parts.admitted))]);
-        }
-        if parts.admitted != inbox {
-            let passed = if is_renumbered { parts.admitted } else { row.table };
-            self.derive(of(rejected), vec![Literal::Holds(of(inbox)), Literal::Lacks(of(passed))]);
-        }
-    }
-
-    /// Whether the rule can give no key of `table` two values.
-    fn has_one_value(&self, rule: usize, table: TableId) -> bool {
-        let rule = &self.logic.rules[rule];
-        determines(&vars_of(&rule.head.terms[..self.logic.tables[table].key_width]), &rule.body, &self.logic.tables)
-    }
-
-    fn choose_value(&mut self, row: Atom, defined: TableId, sources: Vec<SourceId>) {
-        let key_width = self.logic.tables[row.table].key_width;
-        let is_defined = Literal::Holds(Atom::new(defined, row.terms.clone()));
-        let mut any_value = row.clone();
-        any_value.terms[key_width..].fill(Term::Any);
-        let alarm = self.add_alarm(AlarmKind::TwoValues(row.table), sources, &row.terms[..key_width]);
-        self.derive(alarm, vec![is_defined.clone(), Literal::Lacks(any_value)]);
-        self.derive(row, vec![is_defined]);
     }
 }

@@ -1,30 +1,43 @@
 //! Splits a rule at an `if` whose branches relate two of its rows, so that an index can serve each branch.
 //!
-//! `Near(a, b) if .., (if Flies(a) { d3(p, q) } else { d2(p, q) }) < 9` becomes one rule with `Flies(a)` and the first
-//! distance, and one with its opposite and the second. No binding passes both, so each still counts once.
+//! ```text
+//! Near(a, b) :- Pos(a, p), Pos(b, q), Flies(a, f), (if f { d3(p, q) } else { d2(p, q) }) < 9.
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! Near(a, b) :- Pos(a, p), Pos(b, q), Flies(a, true), d3(p, q) < 9.
+//! Near(a, b) :- Pos(a, p), Pos(b, q), Flies(a, false), d2(p, q) < 9.
+//! ```
+//!
+//! No binding passes both rules, so each still counts once.
 
 use dec_program::{Comparison, Expr, Op};
 
-use crate::logic::{Cycles, Literal, Logic, Rule, Term, Var, extend, vars_of};
+use crate::logic::{Cycles, Literal, Logic, Rule, Term, Var, all_in, extend, vars_of};
 
 /// One rule becomes at most two to the power of this.
 const MOST_SPLITS: usize = 3;
 
 pub(super) fn split_branches(logic: &mut Logic, cycles: &Cycles) {
     for rule in std::mem::take(&mut logic.rules) {
-        let splits = if cycles.contain(&rule) { 0 } else { MOST_SPLITS };
+        let splits = if cycles.is_recursive(&rule) { 0 } else { MOST_SPLITS };
         split(rule, splits, &mut logic.rules);
     }
 }
 
+/// Adds the rule to `rules`, or else its cases, which are split at most `splits` deep.
 fn split(rule: Rule, splits: usize, rules: &mut Vec<Rule>) {
-    let Some(test) = (splits > 0).then(|| deciding_test(&rule)).flatten() else { return rules.push(rule) };
-    let cases = [Term::TRUE, Term::FALSE].map(|outcome| assuming(rule.clone(), &test, outcome));
-    if cases.iter().any(Option::is_none) {
-        return rules.push(rule);
-    }
-    for case in cases.into_iter().flatten() {
-        split(case, splits - 1, rules);
+    if splits > 0
+        && let Some(test) = deciding_test(&rule)
+        && let Some(if_true) = assuming(rule.clone(), &test, Term::TRUE)
+        && let Some(if_false) = assuming(rule.clone(), &test, Term::FALSE)
+    {
+        split(if_true, splits - 1, rules);
+        split(if_false, splits - 1, rules);
+    } else {
+        rules.push(rule);
     }
 }
 
@@ -54,28 +67,38 @@ fn deciding_test(rule: &Rule) -> Option<Expr> {
     None
 }
 
-/// A step that is passed over, a fallback and a comparison of tuples select too.
+/// Whether a selection is an `if` worth splitting. The checker also writes selections for a comparison of tuples, for
+/// a fallback and for a step that is passed over, whose other branch is a constant.
 fn is_branching(test: &Expr, then: &Expr, otherwise: &Expr) -> bool {
-    let is_tie = matches!((test, otherwise), (Expr::Apply(Op::Compare(Comparison::Equal, _), a), Expr::Apply(Op::Compare(..), b)) if a == b);
-    let has_arithmetic = then.has(&|part| matches!(part, Expr::Apply(Op::Math(..), _)));
+    let compares_tuples = match (test, otherwise) {
+        (Expr::Apply(Op::Compare(Comparison::Equal, _), tested), Expr::Apply(Op::Compare(..), compared)) => {
+            tested == compared
+        }
+        _ => false,
+    };
     let is_fallback = matches!((test, then), (Expr::Var(_), Expr::Var(_)));
-    !is_tie && !is_fallback && !matches!(otherwise, Expr::Const(..)) && (has_arithmetic || matches!(then, Expr::Var(_)))
+    if compares_tuples || is_fallback || matches!(otherwise, Expr::Const(..)) {
+        return false;
+    }
+    matches!(then, Expr::Var(_)) || then.has(&|part| matches!(part, Expr::Apply(Op::Math(..), _)))
 }
 
-/// Whether it depends on variables that no one row has all of.
+/// Whether the value depends on variables that no one row has all of.
 fn relates_rows(rule: &Rule, value: &Expr) -> bool {
-    let rows: Vec<Vec<Var>> = rule.body.iter().filter_map(Literal::positive).map(|atom| vars_of(&atom.terms)).collect();
+    let rows: Vec<Vec<Var>> = rule.positive_atoms().map(|atom| vars_of(&atom.terms)).collect();
+    let is_in_a_row = |var: &Var| rows.iter().any(|row| row.contains(var));
+    // Each computed variable is followed back to those that it is computed from.
     let mut sources = value.vars();
     let mut position = 0;
     while let Some(&var) = sources.get(position) {
-        if !rows.iter().any(|row| row.contains(&var)) {
+        if !is_in_a_row(&var) {
             let defining = rule.body.iter().filter(|literal| literal.outputs().contains(&var));
             extend(&mut sources, defining.flat_map(Literal::inputs));
         }
         position += 1;
     }
-    sources.retain(|var| rows.iter().any(|row| row.contains(var)));
-    !sources.is_empty() && !rows.iter().any(|row| sources.iter().all(|var| row.contains(var)))
+    sources.retain(is_in_a_row);
+    !sources.is_empty() && !rows.iter().any(|row| all_in(&sources, row))
 }
 
 /// The rule for the bindings in which the test has this outcome. Nothing if there are none.
@@ -87,7 +110,7 @@ fn assuming(mut rule: Rule, test: &Expr, outcome: Term) -> Option<Rule> {
         let before = rule.body.clone();
         for literal in &mut rule.body {
             if let Literal::Let(_, value) = literal {
-                fold(value, test, outcome);
+                fold_constants(value, test, outcome);
             }
         }
         rule = rule.simplified()?;
@@ -101,20 +124,23 @@ fn assuming(mut rule: Rule, test: &Expr, outcome: Term) -> Option<Rule> {
     Some(rule)
 }
 
-fn fold(value: &mut Expr, test: &Expr, outcome: Term) {
+/// Puts the outcome in the place of the test, and works out what that decides.
+fn fold_constants(value: &mut Expr, test: &Expr, outcome: Term) {
     if value == test {
         *value = outcome.expr();
     }
     let Expr::Apply(op, operands) = value else { return };
     for operand in operands.iter_mut() {
-        fold(operand, test, outcome);
+        fold_constants(operand, test, outcome);
     }
     if *op == Op::All {
         operands.retain(|operand| *operand != Term::TRUE.expr());
     }
     *value = match (&*op, &operands[..]) {
-        (Op::Select, [Expr::Const(word, _), then, otherwise]) => if *word == 0 { otherwise } else { then }.clone(),
-        (Op::Not, [Expr::Const(word, _)]) => if *word == 0 { Term::TRUE } else { Term::FALSE }.expr(),
+        (Op::Select, [Expr::Const(0, _), _, otherwise]) => otherwise.clone(),
+        (Op::Select, [Expr::Const(..), then, _]) => then.clone(),
+        (Op::Not, [Expr::Const(0, _)]) => Term::TRUE.expr(),
+        (Op::Not, [Expr::Const(..)]) => Term::FALSE.expr(),
         (Op::All, []) => Term::TRUE.expr(),
         (Op::All, [only] | [only @ Expr::Const(0, _), ..]) => only.clone(),
         _ => return,

@@ -1,12 +1,24 @@
 //! Turns a guard round, so that what breaks it finds the rows that it guards.
 //!
-//! `after 5 while (!Bash(u))` is lowered to `cancelled(u) :- timer(u), !fine(u)` and `fine(u) :- timer(u), !Bash(u)`,
-//! which go through every timer at every instant. `cancelled(u) :- timer(u), Bash(u)` gives the same rows, and runs
-//! only when someone is bashed.
+//! `after 5 while (!Bash(u))` is lowered to rules that go through every timer at every instant:
+//!
+//! ```text
+//! reached(u) :- timer(u, started).
+//! some(u) :- reached(u), !Bash(u).
+//! cancelled(u, started) :- timer(u, started), !some(u).
+//! ```
+//!
+//! They become one that gives the same rows, and runs only when someone is bashed:
+//!
+//! ```text
+//! cancelled(u, started) :- timer(u, started), Bash(u).
+//! ```
+//!
+//! If the guard has other conditions too, the old rules stay for those.
 
 use dec_program::{ByTable, Role, TableId};
 
-use crate::logic::{Atom, Cycles, Literal, Logic, Rule, Term, vars_of};
+use crate::logic::{Atom, Cycles, Literal, Logic, Rule, Term, all_in, vars_of};
 
 /// The tables in `kept` keep their rows.
 pub(super) fn turn_guards(logic: &mut Logic, cycles: &Cycles, kept: &[TableId]) {
@@ -28,17 +40,16 @@ pub(super) fn turn_guards(logic: &mut Logic, cycles: &Cycles, kept: &[TableId]) 
 
         let rest = &logic.rules[guard.definition];
         let table = rest.head.table;
-        if let Some(context) = uses.mere_context(logic, rest, &logic.rules[position]) {
+        if let Some(context) = uses.redundant_context(logic, rest, &logic.rules[position]) {
             // Nothing is left that could fail.
             for gone in [position, guard.definition, context] {
                 is_gone[gone] = true;
             }
-        } else if !rest.literals().any(|literal| passes(logic, literal)) {
+        } else if rest.literals().all(|literal| logic.is_lasting(literal)) {
             logic.tables[table].transient = false;
         }
     }
-    let mut is_gone = is_gone.into_iter();
-    logic.rules.retain(|_| is_gone.next() != Some(true));
+    logic.remove_rules(&is_gone);
 }
 
 /// A negated group in a rule that would otherwise go through all its rows at each instant.
@@ -50,7 +61,9 @@ struct Guard {
 }
 
 struct Uses {
+    /// The positions of the rules that write each table.
     writers: ByTable<Vec<usize>>,
+    /// How many atoms read each table. One that must keep its rows counts one more.
     readers: ByTable<usize>,
 }
 
@@ -68,8 +81,8 @@ impl Uses {
 
     fn add(&mut self, position: usize, rule: &Rule) {
         self.writers[rule.head.table].push(position);
-        for atom in rule.literals().filter_map(Literal::atom) {
-            self.readers[atom.table] += 1;
+        for table in rule.tables_read() {
+            self.readers[table] += 1;
         }
     }
 
@@ -79,8 +92,8 @@ impl Uses {
         let is_private = table.role == Role::View && table.name.is_empty() && table.hidden.is_none();
         let [definition] = self.writers[atom.table][..] else { return None };
         let rule = &logic.rules[definition];
-        (is_private && self.readers[atom.table] == 1 && rule.head == *atom && rule.then.is_empty())
-            .then_some(definition)
+        let has_one_reader = self.readers[atom.table] == 1;
+        (is_private && has_one_reader && rule.head == *atom && rule.then.is_empty()).then_some(definition)
     }
 
     fn guard_of(&self, logic: &Logic, cycles: &Cycles, position: usize) -> Option<Guard> {
@@ -90,12 +103,12 @@ impl Uses {
         let [Literal::Holds(_), Literal::Lacks(group)] = &rule.body[..] else { return None };
         let definition = self.private_definition(logic, group)?;
         // A call must stay behind the conditions that guard it.
-        let is_plain = |rule: &Rule| !rule.has_calls() && !cycles.contain(rule) && rule.merged.is_none();
+        let is_plain = |rule: &Rule| !rule.has_calls() && !cycles.is_recursive(rule) && rule.merged.is_none();
         (sweeps && is_plain(rule) && is_plain(&logic.rules[definition])).then_some(Guard { literal: 1, definition })
     }
 
     /// If `group` only repeats conditions that `reader` has anyway: the position of the rule that passes them on.
-    fn mere_context(&self, logic: &Logic, group: &Rule, reader: &Rule) -> Option<usize> {
+    fn redundant_context(&self, logic: &Logic, group: &Rule, reader: &Rule) -> Option<usize> {
         let [Literal::Holds(reached)] = &group.body[..] else { return None };
         let context = self.private_definition(logic, reached)?;
         logic.rules[context].body.iter().all(|literal| reader.body.contains(literal)).then_some(context)
@@ -105,12 +118,11 @@ impl Uses {
 /// Takes out the negated atoms that the head's variables settle.
 fn take_negations(group: &mut Rule) -> Vec<Atom> {
     let known = vars_of(&group.head.terms);
-    let is_settled = |literal: &mut Literal| {
-        matches!(literal, Literal::Lacks(_)) && literal.vars().iter().all(|var| known.contains(var))
-    };
+    let is_settled = |literal: &mut Literal| matches!(literal, Literal::Lacks(_)) && all_in(&literal.vars(), &known);
     group.body.extract_if(.., is_settled).filter_map(|literal| literal.atom().cloned()).collect()
 }
 
+/// The atom with a new variable for each `_`, which is allowed only under a negation.
 fn without_wildcards(logic: &mut Logic, mut atom: Atom) -> Atom {
     for (term, &kind) in atom.terms.iter_mut().zip(&logic.tables[atom.table].columns) {
         if *term == Term::Any {
@@ -118,9 +130,4 @@ fn without_wildcards(logic: &mut Logic, mut atom: Atom) -> Atom {
         }
     }
     atom
-}
-
-/// Whether what the literal reads lasts only an instant.
-fn passes(logic: &Logic, literal: &Literal) -> bool {
-    literal.reads_now() || literal.atom().is_some_and(|atom| logic.tables[atom.table].transient)
 }

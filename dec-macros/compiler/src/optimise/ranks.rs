@@ -1,11 +1,24 @@
 //! Asks only the third greatest row whether three are greater.
 //!
-//! `count { Score(_) > s } < 3` would count, for each `s`, all the scores above it. But three are above `s` exactly if the
-//! third greatest is, and that is kept up at little cost. The count is then left to explanations to work out.
+//! `count { Score(_) > s } < 3` would count, for each `s`, all the scores above it. But three are above `s` exactly if
+//! the third greatest is, and that is kept up at little cost. The count is then left to explanations to work out.
+//!
+//! ```text
+//! count aggregate(s) :- reached(s), Score(q, t), t > s.
+//! Medal(p) :- Score(p, s), maybe aggregate(s, n) as found, n < 3.
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! third_greatest extreme(t, q) :- Score(q, t).
+//! enough(s) :- reached(s), third > s, extreme(third, owner).
+//! Medal(p) :- Score(p, s), !enough(s).
+//! ```
 
 use dec_program::{Comparison, Expr, Fold, Op, Role, TableId};
 
-use super::extremes::question;
+use super::inequality::Inequality;
 use crate::logic::{Atom, Cycles, Literal, Logic, Rule, Term, Var, determines, extend, mentioned, vars_of};
 
 /// Each change walks from the best row to the one that is asked about, so that one may not be far.
@@ -13,23 +26,18 @@ const LAST_PLACE: i64 = 1000;
 
 pub(super) fn keep_ranks(logic: &mut Logic, cycles: &Cycles, kept: &[TableId]) {
     let changes = logic.changing();
-    let mut writers = logic.per_table(Vec::new());
-    let mut readers = logic.per_table(Vec::new());
-    for (position, rule) in logic.rules.iter().enumerate() {
-        writers[rule.head.table].push(position);
-        for atom in rule.literals().filter_map(Literal::atom) {
-            readers[atom.table].push(position);
-        }
-    }
+    let writers = logic.writers();
+    let readers = logic.readers();
     let mut replaced = Vec::new();
     for table in writers.keys() {
-        let (&[writer], &[reader]) = (&writers[table][..], &readers[table][..]) else { continue };
+        let [writer] = writers[table][..] else { continue };
+        let [reader] = readers[table][..] else { continue };
         let is_candidate = logic.tables[table].role == Role::Fold(Fold::Count)
             && changes[table]
             && !kept.contains(&table)
             && !logic.rules[writer].has_calls()
-            && !cycles.contain(&logic.rules[writer])
-            && !cycles.contain(&logic.rules[reader]);
+            && !cycles.is_recursive(&logic.rules[writer])
+            && !cycles.is_recursive(&logic.rules[reader]);
         if is_candidate && replace_count(logic, writer, reader).is_some() {
             logic.tables[table].on_demand = true;
             logic.tables[table].partial = true;
@@ -43,30 +51,16 @@ pub(super) fn keep_ranks(logic: &mut Logic, cycles: &Cycles, kept: &[TableId]) {
 fn replace_count(logic: &mut Logic, writer: usize, reader: usize) -> Option<()> {
     let counting = logic.rules[writer].clone();
     let usage = Usage::find(&logic.rules[reader], counting.head.table)?;
-    let question = question(logic, &counting, None)?;
-
-    // Each binding that is counted must be one item of the fold.
-    let mut rest = counting.body.clone();
-    rest.remove(question.test);
-    rest.retain(|literal| !question.part.contains(literal));
-    let mut owners: Vec<Var> = Vec::new();
-    for atom in question.part.iter().filter_map(Literal::positive) {
-        extend(&mut owners, vars_of(&atom.terms[..logic.tables[atom.table].key_width]));
-    }
-    owners.retain(|var| !question.group.contains(var));
-    if !determines(&vars_of(&counting.head.terms), &rest, &logic.tables)
-        || !determines(&[&question.group[..], &owners].concat(), &question.part, &logic.tables)
-    {
-        return None;
-    }
+    let inequality = Inequality::find(logic, &counting, None)?;
+    let owners = item_owners(logic, &counting, &inequality)?;
 
     let mut body = usage.others;
     for Threshold { count, is_reached } in usage.thresholds {
         let mut rule = counting.clone();
         rule.head = logic.add_view("enough", &counting.head.terms);
         logic.tables[rule.head.table].transient = logic.tables[counting.head.table].transient;
-        let ranked = question.add_fold(logic, &mut rule, question.ranked(count as usize - 1), &owners);
-        question.rewrite(&mut rule, &ranked);
+        let ranked = inequality.add_fold(logic, &mut rule, inequality.ranked(count as usize - 1), &owners);
+        inequality.rewrite(&mut rule, &ranked);
         rule.body.push(Literal::Holds(ranked));
         let enough = Atom::new(rule.head.table, usage.key.clone());
         body.push(if is_reached { Literal::Holds(enough) } else { Literal::Lacks(enough) });
@@ -74,6 +68,21 @@ fn replace_count(logic: &mut Logic, writer: usize, reader: usize) -> Option<()> 
     }
     logic.rules[reader].body = body;
     Some(())
+}
+
+/// The variables that tell the items of the fold apart. Nothing unless each binding that is counted is one item.
+fn item_owners(logic: &Logic, counting: &Rule, inequality: &Inequality) -> Option<Vec<Var>> {
+    let mut owners = Vec::new();
+    for atom in inequality.rows.iter().filter_map(Literal::positive) {
+        extend(&mut owners, logic.key_vars(atom));
+    }
+    owners.retain(|var| !inequality.group.contains(var));
+
+    let mut rest = counting.body.clone();
+    rest.remove(inequality.test);
+    rest.retain(|literal| !inequality.rows.contains(literal));
+    let rest_has_one_binding = determines(&vars_of(&counting.head.terms), &rest, &logic.tables);
+    (rest_has_one_binding && inequality.has_one_row_for(logic, &owners)).then_some(owners)
 }
 
 /// That a count is at least so large, or that it is not.

@@ -1,33 +1,52 @@
-//! Reads each key once. `Hero.x` and `Hero.y` in one rule are two atoms, which would hide from the planner that they
-//! change together.
+//! Reads each key once.
+//!
+//! `Hero.x` and `Hero.y` in one rule are two atoms, which would hide from the planner that they change together.
+//!
+//! ```text
+//! Home :- Hero(x, a), Hero(b, y), x + y < 9.
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! Home :- Hero(x, y), x + y < 9.
+//! ```
 
-use crate::logic::{Literal, Logic, Rule};
+use crate::logic::{Atom, Literal, Logic, Rule};
 
 pub(super) fn read_each_key_once(logic: &mut Logic) {
-    for mut rule in std::mem::take(&mut logic.rules) {
-        let mut can_hold = true;
-        while can_hold && let Some([first, second]) = rereading(logic, &rule) {
-            let Literal::Holds(again) = rule.body.remove(second) else { unreachable!("it is an atom") };
-            let terms = rule.body[first].positive().map_or(Vec::new(), |atom| atom.terms.clone());
-            let mut once = rule.clone();
-            once.body.extend(terms.into_iter().zip(again.terms).map(|(a, b)| Literal::Let(a, b.expr())));
-            match once.simplified() {
-                Some(simpler) => rule = simpler,
-                None => can_hold = false,
-            }
-        }
-        if can_hold {
+    for rule in std::mem::take(&mut logic.rules) {
+        if let Some(rule) = without_repeats(logic, rule) {
             logic.rules.push(rule);
         }
     }
 }
 
-/// The positions of two atoms with the same table and key.
-fn rereading(logic: &Logic, rule: &Rule) -> Option<[usize; 2]> {
-    let key = |position: usize| {
-        let atom = rule.body[position].positive()?;
-        Some((atom.table, &atom.terms[..logic.tables[atom.table].key_width]))
-    };
-    let earlier = |second: usize| (0..second).find(|&first| key(first) == key(second)).map(|first| [first, second]);
-    (0..rule.body.len()).filter(|&second| key(second).is_some()).find_map(earlier)
+/// Nothing if the rule wants two values of one key, and so can never hold.
+fn without_repeats(logic: &Logic, mut rule: Rule) -> Option<Rule> {
+    while let Some(Repeat { position, equations }) = find_repeat(logic, &rule) {
+        rule.body.remove(position);
+        rule.body.extend(equations);
+        rule = rule.simplified()?;
+    }
+    Some(rule)
+}
+
+/// An atom with the same table and key as an earlier one.
+struct Repeat {
+    position: usize,
+    /// These equate the columns of the two.
+    equations: Vec<Literal>,
+}
+
+fn find_repeat(logic: &Logic, rule: &Rule) -> Option<Repeat> {
+    for (position, literal) in rule.body.iter().enumerate() {
+        let Literal::Holds(again) = literal else { continue };
+        let has_same_key = |atom: &&Atom| atom.table == again.table && logic.key(atom) == logic.key(again);
+        if let Some(first) = rule.body[..position].iter().filter_map(Literal::positive).find(has_same_key) {
+            let equations = first.terms.iter().zip(&again.terms).map(|(&a, b)| Literal::Let(a, b.expr())).collect();
+            return Some(Repeat { position, equations });
+        }
+    }
+    None
 }

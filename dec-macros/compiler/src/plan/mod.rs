@@ -1,4 +1,21 @@
 //! Pass 6, for the native evaluator: says from which of its literals each rule must be run.
+//!
+//! A view is kept up to date, so it starts from a change in any table that it reads. A law starts from its event.
+//!
+//! ```text
+//! Weak(u) :- Health(u, h), h < 50, !Armed(u).
+//! set Asleep(u) after 1 :- Weak(u), Lull(u).
+//! ```
+//!
+//! become rules with numbered variables, and with these starts:
+//!
+//! ```text
+//! Weak(v0) :- Health(v0, v1), v1 < 50, !Armed(v0).     when a row of Health or of Armed comes or goes
+//! set Asleep(v0) after 1 :- Weak(v0), Lull(v0).        for each Lull
+//! ```
+//!
+//! First [`watch`], [`offers`], [`drivers`] and [`calls`] rewrite the rules that could not be run in that way. The
+//! order of the other literals is left to `dec-plan`, since it depends on the sizes of the tables.
 
 mod calls;
 mod drivers;
@@ -6,20 +23,21 @@ mod numbering;
 mod offers;
 pub(crate) mod order;
 mod ranges;
+mod starts;
 mod watch;
 
 use dec_program::search::Search;
-use dec_program::{ByTable, CoreRule, Hidden, Numbering, Plans, Role, Scalar, Start, Table, TableId, Trigger, Word};
+use dec_program::{ByTable, CoreRule, Hidden, Numbering, Plans, Role, Scalar, Table, TableId};
 
 pub(crate) use numbering::numbering;
 
-use crate::logic::{Literal, Logic, Rule, Term, Var, mentioned};
+use crate::logic::{Fact, Literal, Logic, Rule, Var, terms_of};
 use crate::stratify::{Cyclic, stratify};
 
 /// `logic` has been stratified once already, so any rule that needs splitting is split.
 pub(crate) fn plan(
     mut logic: Logic,
-    facts: Vec<(TableId, Vec<Word>)>,
+    facts: Vec<Fact>,
     searches: &[Search],
     numbering: Numbering,
 ) -> Result<(ByTable<Table>, Plans), Cyclic> {
@@ -35,10 +53,8 @@ pub(crate) fn plan(
         rules.push(describe(&logic, rule, &strata.recursive[position], strata.of_rule[position], &changes));
     }
     let fixed = fixed_views(&logic, searches, &changes);
-    Ok((
-        logic.tables,
-        Plans { rules, probes: strata.probes, strata: strata.count, facts, fixed, views_read_now, numbering },
-    ))
+    let plans = Plans { rules, probes: strata.probes, strata: strata.count, facts, fixed, views_read_now, numbering };
+    Ok((logic.tables, plans))
 }
 
 /// `recursive` has the positions of the literals that depend on the rule itself.
@@ -46,36 +62,22 @@ fn describe(logic: &Logic, rule: &Rule, recursive: &[usize], stratum: usize, cha
     // A `pick` is in no recursion and has one start, which is found afresh, so its literals may move.
     let drawn = ranges::drawn(logic, rule).filter(|_| recursive.is_empty());
     let rule = drawn.as_ref().unwrap_or(rule);
-    let starts = triggers(logic, rule, recursive).into_iter().map(|(literal, trigger)| {
-        let is_fixed = rule.body[literal].atom().is_some_and(|atom| !changes[atom.table]);
-        Start { literal, trigger, is_for_level: is_fixed && matches!(trigger, Trigger::Delta { .. }) }
-    });
-    let has_ages = |position: &usize| {
-        let atom = rule.body.get(*position).and_then(Literal::atom);
-        !logic.is_transient(rule)
-            && atom
-                .is_some_and(|atom| logic.tables[atom.table].role == Role::View || logic.tables[atom.table].improves())
+    let has_ages = |&position: &usize| {
+        let Some(atom) = rule.body.get(position).and_then(Literal::atom) else { return false };
+        let table = &logic.tables[atom.table];
+        !logic.is_transient(rule) && (table.role == Role::View || table.improves())
     };
-    let mut vars: Vec<Term> = Vec::new();
     let mut numbered = rule.clone();
-    numbered.rewrite(&mut |term| {
-        if term.var().is_none() {
-            return term;
-        }
-        if !vars.contains(&term) {
-            vars.push(term);
-        }
-        Term::Var(vars.iter().take_while(|known| **known != term).count() as Var)
-    });
-    let merged = rule.merged.and_then(|merged| vars.iter().position(|known| *known == Term::Var(merged)));
+    let vars = numbered.renumber();
+    let merged = rule.merged.and_then(|merged| vars.iter().position(|&var| var == merged));
     CoreRule {
         head: numbered.head,
         effect: numbered.effect,
         body: numbered.body,
         then: numbered.then,
-        kinds: logic.variables.kinds(&vars),
-        names: vars.iter().filter_map(|term| term.var()).map(|var| logic.variables.spelling(var)).collect(),
-        starts: starts.collect(),
+        kinds: logic.variables.kinds(&terms_of(&vars)),
+        names: vars.iter().map(|&var| logic.variables.spelling(var)).collect(),
+        starts: starts::starts(logic, rule, recursive, changes),
         aged: recursive.iter().copied().filter(has_ages).collect(),
         stratum,
         source: rule.source,
@@ -91,66 +93,24 @@ fn changing(logic: &Logic) -> ByTable<bool> {
     // The game can forget an entity even in the level, and in its lists.
     let has_types = logic.tables.iter().any(|table| table.hidden == Some(Hidden::Entities));
     let may_be_entity = |kind: &Scalar| matches!(kind, Scalar::Extern(_)) || (has_types && *kind == Scalar::List);
-    let has_entities = |table: &Table| table.role == Role::Given && table.columns.iter().any(may_be_entity);
-    let mut changes: ByTable<bool> = logic
-        .tables
-        .iter_enumerated()
-        .map(|(id, table)| {
-            logic.can_change(id) || matches!(table.role, Role::Clock | Role::Watch(_)) || has_entities(table)
-        })
-        .collect();
+    let can_change = |(id, table): (TableId, &Table)| {
+        let follows_clock = matches!(table.role, Role::Clock | Role::Watch(_));
+        let has_entities = table.role == Role::Given && table.columns.iter().any(may_be_entity);
+        logic.can_change(id) || follows_clock || has_entities
+    };
+    let mut changes: ByTable<bool> = logic.tables.iter_enumerated().map(can_change).collect();
     logic.spread(&mut changes, |_| true);
     changes
 }
 
+/// See [`Plans::fixed`].
 fn fixed_views(logic: &Logic, searches: &[Search], changes: &ByTable<bool>) -> Vec<(TableId, bool)> {
     let mut is_read: ByTable<bool> = logic.tables.iter().map(|table| table.reported).collect();
-    let later = logic.rules.iter().filter(|rule| changes[rule.head.table]).flat_map(Rule::literals);
-    let read =
-        later.filter_map(|literal| Some(literal.atom()?.table)).chain(searches.iter().flat_map(Search::tables_read));
-    read.chain(logic.queries.iter().map(|&(truth, ..)| truth)).for_each(|table| is_read[table] = true);
+    let by_rules = logic.rules.iter().filter(|rule| changes[rule.head.table]).flat_map(Rule::tables_read);
+    let by_searches = searches.iter().flat_map(Search::tables_read);
+    for table in by_rules.chain(by_searches).chain(logic.believed_views()) {
+        is_read[table] = true;
+    }
     let is_fixed = |&id: &TableId| !changes[id] && matches!(logic.tables[id].role, Role::View | Role::Fold(_));
     logic.tables.keys().filter(is_fixed).map(|id| (id, is_read[id])).collect()
-}
-
-/// The literals from which the rule must be run, each with its trigger.
-fn triggers(logic: &Logic, rule: &Rule, recursive: &[usize]) -> Vec<(usize, Trigger)> {
-    let atoms =
-        || rule.body.iter().enumerate().filter_map(|(position, literal)| Some((position, literal, literal.atom()?)));
-    if logic.is_transient(rule) {
-        let positive = || atoms().filter(|(_, literal, _)| literal.positive().is_some());
-        let event = positive().find(|(.., atom)| logic.tables[atom.table].transient).map(|(position, ..)| position);
-        let again = positive()
-            .map(|(position, ..)| position)
-            .filter(|position| recursive.contains(position) && Some(*position) != event);
-        let driver = event.map_or((0, Trigger::Sweep), |position| (position, Trigger::Fire));
-        return std::iter::once(driver).chain(again.map(|position| (position, Trigger::Fire))).collect();
-    }
-    let mut triggers = Vec::new();
-    for (position, literal, atom) in atoms() {
-        let elsewhere = mentioned(rule.body[..position].iter().chain(&rule.body[position + 1..]));
-        let is_unused = |term: &Term| match *term {
-            Term::Var(var) => {
-                !elsewhere.contains(&var)
-                    && !rule.needed().contains(&var)
-                    && atom.terms.iter().filter(|other| *other == term).count() == 1
-            }
-            term => term == Term::Any,
-        };
-        let table = &logic.tables[atom.table];
-        let is_only_reader = atoms().filter(|(.., other)| other.table == atom.table).count() == 1;
-        let key_only =
-            is_only_reader && table.role != Role::Clock && atom.terms[table.key_width..].iter().all(is_unused);
-        let signs: &[bool] = match literal {
-            Literal::Holds(_) => &[false],
-            Literal::Lacks(_) => &[true],
-            _ => &[false, true],
-        };
-        for &negated in signs {
-            // Whether a key is missing does not depend on its value.
-            let is_missing = negated && is_only_reader && matches!(literal, Literal::Maybe(..));
-            triggers.push((position, Trigger::Delta { negated, key_only: key_only || is_missing }));
-        }
-    }
-    triggers
 }

@@ -9,7 +9,7 @@ use dec_program::{Fold, Numbering, Role};
 use crate::logic::Logic;
 
 pub(crate) fn numbering(logic: &Logic) -> Numbering {
-    let lasting = logic.tables.len();
+    let tables_before_drivers = logic.tables.len();
     let mut logic = logic.clone();
     super::drivers::give_drivers(&mut logic);
     let mut pending = Vec::new();
@@ -22,7 +22,9 @@ pub(crate) fn numbering(logic: &Logic) -> Numbering {
             Role::Fold(_) => next += 1,
             _ if table.transient || matches!(table.role, Role::Stored { .. }) => {
                 // No effect waits on a table that a driver adds.
-                pending.extend((id.index() < lasting).then_some((id, next)));
+                if id.index() < tables_before_drivers {
+                    pending.push((id, next));
+                }
                 next += 1;
             }
             _ => {}

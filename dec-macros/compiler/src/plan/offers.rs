@@ -2,32 +2,43 @@
 //!
 //! That means running a rule backwards from its head. Where its arithmetic or its calls do not allow that, the offers
 //! are kept in a view.
+//!
+//! ```text
+//! min Dist(b, e) :- Dist(a, d), b = a * 2, e = d + 1.
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! offers(b, e) :- Dist(a, d), b = a * 2, e = d + 1.
+//! min Dist(b, e) :- offers(b, e).
+//! ```
 
-use crate::logic::{Literal, Logic, Rule, mentioned, vars_of};
+use crate::logic::{Atom, Literal, Logic, Rule, mentioned};
 use crate::optimise::only_shifts;
 
 pub(super) fn keep_offers(logic: &mut Logic) {
     for position in 0..logic.rules.len() {
         let rule = &logic.rules[position];
-        if !logic.tables[rule.head.table].improves() || runs_backwards(logic, rule) {
+        let table = rule.head.table;
+        if !logic.tables[table].improves() || runs_backwards(logic, rule) {
             continue;
         }
-        let rule = rule.clone();
-        let row = logic.variables.add_all("", &logic.tables[rule.head.table].columns);
-        let mut offers = logic.add_view("offers", &row);
-        let head = crate::logic::Atom::new(rule.head.table, row);
-        logic.rules.push(rule.overhead(head, vec![Literal::Holds(offers.clone())]));
-        offers.terms = rule.head.terms;
-        logic.rules[position].head = offers;
+        let row = logic.variables.add_all("", &logic.tables[table].columns);
+        let offers = logic.add_view("offers", &row);
+        logic.rules[position].head.table = offers.table;
+        let takes_offers = logic.rules[position].overhead(Atom::new(table, row), vec![Literal::Holds(offers)]);
+        logic.rules.push(takes_offers);
     }
 }
 
+/// Whether each variable of the head's key comes from an atom or a range, at most by way of additions.
 fn runs_backwards(logic: &Logic, rule: &Rule) -> bool {
-    let mut key = vars_of(&rule.head.terms[..logic.tables[rule.head.table].key_width]);
-    let listed =
-        mentioned(rule.body.iter().filter(|literal| matches!(literal, Literal::Holds(_) | Literal::Range(..))));
+    let lists_values = |literal: &&Literal| matches!(literal, Literal::Holds(_) | Literal::Range(..));
+    let listed = mentioned(rule.body.iter().filter(lists_values));
+    let mut pending = logic.key_vars(&rule.head);
     let mut seen = Vec::new();
-    while let Some(var) = key.pop() {
+    while let Some(var) = pending.pop() {
         if seen.contains(&var) {
             continue;
         }
@@ -37,7 +48,7 @@ fn runs_backwards(logic: &Logic, rule: &Rule) -> bool {
             match literal {
                 Literal::Let(_, value) if only_shifts(value) => {
                     is_given = true;
-                    key.extend(value.vars());
+                    pending.extend(value.vars());
                 }
                 Literal::Let(..) | Literal::Each(..) => return false,
                 _ => {}

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 
 use dec_program::{ByTable, Role, Table};
 
-use crate::logic::{Literal, Term, Var, extend};
+use crate::logic::{Atom, Literal, Term, Var, any_in, extend, is_call};
 
 /// Cheapest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,49 +40,53 @@ pub(crate) fn cheapest(
     tables: &ByTable<Table>,
 ) -> Option<usize> {
     let awaited = awaited(literals, &is_bound);
-    let cost = |literal: &Literal| {
-        let known = |term: &Term| term.var().is_none_or(&is_bound);
-        let binds = || literal.outputs().into_iter().filter(|var| !is_bound(*var));
-        match literal {
-            Literal::Call { .. } => Cost::Call,
-            Literal::Let(..) | Literal::Range(..) | Literal::Each(..) if binds().next().is_none() => Cost::Test,
-            Literal::Let(..) => Cost::Compute,
-            Literal::Lacks(_) | Literal::Maybe(..) => Cost::Lookup,
-            Literal::Holds(atom) if atom.terms[..tables[atom.table].key_width].iter().all(known) => Cost::Lookup,
-            _ if binds().any(|var| awaited.contains(&var)) => Cost::AfterCall,
-            Literal::Range(..) | Literal::Each(..) => Cost::Generate,
-            Literal::Holds(atom) => {
-                let size = match &tables[atom.table] {
-                    table if table.transient => Size::Events,
-                    table if table.role == Role::Given && table.name.is_empty() => Size::Constants,
-                    _ => Size::State,
-                };
-                match atom.terms.iter().filter(|term| term.var().is_some_and(&is_bound)).count() {
-                    0 => Cost::Scan(size, Reverse(atom.terms.iter().filter(|term| term.constant().is_some()).count())),
-                    bound => Cost::Search(Reverse(bound), size),
-                }
-            }
-        }
-    };
     let ready = literals.iter().enumerate().filter(|(_, literal)| literal.inputs().into_iter().all(&is_bound));
-    ready.min_by_key(|(_, literal)| cost(literal)).map(|(position, _)| position)
+    ready.min_by_key(|(_, literal)| cost(literal, &is_bound, &awaited, tables)).map(|(position, _)| position)
+}
+
+fn cost(literal: &Literal, is_bound: impl Fn(Var) -> bool, awaited: &[Var], tables: &ByTable<Table>) -> Cost {
+    let is_known = |term: &Term| term.var().is_none_or(&is_bound);
+    let binds = || literal.outputs().into_iter().filter(|var| !is_bound(*var));
+    match literal {
+        Literal::Call { .. } => Cost::Call,
+        Literal::Let(..) | Literal::Range(..) | Literal::Each(..) if binds().next().is_none() => Cost::Test,
+        Literal::Let(..) => Cost::Compute,
+        Literal::Lacks(_) | Literal::Maybe(..) => Cost::Lookup,
+        Literal::Holds(atom) if atom.terms[..tables[atom.table].key_width].iter().all(is_known) => Cost::Lookup,
+        _ if binds().any(|var| awaited.contains(&var)) => Cost::AfterCall,
+        Literal::Range(..) | Literal::Each(..) => Cost::Generate,
+        Literal::Holds(atom) => cost_without_key(atom, &is_bound, &tables[atom.table]),
+    }
+}
+
+fn cost_without_key(atom: &Atom, is_bound: impl Fn(Var) -> bool, table: &Table) -> Cost {
+    let size = if table.transient {
+        Size::Events
+    } else if table.role == Role::Given && table.name.is_empty() {
+        Size::Constants
+    } else {
+        Size::State
+    };
+    let bound = atom.terms.iter().filter(|term| term.var().is_some_and(&is_bound)).count();
+    let constants = atom.terms.iter().filter(|term| term.constant().is_some()).count();
+    if bound == 0 { Cost::Scan(size, Reverse(constants)) } else { Cost::Search(Reverse(bound), size) }
 }
 
 /// The variables that calls will bind, directly or through what is computed from their results.
 fn awaited(literals: &[&Literal], is_bound: impl Fn(Var) -> bool) -> Vec<Var> {
     let mut awaited = Vec::new();
-    if literals.iter().any(|literal| matches!(literal, Literal::Call { .. })) {
-        for _ in 0..literals.len() {
-            let before = awaited.len();
-            for literal in literals {
-                if matches!(literal, Literal::Call { .. }) || literal.inputs().iter().any(|var| awaited.contains(var)) {
-                    extend(&mut awaited, literal.outputs().into_iter().filter(|var| !is_bound(*var)));
-                }
-            }
-            if awaited.len() == before {
-                break;
+    if !literals.iter().any(|literal| is_call(literal)) {
+        return awaited;
+    }
+    loop {
+        let before = awaited.len();
+        for literal in literals {
+            if is_call(literal) || any_in(&literal.inputs(), &awaited) {
+                extend(&mut awaited, literal.outputs().into_iter().filter(|var| !is_bound(*var)));
             }
         }
+        if awaited.len() == before {
+            return awaited;
+        }
     }
-    awaited
 }

@@ -1,4 +1,7 @@
 //! Finds each `pick` among plain ranges, which can be drawn without listing them.
+//!
+//! In `pick { x in 0..=999, y in 0..=999 => .. }`, the evaluator needs only the binding that is drawn, and not all the
+//! million.
 
 use dec_program::{Fold, Role};
 
@@ -18,6 +21,7 @@ pub(super) fn drawn(logic: &Logic, rule: &Rule) -> Option<Rule> {
     let mut read = mentioned(&drawn.body);
     read.extend(drawn.then.iter().flat_map(Literal::inputs));
     let is_free = |term: &Term| term.var().is_none_or(|var| !read.contains(&var));
+    let has_only_ranges = rule.then.is_empty() && !drawn.then.is_empty();
     let has_one_binding = determines(&vars_of(key), &drawn.body, &logic.tables);
-    (rule.then.is_empty() && !drawn.then.is_empty() && item.iter().all(is_free) && has_one_binding).then_some(drawn)
+    (has_only_ranges && item.iter().all(is_free) && has_one_binding).then_some(drawn)
 }

@@ -1,13 +1,24 @@
 //! Makes a rule that compares something with `now` wait for the instant at which the answer changes.
 //!
-//! `Overdue(q) if Due(q) == due, due <= now` becomes `Overdue(q) if Watch(q, due) == seen, due <= seen`. The watch has a
-//! row for each row of `Due`, and the evaluator moves its `seen` only when that makes a difference. See [`Watch`].
+//! ```text
+//! Overdue(q) :- Due(q, due), due <= now.
+//! ```
+//!
+//! becomes
+//!
+//! ```text
+//! watch(q, due) :- Due(q, due).
+//! Overdue(q) :- due <= seen, watch(q, due, seen, from, to).
+//! ```
+//!
+//! The watch has a row for each binding of its *base*, which here is `Due`. The evaluator gives each row an instant
+//! `seen`, and moves it only when that makes a difference. See [`Watch`].
 
 use dec_program::{Dependence, Expr, Math, Op, Role, Scalar, Watch};
 
 use crate::logic::{
-    Atom, Cycles, Literal, Logic, Rule, Term, Var, determined, determines, extend, mentioned, runnable, terms_of,
-    vars_of,
+    Atom, Cycles, Literal, Logic, Rule, Runnable, Term, Var, all_in, determined, determines, extend, is_call,
+    mentioned, runnable, terms_of, vars_of,
 };
 
 pub(super) fn add_watches(logic: &mut Logic) {
@@ -25,7 +36,8 @@ pub(super) fn add_watches(logic: &mut Logic) {
 }
 
 fn draws(literal: &Literal) -> bool {
-    matches!(literal, Literal::Let(_, value) if value.has(&|part| matches!(part, Expr::Apply(Op::Fresh(..) | Op::Branch(..) | Op::Draw(_), _))))
+    let is_draw = |part: &Expr| matches!(part, Expr::Apply(Op::Fresh(..) | Op::Branch(..) | Op::Draw(_), _));
+    matches!(literal, Literal::Let(_, value) if value.has(&is_draw))
 }
 
 /// Puts a variable in the place of `now`, throughout the body.
@@ -43,15 +55,18 @@ pub(super) fn name_now(logic: &mut Logic, rule: &mut Rule) -> Term {
     now
 }
 
+/// The rule, changed to read a watch, which this adds. Nothing if a watch would not help or has no base.
 fn watched(logic: &mut Logic, mut rule: Rule, cycles: &Cycles) -> Option<Rule> {
     let now = name_now(logic, &mut rule).var()?;
-    let dependence = Dependence::new(&rule.body, &[now], &|var| logic.variables.kind(Term::Var(var)), &|_| false)?;
+    let kind = |var| logic.variables.kind(Term::Var(var));
+    let dependence = Dependence::new(&rule.body, &[now], &kind, &|_| false)?;
     let is_other = |position: &usize| !dependence.literals.contains(position);
     let others: Vec<Literal> = (0..rule.body.len()).filter(is_other).map(|at| rule.body[at].clone()).collect();
 
     let mut used = rule.needed();
     extend(&mut used, mentioned(&others));
     let mut values: Vec<Expr> = used.iter().filter_map(|&var| dependence.value(var)).cloned().collect();
+    // Each value brings one test of its own, that it exists.
     let has_tests = dependence.tests.len() > dependence.values.len();
     if !has_tests && !values.iter().all(has_steps) {
         return None;
@@ -60,23 +75,24 @@ fn watched(logic: &mut Logic, mut rule: Rule, cycles: &Cycles) -> Option<Rule> {
 
     let mut needed = Vec::new();
     extend(&mut needed, tests.iter().flat_map(Expr::vars).filter(|&var| var != now));
-    let can_serve = |literal: &&Literal| {
-        let is_event = literal.atom().is_some_and(|atom| logic.tables[atom.table].transient);
-        !is_event && !matches!(literal, Literal::Call { .. }) && !cycles.close(&rule, literal)
+    let can_be_base = |literal: &&Literal| {
+        !logic.reads_transient(literal) && !is_call(literal) && !cycles.is_recursive_read(&rule, literal)
     };
-    let usable: Vec<Literal> = others.iter().filter(can_serve).cloned().collect();
+    let usable: Vec<Literal> = others.iter().filter(can_be_base).cloned().collect();
     let base = base(logic, &usable, &needed, rule.merged)?;
 
+    // A watch knows each variable by its column. `now` comes right after the key.
     let key = mentioned(&base);
     for expr in tests.iter_mut().chain(&mut values) {
-        expr.rename(|var| key.iter().position(|&own| own == var).unwrap_or(key.len()) as u32);
+        expr.rename(|var| key.iter().position(|&own| own == var).unwrap_or(key.len()) as Var);
     }
     let span = logic.variables.add_all("", &[Scalar::TIME; 2]);
     let row = [terms_of(&key), vec![Term::Var(now)], span].concat();
-    let table = logic.add_table("watch", logic.variables.kinds(&row), key.len(), Role::Watch(Watch { tests, values }));
+    let watch = logic.add_table_for("watch", &row, key.len(), Role::Watch(Watch { tests, values }));
+    let head = Atom::new(watch.table, terms_of(&key));
     rule.body.retain(|literal| !base.contains(literal));
-    rule.body.push(Literal::Holds(Atom::new(table, row)));
-    logic.rules.push(rule.overhead(Atom::new(table, terms_of(&key)), base));
+    rule.body.push(Literal::Holds(watch));
+    logic.rules.push(rule.overhead(head, base));
     Some(rule)
 }
 
@@ -102,23 +118,26 @@ fn base(logic: &Logic, usable: &[Literal], needed: &[Var], merged: Option<Var>) 
     });
     std::iter::once(Vec::new()).chain(loops).find_map(|mut seed| {
         extend(&mut seed, constants.iter().copied());
-        let suffices = |part: &[Literal]| {
-            let mut bound = Vec::new();
-            runnable(part.to_vec(), &mut bound).1.is_empty()
-                && needed.iter().all(|var| bound.contains(var))
-                && determines(&seed, part, &logic.tables)
-        };
-        let following = determined(&mut seed.clone(), usable, &logic.tables);
-        let (mut part, _) = runnable(following.into_iter().map(|at| usable[at].clone()).collect(), &mut Vec::new());
-        if !suffices(&part) {
-            return None;
-        }
-        for position in (0..part.len()).rev() {
-            let fewer = [&part[..position], &part[position + 1..]].concat();
-            if suffices(&fewer) {
-                part = fewer;
-            }
-        }
-        Some(part)
+        base_from(logic, &seed, usable, needed)
     })
+}
+
+/// The same, with one binding for each value of `seed`.
+fn base_from(logic: &Logic, seed: &[Var], usable: &[Literal], needed: &[Var]) -> Option<Vec<Literal>> {
+    let suffices = |part: &[Literal]| {
+        let Runnable { blocked, bound, .. } = runnable(part.to_vec());
+        blocked.is_empty() && all_in(needed, &bound) && determines(seed, part, &logic.tables)
+    };
+    let following = determined(seed, usable, &logic.tables);
+    let mut part = runnable(following.into_iter().cloned().collect()).ready;
+    if !suffices(&part) {
+        return None;
+    }
+    for position in (0..part.len()).rev() {
+        let fewer = [&part[..position], &part[position + 1..]].concat();
+        if suffices(&fewer) {
+            part = fewer;
+        }
+    }
+    Some(part)
 }

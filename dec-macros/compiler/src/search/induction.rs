@@ -1,6 +1,6 @@
 //! A proof by `invariant` tries every state, so the state must be finite and all in the fluents.
 
-use dec_program::{Role, SourceId};
+use dec_program::{Role, SourceId, Table};
 
 use super::reach::Reach;
 use crate::check::Checked;
@@ -8,6 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::logic::Logic;
 use crate::tokens::Tokens;
 
+/// Why the invariant cannot be proved, if it cannot.
 pub(super) fn obstacle(
     logic: &Logic,
     reach: &Reach,
@@ -28,12 +29,13 @@ pub(super) fn obstacle(
     if let Some(&(.., source)) = logic.queries.iter().find(|&&(_, belief, _)| reach.cone[belief]) {
         return Some(error(format!("the rule at {} depends on belief", tokens.cite(checked.spans[source]))));
     }
-    let (id, table) = logic.tables.iter_enumerated().find(|&(id, table)| {
-        reach.open[id]
-            && matches!(table.role, Role::Stored { .. } | Role::Given)
+    let has_too_many_states = |table: &Table| {
+        matches!(table.role, Role::Stored { .. } | Role::Given)
             && checked.declarations.sorts.values(table.types()).is_none()
-    })?;
-    let name = logic.tables[id].owner.map_or(&table.predicate, |owner| &logic.tables[owner].name);
+    };
+    let (_, table) =
+        logic.tables.iter_enumerated().find(|&(id, table)| reach.open[id] && has_too_many_states(table))?;
+    let name = table.owner.map_or(&table.predicate, |owner| &logic.tables[owner].name);
     let error = error(format!("`{name}` has too many states to try"));
     Some(error.help("give its arguments and value enums or range types, such as `type Amount = 0..=7;`"))
 }

@@ -1,17 +1,21 @@
-//! What a search has to ground: the tables that its choices can sway and that its answer can depend on.
+//! What a search has to ground: the tables that its choices can affect and that its answer can depend on.
+//!
+//! Both are walks in the graph of which table reads which. One goes forwards from what is chosen or drawn. The other
+//! goes backwards from the statements and from each fault that a choice can cause, and gives the *cone*. A table that
+//! both reach is *open*. The runtime reads the rest of the cone from a copy of the world.
 
 use std::collections::HashSet;
 
-use dec_program::search::Statement;
 use dec_program::{ByTable, Expr, Fold, Policy, Role, SourceId, TableId};
 
-use crate::logic::{Literal, Logic, Rule};
+use super::OwnRules;
+use crate::logic::{Literal, Logic, Rule, is_call, reachable};
 use crate::lower::Statements;
 
 pub(super) struct Reach {
     /// By table: whether the answer can depend on it.
     pub cone: ByTable<bool>,
-    /// By table: whether a choice can sway it too.
+    /// By table: whether a choice can affect it too.
     pub open: ByTable<bool>,
     /// The rules that write the open tables at each instant.
     pub rules: Vec<Rule>,
@@ -23,46 +27,27 @@ pub(super) struct Reach {
     pub float_draw: Option<SourceId>,
 }
 
-fn reads(rule: &Rule) -> impl Iterator<Item = TableId> {
-    rule.literals().filter_map(Literal::atom).map(|atom| atom.table)
-}
-
 impl Reach {
+    /// The search may send any of the events `any_of`, besides what its statements choose.
     pub fn new(logic: &Logic, statements: &Statements, any_of: &[TableId]) -> Reach {
-        let (tables, genesis) = (&logic.tables, logic.special(&Role::Genesis));
-        let initial: HashSet<SourceId> = logic
-            .rules
-            .iter()
-            .filter(|rule| reads(rule).any(|table| table == genesis))
-            .map(|rule| rule.source)
-            .collect();
-        let (opening, own) = super::split(statements);
-        let rules: Vec<&Rule> = logic.rules.iter().filter(|rule| !initial.contains(&rule.source)).chain(&own).collect();
+        let tables = &logic.tables;
+        let own = OwnRules::of(statements);
+        let mut rules = without_initially(logic);
+        rules.extend(&own.each_step);
+        let edges = Edges::new(logic, &rules);
 
-        let (mut readers, mut needs) = (logic.per_table(Vec::new()), logic.per_table(Vec::new()));
-        let probes = tables.iter_enumerated().filter_map(|(id, table)| match table.role {
-            Role::Probe(_, stored) => Some((stored, id)),
-            _ => None,
-        });
-        for (read, head) in rules.iter().flat_map(|rule| reads(rule).map(|read| (read, rule.head.table))).chain(probes)
-        {
-            readers[read].push(head);
-            needs[head].push(read);
+        let is_offer = |rule: &&Rule| rule.tables_read().any(|table| statements.offers.contains_key(&table));
+        let mut chosen: Vec<TableId> = own.each_step.iter().map(|rule| rule.head.table).collect();
+        chosen.extend(own.opening.iter().filter(is_offer).map(|rule| rule.head.table));
+        chosen.extend(any_of.iter().map(|&event| tables[event].inbox));
+        chosen.extend(rules.iter().filter(|rule| draws(logic, rule)).map(|rule| rule.head.table));
+
+        let mut free = chosen.clone();
+        if statements.invariant().is_some() {
+            // Induction starts from any state at all, so nothing that changes can be taken from the world.
+            free.extend(tables.keys().filter(|&id| matches!(tables[id].role, Role::Stored { .. })));
         }
-
-        let is_drawn = |rule: &&&Rule| {
-            rule.literals().any(Literal::has_outcomes)
-                || matches!(tables[rule.head.table].role, Role::Fold(Fold::Pick(_)))
-        };
-        let is_offer = |rule: &&Rule| reads(rule).any(|table| statements.offers.contains_key(&table));
-        let chosen: Vec<TableId> = (own.iter().chain(opening.iter().filter(is_offer)).map(|rule| rule.head.table))
-            .chain(any_of.iter().map(|&event| tables[event].inbox))
-            .chain(rules.iter().filter(is_drawn).map(|rule| rule.head.table))
-            .collect();
-        // Induction starts from any state at all, so nothing that changes can be taken from the world.
-        let is_proof = statements.tables.iter().any(|(_, statement, _)| *statement == Statement::Invariant);
-        let stored = tables.keys().filter(|&id| is_proof && matches!(tables[id].role, Role::Stored { .. }));
-        let swayed = closure(chosen.iter().copied().chain(stored), &readers);
+        let is_affected = reachable(free, &edges.readers);
 
         // A fault prunes, so whatever a choice can bring to one matters.
         let is_check = |&id: &TableId| match tables[id].role {
@@ -70,49 +55,96 @@ impl Reach {
             Role::Rejected(event) => chosen.contains(&tables[event].inbox),
             _ => false,
         };
-        let checks = tables.keys().filter(is_check).chain(may_fault(logic, &rules)).filter(|&id| swayed[id]);
-        let cone = closure(checks.chain(chosen.iter().copied()).chain(opening.iter().flat_map(reads)), &needs);
+        let checks = tables.keys().filter(is_check).chain(may_fault(logic, &rules));
+        let mut roots: Vec<TableId> = checks.filter(|&id| is_affected[id]).collect();
+        roots.extend(&chosen);
+        roots.extend(own.opening.iter().flat_map(Rule::tables_read));
+        let cone = reachable(roots, &edges.needs);
 
-        let mut open: ByTable<bool> = cone.iter().zip(swayed).map(|(&matters, swayed)| matters && swayed).collect();
-        statements.tables.iter().for_each(|&(table, ..)| open[table] = true);
-        let is_timed = |rule: &&Rule| {
-            rule.literals().any(|literal| literal.reads_clock())
-                || reads(rule).any(|table| matches!(tables[table].role, Role::At | Role::Every))
-        };
-        let timed = rules.iter().copied().filter(|rule| cone[rule.head.table]).chain(&opening).find(is_timed);
-        let timed = timed.map(|rule| rule.source);
-        let waits = |rule: &&&Rule| {
-            let is_event = tables[rule.head.table].transient;
-            rule.effect.is_some_and(|(_, delay)| is_event || delay.constant().is_none_or(|instants| instants > 1))
-        };
-        let waiting = rules.iter().filter(|rule| cone[rule.head.table]).find(waits).map(|rule| rule.source);
-        let draws_float = |rule: &&&Rule| cone[rule.head.table] && rule.literals().any(Literal::draws_float);
-        let float_draw = rules.iter().find(draws_float).map(|rule| rule.source);
+        let mut open: ByTable<bool> = tables.keys().map(|id| cone[id] && is_affected[id]).collect();
+        for statement in &statements.tables {
+            open[statement.table] = true;
+        }
+        let in_cone = || rules.iter().copied().filter(|rule| cone[rule.head.table]);
+        let timed = in_cone().chain(&own.opening).find(|rule| is_timed(logic, rule)).map(|rule| rule.source);
+        let waiting = in_cone().find(|rule| waits(logic, rule)).map(|rule| rule.source);
+        let float_draw = in_cone().find(|rule| rule.literals().any(Literal::draws_float)).map(|rule| rule.source);
         let rules = rules.into_iter().filter(|rule| open[rule.head.table]).cloned().collect();
         Reach { rules, cone, open, timed, waiting, float_draw }
     }
 }
 
-/// The tables whose effects can conflict or lack a value, and those whose rules call a function that may panic.
-fn may_fault(logic: &Logic, rules: &[&Rule]) -> Vec<TableId> {
-    let mut verbs = logic.per_table(None);
-    let can_fault = |rule: &&&Rule| {
-        let table = &logic.tables[rule.head.table];
-        let is_opposed =
-            rule.effect.is_some_and(|(change, _)| *verbs[rule.head.table].get_or_insert(change.verb) != change.verb);
-        rule.literals().any(|step| matches!(step, Literal::Call { .. }))
-            || rule.then.iter().any(|step| matches!(step, Literal::Let(_, Expr::Apply(..))))
-            || matches!(table.role, Role::Stored { policy, .. } if table.is_valued() || (is_opposed && policy == Policy::Fault))
-    };
-    rules.iter().filter(can_fault).map(|rule| rule.head.table).collect()
+/// The graph of which table reads which, in both directions.
+struct Edges {
+    readers: ByTable<Vec<TableId>>,
+    needs: ByTable<Vec<TableId>>,
 }
 
-fn closure(start: impl Iterator<Item = TableId>, edges: &ByTable<Vec<TableId>>) -> ByTable<bool> {
-    let (mut reached, mut pending): (_, Vec<TableId>) = (dec_program::ti_vec![false; edges.len()], start.collect());
-    while let Some(table) = pending.pop() {
-        if !std::mem::replace(&mut reached[table], true) {
-            pending.extend(&edges[table]);
+impl Edges {
+    fn new(logic: &Logic, rules: &[&Rule]) -> Edges {
+        let mut edges = Edges { readers: logic.per_table(Vec::new()), needs: logic.per_table(Vec::new()) };
+        for rule in rules {
+            for read in rule.tables_read() {
+                edges.add(rule.head.table, read);
+            }
+        }
+        for (id, table) in logic.tables.iter_enumerated() {
+            if let Role::Probe(_, stored) = table.role {
+                edges.add(id, stored);
+            }
+        }
+        edges
+    }
+
+    fn add(&mut self, reader: TableId, read: TableId) {
+        self.readers[read].push(reader);
+        self.needs[reader].push(read);
+    }
+}
+
+/// The rules of the world, apart from those that come from an `initially`.
+fn without_initially(logic: &Logic) -> Vec<&Rule> {
+    let genesis = logic.special(&Role::Genesis);
+    let reads_genesis = |rule: &&Rule| rule.tables_read().any(|table| table == genesis);
+    let initial: HashSet<SourceId> = logic.rules.iter().filter(reads_genesis).map(|rule| rule.source).collect();
+    logic.rules.iter().filter(|rule| !initial.contains(&rule.source)).collect()
+}
+
+/// Whether the rule draws one of some outcomes, which a search takes as a choice.
+fn draws(logic: &Logic, rule: &Rule) -> bool {
+    rule.literals().any(Literal::has_outcomes)
+        || matches!(logic.tables[rule.head.table].role, Role::Fold(Fold::Pick(_)))
+}
+
+fn is_timed(logic: &Logic, rule: &Rule) -> bool {
+    rule.literals().any(Literal::reads_clock)
+        || rule.tables_read().any(|table| matches!(logic.tables[table].role, Role::At | Role::Every))
+}
+
+/// Whether the rule causes an event later, or has a delay that may be over 1.
+fn waits(logic: &Logic, rule: &Rule) -> bool {
+    let Some((_, delay)) = rule.effect else { return false };
+    logic.tables[rule.head.table].transient || delay.constant().is_none_or(|instants| instants > 1)
+}
+
+/// The tables whose effects can conflict or lack a value, and those whose rules call a function that may panic.
+fn may_fault(logic: &Logic, rules: &[&Rule]) -> Vec<TableId> {
+    let mut first_verbs = logic.per_table(None);
+    let mut tables = Vec::new();
+    for rule in rules {
+        let id = rule.head.table;
+        let is_opposed = match rule.effect {
+            Some((change, _)) => *first_verbs[id].get_or_insert(change.verb) != change.verb,
+            None => false,
+        };
+        let may_conflict = match logic.tables[id].role {
+            Role::Stored { policy, .. } => logic.tables[id].is_valued() || (is_opposed && policy == Policy::Fault),
+            _ => false,
+        };
+        let may_lack_value = rule.then.iter().any(|step| matches!(step, Literal::Let(_, Expr::Apply(..))));
+        if may_conflict || may_lack_value || rule.literals().any(is_call) {
+            tables.push(id);
         }
     }
-    reached
+    tables
 }

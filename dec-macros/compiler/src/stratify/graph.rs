@@ -1,8 +1,19 @@
 //! What each rule needs within one instant.
+//!
+//! The graph has a node for each rule and each table. A rule has an edge to each table that it reads, and a table to
+//! each rule that writes it within the instant. Where those edges make a cycle, a reader is linked straight to the
+//! writers whose heads can match its atom. So
+//!
+//! ```text
+//! Fire(Fan) :- Spark, !Fire(Pan).
+//! Fire(Pan) :- Oil.
+//! ```
+//!
+//! has an edge from the first rule to the second, and no cycle.
 
 use std::collections::HashMap;
 
-use dec_program::{ByTable, Comparison, Expr, Op, Probe, Role, TableId, Verb, Word};
+use dec_program::{ByTable, ColumnId, Comparison, Expr, Op, Probe, Role, TableId, Verb, Word};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 
@@ -10,13 +21,14 @@ use crate::logic::{Atom, Literal, Logic, Rule, Term};
 
 #[derive(Clone, Copy)]
 pub(super) enum Node {
+    /// The rule at this position.
     Rule(usize),
-    /// Stands for all the rules that write a table, where constants cannot matter.
+    /// All the rules that write a table, where constants cannot matter.
     Table,
     Probe(TableId),
 }
 
-/// Why a rule must see the whole of what it reads.
+/// Why a rule must see the whole of what it reads. A message about a cycle names the greatest that it has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Reason {
     /// It looks at the effects that are due.
@@ -38,6 +50,7 @@ pub(super) struct Need {
 }
 
 pub(super) struct Graph {
+    /// The rules come first, in order, and then the tables.
     graph: DiGraph<Node, Need>,
     /// Each comes after those that it needs.
     pub components: Vec<Vec<NodeIndex>>,
@@ -48,27 +61,106 @@ pub(super) struct Graph {
 #[derive(Default)]
 struct Writers {
     all: Vec<usize>,
-    by_constant: HashMap<(usize, Word), Vec<usize>>,
-    by_variable: HashMap<usize, Vec<usize>>,
+    by_constant: HashMap<(ColumnId, Word), Vec<usize>>,
+    /// Those that have a variable in this column.
+    by_variable: HashMap<ColumnId, Vec<usize>>,
 }
 
 impl Writers {
-    /// All that could match the atom, and perhaps others.
+    fn add(&mut self, rule: usize, key: &[Term]) {
+        self.all.push(rule);
+        for (column, term) in ColumnId::first(key.len()).zip(key) {
+            match term.constant() {
+                Some(word) => self.by_constant.entry((column, word)).or_default().push(rule),
+                None => self.by_variable.entry(column).or_default().push(rule),
+            }
+        }
+    }
+
+    /// All that could match the key, and perhaps others. It goes by the one constant that leaves the fewest.
     fn candidates(&self, key: &[Term]) -> Vec<usize> {
-        let list = |rules: Option<&'_ Vec<usize>>| rules.map_or(0, Vec::len);
-        let constants = key.iter().enumerate().filter_map(|(column, term)| Some((column, term.constant()?)));
-        match constants
-            .min_by_key(|constant| list(self.by_constant.get(constant)) + list(self.by_variable.get(&constant.0)))
-        {
-            Some(constant) => self
-                .by_constant
-                .get(&constant)
-                .into_iter()
-                .chain(self.by_variable.get(&constant.0))
-                .flatten()
-                .copied()
-                .collect(),
+        let lists_for = |(column, term): (ColumnId, &Term)| {
+            let with_constant = self.by_constant.get(&(column, term.constant()?)).map_or(&[][..], Vec::as_slice);
+            let with_variable = self.by_variable.get(&column).map_or(&[][..], Vec::as_slice);
+            Some([with_constant, with_variable])
+        };
+        let choices = ColumnId::first(key.len()).zip(key).filter_map(lists_for);
+        match choices.min_by_key(|[a, b]| a.len() + b.len()) {
+            Some(lists) => lists.concat(),
             None => self.all.clone(),
+        }
+    }
+}
+
+/// A graph that has all its nodes, and is getting its edges.
+struct Builder<'a> {
+    logic: &'a Logic,
+    graph: DiGraph<Node, Need>,
+    rules: Vec<NodeIndex>,
+    tables: ByTable<NodeIndex>,
+    writers: HashMap<TableId, Writers>,
+}
+
+impl<'a> Builder<'a> {
+    fn new(logic: &'a Logic) -> Builder<'a> {
+        let mut graph = DiGraph::new();
+        let rules = (0..logic.rules.len()).map(|rule| graph.add_node(Node::Rule(rule))).collect();
+        let mut tables = ByTable::new();
+        for (id, table) in logic.tables.iter_enumerated() {
+            let node = if let Role::Probe(..) = table.role { Node::Probe(id) } else { Node::Table };
+            tables.push(graph.add_node(node));
+        }
+        Builder { logic, graph, rules, tables, writers: HashMap::new() }
+    }
+
+    /// Adds the edges from tables and probes to the rules that write them.
+    fn add_writes(&mut self) {
+        let logic = self.logic;
+        let mut probes = logic.per_table(Vec::new());
+        for (table, &node) in logic.tables.iter().zip(&self.tables) {
+            if let Role::Probe(probe, stored) = table.role {
+                probes[stored].push((probe, node));
+            }
+        }
+        for (position, rule) in logic.rules.iter().enumerate() {
+            let table = rule.head.table;
+            let writer = self.rules[position];
+            for &(probe, node) in &probes[table] {
+                if probe == Probe::Next || rule.is_immediate() {
+                    self.graph.add_edge(node, writer, Need { literal: 0, reason: Some(Reason::Trajectory) });
+                }
+            }
+            if rule.is_immediate() {
+                self.graph.add_edge(self.tables[table], writer, Need { literal: 0, reason: None });
+                self.writers.entry(table).or_default().add(position, logic.key(&rule.head));
+            }
+        }
+    }
+
+    /// Adds the edges from the rule at the position `reader` to what it reads. Where `is_on_cycle` holds of a table,
+    /// those lead to single rules.
+    fn add_reads(&mut self, reader: usize, is_on_cycle: impl Fn(TableId) -> bool) {
+        let logic = self.logic;
+        let rule = &logic.rules[reader];
+        for (position, literal) in rule.literals().enumerate() {
+            let Some(atom) = literal.atom() else { continue };
+            let reason = reason_for_reading(logic, rule, position, literal);
+            let Some(writers) = self.writers.get(&atom.table).filter(|_| is_on_cycle(atom.table)) else {
+                self.graph.add_edge(self.rules[reader], self.tables[atom.table], Need { literal: position, reason });
+                continue;
+            };
+            let table = &logic.tables[atom.table];
+            // The values of such a table are all worked out together, whatever their keys.
+            let key_width = if table.improving.is_some() { 0 } else { table.key_width };
+            for writer in writers.candidates(&atom.terms[..key_width]) {
+                let writing = &logic.rules[writer];
+                if can_match(rule, atom, writing, key_width) {
+                    let overwrites =
+                        writing.effect.is_some_and(|(change, _)| change.verb != Verb::Set || table.is_valued());
+                    let need = Need { literal: position, reason: reason.or(overwrites.then_some(Reason::Overwrite)) };
+                    self.graph.add_edge(self.rules[reader], self.rules[writer], need);
+                }
+            }
         }
     }
 }
@@ -87,70 +179,18 @@ impl Graph {
     }
 
     fn build(logic: &Logic, is_on_cycle: impl Fn(usize, TableId) -> bool) -> Graph {
-        let mut graph = DiGraph::new();
-        let rules: Vec<NodeIndex> = (0..logic.rules.len()).map(|rule| graph.add_node(Node::Rule(rule))).collect();
-        let node = |(id, table): (TableId, &dec_program::Table)| {
-            if let Role::Probe(..) = table.role { Node::Probe(id) } else { Node::Table }
-        };
-        let tables: ByTable<NodeIndex> =
-            logic.tables.iter_enumerated().map(|table| graph.add_node(node(table))).collect();
-        let mut probes: HashMap<TableId, Vec<(Probe, NodeIndex)>> = HashMap::new();
-        for (table, &node) in logic.tables.iter().zip(&tables) {
-            if let Role::Probe(probe, stored) = table.role {
-                probes.entry(stored).or_default().push((probe, node));
-            }
+        let mut builder = Builder::new(logic);
+        builder.add_writes();
+        for reader in 0..logic.rules.len() {
+            builder.add_reads(reader, |table| is_on_cycle(reader, table));
         }
-        let mut writers: HashMap<TableId, Writers> = HashMap::new();
-        for (position, rule) in logic.rules.iter().enumerate() {
-            let table = rule.head.table;
-            for &(_, node) in probes
-                .get(&table)
-                .into_iter()
-                .flatten()
-                .filter(|(probe, _)| *probe == Probe::Next || rule.is_immediate())
-            {
-                graph.add_edge(node, rules[position], Need { literal: 0, reason: Some(Reason::Trajectory) });
-            }
-            if rule.is_immediate() {
-                graph.add_edge(tables[table], rules[position], Need { literal: 0, reason: None });
-                let writers = writers.entry(table).or_default();
-                writers.all.push(position);
-                for (column, term) in rule.head.terms[..logic.tables[table].key_width].iter().enumerate() {
-                    match term.constant() {
-                        Some(word) => writers.by_constant.entry((column, word)).or_default().push(position),
-                        None => writers.by_variable.entry(column).or_default().push(position),
-                    }
-                }
-            }
-        }
-        for (reader, rule) in logic.rules.iter().enumerate() {
-            for (position, literal) in rule.literals().enumerate() {
-                let Some(atom) = literal.atom() else { continue };
-                let (own, key_width) = (reading(logic, rule, position, literal), logic.tables[atom.table].key_width);
-                let Some(writers) = writers.get(&atom.table).filter(|_| is_on_cycle(reader, atom.table)) else {
-                    graph.add_edge(rules[reader], tables[atom.table], Need { literal: position, reason: own });
-                    continue;
-                };
-                // The values of such a table are all worked out together, whatever their keys.
-                let key_width = if logic.tables[atom.table].improving.is_some() { 0 } else { key_width };
-                for writer in writers.candidates(&atom.terms[..key_width]) {
-                    if can_match(rule, atom, &logic.rules[writer], key_width) {
-                        let overwrites = logic.rules[writer].effect.is_some_and(|(change, _)| {
-                            change.verb != Verb::Set || logic.tables[atom.table].is_valued()
-                        });
-                        graph.add_edge(
-                            rules[reader],
-                            rules[writer],
-                            Need { literal: position, reason: own.or(overwrites.then_some(Reason::Overwrite)) },
-                        );
-                    }
-                }
-            }
-        }
+        let graph = builder.graph;
         let components = petgraph::algo::kosaraju_scc(&graph);
         let mut component_of = vec![0; graph.node_count()];
         for (component, members) in components.iter().enumerate() {
-            members.iter().for_each(|member| component_of[member.index()] = component);
+            for member in members {
+                component_of[member.index()] = component;
+            }
         }
         Graph { graph, components, component_of }
     }
@@ -177,15 +217,16 @@ impl Graph {
     }
 
     /// The components in which some rule must see the whole of what it helps to make.
-    pub fn vicious_components(&self) -> Vec<Vec<NodeIndex>> {
-        let is_vicious = |members: &&Vec<NodeIndex>| {
+    pub fn unordered_components(&self) -> Vec<Vec<NodeIndex>> {
+        let is_unordered = |members: &&Vec<NodeIndex>| {
             members.iter().any(|&node| self.cyclic_needs(node).any(|(_, need)| need.reason.is_some()))
         };
-        self.components.iter().filter(is_vicious).cloned().collect()
+        self.components.iter().filter(is_unordered).cloned().collect()
     }
 }
 
-fn reading(logic: &Logic, rule: &Rule, position: usize, literal: &Literal) -> Option<Reason> {
+/// Why the literal at this position needs all the rows of its table, if it does.
+fn reason_for_reading(logic: &Logic, rule: &Rule, position: usize, literal: &Literal) -> Option<Reason> {
     let is_fold = literal.atom().is_some_and(|atom| matches!(logic.tables[atom.table].role, Role::Fold(_)));
     match literal {
         _ if rule.requires && position > 0 => Some(Reason::Requires),
