@@ -271,3 +271,25 @@ fn a_reload_can_add_a_function() {
     world.tick().unwrap();
     assert_eq!(world.get(typed::Gold), Some(13));
 }
+
+#[test]
+fn the_left_of_an_and_guards_a_call_in_a_branch_on_its_right() {
+    declare! {
+        mod guarded;
+        extern fn inverse(i32) -> i32 = |n| 60 / n;
+        fn is_small(n: i32) -> bool { if inverse(n) > 20 { true } else { false } }
+        input fluent Given(i32);
+        derived fluent Small(i32) -> (bool, bool, bool);
+        Small(n) = (
+            n != 0 && (if inverse(n) > 20 { true } else { false }),
+            n != 0 && is_small(n),
+            n == 0 || matches!(inverse(n), 21..),
+        ) if Given(n);
+    }
+    for mut world in worlds::<guarded::Domain>() {
+        world.sync([0, 2, 6].map(guarded::Given));
+        world.tick().unwrap();
+        let found = [0, 2, 6].map(|n| world.get(guarded::Small(n)).unwrap());
+        assert_eq!(found, [(false, false, true), (true, true, true), (false, false, false)]);
+    }
+}

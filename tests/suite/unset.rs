@@ -85,3 +85,46 @@ fn the_fallback_itself_is_not_covered() {
         assert_eq!(world.tick().unwrap_err().fault().kind(), FaultKind::Undefined);
     }
 }
+
+#[test]
+fn a_fluent_in_the_value_of_a_definition_gives_its_key_to_the_conditions() {
+    declare! {
+        mod march;
+        struct Pace { walk: i32 }
+        input fluent Base(u32) -> Pace;
+        input fluent Bonus(u32) -> i32;
+        input fluent Slowed(u32);
+        derived fluent Speed(u32) -> i32;
+        derived fluent Label(u32) -> String;
+        Speed(unit) = (Base(unit).walk * 2).max(1) + Bonus(unit).unwrap_or(0) if !Slowed(unit), unit < 9;
+        Label(unit) = format!("{}", Speed(unit)) if unit != 1;
+    }
+    use march::*;
+    for mut world in worlds::<Domain>() {
+        world.sync([1, 2, 3, 9].map(|unit| (Base(unit), Pace { walk: 5 })));
+        world.sync([(Bonus(3), 1), (Bonus(4), 1)]);
+        world.insert(Slowed(2));
+        world.tick().unwrap();
+        assert_eq!(Vec::from_iter(world.iter::<Speed>()), [(Speed(1), 10), (Speed(3), 11)]);
+        assert_eq!(Vec::from_iter(world.iter::<Label>()), [(Label(3), "11".to_owned())]);
+        assert!(world.why_not(Speed(2)).to_string().contains("`!Slowed(unit)` fails"), "{}", world.why_not(Speed(2)));
+        let why = world.why(Speed(1));
+        assert_eq!(why.causes().filter(|cause| cause.fact().starts_with("Base(1)")).count(), 1, "{why}");
+    }
+}
+
+#[test]
+fn as_a_condition_a_fluent_with_a_bool_says_only_that_it_is_set() {
+    declare! {
+        mod lamp;
+        input fluent Lit -> bool;
+        derived fluent Known;
+        derived fluent Bright;
+        Known if Lit;
+        Bright if Lit == true;
+    }
+    for mut world in worlds::<lamp::Domain>() {
+        world.set(lamp::Lit, false);
+        assert_eq!(tick(&mut world), "+Known@0");
+    }
+}

@@ -63,7 +63,7 @@ impl Checker<'_> {
                 Ok(typed::RuleKind::Initially(self.effects(effects)))
             }
             RuleKind::Definition { head, value, is_default } => {
-                self.body(rule, None);
+                self.definition_body(rule, value.as_ref());
                 if *is_default {
                     self.check_default(head)?;
                 }
@@ -104,13 +104,42 @@ impl Checker<'_> {
 
     /// Checks the rule's conditions, together with its trigger if that is an atom.
     pub(super) fn body<'e>(&mut self, rule: &'e Rule, trigger: Option<Goal<'e>>) {
+        let stuck = self.solve_body(rule, trigger);
+        self.give_up_on_all(stuck);
+    }
+
+    fn solve_body<'e>(&mut self, rule: &'e Rule, trigger: Option<Goal<'e>>) -> Vec<Stuck<'e>> {
         self.labels_conditions = rule.search.is_none();
         let goals = trigger.into_iter().chain(rule.conditions.iter().map(Goal::plain));
         // The trigger is not one of the list, so that `on E if a || b` needs no brackets.
         let is_list = rule.conditions.len() > 1;
-        for Stuck { expr, failure } in self.solve(goals, is_list) {
+        self.solve(goals, is_list)
+    }
+
+    fn give_up_on_all(&mut self, stuck: Vec<Stuck<'_>>) {
+        for Stuck { expr, failure } in stuck {
             self.give_up(failure, [expr]);
         }
+    }
+
+    /// In `Speed(u) = Base(u) * 2 if !Slowed(u)`, only the value gives `u` its values. The rule gives no row where
+    /// `Base(u)` is unset, so that can be added as a condition.
+    ///
+    /// It is a last resort, so that the other rules keep the order of their steps.
+    fn definition_body(&mut self, rule: &Rule, value: Option<&Expr>) {
+        let mut stuck = self.solve_body(rule, None);
+        if let Some(value) = value
+            && !stuck.is_empty()
+        {
+            let mut lookups = self.certain_lookups(value);
+            lookups.retain(|lookup| !self.unbound_in(lookup).is_empty());
+            if !lookups.is_empty() {
+                let goals = lookups.into_iter().chain(stuck.iter().map(|stuck| stuck.expr)).map(Goal::plain);
+                self.labels_conditions = true;
+                stuck = self.solve(goals, false);
+            }
+        }
+        self.give_up_on_all(stuck);
     }
 
     /// Checks what a rule opens with. If that fails, its variables raise no further errors.
@@ -184,7 +213,7 @@ impl Checker<'_> {
             ),
             _ if head.has(|part| matches!(part, ExprKind::Wildcard)) => (
                 "a default is for the keys that its conditions give, and so takes no `_`".to_owned(),
-                format!("write `default {name}(x) = .. if x in Sort;`, or bind `x` with a fluent"),
+                format!("write `default {name}(x) = .. if x in Type;`, or bind `x` with a fluent"),
             ),
             _ => return Ok(()),
         };

@@ -11,7 +11,7 @@ use super::cases::Guarded;
 use super::scope::{Checker, Outcome};
 use super::typed::Condition;
 use crate::logic::{Literal, Term, not};
-use crate::parse::ast::Expr;
+use crate::parse::ast::{Expr, ExprKind};
 
 impl Checker<'_> {
     pub(super) fn short_circuit(&mut self, is_and: bool, a: &Expr, b: &Expr) -> Outcome<Code> {
@@ -22,7 +22,7 @@ impl Checker<'_> {
             first = self.term(first, Scalar::Bool).expr();
         }
         let goes_on = if is_and { first.clone() } else { not(first.clone()) };
-        if steps.iter().any(|step| matches!(step, Condition::Plain(Literal::Call { .. }))) {
+        if needs_flag(b, &steps) {
             self.take_steps_if(&mut Term::TRUE.expr(), &goes_on, steps, Guarded::All);
         } else {
             for step in &mut steps {
@@ -34,4 +34,19 @@ impl Checker<'_> {
         }
         Ok(Code::Apply(if is_and { Op::All } else { Op::Any }, vec![first, second.word()]))
     }
+}
+
+/// Whether the right side has a call to hold back.
+///
+/// The first release allowed calls within an aggregate there, and made them in any case. Its saves may have timers of such
+/// a rule, so those calls get no flag.
+fn needs_flag(right: &Expr, steps: &[Condition]) -> bool {
+    let mut has_aggregate = false;
+    right.walk(&mut |part| {
+        has_aggregate |= matches!(part.kind, ExprKind::Aggregate(..));
+        true
+    });
+    steps
+        .iter()
+        .any(|step| matches!(step, Condition::Plain(Literal::Call { .. })) || (!has_aggregate && step.has_call()))
 }

@@ -10,6 +10,7 @@
 //! Here `u` belongs to the rule, so the `count` waits until `u` is bound. `v` is the `count`'s own. Each scope records
 //! its mentions as it opens, and a group *shares* a variable if any recorded mention lies outside the group's span.
 
+use super::pattern::contains_wildcard;
 use super::scope::{Checker, Failure, Outcome};
 use crate::parse::ast::{Case, Expr, ExprKind, Local, Name, Operator};
 use crate::span::Span;
@@ -71,6 +72,34 @@ impl Checker<'_> {
         let mut names = self.variables_in(expr, false);
         names.retain(|name| self.lookup(&name.text).is_none());
         names
+    }
+
+    /// The fluents that `value` reads and that it has no value without.
+    pub fn certain_lookups<'e>(&self, value: &'e Expr) -> Vec<&'e Expr> {
+        let mut lookups = Vec::new();
+        value.walk(&mut |part| match &part.kind {
+            ExprKind::Named(..) => {
+                let atom = self.declarations.plain_atom(part);
+                let is_lookup = atom.is_some_and(|atom| self.declarations.is_valued(atom.table));
+                // A `_` would be bound twice: here, and again in the value.
+                if is_lookup && !contains_wildcard(part) {
+                    lookups.push(part);
+                }
+                !is_lookup
+            }
+            ExprKind::Method(_, name, _) => !matches!(name.text.as_str(), "unwrap_or" | "is_some" | "is_none"),
+            ExprKind::Binary(operator, ..) => !matches!(operator, Operator::And | Operator::Or),
+            ExprKind::Round(_)
+            | ExprKind::OneTuple(_)
+            | ExprKind::List(_)
+            | ExprKind::Index(..)
+            | ExprKind::Format(_)
+            | ExprKind::Negative(_)
+            | ExprKind::Cast(..)
+            | ExprKind::Field(..) => true,
+            _ => false,
+        });
+        lookups
     }
 
     /// Makes the variables of these expressions belong to the scope that is open, apart from those within groups.

@@ -191,7 +191,7 @@ impl Checker<'_> {
             None => (1, name.text.as_str()),
         };
         let axes = &AXES[..vector.size];
-        let is_known = ["ZERO", "ONE"].contains(&rest) || axes.iter().any(|axis| axis.to_uppercase() == rest);
+        let is_known = name.text == "ZERO" || rest == "ONE" || axes.iter().any(|axis| axis.to_uppercase() == rest);
         let component =
             |axis: &&str| vector.number(if rest == "ONE" || axis.to_uppercase() == rest { sign } else { 0 });
         match axes.iter().map(component).collect() {
