@@ -22,10 +22,14 @@ pub(crate) struct CrateFiles;
 
 impl Files for CrateFiles {
     fn read(&self, path: &Path) -> io::Result<(PathBuf, Vec<u8>)> {
-        Disk.read(path).or_else(|error| Disk.read(&beside_its_includer(path).ok_or(error)?))
+        Disk.read(path).or_else(|error| match beside_its_includer(path) {
+            Some(found) => Disk.read(&found),
+            None => Err(error),
+        })
     }
 }
 
+/// Searches the crate for a folder that has both the file and a source file that quotes its name.
 fn beside_its_includer(guessed: &Path) -> Option<PathBuf> {
     let root = PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR")?);
     let name = guessed.strip_prefix(root.join("src")).ok()?;
@@ -36,8 +40,8 @@ fn beside_its_includer(guessed: &Path) -> Option<PathBuf> {
         let has_file = folder.join(name).is_file();
         for entry in folder.read_dir().into_iter().flatten().flatten() {
             let path = entry.path();
-            let is_built = entry.file_name() == "target" || entry.file_name().as_encoded_bytes().starts_with(b".");
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) && !is_built {
+            let is_skipped = entry.file_name() == "target" || entry.file_name().as_encoded_bytes().starts_with(b".");
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) && !is_skipped {
                 folders.push(path);
             } else if has_file
                 && path.extension().is_some_and(|extension| extension == "rs")

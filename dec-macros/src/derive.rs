@@ -1,4 +1,16 @@
 //! `impl Value` for a struct or an enum, whether the game derives it or `declare!` made the type.
+//!
+//! A value is a fixed number of words. A struct is its fields side by side. An enum is a tag and then the fields of
+//! every variant, with zeros for the variants that it is not:
+//!
+//! ```text
+//! enum Item { Coin(i32), Key { door: u8, uses: u8 } }
+//!
+//! Coin(5)                     [0, 5, 0, 0]
+//! Key { door: 2, uses: 1 }    [1, 0, 2, 1]
+//! ```
+//!
+//! A derive cannot know how wide a field's type is, so widths are expressions that rustc adds up.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
@@ -32,38 +44,37 @@ pub(crate) fn binding(position: usize) -> Ident {
 }
 
 pub(crate) fn expand(input: &DeriveInput) -> syn::Result<TokenStream> {
-    let case = |path: TokenStream, fields: &syn::Fields| Case {
-        path,
-        is_packed: false,
-        fields: fields.members().zip(fields).enumerate().map(field_code).collect(),
-    };
-    let variant = |variant: &syn::Variant| {
-        let name = &variant.ident;
-        case(quote!(Self::#name), &variant.fields)
-    };
     let body = match &input.data {
-        Data::Struct(data) if is_packed(input) => {
-            let mut case = case(quote!(Self), &data.fields);
-            case.is_packed = true;
+        Data::Struct(data) => {
+            let case = Case { is_packed: is_packed(input), ..derived_case(quote!(Self), &data.fields) };
             value_items(&[case], false)
         }
-        Data::Struct(data) => value_items(&[case(quote!(Self), &data.fields)], false),
         Data::Enum(data) if !data.variants.is_empty() => {
-            value_items(&data.variants.iter().map(variant).collect::<Vec<_>>(), true)
+            let mut cases = Vec::new();
+            for variant in &data.variants {
+                let name = &variant.ident;
+                cases.push(derived_case(quote!(Self::#name), &variant.fields));
+            }
+            value_items(&cases, true)
         }
         _ => {
-            return Err(syn::Error::new(
-                input.ident.span(),
-                "`Value` is for a struct, or an enum with at least one variant",
-            ));
+            let message = "`Value` is for a struct, or an enum with at least one variant";
+            return Err(syn::Error::new(input.ident.span(), message));
         }
     };
-    let (name, (parameters, arguments, clause)) = (&input.ident, input.generics.split_for_impl());
-    let own = clause.into_iter().flat_map(|clause| &clause.predicates);
-    let bounded = input.generics.type_params().map(|parameter| &parameter.ident);
+    let name = &input.ident;
+    let (parameters, arguments, where_clause) = input.generics.split_for_impl();
+    let written_bounds = where_clause.into_iter().flat_map(|clause| &clause.predicates);
+    let type_parameters = input.generics.type_params().map(|parameter| &parameter.ident);
     Ok(quote! {
         #[automatically_derived]
-        impl #parameters ::dec_runtime::Value for #name #arguments where #(#own,)* #(#bounded: ::dec_runtime::Value,)* { #body }
+        impl #parameters ::dec_runtime::Value for #name #arguments
+        where
+            #(#written_bounds,)*
+            #(#type_parameters: ::dec_runtime::Value,)*
+        {
+            #body
+        }
     })
 }
 
@@ -75,8 +86,17 @@ fn is_packed(input: &DeriveInput) -> bool {
     })
 }
 
-fn field_code((position, (member, field)): (usize, (Member, &syn::Field))) -> FieldCode {
-    let (ty, value) = (&field.ty, binding(position));
+fn derived_case(path: TokenStream, fields: &syn::Fields) -> Case {
+    let mut codes = Vec::new();
+    for (position, (member, field)) in fields.members().zip(fields).enumerate() {
+        codes.push(field_code(position, member, &field.ty));
+    }
+    Case { path, fields: codes, is_packed: false }
+}
+
+fn field_code(position: usize, member: Member, ty: &syn::Type) -> FieldCode {
+    let value = binding(position);
+    // With the span of the type, rustc points at the field that is not a `Value`.
     let as_value = quote_spanned!(ty.span()=> <#ty as ::dec_runtime::Value>);
     FieldCode {
         member,
@@ -98,15 +118,18 @@ impl Case {
         quote!(#by_value #path { #(#members: #bindings),* })
     }
 
+    /// Statements that write the fields which [`Case::pattern`] has bound.
     pub fn encode(&self) -> TokenStream {
         let copies = (0..self.fields.len()).filter(|_| self.is_packed).map(binding).collect::<Vec<_>>();
         let fields = self.fields.iter().map(|field| &field.encode);
         quote!(#(let #copies = &#copies;)* #(#fields)*)
     }
 
+    /// An expression that reads the fields and builds the value.
     pub fn decode(&self) -> TokenStream {
-        let (path, members, values) =
-            (&self.path, self.fields.iter().map(|field| &field.member), self.fields.iter().map(|field| &field.decode));
+        let path = &self.path;
+        let members = self.fields.iter().map(|field| &field.member);
+        let values = self.fields.iter().map(|field| &field.decode);
         quote!(#path { #(#members: #values),* })
     }
 
@@ -138,31 +161,46 @@ pub(crate) fn layout_item(cases: &[Case], is_enum: bool) -> TokenStream {
     }
 }
 
-/// The items of `impl Value`. An enum is its tag and then the fields of every variant, with zeros for the others.
+/// The items of `impl Value`.
 pub(crate) fn value_items(cases: &[Case], is_enum: bool) -> TokenStream {
+    debug_assert!(is_enum || cases.len() == 1, "a struct is one case");
     let fields = || cases.iter().flat_map(|case| &case.fields);
     // A struct with no fields takes a word too, so that a list of them has a length.
     let is_tagged = is_enum || fields().next().is_none();
-    let (tag_width, widths, boxes) =
-        (usize::from(is_tagged), fields().map(|field| &field.width), fields().map(|field| &field.has_boxes));
-    let (mut encoders, mut decoders) = (Vec::new(), Vec::new());
-    let mut earlier = Vec::new();
+    let tag_width = usize::from(is_tagged);
+    let total_width = quote!(<Self as ::dec_runtime::Value>::WIDTH);
+
+    let mut encoders = Vec::new();
+    let mut decoders = Vec::new();
+    let mut earlier_widths = Vec::new();
     for (tag, case) in (0_i64..).zip(cases) {
-        let (pattern, encode, decode, width) = (case.pattern(), case.encode(), case.decode(), case.width());
-        let (before, after) = match case.fields.is_empty() {
-            true => (quote!(0), quote!(<Self as ::dec_runtime::Value>::WIDTH - #tag_width)),
-            false => (
-                quote!(0 #(+ #earlier)*),
-                quote!(<Self as ::dec_runtime::Value>::WIDTH - (#tag_width #(+ #earlier)* + #width)),
-            ),
-        };
+        // The words of the other cases lie before and after those of this one.
+        let before;
+        let after;
+        if case.fields.is_empty() {
+            before = quote!(0);
+            after = quote!(#total_width - #tag_width);
+        } else {
+            let width = case.width();
+            before = quote!(0 #(+ #earlier_widths)*);
+            after = quote!(#total_width - (#tag_width #(+ #earlier_widths)* + #width));
+            earlier_widths.push(width);
+        }
+
+        let pattern = case.pattern();
         let write_tag = is_tagged.then(|| quote!(__writer.word(#tag);));
-        let tag = if tag as usize == cases.len() - 1 { quote!(_) } else { quote!(#tag) };
+        let encode = case.encode();
         encoders.push(quote!(#pattern => { #write_tag __writer.pad(#before); #encode __writer.pad(#after); }));
-        decoders
-            .push(quote!(#tag => { __reader.skip(#before); let __value = #decode; __reader.skip(#after); __value }));
-        earlier.extend((!case.fields.is_empty()).then_some(width));
+
+        let is_last = tag as usize == cases.len() - 1;
+        let tag = if is_last { quote!(_) } else { quote!(#tag) };
+        let decode = case.decode();
+        let decoder = quote!(#tag => { __reader.skip(#before); let __value = #decode; __reader.skip(#after); __value });
+        decoders.push(decoder);
     }
+
+    let widths = fields().map(|field| &field.width);
+    let boxes = fields().map(|field| &field.has_boxes);
     let layout = layout_item(cases, is_enum);
     let read_tag = if is_tagged { quote!(__reader.word()) } else { quote!(0) };
     quote! {

@@ -1,44 +1,49 @@
-//! The struct and the handler trait of each fluent, relation and event.
+//! The struct of each fluent, relation, event and search, and the traits that say what a game may do with it.
 
-use dec_compiler::interface::{Item, ItemKind, Predicate, PredicateKind};
+use dec_compiler::interface::{Item, Predicate, PredicateKind};
 use dec_program::Type;
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::types::Abilities;
-use super::{Generator, ident};
-use crate::derive::binding;
+use super::derives::Derivable;
+use super::{Generator, docs};
 
 impl Generator<'_> {
     pub(super) fn predicate(&self, item: &Item, predicate: &Predicate) -> TokenStream {
-        let (name, visibility, table) = (self.ident(&item.name), &self.visibility, predicate.table.index());
-        let derives = self.derives(
-            &item.attributes,
-            Abilities::of(predicate.arguments.iter().map(|field| &field.ty), &self.abilities),
-        );
-        let attributes =
-            self.attributes(&item.attributes, &format!("The {} `{}`.", predicate.kind.keywords(), item.name.text));
-        let summary = self.summary(item, predicate);
-        let fields = predicate.arguments.iter().map(|field| {
-            let (doc, ty) = (
-                field.name.as_ref().map_or_else(|| "An argument.".to_owned(), |name| format!("`{name}`.")),
-                self.rust_type(&field.ty),
-            );
-            quote!(#[doc = #doc] #visibility #ty)
-        });
-        let fields = (!predicate.arguments.is_empty()).then(|| quote!((#(#fields),*)));
-        let case = self.case(quote!(Self), &predicate.arguments, false);
-        let (pattern, encode, decode) = (case.pattern(), case.encode(), case.decode());
-        let occurrence = predicate.counted.then(|| quote!(__writer.first_occurrence();));
-        let options = predicate.arguments.iter().map(|field| Type::Option(field.ty.clone().into()));
-        let options = Type::Tuple(options.collect());
-        let pattern_type = self.rust_type(&options);
-        let encode_pattern = self.encode(&options, &quote!(self));
-        let (kinds, handler) =
-            (self.kinds(&name, predicate), predicate.kind.is_reported().then(|| self.handler(item, predicate)));
-        quote! {
-            #derives #attributes #[doc = #summary] #visibility struct #name #fields;
+        let name = self.ident(&item.name);
+        let definition = self.atom_struct(item, predicate);
+        let atom = self.atom_impl(&name, predicate);
+        let pattern = self.pattern_impl(&name, predicate);
+        let kinds = self.kind_impls(&name, predicate);
+        let handler = predicate.kind.is_reported().then(|| self.handler(item, predicate));
+        quote!(#definition #atom #pattern #kinds #handler)
+    }
 
+    /// A tuple struct of the arguments, or a unit struct if there are none.
+    fn atom_struct(&self, item: &Item, predicate: &Predicate) -> TokenStream {
+        let derives = self.derives(&item.attributes, Derivable::of_fields(&predicate.arguments, &self.derivable));
+        let summary = docs::predicate(&item.name.text, predicate, self.sorts());
+        let attributes = self.attributes_with_summary(&item.attributes, &summary);
+        let visibility = &self.visibility;
+        let name = self.ident(&item.name);
+        let mut fields = Vec::new();
+        for (position, argument) in predicate.arguments.iter().enumerate() {
+            let doc = docs::argument(&item.name.text, position, argument);
+            let ty = self.rust_type(&argument.ty);
+            fields.push(quote!(#[doc = #doc] #visibility #ty));
+        }
+        let fields = (!fields.is_empty()).then(|| quote!((#(#fields),*)));
+        quote!(#derives #attributes #visibility struct #name #fields;)
+    }
+
+    fn atom_impl(&self, name: &Ident, predicate: &Predicate) -> TokenStream {
+        let table = predicate.table.index();
+        let case = self.case(quote!(Self), &predicate.arguments, false);
+        let pattern = case.pattern();
+        let encode = case.encode();
+        let decode = case.decode();
+        let occurrence = predicate.counted.then(|| quote!(__writer.first_occurrence();));
+        quote! {
             impl ::dec_runtime::kinds::Atom for #name {
                 type Domain = Domain;
                 const TABLE: ::dec_runtime::__private::TableId = ::dec_runtime::__private::TableId::new(#table);
@@ -55,43 +60,27 @@ impl Generator<'_> {
                     #decode
                 }
             }
+        }
+    }
 
+    /// What `world.select` takes: a tuple with an `Option` for each argument.
+    fn pattern_impl(&self, name: &Ident, predicate: &Predicate) -> TokenStream {
+        let options = predicate.arguments.iter().map(|field| Type::Option(field.ty.clone().into()));
+        let tuple = Type::Tuple(options.collect());
+        let pattern_type = self.rust_type(&tuple);
+        let encode = self.encode(&tuple, &quote!(self));
+        quote! {
             impl ::dec_runtime::kinds::Pattern<#name> for #pattern_type {
                 #[inline]
                 fn encode_pattern(&self, __writer: &mut ::dec_runtime::__private::Writer<'_>) {
-                    #encode_pattern
+                    #encode
                 }
             }
-
-            #kinds #handler
         }
     }
 
-    /// The end of its docs: how it was declared, and what the game can do with it.
-    fn summary(&self, item: &Item, predicate: &Predicate) -> String {
-        let name = &item.name.text;
-        let signature = self.sorts().signature(name, &predicate.arguments);
-        let mut declaration = format!("{} {signature}", predicate.kind.keywords());
-        declaration.extend(predicate.value.iter().map(|ty| format!(" -> {}", self.sorts().type_name(ty))));
-        let mut uses = match (predicate.kind, &predicate.value) {
-            (PredicateKind::Search, _) => "Ask it with `world.solve`.",
-            (kind, _) if kind.is_sent() => "Send it with `world.happens`.",
-            (kind, _) if kind.is_event() => "Laws cause it.",
-            _ if predicate.computed => "Only rules can read it.",
-            (PredicateKind::InputFluent, None) => "Write it with `world.insert`, `remove` or `sync`.",
-            (PredicateKind::InputFluent, Some(_)) => "Write it with `world.set`, `remove` or `sync`.",
-            (_, None) => "Read it with `world.holds` or `iter`.",
-            (_, Some(_)) => "Read it with `world.get` or `iter`.",
-        }
-        .to_owned();
-        if predicate.kind.is_reported() {
-            uses += &format!(" A frame reports it to `{name}Handler`.");
-        }
-        format!("\n`{declaration}`\n\n{uses}")
-    }
-
-    /// The traits that say what a game may do with it.
-    fn kinds(&self, name: &Ident, predicate: &Predicate) -> TokenStream {
+    /// The traits of `dec_runtime::kinds` that the methods of a world ask for.
+    fn kind_impls(&self, name: &Ident, predicate: &Predicate) -> TokenStream {
         if predicate.kind == PredicateKind::Search {
             return quote! {
                 impl ::dec_runtime::kinds::Search<Domain> for #name {
@@ -99,173 +88,46 @@ impl Generator<'_> {
                 }
             };
         }
-        let markers: &[&str] = match predicate.kind {
-            kind if kind.is_sent() => &["Event", "InputEvent"],
-            PredicateKind::OutputEvent | PredicateKind::SensedEvent if !predicate.unobserved => &["Event", "Observed"],
-            kind if kind.is_event() => &["Event"],
-            PredicateKind::InputFluent => &["InputFluent", "Initial"],
-            PredicateKind::DerivedFluent => &[],
-            _ if predicate.computed => &[],
-            _ => &["Initial"],
-        };
-        let markers = markers.iter().map(|marker| format_ident!("{marker}"));
-        let fluent = match &predicate.value {
-            _ if predicate.kind.is_event() || predicate.computed => quote!(),
-            None => quote! {
-                impl ::dec_runtime::kinds::Fluent for #name { type Row = Self; }
-                impl ::dec_runtime::kinds::Plain for #name {}
-            },
-            Some(ty) => {
-                let (value, encode, decode) = (self.rust_type(ty), self.encode(ty, &quote!(__value)), self.decode(ty));
-                quote! {
-                    impl ::dec_runtime::kinds::Fluent for #name { type Row = (Self, #value); }
-                    impl ::dec_runtime::kinds::Valued for #name {
-                        type Value = #value;
-
-                        #[inline]
-                        fn encode_value(__value: &#value, __writer: &mut ::dec_runtime::__private::Writer<'_>) { #encode }
-
-                        #[inline]
-                        fn decode_value(__reader: &mut ::dec_runtime::__private::Reader<'_>) -> #value { #decode }
-                    }
-                }
-            }
-        };
+        let is_readable = !predicate.kind.is_event() && !predicate.computed;
+        let fluent = is_readable.then(|| self.fluent_impls(name, predicate.value.as_ref()));
+        let markers = marker_traits(predicate).iter().map(|marker| format_ident!("{marker}"));
         quote!(#fluent #(impl ::dec_runtime::kinds::#markers for #name {})*)
     }
 
-    fn handler_name(&self, item: &Item) -> Ident {
-        Ident::new(&format!("{}Handler", item.name.text), self.ident(&item.name).span())
-    }
-
-    fn handler(&self, item: &Item, predicate: &Predicate) -> TokenStream {
-        let (name, text, visibility) = (self.handler_name(item), &item.name.text, &self.visibility);
-        // A parameter is a pattern, so its name must not be that of a unit struct or a constant in the module.
-        let is_free = |name: &&String| {
-            !["at", "old", "new"].contains(&name.as_str())
-                && self.compiled.interface.items.iter().all(|item| item.name.text != **name)
-        };
-        let parameter = |(position, field): (usize, &dec_program::Field)| {
-            let name = field
-                .name
-                .as_ref()
-                .filter(is_free)
-                .map_or_else(|| format_ident!("_{position}"), |name| ident(name, Span::call_site()));
-            let ty = self.rust_type(&field.ty);
-            quote!(#name: #ty,)
-        };
-        let [at, old, new] = ["at", "old", "new"].map(|name| {
-            let is_taken = self.compiled.interface.items.iter().any(|item| item.name.text == name);
-            format_ident!("{}{name}", if is_taken { "__" } else { "" })
-        });
-        let parameters: TokenStream = predicate.arguments.iter().enumerate().map(parameter).collect();
-        let method = |method: &str, doc: String, values: TokenStream| {
-            let method = format_ident!("{method}");
-            quote!(#[doc = #doc] #[allow(unused_variables)] fn #method(&mut self, #parameters #values #at: ::dec_runtime::Time) {})
-        };
-        let starts = || method("starts", format!("`{text}` has started to hold."), quote!());
-        let methods = match (&predicate.value, predicate.kind) {
-            (Some(ty), _) => {
-                let ty = self.rust_type(ty);
-                vec![method(
-                    "changes",
-                    format!("`{text}` has a new value. `None` is unset."),
-                    quote!(#old: ::core::option::Option<#ty>, #new: ::core::option::Option<#ty>,),
-                )]
-            }
-            (None, kind) if kind.is_event() => {
-                vec![method("happens", format!("`{text}` has happened."), quote!())]
-            }
-            (None, PredicateKind::MomentaryFluent) => vec![starts()],
-            (None, _) => vec![starts(), method("stops", format!("`{text}` has stopped holding."), quote!())],
-        };
-        let module = self.compiled.interface.header.as_ref().map_or("", |header| &header.name.text);
-        let doc = format!("What a game does about `{text}`. Each method does nothing by default.");
-        let message = format!("`{{Self}}` does not handle the {} `{text}`", predicate.kind.keywords());
-        let (label, note) = (
-            format!("`{module}::{name}` is not implemented for `{{Self}}`"),
-            format!("add `impl {module}::{name} for {{Self}} {{{{}}}}`; its methods do nothing by default"),
-        );
-        quote! {
-            #[doc = #doc]
-            #[diagnostic::on_unimplemented(message = #message, label = #label, note = #note)]
-            #visibility trait #name { #(#methods)* }
-        }
-    }
-
-    pub(super) fn dispatch(&self) -> TokenStream {
-        let reported = self.compiled.interface.items.iter().filter_map(|item| match &item.kind {
-            ItemKind::Predicate(predicate) if predicate.kind.is_reported() => {
-                Some((self.handler_name(item), self.delivery(item, predicate)))
-            }
-            _ => None,
-        });
-        let (handlers, arms): (Vec<_>, Vec<_>) = reported.unzip();
-        quote! {
-            impl<__Game: ?::core::marker::Sized #(+ #handlers)*> ::dec_runtime::kinds::Dispatch<__Game> for Domain {
-                #[inline]
-                fn deliver(__items: ::dec_runtime::__private::Items<'_>, __game: &mut __Game) {
-                    match __items.table().index() { #(#arms)* _ => {} }
-                }
-            }
-        }
-    }
-
-    /// Lets a game engine's plugin set itself up for each type that passes between it and the rules.
-    pub(super) fn registration(&self) -> TokenStream {
-        let mut bounds = Vec::new();
-        for item in &self.compiled.interface.items {
-            let ItemKind::Predicate(predicate) = &item.kind else { continue };
-            let sent = predicate.kind.is_sent().then(|| quote!(InputRole));
-            let reported = match predicate.kind {
-                kind if !kind.is_reported() => None,
-                kind if kind.is_event() => Some(quote!(OutputRole)),
-                _ if predicate.value.is_some() => Some(quote!(ValuedRole)),
-                _ => Some(quote!(PlainRole)),
+    fn fluent_impls(&self, name: &Ident, value: Option<&Type>) -> TokenStream {
+        let Some(ty) = value else {
+            return quote! {
+                impl ::dec_runtime::kinds::Fluent for #name { type Row = Self; }
+                impl ::dec_runtime::kinds::Plain for #name {}
             };
-            let name = self.ident(&item.name);
-            for role in sent.into_iter().chain(reported) {
-                bounds.push(quote!(::dec_runtime::__private::Register<#name, ::dec_runtime::__private::#role>));
-            }
-        }
-        quote! {
-            impl<__Host: ::core::marker::Sized #(+ #bounds)*> ::dec_runtime::__private::RegisterTypes<__Host> for Domain {
-                fn register_all(__host: &mut __Host) { #(<__Host as #bounds>::register(__host);)* }
-            }
-        }
-    }
-
-    /// The arm of `deliver` for one table.
-    fn delivery(&self, item: &Item, predicate: &Predicate) -> TokenStream {
-        let table = predicate.table.index();
-        // Rules with an error have no program, and never run.
-        let stored = self.compiled.output.as_ref().map(|(program, _)| &program.tables[predicate.table]);
-        let key_width = stored.map_or(0, |table| table.key_width);
-        let value_width = stored.map_or(0, |table| table.value_width());
-        let body = self.handler_call(item, predicate);
-        quote!(#table => for __item in __items.each(#key_width, #value_width) { #body },)
-    }
-
-    /// Hands `__item` to its handler.
-    fn handler_call(&self, item: &Item, predicate: &Predicate) -> TokenStream {
-        let name = self.ident(&item.name);
-        let handler = self.handler_name(item);
-        let pattern = self.case(quote!(#name), &predicate.arguments, false).pattern();
-        let arguments: Vec<Ident> = (0..predicate.arguments.len()).map(binding).collect();
-        let call = |method: TokenStream| quote!(#handler::#method(__game, #(#arguments,)* __item.at()));
-        let starts = call(quote!(starts));
-        let stops = call(quote!(stops));
-        let calls = match predicate.kind {
-            _ if predicate.value.is_some() => {
-                return quote! {
-                    let (#pattern, __old, __new) = __item.change();
-                    #handler::changes(__game, #(#arguments,)* __old, __new, __item.at())
-                };
-            }
-            kind if kind.is_event() => call(quote!(happens)),
-            PredicateKind::MomentaryFluent => starts,
-            _ => quote!(if __item.held().1 { #starts } else { #stops }),
         };
-        quote!(let #pattern = ::dec_runtime::kinds::Atom::decode(&mut __item.reader()); #calls)
+        let value = self.rust_type(ty);
+        let encode = self.encode(ty, &quote!(__value));
+        let decode = self.decode(ty);
+        quote! {
+            impl ::dec_runtime::kinds::Fluent for #name { type Row = (Self, #value); }
+            impl ::dec_runtime::kinds::Valued for #name {
+                type Value = #value;
+
+                #[inline]
+                fn encode_value(__value: &#value, __writer: &mut ::dec_runtime::__private::Writer<'_>) { #encode }
+
+                #[inline]
+                fn decode_value(__reader: &mut ::dec_runtime::__private::Reader<'_>) -> #value { #decode }
+            }
+        }
+    }
+}
+
+/// Those traits of `dec_runtime::kinds` that have no items.
+fn marker_traits(predicate: &Predicate) -> &'static [&'static str] {
+    match predicate.kind {
+        kind if kind.is_sent() => &["Event", "InputEvent"],
+        PredicateKind::OutputEvent | PredicateKind::SensedEvent if !predicate.unobserved => &["Event", "Observed"],
+        kind if kind.is_event() => &["Event"],
+        PredicateKind::InputFluent => &["InputFluent", "Initial"],
+        PredicateKind::DerivedFluent => &[],
+        _ if predicate.computed => &[],
+        _ => &["Initial"],
     }
 }

@@ -14,11 +14,16 @@ pub(super) fn messages(compiled: &Compiled) -> Vec<TokenStream> {
             None => messages.push(error(compiled, diagnostic.span, &text)),
         }
         // A stable macro cannot attach a second place to an error, so each gets one of its own.
-        messages.extend(
-            diagnostic.related.iter().map(|(span, note)| error(compiled, *span, &with_excerpt(compiled, *span, note))),
-        );
+        for (span, note) in &diagnostic.related {
+            messages.push(error(compiled, *span, &with_excerpt(compiled, *span, note)));
+        }
     }
     messages
+}
+
+/// Makes each message an item, so that it can stand in a module.
+pub(super) fn as_items(messages: &[TokenStream]) -> TokenStream {
+    quote!(#(const _: () = { #messages; };)*)
 }
 
 /// rustc can point only at the `include`, so the message itself shows the place in the file.
@@ -43,8 +48,9 @@ fn error(compiled: &Compiled, span: Span, text: &str) -> TokenStream {
 /// A stable macro can warn only by using something deprecated.
 fn warning(compiled: &Compiled, span: Span, lint: &str, text: &str) -> TokenStream {
     let note = format!("{text}\nnote: `#[allow({lint})]` turns this off");
-    let (declared, used) =
-        (Ident::new(lint, proc_macro2::Span::call_site()), Ident::new(lint, compiled.tokens.macro_spans(span).0));
+    let (first, _) = compiled.tokens.macro_spans(span);
+    let declared = Ident::new(lint, proc_macro2::Span::call_site());
+    let used = Ident::new(lint, first);
     quote!({
         #[deprecated(note = #note)]
         const #declared: () = ();

@@ -16,7 +16,7 @@ use dec_program::Type;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{Generator, ident};
+use super::{Generator, docs, ident};
 
 /// What rust-analyzer puts at the cursor, in new versions and in old.
 const CURSOR_MARKERS: [&str; 2] = ["raCompletionMarker", "intellijRulezz"];
@@ -32,14 +32,16 @@ impl Aliases {
 
     /// The first alias is for a type that is not known.
     fn path(&mut self, ty: Option<&Type>) -> TokenStream {
-        let position = ty.map_or(0, |ty| {
-            if !self.0.contains(ty) {
-                self.0.push(ty.clone());
-            }
-            self.0.iter().take_while(|known| *known != ty).count() + 1
-        });
+        let position = ty.map_or(0, |ty| self.find_or_add(ty) + 1);
         let name = Aliases::name(position);
         quote!(__::#name)
+    }
+
+    fn find_or_add(&mut self, ty: &Type) -> usize {
+        self.0.iter().position(|known| known == ty).unwrap_or_else(|| {
+            self.0.push(ty.clone());
+            self.0.len() - 1
+        })
     }
 }
 
@@ -54,7 +56,7 @@ impl Generator<'_> {
             blocks.push(quote!(const _: () = { #(#statements)* (); };));
         }
         let imports = self.editor_imports(outline);
-        let functions = outline.functions.iter().map(|function| self.stand_in(function));
+        let functions = outline.functions.iter().map(|function| self.stub(function));
         let names = (1..).map(Aliases::name).take(aliases.0.len());
         let types = aliases.0.iter().map(|ty| self.rust_type(ty));
         let unknown = Aliases::name(0);
@@ -78,6 +80,7 @@ impl Generator<'_> {
         for item in &self.compiled.interface.items {
             let name = ident(&item.name.text, Span::call_site());
             match item.kind {
+                // A function is imported as its stub.
                 _ if outline.functions.iter().any(|function| function.name.span == item.name.span) => {}
                 ItemKind::Enum(..) => imports.push(quote!(#name, #name::*)),
                 _ => imports.push(quote!(#name)),
@@ -87,8 +90,8 @@ impl Generator<'_> {
     }
 
     /// A function that has the signature and the doc comment of one of the domain's.
-    fn stand_in(&self, function: &Signature) -> TokenStream {
-        let attributes = self.attributes(&function.attributes, "A function of the rules.");
+    fn stub(&self, function: &Signature) -> TokenStream {
+        let attributes = self.attributes(&function.attributes, docs::FUNCTION);
         let name = self.ident(&function.name);
         let arguments = function.arguments.iter().map(|argument| {
             let name = ident(argument.name.as_deref().unwrap_or("_argument"), Span::call_site());

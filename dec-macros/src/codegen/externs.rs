@@ -1,4 +1,22 @@
 //! The game's types, functions, constants and lent values.
+//!
+//! The user writes their paths as they would read beside the `declare!`, but the generated code stands within a module
+//! that has names of its own. So the paths of types go in a module that sees only what is outside, and those of
+//! functions go in an `impl` that stands outside:
+//!
+//! ```text
+//! extern type Npc = Npc;                  mod rules {
+//! extern fn sees(Npc) -> bool = sees;         mod __outer { use super::super::*; type __Type0 = Npc; }
+//!                                             type Npc = __outer::__Type0;
+//!                                             type __Signature0 = fn(Npc) -> bool;
+//!                                             trait __Functions { const __FUNCTION0: __Signature0; }
+//!                                         }
+//!                                         impl rules::__Functions for rules::Domain {
+//!                                             const __FUNCTION0: rules::__Signature0 = sees;
+//!                                         }
+//! ```
+//!
+//! The engine calls a function through an *adapter*: a closure that decodes the arguments and encodes the result.
 
 use dec_compiler::interface::{Function, ItemKind};
 use dec_program::TableId;
@@ -7,51 +25,75 @@ use quote::{format_ident, quote};
 
 use super::Generator;
 
-/// Those of its constant and of its signature.
-fn names_of(function: &Function) -> (Ident, Ident) {
-    (format_ident!("__FUNCTION{}", function.position), format_ident!("__Signature{}", function.position))
+/// The generated names for an `extern fn` or an `extern const`.
+pub(super) struct FunctionNames {
+    /// The constant of `__Functions` that holds it.
+    pub constant: Ident,
+    /// The alias of that constant's type.
+    pub signature: Ident,
+}
+
+pub(super) fn names_of(function: &Function) -> FunctionNames {
+    FunctionNames {
+        constant: format_ident!("__FUNCTION{}", function.position),
+        signature: format_ident!("__Signature{}", function.position),
+    }
+}
+
+/// The name of an `extern type` in `__outer`.
+pub(super) fn type_name(position: usize) -> Ident {
+    format_ident!("__Type{position}")
+}
+
+/// The name of the type of an `extern ref` in `__outer`.
+fn lent_name(table: TableId) -> Ident {
+    format_ident!("__Lent{}", table.index())
+}
+
+pub(super) fn lent_type(table: TableId) -> TokenStream {
+    let name = lent_name(table);
+    quote!(__outer::#name)
+}
+
+/// An `extern fn`, or an `extern const`, which the engine calls as a function with no arguments.
+struct Extern<'a> {
+    function: &'a Function,
+    is_constant: bool,
 }
 
 impl Generator<'_> {
-    /// The module in which the paths of types mean what they would beside the `declare!`, where the domain's own names
-    /// are not in scope, and the trait that has the functions and constants.
+    /// The module `__outer` and the trait `__Functions`, where the domain needs them.
     pub(super) fn externs(&self) -> TokenStream {
-        let mut types = Vec::new();
-        for item in &self.compiled.interface.items {
-            let (name, path) = match item.kind {
-                ItemKind::ExternType(position, path) => (format_ident!("__Type{position}"), self.outer_path(path)),
-                ItemKind::ExternRef(table, path) => (format_ident!("__Lent{}", table.index()), self.outer_path(path)),
-                _ => continue,
-            };
-            types.push(quote!(pub(super) type #name = #path;));
-        }
-        let module = (!types.is_empty())
-            .then(|| quote!(mod __outer { #[allow(unused_imports)] use super::super::*; #(#types)* }));
-        let (names, signatures): (Vec<Ident>, Vec<Ident>) = self.functions().map(names_of).unzip();
-        let functions =
-            (!names.is_empty()).then(|| quote!(pub(super) trait __Functions { #(const #names: #signatures;)* }));
+        let module = self.outer_module();
+        let functions = self.functions_trait();
         quote!(#module #functions)
     }
 
-    fn functions(&self) -> impl Iterator<Item = &Function> {
-        self.compiled.interface.items.iter().filter_map(|item| match &item.kind {
-            ItemKind::Function(function) | ItemKind::ExternConst(function) => Some(function),
-            _ => None,
+    fn outer_module(&self) -> Option<TokenStream> {
+        let mut types = Vec::new();
+        for item in &self.compiled.interface.items {
+            let (name, path) = match item.kind {
+                ItemKind::ExternType(position, path) => (type_name(position), path),
+                ItemKind::ExternRef(table, path) => (lent_name(table), path),
+                _ => continue,
+            };
+            let path = self.outer_path(path);
+            types.push(quote!(pub(super) type #name = #path;));
+        }
+        if types.is_empty() {
+            return None;
+        }
+        Some(quote! {
+            #[doc(hidden)]
+            mod __outer {
+                #[allow(unused_imports)]
+                use super::super::*;
+                #(#types)*
+            }
         })
     }
 
-    /// It stands beside the module, and so sees the items of a function that the `declare!` stands in. Each is a constant
-    /// of the declared signature, so that a mismatch is reported at the user's path.
-    pub(super) fn functions_beside(&self, module: &Ident) -> Option<TokenStream> {
-        let constant = |function: &Function| {
-            let (name, signature) = names_of(function);
-            let path = self.compiled.tokens.rust(function.path);
-            quote!(const #name: #module::#signature = #path;)
-        };
-        let constants: Vec<TokenStream> = self.functions().map(constant).collect();
-        (!constants.is_empty()).then(|| quote!(impl #module::__Functions for #module::Domain { #(#constants)* }))
-    }
-
+    /// The path as it reads from `__outer`, which is two modules below the `declare!`.
     fn outer_path(&self, span: dec_compiler::Span) -> TokenStream {
         let written = self.compiled.tokens.rust(span);
         let mut trees = written.clone().into_iter();
@@ -62,37 +104,88 @@ impl Generator<'_> {
         }
     }
 
-    pub(super) fn lent_type(&self, table: TableId) -> TokenStream {
-        let name = format_ident!("__Lent{}", table.index());
-        quote!(__outer::#name)
+    fn functions(&self) -> impl Iterator<Item = Extern<'_>> {
+        self.compiled.interface.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Function(function) => Some(Extern { function, is_constant: false }),
+            ItemKind::ExternConst(function) => Some(Extern { function, is_constant: true }),
+            _ => None,
+        })
     }
 
-    /// The alias of its signature, and the closure by which rules call it.
-    pub(super) fn bridge(&self, function: &Function, is_constant: bool) -> (TokenStream, TokenStream) {
-        let (name, signature) = names_of(function);
+    fn functions_trait(&self) -> Option<TokenStream> {
+        let mut constants = Vec::new();
+        for Extern { function, .. } in self.functions() {
+            let FunctionNames { constant, signature } = names_of(function);
+            constants.push(quote!(const #constant: #signature;));
+        }
+        (!constants.is_empty()).then(|| quote!(#[doc(hidden)] pub(super) trait __Functions { #(#constants)* }))
+    }
+
+    /// The `impl` of `__Functions`.
+    ///
+    /// It stands beside the module, and so sees the items of a function that the `declare!` stands in. Each constant has
+    /// the declared signature, so that a mismatch is reported at the user's path.
+    pub(super) fn functions_beside(&self, module: &Ident) -> Option<TokenStream> {
+        let mut constants = Vec::new();
+        for Extern { function, .. } in self.functions() {
+            let FunctionNames { constant, signature } = names_of(function);
+            let path = self.compiled.tokens.rust(function.path);
+            constants.push(quote!(const #constant: #module::#signature = #path;));
+        }
+        if constants.is_empty() {
+            return None;
+        }
+        Some(quote! {
+            #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
+            impl #module::__Functions for #module::Domain { #(#constants)* }
+        })
+    }
+
+    /// The alias of each one's type.
+    pub(super) fn signatures(&self) -> TokenStream {
+        let mut aliases = TokenStream::new();
+        for Extern { function, is_constant } in self.functions() {
+            let name = names_of(function).signature;
+            let ty = if is_constant { self.rust_type(&function.result) } else { self.function_type(function) };
+            aliases.extend(quote!(#[doc(hidden)] pub(super) type #name = #ty;));
+        }
+        aliases
+    }
+
+    fn function_type(&self, function: &Function) -> TokenStream {
         let mut types: Vec<TokenStream> = function.arguments.iter().map(|field| self.rust_type(&field.ty)).collect();
-        let mut arguments: Vec<TokenStream> = function.arguments.iter().map(|field| self.decode(&field.ty)).collect();
-        for (loan, &(position, table)) in function.lent.iter().enumerate() {
-            let ty = self.lent_type(table);
+        // The positions ascend, so each insertion leaves the earlier ones in place.
+        for &(position, table) in &function.lent {
+            let ty = lent_type(table);
             types.insert(position, quote!(&#ty));
-            arguments.insert(position, quote!(__call.lent(#loan)));
         }
         let result = self.rust_type(&function.result);
-        let (ty, call) = match is_constant {
-            true => (result, quote!()),
-            false => (quote!(fn(#(#types),*) -> #result), quote!((#(#arguments),*))),
-        };
-        let loans = function.lent.len();
+        quote!(fn(#(#types),*) -> #result)
+    }
+
+    /// The closures by which the engine calls them.
+    pub(super) fn adapters(&self) -> Vec<TokenStream> {
+        self.functions().map(|own| self.adapter(own)).collect()
+    }
+
+    fn adapter(&self, Extern { function, is_constant }: Extern<'_>) -> TokenStream {
+        let mut arguments: Vec<TokenStream> = function.arguments.iter().map(|field| self.decode(&field.ty)).collect();
+        for (index, &(position, _)) in function.lent.iter().enumerate() {
+            arguments.insert(position, quote!(__call.lent(#index)));
+        }
+        let call = (!is_constant).then(|| quote!((#(#arguments),*)));
+        let constant = names_of(function).constant;
+        // Rules pass the lent values before the other arguments, in one word each.
+        let lent_count = function.lent.len();
         let encode = self.encode(&function.result, &quote!(&__result));
-        let bridge = quote! {
+        quote! {
             |__call: &mut ::dec_runtime::__private::Call<'_>| {
                 let __reader = &mut __call.arguments();
-                __reader.skip(#loans);
-                let __result = <Domain as __Functions>::#name #call;
+                __reader.skip(#lent_count);
+                let __result = <Domain as __Functions>::#constant #call;
                 let __writer = &mut __call.result;
                 #encode
             }
-        };
-        (quote!(pub(super) type #signature = #ty;), bridge)
+        }
     }
 }

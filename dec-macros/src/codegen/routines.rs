@@ -1,6 +1,16 @@
 //! Rust for the plans of a domain, for optimised builds. See [`dec_plan::routine`].
 //!
 //! Each action of a routine becomes one statement, which calls into the engine. Nothing here knows what a rule means.
+//! A statement encloses those that follow it, so a join is a nest of loops. A routine that looks up one record by a word
+//! of its trigger, and tests that the row is there, comes out as:
+//!
+//! ```text
+//! for &trigger in rows {
+//!     let record_0 = table_0.at(trigger, 2);
+//!     let record_1 = table_1.find([record_0.word(1)], 3);
+//!     out.give_if(record_1.holds(1 << 0), [record_0.word(1)]);
+//! }
+//! ```
 
 use std::fmt::Debug;
 
@@ -15,10 +25,8 @@ pub(super) fn module(program: Option<&Program>) -> TokenStream {
     let mut entries = Vec::new();
     if let Some(program) = program {
         for (position, chosen) in choose(program.clone()).iter().enumerate() {
-            let name = format_ident!(
-                "line_{}_plan_{position}",
-                program.sources.get(chosen.source).map_or(0, |source| source.line)
-            );
+            let line = program.sources.get(chosen.source).map_or(0, |source| source.line);
+            let name = format_ident!("line_{line}_plan_{position}");
             functions.push(function(&name, chosen));
             entries.push((chosen.routine.fingerprint(), name));
         }
@@ -27,6 +35,7 @@ pub(super) fn module(program: Option<&Program>) -> TokenStream {
     let entries = entries.iter().map(|(fingerprint, name)| quote!((#fingerprint, #name)));
     quote! {
         #[cfg(not(debug_assertions))]
+        #[doc(hidden)]
         mod __routines {
             use ::dec_runtime::__private::generated::*;
 
@@ -36,6 +45,7 @@ pub(super) fn module(program: Option<&Program>) -> TokenStream {
         }
 
         #[cfg(debug_assertions)]
+        #[doc(hidden)]
         mod __routines {
             pub(super) static ALL: ::dec_runtime::__private::generated::Routines = &[];
         }
@@ -107,7 +117,7 @@ fn statement(routine: &Routine, action: &Action, rest: TokenStream) -> TokenStre
         Action::Find { record, key } => {
             let name = numbered("record", *record);
             let table = numbered("table", *record);
-            let length = plain(routine.records[*record].length);
+            let length = unsuffixed(routine.records[*record].length);
             let key = key.iter().map(value);
             quote!(let #name = #table.find([#(#key),*], #length); #rest)
         }
@@ -159,7 +169,7 @@ fn statement(routine: &Routine, action: &Action, rest: TokenStream) -> TokenStre
 fn open(routine: &Routine, record: RecordId, row: TokenStream) -> TokenStream {
     let name = numbered("record", record);
     let table = numbered("table", record);
-    let length = plain(routine.records[record].length);
+    let length = unsuffixed(routine.records[record].length);
     quote!(let #name = #table.at(#row, #length);)
 }
 
@@ -195,7 +205,7 @@ fn condition(condition: &Condition) -> TokenStream {
 fn value(value: &Value) -> TokenStream {
     let word = |record: RecordId, offset: Position| {
         let record = numbered("record", record);
-        let offset = plain(offset);
+        let offset = unsuffixed(offset);
         quote!(#record.word(#offset))
     };
     match *value {
@@ -263,7 +273,7 @@ fn formula(own: &Formula) -> TokenStream {
 /// Calls a method of the row's record with the row's bit.
 fn on_row(Row { record, bit }: Row, method: TokenStream) -> TokenStream {
     let record = numbered("record", record);
-    let shift = plain(bit.trailing_zeros());
+    let shift = unsuffixed(bit.trailing_zeros());
     quote!(#record.#method(1 << #shift))
 }
 
@@ -287,6 +297,6 @@ fn numbered(name: &str, position: impl Into<Position>) -> TokenStream {
     quote!(#name)
 }
 
-fn plain(number: u32) -> Literal {
+fn unsuffixed(number: u32) -> Literal {
     Literal::u32_unsuffixed(number)
 }

@@ -1,102 +1,64 @@
-//! The structs and enums that a domain declares.
+//! The structs, enums and unions that a domain declares.
 
 use dec_compiler::interface::{Attribute, Item, ItemKind};
 use dec_program::{Definition, Field, SortId, Type};
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
-use super::types::Abilities;
-use super::{Generator, ident};
+use super::{Generator, docs, ident};
 use crate::derive::{Case, layout_item, value_items};
 
+/// The attributes of a variant, and those of each of its fields.
+type VariantAttributes = (Vec<Attribute>, Vec<Vec<Attribute>>);
+
 impl Generator<'_> {
-    /// Every standard trait that the parts allow, and whatever else the user asks for.
-    pub(super) fn derives(&self, attributes: &[Attribute], abilities: Abilities) -> TokenStream {
-        let standard = [
-            ("Clone", true, quote!(::core::clone::Clone)),
-            ("Debug", true, quote!(::core::fmt::Debug)),
-            ("PartialEq", true, quote!(::core::cmp::PartialEq)),
-            ("Copy", abilities.copy, quote!(::core::marker::Copy)),
-            ("PartialOrd", abilities.partial_order, quote!(::core::cmp::PartialOrd)),
-            ("Eq", abilities.total_order, quote!(::core::cmp::Eq)),
-            ("Ord", abilities.total_order, quote!(::core::cmp::Ord)),
-            ("Hash", abilities.total_order, quote!(::core::hash::Hash)),
-        ];
-        let given = || standard.iter().filter(|(_, is_given, _)| *is_given);
-        let is_new = |path: &str| {
-            path.rsplit("::").next().is_none_or(|last| last != "Value" && given().all(|(name, ..)| *name != last))
-        };
-        let asked = attributes
-            .iter()
-            .filter(|attribute| attribute.name.text == "derive")
-            .flat_map(|attribute| &attribute.items);
-        let (given, asked) = (
-            given().map(|(.., path)| path),
-            asked.filter(|path| is_new(&path.text)).map(|path| self.compiled.tokens.rust(path.span)),
-        );
-        quote!(#[derive(#(#given,)* #(#asked),*)])
-    }
-
-    /// `{ a: A }`, `(A)` or nothing.
-    fn fields(
-        &self,
-        owner: &str,
-        fields: &[Field],
-        attributes: &[Vec<Attribute>],
-        visibility: &TokenStream,
-    ) -> TokenStream {
-        let field = |(field, attributes): (&Field, &Vec<Attribute>)| {
-            let (attributes, ty) = (self.attributes(attributes, "A field."), self.rust_type(&field.ty));
-            let name = field.name.iter().map(|name| self.member(owner, name));
-            quote!(#attributes #visibility #(#name:)* #ty)
-        };
-        let all = fields.iter().zip(attributes).map(field);
-        match fields.first() {
-            None => quote!(),
-            Some(Field { name: Some(_), .. }) => quote!({ #(#all),* }),
-            Some(_) => quote!((#(#all),*)),
-        }
-    }
-
-    fn sort(&self, item: &Item, sort: SortId, definition: &TokenStream, value: &TokenStream) -> TokenStream {
-        let (derives, attributes) = (
-            self.derives(&item.attributes, self.abilities[sort]),
-            self.attributes(&item.attributes, "A type of the rules."),
-        );
-        let (name, visibility) = (self.ident(&item.name), &self.visibility);
-        quote! {
-            #derives #attributes #visibility #definition
-            impl ::dec_runtime::Value for #name {
-                #value
-
-                fn declaration() -> ::core::option::Option<(&'static dyn ::core::any::Any, usize)> {
-                    ::core::option::Option::Some((&**<Domain as ::dec_runtime::kinds::Domain>::rules(), #sort))
-                }
-            }
-        }
-    }
-
     pub(super) fn structure(&self, item: &Item, sort: SortId, attributes: &[Vec<Attribute>]) -> TokenStream {
         let Definition::Struct(fields) = &self.sorts().all[sort].definition else { return quote!() };
-        let (name, body) = (self.ident(&item.name), self.fields(&item.name.text, fields, attributes, &self.visibility));
-        let end = fields.iter().all(|field| field.name.is_none()).then(|| quote!(;));
-        self.sort(
-            item,
-            sort,
-            &quote!(struct #name #body #end),
-            &value_items(&[self.case(quote!(Self), fields, true)], false),
-        )
+        let name = self.ident(&item.name);
+        let body = self.fields(&item.name.text, fields, attributes, &self.visibility);
+        let semicolon = fields.iter().all(|field| field.name.is_none()).then(|| quote!(;));
+        let definition = quote!(struct #name #body #semicolon);
+        let value_items = value_items(&[self.case(quote!(Self), fields, true)], false);
+        self.with_value_impl(item, sort, &definition, &value_items)
     }
 
-    /// `members` are those at any depth.
+    pub(super) fn enumeration(&self, item: &Item, sort: SortId, attributes: &[VariantAttributes]) -> TokenStream {
+        let Definition::Enum(variants) = &self.sorts().all[sort].definition else { return quote!() };
+        let name = self.ident(&item.name);
+        let default_doc = docs::variant(&item.name.text);
+        let mut declarations = Vec::new();
+        for (variant, (own_attributes, field_attributes)) in variants.iter().zip(attributes) {
+            let attributes = self.attributes(own_attributes, &default_doc);
+            let declared_name = self.member(&item.name.text, &variant.name);
+            let path = format!("{}::{}", item.name.text, variant.name);
+            let payload = self.fields(&path, &variant.fields, field_attributes, &quote!());
+            declarations.push(quote!(#attributes #declared_name #payload));
+        }
+        let definition = quote!(enum #name { #(#declarations),* });
+
+        let names: Vec<Ident> = variants.iter().map(|variant| ident(&variant.name, Span::call_site())).collect();
+        let mut cases = Vec::new();
+        for (variant, name) in variants.iter().zip(&names) {
+            cases.push(self.case(quote!(Self::#name), &variant.fields, true));
+        }
+        let value_items = if variants.iter().all(|variant| variant.fields.is_empty()) {
+            fieldless_value_items(&name, &names, &cases)
+        } else {
+            value_items(&cases, true)
+        };
+        self.with_value_impl(item, sort, &definition, &value_items)
+    }
+
+    /// An enum with a variant for each direct member, and conversions for `members`, which are those at any depth.
     pub(super) fn union(&self, item: &Item, sort: SortId, members: &[Type]) -> TokenStream {
         let Definition::Enum(variants) = &self.sorts().all[sort].definition else { return quote!() };
-        let mut code = self.enumeration(item, sort, &vec![(Vec::new(), vec![Vec::new()]); variants.len()]);
+        // Each variant has one field, and neither has attributes.
+        let no_attributes: VariantAttributes = (Vec::new(), vec![Vec::new()]);
+        let mut code = self.enumeration(item, sort, &vec![no_attributes; variants.len()]);
         let union = self.ident(&item.name);
         for member in members {
             let ty = self.rust_type(member);
-            let Some(path) = self.path_to(member, sort) else { continue };
-            let wrapped = path.into_iter().rfold(quote!(__member), |inner, variant| quote!(#variant(#inner)));
+            let Some(wrapped) = self.wrapped(member, sort) else { continue };
             code.extend(quote! {
                 impl ::core::convert::From<#ty> for #union {
                     fn from(__member: #ty) -> Self { #wrapped }
@@ -117,67 +79,95 @@ impl Generator<'_> {
         code
     }
 
-    /// The variants that lead from a union to a member, outermost first.
-    fn path_to(&self, member: &Type, union: SortId) -> Option<Vec<TokenStream>> {
-        let is_union = |item: &Item| matches!(item.kind, ItemKind::Union(own, _) if own == union);
-        let owner = self.ident(&self.compiled.interface.items.iter().find(|item| is_union(item))?.name);
+    /// `__member` within the variants that lead to it from a union, as in `Animal::Pet(Pet::Cat(__member))`. That is
+    /// both an expression and a pattern. Nothing if the sort is not a union that has the member.
+    fn wrapped(&self, member: &Type, union: SortId) -> Option<TokenStream> {
+        let declares_union = |item: &&Item| matches!(item.kind, ItemKind::Union(own, _) if own == union);
+        let item = self.compiled.interface.items.iter().find(declares_union)?;
+        let owner = self.ident(&item.name);
         let Definition::Enum(variants) = &self.sorts().all[union].definition else { return None };
         variants.iter().find_map(|variant| {
-            let rest = match variant.fields[0].ty {
-                ref own if own == member => Vec::new(),
-                Type::Sort(inner) => self.path_to(member, inner)?,
+            let inner = match &variant.fields[0].ty {
+                own if own == member => quote!(__member),
+                Type::Sort(inner) => self.wrapped(member, *inner)?,
                 _ => return None,
             };
             let name = ident(&variant.name, Span::call_site());
-            Some([vec![quote!(#owner::#name)], rest].concat())
+            Some(quote!(#owner::#name(#inner)))
         })
     }
 
-    pub(super) fn enumeration(
+    /// `{ a: A }`, `(A)` or nothing. `owner` is the path of the struct or the variant.
+    fn fields(
+        &self,
+        owner: &str,
+        fields: &[Field],
+        attributes: &[Vec<Attribute>],
+        visibility: &TokenStream,
+    ) -> TokenStream {
+        let Some(first) = fields.first() else { return quote!() };
+        let default_doc = docs::field(owner);
+        let mut declarations = Vec::new();
+        for (field, attributes) in fields.iter().zip(attributes) {
+            let attributes = self.attributes(attributes, &default_doc);
+            let name = field.name.iter().map(|name| self.member(owner, name));
+            let ty = self.rust_type(&field.ty);
+            declarations.push(quote!(#attributes #visibility #(#name:)* #ty));
+        }
+        if first.name.is_some() { quote!({ #(#declarations),* }) } else { quote!((#(#declarations),*)) }
+    }
+
+    /// The definition with its attributes before it, and its `impl Value` after it.
+    fn with_value_impl(
         &self,
         item: &Item,
         sort: SortId,
-        attributes: &[(Vec<Attribute>, Vec<Vec<Attribute>>)],
+        definition: &TokenStream,
+        value_items: &TokenStream,
     ) -> TokenStream {
-        let Definition::Enum(variants) = &self.sorts().all[sort].definition else { return quote!() };
-        let (name, names) = (
-            self.ident(&item.name),
-            variants.iter().map(|variant| ident(&variant.name, Span::call_site())).collect::<Vec<_>>(),
-        );
-        let own = attributes.iter().map(|(own, _)| self.attributes(own, "A variant."));
-        let payloads = variants.iter().zip(attributes).map(|(variant, (_, attributes))| {
-            let owner = format!("{}::{}", item.name.text, variant.name);
-            self.fields(&owner, &variant.fields, attributes, &quote!())
-        });
-        let declared = variants.iter().map(|variant| self.member(&item.name.text, &variant.name));
-        let definition = quote!(enum #name { #(#own #declared #payloads),* });
-        let cases: Vec<Case> = variants
-            .iter()
-            .zip(&names)
-            .map(|(variant, name)| self.case(quote!(Self::#name), &variant.fields, true))
-            .collect();
-        if variants.iter().all(|variant| variant.fields.is_empty()) {
-            let layout = layout_item(&cases, true);
-            // A table compiles far faster than a match, and an enum of dialogue lines may have thousands of variants.
-            let value = quote! {
-                const WIDTH: usize = 1;
-                const HAS_BOXES: bool = false;
+        let derives = self.derives(&item.attributes, self.derivable[sort]);
+        let summary = match item.kind {
+            ItemKind::Enum(..) => docs::ENUM,
+            ItemKind::Union(..) => docs::UNION,
+            _ => docs::STRUCT,
+        };
+        let attributes = self.attributes_with_summary(&item.attributes, summary);
+        let visibility = &self.visibility;
+        let name = self.ident(&item.name);
+        quote! {
+            #derives #attributes #visibility #definition
 
-                #[inline]
-                fn encode(&self, __writer: &mut ::dec_runtime::__private::Writer<'_>) {
-                    __writer.word(*self as i64);
+            impl ::dec_runtime::Value for #name {
+                #value_items
+
+                fn declaration() -> ::core::option::Option<(&'static dyn ::core::any::Any, usize)> {
+                    ::core::option::Option::Some((&**<Domain as ::dec_runtime::kinds::Domain>::rules(), #sort))
                 }
-
-                #[inline]
-                fn decode(__reader: &mut ::dec_runtime::__private::Reader<'_>) -> Self {
-                    const ALL: &[#name] = &[#(#name::#names),*];
-                    ALL[__reader.word() as usize]
-                }
-
-                #layout
-            };
-            return self.sort(item, sort, &definition, &value);
+            }
         }
-        self.sort(item, sort, &definition, &value_items(&cases, true))
+    }
+}
+
+/// The items of `impl Value` for an enum whose variants have no fields.
+///
+/// A table compiles far faster than a match, and an enum of dialogue lines may have thousands of variants.
+fn fieldless_value_items(name: &Ident, variants: &[Ident], cases: &[Case]) -> TokenStream {
+    let layout = layout_item(cases, true);
+    quote! {
+        const WIDTH: usize = 1;
+        const HAS_BOXES: bool = false;
+
+        #[inline]
+        fn encode(&self, __writer: &mut ::dec_runtime::__private::Writer<'_>) {
+            __writer.word(*self as i64);
+        }
+
+        #[inline]
+        fn decode(__reader: &mut ::dec_runtime::__private::Reader<'_>) -> Self {
+            const ALL: &[#name] = &[#(#name::#variants),*];
+            ALL[__reader.word() as usize]
+        }
+
+        #layout
     }
 }
