@@ -1,6 +1,8 @@
 //! Places in the text of a domain.
 
-/// A run of tokens.
+use std::ops::Range;
+
+/// A run of tokens, by the positions of its first and its last in [`Tokens`](crate::Tokens).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
     pub(crate) first: u32,
@@ -12,7 +14,13 @@ impl Span {
         Span { first: token as u32, last: token as u32 }
     }
 
+    /// From the start of this one to the end of `end`. It has at least one token, even if `end` comes earlier.
     pub(crate) fn to(self, end: Span) -> Span {
         Span { first: self.first, last: end.last.max(self.first) }
+    }
+
+    /// The positions of its tokens.
+    pub(crate) fn positions(self) -> Range<usize> {
+        self.first as usize..self.last as usize + 1
     }
 }

@@ -1,8 +1,8 @@
-//! `if`, `match`, `matches!` and blocks, with their patterns.
+//! `if`, `match`, `matches!` and blocks.
 
 use super::ast::{Case, Expr, ExprKind, Literal, Local};
 use super::cursor::{Parsed, Parser};
-use super::expression::COMPARISON;
+use super::expression::Precedence;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::span::Span;
@@ -12,7 +12,7 @@ const EFFECT_WORDS: [&str; 5] = ["initiates", "terminates", "releases", "happens
 
 impl Parser<'_> {
     /// A chain of `if` and `else`. Its cases stand side by side, so that a long chain is not deep.
-    pub(super) fn branches(&mut self) -> Parsed<ExprKind> {
+    pub(super) fn if_chain(&mut self) -> Parsed<ExprKind> {
         if self.ahead(1).text == "let" {
             return self.if_let();
         }
@@ -35,8 +35,8 @@ impl Parser<'_> {
         self.position += 2;
         let pattern = Some(self.pattern()?);
         self.expect("=")?;
-        let subject = self.before_block(true, |parser| parser.binary(COMPARISON))?;
-        let guard = if self.eat("&&") { Some(self.before_block(true, Self::test)?) } else { None };
+        let subject = self.before_block(true, |parser| parser.binary(Precedence::Comparison))?;
+        let guard = self.after("&&", |parser| parser.before_block(true, Self::test))?;
         let first = Case { pattern, guard, value: self.block_value()? };
         self.expect_else(start)?;
         Ok(ExprKind::Cases(Some(subject.into()), vec![first, self.last_branch()?]))
@@ -50,12 +50,14 @@ impl Parser<'_> {
             .help("it is a value, so it needs one; to do nothing otherwise, make the test a condition of the rule"))
     }
 
+    /// What follows the last `else` of a chain: a block, or an `if` that starts a chain of its own.
     fn last_branch(&mut self) -> Parsed<Case> {
         let value = if self.at("if") { self.nested(Self::primary)? } else { self.block_value()? };
         Ok(Case { pattern: None, guard: None, value })
     }
 
-    pub(super) fn arms(&mut self) -> Parsed<ExprKind> {
+    /// `match subject { arms }`.
+    pub(super) fn match_arms(&mut self) -> Parsed<ExprKind> {
         self.expect("match")?;
         let subject = self.before_block(true, Self::expression)?;
         self.expect("{")?;
@@ -73,7 +75,7 @@ impl Parser<'_> {
         self.refuse_effect()?;
         // A block ends its arm, or the `-` of the next pattern would subtract from it.
         let value = if self.at("{") { self.nested(Self::block_value)? } else { self.expression()? };
-        let is_braced = self.tokens.all[self.position - 1].text == "}";
+        let is_braced = self.previous() == "}";
         if !self.eat(",") && !self.at("}") && !is_braced {
             return Err(self.expected("`,` or `}`"));
         }
@@ -89,6 +91,7 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// `matches!(subject, pattern if guard)`, as a `match` that gives `true` or `false`.
     pub(super) fn matches(&mut self) -> Parsed<ExprKind> {
         let start = self.span();
         self.position += 2;
@@ -108,9 +111,10 @@ impl Parser<'_> {
     }
 
     fn guard(&mut self) -> Parsed<Option<Expr>> {
-        if self.eat("if") { self.test().map(Some) } else { Ok(None) }
+        self.after("if", Self::test)
     }
 
+    /// The condition of an `if` or a guard.
     fn test(&mut self) -> Parsed<Expr> {
         let condition = self.expression()?;
         if self.at("=") {
@@ -145,7 +149,7 @@ impl Parser<'_> {
                 .help("write a second `let` with the same name"));
         }
         let pattern = self.pattern()?;
-        let ty = if self.eat(":") { Some(self.type_name()?) } else { None };
+        let ty = self.after(":", Self::type_name)?;
         self.expect("=")?;
         let value = self.expression()?;
         self.expect(";")?;
@@ -153,69 +157,10 @@ impl Parser<'_> {
     }
 
     fn refuse_effect(&self) -> Parsed<()> {
-        if EFFECT_WORDS.contains(&self.token().text.as_str()) && self.ahead(1).kind == Kind::Word {
+        if self.at_any(&EFFECT_WORDS) && self.ahead(1).kind == Kind::Word {
             return Err(Diagnostic::error(self.span(), "an effect cannot stand in an `if`, a `match` or a block")
                 .help("those give values; effects follow `=>` with commas between them, and each case needs a law of its own"));
         }
         Ok(())
-    }
-
-    fn pattern(&mut self) -> Parsed<Expr> {
-        let start = self.span();
-        self.eat("|");
-        let mut patterns = vec![self.single_pattern()?];
-        while self.eat("|") {
-            patterns.push(self.single_pattern()?);
-        }
-        if patterns.len() == 1 { Ok(patterns.remove(0)) } else { self.node(start, ExprKind::Either(patterns)) }
-    }
-
-    fn single_pattern(&mut self) -> Parsed<Expr> {
-        self.nested(|parser| {
-            let start = parser.span();
-            if parser.ahead(1).text == "@" {
-                let name = parser.name("a variable")?;
-                parser.position += 1;
-                let pattern = parser.single_pattern()?;
-                return parser.node(start, ExprKind::Whole(name, pattern.into()));
-            }
-            if parser.at("..") || parser.at("..=") {
-                return parser.between(start, None);
-            }
-            let first = parser.simple_pattern()?;
-            if parser.at("..") || parser.at("..=") { parser.between(start, Some(first.into())) } else { Ok(first) }
-        })
-    }
-
-    fn between(&mut self, start: Span, low: Option<Box<Expr>>) -> Parsed<Expr> {
-        let inclusive = self.at("..=");
-        self.position += 1;
-        let has_end = inclusive || ![",", ")", "}", "|", "=>", "=", "if"].contains(&self.token().text.as_str());
-        if !has_end && low.is_none() {
-            return Err(
-                Diagnostic::error(start, "`..` stands only among named fields").help("write a `_` for each item")
-            );
-        }
-        let high = if has_end { Some(self.simple_pattern()?.into()) } else { None };
-        self.node(start, ExprKind::Between { low, high, inclusive })
-    }
-
-    fn simple_pattern(&mut self) -> Parsed<Expr> {
-        let start = self.span();
-        let kind = match self.token().text.as_str() {
-            "(" => {
-                let mut items = self.bracketed("(", Self::pattern)?;
-                if items.len() == 1 && self.closed_after_comma() {
-                    items = vec![self.node(start, ExprKind::OneTuple(items.remove(0).into()))?];
-                }
-                ExprKind::Round(items)
-            }
-            "_" | "true" | "false" | "-" => return self.unary(),
-            "[" => self.list(Self::pattern)?,
-            _ if self.token().kind == Kind::Literal => ExprKind::Literal(self.literal()?),
-            _ if self.token().kind != Kind::Word => return Err(self.expected("a pattern")),
-            _ => self.before_block(false, |parser| parser.named(Self::pattern))?,
-        };
-        self.node(start, kind)
     }
 }

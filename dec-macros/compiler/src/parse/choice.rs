@@ -1,18 +1,16 @@
 //! `pick` and `assign`.
 
-use super::ast::{Effect, EffectKind, ExprKind, Pick};
+use super::ast::{EffectKind, ExprKind, Pick};
 use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::tokens::Kind;
 
-/// Reads the effects within the braces.
-type Effects<'r, 'a> = &'r dyn Fn(&mut Parser<'a>) -> Parsed<Vec<Effect>>;
-
-impl<'a> Parser<'a> {
-    pub(super) fn pick(&mut self, effects: Effects<'_, 'a>) -> Parsed<EffectKind> {
-        self.position += 1;
+impl Parser<'_> {
+    /// `pick count { .. }`, where the count is optional.
+    pub(super) fn pick(&mut self, initial: bool) -> Parsed<EffectKind> {
+        self.expect("pick")?;
         let count = if self.at("{") { None } else { Some(self.before_block(true, Self::expression)?) };
-        let pick = self.choice(effects)?;
+        let pick = self.pick_body(initial)?;
         Ok(EffectKind::Pick(Pick { count, ..pick }.into()))
     }
 
@@ -20,18 +18,19 @@ impl<'a> Parser<'a> {
     pub(super) fn at_assign(&self) -> bool {
         self.at("assign")
             && (self.ahead(1).text == "(" || self.ahead(1).kind == Kind::Word)
-            && ["by", "{"].contains(&self.tokens.all[self.after_tree(self.position + 1)].text.as_str())
+            && ["by", "{"].contains(&self.tokens.all[self.tokens.after_tree(self.position + 1)].text.as_str())
     }
 
-    pub(super) fn assign(&mut self, effects: Effects<'_, 'a>) -> Parsed<EffectKind> {
-        self.position += 1;
+    /// `assign (parts) by score { .. }`, where the score is optional.
+    pub(super) fn assign(&mut self, initial: bool) -> Parsed<EffectKind> {
+        self.expect("assign")?;
         let parts = self.before_block(true, Self::primary)?;
         let parts = match parts.kind {
             ExprKind::Round(items) if !items.is_empty() => items,
             _ => vec![parts],
         };
-        let score = if self.eat("by") { Some(self.before_block(true, Self::expression)?) } else { None };
-        let pick = self.choice(effects)?;
+        let score = self.after("by", |parser| parser.before_block(true, Self::expression))?;
+        let pick = self.pick_body(initial)?;
         if let Some(weight) = &pick.weight {
             return Err(Diagnostic::error(weight.span, "an `assign` draws nothing, and so has no `weight`")
                 .help("to prefer some bindings, write `assign (a, b) by score { .. }`"));
@@ -39,7 +38,8 @@ impl<'a> Parser<'a> {
         Ok(EffectKind::Pick(Pick { parts, score, ..pick }.into()))
     }
 
-    fn choice(&mut self, effects: Effects<'_, 'a>) -> Parsed<Pick> {
+    /// `{ conditions, weight w => effects }`.
+    fn pick_body(&mut self, initial: bool) -> Parsed<Pick> {
         self.expect("{")?;
         let mut conditions = Vec::new();
         let mut weight = None;
@@ -55,7 +55,7 @@ impl<'a> Parser<'a> {
             }
         }
         self.expect("=>")?;
-        let effects = effects(self)?;
+        let effects = self.effects(initial)?;
         self.eat(";");
         self.expect("}")?;
         Ok(Pick { count: None, weight, parts: Vec::new(), score: None, conditions, effects })

@@ -1,10 +1,8 @@
-//! The parser's position, and the small pieces that every kind of item uses.
+//! The parser's position, and the ways to look at tokens and to move past them.
 
 use std::collections::HashMap;
 
-use dec_program::Num;
-
-use super::ast::{Attribute, Domain, Literal, Name, TypeName};
+use super::ast::{Domain, Name};
 use super::foreign;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits;
@@ -17,11 +15,13 @@ pub(super) struct Parser<'a> {
     pub tokens: &'a mut Tokens,
     pub files: &'a dyn Files,
     pub diagnostics: &'a mut Diagnostics,
+    /// That of the next token.
     pub position: usize,
+    /// How many calls of [`Parser::nested`] are under way.
     pub depth: usize,
-    /// The position of a `{` that opens a block, and so not the fields of the name before it.
-    pub block: usize,
-    /// Directly after `if` or `match`, where no `{` opens fields.
+    /// The position of the `{` of the latest `choose`. It opens the offers, and so not the fields of the name before it.
+    pub choose_brace: usize,
+    /// Set directly after `if` or `match`, where a `{` opens the block and not the fields of the name before it.
     pub is_before_block: bool,
     pub domain: Domain,
     /// The contextual words that the domain declares for itself.
@@ -30,18 +30,20 @@ pub(super) struct Parser<'a> {
     pub includes: &'a mut HashMap<usize, Parsed<Option<usize>>>,
 }
 
-const RUST_KEYWORDS: [&str; 52] = [
-    "_", "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "do", "dyn",
-    "else", "enum", "extern", "false", "final", "fn", "for", "if", "impl", "in", "let", "loop", "macro", "match",
-    "mod", "move", "mut", "override", "priv", "pub", "ref", "return", "self", "Self", "static", "struct", "super",
-    "trait", "true", "try", "type", "typeof", "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
-];
+/// The tokens other than a declaration's keywords with which only an item starts.
+const ITEM_STARTS: [&str; 8] = ["on", "when", "at", "every", "during", "never", "initially", "#"];
 
 impl Parser<'_> {
     pub fn token(&self) -> &Token {
         &self.tokens.all[self.position]
     }
 
+    /// The text of the last token taken.
+    pub fn previous(&self) -> &str {
+        &self.tokens.all[self.position - 1].text
+    }
+
+    /// The token so many places on, or the end of the file if that comes first.
     pub fn ahead(&self, distance: usize) -> &Token {
         let rest = &self.tokens.all[self.position..];
         rest.iter().take(distance).find(|token| token.kind == Kind::End).unwrap_or_else(|| &rest[distance])
@@ -60,52 +62,64 @@ impl Parser<'_> {
         self.token().text == text
     }
 
+    pub fn at_any(&self, texts: &[&str]) -> bool {
+        texts.contains(&self.token().text.as_str())
+    }
+
+    /// If this bracket opens here, the position of the one that closes it.
+    pub fn closer_of(&self, opener: &str) -> Option<usize> {
+        match self.token().kind {
+            Kind::Open(close) if self.at(opener) => Some(close),
+            _ => None,
+        }
+    }
+
     /// Whether this contextual word stands here before `next`, and the domain has no item of that name.
     pub fn at_word(&self, word: &str, next: &str) -> bool {
         self.at(word) && self.ahead(1).text == next && !self.own_words.iter().any(|own| own == word)
     }
 
-    /// The position after the token here, or after the brackets that it opens.
-    pub fn after_tree(&self, position: usize) -> usize {
-        if let Kind::Open(close) = self.tokens.all[position].kind { close + 1 } else { position + 1 }
+    /// Moves past the next token, or past the brackets that it opens.
+    pub fn skip_tree(&mut self) {
+        self.position = self.tokens.after_tree(self.position);
     }
 
+    /// Moves past the next token if it is this one, and returns whether it was.
     pub fn eat(&mut self, text: &str) -> bool {
         let found = self.at(text);
         self.position += usize::from(found);
         found
     }
 
+    /// What `parse` reads after `text`, if that is the next token.
+    pub fn after<T>(&mut self, text: &str, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
+        if self.eat(text) { parse(self).map(Some) } else { Ok(None) }
+    }
+
     pub fn expect(&mut self, text: &str) -> Parsed<()> {
         if self.eat(text) { Ok(()) } else { Err(self.expected(&format!("`{text}`"))) }
     }
 
+    /// The error for finding the next token in place of `what`.
     pub fn expected(&self, what: &str) -> Diagnostic {
         // A missing `;` belongs to the line before the item that follows it.
-        let starts_item = || {
-            self.at_declaration()
-                || ["on", "when", "at", "every", "during", "never", "initially", "#"]
-                    .contains(&self.token().text.as_str())
-        };
-        match self.token().kind {
-            _ if what == "`;`" && starts_item() => {
-                Diagnostic::error(Span::at(self.position - 1), "expected `;` after this")
-            }
-            Kind::End => Diagnostic::error(self.span(), format!("expected {what} after this")),
-            _ => foreign::explain(&self.tokens.all, self.position).unwrap_or_else(|| {
-                Diagnostic::error(self.span(), format!("expected {what}, found `{}`", self.token().text))
-            }),
+        if what == "`;`" && (self.at_declaration() || self.at_any(&ITEM_STARTS)) {
+            return Diagnostic::error(Span::at(self.position - 1), "expected `;` after this");
         }
+        if self.token().kind == Kind::End {
+            return Diagnostic::error(self.span(), format!("expected {what} after this"));
+        }
+        foreign::explain(&self.tokens.all, self.position).unwrap_or_else(|| {
+            Diagnostic::error(self.span(), format!("expected {what}, found `{}`", self.token().text))
+        })
     }
 
     pub fn name(&mut self, what: &str) -> Parsed<Name> {
         let token = self.token();
-        let text = token.text.strip_prefix("r#").unwrap_or(&token.text);
-        let is_keyword = RUST_KEYWORDS.contains(&token.text.as_str())
-            || ["_", "crate", "$crate", "self", "Self", "super"].contains(&text);
-        if token.kind != Kind::Word || is_keyword {
+        if token.kind != Kind::Word || foreign::is_reserved(&token.text) {
             return Err(self.expected(what));
         }
+        let text = token.text.strip_prefix("r#").unwrap_or(&token.text);
         let name = Name { text: text.to_owned(), span: self.span() };
         self.position += 1;
         Ok(name)
@@ -124,6 +138,7 @@ impl Parser<'_> {
         Ok(items)
     }
 
+    /// Runs `parse` with `is_before_block` set to this.
     pub fn before_block<T>(&mut self, is_before: bool, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let outer = std::mem::replace(&mut self.is_before_block, is_before);
         let parsed = parse(self);
@@ -142,140 +157,12 @@ impl Parser<'_> {
         parsed
     }
 
-    pub fn visibility(&mut self) -> Option<Span> {
-        let start = self.span();
-        if !self.eat("pub") {
-            return None;
-        }
-        if let Kind::Open(close) = self.token().kind
-            && self.at("(")
-            && ["crate", "super", "self", "in"].contains(&self.ahead(1).text.as_str())
-        {
-            self.position = close + 1;
-        }
-        Some(self.since(start))
-    }
-
-    pub fn attributes(&mut self) -> Parsed<Vec<Attribute>> {
-        let mut attributes = Vec::new();
-        while self.eat("#") {
-            self.eat("!");
-            let (Kind::Open(close), true) = (self.token().kind, self.at("[")) else {
-                return Err(self.expected("`[`"));
-            };
-            self.position += 1;
-            let name = self.name("the name of an attribute")?;
-            let span = name.span.to(Span::at(close - 1));
-            let string = match self.eat("=") && self.token().kind == Kind::Literal {
-                true => {
-                    if let Literal::Text(text) = self.literal()? {
-                        Some(text)
-                    } else {
-                        None
-                    }
-                }
-                false => None,
-            };
-            let items = if self.at("(") { self.bracketed("(", Self::attribute_item)? } else { Vec::new() };
-            attributes.push(Attribute { name, span, items, string });
-            self.position = close + 1;
-        }
-        Ok(attributes)
-    }
-
-    fn attribute_item(&mut self) -> Parsed<Name> {
-        let start = self.span();
-        if self.at(",") {
-            return Err(self.expected("a name"));
-        }
-        while !self.at(",") && self.token().kind != Kind::Close {
-            self.position = if let Kind::Open(close) = self.token().kind { close } else { self.position } + 1;
-        }
-        Ok(Name { text: self.tokens.text(self.since(start)), span: self.since(start) })
-    }
-
     /// Whether the brackets that have just been read end in a comma.
     pub fn closed_after_comma(&self) -> bool {
         self.tokens.all[self.position - 2].text == ","
-    }
-
-    pub fn type_name(&mut self) -> Parsed<TypeName> {
-        self.nested(|parser| {
-            let start = parser.span();
-            if parser.at("(") {
-                let mut arguments = parser.bracketed("(", Self::type_name)?;
-                return Ok(match arguments.len() {
-                    1 if !parser.closed_after_comma() => arguments.remove(0),
-                    _ => TypeName { name: None, arguments, span: parser.since(start) },
-                });
-            }
-            if parser.at("[") {
-                return Err(Diagnostic::error(start, "rules have no arrays").help("write `Vec<T>`, or a tuple"));
-            }
-            if parser.token().kind == Kind::Literal && parser.ahead(1).text.starts_with("..") {
-                return Err(Diagnostic::error(start, "a range is a type only once it has a name")
-                    .help("declare it, as in `type Level = 0..=9;`, and write that name here"));
-            }
-            if parser.at("&") {
-                return Err(Diagnostic::error(start, "expected a type, found `&`")
-                    .help("rules own their values: write `String`, `Vec<T>` or the type itself"));
-            }
-            if parser.ahead(1).text == "::" {
-                return Err(Diagnostic::error(start, "a type in a rule is a single name")
-                    .help("bring in a type of the game's with `extern type Name = path::to::Name;`"));
-            }
-            let name = Some(parser.name("a type")?);
-            let mut arguments = Vec::new();
-            if parser.eat("<") {
-                arguments.push(parser.type_name()?);
-                if parser.at(",") {
-                    let problem = format!("rules have no `{}`", parser.tokens.text(start));
-                    return Err(Diagnostic::error(start, problem).help(
-                        "a fluent is a map from its arguments to its value, as in `fluent Stock(Item) -> i32;`",
-                    ));
-                }
-                parser.expect(">")?;
-            }
-            Ok(TypeName { name, arguments, span: parser.since(start) })
-        })
-    }
-
-    pub fn literal(&mut self) -> Parsed<Literal> {
-        let (text, span) = (self.token().text.as_str(), self.span());
-        let literal = match text.parse() {
-            // Most literals are plain integers, and syn is slow in an unoptimised macro.
-            Ok(integer) => Ok(Literal::Integer(integer, None)),
-            Err(_) => read_literal(text),
-        };
-        self.position += 1;
-        literal.map_err(|problem| Diagnostic::error(span, problem))
     }
 }
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(span, format!("this nests deeper than the limit of {}", limits::DEPTH)).help("name a part of it")
-}
-
-fn read_literal(text: &str) -> Result<Literal, String> {
-    const LONGEST_NUMBER: usize = 400;
-    let suffix = |suffix: &str| match Num::named(suffix) {
-        None if !suffix.is_empty() => Err(format!("`{suffix}` is not a number type that rules have")),
-        num => Ok(num),
-    };
-    if text.starts_with(|first: char| first.is_ascii_digit()) && text.len() > LONGEST_NUMBER {
-        return Err("this number is too long".into());
-    }
-    match syn::parse_str::<syn::Lit>(text) {
-        Ok(syn::Lit::Int(integer)) => match suffix(integer.suffix())? {
-            Some(num) if num.is_float() => Ok(Literal::Float(integer.base10_digits().to_owned(), Some(num))),
-            num => Ok(Literal::Integer(integer.base10_parse().map_err(|_| "this number is too large")?, num)),
-        },
-        Ok(syn::Lit::Float(float)) => match suffix(float.suffix())? {
-            Some(num) if !num.is_float() => Err(format!("a number with a fraction cannot be `{}`", num.name())),
-            num => Ok(Literal::Float(float.base10_digits().to_owned(), num)),
-        },
-        Ok(syn::Lit::Str(string)) if string.suffix().is_empty() => Ok(Literal::Text(string.value())),
-        Ok(syn::Lit::Char(letter)) if letter.suffix().is_empty() => Ok(Literal::Char(letter.value())),
-        _ => Err("expected a number, a string or a character".into()),
-    }
 }

@@ -2,11 +2,13 @@
 
 use super::ast::{Attribute, Declaration, DeclarationKind, Field, PredicateKind, TypeName, Variant};
 use super::cursor::{Parsed, Parser};
+use super::rule::is_too_long;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::span::Span;
 use crate::tokens::Kind;
 
+/// The words with which a declaration can start.
 const KEYWORDS: [&str; 16] = [
     "fn",
     "sensed",
@@ -28,30 +30,39 @@ const KEYWORDS: [&str; 16] = [
 
 impl Parser<'_> {
     pub(super) fn at_declaration(&self) -> bool {
-        KEYWORDS.contains(&self.token().text.as_str()) && self.ahead(1).kind == Kind::Word
+        self.is_keyword_ahead(0)
+    }
+
+    /// A keyword is one only if another word follows it, since a domain may also use it as a name.
+    fn is_keyword_ahead(&self, distance: usize) -> bool {
+        KEYWORDS.contains(&self.ahead(distance).text.as_str()) && self.ahead(distance + 1).kind == Kind::Word
     }
 
     pub(super) fn declaration(&mut self, attributes: Vec<Attribute>) -> Parsed<()> {
-        let start = self.span();
-        let has_two_keywords =
-            self.at("extern") || (KEYWORDS.contains(&self.ahead(1).text.as_str()) && self.ahead(2).kind == Kind::Word);
-        let has_three_keywords =
-            has_two_keywords && KEYWORDS.contains(&self.ahead(2).text.as_str()) && self.ahead(3).kind == Kind::Word;
-        self.position += 1 + usize::from(has_two_keywords) + usize::from(has_three_keywords);
-        let keywords = self.since(start);
+        let keywords = self.declaration_keywords();
         let name = self.name("a name")?;
-        let (kind, outcome) = match self.declaration_body(keywords) {
-            Ok(kind) => {
-                let is_braced =
-                    self.tokens.all[self.position - 1].text == "}" && !matches!(kind, DeclarationKind::Const(..));
-                (kind, if is_braced { Ok(()) } else { self.expect(";") })
+        let kind = match self.declaration_body(keywords) {
+            Ok(kind) => kind,
+            Err(error) => {
+                self.domain.declarations.push(Declaration { attributes, name, kind: DeclarationKind::Broken });
+                return Err(error);
             }
-            Err(error) => (DeclarationKind::Broken, Err(error)),
         };
+        let is_braced = self.previous() == "}" && !matches!(kind, DeclarationKind::Const(..));
         self.domain.declarations.push(Declaration { attributes, name, kind });
-        outcome
+        if is_braced { Ok(()) } else { self.expect(";") }
     }
 
+    /// Takes from one to three keywords, as in `input output event`. Any word may follow `extern`.
+    fn declaration_keywords(&mut self) -> Span {
+        let start = self.span();
+        let has_two = self.at("extern") || self.is_keyword_ahead(1);
+        let has_three = has_two && self.is_keyword_ahead(2);
+        self.position += 1 + usize::from(has_two) + usize::from(has_three);
+        self.since(start)
+    }
+
+    /// What follows the name.
     fn declaration_body(&mut self, keywords: Span) -> Parsed<DeclarationKind> {
         if self.at("<") {
             return Err(Diagnostic::error(self.span(), "a declaration in a domain cannot be generic")
@@ -72,43 +83,57 @@ impl Parser<'_> {
                 return Err(Diagnostic::error(keywords, "a function in a domain is not `const`").help("write `fn`"));
             }
             "extern type" => DeclarationKind::ExternType(self.rust_path()?),
-            "extern fn" => {
-                let (mut arguments, mut lent) = (Vec::new(), Vec::new());
-                self.bracketed("(", |parser| {
-                    let skipped = if parser.ahead(1).text == ":" { 2 } else { 0 };
-                    if parser.ahead(skipped).text == "&"
-                        && parser.ahead(skipped + 1).text.starts_with(char::is_uppercase)
-                    {
-                        parser.position += skipped + 1;
-                        lent.push((arguments.len() + lent.len(), parser.name("an `extern ref`")?));
-                    } else {
-                        arguments.push(parser.field()?);
-                    }
-                    Ok(())
-                })?;
-                DeclarationKind::ExternFn { arguments, lent, result: self.result_type()?, path: self.rust_path()? }
-            }
+            "extern fn" => self.extern_function()?,
             "extern const" => {
                 self.expect(":")?;
                 DeclarationKind::ExternConst(self.type_name()?, self.rust_path()?)
             }
             "extern ref" => DeclarationKind::ExternRef(self.rust_path()?),
-            written => {
-                let Some(&(kind, _)) = PredicateKind::NAMED.iter().find(|(_, known)| *known == written) else {
-                    let kinds = PredicateKind::NAMED.map(|(_, known)| format!("`{known}`")).join(", ");
-                    return Err(Diagnostic::error(keywords, format!("`{written}` is not a kind of declaration"))
-                        .help(format!("the kinds are {kinds}")));
-                };
-                if self.at("{") {
-                    return Err(self
-                        .expected("`(` or `;`")
-                        .help("arguments go in round brackets, even with names: `Spawn(health: i32)`"));
-                }
-                let arguments = if self.at("(") { self.bracketed("(", Self::field)? } else { Vec::new() };
-                let value = if self.eat("->") { Some(self.type_name()?) } else { None };
-                DeclarationKind::Predicate { kind, arguments, value }
-            }
+            written => self.predicate(predicate_kind(written, keywords)?)?,
         })
+    }
+
+    fn predicate(&mut self, kind: PredicateKind) -> Parsed<DeclarationKind> {
+        if self.at("{") {
+            let help = "arguments go in round brackets, even with names: `Spawn(health: i32)`";
+            return Err(self.expected("`(` or `;`").help(help));
+        }
+        let arguments = self.predicate_arguments()?;
+        let value = self.after("->", Self::type_name)?;
+        Ok(DeclarationKind::Predicate { kind, arguments, value })
+    }
+
+    /// With no arguments, the brackets may be left out.
+    pub(super) fn predicate_arguments(&mut self) -> Parsed<Vec<Field>> {
+        if self.at("(") { self.bracketed("(", Self::field) } else { Ok(Vec::new()) }
+    }
+
+    fn extern_function(&mut self) -> Parsed<DeclarationKind> {
+        let mut arguments = Vec::new();
+        let mut lent = Vec::new();
+        self.bracketed("(", |parser| {
+            if parser.eat_reference() {
+                let position = arguments.len() + lent.len();
+                lent.push((position, parser.name("an `extern ref`")?));
+            } else {
+                arguments.push(parser.field()?);
+            }
+            Ok(())
+        })?;
+        let result = self.result_type()?;
+        let path = self.rust_path()?;
+        Ok(DeclarationKind::ExternFn { arguments, lent, result, path })
+    }
+
+    /// Takes the `&` of `&Terrain` or the `name: &` of `name: &Terrain`. `&str` is left, for its own error.
+    fn eat_reference(&mut self) -> bool {
+        let type_start = if self.ahead(1).text == ":" { 2 } else { 0 };
+        let is_reference =
+            self.ahead(type_start).text == "&" && self.ahead(type_start + 1).text.starts_with(char::is_uppercase);
+        if is_reference {
+            self.position += type_start + 1;
+        }
+        is_reference
     }
 
     fn function(&mut self) -> Parsed<DeclarationKind> {
@@ -119,7 +144,7 @@ impl Parser<'_> {
         }
         let result = self.result_type()?;
         let body = self.block_value()?;
-        if (body.span.last - body.span.first) as usize >= limits::RULE_TOKENS {
+        if is_too_long(body.span) {
             let problem = format!("this function is longer than the limit of {} tokens", limits::RULE_TOKENS);
             return Err(Diagnostic::error(result.span, problem).help("split it into several functions"));
         }
@@ -138,7 +163,7 @@ impl Parser<'_> {
     /// `use glam::Vec2;` or `use glam::{Vec2, IVec2};`.
     pub(super) fn import(&mut self) -> Parsed<()> {
         let start = self.span();
-        self.position += 1;
+        self.expect("use")?;
         if !self.eat("glam") || !self.eat("::") || self.at("*") {
             return Err(Diagnostic::error(
                 start,
@@ -147,12 +172,14 @@ impl Parser<'_> {
             .help("bring in the game's own items with `extern type`, `extern fn` or `extern const`"));
         }
         let name = |parser: &mut Self| parser.name("a vector type");
-        for name in if self.at("{") { self.bracketed("{", name)? } else { vec![name(self)?] } {
+        let names = if self.at("{") { self.bracketed("{", name)? } else { vec![name(self)?] };
+        for name in names {
             self.domain.declarations.push(Declaration { attributes: Vec::new(), name, kind: DeclarationKind::Vector });
         }
         self.expect(";")
     }
 
+    /// `= Cat | Dog`, `= 0..=7` or `= u32`.
     fn type_definition(&mut self) -> Parsed<DeclarationKind> {
         self.expect("=")?;
         if self.token().text.starts_with(char::is_alphabetic) && self.ahead(1).text == "|" && !self.at_range() {
@@ -168,6 +195,7 @@ impl Parser<'_> {
         }
     }
 
+    /// Whether a `..` comes before the end of the item.
     fn at_range(&self) -> bool {
         let mut rest =
             self.tokens.all[self.position..].iter().take_while(|token| token.text != ";" && token.kind != Kind::End);
@@ -181,7 +209,7 @@ impl Parser<'_> {
         }
         let start = self.position;
         while !self.at(";") && self.token().kind != Kind::End && (self.position == start || !self.at_declaration()) {
-            self.position = if let Kind::Open(close) = self.token().kind { close } else { self.position } + 1;
+            self.skip_tree();
         }
         if self.position == start { Err(self.expected("a path")) } else { Ok(self.since(Span::at(start))) }
     }
@@ -195,6 +223,7 @@ impl Parser<'_> {
         Ok(variant)
     }
 
+    /// Those of a struct or a variant: `{ a: A }`, `(A)` or nothing.
     fn fields(&mut self) -> Parsed<Vec<Field>> {
         let named = self.at("{");
         if !named && !self.at("(") {
@@ -212,11 +241,21 @@ impl Parser<'_> {
         })
     }
 
-    pub(super) fn field(&mut self) -> Parsed<Field> {
+    /// `name: Type`, or just the type.
+    fn field(&mut self) -> Parsed<Field> {
         let attributes = self.attributes()?;
         self.visibility();
         let name = if self.ahead(1).text == ":" { Some(self.name("a name")?) } else { None };
         self.position += usize::from(name.is_some());
         Ok(Field { attributes, name, ty: self.type_name()? })
     }
+}
+
+fn predicate_kind(keywords: &str, span: Span) -> Parsed<PredicateKind> {
+    if let Some(&(kind, _)) = PredicateKind::NAMED.iter().find(|(_, known)| *known == keywords) {
+        return Ok(kind);
+    }
+    let kinds = PredicateKind::NAMED.map(|(_, known)| format!("`{known}`")).join(", ");
+    Err(Diagnostic::error(span, format!("`{keywords}` is not a kind of declaration"))
+        .help(format!("the kinds are {kinds}")))
 }

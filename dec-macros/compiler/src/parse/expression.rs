@@ -1,4 +1,13 @@
-//! Expressions, patterns and conditions, with Rust's precedence.
+//! Expressions and conditions, with Rust's precedence.
+//!
+//! [`Parser::binary`] reads an operand, and then takes operators for as long as they bind tightly enough. It reads the
+//! right side of each with the next higher precedence, so operators of one precedence group to the left:
+//!
+//! ```text
+//! a - b - c * d < e      is      ((a - b) - (c * d)) < e
+//! ```
+//!
+//! An operand is read by `cast`, `unary`, `postfix` and `primary`, from the loosest to the tightest.
 
 use dec_program::{Comparison, Math};
 
@@ -10,39 +19,70 @@ use crate::limits;
 use crate::span::Span;
 use crate::tokens::Kind;
 
-pub(super) const COMPARISON: u8 = 3;
-/// The weakest operator on numbers.
-const BIT_OR: u8 = 4;
-const SUM: u8 = 8;
-/// Those that a negated group may follow.
+/// How tightly an operator binds. The loosest comes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Precedence {
+    Or,
+    And,
+    Comparison,
+    /// The loosest operator on numbers.
+    BitOr,
+    BitXor,
+    BitAnd,
+    Shift,
+    Sum,
+    Product,
+    /// Tighter than any binary operator.
+    Operand,
+}
+
+impl Precedence {
+    fn tighter(self) -> Precedence {
+        match self {
+            Precedence::Or => Precedence::And,
+            Precedence::And => Precedence::Comparison,
+            Precedence::Comparison => Precedence::BitOr,
+            Precedence::BitOr => Precedence::BitXor,
+            Precedence::BitXor => Precedence::BitAnd,
+            Precedence::BitAnd => Precedence::Shift,
+            Precedence::Shift => Precedence::Sum,
+            Precedence::Sum => Precedence::Product,
+            Precedence::Product | Precedence::Operand => Precedence::Operand,
+        }
+    }
+}
+
+/// The words that a negated group may follow, so that `when !(a, b)` is no call of a macro `when!`.
 const RULE_WORDS: [&str; 8] = ["when", "never", "during", "goal", "invariant", "on", "if", "requires"];
 
-fn operator(text: &str) -> Option<(Operator, u8)> {
-    let compare = |comparison| Some((Operator::Compare(comparison), COMPARISON));
+fn operator(text: &str) -> Option<(Operator, Precedence)> {
+    let compare = |comparison| Some((Operator::Compare(comparison), Precedence::Comparison));
+    let math = |math, precedence| Some((Operator::Math(math), precedence));
     match text {
-        "||" => Some((Operator::Or, 1)),
-        "&&" => Some((Operator::And, 2)),
+        "||" => Some((Operator::Or, Precedence::Or)),
+        "&&" => Some((Operator::And, Precedence::And)),
         "==" => compare(Comparison::Equal),
         "!=" => compare(Comparison::NotEqual),
         "<" => compare(Comparison::Less),
         "<=" => compare(Comparison::AtMost),
         ">" => compare(Comparison::Greater),
         ">=" => compare(Comparison::AtLeast),
-        "|" => Some((Operator::Math(Math::BitOr), BIT_OR)),
-        "^" => Some((Operator::Math(Math::BitXor), BIT_OR + 1)),
-        "&" => Some((Operator::Math(Math::BitAnd), BIT_OR + 2)),
-        "<<" => Some((Operator::Math(Math::Shl), SUM - 1)),
-        ">>" => Some((Operator::Math(Math::Shr), SUM - 1)),
-        "+" => Some((Operator::Math(Math::Add), SUM)),
-        "-" => Some((Operator::Math(Math::Sub), SUM)),
-        "*" => Some((Operator::Math(Math::Mul), SUM + 1)),
-        "/" => Some((Operator::Math(Math::Div), SUM + 1)),
-        "%" => Some((Operator::Math(Math::Rem), SUM + 1)),
+        "|" => math(Math::BitOr, Precedence::BitOr),
+        "^" => math(Math::BitXor, Precedence::BitXor),
+        "&" => math(Math::BitAnd, Precedence::BitAnd),
+        "<<" => math(Math::Shl, Precedence::Shift),
+        ">>" => math(Math::Shr, Precedence::Shift),
+        "+" => math(Math::Add, Precedence::Sum),
+        "-" => math(Math::Sub, Precedence::Sum),
+        "*" => math(Math::Mul, Precedence::Product),
+        "/" => math(Math::Div, Precedence::Product),
+        "%" => math(Math::Rem, Precedence::Product),
         _ => None,
     }
 }
 
 impl Parser<'_> {
+    /// The expression that runs from `start` to the last token taken.
     pub(super) fn node(&self, start: Span, kind: ExprKind) -> Parsed<Expr> {
         let depth = 1 + kind.children().iter().map(|child| child.depth).max().unwrap_or(0);
         if depth > limits::DEPTH {
@@ -51,52 +91,56 @@ impl Parser<'_> {
         Ok(Expr { kind, span: self.since(start), depth })
     }
 
+    /// One or more, with commas between them and perhaps one after.
     pub(super) fn conditions(&mut self) -> Parsed<Vec<Expr>> {
         let mut conditions = vec![self.expression()?];
-        while self.eat(",") && !self.at("}") && !self.at(";") && !self.at("=>") {
+        while self.eat(",") && !self.at_any(&["}", ";", "=>"]) {
             conditions.push(self.expression()?);
         }
         Ok(conditions)
     }
 
     pub(super) fn expression(&mut self) -> Parsed<Expr> {
-        self.binary(0)
+        self.binary(Precedence::Or)
     }
 
-    /// An expression whose operators all bind at least as tightly as `weakest`.
-    pub(super) fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
+    /// An expression whose operators all bind at least as tightly as `loosest`.
+    pub(super) fn binary(&mut self, loosest: Precedence) -> Parsed<Expr> {
         let start = self.span();
-        let mut left = self.membership(weakest)?;
-        while let Some((operator, strength)) = operator(self.sign()).filter(|(_, strength)| *strength >= weakest) {
-            if self.ahead(1).text == "=" && strength > COMPARISON {
+        let mut left = self.membership(loosest)?;
+        while let Some((operator, precedence)) = operator(self.operator_text())
+            && precedence >= loosest
+        {
+            // `%=` and the like are two tokens. `expected` says that rules do not have them.
+            if self.ahead(1).text == "=" && precedence > Precedence::Comparison {
                 return Err(self.expected("a value"));
             }
-            if strength == COMPARISON && matches!(left.kind, ExprKind::Binary(Operator::Compare(_), ..)) {
+            if precedence == Precedence::Comparison && matches!(left.kind, ExprKind::Binary(Operator::Compare(_), ..)) {
                 return Err(Diagnostic::error(self.span(), "comparisons cannot be chained")
                     .help("write two conditions, as in `a < b, b < c`"));
             }
-            self.position += if matches!(operator, Operator::Math(Math::Shl | Math::Shr)) { 2 } else { 1 };
-            let right = self.binary(strength + 1)?;
+            self.position += if precedence == Precedence::Shift { 2 } else { 1 };
+            let right = self.binary(precedence.tighter())?;
             left = self.node(start, ExprKind::Binary(operator, left.into(), right.into()))?;
         }
         Ok(left)
     }
 
     /// The next token. A shift is two, so that `Vec<Vec<u8>>` can end in them.
-    fn sign(&self) -> &str {
+    fn operator_text(&self) -> &str {
         match (self.token().text.as_str(), self.ahead(1).text.as_str()) {
             ("<", "<") => "<<",
             (">", ">") => ">>",
-            (sign, _) => sign,
+            (text, _) => text,
         }
     }
 
     /// A value, or `value in source`, which binds as a comparison does.
-    fn membership(&mut self, weakest: u8) -> Parsed<Expr> {
-        if weakest > COMPARISON {
+    fn membership(&mut self, loosest: Precedence) -> Parsed<Expr> {
+        if loosest > Precedence::Comparison {
             return self.cast();
         }
-        let value = self.binary(BIT_OR)?;
+        let value = self.binary(Precedence::BitOr)?;
         if !self.eat("in") {
             return Ok(value);
         }
@@ -105,18 +149,18 @@ impl Parser<'_> {
     }
 
     /// One end of a range.
-    pub(super) fn limit(&mut self) -> Parsed<Expr> {
-        self.binary(BIT_OR)
+    pub(super) fn range_end(&mut self) -> Parsed<Expr> {
+        self.binary(Precedence::BitOr)
     }
 
     /// `a..b`, `a..=b`, or just `a`.
     pub(super) fn range(&mut self) -> Parsed<Expr> {
-        let low = self.limit()?;
+        let low = self.range_end()?;
         let inclusive = self.eat("..=");
         if !inclusive && !self.eat("..") {
             return Ok(low);
         }
-        let high = self.limit()?.into();
+        let high = self.range_end()?.into();
         self.node(low.span, ExprKind::Range { low: low.into(), high, inclusive })
     }
 
@@ -137,20 +181,11 @@ impl Parser<'_> {
             let kind = if parser.eat("!") {
                 ExprKind::Not(parser.unary()?.into())
             } else if parser.eat("-") {
-                match parser.unary()? {
-                    Expr { kind: ExprKind::Literal(Literal::Integer(integer, num)), .. } => {
-                        ExprKind::Literal(Literal::Integer(integer.saturating_neg(), num))
-                    }
-                    operand => ExprKind::Negative(operand.into()),
-                }
+                negated(parser.unary()?)
             } else if parser.eat("let") {
-                let pattern = parser.unary()?;
-                parser.expect("=")?;
-                ExprKind::Let(pattern.into(), parser.binary(COMPARISON)?.into())
-            } else if (parser.at("within") || parser.at("throughout")) && parser.ahead(1).text == "(" {
-                let window = if parser.at("within") { Window::Within } else { Window::Throughout };
-                parser.position += 1;
-                ExprKind::Window(window, parser.primary()?.into(), parser.binary(COMPARISON)?.into())
+                parser.let_condition()?
+            } else if parser.at_any(&["within", "throughout"]) && parser.ahead(1).text == "(" {
+                parser.window()?
             } else {
                 return parser.postfix();
             };
@@ -158,40 +193,65 @@ impl Parser<'_> {
         })
     }
 
+    /// What follows `let`. The value ends before a `&&` or a `||`.
+    fn let_condition(&mut self) -> Parsed<ExprKind> {
+        let pattern = self.unary()?;
+        self.expect("=")?;
+        let value = self.binary(Precedence::Comparison)?;
+        Ok(ExprKind::Let(pattern.into(), value.into()))
+    }
+
+    /// `within(length) condition` or `throughout(length) condition`.
+    fn window(&mut self) -> Parsed<ExprKind> {
+        let window = if self.at("within") { Window::Within } else { Window::Throughout };
+        self.position += 1;
+        let length = self.primary()?;
+        let condition = self.binary(Precedence::Comparison)?;
+        Ok(ExprKind::Window(window, length.into(), condition.into()))
+    }
+
+    /// A value with any indexes, fields and method calls after it.
     fn postfix(&mut self) -> Parsed<Expr> {
         let start = self.span();
         let mut value = self.primary()?;
-        while self.at("[") || self.at(".") {
+        loop {
             if self.at("[") {
                 let index = self.before_block(false, Self::index)?;
                 value = self.node(start, ExprKind::Index(value.into(), index.into()))?;
-                continue;
+            } else if !self.eat(".") {
+                return Ok(value);
+            } else if self.token().kind == Kind::Literal {
+                value = self.tuple_fields(start, value)?;
+            } else {
+                value = self.field_or_method(start, value)?;
             }
-            self.position += 1;
-            if self.token().kind == Kind::Literal {
-                // `pair.0.1` arrives with `0.1` as one token.
-                let (text, span) = (self.token().text.clone(), self.span());
-                self.position += 1;
-                for part in text.split('.') {
-                    value = self.node(start, ExprKind::Field(value.into(), Name { text: part.to_owned(), span }))?;
-                }
-                continue;
-            }
-            let name = self.name("a field or a method")?;
-            let argument = |parser: &mut Self| {
-                // Rust's `contains` takes a reference.
-                parser.eat("&");
-                parser.expression()
-            };
-            let kind = match self.at("(") {
-                true => ExprKind::Method(value.into(), name, self.bracketed("(", argument)?),
-                false => ExprKind::Field(value.into(), name),
-            };
-            value = self.node(start, kind)?;
+        }
+    }
+
+    /// `pair.0.1` arrives with `0.1` as one token.
+    fn tuple_fields(&mut self, start: Span, mut value: Expr) -> Parsed<Expr> {
+        let span = self.span();
+        self.position += 1;
+        for part in self.previous().split('.') {
+            value = self.node(start, ExprKind::Field(value.into(), Name { text: part.to_owned(), span }))?;
         }
         Ok(value)
     }
 
+    fn field_or_method(&mut self, start: Span, value: Expr) -> Parsed<Expr> {
+        let name = self.name("a field or a method")?;
+        if !self.at("(") {
+            return self.node(start, ExprKind::Field(value.into(), name));
+        }
+        let arguments = self.bracketed("(", |parser| {
+            // Rust's `contains` takes a reference.
+            parser.eat("&");
+            parser.expression()
+        })?;
+        self.node(start, ExprKind::Method(value.into(), name, arguments))
+    }
+
+    /// A value with no operator before or after it.
     pub(super) fn primary(&mut self) -> Parsed<Expr> {
         let start = self.span();
         let word = |parser: &mut Self, kind| {
@@ -200,13 +260,7 @@ impl Parser<'_> {
         };
         let kind = match self.token().text.as_str() {
             _ if self.token().kind == Kind::Literal => ExprKind::Literal(self.literal()?),
-            "(" => {
-                let mut items = self.bracketed("(", Self::expression)?;
-                if items.len() == 1 && self.closed_after_comma() {
-                    items = vec![self.node(start, ExprKind::OneTuple(items.remove(0).into()))?];
-                }
-                ExprKind::Round(items)
-            }
+            "(" => self.round(Self::expression)?,
             "[" => self.list(Self::expression)?,
             "vec" if self.ahead(1).text == "!" && self.ahead(2).text == "[" => {
                 self.position += 2;
@@ -223,17 +277,13 @@ impl Parser<'_> {
             "now" => word(self, ExprKind::Now),
             "true" => word(self, ExprKind::Literal(Literal::Bool(true))),
             "false" => word(self, ExprKind::Literal(Literal::Bool(false))),
-            "believes" if self.ahead(1).text == "(" => {
-                self.position += 2;
-                let conditions = self.before_block(false, Self::conditions)?;
-                self.expect(")").map(|()| ExprKind::Aggregate(Aggregate::Believes, None, conditions))?
-            }
+            "believes" if self.ahead(1).text == "(" => self.believes()?,
             "count" => self.aggregate(Aggregate::Count)?,
             "sum" => self.aggregate(Aggregate::Sum)?,
             "min" => self.aggregate(Aggregate::Min)?,
             "max" => self.aggregate(Aggregate::Max)?,
-            "if" => self.branches()?,
-            "match" => self.arms()?,
+            "if" => self.if_chain()?,
+            "match" => self.match_arms()?,
             "matches" if self.ahead(1).text == "!" => self.matches()?,
             "{" => return self.block_value(),
             "not" if self.ahead(1).text.starts_with(char::is_uppercase) => {
@@ -247,12 +297,21 @@ impl Parser<'_> {
         self.node(start, kind)
     }
 
-    pub(super) fn at_macro(&self) -> bool {
-        self.ahead(1).text == "!"
-            && matches!(self.ahead(2).kind, Kind::Open(_))
-            && !RULE_WORDS.contains(&self.token().text.as_str())
+    /// Round brackets, each of whose items `item` reads.
+    pub(super) fn round(&mut self, item: fn(&mut Self) -> Parsed<Expr>) -> Parsed<ExprKind> {
+        let start = self.span();
+        let mut items = self.bracketed("(", item)?;
+        if items.len() == 1 && self.closed_after_comma() {
+            items = vec![self.node(start, ExprKind::OneTuple(items.remove(0).into()))?];
+        }
+        Ok(ExprKind::Round(items))
     }
 
+    fn at_macro(&self) -> bool {
+        self.ahead(1).text == "!" && matches!(self.ahead(2).kind, Kind::Open(_)) && !self.at_any(&RULE_WORDS)
+    }
+
+    /// `word(argument)`, where `read` reads the argument.
     fn argument_of_word(&mut self, read: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Box<Expr>> {
         self.position += 2;
         if self.at(")") {
@@ -263,88 +322,17 @@ impl Parser<'_> {
         Ok(argument.into())
     }
 
-    fn times(&mut self) -> Parsed<ExprKind> {
-        self.position += 2;
-        let length = self.before_block(false, Self::expression)?;
-        if !self.eat(",") {
-            return Err(self
-                .expected("`,`")
-                .help("write the number of instants and then the event: `times(60, Hit(u))`"));
-        }
-        let start = self.span();
-        let conditions = self.before_block(false, Self::conditions)?;
-        let any = self.node(start, ExprKind::Aggregate(Aggregate::Any, None, conditions))?;
-        self.expect(")")?;
-        Ok(ExprKind::AddedUp(length.into(), any.into()))
-    }
-
-    /// A variable of this name can stand before a block, too.
-    fn at_aggregate(&self, word: &str) -> bool {
-        if !self.at_word(word, "{") || self.position + 1 == self.block {
-            return false;
-        }
-        let end = self.after_tree(self.position + 1);
-        let mut trees =
-            std::iter::successors(Some(self.position + 2), |&at| Some(self.after_tree(at)).filter(|&at| at < end));
-        !self.is_before_block || (self.ahead(2).text != "let" && trees.any(|at| self.tokens.all[at].text == ":"))
-    }
-
-    fn aggregate(&mut self, aggregate: Aggregate) -> Parsed<ExprKind> {
-        let name = self.name("an aggregate")?;
-        if !self.at("within") {
-            return self.before_block(false, |parser| parser.aggregate_parts(aggregate, &name));
-        } else if !matches!(aggregate, Aggregate::Count | Aggregate::Sum) {
-            return Err(Diagnostic::error(self.span(), "only `sum` and `count` can be added up over a window")
-                .help(format!("write `{} {{ x: within(60) Event(x) }}`", name.text)));
-        }
-        self.position += 1;
-        if !self.at("(") {
-            return Err(self.expected("`(`"));
-        }
-        let length = self.primary()?;
-        let start = self.span();
-        let inner = self.before_block(false, |parser| parser.aggregate_parts(aggregate, &name))?;
-        Ok(ExprKind::AddedUp(length.into(), self.node(start, inner)?.into()))
-    }
-
-    fn aggregate_parts(&mut self, aggregate: Aggregate, name: &Name) -> Parsed<ExprKind> {
-        if !self.eat("{") {
-            let error =
-                Diagnostic::error(name.span, format!("`{}` is reserved for the aggregate `{0} {{ .. }}`", name.text));
-            return Err(match aggregate {
-                Aggregate::Min | Aggregate::Max if self.at("(") => {
-                    error.help(format!("for two numbers, write `a.{}(b)`", name.text))
-                }
-                _ => error.help("give the variable another name"),
-            });
-        }
-        let mut value = None;
-        if aggregate != Aggregate::Count {
-            value = Some(self.expression()?.into());
-            if !self.eat(":") {
-                return Err(self
-                    .expected("`:`")
-                    .help(format!("write the value and then its conditions: `{} {{ x: Score(_) == x }}`", name.text)));
-            }
-        }
-        let conditions = self.conditions()?;
-        if aggregate == Aggregate::Count && self.at(":") {
-            return Err(self.expected("`}`").help("`count` takes only conditions: `count { Alive(_) }`"));
-        }
-        self.expect("}")?;
-        Ok(ExprKind::Aggregate(aggregate, value, conditions))
-    }
-
     /// A name with its arguments, each of which `argument` reads.
     pub(super) fn named(&mut self, argument: fn(&mut Self) -> Parsed<Expr>) -> Parsed<ExprKind> {
         let first = self.name("a value or a condition")?;
-        let path = match self.eat("::") {
-            true => Path { prefix: Some(first), name: self.name("a variant")? },
-            false => Path { prefix: None, name: first },
+        let path = if self.eat("::") {
+            Path { prefix: Some(first), name: self.name("a variant")? }
+        } else {
+            Path { prefix: None, name: first }
         };
         let arguments = if self.at("(") {
             Arguments::Positional(self.bracketed("(", argument)?)
-        } else if self.at("{") && self.position != self.block && !self.is_before_block {
+        } else if self.at("{") && self.position != self.choose_brace && !self.is_before_block {
             self.field_values(argument)?
         } else {
             Arguments::None
@@ -366,13 +354,20 @@ impl Parser<'_> {
                 return Ok(());
             }
             let name = parser.name("a field")?;
-            let value = match parser.eat(":") {
-                true => argument(parser)?,
-                false => parser.variable(name.clone())?,
-            };
+            let value = if parser.eat(":") { argument(parser)? } else { parser.variable(name.clone())? };
             fields.push((name, value));
             Ok(())
         })?;
         Ok(Arguments::Named { fields: fields.into(), rest, base })
+    }
+}
+
+/// A negative integer is one literal, so that `-128` fits an `i8`.
+fn negated(operand: Expr) -> ExprKind {
+    match operand.kind {
+        ExprKind::Literal(Literal::Integer(integer, num)) => {
+            ExprKind::Literal(Literal::Integer(integer.saturating_neg(), num))
+        }
+        _ => ExprKind::Negative(operand.into()),
     }
 }

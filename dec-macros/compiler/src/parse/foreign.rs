@@ -4,14 +4,30 @@ use crate::diagnostic::Diagnostic;
 use crate::span::Span;
 use crate::tokens::{Kind, Token};
 
+const RUST_KEYWORDS: [&str; 52] = [
+    "_", "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "do", "dyn",
+    "else", "enum", "extern", "false", "final", "fn", "for", "if", "impl", "in", "let", "loop", "macro", "match",
+    "mod", "move", "mut", "override", "priv", "pub", "ref", "return", "self", "Self", "static", "struct", "super",
+    "trait", "true", "try", "type", "typeof", "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
+];
+
+/// These are no names even after `r#`.
+const NEVER_RAW: [&str; 6] = ["_", "crate", "$crate", "self", "Self", "super"];
+
 const LOOPS: &str = "a rule applies to every binding of its conditions: write `x in 0..3` or `x in list` as one";
 const EFFECTS: &str = "a condition only tests; to change a fluent, write the effect after `=>`";
+
+/// Whether Rust keeps this word for itself, so that generated code could not have it as a name.
+pub(super) fn is_reserved(word: &str) -> bool {
+    RUST_KEYWORDS.contains(&word) || NEVER_RAW.contains(&word.strip_prefix("r#").unwrap_or(word))
+}
 
 /// What is wrong with the token at this position, if it starts something of Rust's.
 pub(super) fn explain(tokens: &[Token], position: usize) -> Option<Diagnostic> {
     let text = |position: usize| tokens.get(position).map_or("", |token| token.text.as_str());
     let previous = position.checked_sub(1).map_or("", text);
-    let (own, next) = (text(position), text(position + 1));
+    let own = text(position);
+    let next = text(position + 1);
     let (problem, help): (String, &str) = match own {
         "|" | "||" | "move" if ["(", ",", "="].contains(&previous) => (
             "rules have no closures".into(),
@@ -70,7 +86,7 @@ pub(super) fn explain(tokens: &[Token], position: usize) -> Option<Diagnostic> {
         "*" | "/" | "%" | "|" | "&" | "^" if next == "=" => {
             (format!("rules have no `{own}=`"), "write it out, as in `Speed = Speed * 2`")
         }
-        "!" if tokens[position - usize::from(position > 0)].kind == Kind::Word && ["(", "[", "{"].contains(&next) => {
+        "!" if tokens[position.saturating_sub(1)].kind == Kind::Word && ["(", "[", "{"].contains(&next) => {
             return Some(of_macro(previous, position));
         }
         _ => return None,

@@ -1,15 +1,35 @@
-//! Pass 2: tokens to a syntax tree. After a mistake it goes on at the next item.
+//! Pass 2: tokens to a syntax tree.
+//!
+//! The parser descends recursively, with one method for each form. A domain is a list of *items*: its `mod`, includes,
+//! imports, declarations and rules. An `include` is parsed where it stands, as if the file's items stood there.
+//!
+//! A method returns at its first mistake. [`Parser::items`] reports that, and goes on at the next item, so that one
+//! build shows a mistake in each. A declaration that fails keeps its name, so its uses give no further errors:
+//!
+//! ```text
+//! fluent Health(u32) -> ;           an error; `Health` is declared as broken
+//! on Hit(u) => Health(u) -= 1;      parses, and the checker says nothing of `Health`
+//! ```
+//!
+//! Values, patterns and conditions share one grammar, since which of them `Health(u) == h` is depends on what its names
+//! mean. The checker decides that.
 
+mod aggregate;
 pub(crate) mod ast;
+mod attribute;
 mod branch;
 mod choice;
 mod cursor;
 mod declaration;
+mod effect;
 mod expression;
 mod foreign;
+mod literal;
+mod pattern;
 mod rule;
 mod search;
 mod sequence;
+mod type_name;
 
 use std::collections::HashMap;
 
@@ -33,7 +53,7 @@ pub(crate) fn parse(tokens: &mut Tokens, files: &dyn Files, diagnostics: &mut Di
             diagnostics,
             position: 0,
             depth: 0,
-            block: 0,
+            choose_brace: 0,
             is_before_block: false,
             domain: Domain::default(),
             own_words,
@@ -43,10 +63,11 @@ pub(crate) fn parse(tokens: &mut Tokens, files: &dyn Files, diagnostics: &mut Di
         parser.domain
     };
     let mut domain = parse_with(&[], diagnostics);
-    let mut own_words = own_words(&domain);
+    let mut own_words = declared_contextual_words(&domain);
     if diagnostics.is_full() {
-        // It may have stopped short of the declarations.
-        own_words = self::own_words(&parse_with(&CONTEXTUAL_WORDS.map(String::from), &mut Diagnostics::default()));
+        // Those errors may all be uses of such a word, and have stopped the parser short of its declaration.
+        let trial = parse_with(&CONTEXTUAL_WORDS.map(String::from), &mut Diagnostics::default());
+        own_words = declared_contextual_words(&trial);
     }
     if !own_words.is_empty() {
         *diagnostics = Diagnostics::default();
@@ -59,7 +80,7 @@ pub(crate) fn parse(tokens: &mut Tokens, files: &dyn Files, diagnostics: &mut Di
     domain
 }
 
-fn own_words(domain: &Domain) -> Vec<String> {
+fn declared_contextual_words(domain: &Domain) -> Vec<String> {
     let mut names = Vec::new();
     for declaration in &domain.declarations {
         names.push(&declaration.name.text);
@@ -71,6 +92,7 @@ fn own_words(domain: &Domain) -> Vec<String> {
 }
 
 impl Parser<'_> {
+    /// Reads the items up to the end of the present file.
     fn items(&mut self) {
         while self.token().kind != Kind::End && !self.diagnostics.is_full() {
             let start = self.position;
@@ -106,20 +128,23 @@ impl Parser<'_> {
     /// Moves past the item that starts at `start`: to its `;`, or to a declaration that follows the mistake.
     fn skip_item(&mut self, start: usize) {
         let failed_at = self.position;
-        (self.position, self.depth, self.is_before_block) = (start, 0, false);
+        self.position = start;
+        self.depth = 0;
+        self.is_before_block = false;
         let mut is_declaration = self.at_declaration();
         while self.token().kind != Kind::End {
-            let ends = self.at(";") || (self.at("}") && self.ahead(1).text != ",");
+            let passed_semicolon = self.at(";");
             self.position = if let Kind::Open(close) = self.token().kind { close } else { self.position + 1 };
-            let is_next_item = self.at_declaration() || self.at("#") || self.at("on") || self.at("when");
+            let at_declaration = self.at_declaration();
+            // The item is a declaration too if attributes or `pub` are all that came before the keyword.
+            is_declaration |= at_declaration && matches!(self.previous(), "]" | "pub");
             // A rule that is half typed takes the keyword of the next declaration for a variable.
-            let follows_header = ["]", "pub"].contains(&self.tokens.all[self.position - 1].text.as_str());
-            is_declaration |= self.at_declaration() && follows_header;
-            if !is_declaration && self.at_declaration() && self.ahead(1).text != "in" && self.position + 1 == failed_at
-            {
+            let took_keyword = at_declaration && self.position + 1 == failed_at && self.ahead(1).text != "in";
+            if took_keyword && !is_declaration {
                 return;
             }
-            if self.position >= failed_at && (ends && self.tokens.all[self.position - 1].text == ";" || is_next_item) {
+            let at_next_item = at_declaration || self.at_any(&["#", "on", "when"]);
+            if self.position >= failed_at && (passed_semicolon || at_next_item) {
                 return;
             }
         }
@@ -148,6 +173,7 @@ impl Parser<'_> {
             return Err(Diagnostic::error(at, "expected the name of a file, in double quotes"));
         };
         self.expect(";")?;
+        // A second parse must find the same tokens, and `Tokens::include` adds those of a file only once.
         let included = self.includes.entry(self.position).or_insert_with(|| self.tokens.include(&name, at, self.files));
         match included.clone() {
             Ok(Some(first)) => {

@@ -16,28 +16,33 @@ struct Argument {
 }
 
 impl Parser<'_> {
+    /// Square brackets, as a value or a pattern. `item` reads each item that is not a `..`.
     pub(super) fn list(&mut self, item: fn(&mut Self) -> Parsed<Expr>) -> Parsed<ExprKind> {
-        let items = self.bracketed("[", |parser| {
-            let start = parser.span();
-            if parser.ahead(1).text == "@" && parser.ahead(2).text == ".." {
-                let name = parser.name("a variable")?;
-                let rest = parser.variable(name)?;
-                parser.position += 2;
-                return parser.node(start, ExprKind::Rest(Some(rest.into())));
-            } else if parser.eat("..") {
-                let items = if parser.at(",") || parser.at("]") { None } else { Some(parser.expression()?.into()) };
-                return parser.node(start, ExprKind::Rest(items));
-            }
-            let item = item(parser)?;
-            if parser.at(";") {
-                return Err(Diagnostic::error(parser.span(), "rules have no `[item; n]`")
-                    .help("write `collect { item: _ in 0..n }`"));
-            }
-            Ok(item)
-        })?;
-        Ok(ExprKind::List(items))
+        self.bracketed("[", |parser| parser.list_item(item)).map(ExprKind::List)
     }
 
+    fn list_item(&mut self, item: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {
+        let start = self.span();
+        if self.ahead(1).text == "@" && self.ahead(2).text == ".." {
+            let name = self.name("a variable")?;
+            let rest = self.variable(name)?;
+            self.position += 2;
+            return self.node(start, ExprKind::Rest(Some(rest.into())));
+        }
+        if self.eat("..") {
+            let items = if self.at_any(&[",", "]"]) { None } else { Some(self.expression()?.into()) };
+            return self.node(start, ExprKind::Rest(items));
+        }
+        let item = item(self)?;
+        if self.at(";") {
+            return Err(
+                Diagnostic::error(self.span(), "rules have no `[item; n]`").help("write `collect { item: _ in 0..n }`")
+            );
+        }
+        Ok(item)
+    }
+
+    /// A name that has been read already, as an expression.
     pub(super) fn variable(&self, name: Name) -> Parsed<Expr> {
         let span = name.span;
         let variable = self.node(span, ExprKind::Named(Path { prefix: None, name }, Arguments::None))?;
@@ -48,9 +53,9 @@ impl Parser<'_> {
     pub(super) fn index(&mut self) -> Parsed<Expr> {
         self.expect("[")?;
         let start = self.span();
-        let low = if self.at("..") || self.at("..=") { None } else { Some(self.expression()?) };
+        let low = if self.at_any(&["..", "..="]) { None } else { Some(self.expression()?) };
         let index = match low {
-            Some(index) if !self.at("..") && !self.at("..=") => index,
+            Some(index) if !self.at_any(&["..", "..="]) => index,
             low => {
                 let inclusive = self.at("..=");
                 self.position += 1;
@@ -62,12 +67,13 @@ impl Parser<'_> {
         Ok(index)
     }
 
+    /// `format!("..", arguments)`.
     pub(super) fn format(&mut self) -> Parsed<ExprKind> {
         self.position += 2;
         self.expect("(")?;
         let span = self.span();
-        let Some(Literal::Text(text)) = (self.token().kind == Kind::Literal).then(|| self.literal()).transpose()?
-        else {
+        let literal = if self.token().kind == Kind::Literal { Some(self.literal()?) } else { None };
+        let Some(Literal::Text(text)) = literal else {
             return Err(Diagnostic::error(span, "`format!` starts with a string in double quotes"));
         };
         let mut arguments = Vec::new();
@@ -85,6 +91,7 @@ impl Parser<'_> {
         }
     }
 
+    /// Splits the string of a `format!` at its braces.
     fn pieces(&self, mut text: &str, span: Span, arguments: &mut [Argument]) -> Parsed<Vec<Piece>> {
         let mut pieces = Vec::new();
         let mut next_argument = 0;
@@ -102,7 +109,7 @@ impl Parser<'_> {
             let (name, format) = inside.split_once(':').unwrap_or((inside, ""));
             let position = if name.is_empty() { Some(next_argument) } else { name.parse().ok() };
             next_argument += usize::from(name.is_empty());
-            let value = self.formatted(name, position, span, arguments)?;
+            let value = self.placeholder_value(name, position, span, arguments)?;
             pieces.extend([Piece::Text(before.to_owned()), Piece::Value(value, format.to_owned())]);
             text = after;
         }
@@ -110,7 +117,8 @@ impl Parser<'_> {
         Ok(pieces)
     }
 
-    fn formatted(
+    /// What `{name}` shows: the argument at `position` or of that name, or else a variable.
+    fn placeholder_value(
         &self,
         name: &str,
         position: Option<usize>,
@@ -122,13 +130,17 @@ impl Parser<'_> {
         if let Some(argument) = position.or(named).and_then(|position| arguments.get_mut(position)) {
             argument.is_used = true;
             return Ok(argument.value.clone());
-        } else if position.is_some() {
+        }
+        if position.is_some() {
             return Err(Diagnostic::error(span, format!("this string needs more than {}", counted(count, "argument"))));
-        } else if !name.chars().all(unicode_ident::is_xid_continue) {
+        }
+        if !name.chars().all(unicode_ident::is_xid_continue) {
             return Err(Diagnostic::error(span, format!("`{name}` cannot stand between the braces"))
                 .help("only a name can: write `{}`, and put the expression after the string"));
         }
-        let name = Name { text: name.to_owned(), span };
-        Ok(if name.text == "now" { Expr { kind: ExprKind::Now, span, depth: 1 } } else { self.variable(name)? }.into())
+        if name == "now" {
+            return Ok(Expr { kind: ExprKind::Now, span, depth: 1 }.into());
+        }
+        Ok(self.variable(Name { text: name.to_owned(), span })?.into())
     }
 }

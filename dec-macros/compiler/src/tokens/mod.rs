@@ -1,15 +1,27 @@
 //! Pass 1: one flat list of tokens, from the macro's input and from included files.
 //!
+//! Brackets do not nest in the list. An opening one knows the position of its closing one, so the parser can skip a
+//! whole group at once. The macro's input comes first. Each included file is added when the parser reaches its `include`,
+//! and each of these parts has an `End` of its own:
+//!
+//! ```text
+//! 0    1  2  3        4        5  6    7       8  9        10   11     12  13
+//! mod  m  ;  include  "a.dec"  ;  End  fluent  F  (        u32  )      ;   End
+//!                                                 Open(11)      Close
+//! ```
+//!
 //! Included files have their own lexer because tokens that rustc makes from a string lose their line and column.
 
 mod files;
 mod lexer;
+mod location;
 mod stream;
+mod text;
 
-use std::ops::Range;
 use std::path::PathBuf;
 
 pub use files::{Disk, Files};
+pub use location::Location;
 
 use crate::diagnostic::Diagnostic;
 use crate::limits;
@@ -27,17 +39,27 @@ pub(crate) enum Kind {
     End,
 }
 
+impl Kind {
+    /// An opening bracket as it is read. [`Tokens::push`] fills in the position when the closing one comes.
+    const OPEN: Kind = Kind::Open(0);
+}
+
 pub(crate) struct Token {
     pub kind: Kind,
     pub text: String,
     origin: Origin,
 }
 
+/// Where a token was read. Lines and columns count from 1, and columns count characters.
 #[derive(Clone, Copy)]
 enum Origin {
     Macro(proc_macro2::Span),
-    File { file: usize, line: u32, column: u32 },
+    File { file: FileId, line: u32, column: u32 },
 }
+
+/// A position in `Tokens::files`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct FileId(usize);
 
 struct File {
     /// As the user wrote it.
@@ -48,24 +70,13 @@ struct File {
     included_at: Option<Span>,
 }
 
-/// Where a token stands.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Location {
-    /// The file's name.
-    pub file: String,
-    /// Counted from 1.
-    pub line: u32,
-    /// Counted from 1.
-    pub column: u32,
-}
-
 /// The tokens of a domain.
 #[derive(Default)]
 pub struct Tokens {
     pub(crate) all: Vec<Token>,
     files: Vec<File>,
     /// The opening brackets that are not yet closed.
-    open: Vec<usize>,
+    unclosed: Vec<usize>,
 }
 
 /// Longest first, so that `..=` is not read as `..`.
@@ -73,163 +84,68 @@ const OPERATORS: [&str; 15] =
     ["..=", "..", "::", "=>", "->", "==", "!=", "<=", ">=", "+=", "-=", "*=", "/=", "||", "&&"];
 
 impl Tokens {
+    /// Adds a token, and pairs brackets. It is added even if it is an error, so that the error can point at it.
     fn push(&mut self, kind: Kind, text: String, origin: Origin) -> Result<(), Diagnostic> {
         let position = self.all.len();
         self.all.push(Token { kind, text, origin });
-        let error = |message: String| Err(Diagnostic::error(Span::at(position), message));
-        match kind {
-            _ if position >= limits::DOMAIN_TOKENS => {
-                return error(format!("the domain is longer than the limit of {} tokens", limits::DOMAIN_TOKENS));
-            }
-            Kind::Open(_) if self.open.len() >= limits::NESTING => {
-                return error(format!("brackets nest deeper than the limit of {}", limits::NESTING));
-            }
-            Kind::Open(_) => self.open.push(position),
-            Kind::Close => match self.open.pop() {
-                Some(open) if closer(&self.all[open].text) == self.all[position].text => {
-                    self.all[open].kind = Kind::Open(position);
-                }
-                _ => return error(format!("this `{}` closes nothing", self.all[position].text)),
-            },
-            Kind::End => {
-                if let Some(open) = self.open.pop() {
-                    return Err(Diagnostic::error(
-                        Span::at(open),
-                        format!("this `{}` is never closed", self.all[open].text),
-                    ));
-                }
-            }
-            Kind::Word | Kind::Literal | Kind::Punct => {}
+        if position >= limits::DOMAIN_TOKENS {
+            let message = format!("the domain is longer than the limit of {} tokens", limits::DOMAIN_TOKENS);
+            return Err(Diagnostic::error(Span::at(position), message));
         }
+        match kind {
+            Kind::Open(_) => self.open_bracket(position),
+            Kind::Close => self.close_bracket(position),
+            Kind::End => self.check_all_closed(),
+            Kind::Word | Kind::Literal | Kind::Punct => Ok(()),
+        }
+    }
+
+    fn open_bracket(&mut self, position: usize) -> Result<(), Diagnostic> {
+        if self.unclosed.len() >= limits::NESTING {
+            let message = format!("brackets nest deeper than the limit of {}", limits::NESTING);
+            return Err(Diagnostic::error(Span::at(position), message));
+        }
+        self.unclosed.push(position);
         Ok(())
     }
 
-    fn range(span: Span) -> Range<usize> {
-        span.first as usize..span.last as usize + 1
-    }
-
-    /// The tokens as one line, spaced the same way however they were written.
-    pub fn text(&self, span: Span) -> String {
-        let tokens = &self.all[Tokens::range(span)];
-        let mut text = String::new();
-        for (position, token) in tokens.iter().enumerate() {
-            if position > 0
-                && is_spaced(position.checked_sub(2).map(|before| &tokens[before]), &tokens[position - 1], token)
-            {
-                text.push(' ');
+    fn close_bracket(&mut self, position: usize) -> Result<(), Diagnostic> {
+        let bracket = &self.all[position].text;
+        match self.unclosed.pop() {
+            Some(open) if closer(&self.all[open].text) == bracket => {
+                self.all[open].kind = Kind::Open(position);
+                Ok(())
             }
-            text.push_str(&token.text);
-        }
-        text
-    }
-
-    /// A hash of the tokens alone, so that layout and comments do not change it.
-    pub(crate) fn hash(&self, span: Span) -> u64 {
-        let tokens = self.all[Tokens::range(span)].iter().filter(|token| token.text != ";");
-        tokens.fold(0, |state, token| dec_program::mix(state, dec_program::hash_text(&token.text)))
-    }
-
-    /// Where the span starts.
-    pub fn locate(&self, span: Span) -> Location {
-        match self.all[span.first as usize].origin {
-            Origin::File { file, line, column } => Location { file: self.files[file].name.clone(), line, column },
-            Origin::Macro(origin) => {
-                let start = origin.start();
-                Location { file: origin.file(), line: start.line as u32, column: start.column as u32 + 1 }
-            }
+            _ => Err(Diagnostic::error(Span::at(position), format!("this `{bracket}` closes nothing"))),
         }
     }
 
-    /// `line 12`, with the file's name if it is an included one.
-    pub(crate) fn cite(&self, span: Span) -> String {
-        let location = self.locate(span);
-        match self.file_of(span) {
-            Some(_) => format!("{}:{}", location.file, location.line),
-            None => format!("line {}", location.line),
+    fn check_all_closed(&mut self) -> Result<(), Diagnostic> {
+        let Some(open) = self.unclosed.pop() else { return Ok(()) };
+        Err(Diagnostic::error(Span::at(open), format!("this `{}` is never closed", self.all[open].text)))
+    }
+
+    fn add_file(&mut self, file: File) -> FileId {
+        self.files.push(file);
+        FileId(self.files.len() - 1)
+    }
+
+    fn file(&self, id: FileId) -> &File {
+        &self.files[id.0]
+    }
+
+    /// The position after this token, or after the brackets that it opens.
+    pub(crate) fn after_tree(&self, position: usize) -> usize {
+        match self.all[position].kind {
+            Kind::Open(close) => close + 1,
+            _ => position + 1,
         }
-    }
-
-    /// For a span in an included file, which rustc cannot show: its place, and its line with the span marked.
-    pub fn excerpt(&self, span: Span) -> Option<String> {
-        const SHOWN: usize = 200;
-        let file = &self.files[self.file_of(span)?];
-        let Location { line, column, .. } = self.locate(span);
-        let source = file.text.lines().nth(line as usize - 1).unwrap_or("").replace('\t', " ");
-        let skipped = (column as usize - 1).saturating_sub(SHOWN / 2);
-        let shown: String = source.chars().skip(skipped).take(SHOWN).collect();
-        let end = self.locate(Span::at(span.last as usize));
-        let end_column = if end.line == line {
-            end.column as usize + self.all[span.last as usize].text.chars().count()
-        } else {
-            usize::MAX
-        };
-        let indent = column as usize - 1 - skipped;
-        let marked =
-            end_column.saturating_sub(column as usize).min(shown.chars().count().saturating_sub(indent)).max(1);
-        let gutter = " ".repeat(line.to_string().len());
-        Some(format!(
-            "in {}:{line}:{column}\n{line} | {shown}\n{gutter} | {}{}",
-            file.name,
-            " ".repeat(indent),
-            "^".repeat(marked)
-        ))
-    }
-
-    /// Whether the span is in the macro's own input, and not in a file.
-    pub fn is_in_macro(&self, span: Span) -> bool {
-        self.file_of(span).is_none()
-    }
-
-    fn file_of(&self, span: Span) -> Option<usize> {
-        match self.all[span.first as usize].origin {
-            Origin::File { file, .. } => Some(file),
-            Origin::Macro(_) => None,
-        }
-    }
-
-    /// The first and last of the macro's tokens that the span covers. For an included file, that is its `include`.
-    pub fn macro_spans(&self, span: Span) -> (proc_macro2::Span, proc_macro2::Span) {
-        let origin = |token: u32| self.all[token as usize].origin;
-        match (origin(span.first), origin(span.last)) {
-            (Origin::Macro(first), Origin::Macro(last)) => (first, last),
-            _ => match self.file_of(span).and_then(|file| self.files[file].included_at) {
-                Some(include) => self.macro_spans(include),
-                None => (proc_macro2::Span::call_site(), proc_macro2::Span::call_site()),
-            },
-        }
-    }
-
-    /// For a span in a file: the file's name and text, and the bytes that the span covers.
-    pub fn source(&self, span: Span) -> Option<(&str, &str, Range<usize>)> {
-        let file = &self.files[self.file_of(span)?];
-        let offset = |token: u32| {
-            let Location { line, column, .. } = self.locate(Span::at(token as usize));
-            let start: usize = file.text.split_inclusive('\n').take(line as usize - 1).map(str::len).sum();
-            file.text[start..]
-                .char_indices()
-                .nth(column as usize - 1)
-                .map_or(file.text.len(), |(offset, _)| start + offset)
-        };
-        let (start, end) = (offset(span.first), offset(span.last) + self.all[span.last as usize].text.len());
-        Some((&file.name, &file.text, start..file.text.floor_char_boundary(end).max(start)))
     }
 
     /// Each token that is this word.
     pub fn occurrences(&self, word: &str) -> impl Iterator<Item = Span> {
         let is_word = move |&position: &usize| self.all[position].text == word;
         (0..self.all.len()).filter(is_word).map(Span::at)
-    }
-
-    /// The macro's input as text with each token on its own line, and a path from which its includes are found.
-    pub fn own_text(&self) -> (String, PathBuf) {
-        let (mut text, mut line) = (String::new(), 1);
-        for (position, token) in self.all.iter().enumerate().take_while(|(_, token)| token.kind != Kind::End) {
-            let own = self.locate(Span::at(position)).line as usize;
-            text += &("\n".repeat(own.saturating_sub(line)) + " " + &token.text.replace("$crate", "crate"));
-            line = line.max(own) + token.text.matches('\n').count();
-        }
-        let directory = self.directory_of(Span::default());
-        (text, std::path::absolute(&directory).unwrap_or(directory).join("declare!"))
     }
 
     /// The included files, so that a build can watch them.
@@ -243,21 +159,5 @@ pub(crate) fn closer(opener: &str) -> &'static str {
         "(" => ")",
         "[" => "]",
         _ => "}",
-    }
-}
-
-fn is_spaced(earlier: Option<&Token>, before: &Token, token: &Token) -> bool {
-    const KEYWORDS: [&str; 12] =
-        ["if", "in", "let", "when", "while", "never", "requires", "from", "after", "at", "every", "during"];
-    let ends_value = |token: &Token| match token.kind {
-        Kind::Word => !KEYWORDS.contains(&token.text.as_str()),
-        kind => matches!(kind, Kind::Literal | Kind::Close),
-    };
-    match (before.text.as_str(), token.text.as_str()) {
-        (_, "," | ";" | ")" | "]" | "." | ":" | "::" | ".." | "..=")
-        | ("(" | "[" | "." | "!" | "::" | ".." | "..=" | "#", _) => false,
-        ("-", _) => earlier.is_some_and(ends_value),
-        (_, "(") => !(before.kind == Kind::Word && ends_value(before)),
-        _ => true,
     }
 }

@@ -38,18 +38,19 @@ impl Tokens {
             Delimiter::None if group.stream().into_iter().any(|tree| is_arithmetic(&tree)) => "(",
             Delimiter::None => return self.read_trees(group.stream()),
         };
-        self.push(Kind::Open(0), opener.to_owned(), Origin::Macro(group.span_open()))?;
+        self.push(Kind::OPEN, opener.to_owned(), Origin::Macro(group.span_open()))?;
         self.read_trees(group.stream())?;
         self.push(Kind::Close, closer(opener).to_owned(), Origin::Macro(group.span_close()))
     }
 
     /// The tokens as Rust, for attributes and paths that go into generated code.
     pub fn rust(&self, span: Span) -> TokenStream {
-        let words: Vec<&str> = self.all[Tokens::range(span)].iter().map(|token| token.text.as_str()).collect();
+        let words: Vec<&str> = self.all[span.positions()].iter().map(|token| token.text.as_str()).collect();
         let source = words.join(" ").replace("$crate", "crate").replace("' static", "'static");
         // syn catches the panic with which rustc meets some malformed literals.
         let stream = syn::parse_str::<TokenStream>(&source).unwrap_or_default();
-        respan(stream, self.macro_spans(Span::at(span.last as usize)).0)
+        let (last_token, _) = self.macro_spans(Span::at(span.last as usize));
+        respan(stream, last_token)
     }
 }
 
@@ -57,6 +58,7 @@ fn is_arithmetic(tree: &TokenTree) -> bool {
     matches!(tree, TokenTree::Punct(punct) if "+-*/%".contains(punct.as_char()))
 }
 
+/// rustc hands over an operator one character at a time. This takes those that belong with `punct`.
 fn operator(mut punct: Punct, trees: &mut Peekable<IntoIter>) -> String {
     let mut text = punct.as_char().to_string();
     while punct.spacing() == Spacing::Joint {
@@ -72,6 +74,7 @@ fn operator(mut punct: Punct, trees: &mut Peekable<IntoIter>) -> String {
     text
 }
 
+/// Gives every token this span, at any depth.
 fn respan(stream: TokenStream, span: proc_macro2::Span) -> TokenStream {
     let move_tree = |mut tree: TokenTree| {
         if let TokenTree::Group(group) = &tree {
