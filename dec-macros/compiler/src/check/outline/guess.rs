@@ -1,4 +1,12 @@
 //! Finds types from the tokens round a name, for rules that the checker could not finish.
+//!
+//! The types that the checker noted come first. A variable that has none takes the first that its neighbours suggest:
+//!
+//! ```text
+//! Hit(unit)             `unit` has the type of that argument
+//! d in Dir              `d` is a `Dir`
+//! At(unit) == pos       `pos` has the type of the value of `At`, and so has `p` in `let p = At(unit)`
+//! ```
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -25,7 +33,7 @@ pub(super) struct Guesser<'a> {
 
 impl<'a> Guesser<'a> {
     pub fn new(declarations: &'a Declarations, tokens: &'a Tokens, extent: Span) -> Self {
-        let extent = extent.first as usize..extent.last as usize + 1;
+        let extent = extent.positions();
         let mut guesser = Guesser { declarations, tokens, extent, openers: HashMap::new(), types: HashMap::new() };
         for position in guesser.positions() {
             if let Kind::Open(close) = tokens.all[position].kind {
@@ -49,11 +57,13 @@ impl<'a> Guesser<'a> {
         self.extent.clone()
     }
 
+    /// Without any `r#`.
     pub fn text(&self, position: usize) -> &'a str {
         let text = if self.extent.contains(&position) { self.tokens.all[position].text.as_str() } else { "" };
         text.strip_prefix("r#").unwrap_or(text)
     }
 
+    /// The text of the token before this one.
     pub fn before(&self, position: usize) -> &'a str {
         self.text(position.wrapping_sub(1))
     }
@@ -71,7 +81,7 @@ impl<'a> Guesser<'a> {
             if self.text(position) == "," {
                 starts.push(position + 1);
             }
-            position = if let Kind::Open(inner) = self.tokens.all[position].kind { inner + 1 } else { position + 1 };
+            position = self.tokens.after_tree(position);
         }
         starts
     }
@@ -99,6 +109,7 @@ impl<'a> Guesser<'a> {
 
     /// The type of the fluent, call, constant, variable or field that ends before this token.
     pub fn type_before(&self, position: usize) -> Option<Type> {
+        // Go back over the fields of `At(unit).pos.x` to the name, and then forward with its type.
         let mut last = position.checked_sub(1)?;
         let mut fields = Vec::new();
         while self.before(last) == "." && fields.len() < limits::DEPTH {
@@ -114,6 +125,7 @@ impl<'a> Guesser<'a> {
         Some(ty)
     }
 
+    /// The type of the value that the name at this position gives.
     fn result_of(&self, name: usize) -> Option<Type> {
         match self.declarations.meanings.get(self.text(name)) {
             Some(&Meaning::Predicate(table)) => self.declarations.predicates[table].predicate.value.clone(),
@@ -124,6 +136,7 @@ impl<'a> Guesser<'a> {
         }
     }
 
+    /// Gives the variable at this position a type, unless it has one.
     fn guess(&mut self, position: usize, ty: Option<Type>) {
         let text = self.text(position);
         if let Some(ty) = ty.filter(|_| self.is_word(position) && self.declarations.is_variable(text)) {
@@ -157,13 +170,13 @@ impl<'a> Guesser<'a> {
             (_, "in" | ":") => {
                 let name = Name { text: self.text(position + 2).to_owned(), span: Span::default() };
                 let is_declared = matches!(self.declarations.meanings.get(&name.text), Some(Meaning::Type(_)));
-                is_declared.then(|| self.declarations.named_type(&name).ok())?
+                if is_declared { self.declarations.named_type(&name).ok() } else { None }
             }
             ("==", next) if next != "." => self.type_before(position - 1),
             ("let", "=") => {
                 let mut end = position + 2;
                 while !matches!(self.text(end), "," | ";" | "=>" | "") {
-                    end = if let Kind::Open(close) = self.tokens.all[end].kind { close + 1 } else { end + 1 };
+                    end = self.tokens.after_tree(end);
                 }
                 self.type_before(end)
             }

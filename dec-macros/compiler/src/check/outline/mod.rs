@@ -11,6 +11,7 @@
 mod guess;
 mod mention;
 mod reader;
+mod words;
 
 use std::collections::{HashMap, HashSet};
 
@@ -26,6 +27,7 @@ use reader::Reader;
 
 pub(crate) fn outline(domain: &ast::Domain, declarations: &Declarations, tokens: &Tokens) -> Outline {
     let mut outline = Outline::default();
+    // The generated items have these tokens already, so they are no mentions.
     let mut declaring = HashSet::new();
     declaring.extend(domain.header.iter().map(|header| header.name.span));
     for declaration in &domain.declarations {
@@ -35,7 +37,7 @@ pub(crate) fn outline(domain: &ast::Domain, declarations: &Declarations, tokens:
         outline.functions.extend(signature(declaration, declarations));
     }
     declaring.extend(outline.members.values());
-    let skipped: HashSet<usize> = declaring.iter().flat_map(|span| span.first as usize..=span.last as usize).collect();
+    let skipped: HashSet<usize> = declaring.iter().flat_map(|span| span.positions()).collect();
     for &extent in domain.extents.iter().filter(|&&extent| tokens.is_in_macro(extent)) {
         outline.items.push(Reader::new(declarations, tokens, extent).mentions(&skipped));
     }
@@ -59,6 +61,7 @@ fn other_names(declaration: &ast::Declaration) -> Vec<Span> {
     }
 }
 
+/// Notes where each variant and named field of the declaration stands.
 fn add_members(declaration: &ast::Declaration, members: &mut HashMap<String, Span>) {
     let mut add_fields = |owner: &str, fields: &[ast::Field]| {
         for name in fields.iter().flat_map(|field| &field.name) {
@@ -78,6 +81,7 @@ fn add_members(declaration: &ast::Declaration, members: &mut HashMap<String, Spa
     }
 }
 
+/// Nothing unless it declares a function.
 fn signature(declaration: &ast::Declaration, declarations: &Declarations) -> Option<Signature> {
     let (DeclarationKind::Fn { arguments, result, .. } | DeclarationKind::ExternFn { arguments, result, .. }) =
         &declaration.kind

@@ -1,29 +1,16 @@
 //! Goes through the tokens of one rule or declaration.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::LazyLock;
 
 use dec_program::{Definition, Field, Type};
 
 use super::guess::Guesser;
 use super::mention::{Mention, Word};
+use super::words::{self, BUILT_IN_CALLS, BUILT_IN_NAMES};
 use crate::check::declarations::{Declarations, Meaning};
 use crate::check::notes::Note;
 use crate::span::Span;
 use crate::tokens::{Kind, Tokens};
-
-/// These are variables only where the checker has found them to be.
-const KEYWORDS: &str = "after as assign at believes bool by char choose collect const count default derived during else \
-    enum event every extern f32 f64 false finally fluent fn for forget from glam goal happens i16 i32 i64 i8 if in include \
-    initially initiates input invariant isize kinetic let match max maximize min minimize mod momentary never now on one_of \
-    output pick priority product pub ref relation releases requires search sensed senses starts stops struct sum \
-    terminates throughout true type u16 u32 u64 u8 use usize weight when while with within _";
-
-/// These mean something of their own before a bracket, unless the domain declares them.
-const BUILT_IN_CALLS: [&str; 8] = ["age", "ago", "format", "fresh", "matches", "random", "times", "vec"];
-
-/// Names of the language that start with a capital.
-const BUILT_IN_NAMES: [&str; 6] = ["None", "Option", "Some", "String", "Time", "Vec"];
 
 /// What stands for a name that has yet to be typed.
 const MISSING: &str = "__missing";
@@ -51,12 +38,14 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// `skipped` has the positions of the tokens that declare something.
     pub fn mentions(mut self, skipped: &HashSet<usize>) -> Vec<Mention> {
         for position in self.guesser.positions() {
             if skipped.contains(&position) || self.taken.contains(&position) {
                 continue;
             }
             match (self.tokens.all[position].kind, self.guesser.text(position)) {
+                // The words of an attribute or of `pub(..)` are not the domain's.
                 (Kind::Open(close), _) if matches!(self.guesser.before(position), "#" | "pub") => {
                     self.taken.extend(position..close);
                 }
@@ -83,10 +72,10 @@ impl<'a> Reader<'a> {
     }
 
     fn is_keyword(&self, position: usize) -> bool {
-        static ALL: LazyLock<HashSet<&str>> = LazyLock::new(|| KEYWORDS.split(' ').collect());
-        ALL.contains(self.guesser.text(position))
+        words::is_keyword(self.guesser.text(position))
     }
 
+    /// Adds the mention of what follows a `.`.
     fn field(&mut self, dot: usize) {
         if self.guesser.is_word(dot + 1) && self.guesser.text(dot + 2) == "(" {
             // The methods of rules are not Rust's.
@@ -103,6 +92,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Adds the mention of a word that starts a path, unless it is a word of the language.
     fn name(&mut self, position: usize) {
         let text = self.guesser.text(position);
         let next = self.guesser.text(position + 1);
@@ -117,10 +107,10 @@ impl<'a> Reader<'a> {
             }
             Some(Meaning::Type(ty)) => match self.declarations.definition(ty) {
                 Some(Definition::Struct(fields)) if next == "{" => self.constructor(vec![word], fields, position),
-                _ if self.variant(position) => {}
+                _ if self.try_variant(position) => {}
                 _ => self.mentions.push(Mention::Type(word)),
             },
-            _ if self.variant(position) => {}
+            _ if self.try_variant(position) => {}
             Some(Meaning::Lent(_)) => self.mentions.push(Mention::Type(word)),
             Some(meaning) if meaning.is_function() && next != "(" => self.variable(position),
             Some(_) => self.mentions.push(Mention::Value(vec![word])),
@@ -132,8 +122,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Returns whether the token is a variant that stands without its enum.
-    fn variant(&mut self, position: usize) -> bool {
+    /// If the token is a variant that stands without its enum, adds its mention and returns true.
+    fn try_variant(&mut self, position: usize) -> bool {
         let text = self.guesser.text(position);
         let Some(owners) = self.declarations.variants.get(text) else { return false };
         let mut owners = owners.iter().map(|&(sort, _)| Type::Sort(sort));
@@ -151,7 +141,8 @@ impl<'a> Reader<'a> {
     /// A path that ends at the token `last`, and builds something with these fields.
     fn constructor(&mut self, path: Vec<Word>, fields: &[Field], last: usize) {
         if fields.iter().all(|field| field.name.is_none()) {
-            return self.mentions.push(Mention::Value(path));
+            self.mentions.push(Mention::Value(path));
+            return;
         }
         let mut names = Vec::new();
         let parts = if self.guesser.text(last + 1) == "{" { self.guesser.parts(last + 1) } else { Vec::new() };
@@ -172,13 +163,15 @@ impl<'a> Reader<'a> {
         let ty = self.guesser.type_of_variable(position);
         let earlier = self.variables.get(text);
         if earlier.is_some_and(|earlier| ty.is_none() || *earlier == ty) {
-            return self.mentions.push(Mention::Value(vec![word]));
+            self.mentions.push(Mention::Value(vec![word]));
+            return;
         }
         self.variables.insert(text, ty.clone());
         self.mentions.push(Mention::NewVariable(word, ty));
     }
 }
 
+/// A word that has no token.
 fn implied(text: &str) -> Word {
     Word { text: text.to_owned(), span: None }
 }
