@@ -77,11 +77,12 @@ pub fn check_text(name: &str, text: &str, files: &dyn Files) -> Result<Checked, 
         is_lent: declared.is_lent,
     };
     let variables = &checked.pools.variables;
+    let declarations = checked.declarations;
     Ok(Checked {
-        sorts: checked.declarations.sorts,
-        declarations: checked.declarations.predicates.into_iter().map(declaration).collect(),
-        functions: checked.declarations.functions.into_iter().map(|(name, _)| name).collect(),
-        forgotten_in_lists: checked.declarations.forgotten_in_lists,
+        sorts: declarations.sorts,
+        declarations: declarations.predicates.into_iter().map(declaration).collect(),
+        functions: declarations.functions.into_iter().map(|(name, _)| name).collect(),
+        forgotten_in_lists: declarations.forgotten_in_lists,
         rules: checked.rules.into_iter().map(|rule| (tokens.locate(rule.span).line, rule)).collect(),
         variables: (0..).take(variables.len()).map(|var| variables.kind(Term::Var(var))).collect(),
         texts: checked.pools.texts.into_iter().map(|(text, handle)| (handle, text)).collect(),

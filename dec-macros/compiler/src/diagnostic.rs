@@ -61,6 +61,7 @@ impl Lint {
         !matches!(self, Lint::SingleUseVariable | Lint::UncausedEvent | Lint::ImpossibleFluent)
     }
 
+    /// Whether `#[allow(name)]` or `#[warn(name)]` applies to it.
     pub(crate) fn is_named(self, name: &str) -> bool {
         self.name() == name || (self.is_trap() && name == Lint::TRAPS)
     }
@@ -89,6 +90,7 @@ impl Diagnostic {
         Diagnostic { lint: Some(lint), ..Diagnostic::error(span, message) }
     }
 
+    /// Adds a line to the message.
     pub(crate) fn detail(mut self, line: impl AsRef<str>) -> Self {
         let _ = write!(self.message, "\n{}", line.as_ref());
         self
@@ -117,6 +119,7 @@ pub(crate) struct Diagnostics {
 }
 
 impl Diagnostics {
+    /// Drops a repeat, since a rule may be checked more than once, and all that comes after the limit of errors.
     pub fn push(&mut self, diagnostic: Diagnostic) {
         if !self.is_full() && self.seen.insert((diagnostic.span, diagnostic.message.clone())) {
             self.errors += usize::from(diagnostic.lint.is_none());
@@ -138,13 +141,14 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// The candidate that `name` is most likely a misspelling of. Case is ignored, and one letter in three may be wrong.
 pub(crate) fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    const LONGEST: usize = 64;
-    let letters = |text: &str| text.to_lowercase().chars().take(LONGEST).collect::<String>();
+    // The distance takes quadratic time.
+    const LETTERS_COMPARED: usize = 64;
+    let letters = |text: &str| text.to_lowercase().chars().take(LETTERS_COMPARED).collect::<String>();
     let wanted = letters(name);
-    let allowed = (wanted.chars().count() + 1) / 3;
-    let scored = candidates
-        .filter(|candidate| *candidate != name)
-        .map(|candidate| (strsim::osa_distance(&wanted, &letters(candidate)), candidate));
-    scored.filter(|(distance, _)| *distance <= allowed).min().map(|(_, candidate)| candidate)
+    let most_edits = (wanted.chars().count() + 1) / 3;
+    let others = candidates.filter(|candidate| *candidate != name);
+    let (edits, nearest) = others.map(|other| (strsim::osa_distance(&wanted, &letters(other)), other)).min()?;
+    (edits <= most_edits).then_some(nearest)
 }

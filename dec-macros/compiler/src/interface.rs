@@ -1,6 +1,6 @@
 //! What the macro needs to generate a domain's Rust items. It exists even when the rules have errors.
 
-use dec_program::{SortId, Sorts, TableId, Type, Word};
+use dec_program::{Field, SortId, Sorts, TableId, Type, Word};
 
 pub use crate::parse::ast::{Attribute, Header, Name, PredicateKind};
 use crate::span::Span;
@@ -64,7 +64,7 @@ pub struct Function {
     /// Its position among them.
     pub position: usize,
     /// Its arguments.
-    pub arguments: Vec<dec_program::Field>,
+    pub arguments: Vec<Field>,
     /// Each `extern ref` that it takes, with its position among all its arguments. Rules pass them before the others.
     pub lent: Vec<(usize, TableId)>,
     /// The type of its result.
@@ -81,7 +81,7 @@ pub struct Predicate {
     /// Its kind.
     pub kind: PredicateKind,
     /// Its arguments.
-    pub arguments: Vec<dec_program::Field>,
+    pub arguments: Vec<Field>,
     /// The type of its value.
     pub value: Option<Type>,
     /// Whether it is a relation that rules compute, as against one of fixed facts.
@@ -93,34 +93,33 @@ pub struct Predicate {
 }
 
 impl Interface {
-    /// Each declaration with a hash of all that the game's code relies on. The value of a constant is not part of that.
+    /// Each declaration with a hash of all that the game's code relies on. A reload is refused if one of them changes.
     pub fn shapes(&self, tokens: &Tokens) -> impl Iterator<Item = (&Name, u64)> {
-        let types = |fields: &[dec_program::Field]| fields.iter().map(|field| field.ty.clone()).collect::<Vec<_>>();
         self.items.iter().filter_map(move |item| {
-            let shape = match &item.kind {
-                ItemKind::Struct(sort, _)
-                | ItemKind::Enum(sort, _)
-                | ItemKind::Union(sort, _)
-                | ItemKind::Vector(sort) => {
-                    format!("{sort} {:?}", self.sorts.all[*sort].definition)
-                }
-                ItemKind::Alias(ty) => format!("{ty:?}"),
-                ItemKind::ExternType(position, path) => format!("{position} {}", tokens.hash(*path)),
-                ItemKind::ExternRef(table, path) => format!("{table} {}", tokens.hash(*path)),
-                ItemKind::Function(function) | ItemKind::ExternConst(function) => {
-                    let path = tokens.hash(function.path);
-                    format!(
-                        "{:?}",
-                        (function.position, types(&function.arguments), &function.lent, &function.result, path)
-                    )
-                }
-                ItemKind::Predicate(own) => format!(
-                    "{:?}",
-                    (own.table, own.kind, types(&own.arguments), &own.value, own.computed, own.unobserved, own.counted)
-                ),
-                ItemKind::Const(..) | ItemKind::Broken => return None,
-            };
+            let shape = self.shape(item, tokens)?;
             Some((&item.name, dec_program::hash_text(&shape)))
+        })
+    }
+
+    /// Nothing for a constant, which a reload may change.
+    fn shape(&self, item: &Item, tokens: &Tokens) -> Option<String> {
+        let types = |fields: &[Field]| fields.iter().map(|field| field.ty.clone()).collect::<Vec<_>>();
+        Some(match &item.kind {
+            ItemKind::Struct(sort, _) | ItemKind::Enum(sort, _) | ItemKind::Union(sort, _) | ItemKind::Vector(sort) => {
+                format!("{sort} {:?}", self.sorts.all[*sort].definition)
+            }
+            ItemKind::Alias(ty) => format!("{ty:?}"),
+            ItemKind::ExternType(position, path) => format!("{position} {}", tokens.hash(*path)),
+            ItemKind::ExternRef(table, path) => format!("{table} {}", tokens.hash(*path)),
+            ItemKind::Function(function) | ItemKind::ExternConst(function) => {
+                let Function { position, arguments, lent, result, path } = function;
+                format!("{:?}", (position, types(arguments), lent, result, tokens.hash(*path)))
+            }
+            ItemKind::Predicate(predicate) => {
+                let Predicate { table, kind, arguments, value, computed, unobserved, counted } = predicate;
+                format!("{:?}", (table, kind, types(arguments), value, computed, unobserved, counted))
+            }
+            ItemKind::Const(..) | ItemKind::Broken => return None,
         })
     }
 }

@@ -1,8 +1,18 @@
 //! The compiler behind dec's `declare!`. It has no stable interface; games depend on `dec-runtime`.
 //!
-//! Data flows through one folder for each pass:
-//! `tokens`, `parse`, `check`, `lower` (to the core in `logic`), `stratify`, `optimise`, and then `asp`, `plan`
-//! and `search`.
+//! Data flows through one folder for each pass, and no pass reaches back:
+//!
+//! | pass | makes |
+//! |---|---|
+//! | `tokens` | one list of tokens, from the macro's input and the included files |
+//! | `parse` | a syntax tree |
+//! | `check` | typed rules, and the [`interface`] from which the macro writes Rust items |
+//! | `lower` | rules of the core language in `logic`, which has no sugar |
+//! | `stratify` | an order in which each rule reads only what is complete |
+//! | `optimise` | core rules that mean the same and are quicker to keep up |
+//! | `plan`, `search`, `asp` | the [`Program`] that the runtime loads, and its text for clingo |
+//!
+//! The passes up to `stratify` report mistakes and go on. The later ones run only if there are none.
 
 mod agent;
 mod asp;
@@ -36,6 +46,9 @@ pub use tokens::{Disk, Files, Location, Tokens};
 use check::{Checked, Notes};
 use diagnostic::Diagnostics;
 use interface::Interface;
+use logic::Logic;
+use lower::Lowered;
+use stratify::Strata;
 
 /// All that the compiler makes of a domain.
 pub struct Compiled {
@@ -79,6 +92,7 @@ pub fn compile_text_at(name: &str, path: &std::path::Path, text: &str, files: &d
     compile(tokens, read, files, Purpose::Program)
 }
 
+/// `read` is the outcome of reading `tokens`.
 fn compile(mut tokens: Tokens, read: Result<(), Diagnostic>, files: &dyn Files, purpose: Purpose) -> Compiled {
     if let Err(error) = read {
         return Compiled {
@@ -98,6 +112,8 @@ fn compile(mut tokens: Tokens, read: Result<(), Diagnostic>, files: &dyn Files, 
     let name = interface.header.as_ref().map_or("", |header| &header.name.text);
     let is_left_to_the_build = is_for_editor && domain.rules.len() > limits::RULES_STRATIFIED_IN_EDITOR;
     let output = if is_left_to_the_build { None } else { generate(&checked, name, &tokens, purpose, &mut diagnostics) };
+
+    // A warning may well be a result of an error, so warnings wait until there are none.
     let has_errors = diagnostics.has_errors();
     let mut diagnostics = diagnostics.all;
     diagnostics.retain(|diagnostic| diagnostic.lint.is_none() == has_errors);
@@ -105,6 +121,8 @@ fn compile(mut tokens: Tokens, read: Result<(), Diagnostic>, files: &dyn Files, 
     Compiled { tokens, interface, diagnostics, output, outline }
 }
 
+/// Runs the passes after `check`, and returns the program and its ASP text.
+///
 /// The rules that passed their checks are stratified even if others did not, so that one build shows every mistake.
 fn generate(
     checked: &Checked,
@@ -115,34 +133,77 @@ fn generate(
 ) -> Option<(Program, String)> {
     let mut lowered = lower::lower(checked, &mut asp::predicate_names());
     agent::check(&lowered.logic, checked, diagnostics);
-    let mut logic = lowered.logic.clone();
-    let mut sources = sources(checked, tokens);
-    let mut strata = stratify::stratify(&mut logic);
-    if strata.is_err() && stratify::allow_improving(&mut lowered.logic) {
-        logic = lowered.logic.clone();
-        strata = stratify::stratify(&mut logic);
-    }
-    if let Ok(strata) = &strata {
-        note_strata(&mut sources.all, &logic, strata);
-    }
-    let is_stratified = strata.is_ok();
-    if !is_stratified {
-        stratify::explain(&lowered.logic, checked, tokens, diagnostics);
-    } else {
-        search::check(&lowered, checked, tokens, diagnostics);
+    let stratified = stratified(&mut lowered.logic);
+    match stratified {
+        Some(_) => search::check(&lowered, checked, tokens, diagnostics),
+        None => stratify::explain(&lowered.logic, checked, tokens, diagnostics),
     }
     if diagnostics.has_errors() || purpose == Purpose::Editor {
         return None;
     }
-    let Some((tables, plans, searches)) = is_stratified.then(|| optimised_plans(logic, &lowered, checked)).flatten()
-    else {
-        let error = Diagnostic::error(
-            Span::default(),
-            "these rules depend on each other within one instant in a way that has no single answer",
-        );
-        diagnostics.push(error.help("delay one of the effects in the cycle, for example with `after 1`"));
+
+    let mut sources = sources(checked, tokens);
+    let planned = stratified.and_then(|Stratified { logic, strata }| {
+        note_strata(&mut sources.all, &logic, &strata);
+        optimised_plans(logic, &lowered, checked)
+    });
+    let Some(planned) = planned else {
+        let problem = "these rules depend on each other within one instant in a way that has no single answer";
+        let help = "delay one of the effects in the cycle, for example with `after 1`";
+        diagnostics.push(Diagnostic::error(Span::default(), problem).help(help));
         return None;
     };
+    Some(assemble(lowered, planned, sources, checked, tokens, name))
+}
+
+/// A copy of the core rules, some of which may have been split into cases, and their order.
+struct Stratified {
+    logic: Logic,
+    strata: Strata,
+}
+
+/// Nothing if the rules have no order. A cycle that only improves on a least cost is allowed, and marked in `original`.
+fn stratified(original: &mut Logic) -> Option<Stratified> {
+    let attempt = |original: &Logic| {
+        let mut logic = original.clone();
+        let strata = stratify::stratify(&mut logic).ok()?;
+        Some(Stratified { logic, strata })
+    };
+    attempt(original).or_else(|| if stratify::allow_improving(original) { attempt(original) } else { None })
+}
+
+/// What the native evaluator and search run.
+struct Planned {
+    tables: ByTable<Table>,
+    plans: Plans,
+    searches: Vec<Search>,
+}
+
+/// A rewrite can hide the constants that keep a trajectory's rules in order. The rules are then planned without any.
+fn optimised_plans(logic: Logic, lowered: &Lowered, checked: &Checked) -> Option<Planned> {
+    let plan = |mut logic: Logic, facts: Vec<_>, is_optimised: bool| {
+        let mut searches = search::plan(&mut logic, lowered, checked).ok()?;
+        let numbering = plan::numbering(&logic);
+        if is_optimised {
+            optimise::for_changes(&mut logic, &mut searches, lowered.facts.iter().chain(&facts));
+        }
+        let (tables, plans) = plan::plan(logic, facts, &searches, numbering).ok()?;
+        Some(Planned { tables, plans, searches })
+    };
+    let mut optimised = logic.clone();
+    let facts = optimise::optimise(&mut optimised, &search::tables_read(lowered));
+    plan(optimised, facts, true).or_else(|| plan(logic, Vec::new(), false))
+}
+
+/// Writes the ASP text, and gathers what each pass has made into the program.
+fn assemble(
+    lowered: Lowered,
+    Planned { tables, plans, searches }: Planned,
+    sources: Sources,
+    checked: &Checked,
+    tokens: &Tokens,
+    name: &str,
+) -> (Program, String) {
     let asp = asp::write(&lowered, &optimise::for_clingo(&lowered.logic), checked, tokens, name);
     let mut texts: Vec<(&String, &i64)> = checked.pools.texts.iter().collect();
     texts.sort_by_key(|(_, handle)| **handle);
@@ -169,26 +230,7 @@ fn generate(
         plans,
         searches,
     };
-    Some((program, asp.text))
-}
-
-/// A rewrite can hide the constants that keep a trajectory's rules in order, and is then done without.
-fn optimised_plans(
-    logic: logic::Logic,
-    lowered: &lower::Lowered,
-    checked: &Checked,
-) -> Option<(ByTable<Table>, Plans, Vec<Search>)> {
-    let plan = |mut logic: logic::Logic, facts: Vec<_>, is_optimised: bool| {
-        let mut searches = search::plan(&mut logic, lowered, checked).ok()?;
-        let numbering = plan::numbering(&logic);
-        if is_optimised {
-            optimise::for_changes(&mut logic, &mut searches, lowered.facts.iter().chain(&facts));
-        }
-        plan::plan(logic, facts, &searches, numbering).ok().map(|(tables, plans)| (tables, plans, searches))
-    };
-    let mut optimised = logic.clone();
-    let facts = optimise::optimise(&mut optimised, &search::tables_read(lowered));
-    plan(optimised, facts, true).or_else(|| plan(logic, Vec::new(), false))
+    (program, asp.text)
 }
 
 /// The rules that the user wrote, and the files in which they stand.
@@ -212,7 +254,8 @@ fn sources(checked: &Checked, tokens: &Tokens) -> Sources {
     sources
 }
 
-fn note_strata(sources: &mut BySource<Source>, logic: &logic::Logic, strata: &stratify::Strata) {
+/// A rule of the user's gets the highest stratum of the core rules that were made of it.
+fn note_strata(sources: &mut BySource<Source>, logic: &Logic, strata: &Strata) {
     for (position, rule) in logic.rules.iter().enumerate() {
         let source = &mut sources[rule.source];
         source.stratum = source.stratum.max(strata.of_rule[position]);

@@ -1,13 +1,23 @@
 //! Two laws that are sure to conflict, given the right events.
 //!
 //! Whether conditions can hold together is not known in general. But if every condition of one law is also one of the
-//! other, then the first fires whenever the second does, given its trigger.
+//! other, then the first fires whenever the second does, given its trigger. So these two conflict at each `Push`
+//! while `Armed` holds:
+//!
+//! ```text
+//! on Push => initiates Open;
+//! on Push if Armed => terminates Open;
+//! ```
+//!
+//! Laws with different triggers conflict too, if the game can send both events before one tick.
+//!
+//! Conditions are compared by their text, so two spellings of one condition hide a conflict.
 
 use std::collections::BTreeSet;
 
 use dec_program::{Meeting, Policy, TableId};
 
-use super::view::{Domain, Pair};
+use super::view::{Domain, RuleEffect, RuleView};
 use crate::check::Declared;
 use crate::check::typed::{Condition, EffectKind, RuleKind, SimpleEffect, reads};
 use crate::diagnostic::{Diagnostic, Lint};
@@ -15,11 +25,11 @@ use crate::logic::{Atom, Literal, Term};
 use crate::parse::ast::{self, Action, Trigger};
 
 /// Each law is compared with so many earlier ones that write the same fluent.
-const MOST_RIVALS: usize = 200;
+const MOST_COMPARED: usize = 200;
 
 /// An effect that a law has each time that it fires.
 struct Law<'a> {
-    rule: Pair<'a>,
+    rule: RuleView<'a>,
     effect: &'a SimpleEffect,
     /// As it is written, and empty for `when`.
     trigger: String,
@@ -32,20 +42,23 @@ struct Law<'a> {
 pub(super) fn sure_conflicts(domain: &Domain<'_>) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for (table, effects) in domain.effects.iter_enumerated() {
-        let declared = domain.declared(table);
-        let laws = effects.iter().filter(|(rule, _)| {
-            declared.predicate.kind.is_stored() && !domain.allows(Lint::SureConflict, *rule, Some(table))
-        });
-        let laws: Vec<Law<'_>> = laws.filter_map(|&(rule, effect)| law(domain, rule, effect)).collect();
+        if !domain.declared(table).predicate.kind.is_stored() {
+            continue;
+        }
+        let checked = effects.iter().filter(|own| !domain.allows(Lint::SureConflict, own.rule, Some(table)));
+        let laws: Vec<Law<'_>> = checked.filter_map(|&own| law(domain, own)).collect();
         for (position, second) in laws.iter().enumerate() {
-            let mut rivals = laws[..position].iter().rev().take(MOST_RIVALS);
-            warnings.extend(rivals.find_map(|first| conflict(domain, first, second)));
+            let mut earlier = laws[..position].iter().rev().take(MOST_COMPARED);
+            if let Some(warning) = earlier.find_map(|first| conflict(domain, first, second)) {
+                warnings.push(warning);
+            }
         }
     }
     warnings
 }
 
-fn law<'a>(domain: &Domain<'a>, rule: Pair<'a>, effect: &'a SimpleEffect) -> Option<Law<'a>> {
+/// Nothing if the rule is no law, or if the effect depends on a draw, a `while` or a delay that is computed.
+fn law<'a>(domain: &Domain<'a>, RuleEffect { rule, effect }: RuleEffect<'a>) -> Option<Law<'a>> {
     let (RuleKind::Law(_, effects), ast::RuleKind::Law(trigger, _)) = (&rule.typed.kind, &rule.written.kind) else {
         return None;
     };
@@ -62,77 +75,83 @@ fn law<'a>(domain: &Domain<'a>, rule: Pair<'a>, effect: &'a SimpleEffect) -> Opt
         Trigger::Every(subject) => ("every ", Some(subject)),
         Trigger::When => ("", None),
     };
-    let own =
-        domain.conditions(rule).into_iter().find(|(span, _)| subject.is_some_and(|subject| subject.span == *span));
-    let atom = match own {
-        Some((_, [Condition::Plain(Literal::Holds(atom)) | Condition::Tensed(_, atom)])) => Some(atom),
-        _ => None,
-    };
+    let atom = subject.and_then(|subject| trigger_atom(domain, rule, subject));
     let trigger = subject.map_or_else(String::new, |subject| format!("{word}{}", domain.tokens.text(subject.span)));
     let conditions = rule.written.conditions.iter().map(|condition| domain.tokens.text(condition.span)).collect();
     Some(Law { rule, effect, trigger, atom, conditions })
 }
 
+/// The atom that `subject` has become, if that is its only step.
+fn trigger_atom<'a>(domain: &Domain<'a>, rule: RuleView<'a>, subject: &ast::Expr) -> Option<&'a Atom> {
+    let condition = domain.conditions(rule).into_iter().find(|condition| condition.span == subject.span)?;
+    match condition.steps {
+        [Condition::Plain(Literal::Holds(atom)) | Condition::Tensed(_, atom)] => Some(atom),
+        _ => None,
+    }
+}
+
 impl Law<'_> {
-    /// Which column of the trigger a term is.
-    fn place(&self, term: Term) -> Option<usize> {
-        self.atom?.terms.iter().position(|own| *own == term).filter(|_| term.var().is_some())
+    /// The column of the trigger that has this term, if the term is a variable.
+    fn trigger_column(&self, term: Term) -> Option<usize> {
+        term.var()?;
+        self.atom?.terms.iter().position(|own| *own == term)
     }
 
+    fn is_from_trigger(&self, term: Term) -> bool {
+        self.trigger_column(term).is_some()
+    }
+
+    /// The fluent and key that the effect writes, as text: `Health(u)` for `Health(u) -= 1 after 3`.
     fn target(&self, domain: &Domain<'_>) -> String {
         let text = domain.tokens.text(self.effect.span);
-        let text = ["initiates ", "terminates "].iter().find_map(|word| text.strip_prefix(word)).unwrap_or(&text);
-        [" = ", " += ", " -= ", " after ", " for "]
-            .iter()
-            .fold(text, |text, end| text.split(end).next().unwrap_or(text))
-            .to_owned()
+        let mut target = ["initiates ", "terminates "].iter().find_map(|word| text.strip_prefix(word)).unwrap_or(&text);
+        for end in [" = ", " += ", " -= ", " after ", " for "] {
+            if let Some((before, _)) = target.split_once(end) {
+                target = before;
+            }
+        }
+        target.to_owned()
     }
 
+    /// Its trigger, if that is an event that the game can send.
     fn sent_event(&self, domain: &Domain<'_>) -> Option<TableId> {
         Some(self.atom?.table).filter(|&event| domain.declared(event).predicate.kind.is_sent())
     }
 }
 
+/// The warning at `b`, if it is sure to conflict with `a`.
 fn conflict(domain: &Domain<'_>, a: &Law<'_>, b: &Law<'_>) -> Option<Diagnostic> {
     let declared = domain.declared(a.effect.table);
-    let policies = remedy(declared, a, b).or_else(|| remedy(declared, b, a))?;
-    let is_nested = a.conditions.is_subset(&b.conditions) || b.conditions.is_subset(&a.conditions);
-    if a.rule.typed.source == b.rule.typed.source || a.effect.delay != b.effect.delay || !is_nested {
+    let [usual, other] = settling_policies(declared, a, b).or_else(|| settling_policies(declared, b, a))?;
+    let one_implies_other = a.conditions.is_subset(&b.conditions) || b.conditions.is_subset(&a.conditions);
+    if a.rule.typed.source == b.rule.typed.source || a.effect.delay != b.effect.delay || !one_implies_other {
         return None;
     }
-    let occasion = if share_trigger(domain, a, b) {
-        if a.trigger.is_empty() {
-            "both fire under the same conditions".to_owned()
-        } else {
-            format!("both fire on `{}`", a.trigger)
-        }
-    } else if can_be_sent_together(domain, a, b) {
-        format!("both fire if the game sends `{}` and `{}` before one tick", a.trigger, b.trigger)
-    } else {
-        return None;
-    };
+    let detail = when_both_fire(domain, a, b)?;
     let problem =
         format!("this conflicts with `{}` at {}", domain.tokens.text(a.effect.span), domain.tokens.cite(a.effect.span));
-    let [usual, other] = policies;
     let help = format!(
         "put `#[on_conflict({usual})]` or `#[on_conflict({other})]` on `{}`, or add a condition that parts the laws",
         declared.name.text
     );
-    Some(Diagnostic::warning(Lint::SureConflict, b.effect.span, problem).detail(occasion).help(help))
+    Some(Diagnostic::warning(Lint::SureConflict, b.effect.span, problem).detail(detail).help(help))
+}
+
+/// Says when both laws write one key. Nothing if that is not sure to be possible.
+fn when_both_fire(domain: &Domain<'_>, a: &Law<'_>, b: &Law<'_>) -> Option<String> {
+    if share_trigger(domain, a, b) {
+        return Some(match a.trigger.as_str() {
+            "" => "both fire under the same conditions".to_owned(),
+            trigger => format!("both fire on `{trigger}`"),
+        });
+    }
+    can_be_sent_together(domain, a, b)
+        .then(|| format!("both fire if the game sends `{}` and `{}` before one tick", a.trigger, b.trigger))
 }
 
 /// If `set` gives a value that conflicts with the other effect: the policies that would settle it.
-fn remedy(declared: &Declared, set: &Law<'_>, other: &Law<'_>) -> Option<[&'static str; 2]> {
+fn settling_policies(declared: &Declared, set: &Law<'_>, other: &Law<'_>) -> Option<[&'static str; 2]> {
     let has_no_order = matches!(declared.policy, Policy::Fault | Policy::Initiate | Policy::Terminate);
-    let can_differ = |(&a, &b): (&Term, &Term)| match (a.constant(), b.constant()) {
-        (Some(a), Some(b)) => a != b,
-        (Some(_), None) => other.place(b).is_some(),
-        (None, _) => {
-            set.place(a).is_some()
-                && set.trigger != other.trigger
-                && set.atom.map(|own| own.table) != other.atom.map(|own| own.table)
-        }
-    };
     match (set.effect.action, other.effect.action) {
         (Action::Initiates | Action::Assign, Action::Terminates) => {
             matches!(declared.policy, Policy::Fault | Policy::Min | Policy::Max).then_some(["initiate", "terminate"])
@@ -140,11 +159,20 @@ fn remedy(declared: &Declared, set: &Law<'_>, other: &Law<'_>) -> Option<[&'stat
         (Action::Assign, Action::Add | Action::Subtract) => {
             (has_no_order && declared.meeting == Meeting::Dispute).then_some(["set", "add"])
         }
-        (Action::Assign, Action::Assign) => {
-            (has_no_order && set.effect.value.iter().zip(&other.effect.value).any(can_differ)).then_some(["min", "max"])
-        }
+        (Action::Assign, Action::Assign) => (has_no_order && values_can_differ(set, other)).then_some(["min", "max"]),
         _ => None,
     }
+}
+
+/// Whether some column has two different constants, or is an argument of a trigger that the other value is free of.
+fn values_can_differ(a: &Law<'_>, b: &Law<'_>) -> bool {
+    let has_other_trigger = a.trigger != b.trigger && a.atom.map(|atom| atom.table) != b.atom.map(|atom| atom.table);
+    let can_differ = |(&of_a, &of_b): (&Term, &Term)| match (of_a.constant(), of_b.constant()) {
+        (Some(first), Some(second)) => first != second,
+        (Some(_), None) => b.is_from_trigger(of_b),
+        (None, _) => a.is_from_trigger(of_a) && has_other_trigger,
+    };
+    a.effect.value.iter().zip(&b.effect.value).any(can_differ)
 }
 
 /// Whether one occurrence of a trigger sets off both laws, on one key.
@@ -152,11 +180,17 @@ fn share_trigger(domain: &Domain<'_>, a: &Law<'_>, b: &Law<'_>) -> bool {
     if a.trigger == b.trigger && a.target(domain) == b.target(domain) {
         return true;
     }
+    // The laws may still be alike but for the names of their variables. The texts of conditions then tell nothing, so
+    // one law must have none.
     let (Some(first), Some(second)) = (a.atom, b.atom) else { return false };
     let tense = |law: &Law<'_>| ["starts ", "stops "].map(|word| law.trigger.starts_with(word));
-    let can_match = |(a, b): (&Term, &Term)| a.constant().zip(b.constant()).is_none_or(|(a, b)| a == b);
-    let is_same =
-        |(&own, &other): (&Term, &Term)| own == other || (a.place(own).is_some() && a.place(own) == b.place(other));
+    let can_match = |(of_a, of_b): (&Term, &Term)| match (of_a.constant(), of_b.constant()) {
+        (Some(first), Some(second)) => first == second,
+        _ => true,
+    };
+    let is_same = |(&of_a, &of_b): (&Term, &Term)| {
+        of_a == of_b || (a.is_from_trigger(of_a) && a.trigger_column(of_a) == b.trigger_column(of_b))
+    };
     first.table == second.table
         && tense(a) == tense(b)
         && (a.conditions.is_empty() || b.conditions.is_empty())
@@ -167,32 +201,45 @@ fn share_trigger(domain: &Domain<'_>, a: &Law<'_>, b: &Law<'_>) -> bool {
 /// Whether the game can choose the arguments of two events so that both pass, and both laws write one key.
 fn can_be_sent_together(domain: &Domain<'_>, a: &Law<'_>, b: &Law<'_>) -> bool {
     let (Some(first), Some(second)) = (a.sent_event(domain), b.sent_event(domain)) else { return false };
-    let is_event = |table: &TableId| domain.declared(*table).predicate.kind.is_event();
-    let mut restricted = BTreeSet::new();
-    for rule in
-        domain.rules.iter().filter(|rule| matches!(rule.typed.kind, RuleKind::Requires(_) | RuleKind::Never(..)))
-    {
-        let read = reads(&rule.typed.conditions);
-        match &rule.typed.kind {
-            RuleKind::Requires(event) if ![first, second].contains(&event.table) => {}
-            RuleKind::Requires(_) if read.iter().any(is_event) => return false,
-            RuleKind::Requires(event) => _ = restricted.insert(event.table),
-            _ if read.contains(&first) && read.contains(&second) => return false,
-            _ => {}
-        }
+    if first == second || may_be_kept_apart(domain, first, second) {
+        return false;
     }
+
     // One law's conditions may be what the other event's `requires` rules out.
-    let is_free = |law: &Law<'_>, event| law.conditions.is_empty() && !restricted.contains(&event);
-    let names_no_event = |law: &Law<'_>| reads(&law.rule.typed.conditions).into_iter().filter(is_event).count() == 1;
-    let can_be_equal = |(&own, &other): (&Term, &Term)| {
-        let is_chosen = |law: &Law<'_>, term: Term| law.place(term).is_some();
-        own == other
-            || (is_chosen(a, own) && (is_chosen(b, other) || other.constant().is_some()))
-            || (is_chosen(b, other) && own.constant().is_some())
+    let a_has_requires = has_requires(domain, first);
+    let b_has_requires = has_requires(domain, second);
+    let both_can_pass = (a.conditions.is_empty() && !a_has_requires)
+        || (b.conditions.is_empty() && !b_has_requires)
+        || (!a_has_requires && !b_has_requires && a.target(domain) == b.target(domain));
+
+    let reads_only_its_trigger = |law: &Law<'_>| {
+        reads(&law.rule.typed.conditions).into_iter().filter(|&table| domain.is_event(table)).count() == 1
     };
-    first != second
-        && (is_free(a, first) || is_free(b, second) || (restricted.is_empty() && a.target(domain) == b.target(domain)))
-        && names_no_event(a)
-        && names_no_event(b)
+    let can_be_equal = |(&of_a, &of_b): (&Term, &Term)| {
+        of_a == of_b
+            || (a.is_from_trigger(of_a) && (b.is_from_trigger(of_b) || of_b.constant().is_some()))
+            || (b.is_from_trigger(of_b) && of_a.constant().is_some())
+    };
+    both_can_pass
+        && reads_only_its_trigger(a)
+        && reads_only_its_trigger(b)
         && a.effect.key.iter().zip(&b.effect.key).all(can_be_equal)
+}
+
+/// Whether a `requires` of either event reads an event, or a `never` reads both.
+fn may_be_kept_apart(domain: &Domain<'_>, first: TableId, second: TableId) -> bool {
+    domain.rules.iter().any(|rule| match &rule.typed.kind {
+        RuleKind::Requires(event) if event.table == first || event.table == second => {
+            reads(&rule.typed.conditions).into_iter().any(|table| domain.is_event(table))
+        }
+        RuleKind::Never(..) => {
+            let read = reads(&rule.typed.conditions);
+            read.contains(&first) && read.contains(&second)
+        }
+        _ => false,
+    })
+}
+
+fn has_requires(domain: &Domain<'_>, event: TableId) -> bool {
+    domain.rules.iter().any(|rule| matches!(&rule.typed.kind, RuleKind::Requires(own) if own.table == event))
 }

@@ -1,4 +1,6 @@
-//! Rules that are sound, and seldom mean what their author does. Each file has one kind.
+//! The warnings of `#[warn(traps)]`: rules that are legal, but seldom do what their author means.
+//!
+//! They read the checked rules and change nothing. Each would rather miss a mistake than warn of a rule that is right.
 
 mod conflicts;
 mod counters;
@@ -16,14 +18,16 @@ pub(super) fn warn(checked: &Checked, written: &ast::Domain, tokens: &Tokens, di
         return;
     }
     let domain = Domain::new(checked, written, tokens);
-    let warnings = [
+    let checks = [
         counters::unset_is_not_zero,
         counters::late_undo,
         repeats::merged_items,
         repeats::merged_events,
         conflicts::sure_conflicts,
     ];
-    for warning in warnings.into_iter().flat_map(|find| find(&domain)) {
-        diagnostics.push(warning);
+    for check in checks {
+        for warning in check(&domain) {
+            diagnostics.push(warning);
+        }
     }
 }

@@ -1,143 +1,178 @@
 //! Bindings and events are sets, so equal ones count once.
+//!
+//! `merged_items`: an aggregate goes through a list or a window in which a value can come twice.
+//!
+//! ```text
+//! Total = sum { x: x in Hand };                   a hand of [5, 5] gives 5
+//! ```
+//!
+//! `merged_events`: several bindings of a law cause one event, and another law adds for each occurrence of it.
+//!
+//! ```text
+//! on Hit(attacker, unit) => happens Hurt(unit);
+//! on Hurt(unit) => Health(unit) -= 1;             two attackers at one instant take 1
+//! ```
 
-use super::view::{Domain, Pair};
+use dec_program::{ByTable, ti_vec};
+
+use super::view::{Domain, RuleView};
 use crate::check::declarations::Meaning;
-use crate::check::typed::{Condition, EffectKind, RuleKind};
+use crate::check::typed::{Condition, Effect, EffectKind, RuleKind, SimpleEffect, mentions};
 use crate::diagnostic::{Diagnostic, Lint};
 use crate::logic::{Literal, Var, extend, vars_of};
-use crate::parse::ast::{Aggregate, Arguments, Expr, ExprKind, Window};
+use crate::parse::ast::{Aggregate, Arguments, Expr, ExprKind, Name, Window};
 use crate::span::Span;
 
 pub(super) fn merged_items(domain: &Domain<'_>) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
-    for &rule in domain.rules.iter().filter(|&&rule| !domain.allows(Lint::MergedItems, rule, None)) {
-        for expr in rule.written.expressions(true) {
-            expr.walk(&mut |part| {
-                if let ExprKind::Aggregate(
-                    kind @ (Aggregate::Sum | Aggregate::Count | Aggregate::Product),
-                    item,
-                    conditions,
-                ) = &part.kind
-                {
-                    warnings.extend(conditions.iter().filter_map(|own| merging(domain, *kind, item.as_deref(), own)));
-                }
-                true
-            });
+    for &rule in &domain.rules {
+        if domain.allows(Lint::MergedItems, rule, None) {
+            continue;
+        }
+        for part in all_expressions(rule) {
+            let ExprKind::Aggregate(aggregate, item, conditions) = &part.kind else { continue };
+            if !matches!(aggregate, Aggregate::Sum | Aggregate::Count | Aggregate::Product) {
+                continue;
+            }
+            for condition in conditions {
+                warnings.extend(merged_items_warning(domain, *aggregate, item.as_deref(), condition));
+            }
         }
     }
     warnings
 }
 
-/// The warning for one condition of an aggregate.
-fn merging(domain: &Domain<'_>, aggregate: Aggregate, item: Option<&Expr>, condition: &Expr) -> Option<Diagnostic> {
-    let declarations = &domain.checked.declarations;
+/// The expressions of a rule at any depth, each before its parts.
+fn all_expressions(rule: RuleView<'_>) -> Vec<&Expr> {
+    let mut all = Vec::new();
+    for expr in rule.written.expressions(true) {
+        expr.walk(&mut |part| {
+            all.push(part);
+            true
+        });
+    }
+    all
+}
+
+/// The warning for one condition of an aggregate. `item` is what the aggregate adds up, and a `count` has none.
+fn merged_items_warning(
+    domain: &Domain<'_>,
+    aggregate: Aggregate,
+    item: Option<&Expr>,
+    condition: &Expr,
+) -> Option<Diagnostic> {
     let text = |expr: &Expr| domain.tokens.text(expr.span);
-    let (problem, help) = match &condition.bare().kind {
-        ExprKind::In(pattern, source) => {
-            let is_type = |name: &crate::parse::ast::Name| {
-                !matches!(declarations.meanings.get(&name.text), Some(Meaning::Predicate(_)))
-                    && declarations.named_type(name).is_ok()
-            };
-            let is_distinct = match &source.bare().kind {
-                ExprKind::Range { .. } | ExprKind::List(_) => true,
-                ExprKind::Method(_, name, _) => name.text == "enumerate",
-                _ => source.lone_name().is_some_and(is_type),
-            };
+    let warning = |problem: &str| Diagnostic::warning(Lint::MergedItems, condition.span, problem);
+    match &condition.bare().kind {
+        ExprKind::In(pattern, source) if may_repeat_items(domain, source) => {
             let help = format!("write `(_, {}) in {}.enumerate()`", text(pattern), text(source));
-            (!is_distinct).then_some(("equal items of this list count once", help))?
+            Some(warning("equal items of this list count once").help(help))
         }
-        ExprKind::Window(Window::Within, length, event) if aggregate != Aggregate::Product => {
-            let atom =
-                declarations.plain_atom(event).filter(|atom| domain.declared(atom.table).predicate.kind.is_event())?;
-            // `count { within(60) Hit(attacker) }` is a fair way to ask how many have hit.
-            let has_wildcard = event.has(|part| matches!(part, ExprKind::Wildcard));
-            let counts_events = has_wildcard || domain.declared(atom.table).predicate.arguments.is_empty();
+        ExprKind::Window(Window::Within, length, event)
+            if aggregate != Aggregate::Product && is_meant_for_each_occurrence(domain, item, event) =>
+        {
             let help = match item {
                 Some(item) => format!("write `sum within{} {{ {}: {} }}`", text(length), text(item), text(event)),
                 None => format!("write `count within{} {{ {} }}`", text(length), text(event)),
             };
-            (item.is_some() || counts_events)
-                .then_some(("equal events at different instants of this window count once", help))?
+            Some(warning("equal events at different instants of this window count once").help(help))
         }
-        _ => return None,
+        _ => None,
+    }
+}
+
+/// Whether what follows an `in` is a list whose items the author cannot see to be distinct.
+fn may_repeat_items(domain: &Domain<'_>, source: &Expr) -> bool {
+    let declarations = &domain.checked.declarations;
+    let is_type = |name: &Name| {
+        !matches!(declarations.meanings.get(&name.text), Some(Meaning::Predicate(_)))
+            && declarations.named_type(name).is_ok()
     };
-    Some(Diagnostic::warning(Lint::MergedItems, condition.span, problem).help(help))
+    match &source.bare().kind {
+        ExprKind::Range { .. } | ExprKind::List(_) => false,
+        ExprKind::Method(_, name, _) => name.text != "enumerate",
+        _ => !source.lone_name().is_some_and(is_type),
+    }
+}
+
+/// Whether `event` is one, and the aggregate seems meant to take in each time that it happened in a window.
+fn is_meant_for_each_occurrence(domain: &Domain<'_>, item: Option<&Expr>, event: &Expr) -> bool {
+    let Some(atom) = domain.checked.declarations.plain_atom(event) else { return false };
+    // `count { within(60) Hit(attacker) }` is a fair way to ask how many have hit.
+    let has_wildcard = event.has(|part| matches!(part, ExprKind::Wildcard));
+    let has_no_arguments = domain.declared(atom.table).predicate.arguments.is_empty();
+    domain.is_event(atom.table) && (item.is_some() || has_wildcard || has_no_arguments)
 }
 
 pub(super) fn merged_events(domain: &Domain<'_>) -> Vec<Diagnostic> {
-    // For each event, where a law that it triggers adds or makes an id, which it would do for each occurrence.
-    let mut additions: dec_program::ByTable<Option<Span>> = dec_program::ti_vec![None; domain.effects.len()];
-    for rule in &domain.rules {
-        let mut addition = rule.typed.simple_effects().find(|effect| effect.action.adds()).map(|effect| effect.span);
-        for expr in rule.written.expressions(true) {
-            expr.walk(&mut |part| {
-                if matches!(&part.kind, ExprKind::Named(path, Arguments::Positional(_)) if path.name.text == "fresh") {
-                    addition.get_or_insert(part.span);
-                }
-                true
-            });
+    let additions = additions_by_table(domain);
+    let mut warnings = Vec::new();
+    for &rule in &domain.rules {
+        let RuleKind::Law(_, effects) = &rule.typed.kind else { continue };
+        for effect in effects {
+            let EffectKind::Simple(cause) = &effect.kind else { continue };
+            let Some(addition) = additions[cause.table] else { continue };
+            let is_uncounted_event = domain.is_event(cause.table) && !domain.declared(cause.table).predicate.counted;
+            if is_uncounted_event
+                && merges_bindings(domain, rule, effect, cause)
+                && !domain.allows(Lint::MergedEvents, rule, Some(cause.table))
+            {
+                warnings.push(merged_events_warning(domain, cause, addition));
+            }
         }
+    }
+    warnings
+}
+
+/// For each table, the first place at which a rule that reads it adds or makes an id. A law that an event triggers would
+/// do that for each occurrence.
+fn additions_by_table(domain: &Domain<'_>) -> ByTable<Option<Span>> {
+    let mut additions: ByTable<Option<Span>> = ti_vec![None; domain.effects.len()];
+    for &rule in &domain.rules {
+        let addition = first_addition(rule);
         for condition in &rule.typed.conditions {
             if let Condition::Plain(Literal::Holds(atom)) = condition {
                 additions[atom.table] = additions[atom.table].or(addition);
             }
         }
     }
-    let mut warnings = Vec::new();
-    for &rule in &domain.rules {
-        let RuleKind::Law(_, effects) = &rule.typed.kind else { continue };
-        for effect in effects {
-            let EffectKind::Simple(cause) = &effect.kind else { continue };
-            let declared = domain.declared(cause.table);
-            let is_plain_event = declared.predicate.kind.is_event() && !declared.predicate.counted;
-            let Some(addition) = additions[cause.table].filter(|_| is_plain_event) else { continue };
-            // An argument that is computed may well tell the bindings apart.
-            let mut known = vars_of(&cause.key);
-            if effect.then.iter().any(|step| matches!(step, Condition::Plain(literal) if literal.reads_now())) {
-                continue;
-            }
-            extend(&mut known, crate::check::typed::mentions(&effect.then));
-            if has_several_bindings(domain, rule, known) && !domain.allows(Lint::MergedEvents, rule, Some(cause.table))
-            {
-                let name = &declared.name.text;
-                warnings.push(
-                    Diagnostic::warning(
-                        Lint::MergedEvents,
-                        cause.span,
-                        format!("several bindings can cause the same `{name}`, and it then happens once"),
-                    )
-                    .detail(format!(
-                        "so `{}` at {} counts once",
-                        domain.tokens.text(addition),
-                        domain.tokens.cite(addition)
-                    ))
-                    .help(format!("put `#[counted]` on the declaration of `{name}`")),
-                );
-            }
-        }
+    additions
+}
+
+/// The rule's first `+=` or `-=`, or else its first `fresh()`.
+fn first_addition(rule: RuleView<'_>) -> Option<Span> {
+    if let Some(effect) = rule.typed.simple_effects().find(|effect| effect.action.adds()) {
+        return Some(effect.span);
     }
-    warnings
+    let is_fresh = |part: &&Expr| matches!(&part.kind, ExprKind::Named(path, Arguments::Positional(_)) if path.name.text == "fresh");
+    all_expressions(rule).into_iter().find(is_fresh).map(|part| part.span)
+}
+
+/// Whether several bindings of the rule can give the event of this effect the same arguments.
+fn merges_bindings(domain: &Domain<'_>, rule: RuleView<'_>, effect: &Effect, cause: &SimpleEffect) -> bool {
+    if effect.then.iter().any(|step| matches!(step, Condition::Plain(literal) if literal.reads_now())) {
+        return false;
+    }
+    // An argument that is computed may well tell the bindings apart.
+    let mut known = vars_of(&cause.key);
+    extend(&mut known, mentions(&effect.then));
+    has_several_bindings(domain, rule, known)
+}
+
+fn merged_events_warning(domain: &Domain<'_>, cause: &SimpleEffect, addition: Span) -> Diagnostic {
+    let name = &domain.declared(cause.table).name.text;
+    let problem = format!("several bindings can cause the same `{name}`, and it then happens once");
+    Diagnostic::warning(Lint::MergedEvents, cause.span, problem)
+        .detail(format!("so `{}` at {} counts once", domain.tokens.text(addition), domain.tokens.cite(addition)))
+        .help(format!("put `#[counted]` on the declaration of `{name}`"))
 }
 
 /// Whether some condition that goes through rows or values is still open once these variables have theirs.
-fn has_several_bindings(domain: &Domain<'_>, rule: Pair<'_>, mut known: Vec<Var>) -> bool {
+///
+/// A condition with one answer makes its other variables known too, and that may leave more conditions with one.
+fn has_several_bindings(domain: &Domain<'_>, rule: RuleView<'_>, mut known: Vec<Var>) -> bool {
     let mut open: Vec<&Condition> = rule.typed.conditions.iter().collect();
-    let is_known = |vars: Vec<Var>, known: &[Var]| vars.iter().all(|var| known.contains(var));
-    let is_settled = |condition: &Condition, known: &[Var]| match condition {
-        Condition::Plain(Literal::Holds(atom)) | Condition::Tensed(_, atom) => {
-            let declared = domain.declared(atom.table);
-            // A player takes one action at a time.
-            let is_action = declared.predicate.kind.is_sent() && declared.predicate.arguments.len() == 1;
-            is_action || is_known(vars_of(&atom.terms[..declared.key_width]), known)
-        }
-        Condition::Plain(literal @ (Literal::Range(..) | Literal::Each(..))) => is_known(literal.outputs(), known),
-        // What goes into a known value is taken to be known, as it is in `x + 1`.
-        Condition::Plain(literal) => {
-            is_known(literal.inputs(), known) || (!literal.outputs().is_empty() && is_known(literal.outputs(), known))
-        }
-        _ => true,
-    };
-    while let Some(position) = open.iter().position(|condition| is_settled(condition, &known)) {
+    while let Some(position) = open.iter().position(|condition| has_one_answer(domain, condition, &known)) {
         match open.remove(position) {
             Condition::Plain(literal) => extend(&mut known, literal.vars()),
             Condition::Tensed(_, atom) => extend(&mut known, vars_of(&atom.terms)),
@@ -153,4 +188,24 @@ fn has_several_bindings(domain: &Domain<'_>, rule: Pair<'_>, mut known: Vec<Var>
             Condition::Tensed(..) | Condition::Plain(Literal::Holds(_) | Literal::Range(..) | Literal::Each(..))
         )
     })
+}
+
+/// Whether the condition is likely to hold in at most one way, given the known variables.
+fn has_one_answer(domain: &Domain<'_>, condition: &Condition, known: &[Var]) -> bool {
+    let are_known = |vars: &[Var]| vars.iter().all(|var| known.contains(var));
+    match condition {
+        Condition::Plain(Literal::Holds(atom)) | Condition::Tensed(_, atom) => {
+            let declared = domain.declared(atom.table);
+            // A player takes one action at a time.
+            let is_action = declared.predicate.kind.is_sent() && declared.predicate.arguments.len() == 1;
+            is_action || are_known(&vars_of(&atom.terms[..declared.key_width]))
+        }
+        Condition::Plain(literal @ (Literal::Range(..) | Literal::Each(..))) => are_known(&literal.outputs()),
+        // What goes into a known value is taken to be known, as it is in `x + 1`.
+        Condition::Plain(literal) => {
+            let outputs = literal.outputs();
+            are_known(&literal.inputs()) || (!outputs.is_empty() && are_known(&outputs))
+        }
+        _ => true,
+    }
 }
