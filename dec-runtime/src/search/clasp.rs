@@ -14,21 +14,11 @@ use std::sync::Mutex;
 
 use clingo::{Control, SolveHandle, SolveMode, SolveResult, SolverLiteral};
 
-use super::aspif::Ground;
-use super::circuit::{Lit, TRUE};
+use super::aspif::{GroundProgram, Output};
+use super::circuit::Lit;
 use super::halt::{Allowance, Halting, POLL};
+use super::query::Model;
 use crate::clingo::access::{self, Turn};
-
-/// The gates that hold, of those that the query asked about, ascending.
-#[derive(Default)]
-pub(super) struct Model(Vec<Lit>);
-
-impl Model {
-    pub fn holds(&self, lit: Lit) -> bool {
-        let gate_holds = lit.abs() == TRUE || self.0.binary_search(&lit.abs()).is_ok();
-        gate_holds == (lit > 0)
-    }
-}
 
 /// A model, with what clasp says of it.
 pub(super) struct Found {
@@ -44,7 +34,8 @@ pub(super) struct Found {
 pub(super) struct Clasp {
     control: Option<Control>,
     handle: Option<SolveHandle>,
-    read: Vec<(Lit, SolverLiteral)>,
+    /// The gates to read from a model, ascending, each with clingo's name for it.
+    outputs: Vec<(Lit, SolverLiteral)>,
 }
 
 impl Clasp {
@@ -60,16 +51,16 @@ impl Clasp {
     }
 
     /// Takes this program in place of any that it has.
-    pub fn load(&mut self, ground: Ground, allowance: &Allowance) -> Halting<()> {
+    pub fn load(&mut self, program: GroundProgram, allowance: &Allowance) -> Halting<()> {
         self.unload()?;
         let mut options = vec!["--warn=none".to_owned()];
-        if ground.has_hints {
+        if program.has_hints {
             options.push("--heuristic=Domain".to_owned());
         }
         let mut control = Turn::take().new_control(options)?;
-        self.read = literals(&ground.read)?;
+        self.outputs = literals(&program.outputs)?;
         self.check(allowance)?;
-        control.add("base", &[], &ground.text)?;
+        control.add("base", &[], &program.text)?;
         self.control = Some(control);
         Ok(())
     }
@@ -101,12 +92,12 @@ impl Clasp {
         let Some(handle) = &mut self.handle else { return Ok(None) };
         let Some(model) = handle.model()? else { return Ok(None) };
         let mut gates = Vec::new();
-        for &(gate, literal) in &self.read {
+        for &(gate, literal) in &self.outputs {
             if model.is_true(literal)? {
                 gates.push(gate);
             }
         }
-        Ok(Some(Found { model: Model(gates), cost: model.cost()?, is_best: model.optimality_proven()? }))
+        Ok(Some(Found { model: Model::new(gates), cost: model.cost()?, is_best: model.optimality_proven()? }))
     }
 
     /// Once [`Clasp::next`] has given nothing: whether that is because nothing is left, and not because of a limit.
@@ -129,6 +120,7 @@ impl Clasp {
         Ok(())
     }
 
+    /// Fails if the time is up, and never returns if the process is quitting.
     fn check(&mut self, allowance: &Allowance) -> Halting<()> {
         if access::is_quitting() {
             self.stop()?;
@@ -147,14 +139,14 @@ impl Drop for Clasp {
 
 /// A literal is just its atom's number, but only a backend gives one out, and a control whose backend has been used
 /// refuses aspif. So a spare control makes them, numbered from 1 as in the text.
-fn literals(read: &[(Lit, usize)]) -> Halting<Vec<(Lit, SolverLiteral)>> {
+fn literals(outputs: &[Output]) -> Halting<Vec<(Lit, SolverLiteral)>> {
     static MADE: Mutex<Vec<SolverLiteral>> = Mutex::new(Vec::new());
     let mut made = access::lock(&MADE);
-    let needed = read.iter().map(|&(_, atom)| atom).max().unwrap_or(0);
+    let needed = outputs.iter().map(|output| output.atom).max().unwrap_or(0);
     if made.len() < needed {
         let mut control = Turn::take().new_control(Vec::new())?;
         let mut backend = control.backend()?;
         *made = (0..2 * needed).map(|_| backend.add_atom(None).map(SolverLiteral::from)).collect::<Result<_, _>>()?;
     }
-    Ok(read.iter().map(|&(gate, atom)| (gate, made[atom - 1])).collect())
+    Ok(outputs.iter().map(|output| (output.gate, made[output.atom - 1])).collect())
 }

@@ -5,16 +5,16 @@
 //!
 //! Both go wrong in clasp 3.3.9 if a condition is a cost at one priority and a reward at a lower one, because that
 //! makes a negative weight. A query cannot rule this out, since clasp merges conditions that it finds to be equal or
-//! opposite. [`Ending::Circling`] and [`with_bound`] say what happens to each, and what is done about it.
+//! opposite. [`Ending::Looping`] and [`with_bound`] say what happens to each, and what is done about it.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use super::aspif::{self, Ground, Priorities, Query};
-use super::circuit::{Circuit, Lit, TRUE};
-pub(super) use super::clasp::Model;
+use super::aspif::{self, GroundProgram, Priorities};
+use super::circuit::{Circuit, TRUE};
 use super::clasp::{Clasp, Found};
 use super::halt::{Allowance, Halt, Halting};
+use super::query::{Model, Query};
 use super::worker::Worker;
 
 /// Branch and bound is quickest for easy problems, so that comes first, for this many conflicts divided by the bytes of
@@ -24,51 +24,53 @@ const CORE_GUIDED: &str = "usc,oll,stratify";
 /// Branch and bound often recovers from a model that is no better. It is given up after this many in a row.
 const MOST_SETBACKS: usize = 100;
 
-impl Query {
-    /// By priority, the greatest first.
-    pub fn cost(&self, model: &Model) -> Vec<i128> {
-        let costs: Vec<_> = self.costs.iter().rev().collect();
-        let total = |level: &[(&(i64, Lit), &i128)]| {
-            level.iter().filter(|((_, lit), _)| model.holds(*lit)).map(|(_, weight)| **weight).sum()
-        };
-        costs.chunk_by(|a, b| a.0.0 == b.0.0).map(total).collect()
+/// The cheapest model that was found.
+pub(super) struct Best {
+    pub model: Model,
+    /// It is false if the time ran out while a cheaper one was sought.
+    pub is_proved: bool,
+}
+
+impl Best {
+    fn proved(model: Model) -> Best {
+        Best { model, is_proved: true }
     }
 }
 
-/// The best model, with whether that is proved. Once there is a model, running out of time is no error.
-pub(super) fn best(circuit: &Circuit, query: &Query, allowance: &Allowance) -> Halting<Option<(Model, bool)>> {
+/// Gives nothing if the query has no model. Once there is a model, running out of time is no error.
+pub(super) fn best(circuit: &Circuit, query: &Query, allowance: &Allowance) -> Halting<Option<Best>> {
     allowance.check_time()?;
     if query.forbidden.contains(&TRUE) {
         return Ok(None);
     }
-    let Some(ground) = aspif::write(circuit, query, Priorities::Together, allowance)? else {
-        return Ok(Some((Model::default(), true)));
+    let Some(program) = aspif::write(circuit, query, Priorities::Together, allowance)? else {
+        return Ok(Some(Best::proved(Model::default())));
     };
     let mut worker = Worker::new(allowance)?;
-    if ground.priorities == 0 {
+    if program.priorities == 0 {
         let found = worker.run(allowance, |clasp, allowance| {
-            clasp.load(ground, allowance)?;
+            clasp.load(program, allowance)?;
             clasp.start(&[], allowance)?;
             clasp.next(allowance)
         })?;
-        return Ok(found.map(|found| (found.model, true)));
+        return Ok(found.map(|found| Best::proved(found.model)));
     }
 
     let cheapest = Cheapest::default();
-    let mut attempt = |ground: Ground| {
+    let mut attempt = |program: GroundProgram| {
         let cheapest = cheapest.clone();
-        worker.run(allowance, move |clasp, allowance| optimise(clasp, ground, &cheapest, allowance))
+        worker.run(allowance, move |clasp, allowance| optimise(clasp, program, &cheapest, allowance))
     };
-    let mut outcome = attempt(ground);
-    if let Ok(Ending::Circling) = outcome {
+    let mut outcome = attempt(program);
+    if let Ok(Ending::Looping) = outcome {
         let apart = aspif::write(circuit, query, Priorities::Apart, allowance);
-        outcome = apart.and_then(|ground| attempt(ground.expect("the query has costs")));
+        outcome = apart.and_then(|program| attempt(program.expect("the query has costs")));
     }
     let model = cheapest.lock().take().map(|found| found.model);
     match outcome {
-        Ok(Ending::Exhausted) => Ok(model.map(|model| (model, true))),
-        Ok(Ending::OutOfConflicts | Ending::Circling) => Err(Halt::Solver("clingo stopped before it was done".into())),
-        Err(Halt::Stopped) if model.is_some() => Ok(model.map(|model| (model, false))),
+        Ok(Ending::Exhausted) => Ok(model.map(Best::proved)),
+        Ok(Ending::OutOfConflicts | Ending::Looping) => Err(Halt::Solver("clingo stopped before it was done".into())),
+        Err(Halt::Stopped) if model.is_some() => Ok(model.map(|model| Best { model, is_proved: false })),
         Err(halt) => Err(halt),
     }
 }
@@ -99,13 +101,14 @@ enum Ending {
     /// Branch and bound keeps giving models that are no better, and may do so for ever. With negative weights and three
     /// priorities, clasp sorts the weights wrongly (`CmpWeight`), and then overlooks some that break its bound. It
     /// rules out no model wrongly, so the other endings can be trusted. [`Priorities::Apart`] is the cure.
-    Circling,
+    Looping,
 }
 
-fn optimise(clasp: &mut Clasp, ground: Ground, cheapest: &Cheapest, allowance: &Allowance) -> Halting<Ending> {
-    let conflicts = (EASY_EFFORT / ground.text.len()).clamp(100, 5000);
-    let bounded = with_bound("opt", ground.priorities);
-    clasp.load(ground, allowance)?;
+/// Tries a short branch and bound, then the core-guided strategy, and then branch and bound for the time that is left.
+fn optimise(clasp: &mut Clasp, program: GroundProgram, cheapest: &Cheapest, allowance: &Allowance) -> Halting<Ending> {
+    let conflicts = (EASY_EFFORT / program.text.len()).clamp(100, 5000);
+    let bounded = with_bound("opt", program.priorities);
+    clasp.load(program, allowance)?;
 
     clasp.start(&[("solve.solve_limit", &conflicts.to_string())], allowance)?;
     let ending = improve(clasp, cheapest, allowance)?;
@@ -114,7 +117,8 @@ fn optimise(clasp: &mut Clasp, ground: Ground, cheapest: &Cheapest, allowance: &
     }
 
     // The core-guided strategy has little to show until it ends, so it leaves half of the time to the other.
-    let half = Allowance { deadline: allowance.left().map(|left| Instant::now() + left / 2), ..allowance.clone() };
+    let halfway = allowance.time_left().map(|left| Instant::now() + left / 2);
+    let half = Allowance { deadline: halfway, ..allowance.clone() };
     let settings = [("solve.solve_limit", "umax"), ("solver.opt_strategy", CORE_GUIDED), ("solve.opt_mode", &bounded)];
     clasp.start(&settings, allowance)?;
     match improve(clasp, cheapest, &half) {
@@ -139,7 +143,7 @@ fn improve(clasp: &mut Clasp, cheapest: &Cheapest, allowance: &Allowance) -> Hal
         } else {
             setbacks += 1;
             if setbacks == MOST_SETBACKS {
-                return Ok(Ending::Circling);
+                return Ok(Ending::Looping);
             }
         }
     }
@@ -161,7 +165,7 @@ fn with_bound(mode: &str, priorities: usize) -> String {
 pub(super) struct Models {
     worker: Worker,
     /// The program, until the first model is asked for.
-    ground: Option<Ground>,
+    program: Option<GroundProgram>,
     has_costs: bool,
     /// The one model of a query that involves no gate.
     trivial: Option<Model>,
@@ -169,11 +173,11 @@ pub(super) struct Models {
 
 impl Models {
     pub fn new(circuit: &Circuit, query: &Query, allowance: &Allowance) -> Halting<Models> {
-        let mut models = Models { worker: Worker::new(allowance)?, ground: None, has_costs: false, trivial: None };
+        let mut models = Models { worker: Worker::new(allowance)?, program: None, has_costs: false, trivial: None };
         if !query.forbidden.contains(&TRUE) {
-            models.ground = aspif::write(circuit, query, Priorities::Together, allowance)?;
-            match &models.ground {
-                Some(ground) => models.has_costs = ground.priorities > 0,
+            models.program = aspif::write(circuit, query, Priorities::Together, allowance)?;
+            match &models.program {
+                Some(program) => models.has_costs = program.priorities > 0,
                 None => models.trivial = Some(Model::default()),
             }
         }
@@ -185,12 +189,12 @@ impl Models {
         if let Some(model) = self.trivial.take() {
             return Ok(Some(model));
         }
-        let ground = self.ground.take();
+        let program = self.program.take();
         let has_costs = self.has_costs;
         self.worker.run(allowance, move |clasp, allowance| {
-            if let Some(ground) = ground {
-                let mode = with_bound("optN", ground.priorities);
-                clasp.load(ground, allowance)?;
+            if let Some(program) = program {
+                let mode = with_bound("optN", program.priorities);
+                clasp.load(program, allowance)?;
                 let settings = [("solve.models", "0"), ("solve.opt_mode", &mode), ("solver.opt_strategy", CORE_GUIDED)];
                 clasp.start(&settings, allowance)?;
             }

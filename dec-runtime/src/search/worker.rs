@@ -60,7 +60,8 @@ impl Worker {
         };
         jobs.send(Box::new(answer_job)).map_err(|_| lost())?;
         loop {
-            match answer.recv_timeout(allowance.left().map_or(POLL, |left| left.min(POLL))) {
+            let timeout = allowance.time_left().map_or(POLL, |left| left.min(POLL));
+            match answer.recv_timeout(timeout) {
                 Ok(outcome) => return outcome,
                 Err(RecvTimeoutError::Timeout) => allowance.check_time()?,
                 Err(RecvTimeoutError::Disconnected) => return Err(lost()),

@@ -1,140 +1,198 @@
-//! `choose`: a free gate for each thing on offer, and the conditions that keep to the bounds.
+//! `choose`: a free gate for each row on offer, and the conditions that keep to the bounds.
+//!
+//! A `choose` has a table, with a row for each of its bindings that ends in the least and the most that it takes. Its
+//! clauses *offer* events or fluents to those rows, each under a condition. What several offer has one gate, and counts
+//! towards the bounds of each.
+//!
+//! ```text
+//! choose 1 { Step(u); Wait(u) } if Unit(u);
+//!
+//! the row (u, 1, 1) has     Step(u) if a, Wait(u) if b
+//! a violation               more than 1 of a and b
+//! too few                   Unit(u), and neither a nor b
+//! ```
 
 use std::collections::BTreeMap;
 
 use dec_program::search::Statement;
-use dec_program::{Role, TableId};
+use dec_program::{Role, Scalar, TableId};
 
-use super::{Fact, Run, Words, joined};
-use crate::search::circuit::{FALSE, Lit, TRUE, Tag, lits_of};
+use super::{Fact, Run};
+use crate::search::circuit::{FALSE, GroupId, Lit, TRUE, Tag, lits_of};
 use crate::search::halt::{Halt, Halting};
 
 /// What is on offer at the present instant.
 #[derive(Default)]
 pub(super) struct Offers {
-    /// Each thing with its gate, and the ways in which it is offered.
-    things: BTreeMap<Fact, (Lit, Vec<Lit>)>,
-    /// For each row of a `choose`, its group in the circuit and the things that count towards its bounds.
-    groups: BTreeMap<Fact, (u32, Vec<(Fact, Lit)>)>,
+    /// By the event or row that may be chosen.
+    candidates: BTreeMap<Fact, Candidate>,
+    /// By the row of a `choose`.
+    groups: BTreeMap<Fact, Group>,
+}
+
+struct Candidate {
+    /// It holds if the candidate is chosen.
+    gate: Lit,
+    /// The ways in which it is offered.
+    offered: Vec<Lit>,
+}
+
+struct Group {
+    /// It is used only if the `choose` takes at most one.
+    id: GroupId,
+    /// What counts towards the bounds, each with the condition that it is offered here and chosen.
+    members: Vec<(Fact, Lit)>,
 }
 
 impl Run<'_> {
-    /// The condition under which the thing is chosen by this offer.
-    pub(super) fn offer(&mut self, thing: Fact, choose: Fact, offered: Lit) -> Lit {
-        if !self.rules.admits_row(self.rules.tables[thing.0].declared, &thing.1, &self.store.boxes) {
+    /// Offers a candidate to the row `choose`. Gives the condition under which it is chosen by this offer.
+    pub(super) fn offer(&mut self, candidate: Fact, choose: Fact, offered: Lit) -> Lit {
+        let declared = self.rules.tables[candidate.table].declared;
+        if !self.rules.admits_row(declared, &candidate.words, &self.store.boxes) {
             return FALSE;
         }
-        let (gate, circuit) = (self.gate_for(thing.clone(), offered), &mut self.open.circuit);
-        let takes_one = choose.1.last() == Some(&1);
-        let (group, members) = self.offers.groups.entry(choose).or_insert_with(|| (circuit.new_group(), Vec::new()));
+        let gate = self.gate_for(candidate.clone(), offered);
+        let circuit = &mut self.open.circuit;
+        let takes_at_most_one = choose.words.last() == Some(&1);
+        let group =
+            self.offers.groups.entry(choose).or_insert_with(|| Group { id: circuit.new_group(), members: Vec::new() });
         let chosen = circuit.all([gate, offered]);
-        if takes_one && gate > TRUE {
-            circuit.set_tag(chosen, Tag { group: *group, member: gate as u32 });
+        if takes_at_most_one && !gate.is_constant() {
+            circuit.set_tag(chosen, Tag { group: group.id, member: gate.index() as u32 });
         }
-        members.push((thing, chosen));
+        group.members.push((candidate, chosen));
         chosen
     }
 
-    fn gate_for(&mut self, thing: Fact, offered: Lit) -> Lit {
-        let mut new_gate = |thing: &Fact| match &self.open.schedule.script {
-            Some(script) if script.iter().any(|(at, event)| (*at, event) == (self.store.now, thing)) => TRUE,
-            Some(_) => FALSE,
-            None => self.open.circuit.free(),
-        };
-        let (gate, ways) = self.offers.things.entry(thing).or_insert_with_key(|thing| (new_gate(thing), Vec::new()));
-        ways.push(offered);
-        *gate
+    /// The candidate's gate, which is a constant if there is a script.
+    fn gate_for(&mut self, candidate: Fact, offered: Lit) -> Lit {
+        let candidate = self.offers.candidates.entry(candidate).or_insert_with_key(|candidate| {
+            let gate = match &self.open.schedule.script {
+                Some(script) if script.iter().any(|(at, event)| *at == self.store.now && event == candidate) => TRUE,
+                Some(_) => FALSE,
+                None => self.open.circuit.free(),
+            };
+            Candidate { gate, offered: Vec::new() }
+        });
+        candidate.offered.push(offered);
+        candidate.gate
     }
 
     /// Offers every input event, for the ready-made search.
     pub(super) fn offer_all_events(&mut self) -> Halting<()> {
         let program = &self.rules.program;
-        for event in self.search.any_of.iter().map(|&event| &program.tables[event]) {
+        for &id in &self.search.any_of {
+            let event = &program.tables[id];
             let Some(rows) = program.sorts.values(event.types()) else {
                 return Err(Halt::Unusable(format!(
-                    "`{}` has too many possible arguments to try them all: pass a `search` whose `choose` lists those that matter",
+                    "`{}` has too many possible arguments to try them all: \
+                     pass a `search` whose `choose` lists those that matter",
                     event.name
                 )));
             };
             for mut row in rows {
-                row.extend(event.counted.then_some(dec_program::Scalar::FIRST_OCCURRENCE));
+                if event.counted {
+                    row.push(Scalar::FIRST_OCCURRENCE);
+                }
                 self.spend()?;
-                let gate = self.gate_for((event.inbox, row[..].into()), TRUE);
-                let lit = self.open.circuit.any([gate, self.condition(event.inbox, &row)]);
+                let chosen = self.gate_for(Fact::new(event.inbox, &row), TRUE);
+                let already_sent = self.condition(event.inbox, &row);
+                let lit = self.open.circuit.any([chosen, already_sent]);
                 self.set_condition(event.inbox, &row, lit);
             }
         }
         Ok(())
     }
 
-    /// Notes the ways to choose wrongly, and gives each thing with its gate.
+    /// Notes the ways to choose wrongly, and gives each candidate with its gate.
     pub(super) fn close_offers(&mut self, initially: bool) -> Vec<(Fact, Lit)> {
-        let Offers { things, mut groups } = std::mem::take(&mut self.offers);
-        let statements =
-            self.search.statements.iter().filter(|(_, statement)| *statement == Statement::Choose { initially });
-        for &(table, _) in statements {
-            for (row, applies) in self.rows(table) {
-                let (least, most, circuit) = (row[row.len() - 2], row[row.len() - 1], &mut self.open.circuit);
-                let members = circuit.merge(groups.remove(&(table, row)).unwrap_or_default().1);
-                let members: Vec<Lit> = lits_of(&members).collect();
-                let (too_many, enough) = (circuit.more_than(&members, most), circuit.at_least(&members, [least])[0]);
-                self.instant.broken.push(if most < 0 { applies } else { too_many });
-                let unmet = circuit.all([applies, -enough]);
-                if initially { &mut self.instant.broken } else { &mut self.instant.unmet }.push(unmet);
+        let Offers { candidates, mut groups } = std::mem::take(&mut self.offers);
+        for &(table, statement) in &self.search.statements {
+            if statement == (Statement::Choose { initially }) {
+                self.enforce_bounds(table, &mut groups, initially);
             }
         }
-        for (thing, (gate, ways)) in &things {
-            let is_offered = self.open.circuit.any(ways.iter().copied());
-            let rejected = self.rejections(thing);
-            let wrong = [-is_offered, rejected.unwrap_or(FALSE)].map(|wrong| self.open.circuit.all([*gate, wrong]));
-            self.instant.broken.extend(wrong);
+        for (fact, candidate) in &candidates {
+            let is_offered = self.open.circuit.any(candidate.offered.iter().copied());
+            let is_rejected = self.is_rejected(fact);
+            self.instant.violations.push(self.open.circuit.all([candidate.gate, -is_offered]));
+            self.instant.violations.push(self.open.circuit.all([candidate.gate, is_rejected]));
         }
-        self.open.kept += things.len();
-        things.into_iter().map(|(thing, (gate, _))| (thing, gate)).collect()
+        self.open.kept += candidates.len();
+        candidates.into_iter().map(|(fact, candidate)| (fact, candidate.gate)).collect()
     }
 
-    /// A chosen event that is rejected prunes. So where only a choice can cause an event, its requirements become
-    /// constraints, and the event is simply the choice.
-    pub(super) fn insist_on(&mut self, id: TableId, row: &Words, passes: Lit) -> Lit {
-        let inbox = self.rules.program.tables[id].inbox;
-        if inbox == id {
-            return passes;
-        }
-        match self.offers.things.get(&(inbox, row.clone())) {
-            Some(&(gate, _))
-                if self.rules.program.tables[id].role == Role::Event
-                    && gate == self.condition(inbox, row)
-                    && passes != FALSE =>
-            {
-                for requirement in self.open.circuit.conjuncts(passes) {
-                    self.instant.broken.push(self.open.circuit.all([gate, -requirement]));
-                }
-                gate
+    /// Notes the ways to take too many or too few, for each row of one `choose`.
+    fn enforce_bounds(&mut self, table: TableId, groups: &mut BTreeMap<Fact, Group>, initially: bool) {
+        for (words, applies) in self.rows(table) {
+            let least = words[words.len() - 2];
+            let most = words[words.len() - 1];
+            let circuit = &mut self.open.circuit;
+            let members = groups.remove(&Fact { table, words }).map_or_else(Vec::new, |group| group.members);
+            let chosen: Vec<Lit> = lits_of(&circuit.merge(members)).collect();
+
+            let too_many = circuit.more_than(&chosen, most);
+            // Even nothing is too many for a negative bound, but only where the `choose` applies.
+            self.instant.violations.push(if most < 0 { applies } else { too_many });
+
+            let enough = circuit.at_least(&chosen, least);
+            let too_few = circuit.all([applies, -enough]);
+            if initially {
+                // A guess is made even if the history ends at once.
+                self.instant.violations.push(too_few);
+            } else {
+                self.instant.too_few.push(too_few);
             }
-            _ => passes,
         }
     }
 
-    fn rejections(&self, (inbox, row): &Fact) -> Option<Lit> {
-        let role = Role::Rejected(self.rules.tables[*inbox].declared);
-        let (table, _) = self.search.open.iter().find(|(table, _)| self.rules.program.tables[*table].role == role)?;
-        Some(self.condition(*table, row))
+    /// The condition to give a row that holds if `accepted` does.
+    ///
+    /// No history may have a chosen event that is rejected. So where only a choice can cause an event, its requirements
+    /// become violations, and its condition is simply the choice. Any other row keeps `accepted`.
+    pub(super) fn simplify_chosen_event(&mut self, row: &Fact, accepted: Lit) -> Lit {
+        let table = &self.rules.program.tables[row.table];
+        if table.inbox == row.table || table.role != Role::Event || accepted == FALSE {
+            return accepted;
+        }
+        let sent = Fact { table: table.inbox, words: row.words.clone() };
+        let Some(&Candidate { gate, .. }) = self.offers.candidates.get(&sent) else { return accepted };
+        if gate != self.condition(sent.table, &sent.words) {
+            return accepted;
+        }
+        for requirement in self.open.circuit.conjuncts(accepted) {
+            self.instant.violations.push(self.open.circuit.all([gate, -requirement]));
+        }
+        gate
+    }
+
+    /// The condition that this event fails its `requires`.
+    fn is_rejected(&self, event: &Fact) -> Lit {
+        let role = Role::Rejected(self.rules.tables[event.table].declared);
+        let rejections = self.search.open.iter().find(|(table, _)| self.rules.program.tables[*table].role == role);
+        rejections.map_or(FALSE, |(table, _)| self.condition(*table, &event.words))
     }
 
     /// Runs `choose initially`. Each key on offer loses what the world has for it, and gets what is chosen.
     pub(super) fn guess(&mut self) -> Halting<()> {
         let may_choose = std::mem::replace(&mut self.may_choose, true);
-        self.search.opening.iter().try_for_each(|layer| self.run_layer(layer))?;
+        for layer in &self.search.opening {
+            self.run_layer(layer)?;
+        }
         let guesses = self.close_offers(true);
         self.may_choose = may_choose;
-        let key_of = |(table, row): &Fact| (*table, Words::from(&row[..self.rules.program.tables[*table].key_width]));
-        for same_key in guesses.chunk_by(|a, b| key_of(&a.0) == key_of(&b.0)) {
-            let (key, gates) = (key_of(&same_key[0].0), lits_of(same_key).collect::<Vec<_>>());
-            self.instant.broken.push(self.open.circuit.more_than(&gates, 1));
+
+        let tables = &self.rules.program.tables;
+        let key_of = |row: &Fact| Fact::new(row.table, &row.words[..tables[row.table].key_width]);
+        for same_key in guesses.chunk_by(|(a, _), (b, _)| key_of(a) == key_of(b)) {
+            let (first, _) = &same_key[0];
+            let key = key_of(first);
+            let gates: Vec<Lit> = lits_of(same_key).collect();
+            self.instant.violations.push(self.open.circuit.more_than(&gates, 1));
             if gates.len() > 1 {
                 self.open.circuit.make_exclusive(gates);
             }
-            let values = same_key.iter().map(|((_, row), gate)| (joined(&[], &row[key.1.len()..]), *gate)).collect();
+            let values = same_key.iter().map(|(row, gate)| (row.words[key.words.len()..].into(), *gate)).collect();
             self.open.landed.remove(&key);
             self.open.state.insert(key, values);
         }

@@ -1,11 +1,23 @@
 //! Finds every binding of a clause that some choices allow, each with its condition.
+//!
+//! A clause runs as one nested loop. [`Run::visit`] tries a test, and [`Run::pass`] goes on to the next for each way in
+//! which that can pass. A way that needs a condition, such as a row of an open table, pushes it on the *path*. At the
+//! end of the clause, the conclusion holds under the whole path. A way that the path rules out is not followed.
+//!
+//! ```text
+//! Lost if At = x, Pit(x), !Flying        with  At = 1 if a, At = 2 if b, Flying if c,  and Pit(2) in the world
+//!
+//! x = 1   path [a]       Pit(1) fails
+//! x = 2   path [b]       Pit(2) passes      path [b, -c]      Lost if all(b, -c)
+//! ```
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
 use dec_program::{ByTable, Expr, Word};
 
-use super::{Run, Words};
+use super::layers::Derived;
+use super::{Run, Words, joined};
 use crate::rules::Call;
 use crate::search::circuit::{FALSE, Lit, TRUE};
 use crate::search::halt::Halting;
@@ -15,25 +27,40 @@ use crate::value::Writer;
 
 /// A place in a clause.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'c> {
+struct Place<'c> {
     clause: &'c Clause,
     /// The clause's position in its layer.
-    id: usize,
+    clause_index: usize,
+    /// The position of the test to try.
     test: usize,
-    /// Within a merge: the position of its test, and the length of the path before it.
-    merge: Option<(usize, usize)>,
+    merge: Option<MergeStart>,
+}
+
+/// Where the [`Test::Merge`] began that a place is within.
+#[derive(Clone, Copy)]
+struct MergeStart {
+    /// The position of that test.
+    test: usize,
+    /// The length of the path before it.
+    depth: usize,
+}
+
+struct Evaluation {
+    value: Option<Word>,
+    /// The draws that it made, in order. The world's own draws are not listed.
+    draws: Vec<Made>,
 }
 
 impl Run<'_> {
-    /// Adds to `conclusions`. After its row, an effect has its delay, and an offer the row of its `choose`.
-    pub(super) fn run_clause(&mut self, id: usize, clause: &Clause) -> Halting<()> {
+    /// Adds to [`Run::derived`] what the clause concludes.
+    pub(super) fn run_clause(&mut self, clause_index: usize, clause: &Clause) -> Halting<()> {
         if clause.serves_choice && !self.may_choose {
             return Ok(());
         }
         self.source = Some(clause.source);
         self.variables.resize(clause.variables, 0);
         self.path.clear();
-        self.visit(Place { clause, id, test: 0, merge: None })
+        self.visit(Place { clause, clause_index, test: 0, merge: None })
     }
 
     fn word(&self, slot: Slot) -> Word {
@@ -49,16 +76,25 @@ impl Run<'_> {
     }
 
     /// Goes on to the next test, if the words match and the condition can hold.
-    pub(super) fn pass(&mut self, place: Place<'_>, slots: &[Slot], words: &[Word], lit: Lit) -> Halting<()> {
+    fn pass(&mut self, place: Place<'_>, slots: &[Slot], words: &[Word], lit: Lit) -> Halting<()> {
         self.spend()?;
         if !matches(&mut self.variables, slots, words) || !self.can_hold(lit) {
             return Ok(());
         }
-        let depth = self.path.len();
-        self.path.extend((lit != TRUE).then_some(lit));
+        let depth = self.push_condition(lit);
         self.visit(Place { test: place.test + 1, ..place })?;
         self.path.truncate(depth);
         Ok(())
+    }
+
+    /// Gives the length to which the path must be cut afterwards.
+    #[inline]
+    fn push_condition(&mut self, lit: Lit) -> usize {
+        let depth = self.path.len();
+        if lit != TRUE {
+            self.path.push(lit);
+        }
+        depth
     }
 
     fn can_hold(&self, lit: Lit) -> bool {
@@ -66,17 +102,18 @@ impl Run<'_> {
     }
 
     /// The condition under which the clause gets this far.
-    pub(super) fn reached(&mut self) -> Lit {
+    pub(super) fn path_condition(&mut self) -> Lit {
         self.open.circuit.all(self.path.iter().copied())
     }
 
+    /// Makes it a fault to get this far.
     fn fault(&mut self) {
-        let reached = self.reached();
+        let reached = self.path_condition();
         self.instant.faults.push(reached);
     }
 
-    /// An expression has no value.
-    pub(super) fn undefined(&mut self, place: Place<'_>) -> Halting<()> {
+    /// An expression has no value. The binding fails, and in the strict part of a clause that is a fault.
+    fn undefined(&mut self, place: Place<'_>) -> Halting<()> {
         if place.test >= place.clause.strict_from {
             self.fault();
         }
@@ -84,72 +121,101 @@ impl Run<'_> {
     }
 
     fn visit(&mut self, place: Place<'_>) -> Halting<()> {
-        if let Some((start, depth)) = place.merge
-            && let Test::Merge(tests, kept) = &place.clause.tests[start]
-            && place.test > start + tests
+        if let Some(start) = place.merge
+            && let Test::Merge(length, kept) = &place.clause.tests[start.test]
+            && place.test > start.test + length
         {
-            let row = (self.words(kept), self.open.circuit.all(self.path[depth..].iter().copied()));
-            self.merging.push(row);
+            let lit = self.open.circuit.all(self.path[start.depth..].iter().copied());
+            self.merging.push((self.words(kept), lit));
             return Ok(());
         }
         let Some(test) = place.clause.tests.get(place.test) else {
-            let mut row = self.words(&place.clause.row);
-            match &place.clause.conclusion {
-                Conclusion::Holds => {}
-                Conclusion::Effect(_, delay) => row.push(self.word(*delay)),
-                Conclusion::Offer(_, group) => row.extend(self.words(group)),
-            }
-            let reached = self.reached();
-            self.conclusions.extend((reached != FALSE).then_some((place.id, row, reached)));
+            self.conclude(place);
             return Ok(());
         };
         match test {
             Test::Holds(lookup) => self.each_row(lookup, &mut |run, lit, _| run.pass(place, &[], &[], lit)),
-            Test::Lacks(lookup) => {
-                let mut found = Vec::new();
-                self.each_row(lookup, &mut |_, lit, _| {
-                    found.push(lit);
-                    Ok(())
-                })?;
-                let found = self.open.circuit.any(found);
-                self.pass(place, &[], &[], -found)
-            }
-            Test::Maybe(lookup, outcome) => {
-                let (mut found, key_width) = (Vec::new(), lookup.row.len() + 1 - outcome.len());
-                self.each_row(lookup, &mut |run, lit, row| {
-                    let words = super::joined(&[1], &run.read(lookup).row(row)[key_width..]);
-                    found.push(lit);
-                    run.pass(place, outcome, &words, lit)
-                })?;
-                let found = self.open.circuit.any(found);
-                self.pass(place, outcome, &Words::from_elem(0, outcome.len()), -found)
-            }
-            Test::Merge(tests, kept) => {
-                self.visit(Place { test: place.test + 1, merge: Some((place.test, self.path.len())), ..place })?;
-                let (rows, last) = (
-                    self.open.circuit.merge(std::mem::take(&mut self.merging)),
-                    Place { test: place.test + tests, ..place },
-                );
-                rows.iter().try_for_each(|(words, lit)| self.pass(last, kept, words, *lit))
-            }
+            Test::Lacks(lookup) => self.lacks(place, lookup),
+            Test::Maybe(lookup, outcome) => self.maybe(place, lookup, outcome),
+            Test::Merge(length, kept) => self.merge(place, *length, kept),
             Test::Label(_) => self.pass(place, &[], &[], TRUE),
             Test::Let(slot, value, reads_now) => self.compute(place, *slot, value, *reads_now),
             Test::Call(function, arguments, results) => self.call(place, *function, arguments, results),
-            &Test::Range(slot, low, high) => {
-                let (mut low, mut high) = (self.word(low), self.word(high));
-                if let Slot::Bound(_) | Slot::Fixed(_) = slot {
-                    (low, high) = (low.max(self.word(slot)), high.min(self.word(slot)));
-                }
-                (low..=high).try_for_each(|word| self.pass(place, &[slot], &[word], TRUE))
-            }
-            Test::Each(slots, list) => {
-                let mut items: Vec<Words> =
-                    self.store.boxes.contents(self.word(*list)).chunks(slots.len()).map(Words::from).collect();
-                items.sort_unstable();
-                items.dedup();
-                items.iter().try_for_each(|item| self.pass(place, slots, item, TRUE))
-            }
+            Test::Range(slot, low, high) => self.each_in_range(place, *slot, *low, *high),
+            Test::Each(slots, list) => self.each_item(place, slots, *list),
         }
+    }
+
+    fn conclude(&mut self, place: Place<'_>) {
+        let mut words = self.words(&place.clause.row);
+        match &place.clause.conclusion {
+            Conclusion::Holds => {}
+            Conclusion::Effect(_, delay) => words.push(self.word(*delay)),
+            Conclusion::Offer(_, group) => words.extend(self.words(group)),
+        }
+        let lit = self.path_condition();
+        if lit != FALSE {
+            self.derived.push(Derived { clause_index: place.clause_index, words, lit });
+        }
+    }
+
+    fn lacks(&mut self, place: Place<'_>, lookup: &Lookup) -> Halting<()> {
+        let mut found = Vec::new();
+        self.each_row(lookup, &mut |_, lit, _| {
+            found.push(lit);
+            Ok(())
+        })?;
+        let any_found = self.open.circuit.any(found);
+        self.pass(place, &[], &[], -any_found)
+    }
+
+    /// `outcome` matches 1 and the value of each row that may be there, and then zeros for when none is.
+    fn maybe(&mut self, place: Place<'_>, lookup: &Lookup, outcome: &[Slot]) -> Halting<()> {
+        let key_width = lookup.row.len() + 1 - outcome.len();
+        let mut found = Vec::new();
+        self.each_row(lookup, &mut |run, lit, row| {
+            let words = joined(&[1], &run.read(lookup).row(row)[key_width..]);
+            found.push(lit);
+            run.pass(place, outcome, &words, lit)
+        })?;
+        let any_found = self.open.circuit.any(found);
+        self.pass(place, outcome, &Words::from_elem(0, outcome.len()), -any_found)
+    }
+
+    /// Runs the next `length` tests, and goes on past them once for each distinct value that they give `kept`.
+    fn merge(&mut self, place: Place<'_>, length: usize, kept: &[Slot]) -> Halting<()> {
+        let start = MergeStart { test: place.test, depth: self.path.len() };
+        self.visit(Place { test: place.test + 1, merge: Some(start), ..place })?;
+        let last_merged = Place { test: place.test + length, ..place };
+        for (words, lit) in self.open.circuit.merge(std::mem::take(&mut self.merging)) {
+            self.pass(last_merged, kept, &words, lit)?;
+        }
+        Ok(())
+    }
+
+    fn each_in_range(&mut self, place: Place<'_>, slot: Slot, low: Slot, high: Slot) -> Halting<()> {
+        let mut low = self.word(low);
+        let mut high = self.word(high);
+        // A slot that has its word already is only tested, however wide the range is.
+        if let Slot::Bound(_) | Slot::Fixed(_) = slot {
+            low = low.max(self.word(slot));
+            high = high.min(self.word(slot));
+        }
+        for word in low..=high {
+            self.pass(place, &[slot], &[word], TRUE)?;
+        }
+        Ok(())
+    }
+
+    fn each_item(&mut self, place: Place<'_>, slots: &[Slot], list: Slot) -> Halting<()> {
+        let contents = self.store.boxes.contents(self.word(list));
+        let mut items: Vec<Words> = contents.chunks(slots.len()).map(Words::from).collect();
+        items.sort_unstable();
+        items.dedup();
+        for item in &items {
+            self.pass(place, slots, item, TRUE)?;
+        }
+        Ok(())
     }
 
     fn read(&self, lookup: &Lookup) -> TableRef<'_> {
@@ -170,7 +236,7 @@ impl Run<'_> {
         let mut try_row = |run: &mut Self, row: RowId| {
             run.spend()?;
             let table = table_of(lookup, &run.open.tables, &run.store.tables);
-            let lit = if lookup.is_open { table.number(row) as Lit } else { TRUE };
+            let lit = if lookup.is_open { Lit::from_word(table.number(row)) } else { TRUE };
             let (key, value) = lookup.row.split_at(table.key_width());
             let fits = matches(&mut run.variables, key, table.key(row))
                 && matches(&mut run.variables, value, table.last_value(row));
@@ -196,45 +262,58 @@ impl Run<'_> {
     }
 
     fn compute(&mut self, place: Place<'_>, slot: Slot, value: &Expr, reads_now: bool) -> Halting<()> {
+        // The next instant may get another value, and so would not repeat this one.
         if reads_now {
-            let reached = self.reached();
-            self.open.stirs.push(reached);
+            let reached = self.path_condition();
+            self.open.activity.conditions.push(reached);
         }
         self.each_outcome(place, slot, value, &[])
     }
 
     /// Goes on with each value that the expression can have, once its first draws have had these outcomes.
     fn each_outcome(&mut self, place: Place<'_>, slot: Slot, value: &Expr, forced: &[(u64, usize)]) -> Halting<()> {
-        // Whether the instant is busy now depends on a condition.
-        let was_busy = self.store.busy;
-        let dice = Dice { forced: forced.to_vec(), made: Some(Vec::new()), ..Dice::default() };
-        let own_dice = (!self.open.schedule.world_draws).then(|| std::mem::replace(&mut self.store.dice, dice));
-        let outcome = value.evaluate(&|var| self.variables[var as usize], self.store);
-        let made = own_dice.and_then(|own| std::mem::replace(&mut self.store.dice, own).made);
-        self.store.busy = was_busy;
-        if self.store.owed_steps > 0 {
-            let steps = std::mem::take(&mut self.store.owed_steps).min(u32::MAX.into());
-            self.open.work = self.open.work.saturating_add(steps as usize);
-            self.check_limits()?;
-        }
-
-        let is_open = |draw: &Made| forced.iter().all(|(key, _)| *key != draw.key);
-        let Some(draw) = made.into_iter().flatten().find(is_open) else {
-            return match outcome {
-                Ok(word) => self.pass(place, &[slot], &[word], TRUE),
-                Err(_) => self.undefined(place),
+        let Evaluation { value: result, draws } = self.evaluate(value, forced)?;
+        let is_unforced = |draw: &Made| forced.iter().all(|(key, _)| *key != draw.key);
+        let Some(draw) = draws.into_iter().find(is_unforced) else {
+            return match result {
+                Some(word) => self.pass(place, &[slot], &[word], TRUE),
+                None => self.undefined(place),
             };
         };
         for (outcome, lit) in self.draw_outcomes(draw.key, &draw.chances).into_iter().enumerate() {
             self.spend()?;
             if self.can_hold(lit) {
-                let depth = self.path.len();
-                self.path.extend((lit != TRUE).then_some(lit));
+                let depth = self.push_condition(lit);
                 self.each_outcome(place, slot, value, &[forced, &[(draw.key, outcome)]].concat())?;
                 self.path.truncate(depth);
             }
         }
         Ok(())
+    }
+
+    /// Evaluates the expression once, with these draws forced.
+    fn evaluate(&mut self, expression: &Expr, forced: &[(u64, usize)]) -> Halting<Evaluation> {
+        // The binding may not hold, so its draws must not make the background's instant busy.
+        let was_busy = self.store.busy;
+        let mut world_dice = None;
+        if !self.open.schedule.world_draws {
+            let recording = Dice { forced: forced.to_vec(), made: Some(Vec::new()), ..Dice::default() };
+            world_dice = Some(std::mem::replace(&mut self.store.dice, recording));
+        }
+        let value = expression.evaluate(&|var| self.variables[var as usize], self.store).ok();
+        let mut draws = Vec::new();
+        if let Some(world_dice) = world_dice {
+            let recording = std::mem::replace(&mut self.store.dice, world_dice);
+            draws = recording.made.unwrap_or_default();
+        }
+        self.store.busy = was_busy;
+
+        if self.store.owed_steps > 0 {
+            let steps = std::mem::take(&mut self.store.owed_steps).min(u32::MAX.into());
+            self.open.work = self.open.work.saturating_add(steps as usize);
+            self.check_limits()?;
+        }
+        Ok(Evaluation { value, draws })
     }
 
     /// The function sees every binding that the grounder cannot rule out. A panic counts only if the binding holds.
@@ -243,7 +322,8 @@ impl Run<'_> {
         let arguments = self.words(arguments);
         let mut call = Call { arguments: &arguments, result: Writer::storing(&mut self.store.boxes) };
         let outcome = catch_unwind(AssertUnwindSafe(|| self.rules.functions[function](&mut call)));
-        let (words, has_nan) = (Words::from(call.result.words()), call.result.has_nan());
+        let words = Words::from(call.result.words());
+        let has_nan = call.result.has_nan();
         drop(call);
         match outcome {
             Ok(()) if has_nan => self.undefined(place),
@@ -257,9 +337,13 @@ impl Run<'_> {
 }
 
 fn table_of<'t>(lookup: &Lookup, open: &'t ByTable<Option<LoneTable>>, world: &'t Tables) -> TableRef<'t> {
-    open[lookup.table].as_ref().filter(|_| lookup.is_open).map_or_else(|| world.read(lookup.table), LoneTable::read)
+    match &open[lookup.table] {
+        Some(table) if lookup.is_open => table.read(),
+        _ => world.read(lookup.table),
+    }
 }
 
+/// Binds the free slots to their words, and says whether the others agree with theirs.
 fn matches(variables: &mut [Word], slots: &[Slot], words: &[Word]) -> bool {
     slots.iter().zip(words).all(|(&slot, &word)| match slot {
         Slot::Free(var) => {

@@ -7,7 +7,27 @@ use crate::fault::{Fault, Location};
 use crate::kinds::Domain;
 use crate::search::{Counterexample, Halt, Verdict};
 
-/// What [`World::solve`](crate::World::solve) found.
+/// What [`World::solve`](crate::World::solve) found. Needs the feature `clingo`.
+///
+/// ```
+/// # dec_runtime::declare! {
+/// #     mod road; fluent At -> i32; input event Go(i32); initially At = 0; on Go(miles) => At += miles;
+/// #     search Reach(to: i32) { choose 0..=1 { Go(miles) if miles in 1..=3 }; goal At == to; }
+/// # }
+/// # use dec_runtime::Limits;
+/// # let world = road::World::new();
+/// use dec_runtime::Outcome;
+///
+/// // A move is at most 3 miles.
+/// let advice = match world.solve(road::Reach(100), Limits::steps(0..=3))? {
+///     Outcome::Best(_) | Outcome::BestSoFar(_) => "go",
+///     Outcome::NoPlan => "look further ahead",
+///     Outcome::OutOfTime => "think for longer",
+///     _ => "give up",
+/// };
+/// assert_eq!(advice, "look further ahead");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[non_exhaustive]
 pub enum Outcome<D> {
     /// No history is shorter, and none of its length is cheaper.
@@ -27,8 +47,8 @@ pub enum Outcome<D> {
 impl<D: Domain> Outcome<D> {
     pub(super) fn of(verdict: Result<Verdict, Halt>, limits: &Limits) -> Result<Outcome<D>, SearchError> {
         Ok(match verdict {
-            Ok(Verdict::Found(history, true)) => Outcome::Best(Solution::new(*history)),
-            Ok(Verdict::Found(history, false)) => Outcome::BestSoFar(Solution::new(*history)),
+            Ok(Verdict::Best(history)) => Outcome::Best(Solution::new(*history)),
+            Ok(Verdict::BestSoFar(history)) => Outcome::BestSoFar(Solution::new(*history)),
             Ok(Verdict::NoPlan) => Outcome::NoPlan,
             Ok(Verdict::Impossible) => Outcome::Impossible,
             Ok(Verdict::InvariantFails(counterexample)) => Outcome::InvariantFails(counterexample),
@@ -37,7 +57,19 @@ impl<D: Domain> Outcome<D> {
         })
     }
 
-    /// The solution, whether or not it is proved to be the best.
+    /// The plan, if there is one, whether or not it is proved to be the best.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod road; fluent At -> i32; input event Go(i32); initially At = 0; on Go(miles) => At += miles;
+    /// #     search Reach(to: i32) { choose 0..=1 { Go(miles) if miles in 1..=3 }; goal At == to; }
+    /// # }
+    /// # use dec_runtime::Limits;
+    /// # let world = road::World::new();
+    /// assert!(world.solve(road::Reach(6), Limits::steps(0..=2))?.solution().is_some());
+    /// assert!(world.solve(road::Reach(-1), Limits::steps(0..=2))?.solution().is_none());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn solution(self) -> Option<Solution<D>> {
         if let Outcome::Best(solution) | Outcome::BestSoFar(solution) = self { Some(solution) } else { None }
     }
@@ -56,7 +88,20 @@ impl<D: Domain> fmt::Debug for Outcome<D> {
     }
 }
 
-/// Why a search gave no answer.
+/// Why a search gave no answer. That there is no plan is an answer, and so an [`Outcome`]. Needs the feature `clingo`.
+///
+/// ```
+/// # dec_runtime::declare! {
+/// #     mod road; fluent At -> i32; input event Go(i32); initially At = 0; on Go(miles) => At += miles;
+/// #     search Reach(to: i32) { choose 0..=1 { Go(miles) if miles in 1..=3 }; goal At == to; }
+/// # }
+/// # use dec_runtime::Limits;
+/// # let world = road::World::new();
+/// let error = world.solve(road::Reach(6), Limits::steps(0..=9).every(0)).unwrap_err();
+/// assert!(matches!(error, dec_runtime::SearchError::Unusable(_)));
+/// assert_eq!(error.to_string(), "the search cannot run: steps must be at least 1 instant apart");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SearchError {
