@@ -1,25 +1,30 @@
 //! The belief of one history, carried forward an instant at a time.
+//!
+//! A belief is *exact* while one population holds every possible state. Past `belief_states` that is a fault, unless
+//! `particles` are allowed. Then it becomes [`ISLANDS`] populations of samples, and stays so. The islands never mix, so
+//! how far they disagree shows the error of the sampling.
 
 use std::sync::Arc;
 
 use dec_program::{fraction, mix};
 
-use super::model::{Calm, Draws, Model, Outcomes, Tick};
-use super::population::{Beliefs, Hypothesis, Population, normalise, resample};
+use super::beliefs::Beliefs;
+use super::draws::Draws;
+use super::idleness::Idleness;
+use super::model::Model;
+use super::population::{Hypothesis, Population, normalise, resample};
+#[cfg(any(feature = "bevy", feature = "serde", feature = "reload"))]
 use super::weight::Weight;
 use crate::Time;
 use crate::evaluator::Allowance;
 use crate::fault::{Fault, FaultKind};
 use crate::inputs::{Action, Queue};
 use crate::rules::Rules;
-use crate::store::{Digest, Store};
+use crate::store::{Digest, Store, digest};
 use crate::tick::{Agent, Settings};
 
-/// Particles are kept in this many populations that never mix. How far those disagree shows the error.
-const ISLANDS: usize = 8;
-/// Once there are particles, a tick with more outcomes than this is sampled, this many times for each particle.
-const MOST_LISTED: usize = 256;
-const SAMPLES_PER_PARTICLE: f64 = 2.0;
+/// Particles are kept in this many populations.
+pub(super) const ISLANDS: usize = 8;
 /// How many outcomes one instant may have for each state that is allowed.
 const OUTCOMES_PER_STATE: usize = 100;
 
@@ -31,11 +36,10 @@ pub(crate) struct Filter {
     pub budget: u64,
     /// One while the belief is exact.
     pub(super) populations: Vec<Population>,
-    /// How many instants in a row have changed nothing in any state.
-    pub(super) calm: Calm,
+    pub(super) idleness: Idleness,
 }
 
-pub(super) fn too_many(now: Time, settings: &Settings) -> Fault {
+pub(super) fn too_many_states(now: Time, settings: &Settings) -> Fault {
     let advice = if settings.particles { "" } else { ", or allow `particles`" };
     let message = format!(
         "a belief has passed its limit of {} states: model less, raise `belief_states`{advice}",
@@ -44,11 +48,17 @@ pub(super) fn too_many(now: Time, settings: &Settings) -> Fault {
     Fault::plain(now, FaultKind::TooManyStates, message)
 }
 
+/// How many outcomes one instant may have, over all states.
 pub(super) fn most_outcomes(settings: &Settings) -> usize {
     settings.most_states.saturating_mul(OUTCOMES_PER_STATE)
 }
 
-fn particles_per_island(settings: &Settings) -> usize {
+/// How many of those the tick of one state may have.
+pub(super) fn most_outcomes_of_one_state(settings: &Settings) -> usize {
+    most_outcomes(settings) / 10
+}
+
+pub(super) fn particles_per_island(settings: &Settings) -> usize {
     settings.most_states.div_ceil(ISLANDS).max(2)
 }
 
@@ -63,58 +73,80 @@ impl Filter {
 
     /// The belief at instant 0, before it is held to its limit.
     pub fn prior(rules: &Arc<Rules>, settings: Settings, level: &Queue, allowance: Allowance) -> Result<Filter, Fault> {
-        let population = |outcomes: Outcomes| -> Population {
-            outcomes
-                .transitions
-                .into_iter()
-                .map(|way| Hypothesis { node: way.node, marks: 0, weight: way.chance })
-                .collect()
-        };
-        let most = most_outcomes(&settings) / 10;
-        let mut priors = Vec::from_iter(Model::new(rules, settings, level, allowance, Draws::All(most))?);
-        if priors.is_empty() && settings.particles {
+        let start = |draws| Model::new(rules, settings, level, allowance, draws);
+        let mut starts = Vec::new();
+        if let Some(exact) = start(Draws::All { most: most_outcomes_of_one_state(&settings) })? {
+            starts.push(exact);
+        } else if settings.particles {
+            let count = particles_per_island(&settings);
             for island in 0..ISLANDS as u64 {
-                priors.extend(Model::new(
-                    rules,
-                    settings,
-                    level,
-                    allowance,
-                    Draws::Sampled(particles_per_island(&settings), mix(settings.seed, island)),
-                )?);
+                starts.extend(start(Draws::Sampled { count, seed: mix(settings.seed, island) })?);
             }
         }
-        let (mut models, populations): (Vec<_>, Vec<_>) =
-            priors.into_iter().map(|(model, prior)| (model, population(prior))).unzip();
-        let model = Arc::new(models.pop().ok_or_else(|| too_many(0, &settings))?);
-        Ok(Filter { model, now: 0, budget: settings.budget, populations, calm: Calm::NONE })
+
+        // The models differ only in what they remember, so one serves every island.
+        let mut last_model = None;
+        let mut populations = Vec::new();
+        for (model, prior) in starts {
+            last_model = Some(model);
+            let transitions = prior.transitions.into_iter();
+            populations.push(transitions.map(|way| Hypothesis::new(way.to.state, way.chance)).collect());
+        }
+        let model = Arc::new(last_model.ok_or_else(|| too_many_states(0, &settings))?);
+        Ok(Filter { model, now: 0, budget: settings.budget, populations, idleness: Idleness::UNKNOWN })
     }
 
-    /// Normalised, and within the limit.
-    fn bounded(&self, mut populations: Vec<Population>) -> Result<Vec<Population>, Fault> {
+    /// The populations normalised, and within the limit. There are none if no state is left in any.
+    pub(super) fn bounded(&self, mut populations: Vec<Population>) -> Result<Vec<Population>, Fault> {
         let settings = &self.model.settings;
         let was_sampled = populations.len() > 1;
         populations.retain_mut(|population| normalise(population).is_some());
         if !was_sampled && populations.iter().all(|population| population.len() <= settings.most_states) {
             return Ok(populations);
-        } else if !settings.particles {
-            return Err(too_many(self.now, settings));
         }
+        if !settings.particles {
+            return Err(too_many_states(self.now, settings));
+        }
+
         // An island that has died out starts again as a copy of another.
         let mut islands: Vec<Population> = populations.iter().cycle().take(ISLANDS).cloned().collect();
-        for (island, population) in
-            (0..).zip(&mut islands).filter(|(_, population)| population.len() > particles_per_island(settings))
-        {
-            resample(
-                population,
-                particles_per_island(settings),
-                fraction(mix(mix(!settings.seed, self.now as u64), island)),
-            );
+        let particles = particles_per_island(settings);
+        let seed = mix(!settings.seed, self.now as u64);
+        for (island, population) in (0..).zip(&mut islands) {
+            if population.len() > particles {
+                resample(population, particles, fraction(mix(seed, island)));
+            }
         }
         Ok(islands)
     }
 
+    pub(super) fn is_sampled(&self) -> bool {
+        self.populations.len() > 1
+    }
+
     pub(super) fn hypotheses(&self) -> impl Iterator<Item = &Hypothesis> {
         self.populations.iter().flatten()
+    }
+
+    pub fn states(&self) -> usize {
+        self.hypotheses().count()
+    }
+
+    fn allowance(&self) -> Allowance {
+        Allowance::Steps(self.budget)
+    }
+
+    /// Shows each state to `look`, with the position of its population and its weight there. Those positions ascend.
+    /// Gives the number of populations.
+    pub fn inspect(&self, mut look: impl FnMut(&Store, usize, f64)) -> Result<usize, Fault> {
+        let beliefs = self.beliefs(&Queue::default())?;
+        let states = self.populations.iter().enumerate().flat_map(|(island, population)| {
+            population.iter().map(move |hypothesis| (&*hypothesis.state, (island, hypothesis.weight)))
+        });
+        self.model.inspect(states, self.now, &beliefs.rows, self.allowance(), |store, (island, weight)| {
+            look(store, island, weight.get());
+        })?;
+        Ok(self.populations.len())
     }
 
     /// The rows and weight of each state, by population.
@@ -122,29 +154,7 @@ impl Filter {
     pub fn contents(&self) -> impl Iterator<Item = impl Iterator<Item = (&Queue, Weight)>> {
         self.populations
             .iter()
-            .map(|population| population.iter().map(|hypothesis| (&hypothesis.node.rows, hypothesis.weight)))
-    }
-
-    /// A world with the level and settings of this belief, that keeps it.
-    #[cfg(feature = "serde")]
-    pub fn holder(&self) -> crate::tick::Ticker<Filter> {
-        let mut world = self.model.template.clone().with_agent(Some(self.clone()));
-        world.settings.budget = self.budget;
-        world
-    }
-
-    /// The tables in which its states can differ.
-    #[cfg(any(feature = "serde", feature = "reload"))]
-    pub fn differing_tables(rules: &Rules) -> Vec<dec_program::TableId> {
-        super::model::differing_tables(rules)
-    }
-
-    /// Whether so many states can each be split so many ways. Particles are thinned out again at the next tick.
-    #[cfg(any(feature = "serde", feature = "reload"))]
-    pub fn admit(&self, states: usize, ways: usize) -> Result<(), Fault> {
-        let settings = &self.model.settings;
-        let most = if settings.particles { most_outcomes(settings) } else { settings.most_states };
-        if ways == 1 || states.saturating_mul(ways) <= most { Ok(()) } else { Err(too_many(self.now, settings)) }
+            .map(|population| population.iter().map(|hypothesis| (&hypothesis.state.rows, hypothesis.weight)))
     }
 
     /// The inverse of [`Filter::contents`].
@@ -160,41 +170,34 @@ impl Filter {
         for states in contents {
             let mut population = Population::new();
             for (rows, weight) in states {
-                let node = self.model.adjust(&rows, now, &Queue::default(), 0, allowance)?;
-                population.push(Hypothesis { node, marks: 0, weight });
+                let state = self.model.adjust(&rows, now, &Queue::default(), 0, allowance)?;
+                population.push(Hypothesis::new(state, weight));
             }
             self.populations.push(population);
         }
         Ok(())
     }
 
-    fn allowance(&self) -> Allowance {
-        Allowance::Steps(self.budget)
+    /// A world with the level and settings of this belief, that keeps it.
+    #[cfg(feature = "serde")]
+    pub fn holder(&self) -> crate::tick::Ticker<Filter> {
+        let mut world = self.model.template.clone().with_agent(Some(self.clone()));
+        world.settings.budget = self.budget;
+        world
     }
 
-    pub fn states(&self) -> usize {
-        self.hypotheses().count()
+    /// The tables in which its states can differ.
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub fn differing_tables(rules: &Rules) -> Vec<dec_program::TableId> {
+        super::state::differing_tables(rules)
     }
 
-    fn split(&mut self, update: impl FnOnce(&mut Filter) -> Result<(), Fault>) -> Result<(), Fault> {
-        let mut split = Filter { populations: vec![self.populations[0].clone(); ISLANDS], ..self.clone() };
-        update(&mut split).map(|()| *self = split)
-    }
-
-    /// Shows each state to `look`, with the position of its population and its weight there. Gives how many those are.
-    pub fn inspect(&self, mut look: impl FnMut(&Store, usize, f64)) -> Result<usize, Fault> {
-        let weights = self
-            .populations
-            .iter()
-            .enumerate()
-            .flat_map(|(island, population)| population.iter().map(move |hypothesis| (island, hypothesis.weight)));
-        let (mut weights, beliefs) = (weights, self.beliefs(&Queue::default())?);
-        let nodes = self.hypotheses().map(|hypothesis| &*hypothesis.node);
-        self.model.inspect(nodes, self.now, &beliefs.rows, self.allowance(), |store| {
-            let (island, weight) = weights.next().unwrap_or((0, Weight::ONE));
-            look(store, island, weight.get());
-        })?;
-        Ok(self.populations.len())
+    /// Whether so many states can each be split so many ways. Particles are thinned out again at the next tick.
+    #[cfg(any(feature = "serde", feature = "reload"))]
+    pub fn admit(&self, states: usize, ways: usize) -> Result<(), Fault> {
+        let settings = &self.model.settings;
+        let most = if settings.particles { most_outcomes(settings) } else { settings.most_states };
+        if ways == 1 || states.saturating_mul(ways) <= most { Ok(()) } else { Err(too_many_states(self.now, settings)) }
     }
 }
 
@@ -212,103 +215,53 @@ impl Agent for Filter {
     /// The value of every `believes` for the tick that takes these inputs.
     fn beliefs(&self, inputs: &Queue) -> Result<Beliefs, Fault> {
         let rules = &self.model.rules;
-        if rules.program.agent.queries.is_empty()
-            || inputs.inputs.iter().all(|input| matches!(input.action, Action::Happen | Action::Force))
-        {
-            return Ok(Beliefs::of(rules, self.hypotheses().map(|hypothesis| (&*hypothesis.node, hypothesis.weight))));
+        let has_writes = || inputs.inputs.iter().any(|input| !matches!(input.action, Action::Happen | Action::Force));
+        if rules.program.agent.queries.is_empty() || !has_writes() {
+            return Ok(Beliefs::of(rules, self.hypotheses().map(|hypothesis| (&*hypothesis.state, hypothesis.weight))));
         }
-        let informed = self.hypotheses().map(|hypothesis| {
-            Ok((self.model.adjust(&hypothesis.node.rows, self.now, inputs, 0, self.allowance())?, hypothesis.weight))
-        });
-        Ok(Beliefs::of(
-            rules,
-            informed.collect::<Result<Vec<_>, Fault>>()?.iter().map(|(node, weight)| (&**node, *weight)),
-        ))
+        // A belief is formed once the game's writes are in, so each state has to take them first.
+        let mut informed = Vec::new();
+        for hypothesis in self.hypotheses() {
+            let state = self.model.adjust(&hypothesis.state.rows, self.now, inputs, 0, self.allowance())?;
+            informed.push((state, hypothesis.weight));
+        }
+        Ok(Beliefs::of(rules, informed.iter().map(|(state, weight)| (&**state, *weight))))
     }
 
-    /// Goes on to the next instant with the states in which the agent observes what it did. On an error nothing changes.
     fn update(&mut self, inputs: &Queue, beliefs: &Beliefs, seen: Digest, lenient: bool) -> Result<(), Fault> {
-        let (model, settings) = (&*self.model, &self.model.settings);
-        let tick = Tick { now: self.now, inputs, beliefs: &beliefs.rows, lenient, budget: self.budget, mark: None };
-        let (context, most) = (
-            model.context(&tick, beliefs.digest),
-            if self.populations.len() > 1 { MOST_LISTED } else { most_outcomes(settings) / 10 },
-        );
-        let (mut next, mut fault, mut calm, mut any_survives, mut runs) = (Vec::new(), None, Calm::WHOLE, false, 0);
-        let mut is_wide = false;
-        for (island, population) in (0..).zip(&self.populations) {
-            let mut survivors = Population::with_capacity(4 * population.len());
-            for Hypothesis { node, weight, .. } in population {
-                // If one state has too many outcomes to list, the others are not worth trying.
-                let listed = if is_wide { None } else { model.remembered(node, &tick, context, most, &mut runs)? };
-                is_wide = listed.is_none();
-                let outcomes = match listed {
-                    Some(outcomes) if self.populations.len() > 1 || runs <= most_outcomes(settings) => outcomes,
-                    // Each island takes samples of its own, so the exact belief is split first.
-                    _ if settings.particles && self.populations.len() == 1 => {
-                        return self.split(|split| split.update(inputs, beliefs, seen, lenient));
-                    }
-                    None if settings.particles => {
-                        let samples = (weight.get() * particles_per_island(settings) as f64 * SAMPLES_PER_PARTICLE)
-                            .ceil()
-                            .max(1.0);
-                        let seed = [self.now as u64, island, node.digest as u64].into_iter().fold(settings.seed, mix);
-                        Arc::new(
-                            model.outcomes(node, &tick, Draws::Sampled(samples as usize, seed))?.unwrap_or_default(),
-                        )
-                    }
-                    _ => return Err(too_many(self.now, settings)),
-                };
-                let agreeing = outcomes.transitions.iter().filter(|way| way.seen.digest == seen);
-                survivors.extend(agreeing.map(|way| Hypothesis {
-                    node: way.node.clone(),
-                    marks: 0,
-                    weight: *weight * way.chance,
-                }));
-                calm = calm.beside(outcomes.calm);
-                any_survives |= !outcomes.transitions.is_empty();
-                fault = fault.or_else(|| outcomes.fault.clone());
-            }
-            next.push(survivors);
-        }
-        let next = self.bounded(next)?;
-        if next.is_empty() {
-            let message = "what the agent observed has probability 0 in its belief".to_owned();
-            return Err(fault.filter(|_| !any_survives).map_or_else(
-                || Fault::plain(self.now, FaultKind::Surprise, message),
-                |fault| fault.shifted(self.now),
-            ));
-        }
-        self.populations = next;
-        self.now += 1;
-        self.calm = self.calm.then(calm);
-        Ok(())
+        self.advance(inputs, beliefs, seen, lenient)
     }
 
     /// As for a world, if it is given no input.
     fn next_busy_instant(&self) -> Time {
-        let wakes = self.hypotheses().filter_map(|hypothesis| Some(self.now.saturating_add(hypothesis.node.wake?)));
-        wakes.fold(self.model.rules.next_timer(self.now).min(self.calm.end()), Time::min).max(self.now)
+        let mut busy = self.model.rules.next_timer(self.now).min(self.idleness.end());
+        for due_in in self.hypotheses().filter_map(|hypothesis| hypothesis.state.due_in) {
+            busy = busy.min(self.now.saturating_add(due_in));
+        }
+        busy.max(self.now)
     }
 
     fn skip_to(&mut self, instant: Time) -> Result<(), Fault> {
+        // The work is done on a copy, so that an error changes nothing.
         let mut populations = self.populations.clone();
-        for hypothesis in populations.iter_mut().flatten().filter(|hypothesis| hypothesis.node.wake.is_some()) {
-            hypothesis.node = self.model.adjust(
-                &hypothesis.node.rows,
-                self.now,
-                &Queue::default(),
-                instant - self.now,
-                self.allowance(),
-            )?;
+        for population in &mut populations {
+            // A state counts its agenda from its own instant, so one that waits for something becomes another.
+            for Hypothesis { state, .. } in population.iter_mut() {
+                if state.due_in.is_some() {
+                    let idle = instant - self.now;
+                    *state = self.model.adjust(&state.rows, self.now, &Queue::default(), idle, self.allowance())?;
+                }
+            }
+            population.sort_by_key(|hypothesis| hypothesis.state.digest);
         }
-        populations.iter_mut().for_each(|population| population.sort_by_key(|hypothesis| hypothesis.node.digest));
-        (self.populations, self.now) = (populations, instant);
+        self.populations = populations;
+        self.now = instant;
         Ok(())
     }
 
     fn digest(&self) -> Digest {
-        let words = |hypothesis: &Hypothesis| [hypothesis.node.digest as i64, hypothesis.weight.get().to_bits() as i64];
-        crate::store::digest(0, self.hypotheses().flat_map(words))
+        let words =
+            |hypothesis: &Hypothesis| [hypothesis.state.digest as i64, hypothesis.weight.get().to_bits() as i64];
+        digest(0, self.hypotheses().flat_map(words))
     }
 }

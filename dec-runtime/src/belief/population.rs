@@ -1,111 +1,78 @@
 //! A weighted set of distinct states.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use dec_program::{Word, from_float};
-
-use super::model::Node;
+use super::outcomes::{Marks, Transition};
+use super::state::PossibleState;
 use super::weight::Weight;
-use crate::inputs::{Action, Queue};
-use crate::rules::Rules;
-use crate::store::{Digest, digest};
-use crate::value::Boxes;
-use crate::value::RowBuffer;
+use crate::store::Digest;
 
+/// A state with its probability.
 #[derive(Clone)]
 pub(super) struct Hypothesis {
-    pub node: Arc<Node>,
-    /// One bit for each condition of an analysis that has held on the way here.
-    pub marks: u64,
+    pub state: Arc<PossibleState>,
+    /// The conditions of an analysis that have held on the way here.
+    pub marks: Marks,
     pub weight: Weight,
+}
+
+impl Hypothesis {
+    pub fn new(state: Arc<PossibleState>, weight: Weight) -> Hypothesis {
+        Hypothesis { state, marks: Marks::NONE, weight }
+    }
+
+    /// That this one is true, and that the tick then takes this transition.
+    #[inline]
+    pub fn after(&self, transition: &Transition) -> Hypothesis {
+        Hypothesis {
+            state: transition.to.state.clone(),
+            marks: self.marks | transition.to.marks,
+            weight: self.weight * transition.chance,
+        }
+    }
+
+    /// Hypotheses with the same key are the same, but for their weights.
+    fn key(&self) -> (Digest, Marks) {
+        (self.state.digest, self.marks)
+    }
 }
 
 pub(super) type Population = Vec<Hypothesis>;
 
 /// Makes equal states one, and the weights sum to 1. Gives what they summed to, unless there are no states.
 pub(super) fn normalise(population: &mut Population) -> Option<Weight> {
-    population.sort_by_key(|hypothesis| (hypothesis.node.digest, hypothesis.marks));
+    population.sort_by_key(Hypothesis::key);
     population.dedup_by(|later, earlier| {
-        let is_same = (later.node.digest, later.marks) == (earlier.node.digest, earlier.marks);
-        earlier.weight = if is_same { earlier.weight + later.weight } else { earlier.weight };
+        let is_same = later.key() == earlier.key();
+        if is_same {
+            earlier.weight = earlier.weight + later.weight;
+        }
         is_same
     });
     let total = Weight::total(population.iter().map(|hypothesis| hypothesis.weight))?;
     // Dividing again by what is 1 but for rounding would make an idle tick differ from a skipped one in the last bits.
-    if (total.get() - 1.0).abs() > 2.0 * population.len() as f64 * f64::EPSILON {
-        population.iter_mut().for_each(|hypothesis| hypothesis.weight = hypothesis.weight / total);
+    let rounding_error = 2.0 * population.len() as f64 * f64::EPSILON;
+    if (total.get() - 1.0).abs() > rounding_error {
+        for hypothesis in population {
+            hypothesis.weight = hypothesis.weight / total;
+        }
     }
     Some(total)
 }
 
-/// Keeps at most `count` states, each as often as its weight deserves on average. `offset` is from 0 to below 1.
+/// Keeps at most `count` states of a normalised population, each as often as its weight deserves on average.
+///
+/// This is *systematic resampling*. The weights are laid end to end on a line of length `count` that begins at `offset`,
+/// which is from 0 to below 1. A state gets one copy for each whole number that its stretch reaches.
 pub(super) fn resample(population: &mut Population, count: usize, offset: f64) {
-    let (mut reached, mut taken) = (offset, 0.0);
+    let mut position = offset;
+    let mut copies_before = 0.0;
     population.retain_mut(|hypothesis| {
-        reached += hypothesis.weight.get() * count as f64;
-        let copies = reached.floor() - std::mem::replace(&mut taken, reached.floor());
+        position += hypothesis.weight.get() * count as f64;
+        let copies = position.floor() - copies_before;
+        copies_before = position.floor();
         hypothesis.weight = Weight::new(copies.max(1.0));
         copies > 0.0
     });
     normalise(population);
-}
-
-/// The value of every `believes` at one instant.
-#[derive(Default)]
-pub(crate) struct Beliefs {
-    /// The writes that make each table of probabilities whole.
-    pub rows: Queue,
-    /// Stands for all that the rules can tell of them.
-    pub(super) digest: Digest,
-}
-
-impl AsRef<Queue> for Beliefs {
-    fn as_ref(&self) -> &Queue {
-        &self.rows
-    }
-}
-
-impl Beliefs {
-    pub(super) fn of<'a>(rules: &Rules, states: impl Iterator<Item = (&'a Node, Weight)>) -> Beliefs {
-        let mut beliefs = Beliefs::default();
-        if rules.program.agent.queries.is_empty() {
-            return beliefs;
-        }
-        let (mut sums, mut total) = (BTreeMap::<_, (&[Word], &Boxes, Weight)>::new(), None);
-        for (node, weight) in states {
-            total = Weight::total(total.into_iter().chain([weight]));
-            for input in &node.truths.inputs {
-                let (row, boxes) = (node.truths.row(input), &node.truths.boxes);
-                let entry = sums.entry((input.table, rules.digest_row(input.table, row, boxes, 0)));
-                entry.and_modify(|(.., sum)| *sum = *sum + weight).or_insert((row, boxes, weight));
-            }
-        }
-        for query in &rules.program.agent.queries {
-            // Where rules only compare it with constants, beliefs on the same side of each are alike.
-            let sides = |word: Word| {
-                query.thresholds.as_ref().map_or(RowBuffer::from_slice(&[word]), |all| {
-                    all.iter().map(|threshold| word.cmp(threshold) as Word).collect()
-                })
-            };
-            beliefs.rows.push(query.belief, Action::BeginSync, |_| {});
-            for (&(_, key), &(row, boxes, sum)) in sums.range((query.belief, 0)..=(query.belief, Digest::MAX)) {
-                let word = from_float(rounded((sum / total.unwrap_or(sum)).get()));
-                let row: RowBuffer = row.iter().copied().chain([word]).collect();
-                beliefs.rows.push_words(query.belief, Action::Set, &row, rules, boxes);
-                if sides(word) != sides(0) {
-                    beliefs.digest = beliefs
-                        .digest
-                        .wrapping_add(digest(0, [key as Word, (key >> 64) as Word].into_iter().chain(sides(word))));
-                }
-            }
-            beliefs.rows.push(query.belief, Action::EndSync, |_| {});
-        }
-        beliefs
-    }
-}
-
-/// To 12 places, so that 0.1 + 0.2 is believed to be 0.3. What is possible at all stays above 0.
-fn rounded(probability: f64) -> f64 {
-    if probability < 1e-3 { probability.max(f64::MIN_POSITIVE) } else { (probability * 1e12).round() / 1e12 }
 }

@@ -1,38 +1,101 @@
 //! What an agent may come to believe.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::marker::PhantomData;
 
 use super::kinds::{Domain, Observed};
 use super::{Belief, Narrative, State};
 use crate::Time;
-use crate::belief::{Branch, analyse};
+use crate::belief::{Branch, Conditions, Marks, analyse};
 use crate::fault::{Fault, FaultKind};
+use crate::inputs::Queue;
 use crate::store::Store;
 use crate::tick::LAST_INSTANT;
 
-/// Every history that an agent can have up to some instant. See [`Belief::analyse`].
+/// Every history that a character can have up to some instant, and what it would believe after each.
+/// [`Belief::analyse`] makes it.
+///
+/// ```
+/// dec_runtime::declare! {
+///     mod cellar;
+///     fluent Intruder;
+///     input event Listen;
+///     sensed event Noise(bool);
+///
+///     initially one_of { 0.2 => Intruder; };
+///     on Listen => senses Intruder as Noise with [[0.9, 0.1], [0.4, 0.6]];
+/// }
+///
+/// // What may the guard come to think if he listens?
+/// let guard = cellar::World::builder().belief()?;
+/// let listen = dec_runtime::Narrative::new().happens(cellar::Listen, 0);
+/// let analysis = guard.analyse(&listen, 1, &[(0, &|state| state.holds(cellar::Intruder))])?;
+///
+/// let mut report = Vec::new();
+/// for history in analysis.histories() {
+///     let suspicion = history.belief(|held| held[0]);
+///     report.push(format!("{history}: {:.1}, believing {suspicion:.1}", history.probability()));
+/// }
+/// assert_eq!(report, ["Noise(false) @0: 0.8, believing 0.1", "Noise(true) @0: 0.2, believing 0.6"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// The examples of its methods, and of those of [`History`], use this `analysis`.
 pub struct Analysis<D> {
     histories: Vec<History<D>>,
 }
 
-/// What an agent senses and does in one course of events.
+/// What a character senses and does in one of the futures of an [`Analysis`]. It prints as its events with their
+/// instants.
+///
+/// ```
+/// # dec_runtime::declare! {
+/// #     mod cellar; fluent Intruder; input event Listen; sensed event Noise(bool);
+/// #     initially one_of { 0.2 => Intruder; };
+/// #     on Listen => senses Intruder as Noise with [[0.9, 0.1], [0.4, 0.6]];
+/// # }
+/// # let guard = cellar::World::builder().belief()?;
+/// # let listen = dec_runtime::Narrative::new().happens(cellar::Listen, 0);
+/// # let analysis = guard.analyse(&listen, 1, &[(0, &|state| state.holds(cellar::Intruder))])?;
+/// let likeliest = &analysis.histories()[0];
+/// assert_eq!(likeliest.to_string(), "Noise(false) @0");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct History<D> {
     branch: Branch,
-    conditions: usize,
+    condition_count: usize,
     domain: PhantomData<fn() -> D>,
 }
 
 impl<D: Domain> Belief<D> {
-    /// Every history from now to the instant `until`, inclusive, if the agent gets the inputs of `narrative`.
+    /// Every history from now to the instant `until`, inclusive, if the character gets the inputs of `narrative`. The
+    /// belief does not change.
     ///
-    /// Each condition is asked of the settled state at its instant; [`History::belief`] combines the answers.
-    /// It starts from this belief, and so is conditioned on all that the agent has observed so far.
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod cellar; fluent Intruder; input event Listen; sensed event Noise(bool);
+    /// #     initially one_of { 0.2 => Intruder; };
+    /// #     on Listen => senses Intruder as Noise with [[0.9, 0.1], [0.4, 0.6]];
+    /// # }
+    /// # let guard = cellar::World::builder().belief()?;
+    /// // He listens twice, and each time hears a noise or does not.
+    /// let listen = dec_runtime::Narrative::new().happens(cellar::Listen, 0).happens(cellar::Listen, 1);
+    /// let analysis = guard.analyse(&listen, 1, &[(0, &|state| state.holds(cellar::Intruder))])?;
+    /// assert_eq!(analysis.histories().len(), 4);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// Each condition is an instant and a question, which is asked of the state at that instant, with its events.
+    /// [`History::belief`] combines the answers. The analysis starts from this belief, with the inputs that it has been
+    /// sent, and so takes account of all that the character has observed in earlier ticks. It takes no samples.
     ///
     /// # Errors
-    /// If any course of events has a fault and the belief is strict, or the histories together have too many states. Also if an instant is out
-    /// of range, or there are more than 64 conditions.
+    /// - The belief is strict, and any possible future has a fault.
+    /// - The histories together have more states than [`Builder::belief_states`](crate::Builder::belief_states).
+    /// - A condition's instant is not from now to `until`, or the narrative has an input in the past.
+    /// - There are more than 64 conditions.
     #[expect(clippy::type_complexity, reason = "an alias would hide what the caller has to write")]
     pub fn analyse(
         &self,
@@ -40,83 +103,184 @@ impl<D: Domain> Belief<D> {
         until: Time,
         conditions: &[(Time, &dyn Fn(&State<'_, D>) -> bool)],
     ) -> Result<Analysis<D>, Fault> {
-        let (now, until, instants) =
-            (self.now(), until.min(LAST_INSTANT - 1), conditions.iter().map(|(at, _)| *at).collect::<Vec<_>>());
-        let problem =
-            match (instants.iter().find(|at| !(now..=until).contains(at)), narrative.inputs.range(..now).next()) {
-                (Some(at), _) => {
-                    Some(format!("a condition is about instant {at}, and the analysis runs from {now} to {until}"))
+        let until = until.min(LAST_INSTANT - 1);
+        let instants: Vec<Time> = conditions.iter().map(|(at, _)| *at).collect();
+        self.check_analysis(narrative, until, &instants)?;
+
+        let mark = |store: &Store| {
+            let state = State::new(Cow::Borrowed(store));
+            let mut marks = Marks::NONE;
+            for (position, (at, holds)) in conditions.iter().enumerate() {
+                if *at == store.now && holds(&state) {
+                    marks.insert(position);
                 }
-                (_, Some((at, _))) => Some(format!("the narrative has an input at instant {at}, which is past")),
-                _ => (conditions.len() > 64).then(|| "an analysis takes at most 64 conditions".to_owned()),
-            };
-        problem.map_or(Ok(()), |problem| Err(Fault::plain(now, FaultKind::BadInput, problem)))?;
+            }
+            marks
+        };
+        let inputs = self.with_sent_inputs(narrative);
+        let asked = Conditions { instants: &instants, mark: &mark };
+        let branches = analyse(&self.filter, self.lenient, &inputs, until, &asked)?;
+        Ok(Analysis::new(branches, conditions.len()))
+    }
+
+    /// `instants` has the instant of each condition.
+    fn check_analysis(&self, narrative: &Narrative<D>, until: Time, instants: &[Time]) -> Result<(), Fault> {
+        let now = self.now();
+        let problem = if let Some(at) = instants.iter().find(|at| !(now..=until).contains(at)) {
+            format!("a condition is about instant {at}, and the analysis runs from {now} to {until}")
+        } else if let Some((at, _)) = narrative.inputs.range(..now).next() {
+            format!("the narrative has an input at instant {at}, which is past")
+        } else if instants.len() > Marks::CAPACITY {
+            format!("an analysis takes at most {} conditions", Marks::CAPACITY)
+        } else {
+            return Ok(());
+        };
+        Err(Fault::plain(now, FaultKind::BadInput, problem))
+    }
+
+    /// The narrative's inputs. At the present instant, those that this belief has been sent come first.
+    fn with_sent_inputs(&self, narrative: &Narrative<D>) -> BTreeMap<Time, Queue> {
         let mut inputs = narrative.inputs.clone();
         if !self.inputs.is_empty() {
-            let mut first = self.inputs.clone();
-            first.append(inputs.entry(now).or_default(), D::rules());
-            inputs.insert(now, first);
+            let present = inputs.entry(self.now()).or_default();
+            let narrated = std::mem::replace(present, self.inputs.clone());
+            present.append(&narrated, D::rules());
         }
-        let mark = |store: &Store| {
-            let holding = (0..)
-                .zip(conditions)
-                .filter(|(_, (at, holds))| *at == store.now && holds(&State::new(Cow::Borrowed(store))));
-            holding.fold(0, |marks, (position, _): (u32, _)| marks | 1 << position)
-        };
-        Ok(Analysis::new(analyse((&self.filter, self.lenient), &inputs, until, &instants, &mark)?, conditions.len()))
+        inputs
     }
 }
 
 impl<D: Domain> Analysis<D> {
-    fn new(mut branches: Vec<Branch>, conditions: usize) -> Self {
+    fn new(mut branches: Vec<Branch>, condition_count: usize) -> Self {
         Branch::normalise(&mut branches);
         branches.sort_by(|a, b| b.chance.get().total_cmp(&a.chance.get()));
-        Analysis {
-            histories: branches.into_iter().map(|branch| History { branch, conditions, domain: PhantomData }).collect(),
-        }
+        let history = |branch| History { branch, condition_count, domain: PhantomData };
+        Analysis { histories: branches.into_iter().map(history).collect() }
     }
 
-    /// The likeliest first. Their probabilities sum to 1.
+    /// The histories, the likeliest first. Their probabilities sum to 1.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod cellar; fluent Intruder; input event Listen; sensed event Noise(bool);
+    /// #     initially one_of { 0.2 => Intruder; };
+    /// #     on Listen => senses Intruder as Noise with [[0.9, 0.1], [0.4, 0.6]];
+    /// # }
+    /// # let guard = cellar::World::builder().belief()?;
+    /// # let listen = dec_runtime::Narrative::new().happens(cellar::Listen, 0);
+    /// # let analysis = guard.analyse(&listen, 1, &[(0, &|state| state.holds(cellar::Intruder))])?;
+    /// let total: f64 = analysis.histories().iter().map(|history| history.probability()).sum();
+    /// assert!((total - 1.0).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn histories(&self) -> &[History<D>] {
         &self.histories
     }
 
     /// The histories that fit what has been reported, with their probabilities given that. There may be none.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod cellar; fluent Intruder; input event Listen; sensed event Noise(bool);
+    /// #     initially one_of { 0.2 => Intruder; };
+    /// #     on Listen => senses Intruder as Noise with [[0.9, 0.1], [0.4, 0.6]];
+    /// # }
+    /// # let guard = cellar::World::builder().belief()?;
+    /// # let listen = dec_runtime::Narrative::new().happens(cellar::Listen, 0);
+    /// # let analysis = guard.analyse(&listen, 1, &[(0, &|state| state.holds(cellar::Intruder))])?;
+    /// let heard = analysis.given(|history| history.events::<cellar::Noise>().any(|(_, noise)| noise.0));
+    /// assert_eq!(heard.histories().len(), 1);
+    /// assert_eq!(heard.histories()[0].probability(), 1.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn given(&self, mut fits: impl FnMut(&History<D>) -> bool) -> Analysis<D> {
         let branches = self.histories.iter().filter(|history| fits(history)).map(|history| history.branch.clone());
-        Analysis::new(branches.collect(), self.histories.first().map_or(0, |history| history.conditions))
+        let condition_count = self.histories.first().map_or(0, |history| history.condition_count);
+        Analysis::new(branches.collect(), condition_count)
     }
 }
 
 impl<D: Domain> History<D> {
-    /// How likely the agent is to have this history.
+    /// How likely the character is to have this history.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod cellar; fluent Intruder; input event Listen; sensed event Noise(bool);
+    /// #     initially one_of { 0.2 => Intruder; };
+    /// #     on Listen => senses Intruder as Noise with [[0.9, 0.1], [0.4, 0.6]];
+    /// # }
+    /// # let guard = cellar::World::builder().belief()?;
+    /// # let listen = dec_runtime::Narrative::new().happens(cellar::Listen, 0);
+    /// # let analysis = guard.analyse(&listen, 1, &[(0, &|state| state.holds(cellar::Intruder))])?;
+    /// let silence = &analysis.histories()[0];
+    /// assert!((silence.probability() - 0.8).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn probability(&self) -> f64 {
         self.branch.chance.get()
     }
 
-    /// How strongly it then believes a formula, which is given the answers to the analysis's conditions, in order.
+    /// How strongly the character believes a formula after this history. The formula gets the answers to the conditions
+    /// of the analysis, in their order.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod cellar; fluent Intruder; input event Listen; sensed event Noise(bool);
+    /// #     initially one_of { 0.2 => Intruder; };
+    /// #     on Listen => senses Intruder as Noise with [[0.9, 0.1], [0.4, 0.6]];
+    /// # }
+    /// # let guard = cellar::World::builder().belief()?;
+    /// # let listen = dec_runtime::Narrative::new().happens(cellar::Listen, 0);
+    /// # let analysis = guard.analyse(&listen, 1, &[(0, &|state| state.holds(cellar::Intruder))])?;
+    /// let silence = &analysis.histories()[0];
+    /// let no_intruder = silence.belief(|held| !held[0]);
+    /// assert!((no_intruder - 0.9).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn belief(&self, formula: impl Fn(&[bool]) -> bool) -> f64 {
-        let holds =
-            |marks: u64| formula(&(0..self.conditions).map(|position| marks >> position & 1 != 0).collect::<Vec<_>>());
-        self.branch.marks().filter(|&(marks, _)| holds(marks)).fold(0.0, |sum, (_, weight)| sum + weight)
+        let mut probability = 0.0;
+        for (marks, weight) in self.branch.marks() {
+            let answers: Vec<bool> = (0..self.condition_count).map(|position| marks.contains(position)).collect();
+            if formula(&answers) {
+                probability += weight;
+            }
+        }
+        probability
     }
 
-    /// Its events of one type, with their instants, in order.
+    /// Its sensed or output events of one type, with their instants, in order.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod cellar; fluent Intruder; input event Listen; sensed event Noise(bool);
+    /// #     initially one_of { 0.2 => Intruder; };
+    /// #     on Listen => senses Intruder as Noise with [[0.9, 0.1], [0.4, 0.6]];
+    /// # }
+    /// # let guard = cellar::World::builder().belief()?;
+    /// # let listen = dec_runtime::Narrative::new().happens(cellar::Listen, 0);
+    /// # let analysis = guard.analyse(&listen, 1, &[(0, &|state| state.holds(cellar::Intruder))])?;
+    /// let silence = &analysis.histories()[0];
+    /// assert_eq!(silence.events::<cellar::Noise>().collect::<Vec<_>>(), [(0, cellar::Noise(false))]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn events<E: Observed<Domain = D>>(&self) -> impl Iterator<Item = (Time, E)> {
-        self.branch.seen.iter().flat_map(|(at, seen)| seen.events.events().map(move |event| (*at, event)))
+        let observations = self.branch.observations.iter();
+        observations.flat_map(|(at, observation)| observation.events.events().map(move |event| (*at, event)))
     }
 }
 
 /// As `Match(true) @1, Charge @4`, or `nothing`.
 impl<D: Domain> fmt::Display for History<D> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let events = self.branch.seen.iter().flat_map(|(at, seen)| {
-            seen.events.inputs.iter().map(move |input| {
-                format!("{} @{at}", D::rules().show_row(input.table, seen.events.row(input), &seen.events.boxes))
-            })
-        });
-        formatter.pad(&events.reduce(|all, event| all + ", " + &event).unwrap_or("nothing".into()))
+        let mut shown = Vec::new();
+        for (at, observation) in &self.branch.observations {
+            let events = &observation.events;
+            for event in &events.inputs {
+                shown.push(format!("{} @{at}", D::rules().show_row(event.table, events.row(event), &events.boxes)));
+            }
+        }
+        if shown.is_empty() { formatter.pad("nothing") } else { formatter.pad(&shown.join(", ")) }
     }
 }
 
