@@ -83,32 +83,35 @@ impl<'a> Facts<'a> {
         let situation = Situation { present: BTreeSet::new(), changed, axioms: Section::Axioms };
         let mut facts =
             Facts { rules, now, rows: BTreeMap::new(), steady: BTreeMap::new(), pending: BTreeMap::new(), situation };
-        facts.note_news(Fact::Now);
+        facts.note_changed(Fact::Now);
         if is_live {
-            facts.note_news(Fact::Live);
+            facts.note_changed(Fact::Live);
         }
         facts
     }
 
-    fn note_news(&mut self, fact: Fact) {
+    /// Notes that there are facts of this kind, and that the tables do not yet follow from them.
+    fn note_changed(&mut self, fact: Fact) {
         self.situation.present.insert(fact);
         if let Some(changed) = &mut self.situation.changed {
             changed.insert(fact);
         }
     }
 
-    pub fn raised(&mut self, id: TableId, row: &[Word]) {
-        self.note_news(Fact::Row(id));
+    pub fn add_raised(&mut self, id: TableId, row: &[Word]) {
+        self.note_changed(Fact::Row(id));
         self.rows.entry(Fact::Row(id)).or_default().push(row.iter().copied());
     }
 
-    pub fn was(&mut self, id: TableId, key: &[Word], value: &[Word]) {
-        self.note_news(Fact::Was(id));
+    /// Adds the value that a key has before effects land on it.
+    pub fn add_earlier(&mut self, id: TableId, key: &[Word], value: &[Word]) {
+        self.note_changed(Fact::Was(id));
         self.rows.entry(Fact::Was(id)).or_default().push(key.iter().chain(value).copied());
     }
 
-    pub fn pending(&mut self, due: Due) {
-        self.note_news(Fact::Pending(due.table));
+    pub fn add_pending(&mut self, due: Due) {
+        self.note_changed(Fact::Pending(due.table));
+        // A reload can leave an effect of a kind that no rule has any more, and that the domain's axioms do not cover.
         if !self.rules.program.asp.changes[due.table].contains(&due.change) {
             self.situation.axioms = Section::GeneralAxioms;
         }
@@ -118,7 +121,7 @@ impl<'a> Facts<'a> {
     /// Adds the given and stored rows, without the keys that `is_revised`. The pending effects must be there already.
     ///
     /// Only a key on which something can land goes through the axioms of inertia.
-    pub fn state(&mut self, store: &Store, is_revised: impl Fn(TableId, &[Word]) -> bool) {
+    pub fn add_state(&mut self, store: &Store, is_revised: impl Fn(TableId, &[Word]) -> bool) {
         let is_live = self.situation.present.contains(&Fact::Live);
         for (id, table) in self.rules.program.tables.iter_enumerated() {
             let is_stored = matches!(table.role, Role::Stored { .. });
@@ -127,14 +130,14 @@ impl<'a> Facts<'a> {
             if rows.len() == 0 || !(is_stored || is_given) {
                 continue;
             }
-            let is_open = is_stored && is_live && self.rules.tables[id].has_immediate_effects;
+            let any_key_may_change = is_stored && is_live && self.rules.tables[id].has_immediate_effects;
             let landing = self.pending.get(&id).into_iter().flatten().filter(|due| due.at == self.now);
             let landing: HashSet<Vec<Word>> = landing.map(|due| due.key.clone()).collect();
             let mut steady = Vec::new();
             for row in rows.visible().filter(|&row| !is_revised(id, rows.key(row))) {
                 let key = rows.key(row);
-                if is_open || landing.contains(key) {
-                    self.was(id, key, rows.last_value(row));
+                if any_key_may_change || landing.contains(key) {
+                    self.add_earlier(id, key, rows.last_value(row));
                 } else {
                     steady.push(row);
                 }
@@ -182,11 +185,8 @@ impl<'a> Facts<'a> {
                 let name = format!("{}'was", tables[id].predicate);
                 for row in self.rows[&kind].iter() {
                     let (key, value) = row.split_at(tables[id].key_width);
-                    add(Symbol::create_function(
-                        &name,
-                        &[numbering.tuple(key)?, numbering.tuple(value)?, step],
-                        true,
-                    )?)?;
+                    let arguments = [numbering.tuple(key)?, numbering.tuple(value)?, step];
+                    add(Symbol::create_function(&name, &arguments, true)?)?;
                 }
             }
             Fact::Pending(id) => {

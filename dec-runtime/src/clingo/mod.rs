@@ -1,7 +1,19 @@
 //! The clingo evaluator. It solves the domain's ASP text twice a tick: to settle the instant, and then, with no law
 //! firing, to land on the next. Between solves the world's tables only store what the answer sets said.
+//!
+//! One solve goes through these modules. `facts` gathers the state, the raised events and the pending effects.
+//! `relevance` picks the statements and facts that bear on what has changed. `solve` has clingo ground those, during
+//! which it calls back into `functions`, and `answer` reads the atoms. The tables are then made to agree with it.
+//!
+//! ```text
+//! on Push => initiates Open;
+//!
+//! settle   given `Push`, with laws firing            the answer has the effect `initiates Open` at the next instant
+//! land     given that effect, with no law firing     the answer has the row `Open`
+//! ```
 
 pub(crate) mod access;
+mod answer;
 mod facts;
 mod functions;
 mod relevance;
@@ -18,12 +30,13 @@ use crate::evaluator::{Evaluate, Work};
 use crate::rules::Rules;
 use crate::store::Store;
 use crate::table::RowId;
+use answer::Answer;
 use facts::{Due, Facts, RowList};
-use solve::Answer;
 use terms::KnownAtoms;
 
 #[derive(Clone, Default)]
 pub(crate) struct Clingo {
+    /// The events of the present instant, each with its table.
     raised: Vec<(TableId, Vec<Word>)>,
     /// The effects on the next instant.
     landing: Vec<Due>,
@@ -63,40 +76,22 @@ impl Evaluate for Clingo {
     }
 
     fn settle(&mut self, work: &mut Work<'_>) {
-        let (rules, now) = (work.rules, work.store.now);
-        let mut facts = Facts::new(rules, now, now >= 0, self.take_written());
-        for (table, row) in self.raised.drain(..) {
-            facts.raised(table, &row);
-        }
-        // A key on which effects have landed goes back to its earlier value, so that they can land again with the
-        // `after 0` effects.
-        let mut revised = BTreeSet::new();
-        for (id, table) in rules.program.tables.iter_enumerated() {
-            // An event conflicts with nothing, so it does not matter before it is due.
-            for (_, entry) in agenda::entries_of(work.store, id).filter(|(_, own)| !table.transient || own.due == now) {
-                let has_landed = entry.due == LANDED;
-                for due in Due::all_of(id, &entry, if has_landed { now } else { entry.due }) {
-                    facts.pending(due);
-                }
-                if has_landed {
-                    revised.insert((id, entry.key));
-                }
-                if entry.effect().is_none() {
-                    facts.was(id, entry.key, entry.value);
-                }
-            }
-        }
-        facts.state(work.store, |table, key| revised.contains(&(table, key)));
+        let rules = work.rules;
+        let now = work.store.now;
+        let is_event = |table: TableId| rules.program.tables[table].transient;
+        let facts = self.facts_to_settle(rules, work.store);
+
+        // The facts now have what has landed and what is due, so the agenda gives those up.
         let mut taken = Taken::default();
         taken.take(work.store, LANDED);
         taken.take(work.store, now);
-        let effects = taken.entries(rules).filter(|(table, _)| !rules.program.tables[*table].transient);
+        let effects = taken.entries(rules).filter(|(table, _)| !is_event(*table));
         self.landing = effects.flat_map(|(table, entry)| Due::all_of(table, &entry, now + 1)).collect();
 
         let Some(mut answer) = solve::solve(work, &facts, &mut self.known) else { return };
         work.store.busy |= answer.is_busy;
         for due in answer.effects.drain(..) {
-            if due.at == now + 1 && !rules.program.tables[due.table].transient {
+            if due.at == now + 1 && !is_event(due.table) {
                 self.landing.push(due);
             } else {
                 work.agenda.schedule(work.store, due.table, due.at, &due.key, due.effect());
@@ -112,16 +107,8 @@ impl Evaluate for Clingo {
             by_key.entry((due.table, &due.key)).or_default().push(due);
         }
         for ((id, key), effects) in by_key {
-            let is_revisable = work.store.now > 0
-                && matches!(work.rules.program.tables[id].role, Role::Stored { revisable: true, .. });
-            if is_revisable
-                && (work.rules.tables[id].has_immediate_effects
-                    || effects.iter().any(|due| due.change.strength == Strength::Law))
-            {
-                let table = work.store.table(id);
-                let earlier = table.get(key).and_then(|row| table.value(row)).map(<[Word]>::to_vec);
-                earlier.inspect(|earlier| work.agenda.remember(work.store, id, key, earlier));
-                effects.iter().for_each(|due| _ = work.agenda.schedule(work.store, id, LANDED, key, due.effect()));
+            if may_be_revised(work, id, &effects) {
+                remember_landing(work, id, key, &effects);
             }
         }
         self.preview(work, landing);
@@ -139,15 +126,48 @@ impl Clingo {
         std::mem::replace(&mut self.has_solved, true).then_some(written)
     }
 
+    fn facts_to_settle<'r>(&mut self, rules: &'r Rules, store: &Store) -> Facts<'r> {
+        let now = store.now;
+        // No law fires while the level is made, before instant 0.
+        let mut facts = Facts::new(rules, now, now >= 0, self.take_written());
+        for (table, row) in self.raised.drain(..) {
+            facts.add_raised(table, &row);
+        }
+        // A key on which effects have landed goes back to its earlier value, so that they can land again with the
+        // `after 0` effects.
+        let mut revised = BTreeSet::new();
+        for (id, table) in rules.program.tables.iter_enumerated() {
+            for (_, entry) in agenda::entries_of(store, id) {
+                // An event conflicts with nothing, so it does not matter before it is due.
+                if table.transient && entry.due != now {
+                    continue;
+                }
+                let has_landed = entry.due == LANDED;
+                for due in Due::all_of(id, &entry, if has_landed { now } else { entry.due }) {
+                    facts.add_pending(due);
+                }
+                if has_landed {
+                    revised.insert((id, entry.key));
+                }
+                if entry.effect().is_none() {
+                    facts.add_earlier(id, entry.key, entry.value);
+                }
+            }
+        }
+        facts.add_state(store, |table, key| revised.contains(&(table, key)));
+        facts
+    }
+
+    /// Lands these effects and brings the views up to date, with no law firing.
     fn preview(&mut self, work: &mut Work<'_>, landing: Vec<Due>) {
         if self.written.is_empty() && landing.is_empty() {
             return;
         }
         let mut facts = Facts::new(work.rules, work.store.now, false, self.take_written());
         for due in landing {
-            facts.pending(due);
+            facts.add_pending(due);
         }
-        facts.state(work.store, |_, _| false);
+        facts.add_state(work.store, |_, _| false);
         if let Some(answer) = solve::solve(work, &facts, &mut self.known) {
             Self::accept(work, &facts, answer, false);
         }
@@ -163,18 +183,39 @@ impl Clingo {
             replace_rows(store, *id, facts.steady_rows(*id), rows);
         }
         let faults = &mut work.faults.found;
-        for ((table, at, key), sources) in answer.conflicts {
-            faults.push(store.conflict_fault(at, table, &key, &sources));
+        for (conflict, sources) in answer.conflicts {
+            faults.push(store.conflict_fault(conflict.at, conflict.table, &conflict.key, &sources));
         }
-        for ((table, key), sources) in answer.overflows {
+        for (key, sources) in answer.overflows {
             // Settling repeats the sums that landed. Only one that has gained an effect can fail anew.
-            if !is_settled || answer.revised.contains(&(table, key.clone())) {
-                faults.push(store.overflow_fault(table, &key, &sources));
+            if !is_settled || answer.revised.contains(&key) {
+                faults.push(store.overflow_fault(key.table, &key.words, &sources));
             }
         }
-        for (source, table, reason) in answer.undefined {
-            faults.push(store.undefined_fault(source, table, reason));
+        for undefined in answer.undefined {
+            faults.push(store.undefined_fault(undefined.source, undefined.table, undefined.reason));
         }
+    }
+}
+
+/// Whether the next settling needs to know of these effects, which land on one key of the table.
+fn may_be_revised(work: &Work<'_>, id: TableId, effects: &[&Due]) -> bool {
+    let is_revisable = matches!(work.rules.program.tables[id].role, Role::Stored { revisable: true, .. });
+    let is_from_law = |due: &&Due| due.change.strength == Strength::Law;
+    work.store.now > 0
+        && is_revisable
+        && (work.rules.tables[id].has_immediate_effects || effects.iter().any(is_from_law))
+}
+
+/// Keeps on the agenda the effects that land on a key, and the value that it has before they do.
+fn remember_landing(work: &mut Work<'_>, id: TableId, key: &[Word], effects: &[&Due]) {
+    let table = work.store.table(id);
+    let earlier = table.get(key).and_then(|row| table.value(row)).map(<[Word]>::to_vec);
+    if let Some(earlier) = earlier {
+        work.agenda.remember(work.store, id, key, &earlier);
+    }
+    for due in effects {
+        work.agenda.schedule(work.store, id, LANDED, key, due.effect());
     }
 }
 
@@ -185,7 +226,7 @@ fn replace_rows(store: &mut Store, id: TableId, steady: &[RowId], rows: &RowList
     for row in steady {
         is_kept[row.index()] = true;
     }
-    let mut news = Vec::new();
+    let mut changed = Vec::new();
     for row in rows.iter() {
         let table = store.table(id);
         let old = table.get(row);
@@ -193,14 +234,14 @@ fn replace_rows(store: &mut Store, id: TableId, steady: &[RowId], rows: &RowList
             is_kept[old.index()] = true;
         }
         if old.is_none_or(|old| table.last_value(old) != &row[key_width..]) {
-            news.push(row);
+            changed.push(row);
         }
     }
     let gone: Vec<RowId> = store.tables[id].visible().filter(|row| !is_kept[row.index()]).collect();
     for row in gone {
         store.touch(id).hide(row);
     }
-    for row in news {
+    for row in changed {
         store.put(id, &row[..key_width], Some(&row[key_width..]));
     }
 }

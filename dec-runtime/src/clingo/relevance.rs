@@ -1,5 +1,13 @@
 //! Leaves out of a solve what does not matter to it: the statements that cannot apply, those whose results the tables
 //! already have, and the facts that none of the others reads.
+//!
+//! The compiler's [`Outline`] says which predicates each statement gives and reads. Three walks over that graph choose:
+//!
+//! ```text
+//! affected     forwards from the facts that have changed     the tables to work out again
+//! applicable   forwards from the facts that are present      the statements that could give anything
+//! needed       backwards from the tables to work out         the statements and facts to hand to clingo
+//! ```
 
 use std::collections::BTreeSet;
 
@@ -46,16 +54,9 @@ pub(super) fn excerpt(rules: &Rules, situation: &Situation) -> Excerpt {
             if statement.section == Section::GeneralAxioms { &outline.general_axioms } else { &rules.asp };
         text += &source[statement.start..statement.end];
     }
-    Excerpt {
-        text,
-        facts: situation
-            .present
-            .iter()
-            .copied()
-            .filter(|&fact| gives_what_is_needed(given_by(outline, fact)))
-            .collect(),
-        answers: answers.map(|&(table, _)| table).collect(),
-    }
+    let present = situation.present.iter().copied();
+    let facts = present.filter(|&fact| gives_what_is_needed(given_by(outline, fact))).collect();
+    Excerpt { text, facts, answers: answers.map(|&(table, _)| table).collect() }
 }
 
 fn given_by(outline: &Outline, fact: Fact) -> &[PredicateId] {
@@ -124,6 +125,7 @@ fn needed(outline: &Outline, statements: &[&Statement], goals: Vec<PredicateId>)
 /// The statements that could apply, given facts of these kinds.
 fn applicable<'a>(outline: &Outline, statements: &[&'a Statement], present: &BTreeSet<Fact>) -> Vec<&'a Statement> {
     let readers = positions_by_predicate(outline, statements, |statement| statement.needs.iter().copied());
+    // For each statement, how many of the predicates that it needs have not been reached.
     let mut missing: Vec<usize> = statements.iter().map(|statement| statement.needs.len()).collect();
     let mut given = predicates_of(outline, present);
     for statement in statements.iter().filter(|statement| statement.needs.is_empty()) {

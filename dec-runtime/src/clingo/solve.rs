@@ -1,37 +1,22 @@
 //! One solve: from facts to what the answer set says.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashSet};
 use std::error::Error;
 
 use clingo::defaults::Non;
-use clingo::{ClingoError, ControlCtx, ExternalError, FunctionHandler, Part, Signature, SolveMode, Symbol};
+use clingo::{
+    ClingoError, ControlCtx, ExternalError, FunctionHandler, GenericControl, Part, Signature, SolveMode, Symbol,
+};
 use dec_program::asp::OUTCOMES;
-use dec_program::{Change, SourceId, Strength, TableId, Undefined, Verb, Word};
 
 use super::access::{self, Turn};
-use super::facts::{Due, Facts, RowList};
+use super::answer::Answer;
+use super::facts::Facts;
 use super::functions::Functions;
 use super::relevance::{Excerpt, excerpt};
 use super::terms::KnownAtoms;
 use crate::evaluator::Work;
 use crate::fault::FaultKind;
-
-#[derive(Default)]
-pub(super) struct Answer {
-    /// For each table that may have changed, all its rows but the steady ones.
-    pub rows: Vec<(TableId, RowList)>,
-    pub effects: Vec<Due>,
-    /// By table, instant and key.
-    pub conflicts: BTreeMap<(TableId, Word, Vec<Word>), Vec<SourceId>>,
-    /// The keys that have gained an `after 0` effect.
-    pub revised: HashSet<(TableId, Vec<Word>)>,
-    pub overflows: BTreeMap<(TableId, Vec<Word>), Vec<SourceId>>,
-    pub undefined: Vec<(SourceId, Option<TableId>, Undefined)>,
-    /// A table with a least or greatest value that rests on itself.
-    pub circular: Option<TableId>,
-    pub is_busy: bool,
-}
 
 /// Gives nothing if the tick has been cut short.
 pub(super) fn solve(work: &mut Work<'_>, facts: &Facts<'_>, known: &mut KnownAtoms) -> Option<Answer> {
@@ -54,6 +39,7 @@ pub(super) fn solve(work: &mut Work<'_>, facts: &Facts<'_>, known: &mut KnownAto
     }
 }
 
+/// Hands clingo the `@functions`. It must have a logger, a propagator and an observer too, which are `nothing`.
 struct Hooks<'f, 'a, 'w> {
     functions: &'f RefCell<Functions<'a, 'w>>,
     nothing: Non,
@@ -93,13 +79,13 @@ impl ControlCtx for Hooks<'_, '_, '_> {
     }
 }
 
-/// The true atoms of each of the excerpt's answers, without the steady rows, and then of each of the [`OUTCOMES`].
-fn atoms(
+/// Gives clingo the excerpt's facts and text, and has it ground them.
+fn ground<'f, 'a, 'w>(
     excerpt: &Excerpt,
     facts: &Facts<'_>,
     known: &mut KnownAtoms,
-    functions: &RefCell<Functions<'_, '_>>,
-) -> Result<Vec<Vec<Symbol>>, Box<dyn Error>> {
+    functions: &'f RefCell<Functions<'a, 'w>>,
+) -> Result<GenericControl<Hooks<'f, 'a, 'w>>, Box<dyn Error>> {
     let turn = Turn::take();
     // Not `control_with_context`, which hands clingo a pointer to the context and then moves it.
     let mut control = turn
@@ -113,10 +99,21 @@ fn atoms(
         facts.assert(kind, work.store, known, numbering, &mut backend)?;
     }
     drop(backend);
-    let rules = functions.borrow().work.rules;
     control.add("base", &[], &excerpt.text)?;
     control.ground(&[Part::new("instant", vec![Symbol::create_number(0)])?])?;
     drop(turn);
+    Ok(control)
+}
+
+/// The true atoms of each of the excerpt's answers, without the steady rows, and then of each of the [`OUTCOMES`].
+fn atoms(
+    excerpt: &Excerpt,
+    facts: &Facts<'_>,
+    known: &mut KnownAtoms,
+    functions: &RefCell<Functions<'_, '_>>,
+) -> Result<Vec<Vec<Symbol>>, Box<dyn Error>> {
+    let control = ground(excerpt, facts, known, functions)?;
+    let rules = functions.borrow().work.rules;
 
     let mut atoms = Vec::new();
     let mut is_decided = true;
@@ -138,84 +135,31 @@ fn atoms(
         read(name, arity, 0)?;
     }
     // The grounder sees the strata of most programs, and then leaves nothing to solve.
-    if is_decided {
-        return Ok(atoms);
+    if !is_decided {
+        keep_true_atoms(control, &mut atoms)?;
     }
+    Ok(atoms)
+}
 
+/// Solves the ground program, which must have exactly one answer set, and drops the atoms that are not in that.
+fn keep_true_atoms(
+    control: GenericControl<Hooks<'_, '_, '_>>,
+    atoms: &mut [Vec<Symbol>],
+) -> Result<(), Box<dyn Error>> {
     const NOT_ONE: &str = "the step does not have exactly one answer set";
     let mut handle = control.solve(SolveMode::YIELD, &[])?;
     let model = handle.model()?.ok_or(NOT_ONE)?;
-    for symbols in &mut atoms {
-        let truths: Result<Vec<bool>, ClingoError> = symbols.iter().map(|&symbol| model.contains(symbol)).collect();
-        let mut truths = truths?.into_iter();
-        symbols.retain(|_| truths.next() == Some(true));
+    for symbols in atoms {
+        let mut true_symbols = Vec::new();
+        for &symbol in symbols.iter() {
+            if model.contains(symbol)? {
+                true_symbols.push(symbol);
+            }
+        }
+        *symbols = true_symbols;
     }
     handle.resume()?;
     let has_another = handle.model()?.is_some();
     handle.close()?;
-    if has_another { Err(NOT_ONE.into()) } else { Ok(atoms) }
-}
-
-impl Answer {
-    /// `atoms` are as [`atoms`] gives them.
-    fn read(excerpt: &Excerpt, atoms: &[Vec<Symbol>], functions: &Functions<'_, '_>) -> Result<Answer, Box<dyn Error>> {
-        let unreadable = |atom: Symbol| format!("cannot read {atom}");
-        let mut answer = Answer::default();
-        let (of_tables, outcomes) = atoms.split_at(excerpt.answers.len());
-        for (&id, atoms) in excerpt.answers.iter().zip(of_tables) {
-            let mut rows = RowList::default();
-            for &atom in atoms {
-                let mut words = functions.words(atom).ok_or_else(|| unreadable(atom))?;
-                // The last is the step.
-                words.pop();
-                rows.push(words);
-            }
-            answer.rows.push((id, rows));
-        }
-        for ((name, _), atoms) in OUTCOMES.into_iter().zip(outcomes) {
-            for &atom in atoms {
-                answer.read_outcome(name, atom, functions).ok_or_else(|| unreadable(atom))?;
-            }
-        }
-        Ok(answer)
-    }
-
-    fn read_outcome(&mut self, name: &str, atom: Symbol, functions: &Functions<'_, '_>) -> Option<()> {
-        let arguments = atom.arguments().ok()?;
-        let position = |at: usize| usize::try_from(arguments.get(at)?.number().ok()?).ok();
-        let table = || position(0).map(TableId::new);
-        let due = || Some(functions.work.store.now.saturating_add(functions.word(*arguments.get(1)?).ok()?));
-        let words = |at: usize| functions.words(*arguments.get(at)?);
-        match name {
-            "dec'effect" => {
-                let verb = arguments[2].name().ok()?;
-                let change = Change {
-                    verb: Verb::NAMED.iter().find(|(_, name)| *name == verb)?.0,
-                    strength: *Strength::ALL.get(position(3)?)?,
-                };
-                let source = position(4)?.into();
-                self.effects.push(Due {
-                    table: table()?,
-                    at: due()?,
-                    change,
-                    source,
-                    key: words(5)?,
-                    value: words(6)?,
-                });
-            }
-            "dec'conflict" => {
-                self.conflicts.entry((table()?, due()?, words(2)?)).or_default().push(position(3)?.into())
-            }
-            "dec'revises" => _ = self.revised.insert((table()?, words(1)?)),
-            "dec'overflow" => self.overflows.entry((table()?, words(1)?)).or_default().push(position(2)?.into()),
-            "dec'undefined" => {
-                let reason = functions.word(arguments[2]).err()?;
-                self.undefined.push((position(0)?.into(), position(1).map(TableId::new), reason));
-            }
-            "dec'circular" => self.circular = Some(table()?),
-            "dec'busy" => self.is_busy = true,
-            _ => return None,
-        }
-        Some(())
-    }
+    if has_another { Err(NOT_ONE.into()) } else { Ok(()) }
 }

@@ -18,8 +18,10 @@ fn is_plain(word: Word) -> bool {
     (-PLAIN_LIMIT..=PLAIN_LIMIT).contains(&word)
 }
 
+/// The numbers that stand for large words in one solve.
 #[derive(Default)]
 pub(super) struct Numbering {
+    /// In the order in which they were numbered, from just beyond [`PLAIN_LIMIT`].
     words: Vec<Word>,
     numbers: HashMap<Word, i32>,
 }
@@ -36,9 +38,11 @@ impl Numbering {
         })
     }
 
+    /// The inverse of [`Numbering::number`].
     pub fn word(&self, number: i32) -> Word {
-        let large = (number.unsigned_abs() as usize).checked_sub(PLAIN_LIMIT as usize + 1);
-        large.and_then(|position| self.words.get(position).copied()).unwrap_or(number.into())
+        let position = (number.unsigned_abs() as usize).checked_sub(PLAIN_LIMIT as usize + 1);
+        let large_word = position.and_then(|position| self.words.get(position).copied());
+        large_word.unwrap_or(number.into())
     }
 
     pub fn symbol(&mut self, word: Word) -> Symbol {
