@@ -1,8 +1,8 @@
 //! Every history that an agent can have from a belief on, each with a belief of its own.
 //!
-//! A filter keeps the outcomes that agree with one observation. An analysis keeps them all, and splits a [`Branch`] into
-//! one for each observation. A condition about a past instant cannot be asked of a later state, so it is asked at its
-//! own instant, and each state carries the answer on as a mark. States that differ in their marks are kept apart.
+//! A filter keeps the outcomes that agree with one observation. An analysis keeps them all, and splits a [`Branch`]
+//! into one for each observation. A condition about a past instant cannot be asked of a later state, so it is asked at
+//! its own instant, and each state carries the answer on as a mark. States that differ in their marks are kept apart.
 //!
 //! ```text
 //! instant 0                    instant 1, after `Listen`, with the condition `Intruder`

@@ -1,8 +1,8 @@
 //! Goes through the ways in which the draws of a tick can fall.
 //!
-//! Which draws a tick makes may depend on how earlier ones fell, so they cannot be listed in advance. The tick runs with
-//! dice that record each draw, and give it its first possible outcome unless it is forced. For each draw that was not
-//! forced, each later outcome is then queued as another run, with the draws before it forced as they fell.
+//! Which draws a tick makes may depend on how earlier ones fell, so they cannot be listed in advance. The tick runs
+//! with dice that record each draw, and give it its first possible outcome unless it is forced. For each draw that was
+//! not forced, each later outcome is then queued as another run, with the draws before it forced as they fell.
 //!
 //! ```text
 //! A has two outcomes. B has two, and is drawn only if A is 0.

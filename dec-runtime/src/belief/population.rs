@@ -62,8 +62,8 @@ pub(super) fn normalise(population: &mut Population) -> Option<Weight> {
 
 /// Keeps at most `count` states of a normalised population, each as often as its weight deserves on average.
 ///
-/// This is *systematic resampling*. The weights are laid end to end on a line of length `count` that begins at `offset`,
-/// which is from 0 to below 1. A state gets one copy for each whole number that its stretch reaches.
+/// This is *systematic resampling*. The weights are laid end to end on a line of length `count` that begins at
+/// `offset`, which is from 0 to below 1. A state gets one copy for each whole number that its stretch reaches.
 pub(super) fn resample(population: &mut Population, count: usize, offset: f64) {
     let mut position = offset;
     let mut copies_before = 0.0;

@@ -1,7 +1,7 @@
 //! When a thread may call clingo: what threads share of it, and what happens to them when the process quits.
 //!
 //! clingo keeps its strings and terms in C++ statics, which `exit` destroys while other threads run on. A thread that
-//! is in clingo then crashes the process. So every use of clingo stands within [`enter`], and a hook that `exit` runs
+//! is in clingo then crashes the process. So every use of clingo is within [`enter`], and a hook that `exit` runs
 //! before those destructors waits until no thread is inside. From then on, a thread that tries to enter sleeps until
 //! the process is gone.
 //!

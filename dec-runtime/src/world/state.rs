@@ -41,7 +41,9 @@ impl<'a, D: Domain> State<'a, D> {
     /// Whether a fluent with no value holds, as [`World::holds`](crate::World::holds) says of a world.
     ///
     /// ```
-    /// # dec_runtime::declare! { mod keep; fluent Locked(i32); fluent Gold -> i32; initially Locked(1); initially Gold = 5; }
+    /// # dec_runtime::declare! {
+    /// #     mod keep; fluent Locked(i32); fluent Gold -> i32; initially Locked(1); initially Gold = 5;
+    /// # }
     /// # let guard = keep::World::builder().belief()?;
     /// assert_eq!(guard.probability(|state| state.holds(keep::Locked(1))), 1.0);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -53,7 +55,9 @@ impl<'a, D: Domain> State<'a, D> {
     /// The value of a fluent, or `None` if it is unset, as [`World::get`](crate::World::get) gives for a world.
     ///
     /// ```
-    /// # dec_runtime::declare! { mod keep; fluent Locked(i32); fluent Gold -> i32; initially Locked(1); initially Gold = 5; }
+    /// # dec_runtime::declare! {
+    /// #     mod keep; fluent Locked(i32); fluent Gold -> i32; initially Locked(1); initially Gold = 5;
+    /// # }
     /// # let guard = keep::World::builder().belief()?;
     /// assert_eq!(guard.distribution(|state| state.get(keep::Gold)), [(Some(5), 1.0)]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -65,7 +69,9 @@ impl<'a, D: Domain> State<'a, D> {
     /// Every row of a fluent, as [`World::iter`](crate::World::iter) gives for a world.
     ///
     /// ```
-    /// # dec_runtime::declare! { mod keep; fluent Locked(i32); fluent Gold -> i32; initially Locked(1); initially Gold = 5; }
+    /// # dec_runtime::declare! {
+    /// #     mod keep; fluent Locked(i32); fluent Gold -> i32; initially Locked(1); initially Gold = 5;
+    /// # }
     /// # let guard = keep::World::builder().belief()?;
     /// assert_eq!(guard.distribution(|state| state.iter::<keep::Locked>().len()), [(1, 1.0)]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())

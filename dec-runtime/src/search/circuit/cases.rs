@@ -8,8 +8,8 @@ impl Circuit {
     /// Sorts cases into sets, in each of which at most one holds.
     pub fn exclusive_sets<T>(&self, cases: impl Iterator<Item = (T, Lit)>) -> Vec<Vec<(T, Lit)>> {
         let mut sets: Vec<Vec<(T, Lit)>> = Vec::new();
-        // Two cases with the same tag can hold together. So a group has a set for the first case of each of its members,
-        // another for the second, and so on.
+        // Two cases with the same tag can hold together. So a group has a set for the first case of each of its
+        // members, another for the second, and so on.
         let mut times_seen: BTreeMap<Tag, u32> = BTreeMap::new();
         let mut positions: BTreeMap<(GroupId, u32), usize> = BTreeMap::new();
         for (item, lit) in cases {

@@ -1,8 +1,8 @@
 //! Conditions on the choices of a search, as a circuit of shared gates.
 //!
 //! A *free* gate is a choice or a draw, which the solver decides. Every other gate says that all, any or at least so
-//! many of its inputs hold. Asking for the same `all` or `any` twice gives the same gate. What is certain folds away, so
-//! a rule that no choice affects leaves no gate behind.
+//! many of its inputs hold. Asking for the same `all` or `any` twice gives the same gate. What is certain folds away,
+//! so a rule that no choice affects leaves no gate behind.
 //!
 //! The circuit also knows *groups* of conditions of which at most one can hold, such as the values of one key. Each
 //! member of a group has a [`Tag`], and a gate inherits a tag from its inputs. Tags let the grounder drop the bindings

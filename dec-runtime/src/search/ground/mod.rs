@@ -1,13 +1,14 @@
 //! The grounder: runs the ticks of a world for all choices at once.
 //!
-//! The compiler lists the tables that a choice can affect. Those are *open*: a row of one holds under a condition, which
-//! is a gate of the circuit. All else is read from the *background*, a copy of the world that the native evaluator ticks
-//! along with no choices made.
+//! The compiler lists the tables that a choice can affect. Those are *open*: a row of one holds under a condition,
+//! which is a gate of the circuit. All else is read from the *background*, a copy of the world that the native
+//! evaluator ticks along with no choices made.
 //!
 //! An instant is grounded as a world would tick it (`tick`). The open tables are filled with the state and with the
-//! events that are due. The rules run layer by layer (`layers`), and each binding gets the conjunction of the conditions
-//! of the rows that it reads (`clause`). The effects that are due at the next instant then become the next state
-//! (`effects`). Where a world has one value for a key, the grounder has a *case* for each value that it could have.
+//! events that are due. The rules run layer by layer (`layers`), and each binding gets the conjunction of the
+//! conditions of the rows that it reads (`clause`). The effects that are due at the next instant then become the next
+//! state (`effects`). Where a world has one value for a key, the grounder has a *case* for each value that it could
+//! have.
 //!
 //! ```text
 //! on Go(n) => At += n;        choose 0..=1 { Go(n) if n in 1..=2 };
@@ -18,8 +19,8 @@
 //! next       At = 0 if neither, At = 1 if a, At = 2 if b
 //! ```
 //!
-//! What a query needs of an instant is kept in an [`Instant`]. `choices`, `chance` and `folds` ground `choose`, draws and
-//! aggregates, `start` makes the first state, and `unroll` decides which instants need grounding at all.
+//! What a query needs of an instant is kept in an [`Instant`]. `choices`, `chance` and `folds` ground `choose`, draws
+//! and aggregates, `start` makes the first state, and `unroll` decides which instants need grounding at all.
 
 mod chance;
 mod choices;

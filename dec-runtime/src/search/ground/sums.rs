@@ -1,7 +1,8 @@
 //! Sums under every choice: one case for each total that they can have.
 //!
-//! A sum is built in *stages*, of each of which at most one amount holds. Every total so far is paired with every amount
-//! of the next stage, and equal totals are merged. So the work grows with the number of totals, and not of subsets.
+//! A sum is built in *stages*, of each of which at most one amount holds. Every total so far is paired with every
+//! amount of the next stage, and equal totals are merged. So the work grows with the number of totals, and not of
+//! subsets.
 //!
 //! ```text
 //! start          0

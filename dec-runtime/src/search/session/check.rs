@@ -1,4 +1,5 @@
-//! Whether the rest of a plan still works. It is a search whose choices are fixed, so only draws are left to the solver.
+//! Whether the rest of a plan still works. It is a search whose choices are fixed, so only draws are left to the
+//! solver.
 
 use super::{Fitted, Session};
 use crate::Time;

@@ -1,7 +1,7 @@
 //! One question about one world: tries each length in turn, and turns models into histories.
 //!
-//! `setup` checks the question and prepares the world, `grounding` finds or makes a grounding for it, and `queries` says
-//! what a history of a given length must avoid. `check` tests an old plan, and `proof` tries an `invariant`.
+//! `setup` checks the question and prepares the world, `grounding` finds or makes a grounding for it, and `queries`
+//! says what a history of a given length must avoid. `check` tests an old plan, and `proof` tries an `invariant`.
 
 mod check;
 mod grounding;
@@ -105,7 +105,8 @@ impl Session {
         let open = &mut fitted.grounding.grounder.open;
         let any_fault = open.circuit.any(queries::faults(&open.instants[..=problem.last]));
 
-        // A history with no fault that choices cause may still meet one that they cannot prevent. Only a replay shows it.
+        // A history with no fault that choices cause may still meet one that they cannot prevent. Only a replay shows
+        // it.
         for required in [any_fault, TRUE] {
             problem.query.forbidden.push(-required);
             if let Some(best) = solver::best(fitted.circuit(), &problem.query, &self.allowance)?

@@ -142,7 +142,8 @@ impl fmt::Display for SearchError {
                 let place = rule.as_ref().map_or_else(String::new, |rule| format!(" in the rule at {rule}"));
                 write!(
                     formatter,
-                    "the search grew past its size limit of {limit}{place}: offer fewer choices, take fewer steps, or raise `Limits::size`"
+                    "the search grew past its size limit of {limit}{place}: \
+                     offer fewer choices, take fewer steps, or raise `Limits::size`"
                 )
             }
             SearchError::OutOfTime => formatter.write_str("the search ran out of time"),
