@@ -11,7 +11,32 @@ use crate::fault::{Fault, FaultKind, Location};
 use crate::inputs::{Action, Queue};
 use crate::store::{Pattern, Store};
 
-/// Why an event is not accepted. It prints as ``rules.dec:7: `Gold >= price` fails``.
+/// Why an event would not be accepted. [`World::accepts`](crate::World::accepts) gives one.
+///
+/// ```
+/// use dec_runtime::Refusal;
+///
+/// dec_runtime::declare! {
+///     mod shop;
+///     enum Item { Rope, Sword }
+///     relation Price(Item) -> i32;
+///     fluent Gold(hero: u32) -> i32;
+///     input event Buy(hero: u32, Item);
+///     Price(Rope) = 2;
+///     Price(Sword) = 9;
+///     initially Gold(1) = 10, Gold(2) = 3;
+///     #[name = "too little gold"]
+///     Buy(hero, item) requires Gold(hero) >= Price(item);
+/// }
+/// use shop::{Buy, Item};
+///
+/// let world = shop::World::new();
+/// let Err(Refusal::Requires { name, condition, .. }) = world.accepts(Buy(2, Item::Sword)) else { panic!() };
+/// assert_eq!(name.as_deref(), Some("too little gold"));
+/// assert_eq!(condition, "Gold(hero) >= Price(item)");
+/// ```
+///
+/// It prints as ``rules.dec:7: `Gold(hero) >= Price(item)` fails``.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Refusal {

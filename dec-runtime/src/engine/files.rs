@@ -9,7 +9,31 @@ use crate::rules::Invocation;
 
 const DEFAULT_LIMIT: usize = 256 << 10;
 
-/// The text of rule files, for [`World::reload_from`](crate::World::reload_from).
+/// The text of rule files, such as those of a mod, for [`World::reload_from`](crate::World::reload_from).
+/// Needs the feature `reload`.
+///
+/// ```
+/// use dec_runtime::RuleFiles;
+///
+/// dec_runtime::declare! {
+///     mod mine;
+///     fluent Gold -> i32;
+///     input event Dig;
+///     on Dig => Gold += 1;
+/// }
+///
+/// let mods = RuleFiles::new()
+///     .include("lucky.dec", "on Dig => Gold += 10;")
+///     .include("tax.dec", "on Dig => Gold -= 2;");
+/// let mut world = mine::World::new();
+/// world.reload_from(&mods)?;
+/// world.happens(mine::Dig);
+/// world.tick()?;
+/// assert_eq!(world.get(mine::Gold), Some(9));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// Its methods never fail. A wrong name, a mistake in a file or too much text is an error of `reload_from`.
 #[derive(Clone, PartialEq, Eq)]
 #[must_use]
 pub struct RuleFiles {
@@ -25,25 +49,91 @@ struct File {
 }
 
 impl RuleFiles {
-    /// With none, the rules are those that the game was built with.
+    /// No files. A reload from these goes back to the rules that the game was built with.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod mine;
+    /// #     fluent Gold -> i32;
+    /// #     input event Dig;
+    /// #     on Dig => Gold += 1;
+    /// # }
+    /// # use dec_runtime::RuleFiles;
+    /// # let mut world = mine::World::new();
+    /// world.reload_from(&RuleFiles::new().include("lucky.dec", "on Dig => Gold += 10;"))?;
+    /// world.reload_from(&RuleFiles::new())?;
+    /// world.happens(mine::Dig);
+    /// world.tick()?;
+    /// assert_eq!(world.get(mine::Gold), Some(1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new() -> RuleFiles {
         RuleFiles { replaced: Vec::new(), added: Vec::new(), limit: DEFAULT_LIMIT }
     }
 
     /// Gives new text to a file that the domain includes. `name` is the end of its path, such as `"combat.dec"`.
     /// The text is a string, or the bytes of a file in UTF-8 or UTF-16.
+    ///
+    /// The reload fails unless just one included file has that name:
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod mine;
+    /// #     fluent Gold -> i32;
+    /// #     input event Dig;
+    /// #     on Dig => Gold += 1;
+    /// # }
+    /// # use dec_runtime::RuleFiles;
+    /// # let mut world = mine::World::new();
+    /// let files = RuleFiles::new().replace("combat.dec", "on Dig => Gold += 2;");
+    /// // These rules have no `include "combat.dec";`.
+    /// let error = world.reload_from(&files).unwrap_err();
+    /// assert!(error.to_string().contains("the rules include no file `combat.dec`"));
+    /// ```
     pub fn replace(mut self, name: &str, text: impl AsRef<[u8]>) -> RuleFiles {
         put(&mut self.replaced, name, text.as_ref());
         self
     }
 
     /// Includes one more file, after all the others. Messages and faults cite it by `name`.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod mine;
+    /// #     fluent Gold -> i32;
+    /// #     input event Dig;
+    /// #     on Dig => Gold += 1;
+    /// # }
+    /// # use dec_runtime::RuleFiles;
+    /// # let mut world = mine::World::new();
+    /// world.reload_from(&RuleFiles::new().include("lucky.dec", "on Dig => Gold += 10;"))?;
+    /// world.happens(mine::Dig);
+    /// world.tick()?;
+    /// assert_eq!(world.get(mine::Gold), Some(11));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// The file may have rules, but no new declaration. A second call with the same name takes the place of the first. The
+    /// reload fails if the domain already includes a file of that name.
     pub fn include(mut self, name: &str, text: impl AsRef<[u8]>) -> RuleFiles {
         put(&mut self.added, name, text.as_ref());
         self
     }
 
-    /// Sets how many bytes these files may have in all. The default is 256 KiB.
+    /// Sets how many bytes these files may have in all. With more, the reload fails. The default is 256 KiB.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod mine;
+    /// #     fluent Gold -> i32;
+    /// #     input event Dig;
+    /// #     on Dig => Gold += 1;
+    /// # }
+    /// # use dec_runtime::RuleFiles;
+    /// # let mut world = mine::World::new();
+    /// let files = RuleFiles::new().include("lucky.dec", "on Dig => Gold += 10;").limit(8);
+    /// assert!(world.reload_from(&files).is_err());
+    /// ```
     pub fn limit(self, bytes: usize) -> RuleFiles {
         RuleFiles { limit: bytes, ..self }
     }

@@ -12,7 +12,20 @@ use super::RuleFiles;
 use crate::rules::{Invocation, Rules};
 use crate::save::have_arguments_moved;
 
-/// Why edited rules were not swapped in. It prints each mistake with its file, line and source.
+/// Why edited rules were not swapped in. It prints each mistake with its file, line and source, as rustc would.
+/// Needs the feature `reload`.
+///
+/// ```
+/// # dec_runtime::declare! {
+/// #     mod mine;
+/// #     fluent Gold -> i32;
+/// #     input event Dig;
+/// #     on Dig => Gold += 1;
+/// # }
+/// let files = dec_runtime::RuleFiles::new().include("lucky.dec", "on Dig => Gould += 10;");
+/// let error = mine::World::new().reload_from(&files).unwrap_err();
+/// assert!(error.to_string().contains("lucky.dec:1"));
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct ReloadError(pub(super) String);
 

@@ -8,7 +8,30 @@ use std::sync::Arc;
 use crate::Time;
 use crate::fault::Location;
 
-/// Where a fact comes from.
+/// Where a fact comes from. See [`Explanation::origin`].
+///
+/// ```
+/// use dec_runtime::Origin;
+///
+/// # dec_runtime::declare! {
+/// #     mod house;
+/// #     fluent Burning;
+/// #     input fluent Wet;
+/// #     derived fluent Danger;
+/// #     input event Strike;
+/// #     on Strike if !Wet => initiates Burning;
+/// #     Danger if Burning;
+/// # }
+/// let mut world = house::World::new();
+/// world.record(600);
+/// world.happens(house::Strike);
+/// world.advance(5)?;
+///
+/// assert_eq!(*world.why(house::Strike).origin(), Origin::Input);
+/// assert_eq!(*world.why(house::Wet).origin(), Origin::Absent);
+/// assert!(matches!(world.why(house::Burning).origin(), Origin::Rule(_)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Origin {
@@ -16,15 +39,15 @@ pub enum Origin {
     Rule(Location),
     /// The game sent it.
     Input,
-    /// It was so from the start.
+    /// It was so from the start, by `initially` or by the level.
     Initial,
     /// It is not so.
     Absent,
     /// It is not so, since this rule ended it.
     Ended(Location),
-    /// The recording does not reach back far enough.
+    /// It came about before the recording starts. [`World::record`](crate::World::record) can keep more ticks.
     Unrecorded,
-    /// There were too many cases to go through.
+    /// Its rule has millions of cases, and the search for its cause gave up.
     Unknown,
     /// Its list has lost an entity that was forgotten.
     Shortened,
@@ -71,7 +94,39 @@ impl Step {
     }
 }
 
-/// A fact, and the chain of facts that led to it. It prints as a tree, and with `{:.3}` as its first 3 levels.
+/// A fact, and the chain of facts that led to it. [`World::why`](crate::World::why) gives one.
+///
+/// ```
+/// dec_runtime::declare! {
+///     mod house;
+///     fluent Burning;
+///     input fluent Wet;
+///     derived fluent Danger;
+///     input event Strike;
+///     on Strike if !Wet => initiates Burning;
+///     Danger if Burning;
+/// }
+///
+/// let mut world = house::World::new();
+/// world.record(600);
+/// world.happens(house::Strike);
+/// world.advance(5)?;
+///
+/// let why = world.why(house::Danger);
+/// let causes: Vec<_> = why.causes().collect();
+/// assert_eq!((causes[0].fact(), causes[0].at()), ("Burning", 1));
+/// assert_eq!(format!("{why:.2}").lines().count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// It prints as a tree, and with `{:.2}` as the first 2 levels of that:
+///
+/// ```text
+/// Danger at 5, by src/main.rs:7
+///   Burning at 1, by src/main.rs:6
+///     Strike at 0, sent by the game
+///     Wet does not hold at 0
+/// ```
 #[derive(Clone)]
 pub struct Explanation {
     pub(super) steps: Arc<[Step]>,
@@ -79,22 +134,102 @@ pub struct Explanation {
 }
 
 impl Explanation {
-    /// As a rule would write it.
+    /// The fluent or event, as a rule would write it.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod house;
+    /// #     fluent Burning;
+    /// #     input fluent Wet;
+    /// #     derived fluent Danger;
+    /// #     input event Strike;
+    /// #     on Strike if !Wet => initiates Burning;
+    /// #     Danger if Burning;
+    /// # }
+    /// # let mut world = house::World::new();
+    /// # world.record(600);
+    /// # world.happens(house::Strike);
+    /// # world.advance(5)?;
+    /// assert_eq!(world.why(house::Burning).fact(), "Burning");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn fact(&self) -> &str {
         &self.steps[self.root].fact
     }
 
-    /// The instant at which it happened or was set; for a derived fact, that at which it was read.
+    /// The instant at which the event happened or the fluent was set. For a derived fluent it is the instant at which
+    /// that was read.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod house;
+    /// #     fluent Burning;
+    /// #     input fluent Wet;
+    /// #     derived fluent Danger;
+    /// #     input event Strike;
+    /// #     on Strike if !Wet => initiates Burning;
+    /// #     Danger if Burning;
+    /// # }
+    /// # let mut world = house::World::new();
+    /// # world.record(600);
+    /// # world.happens(house::Strike);
+    /// # world.advance(5)?;
+    /// // The strike was at instant 0, and the world is at 5.
+    /// assert_eq!(world.why(house::Burning).at(), 1);
+    /// assert_eq!(world.why(house::Danger).at(), 5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn at(&self) -> Time {
         self.steps[self.root].at
     }
 
-    /// Where it comes from.
+    /// Where the fact comes from: a rule, the game, or the start.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod house;
+    /// #     fluent Burning;
+    /// #     input fluent Wet;
+    /// #     derived fluent Danger;
+    /// #     input event Strike;
+    /// #     on Strike if !Wet => initiates Burning;
+    /// #     Danger if Burning;
+    /// # }
+    /// # let mut world = house::World::new();
+    /// # world.record(600);
+    /// # world.happens(house::Strike);
+    /// # world.advance(5)?;
+    /// assert_eq!(*world.why(house::Strike).origin(), dec_runtime::Origin::Input);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn origin(&self) -> &Origin {
         &self.steps[self.root].origin
     }
 
-    /// The conditions under which its rule gave it.
+    /// The facts that the conditions of its rule matched, each with an explanation of its own. There are none unless a
+    /// rule gave or ended the fact.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod house;
+    /// #     fluent Burning;
+    /// #     input fluent Wet;
+    /// #     derived fluent Danger;
+    /// #     input event Strike;
+    /// #     on Strike if !Wet => initiates Burning;
+    /// #     Danger if Burning;
+    /// # }
+    /// # let mut world = house::World::new();
+    /// # world.record(600);
+    /// # world.happens(house::Strike);
+    /// # world.advance(5)?;
+    /// // on Strike if !Wet => initiates Burning;
+    /// let causes: Vec<String> = world.why(house::Burning).causes().map(|cause| cause.to_string()).collect();
+    /// assert_eq!(causes, ["Strike at 0, sent by the game", "Wet does not hold at 0"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// Of an aggregate such as `count`, only the first 8 items are given.
     pub fn causes(&self) -> impl Iterator<Item = Explanation> {
         self.steps[self.root].causes.iter().map(|&root| Explanation { steps: self.steps.clone(), root })
     }

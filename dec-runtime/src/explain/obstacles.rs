@@ -6,11 +6,35 @@ use std::ops::Deref;
 use crate::Time;
 use crate::fault::Location;
 
-/// What kept one rule from giving a fact.
+/// What kept one rule from giving a fact. [`World::why_not`](crate::World::why_not) gives one for each rule.
+///
+/// ```
+/// dec_runtime::declare! {
+///     mod house;
+///     fluent Burning;
+///     input fluent Wet;
+///     derived fluent Danger;
+///     input event Strike;
+///     on Strike if !Wet => initiates Burning;
+///     Danger if Burning;
+/// }
+///
+/// let mut world = house::World::new();
+/// world.record(600);
+/// world.insert(house::Wet);
+/// world.happens(house::Strike);
+/// world.advance(5)?;
+///
+/// let obstacle = &world.why_not(house::Burning)[0];
+/// assert_eq!(obstacle.at, 0);
+/// assert_eq!(obstacle.condition.as_deref(), Some("!Wet"));
+/// assert_eq!(obstacle.given, ["Strike"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Obstacle {
-    /// The rule.
+    /// The file and line of the rule.
     pub rule: Location,
     /// The instant at which it was tried.
     pub at: Time,
@@ -25,7 +49,31 @@ pub struct Obstacle {
     pub(super) lacks_trigger: bool,
 }
 
-/// What kept each rule from giving a fact. It dereferences to a slice, and prints as a tree.
+/// What kept each rule from giving a fact. It dereferences to a slice of [`Obstacle`].
+///
+/// ```
+/// # dec_runtime::declare! {
+/// #     mod house;
+/// #     fluent Burning;
+/// #     input fluent Wet;
+/// #     derived fluent Danger;
+/// #     input event Strike;
+/// #     on Strike if !Wet => initiates Burning;
+/// #     Danger if Burning;
+/// # }
+/// # let mut world = house::World::new();
+/// # world.record(600);
+/// # world.insert(house::Wet);
+/// # world.happens(house::Strike);
+/// # world.advance(5)?;
+/// // Danger if Burning;
+/// let obstacles = world.why_not(house::Danger);
+/// assert_eq!(obstacles.len(), 1);
+/// assert!(obstacles.to_string().ends_with("at 5, `Burning` fails"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// It prints a line for each rule, with the [`causes`](Obstacle::causes) of that indented below it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Obstacles(pub(super) Vec<Obstacle>);
 

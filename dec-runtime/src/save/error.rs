@@ -7,7 +7,27 @@ use dec_program::Word;
 use super::format::{Kind, Schema};
 use crate::fault::Fault;
 
-/// Why a save does not fit the rules.
+/// Why a save does not fit today's rules. Its message says what does not fit, and which method of
+/// [`Save`](crate::Save) mends that. Needs the feature `serde`.
+///
+/// ```
+/// dec_runtime::declare! {
+///     mod old;
+///     fluent Health(u32) -> i32;
+///     initially Health(1) = 50;
+/// }
+/// dec_runtime::declare! {
+///     mod game;
+///     fluent Life(u32) -> i32;
+///     input event Hurt(u32);
+///     on Hurt(unit) => Life(unit) -= 10;
+/// }
+///
+/// let save = old::World::new().save()?;
+/// let error = game::World::load(&save).unwrap_err();
+/// assert!(error.to_string().contains("`Save::rename`"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct LoadError {
     name: Option<String>,
@@ -106,7 +126,25 @@ impl LoadError {
         LoadError::plain(message.to_owned())
     }
 
-    /// The fluent, relation or event that does not fit, if it is one of those.
+    /// The fluent, relation or event that does not fit. Nothing if the problem is another, such as the timer of a rule.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod old;
+    /// #     fluent Health(u32) -> i32;
+    /// #     initially Health(1) = 50;
+    /// # }
+    /// # dec_runtime::declare! {
+    /// #     mod game;
+    /// #     fluent Life(u32) -> i32;
+    /// #     input event Hurt(u32);
+    /// #     on Hurt(unit) => Life(unit) -= 10;
+    /// # }
+    /// # let save = old::World::new().save()?;
+    /// // `Health` has become `Life`.
+    /// assert_eq!(game::World::load(&save).unwrap_err().name(), Some("Health"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[cfg(feature = "serde")]
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()

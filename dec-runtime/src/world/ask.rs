@@ -37,6 +37,18 @@ impl<D: Domain> World<D> {
     }
 
     /// The keys of a fluent that have this value, in order. It costs what [`World::select`] does.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod map;
+    ///     fluent Owner(town: u32) -> u32;
+    ///     initially Owner(1) = 7, Owner(2) = 8, Owner(3) = 7;
+    /// }
+    /// use map::Owner;
+    ///
+    /// let world = map::World::new();
+    /// assert_eq!(world.select_by_value::<Owner>(7).collect::<Vec<_>>(), [Owner(1), Owner(3)]);
+    /// ```
     pub fn select_by_value<F: Valued<Domain = D>>(&self, value: F::Value) -> impl ExactSizeIterator<Item = F> {
         let selection = Selection::of_value(self.engine.rules(), F::TABLE, |writer| F::encode_value(&value, writer));
         let store = self.engine.ticker.store();
@@ -60,17 +72,62 @@ impl<D: Domain> World<D> {
     /// assert_eq!(world.pending(spell::Cooling)[0].at() - world.now(), 45);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// The end of a `for` is listed too. Inputs that wait for the next tick are not.
     pub fn pending<A: Atom<Domain = D>>(&self, key: A) -> Vec<Pending<A>> {
         self.pending_on(&self.selection_of_key(&key))
     }
 
-    /// Like [`World::pending`], for every key that has the given arguments.
+    /// Like [`World::pending`], for every key that has the given arguments. `None` stands for any value.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod bank;
+    ///     fluent Gold(hero: u32) -> i32;
+    ///     input event Invest(hero: u32);
+    ///     on Invest(hero) => Gold(hero) += 5 after 60;
+    /// }
+    /// use bank::{Gold, Invest};
+    ///
+    /// let mut world = bank::World::new();
+    /// world.happens(Invest(1));
+    /// world.advance(20)?;
+    /// world.happens(Invest(2));
+    /// world.tick()?;
+    ///
+    /// let payouts = world.select_pending::<Gold>((None,));
+    /// assert_eq!(format!("{payouts:?}"), "[Gold(1) += 5 @60, Gold(2) += 5 @80]");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// They come soonest first, and those of one instant in the order of their keys.
     pub fn select_pending<A: Atom<Domain = D>>(&self, pattern: impl Pattern<A>) -> Vec<Pending<A>> {
         self.pending_on(&self.selection_of_pattern::<A>(&pattern))
     }
 
     /// For how many instants from now on `within(length) fact` holds, unless the fact holds or happens again.
     /// It is 0 if the window is closed.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod gun;
+    ///     input event Fire;
+    ///     Fire requires !within(60) Fired;
+    ///     output event Fired;
+    ///     on Fire => happens Fired after 1;
+    /// }
+    ///
+    /// let mut world = gun::World::new();
+    /// world.happens(gun::Fire);
+    /// world.advance(22)?;
+    ///
+    /// // The shot was at instant 1.
+    /// let cooldown = world.within_left(60, gun::Fired)?;
+    /// assert_eq!(cooldown, 39);
+    /// world.advance(cooldown)?;
+    /// assert!(world.accepts(gun::Fire).is_ok());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// If no rule has a `within` of this length on that fluent or event.
@@ -80,6 +137,27 @@ impl<D: Domain> World<D> {
 
     /// In how many instants `throughout(length) fluent` will hold, if the fluent stays as it is. It is 0 if that holds
     /// already, and nothing if the fluent does not.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod bow;
+    ///     input fluent Aiming;
+    ///     derived fluent Steady;
+    ///     Steady if throughout(60) Aiming;
+    /// }
+    ///
+    /// let mut world = bow::World::new();
+    /// assert_eq!(world.throughout_left(60, bow::Aiming)?, None);
+    /// world.insert(bow::Aiming);
+    /// world.advance(20)?;
+    ///
+    /// let wait = world.throughout_left(60, bow::Aiming)?.ok_or("not aiming")?;
+    /// world.advance(wait - 1)?;
+    /// assert!(!world.holds(bow::Steady));
+    /// world.tick()?;
+    /// assert!(world.holds(bow::Steady));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// If no rule has a `throughout` of this length on that fluent.
@@ -109,25 +187,66 @@ impl<D: Domain> World<D> {
     /// ```
     ///
     /// # Errors
-    /// If it would not. The refusal names the rule and the condition.
+    /// If it would not pass. The [`Refusal`] names the rule and the condition.
     pub fn accepts<E: InputEvent<Domain = D>>(&self, event: E) -> Result<(), Refusal> {
         self.engine.accepts(&self.selection_of_key(&event))
     }
 
     /// Every event of one type that [`World::accepts`], in order.
     ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod shop;
+    ///     enum Item { Rope, Sword }
+    ///     relation Price(Item) -> i32;
+    ///     fluent Gold(hero: u32) -> i32;
+    ///     input event Buy(hero: u32, Item);
+    ///     Price(Rope) = 2;
+    ///     Price(Sword) = 9;
+    ///     initially Gold(1) = 10, Gold(2) = 3;
+    ///     #[name = "too little gold"]
+    ///     Buy(hero, item) requires Gold(hero) >= Price(item);
+    /// }
+    /// use shop::{Buy, Item};
+    ///
+    /// let world = shop::World::new();
+    /// assert_eq!(world.accepted::<Buy>()?, [Buy(1, Item::Rope), Buy(1, Item::Sword), Buy(2, Item::Rope)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     /// If an argument can have too many values. Each must be an enum, a `bool` or a range type, get its values from a
-    /// condition, or be an integer that one `requires` bounds on both sides.
+    /// condition, or be an integer that one `requires` bounds on both sides. Also if an extern function panics, or if the
+    /// question takes more steps than the budget of a tick.
     pub fn accepted<E: InputEvent<Domain = D>>(&self) -> Result<Vec<E>, Fault> {
         let events = Selection::of_all(self.engine.rules(), E::TABLE);
         Ok(self.engine.judge().accepted(&events)?.events().collect())
     }
 
-    /// Like [`World::accepted`], for the events that have the given arguments.
+    /// Like [`World::accepted`], for the events that have the given arguments. `None` stands for any value.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod shop;
+    /// #     enum Item { Rope, Sword }
+    /// #     relation Price(Item) -> i32;
+    /// #     fluent Gold(hero: u32) -> i32;
+    /// #     input event Buy(hero: u32, Item);
+    /// #     Price(Rope) = 2;
+    /// #     Price(Sword) = 9;
+    /// #     initially Gold(1) = 10, Gold(2) = 3;
+    /// #     #[name = "too little gold"]
+    /// #     Buy(hero, item) requires Gold(hero) >= Price(item);
+    /// # }
+    /// # use shop::{Buy, Item};
+    /// // Buy(hero, item) requires Gold(hero) >= Price(item);
+    /// let world = shop::World::new();
+    /// assert_eq!(world.select_accepted::<Buy>((Some(2), None))?, [Buy(2, Item::Rope)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
-    /// If an argument that is not given can have too many values.
+    /// As for [`World::accepted`], but an argument that is given may be of any type.
     pub fn select_accepted<E: InputEvent<Domain = D>>(&self, pattern: impl Pattern<E>) -> Result<Vec<E>, Fault> {
         Ok(self.engine.judge().accepted(&self.selection_of_pattern::<E>(&pattern))?.events().collect())
     }
@@ -148,7 +267,28 @@ impl<D: Domain> World<D> {
     }
 }
 
-/// An effect that has yet to land. See [`World::pending`]. It prints as `Gold(1) += 5 @60`.
+/// An effect that has yet to land. [`World::pending`] lists them.
+///
+/// ```
+/// dec_runtime::declare! {
+///     mod bank;
+///     fluent Gold(hero: u32) -> i32;
+///     input event Invest(hero: u32);
+///     on Invest(hero) => Gold(hero) += 5 after 60;
+/// }
+/// use bank::{Gold, Invest};
+///
+/// let mut world = bank::World::new();
+/// world.happens(Invest(1));
+/// world.advance(20)?;
+///
+/// let payout = &world.pending(Gold(1))[0];
+/// assert_eq!((payout.at(), payout.value()), (60, Some(5)));
+/// assert_eq!(format!("{payout:?}"), "Gold(1) += 5 @60");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// It is a copy, which later ticks do not change.
 #[derive(Clone)]
 pub struct Pending<A> {
     effect: PendingEffect,
@@ -157,38 +297,104 @@ pub struct Pending<A> {
 }
 
 /// What a [`Pending`] effect does.
+///
+/// ```
+/// use dec_runtime::Effect;
+///
+/// dec_runtime::declare! {
+///     mod fight;
+///     fluent Stunned;
+///     input event Bash;
+///     on Bash => initiates Stunned for 60;
+/// }
+///
+/// let mut world = fight::World::new();
+/// world.happens(fight::Bash);
+/// world.advance(5)?;
+/// assert_eq!(world.pending(fight::Stunned)[0].effect(), Effect::Terminates);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Effect {
-    /// `initiates`.
+    /// `initiates`: the fluent starts to hold.
     Initiates,
-    /// `terminates`.
+    /// `terminates`, or the end of a `for`: the fluent stops holding, or is unset.
     Terminates,
     /// `releases`.
     Releases,
-    /// `happens`.
+    /// `happens`: the event happens.
     Happens,
-    /// `=`.
+    /// `=`: the fluent gets [`Pending::value`].
     Sets,
-    /// `+=`.
+    /// `+=`, or the end of a `-= .. for`.
     Adds,
-    /// `-=`.
+    /// `-=`, or the end of a `+= .. for`.
     Subtracts,
 }
 
 impl<A: Atom> Pending<A> {
     /// The instant at which it lands. A fluent shows it once [`World::now`] is that instant, and an event happens in the
     /// tick of that instant.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod bank;
+    /// #     fluent Gold(hero: u32) -> i32;
+    /// #     input event Invest(hero: u32);
+    /// #     on Invest(hero) => Gold(hero) += 5 after 60;
+    /// # }
+    /// # use bank::{Gold, Invest};
+    /// # let mut world = bank::World::new();
+    /// # world.happens(Invest(1));
+    /// # world.advance(20)?;
+    /// // on Invest(hero) => Gold(hero) += 5 after 60;
+    /// let instants_left = world.pending(Gold(1))[0].at() - world.now();
+    /// assert_eq!(instants_left, 40);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn at(&self) -> Time {
         self.effect.at
     }
 
     /// The fluent or event, with its arguments.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod bank;
+    /// #     fluent Gold(hero: u32) -> i32;
+    /// #     input event Invest(hero: u32);
+    /// #     on Invest(hero) => Gold(hero) += 5 after 60;
+    /// # }
+    /// # use bank::{Gold, Invest};
+    /// # let mut world = bank::World::new();
+    /// # world.happens(Invest(1));
+    /// # world.advance(20)?;
+    /// // on Invest(hero) => Gold(hero) += 5 after 60;
+    /// assert_eq!(world.select_pending::<Gold>((None,))[0].key(), Gold(1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn key(&self) -> A {
         A::decode(&mut self.reader())
     }
 
     /// What it does.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod bank;
+    /// #     fluent Gold(hero: u32) -> i32;
+    /// #     input event Invest(hero: u32);
+    /// #     on Invest(hero) => Gold(hero) += 5 after 60;
+    /// # }
+    /// # use bank::{Gold, Invest};
+    /// # let mut world = bank::World::new();
+    /// # world.happens(Invest(1));
+    /// # world.advance(20)?;
+    /// // on Invest(hero) => Gold(hero) += 5 after 60;
+    /// assert_eq!(world.pending(Gold(1))[0].effect(), dec_runtime::Effect::Adds);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn effect(&self) -> Effect {
         let table = &A::Domain::rules().program.tables[A::TABLE];
         match self.effect.change.verb {
@@ -202,7 +408,23 @@ impl<A: Atom> Pending<A> {
         }
     }
 
-    /// The value of an `=`, or the amount of a `+=` or `-=`.
+    /// The value of an `=`, or the amount of a `+=` or `-=`. Nothing for a `terminates` or a `releases`.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod bank;
+    /// #     fluent Gold(hero: u32) -> i32;
+    /// #     input event Invest(hero: u32);
+    /// #     on Invest(hero) => Gold(hero) += 5 after 60;
+    /// # }
+    /// # use bank::{Gold, Invest};
+    /// # let mut world = bank::World::new();
+    /// # world.happens(Invest(1));
+    /// # world.advance(20)?;
+    /// // on Invest(hero) => Gold(hero) += 5 after 60;
+    /// assert_eq!(world.pending(Gold(1))[0].value(), Some(5));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn value(&self) -> Option<A::Value>
     where
         A: Valued,
@@ -213,11 +435,44 @@ impl<A: Atom> Pending<A> {
     }
 
     /// Whether it has a `while`, and so may yet be dropped.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod bank;
+    /// #     fluent Gold(hero: u32) -> i32;
+    /// #     input event Invest(hero: u32);
+    /// #     on Invest(hero) => Gold(hero) += 5 after 60;
+    /// # }
+    /// # use bank::{Gold, Invest};
+    /// # let mut world = bank::World::new();
+    /// # world.happens(Invest(1));
+    /// # world.advance(20)?;
+    /// // on Invest(hero) => Gold(hero) += 5 after 60;
+    /// assert!(!world.pending(Gold(1))[0].has_while());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn has_while(&self) -> bool {
         self.effect.has_while
     }
 
-    /// The rule that caused it, unless that has been removed since.
+    /// The rule that caused it, unless a reload or a load has removed that since. For the end of a `for`, it is the first
+    /// rule that has a `for` on the fluent.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod bank;
+    /// #     fluent Gold(hero: u32) -> i32;
+    /// #     input event Invest(hero: u32);
+    /// #     on Invest(hero) => Gold(hero) += 5 after 60;
+    /// # }
+    /// # use bank::{Gold, Invest};
+    /// # let mut world = bank::World::new();
+    /// # world.happens(Invest(1));
+    /// # world.advance(20)?;
+    /// // on Invest(hero) => Gold(hero) += 5 after 60;
+    /// assert!(world.pending(Gold(1))[0].rule().is_some());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn rule(&self) -> Option<&Location> {
         self.rule.as_ref()
     }

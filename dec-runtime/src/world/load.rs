@@ -16,7 +16,27 @@ use crate::save::{Contents, LoadError};
 use crate::tick::Evaluator;
 
 impl<D: Domain> World<D> {
-    /// All of the world but its checkpoints and its recording. Serializing the world itself writes the same.
+    /// A save of the world, which has all but its checkpoints, its recording and what it has been lent. Serializing the
+    /// world itself writes the same data. Needs the feature `serde`.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod farm;
+    ///     fluent Ripe;
+    ///     input event Sow;
+    ///     on Sow => initiates Ripe after 100;
+    /// }
+    ///
+    /// let mut world = farm::World::new();
+    /// world.happens(farm::Sow);
+    /// world.advance(40)?;
+    /// let file = serde_json::to_string(&world.save()?)?;
+    ///
+    /// let mut loaded: farm::World = serde_json::from_str(&file)?;
+    /// loaded.advance(60)?;
+    /// assert!(loaded.holds(farm::Ripe));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// If its initial state has a fault, so that it has no state yet, or a value has lists nested 128 deep.
@@ -24,20 +44,58 @@ impl<D: Domain> World<D> {
         self.engine.save()
     }
 
-    /// The saved world under today's rules, on the native evaluator. Its frames go on from where the saved one's
-    /// stopped, so a game that mirrors the world reads it first.
+    /// The saved world under today's rules. Deserializing a world does the same, but gives no chance to mend the
+    /// [`Save`] first. Needs the feature `serde`.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod farm;
+    /// #     fluent Ripe;
+    /// #     input event Sow;
+    /// #     on Sow => initiates Ripe after 100;
+    /// # }
+    /// # let mut world = farm::World::new();
+    /// # world.happens(farm::Sow);
+    /// # world.advance(40)?;
+    /// # let file = serde_json::to_string(&world)?;
+    /// let save: dec_runtime::Save = serde_json::from_str(&file)?;
+    /// let loaded = farm::World::load(&save)?;
+    /// assert_eq!(loaded.now(), 40);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// Its frames go on from where the saved world's stopped, so read it with [`World::iter`] to set up your scene. What the
+    /// save never knew, such as a new fluent, starts as `initially` says. The world runs on the native evaluator.
     ///
     /// # Errors
-    /// If the save has something that the rules no longer have, or have with another type.
+    /// If the save has something that the rules no longer have, or have with another type. Also if it is damaged, or is of a
+    /// [`Belief`].
     pub fn load(save: &Save) -> Result<Self, LoadError> {
         Ok(World { engine: Engine::load(D::rules(), save, Evaluator::Native)?, domain: PhantomData })
     }
 
-    /// Like [`World::load`], under the rules that [`World::reload_from`] makes of these files. So the timers, trajectories
-    /// and windows of a mod go on.
+    /// Like [`World::load`], for a game with mods. The world runs under the rules that [`World::reload_from`] makes of
+    /// these files, so the timers, trajectories and windows of the mods go on. Needs the features `serde` and `reload`.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod mine;
+    /// #     fluent Gold -> i32;
+    /// #     input event Dig;
+    /// #     on Dig => Gold += 1;
+    /// # }
+    /// let files = dec_runtime::RuleFiles::new().include("lucky.dec", "on Dig => Gold += 10;");
+    /// let save = mine::World::new().save()?;
+    ///
+    /// let mut world = mine::World::load_with(&save, &files)?;
+    /// world.happens(mine::Dig);
+    /// world.tick()?;
+    /// assert_eq!(world.get(mine::Gold), Some(11));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
-    /// As for those two.
+    /// As for [`World::load`] and [`World::reload_from`].
     #[cfg(feature = "reload")]
     pub fn load_with(save: &Save, files: &crate::RuleFiles) -> Result<Self, LoadError> {
         let rules = Engine::rules_from(D::rules(), files).map_err(|error| LoadError::plain(error.to_string()))?;
@@ -46,7 +104,19 @@ impl<D: Domain> World<D> {
 }
 
 impl<D: Domain> Belief<D> {
-    /// All of the belief, with what it has been told since its last tick. Serializing it writes the same.
+    /// A save of the belief, with what it has been told since its last tick. Serializing the belief itself writes the same
+    /// data. Needs the feature `serde`.
+    ///
+    /// ```
+    /// # dec_runtime::declare! {
+    /// #     mod cellar;
+    /// #     fluent Intruder;
+    /// #     initially one_of { 0.25 => Intruder; };
+    /// # }
+    /// let guard = cellar::World::builder().belief()?;
+    /// assert_eq!(serde_json::to_string(&guard.save()?)?, serde_json::to_string(&guard)?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     /// As for [`World::save`].
@@ -62,10 +132,24 @@ impl<D: Domain> Belief<D> {
         Ok(Save::new(contents))
     }
 
-    /// The saved belief under today's rules.
+    /// The saved belief under today's rules. Needs the feature `serde`.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod cellar;
+    ///     fluent Intruder;
+    ///     initially one_of { 0.25 => Intruder; };
+    /// }
+    ///
+    /// let guard = cellar::World::builder().belief()?;
+    /// let loaded = dec_runtime::Belief::load(&guard.save()?)?;
+    /// let suspicion = loaded.probability(|state| state.holds(cellar::Intruder));
+    /// assert!((suspicion - 0.25).abs() < 1e-9);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
-    /// As for [`World::load`].
+    /// As for [`World::load`], and if the save is of a world.
     pub fn load(save: &Save) -> Result<Self, LoadError> {
         let holder = save.open(D::rules(), Evaluator::Native, true)?;
         let filter = holder.agent.ok_or_else(LoadError::damaged)?;
