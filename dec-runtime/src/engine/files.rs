@@ -113,8 +113,8 @@ impl RuleFiles {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
-    /// The file may have rules, but no new declaration. A second call with the same name takes the place of the first. The
-    /// reload fails if the domain already includes a file of that name.
+    /// The file may have rules, but no new declaration. A second call with the same name takes the place of the first.
+    /// The reload fails if the domain already includes a file of that name.
     pub fn include(mut self, name: &str, text: impl AsRef<[u8]>) -> RuleFiles {
         put(&mut self.added, name, text.as_ref());
         self

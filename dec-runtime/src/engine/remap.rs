@@ -16,7 +16,8 @@ use crate::tick::Ticker;
 use crate::value::{Boxes, Layout, RowBuffer};
 
 impl Engine {
-    /// `kind` is the name in the layout of a type that takes one word. If anything changes, the world's past is dropped.
+    /// `kind` is the name in the layout of a type that takes one word. If anything changes, the world's past is
+    /// dropped.
     ///
     /// `map` may see a word of the state several times, and must give the same for it each time. If it changes nothing,
     /// it has seen every word, and the state has not been copied.

@@ -50,7 +50,8 @@ fn edges(program: &Program, clause: &Clause) -> Vec<String> {
     let head = &program.tables[clause.head];
     let written = subject(program, clause.head);
     let mut edges = Vec::new();
-    // The past of a fluent is kept once for all rules, so a rule that reads it may not be the one that reads the fluent.
+    // The past of a fluent is kept once for all rules, so a rule that reads it may not be the one that reads the
+    // fluent.
     let has_own_conditions = clause.tests.iter().any(|test| matches!(test, Test::Label(_)));
     if has_own_conditions || (written.is_none() && head.hidden.is_none()) {
         for test in &clause.tests {

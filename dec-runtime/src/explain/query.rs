@@ -193,7 +193,8 @@ impl<'a> Query<'a> {
     /// ```
     ///
     /// The `Each` must come right after the `Let`, with not even a label between them, and `candidates` must be a plain
-    /// variable. If the compiler breaks that, nothing fails here: an explanation just lists candidates that were not taken.
+    /// variable. If the compiler breaks that, nothing fails here: an explanation just lists candidates that were not
+    /// taken.
     fn note_choices(&mut self, clause: &Clause, binding: &mut Binding) {
         for pair in clause.tests.windows(2) {
             let [Test::Let(_, Expr::Apply(op, operands), _), Test::Each(item, _)] = pair else { continue };

@@ -29,7 +29,8 @@ use crate::tick::{Agent, Ticker};
 const DEEPEST: usize = 8;
 const MOST_DEFINITIONS: usize = 64;
 
-/// Each law is tried at the last recorded instant at which its trigger happened, and definitions now. `world` is a copy.
+/// Each law is tried at the last recorded instant at which its trigger happened, and definitions now. `world` is a
+/// copy.
 pub(crate) fn obstacles(mut world: Ticker<impl Agent>, fact: &Queue) -> Obstacles {
     let rules = world.rules().clone();
     if world.make_whole().is_err() {

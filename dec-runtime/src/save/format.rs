@@ -47,8 +47,8 @@ pub(crate) struct Schema {
     pub kind: Kind,
     /// The names of that declaration's arguments, of which any may be empty. Format 1 did not have them.
     pub arguments: Option<Vec<String>>,
-    /// What settles conflicts: a position in [`POLICIES`], plus their number times one in [`MEETINGS`]. Format 1 did not
-    /// have it.
+    /// What settles conflicts: a position in [`POLICIES`], plus their number times one in [`MEETINGS`]. Format 1 did
+    /// not have it.
     pub policy: Option<u8>,
     /// For a timer or trajectory, where its rule stood.
     pub rule_location: String,

@@ -13,7 +13,7 @@
 //! |---|---|
 //! | know the format | `format`, `cell`, `path` and `envelope`. `format1` and `upgrade` read the one before. |
 //! | save | `describe` and `write` |
-//! | load | `matching`, `mapping`, `externs`, `read` and `pending`. `windows` and `new_state` add what the save lacks. |
+//! | load | `matching`, `mapping`, `externs`, `read` and `pending`. `windows` and `new_state` fill in the rest. |
 //! | mend | `mend` for names, `convert` for one declaration, and `retype` for one type |
 //! | reload | `parked` |
 

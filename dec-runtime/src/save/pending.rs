@@ -1,7 +1,8 @@
 //! The entries of a saved agenda.
 //!
 //! Effects that were scheduled for one key and instant have been found not to conflict, under the policy that their
-//! fluent had then. If it has another today, they are settled under the old one, so that they come to what they would have.
+//! fluent had then. If it has another today, they are settled under the old one, so that they come to what they would
+//! have.
 //!
 //! ```text
 //! saved under `#[on_conflict(max)]`     Speed = 3 and Speed = 5, both due in 10

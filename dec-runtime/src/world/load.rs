@@ -64,12 +64,13 @@ impl<D: Domain> World<D> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
-    /// Its frames go on from where the saved world's stopped, so read it with [`World::iter`] to set up your scene. What the
-    /// save never knew, such as a new fluent, starts as `initially` says. The world runs on the native evaluator.
+    /// Its frames go on from where the saved world's stopped, so read it with [`World::iter`] to set up your scene.
+    /// What the save never knew, such as a new fluent, starts as `initially` says. The world runs on the native
+    /// evaluator.
     ///
     /// # Errors
-    /// If the save has something that the rules no longer have, or have with another type. Also if it is damaged, or is of a
-    /// [`Belief`].
+    /// If the save has something that the rules no longer have, or have with another type. Also if it is damaged, or is
+    /// of a [`Belief`].
     pub fn load(save: &Save) -> Result<Self, LoadError> {
         Ok(World { engine: Engine::load(D::rules(), save, Evaluator::Native)?, domain: PhantomData })
     }
@@ -104,8 +105,8 @@ impl<D: Domain> World<D> {
 }
 
 impl<D: Domain> Belief<D> {
-    /// A save of the belief, with what it has been told since its last tick. Serializing the belief itself writes the same
-    /// data. Needs the feature `serde`.
+    /// A save of the belief, with what it has been told since its last tick. Serializing the belief itself writes the
+    /// same data. Needs the feature `serde`.
     ///
     /// ```
     /// # dec_runtime::declare! {

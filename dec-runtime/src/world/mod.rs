@@ -26,6 +26,7 @@ pub mod kinds;
 #[cfg(feature = "serde")]
 mod load;
 mod opponent;
+mod pending;
 #[cfg(feature = "profile")]
 pub(crate) mod profile;
 mod question;
@@ -45,7 +46,6 @@ use std::fmt;
 use std::marker::PhantomData;
 
 pub use analysis::{Analysis, History};
-pub use ask::{Effect, Pending};
 pub use belief::{Belief, Estimate};
 pub use builder::Builder;
 pub use change::Change;
@@ -53,6 +53,7 @@ pub use expected::Expected;
 pub use frame::{Changes, Frame};
 pub use inputs::{Inputs, Narrative};
 pub use opponent::{Move, Opponent};
+pub use pending::{Effect, Pending};
 #[cfg(feature = "serde")]
 pub use save::Save;
 pub use state::State;

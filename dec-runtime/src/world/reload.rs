@@ -7,8 +7,8 @@ use super::{Frame, World};
 use crate::{ReloadError, RuleFiles};
 
 impl<D: Domain> World<D> {
-    /// Swaps in the rule files that the domain includes, if any has been edited since the last call. The first call always
-    /// does. It reads the files each time, so a few calls a second are enough. Needs the feature `reload`.
+    /// Swaps in the rule files that the domain includes, if any has been edited since the last call. The first call
+    /// always does. It reads the files each time, so a few calls a second are enough. Needs the feature `reload`.
     ///
     /// ```
     /// # dec_runtime::declare! {
@@ -32,12 +32,12 @@ impl<D: Domain> World<D> {
     /// Checkpoints and the recording start afresh. The trajectories and `after .. while` timers of a rule that
     /// has been edited go on if it has a `#[name]`. Otherwise they wait, in case it comes back as it was.
     ///
-    /// The files are read from where they were when the game was built, so this is for development. A shipped game can use
-    /// [`World::reload_from`].
+    /// The files are read from where they were when the game was built, so this is for development. A shipped game can
+    /// use [`World::reload_from`].
     ///
     /// # Errors
-    /// Once for each edit that has a mistake or changes a declaration. The old rules keep running. At every call, if the rules
-    /// include no file.
+    /// Once for each edit that has a mistake or changes a declaration. The old rules keep running. At every call, if
+    /// the rules include no file.
     pub fn reload(&mut self) -> Result<Option<Frame<D>>, ReloadError> {
         Ok(self.engine.reload()?.map(|frame| Frame { frame: frame.into(), domain: PhantomData }))
     }

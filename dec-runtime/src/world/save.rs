@@ -15,11 +15,12 @@ use crate::save::{Contents, Declaration, Envelope, Leniency, LoadError, SaveRead
 use crate::tick::{Evaluator, Ticker};
 use crate::value::{Reader, Value};
 
-/// A saved world that is not yet tied to any rules. It reads and writes the same data as a [`World`](crate::World) does.
-/// Needs the feature `serde`.
+/// A saved world that is not yet tied to any rules. It reads and writes the same data as a [`World`](crate::World)
+/// does. Needs the feature `serde`.
 ///
-/// Most changes to the rules need no `Save`: deserialize the world itself. If that fails, its error names a method of this
-/// type. Read the file as a `Save` then, mend it with that method, and pass it to [`World::load`](crate::World::load).
+/// Most changes to the rules need no `Save`: deserialize the world itself. If that fails, its error names a method of
+/// this type. Read the file as a `Save` then, mend it with that method, and pass it to
+/// [`World::load`](crate::World::load).
 ///
 /// ```
 /// # dec_runtime::declare! {
@@ -84,8 +85,8 @@ impl Save {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
-    /// Every fluent that laws or the game write is there, even with no rows. An event or a relation may be left out if the save
-    /// has no row of it.
+    /// Every fluent that laws or the game write is there, even with no rows. An event or a relation may be left out if
+    /// the save has no row of it.
     pub fn contains(&self, name: &str) -> bool {
         self.contents.contains(name)
     }
@@ -206,8 +207,9 @@ impl Save {
         Ok(())
     }
 
-    /// Changes every value of the type that the save knows as `type_name`, wherever it occurs: in rows, pending effects,
-    /// events, windows and inputs, within lists and other types, and in the variables of timers and trajectories.
+    /// Changes every value of the type that the save knows as `type_name`, wherever it occurs: in rows, pending
+    /// effects, events, windows and inputs, within lists and other types, and in the variables of timers and
+    /// trajectories.
     ///
     /// ```
     /// dec_runtime::declare! {
@@ -235,8 +237,9 @@ impl Save {
     /// That type is a struct, an enum, a range type or an extern type. `Old` is how it used to be, and may be from a
     /// small domain. For a range type it is `i32`.
     ///
-    /// A rule keeps only the fields of a variable that it uses, and `map` gets zeros for the others. A variable that has
-    /// just one field of such a value, as `x` has in `Spot { x, .. }`, stays as it is. So does the amount of a `+=`.
+    /// A rule keeps only the fields of a variable that it uses, and `map` gets zeros for the others. A variable that
+    /// has just one field of such a value, as `x` has in `Spot { x, .. }`, stays as it is. So does the amount of a
+    /// `+=`.
     ///
     /// # Errors
     /// If the saved values are not of the type `Old`. The save is then as it was.
@@ -312,7 +315,8 @@ impl Save {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
-    /// Does nothing if the save knows no rule as `old`. If the new rule has another target or other variables, the load fails.
+    /// Does nothing if the save knows no rule as `old`. If the new rule has another target or other variables, the load
+    /// fails.
     pub fn rename_rule(&mut self, old: &str, new: &str) {
         self.contents.rename_rule(old, new);
     }
@@ -331,7 +335,8 @@ impl Save {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
-    /// Does nothing if the save has none of that name. If the rules still have such a fluent, it starts as `initially` says.
+    /// Does nothing if the save has none of that name. If the rules still have such a fluent, it starts as `initially`
+    /// says.
     pub fn remove(&mut self, name: &str) {
         self.contents.remove(name);
     }
@@ -359,8 +364,8 @@ impl Save {
         self.contents.rename(old, new);
     }
 
-    /// Lets it load though a rule with a running trajectory, or a running `after .. while`, has been changed or removed.
-    /// Those are then dropped, as is any past of a window that no longer fits.
+    /// Lets it load though a rule with a running trajectory, or a running `after .. while`, has been changed or
+    /// removed. Those are then dropped, as is any past of a window that no longer fits.
     ///
     /// ```
     /// # dec_runtime::declare! {
@@ -411,8 +416,8 @@ impl Save {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
-    /// A rule that never ends then makes the load hang, or run out of memory. This is a setting for loading this `Save`. It is
-    /// not written when that is serialized.
+    /// A rule that never ends then makes the load hang, or run out of memory. This is a setting for loading this
+    /// `Save`. It is not written when that is serialized.
     pub fn allow_any_size(&mut self) {
         self.has_any_size = true;
     }

@@ -36,7 +36,8 @@ impl<D: Domain> World<D> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
-    /// The world keeps the inputs of those ticks and what they overwrote. Of a run of idle instants only the first counts.
+    /// The world keeps the inputs of those ticks and what they overwrote. Of a run of idle instants only the first
+    /// counts.
     pub fn record(&mut self, ticks: usize) {
         self.engine.record(ticks);
     }
@@ -65,13 +66,15 @@ impl<D: Domain> World<D> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
-    /// The chain goes back as far as [`World::record`] has kept, and ends in [`Origin::Unrecorded`](crate::Origin::Unrecorded)
-    /// there. Each call copies the world, so ask when someone wants to know and not in every frame.
+    /// The chain goes back as far as [`World::record`] has kept, and ends in
+    /// [`Origin::Unrecorded`](crate::Origin::Unrecorded) there. Each call copies the world, so ask when someone wants
+    /// to know and not in every frame.
     pub fn why<A: Atom<Domain = D>>(&self, fact: A) -> Explanation {
         self.engine.why(&question(&fact), None)
     }
 
-    /// Why a fluent does not hold, or an event did not happen: for each rule that could give it, the condition that fails.
+    /// Why a fluent does not hold, or an event did not happen: for each rule that could give it, the condition that
+    /// fails.
     ///
     /// ```
     /// dec_runtime::declare! {
@@ -101,8 +104,8 @@ impl<D: Domain> World<D> {
         self.engine.why_not(&question(&fact))
     }
 
-    /// The recorded ticks and the forecast up to the instant `until`, as one HTML page that needs no other file. Write it
-    /// to a file, and open that in a browser. A click on a change or an event shows why it came about.
+    /// The recorded ticks and the forecast up to the instant `until`, as one HTML page that needs no other file. Write
+    /// it to a file, and open that in a browser. A click on a change or an event shows why it came about.
     ///
     /// ```
     /// # dec_runtime::declare! {
@@ -148,8 +151,8 @@ impl<D: Domain> World<D> {
     /// assert!(graph.starts_with("digraph rules") && graph.contains("Burning"));
     /// ```
     ///
-    /// A bar ends a negation, and a dashed arrow is an effect that lands later. The rules are grouped by *stratum*, which is
-    /// the order in which a tick works them out.
+    /// A bar ends a negation, and a dashed arrow is an effect that lands later. The rules are grouped by *stratum*,
+    /// which is the order in which a tick works them out.
     pub fn rule_graph(&self) -> String {
         self.engine.rule_graph()
     }
