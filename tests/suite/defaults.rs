@@ -98,3 +98,32 @@ fn a_stored_fluent_adds_from_its_default_and_goes_back_to_it() {
         assert_eq!(advance(&mut world, 4), "Gold(0): 19 -> 99@7, Gold(0): 99 -> 20@9");
     }
 }
+
+#[test]
+fn a_sum_that_competes_with_a_value_starts_from_the_default() {
+    dec_runtime::declare! {
+        mod contest;
+        #[on_conflict(max)]
+        fluent High -> i32;
+        #[on_conflict(min)]
+        fluent Low -> i32;
+        input event Both;
+        input event Add;
+        default High = 100;
+        default Low = 100;
+        on Both => High = 3, High += 1, Low = 3, Low += 1;
+        on Add => High += 1, High += 2 for 9, Low += 1;
+    }
+    use contest::{Add, Both, High, Low};
+    for world in crate::support::worlds::<contest::Domain>() {
+        let mut both = world.clone();
+        both.happens(Both);
+        both.tick().unwrap();
+        assert_eq!((both.get(High), both.get(Low)), (Some(101), Some(3)));
+
+        let mut added = world;
+        added.happens(Add);
+        added.tick().unwrap();
+        assert_eq!((added.get(High), added.get(Low)), (Some(103), Some(101)));
+    }
+}

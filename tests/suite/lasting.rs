@@ -169,3 +169,54 @@ fn the_ends_are_pending() {
         assert_eq!([ends(&world, Stunned), ends(&world, Poison)], [[], []]);
     }
 }
+
+#[test]
+fn a_list_that_loses_an_entity_keeps_its_end() {
+    dec_runtime::declare! {
+        mod escort;
+        #[forget_in_lists]
+        extern type Unit = u32;
+        fluent Guards -> Vec<Unit>;
+        input event Hire(Unit, Unit);
+        on Hire(a, b) => Guards = [a, b] for 10 after 3;
+    }
+    // Before it lands, as it lands, and after.
+    for forgotten_at in 1..=6 {
+        for mut world in crate::support::worlds::<escort::Domain>() {
+            world.happens(escort::Hire(1, 2));
+            world.advance(forgotten_at).unwrap();
+            world.forget(1_u32).unwrap();
+            world.advance(12 - forgotten_at).unwrap();
+            assert_eq!(world.get(escort::Guards), Some(vec![2]), "at {forgotten_at}");
+            world.tick().unwrap();
+            assert_eq!(world.get(escort::Guards), None, "at {forgotten_at}");
+        }
+    }
+}
+
+#[test]
+fn for_goes_by_the_effects_that_land_and_not_by_which_wins() {
+    dec_runtime::declare! {
+        mod stubborn;
+        type Small = 0..=10;
+        fluent Bounded -> Small;
+        #[on_conflict(keep)]
+        fluent Stacked -> i32;
+        #[on_conflict(keep)]
+        fluent Held;
+        input event Start;
+        input event Clash;
+        initially Bounded = 8;
+        on Start => Bounded += 5 for 10, Stacked += 5 for 10, initiates Held for 10;
+        on Clash => Stacked = 1, initiates Held;
+        on Clash => Stacked = 2, terminates Held;
+    }
+    for mut world in crate::support::worlds::<stubborn::Domain>() {
+        world.set_lenient(true);
+        world.happens(stubborn::Start);
+        assert_eq!(world.advance(3).unwrap().faults().len(), 1);
+        world.happens(stubborn::Clash);
+        world.advance(100).unwrap();
+        assert_eq!(format!("{world:?}"), "World { now: 103, holds: [Bounded = 3, Stacked = 5, Held] }");
+    }
+}

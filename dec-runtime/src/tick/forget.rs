@@ -5,7 +5,7 @@
 //! follow.
 
 use dec_plan::Indexes;
-use dec_program::{ColumnId, Role, TableId, Word};
+use dec_program::{ColumnId, Hidden, Memory, Role, TableId, Word};
 
 use super::Machine;
 use crate::agenda::{self, Effect, Entry};
@@ -90,9 +90,15 @@ impl<'a> TableForgetter<'a> {
 
     fn remainder(&self, row: &[Word], boxes: &mut Boxes) -> Remainder {
         let info = &self.rules.tables[self.id];
-        // A row of a hidden table is never rewritten: it stays as it is, or goes.
-        let is_hidden = self.rules.program.tables[self.id].hidden.is_some();
-        let fixed_width = if is_hidden { row.len() } else { info.shape.key_width };
+        let fixed_width = match &self.rules.program.tables[self.id].hidden {
+            None => info.shape.key_width,
+            // The end of a `for` is noted under the whole row, so it must follow the row's value.
+            Some(Hidden::Memory(Memory { subject: Some(fluent), label, .. })) if label == Memory::ENDS => {
+                self.rules.tables[*fluent].shape.key_width
+            }
+            // A row of any other hidden table stays as it is, or goes.
+            Some(_) => row.len(),
+        };
         let is_gone_from_lists = |entity: Entity| self.rules.is_forgotten_in_lists(entity.ty) && self.is_gone(entity);
         let is_gone_from_lists = self.reads_lists.then_some(is_gone_from_lists);
         info.mentions.without(row, fixed_width, boxes, |entity| self.is_gone(entity), is_gone_from_lists)
@@ -109,7 +115,13 @@ impl<'a> TableForgetter<'a> {
                 Remainder::Unchanged => {}
                 Remainder::Nothing if self.has_entity(key) => evaluator.write(work, self.id, key, None),
                 Remainder::Nothing => evaluator.write(work, self.id, key, stated_value(self.rules, self.id, key)),
-                Remainder::Stripped(stripped) => evaluator.write(work, self.id, key, Some(&stripped[key.len()..])),
+                Remainder::Stripped(stripped) => {
+                    let (new_key, value) = stripped.split_at(key.len());
+                    if new_key != key {
+                        evaluator.write(work, self.id, key, None);
+                    }
+                    evaluator.write(work, self.id, new_key, Some(value));
+                }
             }
         }
     }
@@ -127,19 +139,20 @@ impl<'a> TableForgetter<'a> {
                 Remainder::Stripped(stripped) => {
                     // The value is a part of the entry's key in the pending table, so it cannot change in place.
                     agenda::cancel(work.store, self.id, row);
-                    self.add_with_value(work, entry, &stripped[key_width..]);
+                    self.add_with_row(work, entry, &stripped);
                 }
             }
         }
     }
 
-    /// Puts an entry back on the agenda with another value.
-    fn add_with_value(&self, work: &mut Work<'_>, entry: Entry<'_>, value: &[Word]) {
+    /// Puts an entry back on the agenda with another row.
+    fn add_with_row(&self, work: &mut Work<'_>, entry: Entry<'_>, row: &[Word]) {
+        let (key, value) = row.split_at(entry.key.len());
         match entry.effect() {
             Some(effect) => {
-                work.agenda.schedule(work.store, self.id, entry.due, entry.key, Effect { value, ..effect });
+                work.agenda.schedule(work.store, self.id, entry.due, key, Effect { value, ..effect });
             }
-            None => work.agenda.remember(work.store, self.id, entry.key, value),
+            None => work.agenda.remember(work.store, self.id, key, value),
         }
     }
 

@@ -61,7 +61,6 @@ impl Change {
     /// Forgets an entity, and says whether anything is left of the effect.
     pub fn survives(&mut self, gone: Gone<'_>) -> bool {
         if let Verb::Set(value) = &self.verb {
-            self.end = self.end.filter(|_| !gone.is_in(value));
             self.verb = gone.spares_value(&self.key, value).map_or(Verb::Forgotten, Verb::Set);
         }
         !gone.is_in(&self.key.row)

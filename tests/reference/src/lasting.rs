@@ -1,8 +1,8 @@
 //! `for`, and the start that a default gives to an addition.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use dec_program::Meeting;
+use dec_program::{Meeting, Policy};
 
 use crate::Time;
 use crate::domain::Domain;
@@ -57,7 +57,13 @@ impl Lasting {
     }
 
     pub fn forget(&mut self, gone: Gone<'_>) {
-        self.ends.retain(|row, _| !gone.is_in(&row.row));
+        // "A list that loses an item keeps the end of its `for`."
+        for (row, end) in std::mem::take(&mut self.ends) {
+            if let Some(spared) = gone.spares(&row) {
+                let latest = self.ends.entry(spared).or_insert(end);
+                *latest = end.max(*latest);
+            }
+        }
         self.stacks.retain(|stack| !gone.is_in(&stack.key.row));
     }
 }
@@ -69,10 +75,17 @@ pub(crate) fn default_starts<'a>(
     domain: &Domain,
 ) -> Vec<Change> {
     let additions = coming.filter(|change| change.verb.adds() && domain.has_default(change.key.table));
-    let keys: BTreeSet<(Time, &Fact)> = additions.map(|change| (change.at, &change.key)).collect();
-    let start = |(at, key): (Time, &Fact)| {
+    // For each key, whether a law adds to it.
+    let mut keys: BTreeMap<(Time, &Fact), bool> = BTreeMap::new();
+    for change in additions {
+        *keys.entry((change.at, &change.key)).or_default() |= !change.is_weak && !change.is_of_trajectory;
+    }
+    let start = |((at, key), is_of_law): ((Time, &Fact), bool)| {
         let value = value_of(&settled.known.facts, key).filter(|_| value_of(&settled.stored.facts, key).is_none())?;
-        Some(Change::weak(at, key.clone(), Verb::Add(value[0].clone())))
+        // Under `min` and `max`, the sum of the laws competes with an `=`, and the default is a part of that sum.
+        let declaration = domain.declaration(key.table);
+        let competes = matches!(declaration.policy, Policy::Min | Policy::Max) && declaration.meeting == Meeting::Dispute;
+        Some(Change { is_weak: !(competes && is_of_law), ..Change::weak(at, key.clone(), Verb::Add(value[0].clone())) })
     };
     keys.into_iter().filter_map(start).collect()
 }

@@ -20,7 +20,7 @@
 //! An addition to a key with nothing stored brings the default with it. For that, a hidden event `coming` announces
 //! each addition one instant before it lands.
 
-use dec_program::{Role, Scalar, Strength, TableId, Verb};
+use dec_program::{Meeting, Policy, Role, Scalar, Strength, TableId, Type, Verb};
 
 use super::Lowerer;
 use super::build::{Firing, row};
@@ -66,7 +66,8 @@ impl Lowerer<'_> {
             |&owner: &TableId| self.logic.tables[owner].inbox == head.table && self.parts[owner].defaults.is_some();
         let Some(fluent) = self.logic.tables[head.table].owner.filter(has_defaults) else { return };
         let key = self.logic.key(head);
-        let coming = Atom::new(self.coming_additions(fluent), key);
+        let competes = firing.strength == Strength::Law && self.sum_competes_with_set(head.table);
+        let coming = row(self.coming_additions(fluent), key, &[if competes { Term::TRUE } else { Term::FALSE }]);
         let firing = firing.with_strength(Strength::Law);
         if let Some(instants) = delay.constant() {
             return self.schedule(&firing, coming, Verb::Set, Term::time((instants - 1).max(0)));
@@ -76,23 +77,36 @@ impl Lowerer<'_> {
         self.schedule(&firing.if_delay_is_longer(delay, wait), coming, Verb::Set, wait);
     }
 
+    /// Whether `=` beside `+=` comes to the better of the value and the sum.
+    fn sum_competes_with_set(&self, store: TableId) -> bool {
+        let table = &self.logic.tables[store];
+        matches!(table.policy(), Policy::Min | Policy::Max) && table.meeting() == Meeting::Dispute
+    }
+
     /// The event that announces additions to the fluent. For a key with nothing stored, it adds the default too.
+    ///
+    /// That addition is weak, so that it gives way to an `=`. But a sum that competes with the `=` needs its start.
     fn coming_additions(&mut self, fluent: TableId) -> TableId {
         let table = self.logic.tables[fluent].clone();
         let topic = self.topic_of(fluent, table.key_width);
         self.find_or_add_memory(&topic, "coming", |lowerer| {
-            let coming = lowerer.add_memory(&topic, "coming", &[], 0, Role::Event);
+            let coming = lowerer.add_memory(&topic, "coming", &[("competes", Type::Bool)], 0, Role::Event);
             lowerer.logic.tables[coming].owner = Some(fluent);
             let key = lowerer.any_key(&topic);
             let default = lowerer.logic.variables.add("", table.columns[key.len()]);
             let is_unset = Firing::when(vec![
-                Literal::Holds(row(coming, &key, &[])),
                 Literal::Lacks(row(table.inbox, &key, &[Term::Any])),
                 Literal::Holds(row(fluent, &key, &[default])),
             ]);
-            // The addition is weak, so that it gives way to an `=`.
-            let firing = is_unset.with_strength(Strength::Release);
-            lowerer.push(lowerer.law(&firing, row(table.inbox, &key, &[default]), Verb::Add, Term::time(1)));
+            let mut weak = is_unset.and(Literal::Holds(row(coming, &key, &[Term::FALSE])));
+            let start = row(table.inbox, &key, &[default]);
+            if lowerer.sum_competes_with_set(table.inbox) {
+                let competing = row(coming, &key, &[Term::TRUE]);
+                let strong = is_unset.and(Literal::Holds(competing.clone()));
+                lowerer.push(lowerer.law(&strong, start.clone(), Verb::Add, Term::time(1)));
+                weak = weak.and(Literal::Lacks(competing));
+            }
+            lowerer.push(lowerer.law(&weak.with_strength(Strength::Release), start, Verb::Add, Term::time(1)));
             coming
         })
     }
