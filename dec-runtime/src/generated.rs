@@ -21,7 +21,7 @@ pub use dec_program::{Comparison, Math, Num};
 
 pub use crate::table::RowId;
 use crate::table::{Lists, Rows, Table, Tables};
-use crate::value::Spool;
+use crate::value::AppendBuffer;
 
 /// Finds the bindings that some rows lead to. It gives nothing if it gives up.
 pub type Routine = fn(&Scope<'_>, &[RowId], &mut Bindings) -> Option<()>;
@@ -153,7 +153,7 @@ impl<'a> Index<'a> {
 #[derive(Clone, Default)]
 pub struct Bindings {
     /// The outputs of each binding.
-    pub(crate) words: Spool<Word>,
+    pub(crate) words: AppendBuffer<Word>,
     pub(crate) steps_left: usize,
     pub(crate) has_read_clock: bool,
 }

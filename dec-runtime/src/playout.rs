@@ -38,7 +38,7 @@ pub(crate) struct Position<M> {
 /// A move from one position, with what the playouts through it have found.
 pub(crate) struct Edge<M> {
     /// The move.
-    pub own: M,
+    pub action: M,
     pub visits: u64,
     /// The sum of the mover's scores.
     total: f64,
@@ -70,7 +70,7 @@ impl<M> Edge<M> {
 
 impl<M> Position<M> {
     pub fn new(player: usize, moves: Vec<M>) -> Position<M> {
-        let edge = |own| Edge { own, visits: 0, total: 0.0, proved: None, next: Vec::new() };
+        let edge = |action| Edge { action, visits: 0, total: 0.0, proved: None, next: Vec::new() };
         Position { player, edges: moves.into_iter().map(edge).collect() }
     }
 

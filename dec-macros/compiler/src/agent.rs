@@ -58,7 +58,7 @@ fn with_their_views(logic: &Logic, tables: &[TableId]) -> ByTable<bool> {
     for &table in tables {
         marked[table] = true;
     }
-    logic.spread(&mut marked, |rule| rule.effect.is_none());
+    logic.mark_dependents(&mut marked, |rule| rule.effect.is_none());
     marked
 }
 

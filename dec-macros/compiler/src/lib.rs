@@ -243,7 +243,7 @@ struct Sources {
 fn sources(checked: &Checked, tokens: &Tokens) -> Sources {
     let mut sources = Sources::default();
     let mut positions = HashMap::new();
-    for (&span, &name) in checked.spans.iter().zip(&checked.names) {
+    for (&span, &name) in checked.spans.iter().zip(&checked.salts) {
         let location = tokens.locate(span);
         let file = *positions.entry(location.file).or_insert_with_key(|file| {
             sources.files.push(file.clone());

@@ -132,7 +132,7 @@ impl Generator<'_> {
         let calls = match predicate.kind {
             kind if kind.is_event() => call(quote!(happens)),
             PredicateKind::MomentaryFluent => starts,
-            _ => quote!(if __item.held().1 { #starts } else { #stops }),
+            _ => quote!(if __item.holds() { #starts } else { #stops }),
         };
         quote!(let #pattern = ::dec_runtime::kinds::Atom::decode(&mut __item.reader()); #calls)
     }

@@ -181,22 +181,26 @@ pub(crate) fn cancel(store: &mut Store, table: TableId, row: RowId) {
 
 /// The pending rows on the same key and instant as this one.
 #[inline]
-fn rival_rows(store: &Store, table: TableId, row: RowId) -> &[RowId] {
+fn rows_on_same_key(store: &Store, table: TableId, row: RowId) -> &[RowId] {
     let pending = store.table(store.rules.companion(table));
     pending.table.list(BY_DUE_AND_KEY, pending.key(row))
 }
 
 /// The effects on the same key and instant as a pending row.
-pub(crate) fn rivals(store: &Store, table: TableId, row: RowId) -> impl Iterator<Item = Effect<'_>> + Clone {
+pub(crate) fn effects_on_same_key(
+    store: &Store,
+    table: TableId,
+    row: RowId,
+) -> impl Iterator<Item = Effect<'_>> + Clone {
     let pending = store.table(store.rules.companion(table));
     let key_width = store.tables[table].key_width();
-    let rivals = rival_rows(store, table, row).iter();
-    rivals.filter_map(move |&rival| Entry::read(pending.lone_row(rival), key_width).effect())
+    let rows = rows_on_same_key(store, table, row).iter();
+    rows.filter_map(move |&other| Entry::read(pending.lone_row(other), key_width).effect())
 }
 
 /// The row that represents all entries on the same key and instant as this one, if there are several.
-pub(crate) fn first_of_rivals(store: &Store, table: TableId, row: RowId) -> Option<RowId> {
-    if let [first, _, ..] = rival_rows(store, table, row) { Some(*first) } else { None }
+pub(crate) fn first_on_same_key(store: &Store, table: TableId, row: RowId) -> Option<RowId> {
+    if let [first, _, ..] = rows_on_same_key(store, table, row) { Some(*first) } else { None }
 }
 
 impl Taken {

@@ -43,7 +43,7 @@ impl Solver<'_> {
         let table = &self.rules.program.tables[id];
         match table.role {
             Role::View | Role::Fold(_) => {
-                let is_whole = self.has_helpers && !table.partial && !self.rules.tables[id].is_scaffolding;
+                let is_whole = self.has_helpers && !table.partial && !self.rules.tables[id].is_build_only;
                 !table.transient && (is_whole || table.reported || table.inbox != id)
             }
             Role::Inlined => false,

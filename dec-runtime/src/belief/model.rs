@@ -58,7 +58,7 @@ impl Model {
         let settings = Settings { evaluator: Evaluator::Native, ..settings };
         let memory = Memory::default();
         let mut template = None;
-        let ways = each_way(draws, |dice| match Ticker::drawing(rules, settings, level, allowance, dice) {
+        let ways = each_way(draws, |dice| match Ticker::start_with_dice(rules, settings, level, allowance, dice) {
             Ok(world) => {
                 let state = memory.state_of(world.store(), &tables);
                 template.get_or_insert(world);

@@ -126,7 +126,7 @@ impl RuleAssets {
             && !is_running(&self.refused_by)
         {
             // A world that has been loaded has the rules that the game was built with.
-            rules.engine.take_up(edited.clone())
+            rules.engine.switch_rules(edited.clone())
         } else {
             return;
         };

@@ -60,7 +60,7 @@ impl Deliveries {
                 left -= 1;
                 let key = store.table(rejected).key(row);
                 let selection = Selection::of_event(store, event, key);
-                if let Err(refusal) = Engine::judge_of(store, settings).accepts(&selection) {
+                if let Err(refusal) = Engine::requires_checker_of(store, settings).accepts(&selection) {
                     let digest = store.rules.digest_row(event, key, &store.boxes, 0);
                     reasons.0.insert((store.now, digest), refusal);
                 }
@@ -70,7 +70,7 @@ impl Deliveries {
 }
 
 pub(super) fn starts_and_stops<F: Atom + Send + Sync>(app: &mut ecs::World, items: Items<'_>) {
-    let is_start = |item: &Item<'_>| matches!(item.held(), (_, true));
+    let is_start = |item: &Item<'_>| item.holds();
     let stops = || items.iter().filter(|item| !is_start(item));
     let starts = || items.iter().filter(is_start);
     send(app, || stops().map(|item| Stopped(F::decode(&mut item.reader()), item.at())));

@@ -41,7 +41,7 @@ pub(super) fn advance(
     let mut deferred = Queue::default();
     loop {
         // While a `never` stays broken, a strict tick is sure to fail, and no input is to blame.
-        engine.set_lenient(is_lenient || !engine.ticker.fault_log.standing.is_empty());
+        engine.set_lenient(is_lenient || !engine.ticker.fault_log.active.is_empty());
         let failure = match engine.advance_watched(target - engine.now(), watch) {
             Ok(frame) => {
                 frames.push(frame);

@@ -63,7 +63,7 @@ pub(crate) fn contents_of(world: &Ticker<Filter>) -> Result<Contents, Fault> {
         recursive_rows: (settings.evaluator == Evaluator::Native).then(|| world.store().recursive_rows()),
         rows,
         belief,
-        standing: world.fault_log.standing.iter().map(|details| writer.fault(FaultKind::Never, details)).collect(),
+        standing: world.fault_log.active.iter().map(|details| writer.fault(FaultKind::Never, details)).collect(),
         unlisted: world.fault_log.unlisted.iter().map(|fault| writer.fault(fault.kind(), &fault.details)).collect(),
         tables: writer.finish(),
     })
@@ -104,14 +104,14 @@ pub(crate) fn load(contents: &Contents, rules: &Arc<Rules>, options: Options) ->
     let mut loader =
         Loader { rules, contents: &contents, reader, new_state, settings, allowance: options.allowance, spare: None };
 
-    let mut world = Ticker::around(loader.machine(&options.loans)?, settings);
+    let mut world = Ticker::from_machine(loader.machine(&options.loans)?, settings);
     let rules_read_belief = !rules.program.agent.queries.is_empty();
     if rules_read_belief || (options.keeps_belief && !contents.belief.is_empty()) {
         world.agent = Some(loader.belief()?.into());
     }
     world.inputs = loader.reader.inputs()?;
-    world.fault_log.standing = contents.standing.iter().map(|saved| *loader.reader.fault(saved).details).collect();
-    world.fault_log.standing.sort();
+    world.fault_log.active = contents.standing.iter().map(|saved| *loader.reader.fault(saved).details).collect();
+    world.fault_log.active.sort();
     world.fault_log.unlisted = contents.unlisted.iter().map(|saved| loader.reader.fault(saved)).collect();
     Ok(world)
 }
@@ -134,7 +134,8 @@ impl Loader<'_> {
         let mut state = Queue::default();
         if self.new_state.need_initial_state() {
             let level = self.reader.level()?;
-            let start = Ticker::drawing(rules, self.start_settings(), &level, self.allowance, &mut Dice::default())?;
+            let start =
+                Ticker::start_with_dice(rules, self.start_settings(), &level, self.allowance, &mut Dice::default())?;
             state = self.new_state.part_of(&Queue::copy_of(start.store(), rules.state_tables()));
         }
         // What is written later wins.

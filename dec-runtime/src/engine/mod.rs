@@ -56,11 +56,11 @@ impl Engine {
     /// ticks fail likewise until the settings let it pass.
     pub fn new(rules: &Arc<Rules>, settings: Settings, level: Queue) -> (Engine, Option<Fault>) {
         let (ticker, fault) = Ticker::new(rules, settings, level);
-        (Engine::around(ticker), fault)
+        (Engine::from_ticker(ticker), fault)
     }
 
     /// One that has nothing but this ticker.
-    pub(crate) fn around(ticker: Ticker<Filter>) -> Engine {
+    pub(crate) fn from_ticker(ticker: Ticker<Filter>) -> Engine {
         Engine {
             ticker,
             staging: Queue::default(),
@@ -212,11 +212,11 @@ impl Engine {
         explain::page(self.ticker.clone(), until)
     }
 
-    pub(crate) fn judge(&self) -> RequiresChecker<'_> {
-        Engine::judge_of(self.ticker.store(), self.ticker.settings)
+    pub(crate) fn requires_checker(&self) -> RequiresChecker<'_> {
+        Engine::requires_checker_of(self.ticker.store(), self.ticker.settings)
     }
 
-    pub(crate) fn judge_of(store: &Store, settings: Settings) -> RequiresChecker<'_> {
+    pub(crate) fn requires_checker_of(store: &Store, settings: Settings) -> RequiresChecker<'_> {
         RequiresChecker { store, has_helpers: settings.evaluator == Evaluator::Native, budget: settings.budget }
     }
 
@@ -225,7 +225,7 @@ impl Engine {
     /// # Errors
     /// If the event would not happen.
     pub fn accepts(&self, event: &Selection) -> Result<(), Refusal> {
-        self.judge().accepts(event)
+        self.requires_checker().accepts(event)
     }
 
     /// See [`World::accepted`](crate::World::accepted). Each is as a rule would write it.
@@ -233,7 +233,7 @@ impl Engine {
     /// # Errors
     /// If they cannot be listed.
     pub fn describe_accepted(&self, events: &Selection) -> Result<Vec<String>, Fault> {
-        let accepted = self.judge().accepted(events)?;
+        let accepted = self.requires_checker().accepted(events)?;
         Ok(accepted.inputs.iter().map(|input| accepted.show(input, self.rules())).collect())
     }
 

@@ -76,12 +76,12 @@ impl Engine {
             return Ok(None);
         }
         let rules = from_disk(&old, invocation, &mut self.reloader.watched)?;
-        self.take_up(Arc::new(rules)).map(Some)
+        self.switch_rules(Arc::new(rules)).map(Some)
     }
 
     /// See [`World::reload_from`](crate::World::reload_from).
     pub(crate) fn reload_from(&mut self, files: &RuleFiles) -> Result<RawFrame, ReloadError> {
-        self.take_up(Engine::rules_from(self.rules(), files)?)
+        self.switch_rules(Engine::rules_from(self.rules(), files)?)
     }
 
     /// The rules that the game was built with, as the files change them.
@@ -91,7 +91,7 @@ impl Engine {
     }
 
     /// Goes on under rules that have the same declarations.
-    pub(crate) fn take_up(&mut self, rules: Arc<Rules>) -> Result<RawFrame, ReloadError> {
+    pub(crate) fn switch_rules(&mut self, rules: Arc<Rules>) -> Result<RawFrame, ReloadError> {
         let mut ticker = match self.ticker.waiting_level().cloned() {
             Some(level) => self.start_again(&rules, level)?,
             None => {
@@ -105,7 +105,7 @@ impl Engine {
             frame.add_difference(self.now(), self.ticker.store(), Some(ticker.store()));
         }
         ticker.history = self.ticker.history.emptied();
-        *self = Engine { reloader: std::mem::take(&mut self.reloader), ..Engine::around(ticker) };
+        *self = Engine { reloader: std::mem::take(&mut self.reloader), ..Engine::from_ticker(ticker) };
         Ok(frame)
     }
 
@@ -124,7 +124,7 @@ impl Engine {
             }
         }
         let ticker = copy.load_under(&contents, rules)?;
-        Ok(Engine { reloader: copy.reloader, ..Engine::around(ticker) })
+        Ok(Engine { reloader: copy.reloader, ..Engine::from_ticker(ticker) })
     }
 
     /// A world whose initial state had a fault has no state to move. Declared tables are the same under any rules, so

@@ -60,8 +60,8 @@ struct RecordedTick {
 fn rewind(world: &mut Ticker<impl Agent>) -> Vec<RecordedTick> {
     let mut ticks = Vec::new();
     for page in world.history.recording.pages().iter() {
-        let inputs = page.bookmark.inputs.clone();
-        ticks.push(RecordedTick { at: page.start.now, inputs, lenient: page.bookmark.lenient });
+        let inputs = page.snapshot.inputs.clone();
+        ticks.push(RecordedTick { at: page.start.now, inputs, lenient: page.snapshot.lenient });
     }
     let recorded = ticks.len();
     ticks.push(RecordedTick { at: world.now(), inputs: world.inputs.clone(), lenient: world.settings.lenient });

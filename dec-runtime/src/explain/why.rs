@@ -23,7 +23,7 @@ pub(crate) fn explain(mut world: Ticker<impl Agent>, facts: &Queue, instants: &[
         roots: vec![None; instants.len()],
         tracer: Tracer::new(&rules),
     };
-    let is_sound = world.make_whole().is_ok();
+    let is_sound = world.restore_all_views().is_ok();
     // The nodes keep handles from instants that the copy has left.
     world.machine.store.boxes.keep_all();
 

@@ -33,7 +33,7 @@ const MOST_DEFINITIONS: usize = 64;
 /// copy.
 pub(crate) fn obstacles(mut world: Ticker<impl Agent>, fact: &Queue) -> Obstacles {
     let rules = world.rules().clone();
-    if world.make_whole().is_err() {
+    if world.restore_all_views().is_err() {
         return Obstacles::default();
     }
     let Some(mut found) = obstacles_at_instant(&rules, &mut world.machine.store, fact) else {

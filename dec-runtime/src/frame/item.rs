@@ -131,10 +131,16 @@ impl<'a> Item<'a> {
         self.table
     }
 
-    /// Whether the key held before, and whether it does after.
+    /// Whether the key held before the change.
     #[inline]
-    pub fn held(&self) -> (bool, bool) {
-        (self.held & HAD != 0, self.held & HAS != 0)
+    pub fn held_before(&self) -> bool {
+        self.held & HAD != 0
+    }
+
+    /// Whether the key holds after the change.
+    #[inline]
+    pub fn holds(&self) -> bool {
+        self.held & HAS != 0
     }
 
     /// Reads the key.
@@ -149,9 +155,13 @@ impl<'a> Item<'a> {
 
     #[inline(always)]
     pub(crate) fn parts(&self) -> Parts<'a> {
-        let (had, has) = self.held();
         let (old, new) = self.values.split_at(self.values.len() / 2);
-        Parts { key: self.key, old: had.then_some(old), new: has.then_some(new), boxes: &self.frame.boxes }
+        Parts {
+            key: self.key,
+            old: self.held_before().then_some(old),
+            new: self.holds().then_some(new),
+            boxes: &self.frame.boxes,
+        }
     }
 }
 

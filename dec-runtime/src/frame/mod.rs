@@ -32,7 +32,7 @@ pub(crate) use report::{Moment, Reporter};
 use crate::Time;
 use crate::fault::Fault;
 use crate::rules::Rules;
-use crate::value::{Boxes, Spool};
+use crate::value::{AppendBuffer, Boxes};
 
 /// Some entries of one table at one instant, which follow each other among the words. There is at least one.
 #[derive(Clone, Copy)]
@@ -55,7 +55,7 @@ pub struct RawFrame {
     /// The entities that laws have forgotten, as rows of the tables of their types.
     forgotten: Vec<Group>,
     pub(crate) faults: Vec<Fault>,
-    words: Spool<Word>,
+    words: AppendBuffer<Word>,
     boxes: Boxes,
 }
 
@@ -77,7 +77,7 @@ impl RawFrame {
             rejected: Vec::new(),
             forgotten: Vec::new(),
             faults: Vec::new(),
-            words: Spool::default(),
+            words: AppendBuffer::default(),
             boxes: Boxes::default(),
         }
     }

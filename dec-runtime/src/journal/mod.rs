@@ -80,7 +80,7 @@ pub(crate) fn next_serial() -> usize {
 pub(crate) struct Page<B> {
     pub start: Checkpoint,
     /// All that the world had at the start, other than its tables.
-    pub bookmark: B,
+    pub snapshot: B,
     pub undo: Undo,
     /// The boxes that `undo` refers to.
     pub boxes: Boxes,
@@ -115,13 +115,13 @@ impl<B> Journal<B> {
     }
 
     /// Starts a page. If that pushes the oldest out, its room is used again.
-    pub fn open(&mut self, now: Time, bookmark: B) -> Checkpoint {
+    pub fn open(&mut self, now: Time, snapshot: B) -> Checkpoint {
         let start = Checkpoint { serial: next_serial(), now };
         if self.limit == 0 {
             return start;
         }
         debug_assert!(self.pages.len() <= self.limit);
-        let mut page = Page { start, bookmark, undo: Undo::default(), boxes: Boxes::default() };
+        let mut page = Page { start, snapshot, undo: Undo::default(), boxes: Boxes::default() };
         if self.pages.len() == self.limit
             && let Some(oldest) = self.pages.pop_front()
         {
@@ -152,7 +152,7 @@ impl<B> Journal<B> {
         }
         self.pages.truncate(position + 1);
         self.pages[position].undo.clear();
-        &self.pages[position].bookmark
+        &self.pages[position].snapshot
     }
 
     /// Drops the pages that start at this instant or later.

@@ -240,20 +240,20 @@ impl Run<'_, '_> {
         // Each key is resolved once, however many effects it has gained.
         let scheduled = &mut self.native.scheduled;
         scheduled.retain_mut(|(id, row)| {
-            let Some(first) = agenda::first_of_rivals(store, *id, *row) else { return false };
+            let Some(first) = agenda::first_on_same_key(store, *id, *row) else { return false };
             *row = first;
             true
         });
         scheduled.sort_unstable();
         scheduled.dedup();
         for (id, row) in scheduled.drain(..) {
-            let rivals = agenda::rivals(store, id, row);
-            self.work.faults.budget.note_free_rows(rivals.clone().count());
-            let outcome = resolve(Target::of(store, id), None, rivals.clone(), &mut self.native.terms);
+            let effects = agenda::effects_on_same_key(store, id, row);
+            self.work.faults.budget.note_free_rows(effects.clone().count());
+            let outcome = resolve(Target::of(store, id), None, effects.clone(), &mut self.native.terms);
             if matches!(outcome, Outcome::Conflict) {
                 let pending = store.table(self.work.rules.companion(id));
                 let entry = Entry::read(pending.lone_row(row), store.tables[id].key_width());
-                let sources: Vec<SourceId> = prevailing(rivals).map(|effect| effect.source).collect();
+                let sources: Vec<SourceId> = prevailing(effects).map(|effect| effect.source).collect();
                 self.work.faults.found.push(store.conflict_fault(entry.due, id, entry.key, &sources));
             }
         }

@@ -8,17 +8,17 @@ use dec_plan::{Flag, Place};
 use dec_program::Word;
 
 use crate::table::{RowId, SlotsMut, TableMut, same};
-use crate::value::{Appender, Spool};
+use crate::value::{AppendBuffer, Appender};
 
 /// The changes to one table that have been decided and not yet made. No row has more than one.
 #[derive(Clone, Default)]
 pub(super) struct Batch {
-    pub going: Spool<RowId>,
+    pub going: AppendBuffer<RowId>,
     /// These have their values already.
-    pub coming: Spool<RowId>,
+    pub coming: AppendBuffer<RowId>,
     /// The rows that get new values, which follow each other in `values`.
-    pub changing: Spool<RowId>,
-    pub values: Spool<Word>,
+    pub changing: AppendBuffer<RowId>,
+    pub values: AppendBuffer<Word>,
     /// Whether it is among those to flush. Only then may its rows have [`Flag::Waiting`].
     pub is_listed: bool,
 }

@@ -17,7 +17,7 @@ use super::Run;
 use crate::agenda::resolve::{Outcome, Target, integer_limits, plain_sum, resolve};
 use crate::agenda::{Effect, Entry, LANDED};
 use crate::table::{RowAt, RowId, with_width};
-use crate::value::{RowBuffer, Spool};
+use crate::value::{AppendBuffer, RowBuffer};
 
 #[derive(Clone)]
 pub(super) struct Effects {
@@ -32,7 +32,7 @@ pub(super) struct Effects {
 #[derive(Clone, Default)]
 struct TableEffects {
     /// For each effect: its [`header`], and then its value.
-    words: Spool<Word>,
+    words: AppendBuffer<Word>,
     /// How many of those words came from the agenda. Any conflict among them was reported when they went there.
     received: usize,
     contested: Vec<RowId>,

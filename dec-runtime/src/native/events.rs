@@ -8,22 +8,26 @@ use dec_program::{ByTable, TableId, Word, ti_vec};
 use super::Run;
 use super::heads::rows_of;
 use crate::table::{RowId, with_width};
-use crate::value::Spool;
+use crate::value::AppendBuffer;
 
 /// The events that have been raised and are not yet in their tables.
 #[derive(Clone)]
 pub(super) struct Raised {
     /// For each event: room for its row, and then its key.
-    by_table: ByTable<Spool<Word>>,
+    by_table: ByTable<AppendBuffer<Word>>,
     /// The tables that have any.
     tables: Vec<TableId>,
     /// Scratch for the events that are new.
-    shown: Spool<RowId>,
+    shown: AppendBuffer<RowId>,
 }
 
 impl Raised {
     pub fn new(tables: usize) -> Raised {
-        Raised { by_table: ti_vec![Spool::default(); tables], tables: Vec::new(), shown: Spool::default() }
+        Raised {
+            by_table: ti_vec![AppendBuffer::default(); tables],
+            tables: Vec::new(),
+            shown: AppendBuffer::default(),
+        }
     }
 
     #[inline(always)]

@@ -142,7 +142,7 @@ impl Run<'_, '_> {
             let axes = ColumnId::first(info.shape.width).skip(key.len()).map(Axis::Ordered).collect();
             tables.by_range(items, &RangeShape { equal: ColumnId::first(key.len()).collect(), axes })
         });
-        tables.consult(items, index, size);
+        tables.prepare_range_search(items, index, size);
         let bounds: smallvec::SmallVec<[_; 4]> = smallvec::smallvec![EVERYWHERE; info.shape.width - key.len()];
         let mut in_order = tables[items].in_order(index, Query { key: &key, bounds: &bounds })?;
         match fold {

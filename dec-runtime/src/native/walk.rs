@@ -44,7 +44,7 @@ impl Run<'_, '_> {
     pub(super) fn walk(&mut self, plan: &Plan, step: StepId, lanes: &Lanes, read: &Read, spec: &WalkSpec) {
         let Access::Index(index) = read.access else { return };
         let tables = &mut self.work.store.tables;
-        tables.consult(read.table, index, tables[read.table].len().saturating_mul(lanes.len()));
+        tables.prepare_range_search(read.table, index, tables[read.table].len().saturating_mul(lanes.len()));
         let mut inner = self.inner_lanes(plan, lanes);
         for lane in lanes.iter() {
             let key = self.native.registers.read_all(lanes, &read.key, lane);

@@ -105,7 +105,7 @@ impl Run<'_, '_> {
         let tables = &mut self.work.store.tables;
         let column = ColumnId::new(tables[id].key_width() + end as usize);
         let index = tables.by_range(id, &RangeShape::ordered(&[], column));
-        tables.consult(id, index, tables[id].len());
+        tables.prepare_range_search(id, index, tables[id].len());
         index
     }
 

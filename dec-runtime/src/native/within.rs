@@ -25,7 +25,7 @@ impl Run<'_, '_> {
     pub(super) fn search(&mut self, plan: &Plan, step: StepId, lanes: &Lanes, read: &Read, bounds: &Bounds) {
         let Access::Index(index) = read.access else { return };
         let tables = &mut self.work.store.tables;
-        tables.consult(read.table, index, tables[read.table].len().saturating_mul(lanes.len()));
+        tables.prepare_range_search(read.table, index, tables[read.table].len().saturating_mul(lanes.len()));
         let first_interval = self.native.searches.intervals.len();
         let mut inner = self.inner_lanes(plan, lanes);
         if self.push_widest(bounds) {
@@ -70,7 +70,7 @@ impl Run<'_, '_> {
         intervals.extend_from_slice(bounds.network.widest());
         for &IndexedExtent { node, table, index } in &bounds.extents {
             let tables = &mut self.work.store.tables;
-            tables.consult(table, index, tables[table].len());
+            tables.prepare_range_search(table, index, tables[table].len());
             let Some(extent) = tables.read(table).extent(index) else { return false };
             intervals[first + node.index()] = Interval::of_words(bounds.network.num(node), extent);
         }

@@ -7,12 +7,12 @@ use super::improve::Offers;
 use crate::rules::Rules;
 use crate::store::Store;
 use crate::table::RowId;
-use crate::value::Spool;
+use crate::value::AppendBuffer;
 
 #[derive(Clone, Default)]
 pub(super) struct Stratum {
     /// Rows whose derivations have changed. A row is marked while it is on some such list.
-    pub dirty: Spool<(TableId, RowId)>,
+    pub dirty: AppendBuffer<(TableId, RowId)>,
     /// Views that have dirty keys.
     pub rechecks: Vec<TableId>,
     /// Laws that have rows to run on.
@@ -37,7 +37,7 @@ pub(super) struct Worklist {
     /// Scratch for the rows that a law is running on.
     pub running: Vec<RowId>,
     /// For each view that is rechecked, the rows whose records have changed.
-    dirty_keys: ByTable<Spool<RowId>>,
+    dirty_keys: ByTable<AppendBuffer<RowId>>,
 }
 
 impl Worklist {
@@ -49,7 +49,7 @@ impl Worklist {
             candidates: Vec::new(),
             firings: vec![Vec::new(); rules.plans.len()],
             running: Vec::new(),
-            dirty_keys: ti_vec![Spool::default(); rules.program.tables.len()],
+            dirty_keys: ti_vec![AppendBuffer::default(); rules.program.tables.len()],
         }
     }
 
@@ -85,7 +85,7 @@ impl Worklist {
 
     /// The dirty keys of a view, to which some are about to be added.
     #[inline]
-    pub fn dirty_keys(&mut self, stratum: StratumId, view: TableId) -> &mut Spool<RowId> {
+    pub fn dirty_keys(&mut self, stratum: StratumId, view: TableId) -> &mut AppendBuffer<RowId> {
         if self.dirty_keys[view].is_empty() {
             self.at(stratum).rechecks.push(view);
         }
@@ -93,13 +93,13 @@ impl Worklist {
     }
 
     #[inline]
-    pub fn take_dirty_keys(&mut self, view: TableId) -> Spool<RowId> {
+    pub fn take_dirty_keys(&mut self, view: TableId) -> AppendBuffer<RowId> {
         std::mem::take(&mut self.dirty_keys[view])
     }
 
     /// Hands back the room of the keys that were taken. None may have become dirty since.
     #[inline]
-    pub fn reuse_dirty_keys(&mut self, view: TableId, mut taken: Spool<RowId>) {
+    pub fn reuse_dirty_keys(&mut self, view: TableId, mut taken: AppendBuffer<RowId>) {
         debug_assert!(self.dirty_keys[view].is_empty());
         taken.clear();
         self.dirty_keys[view] = taken;
@@ -133,7 +133,7 @@ impl Worklist {
 
     /// For adding rows that have just been marked.
     #[inline]
-    pub fn dirty_rows(&mut self, stratum: StratumId) -> &mut Spool<(TableId, RowId)> {
+    pub fn dirty_rows(&mut self, stratum: StratumId) -> &mut AppendBuffer<(TableId, RowId)> {
         &mut self.at(stratum).dirty
     }
 

@@ -42,7 +42,7 @@ pub(crate) struct TableInfo {
     /// The positions among the program's reasons of those that derive its rows within an instant.
     pub definitions: Vec<usize>,
     /// Whether it is emptied once the views that never change have been worked out from it.
-    pub is_scaffolding: bool,
+    pub is_build_only: bool,
     /// The tables that keep its rows of the instant before, and those of its windows.
     pub pasts: Vec<TableId>,
     /// See [`super::Rules::leaves`].
@@ -105,7 +105,7 @@ pub(super) fn describe(
         }
     }
     for &(id, is_read) in &program.plans.fixed {
-        tables[id].is_scaffolding = !is_read;
+        tables[id].is_build_only = !is_read;
     }
     read_plans(&mut tables, program, first, planner);
     add_companions(&mut tables, program, types, &mut planner.records);

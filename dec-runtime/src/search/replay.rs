@@ -24,7 +24,7 @@ pub(super) fn play(world: &Ticker, narrative: &BTreeMap<Time, Queue>, last: Time
         world.run_until(last, frame)?;
         // The last tick also lands effects on later instants. It is lenient, so that their faults do not undo it.
         world.settings.lenient = true;
-        world.fault_log.standing.clear();
+        world.fault_log.active.clear();
         world.run_until(last + 1, frame)?;
         frame.changes.retain(|group| group.at <= last);
         match frame.faults.drain(..).find(|fault| fault.at() <= last) {

@@ -11,7 +11,7 @@ pub(crate) struct Dice {
     /// The draws of the present tick whose outcomes are given: the key of each, with its outcome.
     pub forced: Vec<(u64, usize)>,
     /// If it is there, it records every draw. One that is not forced gets its first possible outcome, or else a sample.
-    pub made: Option<Vec<Made>>,
+    pub made: Option<Vec<RecordedDraw>>,
     /// The seed of those samples, if they are wanted.
     pub sample: Option<u64>,
     /// Each draw sets it, other than `fresh()`.
@@ -20,7 +20,7 @@ pub(crate) struct Dice {
 
 /// A draw that has been recorded.
 #[derive(Clone)]
-pub(crate) struct Made {
+pub(crate) struct RecordedDraw {
     pub key: u64,
     pub outcome: usize,
     pub chances: Vec<f64>,
@@ -45,7 +45,7 @@ impl Dice {
         let chances = odds.chances();
         let point = self.sample.map_or(0.0, |seed| fraction(mix(seed, key)));
         let outcome = forced.or_else(|| outcome_at(point, &chances))?;
-        made.push(Made { key, outcome, chances });
+        made.push(RecordedDraw { key, outcome, chances });
         Some(outcome)
     }
 }

@@ -14,7 +14,7 @@ use dec_program::{ByTable, Context, Odds, Role, Scalar, TableId, Type, Word, ti_
 
 pub(crate) use dice::Dice;
 #[cfg(feature = "clingo")]
-pub(crate) use dice::Made;
+pub(crate) use dice::RecordedDraw;
 pub(crate) use digest::{Digest, digest, halves};
 use lookups::Lookups;
 pub(crate) use lookups::Pattern;
@@ -39,7 +39,7 @@ pub(crate) struct Store {
     /// Some tables are gone through whole at each instant. This has every one of those that has rows, and may have some
     /// that have become empty.
     pub swept: Vec<TableId>,
-    /// The rows of recursions that [`Store::drop_scaffolding`] has dropped.
+    /// The rows of recursions that [`Store::drop_build_only_tables`] has dropped.
     dropped_recursive_rows: u64,
     lookups: Lookups,
 }
@@ -141,7 +141,7 @@ impl Store {
 
     /// Empties the tables that served only to work out views which never change, and shares the others that never do.
     /// So no clone pays for them.
-    pub fn drop_scaffolding(&mut self) {
+    pub fn drop_build_only_tables(&mut self) {
         let Rules { program, tables, planner, .. } = &*self.rules;
         let mut is_fixed: ByTable<bool> = ti_vec![false; tables.len()];
         for &(id, is_read) in &program.plans.fixed {

@@ -26,7 +26,7 @@ impl Table {
         self.ranges.len() - 1
     }
 
-    /// Whether [`TableMut::consult`] would change nothing.
+    /// Whether [`TableMut::prepare_range_search`] would change nothing.
     #[inline]
     pub(super) fn is_built_without_debt(&self, index: usize) -> bool {
         self.ranges[index].is_built_without_debt()
@@ -65,7 +65,7 @@ impl TableMut<'_> {
 
     /// Must come before searches of a range index, with the number of rows that they would go through without it.
     #[inline]
-    pub(super) fn consult(&mut self, index: usize, rows: usize) {
+    pub(super) fn prepare_range_search(&mut self, index: usize, rows: usize) {
         if self.table.ranges[index].credit(rows) {
             self.build_range_index(index);
         }

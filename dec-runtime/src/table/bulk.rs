@@ -5,7 +5,7 @@ use dec_program::Word;
 
 use super::log::log_row;
 use super::{RowId, TableMut, with_width};
-use crate::value::Spool;
+use crate::value::AppendBuffer;
 
 impl TableMut<'_> {
     /// Shows distinct hidden rows. For a table of a store, `Store::list_for_sweeping` must follow.
@@ -28,7 +28,11 @@ impl TableMut<'_> {
 
     /// Shows rows of a transient table. Afterwards `shown` has just those that were not yet visible.
     #[inline]
-    pub fn show_all_for_instant(&mut self, rows: impl ExactSizeIterator<Item = RowId>, shown: &mut Spool<RowId>) {
+    pub fn show_all_for_instant(
+        &mut self,
+        rows: impl ExactSizeIterator<Item = RowId>,
+        shown: &mut AppendBuffer<RowId>,
+    ) {
         shown.clear();
         self.flag_all(Flag::Visible, rows, shown);
         self.list_all(shown);
@@ -36,7 +40,7 @@ impl TableMut<'_> {
 
     /// Sets a flag of these rows, and adds those that did not have it to a list.
     #[inline(always)]
-    pub fn flag_all(&mut self, flag: Flag, rows: impl ExactSizeIterator<Item = RowId>, list: &mut Spool<RowId>) {
+    pub fn flag_all(&mut self, flag: Flag, rows: impl ExactSizeIterator<Item = RowId>, list: &mut AppendBuffer<RowId>) {
         let bit = self.table.place.bit(flag);
         let mut slots = self.rows.write();
         let mut list = list.appender(rows.len());

@@ -48,7 +48,7 @@ pub(crate) use tables::LoneTable;
 pub(crate) use tables::Tables;
 pub(crate) use write::TableMut;
 
-use crate::value::Spool;
+use crate::value::AppendBuffer;
 
 /// Runs `work` with the width as a constant where it is small, so that its loops over words unroll.
 macro_rules! with_width {
@@ -100,7 +100,7 @@ pub(crate) struct Table {
     len: usize,
     presence: Presence,
     /// For each row changed since the log was cleared: its id and whether it was visible, then the value that it had.
-    log: Spool<Word>,
+    log: AppendBuffer<Word>,
     is_logged: bool,
     /// Whether it has an index of either kind.
     has_index: bool,
@@ -125,7 +125,7 @@ impl Table {
             place,
             len: 0,
             presence: Presence::default(),
-            log: Spool::default(),
+            log: AppendBuffer::default(),
             is_logged: shape.is_logged,
             has_index: false,
             has_value_index: false,

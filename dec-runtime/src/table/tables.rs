@@ -131,11 +131,11 @@ impl Tables {
         self.rows[position].share(Rows::of_keys(1, false));
     }
 
-    /// See [`TableMut::consult`]. It copies a shared table only to build the index.
+    /// See [`TableMut::prepare_range_search`]. It copies a shared table only to build the index.
     #[inline]
-    pub fn consult(&mut self, id: TableId, index: usize, rows: usize) {
+    pub fn prepare_range_search(&mut self, id: TableId, index: usize, rows: usize) {
         if !self[id].is_built_without_debt(index) {
-            self.write(id).consult(index, rows);
+            self.write(id).prepare_range_search(index, rows);
         }
     }
 

@@ -145,7 +145,7 @@ impl<A: Agent> Ticker<A> {
         let now = self.now();
         // This also drops the instants that are past, so it comes first.
         let wake = self.machine.agenda.next_wake(now);
-        let would_fail = !self.settings.lenient && !self.fault_log.standing.is_empty();
+        let would_fail = !self.settings.lenient && !self.fault_log.active.is_empty();
         if self.quiet_instants < 2 || !self.inputs.is_empty() || would_fail {
             return now;
         }

@@ -5,7 +5,7 @@ use crate::fault::{Details, Fault};
 #[derive(Clone, Default)]
 pub(crate) struct FaultLog {
     /// The broken `never` rules and other alarms that have been listed and still hold, in order.
-    pub standing: Vec<Details>,
+    pub active: Vec<Details>,
     /// The faults of the initial state, which the first frame will list.
     pub unlisted: Vec<Fault>,
 }
@@ -27,7 +27,7 @@ impl FaultLog {
     pub fn list(&mut self, alarms: Alarms, found: &mut Vec<Fault>) -> Vec<Fault> {
         let mut listed = Vec::new();
         if alarms.settled.is_empty() && alarms.landed.is_empty() && found.is_empty() && self.unlisted.is_empty() {
-            self.standing.clear();
+            self.active.clear();
             return listed;
         }
         self.list_new_alarms(alarms.settled, Vec::new(), &mut listed);
@@ -43,12 +43,12 @@ impl FaultLog {
     /// ended, and is listed again if it comes back.
     fn list_new_alarms(&mut self, found: Vec<Fault>, unchecked: Vec<Fault>, listed: &mut Vec<Fault>) {
         for alarm in &found {
-            if self.standing.binary_search(&alarm.details).is_err() {
+            if self.active.binary_search(&alarm.details).is_err() {
                 listed.push(alarm.clone());
             }
         }
-        self.standing = found.into_iter().chain(unchecked).map(|alarm| *alarm.details).collect();
-        self.standing.sort();
-        self.standing.dedup();
+        self.active = found.into_iter().chain(unchecked).map(|alarm| *alarm.details).collect();
+        self.active.sort();
+        self.active.dedup();
     }
 }

@@ -103,7 +103,7 @@ impl<A: Agent> Ticker<A> {
         self.inputs.number_occurrences(&self.machine.rules);
         let now = self.now();
         let mark = frame.mark();
-        let bookmark = self.history.is_recording().then(|| self.bookmark());
+        let snapshot = self.history.is_recording().then(|| self.snapshot());
         let beliefs = match &self.agent {
             Some(agent) => Some(agent.beliefs(&self.inputs)?),
             None => None,
@@ -147,7 +147,7 @@ impl<A: Agent> Ticker<A> {
 
         self.reporter.report(&mut self.machine.store, frame, Moment::Landed);
         frame.merge_revisions(mark.changes, now);
-        self.keep_in_history(now, bookmark);
+        self.keep_in_history(now, snapshot);
         self.finish(Alarms { settled, late, landed }, frame);
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Going back in time: to a checkpoint, or through the recorded ticks.
 //!
 //! Both work the same way. The journal gives the rows that have been overwritten since then, the machine puts them
-//! back, and the views follow. A [`Bookmark`] restores what is not in the tables.
+//! back, and the views follow. A [`Snapshot`] restores what is not in the tables.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ const DEFAULT_CHECKPOINTS: usize = 64;
 
 /// All of a world that is not in its tables.
 #[derive(Clone)]
-pub(crate) struct Bookmark<A> {
+pub(crate) struct Snapshot<A> {
     pub lenient: bool,
     pub inputs: Queue,
     agent: Option<Box<A>>,
@@ -27,9 +27,9 @@ pub(crate) struct Bookmark<A> {
 #[derive(Clone)]
 pub(crate) struct History<A> {
     /// A page for each checkpoint.
-    pub checkpoints: Journal<Bookmark<A>>,
+    pub checkpoints: Journal<Snapshot<A>>,
     /// A page for each recorded tick.
-    pub recording: Journal<Bookmark<A>>,
+    pub recording: Journal<Snapshot<A>>,
 }
 
 impl<A> Default for History<A> {
@@ -52,8 +52,8 @@ impl<A> History<A> {
 }
 
 impl<A: Agent> Ticker<A> {
-    pub(super) fn bookmark(&self) -> Bookmark<A> {
-        Bookmark {
+    pub(super) fn snapshot(&self) -> Snapshot<A> {
+        Snapshot {
             lenient: self.settings.lenient,
             inputs: self.inputs.clone(),
             agent: self.agent.clone(),
@@ -62,13 +62,13 @@ impl<A: Agent> Ticker<A> {
     }
 
     /// Clears the logs of the tick of `now`, and keeps them in the journals that are open.
-    pub(super) fn keep_in_history(&mut self, now: Time, bookmark: Option<Bookmark<A>>) {
+    pub(super) fn keep_in_history(&mut self, now: Time, snapshot: Option<Snapshot<A>>) {
         let History { checkpoints, recording } = &mut self.history;
         // The first quiet instant shows what has landed. Those after it show nothing more.
-        if let Some(bookmark) = bookmark
+        if let Some(snapshot) = snapshot
             && (self.machine.store.busy || self.quiet_instants == 0)
         {
-            recording.open(now, bookmark);
+            recording.open(now, snapshot);
         }
         if checkpoints.pages().is_empty() && recording.pages().is_empty() {
             self.machine.store.clear_logs();
@@ -85,8 +85,8 @@ impl<A: Agent> Ticker<A> {
         if self.recover().is_err() {
             return Checkpoint::lost(self.now());
         }
-        let bookmark = self.bookmark();
-        self.history.checkpoints.open(self.machine.store.now, bookmark)
+        let snapshot = self.snapshot();
+        self.history.checkpoints.open(self.machine.store.now, snapshot)
     }
 
     /// Goes back to a checkpoint, and gives what that changed. The settings stay as they are.
@@ -110,10 +110,10 @@ impl<A: Agent> Ticker<A> {
         if then == 0 && self.now() > 0 {
             frame.add_difference(0, self.store(), None);
         }
-        let bookmark = self.history.checkpoints.unwind(position, &mut self.undo, &mut self.machine.store).clone();
+        let snapshot = self.history.checkpoints.unwind(position, &mut self.undo, &mut self.machine.store).clone();
         self.history.recording.drop_from(then);
-        let outcome = self.return_to(then, bookmark);
-        // The agent from the bookmark has the budget of its time.
+        let outcome = self.return_to(then, snapshot);
+        // The agent from the snapshot has the budget of its time.
         self.set_budget(self.settings.budget);
         if then > 0 && outcome.is_ok() {
             self.reporter.report(&mut self.machine.store, frame, Moment::Settled);
@@ -129,21 +129,21 @@ impl<A: Agent> Ticker<A> {
         let position = recording.pages().len().saturating_sub(ticks);
         let Some(page) = recording.pages().get(position) else { return false };
         let now = page.start.now;
-        let bookmark = recording.unwind(position, &mut self.undo, &mut self.machine.store).clone();
+        let snapshot = recording.unwind(position, &mut self.undo, &mut self.machine.store).clone();
         recording.drop_from(now);
-        self.settings.lenient = bookmark.lenient;
-        let outcome = self.return_to(now, bookmark);
+        self.settings.lenient = snapshot.lenient;
+        let outcome = self.return_to(now, snapshot);
         self.machine.discard_changes();
         outcome.is_ok()
     }
 
-    /// Puts back what `self.undo` has, which leads to this bookmark. The logs then show the net change.
-    fn return_to(&mut self, now: Time, bookmark: Bookmark<A>) -> Result<(), Fault> {
+    /// Puts back what `self.undo` has, which leads to this snapshot. The logs then show the net change.
+    fn return_to(&mut self, now: Time, snapshot: Snapshot<A>) -> Result<(), Fault> {
         let outcome = self.machine.put_back(&self.undo, now);
         self.undo.clear();
-        self.inputs = bookmark.inputs;
-        self.agent = bookmark.agent;
-        self.fault_log = bookmark.fault_log;
+        self.inputs = snapshot.inputs;
+        self.agent = snapshot.agent;
+        self.fault_log = snapshot.fault_log;
         self.quiet_instants = 0;
         if outcome.is_err() {
             self.status = Status::StaleViews;

@@ -193,7 +193,7 @@ impl Machine {
         for id in self.store.tables.keys() {
             self.store.tables.write(id).shrink();
         }
-        self.store.drop_scaffolding();
+        self.store.drop_build_only_tables();
         self.evaluator.shrink(&self.rules);
     }
 

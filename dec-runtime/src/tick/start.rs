@@ -27,7 +27,7 @@ impl<A: Agent> Ticker<A> {
     /// A world with the initial state of the rules and of `level`. If that has a fault, the world is empty, and its
     /// ticks fail likewise until the settings let it pass.
     pub fn new(rules: &Arc<Rules>, settings: Settings, level: Queue) -> (Self, Option<Fault>) {
-        let mut ticker = Ticker::around(Machine::empty(rules, settings.evaluator, settings.seed), settings);
+        let mut ticker = Ticker::from_machine(Machine::empty(rules, settings.evaluator, settings.seed), settings);
         ticker.status = Status::NotStarted(level.into());
         let fault = ticker.recover().err();
         (ticker, fault)
@@ -46,7 +46,7 @@ impl<A: Agent> Ticker<A> {
         let mut machine = Machine::empty(rules, Evaluator::Native, settings.seed);
         let allowance = Allowance::Steps(settings.budget_for_level(level.inputs.len()));
         let unlisted = machine.start_in_state(level, now, allowance, settings.lenient)?;
-        let mut ticker = Ticker::around(machine, settings);
+        let mut ticker = Ticker::from_machine(machine, settings);
         ticker.fault_log.unlisted = unlisted;
         if settings.evaluator != Evaluator::Native {
             ticker.status = Status::StaleViews;
@@ -56,7 +56,7 @@ impl<A: Agent> Ticker<A> {
     }
 
     /// With no inputs, no agent and no past.
-    pub fn around(machine: Machine, settings: Settings) -> Self {
+    pub fn from_machine(machine: Machine, settings: Settings) -> Self {
         Ticker {
             machine,
             settings,
@@ -77,7 +77,7 @@ impl<A: Agent> Ticker<A> {
     pub fn with_agent<B: Agent>(self, agent: Option<B>) -> Ticker<B> {
         let Ticker { machine, settings, inputs, fault_log, status, quiet_instants, .. } = self;
         let agent = agent.map(Box::new);
-        Ticker { inputs, agent, fault_log, status, quiet_instants, ..Ticker::around(machine, settings) }
+        Ticker { inputs, agent, fault_log, status, quiet_instants, ..Ticker::from_machine(machine, settings) }
     }
 
     /// Sets the steps that one tick may take, in the world and in each state of its belief.
@@ -114,7 +114,7 @@ impl<A: Agent> Ticker<A> {
             }
             Status::StaleViews => {
                 self.machine.rebuild(self.settings.evaluator)?;
-                self.machine.store.drop_scaffolding();
+                self.machine.store.drop_build_only_tables();
             }
         }
         self.status = Status::Sound;
@@ -129,7 +129,7 @@ impl<A: Agent> Ticker<A> {
         self.quiet_instants = 0;
         let outcome = self.machine.assume(&[], state, now, &Queue::default(), Allowance::Unlimited);
         match outcome {
-            Ok(()) => self.machine.store.drop_scaffolding(),
+            Ok(()) => self.machine.store.drop_build_only_tables(),
             Err(_) => self.status = Status::StaleViews,
         }
         outcome
@@ -146,7 +146,7 @@ impl<A: Agent> Ticker<A> {
     }
 
     /// Makes a copy native, and gives it back the views that served only to work out others which never change.
-    pub fn make_whole(&mut self) -> Result<(), Fault> {
+    pub fn restore_all_views(&mut self) -> Result<(), Fault> {
         self.make_native()?;
         let is_whole = self.rules().program.plans.fixed.iter().all(|&(_, is_read)| is_read);
         if is_whole { Ok(()) } else { self.machine.rebuild(Evaluator::Native) }
@@ -155,7 +155,7 @@ impl<A: Agent> Ticker<A> {
 
 impl Ticker<NoAgent> {
     /// One way in which a world may start: that in which its `initially` rules draw with these dice.
-    pub fn drawing(
+    pub fn start_with_dice(
         rules: &Arc<Rules>,
         settings: Settings,
         level: &Queue,
@@ -166,6 +166,6 @@ impl Ticker<NoAgent> {
         std::mem::swap(&mut machine.store.dice, dice);
         let outcome = machine.start(level, allowance, settings.lenient);
         std::mem::swap(&mut machine.store.dice, dice);
-        outcome.map(|_| Ticker::around(machine, settings))
+        outcome.map(|_| Ticker::from_machine(machine, settings))
     }
 }

@@ -1,10 +1,10 @@
 //! Rust values as words.
 
+mod append_buffer;
 mod boxes;
 mod codec;
 mod impls;
 mod layout;
-mod spool;
 #[cfg(feature = "glam")]
 mod vectors;
 mod words;
@@ -12,10 +12,10 @@ mod words;
 use std::any::Any;
 use std::fmt::Debug;
 
+pub(crate) use append_buffer::{AppendBuffer, Appender};
 pub(crate) use boxes::Boxes;
 pub use codec::{Reader, Writer};
 pub use layout::{Layout, Layouts};
-pub(crate) use spool::{Appender, Spool};
 pub(crate) use words::{QuickMap, RowBuffer, hash_words};
 
 /// A type that rules can hold. Derive it for a type of your game's that the rules name as an `extern type`.

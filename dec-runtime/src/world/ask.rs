@@ -167,7 +167,7 @@ impl<D: Domain> World<D> {
     /// the question takes more steps than the budget of a tick.
     pub fn accepted<E: InputEvent<Domain = D>>(&self) -> Result<Vec<E>, Fault> {
         let events = Selection::of_all(self.engine.rules(), E::TABLE);
-        Ok(self.engine.judge().accepted(&events)?.events().collect())
+        Ok(self.engine.requires_checker().accepted(&events)?.events().collect())
     }
 
     /// Like [`World::accepted`], for the events that have the given arguments. `None` stands for any value.
@@ -195,7 +195,7 @@ impl<D: Domain> World<D> {
     /// # Errors
     /// As for [`World::accepted`], but an argument that is given may be of any type.
     pub fn select_accepted<E: InputEvent<Domain = D>>(&self, pattern: impl Pattern<E>) -> Result<Vec<E>, Fault> {
-        Ok(self.engine.judge().accepted(&self.selection_of_pattern::<E>(&pattern))?.events().collect())
+        Ok(self.engine.requires_checker().accepted(&self.selection_of_pattern::<E>(&pattern))?.events().collect())
     }
 
     pub(super) fn selection_of_key<A: Atom>(&self, atom: &A) -> Selection {

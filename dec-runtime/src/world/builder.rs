@@ -299,7 +299,7 @@ impl<D: Domain> Builder<D> {
     /// If that state has a fault, `now` is less than 1, or the rules use `believes`, which needs a history.
     pub fn build_at(self, now: Time) -> Result<World<D>, Fault> {
         let ticker = Ticker::in_state(D::rules(), self.settings, &self.level, now)?;
-        Ok(World { engine: Engine::around(ticker), domain: PhantomData })
+        Ok(World { engine: Engine::from_ticker(ticker), domain: PhantomData })
     }
 }
 

@@ -90,7 +90,7 @@ impl<'a, D: Domain> Change<'a, D> {
     /// ```
     #[inline]
     pub fn starts<F: Plain<Domain = D>>(&self) -> Option<F> {
-        let (_, holds) = self.item.held();
+        let holds = self.item.holds();
         if holds { self.atom() } else { None }
     }
 
@@ -106,7 +106,7 @@ impl<'a, D: Domain> Change<'a, D> {
     /// ```
     #[inline]
     pub fn stops<F: Plain<Domain = D>>(&self) -> Option<F> {
-        let (_, holds) = self.item.held();
+        let holds = self.item.holds();
         if holds { None } else { self.atom() }
     }
 

@@ -371,7 +371,7 @@ impl<D: Domain> Frame<D> {
         let found = |item, kind, is_listed| Found { item, kind, is_listed, is_expected: false };
         let mut contents = Vec::new();
         for item in self.frame.changes().filter(|item| !tables[item.table()].transient) {
-            let (_, holds) = item.held();
+            let holds = item.holds();
             let kind = if holds { Kind::Holds } else { Kind::Ends };
             contents.push(found(item, kind, true));
         }

@@ -196,7 +196,7 @@ impl Engine {
     /// # Errors
     /// Likewise.
     pub fn load(rules: &Arc<Rules>, save: &Save, evaluator: Evaluator) -> Result<Engine, LoadError> {
-        save.open(rules, evaluator, false).map(Engine::around)
+        save.open(rules, evaluator, false).map(Engine::from_ticker)
     }
 }
 

@@ -292,7 +292,7 @@ impl<'a, 'd> Present<'a, 'd> {
 
     /// "Each distinct binding counts once, and each `_` is part of it."
     fn aggregate(self, aggregation: &Aggregation, binding: &Binding) -> Option<Binding> {
-        assert!(aggregation.believed.is_none(), "the reference evaluator has no belief");
+        assert!(aggregation.believed_terms.is_none(), "the reference evaluator has no belief");
         let domain = self.domain();
         let bindings = self.bindings(&aggregation.conditions, binding);
         let binding = binding.clone().with(aggregation.found, Value::truth(!bindings.is_empty()), domain)?;

@@ -116,7 +116,7 @@ impl Phase {
         match &effect.kind {
             EffectKind::Simple(simple) => (simple.delay.constant() == Some(0)) == (self == Phase::Immediate),
             EffectKind::OneOf(_, branches) => branches.iter().any(|branch| any(branch)),
-            EffectKind::Pick(Pick { effects, .. }) | EffectKind::Each(effects) => any(effects),
+            EffectKind::Pick(Pick { effects, .. }) | EffectKind::ForEach(effects) => any(effects),
             EffectKind::Forget(_) => self == Phase::Later,
         }
     }
@@ -169,7 +169,7 @@ impl<'d> Firing<'_, 'd> {
                         let drawn = binding.value(*drawn, self.present.domain()).as_integer();
                         self.run(branches.get(drawn as usize).map_or(&[], Vec::as_slice), &binding, output);
                     }
-                    EffectKind::Each(effects) => self.run(effects, &binding, output),
+                    EffectKind::ForEach(effects) => self.run(effects, &binding, output),
                     EffectKind::Pick(pick) => {
                         if let Some(picked) = self.pick(pick, &binding) {
                             self.run(&pick.effects, &picked, output);
@@ -183,7 +183,7 @@ impl<'d> Firing<'_, 'd> {
     /// Works out an effect's expressions. It gives one binding, or one for each row that a `_` stands for.
     fn compute(self, effect: &Effect, binding: &Binding, output: &mut Output<'d>) -> Vec<Binding> {
         let mut bindings = vec![binding.clone()];
-        for step in &effect.then {
+        for step in &effect.steps {
             bindings = bindings.into_iter().flat_map(|binding| self.present.extend(step, binding)).collect();
             if bindings.is_empty() {
                 // It is no fault that a `_` finds no row, or a `pick` no binding.
@@ -201,8 +201,8 @@ impl<'d> Firing<'_, 'd> {
         effect.walk(&mut |part| {
             let name = match &part.kind {
                 EffectKind::Simple(simple) => &self.present.domain().declaration(simple.table).name,
-                EffectKind::Forget(forget) => self.present.domain().extern_name(forget.ty),
-                EffectKind::OneOf(..) | EffectKind::Pick(_) | EffectKind::Each(_) => return,
+                EffectKind::Forget(forget) => self.present.domain().extern_name(forget.extern_type),
+                EffectKind::OneOf(..) | EffectKind::Pick(_) | EffectKind::ForEach(_) => return,
             };
             output.faults.push(Fault::new(self.present.now, FaultKind::Undefined, name.to_owned()).in_rule(self.line));
         });
@@ -246,7 +246,7 @@ impl<'d> Firing<'_, 'd> {
 
         let at = self.present.now.saturating_add(binding.value(effect.delay, domain).as_integer() as Time);
         let is_set = matches!(verb, Verb::Set(_));
-        let end = effect.length.map(|length| at.saturating_add(binding.value(length, domain).as_integer() as Time));
+        let end = effect.duration.map(|length| at.saturating_add(binding.value(length, domain).as_integer() as Time));
         let change = Change {
             at,
             key,

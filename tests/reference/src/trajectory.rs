@@ -55,12 +55,12 @@ impl Run<'_> {
 /// `+=` and draws go by the whole binding, and so need every variable.
 fn needs(effect: &Effect, var: u32) -> bool {
     let is_among = |terms: &[Term]| terms.contains(&Term::Var(var));
-    mentions(&effect.then).contains(&var)
+    mentions(&effect.steps).contains(&var)
         || match &effect.kind {
             EffectKind::Simple(simple) if matches!(simple.action, Action::Add | Action::Subtract) => true,
             EffectKind::Simple(simple) => is_among(&simple.key) || is_among(&simple.value),
             EffectKind::Pick(pick) => is_among(&pick.binding),
-            EffectKind::OneOf(..) | EffectKind::Each(_) | EffectKind::Forget(_) => false,
+            EffectKind::OneOf(..) | EffectKind::ForEach(_) | EffectKind::Forget(_) => false,
         }
 }
 
@@ -116,14 +116,14 @@ impl<'d> During<'_, 'd> {
                 branches.iter().any(|branch| self.is_overruled(branch, binding, is_in_pick, landed))
             }
             EffectKind::Pick(pick) => self.is_overruled(&pick.effects, binding, true, landed),
-            EffectKind::Each(effects) => self.is_overruled(effects, binding, true, landed),
+            EffectKind::ForEach(effects) => self.is_overruled(effects, binding, true, landed),
             EffectKind::Simple(own) if own.action == Action::Happens => false,
             EffectKind::Forget(_) => false,
             EffectKind::Simple(own) => {
                 let is_computed = own.key.iter().any(|&term| binding.known(term, present.domain()).is_none());
                 let bindings = match (is_computed, is_in_pick) {
                     (false, _) => vec![binding.clone()],
-                    (true, false) => present.bindings(&effect.then, binding),
+                    (true, false) => present.bindings(&effect.steps, binding),
                     (true, true) => Vec::new(),
                 };
                 let adds = matches!(own.action, Action::Add | Action::Subtract);

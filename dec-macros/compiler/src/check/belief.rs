@@ -59,7 +59,7 @@ impl Checker<'_> {
             item,
             found,
             result,
-            believed: Some(believed),
+            believed_terms: Some(believed),
         }));
         Ok(value)
     }
@@ -95,9 +95,9 @@ impl Checker<'_> {
                 value: Vec::new(),
                 delay: Term::time(0),
                 guard: None,
-                length: None,
+                duration: None,
                 span,
-                text: 0,
+                text_hash: 0,
             })
         };
         let truth = self.subject(&senses.subject, sensed)?;
@@ -113,7 +113,8 @@ impl Checker<'_> {
         let matrix = self.matrix(accuracies, &truths, &readings)?;
         let weights = (0..readings.values.len()).map(|reading| self.chance_of(reading, &truth, &truths, &matrix));
         let branch = self.branch(weights.collect(), span);
-        let branches = readings.values.into_iter().map(|value| vec![Effect { then: Vec::new(), kind: happens(value) }]);
+        let branches =
+            readings.values.into_iter().map(|value| vec![Effect { steps: Vec::new(), kind: happens(value) }]);
         Ok(EffectKind::OneOf(branch, branches.collect()))
     }
 

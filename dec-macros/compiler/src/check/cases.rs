@@ -189,7 +189,7 @@ impl Checker<'_> {
     /// Adds an aggregate or a `||` that calls an extern function, so that it calls nothing unless the flag is set.
     fn emit_group_if(&mut self, flag: Term, mut group: Condition) {
         match &mut group {
-            Condition::Fold(aggregation) if aggregation.believed.is_none() => {
+            Condition::Fold(aggregation) if aggregation.believed_terms.is_none() => {
                 aggregation.conditions.insert(0, test_step(flag.expr()));
             }
             Condition::Or(branches, results) => {

@@ -123,7 +123,7 @@ impl Checker<'_> {
             let outer = self.bindings.len();
             let effects = self.take_some(pick, span).map(|()| self.effects(&pick.effects));
             self.bindings.truncate(outer);
-            return effects.map(EffectKind::Each);
+            return effects.map(EffectKind::ForEach);
         }
         let binding = self.binding(0);
         let outer = self.bindings.len();

@@ -28,7 +28,7 @@ pub(super) fn fold_step(
     found: Term,
     result: Vec<Term>,
 ) -> Condition {
-    Condition::Fold(Aggregation { fold, conditions, item, found, result, believed: None })
+    Condition::Fold(Aggregation { fold, conditions, item, found, result, believed_terms: None })
 }
 
 pub(super) fn exprs_of(terms: &[Term]) -> Vec<Code> {

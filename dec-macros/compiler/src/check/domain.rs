@@ -67,7 +67,7 @@ impl Rule {
 
     /// Whether one state can go on differently at different instants.
     pub(crate) fn tells_time(&self, tokens: &Tokens) -> bool {
-        let is_timed = self.simple_effects().any(|effect| effect.length.is_some()) || !self.recalls().is_empty();
+        let is_timed = self.simple_effects().any(|effect| effect.duration.is_some()) || !self.recalls().is_empty();
         is_timed || self.has_now(tokens) || matches!(self.kind, RuleKind::During(_))
     }
 

@@ -23,8 +23,8 @@ impl Checker<'_> {
         let mut effects = Vec::new();
         for item in written {
             match self.collect(true, |checker| checker.effect(item)) {
-                Ok((then, kind)) => {
-                    let effect = CheckedEffect { written: item, checked: Effect { then, kind } };
+                Ok((steps, kind)) => {
+                    let effect = CheckedEffect { written: item, checked: Effect { steps, kind } };
                     self.refuse_contradiction(&effects, &effect);
                     effects.push(effect);
                 }
@@ -66,7 +66,7 @@ impl Checker<'_> {
         let mut key = key?;
         let value = value?;
         let delay = delay?;
-        let length = effect.length.as_ref().map(|length| self.length(length, action, atom)).transpose()?;
+        let duration = effect.length.as_ref().map(|length| self.length(length, action, atom)).transpose()?;
         if declared.predicate.counted {
             key.pop();
             key.push(self.occurrence(effect.target.span));
@@ -75,11 +75,11 @@ impl Checker<'_> {
             self.bind_wildcards_to_rows(&mut key, table);
         }
         let guard = effect.guard.as_ref().map(|guard| self.solve_group(std::slice::from_ref(guard))).transpose()?;
-        let mut text = self.tokens.hash(effect.target.span);
+        let mut text_hash = self.tokens.hash(effect.target.span);
         if let Some(value) = &effect.value {
-            text = dec_program::mix(text, self.tokens.hash(value.span));
+            text_hash = dec_program::mix(text_hash, self.tokens.hash(value.span));
         }
-        Ok(SimpleEffect { action, table, key, value, delay, guard, length, span, text })
+        Ok(SimpleEffect { action, table, key, value, delay, guard, duration, span, text_hash })
     }
 
     /// `terminates Near(u, _)` is an effect on each row that matches.
@@ -136,13 +136,15 @@ impl Checker<'_> {
             return self.fail(error.help("an entity is a value of an `extern type`, as in `extern type Unit = u64;`"));
         };
         let entity = self.terms(value)[0];
-        let Some(written) = delay else { return Ok(EffectKind::Forget(Forget { ty, entity, delay: Term::time(1) })) };
+        let Some(written) = delay else {
+            return Ok(EffectKind::Forget(Forget { extern_type: ty, entity, delay: Term::time(1) }));
+        };
         let delay = self.written_delay(written, false)?;
         if delay.constant() == Some(0) {
             let error = Diagnostic::error(written.span, "a `forget` cannot land `after 0`");
             return self.fail(error.help("the rules of this instant still read the entity; leave the delay out"));
         }
-        Ok(EffectKind::Forget(Forget { ty, entity, delay }))
+        Ok(EffectKind::Forget(Forget { extern_type: ty, entity, delay }))
     }
 
     /// The key of an effect or a definition. Constants in it must fit their range types.

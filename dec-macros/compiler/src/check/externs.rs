@@ -82,7 +82,7 @@ pub(super) fn define_constants(checked: &mut Checked) {
         let declared = &checked.declarations.predicates[table];
         let results = checked.pools.variables.add_all("", &declared.columns);
         let call = Literal::Call { function, arguments: Vec::new(), results: results.clone() };
-        checked.names.push(hash_text(&declared.name.text));
+        checked.salts.push(hash_text(&declared.name.text));
         checked.rules.push(Rule {
             source: checked.spans.push_and_get_key(declared.name.span),
             span: declared.name.span,

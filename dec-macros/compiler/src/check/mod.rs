@@ -87,7 +87,7 @@ pub(crate) struct Checked {
     /// The span of every rule, by its source id.
     pub spans: BySource<Span>,
     /// What draws and saves know each rule by: a hash of its name, or else of its text.
-    pub names: BySource<u64>,
+    pub salts: BySource<u64>,
     pub pools: Pools,
 }
 
@@ -110,10 +110,10 @@ pub(crate) fn check(
 ) -> (Checked, Interface) {
     let (declarations, items) = declare::declare(domain, tokens, notes, diagnostics);
     let spans = domain.rules.iter().map(|rule| rule.span).collect();
-    let names = attributes::salts(&domain.rules, tokens, diagnostics).into();
-    let mut checked = Checked { declarations, rules: Vec::new(), spans, names, pools: Pools::default() };
+    let salts = attributes::salts(&domain.rules, tokens, diagnostics).into();
+    let mut checked = Checked { declarations, rules: Vec::new(), spans, salts, pools: Pools::default() };
     for (source, rule) in checked.spans.keys().zip(&domain.rules) {
-        let salt = checked.names[source];
+        let salt = checked.salts[source];
         let check_rule = |checker: &mut scope::Checker<'_>| checker.rule(rule, source, salt);
         let typed = literal_types::check(&checked.declarations, tokens, &mut checked.pools, diagnostics, check_rule);
         checked.rules.extend(typed);

@@ -8,7 +8,7 @@
 //!
 //! conditions   Holds(Hit(u, n)), Lacks(Shielded(u))
 //! kind         Law, with one effect
-//!   then       Let(d, n * 2)
+//!   steps      Let(d, n * 2)
 //!   kind       Simple { action: Subtract, table: Health, key: [u], value: [d], delay: 1 }
 //! ```
 //!
@@ -173,7 +173,7 @@ pub struct Aggregation {
     /// The columns of the result, as [`Fold`] describes them.
     pub result: Vec<Term>,
     /// For `believes`, which folds nothing: the variables of its conditions that stand for those in `item`.
-    pub believed: Option<Vec<Term>>,
+    pub believed_terms: Option<Vec<Term>>,
 }
 
 /// How one row is read across instants.
@@ -192,7 +192,7 @@ pub enum Tense {
 /// One item after the `=>`.
 pub struct Effect {
     /// Computes its terms. Here an expression with no value is a fault.
-    pub then: Vec<Condition>,
+    pub steps: Vec<Condition>,
     pub kind: EffectKind,
 }
 
@@ -202,15 +202,15 @@ pub enum EffectKind {
     /// A `one_of`, or a `senses` with accuracies. The term is the position of the branch drawn.
     OneOf(Term, Vec<Vec<Effect>>),
     Pick(Pick),
-    /// An `assign`, or a `pick` with a number or a weight. The effects happen for each binding that `then` gives.
-    Each(Vec<Effect>),
+    /// An `assign`, or a `pick` with a number or a weight. The effects happen for each binding that `steps` gives.
+    ForEach(Vec<Effect>),
     Forget(Forget),
 }
 
 /// `forget entity`.
 pub struct Forget {
     /// The position of the entity's extern type.
-    pub ty: usize,
+    pub extern_type: usize,
     pub entity: Term,
     /// In how many instants it lands, which is at least 1.
     pub delay: Term,
@@ -229,10 +229,10 @@ pub struct SimpleEffect {
     /// The conditions of `while`.
     pub guard: Option<Vec<Condition>>,
     /// What follows `for`.
-    pub length: Option<Term>,
+    pub duration: Option<Term>,
     pub span: Span,
     /// A hash of how its target and value are written.
-    pub text: u64,
+    pub text_hash: u64,
 }
 
 /// A plain `pick`: the effects happen for one binding of the conditions, which is drawn.
@@ -321,7 +321,7 @@ impl Effect {
                     effect.walk(visit);
                 }
             }
-            EffectKind::Pick(Pick { effects, .. }) | EffectKind::Each(effects) => {
+            EffectKind::Pick(Pick { effects, .. }) | EffectKind::ForEach(effects) => {
                 for effect in effects {
                     effect.walk(visit);
                 }
@@ -375,7 +375,7 @@ impl Rule {
     pub fn all_conditions(&self) -> Vec<&Condition> {
         let mut all: Vec<&Condition> = self.conditions.iter().collect();
         for effect in self.effects() {
-            all.extend(&effect.then);
+            all.extend(&effect.steps);
             if let EffectKind::Pick(pick) = &effect.kind {
                 all.extend(&pick.conditions);
             }

@@ -217,7 +217,7 @@ impl Logic {
     /// By table, whether it can change once the world is built.
     pub fn changing(&self) -> ByTable<bool> {
         let mut changes: ByTable<bool> = self.tables.keys().map(|table| self.can_change(table)).collect();
-        self.spread(&mut changes, |_| true);
+        self.mark_dependents(&mut changes, |_| true);
         changes
     }
 
@@ -228,7 +228,7 @@ impl Logic {
     }
 
     /// Marks every table whose rules read a marked one, directly or not. Only rules that pass `follows` count.
-    pub fn spread(&self, marked: &mut ByTable<bool>, follows: impl Fn(&Rule) -> bool) {
+    pub fn mark_dependents(&self, marked: &mut ByTable<bool>, follows: impl Fn(&Rule) -> bool) {
         let mut dependents = self.per_table(Vec::new());
         for rule in self.rules.iter().filter(|rule| follows(rule)) {
             for table in rule.tables_read() {

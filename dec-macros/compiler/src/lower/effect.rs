@@ -28,8 +28,8 @@ impl Lowerer<'_> {
     pub(super) fn effects(&mut self, outer: &Firing, effects: &[Effect]) {
         for effect in effects {
             let mut firing = outer.clone();
-            if !effect.then.is_empty() {
-                let mut literals = self.extended(outer.literals(), &effect.then);
+            if !effect.steps.is_empty() {
+                let mut literals = self.extended(outer.literals(), &effect.steps);
                 firing.then = literals.split_off(outer.body.len());
             }
             match &effect.kind {
@@ -41,7 +41,7 @@ impl Lowerer<'_> {
                     }
                 }
                 EffectKind::Pick(pick) => self.pick(&firing, pick),
-                EffectKind::Each(effects) => self.effects(&firing, effects),
+                EffectKind::ForEach(effects) => self.effects(&firing, effects),
                 EffectKind::Forget(forget) => self.forget(&firing, forget),
             }
         }
@@ -49,7 +49,7 @@ impl Lowerer<'_> {
 
     /// The entity lands in the table of its type, where the tick finds it.
     fn forget(&mut self, firing: &Firing, forget: &Forget) {
-        let table = self.entities[forget.ty];
+        let table = self.entities[forget.extern_type];
         self.logic.tables[table].role = PLAIN_STORE;
         let law = self.law(firing, Atom::new(table, [forget.entity]), Verb::Set, forget.delay);
         self.push(Rule { subject: Some(table), ..law });
@@ -70,7 +70,7 @@ impl Lowerer<'_> {
     }
 
     fn simple_effect(&mut self, mut firing: Firing, effect: &SimpleEffect) {
-        self.effect_text = effect.text;
+        self.effect_text = effect.text_hash;
         let verb = match effect.action {
             Action::Initiates | Action::Happens | Action::Assign => Verb::Set,
             Action::Terminates | Action::Releases => Verb::Clear,

@@ -88,10 +88,10 @@ impl Lowerer<'_> {
     }
 
     fn aggregation(&mut self, outer: &[Literal], aggregation: &Aggregation) -> Literal {
-        let Aggregation { fold, conditions, item, found, result, believed } = aggregation;
-        if let Some(believed) = believed {
+        let Aggregation { fold, conditions, item, found, result, believed_terms } = aggregation;
+        if let Some(believed_terms) = believed_terms {
             let row = [&item[..], result].concat();
-            return Literal::Maybe(Atom::new(self.belief(believed, conditions, &row), row), *found, item.len());
+            return Literal::Maybe(Atom::new(self.belief(believed_terms, conditions, &row), row), *found, item.len());
         }
         let mut mentioned = mentions(conditions);
         extend(&mut mentioned, vars_of(item));

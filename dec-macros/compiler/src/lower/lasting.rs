@@ -49,7 +49,7 @@ impl Lowerer<'_> {
         }
         let mut landing = NEVER;
         let mut end = NEVER;
-        if let Some(length) = effect.length {
+        if let Some(length) = effect.duration {
             landing = self.logic.variables.add("landing", Scalar::TIME);
             end = self.logic.variables.add("end", Scalar::TIME);
             firing.then.push(Literal::Let(landing, time_math(Math::SaturatingAdd, Expr::Now, effect.delay.expr())));
@@ -59,7 +59,7 @@ impl Lowerer<'_> {
             let whole = [&effect.key[..], &effect.value].concat();
             let ends = row(self.ends(effect.table), &whole, &[end]);
             self.schedule_like(effect, &firing, ends, Verb::Set);
-        } else if verb.adds() && effect.length.is_some() {
+        } else if verb.adds() && effect.duration.is_some() {
             let subtracts = if verb == Verb::Subtract { Term::TRUE } else { Term::FALSE };
             let count = Term::time(1);
             let stack = row(self.stacks(effect.table), &effect.key, &[landing, end, subtracts, effect.value[0], count]);

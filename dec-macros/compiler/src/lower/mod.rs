@@ -315,7 +315,7 @@ impl<'a> Lowerer<'a> {
 fn classify_tables(logic: &mut Logic) {
     let is_view = |rule: &Rule| rule.effect.is_none();
     let mut transient: ByTable<bool> = logic.tables.iter().map(|table| table.transient).collect();
-    logic.spread(&mut transient, is_view);
+    logic.mark_dependents(&mut transient, is_view);
 
     // These tables can still change after the effects of an instant have landed.
     let mut changes_late = transient.clone();
@@ -328,7 +328,7 @@ fn classify_tables(logic: &mut Logic) {
             *revisable = true;
         }
     }
-    logic.spread(&mut changes_late, is_view);
+    logic.mark_dependents(&mut changes_late, is_view);
 
     for (id, table) in logic.tables.iter_mut_enumerated() {
         table.transient = transient[id];

@@ -133,8 +133,8 @@ impl Lowerer<'_> {
         for effect in rule.simple_effects() {
             let parts = &mut self.parts[effect.table];
             parts.has_laws |= matches!(rule.kind, RuleKind::Law(..)) && effect.action != Action::Releases;
-            parts.has_ends |= effect.length.is_some() && !effect.action.adds();
-            parts.has_stacks |= effect.length.is_some() && effect.action.adds();
+            parts.has_ends |= effect.duration.is_some() && !effect.action.adds();
+            parts.has_stacks |= effect.duration.is_some() && effect.action.adds();
             if self.logic.tables[effect.table].counted {
                 self.prepare_inbox(effect.table, rule.source);
                 self.parts[effect.table].has_laws = true;

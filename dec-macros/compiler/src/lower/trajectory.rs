@@ -164,7 +164,7 @@ impl Lowerer<'_> {
                     if !is_key_known && is_picked {
                         continue;
                     }
-                    let mut body = self.extended(running.to_vec(), if is_key_known { &[] } else { &effect.then });
+                    let mut body = self.extended(running.to_vec(), if is_key_known { &[] } else { &effect.steps });
                     // Two additions both count, so only a law that does not add overrides an effect that does.
                     let law_adds =
                         if simple.action.adds() { Term::FALSE } else { self.logic.variables.add("adds", Scalar::Bool) };
@@ -178,7 +178,7 @@ impl Lowerer<'_> {
                     }
                 }
                 EffectKind::Pick(pick) => self.restart_on_writes(restarts, running, &pick.effects, true),
-                EffectKind::Each(effects) => self.restart_on_writes(restarts, running, effects, true),
+                EffectKind::ForEach(effects) => self.restart_on_writes(restarts, running, effects, true),
                 EffectKind::Simple(_) | EffectKind::Forget(_) => {}
             }
         }
@@ -215,12 +215,12 @@ impl Lowerer<'_> {
 fn used_by(effects: &[Effect], bound: &[Var]) -> Vec<Var> {
     let mut used = Vec::new();
     let mut visit = |effect: &Effect| {
-        extend(&mut used, mentions(&effect.then));
+        extend(&mut used, mentions(&effect.steps));
         match &effect.kind {
             EffectKind::Simple(simple) if simple.action.adds() => extend(&mut used, bound.iter().copied()),
             EffectKind::Simple(simple) => extend(&mut used, vars_of(&[&simple.key[..], &simple.value].concat())),
             EffectKind::Pick(pick) => extend(&mut used, vars_of(&pick.binding)),
-            EffectKind::OneOf(..) | EffectKind::Each(_) | EffectKind::Forget(_) => {}
+            EffectKind::OneOf(..) | EffectKind::ForEach(_) | EffectKind::Forget(_) => {}
         }
     };
     for effect in effects {

@@ -51,7 +51,7 @@ pub(super) fn follow_demand<'a>(
     let mut is_helper = helpers(logic, &widths, &kept);
     while is_helper.iter().any(|&is_helper| is_helper) {
         let mut follows_helper = is_helper.clone();
-        logic.spread(&mut follows_helper, Rule::is_immediate);
+        logic.mark_dependents(&mut follows_helper, Rule::is_immediate);
         let rewriter = Rewriter {
             old: logic,
             new: Logic { rules: Vec::new(), ..logic.clone() },

@@ -99,7 +99,7 @@ fn changing(logic: &Logic) -> ByTable<bool> {
         logic.can_change(id) || follows_clock || has_entities
     };
     let mut changes: ByTable<bool> = logic.tables.iter_enumerated().map(can_change).collect();
-    logic.spread(&mut changes, |_| true);
+    logic.mark_dependents(&mut changes, |_| true);
     changes
 }
 

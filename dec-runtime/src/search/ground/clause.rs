@@ -21,7 +21,7 @@ use super::{Run, Words, joined};
 use crate::rules::Call;
 use crate::search::circuit::{FALSE, Lit, TRUE};
 use crate::search::halt::Halting;
-use crate::store::{Dice, Made};
+use crate::store::{Dice, RecordedDraw};
 use crate::table::{LoneTable, RowId, TableRef, Tables};
 use crate::value::Writer;
 
@@ -48,7 +48,7 @@ struct MergeStart {
 struct Evaluation {
     value: Option<Word>,
     /// The draws that it made, in order. The world's own draws are not listed.
-    draws: Vec<Made>,
+    draws: Vec<RecordedDraw>,
 }
 
 impl Run<'_> {
@@ -273,7 +273,7 @@ impl Run<'_> {
     /// Goes on with each value that the expression can have, once its first draws have had these outcomes.
     fn each_outcome(&mut self, place: Place<'_>, slot: Slot, value: &Expr, forced: &[(u64, usize)]) -> Halting<()> {
         let Evaluation { value: result, draws } = self.evaluate(value, forced)?;
-        let is_unforced = |draw: &Made| forced.iter().all(|(key, _)| *key != draw.key);
+        let is_unforced = |draw: &RecordedDraw| forced.iter().all(|(key, _)| *key != draw.key);
         let Some(draw) = draws.into_iter().find(is_unforced) else {
             return match result {
                 Some(word) => self.pass(place, &[slot], &[word], TRUE),

@@ -12,7 +12,7 @@ use super::kinds::{Domain, InputEvent, InputFluent, Observed, Plain, Row, Valued
 use crate::Time;
 use crate::belief::Filter;
 use crate::fault::{Fault, FaultKind};
-use crate::inputs::{Action, Input, Queue};
+use crate::inputs::{Input, Queue};
 use crate::store::Digest;
 use crate::tick::{Agent, LAST_INSTANT};
 
@@ -101,7 +101,7 @@ impl<D: Domain> Belief<D> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn happens<E: InputEvent<Domain = D>>(&mut self, event: E) {
-        self.inputs.push(E::TABLE, Action::Happen, |writer| event.encode(writer));
+        self.inputs.push_event(&event);
     }
 
     /// Makes an input fluent hold from the next tick, in every state. See [`World::insert`](crate::World::insert).
@@ -146,7 +146,7 @@ impl<D: Domain> Belief<D> {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn remove<F: InputFluent<Domain = D>>(&mut self, fluent: F) {
-        self.inputs.push(F::TABLE, Action::Remove, |writer| fluent.encode(writer));
+        self.inputs.push_removal(&fluent);
     }
 
     /// Makes these the only rows of an input fluent from the next tick, in every state. See
@@ -184,7 +184,7 @@ impl<D: Domain> Belief<D> {
     /// What it is not told of counts as not having happened. If no state could give exactly what is observed, the tick
     /// fails with [`FaultKind::Surprise`].
     pub fn observe<E: Observed<Domain = D>>(&mut self, event: E) {
-        self.observed.push(E::TABLE, Action::Happen, |writer| event.encode(writer));
+        self.observed.push_event(&event);
     }
 
     /// Takes back the inputs sent since the last tick that succeeded, as the error of a world's tick does.

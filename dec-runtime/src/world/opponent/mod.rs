@@ -137,7 +137,7 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
         self.move_tables.push(E::TABLE);
         self.moves.push(Box::new(|world, moves| {
             let rules = world.engine.rules();
-            let accepted = world.engine.judge().accepted(&Selection::of_all(rules, E::TABLE))?;
+            let accepted = world.engine.requires_checker().accepted(&Selection::of_all(rules, E::TABLE))?;
             moves.append(&accepted, rules);
             Ok(())
         }));

@@ -187,7 +187,7 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
                 return Ok(());
             }
             let edge = position.choose(random);
-            let is_certain = self.make_move(world, &position.edges[edge].own)?;
+            let is_certain = self.make_move(world, &position.edges[edge].action)?;
             path.push(Step { position: digest, edge, is_certain });
             instant = instant.saturating_add(self.instants_per_move);
             digest = world.engine.ticker.state_digest(instant);
@@ -278,7 +278,7 @@ impl<D: Domain, P: PartialEq> Opponent<D, P> {
 fn best_move<D>(position: &Position<Arc<Queue>>) -> Move<D> {
     let edge = &position.edges[position.best()];
     Move {
-        event: edge.own.clone(),
+        event: edge.action.clone(),
         score: edge.value(position.player),
         playouts: position.visits(),
         is_certain: position.proved().is_some(),

@@ -189,7 +189,7 @@ impl<D: Domain> Solution<D> {
     /// The world is native and strict, and each `believes` in it stays at the value that it had.
     pub fn world(&self) -> World<D> {
         let ticker = (*self.history.start).clone().with_agent(None);
-        World { engine: Engine::around(ticker), domain: PhantomData }
+        World { engine: Engine::from_ticker(ticker), domain: PhantomData }
     }
 
     /// The state at a step, from 0 to [`Solution::steps`], with that step's events. Past that it is `None`.

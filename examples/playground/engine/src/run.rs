@@ -168,10 +168,9 @@ impl Run {
         let text = change.to_string();
         let mut reader = Reader::new(&domain, text.trim_start_matches(['+', '-']));
         let mut fact = reader.key().ok().filter(|fact| !fact.predicate.kind.is_event())?;
-        let (had, has) = change.held();
-        if let Some(ty) = fact.predicate.value.as_ref().filter(|_| has) {
+        if let Some(ty) = fact.predicate.value.as_ref().filter(|_| change.holds()) {
             reader.eat(":");
-            if had {
+            if change.held_before() {
                 reader.value(ty).ok()?;
             } else {
                 reader.eat("unset");
@@ -181,7 +180,7 @@ impl Run {
         }
         let kind = match fact.predicate.kind {
             PredicateKind::MomentaryFluent => EntryKind::Happens,
-            _ if has => EntryKind::Starts,
+            _ if change.holds() => EntryKind::Starts,
             _ => EntryKind::Stops,
         };
         self.note(change.at(), &fact, kind);

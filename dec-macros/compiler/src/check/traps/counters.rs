@@ -142,7 +142,7 @@ fn undoes(undo: &SimpleEffect, first: &SimpleEffect) -> bool {
         (Some(_), None) => true,
         (None, _) => false,
     };
-    first.action.adds() && first.action != undo.action && first.text == undo.text && is_later
+    first.action.adds() && first.action != undo.action && first.text_hash == undo.text_hash && is_later
 }
 
 fn late_undo_warning(

@@ -150,12 +150,12 @@ fn first_addition(rule: RuleView<'_>) -> Option<Span> {
 
 /// Whether several bindings of the rule can give the event of this effect the same arguments.
 fn merges_bindings(domain: &Domain<'_>, rule: RuleView<'_>, effect: &Effect, cause: &SimpleEffect) -> bool {
-    if effect.then.iter().any(|step| matches!(step, Condition::Plain(literal) if literal.reads_now())) {
+    if effect.steps.iter().any(|step| matches!(step, Condition::Plain(literal) if literal.reads_now())) {
         return false;
     }
     // An argument that is computed may well tell the bindings apart.
     let mut known = vars_of(&cause.key);
-    extend(&mut known, mentions(&effect.then));
+    extend(&mut known, mentions(&effect.steps));
     has_several_bindings(domain, rule, known)
 }
 

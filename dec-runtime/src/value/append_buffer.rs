@@ -7,19 +7,19 @@ use std::ops::{Deref, DerefMut};
 
 /// Like a `Vec`, but its spare room is initialised.
 #[derive(Default)]
-pub(crate) struct Spool<T> {
+pub(crate) struct AppendBuffer<T> {
     room: Vec<T>,
     len: usize,
 }
 
-impl<T: Copy + Default> Spool<T> {
+impl<T: Copy + Default> AppendBuffer<T> {
     /// For adding at most so many items.
     #[inline(always)]
     pub fn appender(&mut self, most: usize) -> Appender<'_, T> {
         if self.room.len() - self.len < most {
             self.grow(most);
         }
-        Appender { room: &mut self.room, len: self.len, spool_len: &mut self.len }
+        Appender { room: &mut self.room, len: self.len, buffer_len: &mut self.len }
     }
 
     #[cold]
@@ -81,13 +81,13 @@ impl<T: Copy + Default> Spool<T> {
     }
 }
 
-impl<T: Clone> Clone for Spool<T> {
+impl<T: Clone> Clone for AppendBuffer<T> {
     fn clone(&self) -> Self {
-        Spool { room: self.to_vec(), len: self.len }
+        AppendBuffer { room: self.to_vec(), len: self.len }
     }
 }
 
-impl<T> Deref for Spool<T> {
+impl<T> Deref for AppendBuffer<T> {
     type Target = [T];
 
     #[inline(always)]
@@ -96,18 +96,18 @@ impl<T> Deref for Spool<T> {
     }
 }
 
-impl<T> DerefMut for Spool<T> {
+impl<T> DerefMut for AppendBuffer<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.room[..self.len]
     }
 }
 
-/// It has its own copy of the length, which can stay in a register. The spool gets that when this is dropped.
+/// It has its own copy of the length, which can stay in a register. The buffer gets that when this is dropped.
 pub(crate) struct Appender<'a, T> {
     room: &'a mut [T],
     len: usize,
-    spool_len: &'a mut usize,
+    buffer_len: &'a mut usize,
 }
 
 impl<T: Copy> Appender<'_, T> {
@@ -128,7 +128,7 @@ impl<T: Copy> Appender<'_, T> {
     /// Lets `fill` write so many items. They stay if it returns true.
     #[inline(always)]
     pub fn push_with(&mut self, count: usize, fill: impl FnOnce(&mut [T]) -> bool) {
-        // No spool is longer, and saying so spares a check for overflow.
+        // No buffer is longer, and saying so spares a check for overflow.
         let start = self.len & (usize::MAX >> 1);
         let is_wanted = fill(&mut self.room[start..start + count]);
         self.len = std::hint::select_unpredictable(is_wanted, start + count, start);
@@ -138,6 +138,6 @@ impl<T: Copy> Appender<'_, T> {
 impl<T> Drop for Appender<'_, T> {
     #[inline(always)]
     fn drop(&mut self) {
-        *self.spool_len = self.len;
+        *self.buffer_len = self.len;
     }
 }
