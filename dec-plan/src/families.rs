@@ -7,7 +7,7 @@
 //! of one kind and the merged record is not too large.
 
 use dec_program::logic::{Atom, Literal, Term};
-use dec_program::{ByTable, CoreRule, Program, Role, Scalar, Table, TableId};
+use dec_program::{ByTable, CoreRule, FixedView, Program, Role, Scalar, Table, TableId};
 
 /// The first word of a record has room for the flags of this many tables.
 const MOST_MEMBERS: usize = 15;
@@ -96,7 +96,7 @@ fn kinds(program: &Program) -> ByTable<Kind> {
         _ => Kind::Changing,
     };
     let mut kinds: ByTable<Kind> = program.tables.iter_enumerated().map(kind).collect();
-    for &(id, is_read) in &program.plans.fixed {
+    for &FixedView { table: id, is_read } in &program.plans.fixed {
         // One that nothing reads is dropped once the level is built.
         kinds[id] = if is_read { Kind::Fixed } else { Kind::Alone };
     }

@@ -37,7 +37,7 @@ pub use hidden::{Hidden, Memory, Part, RuleState, Timer, Variable, Window};
 pub use ids::{BySource, ByTable, ColumnId, SourceId, TableId};
 pub use leaves::Leaf;
 pub use list::ListOp;
-pub use plan::{CoreRule, Numbering, Plans, Start, Trigger};
+pub use plan::{CoreRule, FixedView, Numbering, Plans, Start, Trigger};
 pub use program::{Agent, Program, Query, Requirement, Source};
 pub use schema::{Alarm, AlarmKind, Fold, Meeting, Policy, Probe, Role, Table, Watch};
 pub use text::{Align, Format, TextOp};

@@ -15,14 +15,24 @@ pub struct Plans {
     pub strata: usize,
     /// Facts that the plans look up, such as the constants of rules that share one plan.
     pub facts: Vec<(TableId, Vec<Word>)>,
-    /// The views that never change once the level is built, each with whether anything reads it after that.
-    pub fixed: Vec<(TableId, bool)>,
+    /// The views that never change once the level is built.
+    pub fixed: Vec<FixedView>,
     /// Whether some view reads `now`, by a watch or not.
     pub views_read_now: bool,
     /// See [`Numbering`].
     pub numbering: Numbering,
 }
 wire!(struct Plans: rules, probes, strata, facts, fixed, views_read_now, numbering);
+
+/// A view that never changes once the level is built.
+#[derive(Clone, Copy, Debug)]
+pub struct FixedView {
+    /// The view.
+    pub table: TableId,
+    /// Whether anything reads it after the level is built.
+    pub is_read: bool,
+}
+wire!(struct FixedView: table, is_read);
 
 /// What stands for the runtime's own tables in the digest of a state, whatever tables the planner has added.
 #[derive(Clone, Debug, Default)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use dec_program::{Scalar, TableId, Word};
 
 use crate::rules::{Entity, LANDED, Remainder, Rules};
-use crate::store::{Digest, Store, digest, halves};
+use crate::store::{Digest, ForcedDraw, Store, digest, halves};
 use crate::table::with_width;
 use crate::value::{Boxes, QuickMap, Reader, RowBuffer, Writer};
 
@@ -239,10 +239,10 @@ impl Queue {
         entities
     }
 
-    /// The key and the outcome of the draw that an [`Action::Force`] is about.
-    pub(crate) fn forced_draw(&self, input: &Input) -> (u64, usize) {
+    /// The draw that an [`Action::Force`] is about.
+    pub(crate) fn forced_draw(&self, input: &Input) -> ForcedDraw {
         let row = self.row(input);
-        (row[0] as u64, row[1] as usize)
+        ForcedDraw { key: row[0] as u64, outcome: row[1] as usize }
     }
 
     /// The order of the inputs counts.

@@ -4,7 +4,7 @@ use dec_program::{Agent, ByTable, Expr, Op, Query, TableId, Word};
 
 use crate::check::Checked;
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::logic::{Literal, Logic, Rule, Term, Var, mentioned};
+use crate::logic::{BeliefQuery, Literal, Logic, Rule, Term, Var, mentioned};
 use crate::parse::ast::PredicateKind;
 
 /// Something that a `believes` cannot ask about.
@@ -21,7 +21,7 @@ pub(crate) fn check(logic: &Logic, checked: &Checked, diagnostics: &mut Diagnost
     }
     for Obstacle { tables, description, help } in obstacles(logic) {
         let is_affected = with_their_views(logic, &tables);
-        for &(truth, _, source) in &logic.queries {
+        for &BeliefQuery { truth, source, .. } in &logic.queries {
             if is_affected[truth] {
                 let problem = format!("this `believes` asks about {description}");
                 let error = Diagnostic::error(checked.spans[source], problem);
@@ -45,7 +45,7 @@ fn obstacles(logic: &Logic) -> [Obstacle; 3] {
             help: "delay that effect, or ask about the instant before, with `within(1) ..`",
         },
         Obstacle {
-            tables: logic.queries.iter().map(|&(_, belief, _)| belief).collect(),
+            tables: logic.queries.iter().map(|query| query.belief).collect(),
             description: "another belief",
             help: "the agent knows what it believes: test the two side by side",
         },
@@ -64,7 +64,7 @@ fn with_their_views(logic: &Logic, tables: &[TableId]) -> ByTable<bool> {
 
 pub(crate) fn describe(logic: &Logic, checked: &Checked) -> Agent {
     let mut queries = Vec::new();
-    for &(truth, belief, _) in &logic.queries {
+    for &BeliefQuery { truth, belief, .. } in &logic.queries {
         queries.push(Query { truth, belief, thresholds: thresholds(logic, belief) });
     }
     Agent {

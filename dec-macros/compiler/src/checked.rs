@@ -81,7 +81,7 @@ pub fn check_text(name: &str, text: &str, files: &dyn Files) -> Result<Checked, 
     Ok(Checked {
         sorts: declarations.sorts,
         declarations: declarations.predicates.into_iter().map(declaration).collect(),
-        functions: declarations.functions.into_iter().map(|(name, _)| name).collect(),
+        functions: declarations.functions.into_iter().map(|function| function.name).collect(),
         forgotten_in_lists: declarations.forgotten_in_lists,
         rules: checked.rules.into_iter().map(|rule| (tokens.locate(rule.span).line, rule)).collect(),
         variables: (0..).take(variables.len()).map(|var| variables.kind(Term::Var(var))).collect(),

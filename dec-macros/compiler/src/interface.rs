@@ -36,8 +36,8 @@ pub enum ItemKind {
     Const(Type, Option<Vec<Word>>),
     /// A struct, with the attributes of each field.
     Struct(SortId, Vec<Vec<Attribute>>),
-    /// An enum, with the attributes of each variant and of its fields.
-    Enum(SortId, Vec<(Vec<Attribute>, Vec<Vec<Attribute>>)>),
+    /// An enum, with the attributes of each variant.
+    Enum(SortId, Vec<VariantAttributes>),
     /// Another name for a type. A range is one for `i32`.
     Alias(Type),
     /// An extern type, with its position among them and its Rust path.
@@ -58,6 +58,24 @@ pub enum ItemKind {
     Broken,
 }
 
+/// The attributes within one variant of an enum.
+#[derive(Clone)]
+pub struct VariantAttributes {
+    /// Those of the variant itself.
+    pub of_variant: Vec<Attribute>,
+    /// Those of each of its fields.
+    pub of_fields: Vec<Vec<Attribute>>,
+}
+
+/// An `extern ref` that an extern function takes.
+#[derive(Clone, Copy)]
+pub struct LentArgument {
+    /// Its position among all the function's arguments.
+    pub position: usize,
+    /// The table of the `extern ref`.
+    pub table: TableId,
+}
+
 /// An extern function.
 #[derive(Clone)]
 pub struct Function {
@@ -65,8 +83,8 @@ pub struct Function {
     pub position: usize,
     /// Its arguments.
     pub arguments: Vec<Field>,
-    /// Each `extern ref` that it takes, with its position among all its arguments. Rules pass them before the others.
-    pub lent: Vec<(usize, TableId)>,
+    /// Each `extern ref` that it takes. Rules pass them before the other arguments.
+    pub lent: Vec<LentArgument>,
     /// The type of its result.
     pub result: Type,
     /// Its Rust path.
@@ -113,6 +131,7 @@ impl Interface {
             ItemKind::ExternRef(table, path) => format!("{table} {}", tokens.hash(*path)),
             ItemKind::Function(function) | ItemKind::ExternConst(function) => {
                 let Function { position, arguments, lent, result, path } = function;
+                let lent: Vec<_> = lent.iter().map(|argument| (argument.position, argument.table)).collect();
                 format!("{:?}", (position, types(arguments), lent, result, tokens.hash(*path)))
             }
             ItemKind::Predicate(predicate) => {

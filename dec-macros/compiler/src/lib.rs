@@ -224,7 +224,7 @@ fn assemble(
         facts: lowered.facts,
         instants: lowered.instants,
         periods: lowered.periods,
-        functions: declarations.functions.iter().map(|(name, _)| name.clone()).collect(),
+        functions: declarations.functions.iter().map(|function| function.name.clone()).collect(),
         operators: asp.operators,
         asp: asp.outline,
         plans,

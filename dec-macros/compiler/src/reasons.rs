@@ -71,13 +71,13 @@ impl Slots {
 /// If the literal is a label, the condition that it stands for. Labels count from 1.
 fn label_text(literal: &Literal, checked: &Checked, tokens: &Tokens) -> Option<String> {
     let position = literal.as_label()?.checked_sub(1)?;
-    let (span, tense) = checked.pools.labels.get(position)?;
-    let word = match tense {
+    let condition = checked.pools.labels.get(position)?;
+    let word = match condition.tense {
         Some(Tense::Starts) => "starts ",
         Some(_) => "stops ",
         None => "",
     };
-    Some(format!("{word}{}", tokens.text(*span)))
+    Some(format!("{word}{}", tokens.text(condition.span)))
 }
 
 fn test(literal: &Literal, slots: &mut Slots) -> Test {

@@ -18,7 +18,7 @@
 //!
 //! The engine calls a function through an *adapter*: a closure that decodes the arguments and encodes the result.
 
-use dec_compiler::interface::{Function, ItemKind};
+use dec_compiler::interface::{Function, ItemKind, LentArgument};
 use dec_program::TableId;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -155,7 +155,7 @@ impl Generator<'_> {
     fn function_type(&self, function: &Function) -> TokenStream {
         let mut types: Vec<TokenStream> = function.arguments.iter().map(|field| self.rust_type(&field.ty)).collect();
         // The positions ascend, so each insertion leaves the earlier ones in place.
-        for &(position, table) in &function.lent {
+        for &LentArgument { position, table } in &function.lent {
             let ty = lent_type(table);
             types.insert(position, quote!(&#ty));
         }
@@ -170,8 +170,8 @@ impl Generator<'_> {
 
     fn adapter(&self, Extern { function, is_constant }: Extern<'_>) -> TokenStream {
         let mut arguments: Vec<TokenStream> = function.arguments.iter().map(|field| self.decode(&field.ty)).collect();
-        for (index, &(position, _)) in function.lent.iter().enumerate() {
-            arguments.insert(position, quote!(__call.lent(#index)));
+        for (index, argument) in function.lent.iter().enumerate() {
+            arguments.insert(argument.position, quote!(__call.lent(#index)));
         }
         let call = (!is_constant).then(|| quote!((#(#arguments),*)));
         let constant = names_of(function).constant;

@@ -1,15 +1,12 @@
 //! The structs, enums and unions that a domain declares.
 
-use dec_compiler::interface::{Attribute, Item, ItemKind};
+use dec_compiler::interface::{Attribute, Item, ItemKind, VariantAttributes};
 use dec_program::{Definition, Field, SortId, Type};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 
 use super::{Generator, docs, ident};
 use crate::derive::{Case, layout_item, value_items};
-
-/// The attributes of a variant, and those of each of its fields.
-type VariantAttributes = (Vec<Attribute>, Vec<Vec<Attribute>>);
 
 impl Generator<'_> {
     pub(super) fn structure(&self, item: &Item, sort: SortId, attributes: &[Vec<Attribute>]) -> TokenStream {
@@ -27,11 +24,11 @@ impl Generator<'_> {
         let name = self.ident(&item.name);
         let default_doc = docs::variant(&item.name.text);
         let mut declarations = Vec::new();
-        for (variant, (own_attributes, field_attributes)) in variants.iter().zip(attributes) {
-            let attributes = self.attributes(own_attributes, &default_doc);
+        for (variant, VariantAttributes { of_variant, of_fields }) in variants.iter().zip(attributes) {
+            let attributes = self.attributes(of_variant, &default_doc);
             let declared_name = self.member(&item.name.text, &variant.name);
             let path = format!("{}::{}", item.name.text, variant.name);
-            let payload = self.fields(&path, &variant.fields, field_attributes, &quote!());
+            let payload = self.fields(&path, &variant.fields, of_fields, &quote!());
             declarations.push(quote!(#attributes #declared_name #payload));
         }
         let definition = quote!(enum #name { #(#declarations),* });
@@ -53,7 +50,8 @@ impl Generator<'_> {
     pub(super) fn union(&self, item: &Item, sort: SortId, members: &[Type]) -> TokenStream {
         let Definition::Enum(variants) = &self.sorts().all[sort].definition else { return quote!() };
         // Each variant has one field, and neither has attributes.
-        let no_attributes: VariantAttributes = (Vec::new(), vec![Vec::new()]);
+        let no_attributes: VariantAttributes =
+            VariantAttributes { of_variant: Vec::new(), of_fields: vec![Vec::new()] };
         let mut code = self.enumeration(item, sort, &vec![no_attributes; variants.len()]);
         let union = self.ident(&item.name);
         for member in members {

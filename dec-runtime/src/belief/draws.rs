@@ -17,7 +17,7 @@ use dec_program::mix;
 
 use super::weight::Weight;
 use crate::fault::Fault;
-use crate::store::Dice;
+use crate::store::{Dice, ForcedDraw};
 
 /// How to go through the draws.
 #[derive(Clone, Copy)]
@@ -43,7 +43,7 @@ pub(super) fn each_way<T>(draws: Draws, run: impl FnMut(&mut Dice) -> Result<T, 
     }
 }
 
-fn recording_dice(forced: Vec<(u64, usize)>, sample: Option<u64>) -> Dice {
+fn recording_dice(forced: Vec<ForcedDraw>, sample: Option<u64>) -> Dice {
     Dice { forced, made: Some(Vec::new()), sample, has_drawn: false }
 }
 
@@ -62,14 +62,14 @@ fn sample<T>(
 
 fn list<T>(most: usize, mut run: impl FnMut(&mut Dice) -> Result<T, Fault>) -> Result<Ways<T>, Fault> {
     let mut ways = Vec::new();
-    let mut queued = vec![Vec::new()];
+    let mut queued: Vec<Vec<ForcedDraw>> = vec![Vec::new()];
     while let Some(mut forced) = queued.pop() {
         let mut dice = recording_dice(forced.clone(), None);
         let result = run(&mut dice)?;
 
         let forced_in_run = forced.len();
         for draw in dice.made.iter().flatten() {
-            if forced[..forced_in_run].iter().any(|(key, _)| *key == draw.key) {
+            if forced[..forced_in_run].iter().any(|given| given.key == draw.key) {
                 continue;
             }
             let others = (draw.outcome + 1..draw.chances.len()).filter(|&other| draw.chances[other] > 0.0);
@@ -77,9 +77,9 @@ fn list<T>(most: usize, mut run: impl FnMut(&mut Dice) -> Result<T, Fault>) -> R
                 return Ok(None);
             }
             for other in others {
-                queued.push([&forced[..], &[(draw.key, other)]].concat());
+                queued.push([&forced[..], &[ForcedDraw { key: draw.key, outcome: other }]].concat());
             }
-            forced.push((draw.key, draw.outcome));
+            forced.push(ForcedDraw { key: draw.key, outcome: draw.outcome });
         }
         ways.push((result, chance_of(dice)));
     }

@@ -204,7 +204,7 @@ impl<'a> Tracer<'a> {
                 if can_derive && self.derive(id, store) {
                     return;
                 }
-                if rules.program.plans.fixed.iter().any(|&(fixed, _)| fixed == table_id) {
+                if rules.program.plans.fixed.iter().any(|view| view.table == table_id) {
                     self.close(id, Origin::Initial, &[], store);
                 } else if table.transient && has_settled {
                     self.find_effects(id, store);

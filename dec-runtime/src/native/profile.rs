@@ -7,7 +7,14 @@ use dec_program::{BySource, SourceId};
 #[derive(Clone, Default)]
 pub(crate) struct Profile {
     /// By rule. Nothing is recorded while it is empty.
-    pub totals: BySource<(Duration, u64)>,
+    pub totals: BySource<RuleTotal>,
+}
+
+/// What one rule has cost so far.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct RuleTotal {
+    pub time: Duration,
+    pub rows: u64,
 }
 
 /// On the web there is no clock without a call into JavaScript, and `Instant::now` panics. Only rows are counted there.
@@ -25,9 +32,9 @@ impl Profile {
     }
 
     pub(super) fn stop(&mut self, start: Option<Start>, source: SourceId, work: u64) {
-        if let (Some(start), Some((time, rows))) = (start, self.totals.get_mut(source)) {
-            *time += start.time.map_or(Duration::ZERO, |time| time.elapsed());
-            *rows += work.saturating_sub(start.work);
+        if let (Some(start), Some(total)) = (start, self.totals.get_mut(source)) {
+            total.time += start.time.map_or(Duration::ZERO, |time| time.elapsed());
+            total.rows += work.saturating_sub(start.work);
         }
     }
 }

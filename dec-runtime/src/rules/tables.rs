@@ -10,8 +10,8 @@ use dec_plan::{FirstPlans, PlanId, Planner, Records, StratumId, Upkeep};
 use dec_program::logic::Literal;
 use dec_program::search::Conclusion;
 use dec_program::{
-    Bound, ByTable, ColumnId, CoreRule, Fold, Hidden, Leaf, Numbering, Part, Program, Role, Scalar, SourceId, Table,
-    TableId, Trigger, Type,
+    Bound, ByTable, ColumnId, CoreRule, FixedView, Fold, Hidden, Leaf, Numbering, Part, Program, Role, Scalar,
+    SourceId, Table, TableId, Trigger, Type,
 };
 
 use super::triggers::Triggers;
@@ -104,7 +104,7 @@ pub(super) fn describe(
             tables[clause.head].definitions.push(position);
         }
     }
-    for &(id, is_read) in &program.plans.fixed {
+    for &FixedView { table: id, is_read } in &program.plans.fixed {
         tables[id].is_build_only = !is_read;
     }
     read_plans(&mut tables, program, first, planner);

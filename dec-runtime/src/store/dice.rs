@@ -8,14 +8,21 @@ use dec_program::{Odds, fraction, mix};
 
 #[derive(Clone, Default)]
 pub(crate) struct Dice {
-    /// The draws of the present tick whose outcomes are given: the key of each, with its outcome.
-    pub forced: Vec<(u64, usize)>,
+    /// The draws of the present tick whose outcomes are given.
+    pub forced: Vec<ForcedDraw>,
     /// If it is there, it records every draw. One that is not forced gets its first possible outcome, or else a sample.
     pub made: Option<Vec<RecordedDraw>>,
     /// The seed of those samples, if they are wanted.
     pub sample: Option<u64>,
     /// Each draw sets it, other than `fresh()`.
     pub has_drawn: bool,
+}
+
+/// A draw whose outcome is given.
+#[derive(Clone, Copy)]
+pub(crate) struct ForcedDraw {
+    pub key: u64,
+    pub outcome: usize,
 }
 
 /// A draw that has been recorded.
@@ -37,7 +44,7 @@ impl Dice {
 
     /// The outcome of a draw, unless it is left to the world's seed.
     pub fn outcome(&mut self, key: u64, odds: Odds<'_>) -> Option<usize> {
-        let forced = self.forced.iter().find(|&&(forced_key, _)| forced_key == key).map(|&(_, outcome)| outcome);
+        let forced = self.forced.iter().find(|draw| draw.key == key).map(|draw| draw.outcome);
         let Some(made) = &mut self.made else { return forced };
         if let Some(earlier) = made.iter().rfind(|earlier| earlier.key == key) {
             return Some(earlier.outcome);

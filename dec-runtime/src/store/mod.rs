@@ -10,11 +10,11 @@ use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use dec_program::{ByTable, Context, Odds, Role, Scalar, TableId, Type, Word, ti_vec};
+use dec_program::{ByTable, Context, FixedView, Odds, Role, Scalar, TableId, Type, Word, ti_vec};
 
-pub(crate) use dice::Dice;
 #[cfg(feature = "clingo")]
 pub(crate) use dice::RecordedDraw;
+pub(crate) use dice::{Dice, ForcedDraw};
 pub(crate) use digest::{Digest, digest, halves};
 use lookups::Lookups;
 pub(crate) use lookups::Pattern;
@@ -144,7 +144,7 @@ impl Store {
     pub fn drop_build_only_tables(&mut self) {
         let Rules { program, tables, planner, .. } = &*self.rules;
         let mut is_fixed: ByTable<bool> = ti_vec![false; tables.len()];
-        for &(id, is_read) in &program.plans.fixed {
+        for &FixedView { table: id, is_read } in &program.plans.fixed {
             is_fixed[id] = true;
             // The items of a fold are never needed again. The view itself is needed only if something reads it.
             let unread = (!is_read).then_some(id);

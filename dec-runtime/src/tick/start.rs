@@ -148,7 +148,7 @@ impl<A: Agent> Ticker<A> {
     /// Makes a copy native, and gives it back the views that served only to work out others which never change.
     pub fn restore_all_views(&mut self) -> Result<(), Fault> {
         self.make_native()?;
-        let is_whole = self.rules().program.plans.fixed.iter().all(|&(_, is_read)| is_read);
+        let is_whole = self.rules().program.plans.fixed.iter().all(|view| view.is_read);
         if is_whole { Ok(()) } else { self.machine.rebuild(Evaluator::Native) }
     }
 }

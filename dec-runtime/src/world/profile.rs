@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::World;
 use super::kinds::Domain;
 use crate::Location;
+use crate::native::profile::RuleTotal;
 
 /// What one rule has cost, from [`World::finish_profile`]. It prints as one line of a table. Needs the feature
 /// `profile`.
@@ -106,7 +107,7 @@ impl<D: Domain> World<D> {
     pub fn start_profile(&mut self) {
         let rules = self.engine.ticker.rules().program.sources.len();
         if let Some(profile) = self.engine.ticker.machine.profile() {
-            profile.totals = dec_program::ti_vec![(Duration::ZERO, 0); rules];
+            profile.totals = dec_program::ti_vec![RuleTotal::default(); rules];
         }
     }
 
@@ -134,7 +135,7 @@ impl<D: Domain> World<D> {
         let machine = &self.engine.ticker.machine;
         let Some(native) = machine.native() else { return Vec::new() };
         let mut costs = Vec::new();
-        for (source, (time, rows)) in totals.into_iter_enumerated() {
+        for (source, RuleTotal { time, rows }) in totals.into_iter_enumerated() {
             if time.is_zero() && rows == 0 {
                 continue;
             }

@@ -244,7 +244,7 @@ impl Writer<'_> {
                 return format!("{item} = @each({},{})", terms.len(), self.term(*list, names));
             }
             Literal::Call { function, arguments, results } => {
-                let name = super::terms::comment(&self.checked.declarations.functions[*function].0);
+                let name = super::terms::comment(&self.checked.declarations.functions[*function].name);
                 let call = format!("@call({source},\"{name}\",{})", tuple(&self.terms(arguments, names)));
                 (tuple(&self.terms(results, names)), call)
             }

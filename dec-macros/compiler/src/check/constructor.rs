@@ -4,7 +4,7 @@
 
 use dec_program::{Definition, Field, Scalar, SortId, Type, Word};
 
-use super::declarations::{Declarations, Meaning};
+use super::declarations::{Declarations, EnumVariant, Meaning};
 use super::names::no_variant;
 use super::notes::Note;
 use super::scope::{Checker, Failure, Outcome};
@@ -85,15 +85,15 @@ impl Declarations {
         }
     }
 
-    /// The enum and the position of each variant that has this name.
-    fn variants_named(&self, name: &Name) -> &[(SortId, usize)] {
+    /// The variants that have this name, in any enum.
+    fn variants_named(&self, name: &Name) -> &[EnumVariant] {
         self.variants.get(&name.text).map_or(&[], Vec::as_slice)
     }
 
     /// The variant of this name in `ty` or in its members, if there is exactly one.
-    fn variant_in(&self, ty: &Type, name: &Name) -> Option<(SortId, usize)> {
+    fn variant_in(&self, ty: &Type, name: &Name) -> Option<EnumVariant> {
         let fits = |sort: SortId| *ty == Type::Sort(sort) || self.is_member_of(&Type::Sort(sort), ty);
-        let mut fitting = self.variants_named(name).iter().filter(|(sort, _)| fits(*sort));
+        let mut fitting = self.variants_named(name).iter().filter(|variant| fits(variant.sort));
         match (fitting.next(), fitting.next()) {
             (Some(only), None) => Some(*only),
             _ => None,
@@ -139,15 +139,15 @@ impl Checker<'_> {
         let declarations = self.declarations;
         let text = name.text.as_str();
         let meaning = declarations.meanings.get(text);
-        if let Some((sort, position)) = wanted.and_then(|ty| declarations.variant_in(ty, name)) {
+        if let Some(variant) = wanted.and_then(|ty| declarations.variant_in(ty, name)) {
             if let Some(predicate @ Meaning::Predicate(_)) = meaning {
-                let sort = &declarations.sorts.all[sort].name;
+                let sort = &declarations.sorts.all[variant.sort].name;
                 let problem =
                     format!("`{text}` is both {} and a variant of `{sort}`", declarations.describe(predicate));
                 let help = format!("for the variant, write `{sort}::{text}`");
                 return self.fail(Diagnostic::error(name.span, problem).help(help));
             }
-            return self.known_variant(sort, position).map(Some);
+            return self.known_variant(variant).map(Some);
         }
 
         let candidates = declarations.variants_named(name);
@@ -168,10 +168,10 @@ impl Checker<'_> {
         }
         match *candidates {
             [] => Ok(None),
-            [(sort, position)] => self.known_variant(sort, position).map(Some),
-            [(first, _), (second, _), ..] => {
-                let first = &declarations.sorts.all[first].name;
-                let second = &declarations.sorts.all[second].name;
+            [only] => self.known_variant(only).map(Some),
+            [first, second, ..] => {
+                let first = &declarations.sorts.all[first.sort].name;
+                let second = &declarations.sorts.all[second.sort].name;
                 let problem = format!("both `{first}` and `{second}` have a variant `{text}`");
                 self.fail(Diagnostic::error(name.span, problem).help(format!("say which, as in `{first}::{text}`")))
             }
@@ -179,7 +179,7 @@ impl Checker<'_> {
     }
 
     /// It fails in silence if the enum's declaration has an error.
-    fn known_variant(&self, sort: SortId, position: usize) -> Outcome<Constructor> {
+    fn known_variant(&self, EnumVariant { sort, position }: EnumVariant) -> Outcome<Constructor> {
         if self.declarations.is_unknown(&Type::Sort(sort)) {
             return Err(Failure::Reported);
         }
@@ -204,7 +204,7 @@ impl Checker<'_> {
             Err(error) => return self.fail(error),
         };
         match declarations.variant_in(&ty, name) {
-            Some((sort, position)) => self.known_variant(sort, position),
+            Some(variant) => self.known_variant(variant),
             None if declarations.is_unknown(&ty) => Err(Failure::Reported),
             None => self.fail(self.no_item_error(&ty, prefix, name)),
         }

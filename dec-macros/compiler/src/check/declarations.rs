@@ -80,16 +80,16 @@ impl Declared {
 pub(crate) struct Declarations {
     pub sorts: Sorts,
     pub predicates: ByTable<Declared>,
-    /// The extern functions with their names. Each `extern const` has one too.
-    pub functions: Vec<(String, Function)>,
+    /// The extern functions. Each `extern const` has one too.
+    pub functions: Vec<DeclaredFunction>,
     /// The positions of the extern types that have `#[forget_in_lists]`.
     pub forgotten_in_lists: Vec<usize>,
     pub(super) constants: Vec<ExternConstant>,
     /// One for each sort, at its position.
     pub(super) layouts: Vec<Layout>,
     pub(super) meanings: HashMap<String, Meaning>,
-    /// The enums that have a variant of each name, with its position.
-    pub(super) variants: HashMap<String, Vec<(SortId, usize)>>,
+    /// The variants that have each name.
+    pub(super) variants: HashMap<String, Vec<EnumVariant>>,
     /// The lints that the whole domain allows.
     pub(super) allowed: Vec<Lint>,
     /// Some declarations could not be read, so no name is reported as unknown.
@@ -97,6 +97,20 @@ pub(crate) struct Declarations {
     pub(super) notes: Notes,
     /// How many extern types have been declared so far.
     pub(super) extern_types: usize,
+}
+
+/// An extern function, with its name.
+pub(crate) struct DeclaredFunction {
+    pub name: String,
+    pub signature: Function,
+}
+
+/// One variant of one enum.
+#[derive(Clone, Copy)]
+pub(super) struct EnumVariant {
+    pub sort: SortId,
+    /// Its position in the enum, which is also its tag.
+    pub position: usize,
 }
 
 /// An `extern const`, which is a relation with one row.

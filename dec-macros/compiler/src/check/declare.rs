@@ -18,14 +18,14 @@ use std::collections::HashSet;
 
 use dec_program::{Definition, Meeting, Num, Policy, Scalar, SortId, TableId, Type, Variant};
 
-use super::declarations::{Declarations, Declared, Meaning, UNKNOWN};
+use super::declarations::{Declarations, Declared, EnumVariant, Meaning, UNKNOWN};
 use super::dependencies::dependency_order;
 use super::notes::Notes;
 use super::scope::Checker;
 use super::unique_names::{UniqueNames, unique_names};
 use super::{Pools, attributes};
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::interface::{Function, Item, ItemKind, Predicate, UNKNOWN_TYPE};
+use crate::interface::{Function, Item, ItemKind, Predicate, UNKNOWN_TYPE, VariantAttributes};
 use crate::parse::ast::{self, DeclarationKind, Name, PredicateKind};
 use crate::span::Span;
 use crate::tokens::Tokens;
@@ -217,9 +217,10 @@ impl Declarations {
             }
             DeclarationKind::Enum(variants) => {
                 let (sort, kept) = self.add_enum(name, variants, diagnostics)?;
-                let members = kept
-                    .iter()
-                    .map(|variant| (attributes::for_rust(&variant.attributes), field_attributes(&variant.fields)));
+                let members = kept.iter().map(|variant| VariantAttributes {
+                    of_variant: attributes::for_rust(&variant.attributes),
+                    of_fields: field_attributes(&variant.fields),
+                });
                 (Meaning::Type(Type::Sort(sort)), ItemKind::Enum(sort, members.collect()))
             }
             DeclarationKind::Union(members) => {
@@ -307,7 +308,7 @@ impl Declarations {
         let definition = Definition::Enum(kept.iter().map(variant).collect());
         let sort = self.add_sort(name, definition).inspect_err(|_| self.incomplete = true)?;
         for (position, variant) in kept.iter().enumerate() {
-            self.variants.entry(variant.name.text.clone()).or_default().push((sort, position));
+            self.variants.entry(variant.name.text.clone()).or_default().push(EnumVariant { sort, position });
         }
         Ok((sort, kept))
     }

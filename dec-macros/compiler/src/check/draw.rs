@@ -49,7 +49,7 @@ impl Checker<'_> {
     }
 
     /// The position of the branch that a `one_of` draws.
-    pub(super) fn draw_branch(&mut self, branches: &[(Expr, Vec<ast::Effect>)], span: Span) -> Outcome<Term> {
+    pub(super) fn draw_branch(&mut self, branches: &[ast::WeightedBranch], span: Span) -> Outcome<Term> {
         if branches.is_empty() {
             let error = Diagnostic::error(span, "this `one_of` has no branches");
             return self.fail(error.help("write `one_of { 0.3 => effects; 0.7 => effects; }`"));
@@ -57,7 +57,7 @@ impl Checker<'_> {
         let mut weights = Vec::new();
         let mut constant_sum = 0.0;
         let mut has_f32 = false;
-        for (written, _) in branches {
+        for ast::WeightedBranch { weight: written, .. } in branches {
             let (weight, num) = self.weight(written)?;
             if let Code::Const(word, _) = weight {
                 constant_sum += to_float(word);

@@ -42,7 +42,7 @@ impl Checker<'_> {
             ast::EffectKind::OneOf(branches) => {
                 // The branches are checked even if a weight has an error.
                 let branch = self.draw_branch(branches, effect.span);
-                let branches = branches.iter().map(|(_, effects)| self.effects(effects)).collect();
+                let branches = branches.iter().map(|branch| self.effects(&branch.effects)).collect();
                 Ok(EffectKind::OneOf(branch?, branches))
             }
             ast::EffectKind::Pick(pick) => self.pick(pick, effect.span),

@@ -7,11 +7,11 @@
 use dec_program::{Field, Num, Scalar, TableId, Type, hash_text};
 
 use super::Checked;
-use super::declarations::{Declarations, ExternConstant, Meaning};
+use super::declarations::{Declarations, DeclaredFunction, ExternConstant, Meaning};
 use super::scope::{Checker, Optional, Outcome, Value};
 use super::typed::{Condition, Rule, RuleKind};
 use crate::diagnostic::{Diagnostic, Diagnostics};
-use crate::interface::{Function, ItemKind};
+use crate::interface::{Function, ItemKind, LentArgument};
 use crate::logic::{Atom, Literal, Term, Variables};
 use crate::parse::ast::{self, Arguments, Name, TypeName};
 use crate::span::Span;
@@ -27,21 +27,21 @@ impl Declarations {
         let types: Vec<&Type> = function.arguments.iter().map(|field| &field.ty).chain([&function.result]).collect();
         self.within_limits(&types, name.span)?;
         let is_broken = types.iter().any(|ty| self.is_unknown(ty));
-        self.functions.push((name.text.clone(), function.clone()));
+        self.functions.push(DeclaredFunction { name: name.text.clone(), signature: function.clone() });
         Ok((if is_broken { Meaning::Broken } else { Meaning::Function(function.position) }, function))
     }
 
     /// Resolves each `&Name` among the arguments of an `extern fn` to its table. Each keeps its position.
-    pub(super) fn lent_arguments(&self, written: &[(usize, Name)]) -> Result<Vec<(usize, TableId)>, Diagnostic> {
-        let table = |(position, name): &(usize, Name)| match self.meanings.get(&name.text) {
-            Some(&Meaning::Lent(table)) => Ok((*position, table)),
+    pub(super) fn lent_arguments(&self, written: &[ast::LentArgument]) -> Result<Vec<LentArgument>, Diagnostic> {
+        let resolve = |ast::LentArgument { position, name }: &ast::LentArgument| match self.meanings.get(&name.text) {
+            Some(&Meaning::Lent(table)) => Ok(LentArgument { position: *position, table }),
             _ => Err(Diagnostic::error(name.span, format!("`{}` is no `extern ref`, so it takes no `&`", name.text))
                 .help(format!(
                     "rules own their values; for a large one of the game's, declare `extern ref {0} = crate::{0};`",
                     name.text
                 ))),
         };
-        written.iter().map(table).collect()
+        written.iter().map(resolve).collect()
     }
 
     /// Gives the table of an `extern ref` its one column, which is a box.
@@ -98,7 +98,7 @@ pub(super) fn define_constants(checked: &mut Checked) {
 impl Checker<'_> {
     /// Calls the extern function at this position. Its arguments and its result must keep to their range types.
     pub(super) fn call(&mut self, function: usize, name: &Name, written: &Arguments) -> Outcome<Value> {
-        let declared = &self.declarations.functions[function].1;
+        let declared = &self.declarations.functions[function].signature;
         let written = self.arguments(name, &declared.arguments, written, false)?;
         let values = self.field_values(name, &written, &declared.arguments)?;
         let own: Vec<Term> = values.into_iter().flat_map(|value| self.terms(value)).collect();
@@ -107,7 +107,7 @@ impl Checker<'_> {
             rest = self.keep_in_range(ty, rest);
         }
         // The boxes of what is lent come first, wherever the declaration has them.
-        let mut arguments: Vec<Term> = declared.lent.iter().map(|&(_, table)| self.lent(table)).collect();
+        let mut arguments: Vec<Term> = declared.lent.iter().map(|argument| self.lent(argument.table)).collect();
         arguments.extend(own);
         let results = self.temporaries("", &declared.result);
         self.emit(Literal::Call { function, arguments, results: results.clone() });

@@ -34,7 +34,7 @@ impl Hints<'_> {
         let ExprKind::Named(_, Arguments::Positional(arguments)) = &expr.kind else { return };
         let fields = match declarations.meaning_of(expr) {
             Some(Meaning::Predicate(table)) => &declarations.predicates[*table].predicate.arguments,
-            Some(Meaning::Function(function)) => &declarations.functions[*function].1.arguments,
+            Some(Meaning::Function(function)) => &declarations.functions[*function].signature.arguments,
             Some(Meaning::OwnFunction(Some(function))) => &function.arguments,
             _ => return,
         };
@@ -91,7 +91,7 @@ fn effects_from_last(rule: &Rule) -> Vec<&Effect> {
     while let Some(effect) = pending.pop() {
         all.push(effect);
         match &effect.kind {
-            EffectKind::OneOf(branches) => pending.extend(branches.iter().flat_map(|(_, effects)| effects)),
+            EffectKind::OneOf(branches) => pending.extend(branches.iter().flat_map(|branch| &branch.effects)),
             EffectKind::Pick(pick) => pending.extend(&pick.effects),
             EffectKind::Simple(_) | EffectKind::Senses(_) | EffectKind::Forget { .. } => {}
         }

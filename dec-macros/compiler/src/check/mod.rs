@@ -96,9 +96,16 @@ pub(crate) struct Checked {
 pub(crate) struct Pools {
     pub variables: Variables,
     /// The condition that each label stands for, counted from 1.
-    pub labels: Vec<(Span, Option<typed::Tense>)>,
+    pub labels: Vec<LabelledCondition>,
     /// String constants, with their handles.
     pub texts: std::collections::HashMap<String, dec_program::Word>,
+}
+
+/// A condition as the user wrote it, which a label among the steps stands for.
+pub(crate) struct LabelledCondition {
+    pub span: Span,
+    /// The `starts` or `stops` before it, which the span leaves out.
+    pub tense: Option<typed::Tense>,
 }
 
 /// Checks a whole domain. A rule or a declaration with an error is reported and left out, and the rest goes on.

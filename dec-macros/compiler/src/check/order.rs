@@ -13,6 +13,7 @@
 //! If some conditions are still waiting, two last resorts are allowed in turn: a lookup under `unwrap_or` may bind the
 //! variables of its key, and then arithmetic may run backwards, as in `Step(i - 1)`.
 
+use super::LabelledCondition;
 use super::declarations::Meaning;
 use super::scope::{Checker, Failure, Outcome, Solving};
 use super::typed::{Condition, Tense};
@@ -122,7 +123,7 @@ impl Checker<'_> {
 
     /// Marks where the steps of a goal start, so that an explanation can quote it.
     fn emit_label(&mut self, goal: Goal<'_>) {
-        self.pools.labels.push((goal.expr.span, goal.tense));
+        self.pools.labels.push(LabelledCondition { span: goal.expr.span, tense: goal.tense });
         self.emit(Literal::label(self.pools.labels.len()));
     }
 

@@ -50,8 +50,8 @@ impl Checker<'_> {
         let mut bound = |written: &Expr| self.integer(written, "a number of choices");
         let least = choose.least.as_ref().map(&mut bound).transpose()?;
         let most = match &choose.most {
-            Some((most, true)) => bound(most)?,
-            Some((most, false)) => Code::Apply(Op::Math(Math::Sub, Num::I64), vec![bound(most)?, Code::Const(1, I64)]),
+            Some(most) if most.is_inclusive => bound(&most.limit)?,
+            Some(most) => Code::Apply(Op::Math(Math::Sub, Num::I64), vec![bound(&most.limit)?, Code::Const(1, I64)]),
             None => least.clone().filter(|_| choose.exact).unwrap_or(Code::Const(Word::MAX, I64)),
         };
         if let (Some(written), Some(Code::Const(least, _)), Code::Const(most, _)) = (&choose.least, &least, &most)

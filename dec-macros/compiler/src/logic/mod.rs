@@ -78,14 +78,24 @@ pub(crate) fn reachable(start: impl IntoIterator<Item = TableId>, edges: &ByTabl
     is_reached
 }
 
+/// The tables of one `believes`.
+#[derive(Clone, Copy)]
+pub(crate) struct BeliefQuery {
+    /// The view of its conditions.
+    pub truth: TableId,
+    /// The table of probabilities.
+    pub belief: TableId,
+    pub source: SourceId,
+}
+
 /// A whole domain in the core.
 #[derive(Clone, Default)]
 pub(crate) struct Logic {
     pub tables: ByTable<Table>,
     /// The tables of input fluents, in ascending order. [`Logic::add_input`] keeps them so.
     pub inputs: Vec<TableId>,
-    /// For each `believes`: the view of its conditions, the table of probabilities, and its rule.
-    pub queries: Vec<(TableId, TableId, SourceId)>,
+    /// One for each `believes`.
+    pub queries: Vec<BeliefQuery>,
     pub rules: Vec<Rule>,
     pub variables: Variables,
 }
@@ -164,7 +174,7 @@ impl Logic {
 
     /// The view of the conditions of each `believes`. The runtime reads these, though no rule does.
     pub fn believed_views(&self) -> impl Iterator<Item = TableId> {
-        self.queries.iter().map(|&(view, ..)| view)
+        self.queries.iter().map(|query| query.truth)
     }
 
     /// The terms in the columns of the atom's key.

@@ -24,8 +24,8 @@ use super::state::Purpose;
 use super::{Lowerer, Scope};
 use crate::check::typed::{Aggregation, Condition, mentions};
 use crate::logic::{
-    Atom, Literal, Runnable, Term, Var, all, all_in, compare, determines, extend, intersection, is_call, not, runnable,
-    terms_of, vars_of,
+    Atom, BeliefQuery, Literal, Runnable, Term, Var, all, all_in, compare, determines, extend, intersection, is_call,
+    not, runnable, terms_of, vars_of,
 };
 
 impl Lowerer<'_> {
@@ -121,7 +121,7 @@ impl Lowerer<'_> {
         let belief = self.add_rule_state(purpose, row, key.len(), Role::Given).table;
         self.logic.tables[belief].name = "believes".into();
         self.logic.add_input(belief);
-        self.logic.queries.push((believed, belief, self.source));
+        self.logic.queries.push(BeliefQuery { truth: believed, belief, source: self.source });
         belief
     }
 

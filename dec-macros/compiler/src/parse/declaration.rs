@@ -1,6 +1,6 @@
 //! Declarations: types, constants, functions, fluents, relations and events.
 
-use super::ast::{Attribute, Declaration, DeclarationKind, Field, PredicateKind, TypeName, Variant};
+use super::ast::{Attribute, Declaration, DeclarationKind, Field, LentArgument, PredicateKind, TypeName, Variant};
 use super::cursor::{Parsed, Parser};
 use super::rule::is_too_long;
 use crate::diagnostic::Diagnostic;
@@ -114,7 +114,7 @@ impl Parser<'_> {
         self.bracketed("(", |parser| {
             if parser.eat_reference() {
                 let position = arguments.len() + lent.len();
-                lent.push((position, parser.name("an `extern ref`")?));
+                lent.push(LentArgument { position, name: parser.name("an `extern ref`")? });
             } else {
                 arguments.push(parser.field()?);
             }

@@ -2,7 +2,7 @@
 //!
 //! Each method that takes `initial` is told whether it is reading an `initially`, where a fluent needs no `initiates`.
 
-use super::ast::{Action, Effect, EffectKind, Expr, Senses, SimpleEffect};
+use super::ast::{Action, Effect, EffectKind, Expr, Senses, SimpleEffect, WeightedBranch};
 use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
 use crate::tokens::Kind;
@@ -56,7 +56,7 @@ impl Parser<'_> {
         while !self.eat("}") {
             let weight = self.expression()?;
             self.expect("=>")?;
-            branches.push((weight, self.effects(initial)?));
+            branches.push(WeightedBranch { weight, effects: self.effects(initial)? });
             if !self.eat(";") && !self.at("}") && self.previous() != "}" {
                 return Err(self.expected("`;` or `}`"));
             }

@@ -1,6 +1,8 @@
 //! `search Name(..) { .. }` and its statements.
 
-use super::ast::{Attribute, Choose, Cost, Declaration, DeclarationKind, Name, Offer, PredicateKind, RuleKind};
+use super::ast::{
+    Attribute, Choose, Cost, Declaration, DeclarationKind, Name, Offer, PredicateKind, RuleKind, UpperBound,
+};
 use super::cursor::{Parsed, Parser};
 use super::rule::RuleBody;
 use crate::diagnostic::Diagnostic;
@@ -92,9 +94,9 @@ impl Parser<'_> {
         self.choose_brace = self.find_offers()?;
         let least = if self.at_any(&["{", "..", "..="]) { None } else { Some(self.range_end()?) };
         let exact = self.at("{");
-        let inclusive = self.eat("..=");
-        let has_most = inclusive || (self.eat("..") && !self.at("{"));
-        let most = if has_most { Some((self.range_end()?, inclusive)) } else { None };
+        let is_inclusive = self.eat("..=");
+        let has_most = is_inclusive || (self.eat("..") && !self.at("{"));
+        let most = if has_most { Some(UpperBound { limit: self.range_end()?, is_inclusive }) } else { None };
         let offers = self.offers()?;
         Ok(Choose { initially, least, most, exact, offers })
     }

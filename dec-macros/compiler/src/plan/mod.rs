@@ -27,7 +27,7 @@ mod starts;
 mod watch;
 
 use dec_program::search::Search;
-use dec_program::{ByTable, CoreRule, Hidden, Numbering, Plans, Role, Scalar, Table, TableId};
+use dec_program::{ByTable, CoreRule, FixedView, Hidden, Numbering, Plans, Role, Scalar, Table, TableId};
 
 pub(crate) use numbering::numbering;
 
@@ -104,7 +104,7 @@ fn changing(logic: &Logic) -> ByTable<bool> {
 }
 
 /// See [`Plans::fixed`].
-fn fixed_views(logic: &Logic, searches: &[Search], changes: &ByTable<bool>) -> Vec<(TableId, bool)> {
+fn fixed_views(logic: &Logic, searches: &[Search], changes: &ByTable<bool>) -> Vec<FixedView> {
     let mut is_read: ByTable<bool> = logic.tables.iter().map(|table| table.reported).collect();
     let by_rules = logic.rules.iter().filter(|rule| changes[rule.head.table]).flat_map(Rule::tables_read);
     let by_searches = searches.iter().flat_map(Search::tables_read);
@@ -112,5 +112,5 @@ fn fixed_views(logic: &Logic, searches: &[Search], changes: &ByTable<bool>) -> V
         is_read[table] = true;
     }
     let is_fixed = |&id: &TableId| !changes[id] && matches!(logic.tables[id].role, Role::View | Role::Fold(_));
-    logic.tables.keys().filter(is_fixed).map(|id| (id, is_read[id])).collect()
+    logic.tables.keys().filter(is_fixed).map(|table| FixedView { table, is_read: is_read[table] }).collect()
 }

@@ -26,8 +26,8 @@ pub(super) fn obstacle(
              a delayed event or a delay over 1",
         ));
     }
-    if let Some(&(.., source)) = logic.queries.iter().find(|&&(_, belief, _)| reach.cone[belief]) {
-        return Some(error(format!("the rule at {} depends on belief", tokens.cite(checked.spans[source]))));
+    if let Some(query) = logic.queries.iter().find(|query| reach.cone[query.belief]) {
+        return Some(error(format!("the rule at {} depends on belief", tokens.cite(checked.spans[query.source]))));
     }
     let has_too_many_states = |table: &Table| {
         matches!(table.role, Role::Stored { .. } | Role::Given)

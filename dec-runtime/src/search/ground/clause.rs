@@ -21,7 +21,7 @@ use super::{Run, Words, joined};
 use crate::rules::Call;
 use crate::search::circuit::{FALSE, Lit, TRUE};
 use crate::search::halt::Halting;
-use crate::store::{Dice, RecordedDraw};
+use crate::store::{Dice, ForcedDraw, RecordedDraw};
 use crate::table::{LoneTable, RowId, TableRef, Tables};
 use crate::value::Writer;
 
@@ -271,9 +271,9 @@ impl Run<'_> {
     }
 
     /// Goes on with each value that the expression can have, once its first draws have had these outcomes.
-    fn each_outcome(&mut self, place: Place<'_>, slot: Slot, value: &Expr, forced: &[(u64, usize)]) -> Halting<()> {
+    fn each_outcome(&mut self, place: Place<'_>, slot: Slot, value: &Expr, forced: &[ForcedDraw]) -> Halting<()> {
         let Evaluation { value: result, draws } = self.evaluate(value, forced)?;
-        let is_unforced = |draw: &RecordedDraw| forced.iter().all(|(key, _)| *key != draw.key);
+        let is_unforced = |draw: &RecordedDraw| forced.iter().all(|given| given.key != draw.key);
         let Some(draw) = draws.into_iter().find(is_unforced) else {
             return match result {
                 Some(word) => self.pass(place, &[slot], &[word], TRUE),
@@ -284,7 +284,8 @@ impl Run<'_> {
             self.spend()?;
             if self.can_hold(lit) {
                 let depth = self.push_condition(lit);
-                self.each_outcome(place, slot, value, &[forced, &[(draw.key, outcome)]].concat())?;
+                let next = ForcedDraw { key: draw.key, outcome };
+                self.each_outcome(place, slot, value, &[forced, &[next]].concat())?;
                 self.path.truncate(depth);
             }
         }
@@ -292,7 +293,7 @@ impl Run<'_> {
     }
 
     /// Evaluates the expression once, with these draws forced.
-    fn evaluate(&mut self, expression: &Expr, forced: &[(u64, usize)]) -> Halting<Evaluation> {
+    fn evaluate(&mut self, expression: &Expr, forced: &[ForcedDraw]) -> Halting<Evaluation> {
         // The binding may not hold, so its draws must not make the background's instant busy.
         let was_busy = self.store.busy;
         let mut world_dice = None;

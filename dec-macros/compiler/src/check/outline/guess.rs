@@ -130,7 +130,7 @@ impl<'a> Guesser<'a> {
         match self.declarations.meanings.get(self.text(name)) {
             Some(&Meaning::Predicate(table)) => self.declarations.predicates[table].predicate.value.clone(),
             Some(Meaning::Const(ty, _)) => Some(ty.clone()),
-            Some(&Meaning::Function(position)) => Some(self.declarations.functions[position].1.result.clone()),
+            Some(&Meaning::Function(position)) => Some(self.declarations.functions[position].signature.result.clone()),
             Some(Meaning::OwnFunction(Some(function))) => Some(function.result.clone()),
             _ => self.type_of_variable(name),
         }
@@ -151,7 +151,7 @@ impl<'a> Guesser<'a> {
         let fields: &[Field] = match (declarations.meanings.get(text), declarations.variants.get(text)) {
             _ if self.text(name + 1) != "(" => return,
             (Some(&Meaning::Predicate(table)), _) => &declarations.predicates[table].predicate.arguments,
-            (_, Some(owners)) => self.fields_of_variant(&Type::Sort(owners[0].0), text),
+            (_, Some(owners)) => self.fields_of_variant(&Type::Sort(owners[0].sort), text),
             _ => return,
         };
         for (start, field) in self.parts(name + 1).into_iter().zip(fields) {

@@ -126,7 +126,7 @@ impl<'a> Reader<'a> {
     fn try_variant(&mut self, position: usize) -> bool {
         let text = self.guesser.text(position);
         let Some(owners) = self.declarations.variants.get(text) else { return false };
-        let mut owners = owners.iter().map(|&(sort, _)| Type::Sort(sort));
+        let mut owners = owners.iter().map(|variant| Type::Sort(variant.sort));
         let owner = match self.declarations.notes.of(position) {
             Some(Note::MemberOf(noted)) => owners.find(|owner| *owner == noted),
             _ if self.declarations.meanings.contains_key(text) => None,

@@ -71,7 +71,7 @@ impl<'a> Domain<'a> {
         let mut conditions = Vec::new();
         for chunk in rule.typed.conditions.chunk_by(|_, next| label(next).is_none()) {
             if let Some(label) = label(&chunk[0]) {
-                let (span, _) = self.checked.pools.labels[label - 1];
+                let span = self.checked.pools.labels[label - 1].span;
                 conditions.push(WrittenCondition { span, steps: &chunk[1..] });
             }
         }

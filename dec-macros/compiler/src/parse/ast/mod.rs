@@ -76,8 +76,7 @@ pub(crate) enum DeclarationKind {
     ExternFn {
         /// Those that rules pass.
         arguments: Vec<Field>,
-        /// Each `&Name`, with its position among all the arguments.
-        lent: Vec<(usize, Name)>,
+        lent: Vec<LentArgument>,
         result: TypeName,
         path: Span,
     },
@@ -94,6 +93,13 @@ pub(crate) enum DeclarationKind {
     },
     /// It did not parse. Its name is kept so that its uses raise no further errors.
     Broken,
+}
+
+/// A `&Name` among the arguments of an `extern fn`.
+pub(crate) struct LentArgument {
+    /// Its position among all the arguments.
+    pub position: usize,
+    pub name: Name,
 }
 
 pub(crate) struct Field {
@@ -149,11 +155,16 @@ pub(crate) enum RuleKind {
 pub(crate) struct Choose {
     pub initially: bool,
     pub least: Option<Expr>,
-    /// With whether it is inclusive.
-    pub most: Option<(Expr, bool)>,
+    pub most: Option<UpperBound>,
     /// Whether `least` is also the most.
     pub exact: bool,
     pub offers: Vec<Offer>,
+}
+
+/// The end of a range: `..limit` or `..=limit`.
+pub(crate) struct UpperBound {
+    pub limit: Expr,
+    pub is_inclusive: bool,
 }
 
 /// One thing that a search may choose: `target = value if conditions`.
@@ -187,14 +198,16 @@ pub(crate) struct Effect {
 
 pub(crate) enum EffectKind {
     Simple(Box<SimpleEffect>),
-    /// The weight and the effects of each branch.
-    OneOf(Vec<(Expr, Vec<Effect>)>),
+    OneOf(Vec<WeightedBranch>),
     Pick(Box<Pick>),
     Senses(Box<Senses>),
-    Forget {
-        entity: Expr,
-        delay: Option<Expr>,
-    },
+    Forget { entity: Expr, delay: Option<Expr> },
+}
+
+/// One `weight => effects` of a `one_of`.
+pub(crate) struct WeightedBranch {
+    pub weight: Expr,
+    pub effects: Vec<Effect>,
 }
 
 /// A `pick` or an `assign`.

@@ -116,9 +116,9 @@ impl Effect {
                 }
             }
             EffectKind::OneOf(branches) => {
-                for (weight, effects) in branches {
-                    all.push(weight);
-                    all.extend(expressions_of(effects, nested));
+                for branch in branches {
+                    all.push(&branch.weight);
+                    all.extend(expressions_of(&branch.effects, nested));
                 }
             }
             EffectKind::Pick(pick) => {
@@ -172,7 +172,7 @@ impl Rule {
             RuleKind::Cost(cost) => vec![&cost.value],
             RuleKind::Choose(choose) => {
                 let mut all = Vec::from_iter(&choose.least);
-                all.extend(choose.most.as_ref().map(|(most, _)| most));
+                all.extend(choose.most.as_ref().map(|most| &most.limit));
                 if nested {
                     all.extend(choose.offers.iter().flat_map(Offer::expressions));
                 }
