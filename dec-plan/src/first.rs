@@ -1,6 +1,6 @@
 //! The plans that every world starts with, and the indexes that they use.
 
-use dec_program::{ByTable, ColumnId, Program, Start, TableId};
+use dec_program::{ByTable, ColumnId, IndexId, Program, Start, TableId};
 
 use crate::{Guess, Indexes, LiteralId, Orderer, Plan, Planner, RangeShape, RuleId};
 
@@ -14,15 +14,16 @@ pub struct FirstPlans {
 }
 
 impl Indexes for ByTable<Vec<Vec<ColumnId>>> {
-    fn by_columns(&mut self, table: TableId, columns: &[ColumnId]) -> usize {
+    fn by_columns(&mut self, table: TableId, columns: &[ColumnId]) -> IndexId {
         let indexes = &mut self[table];
-        indexes.iter().position(|index| index == columns).unwrap_or_else(|| {
+        let position = indexes.iter().position(|index| index == columns).unwrap_or_else(|| {
             indexes.push(columns.to_vec());
             indexes.len() - 1
-        })
+        });
+        IndexId::new(position)
     }
 
-    fn by_range(&mut self, _: TableId, _: &RangeShape) -> usize {
+    fn by_range(&mut self, _: TableId, _: &RangeShape) -> IndexId {
         unreachable!("a guess never chooses a region")
     }
 }

@@ -18,7 +18,9 @@
 
 use std::ops::Range;
 
-use dec_program::{Change, ColumnId, Comparison, Expr, Fold, Math, Num, SourceId, Start, TableId, Trigger, Word};
+use dec_program::{
+    Change, ColumnId, Comparison, Expr, Fold, FunctionId, IndexId, Math, Num, SourceId, Start, TableId, Trigger, Word,
+};
 
 use crate::{Network, NodeId, Order, RuleId, StepId, StratumId};
 
@@ -95,7 +97,7 @@ pub enum Access {
     /// In the record that an earlier step has found, whose position is in this register.
     Record(Register),
     /// By the index with this position.
-    Index(usize),
+    Index(IndexId),
     /// By going through every row.
     All,
 }
@@ -163,7 +165,7 @@ pub struct Arithmetic {
 #[derive(Clone)]
 pub struct ExternCall {
     /// Its position in [`Program::functions`](dec_program::Program::functions).
-    pub function: usize,
+    pub function: FunctionId,
     pub arguments: Vec<Register>,
     pub results: Vec<Register>,
 }
@@ -250,7 +252,7 @@ pub struct IndexedExtent {
     pub node: NodeId,
     pub table: TableId,
     /// The position of the table's range index on that column.
-    pub index: usize,
+    pub index: IndexId,
 }
 
 /// The column that a [`Step::Walk`] goes along, and what it looks for.

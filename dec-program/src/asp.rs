@@ -1,7 +1,7 @@
 //! What the compiler tells the clingo evaluator about the ASP text.
 
 use crate::wire::wire;
-use crate::{ByTable, Change, TableId, Word};
+use crate::{ByTable, Change, PredicateId, TableId, Word};
 
 /// Words up to this size stand for themselves in ASP. Larger ones are numbered afresh for each solve,
 /// because clingo's integers have 32 bits and it never frees a symbol.
@@ -17,9 +17,6 @@ pub const OUTCOMES: [(&str, u32); 7] = [
     ("dec'circular", 2),
     ("dec'busy", 1),
 ];
-
-/// One of the predicates of an [`Outline`], counted from 0.
-pub type PredicateId = usize;
 
 /// The statements that describe one instant, and which of them can give what the others read.
 #[derive(Clone, Debug, Default)]

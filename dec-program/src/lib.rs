@@ -34,7 +34,10 @@ pub use effect::{Change, Strength, Verb};
 pub use expr::{Comparison, Expr, Op};
 pub use hash::{hash_text, mix, rule_identity};
 pub use hidden::{Hidden, Memory, Part, RuleState, Timer, Variable, Window};
-pub use ids::{BySource, ByTable, ColumnId, SourceId, TableId};
+pub use ids::{
+    ByExternType, ByFunction, ByIndex, ByPredicate, BySort, BySource, ByTable, ColumnId, ExternTypeId, FunctionId,
+    IndexId, PredicateId, SortId, SourceId, TableId,
+};
 pub use leaves::Leaf;
 pub use list::ListOp;
 pub use plan::{CoreRule, FixedView, Numbering, Plans, Start, Trigger};
@@ -42,5 +45,5 @@ pub use program::{Agent, Program, Query, Requirement, Source};
 pub use schema::{Alarm, AlarmKind, Fold, Meeting, Policy, Probe, Role, Table, Watch};
 pub use text::{Align, Format, TextOp};
 pub use typed_index_collections::ti_vec;
-pub use types::{Bound, Definition, Field, Num, Scalar, Sort, SortId, Sorts, Type, Variant};
+pub use types::{Bound, Definition, Field, Num, Scalar, Sort, Sorts, Type, Variant};
 pub use word::{Word, from_float, from_unsigned, pack_text, to_float, to_unsigned, unpack_text};

@@ -1,7 +1,7 @@
 //! The conditions of the core, which the compiler writes and the runtime plans.
 
 use crate::wire::wire;
-use crate::{Expr, Scalar, TableId, Word};
+use crate::{Expr, FunctionId, Scalar, TableId, Word};
 
 /// A variable, which holds one column of a value.
 pub type Var = u32;
@@ -107,7 +107,7 @@ pub enum Literal {
     /// Calls an extern function.
     Call {
         /// Its position among the extern functions.
-        function: usize,
+        function: FunctionId,
         /// What it is given.
         arguments: Vec<Term>,
         /// What takes its result.

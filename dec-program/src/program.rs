@@ -2,7 +2,10 @@
 
 use crate::search::{Clause, Search};
 use crate::wire::{Wire, wire};
-use crate::{BySource, ByTable, Op, Plans, Sorts, SourceId, Table, TableId, Timer, Word, asp};
+use crate::{
+    ByExternType, ByFunction, BySource, ByTable, ExternTypeId, Op, Plans, Sorts, SourceId, Table, TableId, Timer, Word,
+    asp,
+};
 
 /// Everything that the engine needs to run a domain.
 #[derive(Clone, Debug, Default)]
@@ -24,7 +27,7 @@ pub struct Program {
     /// The periods that `every` laws name.
     pub periods: Vec<Word>,
     /// The names of the extern functions.
-    pub functions: Vec<String>,
+    pub functions: ByFunction<String>,
     /// The operators that the ASP text calls, by the name after the `@`.
     pub operators: Vec<(String, Op)>,
     /// What the clingo evaluator must know of the ASP text, if the feature that runs it is on.
@@ -32,9 +35,9 @@ pub struct Program {
     /// How the native evaluator runs the rules.
     pub plans: Plans,
     /// For each extern type, its table of [`crate::Hidden::Entities`].
-    pub entities: Vec<TableId>,
-    /// The positions of the extern types that have `#[forget_in_lists]`.
-    pub forgotten_in_lists: Vec<usize>,
+    pub entities: ByExternType<TableId>,
+    /// The extern types that have `#[forget_in_lists]`.
+    pub forgotten_in_lists: Vec<ExternTypeId>,
     /// One for each effect with a `while`, and for each window longer than 1.
     pub timers: Vec<Timer>,
     /// One for each `requires`, in the order of the rules.

@@ -4,7 +4,7 @@
 //! is read from a copy of the world, which the native evaluator moves along.
 
 use crate::wire::wire;
-use crate::{Change, ColumnId, Expr, SourceId, TableId, Word};
+use crate::{Change, ColumnId, Expr, FunctionId, IndexId, SourceId, TableId, Word};
 
 /// One `search`, or the ready-made one over all input events.
 #[derive(Clone, Debug, Default)]
@@ -147,7 +147,7 @@ pub struct Lookup {
     /// The columns to look up. With none, every row is tried.
     pub key: Vec<Slot>,
     /// The index on those columns, unless they are the table's key.
-    pub index: Option<usize>,
+    pub index: Option<IndexId>,
     /// What each row must match.
     pub row: Vec<Slot>,
 }
@@ -165,7 +165,7 @@ pub enum Test {
     /// Matches a value. The flag says whether it reads the clock.
     Let(Slot, Expr, bool),
     /// Calls an extern function on the first slots, and matches its result with the second.
-    Call(usize, Vec<Slot>, Vec<Slot>),
+    Call(FunctionId, Vec<Slot>, Vec<Slot>),
     /// Matches each word from the second slot to the third.
     Range(Slot, Slot, Slot),
     /// Matches each distinct item of a list.

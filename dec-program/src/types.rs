@@ -12,10 +12,7 @@
 //! ```
 
 use crate::wire::wire;
-use crate::{ColumnId, Word};
-
-/// A position in [`Sorts`].
-pub type SortId = usize;
+use crate::{BySort, ColumnId, ExternTypeId, SortId, Word};
 
 /// One of Rust's number types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -117,10 +114,10 @@ pub enum Scalar {
     Text,
     /// The handle of a list.
     List,
-    /// A value of the extern type with this position: itself if it is one plain word, otherwise a handle.
-    Extern(usize),
+    /// A value of this extern type: itself if it is one plain word, otherwise a handle.
+    Extern(ExternTypeId),
 }
-wire!(enum Scalar: 0 Num(num), 1 Bool, 2 Char, 3 Tag(sort), 4 Text, 5 List, 6 Extern(position));
+wire!(enum Scalar: 0 Num(num), 1 Bool, 2 Char, 3 Tag(sort), 4 Text, 5 List, 6 Extern(id));
 
 impl Scalar {
     /// The column of an instant.
@@ -187,10 +184,10 @@ pub enum Definition {
     Struct(Vec<Field>),
     /// An enum.
     Enum(Vec<Variant>),
-    /// The extern type with this position.
-    Extern(usize),
+    /// An extern type.
+    Extern(ExternTypeId),
 }
-wire!(enum Definition: 0 Range(low, high), 1 Struct(fields), 2 Enum(variants), 3 Extern(position));
+wire!(enum Definition: 0 Range(low, high), 1 Struct(fields), 2 Enum(variants), 3 Extern(id));
 
 /// A declared type.
 #[derive(Clone, Debug)]
@@ -227,7 +224,7 @@ impl Bound {
 #[derive(Clone, Debug, Default)]
 pub struct Sorts {
     /// In declaration order, except that a type follows those that it contains.
-    pub all: Vec<Sort>,
+    pub all: BySort<Sort>,
 }
 wire!(struct Sorts: all);
 
@@ -332,7 +329,7 @@ impl Layout {
                 self.columns.push(Scalar::Num(Num::I32));
                 self.bounds.push(Bound { column, low, high, tags: self.tags.clone() });
             }
-            Definition::Extern(position) => self.columns.push(Scalar::Extern(*position)),
+            Definition::Extern(id) => self.columns.push(Scalar::Extern(*id)),
             Definition::Struct(fields) => {
                 for field in fields {
                     self.add(sorts, &field.ty);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use dec_program::{Scalar, TableId, Word};
+use dec_program::{ExternTypeId, Scalar, TableId, Word};
 
 use crate::rules::{Entity, LANDED, Remainder, Rules};
 use crate::store::{Digest, ForcedDraw, Store, digest, halves};
@@ -126,7 +126,7 @@ impl Queue {
     }
 
     /// Forgets a value of the extern type at position `ty`, and drops the inputs so far that mention it.
-    pub(crate) fn forget(&mut self, rules: &Rules, ty: usize, write: impl FnOnce(&mut Writer<'_>)) {
+    pub(crate) fn forget(&mut self, rules: &Rules, ty: ExternTypeId, write: impl FnOnce(&mut Writer<'_>)) {
         let mut earlier = std::mem::take(&mut self.inputs);
         self.push(rules.program.entities[ty], Action::Forget, write);
         let entity = Entity { ty, word: self.row(&self.inputs[0])[0] };
@@ -230,7 +230,7 @@ impl Queue {
         let mut entities = Vec::new();
         if self.forgets {
             for input in self.inputs.iter().filter(|input| input.action == action) {
-                let ty = rules.program.entities.iter().position(|&table| table == input.table).unwrap_or(0);
+                let ty = rules.program.entities.position(|&table| table == input.table).unwrap_or_default();
                 let word = self.import_row(input, rules, boxes)[0];
                 entities.push(Entity { ty, word });
             }

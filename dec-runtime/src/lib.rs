@@ -372,7 +372,7 @@ pub type Time = i64;
 /// What generated code and dec's own tests need. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use dec_program::TableId;
+    pub use dec_program::{SortId, TableId};
     #[cfg(feature = "glam")]
     pub use glam;
 

@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 pub use dec_program::logic::{Atom, Literal, Term};
-use dec_program::{Meeting, Policy, Scalar, Sorts, Word};
+use dec_program::{ByFunction, ExternTypeId, Meeting, Policy, Scalar, Sorts, Word};
 
 pub use crate::check::typed::{
     Aggregation, Condition, Effect, EffectKind, Forget, Pick, Question, Recall, Rule, RuleKind, SimpleEffect, Tense,
@@ -24,9 +24,9 @@ pub struct Checked {
     /// The fluents, relations and events, in order.
     pub declarations: Vec<Declaration>,
     /// The names of the extern functions, in order.
-    pub functions: Vec<String>,
-    /// The positions of the extern types that have `#[forget_in_lists]`.
-    pub forgotten_in_lists: Vec<usize>,
+    pub functions: ByFunction<String>,
+    /// The extern types that have `#[forget_in_lists]`.
+    pub forgotten_in_lists: Vec<ExternTypeId>,
     /// Each rule with its first line.
     pub rules: Vec<(u32, Rule)>,
     /// What each variable holds, by its number.

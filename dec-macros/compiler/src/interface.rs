@@ -1,6 +1,6 @@
 //! What the macro needs to generate a domain's Rust items. It exists even when the rules have errors.
 
-use dec_program::{Field, SortId, Sorts, TableId, Type, Word};
+use dec_program::{ExternTypeId, Field, FunctionId, SortId, Sorts, TableId, Type, Word};
 
 pub use crate::parse::ast::{Attribute, Header, Name, PredicateKind};
 use crate::span::Span;
@@ -40,8 +40,8 @@ pub enum ItemKind {
     Enum(SortId, Vec<VariantAttributes>),
     /// Another name for a type. A range is one for `i32`.
     Alias(Type),
-    /// An extern type, with its position among them and its Rust path.
-    ExternType(usize, Span),
+    /// An extern type, with its Rust path.
+    ExternType(ExternTypeId, Span),
     /// An extern function.
     Function(Function),
     /// An `extern const`, as the function that gives it.
@@ -79,8 +79,8 @@ pub struct LentArgument {
 /// An extern function.
 #[derive(Clone)]
 pub struct Function {
-    /// Its position among them.
-    pub position: usize,
+    /// Which of them it is.
+    pub id: FunctionId,
     /// Its arguments.
     pub arguments: Vec<Field>,
     /// Each `extern ref` that it takes. Rules pass them before the other arguments.
@@ -127,12 +127,12 @@ impl Interface {
                 format!("{sort} {:?}", self.sorts.all[*sort].definition)
             }
             ItemKind::Alias(ty) => format!("{ty:?}"),
-            ItemKind::ExternType(position, path) => format!("{position} {}", tokens.hash(*path)),
+            ItemKind::ExternType(id, path) => format!("{id} {}", tokens.hash(*path)),
             ItemKind::ExternRef(table, path) => format!("{table} {}", tokens.hash(*path)),
             ItemKind::Function(function) | ItemKind::ExternConst(function) => {
-                let Function { position, arguments, lent, result, path } = function;
+                let Function { id, arguments, lent, result, path } = function;
                 let lent: Vec<_> = lent.iter().map(|argument| (argument.position, argument.table)).collect();
-                format!("{:?}", (position, types(arguments), lent, result, tokens.hash(*path)))
+                format!("{:?}", (id, types(arguments), lent, result, tokens.hash(*path)))
             }
             ItemKind::Predicate(predicate) => {
                 let Predicate { table, kind, arguments, value, computed, unobserved, counted } = predicate;

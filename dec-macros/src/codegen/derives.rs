@@ -1,7 +1,7 @@
 //! Which standard traits a generated type derives.
 
 use dec_compiler::interface::{Attribute, Interface, ItemKind};
-use dec_program::{Definition, Field, SortId, Type};
+use dec_program::{BySort, Definition, Field, SortId, Type};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -21,9 +21,9 @@ impl Derivable {
     const NONE: Derivable = Derivable { copy: false, partial_order: false, total_order: false };
 
     /// One for each sort. The checker adds a sort after those that it is made of, so one pass is enough.
-    pub fn of_sorts(interface: &Interface) -> Vec<Derivable> {
-        let mut sorts = Vec::new();
-        for (id, sort) in interface.sorts.all.iter().enumerate() {
+    pub fn of_sorts(interface: &Interface) -> BySort<Derivable> {
+        let mut sorts = BySort::new();
+        for (id, sort) in interface.sorts.all.iter_enumerated() {
             let derivable = match &sort.definition {
                 _ if is_vector(interface, id) => Derivable { copy: true, ..Derivable::NONE },
                 Definition::Range(..) => Derivable::ALL,
@@ -38,11 +38,11 @@ impl Derivable {
         sorts
     }
 
-    pub fn of_fields<'a>(fields: impl IntoIterator<Item = &'a Field>, sorts: &[Derivable]) -> Derivable {
+    pub fn of_fields<'a>(fields: impl IntoIterator<Item = &'a Field>, sorts: &BySort<Derivable>) -> Derivable {
         fields.into_iter().map(|field| Derivable::of_type(&field.ty, sorts)).fold(Derivable::ALL, Derivable::and)
     }
 
-    fn of_type(ty: &Type, sorts: &[Derivable]) -> Derivable {
+    fn of_type(ty: &Type, sorts: &BySort<Derivable>) -> Derivable {
         match ty {
             Type::Num(num) => Derivable { total_order: !num.is_float(), ..Derivable::ALL },
             Type::Bool | Type::Char => Derivable::ALL,

@@ -59,11 +59,11 @@ impl Generator<'_> {
     fn extern_types(&self) -> Vec<TokenStream> {
         let mut types = Vec::new();
         for item in &self.compiled.interface.items {
-            if let ItemKind::ExternType(position, _) = item.kind {
-                types.push((position, self.ident(&item.name)));
+            if let ItemKind::ExternType(id, _) = item.kind {
+                types.push((id, self.ident(&item.name)));
             }
         }
-        types.sort_by_key(|(position, _)| *position);
+        types.sort_by_key(|(id, _)| *id);
         // With the span of the name, rustc points at the declaration of a type that is not a `Value`.
         let describe = |name: &Ident| quote_spanned!(name.span()=> ::dec_runtime::__private::ExternType::of::<#name>());
         types.iter().map(|(_, name)| describe(name)).collect()

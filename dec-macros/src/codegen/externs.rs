@@ -19,7 +19,7 @@
 //! The engine calls a function through an *adapter*: a closure that decodes the arguments and encodes the result.
 
 use dec_compiler::interface::{Function, ItemKind, LentArgument};
-use dec_program::TableId;
+use dec_program::{ExternTypeId, TableId};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
@@ -35,14 +35,14 @@ pub(super) struct FunctionNames {
 
 pub(super) fn names_of(function: &Function) -> FunctionNames {
     FunctionNames {
-        constant: format_ident!("__FUNCTION{}", function.position),
-        signature: format_ident!("__Signature{}", function.position),
+        constant: format_ident!("__FUNCTION{}", function.id.index()),
+        signature: format_ident!("__Signature{}", function.id.index()),
     }
 }
 
 /// The name of an `extern type` in `__outer`.
-pub(super) fn type_name(position: usize) -> Ident {
-    format_ident!("__Type{position}")
+pub(super) fn type_name(id: ExternTypeId) -> Ident {
+    format_ident!("__Type{}", id.index())
 }
 
 /// The name of the type of an `extern ref` in `__outer`.
@@ -73,7 +73,7 @@ impl Generator<'_> {
         let mut types = Vec::new();
         for item in &self.compiled.interface.items {
             let (name, path) = match item.kind {
-                ItemKind::ExternType(position, path) => (type_name(position), path),
+                ItemKind::ExternType(id, path) => (type_name(id), path),
                 ItemKind::ExternRef(table, path) => (lent_name(table), path),
                 _ => continue,
             };

@@ -17,8 +17,8 @@ impl Generator<'_> {
             ItemKind::Const(ty, words) => self.const_item(item, ty, words.as_deref()),
             ItemKind::Alias(ty) => self.alias(item, &self.rust_type(ty), docs::ALIAS),
             ItemKind::Vector(_) => self.vector(item),
-            ItemKind::ExternType(position, _) => {
-                let name = externs::type_name(*position);
+            ItemKind::ExternType(id, _) => {
+                let name = externs::type_name(*id);
                 self.alias(item, &quote!(__outer::#name), docs::EXTERN_TYPE)
             }
             ItemKind::ExternConst(function) => self.extern_const(item, function),

@@ -36,7 +36,7 @@ mod types;
 
 use dec_compiler::Compiled;
 use dec_compiler::interface::{Attribute, Name, UNKNOWN_TYPE};
-use dec_program::Program;
+use dec_program::{BySort, Program};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
@@ -47,7 +47,7 @@ struct Generator<'a> {
     /// That of every item: as far as the module itself can be seen, so that a private extern type is no error.
     visibility: TokenStream,
     /// For each sort, what it can derive.
-    derivable: Vec<Derivable>,
+    derivable: BySort<Derivable>,
 }
 
 pub(crate) fn expand(compiled: &Compiled) -> TokenStream {

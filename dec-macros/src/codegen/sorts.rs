@@ -50,8 +50,7 @@ impl Generator<'_> {
     pub(super) fn union(&self, item: &Item, sort: SortId, members: &[Type]) -> TokenStream {
         let Definition::Enum(variants) = &self.sorts().all[sort].definition else { return quote!() };
         // Each variant has one field, and neither has attributes.
-        let no_attributes: VariantAttributes =
-            VariantAttributes { of_variant: Vec::new(), of_fields: vec![Vec::new()] };
+        let no_attributes = VariantAttributes { of_variant: Vec::new(), of_fields: vec![Vec::new()] };
         let mut code = self.enumeration(item, sort, &vec![no_attributes; variants.len()]);
         let union = self.ident(&item.name);
         for member in members {
@@ -132,14 +131,16 @@ impl Generator<'_> {
         let attributes = self.attributes_with_summary(&item.attributes, summary);
         let visibility = &self.visibility;
         let name = self.ident(&item.name);
+        let position = sort.index();
         quote! {
             #derives #attributes #visibility #definition
 
             impl ::dec_runtime::Value for #name {
                 #value_items
 
-                fn declaration() -> ::core::option::Option<(&'static dyn ::core::any::Any, usize)> {
-                    ::core::option::Option::Some((&**<Domain as ::dec_runtime::kinds::Domain>::rules(), #sort))
+                fn declaration() -> ::core::option::Option<(&'static dyn ::core::any::Any, ::dec_runtime::__private::SortId)> {
+                    let __sort = ::dec_runtime::__private::SortId::new(#position);
+                    ::core::option::Option::Some((&**<Domain as ::dec_runtime::kinds::Domain>::rules(), __sort))
                 }
             }
         }

@@ -19,7 +19,7 @@ mod compute;
 mod read;
 
 use dec_program::logic::{Literal, Term, Var};
-use dec_program::{ColumnId, Comparison, CoreRule, Program, Start, TableId, Trigger, Word};
+use dec_program::{ColumnId, Comparison, CoreRule, IndexId, Program, Start, TableId, Trigger, Word};
 
 pub(crate) use compute::compares_as_words;
 use read::{FoundRecord, Occurrence};
@@ -30,11 +30,11 @@ use crate::{
     StratumId,
 };
 
-/// Gives the position of an index, which is added if it is new.
+/// Gives an index, which is added if it is new.
 pub trait Indexes {
-    fn by_columns(&mut self, table: TableId, columns: &[ColumnId]) -> usize;
+    fn by_columns(&mut self, table: TableId, columns: &[ColumnId]) -> IndexId;
 
-    fn by_range(&mut self, table: TableId, shape: &RangeShape) -> usize;
+    fn by_range(&mut self, table: TableId, shape: &RangeShape) -> IndexId;
 }
 
 /// What the plans of one program have in common.

@@ -13,7 +13,7 @@ mod lower;
 use std::hash::{Hash, Hasher};
 
 pub use choice::{Chosen, choose};
-use dec_program::{Comparison, Math, Num, TableId, Word, mix};
+use dec_program::{Comparison, IndexId, Math, Num, TableId, Word, mix};
 pub use lower::lower;
 
 pub use crate::ids::{LocalId, RecordId};
@@ -39,7 +39,7 @@ pub struct Arguments {
     /// For each record, a table that it belongs to.
     pub tables: Vec<TableId>,
     /// Each is a table, and the position of one of its indexes.
-    pub indexes: Vec<(TableId, usize)>,
+    pub indexes: Vec<(TableId, IndexId)>,
     pub constants: Vec<Word>,
 }
 

@@ -17,7 +17,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use dec_program::search::{Clause, Slot, Test};
-use dec_program::{Expr, TableId, Word};
+use dec_program::{Expr, FunctionId, TableId, Word};
 use smallvec::{SmallVec, smallvec};
 
 use super::attempt::Attempt;
@@ -35,7 +35,7 @@ pub(super) enum Stop {
     /// It has taken too many steps, or its rules nest too deeply.
     OverBudget,
     /// The extern function at this position has panicked.
-    Panic(usize),
+    Panic(FunctionId),
 }
 
 pub(super) type Rows = Result<Vec<RowBuffer>, Stop>;
@@ -222,7 +222,7 @@ impl<'a> Solver<'a> {
     }
 
     /// One row, or none if the result has NaN.
-    fn call(&mut self, function: usize, arguments: &[Option<Word>]) -> Rows {
+    fn call(&mut self, function: FunctionId, arguments: &[Option<Word>]) -> Rows {
         let arguments: RowBuffer = arguments.iter().flatten().copied().collect();
         let mut call = Call { arguments: &arguments, result: Writer::storing(&mut self.scratch.boxes) };
         let outcome = catch_unwind(AssertUnwindSafe(|| self.rules.functions[function](&mut call)));

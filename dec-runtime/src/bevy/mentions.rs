@@ -1,7 +1,7 @@
 //! Finds the entities that rows mention.
 
 use bevy_ecs::entity::Entity;
-use dec_program::{TableId, Word};
+use dec_program::{ExternTypeId, TableId, Word};
 
 use super::values::{entity_of, is_entity};
 use crate::agenda;
@@ -48,7 +48,7 @@ pub(super) fn entities_in(engine: &Engine) -> Vec<Entity> {
 }
 
 pub(super) fn warn_of_lists(rules: &Rules) {
-    let stays = |ty: usize| is_entity(rules, ty) && !rules.is_forgotten_in_lists(ty);
+    let stays = |ty: ExternTypeId| is_entity(rules, ty) && !rules.is_forgotten_in_lists(ty);
     let holders = rules.declared_tables().filter(|&id| !rules.program.tables[id].transient);
     for id in holders.filter(|&id| rules.tables[id].mentions.has_lists_of(&stays)) {
         log::warn!(

@@ -3,7 +3,7 @@
 use std::any::TypeId;
 
 use bevy_ecs::entity::Entity;
-use dec_program::{TableId, Word, from_unsigned, to_unsigned};
+use dec_program::{ExternTypeId, TableId, Word, from_unsigned, to_unsigned};
 
 use crate::inputs::{Action, Input, Queue};
 use crate::rules::Rules;
@@ -21,7 +21,7 @@ pub(super) fn word_of(entity: Entity) -> Word {
     from_unsigned(entity.to_bits())
 }
 
-pub(super) fn is_entity(rules: &Rules, ty: usize) -> bool {
+pub(super) fn is_entity(rules: &Rules, ty: ExternTypeId) -> bool {
     rules.types[ty].id == TypeId::of::<Entity>()
 }
 

@@ -231,7 +231,7 @@ impl<'a, 'w> Functions<'a, 'w> {
     /// A panic must not unwind into clingo.
     fn extern_call(&mut self, name: &str, arguments: &[Word]) -> Option<Symbol> {
         let rules = self.work.rules;
-        let function = rules.program.functions.iter().position(|known| known == name)?;
+        let function = rules.program.functions.position(|known| known == name)?;
         let mut call = Call { arguments, result: Writer::storing(&mut self.work.store.boxes) };
         let outside = super::access::step_out();
         let outcome = catch_unwind(AssertUnwindSafe(|| rules.functions[function](&mut call)));

@@ -11,8 +11,8 @@
 
 use std::collections::BTreeSet;
 
-use dec_program::TableId;
-use dec_program::asp::{Fact, Outline, PredicateId, Section, Statement};
+use dec_program::asp::{Fact, Outline, Section, Statement};
+use dec_program::{ByPredicate, PredicateId, TableId, ti_vec};
 
 use crate::rules::Rules;
 
@@ -40,7 +40,7 @@ pub(super) fn excerpt(rules: &Rules, situation: &Situation) -> Excerpt {
     let statements: Vec<&Statement> = outline.statements.iter().filter(is_in_use).collect();
     let is_stale = match &situation.changed {
         Some(changed) => affected(outline, &statements, changed),
-        None => vec![true; outline.predicates],
+        None => ti_vec![true; outline.predicates],
     };
     let answers = outline.answers.iter().filter(|&&(_, predicate)| is_stale[predicate]);
     let goals = answers.clone().map(|&(_, predicate)| predicate).chain(outline.outcomes.iter().copied());
@@ -73,8 +73,8 @@ fn positions_by_predicate<'a, P: Iterator<Item = PredicateId>>(
     outline: &Outline,
     statements: &[&'a Statement],
     predicates: impl Fn(&'a Statement) -> P,
-) -> Vec<Vec<usize>> {
-    let mut positions = vec![Vec::new(); outline.predicates];
+) -> ByPredicate<Vec<usize>> {
+    let mut positions: ByPredicate<Vec<usize>> = ti_vec![Vec::new(); outline.predicates];
     for (position, statement) in statements.iter().enumerate() {
         for predicate in predicates(statement) {
             positions[predicate].push(position);
@@ -88,8 +88,8 @@ fn closure(
     outline: &Outline,
     mut pending: Vec<PredicateId>,
     mut follow: impl FnMut(PredicateId, &mut Vec<PredicateId>),
-) -> Vec<bool> {
-    let mut is_reached = vec![false; outline.predicates];
+) -> ByPredicate<bool> {
+    let mut is_reached: ByPredicate<bool> = ti_vec![false; outline.predicates];
     while let Some(predicate) = pending.pop() {
         if !std::mem::replace(&mut is_reached[predicate], true) {
             follow(predicate, &mut pending);
@@ -103,7 +103,7 @@ fn predicates_of(outline: &Outline, facts: &BTreeSet<Fact>) -> Vec<PredicateId> 
 }
 
 /// By predicate, whether it depends on facts of these kinds.
-fn affected(outline: &Outline, statements: &[&Statement], changed: &BTreeSet<Fact>) -> Vec<bool> {
+fn affected(outline: &Outline, statements: &[&Statement], changed: &BTreeSet<Fact>) -> ByPredicate<bool> {
     let readers = positions_by_predicate(outline, statements, read_by);
     closure(outline, predicates_of(outline, changed), |predicate, pending| {
         for &reader in &readers[predicate] {
@@ -113,7 +113,7 @@ fn affected(outline: &Outline, statements: &[&Statement], changed: &BTreeSet<Fac
 }
 
 /// By predicate, whether one of the goals depends on it.
-fn needed(outline: &Outline, statements: &[&Statement], goals: Vec<PredicateId>) -> Vec<bool> {
+fn needed(outline: &Outline, statements: &[&Statement], goals: Vec<PredicateId>) -> ByPredicate<bool> {
     let givers = positions_by_predicate(outline, statements, |statement| statement.gives.iter().copied());
     closure(outline, goals, |predicate, pending| {
         for &giver in &givers[predicate] {

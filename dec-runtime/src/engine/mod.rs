@@ -23,6 +23,8 @@ pub(crate) use load::{Options, contents_of, growth_allowance, load};
 #[cfg(feature = "reload")]
 pub use recompile::ReloadError;
 
+use dec_program::ExternTypeId;
+
 use crate::Time;
 use crate::ask::{Refusal, RequiresChecker, Selection};
 use crate::belief::Filter;
@@ -104,7 +106,7 @@ impl Engine {
     }
 
     /// Forgets the value that `write` gives of the extern type at position `ty`.
-    pub fn forget(&mut self, ty: usize, write: impl FnOnce(&mut Writer<'_>)) {
+    pub fn forget(&mut self, ty: ExternTypeId, write: impl FnOnce(&mut Writer<'_>)) {
         let rules = self.ticker.rules().clone();
         self.ticker.inputs.forget(&rules, ty, write);
         #[cfg(feature = "reload")]
@@ -115,7 +117,7 @@ impl Engine {
     #[cfg(feature = "bevy")]
     pub(crate) fn push_forget(
         &mut self,
-        ty: usize,
+        ty: ExternTypeId,
         action: crate::inputs::Action,
         write: impl FnOnce(&mut Writer<'_>),
     ) {

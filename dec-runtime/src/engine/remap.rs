@@ -3,7 +3,7 @@
 //! Keys decide where rows are kept, so no row is changed in place. The state is copied out, rewritten, and put back as
 //! a whole. That is dear, so a first pass only reads, and looks for a value that changes.
 
-use dec_program::{ByTable, ColumnId, Scalar, TableId, Verb, Word, ti_vec};
+use dec_program::{ByExternType, ByTable, ColumnId, Scalar, TableId, Verb, Word, ti_vec};
 
 use super::Engine;
 use crate::agenda::Entry;
@@ -65,7 +65,7 @@ struct Remapper<'a> {
     /// For each pending table, the table that its effects are on.
     targets: ByTable<Option<TableId>>,
     /// By extern type: its layout and then those of its parts, or nothing if it has no part of the kind.
-    layouts: Vec<Vec<Layout>>,
+    layouts: ByExternType<Vec<Layout>>,
     words: WordMap<'a>,
 }
 
@@ -83,7 +83,7 @@ impl<'a> Remapper<'a> {
                 targets[pending] = Some(id);
             }
         }
-        let mut layouts = Vec::new();
+        let mut layouts = ByExternType::new();
         for ty in &rules.types {
             let own = (ty.layouts)();
             let has_kind = own.iter().any(|layout| layout.kind == kind);

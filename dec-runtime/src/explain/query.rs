@@ -15,7 +15,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use dec_plan::Indexes;
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
-use dec_program::{ColumnId, Drawn, Expr, Fold, ListOp, Op, Role, TableId, Word};
+use dec_program::{ColumnId, Drawn, Expr, Fold, FunctionId, ListOp, Op, Role, TableId, Word};
 
 use super::binding::Binding;
 use crate::rules::{Call, Rules};
@@ -270,7 +270,7 @@ impl<'a> Query<'a> {
     /// A function that panics or gives NaN fails the test.
     fn pass_call(
         &mut self,
-        function: usize,
+        function: FunctionId,
         arguments: &[Slot],
         results: &[Slot],
         binding: &Binding,

@@ -4,7 +4,7 @@
 //! So memory does not grow with the number of bindings, and they reach the head in the order of nested loops.
 
 use dec_plan::{Plan, Read, Register, Step, StepId, WordRange};
-use dec_program::Word;
+use dec_program::{IndexId, Word};
 
 use super::Run;
 use super::lanes::{Binding, LANES, Lanes};
@@ -79,7 +79,7 @@ impl Run<'_, '_> {
     ///
     /// A plan that causes the events which it reads may lengthen a list meanwhile. Those rows get a run of their own,
     /// so the lengths are taken first.
-    pub(super) fn scan(&mut self, plan: &Plan, step: StepId, lanes: &Lanes, read: &Read, index: usize) {
+    pub(super) fn scan(&mut self, plan: &Plan, step: StepId, lanes: &Lanes, read: &Read, index: IndexId) {
         let mut inner = self.inner_lanes(plan, lanes);
         let mut lists = self.work.store.tables[read.table].lists(index);
         let mut found = [RowId::NONE; LANES];

@@ -8,7 +8,7 @@
 //! still turn a row down, so it passes on 1 row, then 2, then 4 and so on.
 
 use dec_plan::{Access, EVERYWHERE, Plan, Read, Span, SteadySpan, StepId, Stretch, WalkSpec};
-use dec_program::{Fold, Word};
+use dec_program::{Fold, IndexId, Word};
 
 use super::Run;
 use super::lanes::{Binding, Lanes};
@@ -23,7 +23,7 @@ struct Walker<'a> {
     lanes: &'a Lanes,
     lane: usize,
     read: &'a Read,
-    index: usize,
+    index: IndexId,
     key: &'a [Word],
     spec: &'a WalkSpec,
 }

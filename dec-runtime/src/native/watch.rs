@@ -12,7 +12,7 @@
 
 use dec_plan::{EVERYWHERE, Indexes, RangeShape, Span, SteadySpan, intersect};
 use dec_program::logic::Var;
-use dec_program::{ColumnId, Role, TableId, Watch};
+use dec_program::{ColumnId, IndexId, Role, TableId, Watch};
 
 use super::Run;
 use crate::Time;
@@ -101,7 +101,7 @@ impl Run<'_, '_> {
         self.native.rows = rows;
     }
 
-    fn watch_index(&mut self, id: TableId, end: End) -> usize {
+    fn watch_index(&mut self, id: TableId, end: End) -> IndexId {
         let tables = &mut self.work.store.tables;
         let column = ColumnId::new(tables[id].key_width() + end as usize);
         let index = tables.by_range(id, &RangeShape::ordered(&[], column));

@@ -9,7 +9,7 @@
 //! Formation([Npc(1), Npc(2)])           goes, since a key cannot change
 //! ```
 
-use dec_program::{ColumnId, Leaf, Scalar, Sorts, Table, Type, Word};
+use dec_program::{ByExternType, ColumnId, ExternTypeId, Leaf, Scalar, Sorts, Table, Type, Word};
 
 use super::ExternType;
 use crate::value::{Boxes, RowBuffer};
@@ -17,7 +17,7 @@ use crate::value::{Boxes, RowBuffer};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Entity {
     /// The position of its extern type.
-    pub ty: usize,
+    pub ty: ExternTypeId,
     pub word: Word,
 }
 
@@ -39,7 +39,7 @@ pub(crate) struct Mentions {
 struct EntityColumn {
     place: Place,
     /// The position of its extern type.
-    ty: usize,
+    ty: ExternTypeId,
 }
 
 /// A column with a list whose items can hold entities.
@@ -81,7 +81,7 @@ impl Place {
 }
 
 impl Mentions {
-    pub(super) fn of_table(table: &Table, sorts: &Sorts, types: &[ExternType]) -> Mentions {
+    pub(super) fn of_table(table: &Table, sorts: &Sorts, types: &ByExternType<ExternType>) -> Mentions {
         if types.is_empty() || !table.columns.iter().any(|kind| matches!(kind, Scalar::Extern(_) | Scalar::List)) {
             return Mentions::default();
         }
@@ -89,7 +89,7 @@ impl Mentions {
     }
 
     /// A table that keeps no state has no leaves, and its lists are then not looked into.
-    fn new(columns: &[Scalar], leaves: &[Leaf], sorts: &Sorts, types: &[ExternType]) -> Mentions {
+    fn new(columns: &[Scalar], leaves: &[Leaf], sorts: &Sorts, types: &ByExternType<ExternType>) -> Mentions {
         let mut mentions = Mentions::default();
         for (column, &kind) in columns.iter().enumerate() {
             if let Scalar::Extern(ty) = kind {
@@ -116,12 +116,12 @@ impl Mentions {
     }
 
     /// Whether a list can hold an entity of a type that is `wanted`.
-    pub fn has_lists_of(&self, wanted: &impl Fn(usize) -> bool) -> bool {
+    pub fn has_lists_of(&self, wanted: &impl Fn(ExternTypeId) -> bool) -> bool {
         self.lists.iter().any(|list| list.mentions.has_type(wanted))
     }
 
     /// Whether a row can hold an entity of a type that is `wanted`, in a list or not.
-    pub fn has_type(&self, wanted: &impl Fn(usize) -> bool) -> bool {
+    pub fn has_type(&self, wanted: &impl Fn(ExternTypeId) -> bool) -> bool {
         self.entities.iter().any(|entity| wanted(entity.ty)) || self.has_lists_of(wanted)
     }
 

@@ -13,7 +13,9 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use dec_plan::{Planner, first_plans};
-use dec_program::{ByTable, ColumnId, Hidden, Leaf, Program, Role, Scalar, TableId, Word};
+use dec_program::{
+    ByExternType, ByFunction, ByTable, ColumnId, ExternTypeId, Hidden, Leaf, Program, Role, Scalar, TableId, Word,
+};
 pub use externs::{Call, ExternFunction, ExternType};
 pub(crate) use lasting::{ForTable, ForTables};
 pub(crate) use mentions::{Entity, Mentions, Remainder};
@@ -33,14 +35,14 @@ pub struct Rules {
     /// What `declare!` was given.
     #[cfg(feature = "reload")]
     pub invocation: Option<Invocation>,
-    pub(crate) types: Vec<ExternType>,
-    pub(crate) functions: Vec<ExternFunction>,
+    pub(crate) types: ByExternType<ExternType>,
+    pub(crate) functions: ByFunction<ExternFunction>,
     /// The program's tables, then their companions, then the calendar.
     pub(crate) tables: ByTable<TableInfo>,
     pub(crate) special: Special,
     pub(crate) watches: Vec<TableId>,
-    /// The positions of the extern types whose values some law forgets.
-    pub(crate) forgotten_by_laws: Vec<usize>,
+    /// The extern types whose values some law forgets.
+    pub(crate) forgotten_by_laws: Vec<ExternTypeId>,
     pub(crate) has_counted_events: bool,
     /// For each fluent that has a `for`, the tables in which that keeps its state.
     pub(crate) for_tables: BTreeMap<TableId, ForTables>,
@@ -89,15 +91,15 @@ impl Rules {
     /// If the bytes are not from the same version of the compiler.
     pub fn load(bytes: &[u8], asp: &str, types: Vec<ExternType>, functions: Vec<ExternFunction>) -> Rules {
         let program = Program::from_bytes(bytes).expect("the program was compiled by the same version of dec");
-        Rules::new(program, asp, types, functions)
+        Rules::new(program, asp, types.into(), functions.into())
     }
 
     #[cfg_attr(not(feature = "clingo"), expect(unused_variables, reason = "only clingo reads the text"))]
     pub(crate) fn new(
         mut program: Program,
         asp: &str,
-        types: Vec<ExternType>,
-        functions: Vec<ExternFunction>,
+        types: ByExternType<ExternType>,
+        functions: ByFunction<ExternFunction>,
     ) -> Rules {
         let mut planner = Planner::new(&mut program);
         let first = first_plans(&program, &planner);
@@ -112,9 +114,9 @@ impl Rules {
             calendar: tables.last_key().unwrap_or_default(),
         };
         let is_watch = |&id: &TableId| matches!(program.tables[id].role, Role::Watch(_));
-        let is_forgotten = |&ty: &usize| tables[program.entities[ty]].is_state;
+        let is_forgotten = |&ty: &ExternTypeId| tables[program.entities[ty]].is_state;
         Rules {
-            forgotten_by_laws: (0..program.entities.len()).filter(is_forgotten).collect(),
+            forgotten_by_laws: program.entities.keys().filter(is_forgotten).collect(),
             for_tables: lasting::for_tables(&program),
             has_counted_events: program.tables.iter().any(|table| table.counted),
             #[cfg(feature = "bevy")]
@@ -178,12 +180,12 @@ impl Rules {
         is_level && (mentions.columns().len() > 0 || mentions.has_lists_of(&|ty| self.is_forgotten_in_lists(ty)))
     }
 
-    /// The positions of the extern types that stand for `T`.
-    pub(crate) fn types_of<T: 'static>(&self) -> impl Iterator<Item = usize> {
-        (0..self.types.len()).filter(|&ty| self.types[ty].id == std::any::TypeId::of::<T>())
+    /// The extern types that stand for `T`.
+    pub(crate) fn types_of<T: 'static>(&self) -> impl Iterator<Item = ExternTypeId> {
+        self.types.keys().filter(|&ty| self.types[ty].id == std::any::TypeId::of::<T>())
     }
 
-    pub(crate) fn is_forgotten_in_lists(&self, ty: usize) -> bool {
+    pub(crate) fn is_forgotten_in_lists(&self, ty: ExternTypeId) -> bool {
         self.program.forgotten_in_lists.contains(&ty)
     }
 

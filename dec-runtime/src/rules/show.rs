@@ -42,7 +42,7 @@ impl Rules {
                 let shown: Vec<String> = items.map(|words| self.show_value(item, words, boxes)).collect();
                 format!("[{}]", shown.join(", "))
             }
-            (_, Scalar::Extern(position)) => (self.types[position].show)(&mut Reader::new(&[word], boxes)),
+            (_, Scalar::Extern(id)) => (self.types[id].show)(&mut Reader::new(&[word], boxes)),
             _ => format!("{:?}", unpack_text(boxes.contents(word))),
         }
     }

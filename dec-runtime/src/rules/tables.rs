@@ -10,8 +10,8 @@ use dec_plan::{FirstPlans, PlanId, Planner, Records, StratumId, Upkeep};
 use dec_program::logic::Literal;
 use dec_program::search::Conclusion;
 use dec_program::{
-    Bound, ByTable, ColumnId, CoreRule, FixedView, Fold, Hidden, Leaf, Numbering, Part, Program, Role, Scalar,
-    SourceId, Table, TableId, Trigger, Type,
+    Bound, ByExternType, ByTable, ColumnId, CoreRule, FixedView, Fold, Hidden, IndexId, Leaf, Numbering, Part, Program,
+    Role, Scalar, SourceId, Table, TableId, Trigger, Type,
 };
 
 use super::triggers::Triggers;
@@ -23,12 +23,12 @@ use crate::table::Shape;
 pub(crate) const LANDED: Time = Time::MIN;
 
 /// The indexes of a pending table. The calendar has the first too.
-pub(crate) const BY_DUE: usize = 0;
-pub(crate) const BY_DUE_AND_KEY: usize = 1;
+pub(crate) const BY_DUE: IndexId = IndexId::new(0);
+pub(crate) const BY_DUE_AND_KEY: IndexId = IndexId::new(1);
 /// In place of [`BY_DUE_AND_KEY`], the events that end timers are listed by their timer.
-pub(crate) const BY_TIMER: usize = 1;
+pub(crate) const BY_TIMER: IndexId = IndexId::new(1);
 /// The index of a fold's items.
-pub(crate) const BY_GROUP: usize = 0;
+pub(crate) const BY_GROUP: IndexId = IndexId::new(0);
 
 #[derive(Default)]
 pub(crate) struct TableInfo {
@@ -83,7 +83,7 @@ impl TableInfo {
 /// Adds the runtime's own tables to the planner's records.
 pub(super) fn describe(
     program: &Program,
-    types: &[ExternType],
+    types: &ByExternType<ExternType>,
     first: &FirstPlans,
     planner: &mut Planner,
 ) -> ByTable<TableInfo> {
@@ -154,15 +154,15 @@ fn number_tables(tables: &mut ByTable<TableInfo>, numbering: &Numbering) {
 }
 
 #[inline]
-pub(super) fn is_boxed(kind: Scalar, types: &[ExternType]) -> bool {
+pub(super) fn is_boxed(kind: Scalar, types: &ByExternType<ExternType>) -> bool {
     match kind {
         Scalar::Text | Scalar::List => true,
-        Scalar::Extern(position) => types.get(position).is_some_and(|ty| ty.is_boxed),
+        Scalar::Extern(id) => types.get(id).is_some_and(|ty| ty.is_boxed),
         _ => false,
     }
 }
 
-fn boxed_columns(columns: &[Scalar], types: &[ExternType]) -> Vec<ColumnId> {
+fn boxed_columns(columns: &[Scalar], types: &ByExternType<ExternType>) -> Vec<ColumnId> {
     ColumnId::first(columns.len()).filter(|&column| is_boxed(columns[column], types)).collect()
 }
 
@@ -174,7 +174,12 @@ fn part(table: &Table) -> Option<Part> {
     }
 }
 
-fn describe_one(table: &Table, indexes: &[Vec<ColumnId>], program: &Program, types: &[ExternType]) -> TableInfo {
+fn describe_one(
+    table: &Table,
+    indexes: &[Vec<ColumnId>],
+    program: &Program,
+    types: &ByExternType<ExternType>,
+) -> TableInfo {
     let is_state = matches!(table.role, Role::Stored { .. } | Role::Given | Role::Always | Role::Clock);
     let is_alarm = matches!(table.role, Role::Alarm(_));
     // The game reads a fluent that has definitions as well as effects, so clingo's rows of it must be undone too.
@@ -231,7 +236,12 @@ fn add_follower(tables: &mut ByTable<TableInfo>, rule: &CoreRule) {
     }
 }
 
-fn add_companions(tables: &mut ByTable<TableInfo>, program: &Program, types: &[ExternType], records: &mut Records) {
+fn add_companions(
+    tables: &mut ByTable<TableInfo>,
+    program: &Program,
+    types: &ByExternType<ExternType>,
+    records: &mut Records,
+) {
     let mut has_effects: ByTable<bool> = dec_program::ti_vec![false; tables.len()];
     for rule in &program.plans.rules {
         has_effects[rule.head.table] |= rule.effect.is_some();
@@ -252,7 +262,7 @@ fn add_companions(tables: &mut ByTable<TableInfo>, program: &Program, types: &[E
     }
 }
 
-fn items_table(of: &Table, fold: Fold, types: &[ExternType]) -> TableInfo {
+fn items_table(of: &Table, fold: Fold, types: &ByExternType<ExternType>) -> TableInfo {
     let mut columns = of.columns.clone();
     if let Fold::Sum(_) = fold {
         // An item has no flag that says whether it fits.

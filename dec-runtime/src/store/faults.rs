@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use dec_program::{Alarm, AlarmKind, SourceId, TableId, Undefined, Word};
+use dec_program::{Alarm, AlarmKind, FunctionId, SourceId, TableId, Undefined, Word};
 
 use super::Store;
 use crate::Time;
@@ -94,7 +94,7 @@ impl Store {
         self.fault(FaultKind::Budget, name, message, &sources)
     }
 
-    pub fn panic_fault(&self, function: usize, payload: &(dyn Any + Send), source: SourceId) -> Fault {
+    pub fn panic_fault(&self, function: FunctionId, payload: &(dyn Any + Send), source: SourceId) -> Fault {
         let name = self.rules.program.functions[function].clone();
         let formatted = payload.downcast_ref::<String>().map(String::as_str);
         let text = formatted.or_else(|| payload.downcast_ref::<&str>().copied());

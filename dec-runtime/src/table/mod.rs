@@ -31,7 +31,7 @@ mod tables;
 mod write;
 
 use dec_plan::Place;
-use dec_program::{ColumnId, Word};
+use dec_program::{ByIndex, ColumnId, IndexId, Word};
 use index::Index;
 pub(crate) use index::Lists;
 pub use layout::RowId;
@@ -113,10 +113,10 @@ pub(crate) struct Table {
     pub awaits_listing: bool,
     /// Whether its keys are known to drift, so that no dense layout would last.
     is_never_dense: bool,
-    indexes: Vec<Index>,
+    indexes: ByIndex<Index>,
     /// How many of `indexes`, from the start, every world keeps once its level is built.
     permanent_indexes: usize,
-    ranges: Vec<RangeIndex>,
+    ranges: ByIndex<RangeIndex>,
 }
 
 impl Table {
@@ -135,7 +135,7 @@ impl Table {
             is_never_dense,
             indexes: shape.indexes.iter().map(|columns| Index::new(columns, &place, is_never_dense)).collect(),
             permanent_indexes: shape.indexes.len() - shape.level_indexes,
-            ranges: Vec::new(),
+            ranges: ByIndex::new(),
         };
         table.update_index_flags();
         table
@@ -187,13 +187,13 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn lists(&self, index: usize) -> &Lists {
+    pub fn lists(&self, index: IndexId) -> &Lists {
         &self.indexes[index].lists
     }
 
     /// The rows that an index has for the key that `key` starts with, in no useful order.
     #[inline]
-    pub fn list(&self, index: usize, key: &[Word]) -> &[RowId] {
+    pub fn list(&self, index: IndexId, key: &[Word]) -> &[RowId] {
         self.lists(index).get(key)
     }
 }

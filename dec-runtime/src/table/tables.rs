@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut, Index};
 use std::sync::Arc;
 
 use dec_plan::{Family, Indexes, Place, RangeShape, Records};
-use dec_program::{ByTable, ColumnId, TableId};
+use dec_program::{ByTable, ColumnId, IndexId, TableId};
 
 use super::{Rows, Shape, Table, TableMut, TableRef};
 
@@ -133,7 +133,7 @@ impl Tables {
 
     /// See [`TableMut::prepare_range_search`]. It copies a shared table only to build the index.
     #[inline]
-    pub fn prepare_range_search(&mut self, id: TableId, index: usize, rows: usize) {
+    pub fn prepare_range_search(&mut self, id: TableId, index: IndexId, rows: usize) {
         if !self[id].is_built_without_debt(index) {
             self.write(id).prepare_range_search(index, rows);
         }
@@ -160,11 +160,11 @@ impl Tables {
 }
 
 impl Indexes for Tables {
-    fn by_columns(&mut self, table: TableId, columns: &[ColumnId]) -> usize {
+    fn by_columns(&mut self, table: TableId, columns: &[ColumnId]) -> IndexId {
         self[table].find_index(columns).unwrap_or_else(|| self.write(table).add_index(columns))
     }
 
-    fn by_range(&mut self, table: TableId, shape: &RangeShape) -> usize {
+    fn by_range(&mut self, table: TableId, shape: &RangeShape) -> IndexId {
         self[table].find_range_index(shape).unwrap_or_else(|| self.tables[table].add_range_index(shape))
     }
 }

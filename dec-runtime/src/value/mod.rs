@@ -1,5 +1,7 @@
 //! Rust values as words.
 
+use dec_program::SortId;
+
 mod append_buffer;
 mod boxes;
 mod codec;
@@ -68,9 +70,9 @@ pub trait Value: Clone + Debug + PartialEq + 'static {
     fn decode(reader: &mut Reader<'_>) -> Self;
     #[doc(hidden)]
     fn layout(layouts: &Layouts) -> Layout;
-    /// If `declare!` made the type: the rules of its domain, and its position among their types.
+    /// If `declare!` made the type: the rules of its domain, and which of their types it is.
     #[doc(hidden)]
-    fn declaration() -> Option<(&'static dyn Any, usize)> {
+    fn declaration() -> Option<(&'static dyn Any, SortId)> {
         None
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use dec_program::{Definition, Sort};
+use dec_program::{ByExternType, Definition, Sort};
 use dec_reference::{Fact, Input, Value};
 pub use dec_runtime::__private::generated::Routines;
 use dec_runtime::__private::{
@@ -19,7 +19,7 @@ pub struct Compiled {
     /// What an engine runs.
     pub rules: Arc<Rules>,
     /// The names of its extern types, in order.
-    extern_types: Vec<String>,
+    extern_types: ByExternType<String>,
     /// The table of its `extern ref`.
     terrain: Option<TableId>,
 }
@@ -59,9 +59,9 @@ pub fn compile_with(text: &str, routines: Routines, switches: Switches) -> Resul
         _ => None,
     });
     let mut types = Vec::new();
-    let mut extern_types = Vec::new();
-    for position in 0..program.entities.len() {
-        let is_own = |sort: &&Sort| matches!(sort.definition, Definition::Extern(own) if own == position);
+    let mut extern_types = ByExternType::new();
+    for id in program.entities.keys() {
+        let is_own = |sort: &&Sort| matches!(sort.definition, Definition::Extern(own) if own == id);
         let name = &program.sorts.all.iter().find(is_own).expect("each extern type is a sort").name;
         types.push(if name == "Unit" { ExternType::of::<Unit>() } else { ExternType::of::<Badge>() });
         extern_types.push(name.clone());
@@ -217,7 +217,7 @@ impl Game {
             }
             Input::Forget(entity) => {
                 let is_own = |name: &String| matches!(entity, Value::Extern(own, _) if own == name);
-                let ty = self.compiled.extern_types.iter().position(is_own).expect("it is of an extern type");
+                let ty = self.compiled.extern_types.position(is_own).expect("it is of an extern type");
                 self.engine.forget(ty, |writer| write(std::slice::from_ref(entity), writer));
             }
         }

@@ -3,7 +3,9 @@
 use dec_compiler::Files;
 use dec_compiler::checked::{Checked, Declaration, Recall, Rule, RuleKind, check_text};
 use dec_compiler::interface::PredicateKind;
-use dec_program::{Definition, Num, Scalar, Sort, TableId, Type, Variant, Word};
+use dec_program::{
+    ByFunction, BySort, Definition, ExternTypeId, FunctionId, Num, Scalar, Sort, TableId, Type, Variant, Word,
+};
 
 use crate::fact::Fact;
 use crate::value::Value;
@@ -33,7 +35,7 @@ pub struct Domain {
     checked: Checked,
     types: Vec<ExternType>,
     /// In the order of their declarations.
-    functions: Vec<ExternFunction>,
+    functions: ByFunction<ExternFunction>,
 }
 
 impl Domain {
@@ -43,7 +45,7 @@ impl Domain {
     /// If the checker refuses it, or `externs` lacks one of its functions.
     pub fn new(text: &str, files: &dyn Files, externs: Externs) -> Result<Domain, String> {
         let checked = check_text("rules.dec", text, files).map_err(|error| error.message)?;
-        let mut functions = Vec::new();
+        let mut functions = ByFunction::new();
         for name in &checked.functions {
             let found = externs.functions.iter().find(|(known, _)| known == name);
             functions.push(found.ok_or_else(|| format!("there is no extern function `{name}`"))?.1);
@@ -103,12 +105,12 @@ impl Domain {
         self.declaration(table).predicate.counted
     }
 
-    pub(crate) fn is_forgotten_in_lists(&self, ty: usize) -> bool {
+    pub(crate) fn is_forgotten_in_lists(&self, ty: ExternTypeId) -> bool {
         self.checked.forgotten_in_lists.contains(&ty)
     }
 
-    /// The name of the extern type at this position.
-    pub(crate) fn extern_name(&self, ty: usize) -> &str {
+    /// The name of an extern type.
+    pub(crate) fn extern_name(&self, ty: ExternTypeId) -> &str {
         let is_it = |sort: &&Sort| matches!(sort.definition, Definition::Extern(own) if own == ty);
         &self.sorts().iter().find(is_it).expect("each extern type is a sort").name
     }
@@ -138,7 +140,7 @@ impl Domain {
         Fact { table: fact.table, row: fact.row[..self.declaration(fact.table).key_width].into() }
     }
 
-    pub(crate) fn sorts(&self) -> &[Sort] {
+    pub(crate) fn sorts(&self) -> &BySort<Sort> {
         &self.checked.sorts.all
     }
 
@@ -167,8 +169,8 @@ impl Domain {
         self.types.iter().find(|ty| ty.name == name).unwrap_or_else(|| panic!("there is no extern type `{name}`"))
     }
 
-    pub(crate) fn function(&self, position: usize) -> ExternFunction {
-        self.functions[position]
+    pub(crate) fn function(&self, id: FunctionId) -> ExternFunction {
+        self.functions[id]
     }
 
     /// The number type of a fluent's value, and its limits if it is a range type.

@@ -41,7 +41,7 @@ impl Domain {
     /// # Errors
     /// If the text is no such value.
     pub fn parse_entity(&self, text: &str) -> Result<Value, String> {
-        for (id, sort) in self.sorts().iter().enumerate() {
+        for (id, sort) in self.sorts().iter_enumerated() {
             if matches!(sort.definition, Definition::Extern(_)) && text.split('(').next() == Some(&sort.name) {
                 let mut parser = Parser { domain: self, rest: text, columns: Vec::new() };
                 parser.value(&Type::Sort(id))?;

@@ -29,7 +29,7 @@ use std::collections::HashSet;
 use std::fmt::Write;
 
 use dec_program::asp::Outline;
-use dec_program::{Definition, Op, Sorts};
+use dec_program::{BySort, Definition, Op, Sorts};
 
 use axioms::Coverage;
 use terms::predicate_name;
@@ -51,7 +51,7 @@ struct Writer<'a> {
     text: String,
     operators: terms::Operators,
     /// The constant for each variant of each sort.
-    variants: Vec<Vec<String>>,
+    variants: BySort<Vec<String>>,
     /// The string constants, by handle.
     texts: Vec<&'a str>,
 }
@@ -108,7 +108,7 @@ pub(crate) fn write(lowered: &Lowered, logic: &Logic, checked: &Checked, tokens:
     Asp { text: writer.text, operators: writer.operators.named, outline }
 }
 
-fn variant_names(sorts: &Sorts, lowered: &Lowered) -> Vec<Vec<String>> {
+fn variant_names(sorts: &Sorts, lowered: &Lowered) -> BySort<Vec<String>> {
     // A constant would replace an event of the same name in a narrative.
     let mut taken: HashSet<String> = lowered.logic.tables.iter().map(|table| table.predicate.clone()).collect();
     let names = |sort: &dec_program::Sort| match &sort.definition {

@@ -4,8 +4,8 @@
 
 use std::collections::HashMap;
 
-use dec_program::asp::{Fact, OUTCOMES, Outline, PredicateId, Section, Statement};
-use dec_program::{ByTable, Change, Role, Table, TableId};
+use dec_program::asp::{Fact, OUTCOMES, Outline, Section, Statement};
+use dec_program::{ByTable, Change, PredicateId, Role, Table, TableId};
 
 use super::syntax::{Clause, consulted_atoms, positive_atom, predicate_of, statements};
 use crate::logic::Logic;
@@ -88,7 +88,7 @@ impl Outliner {
     }
 
     fn predicate(&mut self, key: &str) -> PredicateId {
-        let next = self.predicates.len();
+        let next = PredicateId::new(self.predicates.len());
         *self.predicates.entry(key.to_owned()).or_insert(next)
     }
 }

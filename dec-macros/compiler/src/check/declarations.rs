@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use dec_program::{ByTable, Leaf, Meeting, Num, Policy, Scalar, SortId, Sorts, TableId, Type, Word};
+use dec_program::{
+    ByFunction, BySort, ByTable, ExternTypeId, FunctionId, Leaf, Meeting, Num, Policy, Scalar, SortId, Sorts, TableId,
+    Type, Word,
+};
 
 use super::attributes;
 use super::function::OwnFunction;
@@ -14,15 +17,15 @@ use crate::interface::{Function, Interface, Item, ItemKind, Predicate};
 use crate::parse::ast::{self, Name};
 
 /// The type of whatever has an error in it.
-pub(super) const UNKNOWN: Type = Type::Sort(0);
+pub(super) const UNKNOWN: Type = Type::Sort(SortId::new(0));
 
 /// What a declared name stands for.
 pub(super) enum Meaning {
     Type(Type),
     /// A `const`, with the word of each of its columns.
     Const(Type, Vec<Word>),
-    /// An `extern fn`, by its position in [`Declarations::functions`].
-    Function(usize),
+    /// An `extern fn`.
+    Function(FunctionId),
     /// An `extern fn` whose signature has yet to be resolved, or was refused.
     UnresolvedFunction,
     /// A `fn` of the domain. It is `None` until its body has passed its checks.
@@ -81,12 +84,11 @@ pub(crate) struct Declarations {
     pub sorts: Sorts,
     pub predicates: ByTable<Declared>,
     /// The extern functions. Each `extern const` has one too.
-    pub functions: Vec<DeclaredFunction>,
-    /// The positions of the extern types that have `#[forget_in_lists]`.
-    pub forgotten_in_lists: Vec<usize>,
+    pub functions: ByFunction<DeclaredFunction>,
+    /// The extern types that have `#[forget_in_lists]`.
+    pub forgotten_in_lists: Vec<ExternTypeId>,
     pub(super) constants: Vec<ExternConstant>,
-    /// One for each sort, at its position.
-    pub(super) layouts: Vec<Layout>,
+    pub(super) layouts: BySort<Layout>,
     pub(super) meanings: HashMap<String, Meaning>,
     /// The variants that have each name.
     pub(super) variants: HashMap<String, Vec<EnumVariant>>,
@@ -117,8 +119,8 @@ pub(super) struct EnumVariant {
 #[derive(Clone, Copy)]
 pub(super) struct ExternConstant {
     pub table: TableId,
-    /// The position of the function that gives the row.
-    pub function: usize,
+    /// The function that gives the row.
+    pub function: FunctionId,
 }
 
 impl Declarations {

@@ -16,7 +16,7 @@
 
 use std::collections::HashSet;
 
-use dec_program::{Definition, Meeting, Num, Policy, Scalar, SortId, TableId, Type, Variant};
+use dec_program::{Definition, ExternTypeId, FunctionId, Meeting, Num, Policy, Scalar, SortId, TableId, Type, Variant};
 
 use super::declarations::{Declarations, Declared, EnumVariant, Meaning, UNKNOWN};
 use super::dependencies::dependency_order;
@@ -121,7 +121,7 @@ impl Declarations {
             Declarations { incomplete: domain.incomplete, notes, allowed, ..Declarations::default() };
         let unknown = Name { text: UNKNOWN_TYPE.to_owned(), span: Span::default() };
         // No real type has this position. It is embedded in the program, so it must fit the `usize` of every target.
-        let sort = declarations.add_sort(&unknown, Definition::Extern(u32::MAX as usize));
+        let sort = declarations.add_sort(&unknown, Definition::Extern(ExternTypeId::new(u32::MAX as usize)));
         debug_assert!(sort.is_ok_and(|sort| Type::Sort(sort) == UNKNOWN));
         declarations
     }
@@ -200,13 +200,13 @@ impl Declarations {
                 (meaning, ItemKind::Alias(Type::Num(Num::I32)))
             }
             DeclarationKind::ExternType(path) => {
-                let position = self.extern_types;
+                let id = ExternTypeId::new(self.extern_types);
                 self.extern_types += 1;
                 if is_forgotten_in_lists {
-                    self.forgotten_in_lists.push(position);
+                    self.forgotten_in_lists.push(id);
                 }
-                let sort = self.add_sort(name, Definition::Extern(position))?;
-                (Meaning::Type(Type::Sort(sort)), ItemKind::ExternType(position, *path))
+                let sort = self.add_sort(name, Definition::Extern(id))?;
+                (Meaning::Type(Type::Sort(sort)), ItemKind::ExternType(id, *path))
             }
             DeclarationKind::Struct(fields) if fields.is_empty() => {
                 return Err(Diagnostic::error(name.span, "a struct needs at least one field"));
@@ -237,7 +237,7 @@ impl Declarations {
                 let arguments = self.fields(arguments, diagnostics);
                 let result = self.resolve(result, diagnostics);
                 let lent = self.lent_arguments(lent)?;
-                let function = Function { position: 0, arguments, lent, result, path: *path };
+                let function = Function { id: FunctionId::default(), arguments, lent, result, path: *path };
                 let (meaning, function) = self.add_function(name, function)?;
                 (meaning, ItemKind::Function(function))
             }

@@ -4,7 +4,7 @@
 //! the world is built. An `extern ref` is an input fluent whose value is a box, to which the runtime attaches what is
 //! lent.
 
-use dec_program::{Field, Num, Scalar, TableId, Type, hash_text};
+use dec_program::{Field, FunctionId, Num, Scalar, TableId, Type, hash_text};
 
 use super::Checked;
 use super::declarations::{Declarations, DeclaredFunction, ExternConstant, Meaning};
@@ -17,18 +17,18 @@ use crate::parse::ast::{self, Arguments, Name, TypeName};
 use crate::span::Span;
 
 impl Declarations {
-    /// Gives the function its position, whatever it had, and adds it to the list.
+    /// Gives the function its id, whatever it had, and adds it to the list.
     pub(super) fn add_function(
         &mut self,
         name: &Name,
         mut function: Function,
     ) -> Result<(Meaning, Function), Diagnostic> {
-        function.position = self.functions.len();
+        function.id = self.functions.next_key();
         let types: Vec<&Type> = function.arguments.iter().map(|field| &field.ty).chain([&function.result]).collect();
         self.within_limits(&types, name.span)?;
         let is_broken = types.iter().any(|ty| self.is_unknown(ty));
         self.functions.push(DeclaredFunction { name: name.text.clone(), signature: function.clone() });
-        Ok((if is_broken { Meaning::Broken } else { Meaning::Function(function.position) }, function))
+        Ok((if is_broken { Meaning::Broken } else { Meaning::Function(function.id) }, function))
     }
 
     /// Resolves each `&Name` among the arguments of an `extern fn` to its table. Each keeps its position.
@@ -60,13 +60,13 @@ impl Declarations {
     ) -> Result<ItemKind, Diagnostic> {
         let Some(&Meaning::Predicate(table)) = self.meanings.get(&name.text) else { return Ok(ItemKind::Broken) };
         let result = self.resolve(ty, diagnostics);
-        let function = Function { position: 0, arguments: Vec::new(), lent: Vec::new(), result, path };
+        let function = Function { id: FunctionId::default(), arguments: Vec::new(), lent: Vec::new(), result, path };
         let (meaning, function) = self.add_function(name, function)?;
         if let Meaning::Broken = meaning {
             self.meanings.insert(name.text.clone(), meaning);
         }
         self.give_value(table, function.result.clone());
-        self.constants.push(ExternConstant { table, function: function.position });
+        self.constants.push(ExternConstant { table, function: function.id });
         Ok(ItemKind::ExternConst(function))
     }
 
@@ -96,8 +96,8 @@ pub(super) fn define_constants(checked: &mut Checked) {
 }
 
 impl Checker<'_> {
-    /// Calls the extern function at this position. Its arguments and its result must keep to their range types.
-    pub(super) fn call(&mut self, function: usize, name: &Name, written: &Arguments) -> Outcome<Value> {
+    /// Calls an extern function. Its arguments and its result must keep to their range types.
+    pub(super) fn call(&mut self, function: FunctionId, name: &Name, written: &Arguments) -> Outcome<Value> {
         let declared = &self.declarations.functions[function].signature;
         let written = self.arguments(name, &declared.arguments, written, false)?;
         let values = self.field_values(name, &written, &declared.arguments)?;

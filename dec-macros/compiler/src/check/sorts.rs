@@ -161,7 +161,7 @@ impl Declarations {
                 start += variant.fields.iter().map(|field| self.width(&field.ty)).sum::<usize>();
             }
         }
-        let sort = self.sorts.all.len();
+        let sort = self.sorts.all.next_key();
         self.sorts.all.push(Sort { name: name.text.clone(), definition });
         layout.columns = self.sorts.columns([&Type::Sort(sort)]);
         self.layouts.push(layout);

@@ -19,7 +19,7 @@
 #![expect(missing_docs, reason = "it is public only for the reference evaluator, by way of `checked`")]
 
 use dec_program::search::Statement;
-use dec_program::{Field, Fold, Num, SourceId, TableId, Type, Word};
+use dec_program::{ExternTypeId, Field, Fold, Num, SourceId, TableId, Type, Word};
 
 use crate::logic::{Atom, Literal, Term, Var, extend, vars_of};
 use crate::parse::ast::Action;
@@ -209,8 +209,8 @@ pub enum EffectKind {
 
 /// `forget entity`.
 pub struct Forget {
-    /// The position of the entity's extern type.
-    pub extern_type: usize,
+    /// The entity's type.
+    pub extern_type: ExternTypeId,
     pub entity: Term,
     /// In how many instants it lands, which is at least 1.
     pub delay: Term,

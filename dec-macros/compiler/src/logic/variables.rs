@@ -161,9 +161,8 @@ fn type_of(kind: Scalar, sorts: &Sorts) -> Type {
         // A list that only tells bindings apart. Its items are never read again.
         Scalar::List => Type::List(Type::Tuple(Vec::new()).into()),
         Scalar::Extern(own) => {
-            let is_own =
-                |sort: &dec_program::Sort| matches!(sort.definition, Definition::Extern(position) if position == own);
-            Type::Sort(sorts.all.iter().position(is_own).unwrap_or(0))
+            let is_own = |sort: &dec_program::Sort| matches!(sort.definition, Definition::Extern(id) if id == own);
+            Type::Sort(sorts.all.position(is_own).unwrap_or_default())
         }
     }
 }

@@ -38,7 +38,9 @@ mod trajectory;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use dec_program::{Alarm, AlarmKind, ByTable, Memory, Probe, Requirement, Role, Scalar, SourceId, TableId, Word};
+use dec_program::{
+    Alarm, AlarmKind, ByExternType, ByTable, Memory, Probe, Requirement, Role, Scalar, SourceId, TableId, Word,
+};
 
 pub(crate) use search::{StatementTable, Statements};
 
@@ -56,7 +58,7 @@ pub(crate) struct Lowered {
     pub periods: Vec<Word>,
     /// The rules of the world before they were simplified.
     pub reasons: Vec<Rule>,
-    pub entities: Vec<TableId>,
+    pub entities: ByExternType<TableId>,
     pub timers: Vec<dec_program::Timer>,
     pub requirements: Vec<Requirement>,
     /// By the table of their arguments.
@@ -72,7 +74,7 @@ struct Lowerer<'a> {
     logic: Logic,
     reasons: Vec<Rule>,
     /// By the position of its extern type, the table that a `forget` writes.
-    entities: Vec<TableId>,
+    entities: ByExternType<TableId>,
     timers: Vec<dec_program::Timer>,
     requirements: Vec<Requirement>,
     searches: BTreeMap<TableId, Statements>,
@@ -120,7 +122,7 @@ pub(crate) fn lower(checked: &Checked, predicate_name: &mut dyn FnMut(&str) -> S
         scope: Scope::default(),
         recursive: HashSet::new(),
         reasons: Vec::new(),
-        entities: Vec::new(),
+        entities: ByExternType::new(),
         timers: Vec::new(),
         requirements: Vec::new(),
         added: Vec::new(),

@@ -19,7 +19,9 @@
 //! The part that effects and the game write is the table's *inbox*. This file adds the parts before any rule is
 //! lowered, and [`super::join`] connects them afterwards.
 
-use dec_program::{Definition, Field, Fold, Hidden, Meeting, Policy, Role, Scalar, SourceId, TableId, Type, Word};
+use dec_program::{
+    ByExternType, Definition, Field, Fold, Hidden, Meeting, Policy, Role, Scalar, SourceId, TableId, Type, Word,
+};
 
 use super::Lowerer;
 use super::default::Defaults;
@@ -259,18 +261,18 @@ impl Lowerer<'_> {
         Atom::new(table, terms)
     }
 
-    /// Adds a table for each extern type, by its position. It stores nothing unless some `forget` writes it.
-    fn add_entity_tables(&mut self) -> Vec<TableId> {
-        let mut tables = Vec::new();
-        for (sort, described) in self.declarations.sorts.all.iter().enumerate().skip(1) {
-            if let Definition::Extern(position) = described.definition {
-                let id = self.logic.add_table("entity", vec![Scalar::Extern(position)], 1, Role::Inlined);
+    /// Adds a table for each extern type. It stores nothing unless some `forget` writes it.
+    fn add_entity_tables(&mut self) -> ByExternType<TableId> {
+        let mut tables = ByExternType::new();
+        for (sort, described) in self.declarations.sorts.all.iter_enumerated().skip(1) {
+            if let Definition::Extern(ty) = described.definition {
+                let id = self.logic.add_table("entity", vec![Scalar::Extern(ty)], 1, Role::Inlined);
                 let table = &mut self.logic.tables[id];
                 table.name = described.name.clone();
                 table.hidden = Some(Hidden::Entities);
                 table.arguments.push(Field { name: None, ty: Type::Sort(sort) });
-                tables.resize(tables.len().max(position + 1), id);
-                tables[position] = id;
+                tables.resize(tables.len().max(ty.index() + 1), id);
+                tables[ty] = id;
             }
         }
         tables

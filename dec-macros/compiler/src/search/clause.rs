@@ -17,7 +17,7 @@
 use std::collections::BTreeMap;
 
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Statement, Test};
-use dec_program::{ColumnId, Expr, Role, TableId};
+use dec_program::{ColumnId, Expr, IndexId, Role, TableId};
 
 use crate::logic::{Atom, Literal, Logic, Rule, Term, Var, all_in, extend, mentioned, position_or_push, with_any_from};
 use crate::lower::{StatementTable, Statements};
@@ -192,7 +192,7 @@ impl Planner<'_> {
         if ColumnId::first(key_width).all(|column| known.contains(&column)) {
             known.retain(|column| column.index() < key_width);
         } else if !known.is_empty() {
-            index = Some(position_or_push(indexes, known.clone()));
+            index = Some(IndexId::new(position_or_push(indexes, known.clone())));
         }
         let key = known.iter().map(|&column| scope.slot(atom.terms[column])).collect();
         Lookup { table: atom.table, is_open, key, index, row: scope.slots(&atom.terms) }

@@ -14,7 +14,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use dec_program::search::{Clause, Conclusion, Lookup, Slot, Test};
-use dec_program::{ByTable, Expr, Word};
+use dec_program::{ByTable, Expr, FunctionId, Word};
 
 use super::layers::Derived;
 use super::{Run, Words, joined};
@@ -318,7 +318,7 @@ impl Run<'_> {
     }
 
     /// The function sees every binding that the grounder cannot rule out. A panic counts only if the binding holds.
-    fn call(&mut self, place: Place<'_>, function: usize, arguments: &[Slot], results: &[Slot]) -> Halting<()> {
+    fn call(&mut self, place: Place<'_>, function: FunctionId, arguments: &[Slot], results: &[Slot]) -> Halting<()> {
         self.check_limits()?;
         let arguments = self.words(arguments);
         let mut call = Call { arguments: &arguments, result: Writer::storing(&mut self.store.boxes) };

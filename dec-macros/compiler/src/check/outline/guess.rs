@@ -130,7 +130,7 @@ impl<'a> Guesser<'a> {
         match self.declarations.meanings.get(self.text(name)) {
             Some(&Meaning::Predicate(table)) => self.declarations.predicates[table].predicate.value.clone(),
             Some(Meaning::Const(ty, _)) => Some(ty.clone()),
-            Some(&Meaning::Function(position)) => Some(self.declarations.functions[position].signature.result.clone()),
+            Some(&Meaning::Function(function)) => Some(self.declarations.functions[function].signature.result.clone()),
             Some(Meaning::OwnFunction(Some(function))) => Some(function.result.clone()),
             _ => self.type_of_variable(name),
         }
