@@ -96,7 +96,7 @@ pub enum Access {
     Key,
     /// In the record that an earlier step has found, whose position is in this register.
     Record(Register),
-    /// By the index with this position.
+    /// By this index.
     Index(IndexId),
     /// By going through every row.
     All,
@@ -251,7 +251,7 @@ pub struct Bounds {
 pub struct IndexedExtent {
     pub node: NodeId,
     pub table: TableId,
-    /// The position of the table's range index on that column.
+    /// The table's range index on that column.
     pub index: IndexId,
 }
 

@@ -106,7 +106,7 @@ pub enum Literal {
     Let(Term, Expr),
     /// Calls an extern function.
     Call {
-        /// Its position among the extern functions.
+        /// The extern function.
         function: FunctionId,
         /// What it is given.
         arguments: Vec<Term>,

@@ -125,7 +125,7 @@ impl Queue {
         self.inputs.push(Input { table, action, has_nan: false, start: start as u32, end: self.words.len() as u32 });
     }
 
-    /// Forgets a value of the extern type at position `ty`, and drops the inputs so far that mention it.
+    /// Forgets a value of the extern type `ty`, and drops the inputs so far that mention it.
     pub(crate) fn forget(&mut self, rules: &Rules, ty: ExternTypeId, write: impl FnOnce(&mut Writer<'_>)) {
         let mut earlier = std::mem::take(&mut self.inputs);
         self.push(rules.program.entities[ty], Action::Forget, write);

@@ -131,6 +131,7 @@ impl Generator<'_> {
         let attributes = self.attributes_with_summary(&item.attributes, summary);
         let visibility = &self.visibility;
         let name = self.ident(&item.name);
+        let sort_id = quote!(::dec_runtime::__private::SortId);
         let position = sort.index();
         quote! {
             #derives #attributes #visibility #definition
@@ -138,8 +139,8 @@ impl Generator<'_> {
             impl ::dec_runtime::Value for #name {
                 #value_items
 
-                fn declaration() -> ::core::option::Option<(&'static dyn ::core::any::Any, ::dec_runtime::__private::SortId)> {
-                    let __sort = ::dec_runtime::__private::SortId::new(#position);
+                fn declaration() -> ::core::option::Option<(&'static dyn ::core::any::Any, #sort_id)> {
+                    let __sort = #sort_id::new(#position);
                     ::core::option::Option::Some((&**<Domain as ::dec_runtime::kinds::Domain>::rules(), __sort))
                 }
             }

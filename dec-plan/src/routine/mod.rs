@@ -38,7 +38,7 @@ pub struct Routine {
 pub struct Arguments {
     /// For each record, a table that it belongs to.
     pub tables: Vec<TableId>,
-    /// Each is a table, and the position of one of its indexes.
+    /// Each is a table, and one of its indexes.
     pub indexes: Vec<(TableId, IndexId)>,
     pub constants: Vec<Word>,
 }

@@ -34,7 +34,7 @@ pub(super) enum Stop {
     Unbounded,
     /// It has taken too many steps, or its rules nest too deeply.
     OverBudget,
-    /// The extern function at this position has panicked.
+    /// This extern function has panicked.
     Panic(FunctionId),
 }
 

@@ -105,7 +105,7 @@ impl Engine {
         &mut self.ticker.inputs
     }
 
-    /// Forgets the value that `write` gives of the extern type at position `ty`.
+    /// Forgets the value that `write` gives of the extern type `ty`.
     pub fn forget(&mut self, ty: ExternTypeId, write: impl FnOnce(&mut Writer<'_>)) {
         let rules = self.ticker.rules().clone();
         self.ticker.inputs.forget(&rules, ty, write);

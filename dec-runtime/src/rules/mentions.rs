@@ -16,7 +16,7 @@ use crate::value::{Boxes, RowBuffer};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Entity {
-    /// The position of its extern type.
+    /// Its extern type.
     pub ty: ExternTypeId,
     pub word: Word,
 }
@@ -38,7 +38,7 @@ pub(crate) struct Mentions {
 
 struct EntityColumn {
     place: Place,
-    /// The position of its extern type.
+    /// Its extern type.
     ty: ExternTypeId,
 }
 
