@@ -33,15 +33,15 @@ wire!(enum Hidden: 0 Entities, 1 Released(of), 2 Previous(of), 3 Window(of, wind
 pub struct Memory {
     /// The declared table whose columns its own start with, if there is one.
     pub subject: Option<TableId>,
-    /// Otherwise, a hash of the conditions that it remembers.
-    pub identity: u64,
+    /// Otherwise, the conditions that it remembers.
+    pub conditions: Vec<Token>,
     /// What it keeps of them.
     pub label: String,
 }
-wire!(struct Memory: subject, identity, label);
+wire!(struct Memory: subject, conditions, label);
 
 impl Memory {
-    /// For each row, the instant from which it has held.
+    /// See [`Record::Since`].
     pub const SINCE: &str = "since";
     /// Each row with the instant at which `for` ends it.
     pub const ENDS: &str = "ends";
@@ -50,6 +50,82 @@ impl Memory {
     /// The keys whose stacks an effect has just cleared.
     pub const RESETS: &str = "resets";
 }
+
+/// What a memory keeps of the past. Its rows start with a *key*: a row of its subject, or the variables of its
+/// conditions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Record {
+    /// `(key, since)` for each key that held at the instant before: the instant from which it had.
+    Since,
+    /// `(key, has_held, last)` for each key that has held within so many instants, or ever: whether it did at the
+    /// instant before, or else the last at which it did.
+    Last(Option<Word>),
+    /// `(key, at, amount)` for each instant that had an amount, in a window of this length.
+    Entries(Word),
+    /// `(key, at, step)` for each change of the amount, in a window of this length.
+    Steps(Word),
+    /// `(key, amount)` at the instant before, beside the steps of this length.
+    Level(Word),
+}
+
+impl Record {
+    /// Its [`Memory::label`].
+    pub fn label(self) -> String {
+        match self {
+            Record::Since => Memory::SINCE.to_owned(),
+            Record::Last(None) => "last".to_owned(),
+            Record::Last(Some(length)) => format!("within {length}"),
+            Record::Entries(length) => format!("entries {length}"),
+            Record::Steps(length) => format!("steps {length}"),
+            Record::Level(length) => format!("level {length}"),
+        }
+    }
+
+    /// The inverse of [`Record::label`]. Nothing for the memories of `for`.
+    pub fn of(label: &str) -> Option<Record> {
+        let length = label.split_once(' ').and_then(|(_, length)| length.parse().ok()).unwrap_or(1).max(1);
+        let with_length =
+            [Record::Last(Some(length)), Record::Entries(length), Record::Steps(length), Record::Level(length)];
+        [Record::Since, Record::Last(None)].into_iter().chain(with_length).find(|record| record.label() == label)
+    }
+}
+
+/// A part of some remembered conditions as they are written. A save keeps these, so that a mend can follow a name into
+/// them.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Token {
+    /// Any that is none of the others.
+    Text(String),
+    /// A fluent, relation or event.
+    Declaration {
+        /// Its name.
+        name: String,
+        /// The names of its arguments, of which any may be empty.
+        arguments: Vec<String>,
+    },
+    /// A variant.
+    Variant {
+        /// Its name.
+        name: String,
+        /// The enums that it may be a variant of.
+        enums: Vec<String>,
+    },
+    /// A variable that is part of the key.
+    Key {
+        /// Its position among those.
+        position: u32,
+        /// The name of its type.
+        ty: String,
+        /// The declared types of which it holds only a part, as `x` does of `Spot` in `Spot { x, .. }`.
+        part_of: Vec<String>,
+    },
+    /// Any other variable, with a number in place of its name.
+    Local(u32),
+    /// It is not written, and only tells apart conditions that are written alike.
+    Mark(String),
+}
+wire!(enum Token: 0 Text(text), 1 Declaration { name, arguments }, 2 Variant { name, enums },
+    3 Key { position, ty, part_of }, 4 Local(number), 5 Mark(mark));
 
 /// `within(length)` or `throughout(length)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -33,7 +33,7 @@ pub use draw::{Draw, Drawn, fraction};
 pub use effect::{Change, Strength, Verb};
 pub use expr::{Comparison, Expr, Op};
 pub use hash::{hash_text, mix, rule_identity};
-pub use hidden::{Hidden, Memory, Part, RuleState, Timer, Variable, Window};
+pub use hidden::{Hidden, Memory, Part, Record, RuleState, Timer, Token, Variable, Window};
 pub use ids::{
     ByExternType, ByFunction, ByIndex, ByPredicate, BySort, BySource, ByTable, ColumnId, ExternTypeId, FunctionId,
     IndexId, PredicateId, SortId, SourceId, TableId,

@@ -90,7 +90,8 @@ pub(crate) fn load(contents: &Contents, rules: &Arc<Rules>, options: Options) ->
     if !(0..=LAST_INSTANT).contains(&contents.now) {
         return Err(LoadError::damaged());
     }
-    let contents = contents.with_windows_of(rules);
+    let mut contents = contents.with_windows_of(rules);
+    Contents::add_memories_of(&mut contents, rules);
     let reader = SaveReader::new(rules, &contents, options.leniency)?;
     let settings = Settings {
         seed: contents.seed,

@@ -151,7 +151,10 @@ impl Engine {
 
     /// See [`World::checkpoint`](crate::World::checkpoint).
     pub fn checkpoint(&mut self) -> Checkpoint {
-        self.ticker.checkpoint()
+        let checkpoint = self.ticker.checkpoint();
+        #[cfg(feature = "reload")]
+        self.reloader.note_checkpoint(checkpoint, |own| self.ticker.history.checkpoints.position(own).is_some());
+        checkpoint
     }
 
     /// See [`World::rollback`](crate::World::rollback).
@@ -161,6 +164,8 @@ impl Engine {
     pub fn roll_back_to(&mut self, checkpoint: Checkpoint) -> Result<Arc<RawFrame>, Fault> {
         if self.ticker.history.checkpoints.position(checkpoint).is_some() {
             self.stamp = None;
+            #[cfg(feature = "reload")]
+            self.reloader.roll_back_to(checkpoint);
         }
         self.ticker.roll_back_to(checkpoint)
     }

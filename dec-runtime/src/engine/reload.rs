@@ -16,6 +16,7 @@ use crate::belief::Filter;
 use crate::evaluator::Allowance;
 use crate::frame::RawFrame;
 use crate::inputs::Queue;
+use crate::journal::Checkpoint;
 use crate::rules::Rules;
 use crate::save::{Contents, Leniency, LoadError, Parked};
 use crate::tick::Ticker;
@@ -28,7 +29,9 @@ const MOST_GROWTH: u64 = 4;
 #[derive(Clone, Default)]
 pub(super) struct Reloader {
     watched: Watched,
-    parked: Option<Parked>,
+    parked: Option<Arc<Parked>>,
+    /// What was parked at each checkpoint, since a rollback must undo what has been forgotten in it.
+    parked_at: Vec<(Checkpoint, Arc<Parked>)>,
 }
 
 impl Reloader {
@@ -50,8 +53,21 @@ impl Reloader {
 
     fn forget(&mut self, rules: &Rules, ty: TableId, entity: Word, boxes: &Boxes) {
         if let Some(parked) = &mut self.parked {
-            let is_boxed = !rules.tables[ty].boxed.is_empty();
-            parked.forget(&rules.program.tables[ty].name, entity, is_boxed, boxes);
+            Arc::make_mut(parked).forget(rules, ty, entity, boxes);
+        }
+    }
+
+    /// Notes a new checkpoint, and lets go of those that the world no longer has.
+    pub fn note_checkpoint(&mut self, checkpoint: Checkpoint, is_kept: impl Fn(Checkpoint) -> bool) {
+        if let Some(parked) = &self.parked {
+            self.parked_at.retain(|&(earlier, _)| is_kept(earlier));
+            self.parked_at.push((checkpoint, parked.clone()));
+        }
+    }
+
+    pub fn roll_back_to(&mut self, checkpoint: Checkpoint) {
+        if let Some((_, parked)) = self.parked_at.iter().find(|(own, _)| *own == checkpoint) {
+            self.parked = Some(parked.clone());
         }
     }
 
@@ -59,6 +75,7 @@ impl Reloader {
     #[cfg(feature = "bevy")]
     pub fn drop_parked(&mut self) {
         self.parked = None;
+        self.parked_at.clear();
     }
 }
 
@@ -142,8 +159,8 @@ impl Engine {
     fn contents_with_parked(&mut self) -> Result<Contents, ReloadError> {
         self.ticker.recover().map_err(refusal)?;
         let mut contents = contents_of(&self.ticker).map_err(refusal)?;
-        if let Some(parked) = self.reloader.parked.clone() {
-            parked.add_to(&mut contents);
+        if let Some(parked) = &self.reloader.parked {
+            Parked::clone(parked).add_to(&mut contents);
         }
         Ok(contents)
     }
@@ -155,7 +172,8 @@ impl Engine {
         let mut loans = self.ticker.inputs.clone();
         loans.inputs.retain(|input| rules.is_loan(input.table));
         ticker.inputs.append(&loans, rules);
-        self.reloader.parked = Parked::of(contents, rules);
+        self.reloader.parked = Parked::of(contents, rules).map(Arc::new);
+        self.reloader.parked_at.clear();
         Ok(ticker)
     }
 

@@ -3,7 +3,8 @@
 use dec_program::{hash_text, mix};
 
 use super::format::{
-    BelievedState, CitedRule, Column, Contents, Due, Kind, Part, Place, Row, SavedFault, Schema, SchemaId, Variable,
+    BelievedState, CitedRule, Column, Contents, Due, Kind, Part, Place, Row, SavedFault, Schema, SchemaId, Token,
+    Variable,
 };
 use crate::value::Layout;
 
@@ -94,13 +95,28 @@ impl Checksum for Kind {
             Kind::Entities => 4,
             Kind::Released => 5,
             Kind::Previous => 6,
-            Kind::Memory { identity, label } => combine([*identity, label.checksum()]),
+            Kind::Memory { conditions, label } => combine([conditions.checksum(), label.checksum()]),
             Kind::Window { is_throughout, length, part } => {
                 combine([is_throughout.checksum(), length.checksum(), part.checksum()])
             }
             Kind::Rule { rule, label, mark, part } => {
                 combine([*rule, label.checksum(), mark.checksum(), part.checksum()])
             }
+        }
+    }
+}
+
+impl Checksum for Token {
+    fn checksum(&self) -> u64 {
+        match self {
+            Token::Text(text) => combine([0, text.checksum()]),
+            Token::Declaration { name, arguments } => combine([1, name.checksum(), arguments.checksum()]),
+            Token::Variant { name, enums } => combine([2, name.checksum(), enums.checksum()]),
+            Token::Key { position, ty, part_of } => {
+                combine([3, position.checksum(), ty.checksum(), part_of.checksum()])
+            }
+            Token::Local(number) => combine([4, number.checksum()]),
+            Token::Mark(mark) => combine([5, mark.checksum()]),
         }
     }
 }

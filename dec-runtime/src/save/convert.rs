@@ -31,7 +31,7 @@ pub(crate) struct Declaration<'a> {
 }
 
 impl<'a> Declaration<'a> {
-    fn table(self) -> &'a Table {
+    pub(super) fn table(self) -> &'a Table {
         &self.rules.program.tables[self.id]
     }
 
@@ -75,6 +75,7 @@ impl Contents {
             return Ok(self);
         }
         self.rename(name, &new.table().name);
+        self.convert_memories(old, new, &mut convert).map_err(|mismatch| LoadError::about(name, mismatch))?;
         let mismatch = |mismatch: Mismatch| LoadError::about(name, mismatch);
         let mut converters = Vec::new();
         for table in &mut self.tables {

@@ -2,7 +2,7 @@
 
 use dec_program::{Definition, Hidden, Leaf, Memory, Role, RuleState, Table, TableId, Type};
 
-use super::format::{Column, Kind, Part, Schema, Variable, policy_code};
+use super::format::{Column, Kind, Part, Schema, Token, Variable, policy_code};
 use super::path;
 use crate::fault::Location;
 use crate::rules::Rules;
@@ -71,7 +71,9 @@ fn subject<'a>(rules: &'a Rules, table: &'a Table) -> Option<&'a Table> {
 fn hidden_kind(rules: &Rules, hidden: &Hidden) -> Option<Kind> {
     Some(match hidden {
         Hidden::Edge(_) | Hidden::Loan => return None,
-        Hidden::Memory(memory) => Kind::Memory { identity: memory.identity, label: memory.label.clone() },
+        Hidden::Memory(memory) => {
+            Kind::Memory { conditions: memory.conditions.iter().map(token).collect(), label: memory.label.clone() }
+        }
         Hidden::Entities => Kind::Entities,
         Hidden::Released(_) => Kind::Released,
         Hidden::Previous(_) => Kind::Previous,
@@ -85,6 +87,17 @@ fn hidden_kind(rules: &Rules, hidden: &Hidden) -> Option<Kind> {
             part: part(state.part),
         },
     })
+}
+
+fn token(token: &dec_program::Token) -> Token {
+    match token.clone() {
+        dec_program::Token::Text(text) => Token::Text(text),
+        dec_program::Token::Declaration { name, arguments } => Token::Declaration { name, arguments },
+        dec_program::Token::Variant { name, enums } => Token::Variant { name, enums },
+        dec_program::Token::Key { position, ty, part_of } => Token::Key { position, ty, part_of },
+        dec_program::Token::Local(number) => Token::Local(number),
+        dec_program::Token::Mark(mark) => Token::Mark(mark),
+    }
 }
 
 fn part(part: dec_program::Part) -> Part {

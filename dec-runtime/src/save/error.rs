@@ -4,6 +4,7 @@ use std::fmt;
 
 use dec_program::Word;
 
+use super::conditions;
 use super::format::{Kind, Schema};
 use crate::fault::Fault;
 
@@ -38,6 +39,8 @@ pub struct LoadError {
 #[derive(Clone, PartialEq, Eq)]
 pub(super) enum Mismatch {
     Damaged,
+    /// Its extern type is none of today's.
+    Gone,
     LostVariant(String),
     OutOfRange(Word),
     /// With what has changed.
@@ -50,6 +53,7 @@ impl fmt::Display for Mismatch {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Mismatch::Damaged => write!(formatter, "is damaged"),
+            Mismatch::Gone => write!(formatter, "these rules have no extern type of that name"),
             Mismatch::LostVariant(name) => write!(formatter, "holds the variant `{name}`, which is gone"),
             Mismatch::OutOfRange(value) => write!(formatter, "holds {value}, which is outside its range type"),
             Mismatch::Retyped(change) => write!(formatter, "has changed its type: {change}"),
@@ -62,6 +66,7 @@ impl Mismatch {
     /// The methods that mend it in a table of this kind, and keep the state.
     fn remedy(&self, kind: &Kind) -> &'static str {
         match (self, kind) {
+            (Mismatch::Gone, _) => "`Save::rename`",
             (Mismatch::LostVariant(_), _) => "`Save::rename_variant` or `Save::map_values`",
             (Mismatch::OutOfRange(_) | Mismatch::Retyped(_), Kind::Rule { .. } | Kind::Entities) => {
                 "`Save::map_values`"
@@ -102,7 +107,8 @@ impl LoadError {
                 LoadError::about(&table.name, format!("has a `for` running that {mismatch}; {ways}"))
             }
             Kind::Memory { .. } if table.name.is_empty() => {
-                LoadError::plain(format!("the save has the past of some conditions, which {mismatch}; {ways}"))
+                let conditions = conditions::show(table.kind.conditions());
+                LoadError::plain(format!("the save has the past of `{conditions}`, which {mismatch}; {ways}"))
             }
             Kind::Previous | Kind::Window { .. } | Kind::Memory { .. } => {
                 LoadError::about(&table.name, format!("has a past that {mismatch}; {ways}"))

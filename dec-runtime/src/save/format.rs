@@ -2,7 +2,7 @@
 //!
 //! No type contains itself, and none needs a self-describing serializer. Values are words; see `cell`.
 
-use dec_program::{Meeting, Memory, Policy, Word};
+use dec_program::{Meeting, Memory, Policy, Record, Word};
 #[cfg(feature = "serde")]
 use serde::{Deserialize, Serialize};
 
@@ -42,7 +42,8 @@ pub(crate) struct BelievedState {
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Schema {
-    /// The declaration that it is, or that it keeps something of. It is empty for a `believes`.
+    /// The declaration that it is, or that it keeps something of. It is empty for a `believes`, and for
+    /// the memory of some conditions.
     pub name: String,
     pub kind: Kind,
     /// The names of that declaration's arguments, of which any may be empty. Format 1 did not have them.
@@ -88,9 +89,21 @@ pub(crate) enum Kind {
         part: Part,
     },
     Memory {
-        identity: u64,
+        conditions: Vec<Token>,
         label: String,
     },
+}
+
+/// As [`dec_program::Token`].
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(Serialize, Deserialize), serde(deny_unknown_fields))]
+pub(crate) enum Token {
+    Text(String),
+    Declaration { name: String, arguments: Vec<String> },
+    Variant { name: String, enums: Vec<String> },
+    Key { position: u32, ty: String, part_of: Vec<String> },
+    Local(u32),
+    Mark(String),
 }
 
 /// As [`dec_program::Part`].
@@ -325,6 +338,21 @@ impl Kind {
     /// Whether it has ends that `for` has promised.
     pub fn is_lasting(&self) -> bool {
         matches!(self, Kind::Memory { label, .. } if label == Memory::ENDS || label == Memory::STACKS)
+    }
+
+    /// What it keeps, if it is a memory of the past.
+    pub fn record(&self) -> Option<Record> {
+        if let Kind::Memory { label, .. } = self { Record::of(label) } else { None }
+    }
+
+    /// The conditions that it remembers, if any.
+    pub fn conditions(&self) -> &[Token] {
+        if let Kind::Memory { conditions, .. } = self { conditions } else { &[] }
+    }
+
+    #[cfg(feature = "serde")]
+    pub fn conditions_mut(&mut self) -> &mut [Token] {
+        if let Kind::Memory { conditions, .. } = self { conditions } else { &mut [] }
     }
 
     pub fn is_rule(&self) -> bool {

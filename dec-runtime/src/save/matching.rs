@@ -56,7 +56,7 @@ pub(super) fn match_tables(
     for (saved, is_used) in contents.tables.iter().zip(contents.used_tables()) {
         let outcome = match find(saved, contents, &index) {
             Some(id) => match_table(rules, saved, id, leniency),
-            None if is_kept_only_for_readers(&saved.kind) => {
+            None if is_kept_only_for_readers(&saved.kind) && !may_be_renamed_type(saved, contents, &index) => {
                 matches.push(None);
                 continue;
             }
@@ -80,6 +80,15 @@ fn is_kept_only_for_readers(kind: &Kind) -> bool {
         Kind::Memory { .. } => !kind.is_lasting(),
         _ => false,
     }
+}
+
+/// Whether it has the entities of an extern type that is gone, while the rules have one that the save never heard of.
+fn may_be_renamed_type(saved: &Schema, contents: &Contents, index: &TableIndex<'_>) -> bool {
+    let is_known = |name: &str| {
+        let mut types = contents.tables.iter().flat_map(|table| &table.columns).flat_map(|column| &column.part_of);
+        contents.find_table(name, &Kind::Entities).is_some() || types.any(|(_, ty)| ty == name)
+    };
+    saved.kind == Kind::Entities && index.keys().any(|(name, kind)| *kind == Kind::Entities && !is_known(name))
 }
 
 /// A trajectory whose runs are dropped starts again, as a new one would.
@@ -131,6 +140,9 @@ fn absence(saved: &Schema, index: &TableIndex<'_>) -> Mismatch {
     if saved.kind.is_lasting() {
         return Mismatch::Other("no rule has any more".into());
     }
+    if saved.kind == Kind::Entities {
+        return Mismatch::Gone;
+    }
     let Some(old) = saved.kind.keyword() else { return rule_has_changed() };
     let same_name = index.keys().filter(|(name, _)| *name == saved.name).find_map(|(_, kind)| kind.keyword());
     Mismatch::Other(match same_name {
@@ -178,7 +190,7 @@ pub(super) fn align_arguments(saved: &Schema, today: &Schema) -> Result<Vec<Colu
 
 /// For each of today's arguments, the position that it had. One that keeps its name goes by that, and any other by its
 /// position.
-fn argument_sources(old: &[String], new: &[String]) -> Result<Vec<usize>, Mismatch> {
+pub(super) fn argument_sources(old: &[String], new: &[String]) -> Result<Vec<usize>, Mismatch> {
     let by_name = |name: &String| old.iter().position(|own| own == name).filter(|_| !name.is_empty());
     let named: Vec<Option<usize>> = new.iter().map(by_name).collect();
     let unclaimed: Vec<usize> = (0..old.len()).filter(|&from| !named.contains(&Some(from))).collect();
@@ -245,13 +257,13 @@ fn variable_source<'a>(saved: &'a Schema, variable: &Variable, leniency: Lenienc
 }
 
 /// The root that some saved paths have, and the one that they have today.
-struct RootMove {
-    from: String,
-    to: String,
+pub(super) struct RootMove {
+    pub from: String,
+    pub to: String,
 }
 
 /// The moves are made all at once, so two can change places.
-fn with_roots_moved(columns: &[Column], moves: &[RootMove]) -> Vec<Column> {
+pub(super) fn with_roots_moved(columns: &[Column], moves: &[RootMove]) -> Vec<Column> {
     let moved = |path: &str| {
         let root = path::root(path);
         let rest = &path[root.len()..];

@@ -3,12 +3,13 @@
 use dec_program::{hash_text, rule_identity};
 
 use super::error::LoadError;
-use super::format::{Column, Contents, Kind, Place, Schema};
+use super::format::{Column, Contents, Kind, Place, Schema, Token};
 
 impl Schema {
     /// Whether it is this fluent, relation or event, or keeps something of it.
     fn belongs_to(&self, name: &str) -> bool {
-        self.name == name && self.kind != Kind::Entities
+        let is_in_conditions = self.kind.conditions().iter().any(|token| token.declares(name));
+        is_in_conditions || (self.name == name && self.kind != Kind::Entities)
     }
 }
 
@@ -43,8 +44,16 @@ impl Contents {
             self.remove(new);
         }
         for table in &mut self.tables {
-            if table.belongs_to(old) {
+            // This also renames the entities of an extern type.
+            if table.name == old {
                 table.name = new.to_owned();
+            }
+            for token in table.kind.conditions_mut() {
+                if let Token::Declaration { name, .. } = token
+                    && name == old
+                {
+                    *name = new.to_owned();
+                }
             }
             for variable in &mut table.variables {
                 for (declaration, _) in variable.places.iter_mut().filter(|(declaration, _)| declaration == old) {
@@ -90,6 +99,14 @@ impl Contents {
         }
         for table in &mut self.tables {
             rename_variant_in(&mut table.columns, ty, old, new);
+            for token in table.kind.conditions_mut() {
+                if let Token::Variant { name, enums } = token
+                    && name == old
+                    && enums.iter().any(|own| own == ty)
+                {
+                    *name = new.to_owned();
+                }
+            }
         }
         Ok(())
     }

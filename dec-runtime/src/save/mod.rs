@@ -14,14 +14,18 @@
 //! | know the format | `format`, `cell`, `path` and `envelope`. `format1` and `upgrade` read the one before. |
 //! | save | `describe` and `write` |
 //! | load | `matching`, `mapping`, `externs`, `read` and `pending`. `windows` and `new_state` fill in the rest. |
-//! | mend | `mend` for names, `convert` for one declaration, and `retype` for one type |
+//! | load what `ago` and its kin remember | `memories`, `conditions` and `records` |
+//! | mend | `mend` for names, `convert` and `convert_memory` for one declaration, and `retype` for one type |
 //! | reload | `parked` |
 
 mod cell;
 #[cfg(feature = "serde")]
 mod checksum;
+mod conditions;
 #[cfg(feature = "serde")]
 mod convert;
+#[cfg(feature = "serde")]
+mod convert_memory;
 mod describe;
 #[cfg(feature = "serde")]
 mod envelope;
@@ -32,6 +36,7 @@ mod format;
 mod format1;
 mod mapping;
 mod matching;
+mod memories;
 #[cfg(feature = "serde")]
 mod mend;
 mod new_state;
@@ -40,6 +45,7 @@ mod parked;
 mod path;
 mod pending;
 mod read;
+mod records;
 #[cfg(feature = "serde")]
 mod retype;
 #[cfg(feature = "serde")]

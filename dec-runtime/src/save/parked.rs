@@ -6,10 +6,13 @@
 
 use std::collections::BTreeSet;
 
-use dec_program::Word;
+use dec_program::{TableId, Word};
 
 use super::cell::{self, Cell};
-use super::format::{Contents, Kind, Part, Place, Row, Schema, SchemaId};
+use super::conditions::correspondence;
+use super::format::{Column, Contents, Kind, Part, Place, Row, Schema, SchemaId};
+use super::memories::worth;
+use super::records::{self, Past};
 use super::windows::{SavedWindow, shift_timers};
 use super::{matching, path};
 use crate::rules::Rules;
@@ -44,12 +47,19 @@ impl Parked {
         Some(Parked(parked))
     }
 
-    /// Drops the rows that have this value of the extern type with this name.
-    pub fn forget(&mut self, ty: &str, word: Word, is_boxed: bool, boxes: &Boxes) {
-        let Some(entity) = cell::of_row(&[word], |_| is_boxed, boxes).and_then(|mut cells| cells.pop()) else { return };
+    /// Drops the rows that have this entity. `ty` is the table of the entities of its type.
+    pub fn forget(&mut self, rules: &Rules, ty: TableId, word: Word, boxes: &Boxes) {
+        let program = &rules.program;
+        let is_boxed = !rules.tables[ty].boxed.is_empty();
+        let Some(cell) = cell::of_row(&[word], |_| is_boxed, boxes).and_then(|mut cells| cells.pop()) else { return };
+        let entity = Forgotten {
+            ty: &program.tables[ty].name,
+            cell,
+            is_gone_from_lists: program.forgotten_in_lists.iter().any(|&own| program.entities[own] == ty),
+        };
         let tables = self.0.tables.clone();
         for rows in self.0.states_mut() {
-            rows.retain(|row| !mentions(&tables[row.table.index()], row, ty, &entity));
+            rows.retain(|row| !entity.is_in_row(&tables[row.table.index()], row));
         }
     }
 
@@ -84,14 +94,16 @@ impl Parked {
     }
 
     /// Brings it to a later instant. A timer that is overdue ends at once. Nothing is known of what held meanwhile, so
-    /// of the past only what a `within` was already counting down stays.
+    /// of the past only what a `within` was already counting down stays, and what memories had noted by then.
     fn age(&mut self, elapsed: Word) {
         let parked = &mut self.0;
         parked.belief.clear();
         let mut windows = windows_after(parked, elapsed);
+        let mut memories = memories_after(parked, elapsed);
         let tables = &parked.tables;
         parked.rows.retain_mut(|row| match (&tables[row.table.index()].kind, &mut row.place) {
             (Kind::Window { .. }, _) | (_, Place::Earlier) => false,
+            (kind, _) if kind.record().is_some() => false,
             (kind, Place::Due(due)) => {
                 // An event can happen at the present instant, and an effect lands after it.
                 let soonest = if kind.is_rule() { 0 } else { 1 };
@@ -101,11 +113,12 @@ impl Parked {
             _ => true,
         });
         parked.rows.append(&mut windows);
+        parked.rows.append(&mut memories);
         parked.retain_tables(|table| match table.kind {
             Kind::Window { is_throughout, .. } => !is_throughout,
             // Without its presence, a trajectory also takes up the fluents that have started meanwhile.
             Kind::Previous | Kind::Rule { part: Part::Presence, .. } => false,
-            Kind::Memory { .. } => table.kind.is_lasting(),
+            Kind::Memory { .. } => table.kind.is_lasting() || table.kind.record().is_some(),
             _ => true,
         });
         for table in &mut parked.tables {
@@ -129,6 +142,18 @@ fn windows_after(parked: &Contents, elapsed: Word) -> Vec<Row> {
     windows
 }
 
+/// The rows of each memory of the past after so many instants at which its conditions did not hold.
+fn memories_after(parked: &Contents, elapsed: Word) -> Vec<Row> {
+    let mut memories = Vec::new();
+    for (position, table) in parked.tables.iter().enumerate() {
+        let Some(record) = table.kind.record() else { continue };
+        let id = SchemaId::new(position);
+        let rows = Past::of(parked, id, record).rows_after_gap(&parked.rows, parked.now);
+        memories.extend(records::as_table(rows, id, record, parked.now + elapsed));
+    }
+    memories
+}
+
 /// Whether a new table of the first kind does the job that one of the second did for the same declaration.
 fn replaces(new: &Kind, old: &Kind) -> bool {
     match (new, old) {
@@ -136,16 +161,41 @@ fn replaces(new: &Kind, old: &Kind) -> bool {
         (Kind::Window { is_throughout: new, part, .. }, Kind::Window { is_throughout: old, .. }) => {
             new == old && *part == Part::Rows
         }
+        (Kind::Memory { conditions, .. }, Kind::Memory { .. }) if !conditions.is_empty() => {
+            let takes_over = old.record().zip(new.record()).is_some_and(|(old, new)| worth(old, new) > Some(0));
+            takes_over && correspondence(old.conditions(), conditions).is_some_and(|found| found.is_exact)
+        }
         _ => false,
     }
 }
 
-/// Whether the row has this value of the extern type `ty`, outside its lists.
-fn mentions(table: &Schema, row: &Row, ty: &str, entity: &Cell) -> bool {
-    let columns = path::direct_columns(&table.columns, "");
-    let cells = cell::from_words(&row.words, &columns).unwrap_or_default();
-    columns.iter().zip(&cells).any(|(column, cell)| {
-        let is_of_type = column.is_extern() && column.part_of.iter().any(|(_, name)| name == ty);
-        is_of_type && cell == entity && cell::is_used(&column.under, &columns, &cells)
-    })
+/// A value of an extern type that has been forgotten.
+struct Forgotten<'a> {
+    ty: &'a str,
+    cell: Cell,
+    is_gone_from_lists: bool,
+}
+
+impl Forgotten<'_> {
+    fn is_in_row(&self, table: &Schema, row: &Row) -> bool {
+        let columns = path::direct_columns(&table.columns, "");
+        self.is_in(table, &columns, &cell::from_words(&row.words, &columns).unwrap_or_default())
+    }
+
+    /// The cells are those of a row, or of an item of a list.
+    fn is_in(&self, table: &Schema, columns: &[&Column], cells: &[Cell]) -> bool {
+        let mut used = columns.iter().zip(cells).filter(|(column, _)| cell::is_used(&column.under, columns, cells));
+        used.any(|(column, cell)| {
+            if column.is_extern() {
+                return *cell == self.cell && column.part_of.iter().any(|(_, name)| name == self.ty);
+            }
+            self.is_gone_from_lists && self.is_in_list(table, column, cell)
+        })
+    }
+
+    fn is_in_list(&self, table: &Schema, list: &Column, cell: &Cell) -> bool {
+        let columns = path::direct_columns(&table.columns, &format!("{}[]", list.path));
+        let items = cell.contents().unwrap_or_default();
+        !columns.is_empty() && items.chunks(columns.len()).any(|item| self.is_in(table, &columns, item))
+    }
 }

@@ -16,7 +16,7 @@ use dec_program::{Type, Word};
 
 use super::cell::{self, Cell};
 use super::error::{LoadError, Mismatch};
-use super::format::{Column, Contents, Kind, Row, Schema};
+use super::format::{Column, Contents, Kind, Row, Schema, Token};
 use super::mapping::{BadValues, Coverage, Mapping};
 use super::mend::note_new_variants;
 use super::write::too_deep;
@@ -158,6 +158,10 @@ impl Contents {
                  use `Save::convert`, or load it under its old rules and save it again"
             )));
         }
+        // No function of whole values can say what becomes of a part of one.
+        let is_part =
+            |token: &Token| matches!(token, Token::Key { part_of, .. } if part_of.iter().any(|ty| ty == name));
+        self.retain_tables(|table| !table.kind.conditions().iter().any(is_part));
         let mut function = |cells: &[Cell], is_extern: bool| call_on_cells(&mut map, cells, is_extern);
         let mut plans = Vec::new();
         for table in &mut self.tables {
@@ -170,6 +174,7 @@ impl Contents {
                 plan.map_row(row, &mut function).map_err(|mismatch| LoadError::about(&names[position], mismatch))?;
             }
         }
+        self.drop_merged_totals();
         Ok(self)
     }
 }

@@ -342,6 +342,7 @@ impl Save {
     }
 
     /// Gives a fluent, relation or event another name, in place of any that has it. Does nothing if there is none.
+    /// Given an extern type, it hands the `forget`s that have yet to land to the type of the new name.
     ///
     /// ```
     /// # dec_runtime::declare! {

@@ -6,6 +6,8 @@ mod despawning;
 #[cfg(feature = "serde")]
 mod large;
 #[cfg(feature = "serde")]
+mod memories;
+#[cfg(feature = "serde")]
 mod mending;
 #[cfg(feature = "serde")]
 mod migration;

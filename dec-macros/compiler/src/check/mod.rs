@@ -60,6 +60,7 @@ mod search;
 mod short_circuit;
 mod solve;
 mod sorts;
+mod spelling;
 mod text;
 mod traps;
 mod truth;

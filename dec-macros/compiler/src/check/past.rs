@@ -11,7 +11,7 @@
 //! asked         whether they held for v = u within 5 instants
 //! ```
 
-use dec_program::{Comparison, Num, Scalar, Type, Undefined, Word, hash_text, mix};
+use dec_program::{Comparison, Num, Scalar, Token, Type, Undefined, Word};
 
 use super::apart::Apart;
 use super::code::undefined;
@@ -30,7 +30,7 @@ struct Remembered {
     conditions: Vec<Condition>,
     /// The variables that they have in common with it, in the order in which they are first written.
     variables: Vec<Binding>,
-    identity: u64,
+    spelling: Vec<Token>,
 }
 
 impl Checker<'_> {
@@ -70,7 +70,7 @@ impl Checker<'_> {
         let own = self.pools.variables.add_all("", &declared.columns);
         let result = self.pools.variables.add(Variables::COVERED, Scalar::TIME);
         self.conditions.push(Condition::Recall(Recall {
-            identity: 0,
+            spelling: Vec::new(),
             subject: Some(atom.table),
             types: Vec::new(),
             conditions: vec![Condition::Plain(Literal::Holds(Atom::new(atom.table, own.clone())))],
@@ -129,7 +129,8 @@ impl Checker<'_> {
         let length = self.window_length(length)?;
         self.await_shared(whole)?;
         let shared = self.bound_in(whole);
-        let (remembered, amount) = self.remember(whole, &shared, |checker| {
+        let parts: Vec<&Expr> = item.as_deref().into_iter().chain(written).map(Expr::bare).collect();
+        let (mut remembered, amount) = self.remember(&parts, &shared, |checker| {
             checker.add_to_scope(item.as_deref());
             checker.solve_apart(whole, written, &shared, WINDOW)?;
             let variables = checker.in_written_order(whole, |name| shared.iter().any(|own| own.name == name));
@@ -144,9 +145,13 @@ impl Checker<'_> {
         };
         let fits = self.pools.variables.add(Variables::COVERED, Scalar::Bool);
         let result = self.pools.variables.add(Variables::COVERED, Scalar::Num(num));
-        let identity = mix(remembered.identity, hash_text(if amount.is_some() { num.name() } else { "times" }));
+        if amount.is_some() {
+            let word = if item.is_some() { "sum" } else { "count" };
+            remembered.spelling.insert(0, Token::Text(word.to_owned()));
+            remembered.spelling.push(Token::Mark(num.name().to_owned()));
+        }
         let question = Question::Total { length, amount, num, fits, result };
-        self.recall(whole, Remembered { identity, ..remembered }, question, false)?;
+        self.recall(whole, remembered, question, false)?;
         Ok(Value::single(Type::Num(num), select(fits.expr(), result.expr(), undefined(Undefined::Overflow))))
     }
 
@@ -159,7 +164,11 @@ impl Checker<'_> {
     /// Every named variable that the conditions bind is the rule's.
     fn remembered(&mut self, whole: &Expr, written: &Expr) -> Outcome<Remembered> {
         let shared = self.bound_in(whole);
-        let remembered = self.remember(written.bare(), &shared, |checker| {
+        let parts: Vec<&Expr> = match &written.bare().kind {
+            ExprKind::Round(items) => items.iter().collect(),
+            _ => vec![written.bare()],
+        };
+        let remembered = self.remember(&parts, &shared, |checker| {
             checker.solve_apart(whole, std::slice::from_ref(written), &shared, WINDOW)?;
             Ok((checker.in_written_order(written, |_| true), ()))
         });
@@ -170,7 +179,7 @@ impl Checker<'_> {
     /// its own.
     fn remember<T>(
         &mut self,
-        written: &Expr,
+        written: &[&Expr],
         shared: &[Binding],
         check: impl FnOnce(&mut Self) -> Outcome<(Vec<Binding>, T)>,
     ) -> Outcome<(Remembered, T)> {
@@ -178,8 +187,8 @@ impl Checker<'_> {
         let outcome = self.apart(shared, check);
         self.place = place;
         let (conditions, (variables, more)) = outcome?;
-        let identity = self.identity_of(written, &variables);
-        Ok((Remembered { conditions, variables, identity }, more))
+        let spelling = self.spelling(written, &variables);
+        Ok((Remembered { conditions, variables, spelling }, more))
     }
 
     /// The bindings of the wanted variables of `written`, in the order of their first mentions.
@@ -193,29 +202,9 @@ impl Checker<'_> {
         variables
     }
 
-    /// What saves know the memory by: its tokens, whatever its variables are called.
-    fn identity_of(&self, written: &Expr, kept: &[Binding]) -> u64 {
-        let variables = self.variables_in(written, true);
-        let mut names: Vec<&str> = kept.iter().map(|binding| binding.name.as_str()).collect();
-        let mut identity = kept.len() as u64;
-        for position in written.span.first..=written.span.last {
-            let text = self.tokens.all[position as usize].text.as_str();
-            if !variables.iter().any(|name| name.span.first == position && name.text == text) {
-                identity = mix(identity, hash_text(text));
-                continue;
-            }
-            // A variable counts as its position among the names, with those that are kept first.
-            if !names.contains(&text) {
-                names.push(text);
-            }
-            identity = mix(identity, names.iter().take_while(|own| **own != text).count() as u64);
-        }
-        identity
-    }
-
     /// Equates the variables of the conditions with the rule's. `binds` lets it give those their values.
     fn recall(&mut self, whole: &Expr, remembered: Remembered, question: Question, binds: bool) -> Outcome<()> {
-        let Remembered { conditions, variables, identity } = remembered;
+        let Remembered { conditions, variables, spelling } = remembered;
         let mut key = Vec::new();
         for Binding { name, ty, .. } in &variables {
             let written = self.variables_in(whole, true).into_iter().find(|own| own.text == *name);
@@ -229,11 +218,10 @@ impl Checker<'_> {
                 (None, _) => key.extend(self.bind(name, ty)),
             }
         }
-        // An `i32` passes for a range type, so the variable may lie outside one.
-        let types = variables.iter().map(|variable| self.declarations.computed_in(&variable.ty)).collect();
+        let types = variables.iter().map(|variable| variable.ty.clone()).collect();
         let own = variables.into_iter().flat_map(|variable| variable.terms).collect();
         self.conditions.push(Condition::Recall(Recall {
-            identity,
+            spelling,
             subject: None,
             types,
             conditions,

@@ -19,7 +19,7 @@
 #![expect(missing_docs, reason = "it is public only for the reference evaluator, by way of `checked`")]
 
 use dec_program::search::Statement;
-use dec_program::{ExternTypeId, Field, Fold, Num, SourceId, TableId, Type, Word};
+use dec_program::{ExternTypeId, Field, Fold, Num, SourceId, TableId, Token, Type, Word};
 
 use crate::logic::{Atom, Literal, Term, Var, extend, vars_of};
 use crate::parse::ast::Action;
@@ -81,7 +81,7 @@ pub struct Trajectory {
 }
 
 /// In a list of conditions, each can run once those before it have.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Condition {
     /// One that the core has as it is.
     Plain(Literal),
@@ -97,10 +97,10 @@ pub enum Condition {
 }
 
 /// A question about the instants before this one.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Recall {
-    /// What saves know its memory by, together with `subject`.
-    pub identity: u64,
+    /// How its conditions are written. Saves know its memory by that, or by `subject`.
+    pub spelling: Vec<Token>,
     /// The fluent whose rows it remembers, if it is an `age`.
     pub subject: Option<TableId>,
     /// Otherwise, the types of the variables that it remembers.
@@ -115,7 +115,7 @@ pub struct Recall {
 }
 
 /// What a [`Recall`] asks of its conditions.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Question {
     /// Whether they held at one of so many instants before this one.
     Within(Word),
@@ -161,7 +161,7 @@ impl Recall {
 }
 
 /// A fold over the bindings of some conditions, such as `sum { w: Holds(u, i), Weight(i) == w }`.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Aggregation {
     pub fold: Fold,
     /// They see the variables that are bound before them. What they bind is their own.

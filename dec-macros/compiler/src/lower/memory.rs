@@ -9,7 +9,7 @@
 //! memory is known by its [`Topic`], here the rows of `Running`, and by a label, here "since". Saves know it by the
 //! same two, so a label may never change.
 
-use dec_program::{Hidden, Leaf, Memory, Role, Scalar, TableId, Type};
+use dec_program::{Hidden, Leaf, Memory, Role, Scalar, TableId, Token, Type};
 
 use super::{Lowerer, Scope};
 use crate::logic::Term;
@@ -19,15 +19,15 @@ use crate::logic::Term;
 pub(super) struct Topic {
     /// The declared table whose rows or keys they are.
     pub subject: Option<TableId>,
-    /// Otherwise, that of the conditions whose variables they are.
-    pub identity: u64,
+    /// Otherwise, the conditions whose variables they are.
+    pub conditions: Vec<Token>,
     pub columns: Vec<Scalar>,
     pub leaves: Vec<Leaf>,
 }
 
 impl Topic {
     fn memory(&self, label: &str) -> Memory {
-        Memory { subject: self.subject, identity: self.identity, label: label.to_owned() }
+        Memory { subject: self.subject, conditions: self.conditions.clone(), label: label.to_owned() }
     }
 }
 
@@ -36,7 +36,7 @@ impl Lowerer<'_> {
     pub(super) fn topic_of(&self, table: TableId, width: usize) -> Topic {
         let declared = &self.logic.tables[table];
         let leaves = declared.all_leaves(&self.declarations.sorts)[..width].to_vec();
-        Topic { subject: Some(table), identity: 0, columns: declared.columns[..width].to_vec(), leaves }
+        Topic { subject: Some(table), conditions: Vec::new(), columns: declared.columns[..width].to_vec(), leaves }
     }
 
     /// The table that keeps this of the topic. `make` adds it and its laws, the first time that it is asked for.

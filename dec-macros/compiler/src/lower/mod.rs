@@ -33,6 +33,7 @@ mod search;
 mod state;
 mod tables;
 mod timer;
+mod topic;
 mod total;
 mod trajectory;
 
@@ -84,6 +85,8 @@ struct Lowerer<'a> {
     pasts: HashMap<(TableId, Tense), TableId>,
     probes: HashMap<(TableId, Probe), TableId>,
     memories: HashMap<Memory, TableId>,
+    /// What each spelling of remembered conditions has meant so far.
+    meanings: HashMap<Vec<dec_program::Token>, Vec<topic::Meaning>>,
 
     // The rule that is being lowered. `begin` resets all of these.
     rule: Option<&'a typed::Rule>,
@@ -117,6 +120,7 @@ pub(crate) fn lower(checked: &Checked, predicate_name: &mut dyn FnMut(&str) -> S
         pasts: HashMap::new(),
         probes: HashMap::new(),
         memories: HashMap::new(),
+        meanings: HashMap::new(),
         rule: None,
         source: SourceId::default(),
         scope: Scope::default(),

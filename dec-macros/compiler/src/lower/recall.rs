@@ -16,7 +16,7 @@
 //! Tired(u) :- Running(u), maybe since(u, stamp) as has_held, (if has_held { now - stamp } else { 0 }) > 60.
 //! ```
 
-use dec_program::{Comparison, Expr, Field, Math, Memory, TableId, Type, Verb, Word};
+use dec_program::{Comparison, Expr, Math, Memory, Record, TableId, Type, Verb, Word};
 
 use super::Lowerer;
 use super::build::{Firing, instant_before, row, time_math, time_test};
@@ -69,20 +69,6 @@ impl Lowerer<'_> {
         }
     }
 
-    fn topic(&self, recall: &Recall) -> Topic {
-        if let Some(table) = recall.subject {
-            return self.topic_of(table, recall.key.len());
-        }
-        let sorts = &self.declarations.sorts;
-        let fields: Vec<Field> = recall.types.iter().map(|ty| Field { name: None, ty: ty.clone() }).collect();
-        Topic {
-            subject: None,
-            identity: recall.identity,
-            columns: sorts.columns(&recall.types),
-            leaves: sorts.row_leaves(&fields, None),
-        }
-    }
-
     /// The bindings for which the conditions hold at present.
     pub(super) fn holding(&mut self, recall: &Recall, topic: &Topic) -> TableId {
         if let Some(declared) = recall.subject {
@@ -116,7 +102,7 @@ impl Lowerer<'_> {
     /// For each binding that has held within so many instants, or ever: whether it did at the instant before, or else
     /// the last at which it did.
     fn last(&mut self, recall: &Recall, topic: &Topic, length: Option<Word>) -> TableId {
-        let label = length.map_or("last".to_owned(), |length| format!("within {length}"));
+        let label = Record::Last(length).label();
         self.find_or_add_memory(topic, &label, |lowerer| {
             let key = lowerer.any_key(topic);
             let holding = row(lowerer.holding(recall, topic), &key, &[]);

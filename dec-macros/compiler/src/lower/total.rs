@@ -19,7 +19,7 @@
 //! The amount of a fluent may stay the same for long, and entries would make each of those instants busy. So that total
 //! is kept *by steps*: only a change of the amount gets a row, and the reader works the total out from `now`.
 
-use dec_program::{Comparison, Expr, Fold, Math, Num, Op, Role, Scalar, TableId, Type, Verb, Word};
+use dec_program::{Comparison, Expr, Fold, Math, Num, Op, Record, Role, Scalar, TableId, Type, Verb, Word};
 
 use super::Lowerer;
 use super::build::{Firing, row, time_math, time_test};
@@ -36,13 +36,6 @@ pub(super) struct Total<'a> {
     /// What each binding adds. Without one, each instant at which the conditions hold adds 1.
     pub amount: Option<Term>,
     pub num: Num,
-}
-
-impl Total<'_> {
-    /// The label of one of its memories. Saves know them by these.
-    fn label(&self, name: &str) -> String {
-        format!("{name} {} {}", self.length, self.amount.is_some())
-    }
 }
 
 /// A sum, as a rule reads it.
@@ -114,7 +107,7 @@ impl Lowerer<'_> {
     /// Adds up one entry for each instant that had an amount.
     fn by_entries(&mut self, total: &Total<'_>, literals: &mut Vec<Literal>) -> Sum {
         let Total { topic, num, .. } = total;
-        let label = total.label("entries");
+        let label = Record::Entries(total.length).label();
         let sums = self.find_or_add_memory(topic, &label, |lowerer| {
             let key = lowerer.any_key(topic);
             let (present, amount) = lowerer.present_amount(total, &key);
@@ -139,17 +132,13 @@ impl Lowerer<'_> {
     fn by_steps(&mut self, total: &Total<'_>, literals: &mut Vec<Literal>) -> Sum {
         let topic = &total.topic;
         let key = &total.recall.key;
-        let steps = self.find_or_add_memory(topic, &total.label("steps"), |lowerer| {
-            lowerer.add_memory(
-                topic,
-                &total.label("steps"),
-                &[("at", Type::TIME), ("step", Type::TIME)],
-                0,
-                PLAIN_STORE,
-            )
+        let steps_label = Record::Steps(total.length).label();
+        let level_label = Record::Level(total.length).label();
+        let steps = self.find_or_add_memory(topic, &steps_label, |lowerer| {
+            lowerer.add_memory(topic, &steps_label, &[("at", Type::TIME), ("step", Type::TIME)], 0, PLAIN_STORE)
         });
-        let level = self.find_or_add_memory(topic, &total.label("level"), |lowerer| {
-            let level = lowerer.add_memory(topic, &total.label("level"), &[("level", Type::TIME)], 1, PLAIN_STORE);
+        let level = self.find_or_add_memory(topic, &level_label, |lowerer| {
+            let level = lowerer.add_memory(topic, &level_label, &[("level", Type::TIME)], 1, PLAIN_STORE);
             lowerer.follow_level(total, level, steps);
             level
         });
@@ -185,7 +174,7 @@ impl Lowerer<'_> {
         steps: TableId,
         value: fn(Expr, Expr) -> Expr,
     ) -> TableId {
-        self.find_or_add_memory(&total.topic, &total.label(name), |lowerer| {
+        self.find_or_add_memory(&total.topic, &format!("{name} {}", total.length), |lowerer| {
             let key = lowerer.any_key(&total.topic);
             let at = lowerer.time_variable();
             let step = lowerer.time_variable();
