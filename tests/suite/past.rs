@@ -2,7 +2,7 @@
 
 use dec_runtime::declare;
 
-use crate::support::{advance, worlds};
+use crate::support::{EVALUATORS, advance, worlds};
 
 declare! {
     pub mod watch;
@@ -132,4 +132,103 @@ fn the_past_breaks_cycles_and_waits_for_free() {
         advance(&mut world, 1_500_000_000),
         "+Ready@0, Fire@0, -Ready@1, +Tired@600000000, +Ready@1000000000, Fire@1000000000, -Ready@1000000001, +Bored@1000000001"
     );
+}
+
+#[test]
+fn conditions_that_name_other_fields_or_captures_have_other_memories() {
+    declare! {
+        mod d;
+        struct Pos { x: i32, y: i32 }
+        input event At(Pos);
+        input event Pair(i32, i32);
+        derived fluent Column(i32);
+        derived fluent Row(i32);
+        derived fluent First(i32, i32);
+        derived fluent Second(i32, i32);
+        Column(x) if ago(At(Pos { x, .. })) < 9;
+        Row(y) if ago(At(Pos { y, .. })) < 9;
+        First(a, b) if within(9) (Pair(a, b), format!("{a}") == "1");
+        Second(b, a) if within(9) (Pair(b, a), format!("{a}") == "1");
+    }
+    for mut world in worlds() {
+        world.happens(d::At(d::Pos { x: 1, y: 2 }));
+        world.happens(d::Pair(1, 2));
+        assert_eq!(advance(&mut world, 3), "+Column(1)@1, +Row(2)@1, +First(1, 2)@1");
+    }
+}
+
+#[test]
+fn conditions_with_variables_of_other_types_have_other_memories() {
+    declare! {
+        mod d;
+        enum Cat { Tom, Felix }
+        enum Dog { Rex }
+        type Pet = Cat | Dog;
+        input fluent Fed(Pet);
+        derived fluent Any(Pet);
+        derived fluent Cold(Cat);
+        derived fluent Hungry(Dog);
+        Any(p) if p in Pet, times(5, !Fed(p)) >= 2;
+        Cold(p) if p in Cat, times(5, !Fed(p)) >= 2;
+        Hungry(p) if p in Dog, times(5, !Fed(p)) >= 2;
+    }
+    for mut world in worlds() {
+        world.insert(d::Fed(d::Cat::Tom.into()));
+        world.advance(4).unwrap();
+        assert_eq!(world.iter::<d::Any>().count(), 2);
+        assert_eq!(Vec::from_iter(world.iter::<d::Cold>()), [d::Cold(d::Cat::Felix)]);
+        assert!(world.holds(d::Hungry(d::Dog::Rex)));
+    }
+}
+
+#[test]
+fn the_rows_of_build_at_have_always_held() {
+    declare! {
+        mod d;
+        input fluent Lit;
+        input fluent Dry;
+        derived fluent Steady;
+        derived fluent Recent;
+        derived fluent Nested;
+        derived fluent Times -> i32;
+        derived fluent Wide -> i64;
+        derived fluent Age -> i64;
+        derived fluent Ago -> i64;
+        Steady if throughout(500) (Lit, Dry);
+        Recent if within(5) (Lit, Dry);
+        Nested if throughout(9) (Steady, Recent);
+        Times = times(10, Lit);
+        Wide = sum within(10) { 2i64: Lit };
+        Age = age(Lit);
+        Ago = ago(Lit);
+    }
+    for &evaluator in EVALUATORS {
+        let level = d::World::builder().evaluator(evaluator).initially(d::Lit).initially(d::Dry);
+        let mut world = level.build_at(100).unwrap();
+        assert!(world.holds(d::Steady) && world.holds(d::Recent) && world.holds(d::Nested));
+        assert_eq!((world.get(d::Times), world.get(d::Wide)), (Some(10), Some(20)));
+        assert_eq!((world.get(d::Age), world.get(d::Ago)), (Some(100), Some(1)));
+        assert_eq!(advance(&mut world, 1), "Age: 100 -> 101@101");
+
+        world.remove(d::Lit);
+        world.advance(4).unwrap();
+        assert_eq!((world.get(d::Times), world.get(d::Wide)), (Some(6), Some(12)));
+        assert!(world.holds(d::Recent) && !world.holds(d::Steady));
+    }
+}
+
+#[test]
+fn no_law_has_fired_before_build_at() {
+    declare! {
+        mod d;
+        input fluent Ready;
+        output event Fire;
+        derived fluent HasFired;
+        derived fluent Calm;
+        when Ready => happens Fire;
+        HasFired if ago(Fire) > 0;
+        Calm if within(5) (Ready, !Fire);
+    }
+    let world = d::World::builder().initially(d::Ready).build_at(100).unwrap();
+    assert!(world.holds(d::Calm) && !world.holds(d::HasFired));
 }

@@ -4,7 +4,7 @@
 //! makes no difference to anything.
 
 use dec_plan::{AGE, Flag, GROUNDED, Output, Place, Plan, Upkeep};
-use dec_program::{Change, Role, Trigger, Word};
+use dec_program::{Change, Hidden, Role, Table, Trigger, Word};
 
 use super::Run;
 use crate::agenda::Effect;
@@ -41,6 +41,12 @@ fn add_derivation(record: &mut [Word], place: &Place, amount: i64) -> bool {
     is_dirty & (flags & place.bit(Flag::Marked) == 0)
 }
 
+/// Whether the plan gives an event, or an effect on anything but a memory. `head` is the table that it writes.
+#[cold]
+fn changes_the_world(plan: &Plan, head: &Table) -> bool {
+    head.role == Role::Event || (plan.head.effect.is_some() && !matches!(head.hidden, Some(Hidden::Memory(_))))
+}
+
 impl Run<'_, '_> {
     /// Does with each binding what the plan's head calls for.
     pub(super) fn apply_head(&mut self, plan: &Plan, words: &mut [Word]) {
@@ -48,6 +54,9 @@ impl Run<'_, '_> {
         let id = head.table;
         let stride = head.stride();
         debug_assert!(words.len().is_multiple_of(stride));
+        if self.work.store.only_remembers && changes_the_world(plan, &self.work.rules.program.tables[id]) {
+            return;
+        }
         let info = &self.work.rules.tables[id];
         if let Some((change, delay)) = head.effect {
             // Only a constant delay can be 0.

@@ -36,6 +36,8 @@ pub(crate) struct Store {
     pub owed_steps: u64,
     /// Whether the present instant has done anything that the next might not simply repeat.
     pub busy: bool,
+    /// Whether no event happens and only memories take effects. It is for a copy that shows what those would note.
+    pub only_remembers: bool,
     /// Some tables are gone through whole at each instant. This has every one of those that has rows, and may have some
     /// that have become empty.
     pub swept: Vec<TableId>,
@@ -57,6 +59,7 @@ impl Store {
             dice: Dice::default(),
             owed_steps: 0,
             busy: false,
+            only_remembers: false,
             swept: Vec::new(),
             dropped_recursive_rows: 0,
             lookups: Lookups::default(),

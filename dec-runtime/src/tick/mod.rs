@@ -30,6 +30,7 @@ mod forget;
 mod intake;
 mod machine;
 mod rewind;
+mod seed;
 mod settings;
 mod setup;
 mod start;

@@ -50,30 +50,8 @@ impl Machine {
         self.write_facts();
         self.take_inputs(level, |_| true);
         self.refresh();
-        self.copy_present_to_past();
+        self.seed_past()?;
         self.finish_start(is_lenient)
-    }
-
-    /// Fills the tables of windows and of the instant before, as if the present rows had always held.
-    fn copy_present_to_past(&mut self) {
-        let rules = self.rules.clone();
-        let subjects = || rules.declared_tables().filter(|&id| !rules.tables[id].pasts.is_empty());
-        let pasts: Vec<TableId> = subjects().flat_map(|id| rules.tables[id].pasts.iter().copied()).collect();
-        // A view may read a window, and have one over it in turn. Each round settles one more of those.
-        for _ in subjects() {
-            let mut past = Queue::default();
-            for id in subjects() {
-                for &table in &rules.tables[id].pasts {
-                    past.push_copy(&self.store, id, table);
-                }
-            }
-            let before = self.store.digest(pasts.iter().copied());
-            self.replace_rows(&pasts, &past);
-            self.refresh();
-            if self.store.digest(pasts.iter().copied()) == before {
-                break;
-            }
-        }
     }
 
     fn finish_start(&mut self, is_lenient: bool) -> Result<Vec<Fault>, Fault> {
@@ -121,7 +99,7 @@ impl Machine {
     }
 
     /// Makes `rows` the whole of `tables`.
-    fn replace_rows(&mut self, tables: &[TableId], rows: &Queue) {
+    pub(super) fn replace_rows(&mut self, tables: &[TableId], rows: &Queue) {
         self.write_rows(rows, true);
         let (evaluator, mut work) = self.evaluator_and_work();
         evaluator.flush(&mut work);
