@@ -2,7 +2,8 @@
 //!
 //! A declaration has its own table, and hidden ones for its past, its windows and its `for`. The rows of each start
 //! with the declaration's columns, and may end with *extra* ones. The first part goes through the game's function, and
-//! the extra columns are copied to each row that comes out.
+//! the extra columns are copied to each row that comes out. The amount that a `+= .. for` will take back goes through
+//! the function as the value, as that of a pending `+=` does.
 //!
 //! ```text
 //! Health(1) = 50                                   ─>   Life(1) = 0.5
@@ -48,7 +49,7 @@ impl<'a> Declaration<'a> {
 /// Whether a table of this kind has the values of its declaration, and not only the keys.
 fn has_values(kind: &Kind) -> bool {
     match kind {
-        Kind::Memory { label, .. } => label == Memory::SINCE || label == Memory::ENDS,
+        Kind::Memory { label, .. } => [Memory::SINCE, Memory::ENDS, Memory::STACKS].contains(&label.as_str()),
         kind => *kind != Kind::Released,
     }
 }
@@ -59,6 +60,8 @@ struct TableConverter {
     kind: Kind,
     /// How many columns follow those of the declaration, such as the instant at which a timer started.
     extra_columns: usize,
+    /// For the stacks of a `for`, which of those is the amount. It stands in place of the value.
+    amount: Option<usize>,
 }
 
 impl Contents {
@@ -105,19 +108,32 @@ fn replace_schema(table: &mut Schema, old: Declaration<'_>, new: Declaration<'_>
         Kind::Memory { .. } => table.columns.iter().rev().take_while(is_extra).count(),
         _ => 0,
     };
-    let extra = table.columns.split_off(table.columns.len().saturating_sub(extra_columns));
+    let mut extra = table.columns.split_off(table.columns.len().saturating_sub(extra_columns));
+    let mut amount = None;
+    if table.kind.is_memory(Memory::STACKS) {
+        let position = extra.iter().position(|column| column.path == "amount").ok_or(Mismatch::Damaged)?;
+        table.columns.push(Column { path: "value".to_owned(), ..extra[position].clone() });
+        amount = Some(position);
+    }
     let from = old.schema(&table.kind);
     let saved = align_arguments(table, &from)?;
     let converter = TableConverter {
         mapping: Mapping::new(&saved, &from.columns, Coverage::Whole)?,
         kind: table.kind.clone(),
         extra_columns,
+        amount,
     };
 
     let to = new.schema(&table.kind);
     table.arguments = to.arguments;
     table.columns = to.columns;
     note_new_variants(&mut table.columns, &saved);
+    if let Some(amount) = amount {
+        if let Some(value) = table.columns.iter().find(|column| column.path == "value") {
+            extra[amount].ty = value.ty.clone();
+        }
+        table.columns.retain(|column| !path::is_within(&column.path, "value"));
+    }
     table.columns.extend(extra);
     if table.kind.is_declared() {
         let no_rows = || Mismatch::Other(format!("has rows of its own, which `{}` cannot take", new.table().name));
@@ -136,7 +152,7 @@ impl TableConverter {
         convert: &mut impl FnMut(&mut Reader<'_>) -> Queue,
     ) -> Result<Vec<Row>, Mismatch> {
         let Some(has_value) = self.has_value(&row.place) else { return Ok(vec![row]) };
-        if row.place.is_addition() && !is_number(new.table()) {
+        if (row.place.is_addition() || self.amount.is_some()) && !is_number(new.table()) {
             return Err(Mismatch::Other(format!(
                 "has a pending `+=` or `-=`, which `{}` cannot take",
                 new.table().name
@@ -144,7 +160,12 @@ impl TableConverter {
         }
         let width = |table: &Table| if has_value { table.columns.len() } else { table.key_width };
         let (words, extra) = row.words.split_at(row.words.len().saturating_sub(self.extra_words(&row.place)));
-        let cells = self.mapping.row(words, width(old.table()), &mut BadValues::default())?;
+        let mut words = words.to_vec();
+        let mut extra = extra.to_vec();
+        if let Some(amount) = self.amount {
+            words.push(*extra.get(amount).ok_or(Mismatch::Damaged)?);
+        }
+        let cells = self.mapping.row(&words, width(old.table()), &mut BadValues::default())?;
         let mut boxes = Boxes::default();
         let words = cell::intern_all(&cells, &mut boxes);
         let converted = convert(&mut Reader::new(&words, &boxes));
@@ -158,18 +179,20 @@ impl TableConverter {
                 own.pop();
                 own.push(id as Word);
             }
+            if let Some(amount) = self.amount {
+                extra[amount] = own.pop().ok_or(Mismatch::Damaged)?;
+            }
             let words = words_of(new.rules, new.id, &own, &converted.boxes);
             let words =
                 words.ok_or_else(|| Mismatch::Other(format!("becomes too large: {}", too_deep(&new.table().name))))?;
-            rows.push(Row { table: row.table, place: row.place.clone(), words: [&words, extra].concat() });
+            rows.push(Row { table: row.table, place: row.place.clone(), words: [words, extra.clone()].concat() });
         }
         Ok(rows)
     }
 
     /// How many extra columns a row in this place has. An effect that ends a row leaves out its value.
     fn extra_words(&self, place: &Place) -> usize {
-        let has_value =
-            matches!(&self.kind, Kind::Memory { label, .. } if label == Memory::SINCE || label == Memory::STACKS);
+        let has_value = self.kind.is_memory(Memory::SINCE) || self.kind.is_memory(Memory::STACKS);
         let ends = matches!(place, Place::Due(due) if due.verb == Verb::Clear as u8);
         self.extra_columns.saturating_sub((has_value && ends).into())
     }

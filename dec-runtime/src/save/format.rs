@@ -257,15 +257,20 @@ impl Contents {
         self.belief.iter_mut().flatten().map(|state| &mut state.rows).chain([&mut self.rows])
     }
 
-    /// For each table, whether any state has a row of it.
+    /// For each table, whether any state has a row of it that would be missed.
     pub(super) fn used_tables(&self) -> Vec<bool> {
         let mut is_used = vec![false; self.tables.len()];
-        for position in self.states().flatten().filter_map(Row::position) {
-            if let Some(is_used) = is_used.get_mut(position) {
-                *is_used = true;
-            }
+        for row in self.states().flatten() {
+            let Some(position) = row.position().filter(|&position| position < self.tables.len()) else { continue };
+            is_used[position] |= !self.tables[position].kind.is_memory(Memory::ENDS) || self.has_end_to_come(row);
         }
         is_used
+    }
+
+    /// For a row of [`Memory::ENDS`]. That table also notes the rows that have no end, and keeps an end for an instant
+    /// after it has come.
+    fn has_end_to_come(&self, row: &Row) -> bool {
+        row.words.last().is_some_and(|&end| end > self.now && end != Word::MAX)
     }
 
     /// Drops the tables for which `keep` is false, with their rows.
@@ -337,7 +342,11 @@ impl Kind {
 
     /// Whether it has ends that `for` has promised.
     pub fn is_lasting(&self) -> bool {
-        matches!(self, Kind::Memory { label, .. } if label == Memory::ENDS || label == Memory::STACKS)
+        self.is_memory(Memory::ENDS) || self.is_memory(Memory::STACKS)
+    }
+
+    pub fn is_memory(&self, label: &str) -> bool {
+        matches!(self, Kind::Memory { label: own, .. } if own == label)
     }
 
     /// What it keeps, if it is a memory of the past.

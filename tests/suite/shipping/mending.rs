@@ -219,3 +219,52 @@ fn a_save_of_format_1_can_be_mended() {
     save.rename_variant("Item", "Elixir", "Potion").unwrap();
     assert_eq!(super::saves::first::World::load(&save).unwrap().checksum(), whole);
 }
+
+versions! {
+    { input event Boost; }
+    points { fluent Power -> i32; initially Power = 10; on Boost => Power += 5 for 10, Power -= 2 for 10 after 5; }
+    hundredths { fluent Power -> i32; on Boost => Power += 500 for 10; }
+    fractions { fluent Share(u8) -> f32; on Boost => Share(1) += 1.25 for 10; }
+    labels { fluent Power -> String; }
+}
+
+#[test]
+fn convert_reaches_what_a_for_will_take_back() {
+    let mut world = points::World::new();
+    world.happens(points::Boost);
+    world.advance(3).unwrap();
+
+    let mut save = world.save().unwrap();
+    save.convert(|(points::Power, power)| [(hundredths::Power, power * 100)]).unwrap();
+    assert_eq!(
+        advance(&mut hundredths::World::load(&save).unwrap(), 99),
+        "Power: 1500 -> 1300@5, Power: 1300 -> 800@11, Power: 800 -> 1000@15"
+    );
+
+    let mut save = world.save().unwrap();
+    save.convert(|(points::Power, power)| [(fractions::Share(1), power as f32 / 4.0)]).unwrap();
+    let mut loaded = fractions::World::load(&save).unwrap();
+    loaded.advance(99).unwrap();
+    assert_eq!(loaded.get(fractions::Share(1)), Some(2.5));
+
+    let mut save = world.save().unwrap();
+    assert!(save.convert(|(points::Power, power)| [(labels::Power, power.to_string())]).is_err());
+}
+
+versions! {
+    { fluent Lit; input event Spark; input event Light; on Light => initiates Lit after 50; }
+    brief_sparks { on Spark => initiates Lit for 10; }
+    lasting_sparks { on Spark => initiates Lit; }
+}
+
+#[test]
+fn a_for_that_is_gone_stops_a_load_only_while_it_runs() {
+    let mut world = brief_sparks::World::new();
+    world.happens(brief_sparks::Spark);
+    world.happens(brief_sparks::Light);
+    for _ in 0..60 {
+        world.tick().unwrap();
+        let is_running = world.now() <= 10;
+        assert_eq!(lasting_sparks::World::load(&world.save().unwrap()).is_err(), is_running, "at {}", world.now());
+    }
+}
