@@ -114,17 +114,20 @@ fn a_fluent_in_the_value_of_a_definition_gives_its_key_to_the_conditions() {
 }
 
 #[test]
-fn as_a_condition_a_fluent_with_a_bool_says_only_that_it_is_set() {
+fn as_a_condition_a_fluent_with_a_bool_is_its_value() {
     declare! {
         mod lamp;
         input fluent Lit -> bool;
-        derived fluent Known;
         derived fluent Bright;
-        Known if Lit;
-        Bright if Lit == true;
+        derived fluent Dark;
+        Bright if Lit;
+        Dark if !Lit;
     }
     for mut world in worlds::<lamp::Domain>() {
+        assert_eq!(tick(&mut world), "+Dark@0");
         world.set(lamp::Lit, false);
-        assert_eq!(tick(&mut world), "+Known@0");
+        assert_eq!(tick(&mut world), "");
+        world.set(lamp::Lit, true);
+        assert_eq!(tick(&mut world), "+Bright@2, -Dark@2");
     }
 }

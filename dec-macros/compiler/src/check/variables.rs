@@ -10,6 +10,8 @@
 //! Here `u` belongs to the rule, so the `count` waits until `u` is bound. `v` is the `count`'s own. Each scope records
 //! its mentions as it opens, and a group *shares* a variable if any recorded mention lies outside the group's span.
 
+use dec_program::Type;
+
 use super::pattern::contains_wildcard;
 use super::scope::{Checker, Failure, Outcome};
 use crate::parse::ast::{Case, Expr, ExprKind, Local, Name, Operator};
@@ -74,18 +76,18 @@ impl Checker<'_> {
         names
     }
 
-    /// The fluents that `value` reads and that it has no value without.
+    /// The fluents that `value` reads and that it has no value without, as conditions that say that they are set.
     pub fn certain_lookups<'e>(&self, value: &'e Expr) -> Vec<&'e Expr> {
         let mut lookups = Vec::new();
         value.walk(&mut |part| match &part.kind {
             ExprKind::Named(..) => {
                 let atom = self.declarations.plain_atom(part);
-                let is_lookup = atom.is_some_and(|atom| self.declarations.is_valued(atom.table));
-                // A `_` would be bound twice: here, and again in the value.
-                if is_lookup && !contains_wildcard(part) {
+                let ty = atom.and_then(|atom| self.declared(atom.table).predicate.value.as_ref());
+                // As a condition, a `bool` would have to be true. A `_` would be bound twice: here, and in the value.
+                if ty.is_some_and(|ty| *ty != Type::Bool) && !contains_wildcard(part) {
                     lookups.push(part);
                 }
-                !is_lookup
+                ty.is_none()
             }
             ExprKind::Method(_, name, _) => !matches!(name.text.as_str(), "unwrap_or" | "is_some" | "is_none"),
             ExprKind::Binary(operator, ..) => !matches!(operator, Operator::And | Operator::Or),

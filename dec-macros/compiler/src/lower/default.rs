@@ -94,17 +94,19 @@ impl Lowerer<'_> {
             lowerer.logic.tables[coming].owner = Some(fluent);
             let key = lowerer.any_key(&topic);
             let default = lowerer.logic.variables.add("", table.columns[key.len()]);
-            let is_unset = Firing::when(vec![
-                Literal::Lacks(row(table.inbox, &key, &[Term::Any])),
-                Literal::Holds(row(fluent, &key, &[default])),
-            ]);
-            let mut weak = is_unset.and(Literal::Holds(row(coming, &key, &[Term::FALSE])));
+            let is_coming_to_unset = |competes: Term| {
+                Firing::when(vec![
+                    Literal::Holds(row(coming, &key, &[competes])),
+                    Literal::Lacks(row(table.inbox, &key, &[Term::Any])),
+                    Literal::Holds(row(fluent, &key, &[default])),
+                ])
+            };
+            let mut weak = is_coming_to_unset(Term::FALSE);
             let start = row(table.inbox, &key, &[default]);
             if lowerer.sum_competes_with_set(table.inbox) {
-                let competing = row(coming, &key, &[Term::TRUE]);
-                let strong = is_unset.and(Literal::Holds(competing.clone()));
+                let strong = is_coming_to_unset(Term::TRUE);
                 lowerer.push(lowerer.law(&strong, start.clone(), Verb::Add, Term::time(1)));
-                weak = weak.and(Literal::Lacks(competing));
+                weak = weak.and(Literal::Lacks(row(coming, &key, &[Term::TRUE])));
             }
             lowerer.push(lowerer.law(&weak.with_strength(Strength::Release), start, Verb::Add, Term::time(1)));
             coming
