@@ -148,6 +148,17 @@ impl Queue {
         self.inputs = earlier;
     }
 
+    /// Takes the entities that are gone out of the lists in an input's value.
+    #[cfg(feature = "bevy")]
+    pub(crate) fn strip_lists(&mut self, input: &Input, rules: &Rules, is_gone: impl Fn(Entity) -> bool) {
+        let info = &rules.tables[input.table];
+        let row = &mut self.words[input.range()];
+        let remainder = info.mentions.without(row, info.shape.key_width, &mut self.boxes, |_| false, Some(is_gone));
+        if let Remainder::Stripped(stripped) = remainder {
+            row.copy_from_slice(&stripped);
+        }
+    }
+
     /// Numbers the equal occurrences of each counted event.
     #[inline]
     pub(crate) fn number_occurrences(&mut self, rules: &Rules) {
@@ -215,6 +226,9 @@ impl Queue {
 
     /// The row as a rule would write it.
     pub(crate) fn show(&self, input: &Input, rules: &Rules) -> String {
+        if rules.is_loan(input.table) {
+            return format!("the lent {}", rules.program.tables[input.table].name);
+        }
         rules.show_row(input.table, self.row(input), &self.boxes)
     }
 

@@ -20,7 +20,7 @@ use bevy_ecs::prelude as ecs;
 use bevy_ecs::prelude::{Component, Resource};
 use bevy_ecs::world::DeferredWorld;
 
-use super::mentions::{list_entities, warn_of_lists};
+use super::mentions::{Mentioned, as_bevy_entity, warn_of_lists};
 use super::messages::{DropReason, Dropped};
 use super::reports::Reports;
 use super::values::{despawn_noted_by, word_of};
@@ -143,7 +143,7 @@ impl<D: Domain> Entities<D> {
     pub fn review(
         &mut self,
         app: &mut ecs::World,
-        in_new_world: Option<Vec<Entity>>,
+        in_new_world: Option<Mentioned>,
         inputs: &mut Queue,
         reports: &mut Reports,
         at: Time,
@@ -194,7 +194,7 @@ impl<D: Domain> Entities<D> {
     fn review_new_world(
         &mut self,
         app: &mut ecs::World,
-        in_new_world: Option<Vec<Entity>>,
+        in_new_world: Option<Mentioned>,
         changes: &mut EntityChanges,
         reports: &mut Reports,
         at: Time,
@@ -213,7 +213,11 @@ impl<D: Domain> Entities<D> {
                 _ => {}
             }
         }
-        for entity in in_new_world.into_iter().flatten() {
+        let Mentioned { needed, listed } = in_new_world.unwrap_or_default();
+        for entity in listed {
+            self.follow(app, entity);
+        }
+        for entity in needed {
             match self.follow(app, entity) {
                 Status::Alive => {}
                 Status::Awaited if self.awaited.contains(&entity) => {}
@@ -233,13 +237,19 @@ impl<D: Domain> Entities<D> {
     ) {
         let rules = D::rules();
         let mut inputs = std::mem::take(&mut queue.inputs);
-        let mut named = Vec::new();
+        let mut named = Mentioned::default();
         inputs.retain_mut(|input| {
             if !matches!(input.action, Action::Happen | Action::Set) {
                 return true;
             }
-            named.clear();
-            list_entities(rules, input.table, queue.row(input), &queue.boxes, &mut named);
+            if input.action == Action::Set {
+                // A mirrored list may still have an entity that was forgotten long ago. It loses only that item.
+                queue.strip_lists(input, rules, |own| {
+                    let entity = as_bevy_entity(rules, own).filter(|_| rules.is_forgotten_in_lists(own.ty));
+                    entity.is_some_and(|entity| self.status(app, entity) == Status::LongGone)
+                });
+            }
+            named.read_input(rules, queue, input);
             let Some(missing) = self.admit(app, &named, changes) else { return true };
             let what = queue.show(input, rules);
             reports.dropped.push(Dropped { what, reason: DropReason::NoEntity(missing), at });
@@ -253,20 +263,19 @@ impl<D: Domain> Entities<D> {
         // A mirror's removal would take a row away from the very tick that may still read it.
         if changes.gone.iter().any(|gone| gone.action == Action::ForgetAfter) {
             inputs.retain(|input: &Input| {
-                named.clear();
-                list_entities(rules, input.table, queue.row(input), &queue.boxes, &mut named);
-                input.action != Action::Remove || named.iter().all(|entity| !changes.is_gone(*entity))
+                named.read_input(rules, queue, input);
+                input.action != Action::Remove || named.needed.iter().all(|entity| !changes.is_gone(*entity))
             });
         }
         queue.inputs = inputs;
     }
 
-    /// Takes note of the entities of one input, unless one of them is long gone. Then it gives that one.
-    fn admit(&mut self, app: &mut ecs::World, named: &[Entity], changes: &mut EntityChanges) -> Option<Entity> {
-        if let Some(&missing) = named.iter().find(|&&entity| self.status(app, entity) == Status::LongGone) {
+    /// Takes note of the entities of one input, unless one that it needs is long gone. Then it gives that one.
+    fn admit(&mut self, app: &mut ecs::World, named: &Mentioned, changes: &mut EntityChanges) -> Option<Entity> {
+        if let Some(&missing) = named.needed.iter().find(|&&entity| self.status(app, entity) == Status::LongGone) {
             return Some(missing);
         }
-        for &entity in named {
+        for &entity in named.needed.iter().chain(&named.listed) {
             match self.follow(app, entity) {
                 Status::Alive => {}
                 Status::Awaited if !changes.is_gone(entity) => {

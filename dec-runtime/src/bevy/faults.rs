@@ -22,6 +22,7 @@ use crate::engine::Engine;
 use crate::fault::{Fault, FaultKind};
 use crate::frame::RawFrame;
 use crate::inputs::{Action, Input, Queue};
+use crate::rules::Rules;
 use crate::store::Store;
 use crate::value::QuickMap;
 
@@ -182,9 +183,12 @@ impl Recovery<'_> {
         let at = self.engine.now();
         let queue = &mut self.engine.ticker.inputs;
         debug_assert_eq!(decisions.len(), queue.inputs.len());
-        for (input, decision) in std::mem::take(&mut queue.inputs).into_iter().zip(decisions) {
+        let overwritten = overwritten(queue, &rules);
+        for (position, (input, decision)) in std::mem::take(&mut queue.inputs).into_iter().zip(decisions).enumerate() {
             match decision {
                 Decision::Keep => queue.inputs.push(input),
+                // At the next tick it would undo the later write.
+                Decision::Defer if overwritten[position] => {}
                 Decision::Defer => {
                     self.deferred.push_words(input.table, input.action, queue.row(&input), &rules, &queue.boxes);
                 }
@@ -203,26 +207,36 @@ impl Recovery<'_> {
         let rules = self.engine.ticker.rules().clone();
         let at = self.engine.now();
         let mut queue = std::mem::take(&mut self.engine.ticker.inputs);
-        let key = |input: &Input| (input.table, &queue.row(input)[..rules.tables[input.table].shape.key_width]);
-        let is_write = |input: &Input| matches!(input.action, Action::Set | Action::Remove);
-        let mut last_writes = QuickMap::default();
-        for (position, input) in queue.inputs.iter().enumerate() {
-            if is_write(input) {
-                last_writes.insert(key(input), position);
-            }
-        }
         let mut kept = Vec::new();
-        for (position, input) in queue.inputs.iter().enumerate() {
+        for (input, is_overwritten) in queue.inputs.iter().zip(overwritten(&queue, &rules)) {
             if input.action == Action::Happen {
                 let what = queue.show(input, &rules);
                 self.reports.dropped.push(Dropped { what, reason: DropReason::Fault(fault.clone()), at });
-            } else if !is_write(input) || last_writes[&key(input)] == position {
+            } else if !is_overwritten {
                 kept.push(*input);
             }
         }
-        drop(last_writes);
         queue.inputs = kept;
         self.engine.ticker.inputs.append(&queue, &rules);
         self.reports.stall = Some(fault);
     }
+}
+
+/// For each input, whether it is a write to a key that a later write, or a later `sync` of its fluent, replaces.
+fn overwritten(queue: &Queue, rules: &Rules) -> Vec<bool> {
+    let mut is_overwritten = vec![false; queue.inputs.len()];
+    let mut written = QuickMap::default();
+    let mut synced = Vec::new();
+    for (position, input) in queue.inputs.iter().enumerate().rev() {
+        match input.action {
+            Action::Set | Action::Remove => {
+                let key = &queue.row(input)[..rules.tables[input.table].shape.key_width];
+                let is_written_later = written.insert((input.table, key), ()).is_some();
+                is_overwritten[position] = is_written_later || synced.contains(&input.table);
+            }
+            Action::BeginSync if !synced.contains(&input.table) => synced.push(input.table),
+            _ => {}
+        }
+    }
+    is_overwritten
 }

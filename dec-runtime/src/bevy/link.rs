@@ -24,7 +24,7 @@ use super::Rules;
 use super::delivery::{Deliveries, Reasons};
 use super::entities::{Entities, EntityChanges, Gone};
 use super::faults;
-use super::mentions::entities_in;
+use super::mentions::{Mentioned, warn_of_wrappers};
 use super::mirrors::Mirrors;
 use super::reports::Reports;
 use super::values::{entity_of, is_entity, word_of};
@@ -87,6 +87,7 @@ struct NewWorld {
 
 impl<D: Domain> Link<D> {
     pub fn new(app: &mut ecs::World, instants: Time) -> Link<D> {
+        warn_of_wrappers(D::rules());
         Link {
             instants,
             inboxes: Vec::new(),
@@ -146,7 +147,7 @@ impl<D: Domain> Link<D> {
         let Some(mut rules) = app.get_resource_mut::<Rules<D>>() else { return };
         let engine = &mut rules.bypass_change_detection().engine;
         let is_new_world = self.awaits_first_tick || engine.stamp != Some(self.stamp);
-        let known = is_new_world.then(|| entities_in(engine));
+        let known = is_new_world.then(|| Mentioned::in_world(engine));
         self.mirrors.note_writes(D::rules(), &engine.ticker.inputs);
         if is_new_world {
             self.mirrors.note_new_world(engine.ticker.store());

@@ -84,7 +84,8 @@ pub(crate) fn default_starts<'a>(
         let value = value_of(&settled.known.facts, key).filter(|_| value_of(&settled.stored.facts, key).is_none())?;
         // Under `min` and `max`, the sum of the laws competes with an `=`, and the default is a part of that sum.
         let declaration = domain.declaration(key.table);
-        let competes = matches!(declaration.policy, Policy::Min | Policy::Max) && declaration.meeting == Meeting::Dispute;
+        let competes =
+            matches!(declaration.policy, Policy::Min | Policy::Max) && declaration.meeting == Meeting::Dispute;
         Some(Change { is_weak: !(competes && is_of_law), ..Change::weak(at, key.clone(), Verb::Add(value[0].clone())) })
     };
     keys.into_iter().filter_map(start).collect()

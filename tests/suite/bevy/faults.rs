@@ -157,3 +157,29 @@ fn a_clock_that_cannot_go_on_says_so_and_keeps_the_last_writes() {
     assert_eq!((world(&app).now(), faults(&mut app), dropped(&mut app).len()), (1, vec![FaultKind::Panic; 5], 5));
     assert_eq!(format!("{:?}", world(&app).clone().tick().unwrap_err().inputs()), "[Bet = 5]");
 }
+
+#[test]
+fn a_write_that_has_to_wait_does_not_undo_a_later_one() {
+    dec_runtime::declare! {
+        mod crowd;
+        input fluent Here(i32);
+        derived fluent Busy(i32, i32);
+        Busy(unit, task) if Here(unit), task in 0..200;
+    }
+    use crowd::Here;
+    let later_writes: [fn(&mut crowd::World); 2] =
+        [|world| world.remove(Here(39)), |world| world.sync((0..39).map(Here))];
+    for later_write in later_writes {
+        let mut app = app_with(DecPlugin::from(crowd::World::builder().budget(3000).build().unwrap()));
+        for unit in 0..40 {
+            rules_mut::<crowd::Domain>(&mut app).insert(Here(unit));
+        }
+        later_write(&mut rules_mut::<crowd::Domain>(&mut app));
+        step(&mut app);
+        assert!(rules::<crowd::Domain>(&app).iter::<Here>().len() < 39, "some writes should have had to wait");
+        for _ in 0..40 {
+            step(&mut app);
+        }
+        assert_eq!(Vec::from_iter(rules::<crowd::Domain>(&app).iter::<Here>()), Vec::from_iter((0..39).map(Here)));
+    }
+}

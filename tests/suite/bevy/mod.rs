@@ -5,6 +5,7 @@ mod assets;
 mod basics;
 mod faults;
 mod inputs;
+mod lists;
 mod mirrors;
 mod new_worlds;
 mod outputs;
