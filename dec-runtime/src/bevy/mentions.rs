@@ -68,7 +68,9 @@ pub(super) fn as_bevy_entity(rules: &Rules, own: crate::rules::Entity) -> Option
 pub(super) fn warn_of_wrappers(rules: &Rules) {
     for sort in &rules.program.sorts.all {
         let Definition::Extern(ty) = sort.definition else { continue };
-        if !is_entity(rules, ty) && (rules.types[ty].layouts)().iter().any(|layout| layout.kind == ENTITY) {
+        // The compiler's stand-in for unknown types has no Rust type.
+        let Some(rust_type) = rules.types.get(ty) else { continue };
+        if !is_entity(rules, ty) && (rust_type.layouts)().iter().any(|layout| layout.kind == ENTITY) {
             log::warn!(
                 "the plugin neither follows nor mirrors to the entity within `{0}`; for that, write \
                 `extern type {0} = Entity;`",
