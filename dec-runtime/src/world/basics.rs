@@ -1,9 +1,57 @@
-//! Queues the game's inputs for the next tick.
+//! [`World`] itself, with the methods that write to it and read it.
+//!
+//! Those stay in the module of their type, because their bounds catch the commonest mistakes. From another module, rustc
+//! would call `World::<D>::happens` by a long private path.
 
+use std::fmt;
+use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::kinds::{Borrows, Domain, InputEvent, InputFluent, Plain, Row, Valued};
-use super::{Inputs, World};
+use super::kinds::{Borrows, Domain, Fluent, InputEvent, InputFluent, Plain, Row, Valued};
+use super::{Belief, Inputs};
+use crate::engine::Engine;
+
+/// The state of a game under one domain's rules. Each `declare!` names its own, as `World` in its module.
+///
+/// A game loop sends inputs, ticks, and reacts to the [`Frame`] that the tick gives back.
+///
+/// ```
+/// dec_runtime::declare! {
+///     mod door;
+///     fluent Open;
+///     input event Push;
+///     on Push => initiates Open for 60;
+/// }
+///
+/// let mut world = door::World::new();
+/// world.happens(door::Push);
+/// assert!(!world.holds(door::Open));
+///
+/// let frame = world.tick()?;
+/// assert!(world.holds(door::Open));
+/// assert_eq!(format!("{frame:?}"), "[+Open @1]");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// Inputs wait until the next tick, so reading never shows a half-applied instant.
+///
+/// | to | call |
+/// |---|---|
+/// | start | [`new`](Self::new), [`builder`](Self::builder) |
+/// | send an event | [`happens`](Self::happens) |
+/// | write an input fluent | [`insert`](Self::insert), [`set`](Self::set), [`remove`](Self::remove), [`sync`](Self::sync) |
+/// | despawn | [`forget`](Self::forget) |
+/// | move time | [`tick`](Self::tick), [`advance`](Self::advance) |
+/// | read | [`holds`](Self::holds), [`get`](Self::get), [`iter`](Self::iter), [`select`](Self::select) |
+/// | look ahead | [`accepts`](Self::accepts), [`pending`](Self::pending), [`forecast`](Self::forecast) |
+/// | debug | [`record`](Self::record), [`why`](Self::why), [`why_not`](Self::why_not) |
+/// | go back | [`checkpoint`](Self::checkpoint), [`rollback`](Self::rollback) |
+///
+/// A world is `Send` and `Sync`. A clone has a state of its own, and shares only the relations that never change.
+pub struct World<D> {
+    pub(crate) engine: Engine,
+    pub(super) domain: PhantomData<fn() -> D>,
+}
 
 /// # Sending inputs
 impl<D: Domain> World<D> {
@@ -186,5 +234,107 @@ impl<D: Domain> World<D> {
     /// ```
     pub fn resend(&mut self, inputs: &Inputs<D>) {
         self.engine.ticker.inputs.append(&inputs.queue, D::rules());
+    }
+}
+
+/// # Reading
+impl<D: Domain> World<D> {
+    /// Whether a fluent holds now. For one with a value, use [`World::get`].
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod arena;
+    ///     fluent Armed(u32);
+    ///     initially Armed(1);
+    /// }
+    ///
+    /// let world = arena::World::new();
+    /// assert!(world.holds(arena::Armed(1)));
+    /// assert!(!world.holds(arena::Armed(2)));
+    /// ```
+    ///
+    /// Inputs that have been sent since the last tick do not show yet.
+    #[inline]
+    pub fn holds<F: Plain<Domain = D>>(&self, fluent: F) -> bool {
+        self.engine.ticker.store().get(F::TABLE, |writer| fluent.encode(writer), |_| ()).is_some()
+    }
+
+    /// A fluent's value now, or `None` if it is unset.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod arena;
+    ///     fluent Health(u32) -> i32;
+    ///     initially Health(1) = 100;
+    /// }
+    ///
+    /// let world = arena::World::new();
+    /// assert_eq!(world.get(arena::Health(1)), Some(100));
+    /// assert_eq!(world.get(arena::Health(2)), None);
+    /// ```
+    ///
+    /// Inputs that have been sent since the last tick do not show yet.
+    #[inline]
+    pub fn get<F: Valued<Domain = D>>(&self, fluent: F) -> Option<F::Value> {
+        self.engine.ticker.store().get(F::TABLE, |writer| fluent.encode(writer), F::decode_value)
+    }
+
+    /// The rows of a fluent, ordered by their arguments. A row is the fluent, or the fluent and its value if it has
+    /// one.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod arena;
+    ///     fluent Armed(u32);
+    ///     fluent Health(u32) -> i32;
+    ///     initially Armed(1), Health(2) = 30, Health(1) = 100;
+    /// }
+    ///
+    /// use arena::{Armed, Health};
+    ///
+    /// let world = arena::World::new();
+    /// assert_eq!(Vec::from_iter(world.iter::<Armed>()), [Armed(1)]);
+    /// assert_eq!(Vec::from_iter(world.iter::<Health>()), [(Health(1), 100), (Health(2), 30)]);
+    /// ```
+    ///
+    /// [`World::select`] gives only the rows with certain arguments.
+    pub fn iter<F: Fluent<Domain = D>>(&self) -> impl ExactSizeIterator<Item = F::Row> {
+        self.engine.ticker.store().rows(F::TABLE, F::Row::decode_row)
+    }
+
+    /// What the agent believes now, given this world's own history.
+    ///
+    /// It is `None` unless the rules use `believes`, since only then does a world keep a belief.
+    ///
+    /// ```
+    /// dec_runtime::declare! {
+    ///     mod cellar;
+    ///     fluent Intruder;
+    ///     output event Shout;
+    ///     initially one_of { 0.25 => Intruder; };
+    ///     when believes(Intruder) > 0.75 => happens Shout;
+    /// }
+    ///
+    /// let guard = cellar::World::new().belief().unwrap();
+    /// assert_eq!(guard.probability(|state| state.holds(cellar::Intruder)), 0.25);
+    /// ```
+    pub fn belief(&self) -> Option<Belief<D>> {
+        let ticker = &self.engine.ticker;
+        let filter = ticker.agent.as_deref()?;
+        Some(Belief::new(filter.clone(), ticker.settings.lenient))
+    }
+}
+
+impl<D> Clone for World<D> {
+    fn clone(&self) -> Self {
+        World { engine: self.engine.clone(), domain: PhantomData }
+    }
+}
+
+impl<D> fmt::Debug for World<D> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rows = self.engine.describe();
+        let rows: Vec<_> = rows.iter().map(|row| fmt::from_fn(move |formatter| formatter.write_str(row))).collect();
+        formatter.debug_struct("World").field("now", &self.engine.now()).field("holds", &rows).finish()
     }
 }
