@@ -13,7 +13,7 @@ use crate::engine::Engine;
 
 /// The state of a game under one domain's rules. Each `declare!` names its own, as `World` in its module.
 ///
-/// A game loop sends inputs, ticks, and reacts to the [`Frame`] that the tick gives back.
+/// A game loop sends inputs, ticks, and reacts to the [`Frame`](crate::Frame) that the tick gives back.
 ///
 /// ```
 /// dec_runtime::declare! {

@@ -266,7 +266,7 @@ mod parked {
     }
 
     fn reload(world: &mut d::World, rules: &str) {
-        world.reload_from(&RuleFiles::new().include("rules.dec", rules.to_owned())).unwrap();
+        world.reload_from(&RuleFiles::new().include("rules.dec", rules)).unwrap();
     }
 
     /// A world in which the rules have run for two instants, and are now missing.
