@@ -220,3 +220,16 @@ fn for_goes_by_the_effects_that_land_and_not_by_which_wins() {
         assert_eq!(format!("{world:?}"), "World { now: 103, holds: [Bounded = 3, Stacked = 5, Held] }");
     }
 }
+
+#[test]
+fn the_initial_state_does_not_clear_a_stack_of_instant_0() {
+    dec_runtime::declare! {
+        mod opening;
+        fluent Speed -> i32;
+        initially Speed = 3;
+        at 0 => Speed += 1 for 5 after 0;
+    }
+    for mut world in crate::support::worlds::<opening::Domain>() {
+        assert_eq!(crate::support::advance(&mut world, 9), "Speed: unset -> 4@0, Speed: 4 -> 3@5");
+    }
+}

@@ -42,7 +42,10 @@ impl Lowerer<'_> {
     pub(super) fn track_duration(&mut self, firing: &Firing, effect: &SimpleEffect, verb: Verb) {
         let parts = self.parts[effect.table];
         let mut firing = firing.with_strength(Strength::Law);
-        if parts.has_stacks && !verb.adds() {
+        // The initial state comes before every stack, even one that lands `after 0` at instant 0.
+        let genesis = self.logic.special(&Role::Genesis);
+        let is_initial = firing.body.iter().filter_map(Literal::atom).any(|atom| atom.table == genesis);
+        if parts.has_stacks && !verb.adds() && !is_initial {
             let is_set = if verb == Verb::Set { Term::TRUE } else { Term::FALSE };
             let reset = row(self.resets(effect.table), &effect.key, &[is_set]);
             self.schedule_like(effect, &firing, reset, Verb::Set);
