@@ -43,9 +43,7 @@ impl Lowerer<'_> {
         let parts = self.parts[effect.table];
         let mut firing = firing.with_strength(Strength::Law);
         // The initial state comes before every stack, even one that lands `after 0` at instant 0.
-        let genesis = self.logic.special(&Role::Genesis);
-        let is_initial = firing.body.iter().filter_map(Literal::atom).any(|atom| atom.table == genesis);
-        if parts.has_stacks && !verb.adds() && !is_initial {
+        if parts.has_stacks && !verb.adds() && !self.is_initial(&firing) {
             let is_set = if verb == Verb::Set { Term::TRUE } else { Term::FALSE };
             let reset = row(self.resets(effect.table), &effect.key, &[is_set]);
             self.schedule_like(effect, &firing, reset, Verb::Set);
@@ -68,6 +66,11 @@ impl Lowerer<'_> {
             let stack = row(self.stacks(effect.table), &effect.key, &[landing, end, subtracts, effect.value[0], count]);
             self.schedule_like(effect, &firing, stack, Verb::Add);
         }
+    }
+
+    /// Whether the firing is that of an `initially` rule.
+    fn is_initial(&self, firing: &Firing) -> bool {
+        firing.body.iter().filter_map(Literal::atom).any(|atom| self.logic.tables[atom.table].role == Role::Genesis)
     }
 
     /// Makes a fault in the hidden table the same fault as that of the effect on `fluent`. Returns the hidden table.
