@@ -35,7 +35,7 @@ pub const PRELUDE: &str = "#[allow(single_use_variable)] mod random; include \"p
 const EPILOGUE: &str = "extern const GIVEN: i32 = GIVEN; extern ref Terrain = Terrain; extern fn altitude(i32, &Terrain) -> i32 = altitude;";
 
 /// The mistakes that the generator does not try to avoid. The rules that make them are dropped.
-const EXPECTED: [&str; 18] = [
+const EXPECTED: [&str; 19] = [
     "nothing can add to it `after 0`",
     "nothing within the brackets",
     "within one instant",
@@ -54,6 +54,7 @@ const EXPECTED: [&str; 18] = [
     "nothing gives",
     "weights of this",
     "this range is empty",
+    "takes no `_`",
 ];
 
 /// Declarations and rules that compile.
