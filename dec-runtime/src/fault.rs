@@ -117,11 +117,25 @@ impl Location {
     }
 
     /// The file, as the compiler named it. For a rule in an included file, it is that file.
+    ///
+    /// ```
+    /// # dec_runtime::declare! { mod lamp; fluent Lit; initially Lit; never Lit; }
+    /// let fault = lamp::World::builder().build().unwrap_err();
+    /// let rule = &fault.rules()[0];
+    /// assert!(rule.to_string().starts_with(rule.file()));
+    /// ```
     pub fn file(&self) -> &str {
         &self.file
     }
 
     /// The rule's first line, counted from 1.
+    ///
+    /// ```
+    /// # dec_runtime::declare! { mod lamp; fluent Lit; initially Lit; never Lit; }
+    /// let fault = lamp::World::builder().build().unwrap_err();
+    /// let rule = &fault.rules()[0];
+    /// assert!(rule.to_string().ends_with(&format!(":{}", rule.line())));
+    /// ```
     pub fn line(&self) -> u32 {
         self.line
     }

@@ -367,6 +367,16 @@ pub use world::{
 /// An instant, or a number of instants. What one stands for is the game's choice: a frame, a turn, a millisecond.
 ///
 /// A new world is at instant 0. Rules have the same type, by the same name.
+///
+/// ```
+/// # dec_runtime::declare! { mod lamp; input fluent Lit; }
+/// const SECOND: dec_runtime::Time = 60;
+///
+/// let mut world = lamp::World::new();
+/// world.advance(2 * SECOND)?;
+/// assert_eq!(world.now(), 120);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub type Time = i64;
 
 /// What generated code and dec's own tests need. It may change in any release.

@@ -44,7 +44,25 @@ pub struct Counterexample {
     pub after: Vec<String>,
 }
 
-/// The part of a proof that fails. [`Counterexample`] has an example. Needs the feature `clingo`.
+/// The part of a proof that fails. Needs the feature `clingo`.
+///
+/// ```
+/// use dec_runtime::{Flaw, Limits, Outcome};
+///
+/// dec_runtime::declare! {
+///     mod pond;
+///     type Stone = 0..=9;
+///     fluent At -> Stone;
+///     input event Jump;
+///     initially At = 0;
+///     on Jump => At += 2;
+///     search Odd { choose { Jump }; goal At == 4; invariant At % 2 == 1; }
+/// }
+///
+/// let Outcome::InvariantFails(why) = pond::World::new().solve(pond::Odd, Limits::steps(0..=1))? else { panic!() };
+/// assert_eq!(why.flaw, Flaw::Start);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Flaw {

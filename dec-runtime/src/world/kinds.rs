@@ -284,12 +284,46 @@ pub trait Initial: Fluent {}
 #[diagnostic::on_unimplemented(message = "`{Self}` is not an event")]
 pub trait Event: Atom {}
 
-/// An event that the game sends: one that is declared as an `input event`. The [module's page](self) has an example.
+/// An event that the game sends: one that is declared as an `input event`.
+///
+/// ```
+/// use dec_runtime::kinds::InputEvent;
+///
+/// /// Does nothing if the rules would turn the event away.
+/// fn press<E: InputEvent + Clone>(world: &mut dec_runtime::World<E::Domain>, event: E) {
+///     if world.accepts(event.clone()).is_ok() {
+///         world.happens(event);
+///     }
+/// }
+///
+/// # dec_runtime::declare! { mod lamp; fluent Lit; input event Light; on Light => initiates Lit; }
+/// let mut world = lamp::World::new();
+/// press(&mut world, lamp::Light);
+/// world.tick()?;
+/// assert!(world.holds(lamp::Lit));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[diagnostic::on_unimplemented(message = "the game cannot send `{Self}`", note = "declare it as an `input event`")]
 pub trait InputEvent: Event {}
 
 /// An event that is part of the agent's history: a sensed event, or an output event that is not `#[unobserved]`.
 /// [`Belief::observe`](crate::Belief::observe) takes one.
+///
+/// ```
+/// dec_runtime::declare! {
+///     mod hall;
+///     fluent Ghost;
+///     output event Wail;
+///     initially one_of { 0.5 => Ghost; };
+///     when Ghost => happens Wail;
+/// }
+///
+/// let mut guard = hall::World::builder().belief()?;
+/// guard.observe(hall::Wail);
+/// guard.tick()?;
+/// assert_eq!(guard.probability(|state| state.holds(hall::Ghost)), 1.0);
+/// # Ok::<(), dec_runtime::Fault>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "an agent cannot observe `{Self}`",
     note = "declare it as a `sensed event`, or send it with `happens` if it is an input event"
@@ -297,6 +331,20 @@ pub trait InputEvent: Event {}
 pub trait Observed: Event {}
 
 /// A domain that has an `extern ref` of the type `T`, so that [`World::lend`](crate::World::lend) takes a `T`.
+///
+/// ```
+/// dec_runtime::declare! {
+///     mod sign;
+///     extern ref Text = String;
+///     extern fn is_blank(text: &Text) -> bool = String::is_empty;
+///     derived fluent Blank;
+///     Blank if is_blank();
+/// }
+///
+/// let world = sign::World::builder().lend(std::sync::Arc::new(String::new())).build()?;
+/// assert!(world.holds(sign::Blank));
+/// # Ok::<(), dec_runtime::Fault>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "these rules take no `{T}`",
     note = "declare it with `extern ref Name = path::to::Type;`"
@@ -307,6 +355,21 @@ pub trait Borrows<T> {
 }
 
 /// A `search` of the domain `D`, with its arguments. Running one needs the feature `clingo`, which adds `World::solve`.
+///
+/// ```
+/// # #[cfg(feature = "clingo")] {
+/// dec_runtime::declare! {
+///     mod lamp;
+///     fluent Lit;
+///     input event Light;
+///     on Light => initiates Lit;
+///     search Brighten { choose { Light }; goal Lit; }
+/// }
+///
+/// let outcome = lamp::World::new().solve(lamp::Brighten, dec_runtime::Limits::steps(0..=3)).unwrap();
+/// assert_eq!(outcome.solution().unwrap().steps(), 1);
+/// # }
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a search of these rules",
     note = "declare one with `search Name(..) {{ .. }}`"

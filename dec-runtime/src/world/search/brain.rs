@@ -60,6 +60,12 @@ pub struct Brain<D> {
 
 impl<D: Domain> Brain<D> {
     /// A brain that is not thinking. It has no thread until it does.
+    ///
+    /// ```
+    /// # dec_runtime::declare! { mod lamp; input fluent Lit; }
+    /// let brain = dec_runtime::Brain::<lamp::Domain>::new();
+    /// assert!(!brain.is_thinking());
+    /// ```
     pub fn new() -> Self {
         Brain { search: None, cancelled: Arc::default(), started: None }
     }
